@@ -1,0 +1,5 @@
+import sys
+
+from aspplan.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,57 @@
+"""Prove a small task unsolvable by visiting all its states, a little at a time beside the search."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from aspplan import bitsets
+from aspplan.analysis.states import Operator, States
+from aspplan.task import Task
+
+_MAX_STORED_BYTES = 100 * 2**20
+_BYTES_PER_STATE = 100
+
+
+class Exhaustion:
+    """It never supplies a plan: once it meets a goal state or its memory limit, it retires."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self._credit = 0.0
+        self._visits = self._visit()
+        self.state_count: int | None = None  # set once no state is left and none was a goal
+
+    def advance(self, work: float) -> None:
+        """Spend about this many microseconds, as estimated from counts."""
+        self._credit += work
+        while self._credit > 0 and (spent := next(self._visits, None)) is not None:
+            self._credit -= spent
+
+    def _visit(self) -> Iterator[float]:
+        task = self._task
+        yield 15 * len(task.owner)  # earn the set-up first
+        states = States(task)
+        # An action is tried only where the least common of its preconditions holds.
+        by_key: dict[int, list[Operator]] = {}
+        users = task.needed_by.sizes
+        for action in range(len(task.actions)):
+            pre = task.pre[action][task.pre[action] >= 0]
+            key = int(pre[np.argmin(users[pre])]) if len(pre) else -1
+            by_key.setdefault(key, []).append(states.operator(action))
+        most = _MAX_STORED_BYTES // (_BYTES_PER_STATE + len(task.fluents) // 7)
+        seen, waiting = {states.initial}, [states.initial]
+        while waiting:
+            state = waiting.pop()
+            if states.is_goal(state) or len(seen) > most:
+                return
+            keys = (-1, *bitsets.integer_members(state))
+            tried = [operator for key in keys for operator in by_key.get(key, ())]
+            states.work = 0
+            for operator in tried:
+                if operator.applies(state):
+                    successor = states.after(state, [operator]) or 0
+                    if successor not in seen:
+                        seen.add(successor)
+                        waiting.append(successor)
+            yield 2 + (len(keys) + len(tried)) / 4 + states.work
+        self.state_count = len(seen)

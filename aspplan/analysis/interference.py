@@ -1,0 +1,70 @@
+"""Which literals each action relies on, and which it can falsify."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aspplan.graphs import strongly_connected_components
+from aspplan.rows import Rows
+from aspplan.task import Task, by_literal
+
+
+@dataclass(frozen=True)
+class Interference:
+    """Rows by action, of basic literals as indices from 0 to twice the number of fluents."""
+
+    reads: Rows
+    breaks: Rows
+    literal_count: int
+
+    @property
+    def makes(self) -> Rows:
+        return Rows(self.breaks.count, self.breaks.row_of, self.literal_count - 1 - self.breaks.values)
+
+    def contended(self) -> "Interference":
+        """Only the literals that are both read and broken."""
+        read, broken = (
+            np.bincount(rows.values, minlength=self.literal_count) > 0
+            for rows in (self.reads, self.breaks)
+        )
+        reads, breaks = self.reads.where(broken[self.reads.values]), self.breaks
+        return Interference(reads, breaks.where(read[breaks.values]), self.literal_count)
+
+
+def find_interference(task: Task) -> Interference:
+    size = 2 * len(task.fluents)
+
+    def by_action(rows: Rows) -> Rows:
+        rows = rows.where(~task.is_axiom[rows.row_of])
+        return Rows.from_pairs(len(task.actions), task.owner[rows.row_of], rows.values % (size or 1))
+
+    # An effect's condition must keep its value either way.
+    conditions = task.pre.where(task.is_effect[task.pre.row_of])
+    reads = by_action(task.pre | conditions.negated())
+    derived = by_literal(task.is_derived, task.is_derived)[reads.values]
+    if derived.any():
+        beneath = _literals_beneath(task).take(reads.values[derived])
+        actions = reads.row_of[derived][beneath.row_of]
+        reads = reads.where(~derived) | Rows(reads.count, actions, beneath.values)
+    return Interference(reads, by_action(task.makes.negated()), size)
+
+
+def _literals_beneath(task: Task) -> Rows:
+    """For each derived literal, the basic literals whose loss could falsify it."""
+    size = 2 * len(task.fluents)
+    derived = by_literal(task.is_derived, task.is_derived)
+    bodies = task.pre.take(axioms := np.flatnonzero(task.is_axiom))
+    heads = task.add.take(axioms).values[bodies.row_of]
+    users = np.concatenate((heads, ~heads)) % size
+    uses = Rows.from_pairs(size, users, np.concatenate((bodies.values, ~bodies.values)) % size)
+    successors = uses.where(derived[uses.values]).lists()
+    basic = uses.where(~derived[uses.values]).lists()
+    beneath: list[frozenset[int]] = [frozenset()] * size
+    for component in strongly_connected_components(successors):
+        found = frozenset[int]().union(
+            *(basic[member] for member in component),
+            *(beneath[successor] for member in component for successor in successors[member]),
+        )
+        for member in component:
+            beneath[member] = found
+    return Rows.from_lists([sorted(each) for each in beneath])

@@ -1,0 +1,120 @@
+"""Action landmarks by LM-cut: sets of actions of which every plan takes at least one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aspplan import bitsets
+from aspplan.graph import Graph
+from aspplan.rows import Flags, Ints, Rows, flags, ints
+from aspplan.task import Task
+
+_UNREACHED = 2**61
+_CALL_WORK = 3_000  # the overhead of one round of numpy calls, in table entries
+
+
+@dataclass(frozen=True)
+class Landmark:
+    actions: Ints
+    cost: int  # its share; the shares of the landmarks of one action sum to at most its cost
+
+
+def cut_landmarks(task: Task, costs: Ints, work_limit: int) -> list[Landmark]:
+    """Stopping at the work limit loses landmarks, but those found stay true."""
+    relaxed = _Relaxed(task)
+    remaining = np.append(costs, 0)
+    landmarks = []
+    while relaxed.work < work_limit and len(cut := relaxed.cut(remaining)):
+        landmarks.append(Landmark(cut, int(remaining[cut].min())))
+        remaining[cut] -= landmarks[-1].cost
+    return landmarks
+
+
+class _Relaxed:
+    """The task without deletes, effect conditions, and negative or derived conditions.
+
+    It has two more fluents, one always true and one for the goal, and an action that adds the last.
+    """
+
+    def __init__(self, task: Task) -> None:
+        count = len(task.actions)
+        self._start, self._goal = len(task.fluents), len(task.fluents) + 1
+        pre = task.pre.where(task.is_action[task.pre.row_of])
+        row_of = np.concatenate((pre.row_of, np.full(len(task.goal), count)))
+        values = np.concatenate((pre.values, task.goal))
+        basic = (values >= 0) & ~np.append(task.is_derived, False)[np.maximum(values, -1)]
+        self._pre = Rows(count + 1, row_of[basic], values[basic])
+        free = np.flatnonzero(self._pre.sizes == 0)
+        self._pre |= Rows(count + 1, free, np.full(len(free), self._start))
+        add = task.add.where(~task.is_axiom[task.add.row_of])
+        adders = np.append(task.owner[add.row_of], count)
+        self._add = Rows.from_pairs(count + 1, adders, np.append(add.values, self._goal))
+        self._initial = np.append(task.initial, [True, False])
+        self.work = 0
+
+    def cut(self, costs: Ints) -> Ints:
+        """The actions that lead into the zone from which the goal is free; none if all is free."""
+        value, needed = self._max_costs(costs)
+        if not 0 < value[self._goal] < _UNREACHED:
+            return ints([])
+        costliest = self._pre.where(value[self._pre.values] == needed[self._pre.row_of])
+        supporter = costliest.values[costliest.starts[1:] - 1]
+        source, target = supporter[self._add.row_of], self._add.values
+        free = costs[self._add.row_of] == 0
+        zone = self._closure(flags(len(value), ints([self._goal])), target[free], source[free])
+        outside = ~zone[target]
+        before = self._closure(self._initial, source[outside], target[outside])
+        return np.flatnonzero(flags(len(costs), self._add.row_of[before[source] & ~outside]))
+
+    def _max_costs(self, costs: Ints) -> tuple[Ints, Ints]:
+        """The h-max value of each fluent, and of each action's preconditions."""
+        value = np.where(self._initial, 0, _UNREACHED)
+        while True:
+            self.work += len(self._pre.values) + len(self._add.values) + _CALL_WORK
+            needed = np.maximum.reduceat(value[self._pre.values], self._pre.starts[:-1])
+            lower = value.copy()
+            np.minimum.at(lower, self._add.values, (needed + costs)[self._add.row_of])
+            if np.array_equal(lower, value):
+                return value, needed
+            value = lower
+
+    def _closure(self, start: Flags, source: Ints, target: Ints) -> Flags:
+        reached = start.copy()
+        while len(fresh := target[reached[source] & ~reached[target]]):
+            self.work += len(source) + _CALL_WORK
+            reached[fresh] = True
+        return reached
+
+
+def exclusive_landmarks(task: Task, mutexes: Graph, work_limit: int) -> list[Landmark]:
+    """Disjoint landmarks of which no two can be served in one step."""
+    landmarks = cut_landmarks(task, np.ones(len(task.actions), dtype=np.int64), work_limit)
+    if not landmarks:
+        return []
+    members = Rows.from_lists([landmark.actions.tolist() for landmark in landmarks])
+    pre = task.pre.take(members.values)
+    pre = pre.where(pre.values >= 0)
+    exclusive = np.zeros((len(landmarks), len(landmarks)), dtype=bool)
+    for number, landmark in enumerate(landmarks):
+        hindered = pre.any(_ruled_out_by_all(task, mutexes, landmark.actions))
+        exclusive[number] = ~members.where(~hindered).sizes.astype(bool)
+    exclusive |= exclusive.T
+    np.fill_diagonal(exclusive, False)
+    chosen, candidates = [], np.ones(len(landmarks), dtype=bool)
+    while candidates.any():
+        best = int(((exclusive[:, candidates].sum(axis=1) + 1) * candidates).argmax())
+        chosen.append(landmarks[best])
+        candidates &= exclusive[best]
+    return chosen
+
+
+def _ruled_out_by_all(task: Task, mutexes: Graph, actions: Ints) -> Flags:
+    """The fluents that no other action can require in a step with any one of these actions."""
+    common = bitsets.pack(np.ones(len(task.fluents), dtype=bool))
+    for action in actions.tolist():
+        pre = task.pre[action]
+        row = np.bitwise_or.reduce(mutexes.adjacency[pre[pre >= 0]], axis=0)
+        common &= row | bitsets.row_of(task.delete[action], len(row))
+        if not common.any():
+            break
+    return bitsets.unpack(common, len(task.fluents))

@@ -1,0 +1,200 @@
+"""Eventual fluent mutexes: the fixpoint of the pairs that sequential plans can reach together.
+
+Row `f` of a bitset matrix holds the fluents reachable together with `f`. An operator applies when
+its preconditions are pairwise reachable. Each fluent that it adds then pairs with the others that
+it adds, and with every fluent that it does not delete and that pairs with all its preconditions.
+
+Negative and derived conditions count as met, and the effects of one action as able to fire
+together. Both only add pairs, so the mutexes that remain are true ones.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from aspplan import bitsets
+from aspplan.bitsets import Bits
+from aspplan.graph import Graph
+from aspplan.rows import Flags, Ints, Rows, distinct
+from aspplan.task import Task
+
+_BATCH_WORDS = 2**16
+_CALL_WORK = 20_000  # the overhead of a dozen numpy calls, in operations on words
+
+
+@dataclass(frozen=True)
+class Mutexes:
+    graph: Graph  # on all the task's fluents; edges join reachable ones only
+    reachable: Flags  # fluents
+    applicable: Flags  # operators
+    work: int
+
+
+def find_mutexes(task: Task, work_limit: float = float("inf")) -> Mutexes | None:
+    """The mutexes, or None if finding them takes more operations on words than the limit."""
+    fixpoint = _Fixpoint(task)
+    while fixpoint.sweep():
+        if fixpoint.work > work_limit:
+            return None
+    count = len(task.fluents)
+    reached = fixpoint.reached[:count]
+    apart = ~fixpoint.together[:count, : bitsets.words_for(count)]
+    apart &= bitsets.pack(reached)
+    apart[~reached] = 0
+    applicable = fixpoint.applied | task.is_axiom
+    return Mutexes(Graph(task.fluents, apart), reached | task.is_derived, applicable, fixpoint.work)
+
+
+class _Batch:
+    """Operators that are applied together, with their index arrays prepared once."""
+
+    def __init__(self, pre: Rows, add: Rows, delete: Rows) -> None:
+        self.needs = _padded(pre)
+        self.visited_at = 0
+        self._kept = (delete.row_of, delete.values >> 6), ~bitsets.bit(delete.values)
+        self._added = (add.row_of, add.values >> 6), bitsets.bit(add.values)
+        order = np.argsort(add.values, kind="stable")
+        self._adders = add.row_of[order]
+        self.fluents, self._starts = np.unique(add.values[order], return_index=True)
+
+    def partners(self, compatible: Bits) -> Bits:
+        """What each added fluent pairs with, given what pairs with each operator's conditions."""
+        np.bitwise_and.at(compatible, *self._kept)
+        np.bitwise_or.at(compatible, *self._added)
+        rows = compatible[self._adders]
+        if len(rows) == len(self.fluents):
+            return rows
+        return np.bitwise_or.reduceat(rows, self._starts, axis=0)
+
+
+def _padded(rows: Rows) -> Ints:
+    """One column for each row, filled up by repeating its last value."""
+    offsets = np.minimum(np.arange(rows.sizes.max())[:, None], rows.sizes - 1)
+    padded: Ints = rows.values[rows.starts[:-1] + offsets]
+    return padded
+
+
+class _Fixpoint:
+    """Operators are revisited in the order in which they first applied.
+
+    One sweep so carries a pair along a whole chain of actions. Rows are updated at once; the
+    columns follow at the end of the sweep, by one transposition.
+    """
+
+    def __init__(self, task: Task) -> None:
+        # One more fluent is always true, and is the precondition of operators that have none.
+        always = len(task.fluents)
+        count = always + 1
+        self._owner = np.where(task.is_axiom, np.arange(len(task.owner)), task.owner)
+        self._has_siblings = (task.effects_of.sizes > 1)[self._owner]
+        basic = task.pre.where(task.pre.values >= 0)
+        tables = [basic.where(~task.is_derived[basic.values]), task.add, task.delete]
+        if task.is_effect.any():
+            tables = [rows | rows.take(self._owner) for rows in tables]
+        self._pre, self._add, self._delete = tables
+        if len(free := np.flatnonzero(self._pre.sizes == 0)):
+            self._pre |= Rows(self._pre.count, free, np.full(len(free), always))
+        self._needed_by = self._pre.inverted(count)
+        self._unreached_count = self._pre.sizes + task.is_axiom
+        self._batches: list[_Batch] = []
+        self._clock = 1
+        self._changed_at = np.zeros(count, dtype=np.int64)
+        self._tried_at = np.zeros(len(task.owner), dtype=np.int64)
+        self._mirrored = bitsets.empty(1, count)[0]
+        self.applied = np.zeros(len(task.owner), dtype=bool)
+        self.reached = np.zeros(count, dtype=bool)
+        self.together = bitsets.empty(64 * bitsets.words_for(count), count)
+        self.work = 0
+        initial = np.append(task.initial, True)
+        self.together[:count][initial] = bitsets.pack(initial)
+        self._reach(np.flatnonzero(initial))
+
+    def sweep(self) -> bool:
+        """Revisit what changed and apply what has become applicable; False at the fixpoint."""
+        started_at = self._clock
+        for batch in self._batches:
+            if self._changed_at[batch.needs].max() >= batch.visited_at:
+                self._apply(batch)
+        while len(fresh := self._newly_applicable()):
+            self.applied[fresh] = True
+            for chunk in self._chunks(fresh[self._add.sizes[fresh] > 0]):
+                tables = (self._pre, self._add, self._delete)
+                self._batches.append(_Batch(*(rows.take(chunk) for rows in tables)))
+                self._apply(self._batches[-1])
+        self._pair_siblings()
+        self._mirror()
+        return bool((self._changed_at >= started_at).any())
+
+    def _reach(self, fluents: Ints) -> None:
+        self.reached[fluents] = True
+        np.subtract.at(self._unreached_count, self._needed_by.take(fluents).values, 1)
+
+    def _chunks(self, operators: Ints) -> Iterator[Ints]:
+        """Split into batches that fit the cache, each with similar numbers of preconditions."""
+        operators = operators[np.argsort(-self._pre.sizes[operators], kind="stable")]
+        while len(operators):
+            words = self.together.shape[1] * int(self._pre.sizes[operators[0]])
+            size = max(1, _BATCH_WORDS // words)
+            yield operators[:size]
+            operators = operators[size:]
+
+    def _compatible(self, needs: Ints) -> Bits:
+        """For each column of preconditions, the fluents that pair with all of them."""
+        self.work += needs.size * self.together.shape[1] + _CALL_WORK
+        compatible: Bits = np.bitwise_and.reduce(self.together.take(needs, axis=0), axis=0)
+        return compatible
+
+    def _newly_applicable(self) -> Ints:
+        candidates = np.flatnonzero((self._unreached_count == 0) & ~self.applied)
+        # One that failed before is tried again only after a change to one of its rows.
+        pre = self._pre.take(candidates)
+        stale = self._changed_at[pre.values] >= self._tried_at[candidates][pre.row_of]
+        self._clock += 1
+        self._tried_at[candidates] = self._clock
+        self.work += 10 * len(pre.values) + len(self.applied) + 10 * _CALL_WORK
+        found = [candidates[:0]]
+        for chunk in self._chunks(candidates[distinct(pre.row_of[stale])]):
+            needs = _padded(self._pre.take(chunk))
+            met = bitsets.contains(self._compatible(needs), np.arange(len(chunk)), needs)
+            found.append(chunk[met.all(axis=0)])
+        return np.concatenate(found)
+
+    def _apply(self, batch: _Batch) -> None:
+        self._clock += 1
+        batch.visited_at = self._clock
+        self._pair(batch.fluents, batch.partners(self._compatible(batch.needs)))
+
+    def _pair_siblings(self) -> None:
+        """Pair all that the applicable effects of one action add."""
+        operators = np.flatnonzero(self.applied & self._has_siblings)
+        adds = self._add.take(operators)
+        merged = Rows.from_pairs(len(self._owner), self._owner[operators][adds.row_of], adds.values)
+        for chunk in self._chunks(distinct(merged.row_of)):
+            add = merged.take(chunk)
+            batch = _Batch(self._pre.take(chunk), add, add - add)
+            self._pair(batch.fluents, batch.partners(bitsets.empty(len(chunk), len(self.reached))))
+
+    def _pair(self, fluents: Ints, partners: Bits) -> None:
+        old = self.together.take(fluents, axis=0)
+        partners |= old
+        self.together[fluents] = partners
+        self._changed_at[fluents[(partners != old).any(axis=1)]] = self._clock
+        self.work += 5 * partners.size + _CALL_WORK
+        # The column of a new fluent cannot wait: the next operators need it to apply at all.
+        if len(fresh := fluents[~self.reached[fluents]]):
+            for fluent in fresh.tolist():
+                column = bitsets.unpack(self.together[fluent]).astype(np.uint64)
+                self.together[:, fluent >> 6] |= column << np.uint64(fluent & 63)
+                self._mirrored |= self.together[fluent]
+            self._reach(fresh)
+
+    def _mirror(self) -> None:
+        gained = bitsets.transposed(self.together)
+        gained |= self.together
+        changed = (gained != self.together).any(axis=1) | bitsets.unpack(self._mirrored)
+        self.together = gained
+        self._changed_at[changed[: len(self.reached)]] = self._clock
+        self._mirrored[:] = 0
+        self._clock += 1
+        self.work += 20 * gained.size

@@ -1,0 +1,124 @@
+"""Rewrite a freshly grounded task into an equivalent one that the encodings can rely on."""
+
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from aspplan.analysis.planning_graph import NEVER, first_layers
+from aspplan.rows import Flags, Ints, Rows, flags
+from aspplan.task import AXIOM, Task, by_literal, fluents_of
+
+
+def simplify(task: Task) -> Task:
+    """Keep what is reachable and can change, and compile plain negations away."""
+    task = _settle_own_conflicts(task)
+    layers = first_layers(task, usable=~_is_contradictory(task))
+    reachable = layers.literal < NEVER
+    varying = (reachable & reachable[::-1])[: len(task.fluents)]
+    # Goals that can never hold stay, to be named as the reason.
+    varying[fluents_of(task.goal[~reachable[task.goal]])] = True
+    task = restrict(task, varying, layers.operator < NEVER)
+    return _without_idle_effects(_with_complements(task))
+
+
+def restrict(task: Task, fluents: Flags, operators: Flags) -> Task:
+    """Keep the flagged fluents and operators. Conditions on other fluents count as met."""
+    operators = operators & (operators[task.owner] | task.is_axiom)
+    kept_literal = by_literal(fluents, fluents)
+    position = np.cumsum(fluents) - 1
+    new_literal = np.concatenate((position, ~position[::-1]))
+    kept = np.flatnonzero(operators)
+
+    def table(rows: Rows) -> Rows:
+        taken = rows.take(kept)
+        return taken.where(kept_literal[taken.values]).mapped(new_literal)
+
+    actions = kept[kept < len(task.actions)].tolist()
+    owner = task.owner[kept]
+    return replace(
+        task,
+        fluents=tuple(compress(task.fluents, fluents.tolist())),
+        actions=tuple([task.actions[action] for action in actions]),
+        initial=task.initial[fluents],
+        goal=new_literal[task.goal[kept_literal[task.goal]]],
+        pre=table(task.pre),
+        add=table(task.add),
+        delete=table(task.delete),
+        owner=np.where(owner == AXIOM, AXIOM, np.cumsum(operators)[owner] - 1),
+        stratum=task.stratum[fluents],
+        costs=tuple([task.costs[action] for action in actions]),
+    )
+
+
+def _is_contradictory(task: Task) -> Flags:
+    return (task.pre & task.pre.negated()).sizes > 0
+
+
+def _by_owner(task: Task, rows: Rows) -> Rows:
+    """The same entries, moved to the rows of the actions that own them."""
+    rows = rows.where(~task.is_axiom[rows.row_of])
+    return Rows.from_pairs(rows.count, task.owner[rows.row_of], rows.values)
+
+
+def _settle_own_conflicts(task: Task) -> Task:
+    """Adds beat deletes. Afterwards only a conditional delete can meet an add of its own action."""
+    delete = task.delete - task.add
+    if not task.is_effect.any():
+        return replace(task, delete=delete)
+    delete = delete.where(~Rows(0, task.owner[delete.row_of], delete.values).shared_with(task.add))
+    contested = delete.shared_with(_by_owner(task, task.add)) & task.is_action[delete.row_of]
+    # Such deletes move into a new effect that has no condition.
+    owners, effect = np.unique(delete.row_of[contested], return_inverse=True)
+    count = len(task.owner) + len(owners)
+    row_of = delete.row_of.copy()
+    row_of[contested] = len(task.owner) + effect
+    return replace(
+        task,
+        pre=Rows(count, task.pre.row_of, task.pre.values),
+        add=Rows(count, task.add.row_of, task.add.values),
+        delete=Rows.from_pairs(count, row_of, delete.values),
+        owner=np.concatenate((task.owner, owners)),
+    )
+
+
+def _changed_conditionally(task: Task) -> Flags:
+    changed = [rows.values[~task.is_action[rows.row_of]] for rows in (task.add, task.delete)]
+    return flags(len(task.fluents), np.concatenate(changed)) | task.is_derived
+
+
+def _with_complements(task: Task) -> Task:
+    """Give a complementary fluent to each plain fluent that a precondition or goal negates."""
+    count = len(task.fluents)
+    in_action = task.is_action[task.pre.row_of]
+    literals = np.concatenate((task.pre.values[in_action], task.goal))
+    negated = flags(count, ~literals[literals < 0]) & ~_changed_conditionally(task)
+    originals = np.flatnonzero(negated)
+    if not len(originals):
+        return task
+    complement = count + np.cumsum(negated) - 1
+
+    def positive(values: Ints) -> Ints:
+        fluent = fluents_of(values)
+        return np.where((values < 0) & negated[fluent], complement[fluent], values)
+
+    def mirrored(rows: Rows) -> Rows:
+        return rows.where(negated[rows.values]).mapped(complement)
+
+    pre = np.where(in_action, positive(task.pre.values), task.pre.values)
+    return replace(
+        task,
+        fluents=task.fluents + tuple(task.literal_name(~each) for each in originals.tolist()),
+        initial=np.concatenate((task.initial, ~task.initial[originals])),
+        goal=positive(task.goal),
+        pre=Rows.from_pairs(task.pre.count, task.pre.row_of, pre),
+        add=task.add | mirrored(task.delete),
+        delete=task.delete | mirrored(task.add),
+        stratum=np.concatenate((task.stratum, np.zeros_like(originals))),
+    )
+
+
+def _without_idle_effects(task: Task) -> Task:
+    """An action need not add a plain fluent that it requires, as it cannot also delete it."""
+    idle = task.add.shared_with(task.pre) & ~_changed_conditionally(task)[task.add.values]
+    return replace(task, add=task.add.where(~idle))

@@ -1,0 +1,129 @@
+"""Pairs of objects whose exchange maps the actions and the goal of a task onto themselves.
+
+Names only suggest an exchange. It is accepted after a check of the task's own tables.
+"""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from aspplan.rows import Ints, Rows, distinct, flags
+from aspplan.task import Task
+
+_WORD = re.compile(r"[^\s()]+")
+_ALL_PAIRS_UP_TO = 4  # in a larger class, only neighbours are paired
+
+
+@dataclass(frozen=True)
+class Swap:
+    """Objects are numbered so that `first < second`. The exchange turns `fluents` into `images`."""
+
+    first: int
+    second: int
+    fluents: Ints
+    images: Ints
+
+
+@dataclass(frozen=True)
+class Symmetries:
+    swaps: list[Swap]
+    mentions: Rows  # the actions that have each object as an argument
+
+
+class _Names:
+    """The names of fluents or actions, split into words and indexed by their arguments."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.words = [tuple(_WORD.findall(name)) for name in names]
+        self.number = {words: number for number, words in enumerate(self.words)}
+        self.mentioning: defaultdict[str, list[int]] = defaultdict(list)
+        for number, words in enumerate(self.words):
+            for word in set(words[1:]):
+                self.mentioning[word].append(number)
+
+    def exchange(self, first: str, second: str) -> Ints | None:
+        """The permutation that exchanging two objects induces, if every image exists."""
+        other = {first: second, second: first}
+        permutation = np.arange(len(self.words))
+        for number in self.mentioning[first] + self.mentioning[second]:
+            head, *arguments = self.words[number]
+            image = self.number.get((head, *map(other.get, arguments, arguments)))
+            if image is None:
+                return None
+            permutation[number] = image
+        is_swap = np.array_equal(permutation[permutation], np.arange(len(permutation)))
+        return permutation if is_swap else None
+
+
+def find_symmetries(task: Task, respect_costs: bool, work_limit: int) -> Symmetries:
+    """The initial state need not be symmetric: later states may be."""
+    if not task.is_strips or len(task.pre.values) > work_limit:
+        return Symmetries([], Rows.from_lists([]))
+    finder = _Finder(task, respect_costs)
+    objects: list[str] = []
+    swaps = []
+    for members in finder.classes(work_limit):
+        numbered = list(enumerate(members, len(objects)))
+        objects += members
+        pairs = combinations(numbered, 2) if len(members) <= _ALL_PAIRS_UP_TO else pairwise(numbered)
+        for (first, one), (second, other) in pairs:
+            images = finder.fluents.exchange(one, other)
+            assert images is not None  # two exchanges with the same object compose to this one
+            moved = np.flatnonzero(images > np.arange(len(images)))
+            swaps.append(Swap(first, second, moved, images[moved]))
+    return Symmetries(swaps, Rows.from_lists([finder.actions.mentioning[name] for name in objects]))
+
+
+class _Finder:
+    def __init__(self, task: Task, respect_costs: bool) -> None:
+        self._task = task
+        self._costs = np.array(task.costs) if respect_costs else np.zeros(len(task.actions))
+        self._is_goal = flags(len(task.fluents), task.goal)
+        self.fluents = _Names(task.fluents)
+        self.actions = _Names(task.actions)
+        self._work = 0
+
+    def classes(self, work_limit: int) -> list[list[str]]:
+        alike: defaultdict[object, list[list[str]]] = defaultdict(list)
+        for name in sorted(self.actions.mentioning):
+            candidates = alike[self._signature(name)]
+            for members in candidates:
+                if self._work > work_limit:
+                    break
+                if self._are_interchangeable(members[0], name):
+                    members.append(name)
+                    break
+            else:
+                candidates.append([name])
+        return [members for classes in alike.values() for members in classes if len(members) > 1]
+
+    def _signature(self, name: str) -> object:
+        roles = Counter(
+            (self.fluents.words[fluent][0], bool(self._is_goal[fluent]))
+            for fluent in self.fluents.mentioning[name]
+        )
+        return len(self.actions.mentioning[name]), frozenset(roles.items())
+
+    def _are_interchangeable(self, first: str, second: str) -> bool:
+        task = self._task
+        self._work += 20 + len(self.fluents.mentioning[first])
+        fluents = self.fluents.exchange(first, second)
+        if fluents is None or (self._is_goal[fluents] != self._is_goal).any():
+            return False
+        actions = self.actions.exchange(first, second)
+        if actions is None or (self._costs[actions] != self._costs).any():
+            return False
+        moved = np.flatnonzero(fluents != np.arange(len(fluents)))
+        touching = (task.needed_by.take(moved), task.made_by.take(moved), task.made_by.take(~moved))
+        renamed = np.flatnonzero(actions != np.arange(len(actions)))
+        affected = distinct(np.concatenate([renamed, *(rows.values for rows in touching)]))
+        self._work += 200 + 2 * len(affected)
+        for table in (task.pre, task.add, task.delete):
+            own, images = table.take(affected).mapped(fluents), table.take(actions[affected])
+            if len(own.values) != len(images.values) or not own.shared_with(images).all():
+                return False
+        return True

@@ -1,0 +1,1 @@
+"""The `aspplan` command: one module for each subcommand."""

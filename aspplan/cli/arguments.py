@@ -1,0 +1,79 @@
+"""The arguments that several subcommands share."""
+
+import argparse
+from collections.abc import Sequence
+
+from aspplan.errors import UsageError
+from aspplan.options import DEFAULT_MUTEX, ENCODINGS, MODES, MUTEX_SCHEMES, Limits, Options
+from aspplan.pddl.files import read_sources
+from aspplan.source import Source
+
+
+def add_task(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="[DOMAIN] PROBLEM",
+        help="PDDL files; without DOMAIN, it is looked for in and beside the problem",
+    )
+    parser.usage = "%(prog)s [DOMAIN] PROBLEM [options]"
+
+
+def task_sources(files: list[str]) -> list[Source]:
+    if len(files) > 2:
+        raise UsageError(f"expected a domain and a problem, but got {len(files)} files")
+    return read_sources(*files)
+
+
+def add_scheme(parser: argparse.ArgumentParser, schemes: Sequence[str], default: str) -> None:
+    parser.add_argument(
+        "--mutex",
+        default=default,
+        choices=schemes,
+        metavar="SCHEME",
+        help=f"how to encode mutexes: {', '.join(schemes)} (default: {default})",
+    )
+    parser.add_argument(
+        "--coverage",
+        type=float,
+        default=1.0,
+        metavar="SHARE",
+        help="stop the cover at this share of the edges, such as 0.9",
+    )
+
+
+def add_encoding(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--encoding",
+        default=ENCODINGS[0],
+        choices=ENCODINGS,
+        metavar="NAME",
+        help="forward (default); aspplan, the paper's program; or aspplan-choice",
+    )
+
+
+def add_search(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--mode",
+        default=MODES[0],
+        choices=MODES,
+        help="steps: fewest parallel steps, proven (default); fast: any plan, soon; "
+        "cost: ever cheaper plans, then a proof",
+    )
+    add_encoding(parser)
+    add_scheme(parser, MUTEX_SCHEMES, DEFAULT_MUTEX)
+    add("--time-limit", metavar="TIME", help="wall clock over all phases: 20, 20s, 5m")
+    add("--memory-limit", metavar="SIZE", help="resident memory: 4096 (megabytes), 4G")
+    add("--max-steps", type=int, metavar="N", help="consider no plan of more steps")
+    add("--threads", type=int, default=1, metavar="N", help="run clingo's parallel portfolio")
+    add("--seed", type=int, metavar="N", help="vary the search, repeatably")
+    add("--plans", type=int, default=1, metavar="K", help="find K plans with different actions")
+    add("--constraints", action="append", metavar="FILE.lp", help="rules that plans must obey")
+
+
+def search_options(arguments: argparse.Namespace) -> tuple[Options, Limits]:
+    limits = Limits.parse(arguments.time_limit, arguments.memory_limit)
+    names = ("mode", "encoding", "mutex", "coverage", "max_steps", "threads", "seed", "plans")
+    constraints = tuple(map(Source.read, arguments.constraints or ()))
+    return Options(**{name: getattr(arguments, name) for name in names}, constraints=constraints), limits

@@ -1,0 +1,84 @@
+"""Parse the command line, run a subcommand, and turn every failure into a message and a code."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from aspplan import __version__
+from aspplan.cli import batch, cover, export, mutex, solve, validate
+from aspplan.cli.output import EXIT_CODES, OutputClosed, complain, exit_code_of, print_json
+from aspplan.errors import Error, InternalError, UsageError
+from aspplan.result import Result
+
+_COMMANDS = (solve, validate, mutex, cover, export, batch)
+_CLOSED_PIPE_EXIT = 141  # as if ended by SIGPIPE
+_EXAMPLES = """examples:
+  aspplan solve domain.pddl problem.pddl
+  aspplan solve problem.pddl --mode fast --time-limit 1m --plan-file plan.txt
+  aspplan validate domain.pddl problem.pddl plan.txt
+  aspplan solve --help
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see '{self.prog} --help')")
+
+
+def _parse(argv: list[str]) -> argparse.Namespace:
+    style = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
+    parser = _Parser(
+        prog="aspplan",
+        description="A classical planner on answer set programming.",
+        epilog=_EXAMPLES,
+        **style,  # type: ignore[arg-type]
+    )
+    parser.add_argument("--version", action="version", version=f"aspplan {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in _COMMANDS:
+        command = commands.add_parser(
+            module.__name__.rpartition(".")[2],
+            help=module.SUMMARY,
+            description=module.SUMMARY,
+            epilog=f"examples:{module.EXAMPLES}",
+            **style,  # type: ignore[arg-type]
+        )
+        module.add_arguments(command)
+        command.add_argument("--json", action="store_true", help="print one JSON object")
+        volume = command.add_mutually_exclusive_group()
+        volume.add_argument("-v", "--verbose", action="store_true", help="log to standard error")
+        volume.add_argument("-q", "--quiet", action="store_true", help="no progress or warnings")
+        command.set_defaults(run=module.run)
+    if argv and argv[0] in commands.choices:
+        return commands.choices[argv[0]].parse_intermixed_args(argv[1:])
+    return parser.parse_args(argv)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    argv = list(sys.argv[1:] if argv is None else argv)
+    try:
+        return _run(argv)
+    except OutputClosed:
+        return _CLOSED_PIPE_EXIT
+
+
+def _run(argv: list[str]) -> int:
+    place = {}
+    try:
+        arguments = _parse(argv)
+        return int(arguments.run(arguments))
+    except KeyboardInterrupt:
+        result, code = Result("interrupted", message="interrupted"), EXIT_CODES["interrupted"]
+    except MemoryError:
+        result, code = Result("memout", message="memory ran out"), EXIT_CODES["memout"]
+    except Exception as caught:
+        bug = InternalError(f"internal error, please report it: {caught!r}")
+        error = caught if isinstance(caught, Error) else bug
+        result, code = Result("error", message=str(error)), exit_code_of(error)
+        place = {"file": error.file, "line": error.line, "column": error.column}
+    if "--json" in argv:
+        print_json(result.as_dict() | place)
+    else:
+        complain(f"{'error: ' * (result.status == 'error')}{result.message}")
+    return code

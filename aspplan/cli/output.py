@@ -1,0 +1,64 @@
+"""Standard output, standard error and exit codes."""
+
+import argparse
+import contextlib
+import json
+import os
+import sys
+from collections.abc import Iterable, Mapping
+
+from aspplan.errors import Error, InputError, UnsupportedError, UsageError
+
+# These follow Fast Downward, where 1 to 3 mean that a plan was found.
+EXIT_CODES = {
+    "solved": 0,
+    "unsolvable": 11,
+    "step_limit": 12,
+    "memout": 22,
+    "timeout": 23,
+    "interrupted": 130,
+}
+_ERROR_EXIT_CODES = {InputError: 31, UnsupportedError: 34, UsageError: 36}
+_BUG_EXIT_CODE = 32
+
+
+class OutputClosed(BaseException):
+    """Standard output takes nothing more."""
+
+
+def exit_code_of(error: Error) -> int:
+    return _ERROR_EXIT_CODES.get(type(error), _BUG_EXIT_CODE)
+
+
+def print_result(text: str) -> None:
+    """Always in UTF-8, as plan files are."""
+    try:
+        sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+        sys.stdout.flush()
+    except (OSError, AttributeError) as error:
+        if not isinstance(error, BrokenPipeError):
+            complain(f"cannot write to standard output, so the result follows here\n{text}")
+        # Python flushes once more at exit, and would report the same failure again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        raise OutputClosed from None
+
+
+def print_json(report: Mapping[str, object]) -> None:
+    print_result(json.dumps(report) + "\n")
+
+
+def complain(message: str) -> None:
+    with contextlib.suppress(OSError):
+        if sys.stderr:
+            print(f"aspplan: {message}", file=sys.stderr, flush=True)
+
+
+def is_watched(arguments: argparse.Namespace) -> bool:
+    """Whether standard error may be used on success: lab tools count any such output as an error."""
+    return bool(arguments.verbose or (not arguments.quiet and sys.stderr and sys.stderr.isatty()))
+
+
+def show_warnings(arguments: argparse.Namespace, warnings: Iterable[str]) -> None:
+    if is_watched(arguments):
+        for warning in warnings:
+            complain(f"warning: {warning}")

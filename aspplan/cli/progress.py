@@ -1,0 +1,51 @@
+"""Show progress on standard error: a live line on a terminal, a log with -v."""
+
+import argparse
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from aspplan.cli.output import complain, is_watched
+from aspplan.monitor import Progress
+
+
+def describe(progress: Progress) -> str:
+    parts = [f"{progress.phase} {progress.detail}".strip()]
+    if plan := progress.result.plan:
+        parts.append(f"best plan: cost {plan.cost} in {plan.makespan} steps")
+    if progress.result.lower_bound is not None:
+        parts.append(f"lower bound {progress.result.lower_bound}")
+    return "; ".join(parts)
+
+
+@contextmanager
+def status_line(arguments: argparse.Namespace) -> Iterator[Callable[[str], None]]:
+    """Gives a function that shows the current status."""
+    if not is_watched(arguments):
+        yield lambda text: None
+    elif arguments.verbose:
+        yield _logger()
+    else:
+        from rich import console, progress  # slow to import, so only for a terminal
+
+        columns = (
+            progress.SpinnerColumn(),
+            progress.TimeElapsedColumn(),
+            progress.TextColumn("{task.description}", markup=False),
+        )
+        terminal = console.Console(stderr=True)
+        with progress.Progress(*columns, console=terminal, transient=True, redirect_stdout=False) as live:
+            line = live.add_task("starting", total=None)
+            yield lambda text: live.update(line, description=text)
+
+
+def _logger() -> Callable[[str], None]:
+    started_at, last = time.monotonic(), ""
+
+    def log(text: str) -> None:
+        nonlocal last
+        if text != last:
+            complain(f"[{time.monotonic() - started_at:6.2f} s] {text}")
+        last = text
+
+    return log

@@ -1,0 +1,1 @@
+"""Cover the edges of an undirected graph with few literals. Nothing here knows of planning."""

@@ -1,0 +1,91 @@
+"""Algorithm 1 of the paper: cover a graph by one multiclique at a time."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from aspplan import bitsets
+from aspplan.bitsets import Bits
+from aspplan.rows import Ints, ints
+
+# Disjoint sets of vertices, with every edge present between any two of them.
+Multiclique = list[list[int]]
+
+
+def partition_literals(size: int) -> int:
+    """A singleton stands in the constraint itself; a larger partition needs a rule per member."""
+    return size if size < 2 else 2 * size + 1
+
+
+def literals(multiclique: Multiclique) -> int:
+    return sum(partition_literals(len(partition)) for partition in multiclique)
+
+
+def split(adjacency: Bits, multiclique: Multiclique) -> Multiclique:
+    """Split each partition into the connected components of its complement graph."""
+    result = []
+    for partition in multiclique:
+        if len(partition) == 1:
+            result.append(partition)
+            continue
+        rest = ints(partition)
+        apart = ~bitsets.contains(adjacency, rest[:, None], rest)
+        left = np.ones(len(rest), dtype=bool)
+        while left.any():
+            component = fresh = apart[left.argmax()]
+            while (fresh := apart[fresh].any(axis=0) & ~component).any():
+                component = component | fresh
+            result.append(rest[component].tolist())
+            left &= ~component
+    return result
+
+
+class Uncovered:
+    """The edges of a graph that no multiclique covers yet."""
+
+    def __init__(self, adjacency: Bits) -> None:
+        self.adjacency = adjacency
+        self.edges = adjacency.copy()
+        self.degrees = bitsets.count(adjacency)
+        self.count = int(self.degrees.sum()) // 2
+
+    def across(self, multiclique: Multiclique) -> tuple[Ints, Bits]:
+        """The multiclique's vertices, and for each the uncovered edges that it would cover."""
+        vertices = ints([vertex for partition in multiclique for vertex in partition])
+        part = np.repeat(np.arange(len(multiclique)), [len(each) for each in multiclique])
+        own = np.zeros((len(multiclique), self.edges.shape[1]), dtype=np.uint64)
+        bitsets.insert(own, part, vertices)
+        return vertices, self.edges[vertices] & (np.bitwise_or.reduce(own) ^ own)[part]
+
+    def remove(self, vertices: Ints, edges: Bits) -> None:
+        counts = bitsets.count(edges)
+        self.edges[vertices] ^= edges
+        self.degrees[vertices] -= counts
+        self.count -= int(counts.sum()) // 2
+
+    def take_pairs(self, vertex: int, most: int) -> list[Multiclique]:
+        """Cover up to this many of the vertex's edges one by one."""
+        others = bitsets.members(self.edges[vertex])[:most]
+        here = np.full(len(others), vertex)
+        bitsets.remove(self.edges, here, others)
+        bitsets.remove(self.edges, others, here)
+        self.degrees[others] -= 1
+        self.degrees[vertex] -= len(others)
+        self.count -= len(others)
+        return [[[vertex], [other]] for other in others.tolist()]
+
+
+Grow = Callable[[Uncovered, int], Multiclique]
+
+
+def cover_greedily(uncovered: Uncovered, grow: Grow, leave: int) -> Iterator[list[Multiclique]]:
+    """Cover all but `leave` edges. Each round covers new edges, at most at their naive cost."""
+    while uncovered.count > leave:
+        seed = int(uncovered.degrees.argmax())
+        multiclique = grow(uncovered, seed)
+        vertices, edges = uncovered.across(multiclique)
+        if literals(multiclique) < min(bitsets.count(edges).sum(), 2 * (uncovered.count - leave)):
+            uncovered.remove(vertices, edges)
+            yield [multiclique]
+        else:
+            yield uncovered.take_pairs(seed, uncovered.count - leave)

@@ -1,0 +1,75 @@
+"""Choose the cheapest memberships that cover one vertex's edges: a small weighted set cover."""
+
+import heapq
+from collections.abc import Mapping, Sequence
+from random import Random
+from typing import Generic, TypeVar
+
+Option = TypeVar("Option")
+
+# Noise in the greedy choice lets later passes find other covers of the same cost.
+_NOISE = 0.3
+
+
+def critical_vertices(sets: Sequence[int]) -> set[int]:
+    """The lowest and highest of what each set alone covers: a replacement must cover them."""
+    once = twice = 0
+    for covers in sets:
+        twice |= once & covers
+        once |= covers
+    once ^= twice
+    alone = [own for covers in sets if (own := covers & once)]
+    return {end.bit_length() - 1 for own in alone for end in (own, own & -own)}
+
+
+class SetCover(Generic[Option]):
+    """Sets are integers used as bitsets. Whatever stays uncovered costs two literals an edge."""
+
+    def __init__(self, needed: int, sets: Mapping[Option, int], costs: Mapping[Option, int]):
+        self._needed = needed
+        self._sets = sets
+        self._costs = costs
+
+    def improve(self, current: list[Option], random: Random) -> tuple[list[Option], int]:
+        """Options that cost no more than the current ones, and what they leave uncovered."""
+        random.shuffle(current)
+        if len(current) == len(self._sets):
+            return self._pruned(current)[1:]
+        chosen = self._greedy(random)
+        both = [option for option in current if option not in chosen] + chosen
+        _, kept, left = min(map(self._pruned, (chosen, both, current)), key=lambda each: each[0])
+        return kept, left
+
+    def _greedy(self, random: Random) -> list[Option]:
+        remaining = self._needed
+        queue = []
+        for position, (option, covers) in enumerate(self._sets.items()):
+            weight = -(1 + _NOISE * random.random()) / self._costs[option]
+            queue.append((covers.bit_count() * weight, position, weight, option))
+        heapq.heapify(queue)
+        chosen = []
+        while queue and remaining:
+            _, position, weight, option = heapq.heappop(queue)
+            gain = self._sets[option] & remaining
+            if not gain or 2 * (size := gain.bit_count()) < self._costs[option]:
+                continue
+            if queue and size * weight > queue[0][0]:
+                heapq.heappush(queue, (size * weight, position, weight, option))
+            else:
+                chosen.append(option)
+                remaining ^= gain
+        return chosen
+
+    def _pruned(self, options: Sequence[Option]) -> tuple[int, list[Option], int]:
+        """Drop, front to back, the options that do not pay: the cost, the rest and the gap."""
+        after = [0]
+        for option in reversed(options[1:]):
+            after.append(after[-1] | self._sets[option])
+        kept, cost, left = [], 0, self._needed
+        for option in options:
+            gain = self._sets[option] & left
+            if 2 * (gain ^ (gain & after.pop())).bit_count() >= self._costs[option]:
+                kept.append(option)
+                cost += self._costs[option]
+                left ^= gain
+        return cost + 2 * left.bit_count(), kept, left

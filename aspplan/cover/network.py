@@ -1,0 +1,92 @@
+"""A cover that can be rewired: vertices and groups link up to groups and constraints."""
+
+from aspplan.cover.greedy import Multiclique
+from aspplan.rows import Rows
+
+
+class Network:
+    """Nodes are numbered: first the vertices, then groups and constraints as they are made."""
+
+    def __init__(self, vertex_count: int, multicliques: list[Multiclique]) -> None:
+        self.vertex_count = vertex_count
+        self.below: list[set[int]] = [set() for _ in range(vertex_count)]
+        self.above: list[set[int]] = [set() for _ in range(vertex_count)]
+        self.is_constraint = [False] * vertex_count
+        for multiclique in multicliques:
+            items = [each[0] if len(each) == 1 else self.create(each) for each in multiclique]
+            self.create(items, constraint=True)
+
+    def create(self, members: list[int], constraint: bool = False) -> int:
+        node = len(self.below)
+        self.below.append(set())
+        self.above.append(set())
+        self.is_constraint.append(constraint)
+        for member in members:
+            self.link(member, node)
+        return node
+
+    def link(self, member: int, node: int) -> None:
+        self.below[node].add(member)
+        self.above[member].add(node)
+
+    def unlink(self, member: int, node: int) -> None:
+        self.below[node].discard(member)
+        self.above[member].discard(node)
+
+    def is_pair(self, node: int) -> bool:
+        return self.is_constraint[node] and len(self.below[node]) == 2
+
+    def partner(self, member: int, pair: int) -> int:
+        return sum(self.below[pair]) - member
+
+    def tables(self) -> tuple[Rows, Rows]:
+        """The groups and the constraints, numbered as in a `Cover`."""
+        groups = [node for node in self.bottom_up() if not self.is_constraint[node]]
+        constraints = [node for node, flag in enumerate(self.is_constraint) if flag]
+        number = {group: self.vertex_count + position for position, group in enumerate(groups)}
+
+        def table(nodes: list[int]) -> Rows:
+            rows = (sorted(number.get(each, each) for each in self.below[node]) for node in nodes)
+            return Rows.from_lists([row for row in rows if row])
+
+        return table(groups), table(constraints)
+
+    def bottom_up(self) -> list[int]:
+        """The groups and constraints in use, each after its members."""
+        waiting = [len(members) for members in self.below]
+        order = [node for node, count in enumerate(waiting) if not count]
+        for node in order:
+            for parent in self.above[node]:
+                waiting[parent] -= 1
+                if not waiting[parent]:
+                    order.append(parent)
+        return [node for node in order if self.below[node]]
+
+    def tidy(self) -> None:
+        """Dissolve every group and constraint that does not pay for itself."""
+        waiting = list(range(self.vertex_count, len(self.below)))
+        while waiting:
+            node = waiting.pop()
+            if node < self.vertex_count or not self._is_wasteful(node):
+                continue
+            members, parents = sorted(self.below[node]), sorted(self.above[node])
+            for member in members:
+                self.unlink(member, node)
+            for parent in parents:
+                self.unlink(node, parent)
+                if self.is_constraint[parent] and len(members) > 1:
+                    for other in self.below[parent]:
+                        for member in members:
+                            self.create([member, other], constraint=True)
+                else:
+                    for member in members:
+                        self.link(member, parent)
+            waiting += members + parents
+
+    def _is_wasteful(self, node: int) -> bool:
+        members, parents = self.below[node], self.above[node]
+        if self.is_constraint[node] or len(members) < 2:
+            return len(members) < 2 and bool(members or parents)
+        if len(parents) != 1:
+            return not parents
+        return not self.is_constraint[min(parents)] or self.is_pair(min(parents))

@@ -1,0 +1,134 @@
+"""Local search on a list of multicliques.
+
+The edges of one vertex are covered only by the multicliques that it belongs to. So, with all other
+vertices held still, its best memberships are a small set cover problem. Solving that for each
+vertex in turn never adds a literal, and moves that cost nothing open up gains for the others.
+"""
+
+from random import Random
+
+from aspplan import bitsets
+from aspplan.bitsets import Bits
+from aspplan.cover.greedy import Multiclique, literals, partition_literals, split
+from aspplan.cover.memberships import SetCover, critical_vertices
+
+_SPLITS_PER_PASS = 4
+
+
+def refine(adjacency: Bits, multicliques: list[Multiclique], passes: int) -> list[Multiclique]:
+    if not passes:
+        return multicliques
+    search = _Search(adjacency, multicliques)
+    vertices = list(range(len(adjacency)))
+    random = Random(0)
+    for _ in range(passes):
+        random.shuffle(vertices)
+        for start in range(_SPLITS_PER_PASS):
+            for vertex in vertices[start::_SPLITS_PER_PASS]:
+                search.replace_memberships(vertex, random)
+            search.split_partitions()
+    # Splitting a partition can cost a literal that no later move wins back.
+    return min(search.multicliques(), multicliques, key=lambda each: sum(map(literals, each)))
+
+
+class _Partition:
+    def __init__(self) -> None:
+        self.members: set[int] = set()
+        self.mask = 0
+
+
+class _Multiclique:
+    def __init__(self) -> None:
+        self.home: dict[int, _Partition] = {}  # of each vertex
+        self.partition_count = 0
+        self.mask = 0
+
+
+class _Search:
+    def __init__(self, adjacency: Bits, multicliques: list[Multiclique]) -> None:
+        self._adjacency = adjacency
+        self._neighbours = [bitsets.as_integer(row) for row in adjacency]
+        # Dictionaries serve as ordered sets, so that every run gives the same cover.
+        self._memberships: list[dict[_Multiclique, None]] = [{} for _ in adjacency]
+        self._shrunk: dict[_Partition, _Multiclique] = {}
+        self._all: list[_Multiclique] = []
+        for multiclique in multicliques:
+            self._create(multiclique)
+
+    def multicliques(self) -> list[Multiclique]:
+        partitions = (dict.fromkeys(each.home.values()) for each in self._all if each.home)
+        return [[sorted(partition.members) for partition in each] for each in partitions]
+
+    def replace_memberships(self, vertex: int, random: Random) -> None:
+        current = list(self._memberships[vertex])
+        sets = {each: each.mask ^ each.home[vertex].mask for each in current}
+        costs = {each: self._literals_of(vertex, each) for each in current}
+        neighbours = self._neighbours[vertex]
+        places = {}
+        critical = critical_vertices(list(sets.values()))
+        for option in {each: None for other in critical for each in self._memberships[other]}:
+            if option in sets:
+                continue
+            strangers = option.mask ^ (option.mask & neighbours)
+            home = option.home[strangers.bit_length() - 1] if strangers else _Partition()
+            size = len(home.members)
+            cost = partition_literals(size + 1) - partition_literals(size)
+            if 2 * (len(option.home) - size) >= cost and strangers & home.mask == strangers:
+                places[option], sets[option], costs[option] = home, option.mask ^ home.mask, cost
+        kept, left = SetCover(neighbours, sets, costs).improve(current, random)
+        for option in current:
+            if option not in kept:
+                self._leave(vertex, option)
+        for option in kept:
+            if option in places:
+                self._join(vertex, option, places[option])
+        for other in bitsets.integer_members(left):
+            self._create([[vertex], [other]])
+
+    def split_partitions(self) -> None:
+        """A partition may fall apart once a vertex has left: more edges, often fewer literals."""
+        shrunk, self._shrunk = self._shrunk, {}
+        for partition, multiclique in shrunk.items():
+            if len(partition.members) < 2:
+                continue
+            pieces = sorted(split(self._adjacency, [sorted(partition.members)]), key=len)
+            for piece in pieces[:-1]:
+                home = _Partition()
+                for vertex in piece:
+                    self._leave(vertex, multiclique)
+                    self._join(vertex, multiclique, home)
+            self._shrunk.pop(partition, None)
+
+    def _literals_of(self, vertex: int, multiclique: _Multiclique) -> int:
+        """What is saved if the vertex leaves."""
+        size = len(multiclique.home[vertex].members)
+        if size == 1 and multiclique.partition_count == 2:
+            return 1 + partition_literals(len(multiclique.home) - 1)
+        return partition_literals(size) - partition_literals(size - 1)
+
+    def _create(self, partitions: Multiclique) -> None:
+        self._all.append(_Multiclique())
+        for members in partitions:
+            home = _Partition()
+            for vertex in members:
+                self._join(vertex, self._all[-1], home)
+
+    def _join(self, vertex: int, multiclique: _Multiclique, home: _Partition) -> None:
+        multiclique.partition_count += not home.members
+        multiclique.home[vertex] = home
+        multiclique.mask ^= 1 << vertex
+        home.members.add(vertex)
+        home.mask ^= 1 << vertex
+        self._memberships[vertex][multiclique] = None
+
+    def _leave(self, vertex: int, multiclique: _Multiclique) -> None:
+        home = multiclique.home.pop(vertex)
+        multiclique.mask ^= 1 << vertex
+        home.members.remove(vertex)
+        home.mask ^= 1 << vertex
+        del self._memberships[vertex][multiclique]
+        self._shrunk[home] = multiclique
+        multiclique.partition_count -= not home.members
+        if multiclique.partition_count == 1 and not home.members:
+            for other in list(multiclique.home):
+                self._leave(other, multiclique)

@@ -1,0 +1,83 @@
+"""Build the cover of a graph under each scheme."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from random import Random
+
+import numpy as np
+
+from aspplan import bitsets
+from aspplan.bitsets import Bits
+from aspplan.cover.baselines import grow_biclique, grow_clique
+from aspplan.cover.factoring import factor
+from aspplan.cover.greedy import Multiclique, Uncovered, cover_greedily, literals
+from aspplan.cover.growth import grow_multiclique
+from aspplan.cover.model import Cover
+from aspplan.cover.network import Network
+from aspplan.cover.refine import refine
+from aspplan.cover.rewiring import rewire
+from aspplan.graph import Graph
+from aspplan.rows import Rows
+
+_GROW = {
+    "clique": grow_clique,
+    "biclique": grow_biclique,
+    "multiclique": grow_multiclique,
+    "nested": grow_multiclique,
+}
+_REFINING_PASSES = 3
+_REWIRING_PASSES = 8
+# Local search stops early once it has visited about this many literals.
+_SEARCH_EFFORT = 600_000
+
+# Told the edges covered so far and the edges in all.
+Progress = Callable[[int, int], None]
+
+
+def build_cover(
+    graph: Graph,
+    scheme: str,
+    coverage: float = 1.0,
+    *,
+    local_search: bool = True,
+    most_rounds: float = math.inf,
+    progress: Progress = lambda covered, edges: None,
+) -> Cover:
+    """`lazy` and `none` ground nothing, so their covers are empty."""
+    edges = graph.edge_count
+    wanted = math.ceil(Fraction(str(coverage)) * edges)
+    if scheme not in _GROW:
+        pairs = _pairs(graph.adjacency, wanted if scheme == "naive" else 0)
+        return Cover(scheme, graph.vertices, edges, pairs.count, Rows.from_lists([]), pairs)
+    uncovered = Uncovered(graph.adjacency)
+    multicliques: list[Multiclique] = []
+    rounds = 0
+    for found in cover_greedily(uncovered, _GROW[scheme], leave=edges - wanted):
+        multicliques += found
+        progress(edges - uncovered.count, edges)
+        if (rounds := rounds + 1) >= most_rounds:
+            break
+    # From here on the graph is what has been covered, so that the count of edges stays exact.
+    covered = np.bitwise_xor(graph.adjacency, uncovered.edges, out=uncovered.edges)
+    size = max(1, sum(map(literals, multicliques)))
+    passes = math.ceil(_SEARCH_EFFORT / size) if local_search else 0
+    if scheme in ("multiclique", "nested"):
+        multicliques = refine(covered, multicliques, min(passes, _REFINING_PASSES))
+    network = Network(len(graph.vertices), multicliques)
+    if scheme == "nested":
+        factor(network)
+        random = Random(0)
+        for _ in range(min(2 * passes, _REWIRING_PASSES)):
+            rewire(covered, network, random)
+            factor(network)
+    return Cover(scheme, graph.vertices, edges, edges - uncovered.count, *network.tables())
+
+
+def _pairs(adjacency: Bits, most: int) -> Rows:
+    found = [np.zeros((0, 2), dtype=np.int64)]
+    for vertex, row in enumerate(adjacency if most else ()):
+        neighbours = bitsets.members(row)
+        later = neighbours[neighbours > vertex]
+        found.append(np.column_stack((np.full(len(later), vertex), later)))
+    return Rows(most, np.arange(2 * most) // 2, np.concatenate(found)[:most].ravel())

@@ -1,0 +1,27 @@
+"""Text and HTML forms of the objects that users see in a console or a notebook."""
+
+from collections.abc import Iterable
+from html import escape
+
+
+class Summarised:
+    """Gives `repr` and notebook HTML to a class that can list its key figures."""
+
+    def _summary(self) -> tuple[str, dict[str, object]]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        title, figures = self._summary()
+        return f"<{title}: {', '.join(f'{key}={value}' for key, value in figures.items())}>"
+
+    def _repr_html_(self) -> str:
+        title, figures = self._summary()
+        return html_table(title, ((key.replace("_", " "), text) for key, text in figures.items()))
+
+
+def html_table(title: str, rows: Iterable[tuple[object, object]]) -> str:
+    body = "".join(
+        f'<tr><th>{escape(str(key))}</th><td style="text-align:left">{escape(str(value))}</td></tr>'
+        for key, value in rows
+    )
+    return f'<table><caption style="text-align:left">{escape(title)}</caption>{body}</table>'

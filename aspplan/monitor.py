@@ -1,0 +1,72 @@
+"""Collect what a run has found so far, so that it can be stopped at any moment."""
+
+import time
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from aspplan.result import Result
+
+_SECONDS_BETWEEN_DETAILS = 0.1
+
+
+@dataclass(frozen=True)
+class Progress:
+    phase: str = "starting"
+    detail: str = ""
+    result: Result = field(default_factory=lambda: Result("running"))
+
+
+class Monitor:
+    def __init__(
+        self,
+        on_progress: Callable[[Progress], None] = lambda progress: None,
+        computed: Callable[[Hashable, Any], None] = lambda key, value: None,
+    ) -> None:
+        self.computed = computed
+        self._on_progress = on_progress
+        self._progress = Progress()
+        self._stats: dict[str, Any] = {}
+        self._seconds: dict[str, float] = {}
+        self._began_at = self._told_at = time.monotonic()
+
+    @property
+    def result(self) -> Result:
+        self._add_time()
+        seconds = {phase: round(spent, 3) for phase, spent in self._seconds.items()}
+        return replace(self._progress.result, stats={"seconds": seconds, **self._stats})
+
+    def _add_time(self) -> None:
+        now, phase = time.monotonic(), self._progress.phase
+        self._seconds[phase] = self._seconds.get(phase, 0.0) + now - self._began_at
+        self._began_at = now
+
+    def _tell(self) -> None:
+        self._told_at = time.monotonic()
+        self._on_progress(replace(self._progress, result=self.result))
+
+    def begin(self, phase: str, detail: str = "") -> None:
+        if (phase, detail) != (self._progress.phase, self._progress.detail):
+            self._add_time()
+            self._progress = replace(self._progress, phase=phase, detail=detail)
+            self._tell()
+
+    def covering(self, covered: int, edges: int) -> None:
+        if covered == edges or time.monotonic() - self._told_at > _SECONDS_BETWEEN_DETAILS:
+            self.begin("cover", f"{covered:,} of {edges:,} edges")
+
+    def record(self, **stats: Any) -> None:
+        self._stats |= stats
+
+    def count(self, **amounts: int) -> None:
+        self._stats |= {name: self._stats.get(name, 0) + more for name, more in amounts.items()}
+
+    def warn(self, *warnings: str) -> None:
+        merged = tuple(dict.fromkeys(self._progress.result.warnings + warnings))
+        if merged != self._progress.result.warnings:
+            self.update(warnings=merged)
+
+    def update(self, **fields: Any) -> None:
+        """Change fields of the result."""
+        self._progress = replace(self._progress, result=replace(self._progress.result, **fields))
+        self._tell()

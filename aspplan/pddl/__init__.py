@@ -1,0 +1,1 @@
+"""PDDL text to a checked lifted task (`reader`), and on to a ground task (`grounding`)."""

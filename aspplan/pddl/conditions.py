@@ -1,0 +1,129 @@
+"""Check the conditions of one action, rule or goal, and build their formulas."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from aspplan.errors import did_you_mean
+from aspplan.pddl.declarations import Declarations, Types
+from aspplan.pddl.formulas import EQUALITY, Formula, Junction, Literal, Variable, join, quantify
+from aspplan.pddl.syntax import (
+    MAX_NESTING,
+    Form,
+    Node,
+    Word,
+    describe,
+    expect_arguments,
+    expect_form,
+    expect_word,
+    malformed,
+    unsupported,
+)
+
+NUMBER = re.compile(r"[-+]?(\d{1,100}\.?\d{0,100}|\.\d{1,100})(e[-+]?\d{1,2})?", re.ASCII)
+
+# Maps the variables in sight, as written, to their unique names.
+Scope = Mapping[str, str]
+
+_KEYWORDS = ("and", "or", "not", "imply", "exists", "forall", "when", "increase")
+_FEATURE_KEYWORDS = {
+    "numeric fluents": "< > <= >= increase decrease assign scale-up scale-down",
+    "preferences": "preference",
+    "trajectory constraints": "always sometime within at-most-once sometime-after "
+    "sometime-before always-within hold-during hold-after",
+    "nondeterministic effects and uncertain facts": "oneof probabilistic unknown",
+}
+_FEATURE_OF = {word: name for name, words in _FEATURE_KEYWORDS.items() for word in words.split()}
+
+
+class ConditionReader:
+    def __init__(self, declared: Declarations) -> None:
+        self.declared = declared
+        self._uses: dict[str, int] = {}
+
+    def bind(self, items: Sequence[Node], outer: Scope) -> tuple[tuple[Variable, ...], Scope]:
+        """Declare variables; gives them, and the scope in which they are in sight."""
+        variables: dict[str, Variable] = {}
+        for word, types in self.declared.typed_variables(items):
+            if word in variables:
+                raise malformed(word, f"variable '{word}' is declared twice in one list")
+            if len(outer) + len(variables) >= MAX_NESTING:
+                cause = f"more variables are in scope than the nesting limit of {MAX_NESTING}"
+                raise malformed(word, cause)
+            uses = self._uses[word] = self._uses.get(word, 0) + 1
+            variables[word] = Variable(str(word) if uses == 1 else f"{word};{uses}", types)
+        # Hidden variables stay under their unique names, to count towards the limit.
+        scope = {outer[word]: outer[word] for word in variables if word in outer}
+        scope |= {**outer, **{word: variable.name for word, variable in variables.items()}}
+        return tuple(variables.values()), scope
+
+    def keyword(self, form: Form) -> str:
+        """The form's head, unless the form is an atom: predicates may be named like keywords."""
+        signature = self.declared.predicates.get(form.head)
+        is_atom = signature is not None and all(isinstance(part, Word) for part in form)
+        return "" if is_atom and (len(form) > 1 or not signature) else form.head
+
+    def condition(self, node: Node, scope: Scope, positive: bool = True) -> Formula:
+        form = expect_form(node, "a condition")
+        if not form:
+            return Junction(positive, ())
+        match keyword := self.keyword(form):
+            case "and" | "or":
+                parts = [self.condition(part, scope, positive) for part in form[1:]]
+                return join((keyword == "and") == positive, parts)
+            case "not":
+                return self.condition(expect_arguments(form, 1)[0], scope, not positive)
+            case "imply":
+                premise, conclusion = expect_arguments(form, 2)
+                parts = [self.condition(premise, scope, not positive)]
+                return join(not positive, [*parts, self.condition(conclusion, scope, positive)])
+            case "exists" | "forall":
+                declaration, body = expect_arguments(form, 2)
+                variables, inner = self.bind(expect_form(declaration, "variables"), scope)
+                universal = (keyword == "forall") == positive
+                return quantify(universal, variables, self.condition(body, inner, positive))
+            case "=":
+                sides = expect_arguments(form, 2)
+                if any(map(self._is_numeric, sides)):
+                    raise unsupported(form, "numeric fluents and comparisons")
+                terms = self.terms(form, [("object",), ("object",)], scope)
+                return Literal(EQUALITY, terms, positive)
+        return self.atom(form, scope, positive)
+
+    def _is_numeric(self, node: Node) -> bool:
+        if isinstance(node, Form):
+            return True
+        is_object = node in self.declared.objects.of(("object",))
+        return not is_object and (node in self.declared.functions or bool(NUMBER.fullmatch(node)))
+
+    def atom(self, node: Node, scope: Scope, positive: bool = True) -> Literal:
+        form = expect_form(node, "an atom")
+        name = expect_word(form[0] if form else form, "a predicate name")
+        signature = self.declared.predicates.get(name)
+        nested = any(isinstance(part, Form) for part in form)
+        if name in _FEATURE_OF and (signature is None or nested):
+            raise unsupported(form, f"{_FEATURE_OF[name]} ('{name}')")
+        if name in ("at", "over") and len(form) == 3 and nested:
+            if form[1] in ("start", "end", "all"):
+                raise unsupported(form, "durative conditions and trajectory constraints")
+            if isinstance(form[1], Word) and NUMBER.fullmatch(form[1]):
+                raise unsupported(form, "timed initial literals")
+        if signature is None:
+            if name in _KEYWORDS or name == EQUALITY:
+                raise malformed(form, f"{describe(form)} cannot stand here; expected an atom")
+            if name.startswith(":"):
+                raise malformed(form, f"a closing parenthesis is missing before {describe(form)}")
+            hint = did_you_mean(name, [*self.declared.predicates, *(_KEYWORDS if nested else ())])
+            raise malformed(name, f"undeclared predicate '{name}'{hint}")
+        return Literal(str(name), self.terms(form, signature, scope), positive)
+
+    def terms(self, form: Form, signature: list[Types], scope: Scope) -> tuple[str, ...]:
+        terms = []
+        for node, types in zip(expect_arguments(form, len(signature)), signature, strict=True):
+            word = expect_word(node, "an object or a variable")
+            if word[0] != "?":
+                terms.append(self.declared.object_name(word, types))
+            elif word in scope:
+                terms.append(scope[word])
+            else:
+                raise malformed(word, f"undeclared variable '{word}'{did_you_mean(word, scope)}")
+        return tuple(terms)

@@ -1,0 +1,157 @@
+"""The names that a task declares: types, objects, predicates and functions."""
+
+import graphlib
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from aspplan.errors import did_you_mean
+from aspplan.pddl.formulas import EQUALITY, type_text
+from aspplan.pddl.lifted import Objects
+from aspplan.pddl.syntax import (
+    Form,
+    Node,
+    Word,
+    describe,
+    expect_form,
+    expect_word,
+    malformed,
+    unsupported,
+    word_like,
+)
+
+TOTAL_COST = "total-cost"
+_MAX_WARNINGS = 20
+
+Types = tuple[str, ...]
+
+
+class Declarations:
+    """Each kind has a namespace of its own. Types are declared first, then objects."""
+
+    def __init__(self) -> None:
+        self._subtypes: dict[str, set[str]] = {"object": set()}
+        self._object_types: dict[str, set[str]] = {}
+        self.predicates: dict[str, list[Types]] = {}
+        self.functions: dict[str, list[Types]] = {TOTAL_COST: []}
+        self.derived: set[str] = set()
+        self.warnings: list[str] = []
+
+    @cached_property
+    def objects(self) -> Objects:
+        return Objects(self._object_types, self._subtypes)
+
+    def warn(self, node: Node, cause: str) -> None:
+        if len(self.warnings) < _MAX_WARNINGS:
+            self.warnings.append(node.source.warning(cause, node.offset))
+        elif len(self.warnings) == _MAX_WARNINGS:
+            self.warnings.append("further warnings are left out")
+
+    def declare_types(self, items: Sequence[Node]) -> None:
+        places: dict[str, Word] = {}
+        for item, parents in _typed_list(items):
+            name = self.new_name(item, "a type name")
+            places.setdefault(name, name)
+            self._subtypes.setdefault(str(name), set())
+            for parent in parents:
+                if self.new_name(parent, "a type name") != name:
+                    self._subtypes.setdefault(str(parent), set()).add(str(name))
+        ordered = {name: sorted(below - {"object"}) for name, below in self._subtypes.items()}
+        try:
+            graphlib.TopologicalSorter(ordered).prepare()
+        except graphlib.CycleError as error:
+            cycle = error.args[1]
+            cause = f"the types form a cycle: {' - '.join(cycle[:20])}"
+            raise malformed(places[cycle[0]], cause) from None
+
+    def declare_objects(self, items: Sequence[Node]) -> None:
+        for item, type_names in _typed_list(items):
+            name = self.new_name(item, "an object name")
+            known = self._object_types.setdefault(str(name), set())
+            types = set(self._known_types(type_names))
+            if type_names and known - {"object"} and not types <= known:
+                self.warn(name, f"'{name}' is declared again with another type, and gets both")
+            known |= types
+
+    def declare_predicates(self, items: Sequence[Node]) -> None:
+        for item in items:
+            self._declare(self.predicates, expect_form(item, "a predicate"), "predicate")
+
+    def declare_functions(self, items: Sequence[Node]) -> None:
+        for item, result in _typed_list(items):
+            if result not in ([], ["number"], ["int"], ["integer"], ["float"], ["real"]):
+                raise unsupported(result[0], "object fluents (functions that give an object)")
+            form = expect_form(item, "a function")
+            self._declare(self.functions, form, "function")
+
+    def _declare(self, table: dict[str, list[Types]], form: Form, kind: str) -> None:
+        name = self.new_name(form[0] if form else form, f"a {kind} name")
+        if name == EQUALITY:
+            return  # some old domains declare it
+        signature = [types for _, types in self.typed_variables(form[1:])]
+        earlier = table.setdefault(str(name), signature)
+        if len(earlier) != len(signature):
+            raise malformed(name, f"{kind} '{name}' is declared twice, with different arguments")
+        if earlier != signature:
+            table[name] = [old + new for old, new in zip(earlier, signature, strict=True)]
+
+    def typed_variables(self, items: Sequence[Node]) -> list[tuple[Word, Types]]:
+        variables = []
+        for item, type_names in _typed_list(items):
+            name = expect_word(item, "a variable")
+            if not name.startswith("?") or name == "?":
+                raise malformed(name, f"expected a variable such as ?x, found {describe(name)}")
+            variables.append((name, self._known_types(type_names)))
+        return variables
+
+    def _known_types(self, names: list[Word]) -> Types:
+        for name in names:
+            if name not in self._subtypes:
+                hint = did_you_mean(name, self._subtypes)
+                raise malformed(name, f"undeclared type '{name}'{hint}")
+        return tuple(map(str, names)) or ("object",)
+
+    def new_name(self, node: Node, what: str) -> Word:
+        name = expect_word(node, what)
+        if name[0] in "?:":
+            raise malformed(name, f"expected {what}, found {describe(name)}")
+        if name.source.encoding_guessed and not name.isascii():
+            self.warn(name, f"the file is not UTF-8; '{name}' was read as Windows-1252")
+        return name
+
+    def object_name(self, word: Word, types: Types) -> str:
+        if word not in self._object_types:
+            hint = did_you_mean(word, self._object_types)
+            raise malformed(word, f"undeclared object '{word}'{hint}")
+        if word not in self.objects.of(types):
+            self.warn(word, f"'{word}' is not of the expected type {type_text(types)}")
+        return str(word)
+
+
+def _typed_list(items: Sequence[Node]) -> Iterator[tuple[Node, list[Word]]]:
+    """Each item of `a b - t c - (either u v) d` with its types, if it has any."""
+    waiting: list[Node] = []
+    stream = iter(items)
+    for item in stream:
+        if item == "-":
+            type_node = next(stream, None)
+            if type_node is None or type_node == "-":
+                raise malformed(item, "a type must follow '-'")
+        elif isinstance(item, Word) and item[0] == "-" and item[1].isalpha() and waiting:
+            type_node = word_like(item, item[1:])
+        else:
+            waiting.append(item)
+            continue
+        types = _type_names(type_node)
+        yield from ((name, types) for name in waiting)
+        waiting = []
+    yield from ((name, []) for name in waiting)
+
+
+def _type_names(node: Node) -> list[Word]:
+    if isinstance(node, Word):
+        return [node]
+    if node.head == "fluent":
+        raise unsupported(node, "numeric fluents")
+    if node.head != "either" or len(node) < 2:
+        raise malformed(node, f"expected a type or (either type ...), found {describe(node)}")
+    return [name for part in node[1:] for name in _type_names(part)]

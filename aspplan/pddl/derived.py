@@ -1,0 +1,70 @@
+"""Check the rules of derived predicates, and sort them into strata."""
+
+from aspplan.graphs import strongly_connected_components
+from aspplan.pddl.actions import read_keys
+from aspplan.pddl.conditions import ConditionReader
+from aspplan.pddl.declarations import Declarations
+from aspplan.pddl.formulas import Literal, literals_in, quantify
+from aspplan.pddl.lifted import DerivedRule
+from aspplan.pddl.syntax import Form, expect_arguments, expect_form, malformed, unsupported
+
+_AXIOM_KEYS = (":vars", ":context", ":implies")
+
+
+def read_strata(sections: list[Form], declared: Declarations) -> list[list[DerivedRule]]:
+    for section in sections:
+        head = _head(section)
+        name = declared.new_name(head[0] if head else head, "a predicate name")
+        if name not in declared.predicates:
+            declared.declare_predicates([head])
+        declared.derived.add(str(name))
+    rules = [_read_rule(section, ConditionReader(declared)) for section in sections]
+    return _stratify(rules, sections)
+
+
+def _head(section: Form) -> Form:
+    if section.head == ":derived":
+        return expect_form(expect_arguments(section, 2)[0], "the derived atom")
+    values = read_keys(section[1:], _AXIOM_KEYS)
+    if ":implies" not in values:
+        raise malformed(section, "the axiom has no ':implies'")
+    if values[":implies"].head == "not":
+        raise unsupported(section, "axioms that imply a negation")
+    return values[":implies"]
+
+
+def _read_rule(section: Form, reader: ConditionReader) -> DerivedRule:
+    head = _head(section)
+    if section.head == ":axiom":
+        values = read_keys(section[1:], _AXIOM_KEYS)
+        variables, scope = reader.bind(values.get(":vars", []), {})
+        atom = reader.atom(head, scope)
+        hidden = [variable for variable in variables if variable.name not in atom.free]
+        body = quantify(False, hidden, reader.condition(values.get(":context", Form()), scope))
+        return DerivedRule(atom, tuple(each for each in variables if each not in hidden), body)
+    parameters, scope = reader.bind(head[1:], {})
+    arity = len(reader.declared.predicates.get(head.head, ()))
+    if head.head not in reader.declared.predicates or arity != len(parameters):
+        raise malformed(head, f"'{head.head}' is declared with {arity} arguments")
+    atom = Literal(str(head.head), tuple(parameter.name for parameter in parameters))
+    return DerivedRule(atom, parameters, reader.condition(section[2], scope))
+
+
+def _stratify(rules: list[DerivedRule], sections: list[Form]) -> list[list[DerivedRule]]:
+    """One stratum for each set of mutually recursive predicates, after those that it uses."""
+    heads = dict.fromkeys(rule.head.predicate for rule in rules)
+    number = {name: position for position, name in enumerate(heads)}
+    uses = [[each for each in literals_in(rule.body) if each.predicate in number] for rule in rules]
+    successors: list[list[int]] = [[] for _ in number]
+    for rule, used in zip(rules, uses, strict=True):
+        successors[number[rule.head.predicate]] += [number[each.predicate] for each in used]
+    components = strongly_connected_components(successors)
+    level = {member: at for at, component in enumerate(components) for member in component}
+    strata: list[list[DerivedRule]] = [[] for _ in components]
+    for rule, used, section in zip(rules, uses, sections, strict=True):
+        own = level[number[rule.head.predicate]]
+        if any(not each.positive and level[number[each.predicate]] == own for each in used):
+            cause = f"the derived predicate '{rule.head.predicate}' depends on its own negation"
+            raise malformed(section, f"{cause}, so the rules cannot be stratified")
+        strata[own].append(rule)
+    return strata

@@ -1,0 +1,145 @@
+"""Conditions in negation normal form, with every quantifier pushed as far in as it goes."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+EQUALITY = "="
+
+Binding = Mapping[str, str]
+
+
+class Variable(NamedTuple):
+    """`name` is unique within an action; a reused name gets `;` and a number appended."""
+
+    name: str
+    types: tuple[str, ...]  # an object of any one of them fits
+
+
+class Literal(NamedTuple):
+    predicate: str
+    arguments: tuple[str, ...]
+    positive: bool = True
+
+    @property
+    def free(self) -> frozenset[str]:
+        return frozenset(term for term in self.arguments if term[0] == "?")
+
+    def bound(self, binding: Binding) -> tuple[str, ...]:
+        return tuple([binding.get(term, term) for term in self.arguments])
+
+
+@dataclass(frozen=True, eq=False)
+class Junction:
+    conjunctive: bool
+    parts: tuple["Formula", ...]
+
+    @cached_property
+    def free(self) -> frozenset[str]:
+        return frozenset[str]().union(*[part.free for part in self.parts])
+
+
+@dataclass(frozen=True, eq=False)
+class Quantified:
+    conjunctive: bool  # `forall` rather than `exists`
+    variable: Variable
+    body: "Formula"
+
+    @cached_property
+    def free(self) -> frozenset[str]:
+        return self.body.free - {self.variable.name}
+
+    @cached_property
+    def guards(self) -> list[Literal]:
+        """Atoms that are true of each witness of `exists`, or counterexample of `forall`."""
+        return necessary_atoms(self.body, not self.conjunctive)
+
+
+Formula = Literal | Junction | Quantified
+
+TRUE = Junction(True, ())
+
+
+def parts_of(formula: Formula, conjunctive: bool = True) -> tuple[Formula, ...]:
+    if isinstance(formula, Junction) and formula.conjunctive == conjunctive:
+        return formula.parts
+    return (formula,)
+
+
+def join(conjunctive: bool, parts: Iterable[Formula]) -> Formula:
+    flat = [piece for part in parts for piece in parts_of(part, conjunctive)]
+    return flat[0] if len(flat) == 1 else Junction(conjunctive, tuple(flat))
+
+
+def quantify(conjunctive: bool, variables: Iterable[Variable], body: Formula) -> Formula:
+    """Bind variables one by one, each over just the parts that mention it.
+
+    This is bucket elimination: expanding the result costs time exponential in the most variables
+    that one part leaves free, not in the number of variables.
+    """
+    waiting = list(variables)
+    while waiting:
+        parts = parts_of(body, not conjunctive)
+        neighbours: dict[str, set[str]] = {variable.name: set() for variable in waiting}
+        for part in parts:
+            for name in part.free & neighbours.keys():
+                neighbours[name] |= part.free
+        variable = min(reversed(waiting), key=lambda each: len(neighbours[each.name]))
+        waiting.remove(variable)
+        body = _push_in(conjunctive, variable, body)
+    return body
+
+
+def _push_in(conjunctive: bool, variable: Variable, body: Formula) -> Formula:
+    if isinstance(body, Junction) and body.conjunctive == conjunctive and body.parts:
+        return join(conjunctive, [_push_in(conjunctive, variable, part) for part in body.parts])
+    parts = parts_of(body, not conjunctive)
+    inside = [part for part in parts if variable.name in part.free]
+    outside = [part for part in parts if variable.name not in part.free]
+    # The quantifier stays even over no part, since its type may have no objects.
+    bound = Quantified(conjunctive, variable, join(not conjunctive, inside))
+    return join(not conjunctive, [*outside, bound])
+
+
+def necessary_atoms(formula: Formula, value: bool = True) -> list[Literal]:
+    """Atoms that are true, for some binding of inner variables, if the formula has this value."""
+    if isinstance(formula, Literal):
+        return [formula] if formula.positive == value else []
+    if formula.conjunctive == value and isinstance(formula, Junction):
+        return [atom for part in formula.parts for atom in necessary_atoms(part, value)]
+    if formula.conjunctive != value and isinstance(formula, Quantified):
+        return formula.guards
+    return []
+
+
+def literals_in(formula: Formula) -> Iterator[Literal]:
+    waiting = [formula]
+    while waiting:
+        part = waiting.pop()
+        if isinstance(part, Literal):
+            yield part
+        else:
+            waiting.extend(part.parts if isinstance(part, Junction) else [part.body])
+
+
+def atom_text(name: str, arguments: Iterable[str]) -> str:
+    return f"({' '.join((name, *arguments))})"
+
+
+def formula_text(formula: Formula, binding: Binding) -> str:
+    if isinstance(formula, Literal):
+        terms = (term.partition(";")[0] for term in formula.bound(binding))
+        atom = atom_text(formula.predicate, terms)
+        return atom if formula.positive else f"(not {atom})"
+    if isinstance(formula, Junction):
+        parts = [formula_text(part, binding) for part in formula.parts]
+        return atom_text("and" if formula.conjunctive else "or", parts)
+    name, types = formula.variable
+    declaration = f"({name.partition(';')[0]} - {type_text(types)})"
+    keyword = "forall" if formula.conjunctive else "exists"
+    return atom_text(keyword, [declaration, formula_text(formula.body, binding)])
+
+
+def type_text(types: tuple[str, ...]) -> str:
+    return types[0] if len(types) == 1 else atom_text("either", types)

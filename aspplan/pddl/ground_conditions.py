@@ -1,0 +1,88 @@
+"""Number the ground atoms, and turn each condition into a conjunction of literals.
+
+A disjunction becomes a derived fluent with one axiom for each of its options, so nothing is
+multiplied out.
+"""
+
+from collections.abc import Iterable
+
+from aspplan.pddl.formulas import (
+    Binding,
+    Formula,
+    Junction,
+    Literal,
+    Quantified,
+    atom_text,
+    formula_text,
+)
+from aspplan.pddl.lifted import Atom, LiftedTask
+from aspplan.pddl.matching import AtomSet
+
+# A conjunction of literals, or None for a condition that can never hold.
+Condition = tuple[int, ...] | None
+
+_MAX_NAME_LENGTH = 200
+
+
+class GroundConditions:
+    def __init__(self, task: LiftedTask, reachable: list[Atom]) -> None:
+        level_of = {
+            rule.head.predicate: level for level, rules in enumerate(task.strata, 1) for rule in rules
+        }
+        self.changing = set(level_of)
+        for schema in task.schemas.values():
+            for literals in (schema.literals, *(effect.literals for effect in schema.effects)):
+                self.changing.update(literal.predicate for literal in literals)
+        atoms = dict.fromkeys(task.initial + reachable)
+        self.possible = AtomSet(task.objects, atoms)
+        fluents = sorted(atom for atom in atoms if atom[0] in self.changing)
+        self.number = {atom: number for number, atom in enumerate(fluents)}
+        self.names = [atom_text(*atom) for atom in fluents]
+        self.strata = [level_of.get(predicate, 0) for predicate, _ in fluents]
+        self.axioms: list[tuple[int, tuple[int, ...]]] = []
+        self._disjunctions: dict[frozenset[tuple[int, ...]], int] = {}
+        self._expanded: dict[tuple[Quantified, tuple[str, ...]], Condition] = {}
+
+    def new_fluent(self, name: str, stratum: int) -> int:
+        self.names.append(name if len(name) <= _MAX_NAME_LENGTH else f"{name[:_MAX_NAME_LENGTH]}...")
+        self.strata.append(stratum)
+        return len(self.names) - 1
+
+    def condition(self, formula: Formula, binding: Binding) -> Condition:
+        if isinstance(formula, Literal):
+            atom = (formula.predicate, formula.bound(binding))
+            fluent = self.number.get(atom)
+            if fluent is None:
+                return () if (atom in self.possible) == formula.positive else None
+            return (fluent if formula.positive else ~fluent,)
+        if isinstance(formula, Junction):
+            parts = (self.condition(part, binding) for part in formula.parts)
+            return self._combine(formula, binding, parts)
+        key = (formula, tuple([binding[name] for name in formula.free]))
+        if key not in self._expanded:
+            bindings = self.possible.bindings([formula.variable], formula.guards, binding)
+            parts = (self.condition(formula.body, each) for each in bindings)
+            self._expanded[key] = self._combine(formula, binding, parts)
+        return self._expanded[key]
+
+    def _combine(
+        self, formula: Junction | Quantified, binding: Binding, parts: Iterable[Condition]
+    ) -> Condition:
+        options: dict[tuple[int, ...], None] = {}
+        for part in parts:
+            if part == (None if formula.conjunctive else ()):
+                return part
+            if part:
+                options[part] = None
+        if formula.conjunctive:
+            return tuple(dict.fromkeys(literal for part in options for literal in part))
+        if len(options) < 2:
+            return next(iter(options), None)
+        key = frozenset(options)
+        if key not in self._disjunctions:
+            literals = (literal for option in options for literal in option)
+            stratum = max(self.strata[at] if at >= 0 else self.strata[~at] + 1 for at in literals)
+            head = self.new_fluent(formula_text(formula, binding), max(stratum, 1))
+            self.axioms += [(head, option) for option in options]
+            self._disjunctions[key] = head
+        return (self._disjunctions[key],)

@@ -1,0 +1,97 @@
+"""The task as written, after checking: schemas with variables, under the user's own names."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from aspplan.pddl.formulas import Binding, Formula, Literal, Variable
+
+Atom = tuple[str, tuple[str, ...]]
+
+
+class Arithmetic(NamedTuple):
+    operator: str  # "+" or "*"
+    operands: tuple["Cost", ...]
+
+
+# A literal stands for the value of a static function.
+Cost = Fraction | Literal | Arithmetic
+
+
+@dataclass(frozen=True)
+class Effect:
+    """For every binding of the variables that meets the condition, the literals become true."""
+
+    variables: tuple[Variable, ...]
+    condition: Formula
+    literals: list[Literal]
+
+
+@dataclass(frozen=True)
+class Schema:
+    name: str
+    parameters: tuple[Variable, ...]
+    precondition: Formula
+    literals: list[Literal]  # the effects outside any `when` or `forall`
+    effects: list[Effect]
+    cost: Cost
+
+
+@dataclass(frozen=True)
+class DerivedRule:
+    head: Literal
+    parameters: tuple[Variable, ...]
+    body: Formula
+
+
+class Objects:
+    """The objects of a task by type, in the order of their declaration."""
+
+    def __init__(self, declared: Mapping[str, set[str]], subtypes: Mapping[str, set[str]]) -> None:
+        self.names = list(declared)
+        self._subtypes = subtypes
+        self._direct: dict[str, list[int]] = {}
+        for position, types in enumerate(declared.values()):
+            for name in types:
+                self._direct.setdefault(name, []).append(position)
+        self._members: dict[tuple[str, ...], dict[str, None]] = {}
+
+    def of(self, types: tuple[str, ...]) -> dict[str, None]:
+        """The objects of any of these types, as an ordered set."""
+        if types not in self._members:
+            seen, waiting = set(types), list(types)
+            while waiting:
+                fresh = self._subtypes.get(waiting.pop(), set()) - seen
+                seen |= fresh
+                waiting += fresh
+            positions = sorted(at for name in seen for at in self._direct.get(name, ()))
+            members = self.names if "object" in seen else [self.names[at] for at in positions]
+            self._members[types] = dict.fromkeys(members)
+        return self._members[types]
+
+
+@dataclass(frozen=True)
+class LiftedTask:
+    name: str
+    objects: Objects
+    schemas: dict[str, Schema]
+    strata: list[list[DerivedRule]]  # each negates derived predicates of earlier ones only
+    initial: list[Atom]
+    function_values: dict[Atom, Fraction]
+    goal: Formula
+    has_metric: bool
+    warnings: list[str]
+
+    def evaluate(self, cost: Cost, binding: Binding) -> Fraction | None:
+        """The value of a cost expression; None if it uses an undefined function value."""
+        if isinstance(cost, Fraction):
+            return cost
+        if isinstance(cost, Literal):
+            return self.function_values.get((cost.predicate, cost.bound(binding)))
+        values = [self.evaluate(operand, binding) for operand in cost.operands]
+        defined = [value for value in values if value is not None]
+        if len(defined) < len(values):
+            return None
+        return Fraction(sum(defined) if cost.operator == "+" else math.prod(defined))

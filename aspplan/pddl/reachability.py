@@ -1,0 +1,170 @@
+"""Let Tarski find the reachable atoms and action bindings of the relaxed task.
+
+Tarski gets a canonical domain with generated names, so no name of the user's can upset it or
+clingo. Its parser is slow, so the domain is kept small: rules that differ only in their constants
+become one action with a table of rows, and facts join the reachability program directly.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import clingo
+from tarski.io import PDDLReader
+from tarski.reachability import create_reachability_lp
+from tarski.syntax import Tautology
+
+from aspplan.errors import InternalError
+from aspplan.pddl.formulas import EQUALITY, Literal, atom_text
+from aspplan.pddl.lifted import Atom, DerivedRule, LiftedTask, Schema
+from aspplan.pddl.relaxation import Rule, is_auxiliary, relax
+
+Arguments = tuple[str, ...]
+
+# Atoms without arguments become arguments of this predicate, so that their rules can merge too.
+_FLAG = ";flag"
+
+
+@dataclass(frozen=True)
+class Reachable:
+    atoms: list[Atom]  # those of predicates that actions add or rules derive
+    bindings: list[tuple[Schema | DerivedRule, list[Arguments]]]
+
+
+class _Shape(NamedTuple):
+    """A rule with numbers for terms: first its variables, then its constants."""
+
+    types: tuple[tuple[str, ...], ...]
+    constant_count: int
+    body: tuple[tuple[str, tuple[int, ...], bool], ...]
+    heads: tuple[tuple[str, tuple[int, ...], bool], ...]
+
+
+def find_reachable(task: LiftedTask) -> Reachable:
+    rules = relax(task)
+    canonical = _Canonical(task, rules)
+    control = _ground(canonical.domain, canonical.facts())
+
+    def rows(name: str, arity: int) -> list[list[int]]:
+        atoms = control.symbolic_atoms.by_signature(name, arity)
+        start = len(name) + 1
+        # One `str` is several times quicker than asking clingo for each argument.
+        return sorted(list(map(int, str(atom.symbol)[start:-1].split(","))) for atom in atoms)
+
+    names = list(canonical.constants)
+    atoms: list[Atom] = []
+    heads = dict.fromkeys(_flagged(head)[0] for rule in rules for head in rule.heads)
+    for predicate in heads:
+        name, arity = canonical.predicates[predicate]
+        if predicate == _FLAG:
+            flags = (names[row[0]] for row in rows(f"atom_{name}", 1))
+            atoms += [(flag[1:], ()) for flag in flags if not is_auxiliary(flag[1:])]
+        elif not is_auxiliary(predicate):
+            found = rows(f"atom_{name}", arity)
+            atoms += [(predicate, tuple([names[at] for at in row])) for row in found]
+    bindings: dict[int, list[Arguments]] = {}
+    for number, (shape, members) in enumerate(canonical.shapes.items()):
+        if any(rules[member[0]].origin for member in members):
+            end = 1 + len(shape.types)
+            for row in rows(f"action_a{number}", end + shape.constant_count):
+                bindings.setdefault(row[0], []).append(tuple([names[at] for at in row[1:end]]))
+    origins = ((rule.origin, bindings.get(number, [])) for number, rule in enumerate(rules))
+    return Reachable(atoms, [(origin, found) for origin, found in origins if origin])
+
+
+def _ground(domain: str, facts: str) -> clingo.Control:
+    reader = PDDLReader(raise_on_error=True, strict_with_requirements=False)
+    reader.parse_domain_string(domain)
+    reader.problem.goal = Tautology()
+    # Inequalities are safe to include, as relaxed bodies are plain conjunctions.
+    program, _ = create_reachability_lp(reader.problem, include_variable_inequalities=True)
+    # Tarski needs one constant to keep its actions; as a fact, it would be bound to variables.
+    text = "\n".join(rule for rule in program.rules if "placeholder" not in rule)
+    messages: list[str] = []
+    control = clingo.Control(["--warn=none"], logger=lambda _, message: messages.append(message))
+    try:
+        control.add(f"{text}\n{facts}\n#show.")
+        control.ground()
+    except RuntimeError as error:
+        raise InternalError(f"grounding failed: {error} {' '.join(messages)}") from error
+    return control
+
+
+def _flagged(literal: Literal) -> Atom:
+    name, arguments, _ = literal
+    return (name, arguments) if arguments else (_FLAG, (f";{name}",))
+
+
+class _Canonical:
+    """The canonical domain text and its facts. Constants are numbers."""
+
+    def __init__(self, task: LiftedTask, rules: list[Rule]) -> None:
+        self._task = task
+        self.constants = {name: number for number, name in enumerate(task.objects.names)}
+        self.predicates: dict[str, tuple[str, int]] = {}
+        self._types: dict[tuple[str, ...], str] = {}
+        self.shapes: dict[_Shape, list[list[int]]] = {}
+        self._rule_count = len(rules)
+        for number, rule in enumerate(rules):
+            self._add(number, rule)
+        actions = [self._action(number, shape) for number, shape in enumerate(self.shapes)]
+        declarations = " ".join(
+            atom_text(name, _variables(range(arity))) for name, arity in self.predicates.values()
+        )
+        self.domain = (
+            "(define (domain canonical) (:requirements :strips :equality)\n"
+            f"(:constants placeholder) (:predicates (idle) {declarations})\n{' '.join(actions)})"
+        )
+
+    def _add(self, number: int, rule: Rule) -> None:
+        slots = {variable.name: slot for slot, variable in enumerate(rule.variables)}
+
+        def numbered(literal: Literal) -> tuple[str, tuple[int, ...], bool]:
+            name, terms = _flagged(literal)
+            return name, tuple(slots.setdefault(t, len(slots)) for t in terms), literal.positive
+
+        body, heads = tuple(map(numbered, rule.body)), tuple(map(numbered, rule.heads))
+        constants = list(slots)[len(rule.variables) :]
+        row = [self.constants.setdefault(name, len(self.constants)) for name in constants]
+        types = tuple(variable.types for variable in rule.variables)
+        self.shapes.setdefault(_Shape(types, len(row), body, heads), []).append([number, *row])
+
+    def _atom(self, predicate: str, slots: Sequence[int], positive: bool = True) -> str:
+        if predicate != EQUALITY:
+            fresh = (f"p{len(self.predicates)}", len(slots))
+            predicate = self.predicates.setdefault(predicate, fresh)[0]
+        atom = atom_text(predicate, _variables(slots))
+        return atom if positive else f"(not {atom})"
+
+    def _action(self, number: int, shape: _Shape) -> str:
+        rule_slot = len(shape.types) + shape.constant_count
+        body = [self._atom(f";table{number}", [rule_slot, *range(len(shape.types), rule_slot)])]
+        body += [self._atom(*literal) for literal in shape.body]
+        for slot, types in enumerate(shape.types):
+            body.append(self._atom(self._types.setdefault(types, f";type{types}"), [slot]))
+        heads = " ".join(self._atom(*literal) for literal in shape.heads) or "(idle)"
+        return (
+            f"(:action a{number} :parameters ({' '.join(_variables([rule_slot, *range(rule_slot)]))})"
+            f" :precondition (and {' '.join(body)}) :effect (and {heads}))\n"
+        )
+
+    def facts(self) -> str:
+        facts = [f"type_object(0..{max(len(self.constants), self._rule_count)})."]
+        for predicate, row in self._fact_rows():
+            facts.append(f"atom_{self.predicates[predicate][0]}({','.join(map(str, row))}).")
+        return "\n".join(facts)
+
+    def _fact_rows(self) -> Iterator[tuple[str, list[int]]]:
+        number_of = self.constants
+        for number, members in enumerate(self.shapes.values()):
+            yield from ((f";table{number}", row) for row in members)
+        for types, predicate in self._types.items():
+            yield from ((predicate, [number_of[name]]) for name in self._task.objects.of(types))
+        for atom in self._task.initial:
+            predicate, arguments = _flagged(Literal(*atom))
+            if predicate in self.predicates and arguments[0] in number_of:
+                yield predicate, [number_of[name] for name in arguments]
+
+
+def _variables(slots: Iterable[int]) -> list[str]:
+    return [f"?v{slot}" for slot in slots]

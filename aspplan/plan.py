@@ -1,0 +1,77 @@
+"""A plan, and its competition file format."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import chain
+
+from aspplan.display import html_table
+
+
+class Plan(Sequence[str]):
+    """Actions such as `"(pick a)"`, in an order that executes. `str(plan)` is the plan file.
+
+    >>> plan = Plan([["(wake)"], ["(eat a)", "(eat b)"]], Fraction(3), has_metric=False)
+    >>> len(plan), plan.makespan, plan.cost
+    (3, 2, 3)
+    """
+
+    def __init__(self, steps: Sequence[Sequence[str]], cost: Fraction, has_metric: bool) -> None:
+        self.steps = [list(step) for step in steps]
+        self._actions = list(chain.from_iterable(steps))
+        self._cost = cost
+        self._has_metric = has_metric
+
+    @property
+    def makespan(self) -> int:
+        """The number of parallel steps."""
+        return len(self.steps)
+
+    @property
+    def cost(self) -> int | float:
+        """The sum of the actions' costs; without a metric, the number of actions."""
+        return as_number(self._cost)
+
+    def __len__(self) -> int:
+        return len(self._actions)
+
+    def __bool__(self) -> bool:
+        return True  # `if result.plan` must not take the empty plan for no plan
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._actions)
+
+    def __getitem__(self, index: int) -> str:  # type: ignore[override]
+        return self._actions[index]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Plan) and (self.steps, self._cost) == (other.steps, other._cost)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._actions))
+
+    def __str__(self) -> str:
+        lines = []
+        for number, step in enumerate(self.steps, 1):
+            lines += [f"; step {number}", *step]
+        kind = "general" if self._has_metric else "unit"
+        return "\n".join([*lines, f"; cost = {as_decimal(self._cost)} ({kind} cost)\n"])
+
+    def _title(self) -> str:
+        return f"Plan: {len(self)} actions in {self.makespan} steps, cost {as_decimal(self._cost)}"
+
+    def __repr__(self) -> str:
+        return f"<{self._title()}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._title(), enumerate(map(" ".join, self.steps), 1))
+
+
+def as_number(value: Fraction | int) -> int | float:
+    return int(value) if value.denominator == 1 else float(value)
+
+
+def as_decimal(value: Fraction) -> str:
+    """Every digit of a sum of decimal numbers."""
+    places = value.denominator.bit_length()
+    whole, part = divmod(int(value * 10**places), 10**places)
+    return f"{whole}.{part:0{places}}".rstrip("0").rstrip(".")

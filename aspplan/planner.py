@@ -1,0 +1,129 @@
+"""The planner as Python programs and notebooks use it."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Self
+
+from aspplan.cover.model import Cover
+from aspplan.graph import Graph
+from aspplan.options import (
+    DEFAULT_MUTEX,
+    MUTEX_SCHEMES,
+    Limits,
+    Options,
+    check_choice,
+    check_coverage,
+)
+from aspplan.pddl.files import read_sources
+from aspplan.plan_files import PlanFiles
+from aspplan.result import Result
+from aspplan.source import PathLike, Source
+from aspplan.stages import Stages
+from aspplan.supervisor import Run
+from aspplan.task import Task
+from aspplan.validation.val import confirmed_by_val
+from aspplan.worker import Request
+
+
+class Planner:
+    """One PDDL task. Construction checks it; each later stage is computed once, when needed.
+
+    With one file, it holds both definitions, or is a problem whose domain lies beside it.
+
+    >>> planner = Planner.from_text(
+    ...     "(define (domain d) (:predicates (lit)) (:action flick :effect (lit)))",
+    ...     "(define (problem p) (:domain d) (:goal (lit)))",
+    ... )
+    >>> list(planner.solve().plan)
+    ['(flick)']
+    """
+
+    def __init__(self, domain: PathLike, problem: PathLike | None = None) -> None:
+        self._read(read_sources(domain, problem))
+
+    @classmethod
+    def from_text(cls, domain: str | bytes, problem: str | bytes | None = None) -> Self:
+        planner = cls.__new__(cls)
+        sources = [Source.from_text("<domain>", domain)]
+        planner._read(sources if problem is None else [*sources, Source.from_text("<problem>", problem)])
+        return planner
+
+    def _read(self, sources: list[Source]) -> None:
+        self._stages = Stages(sources)
+        self._name = self._stages.lifted.name
+
+    def __repr__(self) -> str:
+        return f"<Planner for {self._name}>"
+
+    @property
+    def task(self) -> Task:
+        """The ground task: all that is reachable if deletes are ignored."""
+        return self._stages.task()
+
+    def mutex_graph(self, *, keep_irrelevant: bool = False) -> Graph:
+        """The pairs of fluents that no reachable state holds together."""
+        return self._stages.mutex_graph(keep_irrelevant)
+
+    def cover(
+        self, scheme: str = "multiclique", *, coverage: float = 1.0, keep_irrelevant: bool = False
+    ) -> Cover:
+        """The mutex graph's cover under a scheme."""
+        check_choice("mutex scheme", scheme, MUTEX_SCHEMES)
+        check_coverage(coverage)
+        return self._stages.cover(scheme, coverage, keep_irrelevant)
+
+    def solve(
+        self,
+        mode: str = "steps",
+        *,
+        encoding: str = "forward",
+        mutex: str = DEFAULT_MUTEX,
+        coverage: float = 1.0,
+        time_limit: float | str | None = None,
+        memory_limit: float | str | None = None,
+        max_steps: int | None = None,
+        threads: int = 1,
+        seed: int | None = None,
+        plans: int = 1,
+        constraints: PathLike | Iterable[PathLike] | None = None,
+        plan_file: PathLike | None = None,
+        validate: bool = False,
+        on_plan: Callable[[Result], object] | None = None,
+    ) -> Result:
+        """Search for a plan; the keywords mirror the flags of `aspplan solve`.
+
+        `constraints` are rules as text, or paths of files. `on_plan` is called with each better
+        plan. Ctrl-C ends the search like a limit: with the best plan, or status "interrupted".
+        """
+        rules = _constraint_sources(constraints)
+        options = Options(mode, encoding, mutex, coverage, max_steps, threads, seed, plans, rules)
+        request = Request(self._stages.sources, options, self._stages.computed)
+        plan_files = PlanFiles(plan_file, [*request.sources, *rules])
+        with Run(request, Limits.parse(time_limit, memory_limit)) as run:
+            try:
+                for result in run.improvements():
+                    plan_files.save(result)
+                    if on_plan:
+                        on_plan(replace(result, status="solved"))
+            except KeyboardInterrupt:
+                run.stop("interrupted")
+            result = run.result()
+        result = plan_files.finish(result)
+        return confirmed_by_val(result, request.sources, run.seconds_left) if validate else result
+
+
+def _constraint_sources(given: PathLike | Iterable[PathLike] | None) -> tuple[Source, ...]:
+    if given is None:
+        return ()
+    items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    return tuple(
+        Source.from_text("<constraints>", item) if _is_rules(item) else Source.read(item)  # type: ignore[arg-type]
+        for item in items
+    )
+
+
+def _is_rules(item: PathLike) -> bool:
+    if not isinstance(item, str) or os.path.isfile(item):
+        return False
+    return not item or item.endswith(".") or any(sign in item for sign in (":-", "\n", "%", ". "))

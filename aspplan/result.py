@@ -1,0 +1,61 @@
+"""The outcome of a solve."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from aspplan.display import Summarised
+from aspplan.plan import Plan
+from aspplan.validation.verdict import Verdict
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Summarised):
+    """`status` is solved, unsolvable, step_limit, timeout, memout or interrupted.
+
+    `optimal` and `lower_bound` speak of the mode's objective: cost in mode "cost", else steps.
+    `plans` holds the plan, followed by any further ones that were asked for.
+    """
+
+    status: str
+    plans: tuple[Plan, ...] = ()
+    optimal: bool = False
+    lower_bound: int | float | None = None
+    message: str | None = None
+    stats: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    verdict: Verdict | None = None  # where validation was asked for
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.plans[0] if self.plans else None
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `aspplan solve --json` prints."""
+        return {
+            "status": self.status,
+            **_plan_fields(self.plan),
+            "optimal": self.optimal,
+            "lower_bound": self.lower_bound,
+            "message": self.message,
+            "warnings": list(self.warnings),
+            "stats": self.stats,
+            "plans": list(map(_plan_fields, self.plans)),
+            "validation": None if self.verdict is None else asdict(self.verdict),
+        }
+
+    def _summary(self) -> tuple[str, dict[str, object]]:
+        figures: dict[str, object] = {"status": self.status}
+        if self.plan:
+            figures |= {"actions": len(self.plan), "makespan": self.plan.makespan}
+            figures |= {"cost": self.plan.cost, "optimal": self.optimal}
+        extra = {"lower_bound": self.lower_bound, "message": self.message}
+        return "Result", figures | {key: value for key, value in extra.items() if value is not None}
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() + "".join(plan._repr_html_() for plan in self.plans)
+
+
+def _plan_fields(plan: Plan | None) -> dict[str, Any]:
+    if plan is None:
+        return dict.fromkeys(("plan", "steps", "makespan", "cost"))
+    return {"plan": list(plan), "steps": plan.steps, "makespan": plan.makespan, "cost": plan.cost}

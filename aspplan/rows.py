@@ -1,0 +1,110 @@
+"""A ragged table of integers, the shape in which tasks store preconditions and effects."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+def ints(values: Any) -> Ints:
+    return np.asarray(values, dtype=np.int64)
+
+
+def flags(size: int, true_at: Ints) -> Flags:
+    result = np.zeros(size, dtype=bool)
+    result[true_at] = True
+    return result
+
+
+def distinct(values: Ints) -> Ints:
+    """The sorted distinct values; on integers, sorting beats the hashing of `np.unique`."""
+    values = np.sort(values)
+    return values[np.concatenate(([True], values[1:] != values[:-1]))] if len(values) else values
+
+
+class Rows:
+    """Entry `i` puts `values[i]` into row `row_of[i]`; entries are sorted by row."""
+
+    def __init__(self, count: int, row_of: Ints, values: Ints) -> None:
+        self.count = count
+        self.row_of = row_of
+        self.values = values
+
+    @classmethod
+    def from_lists(cls, lists: Sequence[Sequence[int]]) -> "Rows":
+        sizes = np.fromiter(map(len, lists), np.int64, len(lists))
+        values = np.fromiter(chain.from_iterable(lists), np.int64, int(sizes.sum()))
+        return cls(len(lists), np.repeat(np.arange(len(lists)), sizes), values)
+
+    @classmethod
+    def from_pairs(cls, count: int, row_of: Ints, values: Ints) -> "Rows":
+        """Rows that are sorted and free of repeats, from entries in any order."""
+        keys = distinct(_keys(row_of, values))
+        return cls(count, keys >> 32, (keys & 0xFFFFFFFF) - 2**31)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.bincount(self.row_of, minlength=self.count)
+
+    @cached_property
+    def starts(self) -> Ints:
+        return np.concatenate(([0], np.cumsum(self.sizes)))
+
+    def __getitem__(self, row: int) -> Ints:
+        return self.values[self.starts[row] : self.starts[row + 1]]
+
+    def lists(self) -> list[list[int]]:
+        values = self.values.tolist()
+        return [values[start:end] for start, end in pairwise(self.starts.tolist())]
+
+    def take(self, rows: Ints) -> "Rows":
+        """The given rows, numbered anew in the given order."""
+        sizes = self.sizes[rows]
+        row_of = np.repeat(np.arange(len(rows)), sizes)
+        shift = self.starts[:-1][rows] - (np.cumsum(sizes) - sizes)
+        return Rows(len(rows), row_of, self.values[np.arange(len(row_of)) + shift[row_of]])
+
+    def where(self, keep_entry: Flags) -> "Rows":
+        return Rows(self.count, self.row_of[keep_entry], self.values[keep_entry])
+
+    def mapped(self, new_value: Ints) -> "Rows":
+        return Rows(self.count, self.row_of, new_value[self.values])
+
+    def negated(self) -> "Rows":
+        return Rows(self.count, self.row_of, ~self.values)
+
+    def inverted(self, count: int) -> "Rows":
+        """The rows that hold each value. Negative values count from the end, as indices do."""
+        return Rows.from_pairs(count, self.values % max(count, 1), self.row_of)
+
+    def any(self, value_flag: Flags) -> Flags:
+        """Whether each row holds a flagged value."""
+        return flags(self.count, self.row_of[value_flag[self.values]])
+
+    def shared_with(self, other: "Rows") -> Flags:
+        """Whether each entry stands in the same row of the other table."""
+        keys, others = _keys(self.row_of, self.values), np.sort(_keys(other.row_of, other.values))
+        if not len(others):
+            return np.zeros(len(keys), dtype=bool)
+        found: Flags = others[np.searchsorted(others, keys) % len(others)] == keys
+        return found
+
+    def __or__(self, other: "Rows") -> "Rows":
+        row_of = np.concatenate((self.row_of, other.row_of))
+        return Rows.from_pairs(self.count, row_of, np.concatenate((self.values, other.values)))
+
+    def __and__(self, other: "Rows") -> "Rows":
+        return self.where(self.shared_with(other))
+
+    def __sub__(self, other: "Rows") -> "Rows":
+        return self.where(~self.shared_with(other))
+
+
+def _keys(row_of: Ints, values: Ints) -> Ints:
+    return (row_of << 32) + (values + 2**31)

@@ -1,0 +1,95 @@
+"""What a search is given, and what it can find."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from aspplan import bitsets
+from aspplan.analysis.interference import Interference, find_interference
+from aspplan.analysis.mutexes import Mutexes
+from aspplan.analysis.planning_graph import NEVER, Layers, first_layers
+from aspplan.analysis.states import States
+from aspplan.cover.model import Cover
+from aspplan.graph import Graph
+from aspplan.rows import Flags
+from aspplan.task import Task
+
+# The numbers of the actions in each step.
+Steps = list[list[int]]
+
+_MAX_GOALS_NAMED = 10
+
+
+class Unsolvable(Exception):
+    """No plan exists; the message gives the proof in a line."""
+
+
+class StepLimit(Exception):
+    """The search reached the most steps that it may use."""
+
+    @classmethod
+    def at(cls, max_steps: int) -> "StepLimit":
+        return cls(f"no plan has {max_steps} steps or fewer; raise --max-steps")
+
+
+@dataclass(frozen=True)
+class Found:
+    """News from a search: a better or a further plan, a higher bound, or a proof."""
+
+    steps: Steps | None = None
+    lower_bound: int | None = None
+    optimal: bool = False
+    is_alternative: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The graph and the cover are on the task's fluents; None where analysis was skipped."""
+
+    task: Task
+    graph: Graph | None
+    cover: Cover | None
+
+    @cached_property
+    def layers(self) -> Layers:
+        return first_layers(self.task)
+
+    @cached_property
+    def first_goal_layer(self) -> int:
+        _check_reached(self.task, self.layers.literal[self.task.goal] == NEVER, "")
+        return int(self.layers.literal[self.task.goal].max(initial=0))
+
+    @cached_property
+    def interference(self) -> Interference:
+        return find_interference(self.task)
+
+    @cached_property
+    def states(self) -> States:
+        return States(self.task)
+
+    def cost_of(self, steps: Steps) -> int:
+        return sum(self.task.costs[action] for step in steps for action in step)
+
+
+def check_goal_reachable(task: Task) -> None:
+    unreached = first_layers(task).literal[task.goal] == NEVER
+    _check_reached(task, unreached, ", even if nothing is ever deleted")
+
+
+def check_goal_mutexes(task: Task, mutexes: Mutexes) -> None:
+    _check_reached(task, (task.goal >= 0) & ~np.append(mutexes.reachable, True)[np.maximum(task.goal, -1)], "")
+    goals = task.goal[task.goal >= 0]
+    adjacency = mutexes.graph.adjacency
+    wanted = bitsets.row_of(goals, adjacency.shape[1])
+    for goal in goals.tolist():
+        if (rivals := adjacency[goal] & wanted).any():
+            names = f"{task.fluents[goal]} and {task.fluents[bitsets.members(rivals)[0]]}"
+            raise Unsolvable(f"the goals {names} are mutually exclusive: no reachable state has both")
+
+
+def _check_reached(task: Task, unreached: Flags, remark: str) -> None:
+    if names := [task.literal_name(goal) for goal in task.goal[unreached].tolist()]:
+        more = f" and {len(names) - _MAX_GOALS_NAMED} more" if names[_MAX_GOALS_NAMED:] else ""
+        listed = ", ".join(names[:_MAX_GOALS_NAMED]) + more
+        raise Unsolvable(f"no sequence of actions reaches the goal {listed}{remark}")

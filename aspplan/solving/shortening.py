@@ -1,0 +1,69 @@
+"""Remove the actions that a plan does not need, and lay a sequence out in parallel steps."""
+
+from aspplan.rows import ints
+from aspplan.solving.problem import Problem, Steps
+
+# Shortening is quadratic in the length of the plan; past this many operator tests it stops.
+_WORK_LIMIT = 5_000_000
+
+
+def without_redundant(problem: Problem, steps: Steps) -> Steps:
+    """Drop an action with all that then no longer applies, wherever the goal is still reached."""
+    states = problem.states
+    work_limit = states.work + _WORK_LIMIT
+    shortened = True
+    while shortened:
+        shortened, state = False, states.initial
+        for position in range(len(steps)):
+            for action in sorted(steps[position], key=lambda each: -problem.task.costs[each]):
+                if states.work > work_limit:
+                    return [step for step in steps if step]
+                rest = [[other for other in steps[position] if other != action]]
+                if (ending := _replay(problem, state, rest + steps[position + 1 :])) is not None:
+                    steps, shortened = steps[:position] + ending, True
+            state = states.after(state, list(map(states.operator, steps[position]))) or 0
+    return [step for step in steps if step]
+
+
+def _replay(problem: Problem, state: int, steps: Steps) -> Steps | None:
+    """The actions that still apply, if they reach the goal."""
+    states = problem.states
+    operator = states.operator
+    kept = []
+    for step in steps:
+        kept.append([action for action in step if operator(action).applies(state)])
+        if kept[-1]:
+            after = states.after(state, [operator(action) for action in kept[-1]])
+            if after is None:
+                return None
+            state = after
+    return kept if states.is_goal(state) else None
+
+
+def schedule(problem: Problem, actions: list[int]) -> Steps:
+    """Put each action right after the last one that it does not commute with."""
+    interference = problem.interference
+    negation = interference.literal_count - 1
+    all_reads = interference.reads.take(ints(actions)).lists()
+    all_breaks = interference.breaks.take(ints(actions)).lists()
+    read_in: dict[int, int] = {}  # the last step, from 1, for each literal
+    broken_in: dict[int, int] = {}
+    steps: Steps = []
+    for action, reads, breaks in zip(actions, all_reads, all_breaks, strict=True):
+        makes = [negation - literal for literal in breaks]
+        touched = reads + [negation - literal for literal in reads] + makes
+        earlier = [broken_in.get(literal, 0) for literal in touched]
+        position = max([0, *earlier, *(read_in.get(literal, 0) for literal in breaks)])
+        if position == len(steps):
+            steps.append([])
+        steps[position].append(action)
+        for literals, last in ((reads, read_in), (breaks, broken_in)):
+            for literal in literals:
+                last[literal] = max(last.get(literal, 0), position + 1)
+    return [sorted(set(step)) for step in steps]
+
+
+def tidy_sequence(problem: Problem, actions: list[int]) -> Steps:
+    """A plan in parallel steps, without redundant actions, from a sequence that executes."""
+    needed = without_redundant(problem, [[action] for action in actions])
+    return schedule(problem, [action for step in needed for action in step])

@@ -1,0 +1,96 @@
+"""Input text: the one place that decodes files, and turns offsets into lines and columns."""
+
+import codecs
+import os
+import unicodedata
+from dataclasses import dataclass
+from typing import Self
+
+from aspplan.errors import Error, InputError, UsageError
+
+MAX_FILE_BYTES = 64 * 2**20
+
+PathLike = str | os.PathLike[str]
+
+# UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Stray byte-order marks, zero-width spaces and the end-of-file mark of DOS.
+_INVISIBLE = "\ufeff\u200b\x1a"
+_RARE_LINE_ENDS = "\x85\u2028\u2029"
+
+
+@dataclass(frozen=True)
+class Source:
+    """Decoded text with `\\n` line ends, and the name under which errors report it."""
+
+    name: str
+    text: str
+    encoding_guessed: bool = False
+
+    @classmethod
+    def read(cls, path: PathLike) -> Self:
+        if not isinstance(path, str | os.PathLike):
+            raise UsageError(f"expected a file name, not {type(path).__name__}")
+        name = os.fspath(path)
+        if name.lstrip().startswith(("(", ";")) and not os.path.exists(name):
+            raise InputError("expected a file name, but got text; see Planner.from_text")
+        try:
+            with open(name, "rb") as file:
+                return cls.from_text(name, file.read(MAX_FILE_BYTES + 1))
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise InputError(f"cannot read the file: {reason}", name) from None
+
+    @classmethod
+    def from_text(cls, name: str, content: str | bytes) -> Self:
+        if not isinstance(content, str | bytes):
+            raise UsageError(f"expected text for {name}, not {type(content).__name__}")
+        if len(content) > MAX_FILE_BYTES:
+            raise InputError(f"the file size is over the limit of {MAX_FILE_BYTES >> 20} MB", name)
+        text, guessed = (content, False) if isinstance(content, str) else _decode(name, content)
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if "\n" not in text.rstrip():
+            for char in _RARE_LINE_ENDS:
+                text = text.replace(char, "\n")
+        text = text.removeprefix("\ufeff").rstrip("\0")
+        for char in _INVISIBLE:
+            text = text.replace(char, " ")
+        source = cls(name, unicodedata.normalize("NFC", text), guessed)
+        if "\0" in source.text:
+            raise source.error("this is not a text file", source.text.index("\0"))
+        return source
+
+    def error(self, cause: str, offset: int, kind: type[Error] = InputError) -> Error:
+        """An error that points at the character with the given offset."""
+        start = self.text.rfind("\n", 0, offset) + 1
+        end = self.text.find("\n", offset)
+        line_text = self.text[start : end if end >= 0 else None]
+        line = self.text.count("\n", 0, offset) + 1
+        return kind(cause, self.name, line, offset - start + 1, line_text)
+
+    def warning(self, cause: str, offset: int) -> str:
+        return str(self.error(cause, offset)).partition("\n")[0]
+
+
+def _decode(name: str, data: bytes) -> tuple[str, bool]:
+    """The text, and whether its encoding had to be guessed."""
+    encoding = next((code for mark, code in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    head = data[:4096].rstrip(b"\0")
+    if encoding is None and head.count(0) > len(head) // 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8"), False
+    except UnicodeDecodeError as error:
+        if encoding:
+            line = data[: error.start].count(b"\n") + 1
+            raise InputError(f"broken {encoding} text: {error.reason}", name, line) from None
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode("cp1252"), True
+    except UnicodeDecodeError:
+        return data.decode("latin-1"), True

@@ -1,0 +1,30 @@
+"""The judgement of one plan."""
+
+from dataclasses import dataclass
+
+from aspplan.display import Summarised
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict(Summarised):
+    """True if the plan is valid. `judge` is "VAL" or "aspplan".
+
+    For an invalid plan, `step` counts actions from 1 (None where only the goal fails), and
+    `condition` is what does not hold.
+    """
+
+    valid: bool
+    message: str
+    judge: str = "aspplan"
+    cost: int | float | None = None
+    step: int | None = None
+    condition: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def __str__(self) -> str:
+        return f"Plan {'valid' if self.valid else 'invalid'}, judged by {self.judge}: {self.message}"
+
+    def _summary(self) -> tuple[str, dict[str, object]]:
+        return "Verdict", {"valid": self.valid, "judge": self.judge, "message": self.message}
