@@ -46,8 +46,9 @@ class Options:
             check_integer("max-steps", self.max_steps, 0)
         if self.seed is not None:
             check_integer("seed", self.seed, 0)
-        if self.encoding != "forward" and self.mode == "cost":
-            raise UsageError("mode 'cost' needs exact states, which only encoding 'forward' has")
+        if self.encoding != "forward" and (self.mode == "cost" or self.constraints):
+            cause = "need the true states, which only the encoding 'forward' keeps"
+            raise UsageError(f"mode 'cost' and constraints {cause}")
 
 
 @dataclass(frozen=True)

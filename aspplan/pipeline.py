@@ -22,7 +22,7 @@ def solve(request: Request, monitor: Monitor) -> Result:
         for found in search(problem, request.options, monitor):
             task = problem.task
             unit = task.cost_unit if request.options.mode == "cost" else 1
-            changes: dict[str, object] = {"optimal": found.optimal}
+            changes: dict[str, object] = {"optimal": True} if found.optimal else {}
             if found.lower_bound is not None:
                 changes["lower_bound"] = as_number(found.lower_bound * unit)
             if found.steps is not None:
@@ -30,7 +30,8 @@ def solve(request: Request, monitor: Monitor) -> Result:
                 changes["plans"] = (*earlier, _checked_plan(stages, task, found.steps))
             monitor.update(**changes)
     except Unsolvable as proof:
-        return replace(monitor.result, status="unsolvable", message=str(proof), lower_bound=None)
+        message = f"{proof}{' (under the constraints)' if request.options.constraints else ''}"
+        return replace(monitor.result, status="unsolvable", message=message, lower_bound=None)
     except StepLimit as limit:
         status = "solved" if monitor.result.plan else "step_limit"
         return replace(monitor.result, status=status, message=str(limit))

@@ -3,8 +3,13 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from aspplan.display import html_table
+from aspplan.extras import require
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Plan(Sequence[str]):
@@ -30,6 +35,13 @@ class Plan(Sequence[str]):
     def cost(self) -> int | float:
         """The sum of the actions' costs; without a metric, the number of actions."""
         return as_number(self._cost)
+
+    def plot(self) -> "Figure":
+        """The plan as a timeline of parallel steps. Needs the extra `plot`."""
+        require("matplotlib", "plot")
+        from aspplan.integrations.plan_plot import timeline
+
+        return timeline(self)
 
     def __len__(self) -> int:
         return len(self._actions)
@@ -73,5 +85,7 @@ def as_number(value: Fraction | int) -> int | float:
 def as_decimal(value: Fraction) -> str:
     """Every digit of a sum of decimal numbers."""
     places = value.denominator.bit_length()
+    if 10**places % value.denominator:  # a cost with a division can have no end of digits
+        return repr(float(value))
     whole, part = divmod(int(value * 10**places), 10**places)
     return f"{whole}.{part:0{places}}".rstrip("0").rstrip(".")

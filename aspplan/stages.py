@@ -21,6 +21,8 @@ from aspplan.pddl.grounding import ground
 from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
 from aspplan.solving.problem import Problem, check_goal_mutexes, check_goal_reachable
+from aspplan.solving.user_rules import read_rules
+from aspplan.solving.vocabulary import user_program, without_banned
 from aspplan.source import Source
 from aspplan.task import Task
 
@@ -65,9 +67,9 @@ class Stages:
     def _mutexes(self, keep_irrelevant: bool, work_limit: float = math.inf) -> Mutexes | None:
         task = self.task(keep_irrelevant)
         key = ("mutexes", keep_irrelevant)
-        if self.computed.get(key) is None and work_limit == math.inf:
+        if self.computed.get(key) is None and work_limit == math.inf:  # given up under a budget
             self.computed.pop(key, None)
-        mutexes = self._once(key, "mutexes", lambda: find_mutexes(task, work_limit))
+        mutexes = self._once(key, "mutexes", lambda: _mutexes_within(task, work_limit))
         return mutexes if mutexes and mutexes.work <= work_limit else None
 
     def mutex_graph(self, keep_irrelevant: bool) -> Graph:
@@ -90,49 +92,56 @@ class Stages:
 
     def problem(self, options: Options) -> Problem:
         """Raises `Unsolvable` where analysis alone proves it."""
-        # The user's rules may call for actions that the goal does not.
-        keep_irrelevant = bool(options.constraints)
-        task = self.task(keep_irrelevant)
-        self.monitor.record(task=task.sizes())
-        check_goal_reachable(task)
-        mutexes = None
-        if len(task.fluents) <= MAX_VERTICES:
-            mutexes = self._mutexes(keep_irrelevant, _MUTEX_WORK)
+        if not options.constraints:
+            task = self.task(keep_irrelevant=False)
+            check_goal_reachable(task)
+            mutexes = self._mutexes(keep_irrelevant=False, work_limit=_MUTEX_WORK)
+            key = ("problem", options.mutex, options.coverage)
+            problem = self._once(key, "pruning", lambda: self._covered(task, mutexes, options))
+        else:
+            # The user's rules may call for actions that the goal does not, so all of them stay.
+            rules = read_rules(options.constraints, self.lifted)
+            task = without_banned(self.task(), rules)
+            check_goal_reachable(task)
+            self.monitor.begin("mutexes")
+            problem = self._covered(task, _mutexes_within(task, _MUTEX_WORK), options)
+            problem = replace(problem, user_program=user_program(problem.task, self.lifted, rules))
+        self.monitor.record(task=problem.task.sizes())
+        if problem.cover:
+            self.monitor.record(graph=problem.cover.sizes())
+        else:
+            self.monitor.record(graph={"skipped": True})
+            self.monitor.warn(f"mutex analysis was skipped: too large at {len(task.fluents)} fluents")
+        return problem
+
+    def _covered(self, task: Task, mutexes: Mutexes | None, options: Options) -> Problem:
         if mutexes is None:
-            self.monitor.warn(f"mutex analysis was skipped: {len(task.fluents)} fluents are too many")
             return Problem(task, None, None)
         check_goal_mutexes(task, mutexes)
-        key = ("problem", keep_irrelevant)
-        problem = self._once(key, "pruning", lambda: _pruned(task, mutexes, keep_irrelevant))
-        self.monitor.record(task=problem.task.sizes())
-        cover = self._once(
-            ("quick cover", options.mutex, options.coverage, keep_irrelevant),
-            "cover",
-            lambda: self._quick_cover(problem, options),
-        )
-        self.monitor.record(graph=cover.sizes())
-        return replace(problem, cover=cover)
-
-    def _quick_cover(self, problem: Problem, options: Options) -> Cover:
-        assert problem.graph
-        rounds = min(_COVER_ROUNDS, _COVER_WORK // max(1, len(problem.graph.vertices)))
-        return build_cover(
-            problem.graph,
+        task, graph = _pruned(task, mutexes, keep_irrelevant=bool(options.constraints))
+        self.monitor.begin("cover")
+        cover = build_cover(
+            graph,
             options.mutex,
             options.coverage,
             local_search=False,
-            most_rounds=rounds,
+            most_rounds=min(_COVER_ROUNDS, _COVER_WORK // max(1, len(graph.vertices))),
             progress=self.monitor.covering,
         )
+        return Problem(task, graph, cover)
 
 
-def _pruned(task: Task, mutexes: Mutexes, keep_irrelevant: bool) -> Problem:
+def _mutexes_within(task: Task, work_limit: float) -> Mutexes | None:
+    return find_mutexes(task, work_limit) if len(task.fluents) <= MAX_VERTICES else None
+
+
+def _pruned(task: Task, mutexes: Mutexes, keep_irrelevant: bool) -> tuple[Task, Graph]:
     """Drop what the mutexes show to be out of reach, and what is then no longer relevant."""
     if mutexes.applicable.all():
-        return Problem(task, mutexes.graph, None)
+        return task, mutexes.graph
     smaller = restrict(task, np.ones(len(task.fluents), dtype=bool), mutexes.applicable)
     kept = np.arange(len(task.fluents))
     if not keep_irrelevant:
         fluents, operators = relevant_parts(smaller)
         smaller, kept = restrict(smaller, fluents, operators), kept[fluents]
-    return Problem(smaller, mutexes.graph.induced(kept), None)
+    return smaller, mutexes.graph.induced(kept)

@@ -2,5 +2,4 @@
 
 #program step(t).
 
-:- { used_preserved(F,t); deleted_unused(F,t); happens(A,t) : consumes(A,F) } > 1,
-   validFluent(F,t).
+:- { used_preserved(F,t); deleted_unused(F,t); happens(A,t) : consumes(A,F) } > 1, fluent(F,_).

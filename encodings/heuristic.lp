@@ -3,5 +3,5 @@
 
 #program step(t).
 
-#heuristic holds(F,t-1) : holds(F,t), validFluent(F,t-1).     [30000-t, true]
-#heuristic holds(F,t-1) : not holds(F,t), validFluent(F,t-1). [30000-t, false]
+#heuristic holds(F,t-1) : holds(F,t), fluent(F,K), K < t.     [30000-t, true]
+#heuristic holds(F,t-1) : not holds(F,t), fluent(F,K), K < t. [30000-t, false]

@@ -4,4 +4,4 @@
 
 { happens(A,t) } :- holds(F,t), add(A,F), validAct(A,t).
 supported(F,t) :- happens(A,t), add(A,F).
-:- holds(F,t), validFluent(F,t), not supported(F,t).
+:- holds(F,t), validFluent(F,t), not exact(F), not supported(F,t).

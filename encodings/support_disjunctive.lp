@@ -2,4 +2,4 @@
 
 #program step(t).
 
-happens(A,t) : add(A,F), validAct(A,t) :- holds(F,t), validFluent(F,t).
+happens(A,t) : add(A,F), validAct(A,t) :- holds(F,t), validFluent(F,t), not exact(F).

@@ -1,32 +1,26 @@
 % What every encoding shares. Step t leads from layer t-1 to layer t.
-% step(t) is grounded for t >= 1, and check(t) for t >= 0.
 %
 % Input
 %   fluent(F,K)  F can first hold at layer K      init(F)    F holds at layer 0
 %   action(A,K)  A can first happen in step K     goal(F)    F holds at the end
-%   pre(A,F), add(A,F), del(A,F)                  A requires, adds, deletes F
+%   add(A,F)       A adds F
+%   keeps(A,F)     A requires F and does not delete it
+%   consumes(A,F)  A requires F and deletes it
+%   clobbers(A,F)  A deletes F without requiring it
 % Output
 %   happens(A,T), holds(F,T)
 
 #program base.
 #defined fluent/2. #defined action/2. #defined init/1. #defined goal/1.
-#defined pre/2. #defined add/2. #defined del/2.
+#defined add/2. #defined keeps/2. #defined consumes/2. #defined clobbers/2.
 
 % Layer 0 holds exactly the initial fluents.
 holds(F,0) :- init(F).
 
-% The three ways in which an action relates to a fluent.
-keeps(A,F)    :- pre(A,F), not del(A,F).
-consumes(A,F) :- pre(A,F), del(A,F).
-clobbers(A,F) :- del(A,F), not pre(A,F).
-
 #program step(t).
 
-validAct(A,t)    :- action(A,K), K <= t.
-validFluent(F,t) :- fluent(F,K), K <= t.
-
 % A grounded layer cannot gain rules, so its fluents are guessed, then constrained.
-{ holds(F,t) } :- validFluent(F,t).
+{ holds(F,t) } :- fluent(F,K), K <= t.
 
 used_preserved(F,t) :- happens(A,t), keeps(A,F).
 consumed(F,t)       :- happens(A,t), consumes(A,F).

@@ -19,15 +19,26 @@ class Landmark:
     cost: int  # its share; the shares of the landmarks of one action sum to at most its cost
 
 
-def cut_landmarks(task: Task, costs: Ints, work_limit: int) -> list[Landmark]:
-    """Stopping at the work limit loses landmarks, but those found stay true."""
+def find_landmarks(task: Task, costs: Ints, work_limit: int) -> list[Landmark]:
+    """The better of LM-cut alone and LM-cut after the achievers of necessary fluents.
+
+    Stopping at the work limit loses landmarks, but those found stay true.
+    """
     relaxed = _Relaxed(task)
-    remaining = np.append(costs, 0)
-    landmarks = []
-    while relaxed.work < work_limit and len(cut := relaxed.cut(remaining)):
-        landmarks.append(Landmark(cut, int(remaining[cut].min())))
-        remaining[cut] -= landmarks[-1].cost
-    return landmarks
+    results = []
+    for first_cuts in (relaxed.achievers_of_necessary_fluents(), []):
+        relaxed.work = 0
+        remaining = np.append(costs, 0)
+        landmarks = []
+        while relaxed.work < work_limit / 2:
+            cut = first_cuts.pop() if first_cuts else relaxed.cut(remaining)
+            if not len(cut):
+                break
+            if share := int(remaining[cut].min()):
+                landmarks.append(Landmark(cut, share))
+                remaining[cut] -= share
+        results.append(landmarks)
+    return max(results, key=lambda landmarks: sum(landmark.cost for landmark in landmarks))
 
 
 class _Relaxed:
@@ -51,6 +62,20 @@ class _Relaxed:
         self._add = Rows.from_pairs(count + 1, adders, np.append(add.values, self._goal))
         self._initial = np.append(task.initial, [True, False])
         self.work = 0
+
+    def achievers_of_necessary_fluents(self) -> list[Ints]:
+        """A goal is necessary, and so is what all achievers of a necessary fluent need.
+
+        The smallest sets come last, to be taken first.
+        """
+        adders = self._add.inverted(len(self._initial))
+        necessary, seen = [self._goal], self._initial.copy()
+        for fluent in necessary:
+            needs, counts = np.unique(self._pre.take(adders[fluent]).values, return_counts=True)
+            common = needs[(counts == adders.sizes[fluent]) & ~seen[needs]]
+            seen[common] = True
+            necessary += common.tolist()
+        return sorted((adders[fluent] for fluent in necessary[1:]), key=len, reverse=True)
 
     def cut(self, costs: Ints) -> Ints:
         """The actions that lead into the zone from which the goal is free; none if all is free."""
@@ -88,7 +113,7 @@ class _Relaxed:
 
 def exclusive_landmarks(task: Task, mutexes: Graph, work_limit: int) -> list[Landmark]:
     """Disjoint landmarks of which no two can be served in one step."""
-    landmarks = cut_landmarks(task, np.ones(len(task.actions), dtype=np.int64), work_limit)
+    landmarks = find_landmarks(task, np.ones(len(task.actions), dtype=np.int64), work_limit)
     if not landmarks:
         return []
     members = Rows.from_lists([landmark.actions.tolist() for landmark in landmarks])
@@ -96,7 +121,7 @@ def exclusive_landmarks(task: Task, mutexes: Graph, work_limit: int) -> list[Lan
     pre = pre.where(pre.values >= 0)
     exclusive = np.zeros((len(landmarks), len(landmarks)), dtype=bool)
     for number, landmark in enumerate(landmarks):
-        hindered = pre.any(_ruled_out_by_all(task, mutexes, landmark.actions))
+        hindered = pre.any(ruled_out_by_all(task, mutexes, landmark.actions))
         exclusive[number] = ~members.where(~hindered).sizes.astype(bool)
     exclusive |= exclusive.T
     np.fill_diagonal(exclusive, False)
@@ -108,13 +133,34 @@ def exclusive_landmarks(task: Task, mutexes: Graph, work_limit: int) -> list[Lan
     return chosen
 
 
-def _ruled_out_by_all(task: Task, mutexes: Graph, actions: Ints) -> Flags:
+def ruled_out_by_all(task: Task, mutexes: Graph, actions: Ints) -> Flags:
     """The fluents that no other action can require in a step with any one of these actions."""
     common = bitsets.pack(np.ones(len(task.fluents), dtype=bool))
     for action in actions.tolist():
-        pre = task.pre[action]
-        row = np.bitwise_or.reduce(mutexes.adjacency[pre[pre >= 0]], axis=0)
-        common &= row | bitsets.row_of(task.delete[action], len(row))
+        common &= _ruled_out(task, mutexes, action)
         if not common.any():
             break
     return bitsets.unpack(common, len(task.fluents))
+
+
+def exclusive_parts(task: Task, mutexes: Graph | None, actions: Ints) -> list[int]:
+    """A part, from 1, for each action, such that no two actions of a part can share a step."""
+    if mutexes is None:
+        return list(range(1, len(actions) + 1))
+    ruled_out: list[int] = []  # by every action of each part
+    parts = []
+    for action in actions.tolist():
+        needs = sum(1 << fluent for fluent in task.pre[action].tolist() if fluent >= 0)
+        rules_out = bitsets.as_integer(_ruled_out(task, mutexes, action))
+        part = next((at for at, common in enumerate(ruled_out) if common & needs), len(ruled_out))
+        if part == len(ruled_out):
+            ruled_out.append(rules_out)
+        ruled_out[part] &= rules_out
+        parts.append(part + 1)
+    return parts
+
+
+def _ruled_out(task: Task, mutexes: Graph, action: int) -> bitsets.Bits:
+    pre = task.pre[action]
+    row: bitsets.Bits = np.bitwise_or.reduce(mutexes.adjacency[pre[pre >= 0]], axis=0)
+    return row | bitsets.row_of(task.delete[action], len(row))

@@ -11,10 +11,11 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from aspplan.rows import Ints, Rows, distinct, flags
+from aspplan.rows import Flags, Ints, Rows, distinct, flags, ints
 from aspplan.task import Task
 
 _WORD = re.compile(r"[^\s()]+")
+_WORK_LIMIT = 500_000  # in table entries
 _ALL_PAIRS_UP_TO = 4  # in a larger class, only neighbours are paired
 
 
@@ -31,7 +32,8 @@ class Swap:
 @dataclass(frozen=True)
 class Symmetries:
     swaps: list[Swap]
-    mentions: Rows  # the actions that have each object as an argument
+    mentions: Rows  # the actions that have each object of a swap as an argument
+    goal_orders: list[Ints]  # goals that some permutation of any plan first reaches in order
 
 
 class _Names:
@@ -59,23 +61,41 @@ class _Names:
         return permutation if is_swap else None
 
 
-def find_symmetries(task: Task, respect_costs: bool, work_limit: int) -> Symmetries:
+def find_symmetries(task: Task, respect_costs: bool) -> Symmetries:
     """The initial state need not be symmetric: later states may be."""
-    if not task.is_strips or len(task.pre.values) > work_limit:
-        return Symmetries([], Rows.from_lists([]))
+    if not task.is_strips or len(task.pre.values) > _WORK_LIMIT:
+        return Symmetries([], Rows.from_lists([]), [])
     finder = _Finder(task, respect_costs)
     objects: list[str] = []
     swaps = []
-    for members in finder.classes(work_limit):
+    goal_orders = []
+    classes = finder.classes()
+    exchanges = [[finder.fluent_exchange(each[0], other) for other in each[1:]] for each in classes]
+    moved_by = sum(np.any(np.not_equal(each, np.arange(len(task.fluents))), axis=0) for each in exchanges)
+    for members, images in zip(classes, exchanges, strict=True):
+        if (goals := _own_goals(task, images, np.equal(moved_by, 1))) is not None:
+            goal_orders.append(goals)
+            continue
         numbered = list(enumerate(members, len(objects)))
         objects += members
         pairs = combinations(numbered, 2) if len(members) <= _ALL_PAIRS_UP_TO else pairwise(numbered)
         for (first, one), (second, other) in pairs:
-            images = finder.fluents.exchange(one, other)
-            assert images is not None  # two exchanges with the same object compose to this one
-            moved = np.flatnonzero(images > np.arange(len(images)))
-            swaps.append(Swap(first, second, moved, images[moved]))
-    return Symmetries(swaps, Rows.from_lists([finder.actions.mentioning[name] for name in objects]))
+            image = finder.fluent_exchange(one, other)
+            moved = np.flatnonzero(image > np.arange(len(image)))
+            swaps.append(Swap(first, second, moved, image[moved]))
+    mentions = Rows.from_lists([finder.actions.mentioning[name] for name in objects])
+    return Symmetries(swaps, mentions, goal_orders)
+
+
+def _own_goals(task: Task, exchanges: list[Ints], moved_by_one_class: Flags) -> Ints | None:
+    """One goal for each member of a class that starts alike, which no other exchange moves."""
+    if any((task.initial[image] != task.initial).any() for image in exchanges):
+        return None
+    for goal in task.goal[moved_by_one_class[task.goal] & ~task.initial[task.goal]].tolist():
+        images = ints([image[goal] for image in exchanges])
+        if goal not in images and all((image[images] != images).sum() == 1 for image in exchanges):
+            return np.append(goal, images)
+    return None
 
 
 class _Finder:
@@ -87,12 +107,12 @@ class _Finder:
         self.actions = _Names(task.actions)
         self._work = 0
 
-    def classes(self, work_limit: int) -> list[list[str]]:
+    def classes(self) -> list[list[str]]:
         alike: defaultdict[object, list[list[str]]] = defaultdict(list)
         for name in sorted(self.actions.mentioning):
             candidates = alike[self._signature(name)]
             for members in candidates:
-                if self._work > work_limit:
+                if self._work > _WORK_LIMIT:
                     break
                 if self._are_interchangeable(members[0], name):
                     members.append(name)
@@ -100,6 +120,11 @@ class _Finder:
             else:
                 candidates.append([name])
         return [members for classes in alike.values() for members in classes if len(members) > 1]
+
+    def fluent_exchange(self, first: str, second: str) -> Ints:
+        image = self.fluents.exchange(first, second)
+        assert image is not None  # exchanges with a class's first member compose to all others
+        return image
 
     def _signature(self, name: str) -> object:
         roles = Counter(

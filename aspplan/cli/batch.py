@@ -1,9 +1,12 @@
 """`aspplan batch`."""
 
 import argparse
+import contextlib
 import os
 import signal
 from pathlib import Path
+
+import psutil
 
 from aspplan.cli.arguments import add_search, search_options
 from aspplan.cli.output import print_json, print_result
@@ -37,10 +40,15 @@ def run(arguments: argparse.Namespace) -> int:
     workers = max(1, (cores or 1) // options.threads) if arguments.jobs is None else arguments.jobs
     check_integer("jobs", workers, 1)
     tasks = discovery.find_tasks(arguments.paths)
-    work = [jobs.SolveJob(task, options, limits, arguments.validate) for task in tasks]
+    work = [jobs.Job(task, options, limits, arguments.validate) for task in tasks]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with status_line(arguments) as show:
-        records = runner.run_jobs(work, arguments.output, workers, arguments.scheduler, show)
+    try:
+        with status_line(arguments) as show:
+            records = runner.run_jobs(work, arguments.output, workers, arguments.scheduler, show)
+    finally:
+        for child in psutil.Process().children():  # still running only if we were interrupted
+            with contextlib.suppress(psutil.Error):
+                child.kill()
     if arguments.json:
         print_json({"domains": summary.by_domain(records), "tasks": records})
     else:

@@ -49,9 +49,9 @@ def report(arguments: argparse.Namespace, graph: "Graph", cover: "Cover", monito
         writer = formats.get(arguments.output.suffix.lower())
         write_atomically(arguments.output, writer(cover) if writer else writers.as_dimacs(graph))
     if arguments.plot:
-        from aspplan.integrations.plots import cover_picture
+        from aspplan.integrations.cover_plot import both_views
 
-        write_atomically(arguments.plot, cover_picture(cover, arguments.plot.suffix.lower()[1:]))
+        write_atomically(arguments.plot, both_views(cover).as_bytes(arguments.plot.suffix.lower()[1:]))
     show_warnings(arguments, result.warnings)
     sizes = {"scheme": cover.scheme, **cover.sizes(), "naive_literals": 2 * cover.covered_edges}
     if arguments.json:

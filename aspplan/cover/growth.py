@@ -12,6 +12,12 @@ _PATIENCE = 3  # additions in a row that may lower the score
 
 
 def grow_multiclique(uncovered: Uncovered, seed: int) -> Multiclique:
+    neighbours = bitsets.members(uncovered.edges[seed])
+    if (uncovered.degrees[neighbours] == len(neighbours)).all():
+        # Clique components are common in planning, and need no search.
+        inside = bitsets.count(uncovered.edges[neighbours] & uncovered.edges[seed])
+        if (inside == len(neighbours) - 1).all():
+            return [[vertex] for vertex in (seed, *neighbours.tolist())]
     return split(uncovered.adjacency, _Growth(uncovered, seed).best())
 
 

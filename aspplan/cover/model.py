@@ -3,9 +3,14 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from aspplan.display import Summarised
+from aspplan.extras import require
 from aspplan.rows import Rows
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +54,20 @@ class Cover(Summarised):
             "rules": self.rules,
             "literals": self.literals,
         }
+
+    def plot(self) -> "Figure":
+        """The graph coloured by constraint; a matrix when large. Needs the extra `plot`."""
+        require("matplotlib", "plot")
+        from aspplan.integrations.cover_plot import graph_view
+
+        return graph_view(self)
+
+    def plot_coverage(self) -> "Figure":
+        """The share of edges covered against the literals spent. Needs the extra `plot`."""
+        require("matplotlib", "plot")
+        from aspplan.integrations.cover_plot import coverage_view
+
+        return coverage_view(self)
 
     def _summary(self) -> tuple[str, dict[str, object]]:
         return f"Cover ({self.scheme})", dict(self.sizes())

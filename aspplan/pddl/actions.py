@@ -7,7 +7,7 @@ from aspplan.errors import did_you_mean
 from aspplan.pddl.conditions import NUMBER, ConditionReader, Scope
 from aspplan.pddl.declarations import TOTAL_COST, Declarations
 from aspplan.pddl.formulas import TRUE, Literal, join
-from aspplan.pddl.lifted import Arithmetic, Cost, Effect, Schema
+from aspplan.pddl.lifted import OPERATORS, Arithmetic, Cost, Effect, Schema
 from aspplan.pddl.syntax import (
     Form,
     Node,
@@ -84,8 +84,9 @@ class ActionReader(ConditionReader):
         precondition = self.condition(values.get(":precondition", Form()), scope)
         self._effect(values.get(":effect", Form()), scope, self._plain)
         effects = [effect for effect in self._nested if effect.literals]
-        cost = _combine("+", self._costs)
-        return Schema(str(name), parameters, precondition, self._plain.literals, effects, cost)
+        costs = self._costs or [Fraction(0)]
+        cost = costs[0] if len(costs) == 1 else Arithmetic("+", tuple(costs))
+        return Schema(str(name), parameters, precondition, self._plain.literals, effects, cost, form)
 
     def _effect(self, node: Node, scope: Scope, within: Effect) -> None:
         form = expect_form(node, "an effect")
@@ -127,10 +128,10 @@ class ActionReader(ConditionReader):
             if node != TOTAL_COST and self.declared.functions.get(node) == []:
                 return Literal(str(node), ())
             return read_amount(node)
-        if node.head in ("+", "*") and len(node) > 2:
-            return _combine(str(node.head), [self._cost(part, scope) for part in node[1:]])
-        if node.head in ("-", "/", TOTAL_COST):
-            raise unsupported(node, f"numeric expressions with '{node.head}' in a cost")
+        if node.head in OPERATORS and len(node) > 2:
+            return Arithmetic(str(node.head), tuple(self._cost(part, scope) for part in node[1:]))
+        if node.head in ("-", TOTAL_COST):
+            raise unsupported(node, "numeric costs that are negated or use total-cost")
         return self.function_term(node, scope)
 
     def function_term(self, form: Form, scope: Scope) -> Literal:
@@ -139,9 +140,3 @@ class ActionReader(ConditionReader):
             hint = did_you_mean(name, self.declared.functions)
             raise malformed(name, f"undeclared function '{name}'{hint}")
         return Literal(str(name), self.terms(form, self.declared.functions[name], scope))
-
-
-def _combine(operator: str, operands: list[Cost]) -> Cost:
-    if not operands:
-        return Fraction(0)
-    return operands[0] if len(operands) == 1 else Arithmetic(operator, tuple(operands))

@@ -18,7 +18,7 @@ from aspplan.pddl.formulas import (
 from aspplan.pddl.ground_conditions import GroundConditions
 from aspplan.pddl.lifted import DerivedRule, LiftedTask, Schema
 from aspplan.pddl.reachability import Arguments, find_reachable
-from aspplan.pddl.syntax import room_for_nesting
+from aspplan.pddl.syntax import room_for_nesting, unsupported
 from aspplan.rows import Rows, flags, ints
 from aspplan.task import AXIOM, Task
 
@@ -98,6 +98,8 @@ class _Grounder:
         if cost is None:
             self._without_cost.append(name)
             return
+        if cost.numerator < 0 and self._lifted.has_metric:
+            raise unsupported(schema.form, f"negative costs, as of {name},")
         conditions = self._conditions
         by_condition: dict[tuple[int, ...], _Operator] = {(): action}
         for effect in schema.effects:

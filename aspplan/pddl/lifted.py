@@ -1,18 +1,22 @@
 """The task as written, after checking: schemas with variables, under the user's own names."""
 
-import math
+import operator
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 from typing import NamedTuple
 
 from aspplan.pddl.formulas import Binding, Formula, Literal, Variable
+from aspplan.pddl.syntax import Form
 
 Atom = tuple[str, tuple[str, ...]]
 
+OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+
 
 class Arithmetic(NamedTuple):
-    operator: str  # "+" or "*"
+    operator: str
     operands: tuple["Cost", ...]
 
 
@@ -37,6 +41,7 @@ class Schema:
     literals: list[Literal]  # the effects outside any `when` or `forall`
     effects: list[Effect]
     cost: Cost
+    form: Form  # for errors that only grounding finds
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,7 @@ class Objects:
 class LiftedTask:
     name: str
     objects: Objects
+    predicates: dict[str, int]  # the arity of each
     schemas: dict[str, Schema]
     strata: list[list[DerivedRule]]  # each negates derived predicates of earlier ones only
     initial: list[Atom]
@@ -85,13 +91,13 @@ class LiftedTask:
     warnings: list[str]
 
     def evaluate(self, cost: Cost, binding: Binding) -> Fraction | None:
-        """The value of a cost expression; None if it uses an undefined function value."""
+        """The value of a cost expression; None if it is undefined."""
         if isinstance(cost, Fraction):
             return cost
         if isinstance(cost, Literal):
             return self.function_values.get((cost.predicate, cost.bound(binding)))
         values = [self.evaluate(operand, binding) for operand in cost.operands]
         defined = [value for value in values if value is not None]
-        if len(defined) < len(values):
+        if len(defined) < len(values) or (cost.operator == "/" and 0 in defined[1:]):
             return None
-        return Fraction(sum(defined) if cost.operator == "+" else math.prod(defined))
+        return Fraction(reduce(OPERATORS[cost.operator], defined))

@@ -75,6 +75,7 @@ def read_task(sources: list[Source]) -> LiftedTask:
     return LiftedTask(
         name=str(problem[1][1]),
         objects=declared.objects,
+        predicates={name: len(types) for name, types in declared.predicates.items()},
         schemas=schemas,
         strata=strata,
         initial=initial,

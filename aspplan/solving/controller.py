@@ -51,10 +51,13 @@ class Controller:
             self._lazy = LazyMutexes(problem.graph, (named or Facts(problem)).fluent_symbols())
             self.control.register_propagator(self._lazy)  # type: ignore[arg-type]
         self.horizon = 0
-        self.work = _WORK_PER_FACT_CHARACTER * len(program)
+        self.work = 6 * _WORK_PER_CALL + _WORK_PER_FACT_CHARACTER * len(program)
+        self.search_work = 0.0  # the part of `work` that is not grounding
+        self.label = ""  # shown before the horizon
+        self._layer_work = _WORK_PER_RULE * (len(problem.task.pre.values) + len(problem.task.makes.values) + 8 * len(problem.task.fluents))
         self.rules = 0
         self.size = 0  # of the solver's problem, in variables
-        self._asked: int | None = None
+        self._asked: clingo.Symbol | None = None
         self.control.add("base", [], program)
         self.ground(("base", []), ("check", [0]))
 
@@ -67,16 +70,14 @@ class Controller:
     def extend(self, horizon: int) -> None:
         """Ground the layers that are missing up to this one."""
         while self.horizon < horizon:
-            self._monitor.begin("program", f"horizon {horizon}")
+            self._monitor.begin("program", f"{self.label}horizon {horizon}")
             self.horizon += 1
+            self.work += _WORK_PER_CALL + self._layer_work
             self.ground(("step", [self.horizon]), ("check", [self.horizon]))
 
-    def set_external(self, name: str, arguments: list[int], value: bool) -> None:
-        symbol = clingo.Function(name, list(map(clingo.Number, arguments)))
-        self.control.assign_external(symbol, value)
-
     def retire(self, horizon: int) -> None:
-        """Promise never to ask about this horizon again."""
+        """Promise never again to ask about this horizon, the one asked last."""
+        self._asked = None
         self.control.release_external(clingo.Function("query", [clingo.Number(horizon)]))
 
     def solve(
@@ -84,13 +85,16 @@ class Controller:
         horizon: int,
         conflicts: int | None = None,
         on_model: Callable[[clingo.Model], bool | None] = lambda model: None,
+        on_bound: Callable[[Sequence[int]], None] | None = None,
+        question: str = "query",
+        assumptions: Sequence[int] = (),
     ) -> Answer:
         self.extend(horizon)
-        self._monitor.begin("search", f"horizon {horizon}")
+        self._monitor.begin("search", f"{self.label}horizon {horizon}")
         if self._asked is not None:
-            self.set_external("query", [self._asked], False)
-        self.set_external("query", [horizon], True)
-        self._asked = horizon
+            self.control.assign_external(self._asked, False)
+        self._asked = clingo.Function(question, [clingo.Number(horizon)])
+        self.control.assign_external(self._asked, True)
         if self._lazy:
             self._lazy.layer_count = self.horizon + 1
         self.control.configuration.solve.solve_limit = str(conflicts or "umax")  # type: ignore[union-attr]
@@ -100,7 +104,7 @@ class Controller:
             shown[:] = [model.symbols(shown=True)]
             return on_model(model)
 
-        outcome = self.control.solve(on_model=keep)
+        outcome = self.control.solve(assumptions, on_model=keep, on_unsat=on_bound)
         self._account()
         steps = self.steps_in(shown[0], horizon) if shown else None
         return Answer(steps, outcome.exhausted)
@@ -121,8 +125,9 @@ class Controller:
         statistics = self.control.statistics
         program, solvers = statistics["problem"]["lp"], statistics["solving"]["solvers"]
         self.size = int(statistics["problem"]["generator"]["vars"])
-        self.work += _WORK_PER_CALL + _WORK_PER_RULE * (program["rules"] - self.rules)
-        self.work += solvers["conflicts"] * self.work_per_conflict + solvers["choices"] + self.size / 10
+        spent = solvers["conflicts"] * self.work_per_conflict + solvers["choices"] + self.size / 10
+        self.search_work += _WORK_PER_CALL + spent
+        self.work += _WORK_PER_CALL + spent
         self.rules = int(program["rules"])
         self._monitor.count(conflicts=int(solvers["conflicts"]))
         self._monitor.record(

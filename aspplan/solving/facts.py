@@ -11,7 +11,7 @@ from aspplan.analysis.symmetry import Symmetries
 from aspplan.quoting import asp_string
 from aspplan.rows import Flags, Ints, Rows
 from aspplan.solving.problem import Problem
-from aspplan.task import by_literal, fluents_of
+from aspplan.task import Task, by_literal, fluents_of
 
 Column = Iterable[object] | Ints
 
@@ -41,7 +41,7 @@ class Facts:
         self._task = task = problem.task
         self._fluent_terms = self._action_terms = None
         if named:
-            self._fluent_terms = _distinct([named_term("fluent", name) for name in task.fluents])
+            self._fluent_terms = fluent_terms(task)
             self._action_terms = [named_term("action", name) for name in task.actions]
 
     def fluents(self, numbers: Ints) -> Column:
@@ -69,14 +69,16 @@ class Facts:
         task, layers = self._task, self._problem.layers
         fluents = np.flatnonzero((layers.fluent < NEVER) & ~task.is_derived)
         actions = np.flatnonzero((layers.operator < NEVER) & task.is_action)
+        needs = task.pre.where(task.pre.values >= 0)
         parts = [
             facts("fluent", self.fluents(fluents), layers.fluent[fluents]),
             facts("init", self.fluents(np.flatnonzero(task.initial))),
             facts("goal", self.fluents(task.goal[task.goal >= 0])),
             facts("action", self.actions(actions), layers.operator[actions] + 1),
-            self._action_table("pre", task.pre.where(task.pre.values >= 0)),
             self._action_table("add", task.add),
-            self._action_table("del", task.delete),
+            self._action_table("keeps", needs - task.delete),
+            self._action_table("consumes", needs & task.delete),
+            self._action_table("clobbers", task.delete - needs),
         ]
         return "".join(parts) + ("" if task.is_strips else self._beyond_strips())
 
@@ -98,7 +100,7 @@ class Facts:
         return "".join(parts)
 
     def exact_interference(self) -> str:
-        """For the other fluents, `pre` and `del` say it all."""
+        """For the other fluents, `keeps`, `consumes` and `clobbers` say it all."""
         interference = self._problem.interference.contended()
         exact = by_literal(self._task.needs_exact_value, self._task.needs_exact_value)
         parts = []
@@ -132,6 +134,8 @@ class Facts:
     def symmetries(self, symmetries: Symmetries) -> str:
         mentions = symmetries.mentions
         parts = [facts("mentions", self.actions(mentions.values), mentions.row_of)]
+        for goals in symmetries.goal_orders:
+            parts.append(facts("sooner", self.fluents(goals[:-1]), self.fluents(goals[1:])))
         for swap in symmetries.swaps:
             pair = f"{swap.first},{swap.second}"
             moved = self.fluents(swap.fluents), self.fluents(swap.images)
@@ -148,8 +152,9 @@ def _terms(names: Sequence[str] | None, numbers: Ints) -> Column:
     return numbers if names is None else [names[number] for number in numbers.tolist()]
 
 
-def _distinct(terms: list[str]) -> list[str]:
-    """Two formulas can read alike, as long ones are cut short."""
+def fluent_terms(task: Task) -> list[str]:
+    """Two formulas can read alike, as long ones are cut short; a number then tells them apart."""
+    terms = [named_term("fluent", name) for name in task.fluents]
     first: dict[str, int] = {}
     return [
         term if first.setdefault(term, at) == at else f"formula({term},{at})"

@@ -32,6 +32,10 @@ class StepLimit(Exception):
     def at(cls, max_steps: int) -> "StepLimit":
         return cls(f"no plan has {max_steps} steps or fewer; raise --max-steps")
 
+    @classmethod
+    def on_cost(cls, max_steps: int) -> "StepLimit":
+        return cls(f"no plan of at most {max_steps} steps is cheaper; a longer one may be")
+
 
 @dataclass(frozen=True)
 class Found:
@@ -39,7 +43,7 @@ class Found:
 
     steps: Steps | None = None
     lower_bound: int | None = None
-    optimal: bool = False
+    optimal: bool = False  # once given, it stands
     is_alternative: bool = False
 
 
@@ -50,6 +54,7 @@ class Problem:
     task: Task
     graph: Graph | None
     cover: Cover | None
+    user_program: str = ""  # the user's rules, with the vocabulary that they use
 
     @cached_property
     def layers(self) -> Layers:

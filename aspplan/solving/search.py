@@ -1,12 +1,32 @@
 """Choose the search that the options ask for."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from aspplan.monitor import Monitor
 from aspplan.options import Options
+from aspplan.solving.any_plan import any_plan
+from aspplan.solving.cheapest import cheapest
+from aspplan.solving.cost_program import check_costs
 from aspplan.solving.fewest_steps import fewest_steps
-from aspplan.solving.problem import Found, Problem
+from aspplan.solving.problem import Found, Problem, Steps
+from aspplan.solving.whole_plans import WholePlans
+
+_SEARCHES = {"steps": fewest_steps, "fast": any_plan, "cost": cheapest}
 
 
 def search(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Found]:
-    return fewest_steps(problem, options, monitor)
+    """Ends with a plan, or raises `Unsolvable` or `StepLimit`."""
+    if options.mode == "cost":
+        check_costs(problem.task)
+    if problem.user_program:
+        news = WholePlans(problem, options, monitor).first()
+    else:
+        news = _SEARCHES[options.mode](problem, options, monitor)
+    best: Steps = []
+    for found in news:
+        best = best if found.steps is None else found.steps
+        yield found
+    if options.plans > 1:
+        for steps in islice(WholePlans(problem, options, monitor).further(best), options.plans - 1):
+            yield Found(steps, is_alternative=True)

@@ -1,0 +1,88 @@
+"""Plans that ignore deletes, and the part of a task that lies around one."""
+
+import numpy as np
+
+from aspplan.analysis.planning_graph import NEVER, Layers
+from aspplan.rows import Flags, Ints, flags
+from aspplan.task import Task
+
+
+class RelaxedPlans:
+    """Extracts plans from one planning graph, through the easiest first achiever of each literal."""
+
+    def __init__(self, task: Task, layers: Layers) -> None:
+        self._task = task
+        self.layers = layers
+        weights = np.minimum(layers.literal, NEVER)[task.pre.values]
+        effort = np.bincount(task.pre.row_of, weights, minlength=len(task.owner))
+        self._difficulty = layers.operator * 1e4 + effort
+        self._achievers: dict[int, int] = {}
+        self._sizes: dict[int, int] = {}
+
+    def achiever(self, literal: int) -> int:
+        if literal not in self._achievers:
+            makers = self._task.made_by[literal % (2 * len(self._task.fluents))]
+            if self._task.is_axiom[makers[0]]:
+                # Layers do not order axioms, and the easiest one may lean on its own head.
+                makers = makers[self.layers.operator[makers] == self.layers.literal[literal]]
+            self._achievers[literal] = int(makers[self._difficulty[makers].argmin()])
+        return self._achievers[literal]
+
+    def conditions(self, literal: int) -> list[int]:
+        """What the literal's achiever needs that does not hold yet."""
+        task, operator = self._task, self.achiever(literal)
+        needs = task.pre[operator]
+        if task.is_effect[operator]:
+            needs = np.concatenate((needs, task.pre[task.owner[operator]]))
+        return needs[self.layers.literal[needs] > 0].tolist()
+
+    def plan(self, goals: Ints) -> list[int]:
+        """The operators of a relaxed plan for goals that are all reachable."""
+        waiting = goals[self.layers.literal[goals] > 0].tolist()
+        seen = set(waiting)
+        operators = {}
+        for literal in waiting:
+            operators[self.achiever(literal)] = None
+            fresh = [each for each in self.conditions(literal) if each not in seen]
+            seen.update(fresh)
+            waiting += fresh
+        return list(operators)
+
+    def size(self, literal: int) -> int:
+        if literal not in self._sizes:
+            self._sizes[literal] = len(self.plan(np.array([literal])))
+        return self._sizes[literal]
+
+    def waypoint(self, goal: int, reach: int) -> int:
+        """The goal if its plan is within reach, else the furthest such literal on the way to it.
+
+        The way leads through conditions that all achievers share, where there are any.
+        """
+        task, passed = self._task, [goal]
+        while self.size(passed[-1]) > reach:
+            needs = task.pre.take(task.made_by[passed[-1] % (2 * len(task.fluents))])
+            forward = needs.take(np.flatnonzero(needs.where(np.isin(needs.values, passed)).sizes == 0))
+            literals, counts = np.unique(forward.values, return_counts=True)
+            shared = literals[counts == forward.count].tolist()
+            options = [each for each in self.conditions(passed[-1]) if each not in passed]
+            if not options:
+                break
+            passed.append(max(options, key=lambda each: self.size(each) * (1 + (each in shared))))
+        return passed[-1]
+
+
+def actions_around(task: Task, state: Flags, operators: Ints, width: int) -> Flags:
+    """The actions that need only fluents of the state or the relaxed plan, and make one true.
+
+    Each unit of width first admits all that such actions add. Conditions that are negative or
+    derived are left for the search to meet.
+    """
+    inside = np.concatenate((state | task.is_derived, np.ones_like(state)))
+    actions = np.where(task.is_effect[operators], task.owner[operators], operators)
+    inside[task.add.take(np.concatenate((operators, actions))).values] = True
+    for _ in range(width):
+        enabled = ~task.pre.any(~inside)
+        inside[task.add.values[(enabled & enabled[task.owner])[task.add.row_of]]] = True
+    enabled = ~task.pre.any(~inside) & ~task.is_axiom
+    useful = task.add.any(inside) if task.is_strips else enabled
+    return enabled & task.is_action & flags(len(task.owner), task.owner[enabled & useful])

@@ -1,0 +1,1 @@
+"""Run many tasks, each under its own limits, and keep one record of each."""

@@ -1,0 +1,85 @@
+"""The results file: one JSON line for each finished job, safe against a kill in mid-write."""
+
+import fcntl
+import json
+import os
+from pathlib import Path
+from typing import BinaryIO, Self
+
+from aspplan.batch.jobs import FORMAT_VERSION, Record
+from aspplan.errors import InputError
+
+_IDENTITY = ("problem", "digest", "settings")
+
+
+def key_of(record: Record) -> str:
+    return json.dumps([record[name] for name in _IDENTITY], sort_keys=True)
+
+
+class Journal:
+    """Without a path, it keeps the records in memory only."""
+
+    def __init__(self, path: Path | None) -> None:
+        self._path = path
+        self._file: BinaryIO | None = None
+        self.records: dict[str, Record] = {}
+
+    def __enter__(self) -> Self:
+        if self._path:
+            try:
+                self._file = self._path.open("a+b")
+                self._lock(self._file)
+                self._load(self._file)
+            except OSError as error:
+                raise InputError(f"cannot use the file: {error.strerror}", str(self._path)) from None
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._file:
+            self._file.close()
+
+    def _lock(self, file: BinaryIO) -> None:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError("another batch is writing to this file", str(self._path)) from None
+        except OSError:
+            pass  # some network file systems have no locks
+
+    def _load(self, file: BinaryIO) -> None:
+        file.seek(0)
+        line = b"\n"
+        for number, line in enumerate(file.readlines(), 1):
+            if not line.strip():
+                continue
+            try:
+                record = json.loads(line)
+                key, version = key_of(record), record["format"]
+            except (ValueError, KeyError, TypeError):
+                if line.startswith(b"{") and not line.endswith(b"\n") and not _is_json(line):
+                    file.truncate(file.tell() - len(line))  # cut off by a kill; its job runs again
+                    return
+                raise InputError("this is not a batch record", str(self._path), number) from None
+            if version != FORMAT_VERSION:
+                raise InputError(f"format {version} needs a newer aspplan", str(self._path), number)
+            self.records[key] = record
+        if not line.endswith(b"\n"):
+            file.write(b"\n")
+
+    def append(self, record: Record) -> None:
+        self.records[key_of(record)] = record
+        if self._file:
+            try:
+                self._file.write(json.dumps(record).encode() + b"\n")
+                self._file.flush()
+                os.fsync(self._file.fileno())
+            except OSError as error:
+                raise InputError(f"cannot write the file: {error.strerror}", str(self._path)) from None
+
+
+def _is_json(line: bytes) -> bool:
+    try:
+        json.loads(line)
+    except ValueError:
+        return False
+    return True

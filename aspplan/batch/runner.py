@@ -1,0 +1,54 @@
+"""Run the jobs that the journal does not have yet."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from multiprocessing.pool import ThreadPool
+from pathlib import Path
+
+from aspplan.batch.jobs import Job, Record, execute
+from aspplan.batch.journal import Journal, key_of
+from aspplan.extras import require
+
+
+def run_jobs(
+    jobs: Sequence[Job],
+    output: Path | None,
+    workers: int,
+    scheduler: str | None = None,
+    show: Callable[[str], None] = lambda text: None,
+) -> list[Record]:
+    """One record for each job, in their order."""
+    if scheduler:
+        require("distributed", "dask")
+    with Journal(output) as journal:
+        # Files are read again when their job starts, so that few are in memory at a time.
+        keys = [key_of(job.loaded().identity()) for job in jobs]
+        waiting = {key: job for key, job in zip(keys, jobs, strict=True) if key not in journal.records}
+        records = {key: journal.records[key] for key in keys if key not in waiting}
+        if scheduler and waiting:
+            from aspplan.integrations.cluster import run_on_cluster
+
+            finished = run_on_cluster(waiting, scheduler)
+        else:
+            finished = _run_here(waiting, workers)
+        show(f"{len(records)} of {len(jobs)} tasks done")
+        statuses = Counter(record["status"] for record in records.values())
+        for key, record in finished:
+            journal.append(record)
+            records[key] = record
+            statuses[record["status"]] += 1
+            last = "/".join(Path(record["problem"]).parts[-2:])
+            done = f"{len(records)} of {len(jobs)} tasks done, {statuses['solved']} solved"
+            show(f"{done}; {last}: {record['status']}")
+    return [records[key] for key in keys]
+
+
+def _run_here(jobs: dict[str, Job], workers: int) -> Iterator[tuple[str, Record]]:
+    """Each job solves in a process of its own; the threads only wait."""
+
+    def run(key: str) -> tuple[str, Record]:
+        job = jobs[key].loaded()
+        return key, job.identity() | execute(job)
+
+    with ThreadPool(workers) as pool:
+        yield from pool.imap_unordered(run, jobs)

@@ -1,0 +1,27 @@
+"""Count the outcomes of a batch by domain."""
+
+from aspplan.batch.jobs import Record
+
+_COLUMNS = ("tasks", "solved", "optimal", "unsolvable", "step_limit", "timeout", "memout", "error")
+
+
+def by_domain(records: list[Record]) -> dict[str, dict[str, int]]:
+    counts: dict[str, dict[str, int]] = {}
+    for record in sorted(records, key=lambda record: record["domain"]):
+        row = counts.setdefault(record["domain"], dict.fromkeys(_COLUMNS, 0))
+        row["tasks"] += 1
+        row["optimal"] += record["optimal"]
+        row[record["status"] if record["status"] in row else "error"] += 1
+    return counts
+
+
+def table(records: list[Record]) -> str:
+    counts = by_domain(records)
+    totals = {name: sum(row[name] for row in counts.values()) for name in _COLUMNS}
+    width = max(map(len, ["domain", *counts]))
+    lines = [f"{'domain':<{width}}  {'  '.join(_COLUMNS)}"]
+    for domain, row in [*counts.items(), ("total", totals)]:
+        lines.append(f"{domain:<{width}}" + "".join(f"  {row[name]:>{len(name)}}" for name in row))
+    errors = (record for record in records if record["status"] == "error")
+    lines += [f"error in {each['problem']}: {each['message'].splitlines()[0]}" for each in errors]
+    return "\n".join(lines) + "\n"

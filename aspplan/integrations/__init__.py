@@ -1,0 +1,1 @@
+"""Bridges to optional libraries. Each module needs an extra."""

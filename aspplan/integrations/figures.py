@@ -1,0 +1,27 @@
+"""Matplotlib figures that need no pyplot, and so no display and no global state."""
+
+import io
+
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+
+# The strong hues first, then their pale twins.
+COLOURS = [colormaps["tab20"](index) for index in (*range(0, 20, 2), *range(1, 20, 2))]
+
+
+class Picture(Figure):
+    def __init__(self, width: float, height: float) -> None:
+        super().__init__(figsize=(width, height), layout="constrained")
+
+    def as_bytes(self, file_format: str) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format=file_format, dpi=110)
+        return buffer.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.as_bytes("png")
+
+
+def plain(name: object) -> str:
+    """Keep matplotlib from reading a name as mathematics."""
+    return str(name).replace("$", r"\$")

@@ -1,0 +1,11 @@
+% The plain cost of a plan, grounded once after its last step.
+%
+% Input
+%   cost(A,C)  A costs C
+
+#program base.
+#defined cost/2.
+
+#program charge.
+
+:~ happens(A,T), cost(A,C). [C,A,T]

@@ -1,0 +1,28 @@
+% What the user's own rules can see. Their predicates get the prefix user_, so that they never clash
+% with those of the encoding.
+%
+% Input
+%   always(F)        F is true in every state, and so is no fluent of the task
+%   word(A,I,X)      X is the name of A for I = 0, else its I-th argument
+%   hidden(F)        F is a complement or a formula, and no atom of the user's
+%   observed         the rules use holds/2
+
+#program base.
+#defined always/1. #defined word/3. #defined observed/0. #defined hidden/1.
+
+#program user(n).
+
+user_step(1..n).
+user_last(n).
+user_occurs(A,T)     :- happens(A,T).
+user_action(A)       :- word(A,0,_).
+user_name(A,X)       :- word(A,0,X).
+user_argument(A,I,X) :- word(A,I,X), I > 0.
+user_holds(F,T)      :- observed, holds(F,T), not hidden(F).
+user_holds(F,0..n)   :- observed, always(F).
+
+% The rules must see the true state, so no step may both add and delete a fluent.
+:- observed, added(F,T), deleted(F,T).
+
+% A plan has no empty step, so the steps that the rules see are the steps that are printed.
+:- user_step(T), not happens(_,T).

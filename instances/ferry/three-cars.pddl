@@ -1,0 +1,5 @@
+(define (problem three-cars)
+  (:domain ferry)
+  (:objects a b c - island  van cab bus - car)
+  (:init (ferry-at a) (car-at van a) (car-at cab b) (car-at bus b))
+  (:goal (and (car-at van c) (car-at cab a) (car-at bus c))))

@@ -1,0 +1,7 @@
+(define (problem valley)
+  (:domain irrigation)
+  (:objects top east west low - field)
+  (:init (well top)
+    (ditch top east) (ditch top west) (ditch east low) (ditch west low) (ditch low east)
+    (open top east) (open east low) (open low east))
+  (:goal (and (sown low) (wet low) (not (wet east)))))

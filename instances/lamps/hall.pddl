@@ -1,0 +1,7 @@
+(define (problem hall)
+  (:domain lamps)
+  (:objects l1 l2 l3 l4 - lamp  s1 s2 s3 s4 - switch)
+  (:init (lit l1)
+    (wired s1 l1) (wired s1 l2) (wired s2 l2) (wired s2 l3) (wired s3 l3) (wired s3 l4)
+    (wired s4 l1))
+  (:goal (forall (?l - lamp) (lit ?l))))

@@ -1,0 +1,10 @@
+(define (problem three-discs)
+  (:domain towers)
+  (:objects left middle right small medium large)
+  (:init
+    (fits small medium) (fits small large) (fits medium large)
+    (fits small left) (fits small middle) (fits small right)
+    (fits medium left) (fits medium middle) (fits medium right)
+    (fits large left) (fits large middle) (fits large right)
+    (on small medium) (on medium large) (on large left) (clear small) (clear middle) (clear right))
+  (:goal (and (on small medium) (on medium large) (on large right))))

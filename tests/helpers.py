@@ -1,0 +1,101 @@
+"""Ways to run the planner, and tasks that several test files use."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from aspplan import pipeline
+from aspplan.monitor import Monitor
+from aspplan.options import Options
+from aspplan.source import Source
+from aspplan.worker import Request
+
+ROOT = Path(__file__).resolve().parent.parent
+INSTANCES = ROOT / "instances"
+FERRY = (INSTANCES / "ferry/domain.pddl", INSTANCES / "ferry/one-car.pddl")
+COURIER = (INSTANCES / "courier/domain.pddl", INSTANCES / "courier/town.pddl")
+TOLLS = (INSTANCES / "tolls/domain.pddl", INSTANCES / "tolls/back-roads.pddl")
+PROBLEMS = sorted(path for path in INSTANCES.glob("*/*.pddl") if path.name != "domain.pddl")
+COMMAND = [sys.executable, "-m", "aspplan"]
+
+
+def sources(*texts):
+    texts = [text.read_text() if isinstance(text, Path) else text for text in texts]
+    return [Source.from_text(f"file{number}", text) for number, text in enumerate(texts, 1)]
+
+
+def solve(*texts, rules=None, watch=lambda progress: None, **options):
+    """Solve in this process, which is much quicker than starting a worker."""
+    constraints = () if rules is None else (Source.from_text("rules.lp", rules),)
+    request = Request(sources(*texts), Options(**options, constraints=constraints))
+    return pipeline.solve(request, Monitor(watch))
+
+
+def run(*arguments, **keywords):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, **keywords)
+
+
+def run_json(*arguments):
+    done = run(*arguments, "--json")
+    return done.returncode, json.loads(done.stdout)
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return value
+
+
+def write(folder, **files):
+    """Write `name=text` as name.pddl, and give the paths."""
+    for name, text in files.items():
+        (folder / f"{name}.pddl").write_text(text)
+    return [folder / f"{name}.pddl" for name in files]
+
+
+def task(actions, goal, predicates="(p) (q) (r)", init="", objects="", domain="", problem=""):
+    """Both definitions in one text."""
+    return (
+        f"(define (domain d) (:predicates {predicates}) {domain}\n{actions})\n"
+        f"(define (problem t) (:domain d) (:objects {objects}) (:init {init})\n"
+        f"(:goal {goal}) {problem})"
+    )
+
+
+def towers(discs):
+    """A plan needs 2 ** discs - 1 steps, which is out of reach from about 12 discs."""
+    names = [f"d{size}" for size in range(discs)]
+    fits = (f"(fits {d} {base})" for at, d in enumerate(names) for base in [*names[at + 1 :], *"abc"])
+
+    def stack(peg):
+        return " ".join(f"(on {d} {base})" for d, base in zip(names, [*names[1:], peg], strict=True))
+
+    problem = f"""(define (problem towers) (:domain towers) (:objects a b c {" ".join(names)})
+        (:init {" ".join(fits)} {stack("a")} (clear d0) (clear b) (clear c))
+        (:goal (and {stack("c")})))"""
+    return (INSTANCES / "towers/domain.pddl").read_text() + problem
+
+
+def tour(towns=30):
+    """A travelling salesman: any plan is easy, and a proof of the cheapest is not."""
+    names = [f"t{number}" for number in range(towns)]
+    legs = " ".join(
+        f"(= (length t{a} t{b}) {1 + (a * a * 37 + b * b * b * 11 + a * b * 5) % 97})"
+        for a in range(towns)
+        for b in range(towns)
+    )
+    return task(
+        """(:action go :parameters (?a ?b) :precondition (and (at ?a) (not (seen ?b)))
+            :effect (and (not (at ?a)) (at ?b) (seen ?b) (increase (total-cost) (length ?a ?b))))""",
+        goal="(forall (?t) (seen ?t))",
+        predicates="(at ?t) (seen ?t)",
+        init=f"(at t0) (seen t0) {legs}",
+        objects=" ".join(names),
+        domain="(:functions (length ?a ?b))",
+        problem="(:metric minimize (total-cost))",
+    )

@@ -1,0 +1,127 @@
+"""Every claim of the planner, checked on random small tasks against their whole state space."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import chain, islice, permutations
+
+import pytest
+from helpers import solve, sources
+from hypothesis import assume, given, strategies
+from oracle import adl_tasks, any_tasks, edges_of, strips_tasks, text
+
+from aspplan import Planner
+from aspplan.options import ENCODINGS, MUTEX_SCHEMES
+from aspplan.pddl.reader import read_task
+from aspplan.solving import any_plan
+from aspplan.validation.simulator import simulate
+from aspplan.validation.val import with_val
+
+
+def assert_valid_in_any_order(task, plan):
+    for position, step in enumerate(plan.steps):
+        for order in islice(permutations(step[::-1]), 24):
+            steps = [*plan.steps[:position], order, *plan.steps[position + 1 :]]
+            assert task.is_plan(chain.from_iterable(steps))
+    assert task.is_plan(plan)
+
+
+def solved(task, **options):
+    """The result, after checking it against solvability."""
+    result = solve(task.pddl(), **options)
+    assert result.status == ("unsolvable" if task.cheapest() is None else "solved")
+    for plan in result.plans:
+        assert_valid_in_any_order(task, plan)
+    return result
+
+
+@given(any_tasks, strategies.booleans())
+def test_no_reachable_state_holds_a_mutex_pair(task, keep_irrelevant):
+    planner = Planner.from_text(task.pddl())
+    graph = planner.mutex_graph(keep_irrelevant=True)
+    for state in task.graph:
+        atoms = set(map(text, state))
+        false = {f"(not {name})" for name in planner.task.fluents if name not in atoms}
+        true = [name in atoms or name in false for name in graph.vertices]
+        assert not [edge for edge in graph.edges() if true[edge[0]] and true[edge[1]]]
+    cover = planner.cover("nested", keep_irrelevant=keep_irrelevant)
+    assert edges_of(cover) == set(planner.mutex_graph(keep_irrelevant=keep_irrelevant).edges())
+
+
+@given(strips_tasks, strategies.sampled_from(ENCODINGS), strategies.sampled_from(MUTEX_SCHEMES))
+def test_strips_makespan_is_minimal(task, encoding, mutex):
+    for options in ({}, {"encoding": encoding, "mutex": mutex}):
+        if (result := solved(task, **options)).plan:
+            assert result.plan.makespan == result.lower_bound == task.fewest_steps()
+            assert result.optimal
+
+
+@given(adl_tasks, strategies.sampled_from(ENCODINGS), strategies.sampled_from(MUTEX_SCHEMES))
+def test_adl_makespan_is_the_same_under_every_encoding_and_scheme(task, encoding, mutex):
+    if plan := solved(task).plan:
+        assert plan.makespan <= task.cheapest(unit=True)
+        assert solved(task, encoding=encoding, mutex=mutex).plan.makespan == plan.makespan
+
+
+@pytest.mark.parametrize("share", [0, 10**9], ids=["horizons", "stages"])
+@given(task=any_tasks)
+def test_fast_plans_are_valid_and_have_no_spare_action(share, task):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(any_plan, "_STAGED_SHARE", share if task.cheapest() is not None else 1)
+        actions = list(solved(task, mode="fast").plan or ())
+    assert not any(task.is_plan(actions[:at] + actions[at + 1 :]) for at in range(len(actions)))
+
+
+@given(any_tasks)
+def test_cost_is_minimal_and_no_bound_exceeds_it(task):
+    seen = []
+    result = solved(task, mode="cost", watch=lambda progress: seen.append(progress.result))
+    if result.plan:
+        assert result.optimal
+        assert result.plan.cost == result.lower_bound == task.cheapest()
+        assert max(each.lower_bound or 0 for each in seen) <= task.cheapest()
+        costs = [each.plan.cost for each in seen if each.plan]
+        assert costs == sorted(costs, reverse=True)
+
+
+@given(any_tasks, strategies.sampled_from(["fast", "cost"]))
+def test_step_limit_holds_in_every_mode(task, mode):
+    assume(task.cheapest(unit=True))
+    fewest = solve(task.pddl()).plan.makespan
+    assert solved(task, mode=mode, max_steps=fewest).plan.makespan == fewest
+    assert solve(task.pddl(), mode=mode, max_steps=fewest - 1).status == "step_limit"
+
+
+@given(any_tasks)
+def test_further_plans_differ_in_their_actions(task):
+    plans = [Counter(plan) for plan in solved(task, plans=3).plans]
+    assert not any(earlier <= later for at, later in enumerate(plans) for earlier in plans[:at])
+
+
+@given(any_tasks, strategies.sampled_from(["steps", "cost"]))
+def test_banning_a_schema_equals_removing_it(task, mode):
+    rules = 'busy :- occurs(A,_), name(A,"act0"). :- occurs(A,T), name(A,"act1").'
+    pddl = task.pddl()
+    smaller = replace(task, schemas=[each for each in task.schemas if each[0] != "act1"])
+    result = solve(pddl, rules=rules, mode=mode, max_steps=12)
+    assert (result.plan is None) == (smaller.cheapest() is None)
+    if result.plan:
+        assert_valid_in_any_order(smaller, result.plan)
+        if mode == "cost":
+            assert result.lower_bound <= smaller.cheapest() == result.plan.cost
+
+
+@given(any_tasks, strategies.randoms(use_true_random=False))
+def test_validator_agrees_with_brute_force_and_val(task, random):
+    state, actions = task.init, []
+    for _ in range(random.randint(1, 5)):
+        choices = task.graph[state] if random.random() < 0.9 else task.actions
+        actions.append(random.choice(sorted(choices or task.actions)))
+        state = task.graph[state].get(actions[-1], state)
+    if task.cheapest() and random.random() < 0.5:
+        actions = list(solve(task.pddl(), mode="fast").plan)
+    files = sources(task.pddl())
+    own = simulate(read_task(files), actions)
+    assert own.valid == task.is_plan(actions)
+    if not any(word in task.pddl() for word in ("(when", "(forall", "(exists", "(:derived")):
+        verdict = with_val(own, files, actions)
+        assert (verdict.judge, verdict.valid) == ("VAL", own.valid)
