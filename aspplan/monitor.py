@@ -60,6 +60,8 @@ class Monitor:
 
     def count(self, **amounts: int) -> None:
         self._stats |= {name: self._stats.get(name, 0) + more for name, more in amounts.items()}
+        if time.monotonic() - self._told_at > _SECONDS_BETWEEN_DETAILS:
+            self._tell()
 
     def warn(self, *warnings: str) -> None:
         merged = tuple(dict.fromkeys(self._progress.result.warnings + warnings))

@@ -49,6 +49,9 @@ class Uncovered:
         self.degrees = bitsets.count(adjacency)
         self.count = int(self.degrees.sum()) // 2
 
+    def covered(self) -> Bits:
+        return self.adjacency ^ self.edges
+
     def across(self, multiclique: Multiclique) -> tuple[Ints, Bits]:
         """The multiclique's vertices, and for each the uncovered edges that it would cover."""
         vertices = ints([vertex for partition in multiclique for vertex in partition])

@@ -5,6 +5,8 @@ vertices held still, its best memberships are a small set cover problem. Solving
 vertex in turn never adds a literal, and moves that cost nothing open up gains for the others.
 """
 
+from functools import reduce
+from operator import or_
 from random import Random
 
 from aspplan import bitsets
@@ -16,8 +18,6 @@ _SPLITS_PER_PASS = 4
 
 
 def refine(adjacency: Bits, multicliques: list[Multiclique], passes: int) -> list[Multiclique]:
-    if not passes:
-        return multicliques
     search = _Search(adjacency, multicliques)
     vertices = list(range(len(adjacency)))
     random = Random(0)
@@ -29,6 +29,17 @@ def refine(adjacency: Bits, multicliques: list[Multiclique], passes: int) -> lis
             search.split_partitions()
     # Splitting a partition can cost a literal that no later move wins back.
     return min(search.multicliques(), multicliques, key=lambda each: sum(map(literals, each)))
+
+
+def trim(adjacency: Bits, multicliques: list[Multiclique], spare: int) -> list[Multiclique]:
+    """Give up as many as `spare` edges, those first that take the most literals."""
+    search = _Search(adjacency, multicliques)
+    edges_per_literal = 0.5
+    while spare and edges_per_literal < min(spare, len(adjacency)):
+        for vertex in range(len(adjacency)):
+            spare -= search.drop_memberships(vertex, edges_per_literal, spare)
+        edges_per_literal *= 1.5
+    return search.multicliques()
 
 
 class _Partition:
@@ -84,6 +95,19 @@ class _Search:
                 self._join(vertex, option, places[option])
         for other in bitsets.integer_members(left):
             self._create([[vertex], [other]])
+
+    def drop_memberships(self, vertex: int, edges_per_literal: float, spare: int) -> int:
+        """Leave the multicliques that cover too little for their cost; gives the edges lost."""
+        sets = {each: each.mask ^ each.home[vertex].mask for each in self._memberships[vertex]}
+        lost = 0
+        for multiclique in list(sets):
+            others = reduce(or_, (sets[each] for each in sets if each is not multiclique), 0)
+            own = (sets[multiclique] & ~others).bit_count()
+            if own <= min(spare - lost, edges_per_literal * self._literals_of(vertex, multiclique)):
+                self._leave(vertex, multiclique)
+                del sets[multiclique]
+                lost += own
+        return lost
 
     def split_partitions(self) -> None:
         """A partition may fall apart once a vertex has left: more edges, often fewer literals."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import islice
 from random import Random
 
 import numpy as np
@@ -15,7 +16,7 @@ from aspplan.cover.greedy import Multiclique, Uncovered, cover_greedily, literal
 from aspplan.cover.growth import grow_multiclique
 from aspplan.cover.model import Cover
 from aspplan.cover.network import Network
-from aspplan.cover.refine import refine
+from aspplan.cover.refine import refine, trim
 from aspplan.cover.rewiring import rewire
 from aspplan.graph import Graph
 from aspplan.rows import Rows
@@ -29,7 +30,7 @@ _GROW = {
 _REFINING_PASSES = 3
 _REWIRING_PASSES = 8
 # Local search stops early once it has visited about this many literals.
-_SEARCH_EFFORT = 600_000
+_SEARCH_EFFORT = 350_000
 
 # Told the edges covered so far and the edges in all.
 Progress = Callable[[int, int], None]
@@ -41,7 +42,7 @@ def build_cover(
     coverage: float = 1.0,
     *,
     local_search: bool = True,
-    most_rounds: float = math.inf,
+    most_rounds: int | None = None,
     progress: Progress = lambda covered, edges: None,
 ) -> Cover:
     """`lazy` and `none` ground nothing, so their covers are empty."""
@@ -50,26 +51,29 @@ def build_cover(
     if scheme not in _GROW:
         pairs = _pairs(graph.adjacency, wanted if scheme == "naive" else 0)
         return Cover(scheme, graph.vertices, edges, pairs.count, Rows.from_lists([]), pairs)
+    searches = local_search and scheme in ("multiclique", "nested")
+    # Covering too much and then giving up the dearest edges beats stopping at the mark.
+    leave = (edges - wanted) * 2 // 3 if searches and wanted else edges - wanted
     uncovered = Uncovered(graph.adjacency)
     multicliques: list[Multiclique] = []
-    rounds = 0
-    for found in cover_greedily(uncovered, _GROW[scheme], leave=edges - wanted):
+    for found in islice(cover_greedily(uncovered, _GROW[scheme], leave), most_rounds):
         multicliques += found
         progress(edges - uncovered.count, edges)
-        if (rounds := rounds + 1) >= most_rounds:
-            break
-    # From here on the graph is what has been covered, so that the count of edges stays exact.
-    covered = np.bitwise_xor(graph.adjacency, uncovered.edges, out=uncovered.edges)
-    size = max(1, sum(map(literals, multicliques)))
-    passes = math.ceil(_SEARCH_EFFORT / size) if local_search else 0
-    if scheme in ("multiclique", "nested"):
-        multicliques = refine(covered, multicliques, min(passes, _REFINING_PASSES))
+    passes = math.ceil(_SEARCH_EFFORT / max(1, sum(map(literals, multicliques)))) * searches
+    if searches:
+        # Local search sees only the covered edges, so that their count stays exact.
+        multicliques = refine(uncovered.covered(), multicliques, min(passes, _REFINING_PASSES))
+        if spare := edges - wanted - uncovered.count:
+            multicliques = trim(uncovered.covered(), multicliques, spare)
+            uncovered = Uncovered(graph.adjacency)
+            for multiclique in multicliques:
+                uncovered.remove(*uncovered.across(multiclique))
     network = Network(len(graph.vertices), multicliques)
     if scheme == "nested":
         factor(network)
         random = Random(0)
         for _ in range(min(2 * passes, _REWIRING_PASSES)):
-            rewire(covered, network, random)
+            rewire(uncovered.covered(), network, random)
             factor(network)
     return Cover(scheme, graph.vertices, edges, edges - uncovered.count, *network.tables())
 

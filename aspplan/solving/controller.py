@@ -75,6 +75,10 @@ class Controller:
             self.work += _WORK_PER_CALL + self._layer_work
             self.ground(("step", [self.horizon]), ("check", [self.horizon]))
 
+    def configure(self, section: str, **settings: str) -> None:
+        for name, value in settings.items():
+            setattr(getattr(self.control.configuration, section), name, value)
+
     def retire(self, horizon: int) -> None:
         """Promise never again to ask about this horizon, the one asked last."""
         self._asked = None
@@ -97,7 +101,7 @@ class Controller:
         self.control.assign_external(self._asked, True)
         if self._lazy:
             self._lazy.layer_count = self.horizon + 1
-        self.control.configuration.solve.solve_limit = str(conflicts or "umax")  # type: ignore[union-attr]
+        self.configure("solve", solve_limit=str(conflicts or "umax"))
         shown: list[Sequence[clingo.Symbol]] = []
 
         def keep(model: clingo.Model) -> bool | None:
@@ -129,10 +133,10 @@ class Controller:
         self.search_work += _WORK_PER_CALL + spent
         self.work += _WORK_PER_CALL + spent
         self.rules = int(program["rules"])
-        self._monitor.count(conflicts=int(solvers["conflicts"]))
         self._monitor.record(
             program={"horizon": self.horizon, "atoms": int(program["atoms"]), "rules": self.rules}
         )
+        self._monitor.count(conflicts=int(solvers["conflicts"]))
 
     @property
     def work_per_conflict(self) -> float:

@@ -123,8 +123,8 @@ class Minimiser:
             nonlocal lower
             lower = max(lower, sum(bound))
 
-        controller.control.configuration.solve.opt_mode = f"opt,{least - 1}"  # type: ignore[union-attr]
-        controller.control.configuration.solver.opt_strategy = _CORES if by_cores else _DESCENT  # type: ignore[union-attr]
+        controller.configure("solve", opt_mode=f"opt,{least - 1}")
+        controller.configure("solver", opt_strategy=_CORES if by_cores else _DESCENT)
         question = "bound" if self._with_suffix else "query"
         try:
             answer = controller.solve(horizon, conflicts, on_model, on_bound, question)

@@ -1,6 +1,6 @@
 """Mode `steps`: raise the final step until a plan exists, and prove that none is shorter."""
 
-import os
+import sys
 from collections.abc import Iterator
 
 from aspplan.analysis.landmarks import exclusive_landmarks
@@ -17,46 +17,54 @@ from aspplan.solving.staged import Staged
 
 _LANDMARK_WORK = 5 * 10**7
 _FIRST_CONFLICTS = 10_000
-_STEPS_PER_STRIDE = 12  # long horizons rise by several steps at a time
-_TUNING = os.environ.get("XA","--heuristic=Domain --restarts=L,128 --save-progress=50").split()
+_GREEDY_WORK_PER_STEP = 30_000
+_STEPS_PER_STRIDE = 12
+_TUNING = ("--heuristic=Domain", "--restarts=L,128", "--save-progress=50")
 
 
 def fewest_steps(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Found]:
     monitor.begin("analysis")
     program, first_horizon = steps_program(problem, options.encoding, Facts(problem))
-    lower, limit = first_horizon, options.max_steps
+    lower = first_horizon
+    limit = sys.maxsize if options.max_steps is None else options.max_steps
     yield Found(lower_bound=lower)
     monitor.begin("program")
-    controller = Controller(problem, program + encodings.rules(["state_first"]), options, monitor, _TUNING)
+    program += encodings.rules(["state_first"])
+    controller = Controller(problem, program, options, monitor, _TUNING)
     refuter = Refuter(problem)
-    best: Steps | None = None
-    tried, conflicts = -1, _FIRST_CONFLICTS
-    # Where landmarks set the bound, reaching the goals greedily may meet it.
+    # Where landmarks set the bound, the solver may struggle to meet it where greed does not.
     greedy = Staged(problem, options, monitor) if lower > problem.first_goal_layer else None
-    while greedy and greedy.actions is None and not greedy.gave_up and greedy.work < 12_000 * lower:
-        greedy.advance()
-    if greedy and greedy.actions is not None:
-        best = tidy_sequence(problem, greedy.actions)
-    while best is None or len(best) > lower:
-        if limit is not None and lower > limit:
-            raise StepLimit.at(limit)
-        horizon = lower + min(lower, 3 * (lower - first_horizon)) // _STEPS_PER_STRIDE
-        horizon = min(horizon, len(best) - 1 if best else horizon, horizon if limit is None else limit)
-        conflicts = 2 * conflicts if horizon == tried else _FIRST_CONFLICTS
-        controller.control.configuration.solver.forget_on_step = "no" if horizon == tried else os.environ.get("XG","lemmas,varScores")
-        answer, tried = controller.solve(horizon, conflicts), horizon
+    best: Steps | None = None  # reported only once it is proven shortest
+    undecided, conflicts = None, _FIRST_CONFLICTS
+    while lower <= limit and (best is None or len(best) > lower):
+        # Once several long horizons have failed, each proof takes in more than one.
+        stride = min(lower, 3 * (lower - first_horizon)) // _STEPS_PER_STRIDE
+        horizon = min(lower + stride, limit, len(best) - 1 if best else limit)
+        conflicts = 2 * conflicts if horizon == undecided else _FIRST_CONFLICTS
+        forget = "no" if horizon == undecided else "lemmas,varScores"
+        controller.configure("solver", forget_on_step=forget)
+        answer = controller.solve(horizon, conflicts)
         if answer.steps is not None:
             best = without_redundant(problem, answer.steps)
-            continue
-        if answer.exhausted:
+        elif answer.exhausted:
             controller.retire(horizon)
             lower = horizon + 1
             yield Found(lower_bound=lower)
+        else:
+            undecided = horizon
+            if greedy and best is None:
+                best, greedy = _greedy_plan(problem, greedy, _GREEDY_WORK_PER_STEP * lower), None
         if best is None:
             refuter.keep_up_with(controller.work)
-    if limit is not None and lower > limit:
+    if lower > limit:
         raise StepLimit.at(limit)
     yield Found(best, lower, optimal=True)
+
+
+def _greedy_plan(problem: Problem, search: Staged, budget: int) -> Steps | None:
+    while search.actions is None and not search.gave_up and search.work < budget:
+        search.advance()
+    return None if search.actions is None else tidy_sequence(problem, search.actions)
 
 
 def steps_program(problem: Problem, encoding: str, facts: Facts) -> tuple[str, int]:

@@ -109,7 +109,7 @@ class WholePlans:
 
     def _solve(self, controller: Controller, most_cost: int | None = None) -> Steps | None:
         mode = "ignore" if most_cost is None else f"enum,{most_cost}"
-        controller.control.configuration.solve.opt_mode = mode  # type: ignore[union-attr]
+        controller.configure("solve", opt_mode=mode)
         steps = controller.solve(controller.horizon).steps
         if steps is None:
             return None
