@@ -52,7 +52,7 @@ def bit(positions: Ints) -> Bits:
 
 
 def contains(matrix: Bits, rows: Ints, columns: Ints) -> Flags:
-    return np.not_equal(matrix[rows, columns >> 6] & bit(columns), 0)
+    return (matrix[rows, columns >> 6] & bit(columns)).astype(bool)
 
 
 def insert(matrix: Bits, rows: Ints, columns: Ints) -> None:

@@ -45,6 +45,8 @@ def _checked_plan(stages: Stages, task: Task, steps: Steps) -> Plan:
     plan = Plan(names, cost, task.has_metric)
     verdict = simulate(stages.lifted, list(plan))
     if not verdict.valid or verdict.cost != plan.cost:
-        cause = verdict.message if not verdict.valid else f"it costs {verdict.cost}, not {plan.cost}"
+        cause = (
+            verdict.message if not verdict.valid else f"it costs {verdict.cost}, not {plan.cost}"
+        )
         raise InternalError(f"internal error, please report it: a plan failed its check: {cause}")
     return plan

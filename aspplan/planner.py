@@ -46,7 +46,9 @@ class Planner:
     def from_text(cls, domain: str | bytes, problem: str | bytes | None = None) -> Self:
         planner = cls.__new__(cls)
         sources = [Source.from_text("<domain>", domain)]
-        planner._read(sources if problem is None else [*sources, Source.from_text("<problem>", problem)])
+        planner._read(
+            sources if problem is None else [*sources, Source.from_text("<problem>", problem)]
+        )
         return planner
 
     def _read(self, sources: list[Source]) -> None:

@@ -75,7 +75,9 @@ class Stages:
     def mutex_graph(self, keep_irrelevant: bool) -> Graph:
         count = len(self.task(keep_irrelevant).fluents)
         if count > MAX_VERTICES:
-            raise UnsupportedError(f"{count} fluents are over the limit of {MAX_VERTICES} for a graph")
+            raise UnsupportedError(
+                f"{count} fluents are over the limit of {MAX_VERTICES} for a graph"
+            )
         mutexes = self._mutexes(keep_irrelevant)
         assert mutexes
         reachable = np.flatnonzero(mutexes.reachable & ~self.task(keep_irrelevant).is_derived)
@@ -111,7 +113,9 @@ class Stages:
             self.monitor.record(graph=problem.cover.sizes())
         else:
             self.monitor.record(graph={"skipped": True})
-            self.monitor.warn(f"mutex analysis was skipped: too large at {len(task.fluents)} fluents")
+            self.monitor.warn(
+                f"mutex analysis was skipped: too large at {len(task.fluents)} fluents"
+            )
         return problem
 
     def _covered(self, task: Task, mutexes: Mutexes | None, options: Options) -> Problem:

@@ -68,7 +68,9 @@ class Run:
             stderr=self._errors,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
         )
-        self._threads = [threading.Thread(target=job, daemon=True) for job in (self._talk, self._watch)]
+        self._threads = [
+            threading.Thread(target=job, daemon=True) for job in (self._talk, self._watch)
+        ]
         for thread in self._threads:
             thread.start()
         return self
@@ -110,7 +112,9 @@ class Run:
         assert requests and events
         try:
             with contextlib.suppress(OSError), requests:
-                pickle.dump(self._request, requests)
+                # A copy, as another thread's run may add to the stages meanwhile.
+                known = self._request.computed
+                pickle.dump(replace(self._request, computed=known and dict(known)), requests)
             with contextlib.suppress(EOFError, pickle.UnpicklingError), events:
                 while self._outcome is None:
                     self._receive(pickle.load(events))

@@ -70,10 +70,14 @@ def task(actions, goal, predicates="(p) (q) (r)", init="", objects="", domain=""
 def towers(discs):
     """A plan needs 2 ** discs - 1 steps, which is out of reach from about 12 discs."""
     names = [f"d{size}" for size in range(discs)]
-    fits = (f"(fits {d} {base})" for at, d in enumerate(names) for base in [*names[at + 1 :], *"abc"])
+    fits = (
+        f"(fits {d} {base})" for at, d in enumerate(names) for base in [*names[at + 1 :], *"abc"]
+    )
 
     def stack(peg):
-        return " ".join(f"(on {d} {base})" for d, base in zip(names, [*names[1:], peg], strict=True))
+        return " ".join(
+            f"(on {d} {base})" for d, base in zip(names, [*names[1:], peg], strict=True)
+        )
 
     problem = f"""(define (problem towers) (:domain towers) (:objects a b c {" ".join(names)})
         (:init {" ".join(fits)} {stack("a")} (clear d0) (clear b) (clear c))
@@ -91,7 +95,8 @@ def tour(towns=30):
     )
     return task(
         """(:action go :parameters (?a ?b) :precondition (and (at ?a) (not (seen ?b)))
-            :effect (and (not (at ?a)) (at ?b) (seen ?b) (increase (total-cost) (length ?a ?b))))""",
+            :effect (and (not (at ?a)) (at ?b) (seen ?b)
+             (increase (total-cost) (length ?a ?b))))""",
         goal="(forall (?t) (seen ?t))",
         predicates="(at ?t) (seen ?t)",
         init=f"(at t0) (seen t0) {legs}",

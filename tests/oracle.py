@@ -61,7 +61,9 @@ class RandomTask:
             case ("imply", premise, conclusion):
                 return self.holds(("or", ("not", premise), conclusion), state, binding)
             case ("forall" | "exists" as kind, variables, body):
-                cases = (self.holds(body, state, each) for each in self.bindings(variables, binding))
+                cases = (
+                    self.holds(body, state, each) for each in self.bindings(variables, binding)
+                )
                 return all(cases) if kind == "forall" else any(cases)
             case ("=", left, right):
                 return binding.get(left, left) == binding.get(right, right)
@@ -72,7 +74,10 @@ class RandomTask:
         state = set(state)
         for name, variables, body in self.rules:
             cases = self.bindings(variables, {})
-            while fresh := {bound((name, *variables), b) for b in cases if self.holds(body, state, b)} - state:
+            while (
+                fresh := {bound((name, *variables), b) for b in cases if self.holds(body, state, b)}
+                - state
+            ):
                 state |= fresh
         return state
 
@@ -94,7 +99,12 @@ class RandomTask:
     @cached_property
     def actions(self):
         return {
-            text(bound((name, *xs), binding)): (pre, effect, binding, cost if self.has_metric else 1)
+            text(bound((name, *xs), binding)): (
+                pre,
+                effect,
+                binding,
+                cost if self.has_metric else 1,
+            )
             for name, xs, pre, effect, cost in self.schemas
             for binding in self.bindings(xs, {})
         }
@@ -145,13 +155,21 @@ class RandomTask:
         return None
 
     def fewest_steps(self):
-        """Breadth first over all sets of actions, for STRIPS. A state is the literals known true."""
-        atoms = [bound((p, *_VARIABLES[:n]), b) for p, n in self.predicates.items() for b in self.bindings(_VARIABLES[:n], {})]
+        """Breadth first over all sets of STRIPS actions. A state is the literals known true."""
+        atoms = [
+            bound((p, *_VARIABLES[:n]), b)
+            for p, n in self.predicates.items()
+            for b in self.bindings(_VARIABLES[:n], {})
+        ]
         actions = []
         for pre, effect, binding, _ in self.actions.values():
             changes = self.literals(effect, None, binding)
-            makes = {(atom, value) for atom, value in changes if value or (atom, True) not in changes}
-            actions.append((self.literals(pre, None, binding), makes, {(a, not v) for a, v in makes}))
+            makes = {
+                (atom, value) for atom, value in changes if value or (atom, True) not in changes
+            }
+            actions.append(
+                (self.literals(pre, None, binding), makes, {(a, not v) for a, v in makes})
+            )
         goal = self.literals(self.goal, None, {})
         layer = {frozenset((atom, atom in self.init) for atom in atoms)}
         for steps in count():
@@ -165,7 +183,9 @@ def _after_steps(state, actions):
     for pre, makes, breaks in actions:
         if pre <= state:
             fitting = [step for step in steps if not (step[0] & breaks or step[2] & pre)]
-            steps |= {(needs | pre, made | makes, broken | breaks) for needs, made, broken in fitting}
+            steps |= {
+                (needs | pre, made | makes, broken | breaks) for needs, made, broken in fitting
+            }
     return {(state | made) - broken for _, made, broken in steps}
 
 
@@ -191,7 +211,9 @@ class _Generator:
 
     def atom(self, predicates, scope):
         terms = (*scope, *self.objects) if self.uses_constants else scope
-        name = self.random.choice([name for name, arity in predicates.items() if terms or not arity])
+        name = self.random.choice(
+            [name for name, arity in predicates.items() if terms or not arity]
+        )
         return (name, *(self.random.choice(terms) for _ in range(predicates[name])))
 
     def literal(self, predicates, scope, negative):
@@ -199,7 +221,9 @@ class _Generator:
         return ("not", atom) if self.random.random() < negative else atom
 
     def condition(self, scope, depth=2):
-        kind = self.random.choice(("atom", "atom", "and", "or", "not", "imply", "forall", "exists", "="))
+        kind = self.random.choice(
+            ("atom", "atom", "and", "or", "not", "imply", "forall", "exists", "=")
+        )
         if not (self.adl and depth) or kind == "atom" or (kind == "=" and not scope):
             return self.literal(self.readable, scope, 0.2)
         if kind == "=":
@@ -229,26 +253,40 @@ class _Generator:
         scope = _VARIABLES[: random.randint(0, min(2, max(self.basic.values()) * 2))]
         pre = [self.condition(scope) for _ in range(random.randint(0, 2))]
         effects = [self.effect(scope) for _ in range(random.randint(1, 2))]
-        effects += [("not", each) for each in pre if each[0] in self.basic and random.random() < 0.7]
+        effects += [
+            ("not", each) for each in pre if each[0] in self.basic and random.random() < 0.7
+        ]
         return name, scope, ("and", *pre), ("and", *effects), random.choice((0, 0, 1, 2, 3, 7))
 
     def task(self):
         random = self.random
-        rules = [self.rule(f"d{number}") for number in range(random.choice((0, 0, 1, 2)) * self.adl)]
+        rules = [
+            self.rule(f"d{number}") for number in range(random.choice((0, 0, 1, 2)) * self.adl)
+        ]
         schemas = [self.schema(f"act{number}") for number in range(random.randint(3, 7))]
-        atoms = [(p, *terms) for p, n in self.basic.items() for terms in product(self.objects, repeat=n)]
+        atoms = [
+            (p, *terms) for p, n in self.basic.items() for terms in product(self.objects, repeat=n)
+        ]
         whole = {name for name in self.basic if random.random() < 0.3}
         alike = random.random() < 0.5
         init = frozenset(a for a in atoms if (a[0] in whole if alike else random.random() < 0.3))
-        task = RandomTask(self.objects, self.readable, rules, schemas, init, (), random.random() < 0.7)
+        task = RandomTask(
+            self.objects, self.readable, rules, schemas, init, (), random.random() < 0.7
+        )
         # Most goals describe a distant state; random ones would be trivial or unsolvable.
         distant = [init]
         for state in distant:
-            distant += [each for each in dict.fromkeys(task.graph[state].values()) if each not in distant]
+            distant += [
+                each for each in dict.fromkeys(task.graph[state].values()) if each not in distant
+            ]
         target = set(random.choice(distant[-3:]))
         if random.random() < 0.25:
             target ^= {random.choice(atoms)}
-        goals = [a if a in target else ("not", a) for a in atoms if random.random() < 0.5 + 0.4 * (a in target)]
+        goals = [
+            a if a in target else ("not", a)
+            for a in atoms
+            if random.random() < 0.5 + 0.4 * (a in target)
+        ]
         task.goal = ("and", *goals, *[self.condition(())] * (self.adl and random.random() < 0.4))
         return task
 

@@ -1,4 +1,4 @@
-"""Prove a small task unsolvable by visiting all its states, a little at a time beside the search."""
+"""Prove a small task unsolvable by visiting all its states, bit by bit beside the search."""
 
 from collections.abc import Iterator
 

@@ -19,7 +19,9 @@ class Interference:
 
     @property
     def makes(self) -> Rows:
-        return Rows(self.breaks.count, self.breaks.row_of, self.literal_count - 1 - self.breaks.values)
+        return Rows(
+            self.breaks.count, self.breaks.row_of, self.literal_count - 1 - self.breaks.values
+        )
 
     def contended(self) -> "Interference":
         """Only the literals that are both read and broken."""
@@ -36,7 +38,9 @@ def find_interference(task: Task) -> Interference:
 
     def by_action(rows: Rows) -> Rows:
         rows = rows.where(~task.is_axiom[rows.row_of])
-        return Rows.from_pairs(len(task.actions), task.owner[rows.row_of], rows.values % (size or 1))
+        return Rows.from_pairs(
+            len(task.actions), task.owner[rows.row_of], rows.values % (size or 1)
+        )
 
     # An effect's condition must keep its value either way.
     conditions = task.pre.where(task.is_effect[task.pre.row_of])

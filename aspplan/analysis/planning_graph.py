@@ -23,7 +23,7 @@ class Layers:
 
 
 def first_layers(task: Task, state: Flags | None = None, usable: Flags | None = None) -> Layers:
-    """Grow the graph from a state, with the usable operators. Derived fluents may always be false."""
+    """Grow the graph from a state with the usable operators. Derived fluents can be false."""
     state = task.initial if state is None else state
     literal = np.full(2 * len(task.fluents), NEVER)
     operator = np.full(len(task.owner), NEVER)

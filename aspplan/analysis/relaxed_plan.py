@@ -8,7 +8,7 @@ from aspplan.task import Task
 
 
 class RelaxedPlans:
-    """Extracts plans from one planning graph, through the easiest first achiever of each literal."""
+    """Extracts plans from one planning graph, by the easiest first achiever of each literal."""
 
     def __init__(self, task: Task, layers: Layers) -> None:
         self._task = task
@@ -34,13 +34,13 @@ class RelaxedPlans:
         needs = task.pre[operator]
         if task.is_effect[operator]:
             needs = np.concatenate((needs, task.pre[task.owner[operator]]))
-        return needs[self.layers.literal[needs] > 0].tolist()
+        return list(needs[self.layers.literal[needs] > 0].tolist())
 
     def plan(self, goals: Ints) -> list[int]:
         """The operators of a relaxed plan for goals that are all reachable."""
         waiting = goals[self.layers.literal[goals] > 0].tolist()
         seen = set(waiting)
-        operators = {}
+        operators: dict[int, None] = {}
         for literal in waiting:
             operators[self.achiever(literal)] = None
             fresh = [each for each in self.conditions(literal) if each not in seen]
@@ -61,7 +61,9 @@ class RelaxedPlans:
         task, passed = self._task, [goal]
         while self.size(passed[-1]) > reach:
             needs = task.pre.take(task.made_by[passed[-1] % (2 * len(task.fluents))])
-            forward = needs.take(np.flatnonzero(needs.where(np.isin(needs.values, passed)).sizes == 0))
+            forward = needs.take(
+                np.flatnonzero(needs.where(np.isin(needs.values, passed)).sizes == 0)
+            )
             literals, counts = np.unique(forward.values, return_counts=True)
             shared = literals[counts == forward.count].tolist()
             options = [each for each in self.conditions(passed[-1]) if each not in passed]

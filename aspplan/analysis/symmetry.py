@@ -71,14 +71,18 @@ def find_symmetries(task: Task, respect_costs: bool) -> Symmetries:
     goal_orders = []
     classes = finder.classes()
     exchanges = [[finder.fluent_exchange(each[0], other) for other in each[1:]] for each in classes]
-    moved_by = sum(np.any(np.not_equal(each, np.arange(len(task.fluents))), axis=0) for each in exchanges)
+    moved_by = sum(
+        np.any(np.not_equal(each, np.arange(len(task.fluents))), axis=0) for each in exchanges
+    )
     for members, images in zip(classes, exchanges, strict=True):
         if (goals := _own_goals(task, images, np.equal(moved_by, 1))) is not None:
             goal_orders.append(goals)
             continue
         numbered = list(enumerate(members, len(objects)))
         objects += members
-        pairs = combinations(numbered, 2) if len(members) <= _ALL_PAIRS_UP_TO else pairwise(numbered)
+        pairs = (
+            combinations(numbered, 2) if len(members) <= _ALL_PAIRS_UP_TO else pairwise(numbered)
+        )
         for (first, one), (second, other) in pairs:
             image = finder.fluent_exchange(one, other)
             moved = np.flatnonzero(image > np.arange(len(image)))

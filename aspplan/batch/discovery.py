@@ -33,12 +33,18 @@ def find_tasks(paths: Iterable[Path]) -> list[TaskFiles]:
                 continue
             domain = None if "domain" in kinds(file) else domain_beside(file)
             if domain is None and "domain" not in kinds(file):
-                nearby = [each for each in _pddl_files(file.parent.iterdir()) if kinds(each) == {"domain"}]
+                nearby = [
+                    each for each in _pddl_files(file.parent.iterdir()) if kinds(each) == {"domain"}
+                ]
                 domain = nearby[0] if len(nearby) == 1 else None
             tasks.append(TaskFiles(file, domain))
     if not tasks:
         raise InputError("no problem files were found among the given paths")
-    return list({(task.problem.resolve(), task.domain and task.domain.resolve()): task for task in tasks}.values())
+    return list(
+        {
+            (task.problem.resolve(), task.domain and task.domain.resolve()): task for task in tasks
+        }.values()
+    )
 
 
 def _pddl_files(paths: Iterable[Path]) -> list[Path]:

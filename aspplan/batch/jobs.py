@@ -39,7 +39,9 @@ class Job:
     def settings(self) -> Record:
         constraints = [source.text for source in self.options.constraints]
         limits = {"time_limit": self.limits.seconds, "memory_limit": self.limits.megabytes}
-        return asdict(self.options) | limits | {"constraints": constraints, "validate": self.validate}
+        return (
+            asdict(self.options) | limits | {"constraints": constraints, "validate": self.validate}
+        )
 
     def identity(self) -> Record:
         """The fields that tell one loaded job from another."""

@@ -31,7 +31,9 @@ class Journal:
                 self._lock(self._file)
                 self._load(self._file)
             except OSError as error:
-                raise InputError(f"cannot use the file: {error.strerror}", str(self._path)) from None
+                raise InputError(
+                    f"cannot use the file: {error.strerror}", str(self._path)
+                ) from None
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -74,7 +76,9 @@ class Journal:
                 self._file.flush()
                 os.fsync(self._file.fileno())
             except OSError as error:
-                raise InputError(f"cannot write the file: {error.strerror}", str(self._path)) from None
+                raise InputError(
+                    f"cannot write the file: {error.strerror}", str(self._path)
+                ) from None
 
 
 def _is_json(line: bytes) -> bool:

@@ -23,7 +23,9 @@ def run_jobs(
     with Journal(output) as journal:
         # Files are read again when their job starts, so that few are in memory at a time.
         keys = [key_of(job.loaded().identity()) for job in jobs]
-        waiting = {key: job for key, job in zip(keys, jobs, strict=True) if key not in journal.records}
+        waiting = {
+            key: job for key, job in zip(keys, jobs, strict=True) if key not in journal.records
+        }
         records = {key: journal.records[key] for key in keys if key not in waiting}
         if scheduler and waiting:
             from aspplan.integrations.cluster import run_on_cluster

@@ -76,4 +76,6 @@ def search_options(arguments: argparse.Namespace) -> tuple[Options, Limits]:
     limits = Limits.parse(arguments.time_limit, arguments.memory_limit)
     names = ("mode", "encoding", "mutex", "coverage", "max_steps", "threads", "seed", "plans")
     constraints = tuple(map(Source.read, arguments.constraints or ()))
-    return Options(**{name: getattr(arguments, name) for name in names}, constraints=constraints), limits
+    return Options(
+        **{name: getattr(arguments, name) for name in names}, constraints=constraints
+    ), limits

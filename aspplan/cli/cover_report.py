@@ -51,7 +51,9 @@ def report(arguments: argparse.Namespace, graph: "Graph", cover: "Cover", monito
     if arguments.plot:
         from aspplan.integrations.cover_plot import both_views
 
-        write_atomically(arguments.plot, both_views(cover).as_bytes(arguments.plot.suffix.lower()[1:]))
+        write_atomically(
+            arguments.plot, both_views(cover).as_bytes(arguments.plot.suffix.lower()[1:])
+        )
     show_warnings(arguments, result.warnings)
     sizes = {"scheme": cover.scheme, **cover.sizes(), "naive_literals": 2 * cover.covered_edges}
     if arguments.json:

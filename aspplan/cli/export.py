@@ -25,7 +25,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_encoding(parser)
     add_scheme(parser, (*COVER_SCHEMES, "none"), DEFAULT_MUTEX)
     parser.add_argument(
-        "--horizon", type=int, metavar="N", help="allow N steps (default: solve, and take the fewest)"
+        "--horizon",
+        type=int,
+        metavar="N",
+        help="allow N steps (default: solve, and take the fewest)",
     )
     parser.add_argument("--time-limit", metavar="TIME", help="for finding the fewest steps")
     parser.add_argument("--output", metavar="FILE", help="write here, not to standard output")
@@ -36,7 +39,9 @@ def run(arguments: argparse.Namespace) -> int:
     from aspplan.solving.problem import Unsolvable
     from aspplan.stages import Stages
 
-    options = Options(encoding=arguments.encoding, mutex=arguments.mutex, coverage=arguments.coverage)
+    options = Options(
+        encoding=arguments.encoding, mutex=arguments.mutex, coverage=arguments.coverage
+    )
     if (horizon := arguments.horizon) is not None:
         check_integer("horizon", horizon, 0)
     limits = Limits.parse(arguments.time_limit, None)
@@ -51,7 +56,9 @@ def run(arguments: argparse.Namespace) -> int:
                 result = search.result()
             horizon = result.plan.makespan if result.plan else None
         try:
-            program = horizon is not None and export_program(stages.problem(options), options.encoding, horizon)
+            program = horizon is not None and export_program(
+                stages.problem(options), options.encoding, horizon
+            )
         except Unsolvable as proof:
             program, result = "", Result("unsolvable", message=str(proof))
     if not program:

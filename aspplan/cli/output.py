@@ -54,7 +54,7 @@ def complain(message: str) -> None:
 
 
 def is_watched(arguments: argparse.Namespace) -> bool:
-    """Whether standard error may be used on success: lab tools count any such output as an error."""
+    """Whether standard error may be used on success: lab tools count that as an error."""
     return bool(arguments.verbose or (not arguments.quiet and sys.stderr and sys.stderr.isatty()))
 
 

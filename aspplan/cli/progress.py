@@ -34,7 +34,9 @@ def status_line(arguments: argparse.Namespace) -> Iterator[Callable[[str], None]
             progress.TextColumn("{task.description}", markup=False),
         )
         terminal = console.Console(stderr=True)
-        with progress.Progress(*columns, console=terminal, transient=True, redirect_stdout=False) as live:
+        with progress.Progress(
+            *columns, console=terminal, transient=True, redirect_stdout=False
+        ) as live:
             line = live.add_task("starting", total=None)
             yield lambda text: live.update(line, description=text)
 

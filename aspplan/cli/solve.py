@@ -86,7 +86,9 @@ def _stopping(stop: Callable[[str], None]) -> Iterator[None]:
 def _report(arguments: argparse.Namespace, result: Result, failure: Error | None) -> None:
     show_warnings(arguments, result.warnings)
     if arguments.json:
-        print_json(result.as_dict() | ({"status": "error", "message": str(failure)} if failure else {}))
+        print_json(
+            result.as_dict() | ({"status": "error", "message": str(failure)} if failure else {})
+        )
     elif result.plan:
         print_result(_plans_text(result))
     else:

@@ -19,7 +19,9 @@ _Line = tuple[int, str]
 
 
 def read_graph(source: Source) -> Graph:
-    stripped = ((each.start(), _COMMENT.sub("", each[0]).strip()) for each in _LINE.finditer(source.text))
+    stripped = (
+        (each.start(), _COMMENT.sub("", each[0]).strip()) for each in _LINE.finditer(source.text)
+    )
     lines = [(offset, text) for offset, text in stripped if text.strip(",;\t ")]
     first = next((text for _, text in lines if text.split()[0].lower() != "c"), "")
     return _read_dimacs(source, lines) if _DIMACS.match(first) else _read_edge_list(source, lines)
@@ -56,7 +58,9 @@ def _read_dimacs(source: Source, lines: list[_Line]) -> Graph:
         ends += edge
     # Some writers count each edge in both directions.
     if header and len(ends) // 2 < header[2] != len(ends):
-        cause = f"{header[2]} edges are announced, but the file has {len(ends) // 2}; is it cut off?"
+        cause = (
+            f"{header[2]} edges are announced, but the file has {len(ends) // 2}; is it cut off?"
+        )
         raise source.error(cause, header[0])
     names = [str(vertex) for vertex in range(1, (header[1] if header else max(ends)) + 1)]
     return Graph.from_edges(names, ints(ends[::2]) - 1, ints(ends[1::2]) - 1)

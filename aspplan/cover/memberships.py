@@ -25,7 +25,9 @@ def critical_vertices(sets: Sequence[int]) -> set[int]:
 class SetCover(Generic[Option]):
     """Sets are integers used as bitsets. Whatever stays uncovered costs two literals an edge."""
 
-    def __init__(self, needed: int, sets: Mapping[Option, int], costs: Mapping[Option, int]):
+    def __init__(
+        self, needed: int, sets: Mapping[Option, int], costs: Mapping[Option, int]
+    ) -> None:
         self._needed = needed
         self._sets = sets
         self._costs = costs

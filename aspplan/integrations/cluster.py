@@ -36,7 +36,9 @@ def run_on_cluster(jobs: dict[str, Job], address: str) -> Iterator[tuple[str, Re
             try:
                 outcome = future.result()
             except (CancelledError, OSError):
-                raise UsageError(f"lost the Dask scheduler at {address}; run again to go on") from None
+                raise UsageError(
+                    f"lost the Dask scheduler at {address}; run again to go on"
+                ) from None
             except Exception as error:
                 outcome = failure(f"the cluster failed to run the task: {error!r}")
             key, identity = submitted.pop(future.key)

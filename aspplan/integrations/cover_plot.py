@@ -46,14 +46,20 @@ def _draw_graph(axes: Axes, cover: Cover) -> None:
     multicliques = _partitions(cover)
     # In order of first use, the vertices of a multiclique lie side by side.
     order = list(dict.fromkeys(vertex for each in multicliques for part in each for vertex in part))
-    axes.set_title(f"{cover.covered_edges:,} edges in {len(multicliques):,} constraints ({cover.scheme})")
+    axes.set_title(
+        f"{cover.covered_edges:,} edges in {len(multicliques):,} constraints ({cover.scheme})"
+    )
     if len(cover.vertices) <= _MOST_DRAWN_VERTICES:
-        _draw_network(axes, cover, multicliques, [*dict.fromkeys([*order, *range(len(cover.vertices))])])
+        _draw_network(
+            axes, cover, multicliques, [*dict.fromkeys([*order, *range(len(cover.vertices))])]
+        )
     else:
         _draw_matrix(axes, multicliques, order)
 
 
-def _draw_network(axes: Axes, cover: Cover, multicliques: list[list[list[int]]], order: list[int]) -> None:
+def _draw_network(
+    axes: Axes, cover: Cover, multicliques: list[list[list[int]]], order: list[int]
+) -> None:
     angles = np.linspace(0, 2 * np.pi, len(order), endpoint=False)
     place = {vertex: (np.cos(at), np.sin(at)) for vertex, at in zip(order, angles, strict=True)}
     drawn: Counter[tuple[int, int]] = Counter()

@@ -18,7 +18,12 @@ def timeline(plan: Plan) -> Picture:
     for row, (_, action) in enumerate(placed):
         rows_of.setdefault(action[1:-1].split()[0], []).append(row)
     bars = [
-        axes.barh(rows, 0.92, left=[placed[row][0] - 0.46 for row in rows], color=COLOURS[at % len(COLOURS)])
+        axes.barh(
+            rows,
+            0.92,
+            left=[placed[row][0] - 0.46 for row in rows],
+            color=COLOURS[at % len(COLOURS)],
+        )
         for at, rows in enumerate(rows_of.values())
     ]
     if labelled:

@@ -41,7 +41,11 @@ def register(target: Any = None) -> None:
         factory.add_engine(_NAME, __name__, "AspplanEngine")
 
 
-class AspplanEngine(engines.Engine, engines.mixins.OneshotPlannerMixin, engines.mixins.AnytimePlannerMixin):  # type: ignore[misc]
+class AspplanEngine(
+    engines.Engine,
+    engines.mixins.OneshotPlannerMixin,
+    engines.mixins.AnytimePlannerMixin,  # type: ignore[misc]
+):
     """`params` are `mode`, `encoding`, `mutex`, `coverage`, `max_steps`, `threads`, `seed` and
     `memory_limit`. The default mode is "cost" with a metric or for anytime use, else "fast"."""
 
@@ -58,7 +62,9 @@ class AspplanEngine(engines.Engine, engines.mixins.OneshotPlannerMixin, engines.
 
     @staticmethod
     def supported_kind() -> Any:
-        return model.ProblemKind(_FEATURES.split(), version=model.problem_kind_versioning.LATEST_PROBLEM_KIND_VERSION)
+        return model.ProblemKind(
+            _FEATURES.split(), version=model.problem_kind_versioning.LATEST_PROBLEM_KIND_VERSION
+        )
 
     @staticmethod
     def supports(problem_kind: Any) -> bool:

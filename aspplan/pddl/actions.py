@@ -86,7 +86,9 @@ class ActionReader(ConditionReader):
         effects = [effect for effect in self._nested if effect.literals]
         costs = self._costs or [Fraction(0)]
         cost = costs[0] if len(costs) == 1 else Arithmetic("+", tuple(costs))
-        return Schema(str(name), parameters, precondition, self._plain.literals, effects, cost, form)
+        return Schema(
+            str(name), parameters, precondition, self._plain.literals, effects, cost, form
+        )
 
     def _effect(self, node: Node, scope: Scope, within: Effect) -> None:
         form = expect_form(node, "an effect")

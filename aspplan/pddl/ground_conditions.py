@@ -27,7 +27,9 @@ _MAX_NAME_LENGTH = 200
 class GroundConditions:
     def __init__(self, task: LiftedTask, reachable: list[Atom]) -> None:
         level_of = {
-            rule.head.predicate: level for level, rules in enumerate(task.strata, 1) for rule in rules
+            rule.head.predicate: level
+            for level, rules in enumerate(task.strata, 1)
+            for rule in rules
         }
         self.changing = set(level_of)
         for schema in task.schemas.values():
@@ -44,7 +46,9 @@ class GroundConditions:
         self._expanded: dict[tuple[Quantified, tuple[str, ...]], Condition] = {}
 
     def new_fluent(self, name: str, stratum: int) -> int:
-        self.names.append(name if len(name) <= _MAX_NAME_LENGTH else f"{name[:_MAX_NAME_LENGTH]}...")
+        self.names.append(
+            name if len(name) <= _MAX_NAME_LENGTH else f"{name[:_MAX_NAME_LENGTH]}..."
+        )
         self.strata.append(stratum)
         return len(self.names) - 1
 

@@ -143,8 +143,9 @@ class _Canonical:
         for slot, types in enumerate(shape.types):
             body.append(self._atom(self._types.setdefault(types, f";type{types}"), [slot]))
         heads = " ".join(self._atom(*literal) for literal in shape.heads) or "(idle)"
+        parameters = " ".join(_variables([rule_slot, *range(rule_slot)]))
         return (
-            f"(:action a{number} :parameters ({' '.join(_variables([rule_slot, *range(rule_slot)]))})"
+            f"(:action a{number} :parameters ({parameters})"
             f" :precondition (and {' '.join(body)}) :effect (and {heads}))\n"
         )
 

@@ -91,7 +91,9 @@ class _Relaxation:
 
     def _is_affordable(self, variables: tuple[Variable, ...], body: list[Literal]) -> bool:
         guarded = {term for atom in body if atom.predicate != EQUALITY for term in atom.free}
-        sizes = (len(self._task.objects.of(types)) for name, types in variables if name not in guarded)
+        sizes = (
+            len(self._task.objects.of(types)) for name, types in variables if name not in guarded
+        )
         return math.prod(sizes) <= _MAX_UNGUARDED_BINDINGS
 
     def _auxiliary(self, variables: Iterable[Variable]) -> Literal:

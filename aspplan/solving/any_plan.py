@@ -32,6 +32,7 @@ def any_steps(problem: Problem, options: Options, monitor: Monitor) -> Steps:
             staged.advance()
         else:
             whole.advance()
+    whole.close()
     monitor.begin("shortening")
     if options.max_steps is not None:
         return without_redundant(problem, whole.steps or [])

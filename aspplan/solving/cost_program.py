@@ -83,10 +83,16 @@ def _progress_facts(problem: Problem) -> str:
     exact = by_literal(task.needs_exact_value, task.needs_exact_value)
     # On other fluents, preconditions tell what is read, and a delete that comes early does no harm.
     minds = interference.reads | interference.makes
-    minds = minds.where(exact[minds.values]) | interference.makes.where(interference.makes.values < len(task.fluents))
+    minds = minds.where(exact[minds.values]) | interference.makes.where(
+        interference.makes.values < len(task.fluents)
+    )
     relies = interference.contended().reads
     watched = flags(len(exact), np.concatenate((relies.values, minds.values)))
-    tables = {"relies": relies, "spoils": interference.breaks.where(watched[interference.breaks.values]), "minds": minds}
+    tables = {
+        "relies": relies,
+        "spoils": interference.breaks.where(watched[interference.breaks.values]),
+        "minds": minds,
+    }
     return "".join(facts(name, rows.row_of, rows.values) for name, rows in tables.items())
 
 
@@ -134,4 +140,6 @@ class Minimiser:
             raise UnsupportedError("these costs add up to weights too large for clingo") from None
         finished = answer.exhausted or least == 0
         steps = controller.steps_in(plans[0], horizon) if plans else None
-        return Outcome(steps, self._base_cost + (least if finished else min(lower, least)), finished)
+        return Outcome(
+            steps, self._base_cost + (least if finished else min(lower, least)), finished
+        )

@@ -9,7 +9,9 @@ from aspplan.task import Task
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel has the folder inside the package; a checkout has it beside.
-_FOLDER = _PACKAGE / "encodings" if (_PACKAGE / "encodings").is_dir() else _PACKAGE.parent / "encodings"
+_FOLDER = (
+    _PACKAGE / "encodings" if (_PACKAGE / "encodings").is_dir() else _PACKAGE.parent / "encodings"
+)
 
 _FRAME = {
     "forward": ["forward"],

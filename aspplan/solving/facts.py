@@ -85,7 +85,10 @@ class Facts:
     def _beyond_strips(self) -> str:
         task = self._task
         true, false = task.pre.where(task.pre.values >= 0), task.pre.where(task.pre.values < 0)
-        effects, axioms = np.flatnonzero(task.is_effect), task.add.where(task.is_axiom[task.add.row_of])
+        effects, axioms = (
+            np.flatnonzero(task.is_effect),
+            task.add.where(task.is_axiom[task.add.row_of]),
+        )
         parts = [
             facts("goalFalse", self.fluents(~task.goal[task.goal < 0])),
             facts("exact", self.fluents(np.flatnonzero(task.needs_exact_value & ~task.is_derived))),
@@ -118,12 +121,18 @@ class Facts:
         if cover is None:
             return ""
         count, groups, constraints = len(cover.vertices), cover.group_table, cover.constraint_table
-        is_edge = (constraints.sizes == 2) & (constraints.where(constraints.values >= count).sizes == 0)
+        is_edge = (constraints.sizes == 2) & (
+            constraints.where(constraints.values >= count).sizes == 0
+        )
         ends = constraints.values[is_edge[constraints.row_of]]
         parts = [facts("mutex", self.fluents(ends[::2]), self.fluents(ends[1::2]))]
         parts.append(facts("multiclique", np.flatnonzero(~is_edge)))
         for rows, of_fluent, of_group in (
-            (constraints.where(~is_edge[constraints.row_of]), "singletonPartitionOf", "inMulticlique"),
+            (
+                constraints.where(~is_edge[constraints.row_of]),
+                "singletonPartitionOf",
+                "inMulticlique",
+            ),
             (groups, "inPartition", "subPartition"),
         ):
             plain, grouped = rows.where(rows.values < count), rows.where(rows.values >= count)

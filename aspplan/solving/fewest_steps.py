@@ -18,7 +18,8 @@ from aspplan.solving.staged import Staged
 _LANDMARK_WORK = 5 * 10**7
 _FIRST_CONFLICTS = 10_000
 _GREEDY_WORK_PER_STEP = 30_000
-_STEPS_PER_STRIDE = 12
+_LONG = 20  # shorter horizons differ too much in difficulty to skip one
+_STEPS_PER_STRIDE = 10
 _TUNING = ("--heuristic=Domain", "--restarts=L,128", "--save-progress=50")
 
 
@@ -38,7 +39,7 @@ def fewest_steps(problem: Problem, options: Options, monitor: Monitor) -> Iterat
     undecided, conflicts = None, _FIRST_CONFLICTS
     while lower <= limit and (best is None or len(best) > lower):
         # Once several long horizons have failed, each proof takes in more than one.
-        stride = min(lower, 3 * (lower - first_horizon)) // _STEPS_PER_STRIDE
+        stride = min(lower // _STEPS_PER_STRIDE, (lower - first_horizon) // 4) * (lower > _LONG)
         horizon = min(lower + stride, limit, len(best) - 1 if best else limit)
         conflicts = 2 * conflicts if horizon == undecided else _FIRST_CONFLICTS
         forget = "no" if horizon == undecided else "lemmas,varScores"

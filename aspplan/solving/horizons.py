@@ -1,7 +1,7 @@
 """Look for any plan, at several horizons in turn that share one solver."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 
@@ -22,7 +22,14 @@ _MOST_RULES = 3_000_000  # keeps memory near one gigabyte, unless all shorter ho
 class Horizons:
     """Under a step limit, steps mean what they mean in a plan; else they are exists-steps."""
 
-    def __init__(self, problem: Problem, options: Options, monitor: Monitor, label: str = "", longest: int | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        monitor: Monitor,
+        label: str = "",
+        longest: int | None = None,
+    ) -> None:
         self._problem = problem
         self._options = options
         self._monitor = monitor
@@ -38,6 +45,10 @@ class Horizons:
         """Take one turn: ground a layer, or search one horizon under a conflict budget."""
         self.work = max(self.work, next(self._turns))
 
+    def close(self) -> None:
+        """Free the solver now; the garbage collector cannot see how large it is."""
+        self._turns.close()
+
     def _start(self) -> tuple[Controller, list[int]]:
         """The controller, and the position of each action within a step."""
         problem, options = self._problem, self._options
@@ -47,7 +58,9 @@ class Horizons:
         if options.max_steps is None:
             interference = problem.interference.contended()
             ranks = execution_ranks(interference)
-            program = encodings.rules([*encodings.transitions(task, options.encoding), "exists_step"])
+            program = encodings.rules(
+                [*encodings.transitions(task, options.encoding), "exists_step"]
+            )
             program += facts.task() + facts.cover() + chain_facts(interference, ranks)
         else:
             program = encodings.forall_step(task, options.encoding, facts)
@@ -56,7 +69,7 @@ class Horizons:
         controller.label = self._label
         return controller, ranks.tolist()
 
-    def _search(self) -> Iterator[float]:
+    def _search(self) -> Generator[float, None, None]:
         task = self._problem.task
         # The first turn only names the price of starting, so that cheaper searches go first.
         yield 15.0 * (len(task.pre.values) + len(task.makes.values))
@@ -67,7 +80,9 @@ class Horizons:
         searched = 0.0
         while True:
             rules = controller.rules * following / max(1, self.horizon)
-            affordable = rules < _MOST_RULES and searched > _SEARCH_PER_NEW_RULE * (rules - controller.rules)
+            affordable = rules < _MOST_RULES and searched > _SEARCH_PER_NEW_RULE * (
+                rules - controller.rules
+            )
             if last not in open_horizons and (affordable or not open_horizons):
                 self.horizon = int(min(following, last))
                 following = max(self.horizon + 1, round(self.horizon * _GROWTH))

@@ -35,7 +35,9 @@ class LazyMutexes:
         for literal in changes:
             for layer, fluent in self._meanings[literal]:
                 self._seen[thread, layer] |= 1 << fluent
-                for rival in bitsets.integer_members(self._seen[thread, layer] & self._rivals[fluent]):
+                for rival in bitsets.integer_members(
+                    self._seen[thread, layer] & self._rivals[fluent]
+                ):
                     other = self._literals[layer][rival]
                     if not assignment.is_true(other):
                         self._seen[thread, layer] ^= 1 << rival

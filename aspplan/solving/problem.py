@@ -83,14 +83,18 @@ def check_goal_reachable(task: Task) -> None:
 
 
 def check_goal_mutexes(task: Task, mutexes: Mutexes) -> None:
-    _check_reached(task, (task.goal >= 0) & ~np.append(mutexes.reachable, True)[np.maximum(task.goal, -1)], "")
+    _check_reached(
+        task, (task.goal >= 0) & ~np.append(mutexes.reachable, True)[np.maximum(task.goal, -1)], ""
+    )
     goals = task.goal[task.goal >= 0]
     adjacency = mutexes.graph.adjacency
     wanted = bitsets.row_of(goals, adjacency.shape[1])
     for goal in goals.tolist():
         if (rivals := adjacency[goal] & wanted).any():
             names = f"{task.fluents[goal]} and {task.fluents[bitsets.members(rivals)[0]]}"
-            raise Unsolvable(f"the goals {names} are mutually exclusive: no reachable state has both")
+            raise Unsolvable(
+                f"the goals {names} are mutually exclusive: no reachable state has both"
+            )
 
 
 def _check_reached(task: Task, unreached: Flags, remark: str) -> None:

@@ -11,8 +11,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, count
 
-import numpy as np
-
 from aspplan.analysis.goal_order import goal_order
 from aspplan.analysis.planning_graph import NEVER, first_layers
 from aspplan.analysis.relaxed_plan import RelaxedPlans, actions_around
@@ -50,7 +48,9 @@ class Staged:
         self._options = replace(options, threads=1)
         self._monitor = monitor
         self._seen: set[int] = set()
-        self._scan_work = 1_000 + (len(problem.task.pre.values) + len(problem.task.makes.values)) / 40
+        self._scan_work = (
+            1_000 + (len(problem.task.pre.values) + len(problem.task.makes.values)) / 40
+        )
         self.actions: list[int] | None = None
         self.gave_up = False
         self.work = 0.0
@@ -114,7 +114,9 @@ class Staged:
                     ready.append(goal)
         ready.sort(key=graph.layers.literal.__getitem__)
         ready[:_GOALS_COMPARED] = sorted(ready[:_GOALS_COMPARED], key=graph.size)
-        distance = _GOAL_WEIGHT * (len(goals) - len(settled)) + _ACTION_WEIGHT * len(graph.plan(goals))
+        distance = _GOAL_WEIGHT * (len(goals) - len(settled)) + _ACTION_WEIGHT * len(
+            graph.plan(goals)
+        )
         return _Node(state, actions, list(settled), ready, distance)
 
     def _attempts(self, node: _Node) -> Iterator[_Node | None]:
@@ -123,7 +125,9 @@ class Staged:
         for level in count():
             graph = self._graph(node.state)
             reaches = (_REACH, _REACH // 2, _REACH << (level - 1)) if level else (_REACH,)
-            targets = [graph.waypoint(goal, reach) for reach in reaches for goal in node.ready[: level + 1]]
+            targets = [
+                graph.waypoint(goal, reach) for reach in reaches for goal in node.ready[: level + 1]
+            ]
             if reached.issuperset(node.ready):
                 return
             for target in dict.fromkeys(targets):
@@ -141,7 +145,9 @@ class Staged:
         state = problem.states.flags_of(node.state)
         goal = ints([*node.settled, target])
         operators = ints(graph.plan(goal))
-        allowed = actions_around(task, state, operators, level) if level < _WIDEST else task.is_action
+        allowed = (
+            actions_around(task, state, operators, level) if level < _WIDEST else task.is_action
+        )
         self.work += 4 * self._scan_work
         if (cut := subproblem(problem, state, goal, allowed)) is None:
             return None
@@ -152,8 +158,9 @@ class Staged:
         budget = _FIRST_BUDGET * 2**level + 300 * len(smaller.task.pre.values)
         while search.steps is None and search.work < budget and not search.gave_up:
             search.advance()
+        search.close()
         self.work += search.work
         if search.steps is None:
             return None
         needed = without_redundant(smaller, [[each] for each in chain.from_iterable(search.steps)])
-        return numbers[ints([action for step in needed for action in step])].tolist()
+        return [int(numbers[action]) for step in needed for action in step]

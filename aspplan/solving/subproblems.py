@@ -12,7 +12,9 @@ from aspplan.rows import Flags, Ints, Rows
 from aspplan.solving.problem import Problem
 
 
-def subproblem(problem: Problem, state: Flags, goal: Ints, actions: Flags) -> tuple[Problem, Ints] | None:
+def subproblem(
+    problem: Problem, state: Flags, goal: Ints, actions: Flags
+) -> tuple[Problem, Ints] | None:
     """From this state to this goal with these actions, and the numbers of the actions that remain.
 
     None if the goal is then out of reach.
@@ -24,9 +26,13 @@ def subproblem(problem: Problem, state: Flags, goal: Ints, actions: Flags) -> tu
     helpful = goal_distances(task, goal, layers.operator < NEVER).operator < NEVER
     fluents, operators = parts_beneath(task, helpful & task.is_action, goal)
     if task.is_strips:  # a fluent that holds and is never deleted needs no variable
-        deleted = np.bincount(task.delete.values[operators[task.delete.row_of]], minlength=len(state))
+        deleted = np.bincount(
+            task.delete.values[operators[task.delete.row_of]], minlength=len(state)
+        )
         fluents &= ~state | (deleted > 0)
-    smaller = restrict(replace(task, initial=state & ~task.is_derived, goal=goal), fluents, operators)
+    smaller = restrict(
+        replace(task, initial=state & ~task.is_derived, goal=goal), fluents, operators
+    )
     cover = problem.cover and _restricted(problem.cover, fluents)
     return Problem(smaller, None, cover), np.flatnonzero(operators & task.is_action)
 
@@ -37,7 +43,7 @@ def _restricted(cover: Cover, kept: Flags) -> Cover:
     alive = np.concatenate((kept, np.zeros(groups.count, dtype=bool)))
     while (filled := groups.any(alive)).sum() > alive[count:].sum():
         alive[count:] = filled
-    number = np.cumsum(alive) - 1
+    number = np.cumsum(alive, dtype=np.int64) - 1
 
     def table(rows: Rows, least: int) -> Rows:
         rows = rows.where(alive[rows.values]).mapped(number)

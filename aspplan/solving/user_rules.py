@@ -21,8 +21,15 @@ VOCABULARY = {
     ("name", 2),
     ("argument", 3),
 }
-_KIND_OF_FIRST_ARGUMENT = {"holds": "fluent"} | dict.fromkeys(("occurs", "action", "name", "argument"), "action")
-_IGNORED = (ast.ASTType.Comment, ast.ASTType.ShowSignature, ast.ASTType.ShowTerm, ast.ASTType.Program)
+_KIND_OF_FIRST_ARGUMENT = {"holds": "fluent"} | dict.fromkeys(
+    ("occurs", "action", "name", "argument"), "action"
+)
+_IGNORED = (
+    ast.ASTType.Comment,
+    ast.ASTType.ShowSignature,
+    ast.ASTType.ShowTerm,
+    ast.ASTType.Program,
+)
 _STRING_OR_COMMENT = re.compile(r'"(?:\\.|[^"\\\n])*"|%\*.*?\*%|%[^\n]*', re.DOTALL)
 _FORBIDDEN = re.compile(r"[^\t\n -~]|#\s*(?:script|include|external|program(?!\s+base\s*\.))|@")
 _CLINGO_MESSAGE = re.compile(r"<\w+>:(\d+):(\d+)[-:\d]*: (?:error|note): ([^\n]*)")
@@ -44,7 +51,9 @@ def read_rules(sources: Sequence[Source], task: LiftedTask) -> UserRules:
             defined.add((statement.name, statement.arity))
         for atom in _derived_atoms(statement):
             if _signature(atom) in VOCABULARY:
-                raise _error(source, atom, f"{atom.name} is given by the planner; rules cannot derive it")
+                raise _error(
+                    source, atom, f"{atom.name} is given by the planner; rules cannot derive it"
+                )
             defined.add(_signature(atom))
     rules = UserRules()
     for source, statement in parsed:
@@ -66,7 +75,9 @@ def _parse(source: Source) -> list[ast.AST]:
     statements: list[ast.AST] = []
     messages: list[str] = []
     try:
-        ast.parse_string(source.text, statements.append, logger=lambda _, text: messages.append(text))
+        ast.parse_string(
+            source.text, statements.append, logger=lambda _, text: messages.append(text)
+        )
         trial = clingo.Control(["--warn=none"], logger=lambda _, text: messages.append(text))
         trial.add(source.text)
         trial.ground([])  # checks that variables are safe
@@ -75,10 +86,18 @@ def _parse(source: Source) -> list[ast.AST]:
         line, column, _ = remarks[0]
         cause = "; ".join(text.removesuffix(" in:") for _, _, text in remarks[:2])
         raise _error_at(source, int(line), int(column), cause) from None
-    statements = [part for each in statements if each.ast_type not in _IGNORED for part in each.unpool()]
+    statements = [
+        part for each in statements if each.ast_type not in _IGNORED for part in each.unpool()
+    ]
     for statement in statements:
-        if statement.ast_type not in (ast.ASTType.Rule, ast.ASTType.Definition, ast.ASTType.Defined):
-            cause = "constraints are rules and #const; optimisation and directives are not supported"
+        if statement.ast_type not in (
+            ast.ASTType.Rule,
+            ast.ASTType.Definition,
+            ast.ASTType.Defined,
+        ):
+            cause = (
+                "constraints are rules and #const; optimisation and directives are not supported"
+            )
             raise _error(source, statement, cause, UnsupportedError)
     return statements
 
@@ -87,7 +106,9 @@ def _error(source: Source, node: ast.AST, cause: str, kind: type[Error] = InputE
     return _error_at(source, node.location.begin.line, node.location.begin.column, cause, kind)
 
 
-def _error_at(source: Source, line: int, column: int, cause: str, kind: type[Error] = InputError) -> Error:
+def _error_at(
+    source: Source, line: int, column: int, cause: str, kind: type[Error] = InputError
+) -> Error:
     start = sum(len(text) + 1 for text in source.text.split("\n")[: line - 1])
     return source.error(cause, min(start + column - 1, len(source.text.rstrip())), kind)
 
@@ -101,19 +122,27 @@ def _walk(node: ast.AST, skip: str = "") -> Iterator[ast.AST]:
 
 
 def _atoms(node: ast.AST, skip: str = "") -> list[ast.AST]:
-    symbols = [each.symbol for each in _walk(node, skip) if each.ast_type == ast.ASTType.SymbolicAtom]
-    return [each.argument if each.ast_type == ast.ASTType.UnaryOperation else each for each in symbols]
+    symbols = [
+        each.symbol for each in _walk(node, skip) if each.ast_type == ast.ASTType.SymbolicAtom
+    ]
+    return [
+        each.argument if each.ast_type == ast.ASTType.UnaryOperation else each for each in symbols
+    ]
 
 
 def _derived_atoms(statement: ast.AST) -> list[ast.AST]:
-    return _atoms(statement.head, skip="condition") if statement.ast_type == ast.ASTType.Rule else []
+    return (
+        _atoms(statement.head, skip="condition") if statement.ast_type == ast.ASTType.Rule else []
+    )
 
 
 def _signature(atom: ast.AST) -> tuple[str, int]:
     return atom.name, len(atom.arguments)
 
 
-def _check_atom(source: Source, atom: ast.AST, defined: set[tuple[str, int]], task: LiftedTask) -> None:
+def _check_atom(
+    source: Source, atom: ast.AST, defined: set[tuple[str, int]], task: LiftedTask
+) -> None:
     """A misspelt name would make a rule do nothing, so it is an error."""
     if _signature(atom) not in defined:
         name = "{}/{}".format(*_signature(atom))
@@ -122,9 +151,15 @@ def _check_atom(source: Source, atom: ast.AST, defined: set[tuple[str, int]], ta
     if _signature(atom) not in VOCABULARY or atom.name not in _KIND_OF_FIRST_ARGUMENT:
         return
     kind, term = _KIND_OF_FIRST_ARGUMENT[atom.name], atom.arguments[0]
-    arities = task.predicates if kind == "fluent" else {name: len(schema.parameters) for name, schema in task.schemas.items()}
+    arities = (
+        task.predicates
+        if kind == "fluent"
+        else {name: len(schema.parameters) for name, schema in task.schemas.items()}
+    )
     if atom.name in ("name", "argument"):
-        _check_name(source, atom.arguments[-1], arities if atom.name == "name" else task.objects.names)
+        _check_name(
+            source, atom.arguments[-1], arities if atom.name == "name" else task.objects.names
+        )
     if term.ast_type == ast.ASTType.Variable:
         return
     if term.ast_type != ast.ASTType.Function or term.name != kind or not term.arguments:
@@ -162,11 +197,18 @@ def _as_ban(rule: ast.AST) -> list[str]:
     if str(rule.head) != "#false" or len(literals) < len(rule.body):
         return []
     timed = [each for each in literals if not _is_timeless(each)]
-    if len(timed) != 1 or not str(timed[0]).startswith("occurs(") or timed[0].atom.ast_type != ast.ASTType.SymbolicAtom or len(timed[0].atom.symbol.arguments) != 2:
+    if (
+        len(timed) != 1
+        or not str(timed[0]).startswith("occurs(")
+        or timed[0].atom.ast_type != ast.ASTType.SymbolicAtom
+        or len(timed[0].atom.symbol.arguments) != 2
+    ):
         return []
     action, time = timed[0].atom.symbol.arguments
     variables = [each.name for each in _walk(rule) if each.ast_type == ast.ASTType.Variable]
-    if time.ast_type != ast.ASTType.Variable or (time.name != "_" and variables.count(time.name) > 1):
+    if time.ast_type != ast.ASTType.Variable or (
+        time.name != "_" and variables.count(time.name) > 1
+    ):
         return []
     banned = "Banned" + "'" * len(str(rule))  # longer than any variable of the rule
     rest = "".join(f"; {each}" for each in literals if each != timed[0])

@@ -27,7 +27,11 @@ def _words(task: Task) -> str:
 
 def user_program(task: Task, lifted: LiftedTask, rules: UserRules) -> str:
     """All that the user's rules add to the encoding."""
-    parts = [encodings.rules(["vocabulary"]), _vocabulary_facts(task, lifted, rules), *rules.constants]
+    parts = [
+        encodings.rules(["vocabulary"]),
+        _vocabulary_facts(task, lifted, rules),
+        *rules.constants,
+    ]
     return "\n".join([*parts, "#program user(_n).", *rules.statements, "#program base.\n"])
 
 
@@ -36,7 +40,9 @@ def _vocabulary_facts(task: Task, lifted: LiftedTask, rules: UserRules) -> str:
         return _words(task)
     changing = set(task.fluents)
     initial = (atom_text(*atom) for atom in lifted.initial)
-    always = (f"always({named_term('fluent', atom)}).\n" for atom in initial if atom not in changing)
+    always = (
+        f"always({named_term('fluent', atom)}).\n" for atom in initial if atom not in changing
+    )
     hidden = (f"hidden({term}).\n" for term in fluent_terms(task) if not term.startswith("fluent("))
     return "".join([_words(task), *always, *hidden, "observed.\n"])
 

@@ -95,14 +95,18 @@ class WholePlans:
 
     def _controller(self, horizon: int) -> Controller:
         self._monitor.begin("program")
-        controller = Controller(self._problem, self._program, self._options, self._monitor, ["--models=1"], self._facts)
+        controller = Controller(
+            self._problem, self._program, self._options, self._monitor, ["--models=1"], self._facts
+        )
         controller.extend(horizon)
         controller.ground(("user", [horizon]))
         return controller
 
     def _exclude(self, controller: Controller, number: int, steps: Steps) -> None:
         times = Counter(chain.from_iterable(steps))
-        took = facts("took", [number] * len(times), self._facts.actions(ints(list(times))), times.values())
+        took = facts(
+            "took", [number] * len(times), self._facts.actions(ints(list(times))), times.values()
+        )
         controller.control.add(f"took{number}", [], took)
         controller.ground((f"took{number}", []))
         controller.ground(("differ", [number, controller.horizon]))
@@ -132,7 +136,11 @@ class WholePlans:
         for candidate in occurrences():
             if candidate in (present := set(occurrences())):
                 present.remove(candidate)
-                absent = [-literal for key, literal in literal_of.items() if key not in present and literal]
+                absent = [
+                    -literal
+                    for key, literal in literal_of.items()
+                    if key not in present and literal
+                ]
                 answer = controller.solve(len(steps), _SHORTENING_CONFLICTS, assumptions=absent)
                 steps = steps if answer.steps is None else answer.steps
         return steps

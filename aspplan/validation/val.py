@@ -41,7 +41,11 @@ def with_val(
 
 def confirmed_by_val(result: Result, sources: list[Source], seconds_left: float | None) -> Result:
     """Have VAL judge the plans of a result, which our own validator has passed."""
-    deadline = time.monotonic() + _GRACE_SECONDS + (_DEFAULT_SECONDS if seconds_left is None else seconds_left)
+    deadline = (
+        time.monotonic()
+        + _GRACE_SECONDS
+        + (_DEFAULT_SECONDS if seconds_left is None else seconds_left)
+    )
     for plan in result.plans:
         own = Verdict(True, f"{len(plan)} actions, cost {plan.cost}", cost=plan.cost)
         verdict = with_val(own, sources, list(plan), deadline - time.monotonic())

@@ -24,7 +24,9 @@ class Verdict(Summarised):
         return self.valid
 
     def __str__(self) -> str:
-        return f"Plan {'valid' if self.valid else 'invalid'}, judged by {self.judge}: {self.message}"
+        return (
+            f"Plan {'valid' if self.valid else 'invalid'}, judged by {self.judge}: {self.message}"
+        )
 
     def _summary(self) -> tuple[str, dict[str, object]]:
         return "Verdict", {"valid": self.valid, "judge": self.judge, "message": self.message}

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint test-install bench bench-schemes bench-airport
+
+run: $(VENV)/.base
+	$(BIN)/aspplan solve instances/ferry/domain.pddl instances/ferry/one-car.pddl
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -n auto
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-install: $(VENV)/.dev
+	sh .ci/test-install $(abspath $(BIN))/python
+
+NEEDS_IPC = $(if $(IPC),,$(error give IPC=<a checkout of aibasel/downward-benchmarks>))
+BENCH_FLAGS = $(IPC) $(if $(LIMIT),--seconds $(LIMIT))
+
+bench: $(VENV)/.bench
+	$(NEEDS_IPC)$(BIN)/python -m benchmarks.planners $(BENCH_FLAGS)
+
+bench-schemes: $(VENV)/.bench
+	$(NEEDS_IPC)$(BIN)/python -m benchmarks.schemes $(BENCH_FLAGS)
+
+bench-airport: $(VENV)/.base
+	$(NEEDS_IPC)$(BIN)/python -m benchmarks.airport $(IPC)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.base: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@

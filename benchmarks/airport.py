@@ -1,0 +1,89 @@
+"""The paper's Airport table beside each of our schemes."""
+
+import time
+from dataclasses import dataclass
+
+from aspplan.batch.jobs import Job, Record
+from aspplan.options import Limits, Options
+from aspplan.result import Result
+from aspplan.source import Source
+from aspplan.stages import Stages
+from benchmarks import harness
+
+_COVERS = (
+    ("biclique", 1.0),
+    ("clique", 1.0),
+    ("multiclique", 1.0),
+    ("nested", 1.0),
+    ("multiclique", 0.9),
+)
+
+
+@dataclass(frozen=True)
+class CoverJob(Job):
+    def settings(self) -> Record:
+        return {"covers": _COVERS}
+
+    def solve(self, sources: list[Source]) -> Result:
+        stages = Stages(sources)
+        started_at = time.monotonic()
+        edges = stages.mutex_graph(keep_irrelevant=True).edge_count
+        graph_seconds = time.monotonic() - started_at
+        covers = []
+        for scheme, coverage in _COVERS:
+            started_at = time.monotonic()
+            literals = stages.cover(scheme, coverage, keep_irrelevant=True).literals
+            covers.append((literals, graph_seconds + time.monotonic() - started_at))
+        return Result("covered", stats={"edges": edges, "covers": covers})
+
+
+def row(paper: dict[str, str], record: Record) -> list[str]:
+    edges = record["stats"]["edges"]
+    if edges != int(paper["edges"]):
+        raise SystemExit(f"Airport {paper['instance']} has {edges} edges, not {paper['edges']}")
+    biclique, clique, multiclique, nested, partial = record["stats"]["covers"]
+
+    def against(literals: int, column: str) -> str:
+        return f"{literals:,} ({literals / int(paper[column]):.2f})"
+
+    def published(column: str) -> str:
+        return f"{int(paper[column]):,}" if paper[column].isdigit() else "-"
+
+    return [
+        paper["instance"],
+        f"{2 * edges:,}",
+        published("rintanen_literals"),
+        f"{biclique[0]:,}",
+        f"{clique[0]:,}",
+        published("literals"),
+        against(multiclique[0], "literals"),
+        against(nested[0], "literals"),
+        published("literals_90"),
+        against(partial[0], "literals_90"),
+        f"{multiclique[1]:.0f} / {nested[1]:.0f}",
+    ]
+
+
+def main() -> None:
+    ipc = harness.parse_arguments(__doc__).ipc
+    published = harness.read_table("airport_paper.tsv")
+    tasks = [harness.airport(ipc, paper["instance"]) for paper in published]
+    covering = {"covers": lambda task: CoverJob(task, Options(), Limits(), validate=False)}
+    records = harness.measure("airport", covering, tasks, workers=1)["covers"]
+    header = [
+        "Airport",
+        "`naive`",
+        "Rintanen",
+        "`biclique`",
+        "`clique`",
+        "Paper",
+        "`multiclique`",
+        "`nested`",
+    ]
+    header += ["Paper, 90%", "`multiclique`, 90%", "Seconds"]
+    table = harness.markdown_table(header, map(row, published, records))
+    harness.publish("airport", f"{table}\nMeasured on {harness.machine()}.\n")
+
+
+if __name__ == "__main__":
+    main()

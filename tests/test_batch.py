@@ -1,0 +1,134 @@
+"""`aspplan batch`, here and on a Dask cluster on loopback."""
+
+import json
+import signal
+import subprocess
+import sys
+from collections import Counter
+
+import psutil
+import pytest
+from distributed import Client
+from helpers import (
+    COMMAND,
+    FERRY,
+    INSTANCES,
+    PROBLEMS,
+    run,
+    run_json,
+    task,
+    towers,
+    wait_until,
+    write,
+)
+
+
+def records(path):
+    return [json.loads(line) for line in path.read_text().splitlines()]
+
+
+def test_a_folder_gives_a_table_by_domain(tmp_path):
+    done = run("batch", INSTANCES, FERRY[1], "--validate", cwd=tmp_path)
+    rows = {line.split()[0]: line.split()[1:3] for line in done.stdout.splitlines()}
+    assert (done.returncode, done.stderr, list(tmp_path.iterdir())) == (0, "", [])
+    assert (rows["ferry"], rows["total"]) == (["2", "2"], [str(len(PROBLEMS))] * 2)
+
+
+def test_each_task_has_its_own_outcome(tmp_path):
+    write(
+        tmp_path, good=towers(2), slow=towers(16), broken="(define (problem", never=task("", "(p)")
+    )
+    code, report = run_json("batch", tmp_path, "--time-limit", 5)
+    assert code == 0
+    assert [each["status"] for each in report["tasks"]] == [
+        "error",
+        "solved",
+        "unsolvable",
+        "timeout",
+    ]
+
+
+def test_a_crash_costs_only_its_task(tmp_path):
+    write(tmp_path, a=towers(16), b=towers(2))
+    process = subprocess.Popen(
+        [*COMMAND, "batch", tmp_path, "--jobs", "1", "--json"], stdout=subprocess.PIPE
+    )
+    (worker,) = wait_until(psutil.Process(process.pid).children)
+    worker.send_signal(signal.SIGUSR1)
+    report = json.loads(process.communicate(timeout=60)[0])
+    assert [each["status"] for each in report["tasks"]] == ["error", "solved"]
+
+
+def test_a_second_run_does_only_what_is_missing(tmp_path):
+    paths = write(tmp_path, a=towers(1), b=towers(2), c=towers(3))
+    output = tmp_path / "results.jsonl"
+    run("batch", tmp_path, "--output", output)
+    whole = output.read_text()
+    run("batch", ".", "--output", output, cwd=tmp_path)
+    assert output.read_text() == whole
+    output.write_text(whole[:-40])  # as after a kill in mid-write
+    run("batch", tmp_path, "--output", output)
+    assert output.read_text().splitlines()[:2] == whole.splitlines()[:2]
+    assert sorted(each["makespan"] for each in records(output)) == [1, 3, 7]
+    paths[0].write_text(towers(4))
+    run("batch", tmp_path, "--output", output)
+    run("batch", paths[1], "--output", output, "--mode", "fast")
+    assert [each["makespan"] for each in records(output)[3:]] == [15, 3]
+
+
+def test_a_foreign_file_is_left_alone(tmp_path):
+    (tmp_path / "notes").write_text("my notes")
+    done = run("batch", FERRY[1], "--output", tmp_path / "notes")
+    assert (done.returncode, (tmp_path / "notes").read_text()) == (31, "my notes")
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """The address of a scheduler, and its two workers, which run in a folder of their own."""
+    folder = tmp_path_factory.mktemp("cluster")
+    common = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "address.json",
+    ]
+
+    def start(*arguments):
+        return subprocess.Popen(
+            [sys.executable, "-m", "dask", *arguments, *common],
+            cwd=folder,
+            stderr=subprocess.DEVNULL,
+        )
+
+    processes = [start("scheduler", "--port", "0")]
+    processes += [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+    try:
+        with Client(scheduler_file=folder / "address.json", timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+            address = client.scheduler.address
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_every_task_is_reported_once_although_a_worker_dies(tmp_path, cluster):
+    address, workers = cluster
+    paths = write(tmp_path, **{f"t{number}": towers(3) + ";" * number for number in range(10)})
+    output = tmp_path / "results.jsonl"
+    process = subprocess.Popen(
+        [*COMMAND, "batch", tmp_path, "--scheduler", address, "--output", output],
+        stdout=subprocess.DEVNULL,
+    )
+    wait_until(lambda: output.exists() and output.read_text())
+    for path in paths:
+        path.unlink()  # the workers need no files
+    wait_until(psutil.Process(workers[0].pid).children)
+    workers[0].kill()
+    assert process.wait(timeout=100) == 0
+    assert Counter(each["problem"] for each in records(output)) == Counter(map(str, paths))
+    assert {each["makespan"] for each in records(output)} == {7}

@@ -1,0 +1,40 @@
+"""Small tasks with known answers, in every mode."""
+
+import json
+
+import pytest
+from helpers import PROBLEMS, ROOT, solve
+
+import aspplan
+from aspplan.options import MODES
+
+CASES = sorted((ROOT / "tests/cases").iterdir())
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("folder", CASES, ids=lambda folder: folder.name)
+def test_case(folder, mode):
+    expected = json.loads((folder / "expected.json").read_text())
+    files = folder / "domain.pddl", folder / "problem.pddl"
+    texts = [file.read_bytes() for file in files]
+    if expected["status"] == "error":
+        with pytest.raises((aspplan.InputError, aspplan.UnsupportedError)) as caught:
+            solve(*texts, mode=mode)
+        assert expected["mentions"] in caught.value.cause.lower()
+        assert caught.value.line and caught.value.column
+        return
+    result = solve(*texts, mode=mode)
+    assert result.status == expected["status"]
+    if result.plan:
+        assert aspplan.validate(*files, result.plan).valid
+        assert result.plan.cost >= expected["optimal_cost"]
+        assert mode != "cost" or result.plan.cost == expected["optimal_cost"]
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("problem", PROBLEMS, ids=lambda path: path.stem)
+def test_val_accepts_the_plan_of_each_bundled_task(problem, mode):
+    domain = problem.with_name("domain.pddl")
+    verdict = aspplan.validate(domain, problem, solve(domain, problem, mode=mode).plan)
+    assert verdict.valid
+    assert verdict.judge == "VAL" or problem.parent.name == "lamps"  # VAL cannot nest `when`

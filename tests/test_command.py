@@ -1,0 +1,204 @@
+"""`aspplan solve` from outside: output, exit codes, limits and signals."""
+
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+from helpers import COMMAND, COURIER, FERRY, run, run_json, task, tour, towers, wait_until, write
+
+import aspplan
+from aspplan.options import MODES
+
+KEYS = {"status", "plan", "steps", "makespan", "cost", "optimal", "lower_bound", "message", "stats"}
+
+
+@pytest.fixture
+def endless(tmp_path):
+    return write(tmp_path, towers=towers(16))[0]
+
+
+def start(*arguments):
+    """The running command, and its worker."""
+    command = [*COMMAND, "solve", *map(str, arguments), "--json"]
+    process = subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
+    )
+    (worker,) = wait_until(psutil.Process(process.pid).children)
+    wait_until(lambda: worker.cpu_times().user > 0.5)
+    return process, worker
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_a_plan_is_all_that_is_printed_or_written(tmp_path):
+    done = run("solve", *FERRY, cwd=tmp_path)
+    assert (done.returncode, done.stderr, list(tmp_path.iterdir())) == (0, "", [])
+    assert done.stdout.splitlines()[:2] == ["; step 1", "(sail a b)"]
+    assert done.stdout.endswith("; step 5\n(debark van c)\n; cost = 5 (unit cost)\n")
+
+
+def test_json():
+    code, report = run_json("solve", COURIER[0], "--validate", COURIER[1])
+    assert code == 0
+    assert report["plan"] == [action for step in report["steps"] for action in step]
+    assert (report["makespan"], report["lower_bound"], report["optimal"]) == (5, 5, True)
+    assert report["validation"]["judge"] == "VAL"
+    assert {"seconds", "peak_memory_mb", "task", "graph", "program"} <= set(report["stats"])
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "status", "code"),
+    [
+        (task("", "(p)"), [], "unsolvable", 11),
+        (towers(3), ["--max-steps", "6"], "step_limit", 12),
+        (towers(16), ["--memory-limit", "30"], "memout", 22),
+        (towers(16), ["--time-limit", "1s"], "timeout", 23),
+        ("(define", [], "error", 31),
+        (task("(:durative-action a)", "(p)"), [], "error", 34),
+        (towers(3), ["--mode", "slow"], "error", 36),
+        (towers(3), ["--time-limit", "soon"], "error", 36),
+    ],
+    ids=lambda value: "task" if str(value).startswith("(") else None,
+)
+def test_every_outcome_has_its_code_and_one_object(tmp_path, text, flags, status, code):
+    (path,) = write(tmp_path, task=text)
+    actual, report = run_json("solve", path, *flags)
+    assert (actual, report["status"], report["plan"]) == (code, status, None)
+    assert report["message"] and set(report) >= KEYS
+    assert status != "timeout" or "--mode fast" in report["message"]
+    done = run("solve", path, *flags)
+    assert (done.returncode, done.stdout) == (code, "")
+    assert done.stderr.startswith("aspplan: ")
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_two_runs_agree(mode):
+    environments = (os.environ | {"PYTHONHASHSEED": seed} for seed in "12")
+    assert (
+        len({run("solve", *COURIER, "--mode", mode, env=each).stdout for each in environments}) == 1
+    )
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_threads_and_seed(mode):
+    code, report = run_json(
+        "solve", *COURIER, "--mode", mode, "--threads", 2, "--seed", 7, "--mutex", "lazy"
+    )
+    assert (code, report["optimal"]) == (0, mode != "fast")
+
+
+@pytest.mark.parametrize(
+    ("number", "status", "code"),
+    [
+        (signal.SIGINT, "interrupted", 130),
+        (signal.SIGTERM, "timeout", 23),
+        (signal.SIGXCPU, "timeout", 23),
+    ],
+)
+@pytest.mark.parametrize("send", [os.kill, os.killpg])
+def test_signals_end_cleanly(endless, send, number, status, code):
+    process, worker = start(endless)
+    send(process.pid, number)
+    output, errors = process.communicate(timeout=30)
+    assert (process.returncode, json.loads(output)["status"], errors) == (code, status, "")
+    assert has_ended(worker)
+
+
+def test_a_killed_command_leaves_no_orphan(endless):
+    process, worker = start(endless)
+    process.kill()
+    process.communicate()
+    assert wait_until(lambda: has_ended(worker), seconds=20)
+
+
+def test_a_crashed_worker_is_our_own_bug(endless):
+    process, worker = start(endless)
+    worker.send_signal(signal.SIGUSR1)
+    assert json.loads(process.communicate(timeout=30)[0])["status"] == "error"
+    assert process.returncode == 32
+
+
+def test_an_interrupt_returns_the_best_plan_so_far(tmp_path):
+    (path,) = write(tmp_path, tour=tour())
+    process, _ = start(path, "--mode", "cost", "--plan-file", tmp_path / "plan")
+    wait_until((tmp_path / "plan").exists)
+    assert aspplan.validate(path, path, tmp_path / "plan").valid
+    process.send_signal(signal.SIGINT)
+    report = json.loads(process.communicate(timeout=30)[0])
+    assert (process.returncode, report["status"], report["optimal"]) == (0, "solved", False)
+    assert (
+        report["lower_bound"]
+        < report["cost"]
+        == aspplan.validate(path, path, tmp_path / "plan").cost
+    )
+
+
+def test_an_unwritable_plan_file_does_not_lose_the_plan(tmp_path):
+    done = run("solve", *FERRY, "--plan-file", tmp_path / "missing/plan")
+    assert (done.returncode, done.stdout) == (31, run("solve", *FERRY).stdout)
+    assert "cannot write" in done.stderr and "Traceback" not in done.stderr
+
+
+def test_an_input_is_never_overwritten(tmp_path):
+    (path,) = write(tmp_path, task=towers(2))
+    assert run("solve", path, "--plan-file", path).returncode == 36
+    assert path.read_text() == towers(2)
+
+
+def test_a_closed_pipe(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [*COMMAND, "solve", *FERRY, "--plan-file", tmp_path / "plan"]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, timeout=60)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
+    assert aspplan.validate(*FERRY, tmp_path / "plan").valid
+
+
+def test_progress_shows_on_a_terminal(endless):
+    master, slave = pty.openpty()
+    process = subprocess.Popen(
+        [*COMMAND, "solve", endless], stderr=slave, env=os.environ | {"TERM": "xterm"}
+    )
+    os.close(slave)
+    shown = b""
+    while b"horizon" not in shown:
+        shown += os.read(master, 4096)
+    process.terminate()
+    assert process.wait(30) == 23
+    assert b"lower bound" in shown
+    os.close(master)
+
+
+def test_verbose_logs_the_phases():
+    assert all(
+        word in run("solve", *FERRY, "-v").stderr for word in ("grounding", "edges", "horizon 5")
+    )
+
+
+def test_the_command_itself_loads_no_heavy_library():
+    script = (
+        "import sys; from aspplan.cli.main import main; main(sys.argv[1:]);"
+        "print(sorted({'rich', 'numpy', 'clingo', 'tarski'} & set(sys.modules)))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script, "solve", *FERRY], capture_output=True, text=True
+    )
+    assert done.stdout.endswith("(unit cost)\n[]\n")
+
+
+def test_version_and_help():
+    assert run("--version").stdout == f"aspplan {aspplan.__version__}\n"
+    for command in ("solve", "validate", "mutex", "cover", "export", "batch"):
+        assert f"  aspplan {command} " in run(command, "--help").stdout.partition("examples:")[2]
+    assert run().returncode == 36

@@ -1,0 +1,125 @@
+"""The user's own rules, several plans, and the exported program."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from helpers import COURIER, FERRY, INSTANCES, PROBLEMS, TOLLS, run, solve, task, write
+
+import aspplan
+from aspplan.options import ENCODINGS, MODES
+
+
+def step_of(plan, prefix):
+    return next(at for at, step in enumerate(plan.steps) if any(a.startswith(prefix) for a in step))
+
+
+@pytest.mark.parametrize("mode", ["steps", "fast"])
+def test_the_bundled_rules_are_obeyed(mode):
+    plan = solve(*COURIER, rules=(INSTANCES / "courier/rules.lp").read_text(), mode=mode).plan
+    assert step_of(plan, "(deliver book") < step_of(plan, "(deliver keys")
+    assert sum(action.startswith("(ride") for action in plan) <= 5
+    assert not any(action.startswith("(collect cake blue") for action in plan)
+    assert plan.makespan == 6
+
+
+def test_a_required_action_survives_pruning_and_shortening():
+    text = task(
+        "(:action useful :effect (p)) (:action idle :effect (q)) (:action spare :effect (r))", "(p)"
+    )
+    assert solve(text, rules=':- not occurs(action("idle"), _).').plan.steps == [
+        ["(useful)", "(idle)"]
+    ]
+
+
+def test_rules_see_changing_and_static_atoms():
+    rules = ':- holds(fluent("at", X), T), holds(fluent("road", "home", X), T), last(T), T < 2.'
+    assert solve(*TOLLS, rules=rules).plan.makespan == 8
+
+
+def test_own_predicates_do_not_clash_with_the_encoding():
+    rules = """#const t = 1. #const n = 1.
+        goal(1). deleted(X,T) :- goal(X), step(T). -query(t). :- not -query(n)."""
+    assert solve(*FERRY, rules=rules).plan == solve(*FERRY).plan
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_banning_a_needed_action_is_unsolvable(mode):
+    result = solve(*FERRY, rules=':- occurs(A, _), name(A, "board").', mode=mode)
+    assert result.status == "unsolvable"
+    assert "constraints" in result.message
+
+
+def test_a_ban_at_one_step_only_delays():
+    assert solve(*FERRY, rules=':- occurs(action("board", _, _), T), T < 5.').plan.makespan == 7
+    assert solve(*FERRY, rules=":- last(T), T < 99.", max_steps=7).status == "step_limit"
+
+
+def test_cost_under_rules():
+    result = solve(*TOLLS, rules=":- last(T), T > 20.", mode="cost")
+    assert (result.plan.cost, result.optimal) == (0.8, True)
+    result = solve(*TOLLS, rules=":- last(T), T > 3.", mode="cost", max_steps=10)
+    assert (result.plan.cost, result.optimal) == (9.5, False)
+
+
+@pytest.mark.parametrize(
+    ("rules", "cause"),
+    [
+        (":- ocurs(A, T).", "did you mean 'occurs/2'"),
+        (':- occurs(action("bord", _, _), _).', "did you mean 'board'"),
+        (':- occurs(action("board", _), _).', "takes 2 arguments"),
+        (':- occurs(action("board", van, _), _).', "in quotes"),
+        (":- occurs(board(_, _), _).", "expected a variable or action"),
+        ("occurs(a, 1).", "cannot derive"),
+        (":- not step(T).", "unsafe"),
+        (":- step(T) step(U).", "syntax error"),
+        (":- é.", "cannot be used"),
+        ("#script (python)\n#end.", "cannot be used"),
+        (":~ step(T). [1,T]", "not supported"),
+    ],
+)
+def test_faulty_rules(rules, cause):
+    with pytest.raises(aspplan.Error, match=re.escape(cause)) as caught:
+        solve(*FERRY, rules=f"% é\n{rules}")
+    assert (caught.value.file, caught.value.line) == ("rules.lp", 2)
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_several_plans_differ_in_their_actions(mode):
+    plans = solve(*COURIER, plans=4, mode=mode).plans
+    assert len({tuple(sorted(plan)) for plan in plans}) == 4
+
+
+def test_fewer_plans_than_asked_for():
+    result = solve(task("(:action a :effect (p)) (:action b :effect (p))", "(p)"), plans=5)
+    assert sorted(map(list, result.plans)) == [["(a)"], ["(b)"]]
+    assert result.message.startswith("found 2 of 5 plans")
+
+
+def optimum_by_clingo(path, *arguments):
+    done = subprocess.run(
+        [sys.executable, "-m", "clingo", path, *arguments], capture_output=True, text=True
+    )
+    assert not done.stderr
+    return int(re.search(r"Optimization : (\d+)", done.stdout)[1])
+
+
+@pytest.mark.parametrize(
+    ("problem", "encoding"),
+    [*((p, "forward") for p in PROBLEMS), *((COURIER[1], e) for e in ENCODINGS[1:])],
+)
+def test_stock_clingo_solves_the_export_to_the_same_makespan(tmp_path, problem, encoding):
+    makespan = solve(problem.with_name("domain.pddl"), problem).plan.makespan
+    assert (
+        run("export", problem, "--encoding", encoding, "--output", tmp_path / "task.lp").returncode
+        == 0
+    )
+    assert optimum_by_clingo(tmp_path / "task.lp") == makespan
+    assert optimum_by_clingo(tmp_path / "task.lp", "-c", f"horizon={makespan + 2}") == makespan
+
+
+def test_export_keeps_names_as_data(tmp_path):
+    (path,) = write(tmp_path, odd=task('(:action a".%t\\ :effect (p))', "(p)"))
+    (tmp_path / "task.lp").write_text(run("export", path, "--horizon", 3).stdout)
+    assert optimum_by_clingo(tmp_path / "task.lp") == 1

@@ -1,0 +1,61 @@
+"""Mode `cost` beyond the random tasks."""
+
+import pytest
+from helpers import TOLLS, solve, sources, task
+from hypothesis import given, strategies
+from oracle import any_tasks
+
+import aspplan
+from aspplan.monitor import Monitor
+from aspplan.options import Options
+from aspplan.solving.cost_program import CostProgram
+from aspplan.solving.problem import Unsolvable
+from aspplan.stages import Stages
+
+
+def priced(*costs):
+    actions = " ".join(
+        f"(:action a{at} :effect (and (p) (increase (total-cost) {cost})))"
+        for at, cost in enumerate(costs)
+    )
+    return task(actions, "(p)", problem="(:metric minimize (total-cost))")
+
+
+def test_the_cheapest_plan_is_much_longer_than_the_shortest():
+    assert (solve(*TOLLS).plan.makespan, solve(*TOLLS).plan.cost) == (1, 9.5)
+    result = solve(*TOLLS, mode="cost")
+    assert (len(result.plan), result.plan.cost, result.lower_bound) == (8, 0.8, 0.8)
+    assert result.optimal
+
+
+def test_a_step_limit_takes_the_proof_away():
+    result = solve(*TOLLS, mode="cost", max_steps=3)
+    assert (result.status, result.plan.cost, result.optimal) == ("solved", 9.5, False)
+    assert result.lower_bound <= 0.8
+
+
+def test_large_costs_are_scaled_or_refused_but_never_wrapped():
+    assert solve(priced(3 * 10**20, 2 * 10**20), mode="cost").plan.cost == 2 * 10**20
+    assert solve(priced(10**9, 10**9 - 1), mode="cost").plan.cost == 10**9 - 1
+    assert solve(priced(2**32 + 1, 2**70)).plan.cost in (2**32 + 1, 2**70)
+    with pytest.raises(aspplan.UnsupportedError, match=r"cost of \(a0\) is too large"):
+        solve(priced(2**32 + 1, 5), mode="cost")
+
+
+@given(any_tasks, strategies.booleans())
+def test_the_relaxed_suffix_bounds_every_plan_and_finally_meets_the_optimum(task, by_cores):
+    try:
+        problem = Stages(sources(task.pddl())).problem(Options())
+        bounds = CostProgram(problem, Options(), Monitor()).solver(with_suffix=True)
+    except Unsolvable:
+        assert task.cheapest() is None
+        return
+    ceiling = 100
+    optimum = ceiling if task.cheapest() is None else task.cheapest() / problem.task.cost_unit
+    for horizon in range(40):
+        outcome = bounds.minimise(horizon, ceiling, 10**6, by_cores)
+        assert outcome.finished
+        assert outcome.lower_bound <= optimum
+        if outcome.lower_bound == optimum:
+            return
+    assert task.cheapest() is None and 0 in problem.task.costs  # only these may idle for so long

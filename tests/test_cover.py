@@ -1,0 +1,196 @@
+"""Covers of graphs, their files, and the `cover` and `mutex` commands."""
+
+import json
+from itertools import combinations, product
+
+import clingo
+import networkx
+import numpy as np
+import pytest
+from helpers import FERRY, run, run_json
+from hypothesis import given, strategies
+from oracle import edges_of
+
+import aspplan
+from aspplan.cover import writers
+from aspplan.cover.graph_files import read_graph
+from aspplan.cover.graph_objects import as_graph
+from aspplan.cover.greedy import split
+from aspplan.options import COVER_SCHEMES
+from aspplan.source import Source
+
+FIVE_VERTICES = ["ae", "ab", "ac", "ec", "ed", "bc", "cd", "eb"]
+schemes = strategies.sampled_from(COVER_SCHEMES)
+
+
+@strategies.composite
+def matrices(draw, most):
+    """Random graphs, and noisy unions of bicliques, which have structure to find."""
+    random = np.random.default_rng(draw(strategies.integers(0, 2**32)))
+    size = random.integers(most + 1)
+    matrix = random.random((size, size)) < random.choice((0.02, 0.1, 0.4, 0.8))
+    for _ in range(random.integers(6)):
+        matrix |= np.outer(random.random(size) < 0.3, random.random(size) < 0.3)
+    matrix |= matrix.T
+    np.fill_diagonal(matrix, False)
+    return matrix
+
+
+def edge_set(matrix):
+    return set(map(tuple, np.argwhere(np.triu(matrix)).tolist()))
+
+
+def answer_sets(program):
+    control = clingo.Control(["0", "--project", "--warn=none"])
+    control.add(program)
+    control.ground()
+    with control.solve(yield_=True) as models:
+        return {
+            frozenset(str(atom.arguments[0]).strip('"') for atom in model.symbols(shown=True))
+            for model in models
+        }
+
+
+def test_the_five_vertex_example_of_the_paper():
+    graph = as_graph(FIVE_VERTICES)
+    parts = split(graph.adjacency, [list(range(5))])
+    assert {"".join(sorted(graph.vertices[v] for v in part)) for part in parts} == {"abd", "c", "e"}
+    cover = aspplan.find_cover(FIVE_VERTICES)
+    assert edges_of(cover) == set(graph.edges())
+    assert cover.literals == 7  # the cliques abce and cde
+
+
+def test_the_ferry_of_the_paper():
+    cover = aspplan.Planner(*FERRY).cover(keep_irrelevant=True)
+    assert (len(cover.vertices), cover.edges, cover.covered_edges) == (11, 22, 22)
+    assert cover.literals <= 25
+
+
+@given(matrices(80))
+def test_every_scheme_covers_exactly_the_edges(matrix):
+    for scheme in COVER_SCHEMES:
+        cover = aspplan.find_cover(matrix, scheme)
+        assert edges_of(cover) == edge_set(matrix)
+        assert cover.literals <= 2 * cover.edges == 2 * cover.covered_edges
+        if scheme != "nested":  # a plain list: each group holds vertices, and is used once
+            used = [
+                member for each in cover.constraints for member in each if member >= len(matrix)
+            ]
+            assert sorted(used) == list(range(len(matrix), len(matrix) + len(cover.groups)))
+
+
+@given(matrices(50), schemes, strategies.sampled_from([0, 0.3, 0.9]))
+def test_partial_coverage(matrix, scheme, coverage):
+    cover = aspplan.find_cover(matrix, scheme, coverage=coverage)
+    assert edges_of(cover) <= edge_set(matrix)
+    assert len(edges_of(cover)) == cover.covered_edges >= coverage * cover.edges - 1e-9
+    assert cover.literals <= 2 * cover.edges
+
+
+@given(matrices(10), schemes)
+def test_program_and_cnf_admit_exactly_the_independent_sets(matrix, scheme):
+    subsets = (np.flatnonzero(chosen) for chosen in product((0, 1), repeat=len(matrix)))
+    independent = {
+        frozenset(map(str, each)) for each in subsets if not matrix[np.ix_(each, each)].any()
+    }
+    cover = aspplan.find_cover(matrix, scheme)
+    assert answer_sets(writers.as_program(cover)) == independent
+    header, *clauses = [
+        line.split() for line in writers.as_cnf(cover).splitlines() if line[0] != "c"
+    ]
+    assert int(header[3]) == len(clauses)
+    program = f"{{ x(1..{header[2]}) }}. v(V-1) :- x(V), V <= {len(matrix)}. #show v/1."
+    for clause in clauses:
+        body = (f"x({each[1:]})" if each[0] == "-" else f"not x({each})" for each in clause[:-1])
+        program += f":- {', '.join(body)}."
+    assert answer_sets(program) == independent
+
+
+def test_nesting_pays_on_a_band_graph():
+    far_apart = [pair for pair in combinations(range(150), 2) if pair[1] - pair[0] > 4]
+    sizes = [
+        aspplan.find_cover(far_apart, scheme).literals
+        for scheme in ("nested", "multiclique", "naive")
+    ]
+    assert sizes[0] < 0.8 * sizes[1] < 0.2 * sizes[2]
+
+
+def test_graphs_from_python():
+    graph = networkx.petersen_graph()
+    matrix = networkx.to_numpy_array(graph)
+    for form in (
+        graph,
+        graph.edges,
+        iter(graph.edges),
+        np.array(graph.edges),
+        matrix,
+        matrix > 0,
+        (matrix > 0).tolist(),
+    ):
+        cover = aspplan.find_cover(form)
+        assert {frozenset(cover.vertices[end] for end in edge) for edge in edges_of(cover)} == set(
+            map(frozenset, graph.edges)
+        )
+    for bad in (
+        [(1, 1)],
+        [(1, 2, 3)],
+        np.eye(3, dtype=bool),
+        np.tri(3, k=-1, dtype=bool),
+        "graph.col",
+    ):
+        with pytest.raises(aspplan.InputError):
+            aspplan.find_cover(bad)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "c a path\np edge 3 2\ne 1 2\ne 2 3\n",
+        "p col 3 4\r\ne 1 2\r\ne 2 1\r\ne 3 2\r\ne 2 3",
+        "# comment\n1 2\n\n2 3  # another\n2 1\n",
+        "source,target\n1, 2\n2,3,\n,,\n".encode("utf-8-sig"),
+        "1\t2\n2\t3\n".encode("utf-16"),
+        'sep=;\n"1";"2"\n"2";"3"\n',
+        "1 2 {}\n2 3 {'weight': 1}\n",
+    ],
+)
+def test_graph_files(content):
+    graph = read_graph(Source.from_text("graph", content))
+    assert (graph.vertices, list(graph.edges())) == (("1", "2", "3"), [(0, 1), (1, 2)])
+
+
+@pytest.mark.parametrize(
+    ("content", "line", "cause"),
+    [
+        ("a b\nb b\n", 2, "self-loop"),
+        ("a b\na b c\n", 2, "two vertex names"),
+        ("p edge 2 1\ne 2 2\n", 2, "self-loop"),
+        ("p edge 2 1\ne 1 3\n", 2, "from 1 to 2"),
+        ("p edge 2 1\ne 1 x\n", 2, "whole number"),
+        ("p edge 9 5\ne 1 2\n", 1, "cut off"),
+        ("p edge 99999999 0\n", 1, "limit"),
+    ],
+)
+def test_malformed_graph_files(content, line, cause):
+    with pytest.raises(aspplan.InputError, match=cause) as caught:
+        read_graph(Source.from_text("graph", content))
+    assert caught.value.line == line
+
+
+def test_mutex_writes_a_graph_that_cover_reads(tmp_path):
+    code, direct = run_json("mutex", *FERRY, "--keep-irrelevant", "--output", tmp_path / "g.col")
+    _, again = run_json("cover", tmp_path / "g.col", "--output", tmp_path / "c.json")
+    stored = json.loads((tmp_path / "c.json").read_text())
+    assert code == 0
+    assert direct["edges"] == again["covered_edges"] == 22
+    assert list(stored) == ["format", "vertices", "groups", "constraints"]
+    members = sum(map(len, stored["groups"]))
+    assert again["literals"] == 2 * members + sum(map(len, stored["constraints"]))
+    assert again["rules"] == members + len(stored["constraints"])
+    assert run("cover", tmp_path / "g.col", "--output", tmp_path / "g.col").returncode == 36
+    assert run("cover", tmp_path / "g.col", "--output", tmp_path / "g.xyz").returncode == 36
+
+
+def test_names_stay_data_in_a_program():
+    cover = aspplan.find_cover([('a"). x. %', "b\\")])
+    assert len(answer_sets(writers.as_program(cover))) == 3

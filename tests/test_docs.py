@@ -1,0 +1,48 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import INSTANCES, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# These need a benchmark folder, a cluster or the network.
+NOT_RUN = re.compile(r"^(make|pip|git|dask) |--scheduler|dask_jobqueue|from lab", re.MULTILINE)
+
+
+def blocks(page, language):
+    found = re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return "".join(block for block in found if not NOT_RUN.search(block))
+
+
+@pytest.mark.parametrize(
+    ("page", "language"),
+    [(page, language) for page in PAGES for language in ("sh", "python") if blocks(page, language)],
+    ids=lambda value: getattr(value, "stem", value),
+)
+def test_examples_run(tmp_path, page, language):
+    (tmp_path / "instances").symlink_to(INSTANCES)
+    interpreter = ["sh", "-ec"] if language == "sh" else [sys.executable, "-c"]
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        [*interpreter, blocks(page, language)],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": path},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+
+
+def test_links():
+    links = [
+        (page, target)
+        for page in PAGES
+        for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text())
+    ]
+    assert links
+    assert [target for page, target in links if not (page.parent / target).exists()] == []

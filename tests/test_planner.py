@@ -1,0 +1,111 @@
+"""`aspplan.Planner` in the places where people run it."""
+
+import logging
+import multiprocessing
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+from helpers import COURIER, FERRY, INSTANCES, TOLLS, task, towers
+
+import aspplan
+
+
+def ferry_makespan():
+    return aspplan.Planner(*FERRY).solve().plan.makespan
+
+
+def test_a_result_and_its_plan(capfd):
+    host = signal.getsignal(signal.SIGINT), list(logging.root.handlers), sys.getrecursionlimit()
+    result = aspplan.Planner(*COURIER).solve(validate=True)
+    assert (result.status, result.optimal, result.lower_bound) == ("solved", True, 5)
+    assert list(result.plan) == [action for step in result.plan.steps for action in step]
+    assert result.verdict.judge == "VAL"
+    assert (signal.getsignal(signal.SIGINT), logging.root.handlers, sys.getrecursionlimit()) == host
+    assert capfd.readouterr() == ("", "")
+
+
+def test_an_empty_plan_is_still_a_plan():
+    plan = aspplan.Planner.from_text(task("", "(and)")).solve().plan
+    assert plan and list(plan) == [] and str(plan) == "; cost = 0 (unit cost)\n"
+
+
+def test_stages_are_computed_once():
+    planner = aspplan.Planner(*FERRY)
+    first, second = planner.solve(), planner.solve()
+    assert "grounding" in first.stats["seconds"]
+    assert not {"grounding", "mutexes", "cover"} & set(second.stats["seconds"])
+    assert first.plan == second.plan
+    assert planner.task is planner.task
+    assert planner.mutex_graph() is planner.mutex_graph()
+    assert planner.cover("nested") is planner.cover("nested")
+
+
+def test_each_improvement_reaches_the_callback(tmp_path):
+    seen = []
+    result = aspplan.Planner(*TOLLS).solve("cost", on_plan=seen.append, plan_file=tmp_path / "plan")
+    assert [each.plan.cost for each in seen] == [9.5, 0.8]
+    assert (tmp_path / "plan").read_text() == str(result.plan)
+
+
+def test_constraints_as_text_or_files():
+    planner, path = aspplan.Planner(*COURIER), INSTANCES / "courier/rules.lp"
+    forms = (path, str(path), path.read_text(), [path])
+    assert {planner.solve(constraints=form).plan.makespan for form in forms} == {6}
+    assert planner.solve().plan.makespan == 5
+
+
+def test_the_time_limit_holds_in_grounding_and_in_search():
+    huge = task(
+        "(:action a :parameters (?a ?b ?c ?d ?e ?f) :effect (p))",
+        "(p)",
+        objects=" ".join(f"o{number}" for number in range(60)),
+    )
+    before = psutil.Process().children()
+    for text, phase in ((huge, "grounding"), (towers(16), "horizon")):
+        result = aspplan.Planner.from_text(text).solve(time_limit=4)
+        assert (result.status, result.plan) == ("timeout", None)
+        assert phase in result.message
+    assert psutil.Process().children() == before
+
+
+@pytest.mark.parametrize(
+    "options", [{"mode": "quick"}, {"threads": 0}, {"coverage": 90}, {"time_limit": -1}]
+)
+def test_bad_options(options):
+    with pytest.raises(aspplan.UsageError):
+        aspplan.Planner(*FERRY).solve(**options)
+
+
+def test_from_a_script_without_a_main_guard(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        f"import aspplan\nprint(aspplan.Planner({str(FERRY[1])!r}).solve().plan.cost)"
+    )
+    assert subprocess.run([sys.executable, script], capture_output=True, text=True).stdout == "5\n"
+
+
+def test_from_threads_and_pool_workers():
+    with ThreadPoolExecutor(2) as threads:
+        assert list(threads.map(lambda _: ferry_makespan(), range(2))) == [5, 5]
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.apply(ferry_makespan) == 5
+
+
+def test_html_keeps_names_as_data():
+    text = task("(:action <script> :effect (p))", "(p)").replace(
+        "(problem t)", "(problem <script>)"
+    )
+    planner = aspplan.Planner.from_text(text)
+    result = planner.solve()
+    for shown in (result, result.plan, planner.task):
+        assert "&lt;script&gt;" in shown._repr_html_() and "<script>" not in shown._repr_html_()
+    assert repr(result.plan) == "<Plan: 1 actions in 1 steps, cost 1>"
+    assert "literals" in planner.cover()._repr_html_()
+
+
+def test_the_public_names():
+    assert all(getattr(aspplan, name).__name__ == name for name in aspplan.__all__)
