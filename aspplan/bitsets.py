@@ -52,7 +52,8 @@ def bit(positions: Ints) -> Bits:
 
 
 def contains(matrix: Bits, rows: Ints, columns: Ints) -> Flags:
-    return (matrix[rows, columns >> 6] & bit(columns)).astype(bool)
+    found: Flags = (matrix[rows, columns >> 6] & bit(columns)) != 0
+    return found
 
 
 def insert(matrix: Bits, rows: Ints, columns: Ints) -> None:

@@ -1,6 +1,5 @@
 """The exceptions that aspplan raises."""
 
-import difflib
 from collections.abc import Iterable
 
 _EXCERPT_WIDTH = 100
@@ -53,5 +52,7 @@ class InternalError(Error):
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A suggestion to append to a message, or nothing where no known name is close."""
+    import difflib  # every command imports this module, and few runs need a suggestion
+
     close = difflib.get_close_matches(name[:200], list(known), n=1)
     return f"; did you mean '{close[0]}'?" if close else ""

@@ -14,8 +14,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Self
 
-import psutil
-
 from aspplan.errors import Error, InternalError
 from aspplan.monitor import Progress
 from aspplan.options import Limits
@@ -132,6 +130,8 @@ class Run:
             self._outcome = event
 
     def _watch(self) -> None:
+        import psutil  # slow to import, so only once the worker is under way
+
         seconds, megabytes = self._limits.seconds, self._limits.megabytes
         process = None
         while self._process.returncode is None and self._outcome is None:

@@ -3,7 +3,6 @@
 import contextlib
 import os
 import shutil
-import uuid
 from collections.abc import Iterable
 
 from aspplan.errors import InputError, UsageError
@@ -15,7 +14,7 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
     # A device or a pipe cannot be replaced, only written to.
     in_place = os.path.exists(path) and not os.path.isfile(path)
     target = os.path.realpath(path)
-    temporary = os.path.join(os.path.dirname(target), f".aspplan-{uuid.uuid4().hex}")
+    temporary = os.path.join(os.path.dirname(target), f".aspplan-{os.urandom(8).hex()}")
     try:
         with open(path if in_place else temporary, "wb") as file:
             file.write(data)

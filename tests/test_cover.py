@@ -2,6 +2,7 @@
 
 import json
 from itertools import combinations, product
+from random import Random
 
 import clingo
 import networkx
@@ -16,6 +17,8 @@ from aspplan.cover import writers
 from aspplan.cover.graph_files import read_graph
 from aspplan.cover.graph_objects import as_graph
 from aspplan.cover.greedy import split
+from aspplan.cover.network import Network
+from aspplan.cover.rewiring import rewire
 from aspplan.options import COVER_SCHEMES
 from aspplan.source import Source
 
@@ -104,6 +107,19 @@ def test_program_and_cnf_admit_exactly_the_independent_sets(matrix, scheme):
         body = (f"x({each[1:]})" if each[0] == "-" else f"not x({each})" for each in clause[:-1])
         program += f":- {', '.join(body)}."
     assert answer_sets(program) == independent
+
+
+def test_a_vertex_never_joins_two_sides_of_a_constraint():
+    sides = [range(0, 6), range(6, 12)]
+    graph = as_graph([*product(*sides), *((12, vertex) for vertex in range(12))])
+    position = {name: at for at, name in enumerate(graph.vertices)}
+    multiclique = [[position[vertex] for vertex in side] for side in sides]
+    stars = [[[position[12]], [position[vertex]]] for vertex in range(12)]
+    for seed in range(20):
+        network = Network(13, [multiclique, *stars])
+        rewire(graph.adjacency, network, Random(seed))
+        cover = aspplan.Cover("nested", graph.vertices, 48, 48, *network.tables())
+        assert edges_of(cover) == set(graph.edges())
 
 
 def test_nesting_pays_on_a_band_graph():

@@ -6,8 +6,6 @@ import os
 import signal
 from pathlib import Path
 
-import psutil
-
 from aspplan.cli.arguments import add_search, search_options
 from aspplan.cli.output import print_json, print_result
 from aspplan.cli.progress import status_line
@@ -33,6 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    import psutil
+
     from aspplan.batch import discovery, jobs, runner, summary
 
     options, limits = search_options(arguments)

@@ -63,7 +63,7 @@ class _Search:
                 sets[option], costs[option] = covers & needed, cost
         kept, left = SetCover(needed, sets, costs).improve(current, random)
         kept += [~vertex for vertex in bitsets.integer_members(left)]
-        if set(kept) != network.above[node]:
+        if set(kept) != network.above[node] and not self._would_exclude_itself(kept):
             self._relink(node, kept)
 
     def _through(self, member: int, parent: int) -> int:
@@ -127,6 +127,16 @@ class _Search:
             options[group] = (self._excluded(group), 2)
             waiting += [each for each in network.below[group] if each >= network.vertex_count]
         return options
+
+    def _would_exclude_itself(self, options: list[int]) -> bool:
+        """Links that are each allowed can still put a node on two sides of one constraint."""
+        network = self._network
+        joined = [option for option in options if option >= 0]
+        groups = [option for option in joined if not network.is_constraint[option]]
+        inside = {*groups, *_closure(groups, network.above)}
+        sides = joined + [parent for group in inside for parent in network.above[group]]
+        constraints = [side for side in sides if network.is_constraint[side]]
+        return len(set(constraints)) < len(constraints) or any(~each in inside for each in options)
 
     def _relink(self, node: int, options: list[int]) -> None:
         network = self._network

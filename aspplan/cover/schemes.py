@@ -28,7 +28,7 @@ _GROW = {
     "nested": grow_multiclique,
 }
 _REFINING_PASSES = 3
-_REWIRING_PASSES = 8
+_REWIRING_PASSES = 6
 # Local search stops early once it has visited about this many literals.
 _SEARCH_EFFORT = 350_000
 

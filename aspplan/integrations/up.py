@@ -42,8 +42,8 @@ def register(target: Any = None) -> None:
 
 
 class AspplanEngine(
-    engines.Engine,
-    engines.mixins.OneshotPlannerMixin,
+    engines.Engine,  # type: ignore[misc]
+    engines.mixins.OneshotPlannerMixin,  # type: ignore[misc]
     engines.mixins.AnytimePlannerMixin,  # type: ignore[misc]
 ):
     """`params` are `mode`, `encoding`, `mutex`, `coverage`, `max_steps`, `threads`, `seed` and

@@ -56,12 +56,16 @@ def read_rules(sources: Sequence[Source], task: LiftedTask) -> UserRules:
                 )
             defined.add(_signature(atom))
     rules = UserRules()
+    constants = _ConstantPrefixer(
+        {each.name for _, each in parsed if each.ast_type == ast.ASTType.Definition}
+    )
     for source, statement in parsed:
         for atom in _atoms(statement):
             _check_atom(source, atom, defined, task)
             rules.uses_holds |= atom.name == "holds"
+        statement = constants.visit(statement)
         if statement.ast_type == ast.ASTType.Definition:
-            rules.constants.append(str(statement))
+            rules.constants.append(str(statement.update(name=PREFIX + statement.name)))
         elif statement.ast_type == ast.ASTType.Rule:
             rules.statements.append(str(_Prefixer().visit(statement)))
             rules.bans += _as_ban(statement)
@@ -180,6 +184,18 @@ def _check_name(source: Source, term: ast.AST, known: Sequence[str] | dict[str, 
     if name not in known:
         raise _error(source, term, f"the task has no '{name}'{did_you_mean(name.lower(), known)}")
     return name
+
+
+class _ConstantPrefixer(ast.Transformer):
+    """A `#const` holds for the whole program, and would replace the encoding's own `t`."""
+
+    def __init__(self, names: set[str]) -> None:
+        self._names = names
+
+    def visit_SymbolicTerm(self, term: ast.AST) -> ast.AST:
+        if str(term) not in self._names:
+            return term
+        return term.update(symbol=clingo.Function(PREFIX + str(term)))
 
 
 class _Prefixer(ast.Transformer):
