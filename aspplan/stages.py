@@ -107,7 +107,7 @@ class Stages:
             check_goal_reachable(task)
             self.monitor.begin("mutexes")
             problem = self._covered(task, _mutexes_within(task, _MUTEX_WORK), options)
-            problem = replace(problem, user_program=user_program(problem.task, self.lifted, rules))
+            problem = replace(problem, user_program=user_program(self.task(), self.lifted, rules))
         self.monitor.record(task=problem.task.sizes())
         if problem.cover:
             self.monitor.record(graph=problem.cover.sizes())

@@ -1,6 +1,5 @@
 """The paper's Airport table beside each of our schemes."""
 
-import time
 from dataclasses import dataclass
 
 from aspplan.batch.jobs import Job, Record
@@ -26,14 +25,8 @@ class CoverJob(Job):
 
     def solve(self, sources: list[Source]) -> Result:
         stages = Stages(sources)
-        started_at = time.monotonic()
         edges = stages.mutex_graph(keep_irrelevant=True).edge_count
-        graph_seconds = time.monotonic() - started_at
-        covers = []
-        for scheme, coverage in _COVERS:
-            started_at = time.monotonic()
-            literals = stages.cover(scheme, coverage, keep_irrelevant=True).literals
-            covers.append((literals, graph_seconds + time.monotonic() - started_at))
+        covers = [stages.cover(*each, keep_irrelevant=True).literals for each in _COVERS]
         return Result("covered", stats={"edges": edges, "covers": covers})
 
 
@@ -53,14 +46,13 @@ def row(paper: dict[str, str], record: Record) -> list[str]:
         paper["instance"],
         f"{2 * edges:,}",
         published("rintanen_literals"),
-        f"{biclique[0]:,}",
-        f"{clique[0]:,}",
+        f"{biclique:,}",
+        f"{clique:,}",
         published("literals"),
-        against(multiclique[0], "literals"),
-        against(nested[0], "literals"),
+        against(multiclique, "literals"),
+        against(nested, "literals"),
         published("literals_90"),
-        against(partial[0], "literals_90"),
-        f"{multiclique[1]:.0f} / {nested[1]:.0f}",
+        against(partial, "literals_90"),
     ]
 
 
@@ -80,9 +72,9 @@ def main() -> None:
         "`multiclique`",
         "`nested`",
     ]
-    header += ["Paper, 90%", "`multiclique`, 90%", "Seconds"]
+    header += ["Paper, 90%", "`multiclique`, 90%"]
     table = harness.markdown_table(header, map(row, published, records))
-    harness.publish("airport", f"{table}\nMeasured on {harness.machine()}.\n")
+    harness.publish("airport", table)
 
 
 if __name__ == "__main__":

@@ -51,6 +51,18 @@ def test_banning_a_needed_action_is_unsolvable(mode):
     assert "constraints" in result.message
 
 
+def test_a_banned_action_is_still_an_action():
+    rules = ':- occurs(action("sail", "a", "c"), _). :- action(action("sail", "a", "c")).'
+    assert solve(*FERRY, rules=rules, max_steps=6).status == "step_limit"
+
+
+def test_a_constant_names_an_object_in_several_files():
+    files = ['#const far = "c".', '#const far = "c". :- occurs(action("sail", "b", far), _).']
+    assert aspplan.Planner(*FERRY).solve(constraints=files).plan.makespan == 6
+    with pytest.raises(aspplan.InputError, match="another value"):
+        aspplan.Planner(*FERRY).solve(constraints=[*files, '#const far = "a".'])
+
+
 def test_a_ban_at_one_step_only_delays():
     assert solve(*FERRY, rules=':- occurs(action("board", _, _), T), T < 5.').plan.makespan == 7
     assert solve(*FERRY, rules=":- last(T), T < 99.", max_steps=7).status == "step_limit"
@@ -71,6 +83,9 @@ def test_cost_under_rules():
         (':- occurs(action("board", _), _).', "takes 2 arguments"),
         (':- occurs(action("board", van, _), _).', "in quotes"),
         (":- occurs(board(_, _), _).", "expected a variable or action"),
+        (':- occurs(A, _), A = action("BOARD", _, _).', "did you mean 'board'"),
+        ('bad(action("bord", "van", "a")).', "did you mean 'board'"),
+        (':- occurs(A, _), name(A, N), N = "bord".', "did you mean 'board'"),
         ("occurs(a, 1).", "cannot derive"),
         (":- not step(T).", "unsafe"),
         (":- step(T) step(U).", "syntax error"),
@@ -89,6 +104,16 @@ def test_faulty_rules(rules, cause):
 def test_several_plans_differ_in_their_actions(mode):
     plans = solve(*COURIER, plans=4, mode=mode).plans
     assert len({tuple(sorted(plan)) for plan in plans}) == 4
+
+
+def test_several_plans_after_a_step_limit_on_cost():
+    roads = (
+        TOLLS[1]
+        .read_text()
+        .replace("(road v1 v2)", "(road v1 v2) (road v1 city) (= (toll v1 city) 5)")
+    )
+    result = solve(TOLLS[0], roads, mode="cost", max_steps=2, plans=2)
+    assert [plan.cost for plan in result.plans] == [5.1, 9.5]
 
 
 def test_fewer_plans_than_asked_for():

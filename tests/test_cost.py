@@ -34,6 +34,23 @@ def test_a_step_limit_takes_the_proof_away():
     assert result.lower_bound <= 0.8
 
 
+def test_free_actions_do_not_put_off_the_proof_on_a_small_task():
+    # Relaxed, one token buys both goals, and the free switches allow very long prefixes.
+    actions = """
+        (:action flip :parameters (?x) :effect (and (when (on ?x) (not (on ?x)))
+                                                    (when (not (on ?x)) (on ?x))))
+        (:action earn :precondition (exists (?x) (on ?x))
+         :effect (and (r) (increase (total-cost) 1)))
+        (:action buy-p :precondition (r) :effect (and (p) (not (r))))
+        (:action buy-q :precondition (r) :effect (and (q) (not (r))))"""
+    metric = "(:metric minimize (total-cost))"
+    text = task(
+        actions, "(and (p) (q))", "(p) (q) (r) (on ?x)", objects="a b c d e f g h", problem=metric
+    )
+    result = aspplan.Planner.from_text(text).solve("cost", time_limit=100)
+    assert (result.plan.cost, result.optimal) == (2, True)
+
+
 def test_large_costs_are_scaled_or_refused_but_never_wrapped():
     assert solve(priced(3 * 10**20, 2 * 10**20), mode="cost").plan.cost == 2 * 10**20
     assert solve(priced(10**9, 10**9 - 1), mode="cost").plan.cost == 10**9 - 1

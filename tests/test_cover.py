@@ -110,7 +110,7 @@ def test_program_and_cnf_admit_exactly_the_independent_sets(matrix, scheme):
 
 
 def test_a_vertex_never_joins_two_sides_of_a_constraint():
-    sides = [range(0, 6), range(6, 12)]
+    sides = [range(6), range(6, 12)]
     graph = as_graph([*product(*sides), *((12, vertex) for vertex in range(12))])
     position = {name: at for at, name in enumerate(graph.vertices)}
     multiclique = [[position[vertex] for vertex in side] for side in sides]
@@ -167,6 +167,9 @@ def test_graphs_from_python():
         "source,target\n1, 2\n2,3,\n,,\n".encode("utf-8-sig"),
         "1\t2\n2\t3\n".encode("utf-16"),
         'sep=;\n"1";"2"\n"2";"3"\n',
+        "(1, 2)\n(2, 3)\n",
+        "1,2#first\n2,3\n",
+        "c---\np edge 3 2\ne 1 2\ne 2 3\n",
         "1 2 {}\n2 3 {'weight': 1}\n",
     ],
 )
@@ -180,6 +183,8 @@ def test_graph_files(content):
     [
         ("a b\nb b\n", 2, "self-loop"),
         ("a b\na b c\n", 2, "two vertex names"),
+        ("1 2\t0.5\n", 1, "two vertex names"),
+        ("a b ; first\nb c\n", 1, "two vertex names"),
         ("p edge 2 1\ne 2 2\n", 2, "self-loop"),
         ("p edge 2 1\ne 1 3\n", 2, "from 1 to 2"),
         ("p edge 2 1\ne 1 x\n", 2, "whole number"),

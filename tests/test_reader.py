@@ -70,6 +70,11 @@ def test_sections_in_any_order_and_obsolete_ones():
     assert plan_of(text) == ["(go a)"]
 
 
+def test_object_names_may_start_with_a_hyphen():
+    text = task("(:action a :parameters (?x) :effect (p ?x))", "(p -b)", "(p ?x)", objects="-a -b")
+    assert plan_of(text) == ["(a -b)"]
+
+
 def test_files_in_either_order_or_found_beside_the_problem():
     planners = [aspplan.Planner(*FERRY), aspplan.Planner(*FERRY[::-1]), aspplan.Planner(FERRY[1])]
     assert len({planner.task.actions for planner in planners}) == 1

@@ -15,6 +15,7 @@ PLAN = ["(sail a b)", "(lower-ramp van b)", "(board van b)", "(sail b c)", "(deb
         "; by another planner\n(SAIL A B) ; first\n\n( board  van b )\n; cost = 2",
         "1.000: (board van b) [1.000]\r\n0.000: (sail a b) [1.000]",
         "0: (sail a b) [1]\n0: (board van b) [1]",
+        "0: SAIL A B [1]\n1: BOARD VAN B [1]",
         "STEP 0: sail(a,b) board(van,b)",
         "step    0: SAIL A B\n        1: BOARD VAN B",
     ],
@@ -62,6 +63,14 @@ def test_a_task_that_val_cannot_read_is_no_invalid_plan(tmp_path):
     verdict = aspplan.validate(path, path, ["(1<2)"])
     assert (verdict.valid, verdict.judge) == (True, "aspplan")
     assert "VAL cannot read" in verdict.message
+
+
+def test_a_repeated_section_is_no_invalid_plan(tmp_path):
+    text = task(
+        "(:action a :precondition (and (q) (r)) :effect (p))", "(p)", init="(q)) (:init (r)"
+    )
+    (path,) = write(tmp_path, twice=text)
+    assert aspplan.validate(path, path, ["(a)"]).valid
 
 
 def test_val_on_the_path_or_absent(monkeypatch, tmp_path):

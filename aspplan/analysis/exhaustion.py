@@ -1,5 +1,9 @@
-"""Prove a small task unsolvable by visiting all its states, bit by bit beside the search."""
+"""Visit the states of a small task, cheapest first and bit by bit beside the search.
 
+This bounds the cost of every plan from below, and proves a task unsolvable if no state is left.
+"""
+
+import heapq
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,7 +13,7 @@ from aspplan.analysis.states import Operator, States
 from aspplan.task import Task
 
 _MAX_STORED_BYTES = 100 * 2**20
-_BYTES_PER_STATE = 100
+_BYTES_PER_STATE = 200
 
 
 class Exhaustion:
@@ -19,6 +23,7 @@ class Exhaustion:
         self._task = task
         self._credit = 0.0
         self._visits = self._visit()
+        self.lower_bound = 0
         self.state_count: int | None = None  # set once no state is left and none was a goal
 
     def advance(self, work: float) -> None:
@@ -32,26 +37,29 @@ class Exhaustion:
         yield 15 * len(task.owner)  # earn the set-up first
         states = States(task)
         # An action is tried only where the least common of its preconditions holds.
-        by_key: dict[int, list[Operator]] = {}
+        by_key: dict[int, list[tuple[Operator, int]]] = {}
         users = task.needed_by.sizes
         for action in range(len(task.actions)):
             pre = task.pre[action][task.pre[action] >= 0]
             key = int(pre[np.argmin(users[pre])]) if len(pre) else -1
-            by_key.setdefault(key, []).append(states.operator(action))
+            by_key.setdefault(key, []).append((states.operator(action), task.costs[action]))
         most = _MAX_STORED_BYTES // (_BYTES_PER_STATE + len(task.fluents) // 7)
-        seen, waiting = {states.initial}, [states.initial]
-        while waiting:
-            state = waiting.pop()
-            if states.is_goal(state) or len(seen) > most:
+        cheapest, queue = {states.initial: 0}, [(0, states.initial)]
+        while queue:
+            cost, state = heapq.heappop(queue)
+            if cost > cheapest[state]:
+                continue
+            self.lower_bound = cost
+            if states.is_goal(state) or len(cheapest) > most:
                 return
             keys = (-1, *bitsets.integer_members(state))
-            tried = [operator for key in keys for operator in by_key.get(key, ())]
+            tried = [action for key in keys for action in by_key.get(key, ())]
             states.work = 0
-            for operator in tried:
+            for operator, price in tried:
                 if operator.applies(state):
                     successor = states.after(state, [operator]) or 0
-                    if successor not in seen:
-                        seen.add(successor)
-                        waiting.append(successor)
+                    if successor not in cheapest or cost + price < cheapest[successor]:
+                        cheapest[successor] = cost + price
+                        heapq.heappush(queue, (cost + price, successor))
             yield 2 + (len(keys) + len(tried)) / 4 + states.work
-        self.state_count = len(seen)
+        self.state_count = len(cheapest)

@@ -58,7 +58,9 @@ def is_watched(arguments: argparse.Namespace) -> bool:
     return bool(arguments.verbose or (not arguments.quiet and sys.stderr and sys.stderr.isatty()))
 
 
-def show_warnings(arguments: argparse.Namespace, warnings: Iterable[str]) -> None:
-    if is_watched(arguments):
+def show_warnings(
+    arguments: argparse.Namespace, warnings: Iterable[str], always: bool = False
+) -> None:
+    if is_watched(arguments) or (always and not arguments.quiet):
         for warning in warnings:
             complain(f"warning: {warning}")

@@ -84,7 +84,8 @@ def _stopping(stop: Callable[[str], None]) -> Iterator[None]:
 
 
 def _report(arguments: argparse.Namespace, result: Result, failure: Error | None) -> None:
-    show_warnings(arguments, result.warnings)
+    # Without a plan, a warning may well hold the reason.
+    show_warnings(arguments, result.warnings, always=not (result.plan or arguments.json))
     if arguments.json:
         print_json(
             result.as_dict() | ({"status": "error", "message": str(failure)} if failure else {})

@@ -9,7 +9,9 @@ from aspplan.rows import ints
 from aspplan.source import Source
 
 _LINE = re.compile(r"\S[^\n]*")
-_COMMENT = re.compile(r"(?:^|\s)(?:#|%|//)(?:\s|$).*|^(?:#|%|//).*")
+_COMMENT = re.compile(r'("[^"]*")|#.*|(?:^|\s)(?:%|//).*')  # the group keeps quoted names whole
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]],?")
+_NUMBERS = re.compile(r"[\d.]+(\s+[\d.]+)+")
 _DIMACS = re.compile(r"p\s+\S+\s+\S+\s+\S+|p\s+(?:edges?|col)\s+\S+|e\s+\d+\s+\d+$", re.IGNORECASE)
 _NETWORKX_ATTRIBUTES = re.compile(r"\s+\{.*\}$")
 _HEADINGS = re.compile(r"source target|from to|src (dst|dest)|(node|vertex)[ _]?1 \2[ _]?2")
@@ -20,10 +22,10 @@ _Line = tuple[int, str]
 
 def read_graph(source: Source) -> Graph:
     stripped = (
-        (each.start(), _COMMENT.sub("", each[0]).strip()) for each in _LINE.finditer(source.text)
+        (each.start(), _COMMENT.sub(r"\1", each[0]).strip()) for each in _LINE.finditer(source.text)
     )
     lines = [(offset, text) for offset, text in stripped if text.strip(",;\t ")]
-    first = next((text for _, text in lines if text.split()[0].lower() != "c"), "")
+    first = next((text for _, text in lines if text[0] not in "cC"), "")
     return _read_dimacs(source, lines) if _DIMACS.match(first) else _read_edge_list(source, lines)
 
 
@@ -81,11 +83,16 @@ def _read_edge_list(source: Source, lines: list[_Line]) -> Graph:
 def _edges(source: Source, lines: list[_Line]) -> Iterator[tuple[int, list[str]]]:
     if lines and lines[0][1].lower().startswith("sep="):  # a hint that spreadsheets write
         lines = lines[1:]
+    spaces_separate = any(not re.search(r'[\t;,"]', text) for _, text in lines)
     for position, (offset, text) in enumerate(lines):
+        if bracketed := _BRACKETED.fullmatch(text):
+            text = bracketed[1]
         try:
             names = _fields(_NETWORKX_ATTRIBUTES.sub("", text))
         except csv.Error as error:
             raise source.error(f"malformed quoting: {error}", offset) from None
+        if '"' not in text and (spaces_separate or any(map(_NUMBERS.fullmatch, names))):
+            names = [word for name in names for word in name.split() or [""]]
         if len(names) != 2 or not all(names):
             found = sum(map(bool, names))
             raise source.error(f"expected an edge of two vertex names, found {found}", offset)

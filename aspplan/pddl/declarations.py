@@ -1,7 +1,7 @@
 """The names that a task declares: types, objects, predicates and functions."""
 
 import graphlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 from aspplan.errors import did_you_mean
@@ -64,7 +64,7 @@ class Declarations:
             raise malformed(places[cycle[0]], cause) from None
 
     def declare_objects(self, items: Sequence[Node]) -> None:
-        for item, type_names in _typed_list(items):
+        for item, type_names in _typed_list(items, self._subtypes.__contains__):
             name = self.new_name(item, "an object name")
             known = self._object_types.setdefault(str(name), set())
             types = set(self._known_types(type_names))
@@ -127,8 +127,10 @@ class Declarations:
         return str(word)
 
 
-def _typed_list(items: Sequence[Node]) -> Iterator[tuple[Node, list[Word]]]:
-    """Each item of `a b - t c - (either u v) d` with its types, if it has any."""
+def _typed_list(
+    items: Sequence[Node], is_type: Callable[[str], bool] = lambda name: name[0].isalpha()
+) -> Iterator[tuple[Node, list[Word]]]:
+    """Each item of `a b - t c - (either u v) d` with its types; `-t` may stand for `- t`."""
     waiting: list[Node] = []
     stream = iter(items)
     for item in stream:
@@ -136,7 +138,7 @@ def _typed_list(items: Sequence[Node]) -> Iterator[tuple[Node, list[Word]]]:
             type_node = next(stream, None)
             if type_node is None or type_node == "-":
                 raise malformed(item, "a type must follow '-'")
-        elif isinstance(item, Word) and item[0] == "-" and item[1].isalpha() and waiting:
+        elif isinstance(item, Word) and item[0] == "-" and is_type(item[1:]) and waiting:
             type_node = word_like(item, item[1:])
         else:
             waiting.append(item)

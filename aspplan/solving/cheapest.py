@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain
 
+from aspplan.analysis.exhaustion import Exhaustion
 from aspplan.monitor import Monitor
 from aspplan.options import Options
 from aspplan.solving.any_plan import any_steps
@@ -14,6 +15,7 @@ _FIRST_CONFLICTS = 2_000
 _HORIZON_GROWTH = 1.35
 # Cores are lost between calls, so a budget that proved too small grows by much.
 _BUDGET_GROWTH = 3
+_EXHAUSTION_SHARE = 0.15
 
 
 def cheapest(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Found]:
@@ -41,10 +43,14 @@ class _Search:
     def run(self) -> Iterator[Found]:
         """The side that has done less work so far takes the next turn."""
         work = {self._improve(): 0.0, self._raise_bound(): 0.0}
+        exhaustion = Exhaustion(self._problem.task)
         yield Found(lower_bound=self._lower)
         while self._lower < self._upper:
             before, side = self._upper, min(work, key=work.__getitem__)
-            work[side] = next(side)
+            spent = next(side) - work[side]
+            work[side] += spent
+            exhaustion.advance(_EXHAUSTION_SHARE * spent)
+            self._lower = max(self._lower, exhaustion.lower_bound)
             yield Found(self._best if self._upper < before else None, self._lower)
 
     def _offer(self, steps: Steps | None) -> bool:

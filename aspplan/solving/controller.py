@@ -54,11 +54,7 @@ class Controller:
         self.work = 6 * _WORK_PER_CALL + _WORK_PER_FACT_CHARACTER * len(program)
         self.search_work = 0.0  # the part of `work` that is not grounding
         self.label = ""  # shown before the horizon
-        self._layer_work = _WORK_PER_RULE * (
-            len(problem.task.pre.values)
-            + len(problem.task.makes.values)
-            + 8 * len(problem.task.fluents)
-        )
+        self._layer_work = _WORK_PER_RULE * (problem.entries + 8 * len(problem.task.fluents))
         self.rules = 0
         self.size = 0  # of the solver's problem, in variables
         self._asked: clingo.Symbol | None = None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from itertools import count
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from aspplan.solving.facts import Facts
 from aspplan.solving.problem import Problem, Steps
 
 _GROWTH = 1.4
-_CONFLICTS = 200
+_CONFLICTS = 200  # for each turn; it grows slowly, so that every horizon is decided in the end
 _SEARCH_PER_NEW_RULE = 6  # work that the open horizons get before a longer one is grounded
 _MOST_RULES = 3_000_000  # keeps memory near one gigabyte, unless all shorter horizons fail
 
@@ -70,19 +71,17 @@ class Horizons:
         return controller, ranks.tolist()
 
     def _search(self) -> Generator[float, None, None]:
-        task = self._problem.task
         # The first turn only names the price of starting, so that cheaper searches go first.
-        yield 15.0 * (len(task.pre.values) + len(task.makes.values))
+        yield 15.0 * self._problem.entries
         controller, ranks = self._start()
         last = math.inf if self._longest is None else self._longest
         open_horizons: list[int] = []
         following = self._problem.first_goal_layer
         searched = 0.0
-        while True:
+        for turn in count():
             rules = controller.rules * following / max(1, self.horizon)
-            affordable = rules < _MOST_RULES and searched > _SEARCH_PER_NEW_RULE * (
-                rules - controller.rules
-            )
+            price = _SEARCH_PER_NEW_RULE * (rules - controller.rules)
+            affordable = rules < _MOST_RULES and searched > price
             if last not in open_horizons and (affordable or not open_horizons):
                 self.horizon = int(min(following, last))
                 following = max(self.horizon + 1, round(self.horizon * _GROWTH))
@@ -93,7 +92,7 @@ class Horizons:
                     yield controller.work
             for horizon in list(open_horizons):
                 before = controller.search_work
-                answer = controller.solve(horizon, _CONFLICTS)
+                answer = controller.solve(horizon, _CONFLICTS * (1 + turn // 100))
                 searched += controller.search_work - before
                 if answer.steps is not None:
                     self.steps = [sorted(step, key=ranks.__getitem__) for step in answer.steps]

@@ -73,6 +73,11 @@ class Problem:
     def states(self) -> States:
         return States(self.task)
 
+    @property
+    def entries(self) -> int:
+        """The number of conditions and effects, by which work is estimated."""
+        return len(self.task.pre.values) + len(self.task.makes.values)
+
     def cost_of(self, steps: Steps) -> int:
         return sum(self.task.costs[action] for step in steps for action in step)
 

@@ -9,7 +9,7 @@ from aspplan.solving.any_plan import any_plan
 from aspplan.solving.cheapest import cheapest
 from aspplan.solving.cost_program import check_costs
 from aspplan.solving.fewest_steps import fewest_steps
-from aspplan.solving.problem import Found, Problem, Steps
+from aspplan.solving.problem import Found, Problem, StepLimit, Steps
 from aspplan.solving.whole_plans import WholePlans
 
 _SEARCHES = {"steps": fewest_steps, "fast": any_plan, "cost": cheapest}
@@ -23,10 +23,16 @@ def search(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Fou
         news = WholePlans(problem, options, monitor).first()
     else:
         news = _SEARCHES[options.mode](problem, options, monitor)
-    best: Steps = []
-    for found in news:
-        best = best if found.steps is None else found.steps
-        yield found
-    if options.plans > 1:
+    best: Steps | None = None
+    limit: StepLimit | None = None
+    try:
+        for found in news:
+            best = best if found.steps is None else found.steps
+            yield found
+    except StepLimit as reached:
+        limit = reached
+    if best is not None and options.plans > 1:
         for steps in islice(WholePlans(problem, options, monitor).further(best), options.plans - 1):
             yield Found(steps, is_alternative=True)
+    if limit:
+        raise limit

@@ -48,9 +48,7 @@ class Staged:
         self._options = replace(options, threads=1)
         self._monitor = monitor
         self._seen: set[int] = set()
-        self._scan_work = (
-            1_000 + (len(problem.task.pre.values) + len(problem.task.makes.values)) / 40
-        )
+        self._scan_work = 1_000 + problem.entries / 40
         self.actions: list[int] | None = None
         self.gave_up = False
         self.work = 0.0
@@ -114,9 +112,8 @@ class Staged:
                     ready.append(goal)
         ready.sort(key=graph.layers.literal.__getitem__)
         ready[:_GOALS_COMPARED] = sorted(ready[:_GOALS_COMPARED], key=graph.size)
-        distance = _GOAL_WEIGHT * (len(goals) - len(settled)) + _ACTION_WEIGHT * len(
-            graph.plan(goals)
-        )
+        distance = _GOAL_WEIGHT * (len(goals) - len(settled))
+        distance += _ACTION_WEIGHT * len(graph.plan(goals))
         return _Node(state, actions, list(settled), ready, distance)
 
     def _attempts(self, node: _Node) -> Iterator[_Node | None]:

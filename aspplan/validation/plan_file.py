@@ -21,7 +21,7 @@ def read_plan(source: Source) -> list[str]:
         if label:
             position = label.end()
         if label and "(" not in text and text[position:]:  # as FF writes: 0: MOVE A B
-            timed.append((time, text[position:]))
+            timed.append((time, re.sub(_DURATION + "$", "", text[position:])))
             continue
         while position < len(text):
             if (match := _ACTION.match(text, position)) and match[1].strip():

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from aspplan.pddl.files import find_definitions
-from aspplan.pddl.syntax import Node, room_for_nesting
+from aspplan.pddl.syntax import Form, Node, room_for_nesting
 from aspplan.result import Result
 from aspplan.source import Source
 from aspplan.validation.verdict import Verdict
@@ -74,10 +74,21 @@ def _text(node: Node) -> str:
     return written(node)
 
 
+def _is_misread(definition: Form) -> bool:
+    """VAL keeps only the last of a repeated section, and skips some others, without a word."""
+    sections = [each for each in definition[2:] if isinstance(each, Form)]
+    heads = [each.head for each in sections if each.head not in (":action", ":derived")]
+    is_obsolete = {":timeless", ":axiom"} & set(heads) or any(":vars" in each for each in sections)
+    return bool(is_obsolete) or len(set(heads)) < len(heads)
+
+
 def _run(sources: list[Source], actions: list[str], seconds: float) -> bool:
     program, environment = _command()
     # VAL gets the words of the user's files, in the encoding and order that it expects.
-    domain, problem = map(_text, find_definitions(sources))
+    definitions = find_definitions(sources)
+    if any(map(_is_misread, definitions)):
+        raise _NoVerdict("VAL cannot read repeated or obsolete sections")
+    domain, problem = map(_text, definitions)
     contents = {"domain.pddl": domain, "problem.pddl": problem, "plan": "\n".join([*actions, ""])}
     with tempfile.TemporaryDirectory() as folder:
         for name, text in contents.items():
