@@ -54,15 +54,13 @@ def run(arguments: argparse.Namespace) -> int:
                 for progress in search:
                     show(describe(progress))
                 result = search.result()
-            horizon = result.plan.makespan if result.plan else None
+            if result.plan is None:
+                return _report_failure(arguments, result)
+            horizon = result.plan.makespan
         try:
-            program = horizon is not None and export_program(
-                stages.problem(options), options.encoding, horizon
-            )
+            program = export_program(stages.problem(options), options.encoding, horizon)
         except Unsolvable as proof:
-            program, result = "", Result("unsolvable", message=str(proof))
-    if not program:
-        return _report_failure(arguments, result)
+            return _report_failure(arguments, Result("unsolvable", message=str(proof)))
     warnings = stages.monitor.result.warnings
     show_warnings(arguments, warnings)
     if arguments.output:

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from aspplan import bitsets
 from aspplan.analysis.interference import Interference, find_interference
 from aspplan.analysis.mutexes import Mutexes
@@ -12,7 +10,7 @@ from aspplan.analysis.planning_graph import NEVER, Layers, first_layers
 from aspplan.analysis.states import States
 from aspplan.cover.model import Cover
 from aspplan.graph import Graph
-from aspplan.rows import Flags
+from aspplan.rows import Ints
 from aspplan.task import Task
 
 # The numbers of the actions in each step.
@@ -62,7 +60,7 @@ class Problem:
 
     @cached_property
     def first_goal_layer(self) -> int:
-        _check_reached(self.task, self.layers.literal[self.task.goal] == NEVER, "")
+        _check_layers(self.task, self.layers)
         return int(self.layers.literal[self.task.goal].max(initial=0))
 
     @cached_property
@@ -83,15 +81,12 @@ class Problem:
 
 
 def check_goal_reachable(task: Task) -> None:
-    unreached = first_layers(task).literal[task.goal] == NEVER
-    _check_reached(task, unreached, ", even if nothing is ever deleted")
+    _check_layers(task, first_layers(task))
 
 
 def check_goal_mutexes(task: Task, mutexes: Mutexes) -> None:
-    _check_reached(
-        task, (task.goal >= 0) & ~np.append(mutexes.reachable, True)[np.maximum(task.goal, -1)], ""
-    )
     goals = task.goal[task.goal >= 0]
+    _check_reached(task, goals[~mutexes.reachable[goals]])
     adjacency = mutexes.graph.adjacency
     wanted = bitsets.row_of(goals, adjacency.shape[1])
     for goal in goals.tolist():
@@ -102,8 +97,12 @@ def check_goal_mutexes(task: Task, mutexes: Mutexes) -> None:
             )
 
 
-def _check_reached(task: Task, unreached: Flags, remark: str) -> None:
-    if names := [task.literal_name(goal) for goal in task.goal[unreached].tolist()]:
+def _check_layers(task: Task, layers: Layers) -> None:
+    _check_reached(task, task.goal[layers.literal[task.goal] == NEVER])
+
+
+def _check_reached(task: Task, unreached: Ints) -> None:
+    if names := [task.literal_name(goal) for goal in unreached.tolist()]:
         more = f" and {len(names) - _MAX_GOALS_NAMED} more" if names[_MAX_GOALS_NAMED:] else ""
         listed = ", ".join(names[:_MAX_GOALS_NAMED]) + more
-        raise Unsolvable(f"no sequence of actions reaches the goal {listed}{remark}")
+        raise Unsolvable(f"no sequence of actions reaches the goal {listed}")
