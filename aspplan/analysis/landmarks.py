@@ -10,6 +10,7 @@ from aspplan.rows import Flags, Ints, Rows, flags, ints
 from aspplan.task import Task
 
 _UNREACHED = 2**61
+_MOST_COMPARED = 1_000  # finding those that exclude each other is cubic
 _CALL_WORK = 3_000  # the overhead of one round of numpy calls, in table entries
 
 
@@ -114,6 +115,7 @@ class _Relaxed:
 def exclusive_landmarks(task: Task, mutexes: Graph, work_limit: int) -> list[Landmark]:
     """Disjoint landmarks of which no two can be served in one step."""
     landmarks = find_landmarks(task, np.ones(len(task.actions), dtype=np.int64), work_limit)
+    del landmarks[_MOST_COMPARED:]
     if not landmarks:
         return []
     members = Rows.from_lists([landmark.actions.tolist() for landmark in landmarks])

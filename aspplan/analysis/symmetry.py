@@ -139,7 +139,7 @@ class _Finder:
 
     def _are_interchangeable(self, first: str, second: str) -> bool:
         task = self._task
-        self._work += 20 + len(self.fluents.mentioning[first])
+        self._work += 20 + len(self.fluents.mentioning[first]) + len(task.fluents) // 20
         fluents = self.fluents.exchange(first, second)
         if fluents is None or (self._is_goal[fluents] != self._is_goal).any():
             return False
