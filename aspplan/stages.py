@@ -21,8 +21,6 @@ from aspplan.pddl.grounding import ground
 from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
 from aspplan.solving.problem import Problem, check_goal_mutexes, check_goal_reachable
-from aspplan.solving.user_rules import read_rules
-from aspplan.solving.vocabulary import user_program, without_banned
 from aspplan.source import Source
 from aspplan.task import Task
 
@@ -101,6 +99,10 @@ class Stages:
             key = ("problem", options.mutex, options.coverage)
             problem = self._once(key, "pruning", lambda: self._covered(task, mutexes, options))
         else:
+            # Imported here, as clingo's syntax trees would slow the start of every run.
+            from aspplan.solving.user_rules import read_rules
+            from aspplan.solving.vocabulary import user_program, without_banned
+
             # The user's rules may call for actions that the goal does not, so all of them stay.
             rules = read_rules(options.constraints, self.lifted)
             task = without_banned(self.task(), rules)

@@ -5,12 +5,13 @@ from aspplan.solving.problem import Problem, Steps
 
 # Shortening is quadratic in the length of the plan; past this many operator tests it stops.
 _WORK_LIMIT = 5_000_000
+_FLUENTS_PER_TEST = 1_000  # on a larger state, one test counts as several
 
 
 def without_redundant(problem: Problem, steps: Steps) -> Steps:
     """Drop an action with all that then no longer applies, wherever the goal is still reached."""
     states = problem.states
-    work_limit = states.work + _WORK_LIMIT
+    work_limit = states.work + _WORK_LIMIT // (1 + len(problem.task.fluents) // _FLUENTS_PER_TEST)
     shortened = True
     while shortened:
         shortened, state = False, states.initial
