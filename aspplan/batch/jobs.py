@@ -16,6 +16,8 @@ from aspplan.validation.val import confirmed_by_val
 from aspplan.worker import Request
 
 FORMAT_VERSION = 1
+# Any other option is stored only where it is not at its default, so that old records still match.
+_ALWAYS_STORED = ("mode", "encoding", "mutex", "coverage", "max_steps", "threads", "seed", "plans")
 
 Record = dict[str, Any]
 
@@ -37,11 +39,19 @@ class Job:
             return replace(self, sources=error)
 
     def settings(self) -> Record:
-        constraints = [source.text for source in self.options.constraints]
-        limits = {"time_limit": self.limits.seconds, "memory_limit": self.limits.megabytes}
-        return (
-            asdict(self.options) | limits | {"constraints": constraints, "validate": self.validate}
-        )
+        """The options and limits, as a record stores them."""
+        defaults = asdict(type(self.options)())
+        options = {
+            name: value
+            for name, value in asdict(self.options).items()
+            if name in _ALWAYS_STORED or value != defaults[name]
+        }
+        return options | {
+            "constraints": [source.text for source in self.options.constraints],
+            "time_limit": self.limits.seconds,
+            "memory_limit": self.limits.megabytes,
+            "validate": self.validate,
+        }
 
     def identity(self) -> Record:
         """The fields that tell one loaded job from another."""
