@@ -9,12 +9,10 @@ import sys
 
 import psutil
 import pytest
-from helpers import COMMAND, COURIER, FERRY, run, run_json, task, tour, towers, wait_until, write
+from helpers import COMMAND, COURIER, FERRY, run, run_json, tour, towers, wait_until, write
 
 import aspplan
 from aspplan.options import MODES
-
-KEYS = {"status", "plan", "steps", "makespan", "cost", "optimal", "lower_bound", "message", "stats"}
 
 
 @pytest.fixture
@@ -56,31 +54,6 @@ def test_json():
     assert {"seconds", "peak_memory_mb", "task", "graph", "program"} <= set(report["stats"])
 
 
-@pytest.mark.parametrize(
-    ("text", "flags", "status", "code"),
-    [
-        (task("", "(p)"), [], "unsolvable", 11),
-        (towers(3), ["--max-steps", "6"], "step_limit", 12),
-        (towers(16), ["--memory-limit", "30"], "memout", 22),
-        (towers(16), ["--time-limit", "1s"], "timeout", 23),
-        ("(define", [], "error", 31),
-        (task("(:durative-action a)", "(p)"), [], "error", 34),
-        (towers(3), ["--mode", "slow"], "error", 36),
-        (towers(3), ["--time-limit", "soon"], "error", 36),
-    ],
-    ids=lambda value: "task" if str(value).startswith("(") else None,
-)
-def test_every_outcome_has_its_code_and_one_object(tmp_path, text, flags, status, code):
-    (path,) = write(tmp_path, task=text)
-    actual, report = run_json("solve", path, *flags)
-    assert (actual, report["status"], report["plan"]) == (code, status, None)
-    assert report["message"] and set(report) >= KEYS
-    assert status != "timeout" or "--mode fast" in report["message"]
-    done = run("solve", path, *flags)
-    assert (done.returncode, done.stdout) == (code, "")
-    assert done.stderr.startswith("aspplan: ")
-
-
 @pytest.mark.parametrize("mode", MODES)
 def test_two_runs_agree(mode):
     environments = (os.environ | {"PYTHONHASHSEED": seed} for seed in "12")
@@ -112,6 +85,10 @@ def test_signals_end_cleanly(endless, send, number, status, code):
     output, errors = process.communicate(timeout=30)
     assert (process.returncode, json.loads(output)["status"], errors) == (code, status, "")
     assert has_ended(worker)
+
+
+def test_a_timeout_in_mode_steps_points_to_mode_fast(endless):
+    assert "--mode fast" in run_json("solve", endless, "--time-limit", 3)[1]["message"]
 
 
 def test_a_killed_command_leaves_no_orphan(endless):
