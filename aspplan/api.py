@@ -7,11 +7,11 @@ from typing import Any
 from aspplan.cover.graph_objects import as_graph
 from aspplan.cover.model import Cover
 from aspplan.cover.schemes import build_cover
+from aspplan.files.source import PathLike, Source
 from aspplan.options import COVER_SCHEMES, check_choice, check_coverage
-from aspplan.pddl.files import read_sources
+from aspplan.pddl.definitions import read_sources
 from aspplan.pddl.reader import read_task
-from aspplan.source import PathLike, Source
-from aspplan.validation.plan_file import read_plan
+from aspplan.validation.plan_reader import read_plan
 from aspplan.validation.simulator import simulate
 from aspplan.validation.val import with_val
 from aspplan.validation.verdict import Verdict

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from aspplan import bitsets
-from aspplan.display import Summarised
-from aspplan.rows import Ints
+from aspplan.arrays import bitsets
+from aspplan.arrays.rows import Ints
+from aspplan.support.display import Summarised
 
 # At this size one matrix takes 128 MB, and finding mutexes or a cover keeps up to four.
 MAX_VERTICES = 32_000

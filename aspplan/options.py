@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from aspplan.errors import UsageError, did_you_mean
-from aspplan.source import Source
+from aspplan.files.source import Source
 
 MODES = ("steps", "fast", "cost")
 ENCODINGS = ("forward", "aspplan", "aspplan-choice")

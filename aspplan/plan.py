@@ -5,8 +5,9 @@ from fractions import Fraction
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from aspplan.display import html_table
-from aspplan.extras import require
+from aspplan.support.display import html_table
+from aspplan.support.extras import require
+from aspplan.support.numbers import as_decimal, as_number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,9 +40,9 @@ class Plan(Sequence[str]):
     def plot(self) -> "Figure":
         """The plan as a timeline of parallel steps. Needs the extra `plot`."""
         require("matplotlib", "plot")
-        from aspplan.integrations.plan_plot import timeline
+        from aspplan.plots.timeline import timeline
 
-        return timeline(self)
+        return timeline(self.steps, self.cost)
 
     def __len__(self) -> int:
         return len(self._actions)
@@ -76,16 +77,3 @@ class Plan(Sequence[str]):
 
     def _repr_html_(self) -> str:
         return html_table(self._title(), enumerate(map(" ".join, self.steps), 1))
-
-
-def as_number(value: Fraction | int) -> int | float:
-    return int(value) if value.denominator == 1 else float(value)
-
-
-def as_decimal(value: Fraction) -> str:
-    """Every digit of a sum of decimal numbers."""
-    places = value.denominator.bit_length()
-    if 10**places % value.denominator:  # a cost with a division can have no end of digits
-        return repr(float(value))
-    whole, part = divmod(int(value * 10**places), 10**places)
-    return f"{whole}.{part:0{places}}".rstrip("0").rstrip(".")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Self
 
 from aspplan.cover.model import Cover
+from aspplan.files.source import PathLike, Source
 from aspplan.graph import Graph
 from aspplan.options import (
     DEFAULT_MUTEX,
@@ -15,15 +16,14 @@ from aspplan.options import (
     check_choice,
     check_coverage,
 )
-from aspplan.pddl.files import read_sources
-from aspplan.plan_files import PlanFiles
+from aspplan.pddl.definitions import read_sources
 from aspplan.result import Result
-from aspplan.source import PathLike, Source
-from aspplan.stages import Stages
-from aspplan.supervisor import Run
+from aspplan.running.confirmation import confirmed_by_val
+from aspplan.running.messages import Request
+from aspplan.running.plan_saver import PlanSaver
+from aspplan.running.stages import Stages
+from aspplan.running.supervisor import Run
 from aspplan.task import Task
-from aspplan.validation.val import confirmed_by_val
-from aspplan.worker import Request
 
 
 class Planner:
@@ -101,17 +101,17 @@ class Planner:
         rules = _constraint_sources(constraints)
         options = Options(mode, encoding, mutex, coverage, max_steps, threads, seed, plans, rules)
         request = Request(self._stages.sources, options, self._stages.computed)
-        plan_files = PlanFiles(plan_file, [*request.sources, *rules])
+        saver = PlanSaver(plan_file, [*request.sources, *rules])
         with Run(request, Limits.parse(time_limit, memory_limit)) as run:
             try:
                 for result in run.improvements():
-                    plan_files.save(result)
+                    saver.save(result)
                     if on_plan:
                         on_plan(replace(result, status="solved"))
             except KeyboardInterrupt:
                 run.stop("interrupted")
             result = run.result()
-        result = plan_files.finish(result)
+        result = saver.finish(result)
         return confirmed_by_val(result, request.sources, run.seconds_left) if validate else result
 
 

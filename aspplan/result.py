@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from aspplan.display import Summarised
 from aspplan.plan import Plan
+from aspplan.support.display import Summarised
 from aspplan.validation.verdict import Verdict
 
 

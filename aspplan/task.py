@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from aspplan.display import Summarised
-from aspplan.rows import Flags, Ints, Rows, flags
+from aspplan.arrays.rows import Flags, Ints, Rows, flags
+from aspplan.support.display import Summarised
 
 AXIOM = -1
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from aspplan.batch.jobs import Job, Record
+from aspplan.files.source import Source
 from aspplan.options import Limits, Options
 from aspplan.result import Result
-from aspplan.source import Source
-from aspplan.stages import Stages
+from aspplan.running.stages import Stages
 from benchmarks import harness
 
 _COVERS = (

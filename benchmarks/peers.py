@@ -14,11 +14,11 @@ from fractions import Fraction
 from pathlib import Path
 
 from aspplan.batch.jobs import Job, Record
+from aspplan.files.source import Source
 from aspplan.pddl.reader import read_task
 from aspplan.plan import Plan
 from aspplan.result import Result
-from aspplan.source import Source
-from aspplan.validation.plan_file import read_plan
+from aspplan.validation.plan_reader import read_plan
 from aspplan.validation.simulator import simulate
 from aspplan.validation.val import with_val
 

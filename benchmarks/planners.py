@@ -5,8 +5,8 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from aspplan.batch.jobs import Record
-from aspplan.integrations.figures import Picture
 from aspplan.options import MODES, Limits, Options
+from aspplan.plots.figures import Picture
 from benchmarks import harness, peers
 from benchmarks.harness import MakeJob, Results, is_solved
 from benchmarks.peers import DOMAIN, PLAN, PROBLEM

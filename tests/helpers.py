@@ -6,11 +6,11 @@ import sys
 import time
 from pathlib import Path
 
-from aspplan import pipeline
-from aspplan.monitor import Monitor
+from aspplan.files.source import Source
 from aspplan.options import Options
-from aspplan.source import Source
-from aspplan.worker import Request
+from aspplan.running import answer
+from aspplan.running.messages import Request
+from aspplan.solving.monitor import Monitor
 
 ROOT = Path(__file__).resolve().parent.parent
 INSTANCES = ROOT / "instances"
@@ -30,7 +30,7 @@ def solve(*texts, rules=None, watch=lambda progress: None, **options):
     """Solve in this process, which is much quicker than starting a worker."""
     constraints = () if rules is None else (Source.from_text("rules.lp", rules),)
     request = Request(sources(*texts), Options(**options, constraints=constraints))
-    return pipeline.solve(request, Monitor(watch))
+    return answer.answer(request, Monitor(watch))
 
 
 def run(*arguments, **keywords):

@@ -10,9 +10,9 @@ from hypothesis import assume, given, strategies
 from oracle import adl_tasks, any_tasks, edges_of, strips_tasks, text
 
 from aspplan import Planner
+from aspplan.modes import any_plan
 from aspplan.options import ENCODINGS, MUTEX_SCHEMES
 from aspplan.pddl.reader import read_task
-from aspplan.solving import any_plan
 from aspplan.validation.simulator import simulate
 from aspplan.validation.val import with_val
 

@@ -8,11 +8,12 @@ from helpers import COURIER, FERRY, solve, sources, task, towers
 from hypothesis import given, strategies
 from oracle import strips_tasks
 
-from aspplan import Planner, bitsets
+from aspplan import Planner
 from aspplan.analysis.landmarks import exclusive_landmarks
 from aspplan.analysis.symmetry import find_symmetries
+from aspplan.arrays import bitsets
 from aspplan.options import MODES, Options
-from aspplan.stages import Stages
+from aspplan.running.stages import Stages
 
 
 def plain_mutexes(ground):

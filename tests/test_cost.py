@@ -6,11 +6,11 @@ from hypothesis import given, strategies
 from oracle import any_tasks
 
 import aspplan
-from aspplan.monitor import Monitor
+from aspplan.asp.cost_program import CostProgram
 from aspplan.options import Options
-from aspplan.solving.cost_program import CostProgram
+from aspplan.running.stages import Stages
+from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable
-from aspplan.stages import Stages
 
 
 def priced(*costs):

@@ -19,8 +19,8 @@ from aspplan.cover.graph_objects import as_graph
 from aspplan.cover.greedy import split
 from aspplan.cover.network import Network
 from aspplan.cover.rewiring import rewire
+from aspplan.files.source import Source
 from aspplan.options import COVER_SCHEMES
-from aspplan.source import Source
 
 FIVE_VERTICES = ["ae", "ab", "ac", "ec", "ed", "bc", "cd", "eb"]
 schemes = strategies.sampled_from(COVER_SCHEMES)

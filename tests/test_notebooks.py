@@ -12,8 +12,8 @@ from matplotlib.image import imread
 from nbclient import NotebookClient
 
 import aspplan
-from aspplan import extras
-from aspplan.integrations.cover_plot import coverage_curve
+from aspplan.plots.cover_views import coverage_curve
+from aspplan.support import extras
 
 
 def test_the_tutorial_runs():

@@ -7,8 +7,8 @@ import pytest
 from helpers import FERRY, PROBLEMS, solve, task, write
 
 import aspplan
+from aspplan.files.source import MAX_FILE_BYTES
 from aspplan.pddl.syntax import MAX_NESTING
-from aspplan.source import MAX_FILE_BYTES
 
 FLICK = "(:action flick :effect (p))"
 

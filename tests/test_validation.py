@@ -2,9 +2,9 @@ import pytest
 from helpers import FERRY, run, run_json, task, write
 
 import aspplan
-from aspplan.source import Source
+from aspplan.files.source import Source
 from aspplan.validation import val
-from aspplan.validation.plan_file import read_plan
+from aspplan.validation.plan_reader import read_plan
 
 PLAN = ["(sail a b)", "(lower-ramp van b)", "(board van b)", "(sail b c)", "(debark van c)"]
 

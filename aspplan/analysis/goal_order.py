@@ -3,8 +3,8 @@
 import numpy as np
 
 from aspplan.analysis.landmarks import ruled_out_by_all
+from aspplan.arrays.components import strongly_connected_components
 from aspplan.graph import Graph
-from aspplan.graphs import strongly_connected_components
 from aspplan.task import Task
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aspplan.graphs import strongly_connected_components
-from aspplan.rows import Rows
+from aspplan.arrays.components import strongly_connected_components
+from aspplan.arrays.rows import Rows
 from aspplan.task import Task, by_literal
 
 

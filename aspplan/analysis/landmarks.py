@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aspplan import bitsets
+from aspplan.arrays import bitsets
+from aspplan.arrays.rows import Flags, Ints, Rows, flags, ints
 from aspplan.graph import Graph
-from aspplan.rows import Flags, Ints, Rows, flags, ints
 from aspplan.task import Task
 
 _UNREACHED = 2**61

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aspplan import bitsets
-from aspplan.bitsets import Bits
+from aspplan.arrays import bitsets
+from aspplan.arrays.bitsets import Bits
+from aspplan.arrays.rows import Flags, Ints, Rows, distinct
 from aspplan.graph import Graph
-from aspplan.rows import Flags, Ints, Rows, distinct
 from aspplan.task import Task
 
 _BATCH_WORDS = 2**16

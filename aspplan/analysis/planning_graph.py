@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aspplan.rows import Flags, Ints, distinct
+from aspplan.arrays.rows import Flags, Ints, distinct
 from aspplan.task import Task, by_literal
 
 NEVER = 2**30

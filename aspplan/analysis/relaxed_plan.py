@@ -3,7 +3,7 @@
 import numpy as np
 
 from aspplan.analysis.planning_graph import NEVER, Layers
-from aspplan.rows import Flags, Ints, flags
+from aspplan.arrays.rows import Flags, Ints, flags
 from aspplan.task import Task
 
 

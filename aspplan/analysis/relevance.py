@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aspplan.analysis.planning_graph import NEVER
-from aspplan.rows import Flags, Ints, distinct
+from aspplan.arrays.rows import Flags, Ints, distinct
 from aspplan.task import Task
 
 

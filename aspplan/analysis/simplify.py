@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from aspplan.analysis.planning_graph import NEVER, first_layers
-from aspplan.rows import Flags, Ints, Rows, flags
+from aspplan.arrays.rows import Flags, Ints, Rows, flags
 from aspplan.task import AXIOM, Task, by_literal, fluents_of
 
 

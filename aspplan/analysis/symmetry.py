@@ -11,7 +11,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from aspplan.rows import Flags, Ints, Rows, distinct, flags, ints
+from aspplan.arrays.rows import Flags, Ints, Rows, distinct, flags, ints
 from aspplan.task import Task
 
 _WORD = re.compile(r"[^\s()]+")

@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 
 from aspplan.errors import Error, InputError
-from aspplan.pddl.files import domain_beside, kinds_defined
-from aspplan.source import Source
+from aspplan.files.source import Source
+from aspplan.pddl.definitions import domain_beside, kinds_defined
 
 
 @dataclass(frozen=True)

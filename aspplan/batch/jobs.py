@@ -7,13 +7,13 @@ from typing import Any, Self
 
 from aspplan.batch.discovery import TaskFiles
 from aspplan.errors import Error
+from aspplan.files.source import Source
 from aspplan.options import Limits, Options
-from aspplan.pddl.files import read_sources
+from aspplan.pddl.definitions import read_sources
 from aspplan.result import Result
-from aspplan.source import Source
-from aspplan.supervisor import Run
-from aspplan.validation.val import confirmed_by_val
-from aspplan.worker import Request
+from aspplan.running.confirmation import confirmed_by_val
+from aspplan.running.messages import Request
+from aspplan.running.supervisor import Run
 
 FORMAT_VERSION = 1
 # Any other option is stored only where it is not at its default, so that old records still match.

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from aspplan.batch.jobs import Job, Record, execute
 from aspplan.batch.journal import Journal, key_of
-from aspplan.extras import require
+from aspplan.support.extras import require
 
 
 def run_jobs(
@@ -28,7 +28,7 @@ def run_jobs(
         }
         records = {key: journal.records[key] for key in keys if key not in waiting}
         if scheduler and waiting:
-            from aspplan.integrations.cluster import run_on_cluster
+            from aspplan.batch.cluster import run_on_cluster
 
             finished = run_on_cluster(waiting, scheduler)
         else:

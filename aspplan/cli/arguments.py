@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Sequence
 
 from aspplan.errors import UsageError
+from aspplan.files.source import Source
 from aspplan.options import DEFAULT_MUTEX, ENCODINGS, MODES, MUTEX_SCHEMES, Limits, Options
-from aspplan.pddl.files import read_sources
-from aspplan.source import Source
+from aspplan.pddl.definitions import read_sources
 
 
 def add_task(parser: argparse.ArgumentParser) -> None:

@@ -5,9 +5,9 @@ import argparse
 from aspplan.cli.arguments import add_scheme
 from aspplan.cli.cover_report import add_outputs, check_outputs, report
 from aspplan.cli.progress import describe, status_line
-from aspplan.monitor import Monitor
+from aspplan.files.source import Source
 from aspplan.options import COVER_SCHEMES
-from aspplan.source import Source
+from aspplan.solving.monitor import Monitor
 
 SUMMARY = "cover any undirected graph, for use in ASP or SAT"
 EXAMPLES = """

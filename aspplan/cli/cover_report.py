@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from aspplan.cli.output import print_json, print_result, show_warnings
-from aspplan.extras import require
-from aspplan.monitor import Monitor
+from aspplan.files.source import Source
+from aspplan.files.writing import refuse_to_overwrite, write_atomically
 from aspplan.options import check_choice, check_coverage
-from aspplan.source import Source
-from aspplan.writing import refuse_to_overwrite, write_atomically
+from aspplan.solving.monitor import Monitor
+from aspplan.support.extras import require
 
 if TYPE_CHECKING:
     from aspplan.cover.model import Cover
@@ -49,11 +49,10 @@ def report(arguments: argparse.Namespace, graph: "Graph", cover: "Cover", monito
         writer = formats.get(arguments.output.suffix.lower())
         write_atomically(arguments.output, writer(cover) if writer else writers.as_dimacs(graph))
     if arguments.plot:
-        from aspplan.integrations.cover_plot import both_views
+        from aspplan.plots.cover_views import CoverData, both_views
 
-        write_atomically(
-            arguments.plot, both_views(cover).as_bytes(arguments.plot.suffix.lower()[1:])
-        )
+        picture = both_views(CoverData.of(cover))
+        write_atomically(arguments.plot, picture.as_bytes(arguments.plot.suffix.lower()[1:]))
     show_warnings(arguments, result.warnings)
     sizes = {"scheme": cover.scheme, **cover.sizes(), "naive_literals": 2 * cover.covered_edges}
     if arguments.json:

@@ -6,12 +6,12 @@ from dataclasses import replace
 from aspplan.cli.arguments import add_encoding, add_scheme, add_task, task_sources
 from aspplan.cli.output import EXIT_CODES, complain, print_json, print_result, show_warnings
 from aspplan.cli.progress import describe, status_line
-from aspplan.monitor import Monitor
+from aspplan.files.writing import refuse_to_overwrite, write_atomically
 from aspplan.options import COVER_SCHEMES, DEFAULT_MUTEX, Limits, Options, check_integer
 from aspplan.result import Result
-from aspplan.supervisor import Run
-from aspplan.worker import Request
-from aspplan.writing import refuse_to_overwrite, write_atomically
+from aspplan.running.messages import Request
+from aspplan.running.supervisor import Run
+from aspplan.solving.monitor import Monitor
 
 SUMMARY = "write one logic program that stock clingo solves"
 EXAMPLES = """
@@ -35,9 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from aspplan.solving.export import export_program
+    from aspplan.asp.export import export_program
+    from aspplan.running.stages import Stages
     from aspplan.solving.problem import Unsolvable
-    from aspplan.stages import Stages
 
     options = Options(
         encoding=arguments.encoding, mutex=arguments.mutex, coverage=arguments.coverage

@@ -5,8 +5,8 @@ import argparse
 from aspplan.cli.arguments import add_scheme, add_task, task_sources
 from aspplan.cli.cover_report import add_outputs, check_outputs, report
 from aspplan.cli.progress import describe, status_line
-from aspplan.monitor import Monitor
 from aspplan.options import MUTEX_SCHEMES
+from aspplan.solving.monitor import Monitor
 
 SUMMARY = "find a task's mutex graph and cover it"
 EXAMPLES = """
@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from aspplan.stages import Stages
+    from aspplan.running.stages import Stages
 
     sources = task_sources(arguments.files)
     check_outputs(arguments, sources)

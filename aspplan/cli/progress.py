@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from aspplan.cli.output import complain, is_watched
-from aspplan.monitor import Progress
+from aspplan.solving.monitor import Progress
 
 
 def describe(progress: Progress) -> str:

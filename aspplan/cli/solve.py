@@ -17,11 +17,11 @@ from aspplan.cli.output import (
 )
 from aspplan.cli.progress import describe, status_line
 from aspplan.errors import Error, InternalError
-from aspplan.plan_files import PlanFiles
 from aspplan.result import Result
-from aspplan.supervisor import Run
-from aspplan.validation.val import confirmed_by_val
-from aspplan.worker import Request
+from aspplan.running.confirmation import confirmed_by_val
+from aspplan.running.messages import Request
+from aspplan.running.plan_saver import PlanSaver
+from aspplan.running.supervisor import Run
 
 SUMMARY = "find a plan"
 EXAMPLES = """
@@ -52,17 +52,17 @@ def run(arguments: argparse.Namespace) -> int:
     started_at = time.monotonic()
     options, limits = search_options(arguments)
     sources = task_sources(arguments.files)
-    plan_files = PlanFiles(arguments.plan_file, [*sources, *options.constraints])
+    saver = PlanSaver(arguments.plan_file, [*sources, *options.constraints])
     with Run(Request(sources, options), limits, started_at) as search, _stopping(search.stop):
         with status_line(arguments) as show:
             for progress in search:
                 show(describe(progress))
-                plan_files.save(progress.result)
+                saver.save(progress.result)
         result = search.result()
-        plan_files.save(result)
+        saver.save(result)
         if arguments.validate:
             result = confirmed_by_val(result, sources, search.seconds_left)
-        failure = plan_files.failure
+        failure = saver.failure
         if result.verdict is not None and not result.verdict.valid:
             failure = InternalError(str(result.verdict))
         _report(arguments, result, failure)

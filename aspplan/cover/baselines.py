@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aspplan import bitsets
+from aspplan.arrays import bitsets
 from aspplan.cover.greedy import Multiclique, Uncovered
 
 

@@ -4,9 +4,9 @@ import csv
 import re
 from collections.abc import Iterator
 
+from aspplan.arrays.rows import ints
+from aspplan.files.source import Source
 from aspplan.graph import MAX_VERTICES, Graph
-from aspplan.rows import ints
-from aspplan.source import Source
 
 _LINE = re.compile(r"\S[^\n]*")
 _COMMENT = re.compile(r'("[^"]*")|#.*|(?:^|\s)(?:%|//).*')  # the group keeps quoted names whole

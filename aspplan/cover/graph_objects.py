@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from aspplan import bitsets
+from aspplan.arrays import bitsets
+from aspplan.arrays.rows import ints
 from aspplan.errors import InputError
 from aspplan.graph import MAX_VERTICES, Graph
-from aspplan.rows import ints
 
 
 def as_graph(graph: Any) -> Graph:

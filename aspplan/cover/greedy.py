@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from aspplan import bitsets
-from aspplan.bitsets import Bits
-from aspplan.rows import Ints, ints
+from aspplan.arrays import bitsets
+from aspplan.arrays.bitsets import Bits
+from aspplan.arrays.rows import Ints, ints
 
 # Disjoint sets of vertices, with every edge present between any two of them.
 Multiclique = list[list[int]]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from aspplan import bitsets
+from aspplan.arrays import bitsets
+from aspplan.arrays.rows import Ints
 from aspplan.cover.greedy import Multiclique, Uncovered, partition_literals, split
-from aspplan.rows import Ints
 
 _UNPLACED = -1  # adjacent to every chosen vertex
 _EXCLUDED = -2

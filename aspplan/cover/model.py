@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from aspplan.display import Summarised
-from aspplan.extras import require
-from aspplan.rows import Rows
+from aspplan.arrays.rows import Rows
+from aspplan.support.display import Summarised
+from aspplan.support.extras import require
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,16 +58,16 @@ class Cover(Summarised):
     def plot(self) -> "Figure":
         """The graph coloured by constraint; a matrix when large. Needs the extra `plot`."""
         require("matplotlib", "plot")
-        from aspplan.integrations.cover_plot import graph_view
+        from aspplan.plots.cover_views import CoverData, graph_view
 
-        return graph_view(self)
+        return graph_view(CoverData.of(self))
 
     def plot_coverage(self) -> "Figure":
         """The share of edges covered against the literals spent. Needs the extra `plot`."""
         require("matplotlib", "plot")
-        from aspplan.integrations.cover_plot import coverage_view
+        from aspplan.plots.cover_views import CoverData, coverage_view
 
-        return coverage_view(self)
+        return coverage_view(CoverData.of(self))
 
     def _summary(self) -> tuple[str, dict[str, object]]:
         return f"Cover ({self.scheme})", dict(self.sizes())

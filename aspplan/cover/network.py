@@ -1,7 +1,7 @@
 """A cover that can be rewired: vertices and groups link up to groups and constraints."""
 
+from aspplan.arrays.rows import Rows
 from aspplan.cover.greedy import Multiclique
-from aspplan.rows import Rows
 
 
 class Network:

@@ -9,8 +9,8 @@ from functools import reduce
 from operator import or_
 from random import Random
 
-from aspplan import bitsets
-from aspplan.bitsets import Bits
+from aspplan.arrays import bitsets
+from aspplan.arrays.bitsets import Bits
 from aspplan.cover.greedy import Multiclique, literals, partition_literals, split
 from aspplan.cover.memberships import SetCover, critical_vertices
 

@@ -5,8 +5,8 @@ from functools import reduce
 from operator import and_, or_
 from random import Random
 
-from aspplan import bitsets
-from aspplan.bitsets import Bits
+from aspplan.arrays import bitsets
+from aspplan.arrays.bitsets import Bits
 from aspplan.cover.memberships import SetCover, critical_vertices
 from aspplan.cover.network import Network
 

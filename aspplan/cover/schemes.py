@@ -8,8 +8,9 @@ from random import Random
 
 import numpy as np
 
-from aspplan import bitsets
-from aspplan.bitsets import Bits
+from aspplan.arrays import bitsets
+from aspplan.arrays.bitsets import Bits
+from aspplan.arrays.rows import Rows
 from aspplan.cover.baselines import grow_biclique, grow_clique
 from aspplan.cover.factoring import factor
 from aspplan.cover.greedy import Multiclique, Uncovered, cover_greedily, literals
@@ -19,7 +20,6 @@ from aspplan.cover.network import Network
 from aspplan.cover.refine import refine, trim
 from aspplan.cover.rewiring import rewire
 from aspplan.graph import Graph
-from aspplan.rows import Rows
 
 _GROW = {
     "clique": grow_clique,

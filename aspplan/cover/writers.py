@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import combinations, count
 
 from aspplan.cover.model import Cover
+from aspplan.files.quoting import asp_string
 from aspplan.graph import Graph
-from aspplan.quoting import asp_string
 
 FORMAT_VERSION = 1
 _MOST_PAIRWISE = 5  # up to here, binary clauses are no more than a ladder needs

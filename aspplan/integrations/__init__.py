@@ -1,1 +1,1 @@
-"""Bridges to optional libraries. Each module needs an extra."""
+"""Bridges to other planning libraries. Each module needs an extra."""

@@ -5,12 +5,12 @@ from typing import IO, Any
 from warnings import warn
 
 from aspplan.errors import Error, UnsupportedError
-from aspplan.extras import require
+from aspplan.files.source import Source
 from aspplan.options import Limits, Options
 from aspplan.result import Result
-from aspplan.source import Source
-from aspplan.supervisor import Run
-from aspplan.worker import Request
+from aspplan.running.messages import Request
+from aspplan.running.supervisor import Run
+from aspplan.support.extras import require
 
 require("unified_planning", "up")
 

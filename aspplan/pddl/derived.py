@@ -1,6 +1,6 @@
 """Check the rules of derived predicates, and sort them into strata."""
 
-from aspplan.graphs import strongly_connected_components
+from aspplan.arrays.components import strongly_connected_components
 from aspplan.pddl.actions import read_keys
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.declarations import Declarations

@@ -7,6 +7,7 @@ from operator import itemgetter
 
 import numpy as np
 
+from aspplan.arrays.rows import Rows, flags, ints
 from aspplan.pddl.formulas import (
     Binding,
     Literal,
@@ -19,7 +20,6 @@ from aspplan.pddl.ground_conditions import GroundConditions
 from aspplan.pddl.lifted import DerivedRule, LiftedTask, Schema
 from aspplan.pddl.reachability import Arguments, find_reachable
 from aspplan.pddl.syntax import room_for_nesting, unsupported
-from aspplan.rows import Rows, flags, ints
 from aspplan.task import AXIOM, Task
 
 # Preconditions, added fluents and deleted fluents.

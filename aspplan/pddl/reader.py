@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from aspplan.errors import did_you_mean
+from aspplan.files.source import Source
 from aspplan.pddl.actions import ActionReader, is_total_cost, read_amount
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.declarations import TOTAL_COST, Declarations
+from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.derived import read_strata
-from aspplan.pddl.files import find_definitions
 from aspplan.pddl.formulas import Formula, atom_text
 from aspplan.pddl.lifted import Atom, LiftedTask, Schema
 from aspplan.pddl.syntax import (
@@ -23,7 +24,6 @@ from aspplan.pddl.syntax import (
     room_for_nesting,
     unsupported,
 )
-from aspplan.source import Source
 
 Sections = defaultdict[str, list[Form]]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from aspplan.errors import Error, InputError, UnsupportedError
-from aspplan.source import Source
+from aspplan.files.source import Source
 
 MAX_NESTING = 500
 

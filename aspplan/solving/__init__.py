@@ -1,1 +1,1 @@
-"""Search for plans with clingo."""
+"""What all engines share: the problem, the board of results, and the scheduler of turns."""

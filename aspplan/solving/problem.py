@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from aspplan import bitsets
+from aspplan.analysis.execution import Executor
 from aspplan.analysis.interference import Interference, find_interference
 from aspplan.analysis.mutexes import Mutexes
 from aspplan.analysis.planning_graph import NEVER, Layers, first_layers
-from aspplan.analysis.states import States
+from aspplan.arrays import bitsets
+from aspplan.arrays.rows import Ints
 from aspplan.cover.model import Cover
 from aspplan.graph import Graph
-from aspplan.rows import Ints
 from aspplan.task import Task
 
 # The numbers of the actions in each step.
@@ -68,8 +68,8 @@ class Problem:
         return find_interference(self.task)
 
     @cached_property
-    def states(self) -> States:
-        return States(self.task)
+    def executor(self) -> Executor:
+        return Executor(self.task)
 
     @property
     def entries(self) -> int:

@@ -1,7 +1,7 @@
 """Give a fixed share of a search's effort to proving that no plan exists."""
 
-from aspplan.analysis.exhaustion import Exhaustion
 from aspplan.solving.problem import Problem, Unsolvable
+from aspplan.states.exhaustion import Exhaustion
 
 _SHARE = 0.05
 _HEAD_START = 10_000  # in rough microseconds, as all work

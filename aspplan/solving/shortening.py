@@ -1,6 +1,6 @@
 """Remove the actions that a plan does not need, and lay a sequence out in parallel steps."""
 
-from aspplan.rows import ints
+from aspplan.arrays.rows import ints
 from aspplan.solving.problem import Problem, Steps
 
 # Shortening is quadratic in the length of the plan; past this many operator tests it stops.
@@ -10,35 +10,35 @@ _FLUENTS_PER_TEST = 1_000  # on a larger state, one test counts as several
 
 def without_redundant(problem: Problem, steps: Steps) -> Steps:
     """Drop an action with all that then no longer applies, wherever the goal is still reached."""
-    states = problem.states
-    work_limit = states.work + _WORK_LIMIT // (1 + len(problem.task.fluents) // _FLUENTS_PER_TEST)
+    executor = problem.executor
+    work_limit = executor.work + _WORK_LIMIT // (1 + len(problem.task.fluents) // _FLUENTS_PER_TEST)
     shortened = True
     while shortened:
-        shortened, state = False, states.initial
+        shortened, state = False, executor.initial
         for position in range(len(steps)):
             for action in sorted(steps[position], key=lambda each: -problem.task.costs[each]):
-                if states.work > work_limit:
+                if executor.work > work_limit:
                     return [step for step in steps if step]
                 rest = [[other for other in steps[position] if other != action]]
                 if (ending := _replay(problem, state, rest + steps[position + 1 :])) is not None:
                     steps, shortened = steps[:position] + ending, True
-            state = states.after(state, list(map(states.operator, steps[position]))) or 0
+            state = executor.after(state, list(map(executor.operator, steps[position]))) or 0
     return [step for step in steps if step]
 
 
 def _replay(problem: Problem, state: int, steps: Steps) -> Steps | None:
     """The actions that still apply, if they reach the goal."""
-    states = problem.states
-    operator = states.operator
+    executor = problem.executor
+    operator = executor.operator
     kept = []
     for step in steps:
         kept.append([action for action in step if operator(action).applies(state)])
         if kept[-1]:
-            after = states.after(state, [operator(action) for action in kept[-1]])
+            after = executor.after(state, [operator(action) for action in kept[-1]])
             if after is None:
                 return None
             state = after
-    return kept if states.is_goal(state) else None
+    return kept if executor.is_goal(state) else None
 
 
 def schedule(problem: Problem, actions: list[int]) -> Steps:

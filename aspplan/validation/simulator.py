@@ -18,7 +18,7 @@ from aspplan.pddl.formulas import (
 from aspplan.pddl.lifted import Atom, DerivedRule, LiftedTask, Schema
 from aspplan.pddl.matching import AtomSet
 from aspplan.pddl.syntax import room_for_nesting
-from aspplan.plan import as_decimal, as_number
+from aspplan.support.numbers import as_decimal, as_number
 from aspplan.validation.verdict import Verdict
 
 _MAX_CONDITION_LENGTH = 300

@@ -5,18 +5,15 @@ import os
 import shutil
 import subprocess
 import tempfile
-import time
 from dataclasses import replace
 from pathlib import Path
 
-from aspplan.pddl.files import find_definitions
+from aspplan.files.source import Source
+from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.syntax import Form, Node, room_for_nesting
-from aspplan.result import Result
-from aspplan.source import Source
 from aspplan.validation.verdict import Verdict
 
-_DEFAULT_SECONDS = 120
-_GRACE_SECONDS = 0.5
+DEFAULT_SECONDS = 120
 _REJECTIONS = ("Plan failed to execute", "Goal not satisfied", "Plan invalid")
 
 
@@ -25,7 +22,7 @@ class _NoVerdict(Exception):
 
 
 def with_val(
-    own: Verdict, sources: list[Source], actions: list[str], seconds: float = _DEFAULT_SECONDS
+    own: Verdict, sources: list[Source], actions: list[str], seconds: float = DEFAULT_SECONDS
 ) -> Verdict:
     """VAL's verdict where it gives one, else our own. A plan that either rejects is invalid."""
     try:
@@ -37,22 +34,6 @@ def with_val(
     if valid:
         return replace(own, message=f"{own.message} (VAL accepts the plan)")
     return Verdict(False, "VAL rejects the plan, although aspplan's validator accepts it", "VAL")
-
-
-def confirmed_by_val(result: Result, sources: list[Source], seconds_left: float | None) -> Result:
-    """Have VAL judge the plans of a result, which our own validator has passed."""
-    deadline = (
-        time.monotonic()
-        + _GRACE_SECONDS
-        + (_DEFAULT_SECONDS if seconds_left is None else seconds_left)
-    )
-    for plan in result.plans:
-        own = Verdict(True, f"{len(plan)} actions, cost {plan.cost}", cost=plan.cost)
-        verdict = with_val(own, sources, list(plan), deadline - time.monotonic())
-        result = replace(result, verdict=verdict)
-        if not verdict.valid:
-            break
-    return result
 
 
 def _command() -> tuple[str, dict[str, str]]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from aspplan.display import Summarised
+from aspplan.support.display import Summarised
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,0 +1,107 @@
+"""Execute a ground task. A state is an integer with a bit for each true fluent, derived or not."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from aspplan.arrays import bitsets
+from aspplan.arrays.rows import Flags
+from aspplan.task import Task
+
+
+class Operator(NamedTuple):
+    true: int
+    false: int
+    add: int
+    delete: int
+    effects: tuple["Operator", ...]
+
+    def applies(self, state: int) -> bool:
+        return state & self.true == self.true and not state & self.false
+
+
+def _mask(fluents: Iterable[int]) -> int:
+    return sum(1 << fluent for fluent in set(fluents))
+
+
+def _masks(literals: list[int]) -> tuple[int, int]:
+    return _mask(f for f in literals if f >= 0), _mask(~f for f in literals if f < 0)
+
+
+class Executor:
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self._operators: dict[int, Operator] = {}
+        self.work = 0  # operators tested, for budgets
+        self._exact = self.state_of(task.needs_exact_value)
+        self._derived = self.state_of(task.is_derived)
+        self._goal = Operator(*_masks(task.goal.tolist()), 0, 0, ())
+        self.initial = self._with_derived(self.state_of(task.initial))
+
+    @staticmethod
+    def state_of(true: Flags) -> int:
+        return bitsets.as_integer(bitsets.pack(true))
+
+    def flags_of(self, state: int) -> Flags:
+        size = len(self._task.fluents)
+        octets = state.to_bytes(8 * bitsets.words_for(size), "little")
+        return bitsets.unpack(np.frombuffer(octets, dtype=np.uint64), size)
+
+    def is_goal(self, state: int) -> bool:
+        return self._goal.applies(state)
+
+    def operator(self, number: int) -> Operator:
+        if number not in self._operators:
+            task = self._task
+            add, delete = _mask(task.add[number].tolist()), _mask(task.delete[number].tolist())
+            effects = tuple(map(self.operator, task.effects_of[number].tolist()))
+            true, false = _masks(task.pre[number].tolist())
+            self._operators[number] = Operator(true, false, add, delete, effects)
+        return self._operators[number]
+
+    def after(self, state: int, step: Sequence[Operator]) -> int | None:
+        """The state after a step of applicable actions; None if it depends on their order."""
+        added = deleted = 0
+        for _, _, add, delete, effects in step:
+            self.work += 1 + len(effects)
+            for effect in effects:
+                if effect.applies(state):
+                    add |= effect.add
+                    delete |= effect.delete
+            added |= add
+            deleted |= delete & ~add
+        if added & deleted & self._exact:
+            return None
+        state = (state | added) & ~deleted
+        return self._with_derived(state) if self._derived else state
+
+    def run(self, state: int, actions: Iterable[int]) -> int:
+        for action in actions:
+            state = self.after(state, [self.operator(action)]) or 0  # one action has one order
+        return state
+
+    @cached_property
+    def _strata(self) -> list[list[Operator]]:
+        task = self._task
+        axioms = np.flatnonzero(task.is_axiom)
+        levels = sorted(zip(task.stratum[task.add.take(axioms).values], axioms, strict=True))
+        strata = groupby(levels, key=lambda pair: pair[0])
+        return [[self.operator(int(axiom)) for _, axiom in stratum] for _, stratum in strata]
+
+    def _with_derived(self, state: int) -> int:
+        state &= ~self._derived
+        for waiting in self._strata:
+            before = None
+            while state != before:
+                before, rest = state, []
+                for axiom in waiting:
+                    if axiom.applies(state):
+                        state |= axiom.add
+                    else:
+                        rest.append(axiom)
+                self.work += len(waiting)
+                waiting = rest
+        return state

@@ -1,0 +1,1 @@
+"""Ragged tables, bitset matrices and graph algorithms. Nothing here knows of planning."""

@@ -1,0 +1,114 @@
+"""Sets of small integers packed into rows of 64-bit words."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aspplan.arrays.rows import Flags, Ints
+
+Bits = NDArray[np.uint64]
+
+_BLOCK_WORDS = 2**15  # a working set that stays in the processor's cache
+
+
+def words_for(size: int) -> int:
+    return (size + 63) // 64
+
+
+def empty(rows: int, size: int) -> Bits:
+    return np.zeros((rows, words_for(size)), dtype=np.uint64)
+
+
+def pack(members: Flags) -> Bits:
+    """Pack the last axis."""
+    octets = np.zeros((*members.shape[:-1], 8 * words_for(members.shape[-1])), dtype=np.uint8)
+    octets[..., : (members.shape[-1] + 7) // 8] = np.packbits(members, axis=-1, bitorder="little")
+    return octets.view(np.uint64)
+
+
+def unpack(bits: Bits, size: int | None = None) -> Flags:
+    octets = np.ascontiguousarray(bits).view(np.uint8)
+    return np.unpackbits(octets, axis=-1, count=size, bitorder="little").view(bool)
+
+
+def members(row: Bits) -> Ints:
+    return unpack(row).nonzero()[0]
+
+
+def row_of(positions: Ints, words: int) -> Bits:
+    row = np.zeros(64 * words, dtype=bool)
+    row[positions] = True
+    return np.packbits(row, bitorder="little").view(np.uint64)
+
+
+def count(bits: Bits) -> Ints:
+    """The number of members of each row."""
+    sizes: Ints = np.bitwise_count(bits).sum(axis=-1, dtype=np.int64)
+    return sizes
+
+
+def bit(positions: Ints) -> Bits:
+    """Each position's mask within its word."""
+    return np.uint64(1) << (positions & 63).astype(np.uint64)
+
+
+def contains(matrix: Bits, rows: Ints, columns: Ints) -> Flags:
+    found: Flags = (matrix[rows, columns >> 6] & bit(columns)) != 0
+    return found
+
+
+def insert(matrix: Bits, rows: Ints, columns: Ints) -> None:
+    np.bitwise_or.at(matrix, (rows, columns >> 6), bit(columns))
+
+
+def remove(matrix: Bits, rows: Ints, columns: Ints) -> None:
+    np.bitwise_and.at(matrix, (rows, columns >> 6), ~bit(columns))
+
+
+def submatrix(matrix: Bits, rows: Ints, columns: Ints) -> Bits:
+    """The given rows and columns, packed anew."""
+    result = empty(len(rows), len(columns))
+    batch = max(1, _BLOCK_WORDS // max(1, matrix.shape[1]))
+    for start in range(0, len(rows), batch):
+        dense = unpack(matrix[rows[start : start + batch]])
+        result[start : start + batch] = pack(dense.take(columns, axis=1))
+    return result
+
+
+def transposed(square: Bits) -> Bits:
+    """The transpose of a matrix with 64 rows for each word of a row."""
+    words = square.shape[1]
+    result = np.empty_like(square)
+    batch = max(1, _BLOCK_WORDS // (64 * max(1, words)))
+    for start in range(0, words, batch):
+        blocks = square[64 * start : 64 * (start + batch)].copy()
+        # Swapping the off-diagonal quarters at every scale transposes each 64 x 64 block.
+        for width in (32, 16, 8, 4, 2, 1):
+            mask = np.uint64((2**64 - 1) // (2**width + 1))
+            halves = blocks.reshape(-1, 2, width * words)
+            difference = ((halves[:, 0] >> np.uint64(width)) ^ halves[:, 1]) & mask
+            halves[:, 1] ^= difference
+            halves[:, 0] ^= difference << np.uint64(width)
+        moved = blocks.reshape(-1, 64, words).transpose(2, 1, 0)
+        result[:, start : start + batch] = moved.reshape(64 * words, -1)
+    return result
+
+
+def as_integer(row: Bits) -> int:
+    return int.from_bytes(row.tobytes(), "little")
+
+
+def integer_members(value: int) -> list[int]:
+    found = []
+    while value:
+        found.append(value.bit_length() - 1)
+        value ^= 1 << found[-1]
+    return found
+
+
+def transposed_submatrix(matrix: Bits, rows: Ints, columns: Ints) -> Bits:
+    """The given rows and columns, packed so that each column becomes a column of words."""
+    result = np.empty((words_for(len(rows)), len(columns)), dtype=np.uint64)
+    for word in range(len(result)):
+        dense = unpack(matrix[rows[64 * word : 64 * word + 64]]).take(columns, axis=1)
+        result[word] = pack(np.ascontiguousarray(dense.T))[:, 0]
+    return result

@@ -1,0 +1,143 @@
+"""One multi-shot clingo control: ground a layer at a time, and ask about any horizon."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import clingo
+
+from aspplan.asp.facts import Facts
+from aspplan.asp.lazy_mutexes import LazyMutexes
+from aspplan.errors import InternalError
+from aspplan.options import Options
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Problem, Steps
+
+# Work is estimated from counts, in rough microseconds, so that every run takes the same path.
+_WORK_PER_FACT_CHARACTER = 0.4
+_WORK_PER_RULE = 4.0
+_WORK_PER_CALL = 500
+
+
+@dataclass(frozen=True)
+class Answer:
+    """With no model and no proof, the conflict budget ran out."""
+
+    steps: Steps | None
+    exhausted: bool  # no model, or no cheaper one, exists
+
+
+class Controller:
+    def __init__(
+        self,
+        problem: Problem,
+        program: str,
+        options: Options,
+        monitor: Monitor,
+        arguments: Sequence[str] = (),
+        named: Facts | None = None,
+    ) -> None:
+        self._monitor = monitor
+        self._messages = messages = list[str]()
+        arguments = ["--warn=none", *arguments]
+        if options.threads > 1:
+            arguments += [f"--parallel-mode={options.threads}"]
+        if options.seed is not None:
+            arguments += [f"--seed={options.seed}", "--rand-freq=0.001"]
+        self.control = clingo.Control(arguments, logger=lambda _, text: messages.append(text))
+        self.control.enable_cleanup = False
+        self._action_of = named.action_numbers() if named else None
+        self._lazy = None
+        if options.mutex == "lazy" and problem.graph:
+            self._lazy = LazyMutexes(problem.graph, (named or Facts(problem)).fluent_symbols())
+            self.control.register_propagator(self._lazy)  # type: ignore[arg-type]
+        self.horizon = 0
+        self.work = 6 * _WORK_PER_CALL + _WORK_PER_FACT_CHARACTER * len(program)
+        self.search_work = 0.0  # the part of `work` that is not grounding
+        self.label = ""  # shown before the horizon
+        self._layer_work = _WORK_PER_RULE * (problem.entries + 8 * len(problem.task.fluents))
+        self.rules = 0
+        self.size = 0  # of the solver's problem, in variables
+        self._asked: clingo.Symbol | None = None
+        self.control.add("base", [], program)
+        self.ground(("base", []), ("check", [0]))
+
+    def ground(self, *parts: tuple[str, list[int]]) -> None:
+        try:
+            self.control.ground([(name, list(map(clingo.Number, at))) for name, at in parts])
+        except RuntimeError as error:
+            raise InternalError(f"grounding failed: {error} {' '.join(self._messages)}") from error
+
+    def extend(self, horizon: int) -> None:
+        """Ground the layers that are missing up to this one."""
+        while self.horizon < horizon:
+            self._monitor.begin("program", f"{self.label}horizon {horizon}")
+            self.horizon += 1
+            self.work += _WORK_PER_CALL + self._layer_work
+            self.ground(("step", [self.horizon]), ("check", [self.horizon]))
+
+    def configure(self, section: str, **settings: str) -> None:
+        for name, value in settings.items():
+            setattr(getattr(self.control.configuration, section), name, value)
+
+    def retire(self, horizon: int) -> None:
+        """Promise never again to ask about this horizon, the one asked last."""
+        self._asked = None
+        self.control.release_external(clingo.Function("query", [clingo.Number(horizon)]))
+
+    def solve(
+        self,
+        horizon: int,
+        conflicts: int | None = None,
+        on_model: Callable[[clingo.Model], bool | None] = lambda model: None,
+        on_bound: Callable[[Sequence[int]], None] | None = None,
+        question: str = "query",
+        assumptions: Sequence[int] = (),
+    ) -> Answer:
+        self.extend(horizon)
+        self._monitor.begin("search", f"{self.label}horizon {horizon}")
+        if self._asked is not None:
+            self.control.assign_external(self._asked, False)
+        self._asked = clingo.Function(question, [clingo.Number(horizon)])
+        self.control.assign_external(self._asked, True)
+        if self._lazy:
+            self._lazy.layer_count = self.horizon + 1
+        self.configure("solve", solve_limit=str(conflicts or "umax"))
+        shown: list[Sequence[clingo.Symbol]] = []
+
+        def keep(model: clingo.Model) -> bool | None:
+            shown[:] = [model.symbols(shown=True)]
+            return on_model(model)
+
+        outcome = self.control.solve(assumptions, on_model=keep, on_unsat=on_bound)
+        self._account()
+        steps = self.steps_in(shown[0], horizon) if shown else None
+        return Answer(steps, outcome.exhausted)
+
+    def steps_in(self, symbols: Sequence[clingo.Symbol], horizon: int) -> Steps:
+        """Later layers may hold actions too, where horizons share the solver; they are cut off."""
+        steps: Steps = [[] for _ in range(horizon)]
+        for symbol in symbols:
+            if symbol.name == "happens":
+                term, step = symbol.arguments
+                is_number = term.type == clingo.SymbolType.Number
+                action = term.number if is_number else (self._action_of or {}).get(term)
+                if action is not None and step.number <= horizon:  # else a preserving action
+                    steps[step.number - 1].append(action)
+        return [sorted(step) for step in steps]
+
+    def _account(self) -> None:
+        statistics = self.control.statistics
+        program, solvers = statistics["problem"]["lp"], statistics["solving"]["solvers"]
+        self.size = int(statistics["problem"]["generator"]["vars"])
+        spent = solvers["conflicts"] * self.work_per_conflict + solvers["choices"] + self.size / 10
+        self.search_work += _WORK_PER_CALL + spent
+        self.work += _WORK_PER_CALL + spent
+        self.rules = int(program["rules"])
+        self._monitor.record(
+            program={"horizon": self.horizon, "atoms": int(program["atoms"]), "rules": self.rules}
+        )
+        self._monitor.count(conflicts=int(solvers["conflicts"]))
+
+    @property
+    def work_per_conflict(self) -> float:
+        return float(20 + self.size**0.7 / 10)

@@ -1,0 +1,171 @@
+"""Write a problem as the input facts that the encodings document."""
+
+from collections.abc import Iterable, Sequence
+
+import clingo
+import numpy as np
+
+from aspplan.analysis.landmarks import Landmark
+from aspplan.analysis.planning_graph import NEVER
+from aspplan.analysis.symmetry import Symmetries
+from aspplan.arrays.rows import Flags, Ints, Rows
+from aspplan.files.quoting import asp_string
+from aspplan.solving.problem import Problem
+from aspplan.task import Task, by_literal, fluents_of
+
+Column = Iterable[object] | Ints
+
+
+def facts(name: str, *columns: Column) -> str:
+    """One fact for each row of the columns."""
+    template = f"{name}({','.join(['{}'] * len(columns))}).\n"
+    lists = (each.tolist() if isinstance(each, np.ndarray) else each for each in columns)
+    return "".join(map(template.format, *lists))
+
+
+def named_term(kind: str, text: str) -> str:
+    """`(at a b)` as `kind("at","a","b")`, and its complement as `neg(kind(...))`."""
+    inner = text[1:-1]
+    if inner.startswith("not (") and "(" not in inner[5:]:
+        return f"neg({named_term(kind, inner[4:])})"
+    if "(" in inner:
+        return f"formula({asp_string(text)})"
+    return f"{kind}({','.join(map(asp_string, inner.split()))})"
+
+
+class Facts:
+    """Fluents and actions are numbers, which ground fastest, or else terms with their names."""
+
+    def __init__(self, problem: Problem, named: bool = False) -> None:
+        self._problem = problem
+        self._task = task = problem.task
+        self._fluent_terms = self._action_terms = None
+        if named:
+            self._fluent_terms = fluent_terms(task)
+            self._action_terms = [named_term("action", name) for name in task.actions]
+
+    def fluents(self, numbers: Ints) -> Column:
+        return _terms(self._fluent_terms, numbers)
+
+    def actions(self, numbers: Ints) -> Column:
+        return _terms(self._action_terms, numbers)
+
+    def fluent_symbols(self) -> list[clingo.Symbol]:
+        terms = self._fluent_terms or map(str, range(len(self._task.fluents)))
+        return list(map(clingo.parse_term, terms))
+
+    def action_numbers(self) -> dict[clingo.Symbol, int]:
+        return {clingo.parse_term(term): at for at, term in enumerate(self._action_terms or ())}
+
+    def _action_table(self, name: str, rows: Rows) -> str:
+        rows = rows.where(self._task.is_action[rows.row_of])
+        return facts(name, self.actions(rows.row_of), self.fluents(rows.values))
+
+    def _operator_table(self, name: str, rows: Rows, operators: Flags) -> str:
+        rows = rows.where(operators[rows.row_of])
+        return facts(name, rows.row_of, self.fluents(rows.values))
+
+    def task(self) -> str:
+        task, layers = self._task, self._problem.layers
+        fluents = np.flatnonzero((layers.fluent < NEVER) & ~task.is_derived)
+        actions = np.flatnonzero((layers.operator < NEVER) & task.is_action)
+        needs = task.pre.where(task.pre.values >= 0)
+        parts = [
+            facts("fluent", self.fluents(fluents), layers.fluent[fluents]),
+            facts("init", self.fluents(np.flatnonzero(task.initial))),
+            facts("goal", self.fluents(task.goal[task.goal >= 0])),
+            facts("action", self.actions(actions), layers.operator[actions] + 1),
+            self._action_table("add", task.add),
+            self._action_table("keeps", needs - task.delete),
+            self._action_table("consumes", needs & task.delete),
+            self._action_table("clobbers", task.delete - needs),
+        ]
+        return "".join(parts) + ("" if task.is_strips else self._beyond_strips())
+
+    def _beyond_strips(self) -> str:
+        task = self._task
+        true, false = task.pre.where(task.pre.values >= 0), task.pre.where(task.pre.values < 0)
+        effects, axioms = (
+            np.flatnonzero(task.is_effect),
+            task.add.where(task.is_axiom[task.add.row_of]),
+        )
+        parts = [
+            facts("goalFalse", self.fluents(~task.goal[task.goal < 0])),
+            facts("exact", self.fluents(np.flatnonzero(task.needs_exact_value & ~task.is_derived))),
+            self._action_table("preFalse", false.negated()),
+            facts("effect", effects, self.actions(task.owner[effects])),
+            self._operator_table("effectAdd", task.add, task.is_effect),
+            self._operator_table("effectDel", task.delete, task.is_effect),
+            facts("axiom", axioms.row_of, self.fluents(axioms.values)),
+            self._operator_table("condition", true, ~task.is_action),
+            self._operator_table("conditionFalse", false.negated(), ~task.is_action),
+        ]
+        return "".join(parts)
+
+    def exact_interference(self) -> str:
+        """For the other fluents, `keeps`, `consumes` and `clobbers` say it all."""
+        interference = self._problem.interference.contended()
+        exact = by_literal(self._task.needs_exact_value, self._task.needs_exact_value)
+        parts = []
+        for name, rows in (("reads", interference.reads), ("breaks", interference.breaks)):
+            kept = rows.where(exact[rows.values])
+            negative = kept.values >= len(self._task.fluents)
+            fluents = self.fluents(fluents_of(kept.values - len(exact) * negative))
+            signs = zip(negative.tolist(), fluents, strict=True)
+            literals = (f"no({fluent})" if sign else fluent for sign, fluent in signs)
+            parts.append(facts(name, self.actions(kept.row_of), literals))
+        return "".join(parts)
+
+    def cover(self) -> str:
+        cover = self._problem.cover
+        if cover is None:
+            return ""
+        count, groups, constraints = len(cover.vertices), cover.group_table, cover.constraint_table
+        is_edge = (constraints.sizes == 2) & (
+            constraints.where(constraints.values >= count).sizes == 0
+        )
+        ends = constraints.values[is_edge[constraints.row_of]]
+        parts = [facts("mutex", self.fluents(ends[::2]), self.fluents(ends[1::2]))]
+        parts.append(facts("multiclique", np.flatnonzero(~is_edge)))
+        for rows, of_fluent, of_group in (
+            (
+                constraints.where(~is_edge[constraints.row_of]),
+                "singletonPartitionOf",
+                "inMulticlique",
+            ),
+            (groups, "inPartition", "subPartition"),
+        ):
+            plain, grouped = rows.where(rows.values < count), rows.where(rows.values >= count)
+            parts.append(facts(of_fluent, self.fluents(plain.values), plain.row_of))
+            parts.append(facts(of_group, grouped.values - count, grouped.row_of))
+        return "".join(parts)
+
+    def symmetries(self, symmetries: Symmetries) -> str:
+        mentions = symmetries.mentions
+        parts = [facts("mentions", self.actions(mentions.values), mentions.row_of)]
+        for goals in symmetries.goal_orders:
+            parts.append(facts("sooner", self.fluents(goals[:-1]), self.fluents(goals[1:])))
+        for swap in symmetries.swaps:
+            pair = f"{swap.first},{swap.second}"
+            moved = self.fluents(swap.fluents), self.fluents(swap.images)
+            parts += [f"swap({pair}).\n", facts("swaps", [pair] * len(swap.fluents), *moved)]
+        return "".join(parts)
+
+    def landmarks(self, landmarks: list[Landmark]) -> str:
+        rows = Rows.from_lists([landmark.actions.tolist() for landmark in landmarks])
+        members = facts("inLandmark", self.actions(rows.values), rows.row_of)
+        return f"landmarks({len(landmarks)}).\n{members}"
+
+
+def _terms(names: Sequence[str] | None, numbers: Ints) -> Column:
+    return numbers if names is None else [names[number] for number in numbers.tolist()]
+
+
+def fluent_terms(task: Task) -> list[str]:
+    """Two formulas can read alike, as long ones are cut short; a number then tells them apart."""
+    terms = [named_term("fluent", name) for name in task.fluents]
+    first: dict[str, int] = {}
+    return [
+        term if first.setdefault(term, at) == at else f"formula({term},{at})"
+        for at, term in enumerate(terms)
+    ]

@@ -1,0 +1,163 @@
+"""Reach the goals one at a time. Each stage is a small problem of its own for clingo.
+
+A stage can lead into a dead end or prove too hard, so the states that stages reach are kept, and
+effort goes to those with the fewest goals left, falling back on the others as it mounts.
+"""
+
+import heapq
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, count
+
+from aspplan.analysis.goal_order import goal_order
+from aspplan.analysis.planning_graph import NEVER, first_layers
+from aspplan.analysis.relaxed_plan import RelaxedPlans, actions_around
+from aspplan.arrays.rows import ints
+from aspplan.asp.horizons import Horizons
+from aspplan.asp.subproblems import subproblem
+from aspplan.options import Options
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Problem
+from aspplan.solving.shortening import without_redundant
+from aspplan.task import by_literal
+
+_FIRST_BUDGET = 100_000
+_REACH = 8  # the size of relaxed plan that one stage takes on at first
+_WIDEST = 3  # the level from which a stage may use every action
+_GOALS_COMPARED = 8
+# Doublings of the effort that a state gets, for each goal and each relaxed action less to go.
+_GOAL_WEIGHT = 2.0
+_ACTION_WEIGHT = 0.3
+
+
+@dataclass
+class _Node:
+    state: int
+    actions: list[int]  # from the initial state
+    settled: list[int]  # the goals to keep
+    ready: list[int]  # the goals to try next, nearest first
+    distance: float
+    work: float = 0.0
+
+
+class Staged:
+    def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
+        self._problem = problem
+        self._options = replace(options, threads=1)
+        self._monitor = monitor
+        self._seen: set[int] = set()
+        self._scan_work = 1_000 + problem.entries / 40
+        self.actions: list[int] | None = None
+        self.gave_up = False
+        self.work = 0.0
+        self._turns = self._search()
+
+    @cached_property
+    def _order(self) -> list[tuple[int, list[int]]]:
+        return goal_order(self._problem.task, self._problem.graph)
+
+    def advance(self) -> None:
+        """Try one stage."""
+        self.gave_up = not next(self._turns, False)
+
+    def _search(self) -> Iterator[bool]:
+        executor = self._problem.executor
+        queue: list[tuple[float, int, _Node, Iterator[_Node | None]]] = []
+        tickets = count()
+
+        def push(node: _Node, attempts: Iterator[_Node | None]) -> None:
+            urgency = node.distance + math.log2(1 + node.work / _FIRST_BUDGET)
+            heapq.heappush(queue, (urgency, -next(tickets), node, attempts))
+
+        if root := self._node(executor.initial, []):
+            push(root, self._attempts(root))
+        while queue:
+            _, _, node, attempts = heapq.heappop(queue)
+            if executor.is_goal(node.state):
+                self.actions = node.actions
+                yield True
+            before = self.work
+            for child in attempts:
+                node.work += self.work - before
+                push(node, attempts)
+                if child:
+                    push(child, self._attempts(child))
+                break
+            yield True
+
+    def _graph(self, state: int) -> RelaxedPlans:
+        self.work += 2 * self._scan_work
+        task = self._problem.task
+        return RelaxedPlans(task, first_layers(task, self._problem.executor.flags_of(state)))
+
+    def _node(self, state: int, actions: list[int]) -> _Node | None:
+        """None for a state that was seen before, or is a dead end even without deletes."""
+        if state in self._seen:
+            return None
+        self._seen.add(state)
+        graph, goals = self._graph(state), self._problem.task.goal
+        if (graph.layers.literal[goals] == NEVER).any():
+            return None
+        true = self._problem.executor.flags_of(state)
+        holds = by_literal(true, ~true)
+        settled: dict[int, None] = {}
+        ready = []
+        for goal, earlier in self._order:
+            if all(each in settled for each in earlier):
+                if holds[goal]:
+                    settled[goal] = None
+                else:
+                    ready.append(goal)
+        ready.sort(key=graph.layers.literal.__getitem__)
+        ready[:_GOALS_COMPARED] = sorted(ready[:_GOALS_COMPARED], key=graph.size)
+        distance = _GOAL_WEIGHT * (len(goals) - len(settled))
+        distance += _ACTION_WEIGHT * len(graph.plan(goals))
+        return _Node(state, actions, list(settled), ready, distance)
+
+    def _attempts(self, node: _Node) -> Iterator[_Node | None]:
+        """Try ever more of the nearest goals, on ever more of the task, with ever more effort."""
+        reached: set[int] = set()
+        for level in count():
+            graph = self._graph(node.state)
+            reaches = (_REACH, _REACH // 2, _REACH << (level - 1)) if level else (_REACH,)
+            targets = [
+                graph.waypoint(goal, reach) for reach in reaches for goal in node.ready[: level + 1]
+            ]
+            if reached.issuperset(node.ready):
+                return
+            for target in dict.fromkeys(targets):
+                if target not in reached:
+                    actions = self._stage(node, graph, target, level)
+                    if actions is None:
+                        yield None
+                        continue
+                    reached.add(target)
+                    state = self._problem.executor.run(node.state, actions)
+                    yield self._node(state, node.actions + actions)
+
+    def _stage(self, node: _Node, graph: RelaxedPlans, target: int, level: int) -> list[int] | None:
+        problem, task = self._problem, self._problem.task
+        state = problem.executor.flags_of(node.state)
+        goal = ints([*node.settled, target])
+        operators = ints(graph.plan(goal))
+        allowed = (
+            actions_around(task, state, operators, level) if level < _WIDEST else task.is_action
+        )
+        self.work += 4 * self._scan_work
+        if (cut := subproblem(problem, state, goal, allowed)) is None:
+            return None
+        smaller, numbers = cut
+        label = f"goal {len(node.settled) + 1} of {len(task.goal)}, "
+        longest = round((1 + level / 2) * (len(operators) + 2))
+        search = Horizons(smaller, self._options, self._monitor, label, longest)
+        budget = _FIRST_BUDGET * 2**level + 300 * len(smaller.task.pre.values)
+        while search.steps is None and search.work < budget and not search.gave_up:
+            search.advance()
+        search.close()
+        self.work += search.work
+        if search.steps is None:
+            return None
+        needed = without_redundant(smaller, [[each] for each in chain.from_iterable(search.steps)])
+        return [int(numbers[action]) for step in needed for action in step]

@@ -1,0 +1,45 @@
+"""Enforce mutexes in a propagator, which adds a constraint only once the solver violates it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import clingo
+
+from aspplan.arrays import bitsets
+from aspplan.graph import Graph
+
+
+class LazyMutexes:
+    def __init__(self, graph: Graph, terms: Sequence[clingo.Symbol]) -> None:
+        self._rivals = [bitsets.as_integer(row) for row in graph.adjacency]
+        self._terms = terms
+        self._literals: list[dict[int, int]] = []  # by layer and fluent
+        self._meanings: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+        # By thread and layer, the fluents last seen true. Stale ones are cleared on a clash, which
+        # spares a Python call for each backtrack.
+        self._seen: defaultdict[tuple[int, int], int] = defaultdict(int)
+        self.layer_count = 0
+
+    def init(self, init: clingo.PropagateInit) -> None:
+        for layer in range(len(self._literals), self.layer_count):
+            self._literals.append({})
+            for fluent, term in enumerate(self._terms):
+                atom = init.symbolic_atoms[clingo.Function("holds", [term, clingo.Number(layer)])]
+                if atom is not None and self._rivals[fluent]:
+                    literal = self._literals[layer][fluent] = init.solver_literal(atom.literal)
+                    self._meanings[literal].append((layer, fluent))
+                    init.add_watch(literal)
+
+    def propagate(self, control: clingo.PropagateControl, changes: Sequence[int]) -> None:
+        thread, assignment = control.thread_id, control.assignment
+        for literal in changes:
+            for layer, fluent in self._meanings[literal]:
+                self._seen[thread, layer] |= 1 << fluent
+                for rival in bitsets.integer_members(
+                    self._seen[thread, layer] & self._rivals[fluent]
+                ):
+                    other = self._literals[layer][rival]
+                    if not assignment.is_true(other):
+                        self._seen[thread, layer] ^= 1 << rival
+                    elif not control.add_nogood([literal, other]):
+                        return

@@ -1,0 +1,1 @@
+"""Read, check and translate the user's own rules."""

@@ -1,0 +1,92 @@
+"""Parse the user's rules with clingo, and find one's way in their syntax trees."""
+
+import re
+from collections.abc import Iterator
+
+import clingo
+from clingo import ast
+
+from aspplan.errors import Error, InputError, UnsupportedError
+from aspplan.files.source import Source
+
+_IGNORED = (
+    ast.ASTType.Comment,
+    ast.ASTType.ShowSignature,
+    ast.ASTType.ShowTerm,
+    ast.ASTType.Program,
+)
+_STRING_OR_COMMENT = re.compile(r'"(?:\\.|[^"\\\n])*"|%\*.*?\*%|%[^\n]*', re.DOTALL)
+_FORBIDDEN = re.compile(r"[^\t\n -~]|#\s*(?:script|include|external|program(?!\s+base\s*\.))|@")
+_CLINGO_MESSAGE = re.compile(r"<\w+>:(\d+):(\d+)[-:\d]*: (?:error|note): ([^\n]*)")
+
+
+def parse_rules(source: Source) -> list[ast.AST]:
+    code = _STRING_OR_COMMENT.sub(lambda match: " " * len(match[0]), source.text)
+    if found := _FORBIDDEN.search(code):
+        raise source.error(f"{found[0]!a} cannot be used in constraints", found.start())
+    statements: list[ast.AST] = []
+    messages: list[str] = []
+    try:
+        ast.parse_string(
+            source.text, statements.append, logger=lambda _, text: messages.append(text)
+        )
+        trial = clingo.Control(["--warn=none"], logger=lambda _, text: messages.append(text))
+        trial.add(source.text)
+        trial.ground([])  # checks that variables are safe
+    except RuntimeError:
+        remarks = _CLINGO_MESSAGE.findall("\n".join(messages)) or [("1", "1", "malformed rules")]
+        line, column, _ = remarks[0]
+        cause = "; ".join(text.removesuffix(" in:") for _, _, text in remarks[:2])
+        raise _error_in_line(source, int(line), int(column), cause) from None
+    statements = [
+        part for each in statements if each.ast_type not in _IGNORED for part in each.unpool()
+    ]
+    for statement in statements:
+        if statement.ast_type not in (
+            ast.ASTType.Rule,
+            ast.ASTType.Definition,
+            ast.ASTType.Defined,
+        ):
+            cause = (
+                "constraints are rules and #const; optimisation and directives are not supported"
+            )
+            raise error_at(source, statement, cause, UnsupportedError)
+    return statements
+
+
+def error_at(source: Source, node: ast.AST, cause: str, kind: type[Error] = InputError) -> Error:
+    return _error_in_line(source, node.location.begin.line, node.location.begin.column, cause, kind)
+
+
+def _error_in_line(
+    source: Source, line: int, column: int, cause: str, kind: type[Error] = InputError
+) -> Error:
+    start = sum(len(text) + 1 for text in source.text.split("\n")[: line - 1])
+    return source.error(cause, min(start + column - 1, len(source.text.rstrip())), kind)
+
+
+def walk(node: ast.AST, skip: str = "") -> Iterator[ast.AST]:
+    yield node
+    for key in node.child_keys:
+        child = None if key == skip else getattr(node, key)
+        for each in [child] if isinstance(child, ast.AST) else child or ():
+            yield from walk(each, skip)
+
+
+def atoms_in(node: ast.AST, skip: str = "") -> list[ast.AST]:
+    symbols = [
+        each.symbol for each in walk(node, skip) if each.ast_type == ast.ASTType.SymbolicAtom
+    ]
+    return [
+        each.argument if each.ast_type == ast.ASTType.UnaryOperation else each for each in symbols
+    ]
+
+
+def derived_atoms(statement: ast.AST) -> list[ast.AST]:
+    return (
+        atoms_in(statement.head, skip="condition") if statement.ast_type == ast.ASTType.Rule else []
+    )
+
+
+def signature(atom: ast.AST) -> tuple[str, int]:
+    return atom.name, len(atom.arguments)

@@ -1,0 +1,93 @@
+"""Read the user's own rules, and keep their names apart from those of the encoding."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import clingo
+from clingo import ast
+
+from aspplan.asp.rules.name_check import NameChecker
+from aspplan.asp.rules.parsing import atoms_in, parse_rules, signature, walk
+from aspplan.files.source import Source
+from aspplan.pddl.lifted import LiftedTask
+
+PREFIX = "user_"
+
+
+@dataclass(frozen=True)
+class UserRules:
+    statements: list[str]
+    constants: list[str]
+    bans: list[str]  # rules for `banned(A)`: A may never occur
+    uses_holds: bool
+
+
+def read_rules(sources: Sequence[Source], task: LiftedTask) -> UserRules:
+    parsed = [(source, statement) for source in sources for statement in parse_rules(source)]
+    names = NameChecker(task)
+    for visit in (names.declare, names.check):
+        for source, statement in parsed:
+            visit(source, statement)
+    rename = _ConstantPrefixer(set(names.constants)).visit
+    rules = [rename(each) for _, each in parsed if each.ast_type == ast.ASTType.Rule]
+    return UserRules(
+        statements=[str(_Prefixer().visit(rule)) for rule in rules],
+        constants=[
+            f"#const {PREFIX}{name} = {rename(value)}." for name, value in names.constants.items()
+        ],
+        bans=[ban for rule in rules for ban in _as_ban(rule)],
+        uses_holds=any(
+            signature(atom) == ("holds", 2) for rule in rules for atom in atoms_in(rule)
+        ),
+    )
+
+
+class _ConstantPrefixer(ast.Transformer):
+    """A `#const` holds for the whole program, and would replace the encoding's own `t`."""
+
+    def __init__(self, names: set[str]) -> None:
+        self._names = names
+
+    def visit_SymbolicTerm(self, term: ast.AST) -> ast.AST:
+        if str(term) not in self._names:
+            return term
+        return term.update(symbol=clingo.Function(PREFIX + str(term)))
+
+
+class _Prefixer(ast.Transformer):
+    def visit_SymbolicAtom(self, atom: ast.AST) -> ast.AST:
+        symbol = atom.symbol
+        if symbol.ast_type == ast.ASTType.UnaryOperation:
+            inner = symbol.argument.update(name=PREFIX + symbol.argument.name)
+            return atom.update(symbol=symbol.update(argument=inner))
+        return atom.update(symbol=symbol.update(name=PREFIX + symbol.name))
+
+
+def _as_ban(rule: ast.AST) -> list[str]:
+    """Recognise a constraint that forbids actions by their names alone, at whatever step."""
+    literals = [each for each in rule.body if each.ast_type == ast.ASTType.Literal]
+    if str(rule.head) != "#false" or len(literals) < len(rule.body):
+        return []
+    timed = [each for each in literals if not _is_timeless(each)]
+    if (
+        len(timed) != 1
+        or not str(timed[0]).startswith("occurs(")
+        or timed[0].atom.ast_type != ast.ASTType.SymbolicAtom
+        or len(timed[0].atom.symbol.arguments) != 2
+    ):
+        return []
+    action, time = timed[0].atom.symbol.arguments
+    variables = [each.name for each in walk(rule) if each.ast_type == ast.ASTType.Variable]
+    if time.ast_type != ast.ASTType.Variable or (
+        time.name != "_" and variables.count(time.name) > 1
+    ):
+        return []
+    banned = "Banned" + "'" * len(str(rule))  # longer than any variable of the rule
+    rest = "".join(f"; {each}" for each in literals if each != timed[0])
+    return [f"banned({banned}) :- action({banned}); {banned} = {action}{rest}."]
+
+
+def _is_timeless(literal: ast.AST) -> bool:
+    if literal.atom.ast_type != ast.ASTType.SymbolicAtom:
+        return bool(literal.atom.ast_type == ast.ASTType.Comparison)
+    return signature(atoms_in(literal)[0]) in {("action", 1), ("name", 2), ("argument", 3)}

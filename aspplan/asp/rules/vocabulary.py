@@ -1,0 +1,62 @@
+"""The facts behind the vocabulary of the user's rules, and the actions that those rules ban."""
+
+import clingo
+import numpy as np
+
+from aspplan.analysis.simplify import restrict
+from aspplan.asp import programs
+from aspplan.asp.facts import fluent_terms, named_term
+from aspplan.asp.rules.user_rules import UserRules
+from aspplan.files.quoting import asp_string
+from aspplan.pddl.formulas import atom_text
+from aspplan.pddl.lifted import LiftedTask
+from aspplan.task import Task
+
+_NAMES = """
+action(A) :- word(A,0,_).  name(A,X) :- word(A,0,X).  argument(A,I,X) :- word(A,I,X), I > 0.
+"""
+
+
+def _words(task: Task) -> str:
+    return "".join(
+        f"word({named_term('action', action)},{position},{asp_string(word)}).\n"
+        for action in task.actions
+        for position, word in enumerate(action[1:-1].split())
+    )
+
+
+def user_program(task: Task, lifted: LiftedTask, rules: UserRules) -> str:
+    """All that the user's rules add to the encoding."""
+    parts = [
+        programs.rules(["vocabulary"]),
+        _vocabulary_facts(task, lifted, rules),
+        *rules.constants,
+    ]
+    return "\n".join([*parts, "#program user(_n).", *rules.statements, "#program base.\n"])
+
+
+def _vocabulary_facts(task: Task, lifted: LiftedTask, rules: UserRules) -> str:
+    if not rules.uses_holds:
+        return _words(task)
+    changing = set(task.fluents)
+    initial = (atom_text(*atom) for atom in lifted.initial)
+    always = (
+        f"always({named_term('fluent', atom)}).\n" for atom in initial if atom not in changing
+    )
+    hidden = (f"hidden({term}).\n" for term in fluent_terms(task) if not term.startswith("fluent("))
+    return "".join([_words(task), *always, *hidden, "observed.\n"])
+
+
+def without_banned(task: Task, rules: UserRules) -> Task:
+    """Banned actions leave the task, so that proofs of unsolvability and bounds profit from it."""
+    if not rules.bans:
+        return task
+    control = clingo.Control(["--warn=none"])
+    control.add("\n".join([_NAMES, _words(task), *rules.constants, *rules.bans]))
+    control.ground()
+    atoms = control.symbolic_atoms.by_signature("banned", 1)
+    words = ([word.string for word in atom.symbol.arguments[0].arguments] for atom in atoms)
+    banned = {atom_text(name, arguments) for name, *arguments in words}
+    operators = np.ones(len(task.owner), dtype=bool)
+    operators[: len(task.actions)] = [action not in banned for action in task.actions]
+    return restrict(task, np.ones(len(task.fluents), dtype=bool), operators)

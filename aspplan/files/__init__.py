@@ -1,0 +1,1 @@
+"""Decode input files, write output files, and quote names for logic programs."""

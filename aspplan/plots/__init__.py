@@ -1,0 +1,1 @@
+"""Pictures, drawn from plain data. They need the extra `plot`."""

@@ -1,0 +1,153 @@
+"""The stages from PDDL text to a problem that is ready for search, each computed once."""
+
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from aspplan.analysis.mutexes import Mutexes, find_mutexes
+from aspplan.analysis.relevance import relevant_parts
+from aspplan.analysis.simplify import restrict, simplify
+from aspplan.cover.model import Cover
+from aspplan.cover.schemes import build_cover
+from aspplan.errors import UnsupportedError
+from aspplan.files.source import Source
+from aspplan.graph import MAX_VERTICES, Graph
+from aspplan.options import Options
+from aspplan.pddl.grounding import ground
+from aspplan.pddl.lifted import LiftedTask
+from aspplan.pddl.reader import read_task
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Problem, check_goal_mutexes, check_goal_reachable
+from aspplan.task import Task
+
+Value = TypeVar("Value")
+
+# Budgets that keep analysis from costing a search more than it saves. They are counts rather than
+# seconds, so that every run gives the same plan.
+_MUTEX_WORK = 3 * 10**9
+_COVER_ROUNDS = 3_000
+_COVER_WORK = 10**7  # rounds times vertices
+
+
+class Stages:
+    def __init__(self, sources: list[Source], monitor: Monitor | None = None) -> None:
+        self.sources = sources
+        self.monitor = monitor or Monitor()
+        self.computed: dict[Hashable, Any] = {}
+
+    def _once(self, key: Hashable, phase: str, compute: Callable[[], Value]) -> Value:
+        if key not in self.computed:
+            self.monitor.begin(phase)
+            self.computed[key] = compute()
+            self.monitor.computed(key, self.computed[key])
+        value: Value = self.computed[key]
+        return value
+
+    @cached_property
+    def lifted(self) -> LiftedTask:
+        self.monitor.begin("reading")
+        lifted = read_task(self.sources)
+        self.monitor.warn(*lifted.warnings)
+        return lifted
+
+    def task(self, keep_irrelevant: bool = True) -> Task:
+        lifted = self.lifted
+        task = self._once("task", "grounding", lambda: simplify(ground(lifted)))
+        self.monitor.warn(*task.warnings)
+        if keep_irrelevant:
+            return task
+        return self._once("relevant task", "pruning", lambda: restrict(task, *relevant_parts(task)))
+
+    def _mutexes(self, keep_irrelevant: bool, work_limit: float = math.inf) -> Mutexes | None:
+        task = self.task(keep_irrelevant)
+        key = ("mutexes", keep_irrelevant)
+        if self.computed.get(key) is None and work_limit == math.inf:  # given up under a budget
+            self.computed.pop(key, None)
+        mutexes = self._once(key, "mutexes", lambda: _mutexes_within(task, work_limit))
+        return mutexes if mutexes and mutexes.work <= work_limit else None
+
+    def mutex_graph(self, keep_irrelevant: bool) -> Graph:
+        count = len(self.task(keep_irrelevant).fluents)
+        if count > MAX_VERTICES:
+            raise UnsupportedError(
+                f"{count} fluents are over the limit of {MAX_VERTICES} for a graph"
+            )
+        mutexes = self._mutexes(keep_irrelevant)
+        assert mutexes
+        reachable = np.flatnonzero(mutexes.reachable & ~self.task(keep_irrelevant).is_derived)
+        key = ("graph", keep_irrelevant)
+        return self._once(key, "mutexes", lambda: mutexes.graph.induced(reachable))
+
+    def cover(self, scheme: str, coverage: float, keep_irrelevant: bool) -> Cover:
+        graph = self.mutex_graph(keep_irrelevant)
+        return self._once(
+            ("cover", scheme, coverage, keep_irrelevant),
+            "cover",
+            lambda: build_cover(graph, scheme, coverage, progress=self.monitor.covering),
+        )
+
+    def problem(self, options: Options) -> Problem:
+        """Raises `Unsolvable` where analysis alone proves it."""
+        if not options.constraints:
+            task = self.task(keep_irrelevant=False)
+            check_goal_reachable(task)
+            mutexes = self._mutexes(keep_irrelevant=False, work_limit=_MUTEX_WORK)
+            key = ("problem", options.mutex, options.coverage)
+            problem = self._once(key, "pruning", lambda: self._covered(task, mutexes, options))
+        else:
+            # Imported here, as clingo's syntax trees would slow the start of every run.
+            from aspplan.asp.rules.user_rules import read_rules
+            from aspplan.asp.rules.vocabulary import user_program, without_banned
+
+            # The user's rules may call for actions that the goal does not, so all of them stay.
+            rules = read_rules(options.constraints, self.lifted)
+            task = without_banned(self.task(), rules)
+            check_goal_reachable(task)
+            self.monitor.begin("mutexes")
+            problem = self._covered(task, _mutexes_within(task, _MUTEX_WORK), options)
+            problem = replace(problem, user_program=user_program(self.task(), self.lifted, rules))
+        self.monitor.record(task=problem.task.sizes())
+        if problem.cover:
+            self.monitor.record(graph=problem.cover.sizes())
+        else:
+            self.monitor.record(graph={"skipped": True})
+            self.monitor.warn(
+                f"mutex analysis was skipped: too large at {len(task.fluents)} fluents"
+            )
+        return problem
+
+    def _covered(self, task: Task, mutexes: Mutexes | None, options: Options) -> Problem:
+        if mutexes is None:
+            return Problem(task, None, None)
+        check_goal_mutexes(task, mutexes)
+        task, graph = _pruned(task, mutexes, keep_irrelevant=bool(options.constraints))
+        self.monitor.begin("cover")
+        cover = build_cover(
+            graph,
+            options.mutex,
+            options.coverage,
+            local_search=False,
+            most_rounds=min(_COVER_ROUNDS, _COVER_WORK // max(1, len(graph.vertices))),
+            progress=self.monitor.covering,
+        )
+        return Problem(task, graph, cover)
+
+
+def _mutexes_within(task: Task, work_limit: float) -> Mutexes | None:
+    return find_mutexes(task, work_limit) if len(task.fluents) <= MAX_VERTICES else None
+
+
+def _pruned(task: Task, mutexes: Mutexes, keep_irrelevant: bool) -> tuple[Task, Graph]:
+    """Drop what the mutexes show to be out of reach, and what is then no longer relevant."""
+    if mutexes.applicable.all():
+        return task, mutexes.graph
+    smaller = restrict(task, np.ones(len(task.fluents), dtype=bool), mutexes.applicable)
+    kept = np.arange(len(task.fluents))
+    if not keep_irrelevant:
+        fluents, operators = relevant_parts(smaller)
+        smaller, kept = restrict(smaller, fluents, operators), kept[fluents]
+    return smaller, mutexes.graph.induced(kept)

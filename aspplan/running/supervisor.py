@@ -1,0 +1,187 @@
+"""Run a worker process under limits, and turn however it ends into a result."""
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Self
+
+from aspplan.errors import Error, InternalError
+from aspplan.options import Limits
+from aspplan.plan import Plan
+from aspplan.result import Result
+from aspplan.running.messages import OUT_OF_MEMORY_EXIT, Computed, Request
+from aspplan.solving.monitor import Progress
+
+_POLL_SECONDS = 0.02
+# Ctrl-C reaches the whole process group; the supervisor alone decides what it means.
+_BOOTSTRAP = """
+import gc, signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+gc.set_threshold(500_000)  # millions of small objects are made, and few are cyclic
+sys.path[:] = sys.argv[2:]
+from aspplan.running.worker import main
+main(int(sys.argv[1]))
+"""
+_STATUS_BY_EXIT = {
+    OUT_OF_MEMORY_EXIT: "memout",
+    -signal.SIGKILL: "memout",  # how the kernel and batch systems enforce memory limits
+    -signal.SIGTERM: "timeout",
+    -signal.SIGXCPU: "timeout",
+    -signal.SIGINT: "interrupted",
+}
+_CAUSES = {"timeout": "time ran out", "memout": "memory ran out", "interrupted": "interrupted"}
+
+
+class Run:
+    """A context manager: iterate over it for progress, then ask for `result()`.
+
+    Limits are enforced by a thread, so they hold while the caller is busy, too.
+    """
+
+    def __init__(self, request: Request, limits: Limits, started_at: float | None = None) -> None:
+        self._request = request
+        self._limits = limits
+        self._started_at = time.monotonic() if started_at is None else started_at
+        self._events: queue.SimpleQueue[Progress | None] = queue.SimpleQueue()
+        self._progress, self._progress_at = Progress(), self._started_at
+        self._outcome: Result | Error | None = None
+        self._stopped_as: str | None = None
+        self._stopped_at = 0.0
+        self._peak_bytes = 0
+
+    def __enter__(self) -> Self:
+        self._errors = tempfile.TemporaryFile()
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _BOOTSTRAP, str(os.getpid()), *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+        )
+        self._threads = [
+            threading.Thread(target=job, daemon=True) for job in (self._talk, self._watch)
+        ]
+        for thread in self._threads:
+            thread.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._errors.close()
+
+    def stop(self, status: str) -> None:
+        """End the run with this status, unless it has a plan. Safe to call in a signal handler."""
+        if self._stopped_as is None:
+            self._stopped_as, self._stopped_at = status, time.monotonic()
+        self._process.kill()
+
+    def __iter__(self) -> Iterator[Progress]:
+        while True:
+            # Waking up now and then lets signal handlers run, whichever thread got the signal.
+            with contextlib.suppress(queue.Empty):
+                if (progress := self._events.get(timeout=0.1)) is None:
+                    return
+                yield progress
+
+    def improvements(self) -> Iterator[Result]:
+        """The result so far, each time that its plans change."""
+        plans: tuple[Plan, ...] = ()
+        for progress in self:
+            if progress.result.plans != plans:
+                plans = progress.result.plans
+                yield progress.result
+
+    @property
+    def seconds_left(self) -> float | None:
+        seconds = self._limits.seconds
+        return seconds and max(0.0, seconds - (time.monotonic() - self._started_at))
+
+    def _talk(self) -> None:
+        requests, events = self._process.stdin, self._process.stdout
+        assert requests and events
+        try:
+            with contextlib.suppress(OSError), requests:
+                # A copy, as another thread's run may add to the stages meanwhile.
+                known = self._request.computed
+                pickle.dump(replace(self._request, computed=known and dict(known)), requests)
+            with contextlib.suppress(EOFError, pickle.UnpicklingError), events:
+                while self._outcome is None:
+                    self._receive(pickle.load(events))
+        finally:
+            self._events.put(None)
+
+    def _receive(self, event: Progress | Computed | Result | Error) -> None:
+        if isinstance(event, Progress):
+            self._progress, self._progress_at = event, time.monotonic()
+            self._events.put(event)
+        elif isinstance(event, Computed):
+            assert self._request.computed is not None
+            self._request.computed.setdefault(event.key, event.value)
+        else:
+            self._outcome = event
+
+    def _watch(self) -> None:
+        import psutil  # slow to import, so only once the worker is under way
+
+        seconds, megabytes = self._limits.seconds, self._limits.megabytes
+        process = None
+        while self._process.returncode is None and self._outcome is None:
+            with contextlib.suppress(psutil.Error):
+                process = process or psutil.Process(self._process.pid)
+                self._peak_bytes = max(self._peak_bytes, process.memory_info().rss)
+            if megabytes and self._peak_bytes > megabytes * 2**20:
+                return self.stop("memout")
+            if seconds and time.monotonic() - self._started_at >= seconds:
+                return self.stop("timeout")
+            time.sleep(_POLL_SECONDS)
+
+    def result(self) -> Result:
+        """The outcome, once the iteration has ended or the run was stopped."""
+        self._threads[0].join()
+        if isinstance(self._outcome, Error):
+            raise self._outcome
+        result = self._outcome or self._cut_short()
+        seconds = result.stats.get("seconds", {}) | {
+            "total": round(time.monotonic() - self._started_at, 3)
+        }
+        peak = round(self._peak_bytes / 2**20, 1)
+        return replace(result, stats=result.stats | {"seconds": seconds, "peak_memory_mb": peak})
+
+    def _cut_short(self) -> Result:
+        phase, detail, result = self._progress.phase, self._progress.detail, self._progress.result
+        status = self._stopped_as or self._status_of_exit()
+        seconds = dict(result.stats.get("seconds", {}))
+        spent = (self._stopped_at or time.monotonic()) - self._progress_at
+        seconds[phase] = round(seconds.get(phase, 0) + max(0, spent), 3)
+        message = f"{_CAUSES[status]} during {phase}" + (f" ({detail})" if detail else "")
+        if result.plan:
+            status, message = "solved", f"{message}; this is the best found until then"
+        elif status != "interrupted":
+            message += f"; raise the {'time' if status == 'timeout' else 'memory'} limit"
+            if self._request.options.mode == "steps":
+                message += ", or try --mode fast, which drops the proof of fewest steps"
+        stats = result.stats | {"seconds": seconds}
+        return replace(result, status=status, message=message, stats=stats)
+
+    def _status_of_exit(self) -> str:
+        code = self._process.wait()
+        self._errors.seek(0)
+        complaint = self._errors.read().decode(errors="replace").strip()
+        if any(sign in complaint for sign in ("bad_alloc", "MemoryError", "allocat")):
+            return "memout"
+        if "KeyboardInterrupt" in complaint:
+            return "interrupted"
+        if code not in _STATUS_BY_EXIT:
+            last_line = complaint.rpartition("\n")[2]
+            raise InternalError(f"the solver process ended with code {code}: {last_line}")
+        return _STATUS_BY_EXIT[code]

@@ -1,0 +1,48 @@
+"""The process that does the work. Grounding cannot be cancelled, but a process can be killed.
+
+It reads one pickled `Request` from standard input, and writes pickled events to standard output.
+"""
+
+import os
+import pickle
+import sys
+import threading
+import time
+import traceback
+
+from aspplan.errors import Error, InternalError
+from aspplan.running.answer import answer
+from aspplan.running.messages import OUT_OF_MEMORY_EXIT, Computed, Request
+from aspplan.solving.monitor import Monitor
+
+
+def main(parent: int) -> None:
+    threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
+    channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not corrupt events
+
+    def send(event: object) -> None:
+        channel.write(pickle.dumps(event))
+        channel.flush()
+
+    try:
+        request: Request = pickle.load(sys.stdin.buffer)
+        monitor = Monitor(send)
+        if request.computed is not None:
+            monitor.computed = lambda key, value: send(Computed(key, value))
+        send(answer(request, monitor))
+    except MemoryError:
+        os._exit(OUT_OF_MEMORY_EXIT)
+    except Error as error:
+        send(error)
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"{os.path.basename(place.filename)}:{place.lineno}"
+        send(InternalError(f"internal error, please report it: {error!r} at {where}"))
+    os._exit(0)  # freeing a large program takes seconds
+
+
+def _die_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.1)
+    os._exit(1)

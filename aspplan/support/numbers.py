@@ -1,0 +1,17 @@
+"""Exact numbers in the forms that users see."""
+
+from fractions import Fraction
+
+
+def as_number(value: Fraction | int) -> int | float:
+    """An `int` where the value is whole, else the nearest `float`."""
+    return int(value) if value.denominator == 1 else float(value)
+
+
+def as_decimal(value: Fraction) -> str:
+    """Every digit of a sum of decimal numbers."""
+    places = value.denominator.bit_length()
+    if 10**places % value.denominator:  # a cost with a division can have no end of digits
+        return repr(float(value))
+    whole, part = divmod(int(value * 10**places), 10**places)
+    return f"{whole}.{part:0{places}}".rstrip("0").rstrip(".")
