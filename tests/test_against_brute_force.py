@@ -62,11 +62,11 @@ def test_adl_makespan_is_the_same_under_every_encoding_and_scheme(task, encoding
         assert solved(task, encoding=encoding, mutex=mutex).plan.makespan == plan.makespan
 
 
-@pytest.mark.parametrize("share", [0, 10**9], ids=["horizons", "stages"])
+@pytest.mark.parametrize("share", [1e-9, 1e9], ids=["horizons", "stages"])
 @given(task=any_tasks)
 def test_fast_plans_are_valid_and_have_no_spare_action(share, task):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(any_plan, "_STAGED_SHARE", share if task.cheapest() is not None else 1)
+        patch.setattr(any_plan, "_GOAL_BY_GOAL_WEIGHT", share if task.cheapest() is not None else 1)
         actions = list(solved(task, mode="fast").plan or ())
     assert not any(task.is_plan(actions[:at] + actions[at + 1 :]) for at in range(len(actions)))
 

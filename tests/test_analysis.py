@@ -124,7 +124,7 @@ def test_symmetries_are_found_and_keep_the_optimum():
 def test_landmarks_count_only_what_cannot_share_a_step():
     def bound(*texts):
         problem = Stages(sources(*texts)).problem(Options())
-        return len(exclusive_landmarks(problem.task, problem.graph, 10**7))
+        return len(exclusive_landmarks(problem.task, problem.graph))
 
     assert 6 <= bound(porter(6, ["only"])) <= 23
     assert bound(*COURIER) <= solve(*COURIER, encoding="aspplan").plan.makespan == 5

@@ -35,7 +35,7 @@ class Executor:
     def __init__(self, task: Task) -> None:
         self._task = task
         self._operators: dict[int, Operator] = {}
-        self.work = 0  # operators tested, for budgets
+        self.tests = 0  # of operators, for budgets
         self._exact = self.state_of(task.needs_exact_value)
         self._derived = self.state_of(task.is_derived)
         self._goal = Operator(*_masks(task.goal.tolist()), 0, 0, ())
@@ -66,7 +66,7 @@ class Executor:
         """The state after a step of applicable actions; None if it depends on their order."""
         added = deleted = 0
         for _, _, add, delete, effects in step:
-            self.work += 1 + len(effects)
+            self.tests += 1 + len(effects)
             for effect in effects:
                 if effect.applies(state):
                     add |= effect.add
@@ -102,6 +102,6 @@ class Executor:
                         state |= axiom.add
                     else:
                         rest.append(axiom)
-                self.work += len(waiting)
+                self.tests += len(waiting)
                 waiting = rest
         return state

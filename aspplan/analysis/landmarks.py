@@ -11,7 +11,8 @@ from aspplan.task import Task
 
 _UNREACHED = 2**61
 _MOST_COMPARED = 1_000  # finding those that exclude each other is cubic
-_CALL_WORK = 3_000  # the overhead of one round of numpy calls, in table entries
+_MOST_VISITS = 10**8  # to table entries; more would delay the search for little gain
+_VISITS_PER_CALL = 3_000  # the overhead of one round of numpy calls
 
 
 @dataclass(frozen=True)
@@ -20,18 +21,18 @@ class Landmark:
     cost: int  # its share; the shares of the landmarks of one action sum to at most its cost
 
 
-def find_landmarks(task: Task, costs: Ints, work_limit: int) -> list[Landmark]:
+def find_landmarks(task: Task, costs: Ints, most_visits: int = _MOST_VISITS) -> list[Landmark]:
     """The better of LM-cut alone and LM-cut after the achievers of necessary fluents.
 
-    Stopping at the work limit loses landmarks, but those found stay true.
+    Stopping at the limit on visits loses landmarks, but those found stay true.
     """
     relaxed = _Relaxed(task)
     results = []
     for first_cuts in (relaxed.achievers_of_necessary_fluents(), []):
-        relaxed.work = 0
+        relaxed.visits = 0
         remaining = np.append(costs, 0)
         landmarks = []
-        while relaxed.work < work_limit / 2:
+        while relaxed.visits < most_visits / 2:
             cut = first_cuts.pop() if first_cuts else relaxed.cut(remaining)
             if not len(cut):
                 break
@@ -62,7 +63,7 @@ class _Relaxed:
         adders = np.append(task.owner[add.row_of], count)
         self._add = Rows.from_pairs(count + 1, adders, np.append(add.values, self._goal))
         self._initial = np.append(task.initial, [True, False])
-        self.work = 0
+        self.visits = 0
 
     def achievers_of_necessary_fluents(self) -> list[Ints]:
         """A goal is necessary, and so is what all achievers of a necessary fluent need.
@@ -96,7 +97,7 @@ class _Relaxed:
         """The h-max value of each fluent, and of each action's preconditions."""
         value = np.where(self._initial, 0, _UNREACHED)
         while True:
-            self.work += len(self._pre.values) + len(self._add.values) + _CALL_WORK
+            self.visits += len(self._pre.values) + len(self._add.values) + _VISITS_PER_CALL
             needed = np.maximum.reduceat(value[self._pre.values], self._pre.starts[:-1])
             lower = value.copy()
             np.minimum.at(lower, self._add.values, (needed + costs)[self._add.row_of])
@@ -107,14 +108,14 @@ class _Relaxed:
     def _closure(self, start: Flags, source: Ints, target: Ints) -> Flags:
         reached = start.copy()
         while len(fresh := target[reached[source] & ~reached[target]]):
-            self.work += len(source) + _CALL_WORK
+            self.visits += len(source) + _VISITS_PER_CALL
             reached[fresh] = True
         return reached
 
 
-def exclusive_landmarks(task: Task, mutexes: Graph, work_limit: int) -> list[Landmark]:
+def exclusive_landmarks(task: Task, mutexes: Graph) -> list[Landmark]:
     """Disjoint landmarks of which no two can be served in one step."""
-    landmarks = find_landmarks(task, np.ones(len(task.actions), dtype=np.int64), work_limit)
+    landmarks = find_landmarks(task, np.ones(len(task.actions), dtype=np.int64), _MOST_VISITS // 2)
     del landmarks[_MOST_COMPARED:]
     if not landmarks:
         return []

@@ -20,7 +20,7 @@ from aspplan.graph import Graph
 from aspplan.task import Task
 
 _BATCH_WORDS = 2**16
-_CALL_WORK = 20_000  # the overhead of a dozen numpy calls, in operations on words
+_OPERATIONS_PER_CALL = 20_000  # the overhead of a dozen numpy calls, in operations on words
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,14 @@ class Mutexes:
     graph: Graph  # on all the task's fluents; edges join reachable ones only
     reachable: Flags  # fluents
     applicable: Flags  # operators
-    work: int
+    operations: int  # on words, to find them
 
 
-def find_mutexes(task: Task, work_limit: float = float("inf")) -> Mutexes | None:
+def find_mutexes(task: Task, most_operations: float = float("inf")) -> Mutexes | None:
     """The mutexes, or None if finding them takes more operations on words than the limit."""
     fixpoint = _Fixpoint(task)
     while fixpoint.sweep():
-        if fixpoint.work > work_limit:
+        if fixpoint.operations > most_operations:
             return None
     count = len(task.fluents)
     reached = fixpoint.reached[:count]
@@ -43,7 +43,9 @@ def find_mutexes(task: Task, work_limit: float = float("inf")) -> Mutexes | None
     apart &= bitsets.pack(reached)
     apart[~reached] = 0
     applicable = fixpoint.applied | task.is_axiom
-    return Mutexes(Graph(task.fluents, apart), reached | task.is_derived, applicable, fixpoint.work)
+    return Mutexes(
+        Graph(task.fluents, apart), reached | task.is_derived, applicable, fixpoint.operations
+    )
 
 
 class _Batch:
@@ -105,7 +107,7 @@ class _Fixpoint:
         self.applied = np.zeros(len(task.owner), dtype=bool)
         self.reached = np.zeros(count, dtype=bool)
         self.together = bitsets.empty(64 * bitsets.words_for(count), count)
-        self.work = 0
+        self.operations = 0
         initial = np.append(task.initial, True)
         self.together[:count][initial] = bitsets.pack(initial)
         self._reach(np.flatnonzero(initial))
@@ -141,7 +143,7 @@ class _Fixpoint:
 
     def _compatible(self, needs: Ints) -> Bits:
         """For each column of preconditions, the fluents that pair with all of them."""
-        self.work += needs.size * self.together.shape[1] + _CALL_WORK
+        self.operations += needs.size * self.together.shape[1] + _OPERATIONS_PER_CALL
         compatible: Bits = np.bitwise_and.reduce(self.together.take(needs, axis=0), axis=0)
         return compatible
 
@@ -152,7 +154,7 @@ class _Fixpoint:
         stale = self._changed_at[pre.values] >= self._tried_at[candidates][pre.row_of]
         self._clock += 1
         self._tried_at[candidates] = self._clock
-        self.work += 10 * len(pre.values) + len(self.applied) + 10 * _CALL_WORK
+        self.operations += 10 * len(pre.values) + len(self.applied) + 10 * _OPERATIONS_PER_CALL
         found = [candidates[:0]]
         for chunk in self._chunks(candidates[distinct(pre.row_of[stale])]):
             needs = _padded(self._pre.take(chunk))
@@ -180,7 +182,7 @@ class _Fixpoint:
         partners |= old
         self.together[fluents] = partners
         self._changed_at[fluents[(partners != old).any(axis=1)]] = self._clock
-        self.work += 5 * partners.size + _CALL_WORK
+        self.operations += 5 * partners.size + _OPERATIONS_PER_CALL
         # The column of a new fluent cannot wait: the next operators need it to apply at all.
         if len(fresh := fluents[~self.reached[fluents]]):
             for fluent in fresh.tolist():
@@ -197,4 +199,4 @@ class _Fixpoint:
         self._changed_at[changed[: len(self.reached)]] = self._clock
         self._mirrored[:] = 0
         self._clock += 1
-        self.work += 20 * gained.size
+        self.operations += 20 * gained.size

@@ -15,7 +15,7 @@ from aspplan.arrays.rows import Flags, Ints, Rows, distinct, flags, ints
 from aspplan.task import Task
 
 _WORD = re.compile(r"[^\s()]+")
-_WORK_LIMIT = 500_000  # in table entries
+_MOST_VISITS = 500_000  # to table entries
 _ALL_PAIRS_UP_TO = 4  # in a larger class, only neighbours are paired
 
 
@@ -63,7 +63,7 @@ class _Names:
 
 def find_symmetries(task: Task, respect_costs: bool) -> Symmetries:
     """The initial state need not be symmetric: later states may be."""
-    if not task.is_strips or len(task.pre.values) > _WORK_LIMIT:
+    if not task.is_strips or len(task.pre.values) > _MOST_VISITS:
         return Symmetries([], Rows.from_lists([]), [])
     finder = _Finder(task, respect_costs)
     objects: list[str] = []
@@ -109,14 +109,14 @@ class _Finder:
         self._is_goal = flags(len(task.fluents), task.goal)
         self.fluents = _Names(task.fluents)
         self.actions = _Names(task.actions)
-        self._work = 0
+        self._visits = 0
 
     def classes(self) -> list[list[str]]:
         alike: defaultdict[object, list[list[str]]] = defaultdict(list)
         for name in sorted(self.actions.mentioning):
             candidates = alike[self._signature(name)]
             for members in candidates:
-                if self._work > _WORK_LIMIT:
+                if self._visits > _MOST_VISITS:
                     break
                 if self._are_interchangeable(members[0], name):
                     members.append(name)
@@ -139,7 +139,7 @@ class _Finder:
 
     def _are_interchangeable(self, first: str, second: str) -> bool:
         task = self._task
-        self._work += 20 + len(self.fluents.mentioning[first]) + len(task.fluents) // 20
+        self._visits += 20 + len(self.fluents.mentioning[first]) + len(task.fluents) // 20
         fluents = self.fluents.exchange(first, second)
         if fluents is None or (self._is_goal[fluents] != self._is_goal).any():
             return False
@@ -150,7 +150,7 @@ class _Finder:
         touching = (task.needed_by.take(moved), task.made_by.take(moved), task.made_by.take(~moved))
         renamed = np.flatnonzero(actions != np.arange(len(actions)))
         affected = distinct(np.concatenate([renamed, *(rows.values for rows in touching)]))
-        self._work += 200 + 2 * len(affected)
+        self._visits += 200 + 2 * len(affected)
         for table in (task.pre, task.add, task.delete):
             own, images = table.take(affected).mapped(fluents), table.take(actions[affected])
             if len(own.values) != len(images.values) or not own.shared_with(images).all():

@@ -11,11 +11,11 @@ from aspplan.errors import InternalError
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.work import Work
 
-# Work is estimated from counts, in rough microseconds, so that every run takes the same path.
-_WORK_PER_FACT_CHARACTER = 0.4
-_WORK_PER_RULE = 4.0
-_WORK_PER_CALL = 500
+_WORK_PER_FACT_CHARACTER: Work = 0.4
+_WORK_PER_RULE: Work = 4
+_WORK_PER_CALL: Work = 500
 
 
 @dataclass(frozen=True)
@@ -139,5 +139,5 @@ class Controller:
         self._monitor.count(conflicts=int(solvers["conflicts"]))
 
     @property
-    def work_per_conflict(self) -> float:
+    def work_per_conflict(self) -> Work:
         return float(20 + self.size**0.7 / 10)

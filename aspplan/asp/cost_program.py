@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import clingo
 import numpy as np
 
-from aspplan.analysis.landmarks import exclusive_parts, find_landmarks
+from aspplan.analysis.landmarks import exclusive_parts
 from aspplan.analysis.symmetry import find_symmetries
 from aspplan.arrays.rows import Rows, flags, ints
 from aspplan.asp import programs
@@ -16,10 +16,10 @@ from aspplan.errors import UnsupportedError
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.work import Work
 from aspplan.task import Task, by_literal
 
 MAX_COST = 10**9  # clingo's weights have 32 bits; its sums have 64
-_LANDMARK_WORK = 10**8
 _CORES = "usc,k,4,disjoint,stratify"
 _DESCENT = "bb,dec"
 
@@ -43,10 +43,9 @@ class Outcome:
 class CostProgram:
     def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
         self.problem = problem
-        self._options = options
+        self.options = options
         self._monitor = monitor
-        self._landmarks = find_landmarks(problem.task, ints(problem.task.costs), _LANDMARK_WORK)
-        self.base_cost = sum(landmark.cost for landmark in self._landmarks)
+        self._landmarks = problem.cost_landmarks
         self._shared = ""
 
     def solver(self, with_suffix: bool) -> "Minimiser":
@@ -54,7 +53,7 @@ class CostProgram:
         self._shared = self._shared or self._shared_text()
         text = self._shared + programs.rules(["relaxed_suffix"] if with_suffix else [])
         arguments = ["--models=0", "--opt-usc-shrink=bin"]
-        controller = Controller(self.problem, text, self._options, self._monitor, arguments)
+        controller = Controller(self.problem, text, self.options, self._monitor, arguments)
         return Minimiser(self, controller, with_suffix)
 
     def _shared_text(self) -> str:
@@ -98,14 +97,14 @@ def _progress_facts(problem: Problem) -> str:
 
 class Minimiser:
     def __init__(self, program: CostProgram, controller: Controller, with_suffix: bool) -> None:
-        self._base_cost = program.base_cost
+        self._base_cost = program.problem.landmark_bound
         self._controller = controller
         self._with_suffix = with_suffix
         # Costs alone end a prefix that goes round in circles, unless some actions are free.
         self._may_idle = with_suffix and 0 in program.problem.task.costs
 
     @property
-    def work(self) -> float:
+    def work(self) -> Work:
         return self._controller.work
 
     def minimise(self, horizon: int, upper: int, conflicts: int, by_cores: bool = True) -> Outcome:

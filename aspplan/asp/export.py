@@ -6,7 +6,7 @@ It is single-shot, since not every clingo has the incremental mode built in.
 import re
 
 from aspplan.asp.facts import Facts
-from aspplan.modes.fewest_steps import steps_program
+from aspplan.asp.makespan import steps_program
 from aspplan.solving.problem import Problem
 
 _HEADER = """\

@@ -18,15 +18,18 @@ from aspplan.arrays.rows import ints
 from aspplan.asp.horizons import Horizons
 from aspplan.asp.subproblems import subproblem
 from aspplan.options import Options
+from aspplan.solving.engine import Board, Turns
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem
-from aspplan.solving.shortening import without_redundant
+from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.scheduler import attempt
+from aspplan.solving.shortening import tidy_sequence, without_redundant
+from aspplan.solving.work import MILLISECOND, Work
 from aspplan.task import by_literal
 
-_FIRST_BUDGET = 100_000
+_FIRST_BUDGET = 100 * MILLISECOND  # of a stage; it doubles with each level
 _REACH = 8  # the size of relaxed plan that one stage takes on at first
 _WIDEST = 3  # the level from which a stage may use every action
-_GOALS_COMPARED = 8
+_GOALS_COMPARED = 8  # by the size of their relaxed plans; the rest by their layers
 # Doublings of the effort that a state gets, for each goal and each relaxed action less to go.
 _GOAL_WEIGHT = 2.0
 _ACTION_WEIGHT = 0.3
@@ -34,35 +37,33 @@ _ACTION_WEIGHT = 0.3
 
 @dataclass
 class _Node:
+    """A state that a stage has reached, and what is left to do from it."""
+
     state: int
     actions: list[int]  # from the initial state
     settled: list[int]  # the goals to keep
     ready: list[int]  # the goals to try next, nearest first
     distance: float
-    work: float = 0.0
+    work: Work = 0
 
 
-class Staged:
+class GoalByGoal:
+    """An engine for any plan that is often quick, but can fail. A turn tries one stage."""
+
     def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
         self._problem = problem
         self._options = replace(options, threads=1)
         self._monitor = monitor
         self._seen: set[int] = set()
         self._scan_work = 1_000 + problem.entries / 40
-        self.actions: list[int] | None = None
-        self.gave_up = False
-        self.work = 0.0
-        self._turns = self._search()
+        self._work: Work = 0
 
     @cached_property
     def _order(self) -> list[tuple[int, list[int]]]:
+        """Each goal, with those to reach before it."""
         return goal_order(self._problem.task, self._problem.graph)
 
-    def advance(self) -> None:
-        """Try one stage."""
-        self.gave_up = not next(self._turns, False)
-
-    def _search(self) -> Iterator[bool]:
+    def turns(self, board: Board) -> Turns:
         executor = self._problem.executor
         queue: list[tuple[float, int, _Node, Iterator[_Node | None]]] = []
         tickets = count()
@@ -73,27 +74,28 @@ class Staged:
 
         if root := self._node(executor.initial, []):
             push(root, self._attempts(root))
-        while queue:
+        while queue and board.plan is None:
             _, _, node, attempts = heapq.heappop(queue)
             if executor.is_goal(node.state):
-                self.actions = node.actions
-                yield True
-            before = self.work
+                self._monitor.begin("shortening")
+                board.offer(tidy_sequence(self._problem, node.actions))
+                return
+            before = self._work
             for child in attempts:
-                node.work += self.work - before
+                node.work += self._work - before
                 push(node, attempts)
                 if child:
                     push(child, self._attempts(child))
                 break
-            yield True
+            yield self._work
 
     def _graph(self, state: int) -> RelaxedPlans:
-        self.work += 2 * self._scan_work
+        self._work += 2 * self._scan_work
         task = self._problem.task
         return RelaxedPlans(task, first_layers(task, self._problem.executor.flags_of(state)))
 
     def _node(self, state: int, actions: list[int]) -> _Node | None:
-        """None for a state that was seen before, or is a dead end even without deletes."""
+        """The node of a state; None if it was seen before, or is a dead end without deletes."""
         if state in self._seen:
             return None
         self._seen.add(state)
@@ -138,6 +140,7 @@ class Staged:
                     yield self._node(state, node.actions + actions)
 
     def _stage(self, node: _Node, graph: RelaxedPlans, target: int, level: int) -> list[int] | None:
+        """The actions that reach one more literal and keep the settled goals, if found soon."""
         problem, task = self._problem, self._problem.task
         state = problem.executor.flags_of(node.state)
         goal = ints([*node.settled, target])
@@ -145,19 +148,18 @@ class Staged:
         allowed = (
             actions_around(task, state, operators, level) if level < _WIDEST else task.is_action
         )
-        self.work += 4 * self._scan_work
+        self._work += 4 * self._scan_work
         if (cut := subproblem(problem, state, goal, allowed)) is None:
             return None
         smaller, numbers = cut
         label = f"goal {len(node.settled) + 1} of {len(task.goal)}, "
         longest = round((1 + level / 2) * (len(operators) + 2))
-        search = Horizons(smaller, self._options, self._monitor, label, longest)
+
+        def needed(steps: Steps) -> Steps:
+            return without_redundant(smaller, [[each] for each in chain.from_iterable(steps)])
+
+        search = Horizons(smaller, self._options, self._monitor, needed, longest, label)
         budget = _FIRST_BUDGET * 2**level + 300 * len(smaller.task.pre.values)
-        while search.steps is None and search.work < budget and not search.gave_up:
-            search.advance()
-        search.close()
-        self.work += search.work
-        if search.steps is None:
-            return None
-        needed = without_redundant(smaller, [[each] for each in chain.from_iterable(search.steps)])
-        return [int(numbers[action]) for step in needed for action in step]
+        steps = attempt(search, budget)
+        self._work += search.work
+        return None if steps is None else [int(numbers[each]) for step in steps for each in step]

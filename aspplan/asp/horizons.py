@@ -1,7 +1,7 @@
 """Look for any plan, at several horizons in turn that share one solver."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable
 from itertools import count
 
 import numpy as np
@@ -11,44 +11,80 @@ from aspplan.asp.controller import Controller
 from aspplan.asp.exists_step import chain_facts, execution_ranks
 from aspplan.asp.facts import Facts
 from aspplan.options import Options
+from aspplan.solving.engine import Board, Turns
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem, StepLimit, Steps
+from aspplan.solving.work import Work
 
-_GROWTH = 1.4
+_GROWTH = 1.4  # from one horizon to the next
 _CONFLICTS = 200  # for each turn; it grows slowly, so that every horizon is decided in the end
-_SEARCH_PER_NEW_RULE = 6  # work that the open horizons get before a longer one is grounded
+_SET_UP_PER_ENTRY: Work = 15
+_SEARCH_PER_NEW_RULE: Work = 6  # what the open horizons get before a longer one is grounded
 _MOST_RULES = 3_000_000  # keeps memory near one gigabyte, unless all shorter horizons fail
 
 
 class Horizons:
-    """Under a step limit, steps mean what they mean in a plan; else they are exists-steps."""
+    """A complete engine for any plan. A turn grounds a layer, or searches one horizon for a while.
+
+    Under `--max-steps`, steps mean what they mean in a plan; else they are exists-steps. `finish`
+    turns a model, its actions in an order that executes, into the plan to offer. Where `longest`
+    steps are too few, it raises `StepLimit`.
+    """
 
     def __init__(
         self,
         problem: Problem,
         options: Options,
         monitor: Monitor,
+        finish: Callable[[Steps], Steps],
+        longest: int | None,
         label: str = "",
-        longest: int | None = None,
     ) -> None:
         self._problem = problem
         self._options = options
         self._monitor = monitor
+        self._finish = finish
         self._label = label
-        self.steps: Steps | None = None  # the actions of each in an order that executes
-        self.horizon = 0
         self._longest = longest
-        self.gave_up = False  # no plan has `longest` steps or fewer
-        self.work = 0.0
-        self._turns = self._search()
+        self.work: Work = 0
 
-    def advance(self) -> None:
-        """Take one turn: ground a layer, or search one horizon under a conflict budget."""
-        self.work = max(self.work, next(self._turns))
+    def turns(self, board: Board) -> Turns:
+        self.work = _SET_UP_PER_ENTRY * self._problem.entries
+        yield self.work
+        controller, ranks = self._start()
+        last = math.inf if self._longest is None else self._longest
+        open_horizons: list[int] = []
+        following = self._problem.first_goal_layer
+        searched: Work = 0
+        for turn in count():
+            rules = controller.rules * following / max(1, controller.horizon)
+            price = _SEARCH_PER_NEW_RULE * (rules - controller.rules)
+            affordable = rules < _MOST_RULES and searched > price
+            if last not in open_horizons and (affordable or not open_horizons):
+                open_horizons.append(newest := int(min(following, last)))
+                following, searched = max(newest + 1, round(newest * _GROWTH)), 0
+                while controller.horizon < newest:
+                    controller.extend(controller.horizon + 1)
+                    yield self._account(controller)
+            for horizon in list(open_horizons):
+                before = controller.search_work
+                answer = controller.solve(horizon, _CONFLICTS * (1 + turn // 100))
+                searched += controller.search_work - before
+                self._account(controller)
+                if answer.steps is not None:
+                    steps = [sorted(step, key=ranks.__getitem__) for step in answer.steps]
+                    board.offer(self._finish(steps))
+                    return
+                if answer.exhausted:
+                    if horizon == last:
+                        raise StepLimit.at(horizon)
+                    open_horizons = [each for each in open_horizons if each > horizon]
+                    controller.retire(horizon)
+                yield self.work
 
-    def close(self) -> None:
-        """Free the solver now; the garbage collector cannot see how large it is."""
-        self._turns.close()
+    def _account(self, controller: Controller) -> Work:
+        self.work = max(self.work, controller.work)
+        return self.work
 
     def _start(self) -> tuple[Controller, list[int]]:
         """The controller, and the position of each action within a step."""
@@ -67,35 +103,3 @@ class Horizons:
         controller = Controller(problem, program, options, self._monitor, ["--heuristic=Domain"])
         controller.label = self._label
         return controller, ranks.tolist()
-
-    def _search(self) -> Generator[float, None, None]:
-        # The first turn only names the price of starting, so that cheaper searches go first.
-        yield 15.0 * self._problem.entries
-        controller, ranks = self._start()
-        last = math.inf if self._longest is None else self._longest
-        open_horizons: list[int] = []
-        following = self._problem.first_goal_layer
-        searched = 0.0
-        for turn in count():
-            rules = controller.rules * following / max(1, self.horizon)
-            price = _SEARCH_PER_NEW_RULE * (rules - controller.rules)
-            affordable = rules < _MOST_RULES and searched > price
-            if last not in open_horizons and (affordable or not open_horizons):
-                self.horizon = int(min(following, last))
-                following = max(self.horizon + 1, round(self.horizon * _GROWTH))
-                open_horizons.append(self.horizon)
-                searched = 0.0
-                while controller.horizon < self.horizon:
-                    controller.extend(controller.horizon + 1)
-                    yield controller.work
-            for horizon in list(open_horizons):
-                before = controller.search_work
-                answer = controller.solve(horizon, _CONFLICTS * (1 + turn // 100))
-                searched += controller.search_work - before
-                if answer.steps is not None:
-                    self.steps = [sorted(step, key=ranks.__getitem__) for step in answer.steps]
-                elif answer.exhausted:
-                    open_horizons = [each for each in open_horizons if each > horizon]
-                    self.gave_up = horizon == last
-                    controller.retire(horizon)
-                yield controller.work

@@ -8,26 +8,27 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, count
 
-from aspplan.analysis.landmarks import find_landmarks
 from aspplan.arrays.rows import ints
 from aspplan.asp import programs
 from aspplan.asp.controller import Controller
 from aspplan.asp.facts import Facts, facts
 from aspplan.options import Options
+from aspplan.solving.engine import Board, Turns
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Found, Problem, StepLimit, Steps
-from aspplan.solving.refuter import Refuter
+from aspplan.solving.problem import Problem, StepLimit, Steps
 from aspplan.solving.shortening import without_redundant
+from aspplan.solving.work import Work
 
-_LANDMARK_WORK = 10**8
 _SHORTENING_CONFLICTS = 2_000
 _EXTRA_STEPS = 4  # further plans may have twice the steps of the first, and this many more
 
 
 class WholePlans:
+    """The program for whole plans, and the questions that it answers."""
+
     def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
-        self._problem = problem
-        self._options = options
+        self.problem = problem
+        self.options = options
         self._monitor = monitor
         self._facts = Facts(problem, named=True)
         self._program = programs.forall_step(problem.task, "forward", self._facts)
@@ -36,73 +37,38 @@ class WholePlans:
             actions = self._facts.actions(ints(range(len(problem.task.actions))))
             self._program += facts("cost", actions, problem.task.costs)
 
-    def first(self) -> Iterator[Found]:
-        """A plan of fewest steps; in mode `cost`, cheaper ones until none can be."""
-        problem, options = self._problem, self._options
-        refuter, work = Refuter(problem), 0.0
-        for horizon in count(problem.first_goal_layer):
-            if options.max_steps is not None and horizon > options.max_steps:
-                raise StepLimit.at(options.max_steps)
-            if options.mode == "steps":
-                yield Found(lower_bound=horizon)
-            controller = self._controller(horizon)
-            if (steps := self._solve(controller)) is not None:
-                yield Found(steps, optimal=options.mode == "steps")
-                if options.mode == "cost":
-                    yield from self._cheaper(horizon, problem.cost_of(steps))
-                return
-            refuter.keep_up_with(work := work + controller.work)
-
-    def _cheaper(self, first_horizon: int, upper: int) -> Iterator[Found]:
-        """No step is empty, so a plan of n steps costs at least n times the cheapest action."""
-        task, limit = self._problem.task, self._options.max_steps
-        landmarks = find_landmarks(task, ints(task.costs), _LANDMARK_WORK)
-        lower = sum(landmark.cost for landmark in landmarks)
-        for horizon in count(first_horizon):
-            lower = min(upper, max(lower, horizon * min(task.costs, default=0)))
-            yield Found(lower_bound=lower, optimal=lower == upper)
-            if lower == upper:
-                return
-            if limit is not None and horizon > limit:
-                raise StepLimit.on_cost(limit)
-            controller = self._controller(horizon)
-            controller.ground(("charge", []))
-            while upper > lower and (steps := self._solve(controller, upper - 1)) is not None:
-                if self._problem.cost_of(steps) >= upper:  # nothing was left to minimise
-                    break
-                upper = self._problem.cost_of(steps)
-                yield Found(steps)
-
     def further(self, first: Steps) -> Iterator[Steps]:
         """Plans that each leave out something of every earlier one."""
-        plans, limit = [first], self._options.max_steps
+        plans, limit = [first], self.options.max_steps
         limit = 2 * len(first) + _EXTRA_STEPS if limit is None else limit
         # Only under the user's rules must a plan fill its horizon.
-        start = self._problem.first_goal_layer if self._problem.user_program else len(first)
+        start = self.problem.first_goal_layer if self.problem.user_program else len(first)
         for horizon in range(start, limit + 1):
-            controller, excluded = self._controller(horizon), 0
+            controller, excluded = self.controller(horizon), 0
             while True:
                 for number in range(excluded, excluded := len(plans)):
                     self._exclude(controller, number, plans[number])
-                if (steps := self._solve(controller)) is None:
+                if (steps := self.solve(controller)) is None:
                     break
                 plans.append(steps)
                 yield steps
         raise StepLimit(
-            f"found {len(plans)} of {self._options.plans} plans: every other plan of at most "
+            f"found {len(plans)} of {self.options.plans} plans: every other plan of at most "
             f"{limit} steps takes all the actions of one of these"
         )
 
-    def _controller(self, horizon: int) -> Controller:
+    def controller(self, horizon: int) -> Controller:
+        """A new solver for plans of this many steps."""
         self._monitor.begin("program")
         controller = Controller(
-            self._problem, self._program, self._options, self._monitor, ["--models=1"], self._facts
+            self.problem, self._program, self.options, self._monitor, ["--models=1"], self._facts
         )
         controller.extend(horizon)
         controller.ground(("user", [horizon]))
         return controller
 
     def _exclude(self, controller: Controller, number: int, steps: Steps) -> None:
+        """Make every model leave out something of an earlier plan."""
         times = Counter(chain.from_iterable(steps))
         took = facts(
             "took", [number] * len(times), self._facts.actions(ints(list(times))), times.values()
@@ -111,19 +77,20 @@ class WholePlans:
         controller.ground((f"took{number}", []))
         controller.ground(("differ", [number, controller.horizon]))
 
-    def _solve(self, controller: Controller, most_cost: int | None = None) -> Steps | None:
+    def solve(self, controller: Controller, most_cost: int | None = None) -> Steps | None:
+        """A plan without spare actions, or None if there is none within the cost."""
         mode = "ignore" if most_cost is None else f"enum,{most_cost}"
         controller.configure("solve", opt_mode=mode)
         steps = controller.solve(controller.horizon).steps
         if steps is None:
             return None
         self._monitor.begin("shortening")
-        if not self._problem.user_program:
-            return without_redundant(self._problem, steps)
+        if not self.problem.user_program:
+            return without_redundant(self.problem, steps)
         return self._shortened(controller, steps)
 
     def _shortened(self, controller: Controller, steps: Steps) -> Steps:
-        """The solver itself drops actions, as it alone knows what the user's rules demand."""
+        """The plan without the actions that the solver can spare; it alone knows the rules."""
         number_of = self._facts.action_numbers()
         literal_of = {}
         for atom in controller.control.symbolic_atoms.by_signature("happens", 2):
@@ -144,3 +111,49 @@ class WholePlans:
                 answer = controller.solve(len(steps), _SHORTENING_CONFLICTS, assumptions=absent)
                 steps = steps if answer.steps is None else answer.steps
         return steps
+
+
+class ShortestWholePlan:
+    """An engine for the fewest steps under the user's rules. A turn decides one horizon."""
+
+    def __init__(self, plans: WholePlans) -> None:
+        self._plans = plans
+
+    def turns(self, board: Board) -> Turns:
+        plans, limit = self._plans, self._plans.options.max_steps
+        work: Work = 0
+        for horizon in count(plans.problem.first_goal_layer):
+            if limit is not None and horizon > limit:
+                raise StepLimit.at(limit)
+            board.raise_bound(horizon)
+            yield work
+            controller = plans.controller(horizon)
+            if (steps := plans.solve(controller)) is not None:
+                board.offer(steps)
+                return
+            work += controller.work
+
+
+class CheaperWholePlans:
+    """An engine for the cheapest plan under the user's rules, from the shortest one's horizon."""
+
+    def __init__(self, plans: WholePlans, first_horizon: int) -> None:
+        self._plans = plans
+        self._first_horizon = first_horizon
+
+    def turns(self, board: Board) -> Turns:
+        plans, limit = self._plans, self._plans.options.max_steps
+        cheapest_step = min(plans.problem.task.costs, default=0)  # no step is empty
+        work: Work = 0
+        for horizon in count(self._first_horizon):
+            board.raise_bound(min(int(board.upper_bound), horizon * cheapest_step))
+            yield work
+            if limit is not None and horizon > limit:
+                raise StepLimit.on_cost(limit)
+            controller = plans.controller(horizon)
+            controller.ground(("charge", []))
+            while (steps := plans.solve(controller, int(board.upper_bound) - 1)) is not None:
+                if not board.offer(steps):  # nothing was left to minimise
+                    break
+                yield work + controller.work
+            work += controller.work

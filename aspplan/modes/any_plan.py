@@ -1,39 +1,36 @@
-"""Mode `fast`: stages and whole-task horizons take turns, until either has a plan."""
+"""Mode `fast`: any plan, as soon as possible."""
 
 from collections.abc import Iterator
-from itertools import chain
 
-from aspplan.asp.goal_by_goal import Staged
+from aspplan.asp.goal_by_goal import GoalByGoal
 from aspplan.asp.horizons import Horizons
+from aspplan.modes.refuting import refuter
 from aspplan.options import Options
+from aspplan.solving.engine import Board
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Found, Problem, StepLimit, Steps
-from aspplan.solving.refuter import Refuter
-from aspplan.solving.shortening import tidy_sequence, without_redundant
+from aspplan.solving.problem import Found, Problem, Steps
+from aspplan.solving.scheduler import Share, best_plan
+from aspplan.solving.shortening import tidied
 
-_STAGED_SHARE = 2  # of work, for each unit that the whole task gets
+_HORIZONS_WEIGHT = 1 / 3
+_GOAL_BY_GOAL_WEIGHT = 2 / 3
 
 
 def any_plan(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Found]:
-    yield Found(any_steps(problem, options, monitor))
+    yield Found(first_plan(problem, options, monitor))
 
 
-def any_steps(problem: Problem, options: Options, monitor: Monitor) -> Steps:
-    """Stages are quick but can fail, and know no step limit; the horizons are complete."""
-    whole = Horizons(problem, options, monitor, longest=options.max_steps)
-    staged = Staged(problem, options, monitor)
-    refuter = Refuter(problem)
-    while whole.steps is None and staged.actions is None:
-        refuter.keep_up_with(whole.work + staged.work)
-        if whole.gave_up:
-            raise StepLimit.at(whole.horizon)
-        stages_can_go_on = options.max_steps is None and not staged.gave_up
-        if stages_can_go_on and staged.work < _STAGED_SHARE * whole.work:
-            staged.advance()
-        else:
-            whole.advance()
-    whole.close()
-    monitor.begin("shortening")
-    if options.max_steps is not None:
-        return without_redundant(problem, whole.steps or [])
-    return tidy_sequence(problem, staged.actions or list(chain.from_iterable(whole.steps or [])))
+def first_plan(problem: Problem, options: Options, monitor: Monitor) -> Steps:
+    """The plan of whichever engine has one first. Only the horizons can keep a step limit."""
+
+    def finish(steps: Steps) -> Steps:
+        monitor.begin("shortening")
+        return tidied(problem, steps, options.max_steps)
+
+    shares = [
+        Share(Horizons(problem, options, monitor, finish, options.max_steps), _HORIZONS_WEIGHT),
+        refuter(problem),
+    ]
+    if options.max_steps is None:
+        shares.append(Share(GoalByGoal(problem, options, monitor), _GOAL_BY_GOAL_WEIGHT))
+    return best_plan(Board.for_any_plan(), shares)

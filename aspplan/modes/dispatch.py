@@ -1,4 +1,4 @@
-"""Choose the search that the options ask for."""
+"""Run the mode that the options ask for, then look for further plans."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -8,25 +8,23 @@ from aspplan.asp.whole_plans import WholePlans
 from aspplan.modes.any_plan import any_plan
 from aspplan.modes.cheapest import cheapest
 from aspplan.modes.fewest_steps import fewest_steps
+from aspplan.modes.under_rules import under_rules
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found, Problem, StepLimit, Steps
 
-_SEARCHES = {"steps": fewest_steps, "fast": any_plan, "cost": cheapest}
+_MODES = {"steps": fewest_steps, "fast": any_plan, "cost": cheapest}
 
 
 def search(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Found]:
-    """Ends with a plan, or raises `Unsolvable` or `StepLimit`."""
+    """The news of a search that ends with a plan, or raises `Unsolvable` or `StepLimit`."""
     if options.mode == "cost":
         check_costs(problem.task)
-    if problem.user_program:
-        news = WholePlans(problem, options, monitor).first()
-    else:
-        news = _SEARCHES[options.mode](problem, options, monitor)
+    mode = under_rules if problem.user_program else _MODES[options.mode]
     best: Steps | None = None
     limit: StepLimit | None = None
     try:
-        for found in news:
+        for found in mode(problem, options, monitor):
             best = best if found.steps is None else found.steps
             yield found
     except StepLimit as reached:

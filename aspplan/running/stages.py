@@ -28,9 +28,9 @@ Value = TypeVar("Value")
 
 # Budgets that keep analysis from costing a search more than it saves. They are counts rather than
 # seconds, so that every run gives the same plan.
-_MUTEX_WORK = 3 * 10**9
+_MUTEX_OPERATIONS = 3 * 10**9
 _COVER_ROUNDS = 3_000
-_COVER_WORK = 10**7  # rounds times vertices
+_COVER_VISITS = 10**7  # rounds times vertices
 
 
 class Stages:
@@ -62,13 +62,15 @@ class Stages:
             return task
         return self._once("relevant task", "pruning", lambda: restrict(task, *relevant_parts(task)))
 
-    def _mutexes(self, keep_irrelevant: bool, work_limit: float = math.inf) -> Mutexes | None:
+    def _mutexes(self, keep_irrelevant: bool, most_operations: float = math.inf) -> Mutexes | None:
         task = self.task(keep_irrelevant)
         key = ("mutexes", keep_irrelevant)
-        if self.computed.get(key) is None and work_limit == math.inf:  # given up under a budget
+        if (
+            self.computed.get(key) is None and most_operations == math.inf
+        ):  # given up under a budget
             self.computed.pop(key, None)
-        mutexes = self._once(key, "mutexes", lambda: _mutexes_within(task, work_limit))
-        return mutexes if mutexes and mutexes.work <= work_limit else None
+        mutexes = self._once(key, "mutexes", lambda: _mutexes_within(task, most_operations))
+        return mutexes if mutexes and mutexes.operations <= most_operations else None
 
     def mutex_graph(self, keep_irrelevant: bool) -> Graph:
         count = len(self.task(keep_irrelevant).fluents)
@@ -95,7 +97,7 @@ class Stages:
         if not options.constraints:
             task = self.task(keep_irrelevant=False)
             check_goal_reachable(task)
-            mutexes = self._mutexes(keep_irrelevant=False, work_limit=_MUTEX_WORK)
+            mutexes = self._mutexes(keep_irrelevant=False, most_operations=_MUTEX_OPERATIONS)
             key = ("problem", options.mutex, options.coverage)
             problem = self._once(key, "pruning", lambda: self._covered(task, mutexes, options))
         else:
@@ -108,7 +110,7 @@ class Stages:
             task = without_banned(self.task(), rules)
             check_goal_reachable(task)
             self.monitor.begin("mutexes")
-            problem = self._covered(task, _mutexes_within(task, _MUTEX_WORK), options)
+            problem = self._covered(task, _mutexes_within(task, _MUTEX_OPERATIONS), options)
             problem = replace(problem, user_program=user_program(self.task(), self.lifted, rules))
         self.monitor.record(task=problem.task.sizes())
         if problem.cover:
@@ -131,14 +133,14 @@ class Stages:
             options.mutex,
             options.coverage,
             local_search=False,
-            most_rounds=min(_COVER_ROUNDS, _COVER_WORK // max(1, len(graph.vertices))),
+            most_rounds=min(_COVER_ROUNDS, _COVER_VISITS // max(1, len(graph.vertices))),
             progress=self.monitor.covering,
         )
         return Problem(task, graph, cover)
 
 
-def _mutexes_within(task: Task, work_limit: float) -> Mutexes | None:
-    return find_mutexes(task, work_limit) if len(task.fluents) <= MAX_VERTICES else None
+def _mutexes_within(task: Task, most_operations: float) -> Mutexes | None:
+    return find_mutexes(task, most_operations) if len(task.fluents) <= MAX_VERTICES else None
 
 
 def _pruned(task: Task, mutexes: Mutexes, keep_irrelevant: bool) -> tuple[Task, Graph]:

@@ -5,10 +5,11 @@ from functools import cached_property
 
 from aspplan.analysis.execution import Executor
 from aspplan.analysis.interference import Interference, find_interference
+from aspplan.analysis.landmarks import Landmark, find_landmarks
 from aspplan.analysis.mutexes import Mutexes
 from aspplan.analysis.planning_graph import NEVER, Layers, first_layers
 from aspplan.arrays import bitsets
-from aspplan.arrays.rows import Ints
+from aspplan.arrays.rows import Ints, ints
 from aspplan.cover.model import Cover
 from aspplan.graph import Graph
 from aspplan.task import Task
@@ -70,6 +71,15 @@ class Problem:
     @cached_property
     def executor(self) -> Executor:
         return Executor(self.task)
+
+    @cached_property
+    def cost_landmarks(self) -> list[Landmark]:
+        return find_landmarks(self.task, ints(self.task.costs))
+
+    @property
+    def landmark_bound(self) -> int:
+        """A cost that no plan can beat."""
+        return sum(landmark.cost for landmark in self.cost_landmarks)
 
     @property
     def entries(self) -> int:

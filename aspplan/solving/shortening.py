@@ -1,23 +1,27 @@
 """Remove the actions that a plan does not need, and lay a sequence out in parallel steps."""
 
+from itertools import chain
+
 from aspplan.arrays.rows import ints
 from aspplan.solving.problem import Problem, Steps
 
 # Shortening is quadratic in the length of the plan; past this many operator tests it stops.
-_WORK_LIMIT = 5_000_000
+_MOST_TESTS = 5_000_000
 _FLUENTS_PER_TEST = 1_000  # on a larger state, one test counts as several
 
 
 def without_redundant(problem: Problem, steps: Steps) -> Steps:
     """Drop an action with all that then no longer applies, wherever the goal is still reached."""
     executor = problem.executor
-    work_limit = executor.work + _WORK_LIMIT // (1 + len(problem.task.fluents) // _FLUENTS_PER_TEST)
+    most_tests = executor.tests + _MOST_TESTS // (
+        1 + len(problem.task.fluents) // _FLUENTS_PER_TEST
+    )
     shortened = True
     while shortened:
         shortened, state = False, executor.initial
         for position in range(len(steps)):
             for action in sorted(steps[position], key=lambda each: -problem.task.costs[each]):
-                if executor.work > work_limit:
+                if executor.tests > most_tests:
                     return [step for step in steps if step]
                 rest = [[other for other in steps[position] if other != action]]
                 if (ending := _replay(problem, state, rest + steps[position + 1 :])) is not None:
@@ -68,3 +72,10 @@ def tidy_sequence(problem: Problem, actions: list[int]) -> Steps:
     """A plan in parallel steps, without redundant actions, from a sequence that executes."""
     needed = without_redundant(problem, [[action] for action in actions])
     return schedule(problem, [action for step in needed for action in step])
+
+
+def tidied(problem: Problem, steps: Steps, max_steps: int | None) -> Steps:
+    """A model as a plan to report. Under a step limit it keeps its steps, so as to gain none."""
+    if max_steps is None:
+        return tidy_sequence(problem, list(chain.from_iterable(steps)))
+    return without_redundant(problem, steps)

@@ -1,65 +1,70 @@
-"""Visit the states of a small task, cheapest first and bit by bit beside the search.
-
-This bounds the cost of every plan from below, and proves a task unsolvable if no state is left.
-"""
+"""Uniform-cost search through the states of a small task, for proofs alone."""
 
 import heapq
-from collections.abc import Iterator
 
 import numpy as np
 
 from aspplan.analysis.execution import Executor, Operator
 from aspplan.arrays import bitsets
+from aspplan.solving.engine import Board, Turns
+from aspplan.solving.problem import Unsolvable
+from aspplan.solving.work import MILLISECOND
 from aspplan.task import Task
 
 _MAX_STORED_BYTES = 100 * 2**20
 _BYTES_PER_STATE = 200
+_SET_UP_PER_OPERATOR = 15
 
 
 class Exhaustion:
-    """It never supplies a plan: once it meets a goal state or its memory limit, it retires."""
+    """An engine that proves a task unsolvable if no state is left, and can bound costs from below.
 
-    def __init__(self, task: Task) -> None:
+    It never supplies a plan: once it meets a goal state or its memory limit, it retires.
+    """
+
+    def __init__(self, task: Task, bounds_cost: bool = False) -> None:
         self._task = task
-        self._credit = 0.0
-        self._visits = self._visit()
-        self.lower_bound = 0
-        self.state_count: int | None = None  # set once no state is left and none was a goal
+        self._bounds_cost = bounds_cost
 
-    def advance(self, work: float) -> None:
-        """Spend about this many microseconds, as estimated from counts."""
-        self._credit += work
-        while self._credit > 0 and (spent := next(self._visits, None)) is not None:
-            self._credit -= spent
-
-    def _visit(self) -> Iterator[float]:
+    def turns(self, board: Board) -> Turns:
         task = self._task
-        yield 15 * len(task.owner)  # earn the set-up first
+        work = turn_began_at = float(_SET_UP_PER_OPERATOR * len(task.owner))
+        yield work
         executor = Executor(task)
-        # An action is tried only where the least common of its preconditions holds.
-        by_key: dict[int, list[tuple[Operator, int]]] = {}
-        users = task.needed_by.sizes
-        for action in range(len(task.actions)):
-            pre = task.pre[action][task.pre[action] >= 0]
-            key = int(pre[np.argmin(users[pre])]) if len(pre) else -1
-            by_key.setdefault(key, []).append((executor.operator(action), task.costs[action]))
+        by_key = self._actions_by_key(executor)
         most = _MAX_STORED_BYTES // (_BYTES_PER_STATE + len(task.fluents) // 7)
         cheapest, queue = {executor.initial: 0}, [(0, executor.initial)]
         while queue:
             cost, state = heapq.heappop(queue)
             if cost > cheapest[state]:
                 continue
-            self.lower_bound = cost
+            if self._bounds_cost:
+                board.raise_bound(cost)
+            elif board.plan is not None:
+                return
             if executor.is_goal(state) or len(cheapest) > most:
                 return
             keys = (-1, *bitsets.integer_members(state))
             tried = [action for key in keys for action in by_key.get(key, ())]
-            executor.work = 0
+            executor.tests = 0
             for operator, price in tried:
                 if operator.applies(state):
                     successor = executor.after(state, [operator]) or 0
                     if successor not in cheapest or cost + price < cheapest[successor]:
                         cheapest[successor] = cost + price
                         heapq.heappush(queue, (cost + price, successor))
-            yield 2 + (len(keys) + len(tried)) / 4 + executor.work
-        self.state_count = len(cheapest)
+            work += 2 + (len(keys) + len(tried)) / 4 + executor.tests
+            if work > turn_began_at + MILLISECOND:
+                yield (turn_began_at := work)
+        raise Unsolvable(f"none of the {len(cheapest)} reachable states meets all the goals")
+
+    def _actions_by_key(self, executor: Executor) -> dict[int, list[tuple[Operator, int]]]:
+        """Each action with its cost, filed under the least common of its preconditions, or -1."""
+        task = self._task
+        by_key: dict[int, list[tuple[Operator, int]]] = {}
+        users = task.needed_by.sizes
+        for action in range(len(task.actions)):
+            pre = task.pre[action][task.pre[action] >= 0]
+            key = int(pre[np.argmin(users[pre])]) if len(pre) else -1
+            by_key.setdefault(key, []).append((executor.operator(action), task.costs[action]))
+        return by_key

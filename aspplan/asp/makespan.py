@@ -1,0 +1,88 @@
+"""Raise the final step until a plan exists, and prove that none is shorter."""
+
+import sys
+
+from aspplan.analysis.landmarks import exclusive_landmarks
+from aspplan.analysis.symmetry import find_symmetries
+from aspplan.asp import programs
+from aspplan.asp.controller import Controller
+from aspplan.asp.facts import Facts
+from aspplan.options import Options
+from aspplan.solving.engine import Board, Turns
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Problem, StepLimit
+from aspplan.solving.shortening import without_redundant
+
+_FIRST_CONFLICTS = 10_000  # for each turn; doubled while one horizon stays undecided
+_LONG = 20  # shorter horizons differ too much in difficulty to skip one
+_STEPS_PER_STRIDE = 10
+_FAILURES_PER_STRIDE = 4
+_TUNING = ("--heuristic=Domain", "--restarts=L,128", "--save-progress=50")
+
+
+class Makespan:
+    """An engine for the fewest steps. A turn asks about one horizon, under a conflict budget."""
+
+    def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
+        self._problem = problem
+        self._options = options
+        self._monitor = monitor
+        self.first_horizon = 0  # set in the first turn
+        self.has_stalled = False  # whether some turn left its horizon undecided
+
+    def turns(self, board: Board) -> Turns:
+        problem, options = self._problem, self._options
+        self._monitor.begin("analysis")
+        program, self.first_horizon = steps_program(problem, options.encoding, Facts(problem))
+        board.raise_bound(self.first_horizon)
+        yield 0
+        self._monitor.begin("program")
+        program += programs.rules(["state_first"])
+        controller = Controller(problem, program, options, self._monitor, _TUNING)
+        limit = sys.maxsize if options.max_steps is None else options.max_steps
+        undecided, conflicts = None, _FIRST_CONFLICTS
+        while board.lower_bound <= limit:
+            longest = int(min(limit, board.upper_bound - 1))
+            horizon = next_horizon(self.first_horizon, board.lower_bound, longest)
+            conflicts = 2 * conflicts if horizon == undecided else _FIRST_CONFLICTS
+            forget = "no" if horizon == undecided else "lemmas,varScores"
+            controller.configure("solver", forget_on_step=forget)
+            answer = controller.solve(horizon, conflicts)
+            if answer.steps is not None:
+                board.offer(without_redundant(problem, answer.steps))
+            elif answer.exhausted:
+                controller.retire(horizon)
+                board.raise_bound(horizon + 1)
+            else:
+                undecided, self.has_stalled = horizon, True
+            yield controller.work
+        raise StepLimit.at(limit)
+
+
+def next_horizon(first: int, lower_bound: int, longest: int) -> int:
+    """The horizon to ask about, where all from `first` to below `lower_bound` have failed.
+
+    Once several long horizons have failed, it strides, so that each proof takes in more than one.
+
+    >>> next_horizon(5, 12, 99), next_horizon(5, 40, 99), next_horizon(5, 40, 41)
+    (12, 44, 41)
+    """
+    if lower_bound <= _LONG:
+        return lower_bound
+    stride = min(lower_bound // _STEPS_PER_STRIDE, (lower_bound - first) // _FAILURES_PER_STRIDE)
+    return min(lower_bound + stride, longest)
+
+
+def steps_program(problem: Problem, encoding: str, facts: Facts) -> tuple[str, int]:
+    """The program, and a number of steps that no plan can beat."""
+    task, first_horizon = problem.task, problem.first_goal_layer
+    program = programs.forall_step(task, encoding, facts)
+    if encoding != "forward":
+        return program, first_horizon
+    symmetries = find_symmetries(task, respect_costs=False)
+    if symmetries.swaps or symmetries.goal_orders:
+        program += programs.rules(["symmetry"]) + facts.symmetries(symmetries)
+    landmarks = exclusive_landmarks(task, problem.graph) if problem.graph else []
+    if len(landmarks) > first_horizon:
+        program += programs.rules(["landmarks"]) + facts.landmarks(landmarks)
+    return program, max(first_horizon, len(landmarks))

@@ -1,0 +1,54 @@
+"""An engine, and the board on which engines tell each other what they have found."""
+
+import math
+from collections.abc import Callable, Generator
+from typing import Protocol
+
+from aspplan.solving.problem import Steps
+from aspplan.solving.work import Work
+
+# Each item ends a turn, and is the work done in all turns so far.
+Turns = Generator[Work, None, None]
+
+
+class Board:
+    """The best plan so far, and a lower bound on the objective of every plan."""
+
+    def __init__(self, objective: Callable[[Steps], int], plan: Steps | None = None) -> None:
+        self._objective = objective
+        self.plan: Steps | None = None
+        self.upper_bound: float = math.inf
+        self.lower_bound = 0
+        if plan is not None:
+            self.offer(plan)
+
+    @classmethod
+    def for_any_plan(cls) -> "Board":
+        """A board that the first plan settles."""
+        return cls(lambda steps: 0)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the plan is proven best."""
+        return self.lower_bound >= self.upper_bound
+
+    def offer(self, plan: Steps) -> bool:
+        """Keep a plan if it is better than the best, and say whether it was."""
+        if is_better := (value := self._objective(plan)) < self.upper_bound:
+            self.plan, self.upper_bound = plan, value
+        return is_better
+
+    def raise_bound(self, bound: int) -> None:
+        self.lower_bound = max(self.lower_bound, bound)
+
+
+class Engine(Protocol):
+    """A search that can pause. It does nothing costly before its first turn."""
+
+    def turns(self, board: Board) -> Turns:
+        """Search a turn at a time, reading the board and putting plans and bounds on it.
+
+        An engine retires by returning. It ends the whole search by raising `Unsolvable` or
+        `StepLimit`. Its first turn may just name the price of its set-up, which then waits until
+        the others have done as much.
+        """

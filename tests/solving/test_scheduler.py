@@ -1,0 +1,81 @@
+"""The scheduler, on engines that only count."""
+
+import math
+from itertools import count
+
+import pytest
+
+from aspplan import InternalError
+from aspplan.solving.engine import Board
+from aspplan.solving.problem import Found, StepLimit
+from aspplan.solving.scheduler import Share, attempt, best_plan, take_turns
+
+
+class Scripted:
+    """Each turn takes one unit of work; `script` says what to do to the board in which turn."""
+
+    def __init__(self, name, log, script=None):
+        self.name, self.log, self.script = name, log, script or {}
+        self.closed = False
+
+    def turns(self, board):
+        try:
+            for turn in count(1):
+                self.log.append(self.name)
+                if self.script.get(turn) == "retire":
+                    return
+                self.script.get(turn, lambda board: None)(board)
+                yield turn
+        finally:
+            self.closed = True
+
+
+def offering(length):
+    return lambda board: board.offer([[0]] * length)
+
+
+def order_of_turns(last_turn, **terms):
+    log = []
+    first, second = Scripted("a", log, {last_turn: offering(1)}), Scripted("b", log)
+    best_plan(Board.for_any_plan(), [Share(first), Share(second, **terms)])
+    assert first.closed and second.closed
+    return "".join(log)
+
+
+def test_turns_follow_the_terms_of_each_share():
+    assert order_of_turns(3) == "ababa"
+    assert order_of_turns(3, weight=2) == "abbabba"
+    assert order_of_turns(3, head_start=2) == "bbababa"
+    assert order_of_turns(3, weight=math.inf, budget=lambda: 4) == "abbbbaa"
+
+
+def test_an_engine_waits_until_it_is_due_and_then_catches_up():
+    log = []
+    late = Share(Scripted("b", log), is_due=lambda: len(log) >= 3)
+    best_plan(Board.for_any_plan(), [Share(Scripted("a", log, {4: offering(1)})), late])
+    assert "".join(log) == "aaabbba"
+
+
+def test_news_are_better_plans_and_higher_bounds_until_they_meet():
+    plans = Scripted("a", [], {1: offering(3), 2: offering(4), 3: offering(2), 4: "retire"})
+    bounds = {2: lambda board: board.raise_bound(1), 9: lambda board: board.raise_bound(2)}
+    assert list(take_turns(Board(len), [Share(plans), Share(Scripted("b", [], bounds))])) == [
+        Found([[0]] * 3, 0),
+        Found(None, 1),
+        Found([[0]] * 2, 1),
+        Found(None, 2, optimal=True),
+    ]
+
+
+def test_no_answer_is_made_up_when_all_engines_retire():
+    with pytest.raises(InternalError, match="retired"):
+        best_plan(Board(len), [Share(Scripted("a", [], {1: offering(3), 2: "retire"}))])
+
+
+def test_an_attempt_ends_at_a_plan_the_budget_or_the_step_limit():
+    def too_long(board):
+        raise StepLimit.at(1)
+
+    assert attempt(Scripted("a", [], {3: offering(1)}), budget=3) == [[0]]
+    assert attempt(Scripted("a", [], {4: offering(1)}), budget=3) is None
+    assert attempt(Scripted("a", [], {1: too_long, 2: offering(1)}), budget=3) is None
