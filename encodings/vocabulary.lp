@@ -10,16 +10,17 @@
 #program base.
 #defined always/1. #defined word/3. #defined observed/0. #defined hidden/1.
 
+user_action(A)       :- word(A,0,_).
+user_name(A,X)       :- word(A,0,X).
+user_argument(A,I,X) :- word(A,I,X), I > 0.
+
 #program user(n).
 
 user_step(1..n).
 user_last(n).
-user_occurs(A,T)     :- happens(A,T).
-user_action(A)       :- word(A,0,_).
-user_name(A,X)       :- word(A,0,X).
-user_argument(A,I,X) :- word(A,I,X), I > 0.
-user_holds(F,T)      :- observed, holds(F,T), not hidden(F).
-user_holds(F,0..n)   :- observed, always(F).
+user_occurs(A,T)   :- happens(A,T).
+user_holds(F,T)    :- observed, holds(F,T), not hidden(F).
+user_holds(F,0..n) :- observed, always(F).
 
 % The rules must see the true state, so no step may both add and delete a fluent.
 :- observed, added(F,T), deleted(F,T).

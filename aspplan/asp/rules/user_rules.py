@@ -83,8 +83,8 @@ def _as_ban(rule: ast.AST) -> list[str]:
     ):
         return []
     banned = "Banned" + "'" * len(str(rule))  # longer than any variable of the rule
-    rest = "".join(f"; {each}" for each in literals if each != timed[0])
-    return [f"banned({banned}) :- action({banned}); {banned} = {action}{rest}."]
+    rest = "".join(f"; {_Prefixer().visit(each)}" for each in literals if each != timed[0])
+    return [f"banned({banned}) :- {PREFIX}action({banned}); {banned} = {action}{rest}."]
 
 
 def _is_timeless(literal: ast.AST) -> bool:

@@ -12,10 +12,6 @@ from aspplan.pddl.formulas import atom_text
 from aspplan.pddl.lifted import LiftedTask
 from aspplan.task import Task
 
-_NAMES = """
-action(A) :- word(A,0,_).  name(A,X) :- word(A,0,X).  argument(A,I,X) :- word(A,I,X), I > 0.
-"""
-
 
 def _words(task: Task) -> str:
     return "".join(
@@ -52,7 +48,8 @@ def without_banned(task: Task, rules: UserRules) -> Task:
     if not rules.bans:
         return task
     control = clingo.Control(["--warn=none"])
-    control.add("\n".join([_NAMES, _words(task), *rules.constants, *rules.bans]))
+    vocabulary = programs.rules(["vocabulary"]) + _words(task)
+    control.add("\n".join([vocabulary, *rules.constants, *rules.bans]))
     control.ground()
     atoms = control.symbolic_atoms.by_signature("banned", 1)
     words = ([word.string for word in atom.symbol.arguments[0].arguments] for atom in atoms)
