@@ -34,7 +34,9 @@ def subproblem(
         replace(task, initial=state & ~task.is_derived, goal=goal), fluents, operators
     )
     cover = problem.cover and _restricted(problem.cover, fluents)
-    return Problem(smaller, None, cover), np.flatnonzero(operators & task.is_action)
+    return Problem(smaller, first_layers(smaller), None, cover), np.flatnonzero(
+        operators & task.is_action
+    )
 
 
 def _restricted(cover: Cover, kept: Flags) -> Cover:

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
 
 from aspplan.analysis.mutexes import Mutexes, find_mutexes
+from aspplan.analysis.planning_graph import first_layers
 from aspplan.analysis.relevance import relevant_parts
 from aspplan.analysis.simplify import restrict, simplify
 from aspplan.cover.model import Cover
@@ -96,10 +97,9 @@ class Stages:
         """Raises `Unsolvable` where analysis alone proves it."""
         if not options.constraints:
             task = self.task(keep_irrelevant=False)
-            check_goal_reachable(task)
-            mutexes = self._mutexes(keep_irrelevant=False, most_operations=_MUTEX_OPERATIONS)
+            mutexes = partial(self._mutexes, False, _MUTEX_OPERATIONS)
             key = ("problem", options.mutex, options.coverage)
-            problem = self._once(key, "pruning", lambda: self._covered(task, mutexes, options))
+            problem = self._once(key, "pruning", lambda: self._analysed(task, mutexes, options))
         else:
             # Imported here, as clingo's syntax trees would slow the start of every run.
             from aspplan.asp.rules.user_rules import read_rules
@@ -108,9 +108,9 @@ class Stages:
             # The user's rules may call for actions that the goal does not, so all of them stay.
             rules = read_rules(options.constraints, self.lifted)
             task = without_banned(self.task(), rules)
-            check_goal_reachable(task)
             self.monitor.begin("mutexes")
-            problem = self._covered(task, _mutexes_within(task, _MUTEX_OPERATIONS), options)
+            mutexes = partial(_mutexes_within, task, _MUTEX_OPERATIONS)
+            problem = self._analysed(task, mutexes, options)
             problem = replace(problem, user_program=user_program(self.task(), self.lifted, rules))
         self.monitor.record(task=problem.task.sizes())
         if problem.cover:
@@ -122,11 +122,20 @@ class Stages:
             )
         return problem
 
-    def _covered(self, task: Task, mutexes: Mutexes | None, options: Options) -> Problem:
-        if mutexes is None:
-            return Problem(task, None, None)
+    def _analysed(
+        self, task: Task, find: Callable[[], Mutexes | None], options: Options
+    ) -> Problem:
+        """The task pruned by the mutexes that `find` gives, with their cover."""
+        layers = first_layers(task)
+        check_goal_reachable(task, layers)
+        if (mutexes := find()) is None:
+            return Problem(task, layers, None, None)
         check_goal_mutexes(task, mutexes)
-        task, graph = _pruned(task, mutexes, keep_irrelevant=bool(options.constraints))
+        graph = mutexes.graph
+        if not mutexes.applicable.all():
+            self.monitor.begin("pruning")
+            task, graph = _pruned(task, mutexes, keep_irrelevant=bool(options.constraints))
+            layers = first_layers(task)
         self.monitor.begin("cover")
         cover = build_cover(
             graph,
@@ -136,7 +145,7 @@ class Stages:
             most_rounds=min(_COVER_ROUNDS, _COVER_VISITS // max(1, len(graph.vertices))),
             progress=self.monitor.covering,
         )
-        return Problem(task, graph, cover)
+        return Problem(task, layers, graph, cover)
 
 
 def _mutexes_within(task: Task, most_operations: float) -> Mutexes | None:
@@ -145,8 +154,6 @@ def _mutexes_within(task: Task, most_operations: float) -> Mutexes | None:
 
 def _pruned(task: Task, mutexes: Mutexes, keep_irrelevant: bool) -> tuple[Task, Graph]:
     """Drop what the mutexes show to be out of reach, and what is then no longer relevant."""
-    if mutexes.applicable.all():
-        return task, mutexes.graph
     smaller = restrict(task, np.ones(len(task.fluents), dtype=bool), mutexes.applicable)
     kept = np.arange(len(task.fluents))
     if not keep_irrelevant:

@@ -7,7 +7,7 @@ from aspplan.analysis.execution import Executor
 from aspplan.analysis.interference import Interference, find_interference
 from aspplan.analysis.landmarks import Landmark, find_landmarks
 from aspplan.analysis.mutexes import Mutexes
-from aspplan.analysis.planning_graph import NEVER, Layers, first_layers
+from aspplan.analysis.planning_graph import NEVER, Layers
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Ints, ints
 from aspplan.cover.model import Cover
@@ -48,20 +48,20 @@ class Found:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The graph and the cover are on the task's fluents; None where analysis was skipped."""
+    """A ground task that is ready for search, with what analysis has found.
+
+    The graph and the cover are on the task's fluents; None where analysis was skipped.
+    """
 
     task: Task
+    layers: Layers
     graph: Graph | None
     cover: Cover | None
     user_program: str = ""  # the user's rules, with the vocabulary that they use
 
     @cached_property
-    def layers(self) -> Layers:
-        return first_layers(self.task)
-
-    @cached_property
     def first_goal_layer(self) -> int:
-        _check_layers(self.task, self.layers)
+        check_goal_reachable(self.task, self.layers)
         return int(self.layers.literal[self.task.goal].max(initial=0))
 
     @cached_property
@@ -90,8 +90,9 @@ class Problem:
         return sum(self.task.costs[action] for step in steps for action in step)
 
 
-def check_goal_reachable(task: Task) -> None:
-    _check_layers(task, first_layers(task))
+def check_goal_reachable(task: Task, layers: Layers) -> None:
+    """Raise `Unsolvable` if a goal is missing from the planning graph."""
+    _check_reached(task, task.goal[layers.literal[task.goal] == NEVER])
 
 
 def check_goal_mutexes(task: Task, mutexes: Mutexes) -> None:
@@ -105,10 +106,6 @@ def check_goal_mutexes(task: Task, mutexes: Mutexes) -> None:
             raise Unsolvable(
                 f"the goals {names} are mutually exclusive: no reachable state has both"
             )
-
-
-def _check_layers(task: Task, layers: Layers) -> None:
-    _check_reached(task, task.goal[layers.literal[task.goal] == NEVER])
 
 
 def _check_reached(task: Task, unreached: Ints) -> None:
