@@ -1,3 +1,5 @@
+"""`python -m aspplan`."""
+
 import sys
 
 from aspplan.cli.main import main

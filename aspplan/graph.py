@@ -16,10 +16,10 @@ MAX_VERTICES = 32_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph(Summarised):
-    """`vertices` names the vertices; `edges()` and `matrix()` refer to them by position."""
+    """An undirected graph. `edges()` and `matrix()` refer to `vertices` by position."""
 
     vertices: tuple[Hashable, ...]
-    adjacency: bitsets.Bits
+    adjacency: bitsets.Bits  # (vertices, words)
 
     @classmethod
     def from_edges(cls, vertices: Sequence[Hashable], first: Ints, second: Ints) -> "Graph":

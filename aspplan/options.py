@@ -25,6 +25,8 @@ _MEGABYTES = {"": 1} | {
 
 @dataclass(frozen=True)
 class Options:
+    """What to search for, and how. Construction checks the values."""
+
     mode: str = MODES[0]
     encoding: str = ENCODINGS[0]
     mutex: str = DEFAULT_MUTEX
@@ -53,6 +55,8 @@ class Options:
 
 @dataclass(frozen=True)
 class Limits:
+    """The wall-clock time and the resident memory that a run may take; None for no limit."""
+
     seconds: float | None = None
     megabytes: float | None = None
 
@@ -67,6 +71,7 @@ class Limits:
 def _quantity(
     name: str, value: float | str | None, units: dict[str, float], examples: str
 ) -> float | None:
+    """A positive number with an optional unit, in the unit whose factor is 1."""
     if value is None or value == math.inf:
         return None
     match = re.fullmatch(r"([\d.]+(?:e[-+]?\d+)?) ?([a-z]*)", str(value).strip().lower())

@@ -10,10 +10,11 @@ from aspplan.validation.verdict import Verdict
 
 @dataclass(frozen=True, repr=False)
 class Result(Summarised):
-    """`status` is solved, unsolvable, step_limit, timeout, memout or interrupted.
+    """The outcome of a solve: its status, plans and proven bound.
 
-    `optimal` and `lower_bound` speak of the mode's objective: cost in mode "cost", else steps.
-    `plans` holds the plan, followed by any further ones that were asked for.
+    `status` is solved, unsolvable, step_limit, timeout, memout or interrupted. `optimal` and
+    `lower_bound` speak of the mode's objective: cost in mode "cost", else steps. `plans` holds the
+    plan, followed by any further ones that were asked for.
     """
 
     status: str

@@ -20,6 +20,8 @@ _COVERS = (
 
 @dataclass(frozen=True)
 class CoverJob(Job):
+    """A job that covers the mutex graph under each scheme, and solves nothing."""
+
     def settings(self) -> Record:
         return {"covers": _COVERS}
 

@@ -42,6 +42,8 @@ def madagascar() -> list[str] | None:
 
 @dataclass(frozen=True)
 class PeerJob(Job):
+    """A job that runs another planner's command."""
+
     command: tuple[str, ...] = ()
     proves_optimality: bool = False
 

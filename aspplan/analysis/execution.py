@@ -13,6 +13,8 @@ from aspplan.task import Task
 
 
 class Operator(NamedTuple):
+    """An action, effect or axiom as bit masks: what must be true and false, and what it changes."""
+
     true: int
     false: int
     add: int
@@ -32,6 +34,8 @@ def _masks(literals: list[int]) -> tuple[int, int]:
 
 
 class Executor:
+    """Applies the actions of one task to single states."""
+
     def __init__(self, task: Task) -> None:
         self._task = task
         self._operators: dict[int, Operator] = {}
@@ -79,6 +83,7 @@ class Executor:
         return self._with_derived(state) if self._derived else state
 
     def run(self, state: int, actions: Iterable[int]) -> int:
+        """The state after a sequence of applicable actions."""
         for action in actions:
             state = self.after(state, [self.operator(action)]) or 0  # one action has one order
         return state
@@ -92,6 +97,7 @@ class Executor:
         return [[self.operator(int(axiom)) for _, axiom in stratum] for _, stratum in strata]
 
     def _with_derived(self, state: int) -> int:
+        """The state with its derived fluents: the least fixpoint of each stratum in turn."""
         state &= ~self._derived
         for waiting in self._strata:
             before = None

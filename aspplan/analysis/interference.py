@@ -11,7 +11,10 @@ from aspplan.task import Task, by_literal
 
 @dataclass(frozen=True)
 class Interference:
-    """Rows by action, of basic literals as indices from 0 to twice the number of fluents."""
+    """The literals that each action reads, and those that it can falsify.
+
+    Rows are actions. Values are basic literals, as indices from 0 to twice the number of fluents.
+    """
 
     reads: Rows
     breaks: Rows
@@ -19,6 +22,7 @@ class Interference:
 
     @property
     def makes(self) -> Rows:
+        """The literals that each action can make true."""
         return Rows(
             self.breaks.count, self.breaks.row_of, self.literal_count - 1 - self.breaks.values
         )
@@ -34,6 +38,7 @@ class Interference:
 
 
 def find_interference(task: Task) -> Interference:
+    """What each action reads, through its effects' conditions and axioms too, and breaks."""
     size = 2 * len(task.fluents)
 
     def by_action(rows: Rows) -> Rows:

@@ -17,13 +17,16 @@ _VISITS_PER_CALL = 3_000  # the overhead of one round of numpy calls
 
 @dataclass(frozen=True)
 class Landmark:
+    """A disjunctive action landmark: every plan takes one of these actions."""
+
     actions: Ints
     cost: int  # its share; the shares of the landmarks of one action sum to at most its cost
 
 
 def find_landmarks(task: Task, costs: Ints, most_visits: int = _MOST_VISITS) -> list[Landmark]:
-    """The better of LM-cut alone and LM-cut after the achievers of necessary fluents.
+    """Landmarks whose shares add up to a lower bound on the cost of every plan.
 
+    They are the better of LM-cut alone and LM-cut after the achievers of necessary fluents.
     Stopping at the limit on visits loses landmarks, but those found stay true.
     """
     relaxed = _Relaxed(task)
@@ -66,9 +69,9 @@ class _Relaxed:
         self.visits = 0
 
     def achievers_of_necessary_fluents(self) -> list[Ints]:
-        """A goal is necessary, and so is what all achievers of a necessary fluent need.
+        """The achievers of each fact landmark, the smallest sets last, to be taken first.
 
-        The smallest sets come last, to be taken first.
+        A goal is a fact landmark, and so is what all achievers of one need.
         """
         adders = self._add.inverted(len(self._initial))
         necessary, seen = [self._goal], self._initial.copy()
@@ -84,6 +87,7 @@ class _Relaxed:
         value, needed = self._max_costs(costs)
         if not 0 < value[self._goal] < _UNREACHED:
             return ints([])
+        # The justification graph has an edge from each action's costliest precondition to each add.
         costliest = self._pre.where(value[self._pre.values] == needed[self._pre.row_of])
         supporter = costliest.values[costliest.starts[1:] - 1]
         source, target = supporter[self._add.row_of], self._add.values
@@ -122,6 +126,7 @@ def exclusive_landmarks(task: Task, mutexes: Graph) -> list[Landmark]:
     members = Rows.from_lists([landmark.actions.tolist() for landmark in landmarks])
     pre = task.pre.take(members.values)
     pre = pre.where(pre.values >= 0)
+    # (landmarks, landmarks): no action of the one can share a step with any of the other.
     exclusive = np.zeros((len(landmarks), len(landmarks)), dtype=bool)
     for number, landmark in enumerate(landmarks):
         hindered = pre.any(ruled_out_by_all(task, mutexes, landmark.actions))
@@ -164,6 +169,7 @@ def exclusive_parts(task: Task, mutexes: Graph | None, actions: Ints) -> list[in
 
 
 def _ruled_out(task: Task, mutexes: Graph, action: int) -> bitsets.Bits:
+    """The fluents that an action deletes, or that are mutex with one of its preconditions."""
     pre = task.pre[action]
     row: bitsets.Bits = np.bitwise_or.reduce(mutexes.adjacency[pre[pre >= 0]], axis=0)
     return row | bitsets.row_of(task.delete[action], len(row))

@@ -25,6 +25,8 @@ _OPERATIONS_PER_CALL = 20_000  # the overhead of a dozen numpy calls, in operati
 
 @dataclass(frozen=True)
 class Mutexes:
+    """The mutex graph of a task, and what the fixpoint reached."""
+
     graph: Graph  # on all the task's fluents; edges join reachable ones only
     reachable: Flags  # fluents
     applicable: Flags  # operators
@@ -61,7 +63,10 @@ class _Batch:
         self.fluents, self._starts = np.unique(add.values[order], return_index=True)
 
     def partners(self, compatible: Bits) -> Bits:
-        """What each added fluent pairs with, given what pairs with each operator's conditions."""
+        """What each added fluent pairs with: (added fluents, words).
+
+        `compatible` is (operators, words): what pairs with all the conditions of each operator.
+        """
         np.bitwise_and.at(compatible, *self._kept)
         np.bitwise_or.at(compatible, *self._added)
         rows = compatible[self._adders]
@@ -71,17 +76,18 @@ class _Batch:
 
 
 def _padded(rows: Rows) -> Ints:
-    """One column for each row, filled up by repeating its last value."""
+    """The table as (longest row, rows), each column filled up by repeating its last value."""
     offsets = np.minimum(np.arange(rows.sizes.max())[:, None], rows.sizes - 1)
     padded: Ints = rows.values[rows.starts[:-1] + offsets]
     return padded
 
 
 class _Fixpoint:
-    """Operators are revisited in the order in which they first applied.
+    """The h2 reachability fixpoint. `together[f]` is the bitset of the fluents that pair with `f`.
 
-    One sweep so carries a pair along a whole chain of actions. Rows are updated at once; the
-    columns follow at the end of the sweep, by one transposition.
+    Operators are revisited in the order in which they first applied, so one sweep carries a pair
+    along a whole chain of actions. Rows are updated at once; the columns follow at the end of the
+    sweep, by one transposition.
     """
 
     def __init__(self, task: Task) -> None:
@@ -148,6 +154,7 @@ class _Fixpoint:
         return compatible
 
     def _newly_applicable(self) -> Ints:
+        """The operators, not yet applied, whose preconditions have become pairwise reachable."""
         candidates = np.flatnonzero((self._unreached_count == 0) & ~self.applied)
         # One that failed before is tried again only after a change to one of its rows.
         pre = self._pre.take(candidates)
@@ -178,6 +185,7 @@ class _Fixpoint:
             self._pair(batch.fluents, batch.partners(bitsets.empty(len(chunk), len(self.reached))))
 
     def _pair(self, fluents: Ints, partners: Bits) -> None:
+        """Add `partners`, of shape (fluents, words), to the rows of these fluents."""
         old = self.together.take(fluents, axis=0)
         partners |= old
         self.together[fluents] = partners
@@ -192,6 +200,7 @@ class _Fixpoint:
             self._reach(fresh)
 
     def _mirror(self) -> None:
+        """Make the matrix symmetric again."""
         gained = bitsets.transposed(self.together)
         gained |= self.together
         changed = (gained != self.together).any(axis=1) | bitsets.unpack(self._mirrored)

@@ -12,7 +12,10 @@ NEVER = 2**30
 
 @dataclass(frozen=True)
 class Layers:
-    """Step `k` leads from layer `k - 1` to layer `k`. NEVER marks what is out of reach."""
+    """The first layer of each literal and operator, or NEVER for what is out of reach.
+
+    Step `k` leads from layer `k - 1` to layer `k`.
+    """
 
     literal: Ints  # the first layer at which it can hold
     operator: Ints  # the first layer from which it can be applied
@@ -27,9 +30,11 @@ def first_layers(task: Task, state: Flags | None = None, usable: Flags | None = 
     state = task.initial if state is None else state
     literal = np.full(2 * len(task.fluents), NEVER)
     operator = np.full(len(task.owner), NEVER)
-    missing = task.pre.sizes + task.is_effect  # an effect also waits for its action
+    # By operator, the conditions not yet reached. An effect also waits for its action.
+    missing = task.pre.sizes + task.is_effect
     if usable is not None:
         missing = missing + ~usable
+    # The operators and the literals that are new in this layer.
     ready = np.flatnonzero(missing == 0)
     fresh = np.flatnonzero(by_literal(state & ~task.is_derived, ~state | task.is_derived))
     layer = 0

@@ -4,7 +4,7 @@ import numpy as np
 
 from aspplan.analysis.planning_graph import NEVER, Layers
 from aspplan.arrays.rows import Flags, Ints, flags
-from aspplan.task import Task
+from aspplan.task import Task, by_literal
 
 
 class RelaxedPlans:
@@ -20,6 +20,7 @@ class RelaxedPlans:
         self._sizes: dict[int, int] = {}
 
     def achiever(self, literal: int) -> int:
+        """The best supporter of a literal: the earliest operator, then the easiest."""
         if literal not in self._achievers:
             makers = self._task.made_by[literal % (2 * len(self._task.fluents))]
             if self._task.is_axiom[makers[0]]:
@@ -49,6 +50,7 @@ class RelaxedPlans:
         return list(operators)
 
     def size(self, literal: int) -> int:
+        """The length of the relaxed plan for one literal."""
         if literal not in self._sizes:
             self._sizes[literal] = len(self.plan(np.array([literal])))
         return self._sizes[literal]
@@ -74,17 +76,21 @@ class RelaxedPlans:
 
 
 def actions_around(task: Task, state: Flags, operators: Ints, width: int) -> Flags:
-    """The actions that need only fluents of the state or the relaxed plan, and make one true.
+    """The actions near a relaxed plan, as a flag for each operator of the task.
 
-    Each unit of width first admits all that such actions add. Conditions that are negative or
-    derived are left for the search to meet.
+    The region starts as the fluents of the state and those that the plan's operators add. Each unit
+    of width takes in all that the actions within the region add. An action is near if it needs only
+    fluents of the region, and makes one true.
     """
-    inside = np.concatenate((state | task.is_derived, np.ones_like(state)))
-    actions = np.where(task.is_effect[operators], task.owner[operators], operators)
-    inside[task.add.take(np.concatenate((operators, actions))).values] = True
+    # By literal. Negative and derived conditions are left for the search to meet.
+    region = by_literal(state | task.is_derived, np.ones_like(state))
+    owners = np.where(task.is_effect[operators], task.owner[operators], operators)
+    region[task.add.take(np.concatenate((operators, owners))).values] = True
     for _ in range(width):
-        enabled = ~task.pre.any(~inside)
-        inside[task.add.values[(enabled & enabled[task.owner])[task.add.row_of]]] = True
-    enabled = ~task.pre.any(~inside) & ~task.is_axiom
-    useful = task.add.any(inside) if task.is_strips else enabled
-    return enabled & task.is_action & flags(len(task.owner), task.owner[enabled & useful])
+        enabled = ~task.pre.any(~region)  # by operator
+        fires = enabled & enabled[task.owner]
+        region[task.add.values[fires[task.add.row_of]]] = True
+    enabled = ~task.pre.any(~region) & ~task.is_axiom
+    useful = task.add.any(region) if task.is_strips else enabled
+    has_useful_part = flags(len(task.owner), task.owner[enabled & useful])
+    return enabled & task.is_action & has_useful_part

@@ -18,6 +18,7 @@ class GoalDistances:
 
 
 def goal_distances(task: Task, goal: Ints, usable: Flags | None = None) -> GoalDistances:
+    """Regress from the goal without deletes, breadth first, through the usable operators."""
     literal = np.full(2 * len(task.fluents), NEVER)
     operator = np.full(len(task.owner), NEVER)
     unseen = np.ones(len(task.owner), dtype=bool) if usable is None else usable.copy()

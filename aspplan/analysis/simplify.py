@@ -26,7 +26,7 @@ def restrict(task: Task, fluents: Flags, operators: Flags) -> Task:
     """Keep the flagged fluents and operators. Conditions on other fluents count as met."""
     operators = operators & (operators[task.owner] | task.is_axiom)
     kept_literal = by_literal(fluents, fluents)
-    position = np.cumsum(fluents) - 1
+    position = np.cumsum(fluents) - 1  # the new number of each kept fluent
     new_literal = np.concatenate((position, ~position[::-1]))
     kept = np.flatnonzero(operators)
 
@@ -62,7 +62,10 @@ def _by_owner(task: Task, rows: Rows) -> Rows:
 
 
 def _settle_own_conflicts(task: Task) -> Task:
-    """Adds beat deletes. Afterwards only a conditional delete can meet an add of its own action."""
+    """The task without the deletes that an add of the same action overrides.
+
+    Afterwards only a conditional delete can meet an add of its own action.
+    """
     delete = task.delete - task.add
     if not task.is_effect.any():
         return replace(task, delete=delete)
@@ -119,6 +122,6 @@ def _with_complements(task: Task) -> Task:
 
 
 def _without_idle_effects(task: Task) -> Task:
-    """An action need not add a plain fluent that it requires, as it cannot also delete it."""
+    """The task without adds of plain fluents that the action requires, and so keeps anyway."""
     idle = task.add.shared_with(task.pre) & ~_changed_conditionally(task)[task.add.values]
     return replace(task, add=task.add.where(~idle))

@@ -21,7 +21,10 @@ _ALL_PAIRS_UP_TO = 4  # in a larger class, only neighbours are paired
 
 @dataclass(frozen=True)
 class Swap:
-    """Objects are numbered so that `first < second`. The exchange turns `fluents` into `images`."""
+    """A symmetry that exchanges two objects, and so turns `fluents` into `images`.
+
+    Objects are numbered so that `first < second`.
+    """
 
     first: int
     second: int
@@ -31,6 +34,8 @@ class Swap:
 
 @dataclass(frozen=True)
 class Symmetries:
+    """The object symmetries of a task, in the forms that the encoding breaks."""
+
     swaps: list[Swap]
     mentions: Rows  # the actions that have each object of a swap as an argument
     goal_orders: list[Ints]  # goals that some permutation of any plan first reaches in order
@@ -62,7 +67,10 @@ class _Names:
 
 
 def find_symmetries(task: Task, respect_costs: bool) -> Symmetries:
-    """The initial state need not be symmetric: later states may be."""
+    """The classes of interchangeable objects, as swaps or as orders on their goals.
+
+    The initial state need not be symmetric: later states may be.
+    """
     if not task.is_strips or len(task.pre.values) > _MOST_VISITS:
         return Symmetries([], Rows.from_lists([]), [])
     finder = _Finder(task, respect_costs)
@@ -103,6 +111,8 @@ def _own_goals(task: Task, exchanges: list[Ints], moved_by_one_class: Flags) -> 
 
 
 class _Finder:
+    """Sorts the objects of a task into classes of interchangeable ones."""
+
     def __init__(self, task: Task, respect_costs: bool) -> None:
         self._task = task
         self._costs = np.array(task.costs) if respect_costs else np.zeros(len(task.actions))
@@ -112,6 +122,7 @@ class _Finder:
         self._visits = 0
 
     def classes(self) -> list[list[str]]:
+        """The classes of two or more objects. Only objects of equal signature are compared."""
         alike: defaultdict[object, list[list[str]]] = defaultdict(list)
         for name in sorted(self.actions.mentioning):
             candidates = alike[self._signature(name)]
@@ -138,6 +149,7 @@ class _Finder:
         return len(self.actions.mentioning[name]), frozenset(roles.items())
 
     def _are_interchangeable(self, first: str, second: str) -> bool:
+        """Whether exchanging two objects maps the goal and the actions onto themselves."""
         task = self._task
         self._visits += 20 + len(self.fluents.mentioning[first]) + len(task.fluents) // 20
         fluents = self.fluents.exchange(first, second)

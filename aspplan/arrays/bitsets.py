@@ -19,13 +19,14 @@ def empty(rows: int, size: int) -> Bits:
 
 
 def pack(members: Flags) -> Bits:
-    """Pack the last axis."""
+    """Booleans of shape (..., size) as words of shape (..., ceil(size / 64))."""
     octets = np.zeros((*members.shape[:-1], 8 * words_for(members.shape[-1])), dtype=np.uint8)
     octets[..., : (members.shape[-1] + 7) // 8] = np.packbits(members, axis=-1, bitorder="little")
     return octets.view(np.uint64)
 
 
 def unpack(bits: Bits, size: int | None = None) -> Flags:
+    """Words of shape (..., words) as booleans of shape (..., size)."""
     octets = np.ascontiguousarray(bits).view(np.uint8)
     return np.unpackbits(octets, axis=-1, count=size, bitorder="little").view(bool)
 
@@ -52,6 +53,7 @@ def bit(positions: Ints) -> Bits:
 
 
 def contains(matrix: Bits, rows: Ints, columns: Ints) -> Flags:
+    """Whether each row holds the column that goes with it."""
     found: Flags = (matrix[rows, columns >> 6] & bit(columns)) != 0
     return found
 

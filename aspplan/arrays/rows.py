@@ -17,6 +17,7 @@ def ints(values: Any) -> Ints:
 
 
 def flags(size: int, true_at: Ints) -> Flags:
+    """An array of this size that is true at just these positions."""
     result = np.zeros(size, dtype=bool)
     result[true_at] = True
     return result
@@ -29,7 +30,7 @@ def distinct(values: Ints) -> Ints:
 
 
 class Rows:
-    """Entry `i` puts `values[i]` into row `row_of[i]`; entries are sorted by row."""
+    """A ragged table: entry `i` puts `values[i]` into row `row_of[i]`, sorted by row."""
 
     def __init__(self, count: int, row_of: Ints, values: Ints) -> None:
         self.count = count

@@ -20,13 +20,15 @@ _WORK_PER_CALL: Work = 500
 
 @dataclass(frozen=True)
 class Answer:
-    """With no model and no proof, the conflict budget ran out."""
+    """The outcome of one solver call. With no model and no proof, the conflict budget ran out."""
 
     steps: Steps | None
     exhausted: bool  # no model, or no cheaper one, exists
 
 
 class Controller:
+    """A clingo solver that holds one program, grounded up to `horizon`, and counts its work."""
+
     def __init__(
         self,
         problem: Problem,
@@ -93,6 +95,7 @@ class Controller:
         question: str = "query",
         assumptions: Sequence[int] = (),
     ) -> Answer:
+        """Look for a model in which the external `question(horizon)` is true."""
         self.extend(horizon)
         self._monitor.begin("search", f"{self.label}horizon {horizon}")
         if self._asked is not None:
@@ -114,7 +117,10 @@ class Controller:
         return Answer(steps, outcome.exhausted)
 
     def steps_in(self, symbols: Sequence[clingo.Symbol], horizon: int) -> Steps:
-        """Later layers may hold actions too, where horizons share the solver; they are cut off."""
+        """The actions of a model by step, up to the horizon.
+
+        Later layers may hold actions too, where horizons share the solver.
+        """
         steps: Steps = [[] for _ in range(horizon)]
         for symbol in symbols:
             if symbol.name == "happens":
@@ -126,6 +132,7 @@ class Controller:
         return [sorted(step) for step in steps]
 
     def _account(self) -> None:
+        """Add the last call to the work and the statistics."""
         statistics = self.control.statistics
         program, solvers = statistics["problem"]["lp"], statistics["solving"]["solvers"]
         self.size = int(statistics["problem"]["generator"]["vars"])

@@ -25,6 +25,7 @@ _DESCENT = "bb,dec"
 
 
 def check_costs(task: Task) -> None:
+    """Refuse costs that do not fit into clingo's weights."""
     if max(task.costs, default=0) > MAX_COST:
         name = task.actions[task.costs.index(max(task.costs))]
         raise UnsupportedError(
@@ -35,12 +36,16 @@ def check_costs(task: Task) -> None:
 
 @dataclass(frozen=True)
 class Outcome:
+    """What one round of minimisation found."""
+
     steps: Steps | None  # the cheapest real plan met on the way
     lower_bound: int  # on all models, or the given upper bound if that is less
     finished: bool
 
 
 class CostProgram:
+    """The text that both solvers for cost share, written when the first one starts."""
+
     def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
         self.problem = problem
         self.options = options
@@ -78,6 +83,7 @@ class CostProgram:
 
 
 def _progress_facts(problem: Problem) -> str:
+    """The input of `progress.lp`."""
     task, interference = problem.task, problem.interference
     exact = by_literal(task.needs_exact_value, task.needs_exact_value)
     # On other fluents, preconditions tell what is read, and a delete that comes early does no harm.
@@ -96,6 +102,8 @@ def _progress_facts(problem: Problem) -> str:
 
 
 class Minimiser:
+    """One solver on the cost program, asked at horizons that may grow."""
+
     def __init__(self, program: CostProgram, controller: Controller, with_suffix: bool) -> None:
         self._base_cost = program.problem.landmark_bound
         self._controller = controller

@@ -4,13 +4,14 @@ import numpy as np
 
 from aspplan.analysis.interference import Interference
 from aspplan.arrays.components import strongly_connected_components
-from aspplan.arrays.rows import Ints, Rows, ints
+from aspplan.arrays.rows import Ints, Rows, flags, ints
 from aspplan.asp.facts import facts
 
 
 def execution_ranks(interference: Interference) -> Ints:
     """A position for each action: where cycles allow, after those that it would disable."""
     count = interference.reads.count
+    # Nodes are actions, then literals: action -> literal that it breaks -> action that reads it.
     locks = Rows(count, interference.breaks.row_of, interference.breaks.values + count).lists()
     readers = interference.reads.inverted(interference.literal_count).lists()
     components = strongly_connected_components(locks + readers)
@@ -19,36 +20,45 @@ def execution_ranks(interference: Interference) -> Ints:
 
 
 def chain_facts(interference: Interference, ranks: Ints) -> str:
-    """Of the actions that read and break one literal, one cardinality constraint allows one.
+    """The input of `exists_step.lp`: no action may break a literal that a later one reads.
 
-    That leaves two chains for each literal: from all that break it to those that only read it, and
-    from those that only break it to those that do both. A chain needs a link only where, in order
-    of rank, closing actions give way to passing ones.
+    Of the actions that both read and break a literal, one cardinality constraint allows one. That
+    leaves two chains for each literal: from all that break it to those that only read it, and from
+    those that only break it to those that do both.
     """
     reads, breaks = interference.reads, interference.breaks
     both = reads & breaks
-    offset = interference.literal_count
-    tables = [(breaks, 0), (breaks - both, offset), (reads - both, 0), (both, offset)]
-    action = np.concatenate([rows.row_of for rows, _ in tables])
-    chain = np.concatenate([rows.values + shift for rows, shift in tables])
-    closes = np.arange(len(action)) < len(tables[0][0].values) + len(tables[1][0].values)
+    # Rows are actions; values are chains, the second of each literal after all the first ones.
+    second = np.arange(interference.literal_count) + interference.literal_count
+    closing = breaks | (breaks - both).mapped(second)
+    passing = (reads - both) | both.mapped(second)
+    return facts("exclusive", both.row_of, both.values) + _link_facts(closing, passing, ranks)
+
+
+def _link_facts(closing: Rows, passing: Rows, ranks: Ints) -> str:
+    """Cut each chain, in order of rank, into links: some closing actions, then some passing ones.
+
+    With c for closing and p for passing, the chain `p c c p c p p c` falls into `p`, `c c p`,
+    `c p p` and `c`. Only the two links with actions of both kinds matter.
+    """
+    # One entry for each action in each chain, sorted by chain and then by rank.
+    action = np.concatenate((closing.row_of, passing.row_of))
+    chain = np.concatenate((closing.values, passing.values))
+    closes = np.arange(len(action)) < len(closing.values)
     order = np.lexsort((ranks[action], chain))
     action, chain, closes = action[order], chain[order], closes[order]
     starts_chain = np.diff(chain, prepend=-1) != 0
-    link = np.cumsum(starts_chain | (closes & ~np.roll(closes, 1)))
+    link = np.cumsum(starts_chain | (closes & ~np.roll(closes, 1)))  # of each entry, from 1
+    # One flag for each link.
     size = len(link) + 2
-    # Only a link with actions of both kinds matters: others are the loose ends of a chain.
-    live = (np.bincount(link[closes], minlength=size) > 0) & (
-        np.bincount(link[~closes], minlength=size) > 0
-    )
-    followed = live[:-1] & live[1:]
+    matters = flags(size, link[closes]) & flags(size, link[~closes])
+    followed = matters[:-1] & matters[1:]
     followed[link[starts_chain] - 1] = False
-    closing, passing = closes & live[link], ~closes & live[link]
+    closers, passers = closes & matters[link], ~closes & matters[link]
     return "".join(
         (
-            facts("exclusive", both.row_of, both.values),
-            facts("closes", action[closing], link[closing]),
-            facts("passes", action[passing], link[passing]),
+            facts("closes", action[closers], link[closers]),
+            facts("passes", action[passers], link[passers]),
             facts("link", np.flatnonzero(followed), np.flatnonzero(followed) + 1),
         )
     )

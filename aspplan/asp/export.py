@@ -31,6 +31,7 @@ _TIMES_OF_PART = {"#program base": "", "#program step(t)": "step", "#program che
 
 
 def export_program(problem: Problem, encoding: str, horizon: int) -> str:
+    """The text of a program whose optimum is the fewest steps, up to the horizon."""
     program, _ = steps_program(problem, encoding, Facts(problem, named=True))
     times = ""
 

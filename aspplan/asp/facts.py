@@ -34,7 +34,10 @@ def named_term(kind: str, text: str) -> str:
 
 
 class Facts:
-    """Fluents and actions are numbers, which ground fastest, or else terms with their names."""
+    """Writes the facts of one problem.
+
+    Fluents and actions are numbers, which ground fastest, or else terms with their names.
+    """
 
     def __init__(self, problem: Problem, named: bool = False) -> None:
         self._problem = problem
@@ -66,6 +69,7 @@ class Facts:
         return facts(name, rows.row_of, self.fluents(rows.values))
 
     def task(self) -> str:
+        """The input of `task.lp`, and of `adl.lp` where the task needs it."""
         task, layers = self._task, self._problem.layers
         fluents = np.flatnonzero((layers.fluent < NEVER) & ~task.is_derived)
         actions = np.flatnonzero((layers.operator < NEVER) & task.is_action)
@@ -103,7 +107,10 @@ class Facts:
         return "".join(parts)
 
     def exact_interference(self) -> str:
-        """For the other fluents, `keeps`, `consumes` and `clobbers` say it all."""
+        """The input of `adl_mutex.lp`: interference on the fluents whose exact value counts.
+
+        For the other fluents, `keeps`, `consumes` and `clobbers` say it all.
+        """
         interference = self._problem.interference.contended()
         exact = by_literal(self._task.needs_exact_value, self._task.needs_exact_value)
         parts = []
@@ -117,6 +124,7 @@ class Facts:
         return "".join(parts)
 
     def cover(self) -> str:
+        """The input of `fluent_mutex.lp`."""
         cover = self._problem.cover
         if cover is None:
             return ""
@@ -141,6 +149,7 @@ class Facts:
         return "".join(parts)
 
     def symmetries(self, symmetries: Symmetries) -> str:
+        """The input of `symmetry.lp`."""
         mentions = symmetries.mentions
         parts = [facts("mentions", self.actions(mentions.values), mentions.row_of)]
         for goals in symmetries.goal_orders:
@@ -152,6 +161,7 @@ class Facts:
         return "".join(parts)
 
     def landmarks(self, landmarks: list[Landmark]) -> str:
+        """The input of `landmarks.lp`."""
         rows = Rows.from_lists([landmark.actions.tolist() for landmark in landmarks])
         members = facts("inLandmark", self.actions(rows.values), rows.row_of)
         return f"landmarks({len(landmarks)}).\n{members}"
@@ -162,7 +172,10 @@ def _terms(names: Sequence[str] | None, numbers: Ints) -> Column:
 
 
 def fluent_terms(task: Task) -> list[str]:
-    """Two formulas can read alike, as long ones are cut short; a number then tells them apart."""
+    """A distinct term for each fluent.
+
+    Two formulas can read alike, as long ones are cut short; a number then tells them apart.
+    """
     terms = [named_term("fluent", name) for name in task.fluents]
     first: dict[str, int] = {}
     return [

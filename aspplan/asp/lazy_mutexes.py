@@ -10,6 +10,8 @@ from aspplan.graph import Graph
 
 
 class LazyMutexes:
+    """A clingo propagator that lets no two mutex fluents hold in one layer."""
+
     def __init__(self, graph: Graph, terms: Sequence[clingo.Symbol]) -> None:
         self._rivals = [bitsets.as_integer(row) for row in graph.adjacency]
         self._terms = terms

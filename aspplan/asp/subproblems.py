@@ -15,9 +15,9 @@ from aspplan.solving.problem import Problem
 def subproblem(
     problem: Problem, state: Flags, goal: Ints, actions: Flags
 ) -> tuple[Problem, Ints] | None:
-    """From this state to this goal with these actions, and the numbers of the actions that remain.
+    """The problem of reaching a goal from a state with some of the actions; None if it cannot.
 
-    None if the goal is then out of reach.
+    With it come the original numbers of the actions that remain.
     """
     task = problem.task
     layers = first_layers(task, state, actions | ~task.is_action)

@@ -15,7 +15,7 @@ _CONNECT_SECONDS = 15
 
 
 def run_on_cluster(jobs: dict[str, Job], address: str) -> Iterator[tuple[str, Record]]:
-    """Dask runs a lost worker's jobs again elsewhere; each job is still reported once."""
+    """Each job's key and record, once, as it finishes. Dask reruns the jobs of a lost worker."""
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

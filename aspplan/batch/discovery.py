@@ -13,6 +13,8 @@ from aspplan.pddl.definitions import domain_beside, kinds_defined
 
 @dataclass(frozen=True)
 class TaskFiles:
+    """The paths of one task."""
+
     problem: Path
     domain: Path | None  # None where it is in the problem's file, or was not found
 

@@ -24,6 +24,8 @@ Record = dict[str, Any]
 
 @dataclass(frozen=True)
 class Job:
+    """A task, with the options and limits to solve it under."""
+
     files: TaskFiles
     options: Options
     limits: Limits
@@ -78,7 +80,7 @@ def failure(cause: object) -> Record:
 
 
 def execute(job: Job) -> Record:
-    """Never raises: one task's failure is that task's outcome."""
+    """The outcome of a loaded job. It never raises: a task's failure is that task's outcome."""
     if isinstance(job.sources, Error):
         return failure(job.sources)
     try:

@@ -13,11 +13,12 @@ _IDENTITY = ("problem", "digest", "settings")
 
 
 def key_of(record: Record) -> str:
+    """What tells the job of one record from another."""
     return json.dumps([record[name] for name in _IDENTITY], sort_keys=True)
 
 
 class Journal:
-    """Without a path, it keeps the records in memory only."""
+    """The records of finished jobs by key, kept in a locked file, or without a path in memory."""
 
     def __init__(self, path: Path | None) -> None:
         self._path = path
@@ -49,6 +50,7 @@ class Journal:
             pass  # some network file systems have no locks
 
     def _load(self, file: BinaryIO) -> None:
+        """Read the records, and drop a last line that a kill cut short."""
         file.seek(0)
         line = b"\n"
         for number, line in enumerate(file.readlines(), 1):

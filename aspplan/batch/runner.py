@@ -46,7 +46,7 @@ def run_jobs(
 
 
 def _run_here(jobs: dict[str, Job], workers: int) -> Iterator[tuple[str, Record]]:
-    """Each job solves in a process of its own; the threads only wait."""
+    """Each job's key and record as it finishes. Threads only wait for the jobs' processes."""
 
     def run(key: str) -> tuple[str, Record]:
         job = jobs[key].loaded()

@@ -16,6 +16,7 @@ def by_domain(records: list[Record]) -> dict[str, dict[str, int]]:
 
 
 def table(records: list[Record]) -> str:
+    """The counts by domain as text, followed by the errors."""
     counts = by_domain(records)
     totals = {name: sum(row[name] for row in counts.values()) for name in _COLUMNS}
     width = max(map(len, ["domain", *counts]))

@@ -30,7 +30,7 @@ def add_outputs(parser: argparse.ArgumentParser) -> None:
 
 
 def check_outputs(arguments: argparse.Namespace, inputs: list[Source]) -> None:
-    """Before the work, which can take a minute."""
+    """Refuse bad output names before the work, which can take a minute."""
     check_coverage(arguments.coverage)
     for path, formats in ((arguments.output, _OUTPUT_FORMATS), (arguments.plot, _PLOT_FORMATS)):
         if path:
@@ -41,6 +41,7 @@ def check_outputs(arguments: argparse.Namespace, inputs: list[Source]) -> None:
 
 
 def report(arguments: argparse.Namespace, graph: "Graph", cover: "Cover", monitor: Monitor) -> None:
+    """Write the files that were asked for, and print the sizes."""
     from aspplan.cover import writers
 
     result = monitor.result

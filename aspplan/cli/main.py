@@ -22,6 +22,8 @@ _EXAMPLES = """examples:
 
 
 class _Parser(argparse.ArgumentParser):
+    """An argument parser that raises on bad usage, where argparse would exit."""
+
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see '{self.prog} --help')")
 
@@ -64,6 +66,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: list[str]) -> int:
+    """The exit code of a command line, with any failure reported as text or JSON."""
     place = {}
     try:
         arguments = _parse(argv)

@@ -31,7 +31,7 @@ def exit_code_of(error: Error) -> int:
 
 
 def print_result(text: str) -> None:
-    """Always in UTF-8, as plan files are."""
+    """Write to standard output, always in UTF-8, as plan files are."""
     try:
         sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
         sys.stdout.flush()

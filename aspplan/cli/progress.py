@@ -20,7 +20,7 @@ def describe(progress: Progress) -> str:
 
 @contextmanager
 def status_line(arguments: argparse.Namespace) -> Iterator[Callable[[str], None]]:
-    """Gives a function that shows the current status."""
+    """A context that gives a function to show the current status."""
     if not is_watched(arguments):
         yield lambda text: None
     elif arguments.verbose:
@@ -42,6 +42,7 @@ def status_line(arguments: argparse.Namespace) -> Iterator[Callable[[str], None]
 
 
 def _logger() -> Callable[[str], None]:
+    """A function that logs each new status with the time."""
     started_at, last = time.monotonic(), ""
 
     def log(text: str) -> None:

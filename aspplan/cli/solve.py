@@ -99,7 +99,7 @@ def _report(arguments: argparse.Namespace, result: Result, failure: Error | None
 
 
 def _plans_text(result: Result) -> str:
-    """Remarks come first, as comments, so that the text ends in the cost line."""
+    """The plans as text. Remarks come first, as comments, so that it ends in the cost line."""
     remarks = [] if result.verdict is None else [str(result.verdict)]
     if result.message:
         remarks.append(result.message)

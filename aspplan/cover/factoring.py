@@ -7,7 +7,7 @@ from aspplan.cover.network import Network
 
 
 def factor(network: Network) -> None:
-    """Most shared links first, as in pair-replacement compression."""
+    """Group the nodes that share links, most shared first, as in pair-replacement compression."""
     queue = [(-len(links), node) for node, links in enumerate(network.above) if len(links) > 1]
     heapq.heapify(queue)
     while queue:
@@ -39,6 +39,7 @@ def _holders(network: Network, node: int) -> dict[int, set[int]]:
 
 
 def _regroup(network: Network, members: list[int], links: list[int]) -> int:
+    """Move the members' common links onto a new group, and give that group."""
     group = network.create(members)
     for link in links:
         if link >= 0:

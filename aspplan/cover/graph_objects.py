@@ -12,6 +12,7 @@ from aspplan.graph import MAX_VERTICES, Graph
 
 
 def as_graph(graph: Any) -> Graph:
+    """A `Graph` from edges, a boolean matrix or a networkx graph."""
     if isinstance(graph, Graph):
         return graph
     if hasattr(graph, "nodes") and hasattr(graph, "edges"):
@@ -25,7 +26,7 @@ def as_graph(graph: Any) -> Graph:
 
 
 def _is_matrix(rows: list[Any]) -> bool:
-    """Two rows of two numbers are two edges."""
+    """Whether nested lists are an adjacency matrix. Two rows of two numbers are two edges."""
     if not rows or not all(isinstance(row, list | tuple) and len(row) == len(rows) for row in rows):
         return False
     values = [value for row in rows for value in row]

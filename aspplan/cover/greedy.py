@@ -13,7 +13,7 @@ Multiclique = list[list[int]]
 
 
 def partition_literals(size: int) -> int:
-    """A singleton stands in the constraint itself; a larger partition needs a rule per member."""
+    """The literals of a partition: a singleton stands in the constraint, others need rules."""
     return size if size < 2 else 2 * size + 1
 
 

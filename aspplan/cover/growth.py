@@ -50,6 +50,7 @@ class _Growth:
         self._choose(int(np.searchsorted(vertices, seed)))
 
     def best(self) -> Multiclique:
+        """Add the best vertex while the score holds up, and give the best multiclique met."""
         best_score, dips = float("-inf"), 0
         sizes, default = [1], self._defaults[:0]
         while dips <= _PATIENCE:
@@ -82,6 +83,7 @@ class _Growth:
         return scores
 
     def _choose(self, position: int) -> None:
+        """Add a vertex to its partition, and update where the others could join."""
         vertex, home = int(self._vertices[position]), int(self._home[position])
         gain = self._into_chosen[position] - self._into_home[position]
         self._inner_score += int(2 * gain - self._join_cost[home])

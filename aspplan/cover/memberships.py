@@ -23,7 +23,10 @@ def critical_vertices(sets: Sequence[int]) -> set[int]:
 
 
 class SetCover(Generic[Option]):
-    """Sets are integers used as bitsets. Whatever stays uncovered costs two literals an edge."""
+    """A weighted set cover problem, in which each element left uncovered costs two literals.
+
+    Sets are integers used as bitsets.
+    """
 
     def __init__(
         self, needed: int, sets: Mapping[Option, int], costs: Mapping[Option, int]
@@ -43,6 +46,7 @@ class SetCover(Generic[Option]):
         return kept, left
 
     def _greedy(self, random: Random) -> list[Option]:
+        """Options by most new elements for their cost, while one pays."""
         remaining = self._needed
         queue = []
         for position, (option, covers) in enumerate(self._sets.items()):

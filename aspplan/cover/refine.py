@@ -18,6 +18,7 @@ _SPLITS_PER_PASS = 4
 
 
 def refine(adjacency: Bits, multicliques: list[Multiclique], passes: int) -> list[Multiclique]:
+    """The multicliques after some passes of local search, with no more literals than before."""
     search = _Search(adjacency, multicliques)
     vertices = list(range(len(adjacency)))
     random = Random(0)
@@ -43,12 +44,16 @@ def trim(adjacency: Bits, multicliques: list[Multiclique], spare: int) -> list[M
 
 
 class _Partition:
+    """One side of a multiclique, as a set and as a bit mask."""
+
     def __init__(self) -> None:
         self.members: set[int] = set()
         self.mask = 0
 
 
 class _Multiclique:
+    """A multiclique that vertices can join and leave."""
+
     def __init__(self) -> None:
         self.home: dict[int, _Partition] = {}  # of each vertex
         self.partition_count = 0
@@ -56,6 +61,8 @@ class _Multiclique:
 
 
 class _Search:
+    """The multicliques under local search, with the memberships of each vertex."""
+
     def __init__(self, adjacency: Bits, multicliques: list[Multiclique]) -> None:
         self._adjacency = adjacency
         self._neighbours = [bitsets.as_integer(row) for row in adjacency]
@@ -71,6 +78,7 @@ class _Search:
         return [[sorted(partition.members) for partition in each] for each in partitions]
 
     def replace_memberships(self, vertex: int, random: Random) -> None:
+        """Move a vertex into the cheapest set of multicliques that covers its edges."""
         current = list(self._memberships[vertex])
         sets = {each: each.mask ^ each.home[vertex].mask for each in current}
         costs = {each: self._literals_of(vertex, each) for each in current}
@@ -110,7 +118,7 @@ class _Search:
         return lost
 
     def split_partitions(self) -> None:
-        """A partition may fall apart once a vertex has left: more edges, often fewer literals."""
+        """Split the partitions that fell apart as vertices left, to cover more with less."""
         shrunk, self._shrunk = self._shrunk, {}
         for partition, multiclique in shrunk.items():
             if len(partition.members) < 2:

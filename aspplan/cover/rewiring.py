@@ -35,7 +35,10 @@ def _closure(start: Iterable[int], links: list[set[int]]) -> set[int]:
 
 
 class _Search:
-    """An option `n` is to join the group or constraint `n`; `~n` is to pair with the node `n`."""
+    """A network under local search, with the vertices inside each node as a bit mask.
+
+    An option `n` is to join the group or constraint `n`; `~n` is to pair with the node `n`.
+    """
 
     def __init__(self, adjacency: Bits, network: Network) -> None:
         self._network = network
@@ -47,6 +50,7 @@ class _Search:
             self._inside[node] = _union(self._inside[member] for member in network.below[node])
 
     def replace_links(self, node: int, random: Random) -> None:
+        """Give a node the cheapest links that exclude all that it alone must."""
         network = self._network
         current = sorted(network.above[node])
         if not (current and self._inside[node]):
@@ -96,7 +100,7 @@ class _Search:
         return reduce(and_, map(excluded, vertices))
 
     def _literals_of_link(self, parent: int) -> int:
-        """With two members, the parent goes when one of them does."""
+        """What one link costs. A parent of two members goes when one of them does."""
         literals = 1 if self._network.is_constraint[parent] else 2
         return 2 * literals if len(self._network.below[parent]) == 2 else literals
 
@@ -129,7 +133,7 @@ class _Search:
         return options
 
     def _would_exclude_itself(self, options: list[int]) -> bool:
-        """Links that are each allowed can still put a node on two sides of one constraint."""
+        """Whether these links together put a node on two sides of one constraint."""
         network = self._network
         joined = [option for option in options if option >= 0]
         groups = [option for option in joined if not network.is_constraint[option]]

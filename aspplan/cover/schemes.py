@@ -45,7 +45,7 @@ def build_cover(
     most_rounds: int | None = None,
     progress: Progress = lambda covered, edges: None,
 ) -> Cover:
-    """`lazy` and `none` ground nothing, so their covers are empty."""
+    """The cover of a graph under a scheme. `lazy` and `none` ground nothing, so theirs is empty."""
     edges = graph.edge_count
     wanted = math.ceil(Fraction(str(coverage)) * edges)
     if scheme not in _GROW:

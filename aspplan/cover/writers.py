@@ -40,7 +40,10 @@ def as_program(cover: Cover) -> str:
 
 
 def as_cnf(cover: Cover) -> str:
-    """Variable `i + 1` is vertex `i`. On those variables, the models are the independent sets."""
+    """DIMACS clauses whose models, on the vertices, are the independent sets.
+
+    Variable `i + 1` is vertex `i`.
+    """
     first_group = len(cover.vertices) + 1
     fresh = count(first_group + len(cover.groups))
     clauses = [
@@ -55,6 +58,7 @@ def as_cnf(cover: Cover) -> str:
 
 
 def _at_most_one(variables: list[int], fresh: Iterator[int]) -> Iterator[tuple[int, int]]:
+    """Binary clauses that let at most one variable be true: pairwise, or a ladder."""
     if len(variables) <= _MOST_PAIRWISE:
         yield from combinations([-variable for variable in variables], 2)
         return

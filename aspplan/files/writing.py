@@ -10,6 +10,7 @@ from aspplan.files.source import PathLike, Source
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Write a temporary file, then move it into place."""
     data = content.encode() if isinstance(content, str) else content
     # A device or a pipe cannot be replaced, only written to.
     in_place = os.path.exists(path) and not os.path.isfile(path)

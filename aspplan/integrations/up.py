@@ -46,8 +46,11 @@ class AspplanEngine(
     engines.mixins.OneshotPlannerMixin,  # type: ignore[misc]
     engines.mixins.AnytimePlannerMixin,  # type: ignore[misc]
 ):
-    """`params` are `mode`, `encoding`, `mutex`, `coverage`, `max_steps`, `threads`, `seed` and
-    `memory_limit`. The default mode is "cost" with a metric or for anytime use, else "fast"."""
+    """A one-shot and anytime planner for unified-planning.
+
+    `params` are `mode`, `encoding`, `mutex`, `coverage`, `max_steps`, `threads`, `seed` and
+    `memory_limit`. The default mode is "cost" with a metric or for anytime use, else "fast".
+    """
 
     def __init__(self, memory_limit: float | str | None = None, **options: Any) -> None:
         engines.Engine.__init__(self)

@@ -64,6 +64,8 @@ def read_amount(node: Node) -> Fraction:
 
 
 class ActionReader(ConditionReader):
+    """Reads one action into a schema."""
+
     def __init__(self, declared: Declarations, has_metric: bool) -> None:
         super().__init__(declared)
         self._has_metric = has_metric
@@ -91,6 +93,7 @@ class ActionReader(ConditionReader):
         )
 
     def _effect(self, node: Node, scope: Scope, within: Effect) -> None:
+        """Add an effect's literals to the enclosing `when` or `forall`, or start a new one."""
         form = expect_form(node, "an effect")
         if not form:
             return

@@ -36,6 +36,8 @@ _FEATURE_OF = {word: name for name, words in _FEATURE_KEYWORDS.items() for word 
 
 
 class ConditionReader:
+    """Reads the conditions of one action, rule or goal, and gives each variable a unique name."""
+
     def __init__(self, declared: Declarations) -> None:
         self.declared = declared
         self._uses: dict[str, int] = {}
@@ -63,6 +65,7 @@ class ConditionReader:
         return "" if is_atom and (len(form) > 1 or not signature) else form.head
 
     def condition(self, node: Node, scope: Scope, positive: bool = True) -> Formula:
+        """The formula of a condition, or of its negation, in negation normal form."""
         form = expect_form(node, "a condition")
         if not form:
             return Junction(positive, ())
@@ -96,6 +99,7 @@ class ConditionReader:
         return not is_object and (node in self.declared.functions or bool(NUMBER.fullmatch(node)))
 
     def atom(self, node: Node, scope: Scope, positive: bool = True) -> Literal:
+        """The literal of an atom; unsupported features that look like one are refused by name."""
         form = expect_form(node, "an atom")
         name = expect_word(form[0] if form else form, "a predicate name")
         signature = self.declared.predicates.get(name)
@@ -117,6 +121,7 @@ class ConditionReader:
         return Literal(str(name), self.terms(form, signature, scope), positive)
 
     def terms(self, form: Form, signature: list[Types], scope: Scope) -> tuple[str, ...]:
+        """The checked arguments of an atom or function term."""
         terms = []
         for node, types in zip(expect_arguments(form, len(signature)), signature, strict=True):
             word = expect_word(node, "an object or a variable")

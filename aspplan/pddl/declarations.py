@@ -26,7 +26,7 @@ Types = tuple[str, ...]
 
 
 class Declarations:
-    """Each kind has a namespace of its own. Types are declared first, then objects."""
+    """The declared names of a task, with a namespace for each kind. Types come before objects."""
 
     def __init__(self) -> None:
         self._subtypes: dict[str, set[str]] = {"object": set()}

@@ -11,13 +11,15 @@ Binding = Mapping[str, str]
 
 
 class Variable(NamedTuple):
-    """`name` is unique within an action; a reused name gets `;` and a number appended."""
+    """A typed variable. `name` is unique in its action: a reused one gets `;` and a number."""
 
     name: str
     types: tuple[str, ...]  # an object of any one of them fits
 
 
 class Literal(NamedTuple):
+    """An atom or its negation. Arguments that start with `?` are variables."""
+
     predicate: str
     arguments: tuple[str, ...]
     positive: bool = True
@@ -32,6 +34,8 @@ class Literal(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Junction:
+    """An `and` or an `or`."""
+
     conjunctive: bool
     parts: tuple["Formula", ...]
 
@@ -42,6 +46,8 @@ class Junction:
 
 @dataclass(frozen=True, eq=False)
 class Quantified:
+    """A `forall` or an `exists` over one variable."""
+
     conjunctive: bool  # `forall` rather than `exists`
     variable: Variable
     body: "Formula"
@@ -128,6 +134,7 @@ def atom_text(name: str, arguments: Iterable[str]) -> str:
 
 
 def formula_text(formula: Formula, binding: Binding) -> str:
+    """A formula as PDDL, with the bound variables filled in."""
     if isinstance(formula, Literal):
         terms = (term.partition(";")[0] for term in formula.bound(binding))
         atom = atom_text(formula.predicate, terms)

@@ -25,6 +25,8 @@ _MAX_NAME_LENGTH = 200
 
 
 class GroundConditions:
+    """The fluents of a task by number, with the axioms that its disjunctions have added."""
+
     def __init__(self, task: LiftedTask, reachable: list[Atom]) -> None:
         level_of = {
             rule.head.predicate: level
@@ -53,6 +55,7 @@ class GroundConditions:
         return len(self.names) - 1
 
     def condition(self, formula: Formula, binding: Binding) -> Condition:
+        """A formula under a binding as ground literals, with static atoms folded in."""
         if isinstance(formula, Literal):
             atom = (formula.predicate, formula.bound(binding))
             fluent = self.number.get(atom)
@@ -72,6 +75,7 @@ class GroundConditions:
     def _combine(
         self, formula: Junction | Quantified, binding: Binding, parts: Iterable[Condition]
     ) -> Condition:
+        """The conjunction of the parts, or a derived fluent for their disjunction."""
         options: dict[tuple[int, ...], None] = {}
         for part in parts:
             if part == (None if formula.conjunctive else ()):

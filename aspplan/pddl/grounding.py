@@ -28,6 +28,7 @@ _Operator = tuple[list[int], list[int], list[int]]
 
 @room_for_nesting()
 def ground(task: LiftedTask) -> Task:
+    """The ground task with all actions that are reachable if deletes are ignored."""
     reachable = find_reachable(task)
     grounder = _Grounder(task, GroundConditions(task, reachable.atoms))
     for origin, bindings in reachable.bindings:
@@ -39,6 +40,8 @@ def ground(task: LiftedTask) -> Task:
 
 
 class _Grounder:
+    """Collects ground actions, effects and axioms, and builds the task from them."""
+
     def __init__(self, lifted: LiftedTask, conditions: GroundConditions) -> None:
         self._lifted = lifted
         self._conditions = conditions
@@ -59,7 +62,7 @@ class _Grounder:
                     conditions.axioms.append((head, body))
 
     def add_actions(self, schema: Schema, bindings: list[Arguments]) -> None:
-        """Plain literals, the bulk of most tasks, are filled in from templates."""
+        """Ground a schema. Plain literals, the bulk of most tasks, are filled in from templates."""
         conditions = self._conditions
         number, possible = conditions.number, conditions.possible
         names = [parameter.name for parameter in schema.parameters]
@@ -93,6 +96,7 @@ class _Grounder:
                     self._add_action(schema, binding, (pre, add, delete))
 
     def _add_action(self, schema: Schema, binding: Binding, action: _Operator) -> None:
+        """Add one action with its cost and its conditional effects, merged by condition."""
         name = atom_text(schema.name, binding.values())
         cost = self._lifted.evaluate(schema.cost, binding)
         if cost is None:
@@ -120,7 +124,7 @@ class _Grounder:
         self._actions.append(action)
 
     def _goal(self) -> list[int]:
-        """A goal that can never hold stays, as a fluent that nothing adds, to be named later."""
+        """The goal's literals. One that can never hold stays, as a fluent that nothing adds."""
         goal: list[int] = []
         for part in parts_of(self._lifted.goal):
             condition = self._conditions.condition(part, {})

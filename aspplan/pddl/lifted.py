@@ -16,6 +16,8 @@ OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": opera
 
 
 class Arithmetic(NamedTuple):
+    """One of `OPERATORS`, applied to its operands from left to right."""
+
     operator: str
     operands: tuple["Cost", ...]
 
@@ -26,7 +28,7 @@ Cost = Fraction | Literal | Arithmetic
 
 @dataclass(frozen=True)
 class Effect:
-    """For every binding of the variables that meets the condition, the literals become true."""
+    """A conditional effect: the literals become true for each binding that meets the condition."""
 
     variables: tuple[Variable, ...]
     condition: Formula
@@ -35,6 +37,8 @@ class Effect:
 
 @dataclass(frozen=True)
 class Schema:
+    """An action with parameters."""
+
     name: str
     parameters: tuple[Variable, ...]
     precondition: Formula
@@ -46,6 +50,8 @@ class Schema:
 
 @dataclass(frozen=True)
 class DerivedRule:
+    """A rule of a derived predicate."""
+
     head: Literal
     parameters: tuple[Variable, ...]
     body: Formula
@@ -79,6 +85,8 @@ class Objects:
 
 @dataclass(frozen=True)
 class LiftedTask:
+    """A checked domain and problem, before grounding."""
+
     name: str
     objects: Objects
     predicates: dict[str, int]  # the arity of each

@@ -58,6 +58,7 @@ class AtomSet:
                 yield from self.bindings(variables[1:], guards, {**binding, name: value})
 
     def _values(self, name: str, guard: Literal, binding: Binding) -> Collection[str]:
+        """The objects that a variable can be, if the guard is to have an atom."""
         terms = guard.bound(binding)
         known = tuple(position for position, term in enumerate(terms) if term[0] != "?")
         key = tuple(terms[position] for position in known)

@@ -27,6 +27,8 @@ _FLAG = ";flag"
 
 @dataclass(frozen=True)
 class Reachable:
+    """What the relaxed task reaches: atoms, and the bindings of each schema and rule."""
+
     atoms: list[Atom]  # those of predicates that actions add or rules derive
     bindings: list[tuple[Schema | DerivedRule, list[Arguments]]]
 
@@ -41,6 +43,7 @@ class _Shape(NamedTuple):
 
 
 def find_reachable(task: LiftedTask) -> Reachable:
+    """Relax the task, ground its reachability program, and read the model back."""
     rules = relax(task)
     canonical = _Canonical(task, rules)
     control = _ground(canonical.domain, canonical.facts())
@@ -73,6 +76,7 @@ def find_reachable(task: LiftedTask) -> Reachable:
 
 
 def _ground(domain: str, facts: str) -> clingo.Control:
+    """A control that has grounded Tarski's reachability program for the canonical domain."""
     reader = PDDLReader(raise_on_error=True, strict_with_requirements=False)
     reader.parse_domain_string(domain)
     reader.problem.goal = Tautology()
@@ -117,6 +121,7 @@ class _Canonical:
         )
 
     def _add(self, number: int, rule: Rule) -> None:
+        """File a rule under its shape, as a row of its number and its constants."""
         slots = {variable.name: slot for slot, variable in enumerate(rule.variables)}
 
         def numbered(literal: Literal) -> tuple[str, tuple[int, ...], bool]:
@@ -137,6 +142,7 @@ class _Canonical:
         return atom if positive else f"(not {atom})"
 
     def _action(self, number: int, shape: _Shape) -> str:
+        """The PDDL action that stands for all rules of one shape."""
         rule_slot = len(shape.types) + shape.constant_count
         body = [self._atom(f";table{number}", [rule_slot, *range(len(shape.types), rule_slot)])]
         body += [self._atom(*literal) for literal in shape.body]

@@ -55,6 +55,7 @@ _REQUIREMENTS = """
 
 @room_for_nesting()
 def read_task(sources: list[Source]) -> LiftedTask:
+    """The checked task that these files define."""
     domain, problem = find_definitions(sources)
     sections: Sections = defaultdict(list)
     _collect(domain, _DOMAIN_SECTIONS.split(), sections)
@@ -87,6 +88,7 @@ def read_task(sources: list[Source]) -> LiftedTask:
 
 
 def _collect(definition: Form, allowed: list[str], sections: Sections) -> None:
+    """Sort the sections of a definition by keyword."""
     for node in definition[2:]:
         if not isinstance(node, Form) and node.startswith(":"):
             raise malformed(node, f"'{node}' stands outside its section; check the parentheses")
@@ -158,6 +160,7 @@ def _read_goal(sections: list[Form], problem: Form, declared: Declarations) -> F
 def _read_initial(
     items: list[Node], declared: Declarations
 ) -> tuple[list[Atom], dict[Atom, Fraction]]:
+    """The true atoms of the initial state, and the values of its functions."""
     reader = ActionReader(declared, has_metric=False)
     truths: dict[Atom, bool] = {}
     values: dict[Atom, Fraction] = {}

@@ -17,7 +17,7 @@ _MAX_UNGUARDED_BINDINGS = 20_000
 
 @dataclass(frozen=True)
 class Rule:
-    """The body holds atoms and inequalities. `origin` is what its bindings are bindings of."""
+    """A positive rule over atoms and inequalities; `origin` is the schema or rule that it binds."""
 
     variables: tuple[Variable, ...]
     body: list[Literal]
@@ -41,6 +41,8 @@ def relax(task: LiftedTask) -> list[Rule]:
 
 
 class _Relaxation:
+    """Collects the rules of the relaxed task."""
+
     def __init__(self, task: LiftedTask) -> None:
         self._task = task
         self._auxiliaries = 0
@@ -60,6 +62,7 @@ class _Relaxation:
             self.rules.append(Rule(variables, body, chunk, None if start else origin))
 
     def add_schema(self, schema: Schema) -> None:
+        """One rule for the action, and one for each conditional effect that adds something."""
         heads = _added(schema.literals)
         for effect in schema.effects:
             if added := _added(effect.literals):

@@ -77,6 +77,7 @@ def _draw_graph(axes: Axes, cover: CoverData) -> None:
 def _draw_network(
     axes: Axes, cover: CoverData, multicliques: list[list[list[int]]], order: list[int]
 ) -> None:
+    """The vertices on a circle, and each edge in the colour of its constraint."""
     angles = np.linspace(0, 2 * np.pi, len(order), endpoint=False)
     place = {vertex: (np.cos(at), np.sin(at)) for vertex, at in zip(order, angles, strict=True)}
     drawn: Counter[tuple[int, int]] = Counter()
@@ -113,7 +114,7 @@ def _draw_network(
 
 
 def _draw_matrix(axes: Axes, multicliques: list[list[list[int]]], order: list[int]) -> None:
-    """Each pixel has the colour of the first constraint that covers an edge in it."""
+    """The adjacency matrix, each pixel in the colour of the first constraint that covers it."""
     size = max(1, min(len(order), _MOST_PIXELS))
     pixel = {vertex: rank * size // len(order) for rank, vertex in enumerate(order)}
     image = np.ones((size, size, 4))

@@ -10,6 +10,8 @@ COLOURS = [colormaps["tab20"](index) for index in (*range(0, 20, 2), *range(1, 2
 
 
 class Picture(Figure):
+    """A figure that shows itself in a notebook, and gives its bytes in any format."""
+
     def __init__(self, width: float, height: float) -> None:
         super().__init__(figsize=(width, height), layout="constrained")
 

@@ -16,6 +16,7 @@ from aspplan.validation.simulator import simulate
 
 
 def answer(request: Request, monitor: Monitor) -> Result:
+    """Ground, analyse and search, telling the monitor of each checked plan and each bound."""
     stages = Stages(request.sources, monitor)
     stages.computed = request.computed or {}
     try:
@@ -40,6 +41,7 @@ def answer(request: Request, monitor: Monitor) -> Result:
 
 
 def _checked_plan(stages: Stages, task: Task, steps: Steps) -> Plan:
+    """The plan under the user's names, after our validator has run it on the lifted task."""
     stages.monitor.begin("checking")
     cost = task.cost_unit * sum(task.costs[action] for step in steps for action in step)
     names = [[task.actions[action] for action in step] for step in steps]

@@ -12,7 +12,7 @@ from aspplan.result import Result
 
 
 class PlanSaver:
-    """The first plan goes to the path itself, further ones to `path.2`, `path.3` and so on.
+    """Writes plans as they come: the first to the path itself, further ones to `path.2` and on.
 
     A failure to write never ends the search, as the plan would be lost with it.
     """

@@ -35,6 +35,8 @@ _COVER_VISITS = 10**7  # rounds times vertices
 
 
 class Stages:
+    """The stages of one task. `computed` holds the finished ones, and can be pickled."""
+
     def __init__(self, sources: list[Source], monitor: Monitor | None = None) -> None:
         self.sources = sources
         self.monitor = monitor or Monitor()
@@ -74,6 +76,7 @@ class Stages:
         return mutexes if mutexes and mutexes.operations <= most_operations else None
 
     def mutex_graph(self, keep_irrelevant: bool) -> Graph:
+        """The mutex graph on the reachable basic fluents, found with no budget."""
         count = len(self.task(keep_irrelevant).fluents)
         if count > MAX_VERTICES:
             raise UnsupportedError(
@@ -94,7 +97,7 @@ class Stages:
         )
 
     def problem(self, options: Options) -> Problem:
-        """Raises `Unsolvable` where analysis alone proves it."""
+        """The task, ready for search. Raises `Unsolvable` where analysis alone proves it."""
         if not options.constraints:
             task = self.task(keep_irrelevant=False)
             mutexes = partial(self._mutexes, False, _MUTEX_OPERATIONS)

@@ -42,9 +42,9 @@ _CAUSES = {"timeout": "time ran out", "memout": "memory ran out", "interrupted":
 
 
 class Run:
-    """A context manager: iterate over it for progress, then ask for `result()`.
+    """One worker process on one request. Iterate over it for progress, then ask for `result()`.
 
-    Limits are enforced by a thread, so they hold while the caller is busy, too.
+    It is a context manager. Limits are enforced by a thread, so they hold while the caller is busy.
     """
 
     def __init__(self, request: Request, limits: Limits, started_at: float | None = None) -> None:
@@ -107,6 +107,7 @@ class Run:
         return seconds and max(0.0, seconds - (time.monotonic() - self._started_at))
 
     def _talk(self) -> None:
+        """Send the request, then take in events until the worker ends."""
         requests, events = self._process.stdin, self._process.stdout
         assert requests and events
         try:
@@ -131,6 +132,7 @@ class Run:
             self._outcome = event
 
     def _watch(self) -> None:
+        """Sample the worker's memory and the clock, and stop it at a limit."""
         import psutil  # slow to import, so only once the worker is under way
 
         seconds, megabytes = self._limits.seconds, self._limits.megabytes
@@ -158,6 +160,7 @@ class Run:
         return replace(result, stats=result.stats | {"seconds": seconds, "peak_memory_mb": peak})
 
     def _cut_short(self) -> Result:
+        """The result of a worker that gave none, from its last progress."""
         phase, detail, result = self._progress.phase, self._progress.detail, self._progress.result
         status = self._stopped_as or self._status_of_exit()
         seconds = dict(result.stats.get("seconds", {}))
@@ -174,6 +177,7 @@ class Run:
         return replace(result, status=status, message=message, stats=stats)
 
     def _status_of_exit(self) -> str:
+        """The status of a worker that something else has ended."""
         code = self._process.wait()
         self._errors.seek(0)
         complaint = self._errors.read().decode(errors="replace").strip()

@@ -17,6 +17,7 @@ from aspplan.solving.monitor import Monitor
 
 
 def main(parent: int) -> None:
+    """Answer one request and exit, or exit with the parent."""
     threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not corrupt events

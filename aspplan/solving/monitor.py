@@ -12,12 +12,16 @@ _SECONDS_BETWEEN_DETAILS = 0.1
 
 @dataclass(frozen=True)
 class Progress:
+    """What a run is doing, and its result so far."""
+
     phase: str = "starting"
     detail: str = ""
     result: Result = field(default_factory=lambda: Result("running"))
 
 
 class Monitor:
+    """Keeps the phase, the statistics and the result so far, and passes on each change."""
+
     def __init__(
         self,
         on_progress: Callable[[Progress], None] = lambda progress: None,

@@ -61,6 +61,7 @@ class Problem:
 
     @cached_property
     def first_goal_layer(self) -> int:
+        """The first layer of the planning graph that has all goals: a lower bound on the steps."""
         check_goal_reachable(self.task, self.layers)
         return int(self.layers.literal[self.task.goal].max(initial=0))
 
@@ -96,6 +97,7 @@ def check_goal_reachable(task: Task, layers: Layers) -> None:
 
 
 def check_goal_mutexes(task: Task, mutexes: Mutexes) -> None:
+    """Raise `Unsolvable` if the fixpoint misses a goal, or two goals are mutex."""
     goals = task.goal[task.goal >= 0]
     _check_reached(task, goals[~mutexes.reachable[goals]])
     adjacency = mutexes.graph.adjacency

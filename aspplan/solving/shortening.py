@@ -11,7 +11,10 @@ _FLUENTS_PER_TEST = 1_000  # on a larger state, one test counts as several
 
 
 def without_redundant(problem: Problem, steps: Steps) -> Steps:
-    """Drop an action with all that then no longer applies, wherever the goal is still reached."""
+    """The plan without the actions that it can spare.
+
+    An action is dropped with all that then no longer applies, wherever the goal is still reached.
+    """
     executor = problem.executor
     most_tests = executor.tests + _MOST_TESTS // (
         1 + len(problem.task.fluents) // _FLUENTS_PER_TEST
@@ -46,7 +49,7 @@ def _replay(problem: Problem, state: int, steps: Steps) -> Steps | None:
 
 
 def schedule(problem: Problem, actions: list[int]) -> Steps:
-    """Put each action right after the last one that it does not commute with."""
+    """A sequence as parallel steps: each action right after the last that it must follow."""
     interference = problem.interference
     negation = interference.literal_count - 1
     all_reads = interference.reads.take(ints(actions)).lists()

@@ -25,6 +25,8 @@ _MAX_CONDITION_LENGTH = 300
 
 
 class _Failure(Exception):
+    """An action of the plan cannot be applied."""
+
     def __init__(self, cause: str, condition: str | None = None) -> None:
         super().__init__(cause)
         self.condition = condition
@@ -48,6 +50,8 @@ def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
 
 
 class _State:
+    """The atoms that are true, derived ones included, as a plan runs."""
+
     def __init__(self, task: LiftedTask) -> None:
         self._task = task
         self._atoms = AtomSet(task.objects, task.initial)
@@ -78,6 +82,7 @@ class _State:
         return cost if self._task.has_metric else Fraction(1)
 
     def _bind(self, schema: Schema, arguments: tuple[str, ...]) -> Binding:
+        """The binding of a schema's parameters, after checking number, names and types."""
         if len(arguments) != len(schema.parameters):
             raise _Failure(f"the action takes {len(schema.parameters)} arguments")
         objects = self._task.objects
@@ -90,6 +95,7 @@ class _State:
         return {name: value for (name, _), value in zip(schema.parameters, arguments, strict=True)}
 
     def first_unmet(self, formula: Formula, binding: Binding) -> str | None:
+        """The text of the first part of a condition that does not hold, if any."""
         for part in parts_of(formula):
             if self._holds(part, binding):
                 continue
@@ -112,6 +118,7 @@ class _State:
         return self._known[key]
 
     def _derive(self) -> None:
+        """Compute the derived atoms anew, stratum by stratum."""
         self._known.clear()
         for rules in self._task.strata:
             heads = {rule.head.predicate for rule in rules}

@@ -18,7 +18,7 @@ _REJECTIONS = ("Plan failed to execute", "Goal not satisfied", "Plan invalid")
 
 
 class _NoVerdict(Exception):
-    pass
+    """VAL gave no verdict, for the reason in the message."""
 
 
 def with_val(
@@ -56,7 +56,7 @@ def _text(node: Node) -> str:
 
 
 def _is_misread(definition: Form) -> bool:
-    """VAL keeps only the last of a repeated section, and skips some others, without a word."""
+    """Whether VAL would silently skip a section: a repeated or an obsolete one."""
     sections = [each for each in definition[2:] if isinstance(each, Form)]
     heads = [each.head for each in sections if each.head not in (":action", ":derived")]
     is_obsolete = {":timeless", ":axiom"} & set(heads) or any(":vars" in each for each in sections)
@@ -64,6 +64,7 @@ def _is_misread(definition: Form) -> bool:
 
 
 def _run(sources: list[Source], actions: list[str], seconds: float) -> bool:
+    """Whether VAL accepts the plan."""
     program, environment = _command()
     # VAL gets the words of the user's files, in the encoding and order that it expects.
     definitions = find_definitions(sources)

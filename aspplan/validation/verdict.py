@@ -7,7 +7,7 @@ from aspplan.support.display import Summarised
 
 @dataclass(frozen=True, repr=False)
 class Verdict(Summarised):
-    """True if the plan is valid. `judge` is "VAL" or "aspplan".
+    """The judgement of one plan, true if it is valid. `judge` is "VAL" or "aspplan".
 
     For an invalid plan, `step` counts actions from 1 (None where only the goal fails), and
     `condition` is what does not hold.

@@ -23,7 +23,10 @@ _VOCABULARY = {
 
 
 class NameChecker:
-    """Show it every statement with `declare`, then `check` each."""
+    """Checks rules against the vocabulary and the task's names.
+
+    Show it every statement with `declare`, then `check` each.
+    """
 
     def __init__(self, task: LiftedTask) -> None:
         actions = {name: len(schema.parameters) for name, schema in task.schemas.items()}
@@ -33,6 +36,7 @@ class NameChecker:
         self.constants: dict[str, ast.AST] = {}
 
     def declare(self, source: Source, statement: ast.AST) -> None:
+        """Note the predicates and constants that a statement defines."""
         if statement.ast_type == ast.ASTType.Defined:
             self._defined.add((statement.name, statement.arity))
         elif statement.ast_type == ast.ASTType.Definition:
@@ -46,6 +50,7 @@ class NameChecker:
             self._defined.add(signature(atom))
 
     def check(self, source: Source, statement: ast.AST) -> None:
+        """Refuse a statement that uses an unknown predicate, action, fluent or object."""
         atoms = atoms_in(statement)
         for atom in atoms:
             self._check_atom(source, atom)
@@ -86,6 +91,7 @@ class NameChecker:
             self._check_name(source, argument, self._objects)
 
     def _check_name(self, source: Source, term: ast.AST, known: Collection[str]) -> str | None:
+        """The known name that a term spells, or None for a variable."""
         if term.ast_type == ast.ASTType.Variable:
             return None
         if (name := self._string(term)) is None:

@@ -21,6 +21,7 @@ _CLINGO_MESSAGE = re.compile(r"<\w+>:(\d+):(\d+)[-:\d]*: (?:error|note): ([^\n]*
 
 
 def parse_rules(source: Source) -> list[ast.AST]:
+    """The rules and definitions of a file, without pools; anything else is refused."""
     code = _STRING_OR_COMMENT.sub(lambda match: " " * len(match[0]), source.text)
     if found := _FORBIDDEN.search(code):
         raise source.error(f"{found[0]!a} cannot be used in constraints", found.start())

@@ -16,6 +16,8 @@ PREFIX = "user_"
 
 @dataclass(frozen=True)
 class UserRules:
+    """The user's rules as text, with `PREFIX` before each predicate and constant."""
+
     statements: list[str]
     constants: list[str]
     bans: list[str]  # rules for `banned(A)`: A may never occur
@@ -23,6 +25,7 @@ class UserRules:
 
 
 def read_rules(sources: Sequence[Source], task: LiftedTask) -> UserRules:
+    """Parse, check and rename the rules of all files together."""
     parsed = [(source, statement) for source in sources for statement in parse_rules(source)]
     names = NameChecker(task)
     for visit in (names.declare, names.check):
@@ -43,7 +46,7 @@ def read_rules(sources: Sequence[Source], task: LiftedTask) -> UserRules:
 
 
 class _ConstantPrefixer(ast.Transformer):
-    """A `#const` holds for the whole program, and would replace the encoding's own `t`."""
+    """Renames the user's constants: a `#const` would otherwise replace the encoding's own `t`."""
 
     def __init__(self, names: set[str]) -> None:
         self._names = names
@@ -55,6 +58,8 @@ class _ConstantPrefixer(ast.Transformer):
 
 
 class _Prefixer(ast.Transformer):
+    """Renames the user's predicates."""
+
     def visit_SymbolicAtom(self, atom: ast.AST) -> ast.AST:
         symbol = atom.symbol
         if symbol.ast_type == ast.ASTType.UnaryOperation:

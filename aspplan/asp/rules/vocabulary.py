@@ -32,6 +32,7 @@ def user_program(task: Task, lifted: LiftedTask, rules: UserRules) -> str:
 
 
 def _vocabulary_facts(task: Task, lifted: LiftedTask, rules: UserRules) -> str:
+    """The input of `vocabulary.lp`."""
     if not rules.uses_holds:
         return _words(task)
     changing = set(task.fluents)
@@ -44,7 +45,7 @@ def _vocabulary_facts(task: Task, lifted: LiftedTask, rules: UserRules) -> str:
 
 
 def without_banned(task: Task, rules: UserRules) -> Task:
-    """Banned actions leave the task, so that proofs of unsolvability and bounds profit from it."""
+    """The task without the actions that the rules ban outright; proofs and bounds profit."""
     if not rules.bans:
         return task
     control = clingo.Control(["--warn=none"])
