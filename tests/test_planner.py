@@ -28,6 +28,18 @@ def test_a_result_and_its_plan(capfd):
     assert capfd.readouterr() == ("", "")
 
 
+def test_no_path_changes_the_hosts_logging():
+    """In an interpreter of its own, as pytest's handlers would hide a call of `basicConfig`."""
+    script = f"""if True:
+        import logging, aspplan
+        files = {tuple(map(str, FERRY))}
+        aspplan.Planner(*files).cover().plot()
+        aspplan.validate(*files, aspplan.Planner(*files).solve(constraints="").plan)
+        print(logging.root.handlers, logging.root.level)"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == (f"[] {logging.WARNING}\n", "")
+
+
 def test_an_empty_plan_is_still_a_plan():
     plan = aspplan.Planner.from_text(task("", "(and)")).solve().plan
     assert plan and list(plan) == [] and str(plan) == "; cost = 0 (unit cost)\n"

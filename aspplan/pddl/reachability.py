@@ -78,7 +78,8 @@ def find_reachable(task: LiftedTask) -> Reachable:
 def _ground(domain: str, facts: str) -> clingo.Control:
     """A control that has grounded Tarski's reachability program for the canonical domain."""
     reader = PDDLReader(raise_on_error=True, strict_with_requirements=False)
-    reader.parse_domain_string(domain)
+    # `parse_domain_string` would log to the root logger, and so set up the host's logging.
+    reader.parser.visit(reader.parser.parse_string(domain, "domain")[0])
     reader.problem.goal = Tautology()
     # Inequalities are safe to include, as relaxed bodies are plain conjunctions.
     program, _ = create_reachability_lp(reader.problem, include_variable_inequalities=True)
