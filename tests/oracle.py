@@ -4,7 +4,9 @@ Conditions and effects are nested tuples in the shape of their PDDL.
 """
 
 import heapq
+import math
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from itertools import combinations, count, product
 from random import Random
@@ -12,6 +14,8 @@ from random import Random
 from hypothesis import strategies
 
 _VARIABLES = ("?x", "?y", "?z", "?w")
+_PARENTS = {"thing": "object", "big": "thing", "small": "thing"}
+_COSTS = ("0 0 1 2 3 7", "0 0 1 2 3 7", "0 0.1 0.2 0.25 0.3 1.5")
 
 
 @dataclass
@@ -23,31 +27,57 @@ class RandomTask:
     init: frozenset
     goal: tuple
     has_metric: bool
+    types: dict  # of each object, and of each variable wherever it is declared
+
+    def declared(self, names):
+        return " ".join(f"{name} - {self.types[name]}" for name in names)
+
+    def written(self, formula):
+        match formula:
+            case ("forall" | "exists" as kind, variables, body):
+                return f"({kind} ({self.declared(variables)}) {self.written(body)})"
+            case (*parts,):
+                return f"({' '.join(map(self.written, parts))})"
+        return formula
 
     def pddl(self):
         declared = " ".join(text((name, *_VARIABLES[:n])) for name, n in self.predicates.items())
-        rules = [f"(:derived {text((name, *xs))} {text(body)})" for name, xs, body in self.rules]
+        rules = [
+            f"(:derived ({name} {self.declared(xs)}) {self.written(body)})"
+            for name, xs, body in self.rules
+        ]
         actions = [
-            f"(:action {name} :parameters {text(xs)} :precondition {text(pre)}\n"
-            f" :effect (and {text(effect)} (increase (total-cost) {cost})))"
+            f"(:action {name} :parameters ({self.declared(xs)}) :precondition {self.written(pre)}\n"
+            f" :effect (and {self.written(effect)} (increase (total-cost) {cost})))"
             for name, xs, pre, effect, cost in self.schemas
         ]
         body = "\n".join(rules + actions)
         metric = "(:metric minimize (total-cost))" if self.has_metric else ""
         return (
             f"(define (domain random) (:requirements :adl :action-costs :derived-predicates)\n"
-            f"(:constants {' '.join(self.objects)}) (:predicates {declared})\n"
+            f"(:types big small - thing thing)\n"
+            f"(:constants {self.declared(self.objects)}) (:predicates {declared})\n"
             f"(:functions (total-cost))\n{body})\n"
             f"(define (problem random) (:domain random)\n"
             f"(:init (= (total-cost) 0) {' '.join(map(text, sorted(self.init)))})\n"
-            f"(:goal {text(self.goal)}) {metric})\n"
+            f"(:goal {self.written(self.goal)}) {metric})\n"
         )
 
     def __repr__(self):
         return self.pddl()
 
+    @cached_property
+    def objects_of(self):
+        found = {name: [] for name in ("object", *_PARENTS)}
+        for name in self.objects:
+            kind = self.types[name]
+            while kind:
+                found[kind].append(name)
+                kind = _PARENTS.get(kind)
+        return found
+
     def bindings(self, variables, binding):
-        values = product(self.objects, repeat=len(variables))
+        values = product(*(self.objects_of[self.types[name]] for name in variables))
         return [binding | dict(zip(variables, each, strict=True)) for each in values]
 
     def holds(self, formula, state, binding):
@@ -148,45 +178,54 @@ class RandomTask:
             if state not in done:
                 done.add(state)
                 if self.is_goal(state):
-                    return cost
+                    return float(cost)
                 for name, successor in self.graph[state].items():
                     price = 1 if unit else self.actions[name][3]
                     heapq.heappush(queue, (cost + price, next(tickets), successor))
         return None
 
-    def fewest_steps(self):
-        """Breadth first over all sets of STRIPS actions. A state is the literals known true."""
+    def cheapest_within(self):
+        """For 0, 1, 2... steps of STRIPS actions, the cheapest plan with no more, or None.
+
+        It tries all sets of actions. A state is the literals known to be true.
+        """
         atoms = [
-            bound((p, *_VARIABLES[:n]), b)
+            (p, *terms)
             for p, n in self.predicates.items()
-            for b in self.bindings(_VARIABLES[:n], {})
+            for terms in product(self.objects, repeat=n)
         ]
         actions = []
-        for pre, effect, binding, _ in self.actions.values():
+        for pre, effect, binding, cost in self.actions.values():
             changes = self.literals(effect, None, binding)
             makes = {
                 (atom, value) for atom, value in changes if value or (atom, True) not in changes
             }
-            actions.append(
-                (self.literals(pre, None, binding), makes, {(a, not v) for a, v in makes})
-            )
+            breaks = {(atom, not value) for atom, value in makes}
+            actions.append((self.literals(pre, None, binding), makes, breaks, cost))
         goal = self.literals(self.goal, None, {})
-        layer = {frozenset((atom, atom in self.init) for atom in atoms)}
-        for steps in count():
-            if any(goal <= state for state in layer):
-                return steps
-            layer = {after for state in layer for after in _after_steps(state, actions)}
+        costs = fresh = {frozenset((atom, atom in self.init) for atom in atoms): 0}
+        while True:
+            yield min((float(cost) for state, cost in costs.items() if goal <= state), default=None)
+            before = dict(costs)
+            for state, cost in list(fresh.items()):
+                for after, price in _after_steps(state, actions):
+                    costs[after] = min(costs.get(after, math.inf), cost + price)
+            fresh = {state: cost for state, cost in costs.items() if cost != before.get(state)}
+
+    def fewest_steps(self):
+        return next(steps for steps, cost in enumerate(self.cheapest_within()) if cost is not None)
 
 
 def _after_steps(state, actions):
-    steps = {(frozenset(), frozenset(), frozenset())}
-    for pre, makes, breaks in actions:
-        if pre <= state:
-            fitting = [step for step in steps if not (step[0] & breaks or step[2] & pre)]
-            steps |= {
-                (needs | pre, made | makes, broken | breaks) for needs, made, broken in fitting
-            }
-    return {(state | made) - broken for _, made, broken in steps}
+    steps = {
+        (frozenset(), frozenset(), frozenset()): 0
+    }  # the least cost by needs, makes and breaks
+    for pre, makes, breaks, cost in actions:
+        for (needs, made, broken), paid in list(steps.items()) if pre <= state else ():
+            if not (needs & breaks or broken & pre):
+                step = needs | pre, made | makes, broken | breaks
+                steps[step] = min(steps.get(step, math.inf), paid + cost)
+    return [((state | made) - broken, cost) for (_, made, broken), cost in steps.items()]
 
 
 def text(item):
@@ -201,10 +240,21 @@ class _Generator:
     def __init__(self, seed, adl):
         self.random = random = Random(seed)
         self.adl = adl
-        self.objects = ("a", "b", "c")[: random.choice((2, 2, 3))]
-        arities = random.choice(([0] * 7, [0, 0, 1, 1], [0, 1, 1], [0, 0, 0, 0, 1], [0, 1, 2]))
-        if 2 in arities:
-            self.objects = self.objects[:2]
+        arities = random.choice(([0] * 7, [0, 0, 1, 1], [0, 1, 1], [0, 0, 0, 1], [0, 1, 2]))
+        most = 2 if 2 in arities else 5 if sum(arities) == 1 else 4
+        self.objects = tuple("abcde"[: random.randint(2, most)])
+        self.most_parameters = min(2 if len(self.objects) < 4 else 1, 2 * max(arities))
+        # Objects of one type are often interchangeable; a type may have none.
+        is_typed = random.random() < 0.5
+        self.types = {
+            name: random.choice(kinds) if is_typed else "object"
+            for names, kinds in (
+                (self.objects, ("big", "big", "small", "small", "thing", "object")),
+                (_VARIABLES, ("big", "small", "thing", "thing", "object")),
+            )
+            for name in names
+        }
+        self.costs = list(map(Decimal, random.choice(_COSTS).split()))
         self.basic = {f"p{number}": arity for number, arity in enumerate(arities)}
         self.readable = dict(self.basic)
         self.uses_constants = random.random() < 0.3  # without them, objects are often symmetric
@@ -250,13 +300,13 @@ class _Generator:
 
     def schema(self, name):
         random = self.random
-        scope = _VARIABLES[: random.randint(0, min(2, max(self.basic.values()) * 2))]
+        scope = _VARIABLES[: random.randint(0, self.most_parameters)]
         pre = [self.condition(scope) for _ in range(random.randint(0, 2))]
         effects = [self.effect(scope) for _ in range(random.randint(1, 2))]
         effects += [
             ("not", each) for each in pre if each[0] in self.basic and random.random() < 0.7
         ]
-        return name, scope, ("and", *pre), ("and", *effects), random.choice((0, 0, 1, 2, 3, 7))
+        return name, scope, ("and", *pre), ("and", *effects), random.choice(self.costs)
 
     def task(self):
         random = self.random
@@ -270,8 +320,9 @@ class _Generator:
         whole = {name for name in self.basic if random.random() < 0.3}
         alike = random.random() < 0.5
         init = frozenset(a for a in atoms if (a[0] in whole if alike else random.random() < 0.3))
+        has_metric = random.random() < 0.7
         task = RandomTask(
-            self.objects, self.readable, rules, schemas, init, (), random.random() < 0.7
+            self.objects, self.readable, rules, schemas, init, (), has_metric, self.types
         )
         # Most goals describe a distant state; random ones would be trivial or unsolvable.
         distant = [init]

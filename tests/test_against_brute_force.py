@@ -8,11 +8,13 @@ import pytest
 from helpers import solve, sources
 from hypothesis import assume, given, strategies
 from oracle import adl_tasks, any_tasks, edges_of, strips_tasks, text
+from step_oracle import GroundTask
 
 from aspplan import Planner
 from aspplan.modes import any_plan
-from aspplan.options import ENCODINGS, MUTEX_SCHEMES
+from aspplan.options import ENCODINGS, MUTEX_SCHEMES, Options
 from aspplan.pddl.reader import read_task
+from aspplan.running.stages import Stages
 from aspplan.validation.simulator import simulate
 from aspplan.validation.val import with_val
 
@@ -56,9 +58,10 @@ def test_strips_makespan_is_minimal(task, encoding, mutex):
 
 
 @given(adl_tasks, strategies.sampled_from(ENCODINGS), strategies.sampled_from(MUTEX_SCHEMES))
-def test_adl_makespan_is_the_same_under_every_encoding_and_scheme(task, encoding, mutex):
+def test_adl_makespan_is_minimal(task, encoding, mutex):
     if plan := solved(task).plan:
-        assert plan.makespan <= task.cheapest(unit=True)
+        pruned = Stages(sources(task.pddl())).problem(Options()).task
+        assert plan.makespan == GroundTask(pruned).fewest_steps() <= task.cheapest(unit=True)
         assert solved(task, encoding=encoding, mutex=mutex).plan.makespan == plan.makespan
 
 
@@ -91,6 +94,17 @@ def test_step_limit_holds_in_every_mode(task, mode):
     assert solve(task.pddl(), mode=mode, max_steps=fewest - 1).status == "step_limit"
 
 
+@given(strips_tasks, strategies.integers(0, 2))
+def test_a_step_limit_gives_the_cheapest_plan_within_it(task, spare):
+    assume(task.cheapest(unit=True))
+    limit = task.fewest_steps() + spare
+    result = solved(task, mode="cost", max_steps=limit)
+    assert result.plan.makespan <= limit
+    assert result.plan.cost == next(islice(task.cheapest_within(), limit, None))
+    assert result.lower_bound <= task.cheapest()
+    assert not result.optimal or result.plan.cost == task.cheapest()
+
+
 @given(any_tasks)
 def test_further_plans_differ_in_their_actions(task):
     plans = [Counter(plan) for plan in solved(task, plans=3).plans]
@@ -112,6 +126,7 @@ def test_banning_a_schema_equals_removing_it(task, mode):
 
 @given(any_tasks, strategies.randoms(use_true_random=False))
 def test_validator_agrees_with_brute_force_and_val(task, random):
+    assume(task.actions)
     state, actions = task.init, []
     for _ in range(random.randint(1, 5)):
         choices = task.graph[state] if random.random() < 0.9 else task.actions

@@ -57,17 +57,18 @@ def test_json():
 @pytest.mark.parametrize("mode", MODES)
 def test_two_runs_agree(mode):
     environments = (os.environ | {"PYTHONHASHSEED": seed} for seed in "12")
-    assert (
-        len({run("solve", *COURIER, "--mode", mode, env=each).stdout for each in environments}) == 1
-    )
+    first, second = (run("solve", *COURIER, "--mode", mode, env=each) for each in environments)
+    assert first.stdout == second.stdout
+    assert aspplan.validate(*COURIER, first.stdout).valid
 
 
 @pytest.mark.parametrize("mode", MODES)
-def test_threads_and_seed(mode):
-    code, report = run_json(
-        "solve", *COURIER, "--mode", mode, "--threads", 2, "--seed", 7, "--mutex", "lazy"
-    )
-    assert (code, report["optimal"]) == (0, mode != "fast")
+def test_threads_and_seed_keep_the_optimum(mode):
+    flags = "--threads 2 --seed 7 --mutex lazy --validate"
+    code, report = run_json("solve", *COURIER, "--mode", mode, *flags.split())
+    assert (code, report["optimal"], report["validation"]["valid"]) == (0, mode != "fast", True)
+    assert mode != "steps" or report["makespan"] == report["lower_bound"] == 5
+    assert mode != "cost" or report["cost"] == report["lower_bound"] == 9
 
 
 @pytest.mark.parametrize(

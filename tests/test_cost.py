@@ -1,8 +1,10 @@
 """Mode `cost` beyond the random tasks."""
 
+from fractions import Fraction
+
 import pytest
 from helpers import TOLLS, solve, sources, task
-from hypothesis import given, strategies
+from hypothesis import assume, given, strategies
 from oracle import any_tasks
 
 import aspplan
@@ -68,7 +70,12 @@ def test_the_relaxed_suffix_bounds_every_plan_and_finally_meets_the_optimum(task
         assert task.cheapest() is None
         return
     ceiling = 100
-    optimum = ceiling if task.cheapest() is None else task.cheapest() / problem.task.cost_unit
+    optimum = (
+        ceiling
+        if task.cheapest() is None
+        else Fraction(str(task.cheapest())) / problem.task.cost_unit
+    )
+    assume(optimum <= ceiling)
     for horizon in range(40):
         outcome = bounds.minimise(horizon, ceiling, 10**6, by_cores)
         assert outcome.finished

@@ -1,0 +1,14 @@
+from helpers import FERRY, sources
+
+from aspplan.asp.controller import Controller
+from aspplan.options import Options
+from aspplan.running.stages import Stages
+from aspplan.solving.monitor import Monitor
+
+
+def test_threads_and_seed_reach_clingo():
+    problem = Stages(sources(*FERRY)).problem(Options())
+    configuration = Controller(
+        problem, "", Options(threads=3, seed=7), Monitor()
+    ).control.configuration
+    assert (configuration.solve.parallel_mode, configuration.solver.seed) == ("3,compete", "7")
