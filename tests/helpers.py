@@ -104,3 +104,7 @@ def tour(towns=30):
         domain="(:functions (length ?a ?b))",
         problem="(:metric minimize (total-cost))",
     )
+
+
+def records(path):
+    return [json.loads(line) for line in path.read_text().splitlines()]

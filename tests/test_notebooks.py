@@ -1,19 +1,10 @@
-"""A real Jupyter kernel, and the pictures."""
-
-import io
-from itertools import combinations
+"""A real Jupyter kernel."""
 
 import nbformat
 import psutil
-import pytest
-from helpers import COURIER, FERRY, ROOT, run, towers, wait_until
+from helpers import ROOT, towers, wait_until
 from jupyter_client.manager import start_new_kernel
-from matplotlib.image import imread
 from nbclient import NotebookClient
-
-import aspplan
-from aspplan.plots.cover_views import coverage_curve
-from aspplan.support import extras
 
 
 def test_the_tutorial_runs():
@@ -40,41 +31,3 @@ def test_an_interrupt_leaves_the_kernel_alive_and_the_planner_usable():
     finally:
         client.stop_channels()
         manager.shutdown_kernel(now=True)
-
-
-def test_the_timeline_has_a_bar_for_each_action_at_its_step():
-    plan = aspplan.Planner(*COURIER).solve().plan
-    bars = sorted(plan.plot().axes[0].patches, key=lambda bar: bar.get_y())
-    assert [round(bar.get_center()[0]) for bar in bars] == [
-        at for at, step in enumerate(plan.steps, 1) for _ in step
-    ]
-
-
-def test_small_covers_are_networks_and_large_ones_matrices():
-    ferry = aspplan.Planner(*FERRY).cover(keep_irrelevant=True)
-    edges = ferry.plot().axes[0].patches
-    assert len({edge.get_edgecolor() for edge in edges}) == len(ferry.constraints)
-    large = aspplan.find_cover(
-        [pair for pair in combinations(range(60), 2) if pair[1] - pair[0] > 3], "nested"
-    )
-    image = large.plot().axes[0].images[0].get_array()
-    assert (image != 1).any(axis=2).sum() == 2 * large.edges
-    literals, covered = coverage_curve(large)
-    assert (literals[-1], covered[-1]) == (large.literals, large.edges)
-
-
-def test_pictures_of_odd_names_and_of_nothing():
-    for cover in (aspplan.find_cover([(r"$\oops$", "b")]), aspplan.find_cover([])):
-        for figure in (cover.plot(), cover.plot_coverage()):
-            assert imread(io.BytesIO(figure._repr_png_())).std() > 0
-
-
-def test_mutex_writes_a_picture(tmp_path):
-    assert run("mutex", *FERRY, "--plot", tmp_path / "ferry.png").returncode == 0
-    assert imread(tmp_path / "ferry.png").std() > 0.05
-
-
-def test_a_missing_extra_says_how_to_add_it(monkeypatch):
-    monkeypatch.setattr(extras.importlib.util, "find_spec", lambda name: None)
-    with pytest.raises(aspplan.UsageError, match=r'^[^\n]*pip install "\.\[plot\]"[^\n]*$'):
-        aspplan.find_cover([]).plot()

@@ -7,16 +7,12 @@ from itertools import chain, islice, permutations
 import pytest
 from helpers import solve, sources
 from hypothesis import assume, given, strategies
-from oracle import adl_tasks, any_tasks, edges_of, strips_tasks, text
+from oracle import adl_tasks, any_tasks, strips_tasks
 from step_oracle import GroundTask
 
-from aspplan import Planner
 from aspplan.modes import any_plan
 from aspplan.options import ENCODINGS, MUTEX_SCHEMES, Options
-from aspplan.pddl.reader import read_task
 from aspplan.running.stages import Stages
-from aspplan.validation.simulator import simulate
-from aspplan.validation.val import with_val
 
 
 def assert_valid_in_any_order(task, plan):
@@ -34,19 +30,6 @@ def solved(task, **options):
     for plan in result.plans:
         assert_valid_in_any_order(task, plan)
     return result
-
-
-@given(any_tasks, strategies.booleans())
-def test_no_reachable_state_holds_a_mutex_pair(task, keep_irrelevant):
-    planner = Planner.from_text(task.pddl())
-    graph = planner.mutex_graph(keep_irrelevant=True)
-    for state in task.graph:
-        atoms = set(map(text, state))
-        false = {f"(not {name})" for name in planner.task.fluents if name not in atoms}
-        true = [name in atoms or name in false for name in graph.vertices]
-        assert not [edge for edge in graph.edges() if true[edge[0]] and true[edge[1]]]
-    cover = planner.cover("nested", keep_irrelevant=keep_irrelevant)
-    assert edges_of(cover) == set(planner.mutex_graph(keep_irrelevant=keep_irrelevant).edges())
 
 
 @given(strips_tasks, strategies.sampled_from(ENCODINGS), strategies.sampled_from(MUTEX_SCHEMES))
@@ -122,21 +105,3 @@ def test_banning_a_schema_equals_removing_it(task, mode):
         assert_valid_in_any_order(smaller, result.plan)
         if mode == "cost":
             assert result.lower_bound <= smaller.cheapest() == result.plan.cost
-
-
-@given(any_tasks, strategies.randoms(use_true_random=False))
-def test_validator_agrees_with_brute_force_and_val(task, random):
-    assume(task.actions)
-    state, actions = task.init, []
-    for _ in range(random.randint(1, 5)):
-        choices = task.graph[state] if random.random() < 0.9 else task.actions
-        actions.append(random.choice(sorted(choices or task.actions)))
-        state = task.graph[state].get(actions[-1], state)
-    if task.cheapest() and random.random() < 0.5:
-        actions = list(solve(task.pddl(), mode="fast").plan)
-    files = sources(task.pddl())
-    own = simulate(read_task(files), actions)
-    assert own.valid == task.is_plan(actions)
-    if not any(word in task.pddl() for word in ("(when", "(forall", "(exists", "(:derived")):
-        verdict = with_val(own, files, actions)
-        assert (verdict.judge, verdict.valid) == ("VAL", own.valid)

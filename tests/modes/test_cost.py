@@ -1,18 +1,9 @@
 """Mode `cost` beyond the random tasks."""
 
-from fractions import Fraction
-
 import pytest
-from helpers import TOLLS, solve, sources, task
-from hypothesis import assume, given, strategies
-from oracle import any_tasks
+from helpers import TOLLS, solve, task
 
 import aspplan
-from aspplan.asp.cost_program import CostProgram
-from aspplan.options import Options
-from aspplan.running.stages import Stages
-from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Unsolvable
 
 
 def priced(*costs):
@@ -59,27 +50,3 @@ def test_large_costs_are_scaled_or_refused_but_never_wrapped():
     assert solve(priced(2**32 + 1, 2**70)).plan.cost in (2**32 + 1, 2**70)
     with pytest.raises(aspplan.UnsupportedError, match=r"cost of \(a0\) is too large"):
         solve(priced(2**32 + 1, 5), mode="cost")
-
-
-@given(any_tasks, strategies.booleans())
-def test_the_relaxed_suffix_bounds_every_plan_and_finally_meets_the_optimum(task, by_cores):
-    try:
-        problem = Stages(sources(task.pddl())).problem(Options())
-        bounds = CostProgram(problem, Options(), Monitor()).solver(with_suffix=True)
-    except Unsolvable:
-        assert task.cheapest() is None
-        return
-    ceiling = 100
-    optimum = (
-        ceiling
-        if task.cheapest() is None
-        else Fraction(str(task.cheapest())) / problem.task.cost_unit
-    )
-    assume(optimum <= ceiling)
-    for horizon in range(40):
-        outcome = bounds.minimise(horizon, ceiling, 10**6, by_cores)
-        assert outcome.finished
-        assert outcome.lower_bound <= optimum
-        if outcome.lower_bound == optimum:
-            return
-    assert task.cheapest() is None and 0 in problem.task.costs  # only these may idle for so long

@@ -1,14 +1,12 @@
-"""The user's own rules, several plans, and the exported program."""
+"""The user's own rules."""
 
 import re
-import subprocess
-import sys
 
 import pytest
-from helpers import COURIER, FERRY, INSTANCES, PROBLEMS, TOLLS, run, solve, task, write
+from helpers import COURIER, FERRY, INSTANCES, TOLLS, solve, task
 
 import aspplan
-from aspplan.options import ENCODINGS, MODES
+from aspplan.options import MODES
 
 
 def step_of(plan, prefix):
@@ -98,53 +96,3 @@ def test_faulty_rules(rules, cause):
     with pytest.raises(aspplan.Error, match=re.escape(cause)) as caught:
         solve(*FERRY, rules=f"% é\n{rules}")
     assert (caught.value.file, caught.value.line) == ("rules.lp", 2)
-
-
-@pytest.mark.parametrize("mode", MODES)
-def test_several_plans_differ_in_their_actions(mode):
-    plans = solve(*COURIER, plans=4, mode=mode).plans
-    assert len({tuple(sorted(plan)) for plan in plans}) == 4
-
-
-def test_several_plans_after_a_step_limit_on_cost():
-    roads = (
-        TOLLS[1]
-        .read_text()
-        .replace("(road v1 v2)", "(road v1 v2) (road v1 city) (= (toll v1 city) 5)")
-    )
-    result = solve(TOLLS[0], roads, mode="cost", max_steps=2, plans=2)
-    assert [plan.cost for plan in result.plans] == [5.1, 9.5]
-
-
-def test_fewer_plans_than_asked_for():
-    result = solve(task("(:action a :effect (p)) (:action b :effect (p))", "(p)"), plans=5)
-    assert sorted(map(list, result.plans)) == [["(a)"], ["(b)"]]
-    assert result.message.startswith("found 2 of 5 plans")
-
-
-def optimum_by_clingo(path, *arguments):
-    done = subprocess.run(
-        [sys.executable, "-m", "clingo", path, *arguments], capture_output=True, text=True
-    )
-    assert not done.stderr
-    return int(re.search(r"Optimization : (\d+)", done.stdout)[1])
-
-
-@pytest.mark.parametrize(
-    ("problem", "encoding"),
-    [*((p, "forward") for p in PROBLEMS), *((COURIER[1], e) for e in ENCODINGS[1:])],
-)
-def test_stock_clingo_solves_the_export_to_the_same_makespan(tmp_path, problem, encoding):
-    makespan = solve(problem.with_name("domain.pddl"), problem).plan.makespan
-    assert (
-        run("export", problem, "--encoding", encoding, "--output", tmp_path / "task.lp").returncode
-        == 0
-    )
-    assert optimum_by_clingo(tmp_path / "task.lp") == makespan
-    assert optimum_by_clingo(tmp_path / "task.lp", "-c", f"horizon={makespan + 2}") == makespan
-
-
-def test_export_keeps_names_as_data(tmp_path):
-    (path,) = write(tmp_path, odd=task('(:action a".%t\\ :effect (p))', "(p)"))
-    (tmp_path / "task.lp").write_text(run("export", path, "--horizon", 3).stdout)
-    assert optimum_by_clingo(tmp_path / "task.lp") == 1

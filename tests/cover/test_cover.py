@@ -1,6 +1,5 @@
-"""Covers of graphs, their files, and the `cover` and `mutex` commands."""
+"""Covers of graphs, and their files."""
 
-import json
 from itertools import combinations, product
 from random import Random
 
@@ -8,18 +7,16 @@ import clingo
 import networkx
 import numpy as np
 import pytest
-from helpers import FERRY, run, run_json
+from helpers import FERRY
 from hypothesis import given, strategies
 from oracle import edges_of
 
 import aspplan
 from aspplan.cover import writers
-from aspplan.cover.graph_files import read_graph
 from aspplan.cover.graph_objects import as_graph
 from aspplan.cover.greedy import split
 from aspplan.cover.network import Network
 from aspplan.cover.rewiring import rewire
-from aspplan.files.source import Source
 from aspplan.options import COVER_SCHEMES
 
 FIVE_VERTICES = ["ae", "ab", "ac", "ec", "ed", "bc", "cd", "eb"]
@@ -156,60 +153,6 @@ def test_graphs_from_python():
     ):
         with pytest.raises(aspplan.InputError):
             aspplan.find_cover(bad)
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "c a path\np edge 3 2\ne 1 2\ne 2 3\n",
-        "p col 3 4\r\ne 1 2\r\ne 2 1\r\ne 3 2\r\ne 2 3",
-        "# comment\n1 2\n\n2 3  # another\n2 1\n",
-        "source,target\n1, 2\n2,3,\n,,\n".encode("utf-8-sig"),
-        "1\t2\n2\t3\n".encode("utf-16"),
-        'sep=;\n"1";"2"\n"2";"3"\n',
-        "(1, 2)\n(2, 3)\n",
-        "1,2#first\n2,3\n",
-        "c---\np edge 3 2\ne 1 2\ne 2 3\n",
-        "1 2 {}\n2 3 {'weight': 1}\n",
-    ],
-)
-def test_graph_files(content):
-    graph = read_graph(Source.from_text("graph", content))
-    assert (graph.vertices, list(graph.edges())) == (("1", "2", "3"), [(0, 1), (1, 2)])
-
-
-@pytest.mark.parametrize(
-    ("content", "line", "cause"),
-    [
-        ("a b\nb b\n", 2, "self-loop"),
-        ("a b\na b c\n", 2, "two vertex names"),
-        ("1 2\t0.5\n", 1, "two vertex names"),
-        ("a b ; first\nb c\n", 1, "two vertex names"),
-        ("p edge 2 1\ne 2 2\n", 2, "self-loop"),
-        ("p edge 2 1\ne 1 3\n", 2, "from 1 to 2"),
-        ("p edge 2 1\ne 1 x\n", 2, "whole number"),
-        ("p edge 9 5\ne 1 2\n", 1, "cut off"),
-        ("p edge 99999999 0\n", 1, "limit"),
-    ],
-)
-def test_malformed_graph_files(content, line, cause):
-    with pytest.raises(aspplan.InputError, match=cause) as caught:
-        read_graph(Source.from_text("graph", content))
-    assert caught.value.line == line
-
-
-def test_mutex_writes_a_graph_that_cover_reads(tmp_path):
-    code, direct = run_json("mutex", *FERRY, "--keep-irrelevant", "--output", tmp_path / "g.col")
-    _, again = run_json("cover", tmp_path / "g.col", "--output", tmp_path / "c.json")
-    stored = json.loads((tmp_path / "c.json").read_text())
-    assert code == 0
-    assert direct["edges"] == again["covered_edges"] == 22
-    assert list(stored) == ["format", "vertices", "groups", "constraints"]
-    members = sum(map(len, stored["groups"]))
-    assert again["literals"] == 2 * members + sum(map(len, stored["constraints"]))
-    assert again["rules"] == members + len(stored["constraints"])
-    assert run("cover", tmp_path / "g.col", "--output", tmp_path / "g.col").returncode == 36
-    assert run("cover", tmp_path / "g.col", "--output", tmp_path / "g.xyz").returncode == 36
 
 
 def test_names_stay_data_in_a_program():

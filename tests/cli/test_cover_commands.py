@@ -1,0 +1,19 @@
+"""`aspplan mutex` and `aspplan cover`."""
+
+import json
+
+from helpers import FERRY, run, run_json
+
+
+def test_mutex_writes_a_graph_that_cover_reads(tmp_path):
+    code, direct = run_json("mutex", *FERRY, "--keep-irrelevant", "--output", tmp_path / "g.col")
+    _, again = run_json("cover", tmp_path / "g.col", "--output", tmp_path / "c.json")
+    stored = json.loads((tmp_path / "c.json").read_text())
+    assert code == 0
+    assert direct["edges"] == again["covered_edges"] == 22
+    assert list(stored) == ["format", "vertices", "groups", "constraints"]
+    members = sum(map(len, stored["groups"]))
+    assert again["literals"] == 2 * members + sum(map(len, stored["constraints"]))
+    assert again["rules"] == members + len(stored["constraints"])
+    assert run("cover", tmp_path / "g.col", "--output", tmp_path / "g.col").returncode == 36
+    assert run("cover", tmp_path / "g.col", "--output", tmp_path / "g.xyz").returncode == 36
