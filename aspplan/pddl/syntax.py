@@ -8,11 +8,12 @@ from contextlib import contextmanager
 
 from aspplan.errors import Error, InputError, UnsupportedError
 from aspplan.files.source import Source
+from aspplan.pddl.parentheses import parenthesis_slip
+from aspplan.pddl.tokens import TOKEN
+from aspplan.pddl.typography import refuse_typography
 
 MAX_NESTING = 500
 
-# A question mark starts a new word, as in `(at?x)`, unless it ends one, as in `clear?`.
-_TOKEN = re.compile(r"[()]|;[^\n]*|\??[^\s();?]+(?:\?+(?![^\s();]))?|\?")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
 
 
@@ -84,7 +85,7 @@ def parse(source: Source) -> Form:
     current = top = Form()
     top.offset, top.source = 0, source
     enclosing: list[Form] = []
-    for match in _TOKEN.finditer(source.text):
+    for match in TOKEN.finditer(source.text):
         token = match[0]
         if token == "(":
             form = Form()
@@ -96,27 +97,19 @@ def parse(source: Source) -> Form:
             current = form
         elif token == ")":
             if not enclosing:
-                raise source.error("this closing parenthesis has no opening one", match.start())
+                raise parenthesis_slip(source)
             current = enclosing.pop()
         elif token[0] != ";":
             word = Word(token.lower())
             word.offset, word.source = match.start(), source
             if not token.isprintable() and _UNPRINTABLE.search(token):
                 raise malformed(word, f"a control character stands in {token[:80]!a}")
+            if not token.isascii():
+                refuse_typography(token, source, match.start())
             current.append(word)
     if enclosing:
-        raise malformed(_left_open(current), "this parenthesis is never closed")
+        raise parenthesis_slip(source)
     return top
-
-
-def _left_open(innermost: Form) -> Form:
-    """The likeliest culprit: a section that swallows the next one, else the last form open."""
-    for section in innermost:
-        if isinstance(section, Form) and section.head.startswith(":"):
-            parts = (part for part in section if isinstance(part, Form))
-            if any(part.head.startswith(":") for part in parts):
-                return section
-    return innermost
 
 
 _FRAMES_PER_LEVEL = 12

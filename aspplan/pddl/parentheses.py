@@ -1,0 +1,188 @@
+"""Find the slip in a file whose parentheses do not balance.
+
+Counting tells only that one is missing or spare. Keywords tell in which part of the file: each has
+its own depth. Within that part, the grammar of conditions and the indentation tell where.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from aspplan.errors import Error
+from aspplan.files.source import Source
+from aspplan.pddl.tokens import TOKEN
+
+_ARGUMENT_COUNTS = {"not": 1, ":goal": 1} | dict.fromkeys(
+    ("when", "imply", "forall", "exists", "increase", "=", ":derived", ":metric"), 2
+)
+_TAKE_ONLY_FORMS = {"and", "or", "not", "when", "imply", "forall", "exists"}
+_TAKE_ONLY_FORMS |= {"define", ":init", ":goal", ":predicates", ":derived"}
+_TAKE_ANYTHING = {"increase", "=", "+", "-", "*", "/", ":action", ":axiom", ":functions", ":metric"}
+_ACTION_KEYS = {":parameters", ":vars", ":precondition", ":effect", ":context", ":implies"}
+_TAB_WIDTH = 8
+
+
+class _Token(NamedTuple):
+    text: str
+    offset: int
+    line: int
+    column: int
+    indent: int  # of its line
+
+
+@dataclass
+class _Open:
+    """A form that is being read."""
+
+    opening: _Token
+    head: str
+    items: int = 0  # after the head
+    last_form: _Token | None = None  # the opening of the latest form within it
+
+
+def parenthesis_slip(source: Source) -> Error:
+    """An error at the likeliest place of the missing or spare parenthesis."""
+    tokens = list(_tokens(source.text))
+    start, end, lacks_closing = _faulty_part(tokens)
+    open_forms: list[_Open] = []
+    by_layout = None  # the first hint from indentation
+    for at, token in enumerate(tokens[:end]):
+        following = tokens[at + 1].text if at + 1 < len(tokens) else ""
+        if at >= start and token.text == "(" == following:
+            return source.error("this opening parenthesis is one too many", token.offset)
+        if at > start and open_forms:
+            form, before = open_forms[-1], tokens[at - 1]
+            if lacks_closing:
+                if _cannot_belong(form, before, token):
+                    return by_layout or _missing(source, form, before)
+                if by_layout is None and _is_outdented(open_forms, before, token):
+                    by_layout = _missing(source, form, before)
+            elif _lacks_opening(form, before, token):
+                cause = f"an opening parenthesis is missing before '{token.text[:80]}'"
+                return source.error(cause, token.offset)
+            elif token.text == ")" and form.items < _ARGUMENT_COUNTS.get(form.head, 0):
+                return _spare(source, token)
+            elif by_layout is None and _is_indented(form, before, token):
+                by_layout = _spare(source, before)
+            elif _is_left_over(form, before, token, following):
+                return by_layout or _spare(source, before)
+        _advance(open_forms, token, following, is_first=at == 0 or tokens[at - 1].text == "(")
+    if lacks_closing:
+        return by_layout or _missing(source, open_forms[-1], tokens[end - 1])
+    closing = (token for token in reversed(tokens[start:end]) if token.text == ")")
+    return by_layout or _spare(source, next(closing, tokens[min(end, len(tokens) - 1)]))
+
+
+def _tokens(text: str) -> Iterator[_Token]:
+    offset = 0
+    for number, line in enumerate(text.split("\n"), 1):
+        indent, has_tabs = None, "\t" in line
+        for match in TOKEN.finditer(line):
+            column = match.start()
+            if has_tabs and indent is None:
+                column = len(line[:column].expandtabs(_TAB_WIDTH))
+            indent = column if indent is None else indent
+            if match[0][0] != ";":
+                yield _Token(match[0].lower(), offset + match.start(), number, column, indent)
+        offset += len(line) + 1
+
+
+def _faulty_part(tokens: list[_Token]) -> tuple[int, int, bool]:
+    """The tokens from the last keyword at its own depth to the first at another, or to the end.
+
+    The flag is true where that part leaves too many forms open.
+    """
+    start = depth = 0
+    for at, token in enumerate(tokens):
+        following = tokens[at + 1].text if at + 1 < len(tokens) else ""
+        own_depth = None
+        if token.text == "(" and following == "define":
+            own_depth = 0
+        elif token.text == "(" and following.startswith(":") and following not in _ACTION_KEYS:
+            own_depth = 1
+        elif token.text in _ACTION_KEYS:
+            own_depth = 2
+        if own_depth is not None:
+            if depth != own_depth:
+                return start, at, depth > own_depth
+            start = at
+        depth += (token.text == "(") - (token.text == ")")
+        if depth < 0:
+            return start, at + 1, False
+    return start, len(tokens), True
+
+
+def _advance(open_forms: list[_Open], token: _Token, following: str, is_first: bool) -> None:
+    if token.text == ")":
+        del open_forms[-1:]
+        return
+    if open_forms and not is_first:
+        open_forms[-1].items += 1
+    if token.text == "(":
+        if open_forms:
+            open_forms[-1].last_form = token
+        open_forms.append(_Open(token, following))
+
+
+def _cannot_belong(form: _Open, before: _Token, token: _Token) -> bool:
+    """Whether the grammar leaves no room for a token in the form that is open."""
+    if before.text == "(":
+        return False
+    wanted = _ARGUMENT_COUNTS.get(form.head)
+    if token.text == ")":
+        return wanted is not None and form.items < wanted
+    is_flat = form.head not in _TAKE_ONLY_FORMS | _TAKE_ANYTHING
+    return form.items == wanted or (token.text == "(" and is_flat and before.text != "-")
+
+
+def _is_outdented(open_forms: list[_Open], before: _Token, token: _Token) -> bool:
+    """Whether a line starts too far left to belong to the innermost form."""
+    form = open_forms[-1]
+    if token.line == before.line or form.head == "define":
+        return False
+    if token.text == ")":
+        is_small = form.opening.line == before.line and not form.head.startswith(":")
+        return is_small or token.column < form.opening.indent
+    if form.head in ("=", "not"):
+        return token.column <= form.opening.column == form.opening.indent
+    is_nested = len(open_forms) > 1 and not open_forms[-2].head.startswith(":")
+    is_nested_list = is_nested and form.head in ("and", "or")
+    first_column = form.last_form.column if form.last_form else 0
+    return is_nested_list and token.column <= min(form.opening.column, first_column - 1)
+
+
+def _lacks_opening(form: _Open, before: _Token, token: _Token) -> bool:
+    """Whether a word stands where a form must."""
+    if token.text in ("(", ")") or before.text == "(":
+        return False
+    return form.head in _TAKE_ONLY_FORMS or before.text in _ACTION_KEYS
+
+
+def _is_left_over(form: _Open, before: _Token, token: _Token, following: str) -> bool:
+    """Whether the grammar has no room for a form that follows a closing parenthesis."""
+    if token.text != "(" or before.text != ")" or following.startswith(":"):
+        return False
+    return form.head in ("define", ":action") or form.items == _ARGUMENT_COUNTS.get(form.head)
+
+
+def _is_indented(form: _Open, before: _Token, token: _Token) -> bool:
+    """Whether a line starts as if the form that the last line closed were still open."""
+    closed = form.last_form
+    if closed is None or before.text != ")" or token.line == before.line:
+        return False
+    if token.text == ")":
+        ends_inside_line = before.column > before.indent and closed.line < before.line
+        return ends_inside_line and token.column >= closed.indent > form.opening.indent
+    is_list = form.head in ("and", "or") and closed.column == closed.indent
+    return is_list and token.column > closed.column + 1
+
+
+def _missing(source: Source, form: _Open, last: _Token) -> Error:
+    name = "the list" if form.head in ("(", ")", "") else f"'({form.head[:80]}'"
+    cause = f"a closing parenthesis is missing here, for {name} of line {form.opening.line}"
+    return source.error(cause, last.offset + len(last.text) - 1)
+
+
+def _spare(source: Source, token: _Token) -> Error:
+    cause = "this closing parenthesis is one too many: it has no opening one"
+    return source.error(cause, token.offset)

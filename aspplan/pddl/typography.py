@@ -1,0 +1,53 @@
+"""Characters that slides, papers and word processors put into PDDL in place of the plain ones."""
+
+import re
+import unicodedata
+
+from aspplan.files.source import Source
+
+# Dashes, quotes, and characters that steer layout and are not seen.
+_CATEGORIES = {"Pd": "'-'", "Pi": "", "Pf": "", "Cf": ""}
+# Further ones: the minus sign, low quotes, primes, bullets, blank letters, the replacement mark.
+_OTHERS = {"\u2212": "'-'", "\u2043": "'-'"} | dict.fromkeys(
+    "\u201a\u201e\u2032\u2033\xb4\u02bc\u2022\u2026\u25e6\u2800\u3164\u115f\uffa0\ufffd", ""
+)
+_LIGATURES = range(0xFB00, 0xFB07)
+_ODD_SPACE = re.compile(r";[^\n]*|([^\S\x00-\x7f\x85\u2028\u2029])")
+
+
+def character_name(char: str) -> str:
+    """The Unicode name and number.
+
+    >>> character_name("\\xa0")
+    'no-break space (U+00A0)'
+    """
+    return f"{unicodedata.name(char, 'character').lower()} (U+{ord(char):04X})"
+
+
+def refuse_typography(word: str, source: Source, offset: int) -> None:
+    """Raise for the first character of a word that only looks like a plain one."""
+    for position, char in enumerate(word):
+        if not char.isascii() and (plain := _plain_form(char)) is not None:
+            shown = f"'{char}', " if char.isprintable() else ""
+            remedy = f"type {plain} in its place" if plain else "remove it"
+            cause = f"{shown}the {character_name(char)}, cannot stand in PDDL; {remedy}"
+            raise source.error(cause, offset + position)
+
+
+def _plain_form(char: str) -> str | None:
+    """What to type instead: quoted text, or nothing. None for a character that names may have."""
+    category, folded = unicodedata.category(char), unicodedata.normalize("NFKC", char)
+    if char in _OTHERS or category in _CATEGORIES:
+        return _OTHERS.get(char, _CATEGORIES.get(category))
+    if ord(char) in _LIGATURES or (category[0] in "PS" and len(folded) == 1 and folded.isascii()):
+        return f"'{folded}'"
+    return None
+
+
+def space_warnings(source: Source) -> list[str]:
+    """A warning of the first typographic space outside comments, which separates words."""
+    for match in () if source.text.isascii() else _ODD_SPACE.finditer(source.text):
+        if match[1]:
+            cause = f"the {character_name(match[1])} is read as a plain space, here and below"
+            return [source.warning(cause, match.start())]
+    return []
