@@ -23,7 +23,10 @@ COMMAND = [sys.executable, "-m", "aspplan"]
 
 def sources(*texts):
     texts = [text.read_text() if isinstance(text, Path) else text for text in texts]
-    return [Source.from_text(f"file{number}", text) for number, text in enumerate(texts, 1)]
+    return [
+        text if isinstance(text, Source) else Source.from_text(f"file{number}", text)
+        for number, text in enumerate(texts, 1)
+    ]
 
 
 def solve(*texts, rules=None, watch=lambda progress: None, **options):

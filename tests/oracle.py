@@ -41,7 +41,10 @@ class RandomTask:
         return formula
 
     def pddl(self):
-        declared = " ".join(text((name, *_VARIABLES[:n])) for name, n in self.predicates.items())
+        declared = " ".join(
+            text((name, *(f"{each} - object" for each in _VARIABLES[:n])))
+            for name, n in self.predicates.items()
+        )
         rules = [
             f"(:derived ({name} {self.declared(xs)}) {self.written(body)})"
             for name, xs, body in self.rules
@@ -170,6 +173,10 @@ class RandomTask:
         return self.is_goal(state)
 
     def cheapest(self, unit=False):
+        cost = self.cheapest_exactly(unit)
+        return None if cost is None else float(cost)
+
+    def cheapest_exactly(self, unit=False):
         """Dijkstra's algorithm; None for an unsolvable task."""
         tickets, done = count(), set()
         queue = [(0, next(tickets), self.init)]
@@ -178,7 +185,7 @@ class RandomTask:
             if state not in done:
                 done.add(state)
                 if self.is_goal(state):
-                    return float(cost)
+                    return cost
                 for name, successor in self.graph[state].items():
                     price = 1 if unit else self.actions[name][3]
                     heapq.heappush(queue, (cost + price, next(tickets), successor))
@@ -293,10 +300,23 @@ class _Generator:
         return (kind, self.condition(scope, 1), ("and", *parts))
 
     def rule(self, name):
-        step = ("exists", ("?y",), ("and", (name, "?y"), self.condition(("?x", "?y"), 1)))
-        body = ("or", self.condition(("?x",), 1), step)
-        self.readable[name] = 1
-        return name, ("?x",), body
+        """A recursive rule: through some object, through all, or along a chain of pairs."""
+        kind = self.random.choice(("exists", "exists", "forall", "chain"))
+        scope = ("?x", "?z") if kind == "chain" else ("?x",)
+        side = self.condition((*scope, "?y"), 1)
+        if kind == "forall":
+            step = (kind, ("?y",), ("or", (name, "?y"), side))
+        elif kind == "chain":
+            step = (
+                "exists",
+                ("?y",),
+                ("and", (name, "?x", "?y"), ("or", (name, "?y", "?z"), side)),
+            )
+        else:
+            step = (kind, ("?y",), ("and", (name, "?y"), side))
+        body = ("or", self.condition(scope, 1), step)
+        self.readable[name] = len(scope)
+        return name, scope, body
 
     def schema(self, name):
         random = self.random

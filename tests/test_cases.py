@@ -6,6 +6,7 @@ import pytest
 from helpers import PROBLEMS, ROOT, solve
 
 import aspplan
+from aspplan.files.source import Source
 from aspplan.options import MODES
 
 CASES = sorted((ROOT / "tests/cases").iterdir())
@@ -16,11 +17,11 @@ CASES = sorted((ROOT / "tests/cases").iterdir())
 def test_case(folder, mode):
     expected = json.loads((folder / "expected.json").read_text())
     files = folder / "domain.pddl", folder / "problem.pddl"
-    texts = [file.read_bytes() for file in files]
+    texts = [Source.from_text(file.name, file.read_bytes()) for file in files]
     if expected["status"] == "error":
         with pytest.raises((aspplan.InputError, aspplan.UnsupportedError)) as caught:
             solve(*texts, mode=mode)
-        assert expected["mentions"] in caught.value.cause.lower()
+        assert expected["mentions"] in str(caught.value).lower().partition("\n")[0]
         assert caught.value.line and caught.value.column
         return
     result = solve(*texts, mode=mode)
@@ -36,5 +37,4 @@ def test_case(folder, mode):
 def test_val_accepts_the_plan_of_each_bundled_task(problem, mode):
     domain = problem.with_name("domain.pddl")
     verdict = aspplan.validate(domain, problem, solve(domain, problem, mode=mode).plan)
-    assert verdict.valid
-    assert verdict.judge == "VAL" or problem.parent.name == "lamps"  # VAL cannot nest `when`
+    assert (verdict.valid, verdict.judge) == (True, "VAL")

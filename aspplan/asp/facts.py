@@ -45,7 +45,7 @@ class Facts:
         self._fluent_terms = self._action_terms = None
         if named:
             self._fluent_terms = fluent_terms(task)
-            self._action_terms = [named_term("action", name) for name in task.actions]
+            self._action_terms = action_terms(task)
 
     def fluents(self, numbers: Ints) -> Column:
         return _terms(self._fluent_terms, numbers)
@@ -172,13 +172,28 @@ def _terms(names: Sequence[str] | None, numbers: Ints) -> Column:
 
 
 def fluent_terms(task: Task) -> list[str]:
-    """A distinct term for each fluent.
+    """A distinct term for each fluent. Long formulas are cut short, so two can read alike."""
+    return _told_apart([named_term("fluent", name) for name in task.fluents], "formula")
 
-    Two formulas can read alike, as long ones are cut short; a number then tells them apart.
-    """
-    terms = [named_term("fluent", name) for name in task.fluents]
+
+def action_terms(task: Task) -> list[str]:
+    """A distinct term for each action. Two schemas can share a name."""
+    return _told_apart([named_term("action", name) for name in task.actions], "variant")
+
+
+def _told_apart(terms: list[str], wrapper: str) -> list[str]:
+    """Each term that repeats an earlier one becomes `wrapper(term,position)`."""
     first: dict[str, int] = {}
     return [
-        term if first.setdefault(term, at) == at else f"formula({term},{at})"
+        term if first.setdefault(term, at) == at else f"{wrapper}({term},{at})"
         for at, term in enumerate(terms)
     ]
+
+
+def word_facts(task: Task) -> str:
+    """The name and the arguments of each action, for `vocabulary.lp`."""
+    return "".join(
+        f"word({named_term('action', action)},{position},{asp_string(word)}).\n"
+        for action in task.actions
+        for position, word in enumerate(action[1:-1].split())
+    )

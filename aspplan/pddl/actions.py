@@ -134,7 +134,7 @@ class ActionReader(ConditionReader):
                 return Literal(str(node), ())
             return read_amount(node)
         if node.head in OPERATORS and len(node) > 2:
-            return Arithmetic(str(node.head), tuple(self._cost(part, scope) for part in node[1:]))
+            return Arithmetic(str(node.head), tuple([self._cost(part, scope) for part in node[1:]]))
         if node.head in ("-", TOTAL_COST):
             raise unsupported(node, "numeric costs that are negated or use total-cost")
         return self.function_term(node, scope)

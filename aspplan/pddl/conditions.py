@@ -41,6 +41,7 @@ class ConditionReader:
     def __init__(self, declared: Declarations) -> None:
         self.declared = declared
         self._uses: dict[str, int] = {}
+        self._types: dict[str, Types] = {}  # of each variable, by its unique name
 
     def bind(self, items: Sequence[Node], outer: Scope) -> tuple[tuple[Variable, ...], Scope]:
         """Declare variables; gives them, and the scope in which they are in sight."""
@@ -53,6 +54,7 @@ class ConditionReader:
                 raise malformed(word, cause)
             uses = self._uses[word] = self._uses.get(word, 0) + 1
             variables[word] = Variable(str(word) if uses == 1 else f"{word};{uses}", types)
+        self._types.update(variables.values())
         # Hidden variables stay under their unique names, to count towards the limit.
         scope = {outer[word]: outer[word] for word in variables if word in outer}
         scope |= {**outer, **{word: variable.name for word, variable in variables.items()}}
@@ -86,13 +88,13 @@ class ConditionReader:
                 return quantify(universal, variables, self.condition(body, inner, positive))
             case "=":
                 sides = expect_arguments(form, 2)
-                if any(map(self._is_numeric, sides)):
+                if any(map(self.is_numeric, sides)):
                     raise unsupported(form, "numeric fluents and comparisons")
                 terms = self.terms(form, [("object",), ("object",)], scope)
                 return Literal(EQUALITY, terms, positive)
         return self.atom(form, scope, positive)
 
-    def _is_numeric(self, node: Node) -> bool:
+    def is_numeric(self, node: Node) -> bool:
         if isinstance(node, Form):
             return True
         is_object = node in self.declared.objects.of(("object",))
@@ -128,6 +130,7 @@ class ConditionReader:
             if word[0] != "?":
                 terms.append(self.declared.object_name(word, types))
             elif word in scope:
+                self.declared.check_variable(word, self._types[scope[word]], types)
                 terms.append(scope[word])
             else:
                 raise malformed(word, f"undeclared variable '{word}'{did_you_mean(word, scope)}")

@@ -21,6 +21,7 @@ from aspplan.pddl.syntax import (
 
 TOTAL_COST = "total-cost"
 _MAX_WARNINGS = 20
+_LEFT_OUT = "further warnings are left out"
 
 Types = tuple[str, ...]
 
@@ -42,9 +43,10 @@ class Declarations:
 
     def warn(self, node: Node, cause: str) -> None:
         if len(self.warnings) < _MAX_WARNINGS:
-            self.warnings.append(node.source.warning(cause, node.offset))
-        elif len(self.warnings) == _MAX_WARNINGS:
-            self.warnings.append("further warnings are left out")
+            if (warning := node.source.warning(cause, node.offset)) not in self.warnings:
+                self.warnings.append(warning)
+        elif _LEFT_OUT not in self.warnings:
+            self.warnings.append(_LEFT_OUT)
 
     def declare_types(self, items: Sequence[Node]) -> None:
         places: dict[str, Word] = {}
@@ -87,27 +89,33 @@ class Declarations:
         name = self.new_name(form[0] if form else form, f"a {kind} name")
         if name == EQUALITY:
             return  # some old domains declare it
-        signature = [types for _, types in self.typed_variables(form[1:])]
+        signature = [types for _, types in self.typed_variables(form[1:], lenient=True)]
         earlier = table.setdefault(str(name), signature)
         if len(earlier) != len(signature):
             raise malformed(name, f"{kind} '{name}' is declared twice, with different arguments")
         if earlier != signature:
             table[name] = [old + new for old, new in zip(earlier, signature, strict=True)]
 
-    def typed_variables(self, items: Sequence[Node]) -> list[tuple[Word, Types]]:
+    def typed_variables(
+        self, items: Sequence[Node], lenient: bool = False
+    ) -> list[tuple[Word, Types]]:
+        """Each variable with its types. If `lenient`, an undeclared type admits any object."""
         variables = []
         for item, type_names in _typed_list(items):
             name = expect_word(item, "a variable")
             if not name.startswith("?") or name == "?":
                 raise malformed(name, f"expected a variable such as ?x, found {describe(name)}")
-            variables.append((name, self._known_types(type_names)))
+            variables.append((name, self._known_types(type_names, lenient)))
         return variables
 
-    def _known_types(self, names: list[Word]) -> Types:
+    def _known_types(self, names: list[Word], lenient: bool = False) -> Types:
         for name in names:
             if name not in self._subtypes:
-                hint = did_you_mean(name, self._subtypes)
-                raise malformed(name, f"undeclared type '{name}'{hint}")
+                cause, hint = f"undeclared type '{name}'", did_you_mean(name, self._subtypes)
+                if not lenient:
+                    raise malformed(name, cause + hint)
+                self.warn(name, f"{cause}, so any object fits here{hint}")
+                return ("object",)
         return tuple(map(str, names)) or ("object",)
 
     def new_name(self, node: Node, what: str) -> Word:
@@ -117,6 +125,12 @@ class Declarations:
         if name.source.encoding_guessed and not name.isascii():
             self.warn(name, f"the file is not UTF-8; '{name}' was read as Windows-1252")
         return name
+
+    def check_variable(self, word: Word, own: Types, expected: Types) -> None:
+        """Warn of an argument that can never have the type that its predicate declares."""
+        if own != expected and not self.objects.can_overlap(own, expected):
+            kinds = f"of type {type_text(own)}, and so never of the expected type"
+            self.warn(word, f"'{word}' is {kinds} {type_text(expected)}")
 
     def object_name(self, word: Word, types: Types) -> str:
         if word not in self._object_types:

@@ -1,8 +1,11 @@
-"""Conditions in negation normal form, with every quantifier pushed as far in as it goes."""
+"""Conditions in negation normal form, with every quantifier pushed as far in as it goes.
+
+Code that recurses over them uses plain calls and list comprehensions. Recursion through a generator
+or a builtin runs on the C stack, whose limit Python 3.12 does not let us raise.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 EQUALITY = "="
@@ -32,34 +35,32 @@ class Literal(NamedTuple):
         return tuple([binding.get(term, term) for term in self.arguments])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Junction:
     """An `and` or an `or`."""
 
     conjunctive: bool
     parts: tuple["Formula", ...]
+    free: frozenset[str] = field(init=False)
 
-    @cached_property
-    def free(self) -> frozenset[str]:
-        return frozenset[str]().union(*[part.free for part in self.parts])
+    def __post_init__(self) -> None:
+        self.free = frozenset[str]().union(*[part.free for part in self.parts])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Quantified:
     """A `forall` or an `exists` over one variable."""
 
     conjunctive: bool  # `forall` rather than `exists`
     variable: Variable
     body: "Formula"
+    free: frozenset[str] = field(init=False)
+    # Atoms that are true of each witness of `exists`, or counterexample of `forall`.
+    guards: list[Literal] = field(init=False)
 
-    @cached_property
-    def free(self) -> frozenset[str]:
-        return self.body.free - {self.variable.name}
-
-    @cached_property
-    def guards(self) -> list[Literal]:
-        """Atoms that are true of each witness of `exists`, or counterexample of `forall`."""
-        return necessary_atoms(self.body, not self.conjunctive)
+    def __post_init__(self) -> None:
+        self.free = self.body.free - {self.variable.name}
+        self.guards = necessary_atoms(self.body, not self.conjunctive)
 
 
 Formula = Literal | Junction | Quantified

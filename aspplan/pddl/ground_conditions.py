@@ -16,7 +16,7 @@ from aspplan.pddl.formulas import (
     formula_text,
 )
 from aspplan.pddl.lifted import Atom, LiftedTask
-from aspplan.pddl.matching import AtomSet
+from aspplan.pddl.matching import AtomSet, Case
 
 # A conjunction of literals, or None for a condition that can never hold.
 Condition = tuple[int, ...] | None
@@ -34,7 +34,7 @@ class GroundConditions:
             for rule in rules
         }
         self.changing = set(level_of)
-        for schema in task.schemas.values():
+        for schema in task.schemas:
             for literals in (schema.literals, *(effect.literals for effect in schema.effects)):
                 self.changing.update(literal.predicate for literal in literals)
         atoms = dict.fromkeys(task.initial + reachable)
@@ -63,21 +63,20 @@ class GroundConditions:
                 return () if (atom in self.possible) == formula.positive else None
             return (fluent if formula.positive else ~fluent,)
         if isinstance(formula, Junction):
-            parts = (self.condition(part, binding) for part in formula.parts)
-            return self._combine(formula, binding, parts)
+            return self._combine(formula, binding, self.possible.cases(formula, binding))
         key = (formula, tuple([binding[name] for name in formula.free]))
         if key not in self._expanded:
-            bindings = self.possible.bindings([formula.variable], formula.guards, binding)
-            parts = (self.condition(formula.body, each) for each in bindings)
-            self._expanded[key] = self._combine(formula, binding, parts)
+            cases = self.possible.cases(formula, binding)
+            self._expanded[key] = self._combine(formula, binding, cases)
         return self._expanded[key]
 
     def _combine(
-        self, formula: Junction | Quantified, binding: Binding, parts: Iterable[Condition]
+        self, formula: Junction | Quantified, binding: Binding, cases: Iterable[Case]
     ) -> Condition:
         """The conjunction of the parts, or a derived fluent for their disjunction."""
         options: dict[tuple[int, ...], None] = {}
-        for part in parts:
+        for inner, inner_binding in cases:
+            part = self.condition(inner, inner_binding)
             if part == (None if formula.conjunctive else ()):
                 return part
             if part:

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import reduce
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 from aspplan.pddl.formulas import Binding, Formula, Literal, Variable
@@ -45,7 +45,11 @@ class Schema:
     literals: list[Literal]  # the effects outside any `when` or `forall`
     effects: list[Effect]
     cost: Cost
-    form: Form  # for errors that only grounding finds
+    form: Form | None  # for errors that only grounding finds
+
+    @property
+    def title(self) -> str:
+        return f"action '{self.name}'"
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,10 @@ class DerivedRule:
     head: Literal
     parameters: tuple[Variable, ...]
     body: Formula
+
+    @property
+    def title(self) -> str:
+        return f"derived predicate '{self.head.predicate}'"
 
 
 class Objects:
@@ -69,14 +77,26 @@ class Objects:
                 self._direct.setdefault(name, []).append(position)
         self._members: dict[tuple[str, ...], dict[str, None]] = {}
 
+    def beneath(self, types: tuple[str, ...]) -> set[str]:
+        """These types and all their subtypes."""
+        seen, waiting = set(types), list(types)
+        while waiting:
+            fresh = self._subtypes.get(waiting.pop(), set()) - seen
+            seen |= fresh
+            waiting += fresh
+        return seen
+
+    def can_overlap(self, first: tuple[str, ...], second: tuple[str, ...]) -> bool:
+        """Whether some object, of this problem or another, can be of both types."""
+        ones, others = self.beneath(first), self.beneath(second)
+        if "object" in ones | others or ones & others:
+            return True
+        return not self.of(first).keys().isdisjoint(self.of(second))
+
     def of(self, types: tuple[str, ...]) -> dict[str, None]:
         """The objects of any of these types, as an ordered set."""
         if types not in self._members:
-            seen, waiting = set(types), list(types)
-            while waiting:
-                fresh = self._subtypes.get(waiting.pop(), set()) - seen
-                seen |= fresh
-                waiting += fresh
+            seen = self.beneath(types)
             positions = sorted(at for name in seen for at in self._direct.get(name, ()))
             members = self.names if "object" in seen else [self.names[at] for at in positions]
             self._members[types] = dict.fromkeys(members)
@@ -90,13 +110,25 @@ class LiftedTask:
     name: str
     objects: Objects
     predicates: dict[str, int]  # the arity of each
-    schemas: dict[str, Schema]
+    schemas: list[Schema]
     strata: list[list[DerivedRule]]  # each negates derived predicates of earlier ones only
     initial: list[Atom]
     function_values: dict[Atom, Fraction]
     goal: Formula
     has_metric: bool
     warnings: list[str]
+
+    @cached_property
+    def schemas_named(self) -> dict[str, list[Schema]]:
+        """The schemas of each name. Several may share one."""
+        found: dict[str, list[Schema]] = {}
+        for schema in self.schemas:
+            found.setdefault(schema.name, []).append(schema)
+        return found
+
+    @property
+    def shares_names(self) -> bool:
+        return len(self.schemas_named) < len(self.schemas)
 
     def evaluate(self, cost: Cost, binding: Binding) -> Fraction | None:
         """The value of a cost expression; None if it is undefined."""

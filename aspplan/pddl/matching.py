@@ -1,12 +1,23 @@
 """Bind variables to just the objects that a set of atoms allows."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import repeat
 
-from aspplan.pddl.formulas import EQUALITY, Binding, Literal, Variable
+from aspplan.pddl.formulas import (
+    EQUALITY,
+    Binding,
+    Formula,
+    Junction,
+    Literal,
+    Quantified,
+    Variable,
+)
 from aspplan.pddl.lifted import Atom, Objects
 
 Arguments = tuple[str, ...]
-_Index = dict[Arguments, dict[str, None]]
+Case = tuple[Formula, Binding]
+# From the arguments at the known positions to the objects at one more, each with its atom count.
+_Index = dict[Arguments, dict[str, int]]
 
 
 class AtomSet:
@@ -16,8 +27,8 @@ class AtomSet:
         self._objects = objects
         self._rows: dict[str, dict[Arguments, None]] = {}
         self._indexes: dict[str, dict[tuple[int, ...], _Index]] = {}
-        for atom in atoms:
-            self.add(atom)
+        for predicate, arguments in atoms:
+            self._rows.setdefault(predicate, {})[arguments] = None
 
     def __contains__(self, atom: Atom) -> bool:
         predicate, arguments = atom
@@ -25,26 +36,46 @@ class AtomSet:
             return arguments[0] == arguments[1]
         return arguments in self._rows.get(predicate, ())
 
-    def add(self, atom: Atom) -> None:
-        self._rows.setdefault(atom[0], {})[atom[1]] = None
-        self._indexes.pop(atom[0], None)
+    def __iter__(self) -> Iterator[Atom]:
+        return ((predicate, row) for predicate, rows in self._rows.items() for row in rows)
 
-    def discard(self, atom: Atom) -> None:
-        self._rows.get(atom[0], {}).pop(atom[1], None)
-        self._indexes.pop(atom[0], None)
+    def put(self, atom: Atom, truth: bool) -> bool:
+        """Add or remove an atom, and say whether that changed the set."""
+        predicate, row = atom
+        rows = self._rows.setdefault(predicate, {})
+        if (row in rows) == truth:
+            return False
+        if truth:
+            rows[row] = None
+        else:
+            del rows[row]
+        for positions, index in self._indexes.get(predicate, {}).items():
+            _count(index, positions, row, 1 if truth else -1)
+        return True
 
     def clear(self, predicate: str) -> None:
         self._rows.pop(predicate, None)
         self._indexes.pop(predicate, None)
 
+    def cases(self, formula: Junction | Quantified, binding: Binding) -> Iterable[Case]:
+        """The parts of a formula, or the instances of its body that can decide it."""
+        if isinstance(formula, Junction):
+            return zip(formula.parts, repeat(binding))
+        return zip(repeat(formula.body), self._extended(formula.variable, formula.guards, binding))
+
     def bindings(
         self, variables: Sequence[Variable], guards: list[Literal], binding: Binding
-    ) -> Iterator[Binding]:
+    ) -> list[Binding]:
         """Extend the binding in every way, but for those that leave a guard without an atom."""
-        if not variables:
-            yield binding
-            return
-        name, types = variables[0]
+        found = [binding]
+        for variable in variables:
+            found = [longer for each in found for longer in self._extended(variable, guards, each)]
+        return found
+
+    def _extended(
+        self, variable: Variable, guards: list[Literal], binding: Binding
+    ) -> Iterator[Binding]:
+        name, types = variable
         choices: list[Collection[str]] = [self._objects.of(types)]
         choices += [
             self._values(name, guard, binding)
@@ -54,24 +85,35 @@ class AtomSet:
         fewest = min(choices, key=len)
         others = [choice for choice in choices if choice is not fewest]
         for value in fewest:
-            if all(value in choice for choice in others):
-                yield from self.bindings(variables[1:], guards, {**binding, name: value})
+            for choice in others:
+                if value not in choice:
+                    break
+            else:
+                yield {**binding, name: value}
 
     def _values(self, name: str, guard: Literal, binding: Binding) -> Collection[str]:
         """The objects that a variable can be, if the guard is to have an atom."""
         terms = guard.bound(binding)
-        known = tuple(position for position, term in enumerate(terms) if term[0] != "?")
-        key = tuple(terms[position] for position in known)
+        known = [position for position, term in enumerate(terms) if term[0] != "?"]
+        key = tuple([terms[position] for position in known])
         if guard.predicate == EQUALITY:
             return key
-        target = terms.index(name)
+        positions = (*known, terms.index(name))
         indexes = self._indexes.setdefault(guard.predicate, {})
-        index = indexes.get((*known, target))
+        index = indexes.get(positions)
         if index is None:
-            index = indexes[*known, target] = {}
+            index = indexes[positions] = {}
             for row in self._rows.get(guard.predicate, ()):
-                index.setdefault(tuple(row[position] for position in known), {})[row[target]] = None
+                _count(index, positions, row, 1)
         return index.get(key, ())
+
+
+def _count(index: _Index, positions: tuple[int, ...], row: Arguments, change: int) -> None:
+    *key, value = [row[position] for position in positions]
+    counts = index.setdefault(tuple(key), {})
+    counts[value] = counts.get(value, 0) + change
+    if not counts[value]:
+        del counts[value]
 
 
 def _fixes(equality: Literal, binding: Binding) -> bool:

@@ -11,7 +11,7 @@ from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.declarations import TOTAL_COST, Declarations
 from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.derived import read_strata
-from aspplan.pddl.formulas import Formula, atom_text
+from aspplan.pddl.formulas import Formula, Literal, atom_text, formula_text
 from aspplan.pddl.lifted import Atom, LiftedTask, Schema
 from aspplan.pddl.syntax import (
     Form,
@@ -24,6 +24,7 @@ from aspplan.pddl.syntax import (
     room_for_nesting,
     unsupported,
 )
+from aspplan.pddl.typography import space_warnings
 
 Sections = defaultdict[str, list[Form]]
 
@@ -61,16 +62,13 @@ def read_task(sources: list[Source]) -> LiftedTask:
     _collect(domain, _DOMAIN_SECTIONS.split(), sections)
     _collect(problem, _PROBLEM_SECTIONS.split(), sections)
     declared = _read_declarations(sections)
+    declared.warnings += [each for source in sources for each in space_warnings(source)]
     for name in _items(sections, ":domain"):
         if expect_word(name, "a domain name") != domain[1][1]:
             declared.warn(name, f"the problem is for domain '{name}', not '{domain[1][1]}'")
     strata = read_strata(sections[":derived"] + sections[":axiom"], declared)
     has_metric = _read_metric(sections[":metric"], declared)
-    schemas: dict[str, Schema] = {}
-    for section in sections[":action"]:
-        schema = ActionReader(declared, has_metric).schema(section)
-        if schemas.setdefault(schema.name, schema) is not schema:
-            raise malformed(section[1], f"action '{schema.name}' is defined twice")
+    schemas = _read_actions(sections[":action"], declared, has_metric)
     initial, values = _read_initial(_items(sections, ":timeless", ":init"), declared)
     goal = _read_goal(sections[":goal"], problem, declared)
     return LiftedTask(
@@ -146,6 +144,24 @@ def _read_metric(sections: list[Form], declared: Declarations) -> bool:
     raise unsupported(expression, "numeric metrics other than (total-cost), and preferences,")
 
 
+def _read_actions(sections: list[Form], declared: Declarations, has_metric: bool) -> list[Schema]:
+    """The schemas, without those that repeat an earlier one word for word."""
+    schemas = []
+    forms_named: defaultdict[str, list[Form]] = defaultdict(list)
+    for section in sections:
+        schema = ActionReader(declared, has_metric).schema(section)
+        earlier = forms_named[schema.name]
+        if section in earlier:
+            declared.warn(section[1], f"action '{schema.name}' is repeated, and counts once")
+            continue
+        if earlier:
+            cause = f"several actions are named '{schema.name}'; in a plan, it means any of them"
+            declared.warn(section[1], cause)
+        earlier.append(section)
+        schemas.append(schema)
+    return schemas
+
+
 def _read_goal(sections: list[Form], problem: Form, declared: Declarations) -> Formula:
     if not sections:
         raise malformed(problem, "the problem has no :goal")
@@ -165,12 +181,15 @@ def _read_initial(
     truths: dict[Atom, bool] = {}
     values: dict[Atom, Fraction] = {}
     for form in _facts(items, reader):
-        keyword = reader.keyword(form)
-        if keyword == "=":
-            _read_value(form, reader, values)
+        positive = reader.keyword(form) != "not"
+        fact = form if positive else expect_form(expect_arguments(form, 1)[0], "an atom")
+        if reader.keyword(fact) == "=":
+            if positive and any(map(reader.is_numeric, fact[1:2])):
+                _read_value(fact, reader, values)
+            else:
+                _check_equality(form, reader)
             continue
-        positive = keyword != "not"
-        name, arguments, _ = reader.atom(form if positive else expect_arguments(form, 1)[0], {})
+        name, arguments, _ = reader.atom(fact, {})
         if positive and name in declared.derived:
             raise malformed(form, f"the initial state sets the derived predicate '{name}'")
         if truths.setdefault((name, arguments), positive) != positive:
@@ -179,12 +198,23 @@ def _read_initial(
 
 
 def _facts(items: list[Node], reader: ConditionReader) -> Iterator[Form]:
-    for item in items:
-        form = expect_form(item, "a fact")
+    waiting = items[::-1]
+    while waiting:
+        form = expect_form(waiting.pop(), "a fact")
         if reader.keyword(form) == "and":
-            yield from _facts(form[1:], reader)
+            waiting += form[:0:-1]
         elif form:
             yield form
+
+
+def _check_equality(form: Form, reader: ConditionReader) -> None:
+    """An equality of objects, or its negation, may stand in the initial state if it is true."""
+    literal = reader.condition(form, {})
+    assert isinstance(literal, Literal)
+    text = formula_text(literal, {})
+    if (literal.arguments[0] == literal.arguments[1]) != literal.positive:
+        raise malformed(form, f"{text} can never be true: each name is an object of its own")
+    reader.declared.warn(form, f"{text} is always true, and is skipped")
 
 
 def _read_value(form: Form, reader: ActionReader, values: dict[Atom, Fraction]) -> None:
@@ -192,7 +222,7 @@ def _read_value(form: Form, reader: ActionReader, values: dict[Atom, Fraction]) 
     if is_total_cost(term):
         if read_amount(number):
             reader.declared.warn(number, "the initial total-cost does not count towards plan cost")
-    elif term != number:  # `(= a a)` says nothing
+    else:
         name, arguments, _ = reader.function_term(expect_form(term, "a function"), {})
         value = read_amount(number)
         if values.setdefault((name, arguments), value) != value:

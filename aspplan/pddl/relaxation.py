@@ -22,7 +22,8 @@ class Rule:
     variables: tuple[Variable, ...]
     body: list[Literal]
     heads: list[Literal]
-    origin: Schema | DerivedRule | None = None
+    origin: Schema | DerivedRule | None
+    owner: str  # the action or derived predicate that it comes from, as messages name it
 
 
 def is_auxiliary(predicate: str) -> bool:
@@ -31,10 +32,12 @@ def is_auxiliary(predicate: str) -> bool:
 
 def relax(task: LiftedTask) -> list[Rule]:
     relaxation = _Relaxation(task)
-    for schema in task.schemas.values():
+    for schema in task.schemas:
+        relaxation.owner = schema.title
         relaxation.add_schema(schema)
     for stratum in task.strata:
         for rule in stratum:
+            relaxation.owner = rule.title
             body = relaxation.body(rule.body, rule.parameters)
             relaxation.add(rule.parameters, body, [rule.head], rule)
     return relaxation.rules
@@ -47,6 +50,7 @@ class _Relaxation:
         self._task = task
         self._auxiliaries = 0
         self.rules: list[Rule] = []
+        self.owner = ""
 
     def add(
         self,
@@ -59,7 +63,7 @@ class _Relaxation:
         body = lifted + [atom for atom in body if not atom.free][:_MAX_GROUND_ATOMS]
         for start in range(0, max(len(heads), origin is not None), _MAX_HEADS):
             chunk = heads[start : start + _MAX_HEADS]
-            self.rules.append(Rule(variables, body, chunk, None if start else origin))
+            self.rules.append(Rule(variables, body, chunk, None if start else origin, self.owner))
 
     def add_schema(self, schema: Schema) -> None:
         """One rule for the action, and one for each conditional effect that adds something."""

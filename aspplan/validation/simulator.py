@@ -1,24 +1,14 @@
 """Execute a plan on the lifted task. Nothing here depends on grounding or pruning."""
 
 from fractions import Fraction
+from typing import NamedTuple
 
 from aspplan.errors import did_you_mean
-from aspplan.pddl.formulas import (
-    Binding,
-    Formula,
-    Junction,
-    Literal,
-    Quantified,
-    formula_text,
-    literals_in,
-    necessary_atoms,
-    parts_of,
-    type_text,
-)
-from aspplan.pddl.lifted import Atom, DerivedRule, LiftedTask, Schema
-from aspplan.pddl.matching import AtomSet
+from aspplan.pddl.formulas import Binding, Formula, formula_text, type_text
+from aspplan.pddl.lifted import Atom, LiftedTask, Schema
 from aspplan.pddl.syntax import room_for_nesting
 from aspplan.support.numbers import as_decimal, as_number
+from aspplan.validation.lifted_state import LiftedState
 from aspplan.validation.verdict import Verdict
 
 _MAX_CONDITION_LENGTH = 300
@@ -32,111 +22,98 @@ class _Failure(Exception):
         self.condition = condition
 
 
+class _Reading(NamedTuple):
+    """Where a plan has led so far. Actions that share a name can give it several readings."""
+
+    state: LiftedState
+    cost: Fraction
+
+
+class _Outcome(NamedTuple):
+    """What one action does to a state: its changes, deletes first, and its cost."""
+
+    changes: list[tuple[Atom, bool]]
+    cost: Fraction
+
+
 @room_for_nesting()
 def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
-    """Judge actions that are given in the form `(name argument ...)`."""
-    state = _State(task)
-    cost = Fraction(0)
+    """Judge actions in the form `(name argument ...)`, by the cheapest reading that is valid."""
+    readings = [_Reading(LiftedState(task, task.initial), Fraction(0))]
     for step, action in enumerate(actions, 1):
         try:
-            cost += state.execute(*action[1:-1].split())
+            readings = _advanced(task, readings, *action[1:-1].split())
         except _Failure as failure:
             message = f"step {step}, {action}: {failure}"
             return Verdict(False, message, step=step, condition=failure.condition)
-    if unmet := state.first_unmet(task.goal, {}):
+    costs = [cost for state, cost in readings if state.holds(task.goal, {})]
+    if not costs:
+        unmet = _unmet_text(readings[0].state, task.goal, {})
         message = f"after all {len(actions)} steps, the goal {unmet} does not hold"
         return Verdict(False, message, condition=unmet)
+    cost = min(costs)
     return Verdict(True, f"{len(actions)} actions, cost {as_decimal(cost)}", cost=as_number(cost))
 
 
-class _State:
-    """The atoms that are true, derived ones included, as a plan runs."""
+def _advanced(
+    task: LiftedTask, readings: list[_Reading], name: str, *arguments: str
+) -> list[_Reading]:
+    """The readings after one more action."""
+    if name not in task.schemas_named:
+        raise _Failure(f"there is no action '{name}'{did_you_mean(name, task.schemas_named)}")
+    outcomes, failures = [], []
+    for reading in readings:
+        for schema in task.schemas_named[name]:
+            try:
+                outcomes.append((reading, _outcome(task, reading.state, schema, arguments)))
+            except _Failure as failure:
+                failures.append(failure)
+    if not outcomes:
+        raise max(failures, key=lambda failure: failure.condition is not None)
+    if len(outcomes) == 1:
+        (state, paid), (changes, cost) = outcomes[0]
+        state.change(changes)
+        return [_Reading(state, paid + cost)]
+    cheapest: dict[frozenset[Atom], _Reading] = {}
+    for (before, paid), (changes, cost) in outcomes:
+        state = LiftedState(task, before.basic_atoms())
+        state.change(changes)
+        if (atoms := state.basic_atoms()) not in cheapest or paid + cost < cheapest[atoms].cost:
+            cheapest[atoms] = _Reading(state, paid + cost)
+    return list(cheapest.values())
 
-    def __init__(self, task: LiftedTask) -> None:
-        self._task = task
-        self._atoms = AtomSet(task.objects, task.initial)
-        self._known: dict[tuple[Quantified, tuple[str, ...]], bool] = {}
-        self._derive()
 
-    def execute(self, name: str, *arguments: str) -> Fraction:
-        """Apply one action, and give its cost."""
-        if name not in self._task.schemas:
-            raise _Failure(f"there is no action '{name}'{did_you_mean(name, self._task.schemas)}")
-        schema = self._task.schemas[name]
-        binding = self._bind(schema, arguments)
-        if unmet := self.first_unmet(schema.precondition, binding):
-            raise _Failure(f"the precondition {unmet} does not hold", unmet)
-        cost = self._task.evaluate(schema.cost, binding)
-        if cost is None:
-            raise _Failure("the initial state gives no value to its cost")
-        changes = [(literal, binding) for literal in schema.literals]
-        for effect in schema.effects:
-            guards = necessary_atoms(effect.condition)
-            for each in self._atoms.bindings(effect.variables, guards, binding):
-                if self._holds(effect.condition, each):
-                    changes += [(literal, each) for literal in effect.literals]
-        for literal, each in sorted(changes, key=lambda change: change[0].positive):
-            change = self._atoms.add if literal.positive else self._atoms.discard
-            change((literal.predicate, literal.bound(each)))
-        self._derive()
-        return cost if self._task.has_metric else Fraction(1)
+def _outcome(
+    task: LiftedTask, state: LiftedState, schema: Schema, arguments: tuple[str, ...]
+) -> _Outcome:
+    binding = _bound(task, schema, arguments)
+    if unmet := _unmet_text(state, schema.precondition, binding):
+        raise _Failure(f"the precondition {unmet} does not hold", unmet)
+    cost = task.evaluate(schema.cost, binding)
+    if cost is None:
+        raise _Failure("the initial state gives no value to its cost")
+    fired = [(literal, binding) for literal in schema.literals]
+    for effect in schema.effects:
+        for each in state.satisfying(effect.variables, effect.condition, binding):
+            fired += [(literal, each) for literal in effect.literals]
+    changes = [((each.predicate, each.bound(values)), each.positive) for each, values in fired]
+    changes.sort(key=lambda change: change[1])
+    return _Outcome(changes, cost if task.has_metric else Fraction(1))
 
-    def _bind(self, schema: Schema, arguments: tuple[str, ...]) -> Binding:
-        """The binding of a schema's parameters, after checking number, names and types."""
-        if len(arguments) != len(schema.parameters):
-            raise _Failure(f"the action takes {len(schema.parameters)} arguments")
-        objects = self._task.objects
-        for (_, types), argument in zip(schema.parameters, arguments, strict=True):
-            if argument not in objects.of(("object",)):
-                hint = did_you_mean(argument, objects.names)
-                raise _Failure(f"there is no object '{argument}'{hint}")
-            if argument not in objects.of(types):
-                raise _Failure(f"'{argument}' is not of type {type_text(types)}")
-        return {name: value for (name, _), value in zip(schema.parameters, arguments, strict=True)}
 
-    def first_unmet(self, formula: Formula, binding: Binding) -> str | None:
-        """The text of the first part of a condition that does not hold, if any."""
-        for part in parts_of(formula):
-            if self._holds(part, binding):
-                continue
-            if isinstance(part, Quantified) and part.conjunctive:
-                cases = self._atoms.bindings([part.variable], part.guards, binding)
-                return next(filter(None, (self.first_unmet(part.body, each) for each in cases)))
-            return formula_text(part, binding)[:_MAX_CONDITION_LENGTH]
-        return None
+def _bound(task: LiftedTask, schema: Schema, arguments: tuple[str, ...]) -> Binding:
+    """The binding of a schema's parameters, after checking number, names and types."""
+    if len(arguments) != len(schema.parameters):
+        raise _Failure(f"the action takes {len(schema.parameters)} arguments")
+    for (_, types), argument in zip(schema.parameters, arguments, strict=True):
+        if argument not in task.objects.of(("object",)):
+            hint = did_you_mean(argument, task.objects.names)
+            raise _Failure(f"there is no object '{argument}'{hint}")
+        if argument not in task.objects.of(types):
+            raise _Failure(f"'{argument}' is not of type {type_text(types)}")
+    return {name: value for (name, _), value in zip(schema.parameters, arguments, strict=True)}
 
-    def _holds(self, formula: Formula, binding: Binding) -> bool:
-        if isinstance(formula, Literal):
-            return ((formula.predicate, formula.bound(binding)) in self._atoms) == formula.positive
-        judge = all if formula.conjunctive else any
-        if isinstance(formula, Junction):
-            return judge(self._holds(part, binding) for part in formula.parts)
-        key = (formula, tuple([binding[name] for name in formula.free]))
-        if key not in self._known:
-            cases = self._atoms.bindings([formula.variable], formula.guards, binding)
-            self._known[key] = judge(self._holds(formula.body, each) for each in cases)
-        return self._known[key]
 
-    def _derive(self) -> None:
-        """Compute the derived atoms anew, stratum by stratum."""
-        self._known.clear()
-        for rules in self._task.strata:
-            heads = {rule.head.predicate for rule in rules}
-            for predicate in heads:
-                self._atoms.clear(predicate)
-            used = {literal.predicate for rule in rules for literal in literals_in(rule.body)}
-            while fresh := [atom for rule in rules for atom in self._consequences(rule)]:
-                for atom in fresh:
-                    self._atoms.add(atom)
-                self._known.clear()
-                if not heads & used:
-                    break
-
-    def _consequences(self, rule: DerivedRule) -> list[Atom]:
-        found = []
-        for option in parts_of(rule.body, conjunctive=False):
-            for each in self._atoms.bindings(rule.parameters, necessary_atoms(option), {}):
-                atom = (rule.head.predicate, rule.head.bound(each))
-                if atom not in self._atoms and self._holds(option, each):
-                    found.append(atom)
-        return found
+def _unmet_text(state: LiftedState, formula: Formula, binding: Binding) -> str | None:
+    unmet = state.first_unmet(formula, binding)
+    return unmet and formula_text(*unmet)[:_MAX_CONDITION_LENGTH]

@@ -29,8 +29,12 @@ class NameChecker:
     """
 
     def __init__(self, task: LiftedTask) -> None:
-        actions = {name: len(schema.parameters) for name, schema in task.schemas.items()}
-        self._arities = {"action": actions, "fluent": task.predicates}
+        actions = {
+            name: [len(schema.parameters) for schema in schemas]
+            for name, schemas in task.schemas_named.items()
+        }
+        fluents = {name: [arity] for name, arity in task.predicates.items()}
+        self._arities = {"action": actions, "fluent": fluents}
         self._objects = task.objects.of(("object",))
         self._defined = set(_VOCABULARY)
         self.constants: dict[str, ast.AST] = {}
@@ -85,8 +89,8 @@ class NameChecker:
         first, *arguments = term.arguments
         arities = self._arities[term.name]
         name = self._check_name(source, first, arities)
-        if name and arities[name] != len(arguments):
-            raise error_at(source, term, f"'{name}' takes {arities[name]} arguments")
+        if name and len(arguments) not in arities[name]:
+            raise error_at(source, term, f"'{name}' takes {arities[name][0]} arguments")
         for argument in arguments:
             self._check_name(source, argument, self._objects)
 
