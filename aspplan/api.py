@@ -7,26 +7,43 @@ from typing import Any
 from aspplan.cover.graph_objects import as_graph
 from aspplan.cover.model import Cover
 from aspplan.cover.schemes import build_cover
+from aspplan.errors import UsageError
 from aspplan.files.source import PathLike, Source
 from aspplan.options import COVER_SCHEMES, check_choice, check_coverage
-from aspplan.pddl.definitions import read_sources
-from aspplan.pddl.reader import read_task
-from aspplan.validation.plan_reader import read_plan
-from aspplan.validation.simulator import simulate
-from aspplan.validation.val import with_val
+from aspplan.pddl.definitions import kinds_defined, read_sources
+from aspplan.validation.judging import final_verdict, simulate_file
 from aspplan.validation.verdict import Verdict
 
+_PLAN_STARTS = ("(", ";", "{", "[", "SequentialPlan")
 
-def validate(domain: PathLike, problem: PathLike, plan: PathLike | Iterable[str]) -> Verdict:
-    """Judge a plan: a `Plan`, a list of actions, the text of a plan file, or its path."""
-    sources = read_sources(domain, problem)
-    task = read_task(sources)
-    actions = read_plan(_plan_source(plan))
-    return with_val(simulate(task, actions), sources, actions)
+
+def validate(
+    domain: PathLike | None = None,
+    problem: Any = None,
+    plan: PathLike | Iterable[str] | None = None,
+) -> Verdict:
+    """Judge a plan: a `Plan`, a list of actions, the text of a plan file, or its path.
+
+    As `validate(problem, plan)`, it finds the domain as `Planner` does.
+    """
+    if plan is None and not (domain is None or _is_pddl_file(problem)):
+        domain, problem, plan = None, domain, problem
+    if problem is None or plan is None:
+        raise UsageError("expected a problem and a plan to judge, but one of them is None")
+    sources = read_sources(problem) if domain is None else read_sources(domain, problem)
+    return final_verdict(sources, simulate_file(sources, _plan_source(plan)))
+
+
+def _is_pddl_file(value: object) -> bool:
+    """Tells `validate(domain, problem, None)` from `validate(problem, plan)`."""
+    is_file = isinstance(value, str | os.PathLike) and os.path.isfile(value)
+    return is_file and bool(kinds_defined(Source.read(value)))  # type: ignore[arg-type]
 
 
 def _plan_source(plan: PathLike | Iterable[str]) -> Source:
-    if isinstance(plan, str) and (not plan or "\n" in plan or plan.lstrip()[:1] in ("(", ";")):
+    if isinstance(plan, str) and (
+        not plan or "\n" in plan or plan.lstrip().startswith(_PLAN_STARTS)
+    ):
         return Source.read(plan) if os.path.isfile(plan) else Source.from_text("<plan>", plan)
     if isinstance(plan, str) or not isinstance(plan, Iterable):
         return Source.read(plan)
@@ -40,5 +57,5 @@ def find_cover(graph: Any, scheme: str = "multiclique", *, coverage: float = 1.0
     [[0, 1, 2]]
     """
     check_choice("scheme", scheme, COVER_SCHEMES)
-    check_coverage(coverage)
+    coverage = check_coverage(coverage)
     return build_cover(as_graph(graph), scheme, coverage)

@@ -1,37 +1,117 @@
-"""Read a plan file, ours or another planner's."""
+"""Read plans as planners save or print them."""
 
+import json
 import re
+from decimal import Decimal
 
 from aspplan.files.source import Source
 
 _LINE = re.compile(r"^[^\S\n]*([^\s;#][^;\n]*)", re.MULTILINE)
-_LABEL = re.compile(r"(?:step\s*)?(\d+(?:\.\d*)?)(?:\.\d+)?\s*[:.)]\s*", re.IGNORECASE)
+_NEXT_PLAN = re.compile(r"^; plan \d+$", re.MULTILINE)
+# Madagascar's `STEP 0.10` is round 10 of step 0; elsewhere `0.10` is a time.
+_LABEL = re.compile(r"(?:step\s*(\d+)(?:\.(\d+))?|(\d+(?:\.\d*)?))\s*[:.)]\s*", re.IGNORECASE)
 _DURATION = r"(?:\s*\[[^\]]*\]\)?)?[\s,]*"
 _ACTION = re.compile(r"\(([^()]*)\)" + _DURATION)
-_CALL = re.compile(r"([^\s()]+)\(([^()]*)\)" + _DURATION)  # as Madagascar writes: move(a,b)
+_CALL = re.compile(r"([^\s(),]+)\(([^()]*)\)" + _DURATION)  # as Madagascar writes: move(a,b)
+
+_DOWNWARD = re.compile(
+    r"^(INFO +Running (translator|search)|\[t=[\d.e-]+s, \d+ KB\])", re.MULTILINE
+)
+_DOWNWARD_PLAN = re.compile(
+    r"^((?:.* \(\d+\)\n)*)(?:\[t=.*\] )?Plan length: \d+ step", re.MULTILINE
+)
+_FF = re.compile(r"^ff: ", re.MULTILINE)
+_FF_PLAN = re.compile(r"^ff: (found legal plan|.*The empty plan solves it).*\n", re.MULTILINE)
+_FF_STEP = re.compile(r"^(?:step)? *\d+: (.*\S)", re.MULTILINE)
+_MADAGASCAR = re.compile(r"^Madagascar \d", re.MULTILINE)
+_MADAGASCAR_PLAN = re.compile(
+    r"^PLAN FOUND: \d+ steps\n((?:(?:STEP|\(|\d+ ?:).*\n)+)", re.MULTILINE
+)
+# What unified-planning prints for a plan, alone or within a result, and the plan's `repr`.
+_UP_PLAN = re.compile(
+    r"\bSequentialPlan(?::[^\S\n]*$((?:\n[^\S\n]*\S.*)*)|\(\[(.*)\]\))", re.MULTILINE
+)
+_UP_ACTION = re.compile(r"([^\s(),]+)(?:\(([^()]*)\))?")
+_UP_RESULT = re.compile(r"^status: [A-Z_]+\nengine: ", re.MULTILINE)
+_JSON = re.compile(r'\s*(\{|\[\s*["\]])')
+_COMMENT = re.compile(r"^[^\S\n]*[;#].*", re.MULTILINE)
 
 
-def read_plan(source: Source) -> list[str]:
-    """The actions as `(name argument ...)`, sorted by timestamp where all have one."""
-    timed: list[tuple[float | None, str]] = []
-    for line in _LINE.finditer(source.text):
-        text, position = line[1].rstrip(), 0
+def read_plans(source: Source) -> list[list[str]]:
+    """The plans of a file, each as actions `(name argument ...)` in the order to execute.
+
+    There are several only in what `aspplan solve --plans K` prints.
+    """
+    text = _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text)
+    if _JSON.match(text):
+        return _from_json(source)
+    if (printed := _printed_plan(source, text)) is not None:
+        return [list(map(_action, printed))]
+    starts = [mark.start() for mark in _NEXT_PLAN.finditer(source.text)][1:]
+    spans = zip([0, *starts], [*starts, len(text)], strict=True)
+    return [_listed(source, start, end) for start, end in spans]
+
+
+def _action(words: str) -> str:
+    return f"({' '.join(words.lower().split())})"
+
+
+def _printed_plan(source: Source, text: str) -> list[str] | None:
+    """The words of each action in another program's console output; None for any other text."""
+    if found := _UP_PLAN.search(text):
+        calls = _UP_ACTION.findall(found[1] or found[2] or "")
+        return [f"{name} {arguments.replace(',', ' ')}" for name, arguments in calls]
+    if found := _FF_PLAN.search(text):
+        steps = _FF_STEP.findall(text, found.end())
+        return [step for step in steps if step != "REACH-GOAL"]  # its stand-in for a complex goal
+    if plans := _DOWNWARD_PLAN.findall(text):  # an anytime search prints its best one last
+        return [line.rpartition(" (")[0] for line in plans[-1].splitlines()]
+    if found := _MADAGASCAR_PLAN.search(text):
+        return [action[1:-1] for action in _listed(source, *found.span(1))]
+    for planner in (_DOWNWARD, _FF, _MADAGASCAR, _UP_RESULT):
+        if found := planner.search(text):
+            raise source.error("this is a planner's output, but it holds no plan", found.start())
+    return None
+
+
+def _from_json(source: Source) -> list[list[str]]:
+    """The plans in the object of `aspplan solve --json`, or a bare list of actions."""
+    try:
+        report = json.loads(source.text)
+    except (json.JSONDecodeError, RecursionError) as error:
+        cause = f"malformed JSON: {getattr(error, 'msg', 'it is nested too deeply')}"
+        raise source.error(cause, getattr(error, "pos", 0)) from None
+    entries = report.get("plans") or [report] if isinstance(report, dict) else [{"plan": report}]
+    plans = []
+    for entry in entries if isinstance(entries, list) else [None]:
+        actions = entry.get("plan") if isinstance(entry, dict) else None
+        if not isinstance(actions, list) or not all(isinstance(each, str) for each in actions):
+            raise source.error("this JSON holds no plan: expected a list of actions as 'plan'", 0)
+        lines = Source(source.name, "\n".join(actions))
+        plans.append(_listed(lines, 0, len(lines.text)))
+    return plans
+
+
+def _listed(source: Source, start: int, end: int) -> list[str]:
+    """The actions on these lines, sorted by their labels where all have one."""
+    labelled: list[tuple[tuple[Decimal, int] | None, str]] = []
+    for line in _LINE.finditer(source.text, start, end):
+        text = line[1].rstrip()
         label = _LABEL.match(text)
-        time = float(label[1]) if label else None
-        if label:
-            position = label.end()
+        time = (Decimal(label[1] or label[3]), int(label[2] or 0)) if label else None
+        position = label.end() if label else 0
         if label and "(" not in text and text[position:]:  # as FF writes: 0: MOVE A B
-            timed.append((time, re.sub(_DURATION + "$", "", text[position:])))
+            labelled.append((time, re.sub(_DURATION + "$", "", text[position:])))
             continue
         while position < len(text):
             if (match := _ACTION.match(text, position)) and match[1].strip():
-                timed.append((time, match[1]))
+                labelled.append((time, match[1]))
             elif match := _CALL.match(text, position):
-                timed.append((time, f"{match[1]} {match[2].replace(',', ' ')}"))
+                labelled.append((time, f"{match[1]} {match[2].replace(',', ' ')}"))
             else:
                 cause = "expected an action in parentheses, such as (move a b)"
                 raise source.error(cause, line.start(1) + position)
             position = match.end()
-    if all(time is not None for time, _ in timed):
-        timed.sort(key=lambda entry: entry[0] or 0)
-    return [f"({' '.join(words.lower().split())})" for _, words in timed]
+    if all(time is not None for time, _ in labelled):
+        labelled.sort(key=lambda entry: entry[0] or ())
+    return [_action(words) for _, words in labelled]

@@ -5,15 +5,17 @@ import os
 import shutil
 import subprocess
 import tempfile
+import time
 from dataclasses import replace
 from pathlib import Path
 
 from aspplan.files.source import Source
 from aspplan.pddl.definitions import find_definitions
-from aspplan.pddl.syntax import Form, Node, room_for_nesting
+from aspplan.pddl.reader import read_task
+from aspplan.pddl.syntax import Node, room_for_nesting
+from aspplan.validation.plain_pddl import plain_texts
 from aspplan.validation.verdict import Verdict
 
-DEFAULT_SECONDS = 120
 _REJECTIONS = ("Plan failed to execute", "Goal not satisfied", "Plan invalid")
 
 
@@ -21,19 +23,36 @@ class _NoVerdict(Exception):
     """VAL gave no verdict, for the reason in the message."""
 
 
-def with_val(
-    own: Verdict, sources: list[Source], actions: list[str], seconds: float = DEFAULT_SECONDS
-) -> Verdict:
-    """VAL's verdict where it gives one, else our own. A plan that either rejects is invalid."""
+def with_val(own: Verdict, sources: list[Source], actions: list[str], deadline: float) -> Verdict:
+    """Our own verdict, confirmed by VAL, or with the reason why it is not.
+
+    VAL first gets the task in the user's words. It misreads some legal PDDL without a warning, so
+    where it does not agree, it gets the task again in plain form. If it still rejects a plan that
+    we accept, the plan is invalid. `deadline` is on the monotonic clock.
+    """
     try:
-        valid = _run(sources, actions, seconds)
+        as_written = _run(_as_written(sources), actions, deadline)
+        if as_written == own.valid:
+            return replace(own, judge="VAL")
+        task = read_task(sources)
+        if task.shares_names:
+            raise _NoVerdict("VAL cannot tell apart actions that share a name")
+        *texts, renamed = plain_texts(task, actions)
+        if (valid := _run(texts, renamed, deadline)) is None:
+            raise _NoVerdict("VAL cannot read this task or plan")
     except _NoVerdict as reason:
-        return replace(own, message=f"{own.message} ({reason})")
+        return _with_remark(own, str(reason))
     if valid == own.valid:
-        return replace(own, judge="VAL")
+        fault = "cannot read" if as_written is None else "misreads"
+        remark = f"VAL {fault} the task as written, and judged it in plain form"
+        return _with_remark(replace(own, judge="VAL"), remark)
     if valid:
-        return replace(own, message=f"{own.message} (VAL accepts the plan)")
+        return _with_remark(own, "VAL accepts the plan")
     return Verdict(False, "VAL rejects the plan, although aspplan's validator accepts it", "VAL")
+
+
+def _with_remark(verdict: Verdict, remark: str) -> Verdict:
+    return replace(verdict, message=f"{verdict.message} ({remark})")
 
 
 def _command() -> tuple[str, dict[str, str]]:
@@ -48,29 +67,19 @@ def _command() -> tuple[str, dict[str, str]]:
 
 
 @room_for_nesting()
-def _text(node: Node) -> str:
-    def written(part: Node) -> str:
-        return part if isinstance(part, str) else f"({' '.join(map(written, part))})\n"
+def _as_written(sources: list[Source]) -> list[str]:
+    """The words of the domain and the problem, in the encoding and the order that VAL expects."""
 
-    return written(node)
+    def text(node: Node) -> str:
+        return node if isinstance(node, str) else f"({' '.join([text(part) for part in node])})\n"
 
-
-def _is_misread(definition: Form) -> bool:
-    """Whether VAL would silently skip a section: a repeated or an obsolete one."""
-    sections = [each for each in definition[2:] if isinstance(each, Form)]
-    heads = [each.head for each in sections if each.head not in (":action", ":derived")]
-    is_obsolete = {":timeless", ":axiom"} & set(heads) or any(":vars" in each for each in sections)
-    return bool(is_obsolete) or len(set(heads)) < len(heads)
+    return [text(definition) for definition in find_definitions(sources)]
 
 
-def _run(sources: list[Source], actions: list[str], seconds: float) -> bool:
-    """Whether VAL accepts the plan."""
+def _run(texts: list[str], actions: list[str], deadline: float) -> bool | None:
+    """Whether VAL accepts the plan for a domain and a problem; None if it cannot read them."""
     program, environment = _command()
-    # VAL gets the words of the user's files, in the encoding and order that it expects.
-    definitions = find_definitions(sources)
-    if any(map(_is_misread, definitions)):
-        raise _NoVerdict("VAL cannot read repeated or obsolete sections")
-    domain, problem = map(_text, definitions)
+    domain, problem = texts
     contents = {"domain.pddl": domain, "problem.pddl": problem, "plan": "\n".join([*actions, ""])}
     with tempfile.TemporaryDirectory() as folder:
         for name, text in contents.items():
@@ -82,7 +91,7 @@ def _run(sources: list[Source], actions: list[str], seconds: float) -> bool:
                 env=os.environ | environment,
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
-                timeout=seconds,
+                timeout=deadline - time.monotonic(),
                 check=False,
             )
         except subprocess.TimeoutExpired:
@@ -95,4 +104,4 @@ def _run(sources: list[Source], actions: list[str], seconds: float) -> bool:
         return True
     if any(sign in output for sign in _REJECTIONS) and "Type problem" not in output:
         return False
-    raise _NoVerdict("VAL cannot read this task or plan")
+    return None

@@ -1,12 +1,18 @@
 """Our validator against brute force and VAL."""
 
-from helpers import solve, sources
-from hypothesis import assume, given, strategies
-from oracle import any_tasks
+from itertools import product
 
+from helpers import solve, sources
+from helpers import task as task_text
+from hypothesis import assume, given, strategies
+from oracle import adl_tasks, any_tasks
+
+from aspplan.pddl.formulas import Literal
+from aspplan.pddl.matching import AtomSet
 from aspplan.pddl.reader import read_task
+from aspplan.validation.judging import final_verdict
+from aspplan.validation.lifted_state import LiftedState
 from aspplan.validation.simulator import simulate
-from aspplan.validation.val import with_val
 
 
 @given(any_tasks, strategies.randoms(use_true_random=False))
@@ -22,6 +28,36 @@ def test_validator_agrees_with_brute_force_and_val(task, random):
     files = sources(task.pddl())
     own = simulate(read_task(files), actions)
     assert own.valid == task.is_plan(actions)
-    if not any(word in task.pddl() for word in ("(when", "(forall", "(exists", "(:derived")):
-        verdict = with_val(own, files, actions)
-        assert (verdict.judge, verdict.valid) == ("VAL", own.valid)
+    verdict = final_verdict(files, [(actions, own)])
+    assert (verdict.judge, verdict.valid) == ("VAL", own.valid)
+
+
+@given(adl_tasks, strategies.randoms(use_true_random=False))
+def test_derived_atoms_follow_every_change(task, random):
+    atoms = [
+        (name, *terms)
+        for name, xs, _ in task.rules
+        for terms in product(task.objects, repeat=len(xs))
+    ]
+    state, before = LiftedState(read_task(sources(task.pddl())), []), frozenset()
+    for after in random.choices(list(task.graph), k=4):
+        state.change(((each[0], each[1:]), each in after) for each in sorted(before ^ after))
+        asked, before = random.sample(atoms, len(atoms) // 2), after
+        derived = {each for each in asked if state.holds(Literal(each[0], each[1:]), {})}
+        assert derived == task.closed(after).intersection(asked)
+
+
+def test_a_closure_takes_work_linear_in_its_size_and_a_static_one_is_derived_once(monkeypatch):
+    count, tests = 40, []
+    text = task_text(
+        """(:derived (path ?a ?b) (or (edge ?a ?b) (exists (?m) (and (path ?a ?m) (edge ?m ?b)))))
+        (:action visit :parameters (?x) :precondition (path n0 ?x) :effect (seen ?x))""",
+        goal="(seen n1)",
+        predicates="(edge ?a ?b) (path ?a ?b) (seen ?x)",
+        objects=" ".join(f"n{at}" for at in range(count)),
+        init=" ".join(f"(edge n{at} n{at + 1})" for at in range(count - 1)),
+    )
+    contains = AtomSet.__contains__
+    monkeypatch.setattr(AtomSet, "__contains__", lambda *both: tests.append(1) or contains(*both))
+    assert simulate(read_task(sources(text)), [f"(visit n{at})" for at in range(1, count)]).valid
+    assert len(tests) < 6 * count * (count - 1) / 2

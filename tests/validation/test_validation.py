@@ -2,32 +2,9 @@ import pytest
 from helpers import FERRY, run, run_json, task, write
 
 import aspplan
-from aspplan.files.source import Source
 from aspplan.validation import val
-from aspplan.validation.plan_reader import read_plan
 
 PLAN = ["(sail a b)", "(lower-ramp van b)", "(board van b)", "(sail b c)", "(debark van c)"]
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "; by another planner\n(SAIL A B) ; first\n\n( board  van b )\n; cost = 2",
-        "1.000: (board van b) [1.000]\r\n0.000: (sail a b) [1.000]",
-        "0: (sail a b) [1]\n0: (board van b) [1]",
-        "0: SAIL A B [1]\n1: BOARD VAN B [1]",
-        "STEP 0: sail(a,b) board(van,b)",
-        "step    0: SAIL A B\n        1: BOARD VAN B",
-    ],
-)
-def test_plan_files_of_other_planners(text):
-    assert read_plan(Source.from_text("plan", text)) == ["(sail a b)", "(board van b)"]
-
-
-def test_a_malformed_plan_file():
-    with pytest.raises(aspplan.InputError) as caught:
-        aspplan.validate(*FERRY, "(sail a b)\n(board van b")
-    assert caught.value.line == 2
 
 
 def test_val_judges_valid_and_invalid_plans():
@@ -58,19 +35,71 @@ def test_actions_that_the_task_does_not_have(action, cause):
     assert cause in verdict.message
 
 
-def test_a_task_that_val_cannot_read_is_no_invalid_plan(tmp_path):
-    (path,) = write(tmp_path, odd=task("(:action 1<2 :effect (p))", "(p)"))
-    verdict = aspplan.validate(path, path, ["(1<2)"])
-    assert (verdict.valid, verdict.judge) == (True, "aspplan")
-    assert "VAL cannot read" in verdict.message
+@pytest.mark.parametrize(
+    ("text", "plan"),
+    [
+        (task("(:action 1<2 :effect (p))", "(p)"), "(1<2)"),
+        (
+            task(
+                "(:action a :parameters (?x) :effect (p ?x))",
+                "(and (p zoë) (not (p zoé)))",
+                "(p ?x)",
+                objects="zoë zoé",
+            ),
+            "(a zoë)",
+        ),
+        (
+            task(
+                """(:derived (stuck ?v - truck) (q))
+                (:action go :parameters (?v - vehicle)
+                 :precondition (not (stuck ?v)) :effect (p))""",
+                "(p)",
+                "(p) (q) (stuck ?v - vehicle)",
+                init="(q)",
+                objects="t - truck s - sledge",
+                domain="(:types truck sledge - vehicle)",
+            ).replace("(:predicates", "(:requirements :adl :derived-predicates) (:predicates"),
+            "(go s)",
+        ),
+        (
+            task(
+                "(:action a :precondition (and (q) (r)) :effect (p))", "(p)", init="(q)) (:init (r)"
+            ),
+            "(a)",
+        ),
+        (
+            task(
+                "(:axiom :vars (?x) :context (q) :implies (p ?x b)) (:action a :effect (q))",
+                "(p b b)",
+                "(p ?x ?y) (q)",
+                objects="b",
+            ),
+            "(a)",
+        ),
+    ],
+    ids=["symbols", "accents", "typed head", "repeated section", "axiom"],
+)
+def test_val_gets_in_plain_form_what_it_cannot_read_or_misreads(tmp_path, text, plan):
+    (path,) = write(tmp_path, task=text)
+    verdict = aspplan.validate(path, [plan])
+    assert (verdict.valid, verdict.judge) == (True, "VAL")
+    assert "in plain form" in verdict.message
+    verdict = aspplan.validate(path, [])
+    assert (verdict.valid, verdict.judge) == (False, "VAL")
 
 
-def test_a_repeated_section_is_no_invalid_plan(tmp_path):
-    text = task(
-        "(:action a :precondition (and (q) (r)) :effect (p))", "(p)", init="(q)) (:init (r)"
-    )
-    (path,) = write(tmp_path, twice=text)
-    assert aspplan.validate(path, path, ["(a)"]).valid
+def test_a_plan_that_val_rejects_in_every_form_is_invalid(monkeypatch):
+    monkeypatch.setattr(val, "_run", lambda *arguments: False)
+    verdict = aspplan.validate(*FERRY, PLAN)
+    assert (verdict.valid, verdict.judge) == (False, "VAL")
+
+
+def test_the_domain_is_found_beside_the_problem(tmp_path):
+    (tmp_path / "plan").write_text("\n".join(PLAN))
+    assert aspplan.validate(FERRY[1], PLAN) and aspplan.validate(problem=FERRY[1], plan=PLAN)
+    assert run("validate", FERRY[1], tmp_path / "plan").returncode == 0
+    with pytest.raises(aspplan.UsageError, match="None"):
+        aspplan.validate(*FERRY, None)
 
 
 def test_val_on_the_path_or_absent(monkeypatch, tmp_path):

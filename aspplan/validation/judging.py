@@ -1,0 +1,38 @@
+"""Judge the plans of a file: with our own validator, then with VAL."""
+
+import time
+from dataclasses import replace
+
+from aspplan.files.source import Source
+from aspplan.pddl.reader import read_task
+from aspplan.validation.plan_reader import read_plans
+from aspplan.validation.simulator import simulate
+from aspplan.validation.val import with_val
+from aspplan.validation.verdict import Verdict
+
+_DEFAULT_SECONDS = 120
+_GRACE_SECONDS = 0.5
+
+
+def simulate_file(sources: list[Source], plan: Source) -> list[tuple[list[str], Verdict]]:
+    """Each plan of a file, with our own verdict."""
+    task = read_task(sources)
+    return [(actions, simulate(task, actions)) for actions in read_plans(plan)]
+
+
+def final_verdict(
+    sources: list[Source], plans: list[tuple[list[str], Verdict]], seconds: float | None = None
+) -> Verdict:
+    """The verdict once VAL has had its say: on the first invalid plan, else on the first.
+
+    VAL gets half a second beyond the seconds that are left.
+    """
+    deadline = (
+        time.monotonic() + _GRACE_SECONDS + (_DEFAULT_SECONDS if seconds is None else seconds)
+    )
+    verdicts = [with_val(own, sources, actions, deadline) for actions, own in plans]
+    if len(verdicts) == 1:
+        return verdicts[0]
+    at = next((at for at, verdict in enumerate(verdicts) if not verdict.valid), 0)
+    scope = f"all {len(plans)} plans; the first" if verdicts[at].valid else f"plan {at + 1}"
+    return replace(verdicts[at], message=f"{scope}: {verdicts[at].message}")
