@@ -1,12 +1,12 @@
 """Parse the user's rules with clingo, and find one's way in their syntax trees."""
 
-import re
 from collections.abc import Iterator
 
 import clingo
 from clingo import ast
 
 from aspplan.errors import Error, InputError, UnsupportedError
+from aspplan.files.clingo_text import clingo_error, error_in_line, refuse_unsafe_text
 from aspplan.files.source import Source
 
 _IGNORED = (
@@ -15,16 +15,11 @@ _IGNORED = (
     ast.ASTType.ShowTerm,
     ast.ASTType.Program,
 )
-_STRING_OR_COMMENT = re.compile(r'"(?:\\.|[^"\\\n])*"|%\*.*?\*%|%[^\n]*', re.DOTALL)
-_FORBIDDEN = re.compile(r"[^\t\n -~]|#\s*(?:script|include|external|program(?!\s+base\s*\.))|@")
-_CLINGO_MESSAGE = re.compile(r"<\w+>:(\d+):(\d+)[-:\d]*: (?:error|note): ([^\n]*)")
 
 
 def parse_rules(source: Source) -> list[ast.AST]:
     """The rules and definitions of a file, without pools; anything else is refused."""
-    code = _STRING_OR_COMMENT.sub(lambda match: " " * len(match[0]), source.text)
-    if found := _FORBIDDEN.search(code):
-        raise source.error(f"{found[0]!a} cannot be used in constraints", found.start())
+    refuse_unsafe_text(source, "constraints")
     statements: list[ast.AST] = []
     messages: list[str] = []
     try:
@@ -35,10 +30,7 @@ def parse_rules(source: Source) -> list[ast.AST]:
         trial.add(source.text)
         trial.ground([])  # checks that variables are safe
     except RuntimeError:
-        remarks = _CLINGO_MESSAGE.findall("\n".join(messages)) or [("1", "1", "malformed rules")]
-        line, column, _ = remarks[0]
-        cause = "; ".join(text.removesuffix(" in:") for _, _, text in remarks[:2])
-        raise _error_in_line(source, int(line), int(column), cause) from None
+        raise clingo_error(source, messages) from None
     statements = [
         part for each in statements if each.ast_type not in _IGNORED for part in each.unpool()
     ]
@@ -56,14 +48,7 @@ def parse_rules(source: Source) -> list[ast.AST]:
 
 
 def error_at(source: Source, node: ast.AST, cause: str, kind: type[Error] = InputError) -> Error:
-    return _error_in_line(source, node.location.begin.line, node.location.begin.column, cause, kind)
-
-
-def _error_in_line(
-    source: Source, line: int, column: int, cause: str, kind: type[Error] = InputError
-) -> Error:
-    start = sum(len(text) + 1 for text in source.text.split("\n")[: line - 1])
-    return source.error(cause, min(start + column - 1, len(source.text.rstrip())), kind)
+    return error_in_line(source, node.location.begin.line, node.location.begin.column, cause, kind)
 
 
 def walk(node: ast.AST, skip: str = "") -> Iterator[ast.AST]:

@@ -1,0 +1,172 @@
+"""Read a graph from a table: an edge list, an adjacency matrix, or networkx's adjacency list."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from aspplan.cover.edge_collector import EdgeCollector
+from aspplan.cover.table_rows import NUMBER, Row, Table, split_table
+
+# The headings of the two ends, once letter case, spaces and a closing "id" or "node" are gone.
+_END_HEADINGS = (
+    *("source target", "from to", "src dst", "src dest", "source destination", "start end"),
+    *("origin destination", "head tail", "node1 node2", "vertex1 vertex2", "nodea nodeb"),
+)
+_LINES_ABOVE_HEADINGS = 5  # a title may come first
+_ADJACENCY_LIST = re.compile(r"#.*\n# GMT .*\n#")  # the head that networkx writes
+
+
+def read_table(collector: EdgeCollector, has_header: bool | None) -> None:
+    table = split_table(collector)
+    if _ADJACENCY_LIST.match(collector.source.text):
+        _read_adjacency_list(collector, table.rows)
+    elif has_header is not False and _is_matrix(table.rows):
+        _read_matrix(collector, table.rows)
+    elif table.rows or table.marked:
+        _read_edge_list(collector, table, has_header)
+
+
+def _read_adjacency_list(collector: EdgeCollector, rows: list[Row]) -> None:
+    if "}\n" in collector.source.text:
+        raise collector.source.error("multiline adjacency lists are not read; save an edge list", 0)
+    for offset, (vertex, *neighbours) in rows:
+        collector.vertex(vertex, offset)
+        for neighbour in neighbours:
+            collector.edge(vertex, neighbour, offset)
+
+
+def _is_matrix(rows: list[Row]) -> bool:
+    """Whether the first row, after an empty corner, has the names that start the other rows."""
+    if len(rows) < 2 or rows[0].fields != ["", *(row.fields[0] for row in rows[1:])]:
+        return False
+    return all(
+        NUMBER.fullmatch(field or "0") or _is_truth(field)
+        for row in rows[1:]
+        for field in row.fields[1:]
+    )
+
+
+def _is_truth(field: str) -> bool:
+    return field.lower() in ("true", "false")
+
+
+def _read_matrix(collector: EdgeCollector, rows: list[Row]) -> None:
+    names = rows[0].fields[1:]
+    for name in names:
+        collector.vertex(name, rows[0].offset)
+    for offset, (vertex, *cells) in rows[1:]:
+        if len(cells) > len(names):
+            raise collector.source.error(
+                f"expected {len(names)} numbers, one for each vertex", offset
+            )
+        for other, cell in zip(names, cells, strict=False):
+            if cell.lower() == "true" if _is_truth(cell) else float(cell.replace(",", ".") or 0):
+                collector.edge(vertex, other, offset)
+
+
+def _read_edge_list(collector: EdgeCollector, table: Table, has_header: bool | None) -> None:
+    rows, ends, width = table.rows, None, None
+    for at, row in enumerate(rows[: _LINES_ABOVE_HEADINGS * (has_header is not False)]):
+        if (ends := _named_ends(row.fields)) and all(len(each.fields) < 2 for each in rows[:at]):
+            rows, width = rows[at + 1 :], len(row.fields)
+            break
+        ends = None
+    if ends is None and rows:
+        first = rows[0]
+        if has_header or (has_header is None and _starts_with_headings(collector, rows)):
+            rows, width = rows[1:], len(first.fields)
+        ends = _unnamed_ends(collector, first, rows, width is not None)
+    ends = ends or (0, 1)
+    width = width or (len(rows[0].fields) if rows else 2)
+    names = {fields[end] for _, fields in rows for end in ends if end < len(fields)}
+    for offset, fields in sorted(rows + _marked_edges(collector, table, names, width)):
+        while (
+            table.separator == " " and fields[2:] and fields[-1][0] in "#%" and len(fields) > width
+        ):
+            fields = fields[:-1]
+        if not max(ends) < len(fields) <= width or not all(fields[end] for end in ends):
+            wanted = "two vertex names" if width <= 2 else f"{width} columns with two vertex names"
+            cause = f"expected {wanted}, separated by {table.separator_name} throughout the file"
+            raise collector.source.error(f"{cause}; found {sum(map(bool, fields))}", offset)
+        collector.edge(fields[ends[0]], fields[ends[1]], offset)
+
+
+def _named_ends(fields: list[str]) -> tuple[int, int] | None:
+    """The columns of the two ends, where a row has familiar headings for them."""
+    plain = [re.sub(r"[\W_]", "", field.lower()) for field in fields]
+    plain = [re.sub(r"(?<=\w\w)(node|vertex)?(id|name)?$", "", each, count=1) for each in plain]
+    for first, second in map(str.split, _END_HEADINGS):
+        if first in plain and second in plain:
+            return min(ends := (plain.index(first), plain.index(second))), max(ends)
+    return None
+
+
+def _starts_with_headings(collector: EdgeCollector, rows: list[Row]) -> bool:
+    """Whether the first row is unlike the others. If that is not clear, it is an edge, in doubt."""
+    (offset, first), rest = rows[0], rows[1:]
+    if not rest or len(first) < 2:
+        return False
+    if not first[0]:
+        return True  # above pandas' index
+    for column, heading in enumerate(first):
+        if not NUMBER.fullmatch(heading) and _is_numeric(rest, column) and len(rest) > 1:
+            names = {field for _, fields in rest for field in fields}
+            if column > 1 or (_is_numeric(rest, 1 - column) and not _has_number(first)):
+                return names.isdisjoint(first)
+    names = {field for _, fields in rest for field in fields[:2]}
+    if names.isdisjoint(first[:2]) and (not _has_number(first[:2]) or first == ["0", "1"]):
+        cause = f"'{first[0]}' and '{first[1]}' stand nowhere else, and are read as an edge"
+        collector.doubt(f"{cause}; give --header if they are headings, else --no-header", offset)
+    return False
+
+
+def _has_number(fields: Sequence[str]) -> bool:
+    return any(map(NUMBER.fullmatch, fields))
+
+
+def _is_numeric(rows: list[Row], column: int) -> bool:
+    return all(column < len(fields) and NUMBER.fullmatch(fields[column]) for _, fields in rows)
+
+
+def _unnamed_ends(
+    collector: EdgeCollector, first: Row, rows: list[Row], has_header: bool
+) -> tuple[int, int]:
+    """The first two columns, after any index. Without headings, the others must be weights."""
+    offset, fields = first
+    if len(fields) <= 2:
+        return 0, 1
+    start = int(has_header and not fields[0])
+    remedy = "head the two ends 'source' and 'target'"
+    extra = range(start + 2, len(fields))
+    if not has_header and not all(NUMBER.fullmatch(fields[column]) for column in extra):
+        cause = f"expected two vertex names and perhaps weights, found {len(fields)} names"
+        raise collector.source.error(f"{cause}; {remedy}", offset)
+    counts = Counter(
+        each[column] for _, each in rows for column in (start, start + 1) if column < len(each)
+    )
+    others = [each[column] for _, each in rows for column in extra if column < len(each)]
+    is_index = len(rows) > 2 and all(each[start] == str(at) for at, (_, each) in enumerate(rows))
+    if extra and (is_index or 2 * sum(name in counts for name in others) > len(others)):
+        cause = f"columns {start + 1} and {start + 2} are read as the ends, but others could be"
+        collector.doubt(f"{cause}; {remedy}", offset)
+    return start, start + 1
+
+
+def _marked_edges(collector: EdgeCollector, table: Table, names: set[str], width: int) -> list[Row]:
+    """The lines such as `#1,a` that are edges of a name with that mark, rather than comments."""
+    edges = []
+    for row in table.marked:
+        offset, fields = row
+        if len(fields) != width or _named_ends(fields):
+            continue
+        if fields[0] in names:
+            edges.append(row)
+        elif fields[1] in names or not names:
+            is_switched_off = fields[0].lstrip("#%/") in names
+            reading = "a comment" if is_switched_off else f"an edge of '{fields[0]}'"
+            cause = (
+                f"this line is read as {reading}; quote such a name, or put a space after the mark"
+            )
+            collector.doubt(cause, offset)
+            edges += [row] * (not is_switched_off)
+    return edges
