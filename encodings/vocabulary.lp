@@ -1,5 +1,5 @@
 % What the user's own rules can see. Their predicates get the prefix user_, so that they never clash
-% with those of the encoding.
+% with those of the encoding. Where actions share the name A, the later ones are variant(A,N).
 %
 % Input
 %   always(F)        F is true in every state, and so is no fluent of the task
@@ -8,7 +8,7 @@
 %   observed         the rules use holds/2
 
 #program base.
-#defined always/1. #defined word/3. #defined observed/0. #defined hidden/1.
+#defined always/1. #defined word/3. #defined observed/0. #defined hidden/1. #defined added/2.
 
 user_action(A)       :- word(A,0,_).
 user_name(A,X)       :- word(A,0,X).
@@ -18,8 +18,9 @@ user_argument(A,I,X) :- word(A,I,X), I > 0.
 
 user_step(1..n).
 user_last(n).
-user_occurs(A,T)   :- happens(A,T).
-user_holds(F,T)    :- observed, holds(F,T), not hidden(F).
+user_occurs(A,T)   :- happens(A,T), word(A,0,_).
+user_occurs(A,T)   :- happens(variant(A,_),T).
+user_holds(F,T)    :- observed, holds(F,T), not hidden(F), T <= n.
 user_holds(F,0..n) :- observed, always(F).
 
 % The rules must see the true state, so no step may both add and delete a fluent.

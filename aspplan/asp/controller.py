@@ -18,6 +18,10 @@ _WORK_PER_RULE: Work = 4
 _WORK_PER_CALL: Work = 500
 
 
+class WeightsTooLarge(Exception):
+    """The costs of actions add up to more than clingo's weights can hold."""
+
+
 @dataclass(frozen=True)
 class Answer:
     """The outcome of one solver call. With no model and no proof, the conflict budget ran out."""
@@ -39,6 +43,7 @@ class Controller:
         named: Facts | None = None,
     ) -> None:
         self._monitor = monitor
+        self._overflow = problem.user_program and problem.user_program.overflow
         self._messages = messages = list[str]()
         arguments = ["--warn=none", *arguments]
         if options.threads > 1:
@@ -67,7 +72,13 @@ class Controller:
         try:
             self.control.ground([(name, list(map(clingo.Number, at))) for name, at in parts])
         except RuntimeError as error:
-            raise InternalError(f"grounding failed: {error} {' '.join(self._messages)}") from error
+            raise self._failure(error) from error
+
+    def _failure(self, error: RuntimeError) -> Exception:
+        """What an error of clingo's means."""
+        if "too large" not in str(error):
+            return InternalError(f"clingo failed: {error} {' '.join(self._messages)}")
+        return self._overflow if self._overflow and "Sum" in str(error) else WeightsTooLarge()
 
     def extend(self, horizon: int) -> None:
         """Ground the layers that are missing up to this one."""
@@ -111,7 +122,10 @@ class Controller:
             shown[:] = [model.symbols(shown=True)]
             return on_model(model)
 
-        outcome = self.control.solve(assumptions, on_model=keep, on_unsat=on_bound)
+        try:
+            outcome = self.control.solve(assumptions, on_model=keep, on_unsat=on_bound)
+        except RuntimeError as error:
+            raise self._failure(error) from error
         self._account()
         steps = self.steps_in(shown[0], horizon) if shown else None
         return Answer(steps, outcome.exhausted)

@@ -5,47 +5,51 @@ It is single-shot, since not every clingo has the incremental mode built in.
 
 import re
 
-from aspplan.asp.facts import Facts
+from aspplan.asp import programs
+from aspplan.asp.facts import Facts, word_facts
 from aspplan.asp.makespan import steps_program
 from aspplan.solving.problem import Problem
 
-_HEADER = """\
-% A planning task and its encoding, written by aspplan. Run it with: clingo FILE
-% happens(A,T) puts the action A into step T; the actions of a step execute in any order.
-% The optimum is the fewest steps of any plan. Another limit on them: clingo -c horizon=N FILE
-
-#const horizon = {horizon}.
-
-step(1..horizon).
-layer(0..horizon).
-
-% The plan ends at the layer of the query.
-{{ query(T) : layer(T) }} = 1.
-:- happens(_,T), query(Last), T > Last.
-#minimize {{ T : query(T) }}.
-
-"""
 _STATEMENT = re.compile(r"^(?![%\n])(.*?)\.$\n", re.MULTILINE | re.DOTALL)
-_TIME = re.compile(r"\bt\b")
-_TIMES_OF_PART = {"#program base": "", "#program step(t)": "step", "#program check(t)": "layer"}
+# For each program part, its parameter, and the variable and the atom that take its place.
+_PARTS = {
+    "#program base": None,
+    "#program step(t)": ("t", "Now", "slot(Now)"),
+    "#program check(t)": ("t", "Now", "layer(Now)"),
+    "#program user(n)": ("n", "Last", "query(Last)"),
+}
 
 
 def export_program(problem: Problem, encoding: str, horizon: int) -> str:
     """The text of a program whose optimum is the fewest steps, up to the horizon."""
-    program, _ = steps_program(problem, encoding, Facts(problem, named=True))
-    times = ""
+    facts, user = Facts(problem, named=True), problem.user_program
+    if user:  # symmetry breaking might keep just the plans that the rules forbid
+        program = programs.forall_step(problem.task, encoding, facts)
+    else:
+        program, _ = steps_program(problem, encoding, facts)
+    parts = [
+        _single_shot(programs.rules(["export"])),
+        f"#const horizon = {horizon}.\n",
+        _single_shot(program + programs.rules(["vocabulary"])),
+        f"{user.facts}\n% The constraints.\n{user.rules}" if user else word_facts(problem.task),
+    ]
+    return "\n".join(parts)
 
-    def single_shot(match: re.Match[str]) -> str:
-        """Turn the parameter `t` of a program part into a variable."""
-        nonlocal times
+
+def _single_shot(program: str) -> str:
+    """The rules of a multi-shot program, with a variable for the parameter of each part."""
+    part = None
+
+    def rewritten(match: re.Match[str]) -> str:
+        nonlocal part
         statement = match[1]
-        if statement in _TIMES_OF_PART:
-            times = _TIMES_OF_PART[statement]
+        part = _PARTS.get(statement, part)
         if statement.startswith(("#program", "#external")):
             return ""
-        if not times or statement.startswith("#"):
+        if part is None or statement.startswith("#"):
             return match[0]
-        return f"{_TIME.sub('Now', statement)}; {times}(Now).\n"
+        parameter, variable, domain = part
+        statement = re.sub(rf"\b{parameter}\b", variable, statement)
+        return f"{statement}{';' if ':-' in statement else ' :-'} {domain}.\n"
 
-    text = _STATEMENT.sub(single_shot, program)
-    return _HEADER.format(horizon=horizon) + re.sub(r"\n{3,}", "\n\n", text)
+    return re.sub(r"\n{3,}", "\n\n", _STATEMENT.sub(rewritten, program))

@@ -11,6 +11,7 @@ from aspplan.analysis.planning_graph import NEVER, Layers
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Ints, ints
 from aspplan.cover.model import Cover
+from aspplan.errors import Error
 from aspplan.graph import Graph
 from aspplan.task import Task
 
@@ -24,7 +25,11 @@ class Unsolvable(Exception):
     """No plan exists; the message gives the proof in a line."""
 
 
-class StepLimit(Exception):
+class Incomplete(Exception):
+    """The search can go no further. Its plans and bound stand; the message says what is open."""
+
+
+class StepLimit(Incomplete):
     """The search reached the most steps that it may use."""
 
     @classmethod
@@ -38,12 +43,20 @@ class StepLimit(Exception):
 
 @dataclass(frozen=True)
 class Found:
-    """News from a search: a better or a further plan, a higher bound, or a proof."""
+    """News from a search: a better plan, a higher bound, or a proof. It may hold nothing new."""
 
     steps: Steps | None = None
     lower_bound: int | None = None
     optimal: bool = False  # once given, it stands
-    is_alternative: bool = False
+
+
+@dataclass(frozen=True)
+class UserProgram:
+    """The user's rules, ready for clingo."""
+
+    facts: str  # the input of `vocabulary.lp`
+    rules: str
+    overflow: Error | None  # what to raise if a sum outgrows clingo's integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +70,7 @@ class Problem:
     layers: Layers
     graph: Graph | None
     cover: Cover | None
-    user_program: str = ""  # the user's rules, with the vocabulary that they use
+    user_program: UserProgram | None = None
 
     @cached_property
     def first_goal_layer(self) -> int:

@@ -8,7 +8,6 @@ from aspplan.solving.monitor import Monitor
 
 def test_threads_and_seed_reach_clingo():
     problem = Stages(sources(*FERRY)).problem(Options())
-    configuration = Controller(
-        problem, "", Options(threads=3, seed=7), Monitor()
-    ).control.configuration
+    controller = Controller(problem, "", Options(threads=3, seed=7), Monitor())
+    configuration = controller.control.configuration
     assert (configuration.solve.parallel_mode, configuration.solver.seed) == ("3,compete", "7")

@@ -7,11 +7,17 @@ import clingo
 from clingo import ast
 
 from aspplan.asp.rules.name_check import NameChecker
-from aspplan.asp.rules.parsing import atoms_in, parse_rules, signature, walk
+from aspplan.asp.rules.parsing import atoms_in, error_at, parse_rules, signature, walk
+from aspplan.errors import Error
+from aspplan.files.clingo_text import MAX_INTEGER
 from aspplan.files.source import Source
 from aspplan.pddl.lifted import LiftedTask
 
 PREFIX = "user_"
+_OVERFLOW = (
+    f"the weights of a #sum in these rules add up to more than {MAX_INTEGER}, which clingo cannot "
+    "hold; divide them by a common factor"
+)
 
 
 @dataclass(frozen=True)
@@ -22,6 +28,7 @@ class UserRules:
     constants: list[str]
     bans: list[str]  # rules for `banned(A)`: A may never occur
     uses_holds: bool
+    overflow: Error | None  # points at the first sum, if there is one
 
 
 def read_rules(sources: Sequence[Source], task: LiftedTask) -> UserRules:
@@ -33,7 +40,14 @@ def read_rules(sources: Sequence[Source], task: LiftedTask) -> UserRules:
             visit(source, statement)
     rename = _ConstantPrefixer(set(names.constants)).visit
     rules = [rename(each) for _, each in parsed if each.ast_type == ast.ASTType.Rule]
+    sums = (
+        error_at(source, node, _OVERFLOW)
+        for source, statement in parsed
+        for node in walk(statement)
+        if _is_sum(node)
+    )
     return UserRules(
+        overflow=next(sums, None),
         statements=[str(_Prefixer().visit(rule)) for rule in rules],
         constants=[
             f"#const {PREFIX}{name} = {rename(value)}." for name, value in names.constants.items()
@@ -43,6 +57,12 @@ def read_rules(sources: Sequence[Source], task: LiftedTask) -> UserRules:
             signature(atom) == ("holds", 2) for rule in rules for atom in atoms_in(rule)
         ),
     )
+
+
+def _is_sum(node: ast.AST) -> bool:
+    is_aggregate = node.ast_type in (ast.ASTType.BodyAggregate, ast.ASTType.HeadAggregate)
+    sums = (ast.AggregateFunction.Sum, ast.AggregateFunction.SumPlus)
+    return is_aggregate and node.function in sums
 
 
 class _ConstantPrefixer(ast.Transformer):

@@ -5,43 +5,30 @@ import numpy as np
 
 from aspplan.analysis.simplify import restrict
 from aspplan.asp import programs
-from aspplan.asp.facts import fluent_terms, named_term
+from aspplan.asp.facts import fluent_terms, named_term, word_facts
 from aspplan.asp.rules.user_rules import UserRules
-from aspplan.files.quoting import asp_string
 from aspplan.pddl.formulas import atom_text
 from aspplan.pddl.lifted import LiftedTask
+from aspplan.solving.problem import UserProgram
 from aspplan.task import Task
 
 
-def _words(task: Task) -> str:
-    return "".join(
-        f"word({named_term('action', action)},{position},{asp_string(word)}).\n"
-        for action in task.actions
-        for position, word in enumerate(action[1:-1].split())
-    )
-
-
-def user_program(task: Task, lifted: LiftedTask, rules: UserRules) -> str:
-    """All that the user's rules add to the encoding."""
-    parts = [
-        programs.rules(["vocabulary"]),
-        _vocabulary_facts(task, lifted, rules),
-        *rules.constants,
-    ]
-    return "\n".join([*parts, "#program user(_n).", *rules.statements, "#program base.\n"])
+def user_program(task: Task, lifted: LiftedTask, rules: UserRules) -> UserProgram:
+    text = "".join(f"{line}\n" for line in (*rules.constants, *rules.statements))
+    return UserProgram(_vocabulary_facts(task, lifted, rules), text, rules.overflow)
 
 
 def _vocabulary_facts(task: Task, lifted: LiftedTask, rules: UserRules) -> str:
     """The input of `vocabulary.lp`."""
     if not rules.uses_holds:
-        return _words(task)
+        return word_facts(task)
     changing = set(task.fluents)
     initial = (atom_text(*atom) for atom in lifted.initial)
     always = (
         f"always({named_term('fluent', atom)}).\n" for atom in initial if atom not in changing
     )
     hidden = (f"hidden({term}).\n" for term in fluent_terms(task) if not term.startswith("fluent("))
-    return "".join([_words(task), *always, *hidden, "observed.\n"])
+    return "".join([word_facts(task), *always, *hidden, "observed.\n"])
 
 
 def without_banned(task: Task, rules: UserRules) -> Task:
@@ -49,7 +36,7 @@ def without_banned(task: Task, rules: UserRules) -> Task:
     if not rules.bans:
         return task
     control = clingo.Control(["--warn=none"])
-    vocabulary = programs.rules(["vocabulary"]) + _words(task)
+    vocabulary = programs.rules(["vocabulary"]) + word_facts(task)
     control.add("\n".join([vocabulary, *rules.constants, *rules.bans]))
     control.ground()
     atoms = control.symbolic_atoms.by_signature("banned", 1)

@@ -88,6 +88,8 @@ def test_cost_under_rules():
         (":- not step(T).", "unsafe"),
         (":- step(T) step(U).", "syntax error"),
         (":- é.", "cannot be used"),
+        (":- last(4294967301).", "integers end"),
+        (":- #sum { 1000000000,A,T : occurs(A,T) } > 2000000000.", "common factor"),
         ("#script (python)\n#end.", "cannot be used"),
         (":~ step(T). [1,T]", "not supported"),
     ],
