@@ -12,26 +12,14 @@ from aspplan.arrays.rows import Rows, flags, ints
 from aspplan.asp import programs
 from aspplan.asp.controller import Controller
 from aspplan.asp.facts import Facts, facts
-from aspplan.errors import UnsupportedError
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, Steps
 from aspplan.solving.work import Work
-from aspplan.task import Task, by_literal
+from aspplan.task import by_literal
 
-MAX_COST = 10**9  # clingo's weights have 32 bits; its sums have 64
 _CORES = "usc,k,4,disjoint,stratify"
 _DESCENT = "bb,dec"
-
-
-def check_costs(task: Task) -> None:
-    """Refuse costs that do not fit into clingo's weights."""
-    if max(task.costs, default=0) > MAX_COST:
-        name = task.actions[task.costs.index(max(task.costs))]
-        raise UnsupportedError(
-            f"the cost of {name} is too large for mode 'cost': it is over {MAX_COST} times the "
-            "greatest common divisor of all costs; the other modes take any cost"
-        )
 
 
 @dataclass(frozen=True)
@@ -139,12 +127,7 @@ class Minimiser:
         controller.configure("solve", opt_mode=f"opt,{least - 1}")
         controller.configure("solver", opt_strategy=_CORES if by_cores else _DESCENT)
         question = "bound" if self._with_suffix else "query"
-        try:
-            answer = controller.solve(horizon, conflicts, on_model, on_bound, question)
-        except RuntimeError as error:
-            if "too large" not in str(error):
-                raise
-            raise UnsupportedError("these costs add up to weights too large for clingo") from None
+        answer = controller.solve(horizon, conflicts, on_model, on_bound, question)
         finished = answer.exhausted or least == 0
         steps = controller.steps_in(plans[0], horizon) if plans else None
         return Outcome(

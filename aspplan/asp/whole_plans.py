@@ -5,12 +5,12 @@ breaking and progress rules are left out, as the plans that they keep may be for
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, count
 
 from aspplan.arrays.rows import ints
 from aspplan.asp import programs
-from aspplan.asp.controller import Controller
+from aspplan.asp.controller import Answer, Controller
 from aspplan.asp.facts import Facts, facts
 from aspplan.options import Options
 from aspplan.solving.engine import Board, Turns
@@ -20,42 +20,26 @@ from aspplan.solving.shortening import without_redundant
 from aspplan.solving.work import Work
 
 _SHORTENING_CONFLICTS = 2_000
-_EXTRA_STEPS = 4  # further plans may have twice the steps of the first, and this many more
 
 
 class WholePlans:
     """The program for whole plans, and the questions that it answers."""
 
-    def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
+    def __init__(
+        self, problem: Problem, options: Options, monitor: Monitor, with_costs: bool = False
+    ) -> None:
         self.problem = problem
         self.options = options
         self._monitor = monitor
         self._facts = Facts(problem, named=True)
         self._program = programs.forall_step(problem.task, "forward", self._facts)
-        self._program += programs.rules(["alternatives", "action_cost"]) + problem.user_program
-        if options.mode == "cost":
+        self._program += programs.rules(["alternatives", "action_cost"])
+        if user := problem.user_program:
+            self._program += programs.rules(["vocabulary"]) + user.facts
+            self._program += f"#program user(_n).\n{user.rules}#program base.\n"
+        if with_costs:
             actions = self._facts.actions(ints(range(len(problem.task.actions))))
             self._program += facts("cost", actions, problem.task.costs)
-
-    def further(self, first: Steps) -> Iterator[Steps]:
-        """Plans that each leave out something of every earlier one."""
-        plans, limit = [first], self.options.max_steps
-        limit = 2 * len(first) + _EXTRA_STEPS if limit is None else limit
-        # Only under the user's rules must a plan fill its horizon.
-        start = self.problem.first_goal_layer if self.problem.user_program else len(first)
-        for horizon in range(start, limit + 1):
-            controller, excluded = self.controller(horizon), 0
-            while True:
-                for number in range(excluded, excluded := len(plans)):
-                    self._exclude(controller, number, plans[number])
-                if (steps := self.solve(controller)) is None:
-                    break
-                plans.append(steps)
-                yield steps
-        raise StepLimit(
-            f"found {len(plans)} of {self.options.plans} plans: every other plan of at most "
-            f"{limit} steps takes all the actions of one of these"
-        )
 
     def controller(self, horizon: int) -> Controller:
         """A new solver for plans of this many steps."""
@@ -67,7 +51,7 @@ class WholePlans:
         controller.ground(("user", [horizon]))
         return controller
 
-    def _exclude(self, controller: Controller, number: int, steps: Steps) -> None:
+    def exclude(self, controller: Controller, number: int, steps: Steps) -> None:
         """Make every model leave out something of an earlier plan."""
         times = Counter(chain.from_iterable(steps))
         took = facts(
@@ -77,17 +61,19 @@ class WholePlans:
         controller.ground((f"took{number}", []))
         controller.ground(("differ", [number, controller.horizon]))
 
-    def solve(self, controller: Controller, most_cost: int | None = None) -> Steps | None:
-        """A plan without spare actions, or None if there is none within the cost."""
+    def solve(
+        self, controller: Controller, most_cost: int | None = None, conflicts: int | None = None
+    ) -> Answer:
+        """Look for a plan within the cost, and take the spare actions out of it."""
         mode = "ignore" if most_cost is None else f"enum,{most_cost}"
         controller.configure("solve", opt_mode=mode)
-        steps = controller.solve(controller.horizon).steps
-        if steps is None:
-            return None
+        answer = controller.solve(controller.horizon, conflicts)
+        if answer.steps is None:
+            return answer
         self._monitor.begin("shortening")
-        if not self.problem.user_program:
-            return without_redundant(self.problem, steps)
-        return self._shortened(controller, steps)
+        if self.problem.user_program:
+            return replace(answer, steps=self._shortened(controller, answer.steps))
+        return replace(answer, steps=without_redundant(self.problem, answer.steps))
 
     def _shortened(self, controller: Controller, steps: Steps) -> Steps:
         """The plan without the actions that the solver can spare; it alone knows the rules."""
@@ -128,7 +114,7 @@ class ShortestWholePlan:
             board.raise_bound(horizon)
             yield work
             controller = plans.controller(horizon)
-            if (steps := plans.solve(controller)) is not None:
+            if (steps := plans.solve(controller).steps) is not None:
                 board.offer(steps)
                 return
             work += controller.work
@@ -152,7 +138,7 @@ class CheaperWholePlans:
                 raise StepLimit.on_cost(limit)
             controller = plans.controller(horizon)
             controller.ground(("charge", []))
-            while (steps := plans.solve(controller, int(board.upper_bound) - 1)) is not None:
+            while (steps := plans.solve(controller, int(board.upper_bound) - 1).steps) is not None:
                 if not board.offer(steps):  # nothing was left to minimise
                     break
                 yield work + controller.work

@@ -15,7 +15,10 @@ from aspplan.states.exhaustion import Exhaustion
 _EXHAUSTION_WEIGHT = 0.3  # beside two solvers of weight 1
 
 
-def cheapest(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Found]:
+def cheapest(
+    problem: Problem, options: Options, monitor: Monitor, beside: Share
+) -> Iterator[Found]:
+    """`beside` is a further engine, to take turns once there is a first plan."""
     board = Board(problem.cost_of, first_plan(problem, options, monitor))
     yield Found(board.plan, lower_bound=0)
     if not board.is_settled:
@@ -26,7 +29,7 @@ def cheapest(problem: Problem, options: Options, monitor: Monitor) -> Iterator[F
         shares = [
             Share(CheaperPlans(program)),
             Share(PrefixBounds(program)),
-            Share(Exhaustion(problem.task, bounds_cost=True), _EXHAUSTION_WEIGHT),
+            Share(Exhaustion(problem, bounds_cost=True), _EXHAUSTION_WEIGHT),
+            beside,
         ]
         yield from take_turns(board, shares)
-    yield Found(optimal=True)

@@ -1,36 +1,67 @@
-"""Run the mode that the options ask for, then look for further plans."""
+"""Run the mode that the options ask for, and look for further plans."""
 
 from collections.abc import Iterator
-from itertools import islice
+from contextlib import closing
+from typing import NamedTuple
 
-from aspplan.asp.cost_program import check_costs
-from aspplan.asp.whole_plans import WholePlans
+from aspplan.asp.further_plans import FurtherPlans
 from aspplan.modes.any_plan import any_plan
 from aspplan.modes.cheapest import cheapest
 from aspplan.modes.fewest_steps import fewest_steps
-from aspplan.modes.under_rules import under_rules
+from aspplan.modes.rounding import with_exact_costs
+from aspplan.modes.under_rules import cheapest_under_rules, shortest_under_rules
 from aspplan.options import Options
+from aspplan.solving.engine import Board
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Found, Problem, StepLimit, Steps
+from aspplan.solving.plan_pool import PlanPool
+from aspplan.solving.problem import Found, Incomplete, Problem, Steps
+from aspplan.solving.scheduler import Share
 
-_MODES = {"steps": fewest_steps, "fast": any_plan, "cost": cheapest}
+
+class Standing(NamedTuple):
+    """All that a search has found so far."""
+
+    plans: list[Steps]
+    lower_bound: int | None
+    optimal: bool
 
 
-def search(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Found]:
-    """The news of a search that ends with a plan, or raises `Unsolvable` or `StepLimit`."""
-    if options.mode == "cost":
-        check_costs(problem.task)
-    mode = under_rules if problem.user_program else _MODES[options.mode]
-    best: Steps | None = None
-    limit: StepLimit | None = None
+def search(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Standing]:
+    """The standing after each turn. It ends with a plan, or raises `Unsolvable` or `Incomplete`."""
+    pool = PlanPool(problem, options.plans, cheapest_first=options.mode == "cost")
+    standing = Standing([], None, optimal=False)
+    open_points = []
     try:
-        for found in mode(problem, options, monitor):
-            best = best if found.steps is None else found.steps
-            yield found
-    except StepLimit as reached:
-        limit = reached
-    if best is not None and options.plans > 1:
-        for steps in islice(WholePlans(problem, options, monitor).further(best), options.plans - 1):
-            yield Found(steps, is_alternative=True)
-    if limit:
-        raise limit
+        for found in _news(problem, options, monitor, pool):
+            if found.steps is not None:
+                pool.add(found.steps, is_best=True)
+            bound = standing.lower_bound if found.lower_bound is None else found.lower_bound
+            yield (standing := Standing(pool.plans, bound, standing.optimal or found.optimal))
+    except Incomplete as reason:
+        open_points.append(str(reason))
+    if pool.plans and not pool.is_full:
+        further = FurtherPlans(problem, options, monitor, pool)
+        with closing(further.turns(Board.for_any_plan())) as turns:
+            while not pool.is_full and next(turns, None) is not None:
+                yield standing._replace(plans=pool.plans)
+        if not pool.is_full:
+            open_points.append(
+                f"found {len(pool.plans)} of {pool.wanted} plans: every other plan of at most "
+                f"{further.longest} steps takes all the actions of one of these"
+            )
+    if open_points:
+        raise Incomplete("; ".join(open_points))
+
+
+def _news(problem: Problem, options: Options, monitor: Monitor, pool: PlanPool) -> Iterator[Found]:
+    if options.mode != "cost":
+        plain = fewest_steps if options.mode == "steps" else any_plan
+        return (shortest_under_rules if problem.user_program else plain)(problem, options, monitor)
+
+    def on_costs_that_fit(fitting: Problem) -> Iterator[Found]:
+        # The proof may never end, so further plans cannot wait for it.
+        further = FurtherPlans(fitting, options, monitor, pool)
+        mode = cheapest_under_rules if problem.user_program else cheapest
+        return mode(fitting, options, monitor, Share(further, is_due=lambda: not pool.is_full))
+
+    return with_exact_costs(problem, options, on_costs_that_fit)

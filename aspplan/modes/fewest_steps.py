@@ -30,4 +30,4 @@ def fewest_steps(problem: Problem, options: Options, monitor: Monitor) -> Iterat
         yield Found(lower_bound=found.lower_bound)
     if options.max_steps is not None and board.lower_bound > options.max_steps:
         raise StepLimit.at(options.max_steps)
-    yield Found(board.plan, board.lower_bound, optimal=True)
+    yield Found(board.plan, board.lower_bound, optimal=board.is_settled)

@@ -10,4 +10,4 @@ _HEAD_START = 10 * MILLISECOND  # settles a tiny task before any solver starts
 
 
 def refuter(problem: Problem) -> Share:
-    return Share(Exhaustion(problem.task), _WEIGHT, _HEAD_START)
+    return Share(Exhaustion(problem), _WEIGHT, _HEAD_START)

@@ -11,17 +11,23 @@ from aspplan.solving.problem import Found, Problem
 from aspplan.solving.scheduler import Share, best_plan, take_turns
 
 
-def under_rules(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Found]:
-    """A plan of fewest steps; in mode `cost`, cheaper ones until none can be."""
-    plans = WholePlans(problem, options, monitor)
-    shares = [Share(ShortestWholePlan(plans)), refuter(problem)]
+def shortest_under_rules(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Found]:
+    """A plan of fewest steps. Mode `fast` has no objective, and so reports no bound."""
+    shares = [Share(ShortestWholePlan(WholePlans(problem, options, monitor))), refuter(problem)]
     if options.mode == "steps":
         yield from take_turns(Board(len), shares)
-        return
-    shortest = best_plan(Board(len), shares)
+    else:
+        yield Found(best_plan(Board(len), shares))
+
+
+def cheapest_under_rules(
+    problem: Problem, options: Options, monitor: Monitor, beside: Share
+) -> Iterator[Found]:
+    """A plan of fewest steps, then cheaper ones until none can be."""
+    plans = WholePlans(problem, options, monitor, with_costs=True)
+    shortest = best_plan(Board(len), [Share(ShortestWholePlan(plans)), refuter(problem)])
     yield Found(shortest)
-    if options.mode == "cost":
-        board = Board(problem.cost_of, shortest)
-        board.raise_bound(problem.landmark_bound)
-        yield Found(lower_bound=board.lower_bound, optimal=board.is_settled)
-        yield from take_turns(board, [Share(CheaperWholePlans(plans, len(shortest)))])
+    board = Board(problem.cost_of, shortest)
+    board.raise_bound(problem.landmark_bound)
+    yield Found(lower_bound=board.lower_bound)
+    yield from take_turns(board, [Share(CheaperWholePlans(plans, len(shortest))), beside])

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from aspplan.errors import InternalError
 from aspplan.modes.dispatch import search
+from aspplan.options import Options
 from aspplan.plan import Plan
 from aspplan.result import Result
 from aspplan.running.messages import Request
 from aspplan.running.stages import Stages
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import StepLimit, Steps, Unsolvable
+from aspplan.solving.problem import Incomplete, Steps, Unsolvable
 from aspplan.support.numbers import as_number
 from aspplan.task import Task
 from aspplan.validation.simulator import simulate
@@ -17,27 +18,36 @@ from aspplan.validation.simulator import simulate
 
 def answer(request: Request, monitor: Monitor) -> Result:
     """Ground, analyse and search, telling the monitor of each checked plan and each bound."""
-    stages = Stages(request.sources, monitor)
-    stages.computed = request.computed or {}
+    stages, options = Stages(request.definition, monitor), request.options
+    stages.computed = {} if request.computed is None else request.computed
     try:
-        problem = stages.problem(request.options)
-        for found in search(problem, request.options, monitor):
-            task = problem.task
-            unit = task.cost_unit if request.options.mode == "cost" else 1
-            changes: dict[str, object] = {"optimal": True} if found.optimal else {}
-            if found.lower_bound is not None:
-                changes["lower_bound"] = as_number(found.lower_bound * unit)
-            if found.steps is not None:
-                earlier = monitor.result.plans if found.is_alternative else ()
-                changes["plans"] = (*earlier, _checked_plan(stages, task, found.steps))
-            monitor.update(**changes)
+        problem = stages.problem(options)
+        unit = problem.task.cost_unit if options.mode == "cost" else 1
+        checked: dict[int, tuple[Steps, Plan]] = {}  # by identity; the steps are kept to hold it
+        reported = None
+        for standing in search(problem, options, monitor):
+            if standing == reported:
+                continue
+            plans, bound, optimal = reported = standing
+            for steps in plans:
+                if id(steps) not in checked:
+                    checked[id(steps)] = steps, _checked_plan(stages, problem.task, steps)
+            monitor.update(
+                plans=tuple(checked[id(steps)][1] for steps in plans),
+                lower_bound=None if bound is None else as_number(bound * unit),
+                optimal=optimal,
+            )
     except Unsolvable as proof:
-        message = f"{proof}{' (under the constraints)' if request.options.constraints else ''}"
-        return replace(monitor.result, status="unsolvable", message=message, lower_bound=None)
-    except StepLimit as limit:
+        return unsolvable(proof, options, monitor)
+    except Incomplete as reason:
         status = "solved" if monitor.result.plan else "step_limit"
-        return replace(monitor.result, status=status, message=str(limit))
+        return replace(monitor.result, status=status, message=str(reason))
     return replace(monitor.result, status="solved")
+
+
+def unsolvable(proof: Unsolvable, options: Options, monitor: Monitor) -> Result:
+    message = f"{proof}{' (under the constraints)' if options.constraints else ''}"
+    return replace(monitor.result, status="unsolvable", message=message, lower_bound=None)
 
 
 def _checked_plan(stages: Stages, task: Task, steps: Steps) -> Plan:
@@ -47,7 +57,9 @@ def _checked_plan(stages: Stages, task: Task, steps: Steps) -> Plan:
     names = [[task.actions[action] for action in step] for step in steps]
     plan = Plan(names, cost, task.has_metric)
     verdict = simulate(stages.lifted, list(plan))
-    if not verdict.valid or verdict.cost != plan.cost:
+    # Where actions share a name, the validator may find a cheaper reading of the plan.
+    is_cheaper = stages.lifted.shares_names and verdict.valid and (verdict.cost or 0) < plan.cost
+    if verdict.cost != plan.cost and not is_cheaper:
         cause = (
             verdict.message if not verdict.valid else f"it costs {verdict.cost}, not {plan.cost}"
         )

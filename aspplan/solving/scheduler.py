@@ -23,25 +23,23 @@ class Share:
 
 
 def take_turns(board: Board, shares: Sequence[Share]) -> Iterator[Found]:
-    """Run the engines until the board is settled, and give its news after each turn that has any.
+    """Run engines until the board is settled or none is left, with its news after each turn.
 
     The next turn goes to the engine that is furthest behind its share, or to the first of several.
     """
     turns = {at: share.engine.turns(board) for at, share in enumerate(shares)}
     work = [0.0] * len(shares)
-    plan, bound = board.plan, board.lower_bound
+    plan = board.plan
     try:
         while not board.is_settled:
             if not (due := [at for at in turns if shares[at].is_due()]):
-                raise InternalError("internal error, please report it: every engine has retired")
+                return
             at = min(due, key=lambda at: (work[at] - shares[at].head_start) / shares[at].weight)
             work[at] = next(turns[at], math.inf)
             if work[at] >= shares[at].budget():
                 turns.pop(at).close()
-            if board.plan is not plan or board.lower_bound > bound:
-                better = None if board.plan is plan else board.plan
-                plan, bound = board.plan, board.lower_bound
-                yield Found(better, bound, optimal=board.is_settled)
+            better, plan = None if board.plan is plan else board.plan, board.plan
+            yield Found(better, board.lower_bound, optimal=board.is_settled)
     finally:
         for each in turns.values():
             each.close()  # frees its solver now; the garbage collector cannot see how large it is
@@ -51,7 +49,8 @@ def best_plan(board: Board, shares: Sequence[Share]) -> Steps:
     """The plan that settles the board."""
     for _ in take_turns(board, shares):
         pass
-    assert board.plan is not None
+    if board.plan is None or not board.is_settled:
+        raise InternalError("internal error, please report it: every engine has retired")
     return board.plan
 
 

@@ -1,7 +1,11 @@
 """Mode `cost` beyond the random tasks."""
 
-import pytest
+from dataclasses import replace
+from decimal import Decimal
+
 from helpers import TOLLS, solve, task
+from hypothesis import given, strategies
+from oracle import any_tasks
 
 import aspplan
 
@@ -44,9 +48,29 @@ def test_free_actions_do_not_put_off_the_proof_on_a_small_task():
     assert (result.plan.cost, result.optimal) == (2, True)
 
 
-def test_large_costs_are_scaled_or_refused_but_never_wrapped():
-    assert solve(priced(3 * 10**20, 2 * 10**20), mode="cost").plan.cost == 2 * 10**20
-    assert solve(priced(10**9, 10**9 - 1), mode="cost").plan.cost == 10**9 - 1
+def test_large_costs_are_never_wrapped():
     assert solve(priced(2**32 + 1, 2**70)).plan.cost in (2**32 + 1, 2**70)
-    with pytest.raises(aspplan.UnsupportedError, match=r"cost of \(a0\) is too large"):
-        solve(priced(2**32 + 1, 5), mode="cost")
+    for costs in [(3 * 10**20, 2 * 10**20), (10**9, 10**9 - 1), (2**32 + 1, 5), (2**70 + 1, 2**70)]:
+        result = solve(priced(*costs), mode="cost")
+        assert (result.plan.cost, result.lower_bound, result.optimal) == (costs[1], costs[1], True)
+
+
+@given(any_tasks, strategies.randoms(use_true_random=False))
+def test_costs_that_differ_only_in_the_twentieth_digit(random_task, random):
+    schemas = [
+        (*each[:4], each[4] + Decimal(random.randrange(3)).scaleb(-20))
+        for each in random_task.schemas
+    ]
+    exact = replace(random_task, schemas=schemas, has_metric=True)
+    result = solve(exact.pddl().replace("E-", "e-"), mode="cost")
+    assert (result.plan is None) == (exact.cheapest() is None)
+    if result.plan:
+        assert result.optimal and exact.is_plan(result.plan)
+        assert sum(exact.actions[name][3] for name in result.plan) == exact.cheapest_exactly()
+
+
+def test_rounded_costs_prove_nothing_by_themselves():
+    costs = ("1.00000000000000000002", "1.00000000000000000001")
+    result = solve(priced(*costs), mode="cost", rules=":- last(2).", max_steps=3)
+    assert (result.status, result.optimal) == ("solved", False)
+    assert "too many digits" in result.message

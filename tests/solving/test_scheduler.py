@@ -1,7 +1,7 @@
 """The scheduler, on engines that only count."""
 
 import math
-from itertools import count
+from itertools import count, groupby
 
 import pytest
 
@@ -59,10 +59,13 @@ def test_an_engine_waits_until_it_is_due_and_then_catches_up():
 def test_news_are_better_plans_and_higher_bounds_until_they_meet():
     plans = Scripted("a", [], {1: offering(3), 2: offering(4), 3: offering(2), 4: "retire"})
     bounds = {2: lambda board: board.raise_bound(1), 9: lambda board: board.raise_bound(2)}
-    assert list(take_turns(Board(len), [Share(plans), Share(Scripted("b", [], bounds))])) == [
+    news = take_turns(Board(len), [Share(plans), Share(Scripted("b", [], bounds))])
+    assert [found for found, _ in groupby(news)] == [
         Found([[0]] * 3, 0),
+        Found(None, 0),
         Found(None, 1),
         Found([[0]] * 2, 1),
+        Found(None, 1),
         Found(None, 2, optimal=True),
     ]
 

@@ -1,0 +1,52 @@
+"""Costs that do not fit into clingo's weights, such as 1/3 beside the square root of 2.
+
+The solvers get the costs divided and rounded down. Their bounds, multiplied back, then hold for the
+exact costs too. Plans are compared by their exact costs, and only those can close the proof.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from aspplan.asp.controller import WeightsTooLarge
+from aspplan.options import Options
+from aspplan.solving.engine import Board
+from aspplan.solving.problem import Found, Incomplete, Problem, StepLimit
+from aspplan.solving.scheduler import Share, take_turns
+from aspplan.states.exhaustion import Exhaustion
+
+_LARGEST_WEIGHT = 10**9  # clingo's weights have 32 bits; its sums have 64
+_ROUNDED_WEIGHT = 10**6  # leaves room for clingo to merge the weights of many actions
+_SHRINKING = 1_000  # of the weights, each time that clingo still finds them too large
+
+
+def with_exact_costs(
+    problem: Problem, options: Options, minimise: Callable[[Problem], Iterator[Found]]
+) -> Iterator[Found]:
+    """The news of `minimise`, which gets the problem with costs that clingo can take."""
+    board, largest = Board(problem.cost_of), max(problem.task.costs, default=0)
+    divisor = 1 if largest <= _LARGEST_WEIGHT else largest // _ROUNDED_WEIGHT
+    while True:
+        try:
+            for found in minimise(_divided(problem, divisor)):
+                is_better = found.steps is not None and board.offer(found.steps)
+                board.raise_bound((found.lower_bound or 0) * divisor)
+                yield Found(board.plan if is_better else None, board.lower_bound, board.is_settled)
+            break
+        except WeightsTooLarge:
+            divisor *= _SHRINKING
+        except StepLimit:
+            if divisor == 1 or board.plan is None:
+                raise
+            break
+    if not (board.is_settled or problem.user_program or options.max_steps is not None):
+        exact = Exhaustion(problem, bounds_cost=True, offers_plan=True)
+        yield from take_turns(board, [Share(exact)])
+    if not board.is_settled:
+        raise Incomplete("the costs have too many digits for a proof: the solver got them rounded")
+
+
+def _divided(problem: Problem, divisor: int) -> Problem:
+    if divisor == 1:
+        return problem
+    costs = tuple(cost // divisor for cost in problem.task.costs)
+    return replace(problem, task=replace(problem.task, costs=costs))
