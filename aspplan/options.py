@@ -1,12 +1,14 @@
 """The options of a solve, checked once for the command line and for Python."""
 
 import math
+import os
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from numbers import Integral, Rational, Real
 
 from aspplan.errors import UsageError, did_you_mean
-from aspplan.files.source import Source
+from aspplan.files.source import PathLike, Source
 
 MODES = ("steps", "fast", "cost")
 ENCODINGS = ("forward", "aspplan", "aspplan-choice")
@@ -41,13 +43,16 @@ class Options:
         check_choice("mode", self.mode, MODES)
         check_choice("encoding", self.encoding, ENCODINGS)
         check_choice("mutex scheme", self.mutex, MUTEX_SCHEMES)
-        check_coverage(self.coverage)
-        check_integer("threads", self.threads, 1, _MAX_THREADS)
-        check_integer("plans", self.plans, 1)
-        if self.max_steps is not None:
-            check_integer("max-steps", self.max_steps, 0)
-        if self.seed is not None:
-            check_integer("seed", self.seed, 0)
+        plain = {
+            "coverage": check_coverage(self.coverage),
+            "threads": check_integer("threads", self.threads, 1, _MAX_THREADS),
+            "plans": check_integer("plans", self.plans, 1),
+        }
+        for name in ("max_steps", "seed"):
+            if (value := getattr(self, name)) is not None:
+                plain[name] = check_integer(name.replace("_", "-"), value, 0)
+        for name, value in plain.items():
+            object.__setattr__(self, name, value)
         if self.encoding != "forward" and (self.mode == "cost" or self.constraints):
             cause = "need the true states, which only the encoding 'forward' keeps"
             raise UsageError(f"mode 'cost' and constraints {cause}")
@@ -55,15 +60,21 @@ class Options:
 
 @dataclass(frozen=True)
 class Limits:
-    """The wall-clock time and the resident memory that a run may take; None for no limit."""
+    """The wall-clock time and the resident memory that a run may take.
+
+    Without `seconds` there is no time limit. Without `megabytes`, the machine's memory is divided
+    among `sharers` runs.
+    """
 
     seconds: float | None = None
     megabytes: float | None = None
+    sharers: int = 1
 
     @classmethod
     def parse(cls, time: float | str | None, memory: float | str | None) -> "Limits":
+        seconds = _quantity("time limit", time, _SECONDS, "20, 20s or 5m")
         return cls(
-            _quantity("time limit", time, _SECONDS, "20, 20s or 5m"),
+            None if seconds == math.inf else seconds,
             _quantity("memory limit", memory, _MEGABYTES, "4096 (megabytes) or 4G"),
         )
 
@@ -72,9 +83,12 @@ def _quantity(
     name: str, value: float | str | None, units: dict[str, float], examples: str
 ) -> float | None:
     """A positive number with an optional unit, in the unit whose factor is 1."""
-    if value is None or value == math.inf:
+    if value is None:
         return None
-    match = re.fullmatch(r"([\d.]+(?:e[-+]?\d+)?) ?([a-z]*)", str(value).strip().lower())
+    if (number := _plain_number(value)) == math.inf:
+        return math.inf
+    text = str(value if number is None else number).strip().lower()
+    match = re.fullmatch(r"([\d.]+(?:e[-+]?\d+)?) ?([a-z]*)", text)
     try:
         if match and 0 < (amount := float(match[1]) * units[match[2]]) < math.inf:
             return amount
@@ -84,16 +98,47 @@ def _quantity(
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
-    if value not in choices:
+    if not isinstance(value, str) or value not in choices:
         hint = did_you_mean(str(value), choices)
         raise UsageError(f"unknown {name} '{value}' (choose from {', '.join(choices)}){hint}")
 
 
-def check_coverage(value: object) -> None:
-    if not isinstance(value, int | float) or isinstance(value, bool) or not 0 <= value <= 1:
+def check_coverage(value: object) -> float:
+    """The share as a plain number."""
+    if (share := _plain_number(value)) is None or not 0 <= share <= 1:
         raise UsageError(f"coverage must be a share from 0 to 1, such as 0.9; got {value!r}")
+    return share
 
 
-def check_integer(name: str, value: object, least: int, most: int = 2**31 - 1) -> None:
-    if not isinstance(value, int) or isinstance(value, bool) or not least <= value <= most:
+def check_integer(name: str, value: object, least: int, most: int = 2**31 - 1) -> int:
+    """The value as a plain `int`."""
+    if not isinstance(number := _plain_number(value), int) or not least <= number <= most:
         raise UsageError(f"{name} must be a whole number from {least} to {most}; got {value!r}")
+    return number
+
+
+def _plain_number(value: object) -> int | float | None:
+    """Any kind of number, numpy's too, as an `int` or a `float`; None for anything else."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return None
+    if isinstance(value, Integral):
+        return int(value)
+    # By way of its digits, so that a 32-bit 0.9 stays 0.9.
+    return float(value) if isinstance(value, Rational) else float(str(value))
+
+
+def constraint_sources(given: PathLike | Iterable[PathLike] | None) -> tuple[Source, ...]:
+    """The user's rules from text, a path, or a list of either."""
+    if given is None:
+        return ()
+    items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    return tuple(
+        Source.from_text("<constraints>", item) if _is_rules(item) else Source.read(item)  # type: ignore[arg-type]
+        for item in items
+    )
+
+
+def _is_rules(item: PathLike) -> bool:
+    if not isinstance(item, str) or os.path.isfile(item):
+        return False
+    return not item or item.endswith(".") or any(sign in item for sign in (":-", "\n", "%", ". "))

@@ -1,6 +1,5 @@
 """The planner as Python programs and notebooks use it."""
 
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Self
@@ -15,6 +14,7 @@ from aspplan.options import (
     Options,
     check_choice,
     check_coverage,
+    constraint_sources,
 )
 from aspplan.pddl.definitions import read_sources
 from aspplan.result import Result
@@ -52,6 +52,7 @@ class Planner:
         return planner
 
     def _read(self, sources: list[Source]) -> None:
+        self._sources = sources
         self._stages = Stages(sources)
         self._name = self._stages.lifted.name
 
@@ -72,8 +73,7 @@ class Planner:
     ) -> Cover:
         """The mutex graph's cover under a scheme."""
         check_choice("mutex scheme", scheme, MUTEX_SCHEMES)
-        check_coverage(coverage)
-        return self._stages.cover(scheme, coverage, keep_irrelevant)
+        return self._stages.cover(scheme, check_coverage(coverage), keep_irrelevant)
 
     def solve(
         self,
@@ -98,34 +98,18 @@ class Planner:
         `constraints` are rules as text, or paths of files. `on_plan` is called with each better
         plan. Ctrl-C ends the search like a limit: with the best plan, or status "interrupted".
         """
-        rules = _constraint_sources(constraints)
+        rules = constraint_sources(constraints)
         options = Options(mode, encoding, mutex, coverage, max_steps, threads, seed, plans, rules)
-        request = Request(self._stages.sources, options, self._stages.computed)
-        saver = PlanSaver(plan_file, [*request.sources, *rules])
-        with Run(request, Limits.parse(time_limit, memory_limit)) as run:
+        limits = Limits.parse(time_limit, memory_limit)
+        saver = PlanSaver(plan_file, [*self._sources, *rules], options.plans)
+        with Run(Request(self._sources, options, self._stages.computed), limits) as run:
             try:
-                for result in run.improvements():
-                    saver.save(result)
+                for result in run.improvements(saver.follow):
                     if on_plan:
                         on_plan(replace(result, status="solved"))
             except KeyboardInterrupt:
                 run.stop("interrupted")
             result = run.result()
-        result = saver.finish(result)
-        return confirmed_by_val(result, request.sources, run.seconds_left) if validate else result
-
-
-def _constraint_sources(given: PathLike | Iterable[PathLike] | None) -> tuple[Source, ...]:
-    if given is None:
-        return ()
-    items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
-    return tuple(
-        Source.from_text("<constraints>", item) if _is_rules(item) else Source.read(item)  # type: ignore[arg-type]
-        for item in items
-    )
-
-
-def _is_rules(item: PathLike) -> bool:
-    if not isinstance(item, str) or os.path.isfile(item):
-        return False
-    return not item or item.endswith(".") or any(sign in item for sign in (":-", "\n", "%", ". "))
+        saver.finish(result)
+        result = saver.with_warning(result)
+        return confirmed_by_val(result, self._sources, run.seconds_left) if validate else result

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import psutil
 import pytest
 from helpers import COURIER, FERRY, INSTANCES, TOLLS, task, towers
@@ -121,3 +122,14 @@ def test_html_keeps_names_as_data():
 
 def test_the_public_names():
     assert all(getattr(aspplan, name).__name__ == name for name in aspplan.__all__)
+
+
+def test_numpy_scalars_are_numbers():
+    planner, share = aspplan.Planner(*FERRY), np.float32(0.9)
+    counts = {"max_steps": np.int64(5), "threads": np.uint8(1), "seed": np.int32(3)}
+    limits = {"time_limit": np.float32(60), "memory_limit": np.int16(999)}
+    assert planner.solve(coverage=share, plans=np.intp(1), **counts, **limits).plan.makespan == 5
+    assert planner.cover(coverage=share) is planner.cover(coverage=0.9)
+    assert aspplan.find_cover(list(~np.eye(3, dtype=bool)), coverage=np.int8(1)).literals == 3
+    with pytest.raises(aspplan.UsageError):
+        planner.solve(threads=np.True_)

@@ -8,7 +8,8 @@ Negative and derived conditions count as met, and the effects of one action as a
 together. Both only add pairs, so the mutexes that remain are true ones.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,9 +34,13 @@ class Mutexes:
     operations: int  # on words, to find them
 
 
-def find_mutexes(task: Task, most_operations: float = float("inf")) -> Mutexes | None:
+def find_mutexes(
+    task: Task,
+    most_operations: float = math.inf,
+    progress: Callable[[str], None] = lambda text: None,
+) -> Mutexes | None:
     """The mutexes, or None if finding them takes more operations on words than the limit."""
-    fixpoint = _Fixpoint(task)
+    fixpoint = _Fixpoint(task, progress)
     while fixpoint.sweep():
         if fixpoint.operations > most_operations:
             return None
@@ -90,7 +95,9 @@ class _Fixpoint:
     sweep, by one transposition.
     """
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, progress: Callable[[str], None]) -> None:
+        self._progress = progress
+        self._sweeps = 0
         # One more fluent is always true, and is the precondition of operators that have none.
         always = len(task.fluents)
         count = always + 1
@@ -121,18 +128,25 @@ class _Fixpoint:
     def sweep(self) -> bool:
         """Revisit what changed and apply what has become applicable; False at the fixpoint."""
         started_at = self._clock
+        self._sweeps += 1
         for batch in self._batches:
             if self._changed_at[batch.needs].max() >= batch.visited_at:
                 self._apply(batch)
         while len(fresh := self._newly_applicable()):
             self.applied[fresh] = True
+            self._report()
             for chunk in self._chunks(fresh[self._add.sizes[fresh] > 0]):
                 tables = (self._pre, self._add, self._delete)
                 self._batches.append(_Batch(*(rows.take(chunk) for rows in tables)))
                 self._apply(self._batches[-1])
+        self._report()
         self._pair_siblings()
         self._mirror()
         return bool((self._changed_at >= started_at).any())
+
+    def _report(self) -> None:
+        applied = np.count_nonzero(self.applied)
+        self._progress(f"sweep {self._sweeps}, {applied:,} of {len(self.applied):,} operators")
 
     def _reach(self, fluents: Ints) -> None:
         self.reached[fluents] = True

@@ -14,7 +14,7 @@ def add_task(parser: argparse.ArgumentParser) -> None:
         "files",
         nargs="+",
         metavar="[DOMAIN] PROBLEM",
-        help="PDDL files; without DOMAIN, it is looked for in and beside the problem",
+        help="PDDL files, or - for standard input; DOMAIN is also found in or beside the problem",
     )
     parser.usage = "%(prog)s [DOMAIN] PROBLEM [options]"
 
@@ -52,6 +52,37 @@ def add_encoding(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_limits(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--time-limit", metavar="TIME", help="wall clock over all phases: 20, 20s, 5m")
+    add(
+        "--memory-limit",
+        metavar="SIZE",
+        help="resident memory: 4096 (megabytes), 4G (default: most of the machine's)",
+    )
+
+
+def limits_of(arguments: argparse.Namespace) -> Limits:
+    return Limits.parse(arguments.time_limit, arguments.memory_limit)
+
+
+def add_constraints(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--constraints", action="append", metavar="FILE.lp", help="rules that plans must obey"
+    )
+
+
+def constraints_of(arguments: argparse.Namespace, other_inputs: list[str]) -> tuple[Source, ...]:
+    paths = arguments.constraints or []
+    check_one_standard_input(paths, other_inputs)
+    return tuple(map(Source.read, paths))
+
+
+def check_one_standard_input(*kinds_of_input: list[str]) -> None:
+    if sum("-" in paths for paths in kinds_of_input) > 1:
+        raise UsageError("'-' is given for two different inputs, but standard input holds only one")
+
+
 def add_search(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
@@ -63,19 +94,16 @@ def add_search(parser: argparse.ArgumentParser) -> None:
     )
     add_encoding(parser)
     add_scheme(parser, MUTEX_SCHEMES, DEFAULT_MUTEX)
-    add("--time-limit", metavar="TIME", help="wall clock over all phases: 20, 20s, 5m")
-    add("--memory-limit", metavar="SIZE", help="resident memory: 4096 (megabytes), 4G")
+    add_limits(parser)
     add("--max-steps", type=int, metavar="N", help="consider no plan of more steps")
     add("--threads", type=int, default=1, metavar="N", help="run clingo's parallel portfolio")
     add("--seed", type=int, metavar="N", help="vary the search, repeatably")
     add("--plans", type=int, default=1, metavar="K", help="find K plans with different actions")
-    add("--constraints", action="append", metavar="FILE.lp", help="rules that plans must obey")
+    add_constraints(parser)
 
 
-def search_options(arguments: argparse.Namespace) -> tuple[Options, Limits]:
-    limits = Limits.parse(arguments.time_limit, arguments.memory_limit)
+def search_options(arguments: argparse.Namespace, task_inputs: list[str]) -> tuple[Options, Limits]:
+    limits = limits_of(arguments)
     names = ("mode", "encoding", "mutex", "coverage", "max_steps", "threads", "seed", "plans")
-    constraints = tuple(map(Source.read, arguments.constraints or ()))
-    return Options(
-        **{name: getattr(arguments, name) for name in names}, constraints=constraints
-    ), limits
+    values = {name: getattr(arguments, name) for name in names}
+    return Options(**values, constraints=constraints_of(arguments, task_inputs)), limits

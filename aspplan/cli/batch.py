@@ -2,14 +2,15 @@
 
 import argparse
 import contextlib
-import os
 import signal
-from pathlib import Path
 
 from aspplan.cli.arguments import add_search, search_options
-from aspplan.cli.output import print_json, print_result
+from aspplan.cli.output import print_json, print_result, show_warnings
 from aspplan.cli.progress import status_line
+from aspplan.errors import UsageError
+from aspplan.files.source import is_standard_stream
 from aspplan.options import check_integer
+from aspplan.running.machine import cores
 
 SUMMARY = "solve many tasks, on this machine or a Dask cluster"
 EXAMPLES = """
@@ -22,8 +23,8 @@ Run again with the same options and --output, it skips the tasks that are done.
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("paths", nargs="+", type=Path, metavar="PATH", help="problems, folders or .tsv task lists")
-    add("--output", type=Path, metavar="FILE", help="append one JSON line for each task")
+    add("paths", nargs="+", metavar="PATH", help="problems, folders or .tsv task lists")
+    add("--output", metavar="FILE", help="append one JSON line for each task")
     add("--jobs", type=int, metavar="N", help="tasks at a time here (default: cores / threads)")
     add("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
     add("--validate", action="store_true", help="have VAL judge each plan")
@@ -31,26 +32,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    import logging
+
     import psutil
 
     from aspplan.batch import discovery, jobs, runner, summary
 
-    options, limits = search_options(arguments)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = max(1, (cores or 1) // options.threads) if arguments.jobs is None else arguments.jobs
+    options, limits = search_options(arguments, arguments.paths)
+    prints_records = is_standard_stream(arguments.output)
+    if prints_records and arguments.json:
+        raise UsageError("only one of --output - and --json can have standard output")
+    logging.disable()  # Dask logs tracebacks of failures that we report in a line
+    workers = max(1, cores() // options.threads) if arguments.jobs is None else arguments.jobs
     check_integer("jobs", workers, 1)
     tasks = discovery.find_tasks(arguments.paths)
     work = [jobs.Job(task, options, limits, arguments.validate) for task in tasks]
+
+    def warn(text: str) -> None:
+        show_warnings(arguments, [text], always=True)
+
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with status_line(arguments) as show:
-            records = runner.run_jobs(work, arguments.output, workers, arguments.scheduler, show)
+            records = runner.run_jobs(
+                work, arguments.output, workers, arguments.scheduler, show, warn
+            )
     finally:
         for child in psutil.Process().children():  # still running only if we were interrupted
             with contextlib.suppress(psutil.Error):
                 child.kill()
     if arguments.json:
         print_json({"domains": summary.by_domain(records), "tasks": records})
-    else:
+    elif not prints_records:
         print_result(summary.table(records))
     return 0

@@ -1,62 +1,76 @@
-"""What `aspplan mutex` and `aspplan cover` do with a cover: sizes, files and picture."""
+"""What `aspplan mutex` and `aspplan cover` share: a cover's sizes, files and picture."""
 
 import argparse
-from pathlib import Path
-from typing import TYPE_CHECKING
+import os
 
+from aspplan.cli.arguments import add_limits, limits_of
 from aspplan.cli.output import print_json, print_result, show_warnings
-from aspplan.files.source import Source
-from aspplan.files.writing import refuse_to_overwrite, write_atomically
+from aspplan.cli.supervised import produce, report_failure
+from aspplan.errors import UsageError
+from aspplan.files.source import Source, is_standard_stream
+from aspplan.files.writing import check_output, is_stream, write_file
 from aspplan.options import check_choice, check_coverage
-from aspplan.solving.monitor import Monitor
+from aspplan.running.messages import CoverRequest, GraphFile, MutexGraph
 from aspplan.support.extras import require
 
-if TYPE_CHECKING:
-    from aspplan.cover.model import Cover
-    from aspplan.graph import Graph
-
-_OUTPUT_FORMATS = (".json", ".lp", ".cnf", ".col")
-_PLOT_FORMATS = (".png", ".svg", ".pdf")
+_OUTPUT_FORMATS = ("json", "lp", "cnf", "col")
+_PLOT_FORMATS = ("png", "svg", "pdf")
 
 
 def add_outputs(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--output",
-        type=Path,
-        metavar="FILE",
-        help="write the cover (.json, .lp, .cnf) or the graph (DIMACS .col)",
-    )
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw it (.png, .svg, .pdf)")
+    add = parser.add_argument
+    add("--output", metavar="FILE", help="write the cover (.json, .lp, .cnf) or the graph (.col)")
+    add("--format", choices=_OUTPUT_FORMATS, help="of --output, whatever its ending")
+    add("--plot", metavar="FILE", help="draw it (.png, .svg, .pdf)")
+    add_limits(parser)
 
 
-def check_outputs(arguments: argparse.Namespace, inputs: list[Source]) -> None:
-    """Refuse bad output names before the work, which can take a minute."""
-    check_coverage(arguments.coverage)
-    for path, formats in ((arguments.output, _OUTPUT_FORMATS), (arguments.plot, _PLOT_FORMATS)):
-        if path:
-            check_choice("file ending", path.suffix.lower(), formats)
-            refuse_to_overwrite(path, inputs)
-    if arguments.plot:
-        require("matplotlib", "plot")
-
-
-def report(arguments: argparse.Namespace, graph: "Graph", cover: "Cover", monitor: Monitor) -> None:
-    """Write the files that were asked for, and print the sizes."""
-    from aspplan.cover import writers
-
-    result = monitor.result
-    if arguments.output:
-        formats = {".json": writers.as_json, ".lp": writers.as_program, ".cnf": writers.as_cnf}
-        writer = formats.get(arguments.output.suffix.lower())
-        write_atomically(arguments.output, writer(cover) if writer else writers.as_dimacs(graph))
-    if arguments.plot:
-        from aspplan.plots.cover_views import CoverData, both_views
-
-        picture = both_views(CoverData.of(cover))
-        write_atomically(arguments.plot, picture.as_bytes(arguments.plot.suffix.lower()[1:]))
-    show_warnings(arguments, result.warnings)
-    sizes = {"scheme": cover.scheme, **cover.sizes(), "naive_literals": 2 * cover.covered_edges}
+def cover_and_report(
+    arguments: argparse.Namespace, graph: MutexGraph | GraphFile, inputs: list[Source]
+) -> int:
+    """Write the files that were asked for, and print the sizes, unless a file is printed."""
+    files = _files(arguments, inputs)
+    request = CoverRequest(graph, arguments.mutex, check_coverage(arguments.coverage), tuple(files))
+    product, result = produce(arguments, request, limits_of(arguments))
+    if product is None:
+        return report_failure(arguments, result)
+    sizes, contents = product
+    # A doubt about how a graph file was read must be seen, also in a script.
+    in_doubt = isinstance(graph, GraphFile) and not arguments.json
+    show_warnings(arguments, result.warnings, always=in_doubt)
+    for file_format, path in files.items():
+        if is_standard_stream(path):
+            print_result(contents[file_format])
+        else:
+            write_file(path, contents[file_format])
     if arguments.json:
         print_json(sizes | {"warnings": result.warnings, "stats": result.stats})
-    else:
+    elif not any(map(is_standard_stream, files.values())):
         print_result("".join(f"{key.replace('_', ' '):<15}{sizes[key]}\n" for key in sizes))
+    return 0
+
+
+def _files(arguments: argparse.Namespace, inputs: list[Source]) -> dict[str, str]:
+    """The path to write for each format, checked before the work, which can take a minute."""
+    if arguments.format and not arguments.output:
+        raise UsageError("--format needs --output; give --output - for standard output")
+    if [arguments.output, arguments.plot].count("-") + arguments.json > 1:
+        raise UsageError("only one of --output -, --plot - and --json can have standard output")
+    files = {}
+    if arguments.output:
+        files[arguments.format or _format_of(arguments.output, _OUTPUT_FORMATS)] = arguments.output
+    if arguments.plot:
+        files[_format_of(arguments.plot, _PLOT_FORMATS)] = arguments.plot
+        require("matplotlib", "plot")
+    for path in files.values():
+        check_output(path, inputs)
+    return files
+
+
+def _format_of(path: str, formats: tuple[str, ...]) -> str:
+    """By the ending. A stream without one gets the first format."""
+    ending = os.path.splitext(path)[1].lower()
+    if not ending and is_stream(path):
+        return formats[0]
+    check_choice("file ending", ending, [f".{each}" for each in formats])
+    return ending[1:]

@@ -1,17 +1,23 @@
 """`aspplan export`."""
 
 import argparse
-from dataclasses import replace
 
-from aspplan.cli.arguments import add_encoding, add_scheme, add_task, task_sources
-from aspplan.cli.output import EXIT_CODES, complain, print_json, print_result, show_warnings
-from aspplan.cli.progress import describe, status_line
-from aspplan.files.writing import refuse_to_overwrite, write_atomically
-from aspplan.options import COVER_SCHEMES, DEFAULT_MUTEX, Limits, Options, check_integer
-from aspplan.result import Result
-from aspplan.running.messages import Request
-from aspplan.running.supervisor import Run
-from aspplan.solving.monitor import Monitor
+from aspplan.cli.arguments import (
+    add_constraints,
+    add_encoding,
+    add_limits,
+    add_scheme,
+    add_task,
+    constraints_of,
+    limits_of,
+    task_sources,
+)
+from aspplan.cli.output import print_json, print_result, show_warnings
+from aspplan.cli.supervised import produce, report_failure
+from aspplan.files.source import is_standard_stream
+from aspplan.files.writing import check_output, write_file
+from aspplan.options import COVER_SCHEMES, DEFAULT_MUTEX, Options, check_integer
+from aspplan.running.messages import ExportRequest
 
 SUMMARY = "write one logic program that stock clingo solves"
 EXAMPLES = """
@@ -30,53 +36,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="allow N steps (default: solve, and take the fewest)",
     )
-    parser.add_argument("--time-limit", metavar="TIME", help="for finding the fewest steps")
+    add_constraints(parser)
+    add_limits(parser)
     parser.add_argument("--output", metavar="FILE", help="write here, not to standard output")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from aspplan.asp.export import export_program
-    from aspplan.running.stages import Stages
-    from aspplan.solving.problem import Unsolvable
-
     options = Options(
-        encoding=arguments.encoding, mutex=arguments.mutex, coverage=arguments.coverage
+        encoding=arguments.encoding,
+        mutex=arguments.mutex,
+        coverage=arguments.coverage,
+        constraints=constraints_of(arguments, arguments.files),
     )
-    if (horizon := arguments.horizon) is not None:
-        check_integer("horizon", horizon, 0)
-    limits = Limits.parse(arguments.time_limit, None)
-    sources = task_sources(arguments.files)
-    refuse_to_overwrite(arguments.output, sources)
-    with status_line(arguments) as show:
-        stages = Stages(sources, Monitor(lambda progress: show(describe(progress))))
-        if horizon is None:
-            with Run(Request(sources, options, stages.computed), limits) as search:
-                for progress in search:
-                    show(describe(progress))
-                result = search.result()
-            if result.plan is None:
-                return _report_failure(arguments, result)
-            horizon = result.plan.makespan
-        try:
-            program = export_program(stages.problem(options), options.encoding, horizon)
-        except Unsolvable as proof:
-            return _report_failure(arguments, Result("unsolvable", message=str(proof)))
-    warnings = stages.monitor.result.warnings
-    show_warnings(arguments, warnings)
-    if arguments.output:
-        write_atomically(arguments.output, program)
+    if arguments.horizon is not None:
+        check_integer("horizon", arguments.horizon, 0)
+    limits, sources = limits_of(arguments), task_sources(arguments.files)
+    output = None if is_standard_stream(arguments.output) else arguments.output
+    check_output(output, [*sources, *options.constraints])
+    program, result = produce(arguments, ExportRequest(sources, options, arguments.horizon), limits)
+    if program is None:
+        return report_failure(arguments, result)
+    show_warnings(arguments, result.warnings)
+    if output:
+        write_file(output, program)
     if arguments.json:
-        print_json({"program": None if arguments.output else program, "warnings": warnings})
-    elif not arguments.output:
+        print_json({"program": None if output else program, "warnings": result.warnings})
+    elif not output:
         print_result(program)
     return 0
-
-
-def _report_failure(arguments: argparse.Namespace, result: Result) -> int:
-    if result.status != "unsolvable":
-        result = replace(result, message="the fewest steps were not found; give --horizon")
-    if arguments.json:
-        print_json(result.as_dict())
-    else:
-        complain(f"{result.status}, so there is no program: {result.message}")
-    return EXIT_CODES[result.status]

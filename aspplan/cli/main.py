@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import time
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -70,6 +71,7 @@ def _run(argv: list[str]) -> int:
     place = {}
     try:
         arguments = _parse(argv)
+        arguments.started_at = time.monotonic()
         return int(arguments.run(arguments))
     except KeyboardInterrupt:
         result, code = Result("interrupted", message="interrupted"), EXIT_CODES["interrupted"]

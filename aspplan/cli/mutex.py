@@ -3,10 +3,9 @@
 import argparse
 
 from aspplan.cli.arguments import add_scheme, add_task, task_sources
-from aspplan.cli.cover_report import add_outputs, check_outputs, report
-from aspplan.cli.progress import describe, status_line
+from aspplan.cli.cover_report import add_outputs, cover_and_report
 from aspplan.options import MUTEX_SCHEMES
-from aspplan.solving.monitor import Monitor
+from aspplan.running.messages import MutexGraph
 
 SUMMARY = "find a task's mutex graph and cover it"
 EXAMPLES = """
@@ -25,13 +24,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from aspplan.running.stages import Stages
-
     sources = task_sources(arguments.files)
-    check_outputs(arguments, sources)
-    with status_line(arguments) as show:
-        stages = Stages(sources, Monitor(lambda progress: show(describe(progress))))
-        graph = stages.mutex_graph(arguments.keep_irrelevant)
-        cover = stages.cover(arguments.mutex, arguments.coverage, arguments.keep_irrelevant)
-    report(arguments, graph, cover, stages.monitor)
-    return 0
+    return cover_and_report(arguments, MutexGraph(sources, arguments.keep_irrelevant), sources)

@@ -30,13 +30,15 @@ def exit_code_of(error: Error) -> int:
     return _ERROR_EXIT_CODES.get(type(error), _BUG_EXIT_CODE)
 
 
-def print_result(text: str) -> None:
+def print_result(content: str | bytes) -> None:
     """Write to standard output, always in UTF-8, as plan files are."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     try:
-        sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+        sys.stdout.buffer.write(data)
         sys.stdout.flush()
     except (OSError, AttributeError) as error:
         if not isinstance(error, BrokenPipeError):
+            text = data.decode(errors="replace")
             complain(f"cannot write to standard output, so the result follows here\n{text}")
         # Python flushes once more at exit, and would report the same failure again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

@@ -2,27 +2,46 @@
 
 import argparse
 from dataclasses import asdict
-from pathlib import Path
 
+from aspplan.cli.arguments import (
+    add_limits,
+    add_task,
+    check_one_standard_input,
+    limits_of,
+    task_sources,
+)
 from aspplan.cli.output import print_json, print_result
+from aspplan.cli.supervised import report_failure, supervised
+from aspplan.files.source import Source
+from aspplan.running.messages import ValidationRequest
 
 SUMMARY = "judge a plan, ours or another planner's"
 EXAMPLES = """
   aspplan validate domain.pddl problem.pddl plan.txt
+  aspplan solve problem.pddl --json | aspplan validate problem.pddl -
 
-exit codes: 0 valid, 1 invalid; 31, 34 or 36 where there is no verdict
+exit codes: 0 valid, 1 invalid; those of solve where there is no verdict
 """
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    for name in ("domain", "problem", "plan"):
-        parser.add_argument(name, metavar=name.upper(), type=Path)
+    add_task(parser)
+    parser.add_argument("plan", metavar="PLAN", help="a plan file, or a planner's output")
+    add_limits(parser)
+    parser.usage = "%(prog)s [DOMAIN] PROBLEM PLAN [options]"
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from aspplan.api import validate
+    from aspplan.validation.judging import final_verdict
 
-    verdict = validate(arguments.domain, arguments.problem, arguments.plan)
+    limits = limits_of(arguments)
+    check_one_standard_input(arguments.files, [arguments.plan])
+    request = ValidationRequest(task_sources(arguments.files), Source.read(arguments.plan))
+    with supervised(arguments, request, limits) as simulation:
+        result = simulation.result()
+    if result.status != "solved":
+        return report_failure(arguments, result)
+    verdict = final_verdict(request.sources, simulation.product, simulation.seconds_left)
     if arguments.json:
         print_json({"status": "valid" if verdict.valid else "invalid", **asdict(verdict)})
     else:

@@ -2,16 +2,18 @@
 
 import heapq
 from collections import Counter
+from collections.abc import Callable
 
 from aspplan.cover.network import Network
 
 
-def factor(network: Network) -> None:
+def factor(network: Network, progress: Callable[[str], None]) -> None:
     """Group the nodes that share links, most shared first, as in pair-replacement compression."""
     queue = [(-len(links), node) for node, links in enumerate(network.above) if len(links) > 1]
     heapq.heapify(queue)
     while queue:
         _, node = heapq.heappop(queue)
+        progress(f"{len(queue):,} nodes to group")
         holders = _holders(network, node)
         shared = Counter(other for nodes in holders.values() for other in nodes if other != node)
         twin, count = shared.most_common(1)[0] if shared else (node, 0)

@@ -27,7 +27,9 @@ def as_graph(graph: Any) -> Graph:
 
 def _is_matrix(rows: list[Any]) -> bool:
     """Whether nested lists are an adjacency matrix. Two rows of two numbers are two edges."""
-    if not rows or not all(isinstance(row, list | tuple) and len(row) == len(rows) for row in rows):
+    if not rows or not all(
+        isinstance(row, list | tuple | np.ndarray) and len(row) == len(rows) for row in rows
+    ):
         return False
     values = [value for row in rows for value in row]
     if len(rows) == 2:

@@ -5,7 +5,9 @@ vertices held still, its best memberships are a small set cover problem. Solving
 vertex in turn never adds a literal, and moves that cost nothing open up gains for the others.
 """
 
+from collections.abc import Callable
 from functools import reduce
+from itertools import count
 from operator import or_
 from random import Random
 
@@ -17,28 +19,35 @@ from aspplan.cover.memberships import SetCover, critical_vertices
 _SPLITS_PER_PASS = 4
 
 
-def refine(adjacency: Bits, multicliques: list[Multiclique], passes: int) -> list[Multiclique]:
+def refine(
+    adjacency: Bits, multicliques: list[Multiclique], passes: int, progress: Callable[[str], None]
+) -> list[Multiclique]:
     """The multicliques after some passes of local search, with no more literals than before."""
     search = _Search(adjacency, multicliques)
     vertices = list(range(len(adjacency)))
     random = Random(0)
-    for _ in range(passes):
+    for number in range(1, passes + 1):
         random.shuffle(vertices)
+        done = count(1)
         for start in range(_SPLITS_PER_PASS):
             for vertex in vertices[start::_SPLITS_PER_PASS]:
                 search.replace_memberships(vertex, random)
+                progress(f"pass {number} of {passes}, {next(done):,} of {len(vertices):,} vertices")
             search.split_partitions()
     # Splitting a partition can cost a literal that no later move wins back.
     return min(search.multicliques(), multicliques, key=lambda each: sum(map(literals, each)))
 
 
-def trim(adjacency: Bits, multicliques: list[Multiclique], spare: int) -> list[Multiclique]:
+def trim(
+    adjacency: Bits, multicliques: list[Multiclique], spare: int, progress: Callable[[str], None]
+) -> list[Multiclique]:
     """Give up as many as `spare` edges, those first that take the most literals."""
     search = _Search(adjacency, multicliques)
     edges_per_literal = 0.5
     while spare and edges_per_literal < min(spare, len(adjacency)):
         for vertex in range(len(adjacency)):
             spare -= search.drop_memberships(vertex, edges_per_literal, spare)
+            progress(f"{spare:,} edges to give up")
         edges_per_literal *= 1.5
     return search.multicliques()
 

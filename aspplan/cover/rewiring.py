@@ -1,6 +1,6 @@
 """Local search on a nested cover: each vertex and group in turn picks its cheapest links."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import reduce
 from operator import and_, or_
 from random import Random
@@ -11,13 +11,16 @@ from aspplan.cover.memberships import SetCover, critical_vertices
 from aspplan.cover.network import Network
 
 
-def rewire(adjacency: Bits, network: Network, random: Random) -> None:
+def rewire(
+    adjacency: Bits, network: Network, random: Random, progress: Callable[[str], None]
+) -> None:
     """One pass over the nodes."""
     search = _Search(adjacency, network)
     nodes = [node for node, links in enumerate(network.above) if links]
     random.shuffle(nodes)
-    for node in nodes:
+    for done, node in enumerate(nodes, 1):
         search.replace_links(node, random)
+        progress(f"{done:,} of {len(nodes):,} nodes")
     network.tidy()
 
 

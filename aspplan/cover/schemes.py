@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 from random import Random
 
@@ -32,9 +33,6 @@ _REWIRING_PASSES = 6
 # Local search stops early once it has visited about this many literals.
 _SEARCH_EFFORT = 350_000
 
-# Told the edges covered so far and the edges in all.
-Progress = Callable[[int, int], None]
-
 
 def build_cover(
     graph: Graph,
@@ -43,7 +41,7 @@ def build_cover(
     *,
     local_search: bool = True,
     most_rounds: int | None = None,
-    progress: Progress = lambda covered, edges: None,
+    progress: Callable[[str], None] = lambda text: None,
 ) -> Cover:
     """The cover of a graph under a scheme. `lazy` and `none` ground nothing, so theirs is empty."""
     edges = graph.edge_count
@@ -58,24 +56,34 @@ def build_cover(
     multicliques: list[Multiclique] = []
     for found in islice(cover_greedily(uncovered, _GROW[scheme], leave), most_rounds):
         multicliques += found
-        progress(edges - uncovered.count, edges)
+        progress(f"{edges - uncovered.count:,} of {edges:,} edges")
     passes = math.ceil(_SEARCH_EFFORT / max(1, sum(map(literals, multicliques)))) * searches
     if searches:
         # Local search sees only the covered edges, so that their count stays exact.
-        multicliques = refine(uncovered.covered(), multicliques, min(passes, _REFINING_PASSES))
+        rounds = min(passes, _REFINING_PASSES)
+        multicliques = refine(uncovered.covered(), multicliques, rounds, progress)
         if spare := edges - wanted - uncovered.count:
-            multicliques = trim(uncovered.covered(), multicliques, spare)
+            multicliques = trim(uncovered.covered(), multicliques, spare, progress)
             uncovered = Uncovered(graph.adjacency)
             for multiclique in multicliques:
                 uncovered.remove(*uncovered.across(multiclique))
     network = Network(len(graph.vertices), multicliques)
     if scheme == "nested":
-        factor(network)
-        random = Random(0)
-        for _ in range(min(2 * passes, _REWIRING_PASSES)):
-            rewire(uncovered.covered(), network, random)
-            factor(network)
+        _nest(uncovered.covered(), network, min(2 * passes, _REWIRING_PASSES), progress)
     return Cover(scheme, graph.vertices, edges, edges - uncovered.count, *network.tables())
+
+
+def _nest(adjacency: Bits, network: Network, passes: int, progress: Callable[[str], None]) -> None:
+    """Alternate between grouping shared links and letting each node re-pick its own."""
+    factor(network, progress)
+    random = Random(0)
+
+    def within(number: int, text: str) -> None:
+        progress(f"nesting pass {number} of {passes}, {text}")
+
+    for number in range(1, passes + 1):
+        rewire(adjacency, network, random, partial(within, number))
+        factor(network, partial(within, number))
 
 
 def _pairs(adjacency: Bits, most: int) -> Rows:

@@ -2,13 +2,17 @@
 
 import codecs
 import os
+import re
+import sys
 import unicodedata
 from dataclasses import dataclass
+from functools import cache
 from typing import Self
 
 from aspplan.errors import Error, InputError, UsageError
 
 MAX_FILE_BYTES = 64 * 2**20
+STANDARD_INPUT = "<stdin>"
 
 PathLike = str | os.PathLike[str]
 
@@ -19,8 +23,11 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Stray byte-order marks, zero-width spaces and the end-of-file mark of DOS.
+# Stray byte-order marks, zero-width spaces and the end-of-file mark of DOS count as spaces. Within
+# a word they stay, for the reader to refuse: nobody can see whether they split it.
 _INVISIBLE = "\ufeff\u200b\x1a"
+_IN_WORD = rf"[^\s(),;{_INVISIBLE}]"
+_INVISIBLE_RUN = re.compile(rf"({_IN_WORD}[{_INVISIBLE}]+(?={_IN_WORD}))|[{_INVISIBLE}]")
 _RARE_LINE_ENDS = "\x85\u2028\u2029"
 
 
@@ -34,9 +41,12 @@ class Source:
 
     @classmethod
     def read(cls, path: PathLike) -> Self:
+        """The text of a file, or of standard input for `-`."""
         if not isinstance(path, str | os.PathLike):
             raise UsageError(f"expected a file name, not {type(path).__name__}")
         name = os.fspath(path)
+        if is_standard_stream(path):
+            return cls.from_text(STANDARD_INPUT, _standard_input())
         if name.lstrip().startswith(("(", ";")) and not os.path.exists(name):
             raise InputError("expected a file name, but got text; see Planner.from_text")
         try:
@@ -58,8 +68,8 @@ class Source:
             for char in _RARE_LINE_ENDS:
                 text = text.replace(char, "\n")
         text = text.removeprefix("\ufeff").rstrip("\0")
-        for char in _INVISIBLE:
-            text = text.replace(char, " ")
+        if any(char in text for char in _INVISIBLE):
+            text = _INVISIBLE_RUN.sub(lambda match: match[1] or " ", text)
         source = cls(name, unicodedata.normalize("NFC", text), guessed)
         if "\0" in source.text:
             raise source.error("this is not a text file", source.text.index("\0"))
@@ -75,6 +85,20 @@ class Source:
 
     def warning(self, cause: str, offset: int) -> str:
         return str(self.error(cause, offset)).partition("\n")[0]
+
+
+def is_standard_stream(path: object) -> bool:
+    """Whether a path is `-`. A `Path` never is, as it cannot tell that from `./-`."""
+    return path == "-"
+
+
+@cache
+def _standard_input() -> bytes:
+    """All of it. It can be read only once, but a batch asks for each file twice."""
+    try:
+        return sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+    except (OSError, AttributeError, ValueError) as error:
+        raise InputError(f"cannot read the file: {error}", STANDARD_INPUT) from None
 
 
 def _decode(name: str, data: bytes) -> tuple[str, bool]:

@@ -8,6 +8,8 @@ from operator import itemgetter
 import numpy as np
 
 from aspplan.arrays.rows import Rows, flags, ints
+from aspplan.errors import UnsupportedError
+from aspplan.pddl.estimates import largest_rule
 from aspplan.pddl.formulas import (
     Binding,
     Literal,
@@ -19,24 +21,47 @@ from aspplan.pddl.formulas import (
 from aspplan.pddl.ground_conditions import GroundConditions
 from aspplan.pddl.lifted import DerivedRule, LiftedTask, Schema
 from aspplan.pddl.reachability import Arguments, find_reachable
+from aspplan.pddl.relaxation import relax
 from aspplan.pddl.syntax import room_for_nesting, unsupported
 from aspplan.task import AXIOM, Task
+
+_MANY_INSTANCES = 100_000  # seconds of grounding
 
 # Preconditions, added fluents and deleted fluents.
 _Operator = tuple[list[int], list[int], list[int]]
 
 
 @room_for_nesting()
-def ground(task: LiftedTask) -> Task:
-    """The ground task with all actions that are reachable if deletes are ignored."""
-    reachable = find_reachable(task)
+def ground(
+    task: LiftedTask, progress: Callable[[str, float], None] = lambda doing, instances: None
+) -> Task:
+    """The ground task with all actions that are reachable if deletes are ignored.
+
+    `progress` is told of each large part before it is grounded, with the size to expect.
+    """
+    rules = relax(task)
+    if largest := largest_rule(task, rules, _MANY_INSTANCES):
+        progress(f"{largest[0]} may have {largest[1]:.0e} instances", largest[1])
+    reachable = find_reachable(task, rules)
     grounder = _Grounder(task, GroundConditions(task, reachable.atoms))
     for origin, bindings in reachable.bindings:
+        if (size := len(bindings) * _most_cases(task, origin)) >= _MANY_INSTANCES:
+            progress(f"{origin.title} has {len(bindings):,} instances", size)
         if isinstance(origin, DerivedRule):
             grounder.add_axioms(origin, bindings)
         elif bindings:
             grounder.add_actions(origin, bindings)
+    progress("", 0)
     return grounder.task()
+
+
+def _most_cases(task: LiftedTask, origin: Schema | DerivedRule) -> float:
+    """The most bindings that one `forall` effect of one instance can have."""
+    effects = origin.effects if isinstance(origin, Schema) else []
+    sizes = (
+        [float(len(task.objects.of(types))) for _, types in each.variables] for each in effects
+    )
+    return max(map(math.prod, sizes), default=1)
 
 
 class _Grounder:
@@ -103,7 +128,10 @@ class _Grounder:
             self._without_cost.append(name)
             return
         if cost.numerator < 0 and self._lifted.has_metric:
-            raise unsupported(schema.form, f"negative costs, as of {name},")
+            feature = f"negative costs, as of {name},"
+            if schema.form is None:
+                raise UnsupportedError(f"{feature} are not supported")
+            raise unsupported(schema.form, feature)
         conditions = self._conditions
         by_condition: dict[tuple[int, ...], _Operator] = {(): action}
         for effect in schema.effects:

@@ -17,7 +17,7 @@ from tarski.syntax import Tautology
 from aspplan.errors import InternalError
 from aspplan.pddl.formulas import EQUALITY, Literal, atom_text
 from aspplan.pddl.lifted import Atom, DerivedRule, LiftedTask, Schema
-from aspplan.pddl.relaxation import Rule, is_auxiliary, relax
+from aspplan.pddl.relaxation import Rule, is_auxiliary
 
 Arguments = tuple[str, ...]
 
@@ -42,9 +42,8 @@ class _Shape(NamedTuple):
     heads: tuple[tuple[str, tuple[int, ...], bool], ...]
 
 
-def find_reachable(task: LiftedTask) -> Reachable:
-    """Relax the task, ground its reachability program, and read the model back."""
-    rules = relax(task)
+def find_reachable(task: LiftedTask, rules: list[Rule]) -> Reachable:
+    """Ground the reachability program of the relaxed rules, and read its model back."""
     canonical = _Canonical(task, rules)
     control = _ground(canonical.domain, canonical.facts())
 

@@ -2,25 +2,83 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from aspplan.files.source import Source
 from aspplan.options import Options
 
+if TYPE_CHECKING:
+    from aspplan.pddl.lifted import LiftedTask
+
 OUT_OF_MEMORY_EXIT = 22
+
+# A task as PDDL text, or as another library's problem has been translated.
+Definition: TypeAlias = "list[Source] | LiftedTask"
 
 
 @dataclass(frozen=True)
 class Request:
     """One task to solve."""
 
-    sources: list[Source]
+    definition: Definition
     options: Options = field(default_factory=Options)
     computed: dict[Hashable, Any] | None = None  # stages to reuse; new ones are then sent back
+
+
+@dataclass(frozen=True)
+class ExportRequest:
+    """One task to write as a logic program. The product is its text."""
+
+    sources: list[Source]
+    options: Options
+    horizon: int | None  # None to find the fewest steps first
+
+
+@dataclass(frozen=True)
+class MutexGraph:
+    """The mutex graph of a task, as the thing to cover."""
+
+    sources: list[Source]
+    keep_irrelevant: bool
+
+
+@dataclass(frozen=True)
+class GraphFile:
+    """The graph in a file, as the thing to cover."""
+
+    source: Source
+    has_header: bool | None  # None to tell from the file
+
+
+@dataclass(frozen=True)
+class CoverRequest:
+    """One graph to cover. The product is the cover's sizes, and the content of each format."""
+
+    graph: MutexGraph | GraphFile
+    scheme: str
+    coverage: float
+    formats: tuple[str, ...]  # file endings, without the dot
+
+
+@dataclass(frozen=True)
+class ValidationRequest:
+    """One plan file to judge. The product is its plans, each with our own verdict."""
+
+    sources: list[Source]
+    plan: Source
+
+
+AnyRequest = Request | ExportRequest | CoverRequest | ValidationRequest
 
 
 class Computed(NamedTuple):
     """A finished stage, for the caller to keep."""
 
     key: Hashable
+    value: Any
+
+
+class Product(NamedTuple):
+    """What a request other than a solve has asked for. It comes just before the result."""
+
     value: Any

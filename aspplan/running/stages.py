@@ -15,12 +15,12 @@ from aspplan.analysis.simplify import restrict, simplify
 from aspplan.cover.model import Cover
 from aspplan.cover.schemes import build_cover
 from aspplan.errors import UnsupportedError
-from aspplan.files.source import Source
 from aspplan.graph import MAX_VERTICES, Graph
 from aspplan.options import Options
 from aspplan.pddl.grounding import ground
 from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
+from aspplan.running.messages import Definition
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, check_goal_mutexes, check_goal_reachable
 from aspplan.task import Task
@@ -33,12 +33,14 @@ _MUTEX_OPERATIONS = 3 * 10**9
 _COVER_ROUNDS = 3_000
 _COVER_VISITS = 10**7  # rounds times vertices
 
+_HOPELESS_INSTANCES = 10**9  # of one action; no higher limit would ground them
+
 
 class Stages:
     """The stages of one task. `computed` holds the finished ones, and can be pickled."""
 
-    def __init__(self, sources: list[Source], monitor: Monitor | None = None) -> None:
-        self.sources = sources
+    def __init__(self, definition: Definition, monitor: Monitor | None = None) -> None:
+        self.definition = definition
         self.monitor = monitor or Monitor()
         self.computed: dict[Hashable, Any] = {}
 
@@ -53,17 +55,23 @@ class Stages:
     @cached_property
     def lifted(self) -> LiftedTask:
         self.monitor.begin("reading")
-        lifted = read_task(self.sources)
+        definition = self.definition
+        lifted = read_task(definition) if isinstance(definition, list) else definition
         self.monitor.warn(*lifted.warnings)
         return lifted
 
     def task(self, keep_irrelevant: bool = True) -> Task:
         lifted = self.lifted
-        task = self._once("task", "grounding", lambda: simplify(ground(lifted)))
+        task = self._once("task", "grounding", lambda: simplify(ground(lifted, self._grounding)))
         self.monitor.warn(*task.warnings)
         if keep_irrelevant:
             return task
         return self._once("relevant task", "pruning", lambda: restrict(task, *relevant_parts(task)))
+
+    def _grounding(self, doing: str, instances: float) -> None:
+        """Name the part of the task that is large, in case a limit ends the run there."""
+        advice = "split it, or narrow its variables with types and static preconditions"
+        self.monitor.begin("grounding", doing, advice if instances > _HOPELESS_INSTANCES else "")
 
     def _mutexes(self, keep_irrelevant: bool, most_operations: float = math.inf) -> Mutexes | None:
         task = self.task(keep_irrelevant)
@@ -72,8 +80,13 @@ class Stages:
             self.computed.get(key) is None and most_operations == math.inf
         ):  # given up under a budget
             self.computed.pop(key, None)
-        mutexes = self._once(key, "mutexes", lambda: _mutexes_within(task, most_operations))
+        mutexes = self._once(key, "mutexes", lambda: self._mutexes_within(task, most_operations))
         return mutexes if mutexes and mutexes.operations <= most_operations else None
+
+    def _mutexes_within(self, task: Task, most_operations: float) -> Mutexes | None:
+        if len(task.fluents) > MAX_VERTICES:
+            return None
+        return find_mutexes(task, most_operations, self.monitor.show)
 
     def mutex_graph(self, keep_irrelevant: bool) -> Graph:
         """The mutex graph on the reachable basic fluents, found with no budget."""
@@ -93,7 +106,7 @@ class Stages:
         return self._once(
             ("cover", scheme, coverage, keep_irrelevant),
             "cover",
-            lambda: build_cover(graph, scheme, coverage, progress=self.monitor.covering),
+            lambda: build_cover(graph, scheme, coverage, progress=self.monitor.show),
         )
 
     def problem(self, options: Options) -> Problem:
@@ -112,7 +125,7 @@ class Stages:
             rules = read_rules(options.constraints, self.lifted)
             task = without_banned(self.task(), rules)
             self.monitor.begin("mutexes")
-            mutexes = partial(_mutexes_within, task, _MUTEX_OPERATIONS)
+            mutexes = partial(self._mutexes_within, task, _MUTEX_OPERATIONS)
             problem = self._analysed(task, mutexes, options)
             problem = replace(problem, user_program=user_program(self.task(), self.lifted, rules))
         self.monitor.record(task=problem.task.sizes())
@@ -146,13 +159,9 @@ class Stages:
             options.coverage,
             local_search=False,
             most_rounds=min(_COVER_ROUNDS, _COVER_VISITS // max(1, len(graph.vertices))),
-            progress=self.monitor.covering,
+            progress=self.monitor.show,
         )
         return Problem(task, layers, graph, cover)
-
-
-def _mutexes_within(task: Task, most_operations: float) -> Mutexes | None:
-    return find_mutexes(task, most_operations) if len(task.fluents) <= MAX_VERTICES else None
 
 
 def _pruned(task: Task, mutexes: Mutexes, keep_irrelevant: bool) -> tuple[Task, Graph]:

@@ -10,15 +10,17 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
 from aspplan.errors import Error, InternalError
 from aspplan.options import Limits
 from aspplan.plan import Plan
 from aspplan.result import Result
-from aspplan.running.messages import OUT_OF_MEMORY_EXIT, Computed, Request
+from aspplan.running.cut_short import explain
+from aspplan.running.machine import default_megabytes
+from aspplan.running.messages import OUT_OF_MEMORY_EXIT, AnyRequest, Computed, Product, Request
 from aspplan.solving.monitor import Progress
 
 _POLL_SECONDS = 0.02
@@ -38,7 +40,10 @@ _STATUS_BY_EXIT = {
     -signal.SIGXCPU: "timeout",
     -signal.SIGINT: "interrupted",
 }
-_CAUSES = {"timeout": "time ran out", "memout": "memory ran out", "interrupted": "interrupted"}
+
+
+class Killed(InternalError):
+    """A signal that stands for no limit has ended the worker."""
 
 
 class Run:
@@ -47,10 +52,19 @@ class Run:
     It is a context manager. Limits are enforced by a thread, so they hold while the caller is busy.
     """
 
-    def __init__(self, request: Request, limits: Limits, started_at: float | None = None) -> None:
+    def __init__(
+        self,
+        request: AnyRequest,
+        limits: Limits,
+        started_at: float | None = None,
+        is_cancelled: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self.product: Any = None  # of a request that is no solve, once it has succeeded
         self._request = request
         self._limits = limits
+        self._megabytes = limits.megabytes or default_megabytes() / limits.sharers
         self._started_at = time.monotonic() if started_at is None else started_at
+        self._is_cancelled = is_cancelled
         self._events: queue.SimpleQueue[Progress | None] = queue.SimpleQueue()
         self._progress, self._progress_at = Progress(), self._started_at
         self._outcome: Result | Error | None = None
@@ -93,10 +107,13 @@ class Run:
                     return
                 yield progress
 
-    def improvements(self) -> Iterator[Result]:
-        """The result so far, each time that its plans change."""
+    def improvements(
+        self, follow: Callable[[Progress], None] = lambda progress: None
+    ) -> Iterator[Result]:
+        """The result so far, each time that its plans change. `follow` sees all progress first."""
         plans: tuple[Plan, ...] = ()
         for progress in self:
+            follow(progress)
             if progress.result.plans != plans:
                 plans = progress.result.plans
                 yield progress.result
@@ -112,22 +129,26 @@ class Run:
         assert requests and events
         try:
             with contextlib.suppress(OSError), requests:
-                # A copy, as another thread's run may add to the stages meanwhile.
-                known = self._request.computed
-                pickle.dump(replace(self._request, computed=known and dict(known)), requests)
+                request = self._request
+                if isinstance(request, Request) and request.computed:
+                    # A copy, as another thread's run may add to the stages meanwhile.
+                    request = replace(request, computed=dict(request.computed))
+                pickle.dump(request, requests)
             with contextlib.suppress(EOFError, pickle.UnpicklingError), events:
                 while self._outcome is None:
                     self._receive(pickle.load(events))
         finally:
             self._events.put(None)
 
-    def _receive(self, event: Progress | Computed | Result | Error) -> None:
+    def _receive(self, event: Progress | Computed | Product | Result | Error) -> None:
         if isinstance(event, Progress):
             self._progress, self._progress_at = event, time.monotonic()
             self._events.put(event)
         elif isinstance(event, Computed):
-            assert self._request.computed is not None
+            assert isinstance(self._request, Request) and self._request.computed is not None
             self._request.computed.setdefault(event.key, event.value)
+        elif isinstance(event, Product):
+            self.product = event.value
         else:
             self._outcome = event
 
@@ -135,13 +156,14 @@ class Run:
         """Sample the worker's memory and the clock, and stop it at a limit."""
         import psutil  # slow to import, so only once the worker is under way
 
-        seconds, megabytes = self._limits.seconds, self._limits.megabytes
-        process = None
+        seconds, process = self._limits.seconds, None
         while self._process.returncode is None and self._outcome is None:
             with contextlib.suppress(psutil.Error):
                 process = process or psutil.Process(self._process.pid)
                 self._peak_bytes = max(self._peak_bytes, process.memory_info().rss)
-            if megabytes and self._peak_bytes > megabytes * 2**20:
+            if self._is_cancelled():
+                return self.stop("interrupted")
+            if self._peak_bytes > self._megabytes * 2**20:
                 return self.stop("memout")
             if seconds and time.monotonic() - self._started_at >= seconds:
                 return self.stop("timeout")
@@ -161,20 +183,20 @@ class Run:
 
     def _cut_short(self) -> Result:
         """The result of a worker that gave none, from its last progress."""
-        phase, detail, result = self._progress.phase, self._progress.detail, self._progress.result
+        phase, result = self._progress.phase, self._progress.result
         status = self._stopped_as or self._status_of_exit()
         seconds = dict(result.stats.get("seconds", {}))
         spent = (self._stopped_at or time.monotonic()) - self._progress_at
         seconds[phase] = round(seconds.get(phase, 0) + max(0, spent), 3)
-        message = f"{_CAUSES[status]} during {phase}" + (f" ({detail})" if detail else "")
-        if result.plan:
-            status, message = "solved", f"{message}; this is the best found until then"
-        elif status != "interrupted":
-            message += f"; raise the {'time' if status == 'timeout' else 'memory'} limit"
-            if self._request.options.mode == "steps":
-                message += ", or try --mode fast, which drops the proof of fewest steps"
         stats = result.stats | {"seconds": seconds}
-        return replace(result, status=status, message=message, stats=stats)
+        if not self._stopped_as and self._process.returncode < 0:
+            stats["signal"] = -self._process.returncode
+        at_default = self._stopped_as == "memout" and self._limits.megabytes is None
+        message = explain(status, self._progress, self._request, self._megabytes * at_default)
+        has_plan = result.plan and isinstance(self._request, Request)
+        return replace(
+            result, status="solved" if has_plan else status, message=message, stats=stats
+        )
 
     def _status_of_exit(self) -> str:
         """The status of a worker that something else has ended."""
@@ -187,5 +209,6 @@ class Run:
             return "interrupted"
         if code not in _STATUS_BY_EXIT:
             last_line = complaint.rpartition("\n")[2]
-            raise InternalError(f"the solver process ended with code {code}: {last_line}")
+            kind = Killed if code < 0 else InternalError
+            raise kind(f"the solver process ended with code {code}: {last_line}")
         return _STATUS_BY_EXIT[code]

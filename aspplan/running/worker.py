@@ -1,6 +1,6 @@
 """The process that does the work. Grounding cannot be cancelled, but a process can be killed.
 
-It reads one pickled `Request` from standard input, and writes pickled events to standard output.
+It reads one pickled request from standard input, and writes pickled events to standard output.
 """
 
 import os
@@ -9,10 +9,20 @@ import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable
+from dataclasses import replace
 
 from aspplan.errors import Error, InternalError
-from aspplan.running.answer import answer
-from aspplan.running.messages import OUT_OF_MEMORY_EXIT, Computed, Request
+from aspplan.result import Result
+from aspplan.running.messages import (
+    OUT_OF_MEMORY_EXIT,
+    AnyRequest,
+    Computed,
+    CoverRequest,
+    Product,
+    Request,
+    ValidationRequest,
+)
 from aspplan.solving.monitor import Monitor
 
 
@@ -27,11 +37,7 @@ def main(parent: int) -> None:
         channel.flush()
 
     try:
-        request: Request = pickle.load(sys.stdin.buffer)
-        monitor = Monitor(send)
-        if request.computed is not None:
-            monitor.computed = lambda key, value: send(Computed(key, value))
-        send(answer(request, monitor))
+        send(_handle(pickle.load(sys.stdin.buffer), send))
     except MemoryError:
         os._exit(OUT_OF_MEMORY_EXIT)
     except Error as error:
@@ -41,6 +47,31 @@ def main(parent: int) -> None:
         where = f"{os.path.basename(place.filename)}:{place.lineno}"
         send(InternalError(f"internal error, please report it: {error!r} at {where}"))
     os._exit(0)  # freeing a large program takes seconds
+
+
+def _handle(request: AnyRequest, send: Callable[[object], None]) -> Result:
+    """Answer a request of any kind. Each loads only the libraries that it needs."""
+    monitor = Monitor(send)
+    if isinstance(request, Request):
+        from aspplan.running.answer import answer
+
+        if request.computed is not None:
+            monitor.computed = lambda key, value: send(Computed(key, value))
+        return answer(request, monitor)
+    if isinstance(request, ValidationRequest):
+        from aspplan.validation.judging import simulate_file
+
+        monitor.begin("checking")
+        send(Product(simulate_file(request.sources, request.plan)))
+        return replace(monitor.result, status="solved")
+    from aspplan.running.products import covered, exported
+
+    if isinstance(request, CoverRequest):
+        send(Product(covered(request, monitor)))
+        return replace(monitor.result, status="solved")
+    program, result = exported(request, monitor)
+    send(Product(program))
+    return result
 
 
 def _die_with(parent: int) -> None:

@@ -17,6 +17,7 @@ class Progress:
     phase: str = "starting"
     detail: str = ""
     result: Result = field(default_factory=lambda: Result("running"))
+    advice: str = ""  # for a run that ends here, where a higher limit would not help
 
 
 class Monitor:
@@ -49,15 +50,17 @@ class Monitor:
         self._told_at = time.monotonic()
         self._on_progress(replace(self._progress, result=self.result))
 
-    def begin(self, phase: str, detail: str = "") -> None:
+    def begin(self, phase: str, detail: str = "", advice: str = "") -> None:
         if (phase, detail) != (self._progress.phase, self._progress.detail):
             self._add_time()
-            self._progress = replace(self._progress, phase=phase, detail=detail)
+            self._progress = replace(self._progress, phase=phase, detail=detail, advice=advice)
             self._tell()
 
-    def covering(self, covered: int, edges: int) -> None:
-        if covered == edges or time.monotonic() - self._told_at > _SECONDS_BETWEEN_DETAILS:
-            self.begin("cover", f"{covered:,} of {edges:,} edges")
+    def show(self, detail: str) -> None:
+        """Say how far the phase has come. It may be called often: most calls are passed over."""
+        is_due = time.monotonic() - self._told_at > _SECONDS_BETWEEN_DETAILS
+        if is_due or not self._progress.detail:
+            self.begin(self._progress.phase, detail)
 
     def record(self, **stats: Any) -> None:
         self._stats |= stats

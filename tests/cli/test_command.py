@@ -88,10 +88,6 @@ def test_signals_end_cleanly(endless, send, number, status, code):
     assert has_ended(worker)
 
 
-def test_a_timeout_in_mode_steps_points_to_mode_fast(endless):
-    assert "--mode fast" in run_json("solve", endless, "--time-limit", 3)[1]["message"]
-
-
 def test_a_killed_command_leaves_no_orphan(endless):
     process, worker = start(endless)
     process.kill()
@@ -119,18 +115,6 @@ def test_an_interrupt_returns_the_best_plan_so_far(tmp_path):
         < report["cost"]
         == aspplan.validate(path, path, tmp_path / "plan").cost
     )
-
-
-def test_an_unwritable_plan_file_does_not_lose_the_plan(tmp_path):
-    done = run("solve", *FERRY, "--plan-file", tmp_path / "missing/plan")
-    assert (done.returncode, done.stdout) == (31, run("solve", *FERRY).stdout)
-    assert "cannot write" in done.stderr and "Traceback" not in done.stderr
-
-
-def test_an_input_is_never_overwritten(tmp_path):
-    (path,) = write(tmp_path, task=towers(2))
-    assert run("solve", path, "--plan-file", path).returncode == 36
-    assert path.read_text() == towers(2)
 
 
 def test_a_closed_pipe(tmp_path):

@@ -114,7 +114,7 @@ def test_a_vertex_never_joins_two_sides_of_a_constraint():
     stars = [[[position[12]], [position[vertex]]] for vertex in range(12)]
     for seed in range(20):
         network = Network(13, [multiclique, *stars])
-        rewire(graph.adjacency, network, Random(seed))
+        rewire(graph.adjacency, network, Random(seed), lambda text: None)
         cover = aspplan.Cover("nested", graph.vertices, 48, 48, *network.tables())
         assert edges_of(cover) == set(graph.edges())
 

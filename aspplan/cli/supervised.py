@@ -1,0 +1,67 @@
+"""Run a request as every command does: under limits, with progress, and open to signals."""
+
+import argparse
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from aspplan.cli.output import EXIT_CODES, complain, print_json, show_warnings
+from aspplan.cli.progress import describe, status_line
+from aspplan.options import Limits
+from aspplan.result import Result
+from aspplan.running.messages import AnyRequest
+from aspplan.running.supervisor import Run
+from aspplan.solving.monitor import Progress
+
+_STATUS_BY_SIGNAL: dict[int, str] = {
+    signal.SIGINT: "interrupted",
+    signal.SIGTERM: "timeout",
+    signal.SIGXCPU: "timeout",
+}
+
+
+@contextmanager
+def supervised(
+    arguments: argparse.Namespace,
+    request: AnyRequest,
+    limits: Limits,
+    follow: Callable[[Progress], None] = lambda progress: None,
+) -> Iterator[Run]:
+    """A context with the finished run. Until it ends, a signal only stops the run as a limit does.
+
+    So a plan in hand is still printed.
+    """
+    with Run(request, limits, arguments.started_at) as run:
+        before = {
+            number: signal.signal(number, lambda received, _: run.stop(_STATUS_BY_SIGNAL[received]))
+            for number in _STATUS_BY_SIGNAL
+        }
+        try:
+            with status_line(arguments) as show:
+                for progress in run:
+                    show(describe(progress))
+                    follow(progress)
+            yield run
+        finally:
+            for number, handler in before.items():
+                signal.signal(number, handler)
+
+
+def produce(
+    arguments: argparse.Namespace, request: AnyRequest, limits: Limits
+) -> tuple[Any, Result]:
+    """The product of a request, or None, and the result that says why."""
+    with supervised(arguments, request, limits) as run:
+        result = run.result()
+    return run.product if result.status == "solved" else None, result
+
+
+def report_failure(arguments: argparse.Namespace, result: Result) -> int:
+    """Say why there is no plan or product, and give the exit code."""
+    show_warnings(arguments, result.warnings, always=not arguments.json)  # one may be the reason
+    if arguments.json:
+        print_json(result.as_dict())
+    else:
+        complain(f"{result.status.replace('_', ' ')}: {result.message}")
+    return EXIT_CODES[result.status]

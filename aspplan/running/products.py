@@ -1,0 +1,66 @@
+"""Answer the requests that ask for something other than a plan."""
+
+from dataclasses import replace
+from typing import Any
+
+from aspplan.asp.export import export_program
+from aspplan.cover import writers
+from aspplan.cover.graph_files import read_graph
+from aspplan.cover.model import Cover
+from aspplan.cover.schemes import build_cover
+from aspplan.graph import Graph
+from aspplan.result import Result
+from aspplan.running.answer import answer, unsolvable
+from aspplan.running.messages import CoverRequest, ExportRequest, GraphFile, Request
+from aspplan.running.stages import Stages
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Unsolvable
+
+_WRITERS = {"json": writers.as_json, "lp": writers.as_program, "cnf": writers.as_cnf}
+
+
+def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Result]:
+    """The program, unless the task proves unsolvable."""
+    stages, horizon = Stages(request.sources, monitor), request.horizon
+    if horizon is None:
+        result = answer(Request(request.sources, request.options, stages.computed), monitor)
+        if result.plan is None:
+            return None, result
+        horizon = result.plan.makespan
+        monitor.update(plans=(), optimal=False)  # a limit must not report a plan as the product
+    try:
+        problem = stages.problem(request.options)
+        monitor.begin("writing")
+        program = export_program(problem, request.options.encoding, horizon)
+    except Unsolvable as proof:
+        return None, unsolvable(proof, request.options, monitor)
+    return program, replace(monitor.result, status="solved")
+
+
+def covered(request: CoverRequest, monitor: Monitor) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """The sizes of the cover, and its content in each format."""
+    if isinstance(request.graph, GraphFile):
+        monitor.begin("reading")
+        source, has_header = request.graph.source, request.graph.has_header
+        graph, doubts = read_graph(source, has_header, monitor.show)
+        monitor.warn(*doubts)
+    else:
+        graph = Stages(request.graph.sources, monitor).mutex_graph(request.graph.keep_irrelevant)
+    monitor.begin("cover")
+    cover = build_cover(graph, request.scheme, request.coverage, progress=monitor.show)
+    contents = {}
+    for file_format in request.formats:
+        monitor.begin("writing", f".{file_format}")
+        contents[file_format] = _content(graph, cover, file_format)
+    sizes = {"scheme": cover.scheme, **cover.sizes(), "naive_literals": 2 * cover.covered_edges}
+    return sizes, contents
+
+
+def _content(graph: Graph, cover: Cover, file_format: str) -> bytes:
+    if file_format in _WRITERS:
+        return _WRITERS[file_format](cover).encode()
+    if file_format == "col":
+        return writers.as_dimacs(graph).encode()
+    from aspplan.plots.cover_views import CoverData, both_views
+
+    return both_views(CoverData.of(cover)).as_bytes(file_format)
