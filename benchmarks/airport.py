@@ -1,5 +1,6 @@
 """The paper's Airport table beside each of our schemes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from aspplan.batch.jobs import Job, Record
@@ -25,7 +26,7 @@ class CoverJob(Job):
     def settings(self) -> Record:
         return {"covers": _COVERS}
 
-    def solve(self, sources: list[Source]) -> Result:
+    def solve(self, sources: list[Source], is_cancelled: Callable[[], bool]) -> Result:
         stages = Stages(sources)
         edges = stages.mutex_graph(keep_irrelevant=True).edge_count
         covers = [stages.cover(*each, keep_irrelevant=True).literals for each in _COVERS]

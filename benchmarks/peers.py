@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -18,9 +19,9 @@ from aspplan.files.source import Source
 from aspplan.pddl.reader import read_task
 from aspplan.plan import Plan
 from aspplan.result import Result
-from aspplan.validation.plan_reader import read_plan
+from aspplan.validation.judging import final_verdict
+from aspplan.validation.plan_reader import read_plans
 from aspplan.validation.simulator import simulate
-from aspplan.validation.val import with_val
 
 # Commands name their files like this.
 DOMAIN, PROBLEM, PLAN = "domain.pddl", "problem.pddl", "plan.txt"
@@ -50,7 +51,7 @@ class PeerJob(Job):
     def settings(self) -> Record:
         return super().settings() | {"command": list(self.command)}
 
-    def solve(self, sources: list[Source]) -> Result:
+    def solve(self, sources: list[Source], is_cancelled: Callable[[], bool]) -> Result:
         with tempfile.TemporaryDirectory() as folder:
             for name, source in zip((DOMAIN, PROBLEM), sources, strict=True):
                 Path(folder, name).write_text(source.text)
@@ -59,9 +60,9 @@ class PeerJob(Job):
             stats = {"seconds": {"total": time.monotonic() - started_at}}
             if not (in_time and Path(folder, PLAN).exists()):
                 return Result("gave_up" if in_time else "timeout", stats=stats)
-            actions = read_plan(Source.read(Path(folder, PLAN)))
+            actions = read_plans(Source.read(Path(folder, PLAN)))[0]
         task = read_task(sources)
-        verdict = with_val(simulate(task, actions), sources, actions)
+        verdict = final_verdict(sources, [(actions, simulate(task, actions))])
         plan = Plan([[action] for action in actions], Fraction(verdict.cost or 0), task.has_metric)
         return Result("solved", (plan,), self.proves_optimality, stats=stats, verdict=verdict)
 

@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 from typing import Any, Self
 
 from aspplan.batch.discovery import TaskFiles
@@ -13,11 +15,13 @@ from aspplan.pddl.definitions import read_sources
 from aspplan.result import Result
 from aspplan.running.confirmation import confirmed_by_val
 from aspplan.running.messages import Request
-from aspplan.running.supervisor import Run
+from aspplan.running.supervisor import Killed, Run
 
 FORMAT_VERSION = 1
 # Any other option is stored only where it is not at its default, so that old records still match.
 _ALWAYS_STORED = ("mode", "encoding", "mutex", "coverage", "max_steps", "threads", "seed", "plans")
+CLUSTER_FAILED = "the cluster failed to run the task"
+_LOST = "lost"
 
 Record = dict[str, Any]
 
@@ -58,7 +62,7 @@ class Job:
     def identity(self) -> Record:
         """The fields that tell one loaded job from another."""
         texts = [] if isinstance(self.sources, Error) else [source.text for source in self.sources]
-        problem = self.files.problem.resolve()
+        problem = Path(self.files.problem).resolve()
         return {
             "format": FORMAT_VERSION,
             "problem": str(problem),
@@ -67,8 +71,8 @@ class Job:
             "settings": self.settings(),
         }
 
-    def solve(self, sources: list[Source]) -> Result:
-        with Run(Request(sources, self.options), self.limits) as run:
+    def solve(self, sources: list[Source], is_cancelled: Callable[[], bool]) -> Result:
+        with Run(Request(sources, self.options), self.limits, is_cancelled=is_cancelled) as run:
             for _ in run:
                 pass
             result = run.result()
@@ -79,12 +83,31 @@ def failure(cause: object) -> Record:
     return Result("error", message=str(cause)).as_dict()
 
 
-def execute(job: Job) -> Record:
-    """The outcome of a loaded job. It never raises: a task's failure is that task's outcome."""
+def lost(cause: object) -> Record:
+    """The outcome of a job that the cluster or a signal took away."""
+    return failure(cause) | {"stats": {_LOST: True}}
+
+
+def is_lost(record: Record) -> bool:
+    """Whether a record says nothing of its task, which must then run again."""
+    from_outside = {_LOST, "signal"} & record.get("stats", {}).keys() or record.get(
+        "status"
+    ) == "interrupted"
+    return bool(from_outside) or (record.get("message") or "").startswith(CLUSTER_FAILED)
+
+
+def execute(job: Job, sharers: int, is_cancelled: Callable[[], bool] = lambda: False) -> Record:
+    """The outcome of a loaded job. It never raises: a task's failure is that task's outcome.
+
+    `sharers` is the number of jobs that run on this machine at a time.
+    """
     if isinstance(job.sources, Error):
         return failure(job.sources)
     try:
-        result = job.solve(job.sources)
+        sharing = replace(job, limits=replace(job.limits, sharers=sharers))
+        result = sharing.solve(job.sources, is_cancelled)
+    except Killed as error:
+        return lost(error)
     except Exception as error:
         return failure(error if isinstance(error, Error) else repr(error))
     if result.verdict is not None and not result.verdict.valid:

@@ -1,13 +1,15 @@
 """The results file: one JSON line for each finished job, safe against a kill in mid-write."""
 
+import contextlib
 import fcntl
 import json
 import os
-from pathlib import Path
 from typing import BinaryIO, Self
 
-from aspplan.batch.jobs import FORMAT_VERSION, Record
+from aspplan.batch.jobs import FORMAT_VERSION, Record, is_lost
 from aspplan.errors import InputError
+from aspplan.files.source import PathLike
+from aspplan.files.writing import is_stream, open_stream
 
 _IDENTITY = ("problem", "digest", "settings")
 
@@ -20,7 +22,7 @@ def key_of(record: Record) -> str:
 class Journal:
     """The records of finished jobs by key, kept in a locked file, or without a path in memory."""
 
-    def __init__(self, path: Path | None) -> None:
+    def __init__(self, path: PathLike | None) -> None:
         self._path = path
         self._file: BinaryIO | None = None
         self.records: dict[str, Record] = {}
@@ -28,9 +30,12 @@ class Journal:
     def __enter__(self) -> Self:
         if self._path:
             try:
-                self._file = self._path.open("a+b")
-                self._lock(self._file)
-                self._load(self._file)
+                if is_stream(self._path):
+                    self._file = open_stream(self._path)
+                else:
+                    self._file = open(self._path, "a+b")
+                    self._lock(self._file)
+                    self._load(self._file)
             except OSError as error:
                 raise InputError(
                     f"cannot use the file: {error.strerror}", str(self._path)
@@ -39,7 +44,8 @@ class Journal:
 
     def __exit__(self, *exception: object) -> None:
         if self._file:
-            self._file.close()
+            with contextlib.suppress(OSError):  # a failed write has been reported
+                self._file.close()
 
     def _lock(self, file: BinaryIO) -> None:
         try:
@@ -66,17 +72,22 @@ class Journal:
                 raise InputError("this is not a batch record", str(self._path), number) from None
             if version != FORMAT_VERSION:
                 raise InputError(f"format {version} needs a newer aspplan", str(self._path), number)
-            self.records[key] = record
+            if not is_lost(record):
+                self.records[key] = record
         if not line.endswith(b"\n"):
             file.write(b"\n")
 
     def append(self, record: Record) -> None:
+        """Keep a record, unless its job was lost."""
+        if is_lost(record):
+            return
         self.records[key_of(record)] = record
-        if self._file:
+        if self._path and self._file:
             try:
                 self._file.write(json.dumps(record).encode() + b"\n")
                 self._file.flush()
-                os.fsync(self._file.fileno())
+                if not is_stream(self._path):
+                    os.fsync(self._file.fileno())
             except OSError as error:
                 raise InputError(
                     f"cannot write the file: {error.strerror}", str(self._path)

@@ -1,26 +1,30 @@
 """Run the jobs that the journal does not have yet."""
 
+import threading
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack, closing
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 from aspplan.batch.jobs import Job, Record, execute
 from aspplan.batch.journal import Journal, key_of
+from aspplan.files.source import PathLike
 from aspplan.support.extras import require
 
 
 def run_jobs(
     jobs: Sequence[Job],
-    output: Path | None,
+    output: PathLike | None,
     workers: int,
     scheduler: str | None = None,
     show: Callable[[str], None] = lambda text: None,
+    warn: Callable[[str], None] = lambda text: None,
 ) -> list[Record]:
     """One record for each job, in their order."""
     if scheduler:
         require("distributed", "dask")
-    with Journal(output) as journal:
+    with Journal(output) as journal, ExitStack() as stack:
         # Files are read again when their job starts, so that few are in memory at a time.
         keys = [key_of(job.loaded().identity()) for job in jobs]
         waiting = {
@@ -30,12 +34,12 @@ def run_jobs(
         if scheduler and waiting:
             from aspplan.batch.cluster import run_on_cluster
 
-            finished = run_on_cluster(waiting, scheduler)
+            finished = run_on_cluster(waiting, scheduler, warn)
         else:
             finished = _run_here(waiting, workers)
         show(f"{len(records)} of {len(jobs)} tasks done")
         statuses = Counter(record["status"] for record in records.values())
-        for key, record in finished:
+        for key, record in stack.enter_context(closing(finished)):
             journal.append(record)
             records[key] = record
             statuses[record["status"]] += 1
@@ -45,12 +49,16 @@ def run_jobs(
     return [records[key] for key in keys]
 
 
-def _run_here(jobs: dict[str, Job], workers: int) -> Iterator[tuple[str, Record]]:
+def _run_here(jobs: dict[str, Job], workers: int) -> Generator[tuple[str, Record], None, None]:
     """Each job's key and record as it finishes. Threads only wait for the jobs' processes."""
+    ended = threading.Event()
 
     def run(key: str) -> tuple[str, Record]:
         job = jobs[key].loaded()
-        return key, job.identity() | execute(job)
+        return key, job.identity() | execute(job, min(workers, len(jobs)), ended.is_set)
 
     with ThreadPool(workers) as pool:
-        yield from pool.imap_unordered(run, jobs)
+        try:
+            yield from pool.imap_unordered(run, jobs)
+        finally:
+            ended.set()

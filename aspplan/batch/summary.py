@@ -1,6 +1,6 @@
 """Count the outcomes of a batch by domain."""
 
-from aspplan.batch.jobs import Record
+from aspplan.batch.jobs import Record, is_lost
 
 _COLUMNS = ("tasks", "solved", "optimal", "unsolvable", "step_limit", "timeout", "memout", "error")
 
@@ -25,4 +25,13 @@ def table(records: list[Record]) -> str:
         lines.append(f"{domain:<{width}}" + "".join(f"  {row[name]:>{len(name)}}" for name in row))
     errors = (record for record in records if record["status"] == "error")
     lines += [f"error in {each['problem']}: {each['message'].splitlines()[0]}" for each in errors]
+    for record in records:
+        if record["status"] == "unsolvable":
+            lines += [
+                f"warning on unsolvable {record['problem']}: {each}" for each in record["warnings"]
+            ]
+    if lost := sum(map(is_lost, records)):
+        lines.append(
+            f"{lost} lost to a signal or the cluster, and not recorded; run again to retry"
+        )
     return "\n".join(lines) + "\n"

@@ -5,6 +5,7 @@ import signal
 import subprocess
 
 import psutil
+import pytest
 from helpers import (
     COMMAND,
     FERRY,
@@ -73,3 +74,16 @@ def test_a_foreign_file_is_left_alone(tmp_path):
     (tmp_path / "notes").write_text("my notes")
     done = run("batch", FERRY[1], "--output", tmp_path / "notes")
     assert (done.returncode, (tmp_path / "notes").read_text()) == (31, "my notes")
+
+
+@pytest.mark.parametrize("number", [signal.SIGUSR1, signal.SIGTERM, signal.SIGKILL])
+def test_a_task_lost_to_a_signal_runs_again(tmp_path, number):
+    (path,) = write(tmp_path, a=towers(24))
+    arguments = ["batch", str(path), "--time-limit", "3", "--output", str(tmp_path / "out")]
+    process = subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.PIPE, text=True)
+    (worker,) = wait_until(psutil.Process(process.pid).children)
+    worker.send_signal(number)
+    assert "1 lost" in process.communicate(timeout=60)[0]
+    assert records(tmp_path / "out") == []
+    assert "1 lost" not in run(*arguments).stdout
+    assert [each["status"] for each in records(tmp_path / "out")] == ["timeout"]
