@@ -1,12 +1,15 @@
 """An engine for unified-planning. Call `register()`, then ask for the engine "aspplan"."""
 
+import inspect
+import time
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import IO, Any
 from warnings import warn
 
-from aspplan.errors import Error, UnsupportedError
-from aspplan.files.source import Source
-from aspplan.options import Limits, Options
+from aspplan.errors import Error, InputError, UnsupportedError, UsageError
+from aspplan.integrations.up_translation import Translation
+from aspplan.options import Limits, Options, check_choice, constraint_sources
 from aspplan.result import Result
 from aspplan.running.messages import Request
 from aspplan.running.supervisor import Run
@@ -15,7 +18,6 @@ from aspplan.support.extras import require
 require("unified_planning", "up")
 
 from unified_planning import engines, environment, model, plans  # noqa: E402
-from unified_planning.io import PDDLWriter  # noqa: E402
 
 _NAME = "aspplan"
 _Status = engines.PlanGenerationResultStatus
@@ -31,6 +33,15 @@ _FEATURES = """
     FORALL_EFFECTS STATIC_FLUENTS_IN_BOOLEAN_ASSIGNMENTS FLUENTS_IN_BOOLEAN_ASSIGNMENTS
     PLAN_LENGTH ACTIONS_COST STATIC_FLUENTS_IN_ACTIONS_COST INT_NUMBERS_IN_ACTIONS_COST
     REAL_NUMBERS_IN_ACTIONS_COST UNDEFINED_INITIAL_NUMERIC
+"""
+# What PDDL files often bring, and the library warns of: facts that are false for want of a value,
+# and a total-cost without a metric. The translation refuses any number that a condition reads.
+_TOLERATED = """
+    UNDEFINED_INITIAL_SYMBOLIC INCREASE_EFFECTS INT_FLUENTS REAL_FLUENTS SIMPLE_NUMERIC_PLANNING
+    GENERAL_NUMERIC_PLANNING STATIC_FLUENTS_IN_NUMERIC_ASSIGNMENTS
+"""
+_PARAMETERS = """
+    mode encoding mutex coverage max_steps threads seed constraints time_limit memory_limit
 """
 
 
@@ -48,16 +59,21 @@ class AspplanEngine(
 ):
     """A one-shot and anytime planner for unified-planning.
 
-    `params` are `mode`, `encoding`, `mutex`, `coverage`, `max_steps`, `threads`, `seed` and
-    `memory_limit`. The default mode is "cost" with a metric or for anytime use, else "fast".
+    `params` are keywords of `Planner.solve`. Without `mode`, it minimises a problem's metric unless
+    the caller has asked for any plan.
     """
 
-    def __init__(self, memory_limit: float | str | None = None, **options: Any) -> None:
+    def __init__(self, memory_limit: float | str | None = None, **params: Any) -> None:
         engines.Engine.__init__(self)
         engines.mixins.OneshotPlannerMixin.__init__(self)
         engines.mixins.AnytimePlannerMixin.__init__(self)
-        self._memory_limit = memory_limit
-        self._options = options
+        for name in params:
+            check_choice("parameter", name, _PARAMETERS.split())
+        self._limits = Limits.parse(params.pop("time_limit", None), memory_limit)
+        self._mode = params.get("mode")
+        rules = constraint_sources(params.pop("constraints", None))
+        self._options = Options(**params, constraints=rules)
+        self._any_plan_will_do = _asked_for_any_plan()
 
     @property
     def name(self) -> str:
@@ -88,52 +104,130 @@ class AspplanEngine(
         timeout: float | None = None,
         output_stream: IO[str] | None = None,
     ) -> Any:
-        if heuristic is not None:
-            warn("aspplan does not use the given heuristic", stacklevel=2)
-        mode = "cost" if problem.quality_metrics else "fast"
-        *_, final = self._results(problem, mode, timeout, output_stream)
+        return self._solve_with_params(problem, heuristic, timeout, output_stream)
+
+    def _solve_with_params(
+        self,
+        problem: Any,
+        heuristic: Any = None,
+        timeout: float | None = None,
+        output_stream: IO[str] | None = None,
+        **extras: Any,
+    ) -> Any:
+        _check_extras(heuristic=heuristic, **extras)
+        minimises = bool(problem.quality_metrics) and not self._any_plan_will_do
+        *_, final = self._results(problem, minimises, timeout, output_stream)
         return final
 
     def _get_solutions(
         self, problem: Any, timeout: float | None = None, output_stream: IO[str] | None = None
     ) -> Iterator[Any]:
-        return self._results(problem, "cost", timeout, output_stream)
+        return self._get_solutions_with_params(problem, timeout, output_stream)
+
+    def _get_solutions_with_params(
+        self,
+        problem: Any,
+        timeout: float | None = None,
+        output_stream: IO[str] | None = None,
+        **extras: Any,
+    ) -> Iterator[Any]:
+        _check_extras(**extras)
+        return self._results(problem, True, timeout, output_stream)
 
     def _results(
-        self, problem: Any, mode: str, timeout: float | None, output_stream: IO[str] | None
+        self, problem: Any, minimises: bool, timeout: float | None, output_stream: IO[str] | None
     ) -> Iterator[Any]:
         """Each better plan, then the final result."""
-        options = Options(**{"mode": mode, **self._options})
-        limits = Limits.parse(None if timeout is None else max(timeout, 0.001), self._memory_limit)
-        writer = PDDLWriter(problem, rewrite_bool_assignments=True)
-        texts = {"<domain>": writer.get_domain(), "<problem>": writer.get_problem()}
-        sources = [Source.from_text(name, text) for name, text in texts.items()]
-        with Run(Request(sources, options), limits) as run:
-            for result in run.improvements():
-                if output_stream:
-                    output_stream.write(str(result.plan))
-                yield _converted(result, _Status.INTERMEDIATE, problem, writer)
-            try:
+        started_at = time.monotonic()
+        options = self._options_for(minimises)
+        given = Limits.parse(None if timeout is None else max(timeout, 0.001), None).seconds
+        limits = replace(
+            self._limits, seconds=min(filter(None, (given, self._limits.seconds)), default=None)
+        )
+        try:
+            translation = _translated(problem)
+            with Run(Request(translation.task, options), limits, started_at) as run:
+                for result in run.improvements():
+                    if output_stream:
+                        output_stream.write(str(result.plan))
+                    yield _converted(result, _Status.INTERMEDIATE, problem, translation)
                 result = run.result()
-            except Error as error:
-                unsupported = isinstance(error, UnsupportedError)
-                status = _Status.UNSUPPORTED_PROBLEM if unsupported else _Status.INTERNAL_ERROR
-                yield _converted(Result("error", message=str(error)), status, problem, writer)
-                return
-        status = _STATUS.get(result.status, _Status.INTERNAL_ERROR)
-        if result.plan:
-            is_optimal = result.optimal and options.mode == "cost"
-            status = _Status.SOLVED_OPTIMALLY if is_optimal else _Status.SOLVED_SATISFICING
-        yield _converted(result, status, problem, writer)
+        except InputError as error:  # only the constraints are text
+            raise UsageError(f"in the parameter 'constraints': {error}") from None
+        except Error as error:
+            unsupported = isinstance(error, UnsupportedError)
+            status = _Status.UNSUPPORTED_PROBLEM if unsupported else _Status.INTERNAL_ERROR
+            logs = [engines.LogMessage(engines.LogLevel.ERROR, str(error))]
+            yield engines.PlanGenerationResult(status, None, _NAME, {}, logs)
+            return
+        yield _converted(result, _status(result, options, problem), problem, translation)
+
+    def _options_for(self, minimises: bool) -> Options:
+        can_minimise = self._options.encoding == "forward"
+        options = replace(
+            self._options, mode=self._mode or ("cost" if minimises and can_minimise else "fast")
+        )
+        if self.optimality_metric_required and options.mode != "cost":
+            raise UsageError("a guarantee of quality needs mode 'cost' and the encoding 'forward'")
+        return options
 
 
-def _converted(result: Result, status: Any, problem: Any, writer: Any) -> Any:
+def _asked_for_any_plan() -> bool:
+    """Whether the factory is making this engine for a caller who needs no optimal plan.
+
+    The factory hands an engine neither the guarantee nor the name that it was asked for, so they
+    are read from its frame. A caller who gives only our name gets the best plan that we can find.
+    """
+    frame = inspect.currentframe()
+    caller = frame and frame.f_back and frame.f_back.f_back
+    asked = caller.f_locals if caller else {}
+    if "EngineClass" not in asked or "optimality_guarantee" not in asked:
+        return False
+    if asked["optimality_guarantee"] is None:
+        return asked.get("name") is None
+    return bool(asked["optimality_guarantee"] == engines.OptimalityGuarantee.SATISFICING)
+
+
+def _check_extras(heuristic: Any = None, warm_start_plan: Any = None, **unknown: Any) -> None:
+    if unknown:
+        raise UsageError(f"unknown arguments {', '.join(unknown)}; give options as params")
+    for name, value in (("heuristic", heuristic), ("plan to start from", warm_start_plan)):
+        if value is not None:
+            warn(f"aspplan does not use the given {name}", stacklevel=4)
+
+
+def _translated(problem: Any) -> Translation:
+    """An engine that is chosen by name is also given problems that it does not support."""
+    kind = problem.kind  # slow, as it is computed each time
+    if features := kind.features - {*_FEATURES.split(), *_TOLERATED.split()}:
+        raise UnsupportedError(f"these features are not supported: {', '.join(sorted(features))}")
+    return Translation(problem, kind)
+
+
+def _status(result: Result, options: Options, problem: Any) -> Any:
+    """What holds for the problem as it is stated. Constraints are no part of that."""
+    if result.plan is None:
+        is_proof = result.status != "unsolvable" or not options.constraints
+        return _STATUS.get(result.status if is_proof else "step_limit", _Status.INTERNAL_ERROR)
+    is_optimal = result.optimal and options.mode == "cost" and not options.constraints
+    if is_optimal and problem.quality_metrics:
+        return _Status.SOLVED_OPTIMALLY
+    return _Status.SOLVED_SATISFICING
+
+
+def _converted(result: Result, status: Any, problem: Any, translation: Translation) -> Any:
     plan = None
     if result.plan:
-        items = (map(writer.get_item_named, action[1:-1].split()) for action in result.plan)
-        actions = [plans.ActionInstance(schema, arguments) for schema, *arguments in items]
+        actions = [
+            plans.ActionInstance(
+                translation.actions[name], [translation.objects[each] for each in rest]
+            )
+            for name, *rest in (action[1:-1].split() for action in result.plan)
+        ]
         plan = plans.SequentialPlan(actions, problem.environment)
-    logs = [engines.LogMessage(engines.LogLevel.INFO, result.message)] if result.message else []
+    logs = [engines.LogMessage(engines.LogLevel.WARNING, each) for each in result.warnings]
+    if result.message:
+        logs.append(engines.LogMessage(engines.LogLevel.INFO, result.message))
     seconds = result.stats.get("seconds", {}).get("total")
     metrics = {} if seconds is None else {"engine_internal_time": str(seconds)}
     return engines.PlanGenerationResult(status, plan, _NAME, metrics, logs)

@@ -1,13 +1,45 @@
 """The engine on unified-planning's own example problems, judged by its validator."""
 
+import re
+import subprocess
+import sys
+from fractions import Fraction
+
 import pytest
-from helpers import TOLLS, towers
+from helpers import ROOT, TOLLS, towers
+from hypothesis import assume, given
+from oracle import any_tasks
 from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.io import PDDLReader
-from unified_planning.shortcuts import AnytimePlanner, Not, OneshotPlanner, PlanValidator
+from unified_planning.shortcuts import (
+    TRUE,
+    AnytimePlanner,
+    Equals,
+    Fluent,
+    Forall,
+    Iff,
+    InstantaneousAction,
+    MinimizeActionCosts,
+    Not,
+    Object,
+    OneshotPlanner,
+    PlanValidator,
+    Problem,
+    RealType,
+    UserType,
+    Variable,
+    get_environment,
+)
 from unified_planning.test.examples import get_example_problems
+from up_problems import as_problem
 
+import aspplan
 from aspplan.integrations.up import AspplanEngine, register
+from aspplan.integrations.up_translation import Translation
+from aspplan.options import Options
+from aspplan.running.answer import answer
+from aspplan.running.messages import Request
+from aspplan.solving.monitor import Monitor
 
 register()
 EXAMPLES = get_example_problems()
@@ -63,3 +95,137 @@ def test_timeout_and_unsolvable():
         endless = PDDLReader().parse_problem_string(domain, start + problem)
         assert planner.solve(endless, timeout=1).status == Status.TIMEOUT
         assert planner.solve(unsolvable).status == Status.UNSOLVABLE_PROVEN
+
+
+def parsed(text):
+    domain, start, problem = text.partition("(define (problem")
+    return PDDLReader().parse_problem_string(domain, start + problem)
+
+
+def solved(problem, **params):
+    with OneshotPlanner(name="aspplan", params=params) as planner:
+        return planner.solve(problem, timeout=60)
+
+
+@given(any_tasks)
+def test_a_translated_problem_has_the_same_optimum(task):
+    assume(not task.rules)
+    problem = as_problem(task)
+    result = answer(Request(Translation(problem, problem.kind).task, Options("cost")), Monitor())
+    assert (result.plan and result.plan.cost) == task.cheapest()
+    assert result.plan is None or task.is_plan(result.plan)
+
+
+def test_a_total_cost_without_a_metric_is_ignored():
+    text = """(define (domain d) (:predicates (p)) (:functions (total-cost))
+          (:action a :parameters () :effect (and (p) (increase (total-cost) 3))))
+        (define (problem t) (:domain d) (:init (= (total-cost) 0)) (:goal (p)))"""
+    with pytest.warns(UserWarning, match="cannot establish"):
+        assert len(solved(parsed(text)).plan.actions) == 1
+
+
+def test_names_that_pddl_would_confuse():
+    thing, place = UserType("Object"), UserType("Location")
+    problem, packed = Problem("any name"), Fluent("and", x=thing)
+    problem.add_fluent(packed, default_initial_value=False)
+    problem.add_objects([Object(name, thing) for name in ("cup", "Cup", "a (b)", "?x")])
+    problem.add_object("kitchen", place)
+    pack = InstantaneousAction("Pack it", x=thing)
+    pack.add_effect(packed(pack.x), Not(packed(pack.x)))
+    problem.add_action(pack)
+    each = Variable("x", thing)
+    problem.add_goal(Forall(Iff(packed(each), Equals(each, each)), each))
+    plan = solved(problem).plan
+    assert (len(plan.actions), judged(problem, plan).status.name) == (4, "VALID")
+
+
+def two_ways(*costs):
+    """The action a reaches the goal; so do b, then c. The cost of a is that of an object."""
+    problem, goal, halfway = Problem("p"), Fluent("goal"), Fluent("halfway")
+    price = Fluent("price", RealType(), x=UserType("road"))
+    problem.add_fluent(goal, default_initial_value=False)
+    problem.add_fluent(halfway, default_initial_value=False)
+    problem.add_fluent(price, default_initial_value=costs[0])
+    road = problem.add_object("road1", UserType("road"))
+    a, b, c = map(InstantaneousAction, "abc")
+    a.add_effect(goal, True)
+    b.add_effect(halfway, True)
+    c.add_precondition(halfway)
+    c.add_effect(goal, True)
+    problem.add_actions([a, b, c])
+    problem.add_goal(goal)
+    problem.add_quality_metric(MinimizeActionCosts({a: price(road), b: costs[1], c: costs[2]}))
+    return problem
+
+
+TINY = Fraction(1, 10**30)
+
+
+@pytest.mark.parametrize(
+    ("costs", "plan"),
+    [
+        ((Fraction(2, 3) + TINY, Fraction(1, 3), Fraction(1, 3)), "[b, c]"),
+        ((Fraction(2, 3) - TINY, Fraction(1, 3), Fraction(1, 3)), "[a]"),
+        ((5**0.5, 2**0.5, 1), "[a]"),
+    ],
+)
+def test_real_costs_are_exact(costs, plan):
+    result = solved(two_ways(*costs))
+    assert (str(result.plan.actions), result.status) == (plan, Status.SOLVED_OPTIMALLY)
+
+
+def test_a_goal_that_is_always_true():
+    problem = two_ways(1, 1, 1)
+    problem.clear_goals()
+    problem.add_goal(Iff(TRUE(), TRUE()))
+    assert solved(problem).plan.actions == []
+
+
+def test_without_a_metric_nothing_is_called_optimal():
+    with AnytimePlanner(name="aspplan") as planner:
+        *_, last = planner.get_solutions(EXAMPLES["basic"].problem)
+    assert last.status == Status.SOLVED_SATISFICING
+
+
+def test_only_who_asks_for_a_proof_waits_for_it():
+    problem = PDDLReader().parse_problem(*map(str, TOLLS))
+    factory = get_environment().factory
+    factory.preference_list = ["aspplan", *factory.preference_list]
+    for keywords, status in [
+        ({"name": "aspplan", "optimality_guarantee": "SATISFICING"}, Status.SOLVED_SATISFICING),
+        ({"problem_kind": problem.kind}, Status.SOLVED_SATISFICING),
+        (
+            {"problem_kind": problem.kind, "optimality_guarantee": "SOLVED_OPTIMALLY"},
+            Status.SOLVED_OPTIMALLY,
+        ),
+    ]:
+        with OneshotPlanner(**keywords) as planner:
+            assert (planner.name, planner.solve(problem).status) == ("aspplan", status)
+
+
+def test_parameters_work_or_are_refused():
+    problem = two_ways(1, 2, 3)
+    result = solved(problem, constraints=':- occurs(action("a"), _).', time_limit="1m", seed=1)
+    assert (str(result.plan.actions), result.status) == ("[b, c]", Status.SOLVED_SATISFICING)
+    assert solved(problem, constraints=":- occurs(_, _).").status == Status.UNSOLVABLE_INCOMPLETELY
+    assert solved(problem, encoding="aspplan").status == Status.SOLVED_SATISFICING
+    assert solved(parsed(towers(24)), time_limit=0.5).status == Status.TIMEOUT
+    for params in ({"plans": 2}, {"mood": "fast"}, {"threads": 0}, {"constraints": ":- ocurs(A)."}):
+        with pytest.raises(aspplan.UsageError):
+            solved(problem, **params)
+
+
+@pytest.mark.filterwarnings("ignore:We cannot establish")
+@pytest.mark.parametrize("name", ["robot", "matchcellar", "htn-go"])
+def test_an_unsupported_problem_is_refused(name):
+    assert solved(EXAMPLES[name].problem).status == Status.UNSUPPORTED_PROBLEM
+
+
+def test_the_manuals_up_ini_registers_the_engine(tmp_path):
+    (ini,) = re.findall(r"```ini\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    (tmp_path / "up.ini").write_text(ini)
+    (tmp_path / "script.py").write_text(
+        "from unified_planning.shortcuts import *\nprint(OneshotPlanner(name='aspplan').name)"
+    )
+    done = subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True)
+    assert done.stdout == "aspplan\n"
