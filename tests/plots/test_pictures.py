@@ -1,6 +1,7 @@
 """What the pictures show."""
 
 import io
+from fractions import Fraction
 from itertools import combinations
 
 import pytest
@@ -48,3 +49,17 @@ def test_a_missing_extra_says_how_to_add_it(monkeypatch):
     monkeypatch.setattr(extras.importlib.util, "find_spec", lambda name: None)
     with pytest.raises(aspplan.UsageError, match=r'^[^\n]*pip install "\.\[plot\]"[^\n]*$'):
         aspplan.find_cover([]).plot()
+
+
+def test_one_step_has_one_tick_and_a_long_plan_a_row_for_each_schema():
+    def axes_of(steps):
+        figure = aspplan.Plan(steps, Fraction(1), has_metric=True).plot()
+        figure.draw_without_rendering()
+        return figure.axes[0]
+
+    axes = axes_of([["(a)", f"(b {'x' * 300})"]])
+    assert [tick for tick in axes.get_xticks() if 0.5 <= tick <= 1.5] == [1]
+    assert axes.get_position().width > 0.5
+    axes = axes_of([[f"({'ab'[at % 3 == 2]} {at})"] for at in range(600)])
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["a (400)", "b (200)"]
+    assert not axes_of([]).patches
