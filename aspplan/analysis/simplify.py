@@ -25,34 +25,37 @@ def simplify(task: Task) -> Task:
 def restrict(task: Task, fluents: Flags, operators: Flags) -> Task:
     """Keep the flagged fluents and operators. Conditions on other fluents count as met."""
     operators = operators & (operators[task.owner] | task.is_axiom)
+    if fluents.all() and operators.all():
+        return task
     kept_literal = by_literal(fluents, fluents)
     position = np.cumsum(fluents) - 1  # the new number of each kept fluent
     new_literal = np.concatenate((position, ~position[::-1]))
-    kept = np.flatnonzero(operators)
+    kept, new_operator = np.flatnonzero(operators), np.cumsum(operators) - 1
 
     def table(rows: Rows) -> Rows:
-        taken = rows.take(kept)
-        return taken.where(kept_literal[taken.values]).mapped(new_literal)
+        rows = rows.where(operators[rows.row_of] & kept_literal[rows.values])
+        return Rows(len(kept), new_operator[rows.row_of], new_literal[rows.values])
 
-    actions = kept[kept < len(task.actions)].tolist()
+    actions = operators[: len(task.actions)].tolist()
     owner = task.owner[kept]
     return replace(
         task,
         fluents=tuple(compress(task.fluents, fluents.tolist())),
-        actions=tuple([task.actions[action] for action in actions]),
+        actions=tuple(compress(task.actions, actions)),
         initial=task.initial[fluents],
         goal=new_literal[task.goal[kept_literal[task.goal]]],
         pre=table(task.pre),
         add=table(task.add),
         delete=table(task.delete),
-        owner=np.where(owner == AXIOM, AXIOM, np.cumsum(operators)[owner] - 1),
+        owner=np.where(owner == AXIOM, AXIOM, new_operator[owner]),
         stratum=task.stratum[fluents],
-        costs=tuple([task.costs[action] for action in actions]),
+        costs=tuple(compress(task.costs, actions)),
     )
 
 
 def _is_contradictory(task: Task) -> Flags:
-    return (task.pre & task.pre.negated()).sizes > 0
+    """The operators that need a fluent to be both true and false."""
+    return (task.pre.where(task.pre.values < 0).negated() & task.pre).sizes > 0
 
 
 def _by_owner(task: Task, rows: Rows) -> Rows:

@@ -29,6 +29,34 @@ def distinct(values: Ints) -> Ints:
     return values[np.concatenate(([True], values[1:] != values[:-1]))] if len(values) else values
 
 
+def row_keys(table: Ints) -> Ints:
+    """A number for each row of a table without negative values, that sorts as the rows do."""
+    keys, size = np.zeros(len(table), dtype=np.int64), 1
+    for column in table.T:
+        radix = int(column.max(initial=0)) + 1
+        if size * radix >= 2**62:
+            keys, size = np.unique(keys, return_inverse=True)[1], len(table)
+        keys, size = keys * radix + column, size * radix
+    return keys
+
+
+def distinct_rows(table: Ints) -> tuple[Ints, Ints]:
+    """The position of one row of each kind, in sorted order, and the kind of every row."""
+    keys = row_keys(table)
+    if (size := int(keys.max(initial=0)) + 1) > 8 * len(keys):
+        return np.unique(keys, return_index=True, return_inverse=True)[1:]
+    example = np.full(size, -1)
+    example[keys] = np.arange(len(keys))
+    return example[example >= 0], (np.cumsum(example >= 0) - 1)[keys]
+
+
+def ranges(starts: Ints, sizes: Ints) -> Ints:
+    """The numbers from each start on, as many as its size, one range after another."""
+    ends = sizes.cumsum()
+    shifts: Ints = (starts - ends + sizes).repeat(sizes)
+    return shifts + np.arange(len(shifts))
+
+
 class Rows:
     """A ragged table: entry `i` puts `values[i]` into row `row_of[i]`, sorted by row."""
 
@@ -67,9 +95,8 @@ class Rows:
     def take(self, rows: Ints) -> "Rows":
         """The given rows, numbered anew in the given order."""
         sizes = self.sizes[rows]
-        row_of = np.repeat(np.arange(len(rows)), sizes)
-        shift = self.starts[:-1][rows] - (np.cumsum(sizes) - sizes)
-        return Rows(len(rows), row_of, self.values[np.arange(len(row_of)) + shift[row_of]])
+        entries = ranges(self.starts[:-1][rows], sizes)
+        return Rows(len(rows), np.arange(len(rows)).repeat(sizes), self.values[entries])
 
     def where(self, keep_entry: Flags) -> "Rows":
         return Rows(self.count, self.row_of[keep_entry], self.values[keep_entry])
@@ -90,9 +117,10 @@ class Rows:
 
     def shared_with(self, other: "Rows") -> Flags:
         """Whether each entry stands in the same row of the other table."""
-        keys, others = _keys(self.row_of, self.values), np.sort(_keys(other.row_of, other.values))
-        if not len(others):
-            return np.zeros(len(keys), dtype=bool)
+        if not (len(self.values) and len(other.values)):
+            return np.zeros(len(self.values), dtype=bool)
+        keys, others = _keys(self.row_of, self.values), _keys(other.row_of, other.values)
+        others.sort(kind="stable")  # quick on keys that are nearly sorted
         found: Flags = others[np.searchsorted(others, keys) % len(others)] == keys
         return found
 
@@ -108,4 +136,7 @@ class Rows:
 
 
 def _keys(row_of: Ints, values: Ints) -> Ints:
-    return (row_of << 32) + (values + 2**31)
+    keys = row_of << 32
+    keys += values
+    keys += 2**31
+    return keys

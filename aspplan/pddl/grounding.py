@@ -1,34 +1,23 @@
-"""Instantiate the schemas of a lifted task with their reachable bindings."""
+"""Turn a lifted task into a ground one: reachability, then instances, then the task's tables."""
 
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from operator import itemgetter
 
 import numpy as np
 
-from aspplan.arrays.rows import Rows, flags, ints
-from aspplan.errors import UnsupportedError
+from aspplan.arrays.rows import Ints, Rows, distinct_rows, flags, ints
 from aspplan.pddl.estimates import largest_rule
-from aspplan.pddl.formulas import (
-    Binding,
-    Literal,
-    atom_text,
-    formula_text,
-    necessary_atoms,
-    parts_of,
-)
+from aspplan.pddl.formulas import formula_text, parts_of
 from aspplan.pddl.ground_conditions import GroundConditions
+from aspplan.pddl.instances import Instances
 from aspplan.pddl.lifted import DerivedRule, LiftedTask, Schema
-from aspplan.pddl.reachability import Arguments, find_reachable
+from aspplan.pddl.reachability import find_reachable
 from aspplan.pddl.relaxation import relax
-from aspplan.pddl.syntax import room_for_nesting, unsupported
+from aspplan.pddl.syntax import room_for_nesting
 from aspplan.task import AXIOM, Task
 
-_MANY_INSTANCES = 100_000  # seconds of grounding
-
-# Preconditions, added fluents and deleted fluents.
-_Operator = tuple[list[int], list[int], list[int]]
+_MANY_INSTANCES = 100_000  # enough for a user to wonder what takes the time
 
 
 @room_for_nesting()
@@ -43,16 +32,17 @@ def ground(
     if largest := largest_rule(task, rules, _MANY_INSTANCES):
         progress(f"{largest[0]} may have {largest[1]:.0e} instances", largest[1])
     reachable = find_reachable(task, rules)
-    grounder = _Grounder(task, GroundConditions(task, reachable.atoms))
+    conditions = GroundConditions(task, reachable.atoms)
+    instances = Instances(task, conditions)
     for origin, bindings in reachable.bindings:
         if (size := len(bindings) * _most_cases(task, origin)) >= _MANY_INSTANCES:
-            progress(f"{origin.title} has {len(bindings):,} instances", size)
+            progress(f"{origin.title} may have {size:.0e} instances", size)
         if isinstance(origin, DerivedRule):
-            grounder.add_axioms(origin, bindings)
-        elif bindings:
-            grounder.add_actions(origin, bindings)
+            _add_axioms(task, conditions, origin, bindings)
+        else:
+            instances.add(origin, bindings)
     progress("", 0)
-    return grounder.task()
+    return _assembled(task, conditions, instances)
 
 
 def _most_cases(task: LiftedTask, origin: Schema | DerivedRule) -> float:
@@ -64,148 +54,86 @@ def _most_cases(task: LiftedTask, origin: Schema | DerivedRule) -> float:
     return max(map(math.prod, sizes), default=1)
 
 
-class _Grounder:
-    """Collects ground actions, effects and axioms, and builds the task from them."""
-
-    def __init__(self, lifted: LiftedTask, conditions: GroundConditions) -> None:
-        self._lifted = lifted
-        self._conditions = conditions
-        self._names: list[str] = []
-        self._costs: list[Fraction] = []
-        self._actions: list[_Operator] = []
-        self._effects: list[_Operator] = []
-        self._effect_owners: list[int] = []
-        self._without_cost: list[str] = []
-
-    def add_axioms(self, rule: DerivedRule, bindings: list[Arguments]) -> None:
-        conditions = self._conditions
-        for arguments in bindings:
-            binding = {name: at for (name, _), at in zip(rule.parameters, arguments, strict=True)}
-            head = conditions.number[rule.head.predicate, rule.head.bound(binding)]
-            for option in parts_of(rule.body, conjunctive=False):
-                if (body := conditions.condition(option, binding)) is not None:
-                    conditions.axioms.append((head, body))
-
-    def add_actions(self, schema: Schema, bindings: list[Arguments]) -> None:
-        """Ground a schema. Plain literals, the bulk of most tasks, are filled in from templates."""
-        conditions = self._conditions
-        number, possible = conditions.number, conditions.possible
-        names = [parameter.name for parameter in schema.parameters]
-        parts = parts_of(schema.precondition)
-        plain = [part for part in parts if isinstance(part, Literal)]
-        compound = [part for part in parts if not isinstance(part, Literal)]
-        terms = (term for literal in plain + schema.literals for term in literal.arguments)
-        slots = {term: slot for slot, term in enumerate(dict.fromkeys([*names, *terms]))}
-        constants = tuple(slots)[len(names) :]
-        needs = [(each.predicate, _picker(each, slots), each.positive) for each in plain]
-        makes = [(each.predicate, _picker(each, slots), each.positive) for each in schema.literals]
-        for arguments in bindings:
-            values = arguments + constants
-            pre: list[int] = []
-            for predicate, pick, positive in needs:
-                atom = (predicate, pick(values))
-                if (fluent := number.get(atom)) is not None:
-                    pre.append(fluent if positive else ~fluent)
-                elif (atom in possible) != positive:
-                    break
-            else:
-                add: list[int] = []
-                delete: list[int] = []
-                for predicate, pick, positive in makes:
-                    if (fluent := number.get((predicate, pick(values)))) is not None:
-                        (add if positive else delete).append(fluent)
-                binding = dict(zip(names, arguments, strict=True))
-                rest = [conditions.condition(part, binding) for part in compound]
-                if None not in rest:
-                    pre += [literal for part in rest for literal in part or ()]
-                    self._add_action(schema, binding, (pre, add, delete))
-
-    def _add_action(self, schema: Schema, binding: Binding, action: _Operator) -> None:
-        """Add one action with its cost and its conditional effects, merged by condition."""
-        name = atom_text(schema.name, binding.values())
-        cost = self._lifted.evaluate(schema.cost, binding)
-        if cost is None:
-            self._without_cost.append(name)
-            return
-        if cost.numerator < 0 and self._lifted.has_metric:
-            feature = f"negative costs, as of {name},"
-            if schema.form is None:
-                raise UnsupportedError(f"{feature} are not supported")
-            raise unsupported(schema.form, feature)
-        conditions = self._conditions
-        by_condition: dict[tuple[int, ...], _Operator] = {(): action}
-        for effect in schema.effects:
-            guards = necessary_atoms(effect.condition)
-            for each in conditions.possible.bindings(effect.variables, guards, binding):
-                if (condition := conditions.condition(effect.condition, each)) is None:
-                    continue
-                _, add, delete = by_condition.setdefault(condition, (list(condition), [], []))
-                for literal in effect.literals:
-                    fluent = conditions.number.get((literal.predicate, literal.bound(each)))
-                    if fluent is not None:
-                        (add if literal.positive else delete).append(fluent)
-        if len(by_condition) > 1:
-            self._effects += list(by_condition.values())[1:]
-            self._effect_owners += [len(self._actions)] * (len(by_condition) - 1)
-        self._names.append(name)
-        self._costs.append(cost)
-        self._actions.append(action)
-
-    def _goal(self) -> list[int]:
-        """The goal's literals. One that can never hold stays, as a fluent that nothing adds."""
-        goal: list[int] = []
-        for part in parts_of(self._lifted.goal):
-            condition = self._conditions.condition(part, {})
-            if condition is None:
-                condition = (self._conditions.new_fluent(formula_text(part, {}), 0),)
-            goal += condition
-        return list(dict.fromkeys(goal))
-
-    def task(self) -> Task:
-        lifted, conditions = self._lifted, self._conditions
-        goal = self._goal()
-        axioms: list[_Operator] = [(list(body), [head], []) for head, body in conditions.axioms]
-        operators = self._actions + self._effects + axioms
-        pre, add, delete = (Rows.from_lists([each[at] for each in operators]) for at in range(3))
-        owners = (np.arange(len(self._actions)), self._effect_owners, [AXIOM] * len(axioms))
-        initial = [conditions.number[atom] for atom in lifted.initial if atom in conditions.number]
-        costs, cost_unit = self._whole_costs()
-        warnings = list(lifted.warnings)
-        if self._without_cost:
-            warnings.append(
-                f"{len(self._without_cost)} actions, such as {self._without_cost[0]}, never apply "
-                "because the initial state gives no value to their cost"
-            )
-        return Task(
-            name=lifted.name,
-            fluents=tuple(conditions.names),
-            actions=tuple(self._names),
-            initial=flags(len(conditions.names), ints(initial)),
-            goal=ints(goal),
-            pre=Rows.from_pairs(pre.count, pre.row_of, pre.values),
-            add=Rows.from_pairs(add.count, add.row_of, add.values),
-            delete=Rows.from_pairs(delete.count, delete.row_of, delete.values),
-            owner=np.concatenate([ints(part) for part in owners]),
-            stratum=ints(conditions.strata),
-            costs=costs,
-            cost_unit=cost_unit,
-            has_metric=lifted.has_metric,
-            warnings=tuple(warnings),
-        )
-
-    def _whole_costs(self) -> tuple[tuple[int, ...], Fraction]:
-        """The costs as multiples of their greatest common divisor, and that divisor."""
-        if not self._lifted.has_metric:
-            return (1,) * len(self._costs), Fraction(1)
-        scale = math.lcm(*{cost.denominator for cost in self._costs})
-        scaled = [cost.numerator * (scale // cost.denominator) for cost in self._costs]
-        divisor = math.gcd(*scaled) or 1
-        return tuple(cost // divisor for cost in scaled), Fraction(divisor, scale)
+def _add_axioms(
+    task: LiftedTask, conditions: GroundConditions, rule: DerivedRule, bindings: Ints
+) -> None:
+    objects = task.objects.names
+    for row in bindings.tolist():
+        binding = {name: objects[at] for (name, _), at in zip(rule.parameters, row, strict=True)}
+        head = conditions.number[rule.head.predicate, rule.head.bound(binding)]
+        for option in parts_of(rule.body, conjunctive=False):
+            if (body := conditions.condition(option, binding)) is not None:
+                conditions.axioms.append((head, body))
 
 
-def _picker(literal: Literal, slots: dict[str, int]) -> Callable[[Arguments], Arguments]:
-    """A function from the values of all slots to the literal's arguments."""
-    positions = [slots[term] for term in literal.arguments]
-    if len(positions) > 1:
-        return itemgetter(*positions)
-    return itemgetter(slice(positions[0], positions[0] + 1) if positions else slice(0))
+def _goal(task: LiftedTask, conditions: GroundConditions) -> Ints:
+    """The goal's literals. One that can never hold stays, as a fluent that nothing adds."""
+    goal: list[int] = []
+    for part in parts_of(task.goal):
+        condition = conditions.condition(part, {})
+        if condition is None:
+            condition = (conditions.new_fluent(formula_text(part, {}), 0),)
+        goal += condition
+    return ints(list(dict.fromkeys(goal)))
+
+
+def _assembled(lifted: LiftedTask, conditions: GroundConditions, instances: Instances) -> Task:
+    """The task. The changes of one action under one condition make one conditional effect."""
+    goal, action_count = _goal(lifted, conditions), len(instances.names)
+    # One entry for each change: the operator that makes it, its condition and its literal.
+    operator, change = instances.changes.entries()
+    condition, literal = ints(list(instances.conditional_literals)).reshape(-1, 2)[change].T
+    conditional = np.flatnonzero(condition)
+    pairs = np.column_stack((operator[conditional], condition[conditional]))
+    examples, effect = distinct_rows(pairs)
+    operator[conditional] = action_count + effect
+    owners, effect_conditions = pairs[examples].T
+    first_axiom = action_count + len(owners)
+    count = first_axiom + len(conditions.axioms)
+    premises = Rows.from_lists(list(instances.conditions)).take(effect_conditions)
+    bodies = Rows.from_lists([body for _, body in conditions.axioms])
+    heads, adds = ints([head for head, _ in conditions.axioms]), literal >= 0
+
+    def table(*parts: tuple[Ints, Ints]) -> Rows:
+        return Rows.from_pairs(count, *map(np.concatenate, zip(*parts, strict=True)))
+
+    initial = [conditions.number[atom] for atom in lifted.initial if atom in conditions.number]
+    costs, cost_unit = _whole_costs(lifted, instances)
+    return Task(
+        name=lifted.name,
+        fluents=tuple(conditions.names),
+        actions=tuple(instances.names),
+        initial=flags(len(conditions.names), ints(initial)),
+        goal=goal,
+        pre=table(
+            instances.pre.entries(),
+            (premises.row_of + action_count, premises.values),
+            (bodies.row_of + first_axiom, bodies.values),
+        ),
+        add=table((operator[adds], literal[adds]), (np.arange(first_axiom, count), heads)),
+        delete=table((operator[~adds], ~literal[~adds])),
+        owner=np.concatenate((np.arange(action_count), owners, np.full(len(heads), AXIOM))),
+        stratum=ints(conditions.strata),
+        costs=costs,
+        cost_unit=cost_unit,
+        has_metric=lifted.has_metric,
+        warnings=(*lifted.warnings, *_cost_warnings(instances.without_cost)),
+    )
+
+
+def _whole_costs(lifted: LiftedTask, instances: Instances) -> tuple[tuple[int, ...], Fraction]:
+    """The costs as multiples of their greatest common divisor, and that divisor."""
+    if not lifted.has_metric:
+        return (1,) * len(instances.names), Fraction(1)
+    scale = math.lcm(*(cost.denominator for cost in instances.amounts))
+    scaled = [cost.numerator * (scale // cost.denominator) for cost in instances.amounts]
+    divisor = math.gcd(*scaled) or 1
+    whole = np.array([cost // divisor for cost in scaled], dtype=object)
+    return tuple(whole[np.concatenate(instances.costs)].tolist()), Fraction(divisor, scale)
+
+
+def _cost_warnings(without_cost: list[str]) -> list[str]:
+    if not without_cost:
+        return []
+    cause = "never apply because the initial state gives no value to their cost"
+    return [f"{len(without_cost)} actions, such as {without_cost[0]}, {cause}"]

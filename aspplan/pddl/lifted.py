@@ -26,6 +26,13 @@ class Arithmetic(NamedTuple):
 Cost = Fraction | Literal | Arithmetic
 
 
+def terms_of(cost: Cost) -> list[str]:
+    """The variables and objects in a cost."""
+    if isinstance(cost, Arithmetic):
+        return [term for operand in cost.operands for term in terms_of(operand)]
+    return list(cost.arguments) if isinstance(cost, Literal) else []
+
+
 @dataclass(frozen=True)
 class Effect:
     """A conditional effect: the literals become true for each binding that meets the condition."""

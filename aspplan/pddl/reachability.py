@@ -7,19 +7,19 @@ become one action with a table of rows, and facts join the reachability program 
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
-import clingo
+import numpy as np
 from tarski.io import PDDLReader
 from tarski.reachability import create_reachability_lp
 from tarski.syntax import Tautology
 
-from aspplan.errors import InternalError
+from aspplan.arrays.rows import Ints
+from aspplan.pddl.fact_tables import fact_tables
 from aspplan.pddl.formulas import EQUALITY, Literal, atom_text
 from aspplan.pddl.lifted import Atom, DerivedRule, LiftedTask, Schema
 from aspplan.pddl.relaxation import Rule, is_auxiliary
-
-Arguments = tuple[str, ...]
 
 # Atoms without arguments become arguments of this predicate, so that their rules can merge too.
 _FLAG = ";flag"
@@ -30,7 +30,8 @@ class Reachable:
     """What the relaxed task reaches: atoms, and the bindings of each schema and rule."""
 
     atoms: list[Atom]  # those of predicates that actions add or rules derive
-    bindings: list[tuple[Schema | DerivedRule, list[Arguments]]]
+    # Sorted rows of shape (instances, parameters), of positions in the task's list of objects.
+    bindings: list[tuple[Schema | DerivedRule, Ints]]
 
 
 class _Shape(NamedTuple):
@@ -45,37 +46,38 @@ class _Shape(NamedTuple):
 def find_reachable(task: LiftedTask, rules: list[Rule]) -> Reachable:
     """Ground the reachability program of the relaxed rules, and read its model back."""
     canonical = _Canonical(task, rules)
-    control = _ground(canonical.domain, canonical.facts())
-
-    def rows(name: str, arity: int) -> list[list[int]]:
-        atoms = control.symbolic_atoms.by_signature(name, arity)
-        start = len(name) + 1
-        # One `str` is several times quicker than asking clingo for each argument.
-        return sorted(list(map(int, str(atom.symbol)[start:-1].split(","))) for atom in atoms)
-
+    heads = dict.fromkeys(_flagged(head)[0] for rule in rules for head in rule.heads)
+    predicates = [name for name in heads if name == _FLAG or not is_auxiliary(name)]
+    shapes = [
+        (f"action_a{number}", 1 + len(shape.types) + shape.constant_count, len(shape.types))
+        for number, (shape, members) in enumerate(canonical.shapes.items())
+        if any(rules[member[0]].origin for member in members)
+    ]
+    signatures = [
+        (f"atom_{name}", arity) for name, arity in map(canonical.predicates.__getitem__, predicates)
+    ]
+    signatures += [(name, arity) for name, arity, _ in shapes]
+    tables = fact_tables(f"{_program(canonical.domain)}\n{canonical.facts()}", signatures)
     names = list(canonical.constants)
     atoms: list[Atom] = []
-    heads = dict.fromkeys(_flagged(head)[0] for rule in rules for head in rule.heads)
-    for predicate in heads:
-        name, arity = canonical.predicates[predicate]
+    for predicate, table in zip(predicates, tables, strict=False):
+        rows = (tuple([names[at] for at in row]) for row in table.tolist())
         if predicate == _FLAG:
-            flags = (names[row[0]] for row in rows(f"atom_{name}", 1))
-            atoms += [(flag[1:], ()) for flag in flags if not is_auxiliary(flag[1:])]
-        elif not is_auxiliary(predicate):
-            found = rows(f"atom_{name}", arity)
-            atoms += [(predicate, tuple([names[at] for at in row])) for row in found]
-    bindings: dict[int, list[Arguments]] = {}
-    for number, (shape, members) in enumerate(canonical.shapes.items()):
-        if any(rules[member[0]].origin for member in members):
-            end = 1 + len(shape.types)
-            for row in rows(f"action_a{number}", end + shape.constant_count):
-                bindings.setdefault(row[0], []).append(tuple([names[at] for at in row[1:end]]))
-    origins = ((rule.origin, bindings.get(number, [])) for number, rule in enumerate(rules))
-    return Reachable(atoms, [(origin, found) for origin, found in origins if origin])
+            atoms += [(flag[1:], ()) for (flag,) in rows if not is_auxiliary(flag[1:])]
+        else:
+            atoms += [(predicate, row) for row in rows]
+    bindings: dict[int, Ints] = {}
+    for (_, _, variables), table in zip(shapes, tables[len(predicates) :], strict=True):
+        # The first column is the number of the rule.
+        starts = np.flatnonzero(np.diff(table[:, 0], prepend=-1, append=-1)).tolist()
+        for start, end in pairwise(starts):
+            bindings[int(table[start, 0])] = table[start:end, 1 : 1 + variables]
+    found = ((rules[number].origin, bindings[number]) for number in sorted(bindings))
+    return Reachable(atoms, [(origin, rows) for origin, rows in found if origin])
 
 
-def _ground(domain: str, facts: str) -> clingo.Control:
-    """A control that has grounded Tarski's reachability program for the canonical domain."""
+def _program(domain: str) -> str:
+    """Tarski's reachability program for the canonical domain."""
     reader = PDDLReader(raise_on_error=True, strict_with_requirements=False)
     # `parse_domain_string` would log to the root logger, and so set up the host's logging.
     reader.parser.visit(reader.parser.parse_string(domain, "domain")[0])
@@ -83,15 +85,7 @@ def _ground(domain: str, facts: str) -> clingo.Control:
     # Inequalities are safe to include, as relaxed bodies are plain conjunctions.
     program, _ = create_reachability_lp(reader.problem, include_variable_inequalities=True)
     # Tarski needs one constant to keep its actions; as a fact, it would be bound to variables.
-    text = "\n".join(rule for rule in program.rules if "placeholder" not in rule)
-    messages: list[str] = []
-    control = clingo.Control(["--warn=none"], logger=lambda _, message: messages.append(message))
-    try:
-        control.add(f"{text}\n{facts}\n#show.")
-        control.ground()
-    except RuntimeError as error:
-        raise InternalError(f"grounding failed: {error} {' '.join(messages)}") from error
-    return control
+    return "\n".join(rule for rule in program.rules if "placeholder" not in rule)
 
 
 def _flagged(literal: Literal) -> Atom:

@@ -4,10 +4,16 @@ import re
 from random import Random
 
 import pytest
-from helpers import FERRY, PROBLEMS, solve, task, write
+from helpers import FERRY, PROBLEMS, solve, sources, task, write
+from hypothesis import given, strategies
+from oracle import any_tasks
 
 import aspplan
+from aspplan.analysis.execution import Executor
 from aspplan.files.source import MAX_FILE_BYTES
+from aspplan.pddl import instances
+from aspplan.pddl.grounding import ground
+from aspplan.pddl.reader import read_task
 from aspplan.pddl.syntax import MAX_NESTING
 
 FLICK = "(:action flick :effect (p))"
@@ -282,3 +288,24 @@ def test_a_mutated_file_gives_a_task_or_an_error(problem):
             assert error.line
             outcomes.add(aspplan.Error)
     assert outcomes == {aspplan.Task, aspplan.Error}
+
+
+@given(any_tasks, strategies.sampled_from([0, 10**9]))
+def test_the_ground_task_has_the_same_transitions(random_task, few_instances):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(instances, "_FEW_INSTANCES", few_instances)
+        ground_task = ground(read_task(sources(random_task.pddl())))
+    executor = Executor(ground_task)
+    state_of = {random_task.init: executor.initial}
+    for state in (order := [random_task.init]):
+        applicable = {
+            name: number
+            for number, name in enumerate(ground_task.actions)
+            if executor.operator(number).applies(state_of[state])
+        }
+        assert applicable.keys() == random_task.graph[state].keys()
+        assert executor.is_goal(state_of[state]) == random_task.is_goal(state)
+        for name, after in random_task.graph[state].items():
+            order += [after] * (after not in state_of)
+            reached = executor.run(state_of[state], [applicable[name]])
+            assert state_of.setdefault(after, reached) == reached

@@ -1,0 +1,165 @@
+"""Ground the actions of one schema after another, a whole table of bindings at a time.
+
+A part of a schema, such as one precondition, mentions few of its parameters. So each part is ground
+once for each distinct choice of those, and numpy hands the result to all instances that share it.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import TypeVar
+
+import numpy as np
+
+from aspplan.arrays.rows import Ints, Rows, distinct_rows, ints
+from aspplan.errors import UnsupportedError
+from aspplan.pddl.formulas import TRUE, Binding, atom_text, join, necessary_atoms, parts_of
+from aspplan.pddl.ground_conditions import GroundConditions
+from aspplan.pddl.lifted import Effect, LiftedTask, Schema, terms_of
+from aspplan.pddl.syntax import unsupported
+
+Part = TypeVar("Part")
+
+_FEW_INSTANCES = 20  # below this, sharing costs more numpy calls than it saves
+
+
+class SharedRows:
+    """A table by action, built from lists of values that many actions share."""
+
+    def __init__(self) -> None:
+        self._lists: list[Sequence[int]] = []
+        self._actions = [ints([])]
+        self._choices = [ints([])]
+
+    def add(self, actions: Ints, lists: Sequence[Sequence[int]], choices: Ints) -> None:
+        """Give each action the values of the list that it has chosen."""
+        self._actions.append(actions)
+        self._choices.append(choices + len(self._lists))
+        self._lists += lists
+
+    def entries(self) -> tuple[Ints, Ints]:
+        """The action and the value of each entry."""
+        rows = Rows.from_lists(self._lists).take(np.concatenate(self._choices))
+        return np.concatenate(self._actions)[rows.row_of], rows.values
+
+
+class Instances:
+    """The ground actions so far.
+
+    An entry of `changes` stands for a literal that the action makes true under some condition:
+    it is a position in `conditional_literals`, whose conditions are positions in `conditions`.
+    """
+
+    def __init__(self, lifted: LiftedTask, ground: GroundConditions) -> None:
+        self._lifted = lifted
+        self._ground = ground
+        self._objects = np.array(lifted.objects.names, dtype=object)
+        self.names: list[str] = []
+        self.pre = SharedRows()
+        self.changes = SharedRows()
+        self.conditions: dict[tuple[int, ...], int] = {(): 0}
+        self.conditional_literals: dict[tuple[int, int], int] = {}
+        self.amounts: dict[Fraction, int] = {}  # the distinct costs, numbered
+        self.costs = [ints([])]  # by schema, the number of each action's cost
+        self.without_cost: list[str] = []
+
+    def add(self, schema: Schema, bindings: Ints) -> None:
+        """Add those of these instances whose static preconditions hold, and that have a cost."""
+        preconditions: list[tuple[list[tuple[int, ...]], Ints]] = []
+        parts = parts_of(schema.precondition)
+        for group, columns in _grouped(schema, bindings, parts, lambda part: part.free):
+            formula, (cases, choices) = join(True, group), self._cases(schema, bindings, columns)
+            found = [self._ground.condition(formula, case) for case in cases]
+            preconditions.append(([each or () for each in found], choices))
+            if None in found:
+                kept = np.array([each is not None for each in found])[choices]
+                bindings = bindings[kept]
+                preconditions = [(lists, chosen[kept]) for lists, chosen in preconditions]
+        costs = self._costs(schema, bindings)
+        if not (kept := costs >= 0).all():
+            self.without_cost += self._names(schema, bindings[~kept])
+            bindings, costs = bindings[kept], costs[kept]
+            preconditions = [(lists, chosen[kept]) for lists, chosen in preconditions]
+        actions = np.arange(len(self.names), len(self.names) + len(bindings))
+        self.names += self._names(schema, bindings)
+        self.costs.append(costs)
+        for lists, choices in preconditions:
+            self.pre.add(actions, lists, choices)
+        effects = [Effect((), TRUE, [literal]) for literal in schema.literals] + schema.effects
+        for together, columns in _grouped(schema, bindings, effects, _variables_of):
+            cases, choices = self._cases(schema, bindings, columns)
+            self.changes.add(actions, [self._changes(together, case) for case in cases], choices)
+
+    def _cases(
+        self, schema: Schema, bindings: Ints, columns: list[int]
+    ) -> tuple[list[Binding], Ints]:
+        """The distinct bindings of some parameters, and which of them each instance has."""
+        if len(columns) == len(schema.parameters):
+            table, choices = bindings, np.arange(len(bindings))
+        else:
+            examples, choices = distinct_rows(bindings[:, columns])
+            table = bindings[examples][:, columns]
+        names = [schema.parameters[column].name for column in columns]
+        return [
+            dict(zip(names, row, strict=True)) for row in self._objects[table].tolist()
+        ], choices
+
+    def _names(self, schema: Schema, bindings: Ints) -> list[str]:
+        if len(bindings) < _FEW_INSTANCES or not schema.parameters:
+            return [atom_text(schema.name, row) for row in self._objects[bindings].tolist()]
+        columns = [self._objects[column].tolist() for column in bindings.T]
+        return [f"({schema.name} {words})" for words in map(" ".join, zip(*columns, strict=True))]
+
+    def _costs(self, schema: Schema, bindings: Ints) -> Ints:
+        """The number of each instance's cost among the amounts, or -1 where it is undefined."""
+        ((_, columns),) = _grouped(schema, bindings, [schema.cost], terms_of)
+        cases, choices = self._cases(schema, bindings, columns)
+        numbers = []
+        for case, cost in enumerate(self._lifted.evaluate(schema.cost, each) for each in cases):
+            if cost is not None and cost.numerator < 0 and self._lifted.has_metric:
+                feature = (
+                    f"negative costs, as of {self._names(schema, bindings[choices == case])[0]},"
+                )
+                if schema.form is None:
+                    raise UnsupportedError(f"{feature} are not supported")
+                raise unsupported(schema.form, feature)
+            numbers.append(-1 if cost is None else self.amounts.setdefault(cost, len(self.amounts)))
+        return ints(numbers)[choices]
+
+    def _changes(self, effects: list[Effect], binding: Binding) -> list[int]:
+        ground, known, changes = self._ground, self.conditional_literals, []
+        for effect in effects:
+            for condition, each in self._firings(effect, binding):
+                for literal in effect.literals:
+                    fluent = ground.number.get((literal.predicate, literal.bound(each)))
+                    if fluent is not None:
+                        change = condition, fluent if literal.positive else ~fluent
+                        changes.append(known.setdefault(change, len(known)))
+        return changes
+
+    def _firings(self, effect: Effect, binding: Binding) -> Iterator[tuple[int, Binding]]:
+        """Each binding under which an effect can fire, with the number of its condition."""
+        if effect.condition is TRUE and not effect.variables:
+            yield 0, binding
+            return
+        guards = necessary_atoms(effect.condition)
+        for each in self._ground.possible.bindings(effect.variables, guards, binding):
+            if (condition := self._ground.condition(effect.condition, each)) is not None:
+                yield self.conditions.setdefault(condition, len(self.conditions)), each
+
+
+def _variables_of(effect: Effect) -> frozenset[str]:
+    return effect.condition.free.union(*(literal.free for literal in effect.literals))
+
+
+def _grouped(
+    schema: Schema, bindings: Ints, parts: Sequence[Part], terms: Callable[[Part], Iterable[str]]
+) -> list[tuple[list[Part], list[int]]]:
+    """The parts, grouped by the columns of the parameters that they mention."""
+    if len(bindings) < _FEW_INSTANCES:
+        return [(list(parts), list(range(len(schema.parameters))))]
+    column_of = {parameter.name: column for column, parameter in enumerate(schema.parameters)}
+    groups: dict[frozenset[int], list[Part]] = {}
+    for part in parts:
+        columns = frozenset(column_of[term] for term in terms(part) if term in column_of)
+        groups.setdefault(columns, []).append(part)
+    return [(group, sorted(columns)) for columns, group in groups.items()]
