@@ -28,7 +28,7 @@ _BYTE_ORDER_MARKS = (
 _INVISIBLE = "\ufeff\u200b\x1a"
 _IN_WORD = rf"[^\s(),;{_INVISIBLE}]"
 _INVISIBLE_RUN = re.compile(rf"({_IN_WORD}[{_INVISIBLE}]+(?={_IN_WORD}))|[{_INVISIBLE}]")
-_RARE_LINE_ENDS = "\x85\u2028\u2029"
+_RARE_LINE_ENDS = "\v\x85\u2028\u2029"  # as on slides; they must end a comment too
 
 
 @dataclass(frozen=True)
@@ -64,9 +64,8 @@ class Source:
             raise InputError(f"the file size is over the limit of {MAX_FILE_BYTES >> 20} MB", name)
         text, guessed = (content, False) if isinstance(content, str) else _decode(name, content)
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-        if "\n" not in text.rstrip():
-            for char in _RARE_LINE_ENDS:
-                text = text.replace(char, "\n")
+        for char in _RARE_LINE_ENDS:
+            text = text.replace(char, "\n")
         text = text.removeprefix("\ufeff").rstrip("\0")
         if any(char in text for char in _INVISIBLE):
             text = _INVISIBLE_RUN.sub(lambda match: match[1] or " ", text)

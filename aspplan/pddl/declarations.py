@@ -120,7 +120,7 @@ class Declarations:
 
     def new_name(self, node: Node, what: str) -> Word:
         name = expect_word(node, what)
-        if name[0] in "?:":
+        if name[0] in "?:" or not name.strip("-"):
             raise malformed(name, f"expected {what}, found {describe(name)}")
         if name.source.encoding_guessed and not name.isascii():
             self.warn(name, f"the file is not UTF-8; '{name}' was read as Windows-1252")

@@ -5,12 +5,14 @@ import unicodedata
 
 from aspplan.files.source import Source
 
-# Dashes, quotes, and characters that steer layout and are not seen.
-_CATEGORIES = {"Pd": "'-'", "Pi": "", "Pf": "", "Cf": ""}
+# Dashes, quotes, unseen characters that steer layout, and the private ones of symbol fonts.
+_CATEGORIES = {"Pd": "'-'", "Pi": "", "Pf": "", "Cf": "", "Co": ""}
 # Further ones: the minus sign, low quotes, primes, bullets, blank letters, the replacement mark.
-_OTHERS = {"\u2212": "'-'", "\u2043": "'-'"} | dict.fromkeys(
+_OTHERS = dict.fromkeys("\u2212\u2043\u02d7\u2500\u2501\u2796", "'-'") | dict.fromkeys(
     "\u201a\u201e\u2032\u2033\xb4\u02bc\u2022\u2026\u25e6\u2800\u3164\u115f\uffa0\ufffd", ""
 )
+_LONG_VOWEL = "\u30fc"  # part of Japanese names, but alone it stands for a dash
+_SELECTORS = "\ufe0e\ufe0f"  # part of emoji
 _LIGATURES = range(0xFB00, 0xFB07)
 _ODD_SPACE = re.compile(r";[^\n]*|([^\S\x00-\x7f\x85\u2028\u2029])")
 
@@ -27,7 +29,10 @@ def character_name(char: str) -> str:
 def refuse_typography(word: str, source: Source, offset: int) -> None:
     """Raise for the first character of a word that only looks like a plain one."""
     for position, char in enumerate(word):
-        if not char.isascii() and (plain := _plain_form(char)) is not None:
+        plain = None if char.isascii() else _plain_form(char)
+        if word == _LONG_VOWEL or (char in _SELECTORS and word[:position].isascii()):
+            plain = "'-'" if word == _LONG_VOWEL else ""
+        if plain is not None:
             shown = f"'{char}', " if char.isprintable() else ""
             remedy = f"type {plain} in its place" if plain else "remove it"
             cause = f"{shown}the {character_name(char)}, cannot stand in PDDL; {remedy}"

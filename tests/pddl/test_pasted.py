@@ -25,6 +25,10 @@ LAMPS = task(
         ("porch attic \u2013 lamp", "en dash"),
         ("porch attic \u2014lamp", "em dash"),
         ("porch attic \u2212 lamp", "minus sign"),
+        ("porch attic \uf02d lamp", "F02D"),
+        ("porch attic \u30fc lamp", "prolonged sound"),
+        ("porch attic -\ufe0f lamp", "variation selector"),
+        ("porch attic -- lamp", "'--'"),
         ("back\u2011porch - lamp", "non-breaking hyphen"),
         ("\u201cporch\u201d - lamp", "left double quotation mark"),
         ("porch\u2019 - lamp", "right single quotation mark"),
@@ -49,6 +53,11 @@ def test_typography_in_comments_and_between_words_does_no_harm():
     assert len(result.plan) == 2
     (warning,) = result.warnings
     assert warning.startswith("file1:4:") and "no-break space" in warning
+
+
+@pytest.mark.parametrize("line_end", "\v\x85\u2028")
+def test_a_soft_return_ends_a_comment(line_end):
+    assert len(solve(LAMPS.replace("porch ", f"porch ; and{line_end}")).plan) == 2
 
 
 DOMAIN = """\
