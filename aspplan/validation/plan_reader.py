@@ -3,6 +3,7 @@
 import json
 import re
 from decimal import Decimal
+from itertools import islice
 
 from aspplan.files.source import Source
 
@@ -17,19 +18,18 @@ _CALL = re.compile(r"([^\s(),]+)\(([^()]*)\)" + _DURATION)  # as Madagascar writ
 _DOWNWARD = re.compile(
     r"^(INFO +Running (translator|search)|\[t=[\d.e-]+s, \d+ KB\])", re.MULTILINE
 )
-_DOWNWARD_PLAN = re.compile(
-    r"^((?:.* \(\d+\)\n)*)(?:\[t=.*\] )?Plan length: \d+ step", re.MULTILINE
-)
+_DOWNWARD_LENGTH = re.compile(r"^(?:\[t=.*\] )?Plan length: (\d+) step", re.MULTILINE)
+_DOWNWARD_ACTION = re.compile(r"([^()\[\]]+) \(\d+\)\s*")
 _FF = re.compile(r"^ff: ", re.MULTILINE)
 _FF_PLAN = re.compile(r"^ff: (found legal plan|.*The empty plan solves it).*\n", re.MULTILINE)
-_FF_STEP = re.compile(r"^(?:step)? *\d+: (.*\S)", re.MULTILINE)
+_FF_STEP = re.compile(r"^(?:step)?[^\S\n]*\d+: (.*\S)", re.MULTILINE)
 _MADAGASCAR = re.compile(r"^Madagascar \d", re.MULTILINE)
 _MADAGASCAR_PLAN = re.compile(
     r"^PLAN FOUND: \d+ steps\n((?:(?:STEP|\(|\d+ ?:).*\n)+)", re.MULTILINE
 )
 # What unified-planning prints for a plan, alone or within a result, and the plan's `repr`.
 _UP_PLAN = re.compile(
-    r"\bSequentialPlan(?::[^\S\n]*$((?:\n[^\S\n]*\S.*)*)|\(\[(.*)\]\))", re.MULTILINE
+    r"\bSequentialPlan(?::[^\S\n]*$((?:\n+[^\S\n]+\S.*)*)|\(\[([^\[\]]*)\]\))", re.MULTILINE
 )
 _UP_ACTION = re.compile(r"([^\s(),]+)(?:\(([^()]*)\))?")
 _UP_RESULT = re.compile(r"^status: [A-Z_]+\nengine: ", re.MULTILINE)
@@ -58,14 +58,20 @@ def _action(words: str) -> str:
 
 def _printed_plan(source: Source, text: str) -> list[str] | None:
     """The words of each action in another program's console output; None for any other text."""
-    if found := _UP_PLAN.search(text):
-        calls = _UP_ACTION.findall(found[1] or found[2] or "")
+    # An anytime search prints its best plan last.
+    if plans := _UP_PLAN.findall(text):
+        calls = _UP_ACTION.findall("".join(plans[-1]))
         return [f"{name} {arguments.replace(',', ' ')}" for name, arguments in calls]
     if found := _FF_PLAN.search(text):
         steps = _FF_STEP.findall(text, found.end())
         return [step for step in steps if step != "REACH-GOAL"]  # its stand-in for a complex goal
-    if plans := _DOWNWARD_PLAN.findall(text):  # an anytime search prints its best one last
-        return [line.rpartition(" (")[0] for line in plans[-1].splitlines()]
+    if lengths := list(_DOWNWARD_LENGTH.finditer(text)):
+        lines = filter(str.strip, reversed(text[: lengths[-1].start()].split("\n")))
+        matches = map(_DOWNWARD_ACTION.fullmatch, islice(lines, int(lengths[-1][1])))
+        actions = [match[1] for match in matches if match][::-1]
+        if len(actions) < int(lengths[-1][1]):
+            raise source.error("fewer actions stand above this line", lengths[-1].start())
+        return actions
     if found := _MADAGASCAR_PLAN.search(text):
         return [action[1:-1] for action in _listed(source, *found.span(1))]
     for planner in (_DOWNWARD, _FF, _MADAGASCAR, _UP_RESULT):

@@ -71,7 +71,10 @@ def test_what_unified_planning_prints():
     for actions in (["(rest)", "(go-to a b)", "(rest)"], []):
         plan = reader.parse_plan_string(problem, "\n".join(actions))
         result = PlanGenerationResult(PlanGenerationResultStatus.SOLVED_SATISFICING, plan, "any")
-        assert [plans_in(text) for text in (str(plan), repr(plan), str(result))] == [[actions]] * 3
+        result.log_messages = []
+        anytime = f"SequentialPlan:\n    rest\n{plan}\n{result.status}"
+        for text in (str(plan), repr(plan), str(result), repr(result), anytime):
+            assert plans_in(text) == [actions]
 
 
 @pytest.mark.parametrize("flags", [[], ["--json"]])
@@ -90,6 +93,7 @@ def test_our_own_output_with_several_plans(flags):
         ('{"status": "timeout", "plan": null, "plans": []}', 1, "holds no plan"),
         ('{"plan":\n["(sail a b)"', 2, "malformed JSON"),
         ("\nff: goal can be simplified to FALSE. No plan will solve it", 2, "holds no plan"),
+        (DOWNWARD.replace("sail a b (1)\n", ""), 7, "fewer actions"),
         (DOWNWARD[:30], 1, "holds no plan"),
         ("status: TIMEOUT\nengine: any\nplan: None", 1, "holds no plan"),
     ],
