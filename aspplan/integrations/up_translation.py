@@ -11,6 +11,7 @@ from aspplan.pddl.formulas import EQUALITY, Formula, Junction, Literal, Variable
 from aspplan.pddl.lifted import Arithmetic, Atom, Cost, Effect, LiftedTask, Objects, Schema
 
 _OPERATORS = {"PLUS": "+", "MINUS": "-", "TIMES": "*", "DIV": "/"}
+_CLOSED_WORLD = "boolean fluents without an initial value are read as false"
 # The unique name of each parameter and variable in sight.
 _Scope = dict[Any, str]
 
@@ -57,7 +58,7 @@ class Translation:
             },
             goal=join(True, [self._condition(goal, {}) for goal in problem.goals]),
             has_metric=self._metric is not None,
-            warnings=[],
+            warnings=[_CLOSED_WORLD] * kind.has_undefined_initial_symbolic(),
         )
 
     def _initial_values(self) -> Iterator[tuple[Atom, Any]]:
@@ -102,6 +103,8 @@ class Translation:
                 else:
                     literals.append(literal)
         cost = self._metric and self._metric.get_action_cost(action)
+        if self._metric and cost is None:
+            raise UnsupportedError(f"the metric has no cost for {action.name}, and no default")
         amount = Fraction(0) if cost is None else self._number(cost, scope)
         return Schema(name, parameters, precondition, literals, effects, amount, form=None)
 

@@ -229,3 +229,12 @@ def test_the_manuals_up_ini_registers_the_engine(tmp_path):
     )
     done = subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True)
     assert done.stdout == "aspplan\n"
+
+
+def test_a_missing_cost_is_not_made_up():
+    problem = two_ways(1, 2, 3)
+    problem.clear_quality_metrics()
+    problem.add_quality_metric(MinimizeActionCosts({problem.action("a"): 3}))
+    result = solved(problem)
+    assert result.status == Status.UNSUPPORTED_PROBLEM
+    assert "no cost for b" in result.log_messages[0].message
