@@ -12,15 +12,18 @@ from aspplan.files.source import Source
 _EDGE_NAMES = ("edge", "e", "arc", "link", "mutex", "adj", "adjacent", "conflict")
 _VERTEX_NAMES = ("vertex", "node", "vtx", "v", "n")
 _ANSWER = re.compile(r"^Answer: \d.*\n(.*)", re.MULTILINE)
-_ATOM = re.compile(r'(?:"(?:\\.|[^"\\])*"|\S)+')
+_ATOM = re.compile(r'(?:"(?:\\.|[^"\\])*"|, *|\S)+')
+_NO_ATOMS = re.compile(r"^(?:SATISFIABLE|OPTIMUM FOUND|Optimization:.*|%.*)$", re.MULTILINE)
+_FOREIGN_COMMENT = re.compile(r"^(?:# |//).*", re.MULTILINE)
 
 
 def read_facts(collector: EdgeCollector) -> None:
     source = collector.source
     by_signature: defaultdict[tuple[str, int], list[list[str]]] = defaultdict(list)
     for atom in sorted(_atoms(collector)):
-        by_signature[atom.name, len(atom.arguments)].append(list(map(_name, atom.arguments)))
-    wide = [each for each in by_signature if each[1] > 1]
+        name = "-" * atom.negative + atom.name
+        by_signature[name, len(atom.arguments)].append(list(map(_name, atom.arguments)))
+    wide = [each for each in by_signature if each[1] > 1 and each[0][0] != "-"]
     chosen = [each for each in wide if each[0] in _EDGE_NAMES] or wide
     if len(chosen) > 1:
         names = " and ".join(f"{name}/{arity}" for name, arity in chosen)
@@ -43,14 +46,14 @@ def read_facts(collector: EdgeCollector) -> None:
 
 def _atoms(collector: EdgeCollector) -> list[clingo.Symbol]:
     source = collector.source
-    text = source.text
+    text = _FOREIGN_COMMENT.sub("", source.text)
     if answers := list(_ANSWER.finditer(text)):
         if len(answers) > 1:
             collector.doubt("of several answer sets, the last is read", answers[-1].start())
         start, end = answers[-1].span(1)
         text = "\n" * text.count("\n", 0, start) + _ATOM.sub(r"\g<0>.", text[start:end])
     elif not re.search(r"\)\s*\.|clingo version", text):  # the atoms of an answer alone
-        text = _ATOM.sub(r"\g<0>.", text)
+        text = _ATOM.sub(r"\g<0>.", _NO_ATOMS.sub("", text))
     elif "clingo version" in text[:200]:
         raise source.error("this is clingo's output, but it holds no answer set", 0)
     program = Source(source.name, text)

@@ -10,16 +10,18 @@ from aspplan.cover.table_reader import read_table
 from aspplan.files.source import Source
 from aspplan.graph import Graph
 
-_FIRST_LINE = re.compile(r"^[^\S\n]*(?![cC#%]|//)(\S.*)", re.MULTILINE)
+_FIRST_LINE = re.compile(
+    r"^[^\S\n]*(?![cC](?![a-zA-Z]+ \S+(?: [\d.]+)?$)|[#%]|//)(\S.*)", re.MULTILINE
+)
 _DIMACS = re.compile(
     r"p\s+\S+\s+\S+\s+\S+|p\s+(?:edges?|col)\s+\S+|e\s+\d+\s+\d+\s*$", re.IGNORECASE
 )
-# After comments and constants: clingo's console, a fact, or a line of several atoms.
+# After comments and directives: clingo's console, a fact or rule, or an atom with a comma.
 _FACTS = re.compile(
-    r"(?:\s|%\*.*?\*%|%[^\n]*+|#const[^\n]*+)*+"
-    r"(?:(?:py)?clingo version|Answer: \d|[a-z_][\w']*\([^\n]*\)\s*(?:\.|:-)"
-    r"|(?:[a-z_][\w']*\(\S*\) )*[a-z_][\w']*\([^\s()]*,\S*\)(?: [a-z_]\S*\))* *$)",
-    re.DOTALL | re.MULTILINE,
+    r"(?:\s|(?s:%\*.*?\*%)|(?:%|#|//).*+)*+"
+    r"(?:(?:py)?clingo version|Answer: \d|-?[a-z_][\w']* ?\(.*\)\s*(?:\.|:-)"
+    r"|(?:[a-z_][\w']*\(\S*\) )*[a-z_][\w']*\([^()\n]*,[^()\n]*\)(?: [a-z_]\S*\))* *$)",
+    re.MULTILINE,
 )
 _OTHER_FORMATS = {
     "GraphML or GEXF": r"<\?xml|<graphml|<gexf",

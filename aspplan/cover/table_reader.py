@@ -9,9 +9,12 @@ from aspplan.cover.table_rows import NUMBER, Row, Table, split_table
 
 # The headings of the two ends, once letter case, spaces and a closing "id" or "node" are gone.
 _END_HEADINGS = (
-    *("source target", "from to", "src dst", "src dest", "source destination", "start end"),
-    *("origin destination", "head tail", "node1 node2", "vertex1 vertex2", "nodea nodeb"),
+    *("source target", "src dst", "src dest", "source destination", "origin destination"),
+    *("node1 node2", "vertex1 vertex2", "nodea nodeb", "from to"),
 )
+# These also head times, or name vertices, so they count only in the first two columns.
+_WEAK_HEADINGS = (["start", "end"], ["head", "tail"])
+_HEADER_ADVICE = "give --header or --no-header"
 _LINES_ABOVE_HEADINGS = 5  # a title may come first
 _ADJACENCY_LIST = re.compile(r"#.*\n# GMT .*\n#")  # the head that networkx writes
 
@@ -19,7 +22,9 @@ _ADJACENCY_LIST = re.compile(r"#.*\n# GMT .*\n#")  # the head that networkx writ
 def read_table(collector: EdgeCollector, has_header: bool | None) -> None:
     table = split_table(collector)
     if _ADJACENCY_LIST.match(collector.source.text):
-        _read_adjacency_list(collector, table.rows)
+        _read_adjacency_list(
+            collector, sorted(table.rows + [row for row in table.marked if row.offset])
+        )
     elif has_header is not False and _is_matrix(table.rows):
         _read_matrix(collector, table.rows)
     elif table.rows or table.marked:
@@ -27,8 +32,9 @@ def read_table(collector: EdgeCollector, has_header: bool | None) -> None:
 
 
 def _read_adjacency_list(collector: EdgeCollector, rows: list[Row]) -> None:
-    if "}\n" in collector.source.text:
-        raise collector.source.error("multiline adjacency lists are not read; save an edge list", 0)
+    if found := re.search(r"^[^#].*\}$|^\(.*, ", collector.source.text, re.MULTILINE):
+        cause = "an adjacency list with attributes or tuples is not read; save an edge list as CSV"
+        raise collector.source.error(cause, found.start())
     for offset, (vertex, *neighbours) in rows:
         collector.vertex(vertex, offset)
         for neighbour in neighbours:
@@ -39,6 +45,8 @@ def _is_matrix(rows: list[Row]) -> bool:
     """Whether the first row, after an empty corner, has the names that start the other rows."""
     if len(rows) < 2 or rows[0].fields != ["", *(row.fields[0] for row in rows[1:])]:
         return False
+    if rows[0].fields == ["", "0", "1"] and rows[1].fields[1:2] != ["0"]:
+        return False  # two edges, with pandas' index
     return all(
         NUMBER.fullmatch(field or "0") or _is_truth(field)
         for row in rows[1:]
@@ -69,6 +77,13 @@ def _read_edge_list(collector: EdgeCollector, table: Table, has_header: bool | N
     for at, row in enumerate(rows[: _LINES_ABOVE_HEADINGS * (has_header is not False)]):
         if (ends := _named_ends(row.fields)) and all(len(each.fields) < 2 for each in rows[:at]):
             rows, width = rows[at + 1 :], len(row.fields)
+            headings = {row.fields[end] for end in ends}
+            if has_header is None and any(headings.intersection(each.fields) for each in rows):
+                if not at and width == 2:  # the words are vertices
+                    rows = table.rows
+                collector.doubt(
+                    f"this row could be headings or an edge; {_HEADER_ADVICE}", row.offset
+                )
             break
         ends = None
     if ends is None and rows:
@@ -79,6 +94,10 @@ def _read_edge_list(collector: EdgeCollector, table: Table, has_header: bool | N
     ends = ends or (0, 1)
     width = width or (len(rows[0].fields) if rows else 2)
     names = {fields[end] for _, fields in rows for end in ends if end < len(fields)}
+    # pandas writes a column of whole numbers with a gap in it as 2.0, and the other one as 2.
+    whole = {name: name[:-2] for name in names if name.endswith(".0") and name[:-2] in names}
+    for name in sorted(whole)[:1]:
+        collector.doubt(f"'{name}' is read as '{whole[name]}'", collector.source.text.find(name))
     for offset, fields in sorted(rows + _marked_edges(collector, table, names, width)):
         while (
             table.separator == " " and fields[2:] and fields[-1][0] in "#%" and len(fields) > width
@@ -88,7 +107,8 @@ def _read_edge_list(collector: EdgeCollector, table: Table, has_header: bool | N
             wanted = "two vertex names" if width <= 2 else f"{width} columns with two vertex names"
             cause = f"expected {wanted}, separated by {table.separator_name} throughout the file"
             raise collector.source.error(f"{cause}; found {sum(map(bool, fields))}", offset)
-        collector.edge(fields[ends[0]], fields[ends[1]], offset)
+        first_end, second_end = (whole.get(fields[end], fields[end]) for end in ends)
+        collector.edge(first_end, second_end, offset)
 
 
 def _named_ends(fields: list[str]) -> tuple[int, int] | None:
@@ -98,7 +118,7 @@ def _named_ends(fields: list[str]) -> tuple[int, int] | None:
     for first, second in map(str.split, _END_HEADINGS):
         if first in plain and second in plain:
             return min(ends := (plain.index(first), plain.index(second))), max(ends)
-    return None
+    return (0, 1) if plain[:2] in _WEAK_HEADINGS else None
 
 
 def _starts_with_headings(collector: EdgeCollector, rows: list[Row]) -> bool:
@@ -114,9 +134,12 @@ def _starts_with_headings(collector: EdgeCollector, rows: list[Row]) -> bool:
             if column > 1 or (_is_numeric(rest, 1 - column) and not _has_number(first)):
                 return names.isdisjoint(first)
     names = {field for _, fields in rest for field in fields[:2]}
-    if names.isdisjoint(first[:2]) and (not _has_number(first[:2]) or first == ["0", "1"]):
+    if first == ["0", "1"] and collector.source.text.lstrip().startswith("0,1"):
+        cause = "0,1 is read as an edge, but pandas writes it above columns without names"
+        collector.doubt(f"{cause}; {_HEADER_ADVICE}", offset)
+    elif names.isdisjoint(first[:2]) and not _has_number(first[:2]):
         cause = f"'{first[0]}' and '{first[1]}' stand nowhere else, and are read as an edge"
-        collector.doubt(f"{cause}; give --header if they are headings, else --no-header", offset)
+        collector.doubt(f"{cause}; {_HEADER_ADVICE}", offset)
     return False
 
 
@@ -154,14 +177,18 @@ def _unnamed_ends(
 
 def _marked_edges(collector: EdgeCollector, table: Table, names: set[str], width: int) -> list[Row]:
     """The lines such as `#1,a` that are edges of a name with that mark, rather than comments."""
-    edges = []
+    edges, first_offset = [], table.rows[0].offset if table.rows else -1
     for row in table.marked:
         offset, fields = row
         if len(fields) != width or _named_ends(fields):
             continue
         if fields[0] in names:
             edges.append(row)
-        elif fields[1] in names or not names:
+        elif offset < first_offset and fields[1] not in names and fields[1][:1] != "#":
+            collector.doubt(
+                "this line is read as a comment; quote the name if it is an edge", offset
+            )
+        else:
             is_switched_off = fields[0].lstrip("#%/") in names
             reading = "a comment" if is_switched_off else f"an edge of '{fields[0]}'"
             cause = (

@@ -18,7 +18,8 @@ _COMMENT_LINE = re.compile(r"\s*(#|%|//)")
 # The first group keeps quoted names whole. A mark within a name, as in `C#`, starts no comment.
 _TRAILING_COMMENT = re.compile(r'("[^"]*")|\s+(?:#|%|//)(?:\s.*|$)')
 _COMMENT_AFTER_NUMBERS = re.compile(r"^(\s*\d+[\s,;]+\d+)\s*(?:#|%|//)\s*[^\W\d].*")
-_NETWORKX_ATTRIBUTES = re.compile(r"[\s,;]+\{.*\}\s*$")
+_NAME_WITH_MARK = re.compile(r"\S (?:#|%|//)(?:\s|$)")  # `Flat # 1`, or a comment
+_NETWORKX_ATTRIBUTES = re.compile(r"[\s,;]+\{(?:'.*)?\}\s*$")
 _BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]],?\s*")
 _SINGLE_QUOTED = re.compile(r"'([^']*)'")
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
@@ -55,6 +56,10 @@ def split_table(collector: EdgeCollector) -> Table:
         separator = _separator(collector, lines)
     rows = []
     for offset, text in lines:
+        if separator != " " and _NAME_WITH_MARK.search(text) and _cleaned(text) != text:
+            collector.doubt(
+                "the end of this line is read as a comment; quote it if it is not", offset
+            )
         if fields := _fields(source, offset, _cleaned(text), separator):
             rows.append(Row(offset, fields))
         if len(rows) % _ROWS_PER_REPORT == 0:

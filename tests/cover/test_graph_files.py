@@ -48,7 +48,11 @@ def read(content, has_header=None):
         "edge(1,2).\nedge(2,3).\n",
         "% a path\n#const n = 3.\nnode(1..n). edge(2,(1;n)).",
         'link("1","2"). link("3","2").',
-        "edge(1,2) edge(2,3)\n",
+        "edge(1,2) edge(2,3)\nSATISFIABLE\n",
+        "# a path\n#program base.\n#show edge/2.\nedge (1,2).\nedge(2,3).",
+        "edge(1, 2)\nedge(2, 3)\n",
+        ",0,1\n0,1,2\n1,2,3\n",
+        "u,v,start,end\n1,2,10,50\n2,3,20,70\n",
     ],
     ids=lambda content: str(content)[:24],
 )
@@ -105,6 +109,8 @@ def test_what_clingo_prints(flags):
             "New York\tBath, Avon\nYork\tNew York\n",
             [("Bath, Avon", "New York"), ("New York", "York")],
         ),
+        ("cat dog 1\ne dog 2\n", [("cat", "dog"), ("dog", "e")]),
+        ("from,to\nx,set {1}\n", [("set {1}", "x")]),
         ('"a, b" c\nc d\n', [("a, b", "c"), ("c", "d")]),
     ],
 )
@@ -118,6 +124,13 @@ def test_names_keep_their_marks(content, edges):
         ("Course A,Course B\nMath,Art\nArt,Law\n", 3, 1, "--header"),
         ("from,to\n#1,a\n#1,b\na,b\n", 3, 2, "an edge of '#1'"),
         ("1,2\n#1,3\n2,3\n", 2, 2, "read as a comment"),
+        ("source,target\n#a,#b\n#b,#c\nx,y\n", 3, 2, "an edge of '#a'"),
+        ("#a b {}\nc d {}\n", 1, 1, "read as a comment"),
+        ("0,1\n1,2\n2,0\n", 3, 1, "pandas"),
+        ("start end\nend mid\nmid start\n", 3, 1, "--header"),
+        ("from,to\nx,Flat # 1\n", 1, 2, "read as a comment"),
+        ("from,to\n1,2.0\n2,1.0\n", 1, 3, "'1.0' is read as '1'"),
+        ("edge(1,2).\n-edge(2,3).", 1, 2, "-edge/2"),
         ("1 2 3\n2 3 1\n", 2, 1, "others could be"),
         ("a,b;c\nc;d,e\n", 2, 1, "semicolons are read as separators"),
         ("edge(1,2).\ncolour(1,red).", 1, 2, "colour/2"),
@@ -126,7 +139,7 @@ def test_names_keep_their_marks(content, edges):
 def test_an_ambiguous_file_draws_a_warning(content, count, line, doubt):
     edges, doubts = read(content)
     assert len(edges) == count
-    assert doubts[0].startswith(f"graph:{line}:") and doubt in doubts[0]
+    assert [each for each in doubts if each.startswith(f"graph:{line}:") and doubt in each]
 
 
 def test_the_user_settles_the_header():
