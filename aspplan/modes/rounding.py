@@ -23,21 +23,24 @@ def with_exact_costs(
     problem: Problem, options: Options, minimise: Callable[[Problem], Iterator[Found]]
 ) -> Iterator[Found]:
     """The news of `minimise`, which gets the problem with costs that clingo can take."""
-    board, largest = Board(problem.cost_of), max(problem.task.costs, default=0)
-    divisor = 1 if largest <= _LARGEST_WEIGHT else largest // _ROUNDED_WEIGHT
-    while True:
+    board, cap = Board(problem.cost_of), max(problem.task.costs, default=0)
+    divisor = _divisor(cap)
+    while not board.is_settled:
         try:
-            for found in minimise(_divided(problem, divisor)):
+            for found in minimise(_rounded(problem, cap, divisor)):
                 is_better = found.steps is not None and board.offer(found.steps)
                 board.raise_bound((found.lower_bound or 0) * divisor)
                 yield Found(board.plan if is_better else None, board.lower_bound, board.is_settled)
-            break
         except WeightsTooLarge:
             divisor *= _SHRINKING
+            continue
         except StepLimit:
             if divisor == 1 or board.plan is None:
                 raise
+        # An action that costs more than the best plan is of no use, however much more.
+        if board.upper_bound >= cap or _divisor(cap := int(board.upper_bound)) >= divisor:
             break
+        divisor = _divisor(cap)
     if not (board.is_settled or problem.user_program or options.max_steps is not None):
         exact = Exhaustion(problem, bounds_cost=True, offers_plan=True)
         yield from take_turns(board, [Share(exact)])
@@ -45,8 +48,12 @@ def with_exact_costs(
         raise Incomplete("the costs have too many digits for a proof: the solver got them rounded")
 
 
-def _divided(problem: Problem, divisor: int) -> Problem:
-    if divisor == 1:
+def _divisor(largest: int) -> int:
+    return 1 if largest <= _LARGEST_WEIGHT else largest // _ROUNDED_WEIGHT
+
+
+def _rounded(problem: Problem, cap: int, divisor: int) -> Problem:
+    costs = tuple(min(cost, cap) // divisor for cost in problem.task.costs)
+    if costs == problem.task.costs:
         return problem
-    costs = tuple(cost // divisor for cost in problem.task.costs)
     return replace(problem, task=replace(problem.task, costs=costs))

@@ -74,3 +74,8 @@ def test_rounded_costs_prove_nothing_by_themselves():
     result = solve(priced(*costs), mode="cost", rules=":- last(2).", max_steps=3)
     assert (result.status, result.optimal) == ("solved", False)
     assert "too many digits" in result.message
+
+
+def test_one_huge_cost_does_not_blur_the_others():
+    result = solve(priced(2 * 10**9 + 1, 9, 2, 5), mode="cost", rules="")
+    assert (result.plan.cost, result.optimal) == (2, True)
