@@ -122,12 +122,14 @@ class Stages:
             from aspplan.asp.rules.vocabulary import user_program, without_banned
 
             # The user's rules may call for actions that the goal does not, so all of them stay.
-            rules = read_rules(options.constraints, self.lifted)
+            lifted = self.lifted
+            self.monitor.begin("reading rules")
+            rules = read_rules(options.constraints, lifted)
             task = without_banned(self.task(), rules)
             self.monitor.begin("mutexes")
             mutexes = partial(self._mutexes_within, task, _MUTEX_OPERATIONS)
             problem = self._analysed(task, mutexes, options)
-            problem = replace(problem, user_program=user_program(self.task(), self.lifted, rules))
+            problem = replace(problem, user_program=user_program(self.task(), lifted, rules))
         self.monitor.record(task=problem.task.sizes())
         if problem.cover:
             self.monitor.record(graph=problem.cover.sizes())
