@@ -8,6 +8,10 @@ from aspplan.arrays.rows import Flags, Ints
 Bits = NDArray[np.uint64]
 
 _BLOCK_WORDS = 2**15  # a working set that stays in the processor's cache
+_QUARTERS = [
+    (np.uint64(width), np.uint64((2**64 - 1) // (2**width + 1))) for width in (32, 16, 8, 4, 2, 1)
+]
+ALL = np.uint64(2**64 - 1)
 
 
 def words_for(size: int) -> int:
@@ -76,27 +80,50 @@ def submatrix(matrix: Bits, rows: Ints, columns: Ints) -> Bits:
     return result
 
 
-def transposed(square: Bits) -> Bits:
-    """The transpose of a matrix with 64 rows for each word of a row."""
-    words = square.shape[1]
-    result = np.empty_like(square)
+def transposed(matrix: Bits) -> Bits:
+    """The transpose of a matrix of shape (rows, words), as (64 * words, ceil(rows / 64))."""
+    rows, words = matrix.shape
+    result = np.empty((64 * words, words_for(rows)), dtype=np.uint64)
     batch = max(1, _BLOCK_WORDS // (64 * max(1, words)))
-    for start in range(0, words, batch):
-        blocks = square[64 * start : 64 * (start + batch)].copy()
-        # Swapping the off-diagonal quarters at every scale transposes each 64 x 64 block.
-        for width in (32, 16, 8, 4, 2, 1):
-            mask = np.uint64((2**64 - 1) // (2**width + 1))
-            halves = blocks.reshape(-1, 2, width * words)
-            difference = ((halves[:, 0] >> np.uint64(width)) ^ halves[:, 1]) & mask
+    for start in range(0, words_for(rows), batch):
+        part = matrix[64 * start : 64 * (start + batch)]
+        count = words_for(len(part))
+        blocks = np.zeros((count, 64, words), dtype=np.uint64)
+        blocks.reshape(-1, words)[: len(part)] = part
+        # Shape (64, count, words): each 64 x 64 block lies along the first axis. Swapping its
+        # off-diagonal quarters at every scale transposes it.
+        blocks = np.ascontiguousarray(blocks.transpose(1, 0, 2))
+        for width, mask in _QUARTERS:
+            halves = blocks.reshape(32 // int(width), 2, -1)
+            difference = ((halves[:, 0] >> width) ^ halves[:, 1]) & mask
             halves[:, 1] ^= difference
-            halves[:, 0] ^= difference << np.uint64(width)
-        moved = blocks.reshape(-1, 64, words).transpose(2, 1, 0)
-        result[:, start : start + batch] = moved.reshape(64 * words, -1)
+            halves[:, 0] ^= difference << width
+        moved = blocks.transpose(2, 0, 1)
+        result[:, start : start + count] = moved.reshape(64 * words, count)
     return result
+
+
+def positions(words: Bits) -> tuple[Ints, Ints]:
+    """For each bit that is set in a flat array, in order: its word, and its place in the word."""
+    found = np.unpackbits(words.view(np.uint8), bitorder="little").view(bool).nonzero()[0]
+    return found >> 6, found & 63
+
+
+def entries(matrix: Bits) -> tuple[Ints, Ints]:
+    """The row and the column of each bit that is set in a sparse matrix, in order."""
+    flat = matrix.ravel()
+    filled = (flat != 0).nonzero()[0]
+    word, place = positions(flat[filled])
+    row, column = np.divmod(filled, matrix.shape[1])
+    return row[word], 64 * column[word] + place
 
 
 def as_integer(row: Bits) -> int:
     return int.from_bytes(row.tobytes(), "little")
+
+
+def from_integer(value: int, words: int) -> Bits:
+    return np.frombuffer(value.to_bytes(8 * words, "little"), dtype=np.uint64)
 
 
 def integer_members(value: int) -> list[int]:

@@ -6,7 +6,8 @@ import pytest
 from aspplan.arrays import bitsets
 
 
-@pytest.mark.parametrize("words", [1, 3, 40])
-def test_transposition(words):
-    matrix = np.random.default_rng(words).random((64 * words, 64 * words)) < 0.3
-    assert (bitsets.unpack(bitsets.transposed(bitsets.pack(matrix))) == matrix.T).all()
+@pytest.mark.parametrize(("rows", "words"), [(64, 1), (1, 3), (900, 1), (130, 2), (2560, 40)])
+def test_transposition(rows, words):
+    matrix = np.random.default_rng(words).random((rows, 64 * words)) < 0.3
+    assert (bitsets.unpack(bitsets.transposed(bitsets.pack(matrix)), rows) == matrix.T).all()
+    assert np.array_equal(bitsets.entries(bitsets.pack(matrix)), matrix.nonzero())

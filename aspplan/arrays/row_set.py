@@ -1,0 +1,81 @@
+"""A hash set of bitset rows, filled a batch at a time. Rows are compared whole."""
+
+import numpy as np
+
+from aspplan.arrays.bitsets import Bits
+from aspplan.arrays.growing import Growing
+from aspplan.arrays.rows import Ints
+
+_FIRST_SLOTS = 2**12
+_FREE = -1
+_REHASHED_AT_ONCE = 2**16
+
+
+class RowSet:
+    """Numbers distinct rows from 0, in the order in which they first come.
+
+    It probes linearly in a table of numbers that is at most half full.
+    """
+
+    def __init__(self, words: int) -> None:
+        self._rows = Growing(np.uint64, words)
+        self._table = np.full(_FIRST_SLOTS, _FREE, dtype=np.int32)
+        self._factors = scrambled(np.arange(1, words + 1, dtype=np.uint64)) | np.uint64(1)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    @property
+    def rows(self) -> Bits:
+        return self._rows.rows
+
+    @property
+    def bytes(self) -> int:
+        return self.rows.nbytes + self._table.nbytes
+
+    def add(self, rows: Bits) -> tuple[Ints, Ints]:
+        """The number of each row, and the positions of the first copies of the new ones."""
+        known, count = len(self), len(rows)
+        if 2 * (known + count) > len(self._table):
+            self._rehash(1 << (3 * (known + count)).bit_length())
+        # The whole batch is stored on trial, so that it can be compared with itself.
+        self._rows.append(rows)
+        slots = self._place(rows, np.arange(known, known + count))
+        numbers = self._table[slots].astype(np.int64)
+        new = (numbers == np.arange(known, known + count)).nonzero()[0]
+        self._rows.cut(known)
+        self._rows.append(rows[new])
+        self._table[slots[new]] = np.arange(known, known + len(new))
+        return self._table[slots].astype(np.int64), new
+
+    def _place(self, rows: Bits, numbers: Ints) -> Ints:
+        """The slot of each row: one that has an equal row, or else a free one that it takes."""
+        table, mask = self._table, len(self._table) - 1
+        hashes = scrambled((rows ^ (rows >> np.uint64(29))) @ self._factors)
+        slots = hashes.view(np.int64) & mask
+        waiting, tried = np.arange(len(rows)), slots
+        while len(waiting):
+            # Backwards, so that the first of equal rows is written last, and wins.
+            free = (table[tried] == _FREE).nonzero()[0][::-1]
+            table[tried[free]] = numbers[waiting[free]]
+            holders = table[tried]
+            others = (holders != numbers[waiting]).nonzero()[0]
+            waiting = waiting[others]
+            differs = self.rows.take(holders[others], axis=0) != rows.take(waiting, axis=0)
+            waiting = waiting[differs.any(axis=1)]
+            slots[waiting] = tried = (slots[waiting] + 1) & mask
+        return slots
+
+    def _rehash(self, slots: int) -> None:
+        self._table = np.full(slots, _FREE, dtype=np.int32)
+        for start in range(0, len(self), _REHASHED_AT_ONCE):
+            rows = self.rows[start : start + _REHASHED_AT_ONCE]
+            self._place(rows, np.arange(start, start + len(rows)))
+
+
+def scrambled(words: Bits) -> Bits:
+    """A fixed permutation of 64-bit words that looks random: multiply and shift, twice."""
+    for factor in (0x9E3779B97F4A7C15, 0xD6E8FEB86659FD93):
+        words = words * np.uint64(factor)
+        words ^= words >> np.uint64(32)
+    return words
