@@ -1,8 +1,9 @@
 """Execute a ground task. A state is an integer with a bit for each true fluent, derived or not."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import groupby
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,7 @@ class Executor:
         self._exact = self.state_of(task.needs_exact_value)
         self._derived = self.state_of(task.is_derived)
         self._goal = Operator(*_masks(task.goal.tolist()), 0, 0, ())
+        self.basic_goals = self._goal.true & ~self._derived
         self.initial = self._with_derived(self.state_of(task.initial))
 
     @staticmethod
@@ -51,8 +53,11 @@ class Executor:
 
     def flags_of(self, state: int) -> Flags:
         size = len(self._task.fluents)
-        octets = state.to_bytes(8 * bitsets.words_for(size), "little")
-        return bitsets.unpack(np.frombuffer(octets, dtype=np.uint64), size)
+        return bitsets.unpack(bitsets.from_integer(state, bitsets.words_for(size)), size)
+
+    @property
+    def operators_built(self) -> int:
+        return len(self._operators)
 
     def is_goal(self, state: int) -> bool:
         return self._goal.applies(state)
@@ -81,6 +86,11 @@ class Executor:
             return None
         state = (state | added) & ~deleted
         return self._with_derived(state) if self._derived else state
+
+    def may_add(self, actions: Iterable[int]) -> int:
+        """The fluents that these actions add under any condition."""
+        operators = map(self.operator, actions)
+        return reduce(or_, (part.add for each in operators for part in (each, *each.effects)), 0)
 
     def run(self, state: int, actions: Iterable[int]) -> int:
         """The state after a sequence of applicable actions."""

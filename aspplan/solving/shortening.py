@@ -5,47 +5,86 @@ from itertools import chain
 from aspplan.arrays.rows import ints
 from aspplan.solving.problem import Problem, Steps
 
-# Shortening is quadratic in the length of the plan; past this many operator tests it stops.
-_MOST_TESTS = 5_000_000
-_FLUENTS_PER_TEST = 1_000  # on a larger state, one test counts as several
+# Dropping an action is tried on a window of the steps after it, which keeps the time linear.
+_MOST_TESTS = 1_500_000  # of operators in one pass; short plans so get windows to their end
+_SMALLEST_WINDOW = 16
+_SHORT_PLAN = 100  # actions; a second look at so few takes no time to speak of
+_FLUENTS_PER_TEST = 2_000  # on a larger state, one test counts as several
 
 
 def without_redundant(problem: Problem, steps: Steps) -> Steps:
     """The plan without the actions that it can spare.
 
-    An action is dropped with all that then no longer applies, wherever the goal is still reached.
+    An action is dropped with all that then no longer applies, wherever the goal is still reached,
+    or the plan comes back to a state that it had before. Passes repeat while the budget lasts.
     """
     executor = problem.executor
-    most_tests = executor.tests + _MOST_TESTS // (
-        1 + len(problem.task.fluents) // _FLUENTS_PER_TEST
-    )
-    shortened = True
-    while shortened:
-        shortened, state = False, executor.initial
-        for position in range(len(steps)):
-            for action in sorted(steps[position], key=lambda each: -problem.task.costs[each]):
-                if executor.tests > most_tests:
-                    return [step for step in steps if step]
-                rest = [[other for other in steps[position] if other != action]]
-                if (ending := _replay(problem, state, rest + steps[position + 1 :])) is not None:
-                    steps, shortened = steps[:position] + ending, True
-            state = executor.after(state, list(map(executor.operator, steps[position]))) or 0
-    return [step for step in steps if step]
+    budget = _MOST_TESTS // (1 + len(problem.task.fluents) // _FLUENTS_PER_TEST)
+    most_tests = executor.tests + budget
+    run = _Run(problem, steps)
+    while run.shorten(budget) and executor.tests < most_tests:
+        run = _Run(problem, run.steps)
+    return [step for step in run.steps if step]
 
 
-def _replay(problem: Problem, state: int, steps: Steps) -> Steps | None:
-    """The actions that still apply, if they reach the goal."""
-    executor = problem.executor
-    operator = executor.operator
-    kept = []
-    for step in steps:
-        kept.append([action for action in step if operator(action).applies(state)])
-        if kept[-1]:
-            after = executor.after(state, [operator(action) for action in kept[-1]])
-            if after is None:
-                return None
-            state = after
-    return kept if executor.is_goal(state) else None
+class _Run:
+    """A plan with the state before each step, and without the loops that it had."""
+
+    def __init__(self, problem: Problem, steps: Steps) -> None:
+        self._executor = executor = problem.executor
+        self._costs = problem.task.costs
+        tests = executor.tests
+        self.steps: Steps = []
+        self._states = [executor.initial]
+        position_of = {executor.initial: 0}
+        for step in steps:
+            state = executor.after(self._states[-1], list(map(executor.operator, step))) or 0
+            if state in position_of:
+                while self._states[-1] != state:
+                    del position_of[self._states.pop()], self.steps[-1]
+            else:
+                position_of[state] = len(self._states)
+                self._states.append(state)
+                self.steps.append(step)
+        self._tests_per_replay = executor.tests - tests
+        # For each position, the goals that no later step can add.
+        self._last_chances = [executor.basic_goals]
+        for step in reversed(self.steps):
+            self._last_chances.append(self._last_chances[-1] & ~executor.may_add(step))
+        self._last_chances.reverse()
+
+    def shorten(self, budget: int) -> bool:
+        """Try to drop each action, and say whether any went."""
+        window = max(_SMALLEST_WINDOW, 2 * budget // max(1, self._tests_per_replay))
+        shortened = False
+        for position in range(len(self.steps)):
+            for action in sorted(self.steps[position], key=lambda each: -self._costs[each]):
+                shortened |= self._drop(position, action, window)
+        return shortened
+
+    def _drop(self, position: int, action: int, window: int) -> bool:
+        executor, steps = self._executor, self.steps
+        state = self._states[position]
+        kept: Steps = []
+        states: list[int] = []
+        for at in range(position, min(position + window, len(steps))):
+            if len(step := steps[at]) == 1:  # by far the commonest, and so kept apart
+                operator = executor.operator(step[0])
+                applied = [operator] if at > position and operator.applies(state) else []
+                kept.append(step if applied else [])
+            else:
+                candidates = (each for each in step if at > position or each != action)
+                kept.append([each for each in candidates if executor.operator(each).applies(state)])
+                applied = list(map(executor.operator, kept[-1]))
+            executor.tests += 1
+            after = executor.after(state, applied) if applied else state
+            if after is None or self._last_chances[at + 1] & ~after:
+                return False
+            states.append(state := after)
+            if state == self._states[at + 1] or (at + 1 == len(steps) and executor.is_goal(state)):
+                steps[position : at + 1], self._states[position + 1 : at + 2] = kept, states
+                return True
+        return False
 
 
 def schedule(problem: Problem, actions: list[int]) -> Steps:
@@ -73,8 +112,17 @@ def schedule(problem: Problem, actions: list[int]) -> Steps:
 
 def tidy_sequence(problem: Problem, actions: list[int]) -> Steps:
     """A plan in parallel steps, without redundant actions, from a sequence that executes."""
-    needed = without_redundant(problem, [[action] for action in actions])
-    return schedule(problem, [action for step in needed for action in step])
+    steps = schedule(problem, _needed(problem, actions))
+    # In its new order, a plan may spare more.
+    while len(actions := list(chain.from_iterable(steps))) <= _SHORT_PLAN:
+        if len(needed := _needed(problem, actions)) == len(actions):
+            break
+        steps = schedule(problem, needed)
+    return steps
+
+
+def _needed(problem: Problem, actions: list[int]) -> list[int]:
+    return list(chain.from_iterable(without_redundant(problem, [[each] for each in actions])))
 
 
 def tidied(problem: Problem, steps: Steps, max_steps: int | None) -> Steps:
