@@ -6,16 +6,20 @@ import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from numbers import Integral, Rational, Real
+from typing import Any
 
 from aspplan.errors import UsageError, did_you_mean
 from aspplan.files.source import PathLike, Source
 
 MODES = ("steps", "fast", "cost")
+ENGINES = ("auto", "clingo", "states")
 ENCODINGS = ("forward", "aspplan", "aspplan-choice")
 COVER_SCHEMES = ("multiclique", "nested", "biclique", "clique", "naive")
 MUTEX_SCHEMES = (*COVER_SCHEMES, "lazy", "none")
 DEFAULT_MUTEX = "multiclique"
 
+_ENCODING_OPTIONS = {"encoding", "mutex", "coverage"}
+_OPTIONAL = {"engine", *_ENCODING_OPTIONS}
 _MAX_THREADS = 64  # clingo's limit
 _SECONDS = {"": 1, "ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600}
 _MEGABYTES = {"": 1} | {
@@ -38,9 +42,26 @@ class Options:
     seed: int | None = None
     plans: int = 1
     constraints: tuple[Source, ...] = ()
+    engine: str = ENGINES[0]
+
+    @classmethod
+    def given(cls, **values: Any) -> "Options":
+        """The options from a user's values, of which None leaves one at its default.
+
+        Who chooses how the task is encoded means clingo, unless they choose the engine too.
+        """
+        values = {
+            name: value
+            for name, value in values.items()
+            if value is not None or name not in _OPTIONAL
+        }
+        if values.keys() & _ENCODING_OPTIONS:
+            values.setdefault("engine", "clingo")
+        return cls(**values)
 
     def __post_init__(self) -> None:
         check_choice("mode", self.mode, MODES)
+        check_choice("engine", self.engine, ENGINES)
         check_choice("encoding", self.encoding, ENCODINGS)
         check_choice("mutex scheme", self.mutex, MUTEX_SCHEMES)
         plain = {
@@ -56,6 +77,15 @@ class Options:
         if self.encoding != "forward" and (self.mode == "cost" or self.constraints):
             cause = "need the true states, which only the encoding 'forward' keeps"
             raise UsageError(f"mode 'cost' and constraints {cause}")
+        needs_clingo = {
+            "mode 'steps'": self.mode == "steps",
+            "constraints": bool(self.constraints),
+            "max-steps": self.max_steps is not None,
+            "several plans": self.plans > 1,
+        }
+        for feature, is_used in needs_clingo.items():
+            if is_used and self.engine == "states":
+                raise UsageError(f"the engine 'states' cannot do {feature}; use 'auto' or 'clingo'")
 
 
 @dataclass(frozen=True)

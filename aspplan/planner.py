@@ -8,7 +8,6 @@ from aspplan.cover.model import Cover
 from aspplan.files.source import PathLike, Source
 from aspplan.graph import Graph
 from aspplan.options import (
-    DEFAULT_MUTEX,
     MUTEX_SCHEMES,
     Limits,
     Options,
@@ -79,9 +78,10 @@ class Planner:
         self,
         mode: str = "steps",
         *,
-        encoding: str = "forward",
-        mutex: str = DEFAULT_MUTEX,
-        coverage: float = 1.0,
+        engine: str | None = None,
+        encoding: str | None = None,
+        mutex: str | None = None,
+        coverage: float | None = None,
         time_limit: float | str | None = None,
         memory_limit: float | str | None = None,
         max_steps: int | None = None,
@@ -99,7 +99,18 @@ class Planner:
         plan. Ctrl-C ends the search like a limit: with the best plan, or status "interrupted".
         """
         rules = constraint_sources(constraints)
-        options = Options(mode, encoding, mutex, coverage, max_steps, threads, seed, plans, rules)
+        options = Options.given(
+            mode=mode,
+            engine=engine,
+            encoding=encoding,
+            mutex=mutex,
+            coverage=coverage,
+            max_steps=max_steps,
+            threads=threads,
+            seed=seed,
+            plans=plans,
+            constraints=rules,
+        )
         limits = Limits.parse(time_limit, memory_limit)
         saver = PlanSaver(plan_file, [*self._sources, *rules], options.plans)
         with Run(Request(self._sources, options, self._stages.computed), limits) as run:

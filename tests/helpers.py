@@ -29,10 +29,12 @@ def sources(*texts):
     ]
 
 
-def solve(*texts, rules=None, watch=lambda progress: None, **options):
+def solve(*texts, rules=None, watch=lambda progress: None, megabytes=2_000, **options):
     """Solve in this process, which is much quicker than starting a worker."""
     constraints = () if rules is None else (Source.from_text("rules.lp", rules),)
-    request = Request(sources(*texts), Options(**options, constraints=constraints))
+    request = Request(
+        sources(*texts), Options(**options, constraints=constraints), megabytes=megabytes
+    )
     return answer.answer(request, Monitor(watch))
 
 

@@ -9,13 +9,16 @@ import aspplan
 from aspplan.files.source import Source
 from aspplan.options import MODES
 
-CASES = sorted((ROOT / "tests/cases").iterdir())
+CASES = [
+    pytest.param(folder, expected, mode, id=f"{folder.name}-{mode}")
+    for folder in sorted((ROOT / "tests/cases").iterdir())
+    for expected in [json.loads((folder / "expected.json").read_text())]
+    for mode in expected.get("modes", MODES)
+]
 
 
-@pytest.mark.parametrize("mode", MODES)
-@pytest.mark.parametrize("folder", CASES, ids=lambda folder: folder.name)
-def test_case(folder, mode):
-    expected = json.loads((folder / "expected.json").read_text())
+@pytest.mark.parametrize(("folder", "expected", "mode"), CASES)
+def test_case(folder, expected, mode):
     files = folder / "domain.pddl", folder / "problem.pddl"
     texts = [Source.from_text(file.name, file.read_bytes()) for file in files]
     if expected["status"] == "error":

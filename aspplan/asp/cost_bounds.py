@@ -30,7 +30,7 @@ class CheaperPlans:
             budget = conflicts if by_cores else conflicts // _DESCENT_SHARE
             outcome = plans.minimise(horizon, upper, budget, by_cores)
             improved = _offer(self._program, board, outcome.steps)
-            board.raise_bound(min(outcome.lower_bound, (horizon + 1) * cheapest_step))
+            board.raise_bound(min(outcome.lower_bound, (horizon + 1) * cheapest_step), "horizons")
             yield plans.work
             if outcome.finished and horizon == limit:
                 raise StepLimit.on_cost(horizon)
@@ -53,7 +53,7 @@ class PrefixBounds:
         while True:
             outcome = bounds.minimise(horizon, int(board.upper_bound), conflicts)
             _offer(self._program, board, outcome.steps)
-            board.raise_bound(outcome.lower_bound)
+            board.raise_bound(outcome.lower_bound, "relaxed suffix")
             if outcome.finished:
                 horizon = _longer(horizon)
             else:
@@ -71,4 +71,4 @@ def _offer(program: CostProgram, board: Board, model: Steps | None) -> bool:
         return False
     limit = program.options.max_steps
     steps = tidied(program.problem, model, limit)
-    return (limit is None or len(steps) <= limit) and board.offer(steps)
+    return (limit is None or len(steps) <= limit) and board.offer(steps, "clingo")

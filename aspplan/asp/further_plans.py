@@ -43,7 +43,7 @@ class FurtherPlans:
                 answer = plans.solve(controller, conflicts=conflicts)
                 if answer.steps is not None:
                     found.append(answer.steps)
-                    board.offer(answer.steps)
+                    board.offer(answer.steps, "clingo")
                     pool.add(answer.steps)
                 elif answer.exhausted:
                     break

@@ -78,7 +78,7 @@ class GoalByGoal:
             _, _, node, attempts = heapq.heappop(queue)
             if executor.is_goal(node.state):
                 self._monitor.begin("shortening")
-                board.offer(tidy_sequence(self._problem, node.actions))
+                board.offer(tidy_sequence(self._problem, node.actions), "clingo")
                 return
             before = self._work
             for child in attempts:

@@ -20,6 +20,8 @@ _GROWTH = 1.4  # from one horizon to the next
 _CONFLICTS = 200  # for each turn; it grows slowly, so that every horizon is decided in the end
 _SET_UP_PER_ENTRY: Work = 15
 _SEARCH_PER_NEW_RULE: Work = 6  # what the open horizons get before a longer one is grounded
+_MEGABYTES_PER_ENTRY = 400e-6  # for the facts and a first layer
+_LAYERS_OF_FACTS = 3  # that take as much memory
 _MOST_RULES = 3_000_000  # keeps memory near one gigabyte, unless all shorter horizons fail
 
 
@@ -47,6 +49,7 @@ class Horizons:
         self._label = label
         self._longest = longest
         self.work: Work = 0
+        self.megabytes = _MEGABYTES_PER_ENTRY * problem.entries  # with the layer that comes next
 
     def turns(self, board: Board) -> Turns:
         self.work = _SET_UP_PER_ENTRY * self._problem.entries
@@ -73,7 +76,7 @@ class Horizons:
                 self._account(controller)
                 if answer.steps is not None:
                     steps = [sorted(step, key=ranks.__getitem__) for step in answer.steps]
-                    board.offer(self._finish(steps))
+                    board.offer(self._finish(steps), "clingo")
                     return
                 if answer.exhausted:
                     if horizon == last:
@@ -84,6 +87,8 @@ class Horizons:
 
     def _account(self, controller: Controller) -> Work:
         self.work = max(self.work, controller.work)
+        layers = controller.horizon + _LAYERS_OF_FACTS
+        self.megabytes = _MEGABYTES_PER_ENTRY * self._problem.entries * layers / _LAYERS_OF_FACTS
         return self.work
 
     def _start(self) -> tuple[Controller, list[int]]:

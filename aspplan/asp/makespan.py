@@ -34,7 +34,8 @@ class Makespan:
         problem, options = self._problem, self._options
         self._monitor.begin("analysis")
         program, self.first_horizon = steps_program(problem, options.encoding, Facts(problem))
-        board.raise_bound(self.first_horizon)
+        by_graph = self.first_horizon == problem.first_goal_layer
+        board.raise_bound(self.first_horizon, "planning graph" if by_graph else "landmarks")
         yield 0
         self._monitor.begin("program")
         program += programs.rules(["state_first"])
@@ -49,10 +50,10 @@ class Makespan:
             controller.configure("solver", forget_on_step=forget)
             answer = controller.solve(horizon, conflicts)
             if answer.steps is not None:
-                board.offer(without_redundant(problem, answer.steps))
+                board.offer(without_redundant(problem, answer.steps), "clingo")
             elif answer.exhausted:
                 controller.retire(horizon)
-                board.raise_bound(horizon + 1)
+                board.raise_bound(horizon + 1, "horizons")
             else:
                 undecided, self.has_stalled = horizon, True
             yield controller.work

@@ -111,11 +111,11 @@ class ShortestWholePlan:
         for horizon in count(plans.problem.first_goal_layer):
             if limit is not None and horizon > limit:
                 raise StepLimit.at(limit)
-            board.raise_bound(horizon)
+            board.raise_bound(horizon, "horizons")
             yield work
             controller = plans.controller(horizon)
             if (steps := plans.solve(controller).steps) is not None:
-                board.offer(steps)
+                board.offer(steps, "clingo")
                 return
             work += controller.work
 
@@ -132,14 +132,14 @@ class CheaperWholePlans:
         cheapest_step = min(plans.problem.task.costs, default=0)  # no step is empty
         work: Work = 0
         for horizon in count(self._first_horizon):
-            board.raise_bound(min(int(board.upper_bound), horizon * cheapest_step))
+            board.raise_bound(min(int(board.upper_bound), horizon * cheapest_step), "horizons")
             yield work
             if limit is not None and horizon > limit:
                 raise StepLimit.on_cost(limit)
             controller = plans.controller(horizon)
             controller.ground(("charge", []))
             while (steps := plans.solve(controller, int(board.upper_bound) - 1).steps) is not None:
-                if not board.offer(steps):  # nothing was left to minimise
+                if not board.offer(steps, "clingo"):  # nothing was left to minimise
                     break
                 yield work + controller.work
             work += controller.work

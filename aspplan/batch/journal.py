@@ -74,6 +74,9 @@ class Journal:
                 raise InputError(f"format {version} needs a newer aspplan", str(self._path), number)
             if not is_lost(record):
                 self.records[key] = record
+                if _is_from_before_engines(record):
+                    settings = record["settings"] | {"engine": "clingo"}
+                    self.records.setdefault(key_of(record | {"settings": settings}), record)
         if not line.endswith(b"\n"):
             file.write(b"\n")
 
@@ -92,6 +95,11 @@ class Journal:
                 raise InputError(
                     f"cannot write the file: {error.strerror}", str(self._path)
                 ) from None
+
+
+def _is_from_before_engines(record: Record) -> bool:
+    """Such a record is one of clingo's, and also stands for flags that now select that engine."""
+    return "engine" not in record["settings"] and "engine" not in record.get("stats", {})
 
 
 def _is_json(line: bytes) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from aspplan.errors import UsageError
 from aspplan.files.source import Source
-from aspplan.options import DEFAULT_MUTEX, ENCODINGS, MODES, MUTEX_SCHEMES, Limits, Options
+from aspplan.options import DEFAULT_MUTEX, ENCODINGS, ENGINES, MODES, MUTEX_SCHEMES, Limits, Options
 from aspplan.pddl.definitions import read_sources
 
 
@@ -92,11 +92,18 @@ def add_search(parser: argparse.ArgumentParser) -> None:
         help="steps: fewest parallel steps, proven (default); fast: any plan, soon; "
         "cost: ever cheaper plans, then a proof",
     )
+    add(
+        "--engine",
+        choices=ENGINES,
+        help="auto: both take turns (default); clingo: logic programs alone, as with any of the "
+        "next three flags; states: the state search alone, in modes fast and cost",
+    )
     add_encoding(parser)
     add_scheme(parser, MUTEX_SCHEMES, DEFAULT_MUTEX)
+    parser.set_defaults(encoding=None, mutex=None, coverage=None)  # to tell if they are given
     add_limits(parser)
     add("--max-steps", type=int, metavar="N", help="consider no plan of more steps")
-    add("--threads", type=int, default=1, metavar="N", help="run clingo's parallel portfolio")
+    add("--threads", type=int, default=1, metavar="N", help="run the engines side by side")
     add("--seed", type=int, metavar="N", help="vary the search, repeatably")
     add("--plans", type=int, default=1, metavar="K", help="find K plans with different actions")
     add_constraints(parser)
@@ -104,6 +111,6 @@ def add_search(parser: argparse.ArgumentParser) -> None:
 
 def search_options(arguments: argparse.Namespace, task_inputs: list[str]) -> tuple[Options, Limits]:
     limits = limits_of(arguments)
-    names = ("mode", "encoding", "mutex", "coverage", "max_steps", "threads", "seed", "plans")
-    values = {name: getattr(arguments, name) for name in names}
-    return Options(**values, constraints=constraints_of(arguments, task_inputs)), limits
+    names = "mode engine encoding mutex coverage max_steps threads seed plans"
+    values = {name: getattr(arguments, name) for name in names.split()}
+    return Options.given(**values, constraints=constraints_of(arguments, task_inputs)), limits

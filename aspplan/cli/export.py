@@ -43,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     options = Options(
+        engine="clingo",
         encoding=arguments.encoding,
         mutex=arguments.mutex,
         coverage=arguments.coverage,

@@ -41,7 +41,7 @@ _TOLERATED = """
     GENERAL_NUMERIC_PLANNING STATIC_FLUENTS_IN_NUMERIC_ASSIGNMENTS
 """
 _PARAMETERS = """
-    mode encoding mutex coverage max_steps threads seed constraints time_limit memory_limit
+    mode engine encoding mutex coverage max_steps threads seed constraints time_limit memory_limit
 """
 
 
@@ -72,7 +72,7 @@ class AspplanEngine(
         self._limits = Limits.parse(params.pop("time_limit", None), memory_limit)
         self._mode = params.get("mode")
         rules = constraint_sources(params.pop("constraints", None))
-        self._options = Options(**params, constraints=rules)
+        self._options = Options.given(**({"mode": "fast"} | params), constraints=rules)
         self._any_plan_will_do = _asked_for_any_plan()
 
     @property

@@ -1,36 +1,78 @@
 """Mode `fast`: any plan, as soon as possible."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 from aspplan.asp.goal_by_goal import GoalByGoal
 from aspplan.asp.horizons import Horizons
-from aspplan.modes.refuting import refuter
+from aspplan.modes.deferred import Deferred
+from aspplan.modes.state_shares import refuter, within_memory
 from aspplan.options import Options
+from aspplan.solving.beside import Beside
 from aspplan.solving.engine import Board
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found, Problem, Steps
 from aspplan.solving.scheduler import Share, best_plan
 from aspplan.solving.shortening import tidied
+from aspplan.solving.work import MILLISECOND
+from aspplan.states.guidance import Guidance
+from aspplan.states.lazy_search import LazySearch
+from aspplan.states.width_search import WidthSearch
 
+# Where clingo runs alone.
 _HORIZONS_WEIGHT = 1 / 3
 _GOAL_BY_GOAL_WEIGHT = 2 / 3
+# Where the engines take turns. Each of the two state searches has the weight 1.
+_CLINGO_WEIGHT = 0.8
+_CLINGO_DELAY = 100 * MILLISECOND  # lets the states settle an easy task alone
+_CLINGO_MEMORY_SHARE = 0.4
+_WIDTH_DELAY = 30 * MILLISECOND  # the lazy search tends to find the cheaper plan
 
 
 def any_plan(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Found]:
-    yield Found(first_plan(problem, options, monitor))
+    yield first_plan(problem, options, monitor)
 
 
-def first_plan(problem: Problem, options: Options, monitor: Monitor) -> Steps:
+def first_plan(problem: Problem, options: Options, monitor: Monitor) -> Found:
     """The plan of whichever engine has one first. Only the horizons can keep a step limit."""
+    if options.engine == "clingo" or options.max_steps is not None:
+        shares = _clingo_alone(problem, options, monitor)
+    else:
+        shares = _with_states(problem, options, monitor)
+    return best_plan(Board.for_any_plan(), shares)
 
+
+def _horizons(problem: Problem, options: Options, monitor: Monitor) -> Horizons:
     def finish(steps: Steps) -> Steps:
         monitor.begin("shortening")
         return tidied(problem, steps, options.max_steps)
 
+    return Horizons(problem, options, monitor, finish, options.max_steps)
+
+
+def _clingo_alone(problem: Problem, options: Options, monitor: Monitor) -> list[Share]:
     shares = [
-        Share(Horizons(problem, options, monitor, finish, options.max_steps), _HORIZONS_WEIGHT),
-        refuter(problem),
+        Share(_horizons(problem, options, monitor), _HORIZONS_WEIGHT),
+        refuter(problem, options, monitor),
     ]
     if options.max_steps is None:
         shares.append(Share(GoalByGoal(problem, options, monitor), _GOAL_BY_GOAL_WEIGHT))
-    return best_plan(Board.for_any_plan(), shares)
+    return shares
+
+
+def _with_states(problem: Problem, options: Options, monitor: Monitor) -> list[Share]:
+    guidance = Guidance(problem)
+    lazy, width = LazySearch(guidance, monitor, options.seed or 0), WidthSearch(guidance, monitor)
+    shares = [
+        replace(within_memory(lazy, problem), is_complete=True),
+        replace(within_memory(width, problem), head_start=-_WIDTH_DELAY),
+    ]
+    if options.engine == "states":
+        return shares
+    solver_options = replace(options, threads=max(1, options.threads - 1))
+    horizons = Deferred(problem, partial(_horizons, options=solver_options, monitor=monitor))
+    clingo = Beside(horizons, monitor) if options.threads > 1 else horizons
+    share = within_memory(clingo, problem, _CLINGO_WEIGHT, _CLINGO_MEMORY_SHARE)
+    delay = _CLINGO_DELAY if options.threads == 1 else 0
+    return [*shares, replace(share, head_start=-delay, is_complete=True)]

@@ -35,6 +35,9 @@ def search(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Sta
         for found in _news(problem, options, monitor, pool):
             if found.steps is not None:
                 pool.add(found.steps, is_best=True)
+                monitor.record(engine=found.engine)
+            if found.optimal and not standing.optimal:
+                monitor.record(proof=found.proof)
             bound = standing.lower_bound if found.lower_bound is None else found.lower_bound
             yield (standing := Standing(pool.plans, bound, standing.optimal or found.optimal))
     except Incomplete as reason:
@@ -64,4 +67,4 @@ def _news(problem: Problem, options: Options, monitor: Monitor, pool: PlanPool) 
         mode = cheapest_under_rules if problem.user_program else cheapest
         return mode(fitting, options, monitor, Share(further, is_due=lambda: not pool.is_full))
 
-    return with_exact_costs(problem, options, on_costs_that_fit)
+    return with_exact_costs(problem, options, monitor, on_costs_that_fit)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from aspplan.asp.goal_by_goal import GoalByGoal
 from aspplan.asp.makespan import Makespan
-from aspplan.modes.refuting import refuter
+from aspplan.modes.state_shares import refuter
 from aspplan.options import Options
 from aspplan.solving.engine import Board
 from aspplan.solving.monitor import Monitor
@@ -24,10 +24,10 @@ def fewest_steps(problem: Problem, options: Options, monitor: Monitor) -> Iterat
         GoalByGoal(problem, options, monitor),
         weight=math.inf,
         is_due=lambda: makespan.has_stalled and makespan.first_horizon > problem.first_goal_layer,
-        budget=lambda: _GREEDY_WORK_PER_STEP * board.lower_bound,
+        is_spent=lambda work: work >= _GREEDY_WORK_PER_STEP * board.lower_bound,
     )
-    for found in take_turns(board, [Share(makespan), greedy, refuter(problem)]):
+    for found in take_turns(board, [Share(makespan), greedy, refuter(problem, options, monitor)]):
         yield Found(lower_bound=found.lower_bound)
     if options.max_steps is not None and board.lower_bound > options.max_steps:
         raise StepLimit.at(options.max_steps)
-    yield Found(board.plan, board.lower_bound, optimal=board.is_settled)
+    yield board.news(with_plan=True)

@@ -8,11 +8,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from aspplan.asp.controller import WeightsTooLarge
+from aspplan.modes.state_shares import within_memory
 from aspplan.options import Options
 from aspplan.solving.engine import Board
+from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found, Incomplete, Problem, StepLimit
-from aspplan.solving.scheduler import Share, take_turns
-from aspplan.states.exhaustion import Exhaustion
+from aspplan.solving.scheduler import take_turns
+from aspplan.states.uniform_cost import UniformCost
 
 _LARGEST_WEIGHT = 10**9  # clingo's weights have 32 bits; its sums have 64
 _ROUNDED_WEIGHT = 10**6  # leaves room for clingo to merge the weights of many actions
@@ -20,7 +22,10 @@ _SHRINKING = 1_000  # of the weights, each time that clingo still finds them too
 
 
 def with_exact_costs(
-    problem: Problem, options: Options, minimise: Callable[[Problem], Iterator[Found]]
+    problem: Problem,
+    options: Options,
+    monitor: Monitor,
+    minimise: Callable[[Problem], Iterator[Found]],
 ) -> Iterator[Found]:
     """The news of `minimise`, which gets the problem with costs that clingo can take."""
     board, cap = Board(problem.cost_of), max(problem.task.costs, default=0)
@@ -28,9 +33,9 @@ def with_exact_costs(
     while not board.is_settled:
         try:
             for found in minimise(_rounded(problem, cap, divisor)):
-                is_better = found.steps is not None and board.offer(found.steps)
-                board.raise_bound((found.lower_bound or 0) * divisor)
-                yield Found(board.plan if is_better else None, board.lower_bound, board.is_settled)
+                is_better = found.steps is not None and board.offer(found.steps, found.engine)
+                board.raise_bound((found.lower_bound or 0) * divisor, found.proof)
+                yield board.news(with_plan=is_better)
         except WeightsTooLarge:
             divisor *= _SHRINKING
             continue
@@ -42,8 +47,8 @@ def with_exact_costs(
             break
         divisor = _divisor(cap)
     if not (board.is_settled or problem.user_program or options.max_steps is not None):
-        exact = Exhaustion(problem, bounds_cost=True, offers_plan=True)
-        yield from take_turns(board, [Share(exact)])
+        exact = UniformCost(problem, monitor, may_offer=options.engine != "clingo")
+        yield from take_turns(board, [within_memory(exact, problem)])
     if not board.is_settled:
         raise Incomplete("the costs have too many digits for a proof: the solver got them rounded")
 

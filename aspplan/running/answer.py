@@ -21,7 +21,11 @@ def answer(request: Request, monitor: Monitor) -> Result:
     stages, options = Stages(request.definition, monitor), request.options
     stages.computed = {} if request.computed is None else request.computed
     try:
-        problem = stages.problem(options)
+        monitor.record(engine=None, proof=None)
+        problem = (
+            stages.bare_problem(options) if _may_start_bare(options) else stages.problem(options)
+        )
+        problem = replace(problem, megabytes=request.megabytes)
         unit = problem.task.cost_unit if options.mode == "cost" else 1
         checked: dict[int, tuple[Steps, Plan]] = {}  # by identity; the steps are kept to hold it
         reported = None
@@ -45,8 +49,15 @@ def answer(request: Request, monitor: Monitor) -> Result:
     return replace(monitor.result, status="solved")
 
 
+def _may_start_bare(options: Options) -> bool:
+    """Whether the state search may well end the run before anything needs the mutexes."""
+    is_plain = options.plans == 1 and not options.constraints and options.max_steps is None
+    return is_plain and options.mode == "fast" and options.engine != "clingo"
+
+
 def unsolvable(proof: Unsolvable, options: Options, monitor: Monitor) -> Result:
-    message = f"{proof}{' (under the constraints)' if options.constraints else ''}"
+    monitor.record(proof=proof.method)
+    message = f"{proof.message}{' (under the constraints)' if options.constraints else ''}"
     return replace(monitor.result, status="unsolvable", message=message, lower_bound=None)
 
 

@@ -1,5 +1,6 @@
 """What crosses the boundary between the supervisor and the worker process."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
@@ -23,6 +24,7 @@ class Request:
     definition: Definition
     options: Options = field(default_factory=Options)
     computed: dict[Hashable, Any] | None = None  # stages to reuse; new ones are then sent back
+    megabytes: float = math.inf  # the memory limit, which the supervisor fills in
 
 
 @dataclass(frozen=True)

@@ -109,51 +109,62 @@ class Stages:
             lambda: build_cover(graph, scheme, coverage, progress=self.monitor.show),
         )
 
-    def problem(self, options: Options) -> Problem:
-        """The task, ready for search. Raises `Unsolvable` where analysis alone proves it."""
-        if not options.constraints:
-            task = self.task(keep_irrelevant=False)
-            mutexes = partial(self._mutexes, False, _MUTEX_OPERATIONS)
-            key = ("problem", options.mutex, options.coverage)
-            problem = self._once(key, "pruning", lambda: self._analysed(task, mutexes, options))
-        else:
-            # Imported here, as clingo's syntax trees would slow the start of every run.
-            from aspplan.asp.rules.user_rules import read_rules
-            from aspplan.asp.rules.vocabulary import user_program, without_banned
+    def bare_problem(self, options: Options) -> Problem:
+        """The relevant task, whose mutexes and cover wait until an engine asks for them."""
+        task = self.task(keep_irrelevant=False)
+        layers = self._once("layers", "pruning", lambda: first_layers(task))
+        check_goal_reachable(task, layers)
+        nothing = {"horizon": 0, "atoms": 0, "rules": 0}
+        self.monitor.record(
+            task=task.sizes(), graph={"skipped": True}, program=nothing, conflicts=0
+        )
+        return Problem(task, layers, None, None, analysed=partial(self.problem, options))
 
-            # The user's rules may call for actions that the goal does not, so all of them stay.
-            lifted = self.lifted
-            self.monitor.begin("reading rules")
-            rules = read_rules(options.constraints, lifted)
-            task = without_banned(self.task(), rules)
-            self.monitor.begin("mutexes")
-            mutexes = partial(self._mutexes_within, task, _MUTEX_OPERATIONS)
-            problem = self._analysed(task, mutexes, options)
-            problem = replace(problem, user_program=user_program(self.task(), lifted, rules))
+    def problem(self, options: Options) -> Problem:
+        """The task, ready for clingo. Raises `Unsolvable` where analysis alone proves it."""
+        if options.constraints:
+            problem = self._under_rules(options)
+        else:
+            bare = replace(self.bare_problem(options), analysed=None)
+            mutexes = self._mutexes(keep_irrelevant=False, most_operations=_MUTEX_OPERATIONS)
+            key = ("problem", options.mutex, options.coverage)
+            problem = self._once(key, "pruning", lambda: self._analysed(bare, mutexes, options))
         self.monitor.record(task=problem.task.sizes())
         if problem.cover:
             self.monitor.record(graph=problem.cover.sizes())
         else:
             self.monitor.record(graph={"skipped": True})
-            self.monitor.warn(
-                f"mutex analysis was skipped: too large at {len(task.fluents)} fluents"
-            )
+            count = len(problem.task.fluents)
+            self.monitor.warn(f"mutex analysis was skipped: too large at {count} fluents")
         return problem
 
-    def _analysed(
-        self, task: Task, find: Callable[[], Mutexes | None], options: Options
-    ) -> Problem:
-        """The task pruned by the mutexes that `find` gives, with their cover."""
-        layers = first_layers(task)
-        check_goal_reachable(task, layers)
-        if (mutexes := find()) is None:
-            return Problem(task, layers, None, None)
-        check_goal_mutexes(task, mutexes)
+    def _under_rules(self, options: Options) -> Problem:
+        # Imported here, as clingo's syntax trees would slow the start of every run.
+        from aspplan.asp.rules.user_rules import read_rules
+        from aspplan.asp.rules.vocabulary import user_program, without_banned
+
+        lifted = self.lifted
+        self.monitor.begin("reading rules")
+        rules = read_rules(options.constraints, lifted)
+        # The user's rules may call for actions that the goal does not, so all of them stay.
+        task = without_banned(self.task(), rules)
+        check_goal_reachable(task, layers := first_layers(task))
+        self.monitor.begin("mutexes")
+        mutexes = self._mutexes_within(task, _MUTEX_OPERATIONS)
+        problem = self._analysed(Problem(task, layers, None, None), mutexes, options)
+        return replace(problem, user_program=user_program(self.task(), lifted, rules))
+
+    def _analysed(self, problem: Problem, mutexes: Mutexes | None, options: Options) -> Problem:
+        """The problem pruned by its mutexes, with their cover."""
+        if mutexes is None:
+            return problem
+        check_goal_mutexes(problem.task, mutexes)
         graph = mutexes.graph
         if not mutexes.applicable.all():
             self.monitor.begin("pruning")
-            task, graph = _pruned(task, mutexes, keep_irrelevant=bool(options.constraints))
-            layers = first_layers(task)
+            problem, graph = _pruned(
+                problem.task, mutexes, keep_irrelevant=bool(options.constraints)
+            )
         self.monitor.begin("cover")
         cover = build_cover(
             graph,
@@ -163,14 +174,19 @@ class Stages:
             most_rounds=min(_COVER_ROUNDS, _COVER_VISITS // max(1, len(graph.vertices))),
             progress=self.monitor.show,
         )
-        return Problem(task, layers, graph, cover)
+        return replace(problem, graph=graph, cover=cover)
 
 
-def _pruned(task: Task, mutexes: Mutexes, keep_irrelevant: bool) -> tuple[Task, Graph]:
+def _pruned(task: Task, mutexes: Mutexes, keep_irrelevant: bool) -> tuple[Problem, Graph]:
     """Drop what the mutexes show to be out of reach, and what is then no longer relevant."""
     smaller = restrict(task, np.ones(len(task.fluents), dtype=bool), mutexes.applicable)
-    kept = np.arange(len(task.fluents))
+    kept, actions = (
+        np.arange(len(task.fluents)),
+        np.flatnonzero(mutexes.applicable & task.is_action),
+    )
     if not keep_irrelevant:
         fluents, operators = relevant_parts(smaller)
-        smaller, kept = restrict(smaller, fluents, operators), kept[fluents]
-    return smaller, mutexes.graph.induced(kept)
+        kept, actions = kept[fluents], actions[operators[: len(actions)]]
+        smaller = restrict(smaller, fluents, operators)
+    problem = Problem(smaller, first_layers(smaller), None, None, bare_actions=actions)
+    return problem, mutexes.graph.induced(kept)

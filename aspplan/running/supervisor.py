@@ -130,9 +130,10 @@ class Run:
         try:
             with contextlib.suppress(OSError), requests:
                 request = self._request
-                if isinstance(request, Request) and request.computed:
+                if isinstance(request, Request):
                     # A copy, as another thread's run may add to the stages meanwhile.
-                    request = replace(request, computed=dict(request.computed))
+                    known = request.computed and dict(request.computed)
+                    request = replace(request, computed=known, megabytes=self._megabytes)
                 pickle.dump(request, requests)
             with contextlib.suppress(EOFError, pickle.UnpicklingError), events:
                 while self._outcome is None:
@@ -157,10 +158,11 @@ class Run:
         import psutil  # slow to import, so only once the worker is under way
 
         seconds, process = self._limits.seconds, None
+        may_fork = isinstance(self._request, Request) and self._request.options.threads > 1
         while self._process.returncode is None and self._outcome is None:
             with contextlib.suppress(psutil.Error):
                 process = process or psutil.Process(self._process.pid)
-                self._peak_bytes = max(self._peak_bytes, process.memory_info().rss)
+                self._peak_bytes = max(self._peak_bytes, _resident_bytes(process, may_fork))
             if self._is_cancelled():
                 return self.stop("interrupted")
             if self._peak_bytes > self._megabytes * 2**20:
@@ -212,3 +214,9 @@ class Run:
             kind = Killed if code < 0 else InternalError
             raise kind(f"the solver process ended with code {code}: {last_line}")
         return _STATUS_BY_EXIT[code]
+
+
+def _resident_bytes(process: Any, may_fork: bool) -> int:
+    """The memory of a worker, and that of an engine beside it as far as the two do not share it."""
+    children = process.children() if may_fork else []
+    return int(process.memory_info().rss + sum(each.memory_full_info().uss for each in children))

@@ -6,8 +6,6 @@ It reads one pickled request from standard input, and writes pickled events to s
 import os
 import pickle
 import sys
-import threading
-import time
 import traceback
 from collections.abc import Callable
 from dataclasses import replace
@@ -24,11 +22,12 @@ from aspplan.running.messages import (
     ValidationRequest,
 )
 from aspplan.solving.monitor import Monitor
+from aspplan.support.orphans import end_with
 
 
 def main(parent: int) -> None:
     """Answer one request and exit, or exit with the parent."""
-    threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
+    end_with(parent)
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not corrupt events
 
@@ -72,9 +71,3 @@ def _handle(request: AnyRequest, send: Callable[[object], None]) -> Result:
     program, result = exported(request, monitor)
     send(Product(program))
     return result
-
-
-def _die_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.1)
-    os._exit(1)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Generator
 from typing import Protocol
 
-from aspplan.solving.problem import Steps
+from aspplan.solving.problem import Found, Steps
 from aspplan.solving.work import Work
 
 # Each item ends a turn, and is the work done in all turns so far.
@@ -14,13 +14,13 @@ Turns = Generator[Work, None, None]
 class Board:
     """The best plan so far, and a lower bound on the objective of every plan."""
 
-    def __init__(self, objective: Callable[[Steps], int], plan: Steps | None = None) -> None:
+    def __init__(self, objective: Callable[[Steps], int]) -> None:
         self._objective = objective
         self.plan: Steps | None = None
         self.upper_bound: float = math.inf
         self.lower_bound = 0
-        if plan is not None:
-            self.offer(plan)
+        self.finder: str | None = None  # the name of the engine that found the plan
+        self.prover: str | None = None  # the method that gave the bound
 
     @classmethod
     def for_any_plan(cls) -> "Board":
@@ -32,14 +32,19 @@ class Board:
         """Whether the plan is proven best."""
         return self.lower_bound >= self.upper_bound
 
-    def offer(self, plan: Steps) -> bool:
+    def offer(self, plan: Steps, finder: str | None) -> bool:
         """Keep a plan if it is better than the best, and say whether it was."""
         if is_better := (value := self._objective(plan)) < self.upper_bound:
-            self.plan, self.upper_bound = plan, value
+            self.plan, self.upper_bound, self.finder = plan, value, finder
         return is_better
 
-    def raise_bound(self, bound: int) -> None:
-        self.lower_bound = max(self.lower_bound, bound)
+    def raise_bound(self, bound: int, prover: str | None) -> None:
+        if bound > self.lower_bound or self.prover is None:
+            self.lower_bound, self.prover = max(bound, self.lower_bound), prover
+
+    def news(self, with_plan: bool) -> Found:
+        plan = self.plan if with_plan else None
+        return Found(plan, self.lower_bound, self.is_settled, self.finder, self.prover)
 
 
 class Engine(Protocol):
@@ -52,3 +57,10 @@ class Engine(Protocol):
         `StepLimit`. Its first turn may just name the price of its set-up, which then waits until
         the others have done as much.
         """
+
+
+class Sized(Engine, Protocol):
+    """An engine that estimates its memory, from counts as it does its work."""
+
+    @property
+    def megabytes(self) -> float: ...

@@ -41,6 +41,11 @@ class Monitor:
         seconds = {phase: round(spent, 3) for phase, spent in self._seconds.items()}
         return replace(self._progress.result, stats={"seconds": seconds, **self._stats})
 
+    def mute(self) -> None:
+        """Pass nothing on any more. A forked process must not write to its parent's channel."""
+        self._on_progress = lambda progress: None
+        self.computed = lambda key, value: None
+
     def _add_time(self) -> None:
         now, phase = time.monotonic(), self._progress.phase
         self._seconds[phase] = self._seconds.get(phase, 0.0) + now - self._began_at
@@ -61,6 +66,13 @@ class Monitor:
         is_due = time.monotonic() - self._told_at > _SECONDS_BETWEEN_DETAILS
         if is_due or not self._progress.detail:
             self.begin(self._progress.phase, detail)
+
+    def searching(self, detail: str) -> None:
+        """Count the time as search, and now and then say how far that has come."""
+        self._add_time()
+        self._progress = replace(self._progress, phase="search", detail=detail, advice="")
+        if time.monotonic() - self._told_at > _SECONDS_BETWEEN_DETAILS:
+            self._tell()
 
     def record(self, **stats: Any) -> None:
         self._stats |= stats

@@ -1,5 +1,7 @@
 """What a search is given, and what it can find."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,7 +24,12 @@ _MAX_GOALS_NAMED = 10
 
 
 class Unsolvable(Exception):
-    """No plan exists; the message gives the proof in a line."""
+    """No plan exists. The message gives the proof in a line, and `method` names its kind."""
+
+    def __init__(self, message: str, method: str) -> None:
+        super().__init__(message, method)
+        self.message = message
+        self.method = method
 
 
 class Incomplete(Exception):
@@ -48,6 +55,8 @@ class Found:
     steps: Steps | None = None
     lower_bound: int | None = None
     optimal: bool = False  # once given, it stands
+    engine: str | None = None  # that found the best plan
+    proof: str | None = None  # the method behind the bound
 
 
 @dataclass(frozen=True)
@@ -71,6 +80,10 @@ class Problem:
     graph: Graph | None
     cover: Cover | None
     user_program: UserProgram | None = None
+    megabytes: float = math.inf  # that the whole search may take
+    # A bare problem has no graph and no cover yet; this gives the problem that has them.
+    analysed: Callable[[], "Problem"] | None = None
+    bare_actions: Ints | None = None  # the number of each action before the mutexes pruned any
 
     @cached_property
     def first_goal_layer(self) -> int:
@@ -106,25 +119,26 @@ class Problem:
 
 def check_goal_reachable(task: Task, layers: Layers) -> None:
     """Raise `Unsolvable` if a goal is missing from the planning graph."""
-    _check_reached(task, task.goal[layers.literal[task.goal] == NEVER])
+    _check_reached(task, task.goal[layers.literal[task.goal] == NEVER], "planning graph")
 
 
 def check_goal_mutexes(task: Task, mutexes: Mutexes) -> None:
     """Raise `Unsolvable` if the fixpoint misses a goal, or two goals are mutex."""
     goals = task.goal[task.goal >= 0]
-    _check_reached(task, goals[~mutexes.reachable[goals]])
+    _check_reached(task, goals[~mutexes.reachable[goals]], "mutexes")
     adjacency = mutexes.graph.adjacency
     wanted = bitsets.row_of(goals, adjacency.shape[1])
     for goal in goals.tolist():
         if (rivals := adjacency[goal] & wanted).any():
             names = f"{task.fluents[goal]} and {task.fluents[bitsets.members(rivals)[0]]}"
             raise Unsolvable(
-                f"the goals {names} are mutually exclusive: no reachable state has both"
+                f"the goals {names} are mutually exclusive: no reachable state has both",
+                "mutexes",
             )
 
 
-def _check_reached(task: Task, unreached: Ints) -> None:
+def _check_reached(task: Task, unreached: Ints, method: str) -> None:
     if names := [task.literal_name(goal) for goal in unreached.tolist()]:
         more = f" and {len(names) - _MAX_GOALS_NAMED} more" if names[_MAX_GOALS_NAMED:] else ""
         listed = ", ".join(names[:_MAX_GOALS_NAMED]) + more
-        raise Unsolvable(f"no sequence of actions reaches the goal {listed}")
+        raise Unsolvable(f"no sequence of actions reaches the goal {listed}", method)

@@ -19,7 +19,8 @@ class Share:
     weight: float = 1.0  # engines get work in this proportion; infinity goes before all others
     head_start: Work = 0  # does not count against its share
     is_due: Callable[[], bool] = lambda: True  # it waits while this is false
-    budget: Callable[[], Work] = lambda: math.inf  # it retires on reaching this
+    is_spent: Callable[[Work], bool] = lambda work: False  # it retires once this is true
+    is_complete: bool = False  # if so, and no other such engine is left, it is never spent
 
 
 def take_turns(board: Board, shares: Sequence[Share]) -> Iterator[Found]:
@@ -36,22 +37,23 @@ def take_turns(board: Board, shares: Sequence[Share]) -> Iterator[Found]:
                 return
             at = min(due, key=lambda at: (work[at] - shares[at].head_start) / shares[at].weight)
             work[at] = next(turns[at], math.inf)
-            if work[at] >= shares[at].budget():
+            is_needed = [each for each in turns if shares[each].is_complete] == [at]
+            if work[at] == math.inf or (shares[at].is_spent(work[at]) and not is_needed):
                 turns.pop(at).close()
-            better, plan = None if board.plan is plan else board.plan, board.plan
-            yield Found(better, board.lower_bound, optimal=board.is_settled)
+            yield board.news(with_plan=board.plan is not plan)
+            plan = board.plan
     finally:
         for each in turns.values():
             each.close()  # frees its solver now; the garbage collector cannot see how large it is
 
 
-def best_plan(board: Board, shares: Sequence[Share]) -> Steps:
-    """The plan that settles the board."""
+def best_plan(board: Board, shares: Sequence[Share]) -> Found:
+    """The news of the plan that settles the board, without a bound."""
     for _ in take_turns(board, shares):
         pass
     if board.plan is None or not board.is_settled:
         raise InternalError("internal error, please report it: every engine has retired")
-    return board.plan
+    return Found(board.plan, engine=board.finder)
 
 
 def attempt(engine: Engine, budget: Work) -> Steps | None:

@@ -88,7 +88,7 @@ def test_anytime_plans_get_cheaper():
 
 
 def test_timeout_and_unsolvable():
-    domain, start, problem = towers(16).partition("(define (problem")
+    domain, start, problem = towers(24).partition("(define (problem")
     unsolvable = EXAMPLES["basic"].problem.clone()
     unsolvable.add_goal(Not(unsolvable.goals[0]))
     with OneshotPlanner(name="aspplan", params={"mode": "steps"}) as planner:

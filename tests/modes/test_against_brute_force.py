@@ -6,8 +6,8 @@ from itertools import chain, islice, permutations
 
 import pytest
 from helpers import solve, sources
-from hypothesis import assume, given, strategies
-from oracle import adl_tasks, any_tasks, strips_tasks
+from hypothesis import assume, example, given, strategies
+from oracle import adl_tasks, any_tasks, random_task, strips_tasks
 from step_oracle import GroundTask
 
 from aspplan.modes import any_plan
@@ -50,10 +50,11 @@ def test_adl_makespan_is_minimal(task, encoding, mutex):
 
 @pytest.mark.parametrize("share", [1e-9, 1e9], ids=["horizons", "stages"])
 @given(task=any_tasks)
+@example(task=random_task(545452963, adl=True))  # an action is spare only in the order of the steps
 def test_fast_plans_are_valid_and_have_no_spare_action(share, task):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(any_plan, "_GOAL_BY_GOAL_WEIGHT", share if task.cheapest() is not None else 1)
-        actions = list(solved(task, mode="fast").plan or ())
+        actions = list(solved(task, mode="fast", engine="clingo").plan or ())
     assert not any(task.is_plan(actions[:at] + actions[at + 1 :]) for at in range(len(actions)))
 
 

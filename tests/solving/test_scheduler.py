@@ -1,6 +1,7 @@
 """The scheduler, on engines that only count."""
 
 import math
+from dataclasses import replace
 from itertools import count, groupby
 
 import pytest
@@ -31,7 +32,7 @@ class Scripted:
 
 
 def offering(length):
-    return lambda board: board.offer([[0]] * length)
+    return lambda board: board.offer([[0]] * length, "test")
 
 
 def order_of_turns(last_turn, **terms):
@@ -46,7 +47,7 @@ def test_turns_follow_the_terms_of_each_share():
     assert order_of_turns(3) == "ababa"
     assert order_of_turns(3, weight=2) == "abbabba"
     assert order_of_turns(3, head_start=2) == "bbababa"
-    assert order_of_turns(3, weight=math.inf, budget=lambda: 4) == "abbbbaa"
+    assert order_of_turns(3, weight=math.inf, is_spent=lambda work: work >= 4) == "abbbbaa"
 
 
 def test_an_engine_waits_until_it_is_due_and_then_catches_up():
@@ -58,9 +59,12 @@ def test_an_engine_waits_until_it_is_due_and_then_catches_up():
 
 def test_news_are_better_plans_and_higher_bounds_until_they_meet():
     plans = Scripted("a", [], {1: offering(3), 2: offering(4), 3: offering(2), 4: "retire"})
-    bounds = {2: lambda board: board.raise_bound(1), 9: lambda board: board.raise_bound(2)}
+    bounds = {
+        2: lambda board: board.raise_bound(1, "test"),
+        9: lambda board: board.raise_bound(2, "test"),
+    }
     news = take_turns(Board(len), [Share(plans), Share(Scripted("b", [], bounds))])
-    assert [found for found, _ in groupby(news)] == [
+    assert [replace(found, engine=None, proof=None) for found, _ in groupby(news)] == [
         Found([[0]] * 3, 0),
         Found(None, 0),
         Found(None, 1),
@@ -82,3 +86,10 @@ def test_an_attempt_ends_at_a_plan_the_budget_or_the_step_limit():
     assert attempt(Scripted("a", [], {3: offering(1)}), budget=3) == [[0]]
     assert attempt(Scripted("a", [], {4: offering(1)}), budget=3) is None
     assert attempt(Scripted("a", [], {1: too_long, 2: offering(1)}), budget=3) is None
+
+
+def test_the_last_complete_engine_is_never_spent():
+    log, terms = [], {"is_spent": lambda work: work >= 2, "is_complete": True}
+    first, second = Scripted("a", log), Scripted("b", log, {5: offering(1)})
+    best_plan(Board.for_any_plan(), [Share(first, **terms), Share(second, **terms)])
+    assert "".join(log) == "ababbbb"
