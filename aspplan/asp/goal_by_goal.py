@@ -15,7 +15,7 @@ from aspplan.analysis.goal_order import goal_order
 from aspplan.analysis.planning_graph import NEVER, first_layers
 from aspplan.analysis.relaxed_plan import RelaxedPlans, actions_around
 from aspplan.arrays.rows import ints
-from aspplan.asp.horizons import Horizons
+from aspplan.asp.horizons import Horizons, first_megabytes
 from aspplan.asp.subproblems import subproblem
 from aspplan.options import Options
 from aspplan.solving.engine import Board, Turns
@@ -57,6 +57,7 @@ class GoalByGoal:
         self._seen: set[int] = set()
         self._scan_work = 1_000 + problem.entries / 40
         self._work: Work = 0
+        self.megabytes = first_megabytes(problem)  # its widest stages take in the whole task
 
     @cached_property
     def _order(self) -> list[tuple[int, list[int]]]:
@@ -64,6 +65,7 @@ class GoalByGoal:
         return goal_order(self._problem.task, self._problem.graph)
 
     def turns(self, board: Board) -> Turns:
+        yield self._work  # an engine that is too large retires here
         executor = self._problem.executor
         queue: list[tuple[float, int, _Node, Iterator[_Node | None]]] = []
         tickets = count()

@@ -20,9 +20,14 @@ _GROWTH = 1.4  # from one horizon to the next
 _CONFLICTS = 200  # for each turn; it grows slowly, so that every horizon is decided in the end
 _SET_UP_PER_ENTRY: Work = 15
 _SEARCH_PER_NEW_RULE: Work = 6  # what the open horizons get before a longer one is grounded
-_MEGABYTES_PER_ENTRY = 400e-6  # for the facts and a first layer
+_MEGABYTES_PER_ENTRY = 400e-6
 _LAYERS_OF_FACTS = 3  # that take as much memory
 _MOST_RULES = 3_000_000  # keeps memory near one gigabyte, unless all shorter horizons fail
+
+
+def first_megabytes(problem: Problem) -> float:
+    """About the memory that clingo takes for the facts of a problem and a first layer."""
+    return _MEGABYTES_PER_ENTRY * problem.entries
 
 
 class Horizons:
@@ -49,7 +54,7 @@ class Horizons:
         self._label = label
         self._longest = longest
         self.work: Work = 0
-        self.megabytes = _MEGABYTES_PER_ENTRY * problem.entries  # with the layer that comes next
+        self.megabytes = first_megabytes(problem)  # with the layer that comes next
 
     def turns(self, board: Board) -> Turns:
         self.work = _SET_UP_PER_ENTRY * self._problem.entries
@@ -88,7 +93,7 @@ class Horizons:
     def _account(self, controller: Controller) -> Work:
         self.work = max(self.work, controller.work)
         layers = controller.horizon + _LAYERS_OF_FACTS
-        self.megabytes = _MEGABYTES_PER_ENTRY * self._problem.entries * layers / _LAYERS_OF_FACTS
+        self.megabytes = first_megabytes(self._problem) * layers / _LAYERS_OF_FACTS
         return self.work
 
     def _start(self) -> tuple[Controller, list[int]]:

@@ -10,12 +10,12 @@ from aspplan.modes.deferred import Deferred
 from aspplan.modes.state_shares import refuter, within_memory
 from aspplan.options import Options
 from aspplan.solving.beside import Beside
-from aspplan.solving.engine import Board
+from aspplan.solving.engine import Board, Sized
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found, Problem, Steps
 from aspplan.solving.scheduler import Share, best_plan
 from aspplan.solving.shortening import tidied
-from aspplan.solving.work import MILLISECOND
+from aspplan.solving.work import MILLISECOND, Work
 from aspplan.states.guidance import Guidance
 from aspplan.states.lazy_search import LazySearch
 from aspplan.states.width_search import WidthSearch
@@ -24,8 +24,8 @@ from aspplan.states.width_search import WidthSearch
 _HORIZONS_WEIGHT = 1 / 3
 _GOAL_BY_GOAL_WEIGHT = 2 / 3
 # Where the engines take turns. Each of the two state searches has the weight 1.
-_CLINGO_WEIGHT = 0.8
-_CLINGO_DELAY = 100 * MILLISECOND  # lets the states settle an easy task alone
+_CLINGO_WEIGHT = 0.45  # of each of its two searches
+_CLINGO_DELAY = 50 * MILLISECOND  # lets the states settle an easy task alone
 _CLINGO_MEMORY_SHARE = 0.4
 _WIDTH_DELAY = 30 * MILLISECOND  # the lazy search tends to find the cheaper plan
 
@@ -72,7 +72,13 @@ def _with_states(problem: Problem, options: Options, monitor: Monitor) -> list[S
         return shares
     solver_options = replace(options, threads=max(1, options.threads - 1))
     horizons = Deferred(problem, partial(_horizons, options=solver_options, monitor=monitor))
-    clingo = Beside(horizons, monitor) if options.threads > 1 else horizons
-    share = within_memory(clingo, problem, _CLINGO_WEIGHT, _CLINGO_MEMORY_SHARE)
-    delay = _CLINGO_DELAY if options.threads == 1 else 0
-    return [*shares, replace(share, head_start=-delay, is_complete=True)]
+    stages = Deferred(problem, partial(GoalByGoal, options=options, monitor=monitor))
+
+    def share_of(engine: Sized, delay: Work) -> Share:
+        share = within_memory(engine, problem, _CLINGO_WEIGHT, _CLINGO_MEMORY_SHARE)
+        return replace(share, head_start=-delay)
+
+    whole = share_of(horizons, _CLINGO_DELAY)
+    if options.threads > 1:
+        whole = share_of(Beside(horizons, monitor), 0)
+    return [*shares, replace(whole, is_complete=True), share_of(stages, _CLINGO_DELAY)]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -118,7 +118,7 @@ class Stages:
         self.monitor.record(
             task=task.sizes(), graph={"skipped": True}, program=nothing, conflicts=0
         )
-        return Problem(task, layers, None, None, analysed=partial(self.problem, options))
+        return Problem(task, layers, None, None, analysed=cache(partial(self.problem, options)))
 
     def problem(self, options: Options) -> Problem:
         """The task, ready for clingo. Raises `Unsolvable` where analysis alone proves it."""
