@@ -23,7 +23,7 @@ NEEDS_IPC = $(if $(IPC),,$(error give IPC=<a checkout of aibasel/downward-benchm
 BENCH_FLAGS = $(IPC) $(if $(LIMIT),--seconds $(LIMIT))
 
 bench: $(VENV)/.bench
-	$(NEEDS_IPC)$(BIN)/python -m benchmarks.planners $(BENCH_FLAGS)
+	$(NEEDS_IPC)$(BIN)/python -m benchmarks.planners $(BENCH_FLAGS) $(if $(PART),--part $(PART))
 
 bench-schemes: $(VENV)/.bench
 	$(NEEDS_IPC)$(BIN)/python -m benchmarks.schemes $(BENCH_FLAGS)

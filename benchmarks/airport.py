@@ -60,7 +60,7 @@ def row(paper: dict[str, str], record: Record) -> list[str]:
 
 
 def main() -> None:
-    ipc = harness.parse_arguments(__doc__).ipc
+    ipc = harness.argument_parser(__doc__).parse_args().ipc
     published = harness.read_table("airport_paper.tsv")
     tasks = [harness.airport(ipc, paper["instance"]) for paper in published]
     covering = {"covers": lambda task: CoverJob(task, Options(), Limits(), validate=False)}

@@ -22,12 +22,12 @@ MakeJob = Callable[[TaskFiles], Job]
 Results = dict[str, list[Record]]
 
 
-def parse_arguments(description: str | None) -> argparse.Namespace:
+def argument_parser(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("ipc", type=Path, help="a checkout of aibasel/downward-benchmarks")
     parser.add_argument("--seconds", type=int, default=20, help="the time limit of each task")
     parser.add_argument("--jobs", type=int, default=2, help="tasks at a time")
-    return parser.parse_args()
+    return parser
 
 
 def read_table(name: str) -> list[dict[str, str]]:
@@ -42,8 +42,8 @@ def existing(tasks: list[TaskFiles]) -> list[TaskFiles]:
     return tasks
 
 
-def suite(ipc: Path) -> list[TaskFiles]:
-    rows = read_table("suite.tsv")
+def listed(name: str, ipc: Path) -> list[TaskFiles]:
+    rows = read_table(f"{name}.tsv")
     return existing([TaskFiles(ipc / row["problem"], ipc / row["domain"]) for row in rows])
 
 

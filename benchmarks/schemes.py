@@ -51,13 +51,13 @@ def table(title: str, results: Results) -> str:
 
 
 def main() -> None:
-    arguments = harness.parse_arguments(__doc__)
-    tasks, seconds, jobs = harness.suite(arguments.ipc), arguments.seconds, arguments.jobs
+    arguments = harness.argument_parser(__doc__).parse_args()
+    tasks, seconds, jobs = harness.listed("suite", arguments.ipc), arguments.seconds, arguments.jobs
 
     def schemes(limit: int) -> dict[str, harness.MakeJob]:
-        return {name: harness.ours(Options(mutex=name), limit) for name in MUTEX_SCHEMES}
+        return {name: harness.ours(Options.given(mutex=name), limit) for name in MUTEX_SCHEMES}
 
-    others = {name: harness.ours(Options(encoding=name), seconds) for name in ENCODINGS[1:]}
+    others = {name: harness.ours(Options.given(encoding=name), seconds) for name in ENCODINGS[1:]}
     results = harness.measure("schemes", schemes(seconds) | others, tasks, jobs)
     by_encoding = {ENCODINGS[0]: results[Options().mutex]} | {
         name: results.pop(name) for name in others

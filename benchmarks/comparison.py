@@ -1,0 +1,80 @@
+"""Tables and cactus plots of several planners on the same tasks."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import geometric_mean
+
+from aspplan.batch.jobs import Record
+from aspplan.plots.figures import Picture
+from benchmarks import harness
+from benchmarks.contenders import ANY_PLAN, LAMA
+from benchmarks.harness import Results, is_solved
+
+
+def _seconds(record: Record) -> float:
+    return float(record["stats"]["seconds"]["total"])
+
+
+def _cost(record: Record) -> float:
+    return float(record["cost"])
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The records of the planners that share a goal, on one list of tasks."""
+
+    goal: str
+    results: Results
+
+    @property
+    def task_count(self) -> int:
+        return len(next(iter(self.results.values())))
+
+    def times(self, label: str) -> list[float]:
+        """The seconds of each task on which a planner met the goal."""
+        solved = filter(is_solved, self.results[label])
+        return sorted(_seconds(each) for each in solved if each["optimal"] or self.goal == ANY_PLAN)
+
+    def ratio_to_lama(self, label: str, measure: Callable[[Record], float]) -> str:
+        """The geometric mean over the tasks that both solve, but for those that measure 0."""
+        ratios = [
+            measure(own) / measure(other)
+            for own, other in zip(self.results[label], self.results[LAMA], strict=True)
+            if is_solved(own) and is_solved(other) and measure(own) and measure(other)
+        ]
+        return f"{geometric_mean(ratios):.2f}" if ratios else "-"
+
+    def table(self, title: str) -> str:
+        measures = {"Time": _seconds, "Cost": _cost} if LAMA in self.results else {}
+        header = (
+            title,
+            f"Solved of {self.task_count}",
+            *(f"{name} / lama-first" for name in measures),
+            "Errors",
+        )
+        rows = [
+            (
+                f"`{label}`" if " -" in label else label,
+                len(self.times(label)),
+                *(self.ratio_to_lama(label, measure) for measure in measures.values()),
+                sum(each["status"] == "error" for each in records),
+            )
+            for label, records in self.results.items()
+        ]
+        return harness.markdown_table(header, rows)
+
+
+def draw_cactus(comparisons: Mapping[str, Comparison], seconds: int, path: Path) -> None:
+    picture = Picture(5.5 * len(comparisons), 4)
+    panels = picture.subplots(1, len(comparisons))
+    for axes, (title, comparison) in zip(panels, comparisons.items(), strict=True):
+        for label in comparison.results:
+            taken = comparison.times(label)
+            counts = [*range(1, len(taken) + 1), len(taken)]
+            axes.step([*taken, seconds], counts, where="post", label=label)
+        axes.set(title=title, xscale="log", xlim=(0.02, seconds), ylim=(0, comparison.task_count))
+        axes.set(xlabel="seconds", ylabel="tasks solved")
+        axes.grid(alpha=0.3)
+        axes.legend(loc="best", fontsize=8)
+    path.write_bytes(picture.as_bytes("png"))

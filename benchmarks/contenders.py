@@ -1,0 +1,70 @@
+"""The planners that are compared, each with its command and the goal that it is judged by."""
+
+import sys
+from typing import NamedTuple
+
+from aspplan.options import Limits, Options
+from benchmarks import harness, peers
+from benchmarks.harness import MakeJob
+from benchmarks.peers import DOMAIN, PLAN, PROBLEM
+
+ANY_PLAN, FEWEST_STEPS, CHEAPEST = "any plan", "fewest steps", "cheapest, proven"
+LAMA, LM_CUT = "Fast Downward lama-first", "Fast Downward A* with LM-cut"
+OUR_CHEAPEST = "aspplan --mode cost"
+
+
+class Contender(NamedTuple):
+    """A row of a table."""
+
+    label: str
+    goal: str
+    make_job: MakeJob
+
+
+def contenders(seconds: int) -> list[Contender]:
+    """aspplan, and every peer that is installed."""
+    return [*_ours(seconds), *_madagascar(seconds), *_fast_downward(seconds)]
+
+
+def _ours(seconds: int) -> list[Contender]:
+    return [
+        Contender(label, goal, harness.ours(options, seconds))
+        for label, goal, options in (
+            ("aspplan --mode fast", ANY_PLAN, Options("fast")),
+            ("aspplan --mode fast --engine states", ANY_PLAN, Options("fast", engine="states")),
+            ("aspplan --mode fast --engine clingo", ANY_PLAN, Options("fast", engine="clingo")),
+            ("aspplan --mode steps", FEWEST_STEPS, Options("steps")),
+            (OUR_CHEAPEST, CHEAPEST, Options("cost")),
+        )
+    ]
+
+
+def _fast_downward(seconds: int) -> list[Contender]:
+    if not (program := peers.fast_downward()):
+        print("Fast Downward is not installed, and is left out", file=sys.stderr)
+        return []
+    start = [*program, "--plan-file", PLAN]
+    return [
+        _peer(LAMA, ANY_PLAN, [*start, "--alias", "lama-first", DOMAIN, PROBLEM], seconds),
+        _peer(LM_CUT, CHEAPEST, [*start, DOMAIN, PROBLEM, "--search", "astar(lmcut())"], seconds),
+    ]
+
+
+def _madagascar(seconds: int) -> list[Contender]:
+    if not (program := peers.madagascar()):
+        print("Madagascar's MpC is not on PATH, and is left out", file=sys.stderr)
+        return []
+    start, step_by_step = [*program, DOMAIN, PROBLEM, "-Q", "-o", PLAN], "-P 1 -A 1 -S 1"
+    return [
+        _peer("Madagascar MpC", ANY_PLAN, start, seconds),
+        _peer(f"Madagascar {step_by_step}", FEWEST_STEPS, start + step_by_step.split(), seconds),
+    ]
+
+
+def _peer(label: str, goal: str, command: list[str], seconds: int) -> Contender:
+    limits, is_optimal = Limits(seconds, harness.MEGABYTES), goal != ANY_PLAN
+    return Contender(
+        label,
+        goal,
+        lambda task: peers.PeerJob(task, Options(), limits, True, [], tuple(command), is_optimal),
+    )
