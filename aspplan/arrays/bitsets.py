@@ -8,9 +8,10 @@ from aspplan.arrays.rows import Flags, Ints
 Bits = NDArray[np.uint64]
 
 _BLOCK_WORDS = 2**15  # a working set that stays in the processor's cache
-_QUARTERS = [
-    (np.uint64(width), np.uint64((2**64 - 1) // (2**width + 1))) for width in (32, 16, 8, 4, 2, 1)
-]
+# Shifts and masks that swap the off-diagonal quarters of 8 x 8 bits, at each of three scales.
+_QUARTERS = np.array(
+    [(7, 0x00AA00AA00AA00AA), (14, 0x0000CCCC0000CCCC), (28, 0x00000000F0F0F0F0)], dtype=np.uint64
+)
 ALL = np.uint64(2**64 - 1)
 
 
@@ -84,22 +85,19 @@ def transposed(matrix: Bits) -> Bits:
     """The transpose of a matrix of shape (rows, words), as (64 * words, ceil(rows / 64))."""
     rows, words = matrix.shape
     result = np.empty((64 * words, words_for(rows)), dtype=np.uint64)
-    batch = max(1, _BLOCK_WORDS // (64 * max(1, words)))
-    for start in range(0, words_for(rows), batch):
-        part = matrix[64 * start : 64 * (start + batch)]
+    batch = max(1, _BLOCK_WORDS // (128 * max(1, words)))
+    for start in range(0, words_for(rows) if words else 0, batch):
+        part = np.ascontiguousarray(matrix[64 * start : 64 * (start + batch)])
         count = words_for(len(part))
-        blocks = np.zeros((count, 64, words), dtype=np.uint64)
-        blocks.reshape(-1, words)[: len(part)] = part
-        # Shape (64, count, words): each 64 x 64 block lies along the first axis. Swapping its
-        # off-diagonal quarters at every scale transposes it.
-        blocks = np.ascontiguousarray(blocks.transpose(1, 0, 2))
-        for width, mask in _QUARTERS:
-            halves = blocks.reshape(32 // int(width), 2, -1)
-            difference = ((halves[:, 0] >> width) ^ halves[:, 1]) & mask
-            halves[:, 1] ^= difference
-            halves[:, 0] ^= difference << width
-        moved = blocks.transpose(2, 0, 1)
-        result[:, start : start + count] = moved.reshape(64 * words, count)
+        # With the bytes transposed, each word is a square: the same byte of eight rows.
+        octets = np.zeros((8 * words, 64 * count), dtype=np.uint8)
+        octets[:, : len(part)] = part.view(np.uint8).T
+        squares = octets.view(np.uint64)
+        for shift, mask in _QUARTERS:
+            difference = (squares ^ squares >> shift) & mask
+            squares ^= difference ^ difference << shift
+        moved = np.ascontiguousarray(octets.reshape(8 * words, -1, 8).transpose(0, 2, 1))
+        result[:, start : start + count] = moved.view(np.uint64).reshape(64 * words, count)
     return result
 
 

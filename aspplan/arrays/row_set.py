@@ -1,13 +1,16 @@
 """A hash set of bitset rows, filled a batch at a time. Rows are compared whole."""
 
+from functools import reduce
+
 import numpy as np
 
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.growing import Growing
-from aspplan.arrays.rows import Ints
+from aspplan.arrays.rows import Flags, Ints
 
 _FIRST_SLOTS = 2**12
 _FREE = -1
+_NARROW = 6  # words; numpy is slow along so short an axis, and quicker column by column
 _REHASHED_AT_ONCE = 2**16
 
 
@@ -41,36 +44,49 @@ class RowSet:
         # The whole batch is stored on trial, so that it can be compared with itself.
         self._rows.append(rows)
         slots = self._place(rows, np.arange(known, known + count))
-        numbers = self._table[slots].astype(np.int64)
-        new = (numbers == np.arange(known, known + count)).nonzero()[0]
+        new = (self._table.take(slots) == np.arange(known, known + count)).nonzero()[0]
         self._rows.cut(known)
-        self._rows.append(rows[new])
+        self._rows.append(rows.take(new, axis=0))
         self._table[slots[new]] = np.arange(known, known + len(new))
-        return self._table[slots].astype(np.int64), new
+        return self._table.take(slots).astype(np.int64), new
 
-    def _place(self, rows: Bits, numbers: Ints) -> Ints:
+    def _place(self, rows: Bits, numbers: Ints, are_distinct: bool = False) -> Ints:
         """The slot of each row: one that has an equal row, or else a free one that it takes."""
         table, mask = self._table, len(self._table) - 1
-        hashes = scrambled((rows ^ (rows >> np.uint64(29))) @ self._factors)
-        slots = hashes.view(np.int64) & mask
-        waiting, tried = np.arange(len(rows)), slots
+        slots = scrambled(self._folded(rows ^ (rows >> np.uint64(29)))).view(np.int64) & mask
+        # One entry for each row that has no slot yet.
+        waiting, tried, own = np.arange(len(rows)), slots, numbers.astype(np.int32)
         while len(waiting):
             # Backwards, so that the first of equal rows is written last, and wins.
-            free = (table[tried] == _FREE).nonzero()[0][::-1]
-            table[tried[free]] = numbers[waiting[free]]
-            holders = table[tried]
-            others = (holders != numbers[waiting]).nonzero()[0]
-            waiting = waiting[others]
-            differs = self.rows.take(holders[others], axis=0) != rows.take(waiting, axis=0)
-            waiting = waiting[differs.any(axis=1)]
-            slots[waiting] = tried = (slots[waiting] + 1) & mask
+            free = (table.take(tried) == _FREE).nonzero()[0][::-1]
+            table[tried[free]] = own[free]
+            holders = table.take(tried)
+            others = (holders != own).nonzero()[0]
+            if not are_distinct:
+                held = self.rows.take(holders[others], axis=0)
+                others = others[_differ(held, rows.take(waiting[others], axis=0)).nonzero()[0]]
+            waiting, own = waiting[others], own[others]
+            slots[waiting] = tried = (tried[others] + 1) & mask
         return slots
+
+    def _folded(self, rows: Bits) -> Bits:
+        """A weighted sum of the words of each row."""
+        if rows.shape[1] > _NARROW:
+            return rows @ self._factors
+        return reduce(np.add, map(np.multiply, rows.T, self._factors))
 
     def _rehash(self, slots: int) -> None:
         self._table = np.full(slots, _FREE, dtype=np.int32)
         for start in range(0, len(self), _REHASHED_AT_ONCE):
             rows = self.rows[start : start + _REHASHED_AT_ONCE]
-            self._place(rows, np.arange(start, start + len(rows)))
+            self._place(rows, np.arange(start, start + len(rows)), are_distinct=True)
+
+
+def _differ(rows: Bits, others: Bits) -> Flags:
+    unequal = rows != others
+    is_wide = rows.shape[1] > _NARROW
+    differ: Flags = unequal.any(axis=1) if is_wide else reduce(np.logical_or, unequal.T)
+    return differ
 
 
 def scrambled(words: Bits) -> Bits:
