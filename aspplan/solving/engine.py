@@ -15,7 +15,7 @@ class Board:
     """The best plan so far, and a lower bound on the objective of every plan."""
 
     def __init__(self, objective: Callable[[Steps], int]) -> None:
-        self._objective = objective
+        self.objective = objective
         self.plan: Steps | None = None
         self.upper_bound: float = math.inf
         self.lower_bound = 0
@@ -34,7 +34,7 @@ class Board:
 
     def offer(self, plan: Steps, finder: str | None) -> bool:
         """Keep a plan if it is better than the best, and say whether it was."""
-        if is_better := (value := self._objective(plan)) < self.upper_bound:
+        if is_better := (value := self.objective(plan)) < self.upper_bound:
             self.plan, self.upper_bound, self.finder = plan, value, finder
         return is_better
 

@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 
 from aspplan.errors import InternalError
-from aspplan.solving.engine import Board, Engine
+from aspplan.solving.engine import Board, Engine, Turns
 from aspplan.solving.problem import Found, StepLimit, Steps
 from aspplan.solving.work import Work
 
@@ -21,30 +21,51 @@ class Share:
     is_due: Callable[[], bool] = lambda: True  # it waits while this is false
     is_spent: Callable[[Work], bool] = lambda work: False  # it retires once this is true
     is_complete: bool = False  # if so, and no other such engine is left, it is never spent
+    boost: Callable[[], float] = lambda: 1.0  # a factor on the weight, which may change
+    reward: float = 0  # the part of its work so far that a better plan makes up for
 
 
-def take_turns(board: Board, shares: Sequence[Share]) -> Iterator[Found]:
-    """Run engines until the board is settled or none is left, with its news after each turn.
+class Team:
+    """Engines that take turns, as one engine. It retires with the last of them that is due.
 
     The next turn goes to the engine that is furthest behind its share, or to the first of several.
     """
-    turns = {at: share.engine.turns(board) for at, share in enumerate(shares)}
-    work = [0.0] * len(shares)
+
+    def __init__(self, shares: Sequence[Share]) -> None:
+        self._shares = shares
+
+    def turns(self, board: Board) -> Turns:
+        shares = self._shares
+        turns = {at: share.engine.turns(board) for at, share in enumerate(shares)}
+        work = [0.0] * len(shares)
+        charged = [-share.head_start for share in shares]
+        try:
+            while not board.is_settled:
+                if not (due := [at for at in turns if shares[at].is_due()]):
+                    return
+                at = min(due, key=lambda at: charged[at] / shares[at].weight)
+                share, plan, done = shares[at], board.plan, next(turns[at], None)
+                if done is not None:
+                    charged[at] += (done - work[at]) / share.boost()
+                    work[at] = done
+                if board.plan is not plan:
+                    charged[at] *= 1 - share.reward
+                is_needed = [each for each in turns if shares[each].is_complete] == [at]
+                if done is None or (share.is_spent(done) and not is_needed):
+                    turns.pop(at).close()
+                yield sum(work)
+        finally:
+            for each in turns.values():
+                each.close()  # frees its solver now; the garbage collector cannot see its size
+
+
+def take_turns(board: Board, shares: Sequence[Share]) -> Iterator[Found]:
+    """Run engines until the board is settled or none is left, with its news after each turn."""
     plan = board.plan
-    try:
-        while not board.is_settled:
-            if not (due := [at for at in turns if shares[at].is_due()]):
-                return
-            at = min(due, key=lambda at: (work[at] - shares[at].head_start) / shares[at].weight)
-            work[at] = next(turns[at], math.inf)
-            is_needed = [each for each in turns if shares[each].is_complete] == [at]
-            if work[at] == math.inf or (shares[at].is_spent(work[at]) and not is_needed):
-                turns.pop(at).close()
+    with closing(Team(shares).turns(board)) as turns:
+        for _ in turns:
             yield board.news(with_plan=board.plan is not plan)
             plan = board.plan
-    finally:
-        for each in turns.values():
-            each.close()  # frees its solver now; the garbage collector cannot see how large it is
 
 
 def best_plan(board: Board, shares: Sequence[Share]) -> Found:

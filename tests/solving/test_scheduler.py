@@ -46,6 +46,7 @@ def order_of_turns(last_turn, **terms):
 def test_turns_follow_the_terms_of_each_share():
     assert order_of_turns(3) == "ababa"
     assert order_of_turns(3, weight=2) == "abbabba"
+    assert order_of_turns(3, boost=lambda: 2) == "abbabba"
     assert order_of_turns(3, head_start=2) == "bbababa"
     assert order_of_turns(3, weight=math.inf, is_spent=lambda work: work >= 4) == "abbbbaa"
 
