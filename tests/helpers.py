@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import time
+from itertools import product
 from pathlib import Path
 
 from aspplan.files.source import Source
@@ -113,3 +114,28 @@ def tour(towns=30):
 
 def records(path):
     return [json.loads(line) for line in path.read_text().splitlines()]
+
+
+def sliding_puzzle(rows, columns, is_odd):
+    """Two tiles are exchanged in an odd puzzle; in an even one, three go round."""
+    cells = list(product(range(rows), range(columns)))
+    tiles = [f"t{number}" for number in range(len(cells) - 1)]
+    near = (
+        f"(next c{a}{b} c{x}{y})"
+        for (a, b), (x, y) in product(cells, cells)
+        if abs(a - x) + abs(b - y) == 1
+    )
+
+    def placed(order):
+        return " ".join(f"(at {tile} c{a}{b})" for tile, (a, b) in zip(order, cells, strict=False))
+
+    moved = 2 if is_odd else 3
+    return task(
+        """(:action slide :parameters (?t ?a ?b)
+            :precondition (and (at ?t ?a) (blank ?b) (next ?a ?b))
+            :effect (and (at ?t ?b) (blank ?a) (not (at ?t ?a)) (not (blank ?b))))""",
+        goal=f"(and {placed([*tiles[1:moved], tiles[0], *tiles[moved:]])})",
+        predicates="(at ?t ?c) (blank ?c) (next ?a ?b)",
+        init=f"{placed(tiles)} (blank c{rows - 1}{columns - 1}) {' '.join(near)}",
+        objects=" ".join([*tiles, *(f"c{a}{b}" for a, b in cells)]),
+    )

@@ -5,9 +5,11 @@ Names only suggest an exchange. It is accepted after a check of the task's own t
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -71,7 +73,7 @@ def find_symmetries(task: Task, respect_costs: bool) -> Symmetries:
 
     The initial state need not be symmetric: later states may be.
     """
-    if not task.is_strips or len(task.pre.values) > _MOST_VISITS:
+    if not _can_be_checked(task):
         return Symmetries([], Rows.from_lists([]), [])
     finder = _Finder(task, respect_costs)
     objects: list[str] = []
@@ -97,6 +99,31 @@ def find_symmetries(task: Task, respect_costs: bool) -> Symmetries:
             swaps.append(Swap(first, second, moved, image[moved]))
     mentions = Rows.from_lists([finder.actions.mentioning[name] for name in objects])
     return Symmetries(swaps, mentions, goal_orders)
+
+
+class Exchange(NamedTuple):
+    """A symmetry that exchanges two objects, as a permutation of the fluents and of the actions."""
+
+    fluents: Ints
+    actions: Callable[[], Ints]  # computed on each call, as few are ever needed
+
+
+def exchanges_of_neighbours(task: Task, respect_costs: bool) -> list[list[Exchange]]:
+    """For each class of interchangeable objects, the exchange of each member with the next."""
+    if not _can_be_checked(task):
+        return []
+    finder = _Finder(task, respect_costs)
+    return [
+        [
+            Exchange(finder.fluent_exchange(*pair), partial(finder.action_exchange, *pair))
+            for pair in pairwise(sorted(members, key=finder.fluents.mentioning.__getitem__))
+        ]
+        for members in finder.classes()
+    ]
+
+
+def _can_be_checked(task: Task) -> bool:
+    return task.is_strips and len(task.pre.values) <= _MOST_VISITS
 
 
 def _own_goals(task: Task, exchanges: list[Ints], moved_by_one_class: Flags) -> Ints | None:
@@ -139,6 +166,11 @@ class _Finder:
     def fluent_exchange(self, first: str, second: str) -> Ints:
         image = self.fluents.exchange(first, second)
         assert image is not None  # exchanges with a class's first member compose to all others
+        return image
+
+    def action_exchange(self, first: str, second: str) -> Ints:
+        image = self.actions.exchange(first, second)
+        assert image is not None
         return image
 
     def _signature(self, name: str) -> object:

@@ -45,7 +45,15 @@ class Axioms:
         """States whose derived fluents are all false, with those that follow made true."""
         if not (self._strata and len(rows)):
             return rows
-        wires, lanes = self._wires, self._wires.lanes(rows)
+        self._meter.add(80, words=30 * rows.size)
+        lanes = self.derived(self._wires.lanes(rows))
+        return bitsets.transposed(lanes[: self._wires.fluents])[: len(rows)]
+
+    def derived(self, lanes: Bits) -> Bits:
+        """The same on lanes."""
+        if not self._strata:
+            return lanes
+        wires = self._wires
         values = np.empty((self._nodes, lanes.shape[1]), dtype=np.uint64)
         values[: wires.count] = lanes
         for heads, bodies, options, is_recursive in self._strata:
@@ -61,5 +69,4 @@ class Axioms:
                 if not is_recursive or np.array_equal(before, derived):
                     break
             values[wires.fluents : wires.true] = values[wires.negated] ^ values[wires.true]
-        self._meter.add(80, words=30 * rows.size)
-        return bitsets.transposed(values[: wires.fluents])[: len(rows)]
+        return values[: wires.count]

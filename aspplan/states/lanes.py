@@ -31,8 +31,11 @@ class Wires:
 
     def lanes(self, rows: Bits) -> Bits:
         """The lanes of these states. Spare lanes in the last word have no wire true."""
-        columns = bitsets.transposed(rows)[: self.fluents]
-        used = bitsets.pack(np.ones((1, len(rows)), dtype=bool))
+        return self.completed(bitsets.transposed(rows)[: self.fluents], len(rows))
+
+    def completed(self, columns: Bits, count: int) -> Bits:
+        """All the lanes of so many states, from those of their fluents."""
+        used = bitsets.pack(np.ones((1, count), dtype=bool))
         return np.concatenate((columns, columns[self.negated] ^ used, used, used ^ used))
 
     def conditions(self, literals: Rows, rank: Ints) -> Rows:

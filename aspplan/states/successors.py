@@ -20,10 +20,10 @@ class Successors:
         self._task = task
         self._meter = meter
         self.wires = wires = Wires(task)
-        self._axioms = Axioms(task, wires, meter)
+        self.axioms = Axioms(task, wires, meter)
         self._basic = self.row_of(np.flatnonzero(~task.is_derived))
         # The initial state, as a batch of one.
-        self.start = self._axioms.completed(self.row_of(np.flatnonzero(task.initial))[None])
+        self.start = self.axioms.completed(self.row_of(np.flatnonzero(task.initial))[None])
         self.goal_true = self.row_of(task.goal[task.goal >= 0])
         self.goal_mask = self.row_of(fluents_of(task.goal))
         self._can_reach_goal = len(set(task.goal.tolist())) == bitsets.count(self.goal_mask)
@@ -86,7 +86,7 @@ class Successors:
         words = offsets[add.row_of] + (add.values >> 6)
         np.bitwise_or.at(flat, words, bitsets.bit(add.values))
         self._meter.add(50, words=4 * rows.size, entries=len(add.values) + len(delete.values))
-        return self._axioms.completed(result)
+        return self.axioms.completed(result)
 
     def _hold(self, rows: Bits, at: Ints, effects: Ints) -> Flags:
         """Whether the condition of each effect holds in the row that goes with it."""
