@@ -1,6 +1,7 @@
 """An open list that takes and gives states in batches."""
 
 import heapq
+import math
 from collections import deque
 from itertools import pairwise
 
@@ -22,6 +23,10 @@ class OpenList:
     def __len__(self) -> int:
         return self._size
 
+    @property
+    def least(self) -> int:
+        return self._keys[0]
+
     def push(self, keys: Ints, states: Ints) -> None:
         order = np.argsort(keys, kind="stable")
         keys, states = keys[order], states[order]
@@ -32,10 +37,10 @@ class OpenList:
         self._size += len(states)
         self._meter.add(15 + len(starts) / 2, entries=2 * len(keys))
 
-    def pop(self, most: int) -> tuple[Ints, Ints]:
-        """The keys and the first states, up to so many."""
+    def pop(self, most: int, below: float = math.inf) -> tuple[Ints, Ints]:
+        """The keys and the first states, up to so many, whose keys are below a limit."""
         keys, parts = [], []
-        while most and self._keys:
+        while most and self._keys and self._keys[0] < below:
             bucket = self._buckets[key := self._keys[0]]
             part = bucket.popleft()
             if len(part) > most:
@@ -46,10 +51,11 @@ class OpenList:
             keys.append(key)
             parts.append(part)
             most -= len(part)
-        states = np.concatenate(parts) if parts else ints([])
+        states = np.concatenate(parts, dtype=np.int64) if parts else ints([])
         self._size -= len(states)
         self._meter.add(6 + len(parts) / 2)
-        return ints(keys).repeat(list(map(len, parts))), states
+        dtype = np.int64 if max(keys, default=0) < 2**63 else object
+        return np.array(keys, dtype).repeat(list(map(len, parts))), states
 
     def put_back(self, keys: Ints, states: Ints) -> None:
         """Undo the last `pop` for some of its states, which stay in their order."""

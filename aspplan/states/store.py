@@ -48,6 +48,22 @@ class StateStore:
         self._meter.add(100, words=8 * rows.size, entries=6 * len(rows))
         return new
 
+    def numbers(self, rows: Bits) -> Ints:
+        """The number of each of these states. New ones are stored, and wait for `link`."""
+        numbers, new = self._set.add(rows)
+        for column in (self._parents, self._moves):
+            column.append(np.zeros(len(new), dtype=np.int32))
+        self._meter.add(100, words=8 * rows.size, entries=4 * len(rows))
+        return numbers
+
+    def link(self, states: Ints, parents: Ints, moves: Ints) -> Ints:
+        """Give states new parents. It takes one entry for each state, and gives their places."""
+        self._moves.rows[states] = places = np.arange(len(states))
+        places = np.flatnonzero(self._moves.rows[states] == places)
+        self._parents.rows[states[places]] = parents[places]
+        self._moves.rows[states[places]] = moves[places]
+        return places
+
     def path_to(self, state: int) -> list[int]:
         """The actions that lead to a state from the initial one."""
         actions: list[int] = []
