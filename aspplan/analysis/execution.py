@@ -98,6 +98,23 @@ class Executor:
             state = self.after(state, [self.operator(action)]) or 0  # one action has one order
         return state
 
+    def trace(self, actions: Iterable[int]) -> list[int]:
+        """The initial state, and the state after each of a sequence of applicable actions."""
+        states = [self.initial]
+        for action in actions:
+            states.append(self.run(states[-1], [action]))
+        return states
+
+    def relied_on(self, plan: Sequence[int]) -> list[int]:
+        """For each state of a plan's trace, the basic fluents on which the rest of the plan relies.
+
+        The rest also reaches the goal from any other state that agrees with it on these.
+        """
+        needed = [self._goal.true]
+        for operator in map(self.operator, reversed(plan)):
+            needed.append(needed[-1] & ~operator.add | operator.true)
+        return [(each | self._exact) & ~self._derived for each in reversed(needed)]
+
     @cached_property
     def _strata(self) -> list[list[Operator]]:
         task = self._task

@@ -12,6 +12,7 @@ from aspplan.arrays.rows import Rows, flags, ints
 from aspplan.asp import programs
 from aspplan.asp.controller import Controller
 from aspplan.asp.facts import Facts, facts
+from aspplan.asp.horizons import LAYERS_OF_FACTS, first_megabytes
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, Steps
@@ -20,6 +21,7 @@ from aspplan.task import by_literal
 
 _CORES = "usc,k,4,disjoint,stratify"
 _DESCENT = "bb,dec"
+_WORK_PER_ENTRY_AND_LAYER: Work = 10
 
 
 @dataclass(frozen=True)
@@ -38,8 +40,14 @@ class CostProgram:
         self.problem = problem
         self.options = options
         self._monitor = monitor
-        self._landmarks = problem.cost_landmarks
         self._shared = ""
+
+    def price(self, horizon: int) -> Work:
+        """About the work of grounding a solver up to a horizon."""
+        return _WORK_PER_ENTRY_AND_LAYER * self.problem.entries * (horizon + LAYERS_OF_FACTS)
+
+    def megabytes(self, horizon: int) -> float:
+        return first_megabytes(self.problem) * (1 + horizon / LAYERS_OF_FACTS)
 
     def solver(self, with_suffix: bool) -> "Minimiser":
         self._monitor.begin("program")
@@ -51,12 +59,12 @@ class CostProgram:
 
     def _shared_text(self) -> str:
         problem, task = self.problem, self.problem.task
-        problem_facts = Facts(problem)
-        members = Rows.from_lists([landmark.actions.tolist() for landmark in self._landmarks])
-        shares = ints([landmark.cost for landmark in self._landmarks])
+        problem_facts, landmarks = Facts(problem), problem.cost_landmarks
+        members = Rows.from_lists([landmark.actions.tolist() for landmark in landmarks])
+        shares = ints([landmark.cost for landmark in landmarks])
         residual = ints(task.costs)
         np.subtract.at(residual, members.values, shares[members.row_of])
-        parts_of = [exclusive_parts(task, problem.graph, each.actions) for each in self._landmarks]
+        parts_of = [exclusive_parts(task, problem.graph, each.actions) for each in landmarks]
         positions = Rows.from_lists(parts_of).values
         parts = [
             programs.forall_step(task, "forward", problem_facts),

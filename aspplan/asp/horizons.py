@@ -21,7 +21,7 @@ _CONFLICTS = 200  # for each turn; it grows slowly, so that every horizon is dec
 _SET_UP_PER_ENTRY: Work = 15
 _SEARCH_PER_NEW_RULE: Work = 6  # what the open horizons get before a longer one is grounded
 _MEGABYTES_PER_ENTRY = 400e-6
-_LAYERS_OF_FACTS = 3  # that take as much memory
+LAYERS_OF_FACTS = 3  # that take as much memory
 _MOST_RULES = 3_000_000  # keeps memory near one gigabyte, unless all shorter horizons fail
 
 
@@ -92,8 +92,8 @@ class Horizons:
 
     def _account(self, controller: Controller) -> Work:
         self.work = max(self.work, controller.work)
-        layers = controller.horizon + _LAYERS_OF_FACTS
-        self.megabytes = first_megabytes(self._problem) * layers / _LAYERS_OF_FACTS
+        layers = controller.horizon + LAYERS_OF_FACTS
+        self.megabytes = first_megabytes(self._problem) * layers / LAYERS_OF_FACTS
         return self.work
 
     def _start(self) -> tuple[Controller, list[int]]:

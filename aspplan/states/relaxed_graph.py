@@ -25,6 +25,12 @@ class Estimates(NamedTuple):
         is_in_plan = self.plans[:, state >> 6] >> np.uint64(state & 63) & np.uint64(1) != 0
         return list(self.actions[is_in_plan].tolist())
 
+    def costs(self, by_action: np.ndarray) -> np.ndarray:
+        """By state, the sum over its relaxed plan."""
+        members = bitsets.unpack(self.plans, len(self.sizes))
+        sums: np.ndarray = (by_action[self.actions][:, None] * members).sum(axis=0)
+        return sums
+
     def includes(self, states: Ints, actions: Ints) -> Flags:
         """Whether each action is in the relaxed plan of the state beside it."""
         row_of = np.full(max(self.actions.max(initial=0), actions.max(initial=0)) + 1, -1)
@@ -77,7 +83,7 @@ class RelaxedGraph:
         """
         makes = task.makes.mapped(self._wires.of_literal)
         makes = makes.where(is_read[makes.values])
-        costs = np.append(np.array(task.costs, dtype=float), 0)[task.owner]
+        costs = np.unique(np.array([*task.costs, 0]), return_inverse=True)[1][task.owner]
         ranking = np.lexsort((self.needs.sizes, costs))
         ranked = Rows.from_pairs(self._wires.count, makes.values, np.argsort(ranking)[makes.row_of])
         made, operator = ranked.row_of, ranking[ranked.values]
