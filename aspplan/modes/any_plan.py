@@ -7,7 +7,7 @@ from functools import partial
 from aspplan.asp.goal_by_goal import GoalByGoal
 from aspplan.asp.horizons import Horizons
 from aspplan.modes.deferred import Deferred
-from aspplan.modes.state_shares import refuter, within_memory
+from aspplan.modes.state_shares import proofs_of_unsolvability, refuter, within_memory
 from aspplan.options import Options
 from aspplan.solving.beside import Beside
 from aspplan.solving.engine import Board, Sized
@@ -54,7 +54,7 @@ def _horizons(problem: Problem, options: Options, monitor: Monitor) -> Horizons:
 def _clingo_alone(problem: Problem, options: Options, monitor: Monitor) -> list[Share]:
     shares = [
         Share(_horizons(problem, options, monitor), _HORIZONS_WEIGHT),
-        refuter(problem, options, monitor),
+        refuter(problem, options),
     ]
     if options.max_steps is None:
         shares.append(Share(GoalByGoal(problem, options, monitor), _GOAL_BY_GOAL_WEIGHT))
@@ -67,6 +67,7 @@ def _with_states(problem: Problem, options: Options, monitor: Monitor) -> list[S
     shares = [
         replace(within_memory(lazy, problem), is_complete=True),
         replace(within_memory(width, problem), head_start=-_WIDTH_DELAY),
+        *proofs_of_unsolvability(problem, monitor),
     ]
     if options.engine == "states":
         return shares

@@ -1,10 +1,13 @@
-"""Start a clingo engine on a bare problem: the analysis that it needs waits for its first turn."""
+"""Start an engine on a bare problem: the analysis that it needs waits for its first turn."""
 
 from collections.abc import Callable
 from contextlib import closing
 
+import numpy as np
+
+from aspplan.arrays.rows import Ints
 from aspplan.solving.engine import Board, Sized, Turns
-from aspplan.solving.problem import Problem
+from aspplan.solving.problem import Problem, Steps
 from aspplan.solving.work import Work
 
 # The price of the mutexes and their cover, for each condition and effect of the task.
@@ -13,7 +16,7 @@ _WORK_PER_ENTRY_AND_FLUENT: Work = 0.0005
 
 
 class Deferred:
-    """An engine for any plan that makes the real one, on the analysed problem, once it is due."""
+    """An engine that makes the real one, on the analysed problem, once it is due."""
 
     def __init__(self, problem: Problem, make: Callable[[Problem], Sized]) -> None:
         self._problem = problem
@@ -25,20 +28,48 @@ class Deferred:
         return self._engine.megabytes
 
     def turns(self, board: Board) -> Turns:
-        bare = problem = self._problem
-        price: Work = 0
-        if bare.analysed:
-            each = _WORK_PER_ENTRY + _WORK_PER_ENTRY_AND_FLUENT * len(bare.task.fluents)
-            price = each * bare.entries
-            # The analysis is of no use before the engine's own set-up can be paid for too.
-            with closing(self._engine.turns(board)) as turns:
-                yield price + next(turns)
-            self._engine = self._make(problem := bare.analysed())
-        own = Board.for_any_plan()
-        with closing(self._engine.turns(own)) as turns:
+        bare = self._problem
+        if not bare.analysed:
+            return (yield from self._engine.turns(board))
+        price = bare.entries * (
+            _WORK_PER_ENTRY + _WORK_PER_ENTRY_AND_FLUENT * len(bare.task.fluents)
+        )
+        # The analysis is of no use before the engine's own set-up can be paid for too.
+        with closing(self._engine.turns(board)) as turns:
+            yield price + next(turns)
+        self._engine = self._make(problem := bare.analysed())
+        numbers = problem.bare_actions
+        count = len(bare.task.actions)
+        with closing(
+            self._renumbered(board, np.arange(count) if numbers is None else numbers)
+        ) as turns:
             for work in turns:
                 yield price + work
-        if own.plan is not None:
-            numbers = problem.bare_actions if bare.analysed else None
-            steps = own.plan if numbers is None else [numbers[step].tolist() for step in own.plan]
-            board.offer(steps, own.finder)
+
+    def _renumbered(self, board: Board, bare_actions: Ints) -> Turns:
+        """The engine's turns on a board of its own, which is kept in step with the real one."""
+        number_of = {bare: own for own, bare in enumerate(bare_actions.tolist())}
+
+        def outward(steps: Steps) -> Steps:
+            return [bare_actions[step].tolist() for step in steps]
+
+        def inward(steps: Steps) -> Steps:
+            """An action that the analysis has pruned from a plan is one that it can spare."""
+            kept = ([number_of[each] for each in step if each in number_of] for step in steps)
+            return [step for step in kept if step]
+
+        own = Board(lambda steps: board.objective(outward(steps)))
+        with closing(self._engine.turns(own)) as turns:
+            while True:
+                _pass_on(board, own, inward)
+                work = None if own.is_settled else next(turns, None)
+                _pass_on(own, board, outward)
+                if work is None:
+                    return
+                yield work
+
+
+def _pass_on(source: Board, target: Board, renumbered: Callable[[Steps], Steps]) -> None:
+    if source.plan is not None and source.upper_bound < target.upper_bound:
+        target.offer(renumbered(source.plan), source.finder)
+    target.raise_bound(source.lower_bound, source.prover)

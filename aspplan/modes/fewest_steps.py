@@ -26,7 +26,7 @@ def fewest_steps(problem: Problem, options: Options, monitor: Monitor) -> Iterat
         is_due=lambda: makespan.has_stalled and makespan.first_horizon > problem.first_goal_layer,
         is_spent=lambda work: work >= _GREEDY_WORK_PER_STEP * board.lower_bound,
     )
-    for found in take_turns(board, [Share(makespan), greedy, refuter(problem, options, monitor)]):
+    for found in take_turns(board, [Share(makespan), greedy, refuter(problem, options)]):
         yield Found(lower_bound=found.lower_bound)
     if options.max_steps is not None and board.lower_bound > options.max_steps:
         raise StepLimit.at(options.max_steps)

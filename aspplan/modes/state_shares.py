@@ -1,18 +1,28 @@
-"""The terms on which a search over states runs beside clingo."""
+"""The terms on which the searches over states run beside clingo."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
+from aspplan.modes.deferred import Deferred
 from aspplan.options import Options
-from aspplan.solving.engine import Sized
+from aspplan.solving.engine import Board, Sized, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
-from aspplan.solving.scheduler import Share
+from aspplan.solving.scheduler import Share, Team
 from aspplan.solving.work import MILLISECOND
+from aspplan.states.abstraction import Abstraction
 from aspplan.states.guidance import Guidance
+from aspplan.states.invariants import Invariants
 from aspplan.states.lazy_search import LazySearch
+from aspplan.states.pattern_search import GreedyPatternSearch
 
 _MEMORY_SHARE = 0.25  # of the limit; an array takes over twice its size while it grows
-_REFUTER_WEIGHT = 0.05  # beside searches whose weights add up to 1
+# Beside a lazy search of weight 1.
+_PATTERNS_WEIGHT = 1.0
+_INVARIANTS_WEIGHT = 0.25
+_PROOFS_DELAY = 50 * MILLISECOND  # lets the lazy search settle an easy task alone
+_REFUTER_WEIGHT = 0.15  # beside searches whose weights add up to 1
 _REFUTER_HEAD_START = 20 * MILLISECOND  # under a step limit, tells a tiny task from a hopeless one
 
 
@@ -24,8 +34,34 @@ def within_memory(
     return Share(engine, weight, is_spent=lambda work: engine.megabytes > most)
 
 
-def refuter(problem: Problem, options: Options, monitor: Monitor) -> Share:
-    """A complete search that gives no plan, but proves a task unsolvable where it has none."""
-    search = LazySearch(Guidance(problem), monitor, may_offer=False)
+def abstractions(megabytes: float, respect_costs: bool) -> Callable[[Problem], Abstraction]:
+    """A function that gives the same abstraction whenever it gets the same problem."""
+    return cache(lambda problem: Abstraction(problem, respect_costs, megabytes))
+
+
+def proofs_of_unsolvability(problem: Problem, monitor: Monitor) -> list[Share]:
+    """The engines that work on variables. Their search may also find a plan."""
+    abstraction = abstractions(problem.megabytes, respect_costs=False)
+    search = Deferred(problem, lambda each: GreedyPatternSearch(abstraction(each), monitor))
+    invariants = Deferred(problem, lambda each: Invariants(abstraction(each)))
+    return [
+        replace(within_memory(engine, problem, weight), head_start=-weight * _PROOFS_DELAY)
+        for engine, weight in ((search, _PATTERNS_WEIGHT), (invariants, _INVARIANTS_WEIGHT))
+    ]
+
+
+class _Refuter:
+    """Every means to prove a task unsolvable. It keeps a plan to itself, and retires with it."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    def turns(self, board: Board) -> Turns:
+        problem, unseen = self._problem, Monitor()  # it would hide how far the real search has come
+        lazy = within_memory(LazySearch(Guidance(problem), unseen), problem)
+        return Team([lazy, *proofs_of_unsolvability(problem, unseen)]).turns(Board.for_any_plan())
+
+
+def refuter(problem: Problem, options: Options) -> Share:
     head_start = 0 if options.max_steps is None else _REFUTER_HEAD_START
-    return replace(within_memory(search, problem, _REFUTER_WEIGHT), head_start=head_start)
+    return Share(_Refuter(problem), _REFUTER_WEIGHT, head_start)

@@ -15,7 +15,7 @@ def shortest_under_rules(problem: Problem, options: Options, monitor: Monitor) -
     """A plan of fewest steps. Mode `fast` has no objective, and so reports no bound."""
     shares = [
         Share(ShortestWholePlan(WholePlans(problem, options, monitor))),
-        refuter(problem, options, monitor),
+        refuter(problem, options),
     ]
     if options.mode == "steps":
         yield from take_turns(Board(len), shares)
@@ -28,9 +28,7 @@ def cheapest_under_rules(
 ) -> Iterator[Found]:
     """A plan of fewest steps, then cheaper ones until none can be."""
     plans = WholePlans(problem, options, monitor, with_costs=True)
-    shortest = best_plan(
-        Board(len), [Share(ShortestWholePlan(plans)), refuter(problem, options, monitor)]
-    )
+    shortest = best_plan(Board(len), [Share(ShortestWholePlan(plans)), refuter(problem, options)])
     yield shortest
     assert shortest.steps is not None
     board = Board(problem.cost_of)

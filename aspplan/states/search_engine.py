@@ -12,19 +12,13 @@ from aspplan.states.successors import set_up_work
 
 
 class HeuristicSearch(ABC):
-    """An engine for any plan, whose turn is one batch of states.
+    """An engine for any plan, whose turn is one batch of states."""
 
-    Without `may_offer` it keeps its plan to itself, and so serves only to refute.
-    """
-
-    def __init__(
-        self, guidance: Guidance, monitor: Monitor, seed: int = 0, may_offer: bool = True
-    ) -> None:
+    def __init__(self, guidance: Guidance, monitor: Monitor, seed: int = 0) -> None:
         self._guidance = guidance
         self._meter = guidance.meter
         self._monitor = monitor
         self._seed = seed
-        self._may_offer = may_offer
         self.megabytes = 0.0
 
     @abstractmethod
@@ -34,7 +28,7 @@ class HeuristicSearch(ABC):
     def turns(self, board: Board) -> Turns:
         problem, meter = self._guidance.problem, self._meter
         yield (work := set_up_work(problem.task))
-        self._report("")
+        self._monitor.searching("")
         resumed_at, tree = meter.work, SearchTree(self._guidance)
         batches = self._batches(tree)
         while tree.goal is None and board.plan is None:
@@ -44,11 +38,7 @@ class HeuristicSearch(ABC):
             if tree.goal is None:
                 yield (work := work + meter.work - resumed_at)
                 resumed_at = meter.work  # another search has used the meter since
-                self._report(f"{len(tree):,} states")
-        if tree.goal is not None and self._may_offer:
+                self._monitor.searching(f"{len(tree):,} states")
+        if tree.goal is not None:
             self._monitor.begin("shortening")
             board.offer(tidy_sequence(problem, tree.path_to(tree.goal)), "states")
-
-    def _report(self, detail: str) -> None:
-        if self._may_offer:  # a refuter would only hide how far the real search has come
-            self._monitor.searching(detail)

@@ -1,34 +1,37 @@
-"""Proofs from visiting every state."""
-
-from itertools import product
+"""Proofs from visiting every state, and from pattern databases."""
 
 import pytest
-from helpers import solve, task
+from helpers import sliding_puzzle, solve
 
 from aspplan.options import MODES
 
 
 @pytest.mark.parametrize("mode", MODES)
 def test_an_odd_sliding_puzzle_is_unsolvable(mode):
-    cells = list(product(range(2), range(3)))
-    near = (
-        f"(next c{a}{b} c{x}{y})"
-        for (a, b), (x, y) in product(cells, cells)
-        if abs(a - x) + abs(b - y) == 1
-    )
-
-    def placed(tiles):
-        return " ".join(f"(at {tile} c{a}{b})" for tile, (a, b) in zip(tiles, cells, strict=False))
-
-    text = task(
-        """(:action slide :parameters (?t ?a ?b)
-            :precondition (and (at ?t ?a) (blank ?b) (next ?a ?b))
-            :effect (and (at ?t ?b) (blank ?a) (not (at ?t ?a)) (not (blank ?b))))""",
-        goal=f"(and {placed('wvxyz')})",
-        predicates="(at ?t ?c) (blank ?c) (next ?a ?b)",
-        init=f"{placed('vwxyz')} (blank c12) {' '.join(near)}",
-        objects="v w x y z " + " ".join(f"c{a}{b}" for a, b in cells),
-    )
-    result = solve(text, mode=mode)
+    result = solve(sliding_puzzle(2, 3, is_odd=True), mode=mode)
     assert result.status == "unsolvable"
     assert "360 reachable states" in result.message
+
+
+def test_an_odd_eight_puzzle_is_unsolvable():
+    assert solve(sliding_puzzle(3, 3, is_odd=True), mode="cost").status == "unsolvable"
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_small_impossible_part_refutes_a_large_task(mode):
+    dials = " ".join(
+        f"""(:action on{at} :precondition (off{at}) :effect (and (on{at}) (not (off{at}))))
+        (:action off{at} :precondition (on{at}) :effect (and (off{at}) (not (on{at}))))"""
+        for at in range(40)
+    )
+    text = (
+        sliding_puzzle(2, 3, is_odd=True)
+        .replace(
+            "(:predicates", "(:predicates " + " ".join(f"(on{at}) (off{at})" for at in range(40))
+        )
+        .replace("(:action", f"{dials} (:action")
+        .replace("(:init", "(:init " + " ".join(f"(off{at})" for at in range(40)))
+        .replace("(:goal (and", "(:goal (and " + " ".join(f"(on{at})" for at in range(40)))
+    )
+    result = solve(text, mode=mode)
+    assert (result.status, result.stats["proof"]) == ("unsolvable", "pattern databases")
