@@ -1,10 +1,13 @@
-"""The two engines that close in on the cheapest plan: from above, and from below."""
+"""The engines that close in on the cheapest plan: from above, and from below."""
 
 from aspplan.asp.cost_program import CostProgram
 from aspplan.solving.engine import Board, Turns
-from aspplan.solving.problem import StepLimit, Steps
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Problem, StepLimit, Steps
 from aspplan.solving.shortening import tidied
+from aspplan.solving.work import Work
 
+_LANDMARK_WORK_PER_ENTRY: Work = 3
 _FIRST_CONFLICTS = 2_000
 _HORIZON_GROWTH = 1.35
 # Cores are lost between calls, so a budget that proved too small grows by much.
@@ -12,26 +15,46 @@ _BUDGET_GROWTH = 3
 _DESCENT_SHARE = 4  # branch and bound gets one conflict for this many of the cores
 
 
+class LandmarkBound:
+    """Gives the bound of LM-cut, from which both solvers start, and retires."""
+
+    megabytes = 0.0
+
+    def __init__(self, problem: Problem, monitor: Monitor) -> None:
+        self._problem = problem
+        self._monitor = monitor
+
+    def turns(self, board: Board) -> Turns:
+        yield _LANDMARK_WORK_PER_ENTRY * self._problem.entries
+        self._monitor.begin("analysis")
+        board.raise_bound(self._problem.landmark_bound, "landmarks")
+
+
 class CheaperPlans:
     """Minimises over real plans, by cores and by descent in turn, at a growing horizon."""
 
     def __init__(self, program: CostProgram) -> None:
         self._program = program
+        self.megabytes = 0.0
 
     def turns(self, board: Board) -> Turns:
-        plans, limit = self._program.solver(with_suffix=False), self._program.options.max_steps
-        # No step is empty, so each costs at least this.
-        cheapest_step = min(self._program.problem.task.costs)
+        program, limit = self._program, self._program.options.max_steps
         horizon, conflicts, by_cores = len(board.plan or ()), _FIRST_CONFLICTS, True
+        self.megabytes = program.megabytes(horizon)
+        yield program.price(horizon)
+        plans = program.solver(with_suffix=False)
+        # No step is empty, so each costs at least this.
+        cheapest_step = min(program.problem.task.costs)
         while True:
             upper = int(board.upper_bound)
             if cheapest_step:
                 horizon = min(horizon, (upper - 1) // cheapest_step)
             budget = conflicts if by_cores else conflicts // _DESCENT_SHARE
             outcome = plans.minimise(horizon, upper, budget, by_cores)
-            improved = _offer(self._program, board, outcome.steps)
+            improved = _offer(program, board, outcome.steps)
             board.raise_bound(min(outcome.lower_bound, (horizon + 1) * cheapest_step), "horizons")
-            yield plans.work
+            self.megabytes = program.megabytes(_longer(horizon))
+            yield max(plans.work, program.price(_longer(horizon)))
             if outcome.finished and horizon == limit:
                 raise StepLimit.on_cost(horizon)
             if outcome.finished:
@@ -46,19 +69,24 @@ class PrefixBounds:
 
     def __init__(self, program: CostProgram) -> None:
         self._program = program
+        self.megabytes = 0.0
 
     def turns(self, board: Board) -> Turns:
-        bounds = self._program.solver(with_suffix=True)
+        program = self._program
+        self.megabytes = program.megabytes(1)
+        yield program.price(1)
+        bounds = program.solver(with_suffix=True)
         horizon, conflicts = 0, _FIRST_CONFLICTS
         while True:
             outcome = bounds.minimise(horizon, int(board.upper_bound), conflicts)
-            _offer(self._program, board, outcome.steps)
+            _offer(program, board, outcome.steps)
             board.raise_bound(outcome.lower_bound, "relaxed suffix")
             if outcome.finished:
                 horizon = _longer(horizon)
             else:
                 conflicts *= _BUDGET_GROWTH
-            yield bounds.work
+            self.megabytes = program.megabytes(horizon)
+            yield max(bounds.work, program.price(horizon))
 
 
 def _longer(horizon: int) -> int:

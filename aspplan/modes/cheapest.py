@@ -1,23 +1,43 @@
 """Mode `cost`: ever cheaper plans from above and ever higher bounds from below, until they meet."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache, partial
 
-from aspplan.asp.cost_bounds import CheaperPlans, PrefixBounds
+from aspplan.asp.cost_bounds import CheaperPlans, LandmarkBound, PrefixBounds
 from aspplan.asp.cost_program import CostProgram
+from aspplan.asp.windows import Windows
 from aspplan.modes.any_plan import first_plan
+from aspplan.modes.deferred import Deferred
 from aspplan.modes.state_shares import within_memory
 from aspplan.options import Options
-from aspplan.solving.engine import Board
+from aspplan.solving.engine import Board, Sized
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Found, Problem
-from aspplan.solving.scheduler import Share, take_turns
-from aspplan.states.uniform_cost import UniformCost
+from aspplan.solving.problem import Found, Problem, Steps
+from aspplan.solving.scheduler import Share, Team, take_turns
+from aspplan.solving.work import MILLISECOND
+from aspplan.states.abstraction import Abstraction
+from aspplan.states.beam_search import BeamSearch
+from aspplan.states.guidance import Guidance
+from aspplan.states.neighbourhood import Neighbourhood
+from aspplan.states.pattern_search import AStar
 
-_UNIFORM_COST_WEIGHT = 0.3  # beside two solvers of weight 1
+# Beside A*, whose weight is 1.
+_CLINGO_WEIGHT = 0.03  # of each of its engines for bounds
+_CLINGO_ALONE_WEIGHT = 3  # the same, where only clingo may supply the plans
+_IMPROVERS_WEIGHT, _MORE_AT_FULL_GAP = 0.08, 5  # the second counts with the square of the gap
+_IMPROVERS_DELAY = 5 * MILLISECOND
+_BEAM_WEIGHT = 0.5  # beside the neighbourhood search
+_REWARD = 0.3  # for an improver that finds a cheaper plan
+_A_STAR_MEMORY_SHARE = 0.5
+_IMPROVER_MEMORY_SHARE = 0.1
+
+Abstractions = Callable[[Problem], Abstraction]
 
 
 def cheapest(
-    problem: Problem, options: Options, monitor: Monitor, beside: Share
+    problem: Problem, options: Options, monitor: Monitor, abstraction: Abstractions, beside: Share
 ) -> Iterator[Found]:
     """`beside` is a further engine, to take turns once there is a first plan."""
     first, board = first_plan(problem, options, monitor), Board(problem.cost_of)
@@ -25,21 +45,72 @@ def cheapest(
     board.offer(first.steps, first.engine)
     board.raise_bound(0, "no negative costs")
     yield board.news(with_plan=True)
-    if board.is_settled:
-        return
-    monitor.begin("analysis")
-    board.raise_bound(problem.landmark_bound, "landmarks")
-    yield board.news(with_plan=False)
-    may_offer = options.engine != "clingo" and options.max_steps is None
-    uniform_cost = UniformCost(problem, monitor, may_offer)
-    if options.engine == "states":
-        yield from take_turns(board, [Share(uniform_cost)])
-        return
-    program = CostProgram(problem, options, monitor)
-    shares = [
-        Share(CheaperPlans(program)),
-        Share(PrefixBounds(program)),
-        within_memory(uniform_cost, problem, _UNIFORM_COST_WEIGHT),
-        beside,
-    ]
+    shares = [a_star(problem, options, monitor, abstraction), beside]
+    if options.engine != "states":
+        shares += _clingo(problem, options, monitor)
+    if options.max_steps is None:
+        shares.append(_improvers(problem, options, monitor, board))
     yield from take_turns(board, shares)
+
+
+def a_star(
+    problem: Problem,
+    options: Options,
+    monitor: Monitor,
+    abstraction: Abstractions,
+    earlier: list[Steps] | None = None,
+) -> Share:
+    """Where its plan may not be the answer, it gives only bounds, and may retire for memory."""
+
+    def may_offer(steps: Steps) -> bool:
+        fits = options.max_steps is None or len(steps) <= options.max_steps
+        return fits and options.engine != "clingo"
+
+    engine = Deferred(problem, lambda each: AStar(abstraction(each), monitor, may_offer, earlier))
+    share = within_memory(engine, problem, share=_A_STAR_MEMORY_SHARE)
+    return replace(share, is_complete=not needs_clingo(options))
+
+
+def needs_clingo(options: Options) -> bool:
+    """Whether the plans that A* finds may be of no use."""
+    return options.engine == "clingo" or options.max_steps is not None
+
+
+def _clingo(problem: Problem, options: Options, monitor: Monitor) -> list[Share]:
+    program = cache(partial(CostProgram, options=options, monitor=monitor))
+    engines: list[Sized] = [
+        Deferred(problem, lambda each: LandmarkBound(each, monitor)),
+        Deferred(problem, lambda each: CheaperPlans(program(each))),
+        Deferred(problem, lambda each: PrefixBounds(program(each))),
+    ]
+    if needs_clingo(options):
+        landmarks, *solvers = engines
+        return [
+            Share(landmarks, math.inf),
+            *(Share(each, _CLINGO_ALONE_WEIGHT) for each in solvers),
+        ]
+    shares = (
+        within_memory(each, problem, _CLINGO_WEIGHT, _IMPROVER_MEMORY_SHARE) for each in engines
+    )
+    return [replace(share, head_start=-_IMPROVERS_DELAY) for share in shares]
+
+
+def _improvers(problem: Problem, options: Options, monitor: Monitor, board: Board) -> Share:
+    """The engines that only look for cheaper plans. They get more as a proof looks less likely."""
+    guidance, seed = Guidance(problem), options.seed or 0
+    engines: list[tuple[Sized, float]] = [
+        (Neighbourhood(guidance, monitor, seed), 1),
+        (BeamSearch(guidance, monitor, seed), _BEAM_WEIGHT),
+    ]
+    if options.engine == "clingo":
+        engines = [(Windows(problem, options, monitor), 1)]
+    shares = (
+        within_memory(engine, problem, weight, _IMPROVER_MEMORY_SHARE) for engine, weight in engines
+    )
+    team = Team([replace(share, reward=_REWARD) for share in shares])
+
+    def boost() -> float:
+        gap = 1 - board.lower_bound / max(1, board.upper_bound)
+        return 1 + _MORE_AT_FULL_GAP / _IMPROVERS_WEIGHT * gap**2
+
+    return Share(team, _IMPROVERS_WEIGHT, -_IMPROVERS_WEIGHT * _IMPROVERS_DELAY, boost=boost)

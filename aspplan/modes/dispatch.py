@@ -9,6 +9,7 @@ from aspplan.modes.any_plan import any_plan
 from aspplan.modes.cheapest import cheapest
 from aspplan.modes.fewest_steps import fewest_steps
 from aspplan.modes.rounding import with_exact_costs
+from aspplan.modes.state_shares import abstractions
 from aspplan.modes.under_rules import cheapest_under_rules, shortest_under_rules
 from aspplan.options import Options
 from aspplan.solving.engine import Board
@@ -64,7 +65,10 @@ def _news(problem: Problem, options: Options, monitor: Monitor, pool: PlanPool) 
     def on_costs_that_fit(fitting: Problem) -> Iterator[Found]:
         # The proof may never end, so further plans cannot wait for it.
         further = FurtherPlans(fitting, options, monitor, pool)
-        mode = cheapest_under_rules if problem.user_program else cheapest
-        return mode(fitting, options, monitor, Share(further, is_due=lambda: not pool.is_full))
+        beside = Share(further, is_due=lambda: not pool.is_full)
+        if problem.user_program:
+            return cheapest_under_rules(fitting, options, monitor, beside)
+        return cheapest(fitting, options, monitor, abstraction, beside)
 
-    return with_exact_costs(problem, options, monitor, on_costs_that_fit)
+    abstraction = abstractions(problem.megabytes, respect_costs=True)
+    return with_exact_costs(problem, options, monitor, abstraction, on_costs_that_fit)

@@ -6,15 +6,15 @@ exact costs too. Plans are compared by their exact costs, and only those can clo
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 
 from aspplan.asp.controller import WeightsTooLarge
-from aspplan.modes.state_shares import within_memory
+from aspplan.modes.cheapest import Abstractions, a_star
 from aspplan.options import Options
 from aspplan.solving.engine import Board
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found, Incomplete, Problem, StepLimit
 from aspplan.solving.scheduler import take_turns
-from aspplan.states.uniform_cost import UniformCost
 
 _LARGEST_WEIGHT = 10**9  # clingo's weights have 32 bits; its sums have 64
 _ROUNDED_WEIGHT = 10**6  # leaves room for clingo to merge the weights of many actions
@@ -25,6 +25,7 @@ def with_exact_costs(
     problem: Problem,
     options: Options,
     monitor: Monitor,
+    abstraction: Abstractions,
     minimise: Callable[[Problem], Iterator[Found]],
 ) -> Iterator[Found]:
     """The news of `minimise`, which gets the problem with costs that clingo can take."""
@@ -47,10 +48,13 @@ def with_exact_costs(
             break
         divisor = _divisor(cap)
     if not (board.is_settled or problem.user_program or options.max_steps is not None):
-        exact = UniformCost(problem, monitor, may_offer=options.engine != "clingo")
-        yield from take_turns(board, [within_memory(exact, problem)])
+        yield from take_turns(board, [a_star(problem, options, monitor, abstraction)])
     if not board.is_settled:
         raise Incomplete("the costs have too many digits for a proof: the solver got them rounded")
+
+
+def fits_clingo(problem: Problem) -> bool:
+    return _divisor(max(problem.task.costs, default=0)) == 1
 
 
 def _divisor(largest: int) -> int:
@@ -61,4 +65,6 @@ def _rounded(problem: Problem, cap: int, divisor: int) -> Problem:
     costs = tuple(min(cost, cap) // divisor for cost in problem.task.costs)
     if costs == problem.task.costs:
         return problem
-    return replace(problem, task=replace(problem.task, costs=costs))
+    exact = problem.analysed
+    analysed = cache(lambda: _rounded(exact(), cap, divisor)) if exact else None
+    return replace(problem, task=replace(problem.task, costs=costs), analysed=analysed)

@@ -52,7 +52,7 @@ def answer(request: Request, monitor: Monitor) -> Result:
 def _may_start_bare(options: Options) -> bool:
     """Whether the state search may well end the run before anything needs the mutexes."""
     is_plain = options.plans == 1 and not options.constraints and options.max_steps is None
-    return is_plain and options.mode == "fast" and options.engine != "clingo"
+    return is_plain and options.mode != "steps" and options.engine != "clingo"
 
 
 def unsolvable(proof: Unsolvable, options: Options, monitor: Monitor) -> Result:

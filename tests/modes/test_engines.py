@@ -6,6 +6,7 @@ import subprocess
 
 import psutil
 import pytest
+from ground_space import mixed_tasks
 from helpers import (
     COMMAND,
     COURIER,
@@ -30,7 +31,7 @@ from aspplan.options import ENGINES
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("mode", ["fast", "cost"])
-@given(random_task=any_tasks)
+@given(random_task=mixed_tasks)
 def test_each_engine_agrees_with_brute_force(mode, engine, random_task):
     result, optimum = solve(random_task.pddl(), mode=mode, engine=engine), random_task.cheapest()
     assert result.status == ("unsolvable" if optimum is None else "solved")
