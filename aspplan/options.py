@@ -81,7 +81,7 @@ class Options:
             "mode 'steps'": self.mode == "steps",
             "constraints": bool(self.constraints),
             "max-steps": self.max_steps is not None,
-            "several plans": self.plans > 1,
+            "several plans in mode 'fast'": self.plans > 1 and self.mode == "fast",
         }
         for feature, is_used in needs_clingo.items():
             if is_used and self.engine == "states":

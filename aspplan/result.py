@@ -14,7 +14,8 @@ class Result(Summarised):
 
     `status` is solved, unsolvable, step_limit, timeout, memout or interrupted. `optimal` and
     `lower_bound` speak of the mode's objective: cost in mode "cost", else steps. `plans` holds the
-    plan, followed by any further ones that were asked for.
+    plan, followed by any further ones that were asked for. `proven_plans` says how many of
+    them, from the first, are proven to be the best; beyond one, only mode "cost" proves that.
     """
 
     status: str
@@ -25,6 +26,7 @@ class Result(Summarised):
     stats: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     verdict: Verdict | None = None  # where validation was asked for
+    proven_plans: int = 0
 
     @property
     def plan(self) -> Plan | None:
@@ -41,6 +43,7 @@ class Result(Summarised):
             "warnings": list(self.warnings),
             "stats": self.stats,
             "plans": list(map(_plan_fields, self.plans)),
+            "proven_plans": self.proven_plans,
             "validation": None if self.verdict is None else asdict(self.verdict),
         }
 

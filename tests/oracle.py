@@ -5,10 +5,12 @@ Conditions and effects are nested tuples in the shape of their PDDL.
 
 import heapq
 import math
+from collections import Counter
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import combinations, count, product
+from operator import or_
 from random import Random
 
 from hypothesis import strategies
@@ -189,6 +191,25 @@ class RandomTask:
                 for name, successor in self.graph[state].items():
                     price = 1 if unit else self.actions[name][3]
                     heapq.heappush(queue, (cost + price, next(tickets), successor))
+        return None
+
+    def cheapest_apart_from(self, plans):
+        """The least cost of a plan that leaves out an action of each of these, or None."""
+        plans = list(map(Counter, plans))
+        most, tickets, done = reduce(or_, plans, Counter()), count(), set()
+        queue = [(0, next(tickets), self.init, Counter())]
+        while queue:
+            cost, _, state, taken = heapq.heappop(queue)
+            key = state, frozenset(taken.items())
+            if key not in done and not any(plan <= taken for plan in plans):
+                done.add(key)
+                if self.is_goal(state):
+                    return float(cost)
+                for name, successor in self.graph[state].items():
+                    after = cost + self.actions[name][3]
+                    heapq.heappush(
+                        queue, (after, next(tickets), successor, (taken + Counter([name])) & most)
+                    )
         return None
 
     def cheapest_within(self):

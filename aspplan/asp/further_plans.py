@@ -12,6 +12,11 @@ _EXTRA_STEPS = 4  # further plans may have twice the steps of the first, and thi
 _FIRST_CONFLICTS = 2_000  # for each turn; doubled while one horizon stays undecided
 
 
+def most_steps(pool: PlanPool, options: Options) -> int:
+    """The longest horizon at which to look for further plans."""
+    return 2 * len(pool.plans[0]) + _EXTRA_STEPS if options.max_steps is None else options.max_steps
+
+
 class FurtherPlans:
     """An engine that fills a pool, which has a first plan. It retires after its longest horizon."""
 
@@ -22,16 +27,15 @@ class FurtherPlans:
         self._options = options
         self._monitor = monitor
         self._pool = pool
-        self.longest = 0  # set in the first turn
 
     def turns(self, board: Board) -> Turns:
-        problem, pool, limit = self._problem, self._pool, self._options.max_steps
+        problem, pool = self._problem, self._pool
         plans = WholePlans(problem, self._options, self._monitor)
-        self.longest = 2 * len(pool.plans[0]) + _EXTRA_STEPS if limit is None else limit
+        longest = most_steps(pool, self._options)
         # Only under the user's rules must a plan fill its horizon.
         shortest = problem.first_goal_layer if problem.user_program else len(pool.plans[0])
         work: Work = 0
-        for horizon in range(shortest, self.longest + 1):
+        for horizon in range(shortest, longest + 1):
             controller, conflicts = plans.controller(horizon), _FIRST_CONFLICTS
             excluded: list[Steps] = []
             found: list[Steps] = []  # the pool may pass over one that reads like another

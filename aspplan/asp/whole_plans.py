@@ -5,6 +5,7 @@ breaking and progress rules are left out, as the plans that they keep may be for
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, count
 
@@ -121,25 +122,35 @@ class ShortestWholePlan:
 
 
 class CheaperWholePlans:
-    """An engine for the cheapest plan under the user's rules, from the shortest one's horizon."""
+    """An engine for the cheapest plan under the user's rules, or apart from `earlier` plans.
 
-    def __init__(self, plans: WholePlans, first_horizon: int) -> None:
+    No such plan has fewer steps than `first_horizon`.
+    """
+
+    def __init__(
+        self, plans: WholePlans, first_horizon: int, earlier: Sequence[Steps] = ()
+    ) -> None:
         self._plans = plans
         self._first_horizon = first_horizon
+        self._earlier = earlier
 
     def turns(self, board: Board) -> Turns:
         plans, limit = self._plans, self._plans.options.max_steps
         cheapest_step = min(plans.problem.task.costs, default=0)  # no step is empty
         work: Work = 0
         for horizon in count(self._first_horizon):
-            board.raise_bound(min(int(board.upper_bound), horizon * cheapest_step), "horizons")
+            board.raise_bound(int(min(board.upper_bound, horizon * cheapest_step)), "horizons")
             yield work
             if limit is not None and horizon > limit:
                 raise StepLimit.on_cost(limit)
             controller = plans.controller(horizon)
             controller.ground(("charge", []))
-            while (steps := plans.solve(controller, int(board.upper_bound) - 1).steps) is not None:
-                if not board.offer(steps, "clingo"):  # nothing was left to minimise
+            for number, steps in enumerate(self._earlier):
+                plans.exclude(controller, number, steps)
+            while True:
+                most_cost = None if board.plan is None else int(board.upper_bound) - 1
+                plan = plans.solve(controller, most_cost).steps
+                if plan is None or not board.offer(plan, "clingo"):  # nothing was left to minimise
                     break
                 yield work + controller.work
             work += controller.work

@@ -73,6 +73,8 @@ def _report(arguments: argparse.Namespace, result: Result, failure: Error | None
 def _remarks(result: Result) -> str:
     """Comments to go before the plans, so that the text ends in the cost line."""
     remarks = [] if result.verdict is None else [str(result.verdict)]
+    if 1 < result.proven_plans == len(result.plans):
+        remarks.append(f"these {result.proven_plans} plans are proven to be the cheapest")
     if result.message:
         remarks.append(result.message)
         if result.lower_bound is not None and not result.optimal:

@@ -32,7 +32,7 @@ def answer(request: Request, monitor: Monitor) -> Result:
         for standing in search(problem, options, monitor):
             if standing == reported:
                 continue
-            plans, bound, optimal = reported = standing
+            plans, bound, optimal, proven = reported = standing
             for steps in plans:
                 if id(steps) not in checked:
                     checked[id(steps)] = steps, _checked_plan(stages, problem.task, steps)
@@ -40,6 +40,7 @@ def answer(request: Request, monitor: Monitor) -> Result:
                 plans=tuple(checked[id(steps)][1] for steps in plans),
                 lower_bound=None if bound is None else as_number(bound * unit),
                 optimal=optimal,
+                proven_plans=proven,
             )
     except Unsolvable as proof:
         return unsolvable(proof, options, monitor)

@@ -29,6 +29,10 @@ def _findings(result: Result, request: Request) -> list[str]:
     findings = [] if result.optimal else ["this is the best found until then"]
     if len(result.plans) < wanted:
         findings.append(f"found {len(result.plans)} of {wanted} plans")
+    if request.options.mode == "cost" and 0 < result.proven_plans < len(result.plans):
+        findings.append(
+            f"{result.proven_plans} of the {len(result.plans)} plans are proven to be the cheapest"
+        )
     return findings
 
 

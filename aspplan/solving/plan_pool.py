@@ -14,20 +14,34 @@ class PlanPool:
         self._known: list[Steps] = []
         self.wanted = wanted
         self.plans: list[Steps] = []
+        self.ranked = 1  # so many of the plans keep their places, whatever else is found
+        self.proven = 0  # of those, so many are proven to deserve them
 
     @property
     def is_full(self) -> bool:
         return len(self.plans) == self.wanted
 
     def add(self, plan: Steps, is_best: bool = False) -> None:
-        self._known.insert(0 if is_best else len(self._known), plan)
-        best, *others = self._known
+        self._known.append(plan)
+        first = [plan] if is_best else self.plans[: self.ranked]
         if self._cheapest_first:
-            others.sort(key=self._problem.cost_of)
+            self._known.sort(key=self._problem.cost_of)
+        self._choose([*first, *self._known])
+
+    def rank(self, plan: Steps, is_proven: bool) -> None:
+        """Give a plan the next place for good, unless it reads like an earlier one."""
+        self._choose([*self.plans[: self.ranked], plan, *self._known])
+        if self.plans[self.ranked : self.ranked + 1] == [plan]:
+            self.proven += is_proven and self.proven == self.ranked
+            self.ranked += 1
+
+    def _choose(self, candidates: list[Steps]) -> None:
         names, taken = self._problem.task.actions, list[Counter[str]]()
         self.plans = []
-        for steps in (best, *others):
+        for steps in candidates:
+            if self.is_full:
+                break
             actions = Counter(names[action] for step in steps for action in step)
-            if not self.is_full and not any(earlier <= actions for earlier in taken):
+            if not any(earlier <= actions for earlier in taken):
                 taken.append(actions)
                 self.plans.append(steps)

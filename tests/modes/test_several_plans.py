@@ -1,9 +1,11 @@
 """`--plans K`."""
 
 import pytest
-from helpers import COURIER, TOLLS, solve, task
+from ground_space import mixed_tasks
+from helpers import COURIER, TOLLS, run, solve, task, write
+from hypothesis import given
 
-from aspplan.options import MODES
+from aspplan.options import ENGINES, MODES
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -26,3 +28,52 @@ def test_fewer_plans_than_asked_for():
     result = solve(task("(:action a :effect (p)) (:action b :effect (p))", "(p)"), plans=5)
     assert sorted(map(list, result.plans)) == [["(a)"], ["(b)"]]
     assert result.message.startswith("found 2 of 5 plans")
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@given(random_task=mixed_tasks)
+def test_each_plan_is_the_cheapest_that_differs_from_those_before(engine, random_task):
+    result = solve(random_task.pddl(), mode="cost", plans=3, engine=engine)
+    assert all(map(random_task.is_plan, result.plans))
+    costs = [*(plan.cost for plan in result.plans), None][:3]
+    assert costs == [random_task.cheapest_apart_from(result.plans[:at]) for at in range(len(costs))]
+    assert result.proven_plans == len(result.plans)
+
+
+# One way costs 1 in three steps, another as much in one step, and a third costs 5.
+THREE_WAYS = task(
+    """(:action a :effect (and (p) (increase (total-cost) 1)))
+    (:action b :precondition (p) :effect (q)) (:action c :precondition (q) :effect (r))
+    (:action quick :effect (and (r) (increase (total-cost) 1)))
+    (:action dear :effect (and (r) (increase (total-cost) 5)))""",
+    "(r)",
+    problem="(:metric minimize (total-cost))",
+)
+
+
+def test_plans_as_cheap_as_the_first_are_not_skipped(tmp_path):
+    done = run("solve", *write(tmp_path, ways=THREE_WAYS), "--mode", "cost", "--plans", 2)
+    assert done.stdout.count("; cost = 1 ") == 2
+    assert done.stdout.startswith("; these 2 plans are proven to be the cheapest\n")
+
+
+def test_it_is_proven_that_there_are_no_more_plans():
+    result = solve(THREE_WAYS, mode="cost", plans=9)
+    assert ([plan.cost for plan in result.plans], result.proven_plans) == ([1, 1, 5], 3)
+    assert (
+        result.message
+        == "found 3 of 9 plans: every other plan takes all the actions of one of these"
+    )
+
+
+def test_a_step_limit_takes_the_proof_from_the_plans_that_it_affects():
+    result = solve(THREE_WAYS, mode="cost", plans=2, max_steps=2)
+    assert ([plan.cost for plan in result.plans], result.proven_plans) == ([1, 5], 1)
+    assert result.message == "1 of the 2 plans are proven to be the cheapest"
+
+
+def test_plans_under_rules_come_cheapest_first():
+    result = solve(*COURIER, mode="cost", plans=3, rules="")
+    assert [plan.cost for plan in result.plans] == [
+        plan.cost for plan in solve(*COURIER, mode="cost", plans=3).plans
+    ]
