@@ -46,7 +46,8 @@ def test_a_pipe_gets_the_final_plans_once(tmp_path, flags, count):
     os.mkfifo(pipe := tmp_path / "pipe")
     reader = subprocess.Popen(["cat", pipe], stdout=subprocess.PIPE, text=True)
     done = run("solve", *COURIER, *flags.split(), "--plan-file", pipe)
-    assert reader.communicate(timeout=30)[0] == done.stdout
+    remark = "; these 2 plans are proven to be the cheapest\n"
+    assert reader.communicate(timeout=30)[0] == done.stdout.removeprefix(remark)
     assert (done.stdout.count("; cost"), names_in(tmp_path)) == (count, ["pipe"])
 
 
