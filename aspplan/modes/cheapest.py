@@ -99,8 +99,8 @@ def _improvers(problem: Problem, options: Options, monitor: Monitor, board: Boar
     """The engines that only look for cheaper plans. They get more as a proof looks less likely."""
     guidance, seed = Guidance(problem), options.seed or 0
     engines: list[tuple[Sized, float]] = [
-        (Neighbourhood(guidance, monitor, seed), 1),
-        (BeamSearch(guidance, monitor, seed), _BEAM_WEIGHT),
+        (Neighbourhood(guidance, seed), 1),
+        (BeamSearch(guidance, seed), _BEAM_WEIGHT),
     ]
     if options.engine == "clingo":
         engines = [(Windows(problem, options, monitor), 1)]

@@ -72,10 +72,8 @@ class PatternHeuristic:
         `sample` gives states as columns of values, and `effort` all the work so far.
         """
         variables, is_usable = self._transitions.variables, self._transitions.is_usable
-        refiner, goals = (
-            Refiner(self._transitions, self._random, self._meter),
-            variables.goals.tolist(),
-        )
+        refiner = Refiner(self._transitions, self._random, self._meter)
+        goals = variables.goals.tolist()
         if self.is_opening and goals:
             yield from self._open(refiner, sample)
         self.is_opening = False
@@ -92,13 +90,10 @@ class PatternHeuristic:
             else:
                 largest = min(self._most_arcs, _FIRST_ARCS + _ARCS_PER_WORK * effort())
                 most_arcs = largest / _SIZE_RANGE ** self._random.random()
-                start, greed = (
-                    self._single(self._random.choice(goals)),
-                    self._random.choice(_GREEDS),
-                )
-                *_, projection = map(
-                    self._pooled, refiner.grow(start, state, self._costs, most_arcs, greed)
-                )
+                start = self._single(self._random.choice(goals))
+                greed = self._random.choice(_GREEDS)
+                grown = refiner.grow(start, state, self._costs, most_arcs, greed)
+                *_, projection = map(self._pooled, grown)
                 yield self._insert(projection, states, state)
             self._forget(_SPARE_ARCS_PER_WORK * effort())
 

@@ -67,17 +67,16 @@ class Partition:
         again = []
         for projection in order:
             distances, number = self._distances(projection), int(projection.numbers(state))
-            own = 0 if number == DEAD or distances is None else distances[number]
-            if own and distances is not None:
-                self.take(
-                    Part.of(projection, np.minimum(distances, own if with_perimeter else 2**62))
-                )
-            if (
-                with_perimeter
-                if own
-                else distances is not None and len(projection.backward) < _SMALL
-            ):
+            if distances is None:
+                continue
+            if number == DEAD or not distances[number]:
+                if len(projection.backward) < _SMALL:
+                    again.append(projection)
+            elif with_perimeter:
+                self.take(Part.of(projection, np.minimum(distances, distances[number])))
                 again.append(projection)
+            else:
+                self.take(Part.of(projection, distances))
         for projection in again:
             if (distances := self._distances(projection)) is not None:
                 self.take(Part.of(projection, distances))

@@ -7,7 +7,6 @@ from random import Random
 import numpy as np
 
 from aspplan.solving.engine import Board, Turns
-from aspplan.solving.monitor import Monitor
 from aspplan.solving.shortening import tidy_sequence
 from aspplan.solving.work import Work
 from aspplan.states.guidance import Guidance
@@ -19,11 +18,10 @@ _WORK_PER_TEST: Work = 0.6  # of an operator, in shortening
 class Improver(ABC):
     """An engine that starts from the plan on the board, proves nothing and never ends."""
 
-    def __init__(self, guidance: Guidance, monitor: Monitor, seed: int) -> None:
+    def __init__(self, guidance: Guidance, seed: int) -> None:
         self._guidance = guidance
         self._problem = guidance.problem
         self._meter = guidance.meter
-        self._monitor = monitor
         self._random = Random(seed)
         self.megabytes = 0.0
 
@@ -40,13 +38,15 @@ class Improver(ABC):
             yield (work := work + meter.work - resumed_at)
             resumed_at = meter.work  # another search has used the meter since
 
-    def _offer(self, board: Board, actions: list[int]) -> bool:
+    def _offer(self, board: Board, actions: list[int]) -> None:
         executor = self._problem.executor
         tests = executor.tests
-        is_better = board.offer(tidy_sequence(self._problem, actions), "states")
+        board.offer(tidy_sequence(self._problem, actions), "states")
         self._meter.add(200 + 20 * len(actions))
         self._meter.work += _WORK_PER_TEST * (executor.tests - tests)
-        return is_better
+
+    def _generator(self) -> np.random.Generator:
+        return np.random.default_rng(self._random.getrandbits(32))
 
     def _relative_costs(self, board: Board) -> np.ndarray:
         """The cost of each action, in a unit that makes the best plan cost 1."""

@@ -18,11 +18,13 @@ from aspplan.arrays.row_set import RowSet
 from aspplan.arrays.rows import Flags, Ints, ints
 from aspplan.solving.engine import Board
 from aspplan.solving.reordering import WORK_PER_ACTION, shuffled
+from aspplan.states.guidance import Guidance
 from aspplan.states.improver import Improver
 
 _SHORTEST = 6  # actions in a stretch
 _FIRST_EDGES = 10_000
 _GROWTH = 1.05  # of the edges, after a search that used them up and found nothing cheaper
+_SHRINKING = _GROWTH**4  # after one that found a cheaper plan
 _THAWED = (0, 0, 0.05, 0.2, 1)  # the share of the fluents that are not frozen, drawn anew each time
 _BATCH_WORDS = 2**16  # of successors
 _MOST_ENDS = 40  # places in the plan at which a detour is tried
@@ -33,33 +35,37 @@ _TIE_BREAKS = 2**10  # of those steps, at random, so that it drifts among equall
 class Neighbourhood(Improver):
     """Each round shuffles the plan, and searches breadth first from all the states of a stretch."""
 
-    def _batches(self, board: Board) -> Iterator[int]:
-        problem, random = self._problem, self._random
+    def __init__(self, guidance: Guidance, seed: int) -> None:
+        super().__init__(guidance, seed)
         self._most_edges = float(_FIRST_EDGES)
+
+    def _batches(self, board: Board) -> Iterator[int]:
+        problem = self._problem
         best, plan, costs = None, list[int](), ints([])
         while True:
             if board.plan is not best:
                 best, plan = board.plan, list(chain.from_iterable(board.plan or ()))
                 costs = ints(self._relative_costs(board) * _COST_STEPS)
-            plan = shuffled(problem, [plan], random)
+            plan = shuffled(problem, [plan], self._random)
             self._meter.work += WORK_PER_ACTION * len(plan)
-            length = min(
-                len(plan), round(_SHORTEST * (2 * len(plan) / _SHORTEST) ** random.random())
-            )
-            start = min(
-                max(0, random.randint(-length // 4, len(plan) - 3 * length // 4)),
-                len(plan) - length,
-            )
-            noise = np.random.default_rng(random.getrandbits(32)).integers(
-                1, _TIE_BREAKS, len(costs)
-            )
-            other = yield from self._with_detour(plan, start, start + length, costs + noise)
+            start, end = self._stretch(len(plan))
+            noise = self._generator().integers(1, _TIE_BREAKS, len(costs))
+            other = yield from self._with_detour(plan, start, end, costs + noise)
             if (cost := problem.cost_of([other])) < board.upper_bound:
                 self._offer(board, other)
-                self._most_edges = max(_FIRST_EDGES, self._most_edges / _GROWTH**4)
+                self._most_edges = max(_FIRST_EDGES, self._most_edges / _SHRINKING)
             elif cost == board.upper_bound and len(other) <= len(plan):
                 plan = other
             yield 0
+
+    def _stretch(self, actions: int) -> tuple[int, int]:
+        """A random start and end. Each order of magnitude is as likely a length as the next."""
+        random = self._random
+        length = min(actions, round(_SHORTEST * (2 * actions / _SHORTEST) ** random.random()))
+        # Drawn to overhang, so that the plan's ends are not neglected.
+        start = random.randint(-length // 4, actions - 3 * length // 4)
+        start = min(max(0, start), actions - length)
+        return start, start + length
 
     def _with_detour(
         self, plan: list[int], start: int, end: int, costs: Ints
@@ -75,10 +81,8 @@ class Neighbourhood(Improver):
         yield from self._explore(states, arcs, self._allowed(trace[start : end + 1]))
         graph = Arcs.between(len(states), *map(np.concatenate, zip(*arcs, strict=True)))
         distances = graph.distances(ints([0]), costs)
-        lanes, rest = (
-            bitsets.transposed(states.rows),
-            np.append(costs[plan][::-1].cumsum()[::-1], 0),
-        )
+        lanes = bitsets.transposed(states.rows)
+        rest = np.append(costs[plan][::-1].cumsum()[::-1], 0)  # the cost from each place on
         later = range(start + 1, min(len(plan), 2 * end - start))
         options = []
         for place in sorted({end, len(plan), *later[:: 1 + len(later) // _MOST_ENDS]}):
@@ -95,7 +99,7 @@ class Neighbourhood(Improver):
 
     def _allowed(self, trace: list[int]) -> Flags:
         """The actions that delete none of the fluents which hold all along, but for a few."""
-        task, random = self._problem.task, np.random.default_rng(self._random.getrandbits(32))
+        task, random = self._problem.task, self._generator()
         frozen = self._problem.executor.flags_of(reduce(and_, trace))
         self._meter.add(30, words=3 * len(task.delete.values))
         return ~task.delete.any(frozen & (random.random(len(frozen)) >= random.choice(_THAWED)))

@@ -19,8 +19,8 @@ from aspplan.states.guidance import Guidance
 from aspplan.states.neighbourhood import Neighbourhood
 
 IMPROVERS = {
-    "neighbourhood": lambda problem: Neighbourhood(Guidance(problem), Monitor(), 0),
-    "beam": lambda problem: BeamSearch(Guidance(problem), Monitor(), 0),
+    "neighbourhood": lambda problem: Neighbourhood(Guidance(problem), 0),
+    "beam": lambda problem: BeamSearch(Guidance(problem), 0),
     "windows": lambda problem: Windows(problem, Options(), Monitor()),
 }
 
