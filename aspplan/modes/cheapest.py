@@ -43,7 +43,8 @@ def cheapest(
     first, board = first_plan(problem, options, monitor), Board(problem.cost_of)
     assert first.steps is not None
     board.offer(first.steps, first.engine)
-    board.raise_bound(0, "no negative costs")
+    cheapest_step = min(problem.task.costs, default=0)
+    board.raise_bound(problem.first_goal_layer * cheapest_step, "planning graph")
     yield board.news(with_plan=True)
     shares = [a_star(problem, options, monitor, abstraction), beside]
     if options.engine != "states":

@@ -36,6 +36,7 @@ def answer(request: Request, monitor: Monitor) -> Result:
             for steps in plans:
                 if id(steps) not in checked:
                     checked[id(steps)] = steps, _checked_plan(stages, problem.task, steps)
+                    monitor.searching("")
             monitor.update(
                 plans=tuple(checked[id(steps)][1] for steps in plans),
                 lower_bound=None if bound is None else as_number(bound * unit),

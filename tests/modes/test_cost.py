@@ -3,7 +3,7 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from helpers import TOLLS, solve, task
+from helpers import TOLLS, solve, task, tour, towers
 from hypothesis import given, strategies
 from oracle import any_tasks
 
@@ -79,3 +79,17 @@ def test_rounded_costs_prove_nothing_by_themselves():
 def test_one_huge_cost_does_not_blur_the_others():
     result = solve(priced(2 * 10**9 + 1, 9, 2, 5), mode="cost", rules="")
     assert (result.plan.cost, result.optimal) == (2, True)
+
+
+def test_the_first_plan_comes_with_the_bound_of_the_planning_graph():
+    seen = []
+    solve(towers(3), mode="cost", watch=seen.append)
+    first = next(each.result for each in seen if each.result.plan)
+    assert 3 <= first.lower_bound < 7
+
+
+def test_the_memory_limit_leaves_the_best_plan_and_bound():
+    result = aspplan.Planner.from_text(tour(40)).solve("cost", memory_limit=100, time_limit=100)
+    assert (result.status, result.optimal) == ("solved", False)
+    assert "memory" in result.message
+    assert 0 < result.lower_bound < result.plan.cost
