@@ -35,7 +35,7 @@ def search(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Sta
     bound, open_points = None, []
 
     def standing() -> Standing:
-        return Standing(pool.plans, bound, pool.proven > 0, pool.proven)
+        return Standing(pool.listed, bound, pool.proven > 0, pool.proven)
 
     try:
         for found in _news(problem, options, monitor, abstraction, pool):

@@ -40,10 +40,10 @@ class Ranking:
     def turns(self, board: Board) -> Turns:
         pool, earlier = self._pool, self._pool.plans[:1]
         work: Work = 0
+        bound = self._problem.cost_of(earlier[0]) if pool.proven else 0
         while pool.ranked < pool.wanted:
             place = Board(self._problem.cost_of)
-            if pool.proven == pool.ranked:
-                place.raise_bound(self._problem.cost_of(earlier[-1]), None)
+            place.raise_bound(bound, None)  # each place is open to fewer plans than the last
             try:
                 work = yield from self._settle(place, earlier, work)
             except Unsolvable:
@@ -51,7 +51,7 @@ class Ranking:
             if place.plan is None:
                 return
             pool.rank(place.plan, place.is_settled)
-            earlier = [*earlier, place.plan]
+            earlier, bound = [*earlier, place.plan], place.lower_bound
             yield work
 
     def _settle(

@@ -21,27 +21,36 @@ class PlanPool:
     def is_full(self) -> bool:
         return len(self.plans) == self.wanted
 
+    @property
+    def listed(self) -> list[Steps]:
+        """The plans in the order to report. A place without a proof goes to the cheapest."""
+        if not self._cheapest_first or len(self.plans) < 2:
+            return self.plans
+        ordered = sorted(self.plans, key=self._problem.cost_of)
+        return self.plans if ordered == self.plans else self._differing(ordered)
+
     def add(self, plan: Steps, is_best: bool = False) -> None:
         self._known.append(plan)
         first = [plan] if is_best else self.plans[: self.ranked]
         if self._cheapest_first:
             self._known.sort(key=self._problem.cost_of)
-        self._choose([*first, *self._known])
+        self.plans = self._differing([*first, *self._known])
 
     def rank(self, plan: Steps, is_proven: bool) -> None:
         """Give a plan the next place for good, unless it reads like an earlier one."""
-        self._choose([*self.plans[: self.ranked], plan, *self._known])
+        self.plans = self._differing([*self.plans[: self.ranked], plan, *self._known])
         if self.plans[self.ranked : self.ranked + 1] == [plan]:
             self.proven += is_proven and self.proven == self.ranked
             self.ranked += 1
 
-    def _choose(self, candidates: list[Steps]) -> None:
+    def _differing(self, candidates: list[Steps]) -> list[Steps]:
         names, taken = self._problem.task.actions, list[Counter[str]]()
-        self.plans = []
+        plans: list[Steps] = []
         for steps in candidates:
-            if self.is_full:
+            if len(plans) == self.wanted:
                 break
             actions = Counter(names[action] for step in steps for action in step)
             if not any(earlier <= actions for earlier in taken):
                 taken.append(actions)
-                self.plans.append(steps)
+                plans.append(steps)
+        return plans

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 from decimal import Decimal
+from itertools import permutations
 
+import pytest
 from helpers import TOLLS, solve, task, tour, towers
 from hypothesis import given, strategies
 from oracle import any_tasks
@@ -93,3 +95,10 @@ def test_the_memory_limit_leaves_the_best_plan_and_bound():
     assert (result.status, result.optimal) == ("solved", False)
     assert "memory" in result.message
     assert 0 < result.lower_bound < result.plan.cost
+
+
+@pytest.mark.parametrize("options", [{"engine": "clingo"}, {"max_steps": 2}])
+def test_plans_that_rounding_cannot_tell_apart_come_cheapest_first(options):
+    for costs in permutations([2 * 10**12 + more for more in (2, 5, 7)]):
+        result = solve(priced(*costs), mode="cost", plans=3, **options)
+        assert [plan.cost for plan in result.plans] == sorted(costs)
