@@ -8,7 +8,7 @@ from statistics import geometric_mean
 from aspplan.batch.jobs import Record
 from aspplan.plots.figures import Picture
 from benchmarks import harness
-from benchmarks.contenders import ANY_PLAN, LAMA
+from benchmarks.contenders import LAMA, PROVEN
 from benchmarks.harness import Results, is_solved
 
 
@@ -34,16 +34,31 @@ class Comparison:
     def times(self, label: str) -> list[float]:
         """The seconds of each task on which a planner met the goal."""
         solved = filter(is_solved, self.results[label])
-        return sorted(_seconds(each) for each in solved if each["optimal"] or self.goal == ANY_PLAN)
+        return sorted(
+            _seconds(each) for each in solved if each["optimal"] or self.goal not in PROVEN
+        )
 
-    def ratio_to_lama(self, label: str, measure: Callable[[Record], float]) -> str:
+    def both_solved(self, label: str, peer: str) -> list[tuple[Record, Record]]:
+        pairs = zip(self.results[label], self.results[peer], strict=True)
+        return [pair for pair in pairs if all(map(is_solved, pair))]
+
+    def ratio(self, label: str, peer: str, measure: Callable[[Record], float]) -> str:
         """The geometric mean over the tasks that both solve, but for those that measure 0."""
         ratios = [
             measure(own) / measure(other)
-            for own, other in zip(self.results[label], self.results[LAMA], strict=True)
-            if is_solved(own) and is_solved(other) and measure(own) and measure(other)
+            for own, other in self.both_solved(label, peer)
+            if measure(own) and measure(other)
         ]
         return f"{geometric_mean(ratios):.2f}" if ratios else "-"
+
+    def costs_beside(self, label: str, peer: str) -> str:
+        """A sentence on whose plans are cheaper."""
+        gaps = [_cost(own) - _cost(other) for own, other in self.both_solved(label, peer)]
+        return (
+            f"On the {len(gaps)} tasks that both solve, `{label}` has the cheaper plan on "
+            f"{sum(gap < 0 for gap in gaps)} and the dearer one on {sum(gap > 0 for gap in gaps)}. "
+            f"Its plans cost {self.ratio(label, peer, _cost)} times those of {peer}.\n"
+        )
 
     def table(self, title: str) -> str:
         measures = {"Time": _seconds, "Cost": _cost} if LAMA in self.results else {}
@@ -57,7 +72,7 @@ class Comparison:
             (
                 f"`{label}`" if " -" in label else label,
                 len(self.times(label)),
-                *(self.ratio_to_lama(label, measure) for measure in measures.values()),
+                *(self.ratio(label, LAMA, measure) for measure in measures.values()),
                 sum(each["status"] == "error" for each in records),
             )
             for label, records in self.results.items()

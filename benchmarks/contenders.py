@@ -9,7 +9,10 @@ from benchmarks.harness import MakeJob
 from benchmarks.peers import DOMAIN, PLAN, PROBLEM
 
 ANY_PLAN, FEWEST_STEPS, CHEAPEST = "any plan", "fewest steps", "cheapest, proven"
+ANYTIME = "best plan at the limit"
+PROVEN = (FEWEST_STEPS, CHEAPEST)  # the goals at which only a plan with a proof counts
 LAMA, LM_CUT = "Fast Downward lama-first", "Fast Downward A* with LM-cut"
+ANYTIME_LAMA = "Fast Downward lama"
 OUR_CHEAPEST = "aspplan --mode cost"
 
 
@@ -23,7 +26,7 @@ class Contender(NamedTuple):
 
 def contenders(seconds: int) -> list[Contender]:
     """aspplan, and every peer that is installed."""
-    return [*_ours(seconds), *_madagascar(seconds), *_fast_downward(seconds)]
+    return [*_ours(seconds), *_madagascar(seconds), *_fast_downward(seconds), *_symk(seconds)]
 
 
 def _ours(seconds: int) -> list[Contender]:
@@ -35,6 +38,7 @@ def _ours(seconds: int) -> list[Contender]:
             ("aspplan --mode fast --engine clingo", ANY_PLAN, Options("fast", engine="clingo")),
             ("aspplan --mode steps", FEWEST_STEPS, Options("steps")),
             (OUR_CHEAPEST, CHEAPEST, Options("cost")),
+            (OUR_CHEAPEST, ANYTIME, Options("cost")),
         )
     ]
 
@@ -47,7 +51,16 @@ def _fast_downward(seconds: int) -> list[Contender]:
     return [
         _peer(LAMA, ANY_PLAN, [*start, "--alias", "lama-first", DOMAIN, PROBLEM], seconds),
         _peer(LM_CUT, CHEAPEST, [*start, DOMAIN, PROBLEM, "--search", "astar(lmcut())"], seconds),
+        _peer(ANYTIME_LAMA, ANYTIME, [*start, "--alias", "lama", DOMAIN, PROBLEM], seconds),
     ]
+
+
+def _symk(seconds: int) -> list[Contender]:
+    if not (program := peers.symk()):
+        print("SymK is not installed, and is left out", file=sys.stderr)
+        return []
+    command = [*program, "--plan-file", PLAN, DOMAIN, PROBLEM, "--search", "sym_bd()"]
+    return [_peer("SymK", CHEAPEST, command, seconds)]
 
 
 def _madagascar(seconds: int) -> list[Contender]:
@@ -62,7 +75,7 @@ def _madagascar(seconds: int) -> list[Contender]:
 
 
 def _peer(label: str, goal: str, command: list[str], seconds: int) -> Contender:
-    limits, is_optimal = Limits(seconds, harness.MEGABYTES), goal != ANY_PLAN
+    limits, is_optimal = Limits(seconds, harness.MEGABYTES), goal in PROVEN
     return Contender(
         label,
         goal,

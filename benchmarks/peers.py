@@ -30,15 +30,31 @@ DOMAIN, PROBLEM, PLAN = "domain.pddl", "problem.pddl", "plan.txt"
 def fast_downward() -> list[str] | None:
     if program := shutil.which("fast-downward.py") or shutil.which("fast-downward"):
         return [program]
-    package = importlib.util.find_spec("up_fast_downward")
+    return _packaged("up_fast_downward", "downward/fast-downward.py")
+
+
+def symk() -> list[str] | None:
+    return _packaged("up_symk", "symk/fast-downward.py")
+
+
+def _packaged(name: str, script: str) -> list[str] | None:
+    package = importlib.util.find_spec(name)
     if package and package.origin:
-        return [sys.executable, str(Path(package.origin).parent / "downward/fast-downward.py")]
+        return [sys.executable, str(Path(package.origin).parent / script)]
     return None
 
 
 def madagascar() -> list[str] | None:
     program = shutil.which("MpC")
     return [program] if program else None
+
+
+def last_plan(folder: Path, has_ended: bool) -> Path | None:
+    """The plan, or else the last whole one of an anytime search, which numbers its files."""
+    if has_ended and (folder / PLAN).exists():
+        return folder / PLAN
+    whole = (path for path in folder.glob(f"{PLAN}.*") if "; cost = " in path.read_text())
+    return max(whole, key=lambda path: int(path.suffix[1:]), default=None)
 
 
 @dataclass(frozen=True)
@@ -58,13 +74,14 @@ class PeerJob(Job):
             started_at = time.monotonic()
             in_time = self._run(folder)
             stats = {"seconds": {"total": time.monotonic() - started_at}}
-            if not (in_time and Path(folder, PLAN).exists()):
+            if not (plan_file := last_plan(Path(folder), in_time)):
                 return Result("gave_up" if in_time else "timeout", stats=stats)
-            actions = read_plans(Source.read(Path(folder, PLAN)))[0]
+            actions = read_plans(Source.read(plan_file))[0]
         task = read_task(sources)
         verdict = final_verdict(sources, [(actions, simulate(task, actions))])
         plan = Plan([[action] for action in actions], Fraction(verdict.cost or 0), task.has_metric)
-        return Result("solved", (plan,), self.proves_optimality, stats=stats, verdict=verdict)
+        is_optimal = self.proves_optimality and in_time
+        return Result("solved", (plan,), is_optimal, stats=stats, verdict=verdict)
 
     def _run(self, folder: str) -> bool:
         limit = f'ulimit -v {int(1024 * (self.limits.megabytes or 0))}; exec "$@"'

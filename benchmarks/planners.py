@@ -1,11 +1,20 @@
-"""aspplan beside Fast Downward and Madagascar: coverage tables and cactus plots."""
+"""aspplan beside Fast Downward, SymK and Madagascar: coverage tables and cactus plots."""
 
 from argparse import Namespace
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from benchmarks import harness
 from benchmarks.comparison import Comparison, draw_cactus
-from benchmarks.contenders import ANY_PLAN, CHEAPEST, FEWEST_STEPS, LM_CUT, OUR_CHEAPEST, contenders
+from benchmarks.contenders import (
+    ANY_PLAN,
+    ANYTIME,
+    ANYTIME_LAMA,
+    CHEAPEST,
+    FEWEST_STEPS,
+    LM_CUT,
+    OUR_CHEAPEST,
+    contenders,
+)
 from benchmarks.harness import is_solved
 
 
@@ -17,21 +26,25 @@ def compare(goal: str, task_list: str, arguments: Namespace) -> Comparison:
     return Comparison(goal, harness.measure("planners", jobs, tasks, arguments.jobs))
 
 
-def report(part: str, comparisons: Mapping[str, Comparison], arguments: Namespace) -> str:
-    """The method and the tables. It also draws the picture that they link to."""
-    draw_cactus(comparisons, arguments.seconds, harness.DOCS / f"{part}.png")
+def method(comparisons: Iterable[Comparison], arguments: Namespace) -> str:
     peak = max(
         record["stats"].get("peak_memory_mb", 0)
-        for comparison in comparisons.values()
+        for comparison in comparisons
         for records in comparison.results.values()
         for record in records
     )
-    method = (
+    return (
         f"{arguments.seconds} s and {harness.MEGABYTES} MB for each task, {arguments.jobs} at a "
         f"time ({harness.machine()}). aspplan's peak memory was {peak:.0f} MB.\n"
     )
+
+
+def report(part: str, comparisons: Mapping[str, Comparison], arguments: Namespace) -> str:
+    """The method and the tables. It also draws the picture that they link to."""
+    draw_cactus(comparisons, arguments.seconds, harness.DOCS / f"{part}.png")
     tables = (comparison.table(title) for title, comparison in comparisons.items())
-    return "\n".join((method, *tables, f"![Tasks solved against time]({part}.png)\n"))
+    picture = f"![Tasks solved against time]({part}.png)\n"
+    return "\n".join((method(comparisons.values(), arguments), *tables, picture))
 
 
 def any_plan(arguments: Namespace) -> str:
@@ -40,13 +53,15 @@ def any_plan(arguments: Namespace) -> str:
     return report("any-plan", comparisons, arguments)
 
 
-def optimal(arguments: Namespace) -> str:
-    goals = (FEWEST_STEPS, CHEAPEST)
-    comparisons = {goal.capitalize(): compare(goal, "suite", arguments) for goal in goals}
-    text, results = (
-        report("optimal", comparisons, arguments),
-        comparisons[CHEAPEST.capitalize()].results,
-    )
+def fewest_steps(arguments: Namespace) -> str:
+    comparison = compare(FEWEST_STEPS, "suite", arguments)
+    return report("fewest-steps", {"Fewest steps, proven": comparison}, arguments)
+
+
+def cheapest(arguments: Namespace) -> str:
+    comparison = compare(CHEAPEST, "suite", arguments)
+    results = comparison.results
+    text = report("cheapest", {"Cheapest, proven": comparison}, arguments)
     if LM_CUT not in results:
         return text
     pairs = zip(results[OUR_CHEAPEST], results[LM_CUT], strict=True)
@@ -54,7 +69,20 @@ def optimal(arguments: Namespace) -> str:
     return f"{text}\nMode `cost` returns a plan on {count} tasks where LM-cut has none.\n"
 
 
-_PARTS = {"any-plan": any_plan, "optimal": optimal}
+def anytime(arguments: Namespace) -> str:
+    comparison = compare(ANYTIME, "modern", arguments)
+    parts = [method([comparison], arguments), comparison.table("Modern tasks")]
+    if ANYTIME_LAMA in comparison.results:
+        parts.append(comparison.costs_beside(OUR_CHEAPEST, ANYTIME_LAMA))
+    return "\n".join(parts)
+
+
+_PARTS = {
+    "any-plan": any_plan,
+    "fewest-steps": fewest_steps,
+    "cheapest": cheapest,
+    "anytime": anytime,
+}
 
 
 def main() -> None:
