@@ -82,7 +82,7 @@ class Comparison:
 
 def draw_cactus(comparisons: Mapping[str, Comparison], seconds: int, path: Path) -> None:
     picture = Picture(5.5 * len(comparisons), 4)
-    panels = picture.subplots(1, len(comparisons))
+    panels = picture.subplots(1, len(comparisons), squeeze=False)[0]
     for axes, (title, comparison) in zip(panels, comparisons.items(), strict=True):
         for label in comparison.results:
             taken = comparison.times(label)
