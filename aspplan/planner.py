@@ -63,16 +63,21 @@ class Planner:
         """The ground task: all that is reachable if deletes are ignored."""
         return self._stages.task()
 
-    def mutex_graph(self, *, keep_irrelevant: bool = False) -> Graph:
-        """The pairs of fluents that no reachable state holds together."""
-        return self._stages.mutex_graph(keep_irrelevant)
+    def mutex_graph(self, *, keep_irrelevant: bool = False, backward: bool = False) -> Graph:
+        """The pairs of fluents that no reachable state holds together; with `backward`, no plan."""
+        return self._stages.mutex_graph(keep_irrelevant, backward)
 
     def cover(
-        self, scheme: str = "multiclique", *, coverage: float = 1.0, keep_irrelevant: bool = False
+        self,
+        scheme: str = "multiclique",
+        *,
+        coverage: float = 1.0,
+        keep_irrelevant: bool = False,
+        backward: bool = False,
     ) -> Cover:
         """The mutex graph's cover under a scheme."""
         check_choice("mutex scheme", scheme, MUTEX_SCHEMES)
-        return self._stages.cover(scheme, check_coverage(coverage), keep_irrelevant)
+        return self._stages.cover(scheme, check_coverage(coverage), keep_irrelevant, backward)
 
     def solve(
         self,

@@ -1,27 +1,27 @@
-"""Eventual fluent mutexes: the fixpoint of the pairs that sequential plans can reach together.
+"""Fluent mutexes: the pairs that the h2 fixpoint never reaches together.
 
-Row `f` of a bitset matrix holds the fluents reachable together with `f`. An operator applies when
-its preconditions are pairwise reachable. Each fluent that it adds then pairs with the others that
-it adds, and with every fluent that it does not delete and that pairs with all its preconditions.
+Forward from the start, these are the paper's eventual mutexes. Negative and derived conditions
+count as met, and the effects of one action as able to fire together. Both only add pairs, so the
+mutexes that remain are true ones.
 
-Negative and derived conditions count as met, and the effects of one action as able to fire
-together. Both only add pairs, so the mutexes that remain are true ones.
+Backward from the goal, after Alcázar and Torralba, they are pairs that hold only in dead ends.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 
+from aspplan.analysis.pair_fixpoint import Operators, PairFixpoint
 from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
-from aspplan.arrays.rows import Flags, Ints, Rows, distinct
+from aspplan.arrays.rows import Flags, Ints, Rows, flags
 from aspplan.graph import Graph
 from aspplan.task import Task
 
-_BATCH_WORDS = 2**16
-_OPERATIONS_PER_CALL = 20_000  # the overhead of a dozen numpy calls, in operations on words
+Progress = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -35,191 +35,109 @@ class Mutexes:
 
 
 def find_mutexes(
-    task: Task,
-    most_operations: float = math.inf,
-    progress: Callable[[str], None] = lambda text: None,
+    task: Task, most_operations: float = math.inf, progress: Progress = lambda text: None
 ) -> Mutexes | None:
-    """The mutexes, or None if finding them takes more operations on words than the limit."""
-    fixpoint = _Fixpoint(task, progress)
-    while fixpoint.sweep():
-        if fixpoint.operations > most_operations:
-            return None
+    """The forward mutexes, or None if they take more operations on words than the limit."""
+    start, always = _all_pairs(np.append(task.initial, True)), len(task.fluents)
+    fixpoint = PairFixpoint(_forward(task), ~task.is_axiom, start, always, None, progress)
+    if not fixpoint.run(most_operations):
+        return None
+    return _mutexes(task, fixpoint.together, fixpoint.applied | task.is_axiom, fixpoint.operations)
+
+
+def mutexes_on_plans(
+    task: Task, known: Mutexes, most_operations: float, progress: Progress = lambda text: None
+) -> Mutexes:
+    """The pairs that no state of any plan holds, and the actions that some plan may take.
+
+    Backward and forward passes alternate, each within the pairs of the last, until one finds
+    nothing or the operations run out. Where no plan is left, no action is.
+    """
+    always, actions = len(task.fluents), len(task.actions)
+    pairs, is_usable, operations = _pairs(task, known), known.applicable & ~task.is_axiom, 0
+    initial, goal = (
+        np.flatnonzero(task.initial),
+        _basic(task, Rows.from_lists([task.goal.tolist()])).values,
+    )
+    for is_backward in cycle((True, False)):
+        if is_backward:
+            operators, usable = _backward(task, pairs), is_usable[:actions]
+            may_end = np.bitwise_and.reduce(pairs[np.append(goal, always)], axis=0)
+            start = _all_pairs(bitsets.unpack(may_end, always + 1)) & pairs
+        else:
+            operators, usable = _forward(task), is_usable & is_usable[task.owner]
+            start = _all_pairs(np.append(task.initial, True))
+        fixpoint = PairFixpoint(operators, usable, start, always, pairs, progress)
+        if not fixpoint.run(most_operations - operations):
+            break
+        operations += fixpoint.operations
+        is_usable[: len(usable)] = fixpoint.applied
+        is_settled, pairs = np.array_equal(pairs, fixpoint.together), fixpoint.together
+        if not _hold_together(pairs, initial if is_backward else goal):
+            is_usable[:] = False
+            break
+        if is_settled:
+            break
+    # An effect stays even if it fires in no plan: it may be the reason why there is none.
+    applicable = known.applicable & (is_usable | ~task.is_action)
+    return _mutexes(task, pairs, applicable, operations)
+
+
+def _hold_together(pairs: Bits, fluents: Ints) -> bool:
+    return not (bitsets.row_of(fluents, pairs.shape[1]) & ~pairs[fluents]).any()
+
+
+def _all_pairs(true: Flags) -> Bits:
+    """A square matrix, padded to whole words."""
+    pairs = bitsets.empty(64 * bitsets.words_for(len(true)), len(true))
+    pairs[: len(true)][true] = bitsets.pack(true)
+    return pairs
+
+
+def _pairs(task: Task, mutexes: Mutexes) -> Bits:
+    pairs = _all_pairs(np.append(mutexes.reachable & ~task.is_derived, True))
+    adjacency = mutexes.graph.adjacency
+    pairs[: len(adjacency), : adjacency.shape[1]] &= ~adjacency
+    return pairs
+
+
+def _mutexes(task: Task, pairs: Bits, applicable: Flags, operations: int) -> Mutexes:
     count = len(task.fluents)
-    reached = fixpoint.reached[:count]
-    apart = ~fixpoint.together[:count, : bitsets.words_for(count)]
+    reached = bitsets.unpack(pairs[count], count)
+    apart = ~pairs[:count, : bitsets.words_for(count)]
     apart &= bitsets.pack(reached)
     apart[~reached] = 0
-    applicable = fixpoint.applied | task.is_axiom
-    return Mutexes(
-        Graph(task.fluents, apart), reached | task.is_derived, applicable, fixpoint.operations
-    )
+    return Mutexes(Graph(task.fluents, apart), reached | task.is_derived, applicable, operations)
 
 
-class _Batch:
-    """Operators that are applied together, with their index arrays prepared once."""
-
-    def __init__(self, pre: Rows, add: Rows, delete: Rows) -> None:
-        self.needs = _padded(pre)
-        self.visited_at = 0
-        self._kept = (delete.row_of, delete.values >> 6), ~bitsets.bit(delete.values)
-        self._added = (add.row_of, add.values >> 6), bitsets.bit(add.values)
-        order = np.argsort(add.values, kind="stable")
-        self._adders = add.row_of[order]
-        self.fluents, self._starts = np.unique(add.values[order], return_index=True)
-
-    def partners(self, compatible: Bits) -> Bits:
-        """What each added fluent pairs with: (added fluents, words).
-
-        `compatible` is (operators, words): what pairs with all the conditions of each operator.
-        """
-        np.bitwise_and.at(compatible, *self._kept)
-        np.bitwise_or.at(compatible, *self._added)
-        rows = compatible[self._adders]
-        if len(rows) == len(self.fluents):
-            return rows
-        return np.bitwise_or.reduceat(rows, self._starts, axis=0)
+def _basic(task: Task, conditions: Rows) -> Rows:
+    positive = conditions.where(conditions.values >= 0)
+    return positive.where(~task.is_derived[positive.values])
 
 
-def _padded(rows: Rows) -> Ints:
-    """The table as (longest row, rows), each column filled up by repeating its last value."""
-    offsets = np.minimum(np.arange(rows.sizes.max())[:, None], rows.sizes - 1)
-    padded: Ints = rows.values[rows.starts[:-1] + offsets]
-    return padded
+def _forward(task: Task) -> Operators:
+    """The operators. Each effect has the conditions and changes of its action too."""
+    owner = np.where(task.is_axiom, np.arange(len(task.owner)), task.owner)
+    pre, add, delete = _basic(task, task.pre), task.add, task.delete
+    if task.is_effect.any():
+        pre, add, delete = (rows | rows.take(owner) for rows in (pre, add, delete))
+    return Operators(pre, add, delete, add, owner)
 
 
-class _Fixpoint:
-    """The h2 reachability fixpoint. `together[f]` is the bitset of the fluents that pair with `f`.
+def _backward(task: Task, pairs: Bits) -> Operators:
+    """The actions in reverse: each needs what holds after it, and adds what may hold before."""
+    actions = np.arange(len(task.actions))
 
-    Operators are revisited in the order in which they first applied, so one sweep carries a pair
-    along a whole chain of actions. Rows are updated at once; the columns follow at the end of the
-    sweep, by one transposition.
-    """
+    def by_action(rows: Rows) -> Rows:
+        rows = rows.where(~task.is_axiom[rows.row_of])
+        return Rows.from_pairs(len(actions), task.owner[rows.row_of], rows.values)
 
-    def __init__(self, task: Task, progress: Callable[[str], None]) -> None:
-        self._progress = progress
-        self._sweeps = 0
-        # One more fluent is always true, and is the precondition of operators that have none.
-        always = len(task.fluents)
-        count = always + 1
-        self._owner = np.where(task.is_axiom, np.arange(len(task.owner)), task.owner)
-        self._has_siblings = (task.effects_of.sizes > 1)[self._owner]
-        basic = task.pre.where(task.pre.values >= 0)
-        tables = [basic.where(~task.is_derived[basic.values]), task.add, task.delete]
-        if task.is_effect.any():
-            tables = [rows | rows.take(self._owner) for rows in tables]
-        self._pre, self._add, self._delete = tables
-        if len(free := np.flatnonzero(self._pre.sizes == 0)):
-            self._pre |= Rows(self._pre.count, free, np.full(len(free), always))
-        self._needed_by = self._pre.inverted(count)
-        self._unreached_count = self._pre.sizes + task.is_axiom
-        self._batches: list[_Batch] = []
-        self._clock = 1
-        self._changed_at = np.zeros(count, dtype=np.int64)
-        self._tried_at = np.zeros(len(task.owner), dtype=np.int64)
-        self._mirrored = bitsets.empty(1, count)[0]
-        self.applied = np.zeros(len(task.owner), dtype=bool)
-        self.reached = np.zeros(count, dtype=bool)
-        self.together = bitsets.empty(64 * bitsets.words_for(count), count)
-        self.operations = 0
-        initial = np.append(task.initial, True)
-        self.together[:count][initial] = bitsets.pack(initial)
-        self._reach(np.flatnonzero(initial))
-
-    def sweep(self) -> bool:
-        """Revisit what changed and apply what has become applicable; False at the fixpoint."""
-        started_at = self._clock
-        self._sweeps += 1
-        for batch in self._batches:
-            if self._changed_at[batch.needs].max() >= batch.visited_at:
-                self._apply(batch)
-        while len(fresh := self._newly_applicable()):
-            self.applied[fresh] = True
-            self._report()
-            for chunk in self._chunks(fresh[self._add.sizes[fresh] > 0]):
-                tables = (self._pre, self._add, self._delete)
-                self._batches.append(_Batch(*(rows.take(chunk) for rows in tables)))
-                self._apply(self._batches[-1])
-        self._report()
-        self._pair_siblings()
-        self._mirror()
-        return bool((self._changed_at >= started_at).any())
-
-    def _report(self) -> None:
-        applied = np.count_nonzero(self.applied)
-        self._progress(f"sweep {self._sweeps}, {applied:,} of {len(self.applied):,} operators")
-
-    def _reach(self, fluents: Ints) -> None:
-        self.reached[fluents] = True
-        np.subtract.at(self._unreached_count, self._needed_by.take(fluents).values, 1)
-
-    def _chunks(self, operators: Ints) -> Iterator[Ints]:
-        """Split into batches that fit the cache, each with similar numbers of preconditions."""
-        operators = operators[np.argsort(-self._pre.sizes[operators], kind="stable")]
-        while len(operators):
-            words = self.together.shape[1] * int(self._pre.sizes[operators[0]])
-            size = max(1, _BATCH_WORDS // words)
-            yield operators[:size]
-            operators = operators[size:]
-
-    def _compatible(self, needs: Ints) -> Bits:
-        """For each column of preconditions, the fluents that pair with all of them."""
-        self.operations += needs.size * self.together.shape[1] + _OPERATIONS_PER_CALL
-        compatible: Bits = np.bitwise_and.reduce(self.together.take(needs, axis=0), axis=0)
-        return compatible
-
-    def _newly_applicable(self) -> Ints:
-        """The operators, not yet applied, whose preconditions have become pairwise reachable."""
-        candidates = np.flatnonzero((self._unreached_count == 0) & ~self.applied)
-        # One that failed before is tried again only after a change to one of its rows.
-        pre = self._pre.take(candidates)
-        stale = self._changed_at[pre.values] >= self._tried_at[candidates][pre.row_of]
-        self._clock += 1
-        self._tried_at[candidates] = self._clock
-        self.operations += 10 * len(pre.values) + len(self.applied) + 10 * _OPERATIONS_PER_CALL
-        found = [candidates[:0]]
-        for chunk in self._chunks(candidates[distinct(pre.row_of[stale])]):
-            needs = _padded(self._pre.take(chunk))
-            met = bitsets.contains(self._compatible(needs), np.arange(len(chunk)), needs)
-            found.append(chunk[met.all(axis=0)])
-        return np.concatenate(found)
-
-    def _apply(self, batch: _Batch) -> None:
-        self._clock += 1
-        batch.visited_at = self._clock
-        self._pair(batch.fluents, batch.partners(self._compatible(batch.needs)))
-
-    def _pair_siblings(self) -> None:
-        """Pair all that the applicable effects of one action add."""
-        operators = np.flatnonzero(self.applied & self._has_siblings)
-        adds = self._add.take(operators)
-        merged = Rows.from_pairs(len(self._owner), self._owner[operators][adds.row_of], adds.values)
-        for chunk in self._chunks(distinct(merged.row_of)):
-            add = merged.take(chunk)
-            batch = _Batch(self._pre.take(chunk), add, add - add)
-            self._pair(batch.fluents, batch.partners(bitsets.empty(len(chunk), len(self.reached))))
-
-    def _pair(self, fluents: Ints, partners: Bits) -> None:
-        """Add `partners`, of shape (fluents, words), to the rows of these fluents."""
-        old = self.together.take(fluents, axis=0)
-        partners |= old
-        self.together[fluents] = partners
-        self._changed_at[fluents[(partners != old).any(axis=1)]] = self._clock
-        self.operations += 5 * partners.size + _OPERATIONS_PER_CALL
-        # The column of a new fluent cannot wait: the next operators need it to apply at all.
-        if len(fresh := fluents[~self.reached[fluents]]):
-            for fluent in fresh.tolist():
-                column = bitsets.unpack(self.together[fluent]).astype(np.uint64)
-                self.together[:, fluent >> 6] |= column << np.uint64(fluent & 63)
-                self._mirrored |= self.together[fluent]
-            self._reach(fresh)
-
-    def _mirror(self) -> None:
-        """Make the matrix symmetric again."""
-        gained = bitsets.transposed(self.together)
-        gained |= self.together
-        changed = (gained != self.together).any(axis=1) | bitsets.unpack(self._mirrored)
-        self.together = gained
-        self._changed_at[changed[: len(self.reached)]] = self._clock
-        self._mirrored[:] = 0
-        self._clock += 1
-        self.operations += 20 * gained.size
+    pre, add = _basic(task, task.pre).take(actions), task.add.take(actions)
+    may_delete = by_action(task.delete)
+    # What an action overwrites unseen may have been true, unless a precondition rules it out.
+    unseen = (by_action(task.add) | may_delete) - pre
+    beside = pre.take(unseen.row_of)
+    clashes = ~bitsets.contains(pairs, unseen.values[beside.row_of], beside.values)
+    unseen = unseen.where(~flags(len(unseen.values), beside.row_of[clashes]))
+    consumed = pre & may_delete
+    return Operators(add | (pre - consumed), consumed | unseen, add, consumed, actions)

@@ -54,8 +54,8 @@ class Controller:
         self.control.enable_cleanup = False
         self._action_of = named.action_numbers() if named else None
         self._lazy = None
-        if options.mutex == "lazy" and problem.graph:
-            self._lazy = LazyMutexes(problem.graph, (named or Facts(problem)).fluent_symbols())
+        if options.mutex == "lazy" and problem.plan_graph:
+            self._lazy = LazyMutexes(problem.plan_graph, (named or Facts(problem)).fluent_symbols())
             self.control.register_propagator(self._lazy)  # type: ignore[arg-type]
         self.horizon = 0
         self.work = 6 * _WORK_PER_CALL + _WORK_PER_FACT_CHARACTER * len(program)

@@ -83,7 +83,7 @@ def steps_program(problem: Problem, encoding: str, facts: Facts) -> tuple[str, i
     symmetries = find_symmetries(task, respect_costs=False)
     if symmetries.swaps or symmetries.goal_orders:
         program += programs.rules(["symmetry"]) + facts.symmetries(symmetries)
-    landmarks = exclusive_landmarks(task, problem.graph) if problem.graph else []
+    landmarks = exclusive_landmarks(task, problem.plan_graph) if problem.plan_graph else []
     if len(landmarks) > first_horizon:
         program += programs.rules(["landmarks"]) + facts.landmarks(landmarks)
     return program, max(first_horizon, len(landmarks))

@@ -20,9 +20,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--keep-irrelevant", action="store_true", help="keep fluents that cannot serve the goal"
     )
+    parser.add_argument(
+        "--backward", action="store_true", help="add the pairs that hold only in dead ends"
+    )
     add_outputs(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     sources = task_sources(arguments.files)
-    return cover_and_report(arguments, MutexGraph(sources, arguments.keep_irrelevant), sources)
+    graph = MutexGraph(sources, arguments.keep_irrelevant, arguments.backward)
+    return cover_and_report(arguments, graph, sources)

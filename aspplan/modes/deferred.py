@@ -11,8 +11,8 @@ from aspplan.solving.problem import Problem, Steps
 from aspplan.solving.work import Work
 
 # The price of the mutexes and their cover, for each condition and effect of the task.
-_WORK_PER_ENTRY: Work = 0.5
-_WORK_PER_ENTRY_AND_FLUENT: Work = 0.0005
+_WORK_PER_ENTRY: Work = 1.2
+_WORK_PER_ENTRY_AND_FLUENT: Work = 0.001
 
 
 class Deferred:

@@ -42,6 +42,7 @@ class MutexGraph:
 
     sources: list[Source]
     keep_irrelevant: bool
+    backward: bool = False
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,8 @@ def covered(request: CoverRequest, monitor: Monitor) -> tuple[dict[str, Any], di
         graph, doubts = read_graph(source, has_header, monitor.show)
         monitor.warn(*doubts)
     else:
-        graph = Stages(request.graph.sources, monitor).mutex_graph(request.graph.keep_irrelevant)
+        stages = Stages(request.graph.sources, monitor)
+        graph = stages.mutex_graph(request.graph.keep_irrelevant, request.graph.backward)
     monitor.begin("cover")
     cover = build_cover(graph, request.scheme, request.coverage, progress=monitor.show)
     contents = {}

@@ -17,21 +17,17 @@ from aspplan.cover.schemes import build_cover
 from aspplan.errors import UnsupportedError
 from aspplan.graph import MAX_VERTICES, Graph
 from aspplan.options import Options
+from aspplan.patterns.dead_ends import with_dead_ends
 from aspplan.pddl.grounding import ground
 from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
+from aspplan.running.analysing import MUTEX_OPERATIONS, analysed
 from aspplan.running.messages import Definition
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem, check_goal_mutexes, check_goal_reachable
+from aspplan.solving.problem import Problem, check_goal_reachable
 from aspplan.task import Task
 
 Value = TypeVar("Value")
-
-# Budgets that keep analysis from costing a search more than it saves. They are counts rather than
-# seconds, so that every run gives the same plan.
-_MUTEX_OPERATIONS = 3 * 10**9
-_COVER_ROUNDS = 3_000
-_COVER_VISITS = 10**7  # rounds times vertices
 
 _HOPELESS_INSTANCES = 10**9  # of one action; no higher limit would ground them
 
@@ -88,7 +84,7 @@ class Stages:
             return None
         return find_mutexes(task, most_operations, self.monitor.show)
 
-    def mutex_graph(self, keep_irrelevant: bool) -> Graph:
+    def mutex_graph(self, keep_irrelevant: bool, backward: bool = False) -> Graph:
         """The mutex graph on the reachable basic fluents, found with no budget."""
         count = len(self.task(keep_irrelevant).fluents)
         if count > MAX_VERTICES:
@@ -97,14 +93,20 @@ class Stages:
             )
         mutexes = self._mutexes(keep_irrelevant)
         assert mutexes
-        reachable = np.flatnonzero(mutexes.reachable & ~self.task(keep_irrelevant).is_derived)
-        key = ("graph", keep_irrelevant)
-        return self._once(key, "mutexes", lambda: mutexes.graph.induced(reachable))
 
-    def cover(self, scheme: str, coverage: float, keep_irrelevant: bool) -> Cover:
-        graph = self.mutex_graph(keep_irrelevant)
+        def graph() -> Graph:
+            task, show = self.task(keep_irrelevant), self.monitor.show
+            found = with_dead_ends(task, mutexes, math.inf, show) if backward else mutexes
+            return found.graph.induced(np.flatnonzero(found.reachable & ~task.is_derived))
+
+        return self._once(("graph", keep_irrelevant, backward), "mutexes", graph)
+
+    def cover(
+        self, scheme: str, coverage: float, keep_irrelevant: bool, backward: bool = False
+    ) -> Cover:
+        graph = self.mutex_graph(keep_irrelevant, backward)
         return self._once(
-            ("cover", scheme, coverage, keep_irrelevant),
+            ("cover", scheme, coverage, keep_irrelevant, backward),
             "cover",
             lambda: build_cover(graph, scheme, coverage, progress=self.monitor.show),
         )
@@ -126,7 +128,7 @@ class Stages:
             problem = self._under_rules(options)
         else:
             bare = replace(self.bare_problem(options), analysed=None)
-            mutexes = self._mutexes(keep_irrelevant=False, most_operations=_MUTEX_OPERATIONS)
+            mutexes = self._mutexes(keep_irrelevant=False, most_operations=MUTEX_OPERATIONS)
             key = ("problem", options.mutex, options.coverage)
             problem = self._once(key, "pruning", lambda: self._analysed(bare, mutexes, options))
         self.monitor.record(task=problem.task.sizes())
@@ -150,43 +152,11 @@ class Stages:
         task = without_banned(self.task(), rules)
         check_goal_reachable(task, layers := first_layers(task))
         self.monitor.begin("mutexes")
-        mutexes = self._mutexes_within(task, _MUTEX_OPERATIONS)
+        mutexes = self._mutexes_within(task, MUTEX_OPERATIONS)
         problem = self._analysed(Problem(task, layers, None, None), mutexes, options)
         return replace(problem, user_program=user_program(self.task(), lifted, rules))
 
     def _analysed(self, problem: Problem, mutexes: Mutexes | None, options: Options) -> Problem:
-        """The problem pruned by its mutexes, with their cover."""
         if mutexes is None:
             return problem
-        check_goal_mutexes(problem.task, mutexes)
-        graph = mutexes.graph
-        if not mutexes.applicable.all():
-            self.monitor.begin("pruning")
-            problem, graph = _pruned(
-                problem.task, mutexes, keep_irrelevant=bool(options.constraints)
-            )
-        self.monitor.begin("cover")
-        cover = build_cover(
-            graph,
-            options.mutex,
-            options.coverage,
-            local_search=False,
-            most_rounds=min(_COVER_ROUNDS, _COVER_VISITS // max(1, len(graph.vertices))),
-            progress=self.monitor.show,
-        )
-        return replace(problem, graph=graph, cover=cover)
-
-
-def _pruned(task: Task, mutexes: Mutexes, keep_irrelevant: bool) -> tuple[Problem, Graph]:
-    """Drop what the mutexes show to be out of reach, and what is then no longer relevant."""
-    smaller = restrict(task, np.ones(len(task.fluents), dtype=bool), mutexes.applicable)
-    kept, actions = (
-        np.arange(len(task.fluents)),
-        np.flatnonzero(mutexes.applicable & task.is_action),
-    )
-    if not keep_irrelevant:
-        fluents, operators = relevant_parts(smaller)
-        kept, actions = kept[fluents], actions[operators[: len(actions)]]
-        smaller = restrict(smaller, fluents, operators)
-    problem = Problem(smaller, first_layers(smaller), None, None, bare_actions=actions)
-    return problem, mutexes.graph.induced(kept)
+        return analysed(problem, mutexes, options, self.monitor, bool(options.constraints))

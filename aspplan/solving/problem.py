@@ -72,7 +72,9 @@ class UserProgram:
 class Problem:
     """A ground task that is ready for search, with what analysis has found.
 
-    The graph and the cover are on the task's fluents; None where analysis was skipped.
+    The graphs and the cover are on the task's fluents; None where analysis was skipped. The mutexes
+    of `graph` hold in every reachable state. Those of `plan_graph`, which the cover encodes, may
+    fail in a dead end.
     """
 
     task: Task
@@ -84,6 +86,7 @@ class Problem:
     # A bare problem has no graph and no cover yet; this gives the problem that has them.
     analysed: Callable[[], "Problem"] | None = None
     bare_actions: Ints | None = None  # the number of each action before the mutexes pruned any
+    plan_graph: Graph | None = None
 
     @cached_property
     def first_goal_layer(self) -> int:
@@ -135,6 +138,15 @@ def check_goal_mutexes(task: Task, mutexes: Mutexes) -> None:
                 f"the goals {names} are mutually exclusive: no reachable state has both",
                 "mutexes",
             )
+
+
+def check_some_action_left(task: Task, on_plans: Mutexes) -> None:
+    """Raise `Unsolvable` if the goal needs an action, and each leads only to dead ends."""
+    if not on_plans.applicable[: len(task.actions)].any():
+        executor = Executor(task)
+        if not executor.is_goal(executor.initial):
+            message = "by the mutexes from the start and from the goal, no action is part of a plan"
+            raise Unsolvable(message, "mutexes")
 
 
 def _check_reached(task: Task, unreached: Ints, method: str) -> None:

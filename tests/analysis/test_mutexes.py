@@ -3,18 +3,22 @@
 from itertools import combinations, product
 
 import numpy as np
-from helpers import towers
+from ground_space import mixed_tasks
+from helpers import solve, sources, task, towers
 from hypothesis import given, strategies
 from oracle import any_tasks, edges_of, strips_tasks, text
 
 from aspplan import Planner
+from aspplan.options import Options
+from aspplan.running.stages import Stages
+from aspplan.solving.problem import Unsolvable
 
 
 @given(any_tasks, strategies.booleans())
-def test_no_reachable_state_holds_a_mutex_pair(task, keep_irrelevant):
-    planner = Planner.from_text(task.pddl())
+def test_no_reachable_state_holds_a_mutex_pair(random_task, keep_irrelevant):
+    planner = Planner.from_text(random_task.pddl())
     graph = planner.mutex_graph(keep_irrelevant=True)
-    for state in task.graph:
+    for state in random_task.graph:
         atoms = set(map(text, state))
         false = {f"(not {name})" for name in planner.task.fluents if name not in atoms}
         true = [name in atoms or name in false for name in graph.vertices]
@@ -49,3 +53,60 @@ def named_edges(graph):
 def test_mutexes_are_exactly_the_fixpoint(text):
     planner = Planner.from_text(text)
     assert named_edges(planner.mutex_graph(keep_irrelevant=True)) == plain_mutexes(planner.task)
+
+
+def states_on_plans(random_task):
+    alive, size = set(filter(random_task.is_goal, random_task.graph)), None
+    while size != (size := len(alive)):
+        alive |= {state for state, moves in random_task.graph.items() if alive & {*moves.values()}}
+    return alive
+
+
+@given(mixed_tasks)
+def test_backward_mutexes_spare_every_state_and_action_of_a_plan(random_task):
+    alive, stages = states_on_plans(random_task), Stages(sources(random_task.pddl()))
+    graph = stages.mutex_graph(keep_irrelevant=True, backward=True)
+    for state in alive:
+        atoms, fluents = set(map(text, state)), set(stages.task().fluents)
+        true = atoms & fluents | {f"(not {name})" for name in fluents - atoms} & fluents
+        assert {name for name in true if name in atoms} <= set(graph.vertices)
+        assert not [pair for pair in named_edges(graph) if true.issuperset(pair)]
+    try:
+        kept = stages.problem(Options(constraints=tuple(sources(":- last(99).")))).task.actions
+    except Unsolvable:
+        assert not alive
+        return
+    taken = {
+        name
+        for state in alive
+        for name, after in random_task.graph[state].items()
+        if after in alive
+    }
+    assert taken & set(stages.task().actions) <= set(kept)
+
+
+def test_a_pair_that_holds_only_in_dead_ends():
+    text = task(
+        """(:action seal :precondition (and (before) (wax)) :effect (and (sealed) (not (wax))))
+        (:action pass :precondition (before) :effect (and (behind) (not (before))))""",
+        goal="(and (sealed) (behind))",
+        predicates="(before) (behind) (sealed) (wax)",
+        init="(before) (wax)",
+    )
+    planner = Planner.from_text(text)
+    backward, forward = (named_edges(planner.mutex_graph(backward=each)) for each in (True, False))
+    assert [set(pair) for pair in backward - forward] == [{"(behind)", "(wax)"}]
+    assert solve(text, engine="clingo").stats["graph"]["edges"] == len(backward)
+
+
+def test_an_action_that_uses_up_what_the_goal_needs_is_pruned():
+    text = task(
+        """(:action careful :precondition (p) :effect (q))
+        (:action hasty :precondition (p) :effect (and (r) (not (p)) (not (q))))
+        (:action finish :precondition (q) :effect (r))""",
+        goal="(and (q) (r))",
+        init="(p)",
+    )
+    stages = Stages(sources(text))
+    assert len(stages.task(keep_irrelevant=False).actions) == 3
+    assert set(stages.problem(Options()).task.actions) == {"(careful)", "(finish)"}

@@ -1,0 +1,221 @@
+"""The h2 fixpoint: the pairs of fluents that operators can reach together.
+
+Row `f` of a bitset matrix holds the fluents reachable together with `f`. An operator applies when
+its preconditions are pairwise reachable. Each fluent that it adds then pairs with the others that
+it adds, and with every fluent that it does not delete and that pairs with all its preconditions.
+
+The last fluent of every matrix is always true. It stands in where a row of a table would be empty.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from aspplan.arrays import bitsets
+from aspplan.arrays.bitsets import Bits
+from aspplan.arrays.rows import Flags, Ints, Rows, distinct
+
+_BATCH_WORDS = 2**16
+_OPERATIONS_PER_CALL = 20_000  # the overhead of a dozen numpy calls, in operations on words
+
+
+class Operators(NamedTuple):
+    """Tables with a row for each operator, whichever way in time it leads."""
+
+    pre: Rows
+    add: Rows
+    delete: Rows
+    sure: Rows  # the adds that hold afterwards for certain
+    owner: Ints  # operators with the same one may apply together
+
+
+def _filled(rows: Rows, always: int) -> Rows:
+    empty = np.flatnonzero(rows.sizes == 0)
+    return rows | Rows(rows.count, empty, np.full(len(empty), always)) if len(empty) else rows
+
+
+class _Batch:
+    """Operators that are applied together, with their index arrays prepared once."""
+
+    def __init__(self, pre: Rows, add: Rows, delete: Rows, sure: Rows | None = None) -> None:
+        self.needs = _padded(pre)
+        self.ensures = None if sure is None else _padded(sure)
+        self.visited_at = 0
+        self._kept = (delete.row_of, delete.values >> 6), ~bitsets.bit(delete.values)
+        self._added = (add.row_of, add.values >> 6), bitsets.bit(add.values)
+        order = np.argsort(add.values, kind="stable")
+        self._adders = add.row_of[order]
+        self.fluents, self._starts = np.unique(add.values[order], return_index=True)
+
+    def partners(self, compatible: Bits) -> Bits:
+        """What each added fluent pairs with: (added fluents, words).
+
+        `compatible` is (operators, words): what pairs with all the conditions of each operator.
+        """
+        np.bitwise_and.at(compatible, *self._kept)
+        np.bitwise_or.at(compatible, *self._added)
+        rows = compatible[self._adders]
+        if len(rows) == len(self.fluents):
+            return rows
+        return np.bitwise_or.reduceat(rows, self._starts, axis=0)
+
+
+def _padded(rows: Rows) -> Ints:
+    """The table as (longest row, rows), each column filled up by repeating its last value."""
+    offsets = np.minimum(np.arange(rows.sizes.max())[:, None], rows.sizes - 1)
+    padded: Ints = rows.values[rows.starts[:-1] + offsets]
+    return padded
+
+
+class PairFixpoint:
+    """`together` begins as the pairs to start from, and gains none that `allowed` lacks.
+
+    Operators are revisited in the order in which they first applied, so one sweep carries a pair
+    along a whole chain of actions. Rows are updated at once; the columns follow at the end of the
+    sweep, by one transposition.
+    """
+
+    def __init__(
+        self,
+        operators: Operators,
+        is_usable: Flags,
+        together: Bits,
+        always: int,
+        allowed: Bits | None,
+        progress: Callable[[str], None],
+    ) -> None:
+        self._progress = progress
+        self._sweeps = 0
+        count, self._owner = always + 1, operators.owner
+        self._has_siblings = (np.bincount(self._owner) > 2)[self._owner]
+        self._pre = _filled(operators.pre, always)
+        self._add, self._delete = operators.add, operators.delete
+        self._tables = [self._pre, self._add, self._delete]
+        if allowed is not None:
+            self._tables.append(_filled(operators.sure, always))
+        self._allowed = allowed
+        self._needed_by = self._pre.inverted(count)
+        self._unreached_count = self._pre.sizes + ~is_usable
+        self._batches: list[_Batch] = []
+        self._clock = 1
+        self._changed_at = np.zeros(count, dtype=np.int64)
+        self._tried_at = np.zeros(len(is_usable), dtype=np.int64)
+        self._mirrored = bitsets.empty(1, count)[0]
+        self.applied = np.zeros(len(is_usable), dtype=bool)
+        self.reached = np.zeros(count, dtype=bool)
+        self.together = together
+        self.operations = 0
+        self._reach(bitsets.members(together[always]))
+
+    def run(self, most_operations: float) -> bool:
+        """Sweep up to the fixpoint; False if that takes more operations on words than the limit."""
+        while self._sweep():
+            if self.operations > most_operations:
+                return False
+        return True
+
+    def _sweep(self) -> bool:
+        """Revisit what changed and apply what has become applicable; False at the fixpoint."""
+        started_at = self._clock
+        self._sweeps += 1
+        for batch in self._batches:
+            if self._changed_at[batch.needs].max() >= batch.visited_at:
+                self._apply(batch)
+        while len(fresh := self._newly_applicable()):
+            self.applied[fresh] = True
+            self._report()
+            for chunk in self._chunks(fresh[self._add.sizes[fresh] > 0]):
+                self._batches.append(_Batch(*(rows.take(chunk) for rows in self._tables)))
+                self._apply(self._batches[-1])
+        self._report()
+        self._pair_siblings()
+        self._mirror()
+        return bool((self._changed_at >= started_at).any())
+
+    def _report(self) -> None:
+        applied = np.count_nonzero(self.applied)
+        self._progress(f"sweep {self._sweeps}, {applied:,} of {len(self.applied):,} operators")
+
+    def _reach(self, fluents: Ints) -> None:
+        self.reached[fluents] = True
+        np.subtract.at(self._unreached_count, self._needed_by.take(fluents).values, 1)
+
+    def _chunks(self, operators: Ints) -> Iterator[Ints]:
+        """Split into batches that fit the cache, each with similar numbers of preconditions."""
+        operators = operators[np.argsort(-self._pre.sizes[operators], kind="stable")]
+        while len(operators):
+            words = self.together.shape[1] * int(self._pre.sizes[operators[0]])
+            size = max(1, _BATCH_WORDS // words)
+            yield operators[:size]
+            operators = operators[size:]
+
+    def _compatible(self, needs: Ints) -> Bits:
+        """For each column of preconditions, the fluents that pair with all of them."""
+        self.operations += needs.size * self.together.shape[1] + _OPERATIONS_PER_CALL
+        compatible: Bits = np.bitwise_and.reduce(self.together.take(needs, axis=0), axis=0)
+        return compatible
+
+    def _newly_applicable(self) -> Ints:
+        """The operators, not yet applied, whose preconditions have become pairwise reachable."""
+        candidates = np.flatnonzero((self._unreached_count == 0) & ~self.applied)
+        # One that failed before is tried again only after a change to one of its rows.
+        pre = self._pre.take(candidates)
+        stale = self._changed_at[pre.values] >= self._tried_at[candidates][pre.row_of]
+        self._clock += 1
+        self._tried_at[candidates] = self._clock
+        self.operations += 10 * len(pre.values) + len(self.applied) + 10 * _OPERATIONS_PER_CALL
+        found = [candidates[:0]]
+        for chunk in self._chunks(candidates[distinct(pre.row_of[stale])]):
+            needs = _padded(self._pre.take(chunk))
+            met = bitsets.contains(self._compatible(needs), np.arange(len(chunk)), needs)
+            found.append(chunk[met.all(axis=0)])
+        return np.concatenate(found)
+
+    def _apply(self, batch: _Batch) -> None:
+        self._clock += 1
+        batch.visited_at = self._clock
+        compatible = self._compatible(batch.needs)
+        if self._allowed is not None and batch.ensures is not None:
+            compatible &= np.bitwise_and.reduce(self._allowed.take(batch.ensures, axis=0), axis=0)
+            self.operations += batch.ensures.size * compatible.shape[1]
+        self._pair(batch.fluents, batch.partners(compatible))
+
+    def _pair_siblings(self) -> None:
+        """Pair all that the applicable effects of one action add."""
+        operators = np.flatnonzero(self.applied & self._has_siblings)
+        adds = self._add.take(operators)
+        merged = Rows.from_pairs(len(self._owner), self._owner[operators][adds.row_of], adds.values)
+        for chunk in self._chunks(distinct(merged.row_of)):
+            add = merged.take(chunk)
+            batch = _Batch(self._pre.take(chunk), add, add - add)
+            self._pair(batch.fluents, batch.partners(bitsets.empty(len(chunk), len(self.reached))))
+
+    def _pair(self, fluents: Ints, partners: Bits) -> None:
+        """Add `partners`, of shape (fluents, words), to the rows of these fluents."""
+        old = self.together.take(fluents, axis=0)
+        if self._allowed is not None:
+            partners &= self._allowed.take(fluents, axis=0)
+        partners |= old
+        self.together[fluents] = partners
+        self._changed_at[fluents[(partners != old).any(axis=1)]] = self._clock
+        self.operations += 5 * partners.size + _OPERATIONS_PER_CALL
+        # The column of a new fluent cannot wait: the next operators need it to apply at all.
+        fresh = fluents[~self.reached[fluents]]
+        if len(fresh) and len(fresh := fresh[bitsets.contains(self.together, fresh, fresh)]):
+            for fluent in fresh.tolist():
+                column = bitsets.unpack(self.together[fluent]).astype(np.uint64)
+                self.together[:, fluent >> 6] |= column << np.uint64(fluent & 63)
+                self._mirrored |= self.together[fluent]
+            self._reach(fresh)
+
+    def _mirror(self) -> None:
+        """Make the matrix symmetric again."""
+        gained = bitsets.transposed(self.together)
+        gained |= self.together
+        changed = (gained != self.together).any(axis=1) | bitsets.unpack(self._mirrored)
+        self.together = gained
+        self._changed_at[changed[: len(self.reached)]] = self._clock
+        self._mirrored[:] = 0
+        self._clock += 1
+        self.operations += 20 * gained.size
