@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from aspplan.arrays.rows import Flags, Ints
+from aspplan.arrays.rows import Flags, Ints, Rows
 
 Bits = NDArray[np.uint64]
 
@@ -69,6 +69,15 @@ def insert(matrix: Bits, rows: Ints, columns: Ints) -> None:
 
 def remove(matrix: Bits, rows: Ints, columns: Ints) -> None:
     np.bitwise_and.at(matrix, (rows, columns >> 6), ~bit(columns))
+
+
+def unions(matrix: Bits, rows: Rows) -> Bits:
+    """For each row of a table, the union of the matrix's rows that it lists."""
+    result = np.zeros((rows.count, matrix.shape[1]), dtype=np.uint64)
+    for position in range(rows.sizes.max(initial=0)):
+        longer = np.flatnonzero(rows.sizes > position)
+        result[longer] |= matrix[rows.values[rows.starts[longer] + position]]
+    return result
 
 
 def submatrix(matrix: Bits, rows: Ints, columns: Ints) -> Bits:

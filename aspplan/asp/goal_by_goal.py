@@ -76,7 +76,7 @@ class GoalByGoal:
 
         if root := self._node(executor.initial, []):
             push(root, self._attempts(root))
-        while queue and board.plan is None:
+        while queue:
             _, _, node, attempts = heapq.heappop(queue)
             if executor.is_goal(node.state):
                 self._monitor.begin("shortening")

@@ -1,6 +1,7 @@
 """Raise the final step until a plan exists, and prove that none is shorter."""
 
 import sys
+from collections.abc import Callable
 
 from aspplan.analysis.landmarks import exclusive_landmarks
 from aspplan.analysis.symmetry import find_symmetries
@@ -10,8 +11,7 @@ from aspplan.asp.facts import Facts
 from aspplan.options import Options
 from aspplan.solving.engine import Board, Turns
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem, StepLimit
-from aspplan.solving.shortening import without_redundant
+from aspplan.solving.problem import Problem, StepLimit, Steps
 
 _FIRST_CONFLICTS = 10_000  # for each turn; doubled while one horizon stays undecided
 _LONG = 20  # shorter horizons differ too much in difficulty to skip one
@@ -21,9 +21,15 @@ _TUNING = ("--heuristic=Domain", "--restarts=L,128", "--save-progress=50")
 
 
 class Makespan:
-    """An engine for the fewest steps. A turn asks about one horizon, under a conflict budget."""
+    """An engine for the fewest steps. A turn asks about one horizon, under a conflict budget.
 
-    def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
+    `finish` turns a model into the plan to offer.
+    """
+
+    def __init__(
+        self, problem: Problem, options: Options, monitor: Monitor, finish: Callable[[Steps], Steps]
+    ) -> None:
+        self._finish = finish
         self._problem = problem
         self._options = options
         self._monitor = monitor
@@ -50,7 +56,7 @@ class Makespan:
             controller.configure("solver", forget_on_step=forget)
             answer = controller.solve(horizon, conflicts)
             if answer.steps is not None:
-                board.offer(without_redundant(problem, answer.steps), "clingo")
+                board.offer(self._finish(answer.steps), "clingo")
             elif answer.exhausted:
                 controller.retire(horizon)
                 board.raise_bound(horizon + 1, "horizons")

@@ -51,17 +51,21 @@ def proofs_of_unsolvability(problem: Problem, monitor: Monitor) -> list[Share]:
 
 
 class _Refuter:
-    """Every means to prove a task unsolvable. It keeps a plan to itself, and retires with it."""
+    """Every means to prove a task unsolvable. It retires with a plan, which it may offer."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, may_offer: bool) -> None:
         self._problem = problem
+        self._may_offer = may_offer
 
     def turns(self, board: Board) -> Turns:
         problem, unseen = self._problem, Monitor()  # it would hide how far the real search has come
         lazy = within_memory(LazySearch(Guidance(problem), unseen), problem)
-        return Team([lazy, *proofs_of_unsolvability(problem, unseen)]).turns(Board.for_any_plan())
+        own = Board.for_any_plan()
+        yield from Team([lazy, *proofs_of_unsolvability(problem, unseen)]).turns(own)
+        if self._may_offer and own.plan is not None:
+            board.offer(own.plan, own.finder)
 
 
-def refuter(problem: Problem, options: Options) -> Share:
+def refuter(problem: Problem, options: Options, may_offer: bool = False) -> Share:
     head_start = 0 if options.max_steps is None else _REFUTER_HEAD_START
-    return Share(_Refuter(problem), _REFUTER_WEIGHT, head_start)
+    return Share(_Refuter(problem, may_offer), _REFUTER_WEIGHT, head_start)

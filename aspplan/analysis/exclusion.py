@@ -1,0 +1,70 @@
+"""Sets of actions of which no two can share a step. A plan has a step for each that it takes."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from aspplan.analysis.interference import Interference
+from aspplan.arrays import bitsets
+from aspplan.arrays.bitsets import Bits
+from aspplan.arrays.rows import Flags, Rows
+from aspplan.graph import Graph
+from aspplan.task import Task
+
+MOST_ACTIONS = 20_000  # their matrix then takes 50 MB
+_MOST_SEEDS = 12
+
+
+def exclusion_matrix(task: Task, interference: Interference, mutexes: Graph | None) -> Bits:
+    """For each action, itself and those that interfere with it or never apply beside it."""
+    actions = np.arange(len(task.actions))
+
+    def by_literal(rows: Rows) -> Bits:
+        matrix = bitsets.empty(interference.literal_count, len(actions))
+        bitsets.insert(matrix, rows.values, rows.row_of)
+        return matrix
+
+    excluded = bitsets.unions(by_literal(interference.breaks), interference.reads)
+    excluded |= bitsets.unions(by_literal(interference.reads), interference.breaks)
+    pre = task.pre.where(task.pre.values >= 0).take(actions)
+    for is_token, most in _tokens(task):
+        needs = pre.where(is_token[pre.values])
+        if 2 * needs.sizes.max(initial=0) > most:
+            too_many = bitsets.pack(needs.sizes > most - np.arange(needs.sizes.max() + 1)[:, None])
+            excluded |= too_many[needs.sizes] & ~bitsets.unions(by_literal(needs), needs)
+    if mutexes:
+        excluded |= bitsets.unions(bitsets.transposed(bitsets.unions(mutexes.adjacency, pre)), pre)
+    bitsets.insert(excluded, actions, actions)
+    return excluded
+
+
+def _tokens(task: Task) -> Iterator[tuple[Flags, int]]:
+    """The fluents of each predicate whose count no action raises, with that count at first.
+
+    In the Towers of Hanoi only three things are ever clear, which no pair of fluents shows.
+    """
+    names = [name[1:-1].split(" ", 1)[0] for name in task.fluents]
+    predicates, predicate_of = np.unique(names, return_inverse=True)
+    consumed = (task.pre & task.delete).take(np.arange(len(task.actions)))
+    for predicate in range(len(predicates)):
+        is_token = predicate_of == predicate
+        if is_token.sum() > 1 and not task.is_derived[is_token].any():
+            adders = task.owner[task.add.row_of[is_token[task.add.values]]]
+            gains = np.bincount(adders, minlength=consumed.count)
+            if (gains <= consumed.where(is_token[consumed.values]).sizes).all():
+                yield is_token, int(task.initial[is_token].sum())
+
+
+def busiest_clique(excluded: Bits, plan: list[int]) -> Flags:
+    """A greedy clique that a plan takes often. Each try grows from an action not yet in one."""
+    order = np.argsort(-bitsets.count(excluded), kind="stable").tolist()
+    cliques, seeds = [np.zeros(len(order), dtype=bool)], Counter(plan)
+    for seed in (action for action in order if action in seeds):
+        if len(cliques) <= _MOST_SEEDS and not any(clique[seed] for clique in cliques):
+            candidates = excluded[seed].copy()
+            for action in order:
+                if int(candidates[action >> 6]) >> (action & 63) & 1:
+                    candidates &= excluded[action]
+            cliques.append(bitsets.unpack(candidates, len(order)))
+    return max(cliques, key=lambda clique: (clique[plan].sum(), clique.sum()))
