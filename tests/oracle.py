@@ -249,7 +249,9 @@ def _after_steps(state, actions):
         (frozenset(), frozenset(), frozenset()): 0
     }  # the least cost by needs, makes and breaks
     for pre, makes, breaks, cost in actions:
-        for (needs, made, broken), paid in list(steps.items()) if pre <= state else ():
+        for (needs, made, broken), paid in (
+            list(steps.items()) if pre <= state and makes - state else ()
+        ):
             if not (needs & breaks or broken & pre):
                 step = needs | pre, made | makes, broken | breaks
                 steps[step] = min(steps.get(step, math.inf), paid + cost)

@@ -57,6 +57,8 @@ class GroundTask:
             fired = [at for at in self.parts[action] if holds(self.pre[at], full)]
             add = frozenset().union(*(self.add[at] for at in fired))
             delete = frozenset().union(*(self.delete[at] for at in fired)) - add
+            if add <= state and not delete & state:
+                continue
             needs, harms = self.relies_on[action], self.falsifies[action]
             steps |= {
                 (relied | needs, falsified | harms, added | add, deleted | delete)
