@@ -3,8 +3,8 @@
 % The optimum is the fewest steps of any plan. Another limit on them: clingo -c horizon=N FILE
 %
 % Rules in a further file can use occurs/2, step/1, last/1, action/1, name/2 and argument/3. Unless
-% this program was exported with --constraints, it lacks the actions that cannot serve the goal, and
-% all but one of each set of symmetric plans, so such rules may leave fewer plans than they should.
+% this program was exported with --constraints, it lacks the actions that cannot serve the goal in
+% time, and all but one of each set of symmetric plans, so such rules may leave too few plans.
 
 slot(1..horizon).
 layer(0..horizon).

@@ -8,6 +8,7 @@ from aspplan.analysis.symmetry import find_symmetries
 from aspplan.asp import programs
 from aspplan.asp.controller import Controller
 from aspplan.asp.facts import Facts
+from aspplan.asp.strengthening import invariants, lead_times
 from aspplan.options import Options
 from aspplan.solving.engine import Board, Turns
 from aspplan.solving.monitor import Monitor
@@ -86,6 +87,7 @@ def steps_program(problem: Problem, encoding: str, facts: Facts) -> tuple[str, i
     program = programs.forall_step(task, encoding, facts)
     if encoding != "forward":
         return program, first_horizon
+    program += invariants(problem, facts) + lead_times(problem, facts)
     symmetries = find_symmetries(task, respect_costs=False)
     if symmetries.swaps or symmetries.goal_orders:
         program += programs.rules(["symmetry"]) + facts.symmetries(symmetries)

@@ -9,6 +9,7 @@ from helpers import solve, sources
 from hypothesis import assume, example, given, strategies
 from oracle import adl_tasks, any_tasks, random_task, strips_tasks
 from step_oracle import GroundTask
+from variable_tasks import variable_tasks
 
 from aspplan.modes import any_plan
 from aspplan.options import ENCODINGS, MUTEX_SCHEMES, Options
@@ -34,7 +35,7 @@ def solved(task, **options):
 
 @given(strips_tasks, strategies.sampled_from(ENCODINGS), strategies.sampled_from(MUTEX_SCHEMES))
 def test_strips_makespan_is_minimal(task, encoding, mutex):
-    for options in ({}, {"encoding": encoding, "mutex": mutex}):
+    for options in ({}, {"encoding": encoding, "mutex": mutex, "engine": "clingo"}):
         if (result := solved(task, **options)).plan:
             assert result.plan.makespan == result.lower_bound == task.fewest_steps()
             assert result.optimal
@@ -45,7 +46,17 @@ def test_adl_makespan_is_minimal(task, encoding, mutex):
     if plan := solved(task).plan:
         pruned = Stages(sources(task.pddl())).problem(Options()).task
         assert plan.makespan == GroundTask(pruned).fewest_steps() <= task.cheapest(unit=True)
-        assert solved(task, encoding=encoding, mutex=mutex).plan.makespan == plan.makespan
+        assert (
+            solved(task, encoding=encoding, mutex=mutex, engine="clingo").plan.makespan
+            == plan.makespan
+        )
+
+
+@given(variable_tasks)
+def test_the_makespan_is_minimal_where_mutexes_abound(task):
+    relevant = Stages(sources(task.pddl())).task(keep_irrelevant=False)
+    if relevant.is_strips and (plan := solved(task, engine="clingo").plan):
+        assert plan.makespan == GroundTask(relevant).fewest_steps()
 
 
 @pytest.mark.parametrize("share", [1e-9, 1e9], ids=["horizons", "stages"])
