@@ -87,6 +87,11 @@ class Options:
             if is_used and self.engine == "states":
                 raise UsageError(f"the engine 'states' cannot do {feature}; use 'auto' or 'clingo'")
 
+    @property
+    def starts_with_states(self) -> bool:
+        """Whether the search over states gets the first turn."""
+        return self.mode != "steps" and self.engine != "clingo" and self.max_steps is None
+
 
 @dataclass(frozen=True)
 class Limits:

@@ -9,3 +9,7 @@
 #program charge.
 
 :~ happens(A,T), cost(A,C). [C,A,T]
+
+#program budget(c).
+
+:- #sum { C,A,T : happens(A,T), cost(A,C) } > c.

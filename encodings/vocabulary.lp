@@ -1,18 +1,13 @@
-% What the user's own rules can see. Their predicates get the prefix user_, so that they never clash
-% with those of the encoding. Where actions share the name A, the later ones are variant(A,N).
+% What the user's own rules can see of a plan, where actions and fluents stand under their names.
+% Where actions share the name A, the later ones are variant(A,N).
 %
 % Input
-%   always(F)        F is true in every state, and so is no fluent of the task
-%   word(A,I,X)      X is the name of A for I = 0, else its I-th argument
-%   hidden(F)        F is a complement or a formula, and no atom of the user's
-%   observed         the rules use holds/2
+%   always(F)   F is true in every state, and so is no fluent of the task
+%   hidden(F)   F is a complement or a formula, and no atom of the user's
+%   observed    the rules use holds/2
 
 #program base.
-#defined always/1. #defined word/3. #defined observed/0. #defined hidden/1. #defined added/2.
-
-user_action(A)       :- word(A,0,_).
-user_name(A,X)       :- word(A,0,X).
-user_argument(A,I,X) :- word(A,I,X), I > 0.
+#defined always/1. #defined observed/0. #defined hidden/1. #defined added/2.
 
 #program user(n).
 

@@ -87,6 +87,13 @@ class Executor:
         state = (state | added) & ~deleted
         return self._with_derived(state) if self._derived else state
 
+    @staticmethod
+    def changes(state: int, action: Operator) -> tuple[int, int]:
+        """What an action adds in a state, and what else it deletes."""
+        fired = [action, *(effect for effect in action.effects if effect.applies(state))]
+        add = reduce(or_, (each.add for each in fired))
+        return add, reduce(or_, (each.delete for each in fired)) & ~add
+
     def may_add(self, actions: Iterable[int]) -> int:
         """The fluents that these actions add under any condition."""
         operators = map(self.operator, actions)

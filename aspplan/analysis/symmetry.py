@@ -5,7 +5,7 @@ Names only suggest an exchange. It is accepted after a check of the task's own t
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations, pairwise
@@ -68,10 +68,10 @@ class _Names:
         return permutation if is_swap else None
 
 
-def find_symmetries(task: Task, respect_costs: bool) -> Symmetries:
+def find_symmetries(task: Task, respect_costs: bool, fixed: Collection[str] = ()) -> Symmetries:
     """The classes of interchangeable objects, as swaps or as orders on their goals.
 
-    The initial state need not be symmetric: later states may be.
+    The initial state need not be symmetric: later states may be. No `fixed` object is in a class.
     """
     if not _can_be_checked(task):
         return Symmetries([], Rows.from_lists([]), [])
@@ -79,7 +79,7 @@ def find_symmetries(task: Task, respect_costs: bool) -> Symmetries:
     objects: list[str] = []
     swaps = []
     goal_orders = []
-    classes = finder.classes()
+    classes = finder.classes(fixed)
     exchanges = [[finder.fluent_exchange(each[0], other) for other in each[1:]] for each in classes]
     moved_by = sum(
         np.any(np.not_equal(each, np.arange(len(task.fluents))), axis=0) for each in exchanges
@@ -148,10 +148,10 @@ class _Finder:
         self.actions = _Names(task.actions)
         self._visits = 0
 
-    def classes(self) -> list[list[str]]:
+    def classes(self, fixed: Collection[str] = ()) -> list[list[str]]:
         """The classes of two or more objects. Only objects of equal signature are compared."""
         alike: defaultdict[object, list[list[str]]] = defaultdict(list)
-        for name in sorted(self.actions.mentioning):
+        for name in sorted(self.actions.mentioning.keys() - fixed):
             candidates = alike[self._signature(name)]
             for members in candidates:
                 if self._visits > _MOST_VISITS:

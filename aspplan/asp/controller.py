@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import clingo
 
-from aspplan.asp.facts import Facts
 from aspplan.asp.lazy_mutexes import LazyMutexes
 from aspplan.errors import InternalError
 from aspplan.options import Options
@@ -40,7 +39,6 @@ class Controller:
         options: Options,
         monitor: Monitor,
         arguments: Sequence[str] = (),
-        named: Facts | None = None,
     ) -> None:
         self._monitor = monitor
         self._overflow = problem.user_program and problem.user_program.overflow
@@ -52,10 +50,11 @@ class Controller:
             arguments += [f"--seed={options.seed}", "--rand-freq=0.001"]
         self.control = clingo.Control(arguments, logger=lambda _, text: messages.append(text))
         self.control.enable_cleanup = False
-        self._action_of = named.action_numbers() if named else None
         self._lazy = None
         if options.mutex == "lazy" and problem.plan_graph:
-            self._lazy = LazyMutexes(problem.plan_graph, (named or Facts(problem)).fluent_symbols())
+            self._lazy = LazyMutexes(
+                problem.plan_graph, list(map(clingo.Number, range(len(problem.task.fluents))))
+            )
             self.control.register_propagator(self._lazy)  # type: ignore[arg-type]
         self.horizon = 0
         self.work = 6 * _WORK_PER_CALL + _WORK_PER_FACT_CHARACTER * len(program)
@@ -139,10 +138,9 @@ class Controller:
         for symbol in symbols:
             if symbol.name == "happens":
                 term, step = symbol.arguments
-                is_number = term.type == clingo.SymbolType.Number
-                action = term.number if is_number else (self._action_of or {}).get(term)
-                if action is not None and step.number <= horizon:  # else a preserving action
-                    steps[step.number - 1].append(action)
+                is_real = term.type == clingo.SymbolType.Number  # else a preserving action
+                if is_real and step.number <= horizon:
+                    steps[step.number - 1].append(term.number)
         return [sorted(step) for step in steps]
 
     def _account(self) -> None:

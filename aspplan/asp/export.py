@@ -6,7 +6,7 @@ It is single-shot, since not every clingo has the incremental mode built in.
 import re
 
 from aspplan.asp import programs
-from aspplan.asp.facts import Facts, word_facts
+from aspplan.asp.facts import Facts, always_facts, fluent_terms, word_facts
 from aspplan.asp.makespan import steps_program
 from aspplan.solving.problem import Problem
 
@@ -30,9 +30,15 @@ def export_program(problem: Problem, encoding: str, horizon: int) -> str:
     parts = [
         _single_shot(programs.rules(["export"])),
         f"#const horizon = {horizon}.\n",
-        _single_shot(program + programs.rules(["vocabulary"])),
-        f"{user.facts}\n% The constraints.\n{user.rules}" if user else word_facts(problem.task),
+        _single_shot(program + programs.rules(["words", "vocabulary"])),
+        word_facts((user and user.all_actions) or problem.task.actions),
     ]
+    if user:
+        terms = fluent_terms(problem.task) if user.uses_holds else []
+        parts.append(
+            "".join(f"hidden({each}).\n" for each in terms if not each.startswith("fluent("))
+        )
+        parts.append(f"{always_facts(user)}\n% The constraints.\n{user.rules}{user.preferences}")
     return "\n".join(parts)
 
 

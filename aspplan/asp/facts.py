@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-import clingo
 import numpy as np
 
 from aspplan.analysis.landmarks import Landmark
@@ -11,6 +10,7 @@ from aspplan.analysis.symmetry import Symmetries
 from aspplan.arrays.rows import Flags, Ints, Rows
 from aspplan.files.quoting import asp_string
 from aspplan.solving.problem import Problem
+from aspplan.solving.user_program import UserProgram
 from aspplan.task import Task, by_literal, fluents_of
 
 Column = Iterable[object] | Ints
@@ -52,13 +52,6 @@ class Facts:
 
     def actions(self, numbers: Ints) -> Column:
         return _terms(self._action_terms, numbers)
-
-    def fluent_symbols(self) -> list[clingo.Symbol]:
-        terms = self._fluent_terms or map(str, range(len(self._task.fluents)))
-        return list(map(clingo.parse_term, terms))
-
-    def action_numbers(self) -> dict[clingo.Symbol, int]:
-        return {clingo.parse_term(term): at for at, term in enumerate(self._action_terms or ())}
 
     def _action_table(self, name: str, rows: Rows) -> str:
         rows = rows.where(self._task.is_action[rows.row_of])
@@ -190,10 +183,28 @@ def _told_apart(terms: list[str], wrapper: str) -> list[str]:
     ]
 
 
-def word_facts(task: Task) -> str:
-    """The name and the arguments of each action, for `vocabulary.lp`."""
+def word_facts(actions: Iterable[str]) -> str:
+    """The input of `words.lp`."""
+    terms = ((named_term("action", action), action[1:-1].split()) for action in sorted(actions))
     return "".join(
-        f"word({named_term('action', action)},{position},{asp_string(word)}).\n"
-        for action in task.actions
-        for position, word in enumerate(action[1:-1].split())
+        f"word({term},{position},{asp_string(word)}).\n"
+        for term, words in terms
+        for position, word in enumerate(words)
     )
+
+
+def always_facts(user: UserProgram) -> str:
+    always = facts("always", [named_term("fluent", atom) for atom in user.always])
+    return always + "observed.\n" * user.uses_holds
+
+
+def observed_facts(task: Task, user: UserProgram) -> str:
+    """The input of `words.lp` and `observed.lp`."""
+    parts = [word_facts(user.all_actions or user.actions), always_facts(user)]
+    for predicate, kind, names, seen in (
+        ("seenAction", "action", task.actions, user.actions),
+        ("seenFluent", "fluent", task.fluents, user.fluents),
+    ):
+        numbers = [at for at, name in enumerate(names) if name in seen]
+        parts.append(facts(predicate, numbers, [named_term(kind, names[at]) for at in numbers]))
+    return "".join(parts)

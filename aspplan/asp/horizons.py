@@ -33,9 +33,9 @@ def first_megabytes(problem: Problem) -> float:
 class Horizons:
     """A complete engine for any plan. A turn grounds a layer, or searches one horizon for a while.
 
-    Under `--max-steps`, steps mean what they mean in a plan; else they are exists-steps. `finish`
-    turns a model, its actions in an order that executes, into the plan to offer. Where `longest`
-    steps are too few, it raises `StepLimit`.
+    Under `--max-steps` or rules, steps mean what they do in a plan; else they are exists-steps.
+    `finish` turns a model, its actions in an order that executes, into the plan to offer. Where
+    `longest` steps are too few, it raises `StepLimit`.
     """
 
     def __init__(
@@ -102,14 +102,14 @@ class Horizons:
         task, facts = problem.task, Facts(problem)
         self._monitor.begin("program")
         ranks = np.arange(len(task.actions))
-        if options.max_steps is None:
+        if options.max_steps is None and not problem.user_program:
             interference = problem.interference.contended()
             ranks = execution_ranks(interference)
             program = programs.rules([*programs.transitions(task, options.encoding), "exists_step"])
             program += facts.task() + facts.cover() + chain_facts(interference, ranks)
         else:
             program = programs.forall_step(task, options.encoding, facts)
-        program += programs.rules(["heuristic"])
+        program += programs.rules(["heuristic"]) + programs.layered_rules(problem)
         controller = Controller(problem, program, options, self._monitor, ["--heuristic=Domain"])
         controller.label = self._label
         return controller, ranks.tolist()

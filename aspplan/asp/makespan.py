@@ -18,7 +18,7 @@ _FIRST_CONFLICTS = 10_000  # for each turn; doubled while one horizon stays unde
 _LONG = 20  # shorter horizons differ too much in difficulty to skip one
 _STEPS_PER_STRIDE = 10
 _FAILURES_PER_STRIDE = 4
-_TUNING = ("--heuristic=Domain", "--restarts=L,128", "--save-progress=50")
+TUNING = ("--heuristic=Domain", "--restarts=L,128", "--save-progress=50")
 
 
 class Makespan:
@@ -45,8 +45,8 @@ class Makespan:
         board.raise_bound(self.first_horizon, "planning graph" if by_graph else "landmarks")
         yield 0
         self._monitor.begin("program")
-        program += programs.rules(["state_first"])
-        controller = Controller(problem, program, options, self._monitor, _TUNING)
+        program += programs.rules(["state_first"]) + programs.layered_rules(problem)
+        controller = Controller(problem, program, options, self._monitor, TUNING)
         limit = sys.maxsize if options.max_steps is None else options.max_steps
         undecided, conflicts = None, _FIRST_CONFLICTS
         while board.lower_bound <= limit:
@@ -88,10 +88,19 @@ def steps_program(problem: Problem, encoding: str, facts: Facts) -> tuple[str, i
     if encoding != "forward":
         return program, first_horizon
     program += invariants(problem, facts) + lead_times(problem, facts)
-    symmetries = find_symmetries(task, respect_costs=False)
-    if symmetries.swaps or symmetries.goal_orders:
-        program += programs.rules(["symmetry"]) + facts.symmetries(symmetries)
+    program += _symmetry_breaking(problem, facts)
     landmarks = exclusive_landmarks(task, problem.plan_graph) if problem.plan_graph else []
     if len(landmarks) > first_horizon:
         program += programs.rules(["landmarks"]) + facts.landmarks(landmarks)
     return program, max(first_horizon, len(landmarks))
+
+
+def _symmetry_breaking(problem: Problem, facts: Facts) -> str:
+    user = problem.user_program
+    if (fixed := user.told_apart if user else ()) is None:
+        return ""
+    symmetries = find_symmetries(problem.task, respect_costs=False, fixed=fixed)
+    if not (symmetries.swaps or symmetries.goal_orders):
+        return ""
+    names = ["symmetry", "symmetry_from_start"] if user else ["symmetry"]
+    return programs.rules(names) + facts.symmetries(symmetries)

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from aspplan.asp.facts import Facts
+from aspplan.asp.facts import Facts, observed_facts
+from aspplan.solving.problem import Problem
 from aspplan.task import Task
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -44,3 +45,21 @@ def forall_step(task: Task, encoding: str, facts: Facts) -> str:
     if task.is_strips:
         return rules(names) + facts.task() + facts.cover()
     return rules([*names, "adl_mutex"]) + facts.task() + facts.cover() + facts.exact_interference()
+
+
+def layered_rules(problem: Problem) -> str:
+    """The user's rules, if there are any, for a solver that all horizons share."""
+    if not (user := problem.user_program):
+        return ""
+    assert user.layered is not None
+    program = rules(["words", "observed", "observed_by_layer"]) + observed_facts(problem.task, user)
+    return f"{program}{user.layered}#program base.\n"
+
+
+def whole_rules(problem: Problem, with_preferences: bool) -> str:
+    """The user's rules, if there are any, in the part `user`."""
+    if not (user := problem.user_program):
+        return ""
+    program = rules(["words", "observed", "observed_whole"]) + observed_facts(problem.task, user)
+    text = user.rules + user.preferences * with_preferences
+    return f"{program}#program user(_m,_n).\n{text}#program base.\n"

@@ -1,7 +1,6 @@
 """Search under rules that judge a plan as a whole: the user's, and differing from earlier plans.
 
-Such rules cannot be grounded a layer at a time, so each horizon gets a control of its own. Symmetry
-breaking and progress rules are left out, as the plans that they keep may be forbidden ones.
+Such rules cannot be grounded a layer at a time, so each horizon gets a control of its own.
 """
 
 from collections import Counter
@@ -9,10 +8,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, count
 
-from aspplan.arrays.rows import ints
 from aspplan.asp import programs
 from aspplan.asp.controller import Answer, Controller
 from aspplan.asp.facts import Facts, facts
+from aspplan.asp.makespan import TUNING, steps_program
 from aspplan.options import Options
 from aspplan.solving.engine import Board, Turns
 from aspplan.solving.monitor import Monitor
@@ -21,43 +20,55 @@ from aspplan.solving.shortening import without_redundant
 from aspplan.solving.work import Work
 
 _SHORTENING_CONFLICTS = 2_000
+_FIRST_CONFLICTS = 10_000  # for a turn at one horizon; doubled while it stays undecided
+_CONFLICTS_PER_TURN = 500  # at each of several horizons
+_GROWTH = 1.4  # from one of those to the next
+_MOST_SOLVERS = 3
+_MOST_RULES = 1_000_000  # of one of them, unless all shorter horizons fail
 
 
 class WholePlans:
-    """The program for whole plans, and the questions that it answers."""
+    """The program for whole plans, and the questions that it answers.
+
+    The default `program` breaks no symmetry, as the plans that this keeps may be earlier ones.
+    """
 
     def __init__(
-        self, problem: Problem, options: Options, monitor: Monitor, with_costs: bool = False
+        self,
+        problem: Problem,
+        options: Options,
+        monitor: Monitor,
+        program: str | None = None,
+        arguments: Sequence[str] = (),
+        with_preferences: bool = False,
     ) -> None:
         self.problem = problem
         self.options = options
         self._monitor = monitor
-        self._facts = Facts(problem, named=True)
-        self._program = programs.forall_step(problem.task, "forward", self._facts)
+        self._arguments = ["--models=1", *arguments]
+        self._program = program or programs.forall_step(problem.task, "forward", Facts(problem))
         self._program += programs.rules(["alternatives", "action_cost"])
-        if user := problem.user_program:
-            self._program += programs.rules(["vocabulary"]) + user.facts
-            self._program += f"#program user(_n).\n{user.rules}#program base.\n"
-        if with_costs:
-            actions = self._facts.actions(ints(range(len(problem.task.actions))))
-            self._program += facts("cost", actions, problem.task.costs)
+        self._program += programs.whole_rules(problem, with_preferences)
 
-    def controller(self, horizon: int) -> Controller:
-        """A new solver for plans of this many steps."""
+    def controller(self, horizon: int, fewest: int | None = None) -> Controller:
+        """A new solver for plans of this many steps; under rules, of at least the `fewest`."""
         self._monitor.begin("program")
         controller = Controller(
-            self.problem, self._program, self.options, self._monitor, ["--models=1"], self._facts
+            self.problem, self._program, self.options, self._monitor, self._arguments
         )
         controller.extend(horizon)
-        controller.ground(("user", [horizon]))
+        controller.ground(("user", [horizon if fewest is None else fewest, horizon]))
         return controller
+
+    def add_costs(self, controller: Controller) -> None:
+        costs = self.problem.task.costs
+        controller.control.add("costs", [], facts("cost", range(len(costs)), costs))
+        controller.ground(("costs", []))
 
     def exclude(self, controller: Controller, number: int, steps: Steps) -> None:
         """Make every model leave out something of an earlier plan."""
         times = Counter(chain.from_iterable(steps))
-        took = facts(
-            "took", [number] * len(times), self._facts.actions(ints(list(times))), times.values()
-        )
+        took = facts("took", [number] * len(times), times, times.values())
         controller.control.add(f"took{number}", [], took)
         controller.ground((f"took{number}", []))
         controller.ground(("differ", [number, controller.horizon]))
@@ -78,11 +89,12 @@ class WholePlans:
 
     def _shortened(self, controller: Controller, steps: Steps) -> Steps:
         """The plan without the actions that the solver can spare; it alone knows the rules."""
-        number_of = self._facts.action_numbers()
+        if without_redundant(self.problem, steps) == (filled := [step for step in steps if step]):
+            return filled
         literal_of = {}
         for atom in controller.control.symbolic_atoms.by_signature("happens", 2):
             action, step = atom.symbol.arguments
-            literal_of[step.number - 1, number_of[action]] = atom.literal
+            literal_of[step.number - 1, action.number] = atom.literal
 
         def occurrences() -> list[tuple[int, int]]:
             return [(position, action) for position, step in enumerate(steps) for action in step]
@@ -97,28 +109,85 @@ class WholePlans:
                 ]
                 answer = controller.solve(len(steps), _SHORTENING_CONFLICTS, assumptions=absent)
                 steps = steps if answer.steps is None else answer.steps
-        return steps
+        return [step for step in steps if step]
 
 
 class ShortestWholePlan:
-    """An engine for the fewest steps under the user's rules. A turn decides one horizon."""
+    """An engine for the fewest steps under the user's rules. It decides each horizon in turn."""
 
-    def __init__(self, plans: WholePlans) -> None:
-        self._plans = plans
+    def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
+        self._problem = problem
+        self._options = options
+        self._monitor = monitor
 
     def turns(self, board: Board) -> Turns:
-        plans, limit = self._plans, self._plans.options.max_steps
+        problem, limit = self._problem, self._options.max_steps
+        program, horizon = steps_program(problem, "forward", Facts(problem))
+        program += programs.rules(["state_first"])
+        plans = WholePlans(problem, self._options, self._monitor, program, TUNING)
         work: Work = 0
-        for horizon in count(plans.problem.first_goal_layer):
-            if limit is not None and horizon > limit:
-                raise StepLimit.at(limit)
+        while True:
             board.raise_bound(horizon, "horizons")
             yield work
-            controller = plans.controller(horizon)
-            if (steps := plans.solve(controller).steps) is not None:
-                board.offer(steps, "clingo")
+            horizon = max(horizon, board.lower_bound)
+            if limit is not None and horizon > limit:
+                raise StepLimit.at(limit)
+            controller, conflicts = plans.controller(horizon), _FIRST_CONFLICTS
+            while (answer := plans.solve(controller, conflicts=conflicts)).steps is None:
+                if answer.exhausted:
+                    break
+                yield work + controller.work
+                conflicts *= 2
+            if answer.steps is not None:
+                board.offer(answer.steps, "clingo")
                 return
-            work += controller.work
+            horizon, work = horizon + 1, work + controller.work
+
+
+class AnyWholePlan:
+    """An engine for any plan under the user's rules, at a few growing horizons in turn."""
+
+    def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
+        self._problem = problem
+        self._options = options
+        self._monitor = monitor
+
+    def turns(self, board: Board) -> Turns:
+        problem, limit = self._problem, self._options.max_steps
+        program = programs.forall_step(problem.task, "forward", Facts(problem))
+        program += programs.rules(["heuristic"])
+        plans = WholePlans(problem, self._options, self._monitor, program, ["--heuristic=Domain"])
+        fewest, longest = (
+            problem.first_goal_layer,
+            -1,
+        )  # no shorter plan exists; none longer is open
+        solvers: list[Controller] = []
+        work: Work = 0
+        for turn in count():
+            if limit is not None and fewest > limit:
+                raise StepLimit.at(limit)
+            if longest != limit and (not solvers or _has_searched_enough(solvers)):
+                longest = max(fewest, longest + 1, round(longest * _GROWTH))
+                longest = longest if limit is None else min(longest, limit)
+                del solvers[1 : 2 - _MOST_SOLVERS]  # the shortest stays, so that it is decided
+                solvers.append(plans.controller(longest, fewest))
+                yield (work := work + solvers[-1].work)
+            for solver in list(solvers):
+                before = solver.work
+                answer = plans.solve(solver, conflicts=_CONFLICTS_PER_TURN * (1 + turn // 20))
+                if answer.steps is not None:
+                    board.offer(answer.steps, "clingo")
+                    return
+                if answer.exhausted:
+                    fewest = solver.horizon + 1
+                    solvers = [each for each in solvers if each.horizon >= fewest]
+                yield (work := work + solver.work - before)
+
+
+def _has_searched_enough(solvers: list[Controller]) -> bool:
+    """Whether a longer horizon is due: the newest has had as much search as grounding."""
+    newest = solvers[-1]
+    return 2 * newest.search_work > newest.work and newest.rules < _MOST_RULES
 
 
 class CheaperWholePlans:
@@ -144,6 +213,7 @@ class CheaperWholePlans:
             if limit is not None and horizon > limit:
                 raise StepLimit.on_cost(limit)
             controller = plans.controller(horizon)
+            plans.add_costs(controller)
             controller.ground(("charge", []))
             for number, steps in enumerate(self._earlier):
                 plans.exclude(controller, number, steps)

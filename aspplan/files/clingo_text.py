@@ -8,7 +8,10 @@ from aspplan.files.source import Source
 MAX_INTEGER = 2**31 - 1
 
 _STRING_OR_COMMENT = re.compile(r'"(?:\\.|[^"\\\n])*"|%\*.*?\*%|%[^\n]*', re.DOTALL)
-_FORBIDDEN = re.compile(r"[^\t\n -~]|#\s*(?:script|include|external|program(?!\s+base\s*\.))|@")
+_CALL = r"(?:(?<![\w)])|(?<=\bnot))@(?=\s*_*[a-z])"  # any other @ gives the level of a weight
+_FORBIDDEN = re.compile(
+    rf"[^\t\n -~]|#\s*(?:script|include|external|program(?!\s+base\s*\.))|{_CALL}"
+)
 _LONG_NUMBER = re.compile(r"(?<![\w'])\d{10,}")
 _CLINGO_MESSAGE = re.compile(r"<\w+>:(\d+):(\d+)[-:\d]*: (?:error|note): ([^\n]*)")
 

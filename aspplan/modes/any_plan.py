@@ -35,12 +35,15 @@ def any_plan(problem: Problem, options: Options, monitor: Monitor) -> Iterator[F
 
 
 def first_plan(problem: Problem, options: Options, monitor: Monitor) -> Found:
-    """The plan of whichever engine has one first. Only the horizons can keep a step limit."""
+    """The plan of whichever engine has one first."""
+    return best_plan(Board.for_any_plan(), any_plan_shares(problem, options, monitor))
+
+
+def any_plan_shares(problem: Problem, options: Options, monitor: Monitor) -> list[Share]:
+    """Only the horizons can keep a step limit."""
     if options.engine == "clingo" or options.max_steps is not None:
-        shares = _clingo_alone(problem, options, monitor)
-    else:
-        shares = _with_states(problem, options, monitor)
-    return best_plan(Board.for_any_plan(), shares)
+        return _clingo_alone(problem, options, monitor)
+    return _with_states(problem, options, monitor)
 
 
 def _horizons(problem: Problem, options: Options, monitor: Monitor) -> Horizons:

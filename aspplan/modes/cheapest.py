@@ -46,12 +46,20 @@ def cheapest(
     cheapest_step = min(problem.task.costs, default=0)
     board.raise_bound(problem.first_goal_layer * cheapest_step, "planning graph")
     yield board.news(with_plan=True)
-    shares = [a_star(problem, options, monitor, abstraction), beside]
+    a_star_share, *others = cost_shares(problem, options, monitor, abstraction, board)
+    yield from take_turns(board, [a_star_share, beside, *others])
+
+
+def cost_shares(
+    problem: Problem, options: Options, monitor: Monitor, abstraction: Abstractions, board: Board
+) -> list[Share]:
+    """The engines for a board that has a first plan."""
+    shares = [a_star(problem, options, monitor, abstraction)]
     if options.engine != "states":
         shares += _clingo(problem, options, monitor)
     if options.max_steps is None:
         shares.append(_improvers(problem, options, monitor, board))
-    yield from take_turns(board, shares)
+    return shares
 
 
 def a_star(

@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from aspplan.asp.controller import WeightsTooLarge
 from aspplan.asp.further_plans import FurtherPlans, most_steps
+from aspplan.asp.preferences import preferred_plans
 from aspplan.modes.any_plan import any_plan
 from aspplan.modes.cheapest import Abstractions, cheapest
 from aspplan.modes.fewest_steps import fewest_steps
 from aspplan.modes.ranking import Ranking
-from aspplan.modes.rounding import with_exact_costs
+from aspplan.modes.rounding import fits_clingo, with_exact_costs
 from aspplan.modes.state_shares import abstractions
-from aspplan.modes.under_rules import cheapest_under_rules, shortest_under_rules
+from aspplan.modes.under_rules import under_rules
 from aspplan.options import Options
 from aspplan.solving.engine import Board
 from aspplan.solving.monitor import Monitor
@@ -47,6 +49,12 @@ def search(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Sta
                 monitor.record(proof=found.proof)
             bound = bound if found.lower_bound is None else found.lower_bound
             yield standing()
+    except Incomplete as reason:
+        open_points.append(str(reason))
+    try:
+        if pool.plans and problem.user_program and problem.user_program.preferences:
+            for _ in _preferring(problem, options, monitor, pool):
+                yield standing()
     except Incomplete as reason:
         open_points.append(str(reason))
     if pool.plans and pool.wanted > 1:
@@ -88,15 +96,39 @@ def _shortfalls(pool: PlanPool, options: Options, has_all_plans: bool) -> Iterat
 def _news(
     problem: Problem, options: Options, monitor: Monitor, abstraction: Abstractions, pool: PlanPool
 ) -> Iterator[Found]:
-    if options.mode != "cost":
-        plain = fewest_steps if options.mode == "steps" else any_plan
-        return (shortest_under_rules if problem.user_program else plain)(problem, options, monitor)
-
-    def on_costs_that_fit(fitting: Problem) -> Iterator[Found]:
-        # The proof may never end, so further plans cannot wait for it.
+    def in_mode(fitting: Problem) -> Iterator[Found]:
+        # A proof of cost may never end, so further plans cannot wait for it.
         further = _further(fitting, options, monitor, pool)
         if problem.user_program:
-            return cheapest_under_rules(fitting, options, monitor, further)
-        return cheapest(fitting, options, monitor, abstraction, further)
+            return under_rules(fitting, options, monitor, abstraction, further)
+        if options.mode == "cost":
+            return cheapest(fitting, options, monitor, abstraction, further)
+        return (fewest_steps if options.mode == "steps" else any_plan)(fitting, options, monitor)
 
-    return with_exact_costs(problem, options, monitor, abstraction, on_costs_that_fit)
+    if options.mode == "cost":
+        return with_exact_costs(problem, options, monitor, abstraction, in_mode)
+    return in_mode(problem)
+
+
+def _preferring(
+    problem: Problem, options: Options, monitor: Monitor, pool: PlanPool
+) -> Iterator[None]:
+    """Give the first place to ever more preferred plans that are no worse otherwise."""
+    steps = pool.plans[0]
+    longest = len(steps)
+    if options.mode == "cost":
+        longest, cheapest_step = most_steps(pool, options), min(problem.task.costs, default=0)
+        longest = (
+            min(longest, problem.cost_of(steps) // cheapest_step) if cheapest_step else longest
+        )
+    try:
+        if options.mode == "cost" and not fits_clingo(problem, problem.cost_of(steps)):
+            raise WeightsTooLarge
+        for best in preferred_plans(problem, options, monitor, steps, longest):
+            if best.steps is not pool.plans[0]:
+                pool.add(best.steps, is_best=True)
+                monitor.record(engine="clingo")
+            monitor.record(preferences={"penalty": best.penalty, "proven": best.is_proven})
+            yield
+    except WeightsTooLarge:
+        raise Incomplete("the preferences were not minimised: the weights are too large") from None

@@ -87,4 +87,4 @@ class Ranking:
         options = self._options
         if self._problem.user_program:  # nothing could prove that there is no other plan
             options = replace(options, max_steps=most_steps(self._pool, options))
-        return WholePlans(self._problem, options, self._monitor, with_costs=True)
+        return WholePlans(self._problem, options, self._monitor)

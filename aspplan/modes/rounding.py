@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 
+from aspplan.arrays.rows import Ints
 from aspplan.asp.controller import WeightsTooLarge
 from aspplan.modes.cheapest import Abstractions, a_star
 from aspplan.options import Options
@@ -53,8 +54,9 @@ def with_exact_costs(
         raise Incomplete("the costs have too many digits for a proof: the solver got them rounded")
 
 
-def fits_clingo(problem: Problem) -> bool:
-    return _divisor(max(problem.task.costs, default=0)) == 1
+def fits_clingo(problem: Problem, total: int = 0) -> bool:
+    """Whether clingo can take the cost of each action, and this sum of them."""
+    return _divisor(max((total, *problem.task.costs))) == 1
 
 
 def _divisor(largest: int) -> int:
@@ -67,4 +69,11 @@ def _rounded(problem: Problem, cap: int, divisor: int) -> Problem:
         return problem
     exact = problem.analysed
     analysed = cache(lambda: _rounded(exact(), cap, divisor)) if exact else None
-    return replace(problem, task=replace(problem.task, costs=costs), analysed=analysed)
+
+    def without_rules() -> tuple[Problem, Ints]:
+        assert problem.without_rules
+        free, numbers = problem.without_rules()
+        return _rounded(free, cap, divisor), numbers
+
+    task, free = replace(problem.task, costs=costs), problem.without_rules and without_rules
+    return replace(problem, task=task, analysed=analysed, without_rules=free)

@@ -10,7 +10,7 @@ from aspplan.result import Result
 from aspplan.running.messages import Request
 from aspplan.running.stages import Stages
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Incomplete, Steps, Unsolvable
+from aspplan.solving.problem import Incomplete, Problem, Steps, Unsolvable
 from aspplan.support.numbers import as_number
 from aspplan.task import Task
 from aspplan.validation.simulator import simulate
@@ -22,10 +22,7 @@ def answer(request: Request, monitor: Monitor) -> Result:
     stages.computed = {} if request.computed is None else request.computed
     try:
         monitor.record(engine=None, proof=None)
-        problem = (
-            stages.bare_problem(options) if _may_start_bare(options) else stages.problem(options)
-        )
-        problem = replace(problem, megabytes=request.megabytes)
+        problem = replace(_first_problem(stages, options), megabytes=request.megabytes)
         unit = problem.task.cost_unit if options.mode == "cost" else 1
         checked: dict[int, tuple[Steps, Plan]] = {}  # by identity; the steps are kept to hold it
         reported = None
@@ -51,10 +48,16 @@ def answer(request: Request, monitor: Monitor) -> Result:
     return replace(monitor.result, status="solved")
 
 
-def _may_start_bare(options: Options) -> bool:
-    """Whether the state search may well end the run before anything needs the mutexes."""
-    is_plain = options.plans == 1 and not options.constraints and options.max_steps is None
-    return is_plain and options.mode != "steps" and options.engine != "clingo"
+def _first_problem(stages: Stages, options: Options) -> Problem:
+    """A bare problem, if the search may well end before anything needs the mutexes."""
+    is_bare = options.plans == 1 and options.starts_with_states
+    if not options.constraints:
+        return stages.bare_problem(options) if is_bare else stages.problem(options)
+    # Imported here, as clingo's syntax trees would slow the start of every run.
+    from aspplan.running.ruled_stages import RuledStages
+
+    ruled = RuledStages(stages, options)
+    return ruled.free(is_bare) if ruled.has_only_bans else ruled.ruled(options.plans == 1)
 
 
 def unsolvable(proof: Unsolvable, options: Options, monitor: Monitor) -> Result:

@@ -51,6 +51,6 @@ def _advice(
     if isinstance(request, ExportRequest) and request.horizon is None:
         return f"{advice}, or give --horizon, which skips the search for the fewest steps"
     options = request.options if isinstance(request, Request) else None
-    if options and options.mode == "steps" and not options.constraints:
+    if options and options.mode == "steps":
         return f"{advice}, or try --mode fast, which drops the proof of fewest steps"
     return advice

@@ -12,6 +12,7 @@ from aspplan.graph import Graph
 from aspplan.result import Result
 from aspplan.running.answer import answer, unsolvable
 from aspplan.running.messages import CoverRequest, ExportRequest, GraphFile, Request
+from aspplan.running.ruled_stages import RuledStages
 from aspplan.running.stages import Stages
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable
@@ -29,7 +30,10 @@ def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Resu
         horizon = result.plan.makespan
         monitor.update(plans=(), optimal=False)  # a limit must not report a plan as the product
     try:
-        problem = stages.problem(request.options)
+        if request.options.constraints:
+            problem = RuledStages(stages, request.options).ruled(is_bare=False)
+        else:
+            problem = stages.problem(request.options)
         monitor.begin("writing")
         program = export_program(problem, request.options.encoding, horizon)
     except Unsolvable as proof:

@@ -76,10 +76,10 @@ class Stages:
             self.computed.get(key) is None and most_operations == math.inf
         ):  # given up under a budget
             self.computed.pop(key, None)
-        mutexes = self._once(key, "mutexes", lambda: self._mutexes_within(task, most_operations))
+        mutexes = self._once(key, "mutexes", lambda: self.mutexes_within(task, most_operations))
         return mutexes if mutexes and mutexes.operations <= most_operations else None
 
-    def _mutexes_within(self, task: Task, most_operations: float) -> Mutexes | None:
+    def mutexes_within(self, task: Task, most_operations: float) -> Mutexes | None:
         if len(task.fluents) > MAX_VERTICES:
             return None
         return find_mutexes(task, most_operations, self.monitor.show)
@@ -116,47 +116,28 @@ class Stages:
         task = self.task(keep_irrelevant=False)
         layers = self._once("layers", "pruning", lambda: first_layers(task))
         check_goal_reachable(task, layers)
-        nothing = {"horizon": 0, "atoms": 0, "rules": 0}
-        self.monitor.record(
-            task=task.sizes(), graph={"skipped": True}, program=nothing, conflicts=0
-        )
+        self.record_bare(task)
         return Problem(task, layers, None, None, analysed=cache(partial(self.problem, options)))
 
     def problem(self, options: Options) -> Problem:
         """The task, ready for clingo. Raises `Unsolvable` where analysis alone proves it."""
-        if options.constraints:
-            problem = self._under_rules(options)
-        else:
-            bare = replace(self.bare_problem(options), analysed=None)
-            mutexes = self._mutexes(keep_irrelevant=False, most_operations=MUTEX_OPERATIONS)
-            key = ("problem", options.mutex, options.coverage)
-            problem = self._once(key, "pruning", lambda: self._analysed(bare, mutexes, options))
+        problem = replace(self.bare_problem(options), analysed=None)
+        if mutexes := self._mutexes(keep_irrelevant=False, most_operations=MUTEX_OPERATIONS):
+            compute = partial(analysed, problem, mutexes, options, self.monitor, False)
+            problem = self._once(("problem", options.mutex, options.coverage), "pruning", compute)
+        self.record_analysed(problem)
+        return problem
+
+    def record_bare(self, task: Task) -> None:
+        nothing = {"horizon": 0, "atoms": 0, "rules": 0}
+        self.monitor.record(
+            task=task.sizes(), graph={"skipped": True}, program=nothing, conflicts=0
+        )
+
+    def record_analysed(self, problem: Problem) -> None:
         self.monitor.record(task=problem.task.sizes())
         if problem.cover:
             self.monitor.record(graph=problem.cover.sizes())
         else:
-            self.monitor.record(graph={"skipped": True})
             count = len(problem.task.fluents)
             self.monitor.warn(f"mutex analysis was skipped: too large at {count} fluents")
-        return problem
-
-    def _under_rules(self, options: Options) -> Problem:
-        # Imported here, as clingo's syntax trees would slow the start of every run.
-        from aspplan.asp.rules.user_rules import read_rules
-        from aspplan.asp.rules.vocabulary import user_program, without_banned
-
-        lifted = self.lifted
-        self.monitor.begin("reading rules")
-        rules = read_rules(options.constraints, lifted)
-        # The user's rules may call for actions that the goal does not, so all of them stay.
-        task = without_banned(self.task(), rules)
-        check_goal_reachable(task, layers := first_layers(task))
-        self.monitor.begin("mutexes")
-        mutexes = self._mutexes_within(task, MUTEX_OPERATIONS)
-        problem = self._analysed(Problem(task, layers, None, None), mutexes, options)
-        return replace(problem, user_program=user_program(self.task(), lifted, rules))
-
-    def _analysed(self, problem: Problem, mutexes: Mutexes | None, options: Options) -> Problem:
-        if mutexes is None:
-            return problem
-        return analysed(problem, mutexes, options, self.monitor, bool(options.constraints))

@@ -13,8 +13,8 @@ from aspplan.analysis.planning_graph import NEVER, Layers
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Ints, ints
 from aspplan.cover.model import Cover
-from aspplan.errors import Error
 from aspplan.graph import Graph
+from aspplan.solving.user_program import UserProgram
 from aspplan.task import Task
 
 # The numbers of the actions in each step.
@@ -59,15 +59,6 @@ class Found:
     proof: str | None = None  # the method behind the bound
 
 
-@dataclass(frozen=True)
-class UserProgram:
-    """The user's rules, ready for clingo."""
-
-    facts: str  # the input of `vocabulary.lp`
-    rules: str
-    overflow: Error | None  # what to raise if a sum outgrows clingo's integers
-
-
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A ground task that is ready for search, with what analysis has found.
@@ -87,6 +78,8 @@ class Problem:
     analysed: Callable[[], "Problem"] | None = None
     bare_actions: Ints | None = None  # the number of each action before the mutexes pruned any
     plan_graph: Graph | None = None
+    # Under rules: the problem that only their bans bind, with the numbers here of its actions.
+    without_rules: Callable[[], tuple["Problem", Ints]] | None = None
 
     @cached_property
     def first_goal_layer(self) -> int:

@@ -10,6 +10,7 @@ from oracle import any_tasks, edges_of, strips_tasks, text
 
 from aspplan import Planner
 from aspplan.options import Options
+from aspplan.running.ruled_stages import RuledStages
 from aspplan.running.stages import Stages
 from aspplan.solving.problem import Unsolvable
 
@@ -72,7 +73,7 @@ def test_backward_mutexes_spare_every_state_and_action_of_a_plan(random_task):
         assert {name for name in true if name in atoms} <= set(graph.vertices)
         assert not [pair for pair in named_edges(graph) if true.issuperset(pair)]
     try:
-        kept = stages.problem(Options(constraints=tuple(sources(":- last(99).")))).task.actions
+        kept = RuledStages(stages, Options()).ruled(is_bare=False).task.actions
     except Unsolvable:
         assert not alive
         return

@@ -63,7 +63,7 @@ class NameChecker:
             if node.ast_type == ast.ASTType.Comparison:
                 known = [*self._objects, *self._arities["action"], *self._arities["fluent"]]
                 for term in (node.term, *(guard.term for guard in node.guards)):
-                    if self._string(term) is not None:
+                    if self.spelling(term) is not None:
                         self._check_name(source, term, known)
             elif _is_named_term(node) and node.location not in places:
                 self._check_term(source, node)
@@ -98,7 +98,7 @@ class NameChecker:
         """The known name that a term spells, or None for a variable."""
         if term.ast_type == ast.ASTType.Variable:
             return None
-        if (name := self._string(term)) is None:
+        if (name := self.spelling(term)) is None:
             raise error_at(source, term, f'names stand in quotes, as in "{term}"')
         if name not in known:
             raise error_at(
@@ -106,7 +106,8 @@ class NameChecker:
             )
         return name
 
-    def _string(self, term: ast.AST) -> str | None:
+    def spelling(self, term: ast.AST) -> str | None:
+        """The string that a term stands for, if it is one."""
         term = self.constants.get(str(term), term)
         is_symbol = term.ast_type == ast.ASTType.SymbolicTerm
         return (

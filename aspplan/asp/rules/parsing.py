@@ -15,10 +15,11 @@ _IGNORED = (
     ast.ASTType.ShowTerm,
     ast.ASTType.Program,
 )
+_SUPPORTED = (ast.ASTType.Rule, ast.ASTType.Minimize, ast.ASTType.Definition, ast.ASTType.Defined)
 
 
 def parse_rules(source: Source) -> list[ast.AST]:
-    """The rules and definitions of a file, without pools; anything else is refused."""
+    """The rules, weak constraints and definitions of a file, without pools."""
     refuse_unsafe_text(source, "constraints")
     statements: list[ast.AST] = []
     messages: list[str] = []
@@ -35,13 +36,9 @@ def parse_rules(source: Source) -> list[ast.AST]:
         part for each in statements if each.ast_type not in _IGNORED for part in each.unpool()
     ]
     for statement in statements:
-        if statement.ast_type not in (
-            ast.ASTType.Rule,
-            ast.ASTType.Definition,
-            ast.ASTType.Defined,
-        ):
+        if statement.ast_type not in _SUPPORTED:
             cause = (
-                "constraints are rules and #const; optimisation and directives are not supported"
+                "constraints are rules, weak constraints and #const; directives are not supported"
             )
             raise error_at(source, statement, cause, UnsupportedError)
     return statements

@@ -1,17 +1,29 @@
 """Read the user's own rules, and keep their names apart from those of the encoding."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import clingo
 from clingo import ast
 
+from aspplan.asp.rules.layering import LAYER, by_layer
+from aspplan.asp.rules.mentions import HOLDS, LAST, OCCURS, WORDS, mentions, number_in
 from aspplan.asp.rules.name_check import NameChecker
-from aspplan.asp.rules.parsing import atoms_in, error_at, parse_rules, signature, walk
+from aspplan.asp.rules.observation import Shape, orders_objects, reads_idle_actions, shape_of
+from aspplan.asp.rules.parsing import (
+    atoms_in,
+    derived_atoms,
+    error_at,
+    parse_rules,
+    signature,
+    walk,
+)
 from aspplan.errors import Error
 from aspplan.files.clingo_text import MAX_INTEGER
 from aspplan.files.source import Source
 from aspplan.pddl.lifted import LiftedTask
+from aspplan.solving.user_program import LEVEL_SHIFT
 
 PREFIX = "user_"
 _OVERFLOW = (
@@ -20,14 +32,27 @@ _OVERFLOW = (
 )
 
 
+class Sight(NamedTuple):
+    """One mention of `occurs` or `holds`."""
+
+    is_action: bool
+    shape: Shape
+    warning: str  # to give if nothing matches the shape
+
+
 @dataclass(frozen=True)
 class UserRules:
     """The user's rules as text, with `PREFIX` before each predicate and constant."""
 
-    statements: list[str]
-    constants: list[str]
-    bans: list[str]  # rules for `banned(A)`: A may never occur
-    uses_holds: bool
+    constants: str
+    bans: str  # rules for `banned(A)`: A may never occur
+    rules: str  # all others
+    layered: str | None  # the same in the parts `base` and `check`, unless some rule looks ahead
+    preferences: str
+    sights: list[Sight]
+    reads_idle_actions: bool
+    needs_length: bool  # whether grounding may end only once the plan's length is a fact
+    named: frozenset[str] | None  # the names that the rules spell; None if they order names
     overflow: Error | None  # points at the first sum, if there is one
 
 
@@ -39,23 +64,58 @@ def read_rules(sources: Sequence[Source], task: LiftedTask) -> UserRules:
         for source, statement in parsed:
             visit(source, statement)
     rename = _ConstantPrefixer(set(names.constants)).visit
-    rules = [rename(each) for _, each in parsed if each.ast_type == ast.ASTType.Rule]
-    sums = (
-        error_at(source, node, _OVERFLOW)
-        for source, statement in parsed
-        for node in walk(statement)
-        if _is_sum(node)
-    )
+    kinds = (ast.ASTType.Rule, ast.ASTType.Minimize)
+    placed = [(source, each) for source, each in parsed if each.ast_type in kinds]
+    weak = [_after_objective(rename(each)) for _, each in placed if each.ast_type == kinds[1]]
+    hard = [rename(each) for _, each in placed if each.ast_type == kinds[0]]
+    rules = [rule for rule in hard if not _as_ban(rule)]
+    parts = by_layer(rules)
+    nodes = [(source, node) for source, statement in parsed for node in walk(statement)]
+    spelt = frozenset(filter(None, (names.spelling(node) for _, node in nodes)))
+    sums = (error_at(source, node, _OVERFLOW) for source, node in nodes if _is_sum(node))
     return UserRules(
-        overflow=next(sums, None),
-        statements=[str(_Prefixer().visit(rule)) for rule in rules],
-        constants=[
-            f"#const {PREFIX}{name} = {rename(value)}." for name, value in names.constants.items()
-        ],
-        bans=[ban for rule in rules for ban in _as_ban(rule)],
-        uses_holds=any(
-            signature(atom) == ("holds", 2) for rule in rules for atom in atoms_in(rule)
+        constants="".join(
+            f"#const {PREFIX}{name} = {rename(value)}.\n" for name, value in names.constants.items()
         ),
+        bans="".join(f"{ban}\n" for rule in hard for ban in _as_ban(rule)),
+        rules=_text(rules),
+        layered=parts and f"{_text(parts[0])}#program check({LAYER}).\n{_text(parts[1])}",
+        preferences=_text(weak),
+        sights=[each for source, rule in placed for each in _sights(source, rule, names)],
+        reads_idle_actions=reads_idle_actions([*hard, *weak]),
+        needs_length=any(map(_derives_until_the_end, rules)),
+        named=None if any(map(orders_objects, [*rules, *weak])) else spelt,
+        overflow=next(sums, None),
+    )
+
+
+def _text(statements: Sequence[ast.AST]) -> str:
+    return "".join(f"{_Prefixer().visit(each)}\n" for each in statements)
+
+
+def _after_objective(weak: ast.AST) -> ast.AST:
+    """A weak constraint on a level below any of the encoding's."""
+    shift = ast.SymbolicTerm(weak.location, clingo.Number(LEVEL_SHIFT))
+    priority = ast.BinaryOperation(weak.location, ast.BinaryOperator.Minus, weak.priority, shift)
+    return weak.update(priority=priority)
+
+
+def _sights(source: Source, statement: ast.AST, names: NameChecker) -> Iterator[Sight]:
+    for mention in mentions(statement):
+        if mention.signature in (OCCURS, HOLDS):
+            shape, is_action = shape_of(mention, names.spelling), mention.signature == OCCURS
+            cause = f"no {'action that can apply' if is_action else 'atom that can hold'} fits it"
+            if is_action and number_in(mention.atom.arguments[1]) == 0:
+                shape, cause = Shape([(0, "")], []), "steps count from 1"
+            warning = error_at(source, mention.atom, f"{mention.atom} can never match: {cause}")
+            yield Sight(is_action, shape, str(warning))
+
+
+def _derives_until_the_end(rule: ast.AST) -> bool:
+    """Whether a rule derives something from the plan not ending, as a recursion on steps may."""
+    return bool(derived_atoms(rule)) and any(
+        each.signature == LAST and not (each.is_positive and each.within is None)
+        for each in mentions(rule)
     )
 
 
@@ -115,4 +175,4 @@ def _as_ban(rule: ast.AST) -> list[str]:
 def _is_timeless(literal: ast.AST) -> bool:
     if literal.atom.ast_type != ast.ASTType.SymbolicAtom:
         return bool(literal.atom.ast_type == ast.ASTType.Comparison)
-    return signature(atoms_in(literal)[0]) in {("action", 1), ("name", 2), ("argument", 3)}
+    return signature(atoms_in(literal)[0]) in WORDS

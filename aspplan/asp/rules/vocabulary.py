@@ -1,47 +1,67 @@
-"""The facts behind the vocabulary of the user's rules, and the actions that those rules ban."""
+"""Bind the user's rules to a ground task: what they see of it, and the actions that they ban."""
+
+from collections.abc import Iterable
 
 import clingo
 import numpy as np
 
-from aspplan.analysis.simplify import restrict
+from aspplan.arrays.rows import Flags
 from aspplan.asp import programs
-from aspplan.asp.facts import fluent_terms, named_term, word_facts
+from aspplan.asp.facts import word_facts
 from aspplan.asp.rules.user_rules import UserRules
 from aspplan.pddl.formulas import atom_text
 from aspplan.pddl.lifted import LiftedTask
-from aspplan.solving.problem import UserProgram
+from aspplan.solving.user_program import UserProgram
 from aspplan.task import Task
 
 
-def user_program(task: Task, lifted: LiftedTask, rules: UserRules) -> UserProgram:
-    text = "".join(f"{line}\n" for line in (*rules.constants, *rules.statements))
-    return UserProgram(_vocabulary_facts(task, lifted, rules), text, rules.overflow)
-
-
-def _vocabulary_facts(task: Task, lifted: LiftedTask, rules: UserRules) -> str:
-    """The input of `vocabulary.lp`."""
-    if not rules.uses_holds:
-        return word_facts(task)
-    changing = set(task.fluents)
-    initial = (atom_text(*atom) for atom in lifted.initial)
-    always = (
-        f"always({named_term('fluent', atom)}).\n" for atom in initial if atom not in changing
+def user_program(task: Task, lifted: LiftedTask, rules: UserRules) -> tuple[UserProgram, list[str]]:
+    """The program, and a warning for each atom of the rules that can never match."""
+    changing = {name for name in task.fluents if "(" not in name[1:]}  # no complement or formula
+    static = {atom_text(*atom) for atom in lifted.initial} - changing
+    words = {True: _words(task.actions), False: {}}
+    if uses_holds := not all(sight.is_action for sight in rules.sights):
+        words[False] = _words(changing | static)
+    seen: dict[bool, set[str]] = {True: set(), False: set()}
+    warnings = []
+    for is_action, shape, warning in rules.sights:
+        matching = [name for name, own in words[is_action].items() if shape.matches(own)]
+        seen[is_action].update(matching)
+        warnings += [] if matching else [warning]
+    always, told_apart = sorted(seen[False] & static), None
+    if rules.named is not None and not rules.reads_idle_actions:
+        in_static = (word for atom in always for word in words[False][atom])
+        told_apart = rules.named.union(in_static, lifted.schemas_named, lifted.predicates)
+    program = UserProgram(
+        rules=rules.constants + rules.rules,
+        layered=None if rules.layered is None else rules.constants + rules.layered,
+        preferences=rules.preferences,
+        actions=frozenset(seen[True]),
+        fluents=frozenset(seen[False] - static),
+        always=tuple(always),
+        all_actions=task.actions if rules.reads_idle_actions else None,
+        uses_holds=uses_holds,
+        needs_length=rules.needs_length,
+        told_apart=told_apart,
+        overflow=rules.overflow,
     )
-    hidden = (f"hidden({term}).\n" for term in fluent_terms(task) if not term.startswith("fluent("))
-    return "".join([word_facts(task), *always, *hidden, "observed.\n"])
+    return program, warnings
 
 
-def without_banned(task: Task, rules: UserRules) -> Task:
-    """The task without the actions that the rules ban outright; proofs and bounds profit."""
-    if not rules.bans:
-        return task
-    control = clingo.Control(["--warn=none"])
-    vocabulary = programs.rules(["vocabulary"]) + word_facts(task)
-    control.add("\n".join([vocabulary, *rules.constants, *rules.bans]))
-    control.ground()
-    atoms = control.symbolic_atoms.by_signature("banned", 1)
-    words = ([word.string for word in atom.symbol.arguments[0].arguments] for atom in atoms)
-    banned = {atom_text(name, arguments) for name, *arguments in words}
+def _words(names: Iterable[str]) -> dict[str, list[str]]:
+    return {name: name[1:-1].split() for name in names}
+
+
+def unbanned_operators(task: Task, rules: UserRules, program: UserProgram) -> Flags:
+    """All but the actions that the rules ban outright."""
     operators = np.ones(len(task.owner), dtype=bool)
-    operators[: len(task.actions)] = [action not in banned for action in task.actions]
-    return restrict(task, np.ones(len(task.fluents), dtype=bool), operators)
+    if rules.bans:
+        control = clingo.Control(["--warn=none"])
+        words = word_facts(program.all_actions or program.actions)
+        control.add(programs.rules(["words"]) + words + rules.constants + rules.bans)
+        control.ground()
+        atoms = control.symbolic_atoms.by_signature("banned", 1)
+        terms = ([word.string for word in atom.symbol.arguments[0].arguments] for atom in atoms)
+        banned = {atom_text(name, arguments) for name, *arguments in terms}
+        operators[: len(task.actions)] = [action not in banned for action in task.actions]
+    return operators

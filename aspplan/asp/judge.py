@@ -1,0 +1,136 @@
+"""Judge a finished plan by the user's rules, at the cost of grounding them for that plan alone."""
+
+import clingo
+import numpy as np
+
+from aspplan.arrays.rows import ints
+from aspplan.asp import programs
+from aspplan.asp.facts import named_term, word_facts
+from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.shortening import without_redundant
+from aspplan.solving.work import MILLISECOND, Work
+
+Penalty = dict[int, int]  # the sum of the weak constraints on each level
+
+_WORK_PER_CHARACTER: Work = 0.4
+_MOST_TRIALS = 200  # of shorter plans, for one plan
+
+
+def is_lower(penalty: Penalty, other: Penalty) -> bool:
+    levels = sorted(penalty.keys() | other.keys(), reverse=True)
+    return [penalty.get(each, 0) for each in levels] < [other.get(each, 0) for each in levels]
+
+
+class Judge:
+    """The rules of one problem. Preferences count only if asked for."""
+
+    def __init__(self, problem: Problem, with_preferences: bool = False) -> None:
+        assert problem.user_program
+        self._problem = problem
+        self._user = user = problem.user_program
+        self._program = programs.rules(["words"]) + user.rules + user.preferences * with_preferences
+        self._seen = np.array([name in user.fluents for name in problem.task.fluents], dtype=bool)
+        self.work: Work = 0
+
+    def penalty(self, steps: Steps) -> Penalty | None:
+        """The least that a plan pays; None if it breaks a rule, or a step is not one here."""
+        if (states := self._states(steps)) is None:
+            return None
+        program = self._program + self._facts(steps, states)
+        self.work += 2 * MILLISECOND + _WORK_PER_CHARACTER * len(program)
+        control, found = clingo.Control(["--warn=none"]), list[Penalty]()
+        try:
+            control.add(program)
+            control.ground()
+            control.solve(
+                on_model=lambda model: found.append(
+                    dict(zip(model.priority, model.cost, strict=True))
+                )
+            )
+        except RuntimeError as error:
+            raise self._user.overflow or error from None
+        return found[-1] if found else None
+
+    def shortened(self, steps: Steps) -> Steps:
+        """A plan that obeys the rules, without the actions that it can spare at no penalty."""
+        steps = [step for step in steps if step]
+        penalty = self.penalty(steps)
+        assert penalty is not None
+
+        def is_as_good(other: Steps) -> bool:
+            return (own := self.penalty(other)) is not None and not is_lower(penalty, own)
+
+        if (bare := without_redundant(self._problem, steps)) == steps or is_as_good(bare):
+            return bare
+        # From the end, so that an action goes before the one that a rule demands for it.
+        trials = 0
+        for position, action in [(at, each) for at, step in enumerate(steps) for each in step][
+            ::-1
+        ]:
+            if (
+                action in steps[position]
+                and (other := self._without(steps, position, action)) is not None
+            ):
+                steps = other if is_as_good([step for step in other if step]) else steps
+                if (trials := trials + 1) == _MOST_TRIALS:
+                    break
+        return [step for step in steps if step]
+
+    def _without(self, steps: Steps, position: int, action: int) -> Steps | None:
+        """The plan without an action and all that then fails to apply, if it reaches the goal."""
+        executor, kept = self._problem.executor, list[list[int]]()
+        state: int | None = executor.initial
+        for at, step in enumerate(steps):
+            if state is None:
+                return None
+            own = (each for each in step if (at, each) != (position, action))
+            kept.append([each for each in own if executor.operator(each).applies(state)])
+            state = executor.after(state, list(map(executor.operator, kept[-1])))
+        return kept if state is not None and executor.is_goal(state) else None
+
+    def _states(self, steps: Steps) -> list[int] | None:
+        """The state at first and after each step. A plan from a smaller task may not have these."""
+        executor = self._problem.executor
+        states = [executor.initial]
+        for step in steps:
+            state = executor.after(states[-1], list(map(executor.operator, step)))
+            if state is None or (len(step) > 1 and self._clashes(step, states[-1])):
+                return None
+            states.append(state)
+        return states
+
+    def _clashes(self, step: list[int], state: int) -> bool:
+        interference, executor = self._problem.interference, self._problem.executor
+        reads, breaks = (
+            rows.take(ints(step)).lists() for rows in (interference.reads, interference.breaks)
+        )
+        read, broken, added, deleted = set[int](), set[int](), 0, 0
+        for action, own_reads, own_breaks in zip(step, reads, breaks, strict=True):
+            if not (read.isdisjoint(own_breaks) and broken.isdisjoint(own_reads)):
+                return True
+            read.update(own_reads)
+            broken.update(own_breaks)
+            add, delete = executor.changes(state, executor.operator(action))
+            added, deleted = added | add, deleted | delete
+        return self._user.uses_holds and bool(added & deleted)
+
+    def _facts(self, steps: Steps, states: list[int]) -> str:
+        """The vocabulary, as far as the rules can see it."""
+        task, user = self._problem.task, self._user
+        taken = ((task.actions[each], at) for at, step in enumerate(steps, 1) for each in step)
+        seen = [(name, at) for name, at in taken if name in user.actions]
+        parts = [
+            f"user_step(1..{len(steps)}). user_last({len(steps)}).\n",
+            word_facts(user.all_actions or {name for name, _ in seen}),
+            *(f"user_occurs({named_term('action', name)},{at}).\n" for name, at in seen),
+            *(
+                f"user_holds({named_term('fluent', atom)},0..{len(steps)}).\n"
+                for atom in user.always
+            ),
+        ]
+        for at, state in enumerate(states if user.fluents else ()):
+            true = (self._problem.executor.flags_of(state) & self._seen).nonzero()[0].tolist()
+            parts += [
+                f"user_holds({named_term('fluent', task.fluents[each])},{at}).\n" for each in true
+            ]
+        return "".join(parts)

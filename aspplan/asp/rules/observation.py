@@ -1,0 +1,106 @@
+"""What the rules can see of a task: which actions and atoms, and which objects they tell apart."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from clingo import ast
+
+from aspplan.asp.rules.mentions import (
+    HOLDS,
+    LAST,
+    OCCURS,
+    STEP,
+    WORDS,
+    Mention,
+    comparisons,
+    is_named_variable,
+    mentions,
+    number_in,
+    required_atoms,
+)
+from aspplan.asp.rules.parsing import signature, walk
+
+Spelling = Callable[[ast.AST], str | None]  # the string that a term stands for
+
+_UNORDERED = (ast.ComparisonOperator.Equal, ast.ComparisonOperator.NotEqual)
+_AGGREGATES = (ast.ASTType.BodyAggregate, ast.ASTType.HeadAggregate)
+_BY_ORDER = (ast.AggregateFunction.Min, ast.AggregateFunction.Max)
+
+
+class Shape(NamedTuple):
+    """What a mention asks of the words of an action or atom. Word 0 is the name."""
+
+    fixed: list[tuple[int, str]]
+    equal: list[tuple[int, int]]
+
+    def matches(self, words: Sequence[str]) -> bool:
+        return all(at < len(words) and words[at] == word for at, word in self.fixed) and all(
+            other < len(words) and words[at] == words[other] for at, other in self.equal
+        )
+
+
+def shape_of(mention: Mention, spelling: Spelling) -> Shape:
+    """The shape outside which a mention of `occurs` or `holds` cannot matter."""
+    subject, shape = mention.atom.arguments[0], Shape([], [])
+    terms = [subject]
+    if is_named_variable(subject):
+        for left, operator, right in comparisons(mention.scope):
+            if operator == ast.ComparisonOperator.Equal and subject in (left, right):
+                terms += [left, right]
+        for atom in required_atoms(mention.scope):
+            if signature(atom) in WORDS and atom.arguments[0] == subject:
+                at = number_in(atom.arguments[1]) if atom.name == "argument" else 0
+                if (
+                    at is not None
+                    and at >= 0
+                    and (word := spelling(atom.arguments[-1])) is not None
+                ):
+                    shape.fixed.append((at, word))
+    for term in terms:
+        parts = list(term.arguments) if term.ast_type == ast.ASTType.Function else []
+        for at, part in enumerate(parts):
+            if (word := spelling(part)) is not None:
+                shape.fixed.append((at, word))
+            elif is_named_variable(part) and parts.index(part) < at:
+                shape.equal.append((parts.index(part), at))
+    return shape
+
+
+def reads_idle_actions(statements: Iterable[ast.AST]) -> bool:
+    """Whether some rule asks about an action that need not occur."""
+    for mention in (each for statement in statements for each in mentions(statement)):
+        if mention.signature in WORDS:
+            subject = mention.atom.arguments[0]
+            occurring = (
+                each for each in required_atoms(mention.scope) if signature(each) == OCCURS
+            )
+            if not (
+                is_named_variable(subject) and subject in [each.arguments[0] for each in occurring]
+            ):
+                return True
+    return False
+
+
+def orders_objects(statement: ast.AST) -> bool:
+    """Whether a rule may compare names by their order, which tells any two objects apart."""
+    body = [each for each in statement.body if each.ast_type == ast.ASTType.Literal]
+    timed = (
+        each for each in required_atoms(body) if signature(each) in (OCCURS, HOLDS, STEP, LAST)
+    )
+    steps = [atom.arguments[-1] for atom in timed]
+
+    def is_number(term: ast.AST) -> bool:
+        is_computed = term.ast_type == ast.ASTType.BinaryOperation
+        return is_computed or number_in(term) is not None or term in steps
+
+    for node in walk(statement):
+        if node.ast_type in _AGGREGATES and node.function in _BY_ORDER:
+            return True
+        if node.ast_type == ast.ASTType.Comparison:
+            terms = [node.term, *(guard.term for guard in node.guards)]
+            for left, guard in zip(terms, node.guards, strict=False):
+                if guard.comparison not in _UNORDERED and not any(
+                    map(is_number, (left, guard.term))
+                ):
+                    return True
+    return False

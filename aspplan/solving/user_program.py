@@ -1,0 +1,24 @@
+"""The user's rules, as the engines get them."""
+
+from dataclasses import dataclass
+
+from aspplan.errors import Error
+
+LEVEL_SHIFT = 1_000_000  # by which the levels of weak constraints are lowered
+
+
+@dataclass(frozen=True)
+class UserProgram:
+    """Text for clingo, with the names of all that it can see. Banned actions are gone already."""
+
+    rules: str  # to ground once the plan's length is settled
+    layered: str | None  # the same, to ground a layer at a time; None if some rule looks ahead
+    preferences: str  # weak constraints
+    actions: frozenset[str]  # whose occurrences the rules can see
+    fluents: frozenset[str]
+    always: tuple[str, ...]  # the static atoms that they can see
+    all_actions: tuple[str, ...] | None  # of the task, if they ask about some that do not occur
+    uses_holds: bool
+    needs_length: bool  # whether each horizon must stand for plans of just that length
+    told_apart: frozenset[str] | None  # the objects that they may treat specially; None for all
+    overflow: Error | None  # what to raise if a sum outgrows clingo's integers

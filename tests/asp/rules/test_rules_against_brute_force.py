@@ -1,0 +1,158 @@
+"""Plans under rules, against all short plans of random tasks and the same rules in Python."""
+
+from itertools import chain, combinations
+
+import pytest
+from helpers import solve, sources
+from hypothesis import given, strategies
+from oracle import strips_tasks
+from variable_tasks import variable_tasks
+
+from aspplan.asp.facts import named_term
+from aspplan.modes import under_rules
+from aspplan.running.stages import Stages
+
+MOST_STEPS, MOST_PLANS = 3, 3_000
+
+
+def times(steps, name):
+    return [
+        at
+        for at, step in enumerate(steps, 1)
+        for each in step
+        if each.split()[0].strip("()") == name
+    ]
+
+
+def first_arguments(step):
+    return {word for action in step for word in action[1:-1].split()[1:2]}
+
+
+# Each rule with its meaning, given the steps and the steps after which the atom FLUENT holds.
+RULES = {
+    ':- occurs(A,T), name(A,"act0"), occurs(B,U), name(B,"act1"), T <= U.': lambda steps, true: all(
+        t > u for t in times(steps, "act0") for u in times(steps, "act1")
+    ),
+    ':- #count { A,T : occurs(A,T), name(A,"act0") } > 1.': lambda steps, true: (
+        len(times(steps, "act0")) < 2
+    ),
+    ':- #count { A,T : occurs(A,T), name(A,"act0") } != 1.': lambda steps, true: (
+        len(times(steps, "act0")) == 1
+    ),
+    """seen(T) :- occurs(A,T), name(A,"act0"). seen(T) :- seen(T-1), step(T).
+    :- occurs(A,T), name(A,"act1"), not seen(T-1).""": lambda steps, true: all(
+        any(t < u for t in times(steps, "act0")) for u in times(steps, "act1")
+    ),
+    """is(T) :- occurs(A,T), name(A,"act0"). :- occurs(A,T), name(A,"act1"), not is(T+1).""": (
+        lambda steps, true: all(t + 1 in times(steps, "act0") for t in times(steps, "act1"))
+    ),
+    ":- occurs(A,T), occurs(B,T), A < B.": lambda steps, true: all(len(step) < 2 for step in steps),
+    ":- step(T), 2 <= { occurs(A,T) }.": lambda steps, true: all(len(step) < 2 for step in steps),
+    ":- occurs(A,T), occurs(B,U), argument(A,1,X), argument(B,1,X), T < U.": lambda steps, true: (
+        all(
+            first_arguments(one).isdisjoint(first_arguments(other))
+            for one, other in combinations(steps, 2)
+        )
+    ),
+    ":- last(T), T < 2.": lambda steps, true: len(steps) > 1,
+    "on(0). on(T+1) :- on(T), not last(T). :- on(3).": lambda steps, true: len(steps) < 3,
+    ":- holds(FLUENT,T), holds(FLUENT,T-1).": lambda steps, true: (
+        not any(t - 1 in true for t in true)
+    ),
+    ":- step(T), not holds(FLUENT,T).": lambda steps, true: true >= {*range(1, len(steps) + 1)},
+    ":- not holds(FLUENT,_).": lambda steps, true: bool(true),
+}
+
+
+def all_plans(ground, forbids_conflicts):
+    """Each plan within the limit, as its steps and its states; None if there are too many."""
+    pre, add, delete = (
+        list(map(set, rows.lists())) for rows in (ground.pre, ground.add, ground.delete)
+    )
+
+    def clash(one, other):
+        return delete[one] & (pre[other] | add[other] if forbids_conflicts else pre[other])
+
+    paths = [([], [{at for at, true in enumerate(ground.initial) if true}])]
+    for steps, states in paths:
+        options = [[]]
+        for action in range(len(pre)) if len(steps) < MOST_STEPS else ():
+            if pre[action] <= states[-1]:
+                fitting = (
+                    step
+                    for step in options
+                    if not any(clash(action, b) or clash(b, action) for b in step)
+                )
+                options += [[*step, action] for step in fitting]
+            if len(paths) + len(options) > MOST_PLANS:
+                return None
+        for step in options[1:]:
+            after = states[-1].union(*(add[a] for a in step)).difference(*(delete[a] for a in step))
+            paths.append(([*steps, {ground.actions[a] for a in step}], [*states, after]))
+    return [(steps, states) for steps, states in paths if states[-1] >= set(ground.goal.tolist())]
+
+
+def obeying_plans(task, rules):
+    """The text of the rules, and the plans that obey them; None where brute force cannot tell."""
+    ground = Stages(sources(task.pddl())).task()
+    atoms = [at for at, name in enumerate(ground.fluents) if not name.startswith("(not")]
+    if not (ground.is_strips and atoms and {"act0", "act1"} <= {each[0] for each in task.schemas}):
+        return None
+    if (plans := all_plans(ground, any("holds" in rule for rule in rules))) is None:
+        return None
+    text = "\n".join(rules).replace("FLUENT", named_term("fluent", ground.fluents[atoms[0]]))
+    return text, [
+        steps
+        for steps, states in plans
+        if all(
+            RULES[rule](steps, {at for at, state in enumerate(states) if atoms[0] in state})
+            for rule in rules
+        )
+    ]
+
+
+def cost_of(task, steps):
+    return float(sum(task.actions[name][3] for name in chain.from_iterable(steps)))
+
+
+tasks = strips_tasks | variable_tasks
+rule_sets = strategies.lists(strategies.sampled_from(list(RULES)), min_size=1, max_size=2)
+
+
+@given(tasks, rule_sets, strategies.sampled_from([under_rules._FREE_HEAD_START, -1e12]))
+def test_every_mode_finds_the_best_plan_that_obeys_the_rules(task, rules, head_start):
+    if not (found := obeying_plans(task, rules)):
+        return
+    text, plans = found
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(under_rules, "_FREE_HEAD_START", head_start)
+        results = [
+            solve(task.pddl(), rules=text, mode=mode, max_steps=MOST_STEPS)
+            for mode in ("fast", "steps", "cost")
+        ]
+    if not plans:
+        assert {each.status for each in results} <= {"unsolvable", "step_limit"}
+        return
+    assert all(list(map(set, each.plan.steps)) in plans for each in results)
+    _, shortest, cheapest = results
+    assert shortest.plan.makespan == min(map(len, plans))
+    assert (
+        cheapest.plan.cost == min(cost_of(task, steps) for steps in plans) >= cheapest.lower_bound
+    )
+
+
+@given(tasks, rule_sets, strategies.sampled_from(["steps", "cost"]))
+def test_preferences_are_minimised_after_the_objective(task, rules, mode):
+    if not (found := obeying_plans(task, rules)) or not found[1]:
+        return
+    text, plans = found
+    text += ' :~ occurs(A,T), name(A,"act0"). [1@2,A,T] :~ occurs(A,T), name(A,"act1"). [-1,T]'
+
+    def rank(steps):
+        objective = len(steps) if mode == "steps" else cost_of(task, steps)
+        return objective, len(times(steps, "act0")), -len(set(times(steps, "act1")))
+
+    result = solve(task.pddl(), rules=text, mode=mode, max_steps=MOST_STEPS)
+    assert list(map(set, result.plan.steps)) in plans
+    assert rank(result.plan.steps) == min(map(rank, plans))
+    assert result.stats["preferences"]["proven"]
