@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint test-install bench bench-schemes bench-airport
+.PHONY: run test lint test-install bench bench-schemes bench-airport bench-rules
 
 run: $(VENV)/.base
 	$(BIN)/aspplan solve instances/ferry/domain.pddl instances/ferry/one-car.pddl
@@ -30,6 +30,9 @@ bench-schemes: $(VENV)/.bench
 
 bench-airport: $(VENV)/.base
 	$(NEEDS_IPC)$(BIN)/python -m benchmarks.airport $(IPC)
+
+bench-rules: $(VENV)/.bench
+	$(NEEDS_IPC)$(BIN)/python -m benchmarks.rules $(BENCH_FLAGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
