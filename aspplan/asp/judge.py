@@ -5,7 +5,9 @@ import numpy as np
 
 from aspplan.arrays.rows import ints
 from aspplan.asp import programs
+from aspplan.asp.controller import WeightsTooLarge
 from aspplan.asp.facts import named_term, word_facts
+from aspplan.asp.weight_guard import WeightGuard
 from aspplan.solving.problem import Problem, Steps
 from aspplan.solving.shortening import without_redundant
 from aspplan.solving.work import MILLISECOND, Work
@@ -39,6 +41,7 @@ class Judge:
         program = self._program + self._facts(steps, states)
         self.work += 2 * MILLISECOND + _WORK_PER_CHARACTER * len(program)
         control, found = clingo.Control(["--warn=none"]), list[Penalty]()
+        guard = WeightGuard(control)
         try:
             control.add(program)
             control.ground()
@@ -48,7 +51,10 @@ class Judge:
                 )
             )
         except RuntimeError as error:
-            raise self._user.overflow or error from None
+            if "too large" not in str(error):
+                raise
+            raise self._user.overflow or WeightsTooLarge from error
+        guard.check()
         return found[-1] if found else None
 
     def shortened(self, steps: Steps) -> Steps:

@@ -12,6 +12,7 @@ from aspplan.asp import programs
 from aspplan.asp.controller import Answer, Controller
 from aspplan.asp.facts import Facts, facts
 from aspplan.asp.makespan import TUNING, steps_program
+from aspplan.asp.weight_guard import WeightGuard
 from aspplan.options import Options
 from aspplan.solving.engine import Board, Turns
 from aspplan.solving.monitor import Monitor
@@ -57,7 +58,9 @@ class WholePlans:
             self.problem, self._program, self.options, self._monitor, self._arguments
         )
         controller.extend(horizon)
+        guard = WeightGuard(controller.control)
         controller.ground(("user", [horizon if fewest is None else fewest, horizon]))
+        guard.check()
         return controller
 
     def add_costs(self, controller: Controller) -> None:

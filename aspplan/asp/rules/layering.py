@@ -21,7 +21,7 @@ from aspplan.asp.rules.mentions import (
     mentions,
     number_in,
 )
-from aspplan.asp.rules.parsing import atoms_in, derived_atoms, signature
+from aspplan.asp.rules.parsing import atoms_in, derived_atoms, signature, walk
 
 LAYER = "_t"  # the constant that stands for the layer in a rewritten rule
 _Operator = ast.ComparisonOperator
@@ -31,7 +31,7 @@ _ABOVE = (_Operator.GreaterThan, _Operator.GreaterEqual, _Operator.Equal)
 
 def by_layer(rules: Sequence[ast.AST]) -> tuple[list[ast.AST], list[ast.AST]] | None:
     """The rules that no plan affects, and those for each layer; None if some rule looks ahead."""
-    timed = _timed_predicates(rules)
+    timed = depending_on({OCCURS, HOLDS, STEP, LAST}, rules)
     static, layered = [], []
     for rule in rules:
         if not any(signature(atom) in timed for atom in atoms_in(rule)):
@@ -43,19 +43,23 @@ def by_layer(rules: Sequence[ast.AST]) -> tuple[list[ast.AST], list[ast.AST]] | 
     return static, layered
 
 
-def _timed_predicates(rules: Sequence[ast.AST]) -> set[Signature]:
-    timed, count = {OCCURS, HOLDS, STEP, LAST}, 0
-    while count < (count := len(timed)):
+def depending_on(start: set[Signature], rules: Sequence[ast.AST]) -> set[Signature]:
+    """These predicates, and all that the rules derive from them."""
+    found, count = set(start), 0
+    while count < (count := len(found)):
         for rule in rules:
-            if any(signature(atom) in timed for atom in atoms_in(rule)):
-                timed.update(map(signature, derived_atoms(rule)))
-    return timed
+            if any(signature(atom) in found for atom in atoms_in(rule)):
+                found.update(map(signature, derived_atoms(rule)))
+    return found
 
 
 def _variants(rule: ast.AST, timed: set[Signature]) -> list[ast.AST] | None:
     """Rules whose instances at each layer are those of this one that the layer completes."""
     reads = [each for each in mentions(rule) if each.signature in timed]
     if any(each.signature == LAST or not each.atom.arguments for each in reads):
+        return None
+    symbols = (each.symbol for each in walk(rule) if each.ast_type == ast.ASTType.SymbolicAtom)
+    if any(each.ast_type == ast.ASTType.UnaryOperation for each in symbols):  # classical negation
         return None
     anchors = [each.atom for each in reads if each.is_positive and each.within is None]
     if str(rule.head) != "#false":

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import clingo
 from clingo import ast
 
-from aspplan.asp.rules.layering import LAYER, by_layer
-from aspplan.asp.rules.mentions import HOLDS, LAST, OCCURS, WORDS, mentions, number_in
+from aspplan.asp.rules.layering import LAYER, by_layer, depending_on
+from aspplan.asp.rules.mentions import HOLDS, LAST, OCCURS, STEP, WORDS, mentions, number_in
 from aspplan.asp.rules.name_check import NameChecker
 from aspplan.asp.rules.observation import Shape, orders_objects, reads_idle_actions, shape_of
 from aspplan.asp.rules.parsing import (
@@ -83,7 +83,7 @@ def read_rules(sources: Sequence[Source], task: LiftedTask) -> UserRules:
         preferences=_text(weak),
         sights=[each for source, rule in placed for each in _sights(source, rule, names)],
         reads_idle_actions=reads_idle_actions([*hard, *weak]),
-        needs_length=any(map(_derives_until_the_end, rules)),
+        needs_length=_derives_until_the_end(rules),
         named=None if any(map(orders_objects, [*rules, *weak])) else spelt,
         overflow=next(sums, None),
     )
@@ -111,10 +111,12 @@ def _sights(source: Source, statement: ast.AST, names: NameChecker) -> Iterator[
             yield Sight(is_action, shape, str(warning))
 
 
-def _derives_until_the_end(rule: ast.AST) -> bool:
-    """Whether a rule derives something from the plan not ending, as a recursion on steps may."""
-    return bool(derived_atoms(rule)) and any(
-        each.signature == LAST and not (each.is_positive and each.within is None)
+def _derives_until_the_end(rules: Sequence[ast.AST]) -> bool:
+    """Whether some rule may derive atoms from the plan not ending, as a recursion on steps does."""
+    by_length = depending_on({STEP, LAST}, rules)
+    return any(
+        each.signature in by_length and not (each.is_positive and each.within is None)
+        for rule in filter(derived_atoms, rules)
         for each in mentions(rule)
     )
 

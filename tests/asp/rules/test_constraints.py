@@ -174,3 +174,25 @@ def test_a_preference_chooses_among_equal_plans(mode):
 def test_a_rule_that_can_never_match_gets_a_warning(rules, cause):
     (warning,) = solve(*FERRY, rules=f':- occurs(action("sail", "a", _), 9).\n{rules}').warnings
     assert warning.startswith("rules.lp:2:") and cause in warning
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_classical_negation_binds(mode):
+    rules = '-fine(T) :- occurs(action("use", X), T), X != "b". :- -fine(_).'
+    assert list(solve(SPARE_HANDS, rules=rules, mode=mode).plan) == ["(use b)"]
+
+
+def test_a_recursion_that_the_last_step_ends_is_grounded_for_one_length():
+    rules = "end(T) :- last(T). on(0). on(T+1) :- on(T), not end(T). :- not on(5)."
+    assert read_rules(sources(rules), read_task(sources(SPARE_HANDS))).needs_length
+    assert solve(SPARE_HANDS, rules=rules, mode="fast").plan.makespan == 5
+
+
+@pytest.mark.parametrize(
+    "rules", [":~ occurs(A, T). [1500000000, A]", ":~ X = 1..2. [1500000000, X]"]
+)
+def test_penalties_beyond_clingos_integers_prove_nothing(rules):
+    result = solve(SPARE_HANDS, rules=rules)
+    assert (result.status, result.optimal) == ("solved", True)
+    assert "weights are too large" in result.message
+    assert not result.stats.get("preferences", {}).get("proven")
