@@ -8,6 +8,7 @@ from aspplan.cover.greedy import Multiclique, Uncovered, partition_literals, spl
 
 _UNPLACED = -1  # adjacent to every chosen vertex
 _EXCLUDED = -2
+_FEW = 64  # neighbours; up to here, a quick test can spare a sparse graph the search
 _PATIENCE = 3  # additions in a row that may lower the score
 
 
@@ -18,7 +19,21 @@ def grow_multiclique(uncovered: Uncovered, seed: int) -> Multiclique:
         inside = bitsets.count(uncovered.edges[neighbours] & uncovered.edges[seed])
         if (inside == len(neighbours) - 1).all():
             return [[vertex] for vertex in (seed, *neighbours.tolist())]
+    if _is_in_thin_part(uncovered.adjacency, seed):
+        return [[seed]]
     return split(uncovered.adjacency, _Growth(uncovered, seed).best())
+
+
+def _is_in_thin_part(adjacency: bitsets.Bits, seed: int) -> bool:
+    """Whether the seed is in no triangle and shares no three neighbours, so no multiclique pays."""
+    if bitsets.count(adjacency[seed]) > _FEW:
+        return False
+    once = twice = thrice = 0
+    for row in map(bitsets.as_integer, adjacency[bitsets.members(adjacency[seed])]):
+        thrice |= twice & row
+        twice |= once & row
+        once |= row
+    return not (once & bitsets.as_integer(adjacency[seed]) or thrice & ~(1 << seed))
 
 
 class _Growth:

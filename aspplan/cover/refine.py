@@ -17,6 +17,9 @@ from aspplan.cover.greedy import Multiclique, literals, partition_literals, spli
 from aspplan.cover.memberships import SetCover, critical_vertices
 
 _SPLITS_PER_PASS = 4
+_LEAST_GAIN, _SMALL = 0.001, 1_000  # a pass that gains a smaller share of more literals is the last
+_JOINING_A_SINGLETON = partition_literals(2) - partition_literals(1)
+_JOINING_A_GROUP = partition_literals(3) - partition_literals(2)
 
 
 def refine(
@@ -26,6 +29,7 @@ def refine(
     search = _Search(adjacency, multicliques)
     vertices = list(range(len(adjacency)))
     random = Random(0)
+    size = sum(map(literals, multicliques))
     for number in range(1, passes + 1):
         random.shuffle(vertices)
         done = count(1)
@@ -34,6 +38,9 @@ def refine(
                 search.replace_memberships(vertex, random)
                 progress(f"pass {number} of {passes}, {next(done):,} of {len(vertices):,} vertices")
             search.split_partitions()
+        before, size = size, sum(map(literals, search.multicliques()))
+        if size >= (1 - _LEAST_GAIN) * before and size > _SMALL:
+            break
     # Splitting a partition can cost a literal that no later move wins back.
     return min(search.multicliques(), multicliques, key=lambda each: sum(map(literals, each)))
 
@@ -75,6 +82,7 @@ class _Search:
     def __init__(self, adjacency: Bits, multicliques: list[Multiclique]) -> None:
         self._adjacency = adjacency
         self._neighbours = [bitsets.as_integer(row) for row in adjacency]
+        self._everyone = (1 << len(adjacency)) - 1
         # Dictionaries serve as ordered sets, so that every run gives the same cover.
         self._memberships: list[dict[_Multiclique, None]] = [{} for _ in adjacency]
         self._shrunk: dict[_Partition, _Multiclique] = {}
@@ -92,15 +100,20 @@ class _Search:
         sets = {each: each.mask ^ each.home[vertex].mask for each in current}
         costs = {each: self._literals_of(vertex, each) for each in current}
         neighbours = self._neighbours[vertex]
-        places = {}
-        critical = critical_vertices(list(sets.values()))
-        for option in {each: None for other in critical for each in self._memberships[other]}:
+        others, places = self._everyone ^ neighbours, {}
+        nearby: dict[_Multiclique, None] = {}
+        for other in critical_vertices(list(sets.values())):
+            nearby |= self._memberships[other]
+        for option in nearby:
             if option in sets:
                 continue
-            strangers = option.mask ^ (option.mask & neighbours)
-            home = option.home[strangers.bit_length() - 1] if strangers else _Partition()
+            # The members that are no neighbours must all be in the partition that the vertex joins.
+            if not (strangers := option.mask & others):
+                places[option], sets[option], costs[option] = _Partition(), option.mask, 1
+                continue
+            home = option.home[strangers.bit_length() - 1]
             size = len(home.members)
-            cost = partition_literals(size + 1) - partition_literals(size)
+            cost = _JOINING_A_SINGLETON if size == 1 else _JOINING_A_GROUP
             if 2 * (len(option.home) - size) >= cost and strangers & home.mask == strangers:
                 places[option], sets[option], costs[option] = home, option.mask ^ home.mask, cost
         kept, left = SetCover(neighbours, sets, costs).improve(current, random)
