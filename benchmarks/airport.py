@@ -60,11 +60,11 @@ def row(paper: dict[str, str], record: Record) -> list[str]:
 
 
 def main() -> None:
-    ipc = harness.argument_parser(__doc__).parse_args().ipc
+    arguments = harness.argument_parser(__doc__).parse_args()
     published = harness.read_table("airport_paper.tsv")
-    tasks = [harness.airport(ipc, paper["instance"]) for paper in published]
+    tasks = [harness.airport(arguments.ipc, paper["instance"]) for paper in published]
     covering = {"covers": lambda task: CoverJob(task, Options(), Limits(), validate=False)}
-    records = harness.measure("airport", covering, tasks, workers=1)["covers"]
+    records = harness.measure("airport", covering, tasks, arguments.jobs)["covers"]
     header = [
         "Airport",
         "`naive`",

@@ -3,8 +3,11 @@
 import heapq
 from collections import Counter
 from collections.abc import Callable
+from itertools import chain
 
 from aspplan.cover.network import Network
+
+_TWINS = 4  # the nodes that a node meets most often, of which each is tried
 
 
 def factor(network: Network, progress: Callable[[str], None]) -> None:
@@ -15,7 +18,8 @@ def factor(network: Network, progress: Callable[[str], None]) -> None:
         _, node = heapq.heappop(queue)
         progress(f"{len(queue):,} nodes to group")
         holders = _holders(network, node)
-        shared = Counter(other for nodes in holders.values() for other in nodes if other != node)
+        shared = Counter(chain.from_iterable(holders.values()))
+        del shared[node]
         twin, count = shared.most_common(1)[0] if shared else (node, 0)
         if count < 2:
             continue
@@ -27,6 +31,39 @@ def factor(network: Network, progress: Callable[[str], None]) -> None:
     network.tidy()
 
 
+def factor_constraints(network: Network) -> None:
+    """Let a group stand for nodes that meet in several constraints, with one of their own."""
+    for node in range(len(network.below)):
+        own = [
+            each
+            for each in network.above[node]
+            if network.is_constraint[each] and not network.is_pair(each)
+        ]
+        if len(own) < 2:
+            continue
+        shared = Counter(chain.from_iterable(network.below[each] for each in own))
+        del shared[node]
+        options = (
+            _grouping(network, own, twin) for twin, count in shared.most_common(_TWINS) if count > 1
+        )
+        saving, members, links = max(options, default=(-1, [], []))
+        if saving >= 0:
+            _regroup(network, members, links)
+            network.create(members, constraint=True)
+
+
+def _grouping(
+    network: Network, constraints: list[int], twin: int
+) -> tuple[int, list[int], list[int]]:
+    """The literals saved, the members and the links of a group for the constraints with a twin."""
+    links = [each for each in constraints if twin in network.below[each]]
+    members = sorted(set.intersection(*(network.below[each] for each in links)))
+    parents = set.intersection(*(network.above[each] for each in members))
+    groups = sorted(each for each in parents if not network.is_constraint[each])
+    saving = (len(members) - 1) * (len(links) + 2 * len(groups)) - 3 * len(members)
+    return saving, members, links + groups
+
+
 def _holders(network: Network, node: int) -> dict[int, set[int]]:
     """For each link of a node, all nodes that have it: `g` for a group, `~n` for a partner."""
     holders = {}
@@ -35,8 +72,7 @@ def _holders(network: Network, node: int) -> dict[int, set[int]]:
             holders[parent] = network.below[parent]
         elif network.is_pair(parent):
             partner = network.partner(node, parent)
-            pairs = filter(network.is_pair, network.above[partner])
-            holders[~partner] = {network.partner(partner, pair) for pair in pairs}
+            holders[~partner] = network.partners(partner)
     return holders
 
 

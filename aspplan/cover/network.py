@@ -16,6 +16,11 @@ class Network:
             items = [each[0] if len(each) == 1 else self.create(each) for each in multiclique]
             self.create(items, constraint=True)
 
+    @property
+    def literals(self) -> int:
+        links = zip(self.below, self.is_constraint, strict=True)
+        return sum(len(members) * (1 if is_constraint else 2) for members, is_constraint in links)
+
     def create(self, members: list[int], constraint: bool = False) -> int:
         node = len(self.below)
         self.below.append(set())
@@ -38,6 +43,15 @@ class Network:
 
     def partner(self, member: int, pair: int) -> int:
         return sum(self.below[pair]) - member
+
+    def partners(self, member: int) -> set[int]:
+        below, is_constraint = self.below, self.is_constraint
+        pairs = [
+            below[each]
+            for each in self.above[member]
+            if is_constraint[each] and len(below[each]) == 2
+        ]
+        return set[int]().union(*pairs) - {member}
 
     def tables(self) -> tuple[Rows, Rows]:
         """The groups and the constraints, numbered as in a `Cover`."""

@@ -1,4 +1,4 @@
-"""Local search on a nested cover: each vertex and group in turn picks its cheapest links."""
+"""Local search on a nested cover: each node in turn picks its cheapest links and members."""
 
 from collections.abc import Callable, Iterable
 from functools import reduce
@@ -10,14 +10,21 @@ from aspplan.arrays.bitsets import Bits
 from aspplan.cover.memberships import SetCover, critical_vertices
 from aspplan.cover.network import Network
 
+_MOST_CRITICAL = 4  # vertices for which a node looks for other links; more gain little
+
 
 def rewire(
-    adjacency: Bits, network: Network, random: Random, progress: Callable[[str], None]
+    adjacency: Bits,
+    network: Network,
+    random: Random,
+    progress: Callable[[str], None],
+    only_pairs: bool = False,
 ) -> None:
-    """One pass over the nodes."""
-    search = _Search(adjacency, network)
+    """One pass over the nodes, the largest first. With `only_pairs`, no constraint grows."""
+    search = _Search(adjacency, network, only_pairs)
     nodes = [node for node, links in enumerate(network.above) if links]
     random.shuffle(nodes)
+    nodes.sort(key=lambda node: -search.size_of(node))
     for done, node in enumerate(nodes, 1):
         search.replace_links(node, random)
         progress(f"{done:,} of {len(nodes):,} nodes")
@@ -43,35 +50,74 @@ class _Search:
     An option `n` is to join the group or constraint `n`; `~n` is to pair with the node `n`.
     """
 
-    def __init__(self, adjacency: Bits, network: Network) -> None:
+    def __init__(self, adjacency: Bits, network: Network, only_pairs: bool) -> None:
         self._network = network
+        self._only_pairs = only_pairs
         self._neighbours = [bitsets.as_integer(row) for row in adjacency]
         self._inside = [1 << vertex for vertex in range(network.vertex_count)]
         self._inside += [0] * (len(network.below) - network.vertex_count)
+        self._everyone = (1 << network.vertex_count) - 1
         self._known_exclusions: dict[int, int] = {}
         for node in network.bottom_up():
             self._inside[node] = _union(self._inside[member] for member in network.below[node])
 
+    def size_of(self, node: int) -> int:
+        return self._inside[node].bit_count()
+
     def replace_links(self, node: int, random: Random) -> None:
-        """Give a node the cheapest links that exclude all that it alone must."""
+        """Give a node the cheapest links that exclude all that it alone must, and then members."""
         network = self._network
         current = sorted(network.above[node])
         if not (current and self._inside[node]):
             return
         family = _closure([node], network.below) | {node}
         vertices = [member for member in family if member < network.vertex_count]
-        needed = self._excluded(node) & ~self._excluded_anyway(node, family, vertices)
+        excluded, anyway = self._excluded(node), self._excluded_anyway(node, family, vertices)
+        needed = excluded & ~reduce(and_, anyway)
         sets = {parent: self._through(node, parent) & needed for parent in current}
         costs = {parent: self._literals_of_link(parent) for parent in current}
         allowed = reduce(and_, (self._neighbours[vertex] for vertex in vertices))
-        critical = critical_vertices(list(sets.values()))
-        for option, (covers, cost) in self._options(critical, ~allowed, family).items():
+        critical = sorted(critical_vertices(list(sets.values())))
+        critical = random.sample(critical, min(len(critical), _MOST_CRITICAL))
+        for option, (covers, cost) in self._options(
+            critical, self._everyone ^ allowed, family
+        ).items():
             if option not in sets:
                 sets[option], costs[option] = covers & needed, cost
         kept, left = SetCover(needed, sets, costs).improve(current, random)
         kept += [~vertex for vertex in bitsets.integer_members(left)]
         if set(kept) != network.above[node] and not self._would_exclude_itself(kept):
             self._relink(node, kept)
+        if len(network.below[node]) > 1 and needed:
+            reliant = (
+                vertex
+                for vertex, own in zip(vertices, anyway, strict=True)
+                if needed & own != needed
+            )
+            self._replace_members(node, sum(1 << vertex for vertex in reliant), random)
+
+    def _replace_members(self, group: int, needed: int, random: Random) -> None:
+        """Give a group the fewest members that hold all the vertices which rely on it."""
+        network, inside = self._network, self._inside
+        current = sorted(network.below[group])
+        sets = {member: inside[member] & needed for member in current}
+        # A subgroup that lies within this one excludes nothing new by joining it.
+        outside, seen = self._everyone ^ inside[group], _closure([group], network.above) | {group}
+        fresh = critical_vertices(list(sets.values()))
+        while fresh := set[int]().union(*[network.above[each] for each in fresh]) - seen:
+            seen |= fresh
+            fresh = {
+                each
+                for each in fresh
+                if not (network.is_constraint[each] or inside[each] & outside)
+            }
+            sets |= {each: inside[each] & needed for each in sorted(fresh)}
+        kept, left = SetCover(needed, sets, dict.fromkeys(sets, 2)).improve(current, random)
+        kept += bitsets.integer_members(left)
+        if changed := network.below[group].symmetric_difference(kept):
+            for member in changed:
+                (network.link if member in kept else network.unlink)(member, group)
+            self._update([group], list(changed))
 
     def _through(self, member: int, parent: int) -> int:
         """The vertices that one link keeps from holding together with the member."""
@@ -88,8 +134,8 @@ class _Search:
             self._known_exclusions[node] = excluded
         return excluded
 
-    def _excluded_anyway(self, node: int, family: set[int], vertices: list[int]) -> int:
-        """What all the vertices within a node exclude without the help of its links."""
+    def _excluded_anyway(self, node: int, family: set[int], vertices: list[int]) -> list[int]:
+        """What each of the vertices within a node excludes without the help of its links."""
         known = {node: 0}
 
         def excluded(member: int) -> int:
@@ -100,7 +146,7 @@ class _Search:
                 )
             return known[member]
 
-        return reduce(and_, map(excluded, vertices))
+        return list(map(excluded, vertices))
 
     def _literals_of_link(self, parent: int) -> int:
         """What one link costs. A parent of two members goes when one of them does."""
@@ -108,31 +154,34 @@ class _Search:
         return 2 * literals if len(self._network.below[parent]) == 2 else literals
 
     def _options(
-        self, critical: set[int], forbidden: int, family: set[int]
+        self, critical: list[int], forbidden: int, family: set[int]
     ) -> dict[int, tuple[int, int]]:
         """The links that exclude a critical vertex and no forbidden one, with their costs."""
-        network = self._network
-        options = {}
-        opposite = set()
-        for holder in _closure(critical, network.above):
-            clash = self._inside[holder] & forbidden
-            if not network.is_constraint[holder]:
-                if not clash:
-                    options[~holder] = (self._inside[holder], 2)
-            elif clash:
-                opposite |= network.below[holder]
-            elif len(network.below[holder]) > 1:
-                options[holder] = (self._inside[holder], 1)
-                opposite |= network.below[holder]
-        waiting = [group for group in opposite if group >= network.vertex_count]
-        while waiting:
-            group = waiting.pop()
-            if group in family or group in options or not self._inside[group]:
-                continue
-            if self._excluded(group) & forbidden:
-                continue
-            options[group] = (self._excluded(group), 2)
-            waiting += [each for each in network.below[group] if each >= network.vertex_count]
+        network, inside, known = self._network, self._inside, self._known_exclusions
+        below, is_constraint, first_group = (
+            network.below,
+            network.is_constraint,
+            network.vertex_count,
+        )
+        options, holders, opposite = {}, _closure(critical, network.above), set[int]()
+        for holder in holders:
+            if not is_constraint[holder]:
+                if not inside[holder] & forbidden:
+                    options[~holder] = (inside[holder], 2)
+            elif len(below[holder]) > 1:
+                opposite |= below[holder]
+                if not (self._only_pairs or inside[holder] & forbidden):
+                    options[holder] = (inside[holder], 1)
+        # A group excludes no less than those above it, so the way down ends at the first clash.
+        seen, fresh = set(family), opposite - holders
+        while fresh := fresh - seen:
+            seen |= fresh
+            groups, fresh = [each for each in fresh if each >= first_group], set()
+            for group in groups:
+                excluded = known.get(group) or self._excluded(group)
+                if inside[group] and not excluded & forbidden:
+                    options[group] = (excluded, 2)
+                    fresh |= below[group]
         return options
 
     def _would_exclude_itself(self, options: list[int]) -> bool:
@@ -156,11 +205,19 @@ class _Search:
             else:
                 network.create([node, ~option], constraint=True)
                 self._inside.append(0)
-        stale = list(before ^ network.above[node])
+        self._update(list(before ^ network.above[node]), [node])
+
+    def _update(self, stale: list[int], affected: list[int]) -> None:
+        """Catch up with new members of the `stale` nodes, and new links of the `affected` ones."""
+        network = self._network
         while stale:
             parent = stale.pop()
             inside = _union(self._inside[member] for member in network.below[parent])
             if inside != self._inside[parent]:
                 self._inside[parent] = inside
                 stale += network.above[parent]
-        self._known_exclusions.clear()
+                affected += network.below[parent] if network.is_constraint[parent] else ()
+        # A node's exclusions are known only if those of all groups above it are.
+        while affected:
+            if self._known_exclusions.pop(changed := affected.pop(), None) is not None:
+                affected += network.below[changed]

@@ -3,9 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
 from itertools import islice
-from random import Random
 
 import numpy as np
 
@@ -17,9 +15,9 @@ from aspplan.cover.factoring import factor
 from aspplan.cover.greedy import Multiclique, Uncovered, cover_greedily, literals
 from aspplan.cover.growth import grow_multiclique
 from aspplan.cover.model import Cover
+from aspplan.cover.nesting import nested
 from aspplan.cover.network import Network
 from aspplan.cover.refine import refine, trim
-from aspplan.cover.rewiring import rewire
 from aspplan.graph import Graph
 
 _GROW = {
@@ -29,7 +27,6 @@ _GROW = {
     "nested": grow_multiclique,
 }
 _REFINING_PASSES = 3
-_REWIRING_PASSES = 6
 # Local search stops early once it has visited about this many literals.
 _SEARCH_EFFORT = 350_000
 
@@ -40,10 +37,14 @@ def build_cover(
     coverage: float = 1.0,
     *,
     local_search: bool = True,
+    for_cnf: bool = False,
     most_rounds: int | None = None,
     progress: Callable[[str], None] = lambda text: None,
 ) -> Cover:
-    """The cover of a graph under a scheme. `lazy` and `none` ground nothing, so theirs is empty."""
+    """The cover of a graph under a scheme. `lazy` and `none` ground nothing, so theirs is empty.
+
+    With `for_cnf`, a nested cover is made small as clauses rather than as a logic program.
+    """
     edges = graph.edge_count
     wanted = math.ceil(Fraction(str(coverage)) * edges)
     if scheme not in _GROW:
@@ -67,23 +68,13 @@ def build_cover(
             uncovered = Uncovered(graph.adjacency)
             for multiclique in multicliques:
                 uncovered.remove(*uncovered.across(multiclique))
-    network = Network(len(graph.vertices), multicliques)
-    if scheme == "nested":
-        _nest(uncovered.covered(), network, min(2 * passes, _REWIRING_PASSES), progress)
+    if scheme == "nested" and searches:
+        network = nested(uncovered.covered(), multicliques, for_cnf, progress)
+    else:
+        network = Network(len(graph.vertices), multicliques)
+        if scheme == "nested":
+            factor(network, progress)
     return Cover(scheme, graph.vertices, edges, edges - uncovered.count, *network.tables())
-
-
-def _nest(adjacency: Bits, network: Network, passes: int, progress: Callable[[str], None]) -> None:
-    """Alternate between grouping shared links and letting each node re-pick its own."""
-    factor(network, progress)
-    random = Random(0)
-
-    def within(number: int, text: str) -> None:
-        progress(f"nesting pass {number} of {passes}, {text}")
-
-    for number in range(1, passes + 1):
-        rewire(adjacency, network, random, partial(within, number))
-        factor(network, partial(within, number))
 
 
 def _pairs(adjacency: Bits, most: int) -> Rows:

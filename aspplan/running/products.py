@@ -52,7 +52,10 @@ def covered(request: CoverRequest, monitor: Monitor) -> tuple[dict[str, Any], di
         stages = Stages(request.graph.sources, monitor)
         graph = stages.mutex_graph(request.graph.keep_irrelevant, request.graph.backward)
     monitor.begin("cover")
-    cover = build_cover(graph, request.scheme, request.coverage, progress=monitor.show)
+    for_cnf = "cnf" in request.formats
+    cover = build_cover(
+        graph, request.scheme, request.coverage, for_cnf=for_cnf, progress=monitor.show
+    )
     contents = {}
     for file_format in request.formats:
         monitor.begin("writing", f".{file_format}")

@@ -17,6 +17,7 @@ from aspplan.cover.graph_objects import as_graph
 from aspplan.cover.greedy import split
 from aspplan.cover.network import Network
 from aspplan.cover.rewiring import rewire
+from aspplan.cover.schemes import build_cover
 from aspplan.options import COVER_SCHEMES
 
 FIVE_VERTICES = ["ae", "ab", "ac", "ec", "ed", "bc", "cd", "eb"]
@@ -104,6 +105,31 @@ def test_program_and_cnf_admit_exactly_the_independent_sets(matrix, scheme):
         body = (f"x({each[1:]})" if each[0] == "-" else f"not x({each})" for each in clause[:-1])
         program += f":- {', '.join(body)}."
     assert answer_sets(program) == independent
+
+
+def clauses_of(cover):
+    lines = (line.split() for line in writers.as_cnf(cover).splitlines() if line[0] not in "cp")
+    return [(int(first), int(second)) for first, second, _ in lines]
+
+
+@given(matrices(60))
+def test_unit_propagation_on_a_nested_cnf_excludes_exactly_the_neighbours(matrix):
+    cover = build_cover(as_graph(matrix), "nested", for_cnf=True)
+    clauses = clauses_of(cover)
+    assert 2 * len(clauses) == cover.literals <= 2 * cover.edges
+    implies = networkx.DiGraph([(-a, b) for pair in clauses for a, b in (pair, pair[::-1])])
+    implies.add_nodes_from(range(1, len(matrix) + 1))
+    for vertex, row in enumerate(matrix, 1):
+        forced = {
+            each for each in networkx.descendants(implies, vertex) if abs(each) <= len(matrix)
+        }
+        assert forced == set((~np.flatnonzero(row)).tolist())
+
+
+def test_a_cover_for_cnf_has_fewer_clauses():
+    graph = as_graph([pair for pair in combinations(range(100), 2) if pair[1] - pair[0] > 4])
+    plain, fitted = (build_cover(graph, "nested", for_cnf=each) for each in (False, True))
+    assert len(clauses_of(fitted)) < len(clauses_of(plain))
 
 
 def test_a_vertex_never_joins_two_sides_of_a_constraint():
