@@ -78,7 +78,7 @@ def test_the_time_limit_holds_in_grounding_and_in_search():
         objects=" ".join(f"o{number}" for number in range(60)),
     )
     before = psutil.Process().children()
-    for text, phase in ((huge, "grounding"), (towers(16), "horizon")):
+    for text, phase in ((huge, "grounding"), (towers(16), "no plan has fewer than")):
         result = aspplan.Planner.from_text(text).solve(time_limit=4)
         assert (result.status, result.plan) == ("timeout", None)
         assert phase in result.message

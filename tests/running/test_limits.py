@@ -69,12 +69,17 @@ def test_the_default_follows_the_cgroup(tmp_path, line, files):
     assert default_megabytes(tmp_path) == 96
 
 
-@pytest.mark.parametrize(("rules", "advises_fast"), [(None, True), (":- last(0).", False)])
-def test_a_timeout_gives_the_bound_and_only_advice_that_can_help(rules, advises_fast):
+@pytest.mark.parametrize("rules", [None, ":- last(0)."])
+def test_a_timeout_gives_the_bound_and_only_advice_that_can_help(rules):
     result = aspplan.Planner.from_text(towers(16)).solve(time_limit=4, constraints=rules)
     assert f"no plan has fewer than {result.lower_bound} steps" in result.message
     assert result.lower_bound > 1
-    assert ("--mode fast" in result.message) == advises_fast
+    assert "--mode fast" in result.message
+
+
+def test_a_timeout_in_mode_fast_does_not_advise_it():
+    result = aspplan.Planner.from_text(towers(24)).solve("fast", time_limit=2)
+    assert (result.status, "--mode fast" in result.message) == ("timeout", False)
 
 
 def test_further_plans_do_not_wait_for_the_proof_of_cost():
@@ -99,6 +104,7 @@ def test_progress_moves_in_every_phase_of_a_cover():
         "pass N of N, N of N vertices",
         "N edges to give up",
         "N nodes to group",
+        "N edges left for bicliques",
         "nesting pass N of N, N of N nodes",
         "nesting pass N of N, N nodes to group",
     }
