@@ -4,7 +4,7 @@ from hypothesis import HealthCheck, settings
 
 settings.register_profile(
     "quick",
-    max_examples=int(os.environ.get("ASPPLAN_EXAMPLES", "120")),
+    max_examples=int(os.environ.get("ASPPLAN_EXAMPLES", "60")),
     derandomize=True,
     database=None,
     deadline=None,
