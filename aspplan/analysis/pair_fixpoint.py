@@ -8,16 +8,19 @@ The last fluent of every matrix is always true. It stands in where a row of a ta
 """
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
-from aspplan.arrays.rows import Flags, Ints, Rows, distinct
+from aspplan.arrays.rows import Flags, Ints, Rows, distinct, ints
 
 _BATCH_WORDS = 2**16
 _OPERATIONS_PER_CALL = 20_000  # the overhead of a dozen numpy calls, in operations on words
+_SPARSE = 0.02  # while a smaller share of the words changes, new pairs are mirrored one by one
+_WORDS_PER_ADDER = 16  # on wider rows, a call for each further adder of a fluent beats `reduceat`
 
 
 class Operators(NamedTuple):
@@ -46,7 +49,16 @@ class _Batch:
         self._added = (add.row_of, add.values >> 6), bitsets.bit(add.values)
         order = np.argsort(add.values, kind="stable")
         self._adders = add.row_of[order]
-        self.fluents, self._starts = np.unique(add.values[order], return_index=True)
+        self.fluents, self._starts, self._counts = np.unique(
+            add.values[order], return_index=True, return_counts=True
+        )
+        self._most_adders = int(self._counts.max(initial=0))
+
+    @cached_property
+    def _further_adders(self) -> list[tuple[Ints, Ints]]:
+        """The added fluents that have a second adder, and that adder; then the third, and so on."""
+        having = [np.flatnonzero(self._counts > rank) for rank in range(1, self._most_adders)]
+        return [(at, self._adders[self._starts[at] + rank]) for rank, at in enumerate(having, 1)]
 
     def partners(self, compatible: Bits) -> Bits:
         """What each added fluent pairs with: (added fluents, words).
@@ -55,10 +67,12 @@ class _Batch:
         """
         np.bitwise_and.at(compatible, *self._kept)
         np.bitwise_or.at(compatible, *self._added)
-        rows = compatible[self._adders]
-        if len(rows) == len(self.fluents):
-            return rows
-        return np.bitwise_or.reduceat(rows, self._starts, axis=0)
+        if (self._most_adders - 1) * _WORDS_PER_ADDER > compatible.shape[1]:
+            return np.bitwise_or.reduceat(compatible[self._adders], self._starts, axis=0)
+        rows = compatible.take(self._adders[self._starts], axis=0)
+        for at, adders in self._further_adders:
+            rows[at] |= compatible.take(adders, axis=0)
+        return rows
 
 
 def _padded(rows: Rows) -> Ints:
@@ -73,7 +87,7 @@ class PairFixpoint:
 
     Operators are revisited in the order in which they first applied, so one sweep carries a pair
     along a whole chain of actions. Rows are updated at once; the columns follow at the end of the
-    sweep, by one transposition.
+    sweep: by one transposition, or pair by pair where few are new.
     """
 
     def __init__(
@@ -100,7 +114,11 @@ class PairFixpoint:
         self._batches: list[_Batch] = []
         self._clock = 1
         self._changed_at = np.zeros(count, dtype=np.int64)
-        self._tried_at = np.zeros(len(is_usable), dtype=np.int64)
+        # For each operator, two preconditions that did not pair when it was last tried.
+        self._obstacle = np.full((2, len(is_usable)), always)
+        # The words that gained bits in this sweep, as (rows, words, bits), while there are few.
+        self._gains: list[tuple[Ints, Ints, Bits]] = []
+        self._gains_left = _SPARSE * together.size
         self._mirrored = bitsets.empty(1, count)[0]
         self.applied = np.zeros(len(is_usable), dtype=bool)
         self.reached = np.zeros(count, dtype=bool)
@@ -159,17 +177,16 @@ class PairFixpoint:
     def _newly_applicable(self) -> Ints:
         """The operators, not yet applied, whose preconditions have become pairwise reachable."""
         candidates = np.flatnonzero((self._unreached_count == 0) & ~self.applied)
-        # One that failed before is tried again only after a change to one of its rows.
-        pre = self._pre.take(candidates)
-        stale = self._changed_at[pre.values] >= self._tried_at[candidates][pre.row_of]
-        self._clock += 1
-        self._tried_at[candidates] = self._clock
-        self.operations += 10 * len(pre.values) + len(self.applied) + 10 * _OPERATIONS_PER_CALL
+        self.operations += 20 * len(candidates) + len(self.applied) + 10 * _OPERATIONS_PER_CALL
+        candidates = candidates[bitsets.contains(self.together, *self._obstacle[:, candidates])]
         found = [candidates[:0]]
-        for chunk in self._chunks(candidates[distinct(pre.row_of[stale])]):
-            needs = _padded(self._pre.take(chunk))
-            met = bitsets.contains(self._compatible(needs), np.arange(len(chunk)), needs)
+        for chunk in self._chunks(candidates):
+            needs, each = _padded(self._pre.take(chunk)), np.arange(len(chunk))
+            met = bitsets.contains(self._compatible(needs), each, needs)
             found.append(chunk[met.all(axis=0)])
+            second = needs[met.argmin(axis=0), each]
+            first = needs[bitsets.contains(self.together, needs, second).argmin(axis=0), each]
+            self._obstacle[:, chunk] = first, second
         return np.concatenate(found)
 
     def _apply(self, batch: _Batch) -> None:
@@ -197,9 +214,16 @@ class PairFixpoint:
         if self._allowed is not None:
             partners &= self._allowed.take(fluents, axis=0)
         partners |= old
-        self.together[fluents] = partners
-        self._changed_at[fluents[(partners != old).any(axis=1)]] = self._clock
         self.operations += 5 * partners.size + _OPERATIONS_PER_CALL
+        differs = partners != old
+        if not (changed := np.count_nonzero(differs)):
+            return
+        self.together[fluents] = partners
+        self._changed_at[fluents[differs.any(axis=1)]] = self._clock
+        self._gains_left -= changed
+        if self._gains_left > 0:
+            row, word = differs.nonzero()
+            self._gains.append((fluents[row], word, partners[row, word] ^ old[row, word]))
         # The column of a new fluent cannot wait: the next operators need it to apply at all.
         fresh = fluents[~self.reached[fluents]]
         if len(fresh) and len(fresh := fresh[bitsets.contains(self.together, fresh, fresh)]):
@@ -211,11 +235,28 @@ class PairFixpoint:
 
     def _mirror(self) -> None:
         """Make the matrix symmetric again."""
-        gained = bitsets.transposed(self.together)
-        gained |= self.together
-        changed = (gained != self.together).any(axis=1) | bitsets.unpack(self._mirrored)
-        self.together = gained
-        self._changed_at[changed[: len(self.reached)]] = self._clock
+        if self._gains_left > 0:
+            changed = self._mirror_gains()
+        else:
+            gained = bitsets.transposed(self.together)
+            gained |= self.together
+            changed = np.flatnonzero((gained != self.together).any(axis=1))
+            self.together = gained
+            self.operations += 20 * gained.size
+        self._changed_at[changed] = self._changed_at[bitsets.members(self._mirrored)] = self._clock
         self._mirrored[:] = 0
+        self._gains, self._gains_left = [], _SPARSE * self.together.size
         self._clock += 1
-        self.operations += 20 * gained.size
+
+    def _mirror_gains(self) -> Ints:
+        """Add the mirror image of each new pair, and give the rows that this changes."""
+        if not self._gains:
+            return ints([])
+        rows, words, bits = map(np.concatenate, zip(*self._gains, strict=True))
+        at, place = bitsets.positions(bits)
+        first, second = 64 * words[at] + place, rows[at]
+        is_new = ~bitsets.contains(self.together, first, second)
+        bitsets.insert(self.together, first[is_new], second[is_new])
+        self.operations += 100 * len(first) + _OPERATIONS_PER_CALL
+        changed: Ints = first[is_new]
+        return changed

@@ -1,14 +1,17 @@
 """The mutexes against the reachable states, and against a plain fixpoint."""
 
 from itertools import combinations, product
+from unittest.mock import patch
 
 import numpy as np
+import pytest
 from ground_space import mixed_tasks
 from helpers import solve, sources, task, towers
 from hypothesis import given, strategies
 from oracle import any_tasks, edges_of, strips_tasks, text
 
 from aspplan import Planner
+from aspplan.analysis import pair_fixpoint
 from aspplan.options import Options
 from aspplan.running.ruled_stages import RuledStages
 from aspplan.running.stages import Stages
@@ -50,10 +53,13 @@ def named_edges(graph):
     return {(graph.vertices[first], graph.vertices[second]) for first, second in graph.edges()}
 
 
+@pytest.mark.parametrize("tuning", [(0, 16), (1000, 0)], ids=["as narrow", "as wide and sparse"])
 @given(strips_tasks.map(lambda each: each.pddl()) | strategies.just(towers(9)))
-def test_mutexes_are_exactly_the_fixpoint(text):
+def test_mutexes_are_exactly_the_fixpoint(tuning, text):
     planner = Planner.from_text(text)
-    assert named_edges(planner.mutex_graph(keep_irrelevant=True)) == plain_mutexes(planner.task)
+    with patch.multiple(pair_fixpoint, _SPARSE=tuning[0], _WORDS_PER_ADDER=tuning[1]):
+        graph = planner.mutex_graph(keep_irrelevant=True)
+    assert named_edges(graph) == plain_mutexes(planner.task)
 
 
 def states_on_plans(random_task):
