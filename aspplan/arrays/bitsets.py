@@ -8,6 +8,7 @@ from aspplan.arrays.rows import Flags, Ints, Rows
 Bits = NDArray[np.uint64]
 
 _BLOCK_WORDS = 2**15  # a working set that stays in the processor's cache
+_FEW_BITS = 10_000  # that are quicker picked one by one than moved in blocks
 # Shifts and masks that swap the off-diagonal quarters of 8 x 8 bits, at each of three scales.
 _QUARTERS = np.array(
     [(7, 0x00AA00AA00AA00AA), (14, 0x0000CCCC0000CCCC), (28, 0x00000000F0F0F0F0)], dtype=np.uint64
@@ -143,8 +144,8 @@ def integer_members(value: int) -> list[int]:
 
 def transposed_submatrix(matrix: Bits, rows: Ints, columns: Ints) -> Bits:
     """The given rows and columns, packed so that each column becomes a column of words."""
-    result = np.empty((words_for(len(rows)), len(columns)), dtype=np.uint64)
-    for word in range(len(result)):
-        dense = unpack(matrix[rows[64 * word : 64 * word + 64]]).take(columns, axis=1)
-        result[word] = pack(np.ascontiguousarray(dense.T))[:, 0]
-    return result
+    if len(rows) * len(columns) <= _FEW_BITS:
+        return np.ascontiguousarray(pack(contains(matrix, rows, columns[:, None])).T)
+    words, word_of = np.unique(columns >> 6, return_inverse=True)
+    flipped = transposed(matrix[rows[:, None], words])
+    return np.ascontiguousarray(flipped[64 * word_of + (columns & 63)].T)

@@ -3,13 +3,15 @@
 import numpy as np
 
 from aspplan.arrays import bitsets
-from aspplan.arrays.rows import Ints
+from aspplan.arrays.rows import Flags, Ints
 from aspplan.cover.greedy import Multiclique, Uncovered, partition_literals, split
 
 _UNPLACED = -1  # adjacent to every chosen vertex
 _EXCLUDED = -2
 _FEW = 64  # neighbours; up to here, a quick test can spare a sparse graph the search
 _PATIENCE = 3  # additions in a row that may lower the score
+_MOST_EXCLUDED = 3  # times the vertices still in the running, before the arrays are shortened
+_POWERS = 1 << np.arange(32)
 
 
 def grow_multiclique(uncovered: Uncovered, seed: int) -> Multiclique:
@@ -19,7 +21,7 @@ def grow_multiclique(uncovered: Uncovered, seed: int) -> Multiclique:
         inside = bitsets.count(uncovered.edges[neighbours] & uncovered.edges[seed])
         if (inside == len(neighbours) - 1).all():
             return [[vertex] for vertex in (seed, *neighbours.tolist())]
-    if _is_in_thin_part(uncovered.adjacency, seed):
+    if len(neighbours) <= 2 or _is_in_thin_part(uncovered.adjacency, seed):
         return [[seed]]
     return split(uncovered.adjacency, _Growth(uncovered, seed).best())
 
@@ -41,15 +43,19 @@ class _Growth:
 
     The default partition holds the vertices that are adjacent to all chosen ones, by at least two
     uncovered edges. Everything happens within the seed's neighbourhood and what uncovered edges
-    join to it, on submatrices that shrink as the default partition does.
+    join to it, on arrays that shrink as vertices are excluded. Position 0 is always the seed.
     """
 
     def __init__(self, uncovered: Uncovered, seed: int) -> None:
         self._uncovered = uncovered
         defaults = bitsets.members(uncovered.edges[seed])
         nearby = np.bitwise_or.reduce(uncovered.edges[defaults]) | uncovered.edges[seed]
-        self._vertices = vertices = bitsets.members(nearby)
-        self._defaults = np.searchsorted(vertices, defaults)
+        others = bitsets.members(nearby)
+        others = others[others != seed]
+        self._vertices = vertices = np.concatenate(([seed], others))
+        # The position of each possible default, filled up to whole words with the seed's.
+        self._defaults = np.zeros(64 * bitsets.words_for(len(defaults)), dtype=np.int64)
+        self._defaults[: len(defaults)] = 1 + np.searchsorted(others, defaults)
         # A column of words for each vertex, with a bit for each possible default.
         self._adjacent, self._open = (
             bitsets.transposed_submatrix(matrix, defaults, vertices)
@@ -58,18 +64,18 @@ class _Growth:
         self._partitions: Multiclique = []
         self._home = np.full(len(vertices), _UNPLACED)  # the one partition that each must join
         self._into_chosen = np.zeros(len(vertices), dtype=np.int64)  # uncovered edges
+        self._into_home = np.zeros_like(self._into_chosen)  # those that lead into its home
         self._into_partition: list[Ints] = []
-        self._into_home = np.zeros_like(self._into_chosen)
         self._join_cost = np.ones(len(vertices) + 2, dtype=np.int64)  # by home
         self._inner_score = 0
-        self._choose(int(np.searchsorted(vertices, seed)))
+        self._choose(0)
 
     def best(self) -> Multiclique:
         """Add the best vertex while the score holds up, and give the best multiclique met."""
         best_score, dips = float("-inf"), 0
-        sizes, default = [1], self._defaults[:0]
+        sizes, default = [1], self._vertices[:0]
         while dips <= _PATIENCE:
-            candidates = ((self._into_chosen > 0) & (self._home != _EXCLUDED)).nonzero()[0]
+            candidates = ((self._home != _EXCLUDED) * self._into_chosen).nonzero()[0]
             if not len(candidates):
                 break
             scores = self._scores(candidates)
@@ -79,22 +85,25 @@ class _Growth:
             if scores[winner] >= best_score:
                 best_score, dips = scores[winner], 0
                 sizes = list(map(len, self._partitions))
-                default = ((self._home == _UNPLACED) & (self._into_chosen > 1)).nonzero()[0]
+                default = self._vertices[(self._home == _UNPLACED) & (self._into_chosen > 1)]
+            if len(self._vertices) > _FEW:
+                self._drop_excluded()
         chosen = [each[:size] for each, size in zip(self._partitions, sizes, strict=False)]
-        return [*chosen, self._vertices[default].tolist()] if len(default) else chosen
+        return [*chosen, default.tolist()] if len(default) else chosen
 
     def _scores(self, candidates: Ints) -> Ints:
         """Literals saved over the naive encoding, with each candidate added."""
-        common = self._home[self._defaults] == _UNPLACED
-        saved = (self._into_chosen - self._into_home)[candidates]
-        if common.any():
+        common = self._home.take(self._defaults) == _UNPLACED
+        saved = (self._into_chosen - self._into_home).take(candidates)
+        if np.count_nonzero(common):
+            saved += _count(self._open.take(candidates, axis=1) & _as_column(common))
             # A default vertex pays for itself with one uncovered edge, and saves on each other.
-            surplus = (self._into_chosen[self._defaults] - 1) * common
-            shifts = np.arange(int(surplus.max()).bit_length())
-            planes = bitsets.pack(np.vstack((common, (surplus >> shifts[:, None]) & 1)))[..., None]
-            saved += _count(self._open.take(candidates, axis=1) & planes[0])
-            saved += (1 << shifts) @ _count(self._adjacent.take(candidates, axis=1) & planes[1:])
-        scores: Ints = self._inner_score + 2 * saved - self._join_cost[self._home[candidates]]
+            surplus = (self._into_chosen.take(self._defaults) - 1) * common
+            powers = _POWERS[: int(surplus[surplus.argmax()]).bit_length()]
+            planes = _as_column(surplus & powers[:, None] != 0)
+            saved += powers @ _count(self._adjacent.take(candidates, axis=1) & planes)
+        costs = self._join_cost.take(self._home.take(candidates))
+        scores: Ints = self._inner_score + 2 * saved - costs
         return scores
 
     def _choose(self, position: int) -> None:
@@ -102,23 +111,42 @@ class _Growth:
         vertex, home = int(self._vertices[position]), int(self._home[position])
         gain = self._into_chosen[position] - self._into_home[position]
         self._inner_score += int(2 * gain - self._join_cost[home])
+        opened = bitsets.unpack(self._uncovered.edges[vertex]).take(self._vertices).astype(np.int64)
+        self._into_chosen += opened
         if home == _UNPLACED:
             home = len(self._partitions)
-            self._partitions.append([])
-            self._into_partition.append(np.zeros_like(self._into_chosen))
-        self._partitions[home].append(vertex)
+            self._partitions.append([vertex])
+            self._into_partition.append(opened)
+        else:
+            self._partitions[home].append(vertex)
+            self._into_partition[home] += opened
         size = len(self._partitions[home])
         self._join_cost[home] = partition_literals(size + 1) - partition_literals(size)
-        opened = bitsets.unpack(self._uncovered.edges[vertex])[self._vertices]
-        self._into_chosen += opened
-        self._into_partition[home] += opened
-        apart = ~bitsets.unpack(self._uncovered.adjacency[vertex])[self._vertices]
-        apart &= self._home != home
-        self._home[apart] = np.where(self._home[apart] == _UNPLACED, home, _EXCLUDED)
+        adjacent = bitsets.unpack(self._uncovered.adjacency[vertex]).take(self._vertices)
+        is_at_home = np.where(adjacent, False, self._home == _UNPLACED) | (self._home == home)
+        self._home = np.where(is_at_home, home, np.where(adjacent, self._home, _EXCLUDED))
         self._home[position] = _EXCLUDED
-        np.copyto(self._into_home, self._into_partition[home], where=self._home == home)
+        np.copyto(self._into_home, self._into_partition[home], where=is_at_home)
+
+    def _drop_excluded(self) -> None:
+        """Shorten the arrays, once most of their vertices are out of the running."""
+        is_kept = self._home != _EXCLUDED
+        if _MOST_EXCLUDED * np.count_nonzero(is_kept) > len(is_kept):
+            return
+        is_kept[0] = True
+        self._defaults = ((is_kept.cumsum() - 1) * is_kept).take(self._defaults)
+        kept = is_kept.nonzero()[0]
+        self._vertices, self._home = self._vertices[kept], self._home[kept]
+        self._into_chosen, self._into_home = self._into_chosen[kept], self._into_home[kept]
+        self._into_partition = [each[kept] for each in self._into_partition]
+        self._adjacent, self._open = self._adjacent[:, kept], self._open[:, kept]
+
+
+def _as_column(flags: Flags) -> bitsets.Bits:
+    """Booleans of shape (..., 64 * words) as words of shape (..., words, 1)."""
+    return np.packbits(flags, axis=-1, bitorder="little").view(np.uint64)[..., None]
 
 
 def _count(columns: bitsets.Bits) -> Ints:
-    counts: Ints = np.bitwise_count(columns).sum(axis=-2, dtype=np.int64)
+    counts: Ints = np.add.reduce(np.bitwise_count(columns), axis=-2, dtype=np.int64)
     return counts

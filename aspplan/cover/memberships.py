@@ -41,8 +41,11 @@ class SetCover(Generic[Option]):
         if len(current) == len(self._sets):
             return self._pruned(current)[1:]
         chosen = self._greedy(random)
-        both = [option for option in current if option not in chosen] + chosen
-        _, kept, left = min(map(self._pruned, (chosen, both, current)), key=lambda each: each[0])
+        others = [option for option in current if option not in chosen]
+        if not others and len(chosen) == len(current):
+            return self._pruned(chosen)[1:]
+        tries = (chosen, others + chosen, current)
+        _, kept, left = min(map(self._pruned, tries), key=lambda each: each[0])
         return kept, left
 
     def _greedy(self, random: Random) -> list[Option]:

@@ -7,7 +7,7 @@ vertex in turn never adds a literal, and moves that cost nothing open up gains f
 
 from collections.abc import Callable
 from functools import reduce
-from itertools import count
+from itertools import count, filterfalse
 from operator import or_
 from random import Random
 
@@ -16,10 +16,10 @@ from aspplan.arrays.bitsets import Bits
 from aspplan.cover.greedy import Multiclique, literals, partition_literals, split
 from aspplan.cover.memberships import SetCover, critical_vertices
 
+REFINING_PASSES = 5
 _SPLITS_PER_PASS = 4
 _LEAST_GAIN, _SMALL = 0.001, 1_000  # a pass that gains a smaller share of more literals is the last
-_JOINING_A_SINGLETON = partition_literals(2) - partition_literals(1)
-_JOINING_A_GROUP = partition_literals(3) - partition_literals(2)
+_NOBODY = -1
 
 
 def refine(
@@ -62,6 +62,8 @@ def trim(
 class _Partition:
     """One side of a multiclique, as a set and as a bit mask."""
 
+    __slots__ = ("mask", "members")
+
     def __init__(self) -> None:
         self.members: set[int] = set()
         self.mask = 0
@@ -70,10 +72,14 @@ class _Partition:
 class _Multiclique:
     """A multiclique that vertices can join and leave."""
 
+    __slots__ = ("first_witness", "home", "mask", "partition_count", "second_witness")
+
     def __init__(self) -> None:
         self.home: dict[int, _Partition] = {}  # of each vertex
         self.partition_count = 0
         self.mask = 0
+        # Members of two partitions that kept out the last vertex to ask, as they will most others.
+        self.first_witness = self.second_witness = _NOBODY
 
 
 class _Search:
@@ -99,24 +105,12 @@ class _Search:
         current = list(self._memberships[vertex])
         sets = {each: each.mask ^ each.home[vertex].mask for each in current}
         costs = {each: self._literals_of(vertex, each) for each in current}
-        neighbours = self._neighbours[vertex]
-        others, places = self._everyone ^ neighbours, {}
-        nearby: dict[_Multiclique, None] = {}
-        for other in critical_vertices(list(sets.values())):
-            nearby |= self._memberships[other]
-        for option in nearby:
-            if option in sets:
-                continue
-            # The members that are no neighbours must all be in the partition that the vertex joins.
-            if not (strangers := option.mask & others):
-                places[option], sets[option], costs[option] = _Partition(), option.mask, 1
-                continue
-            home = option.home[strangers.bit_length() - 1]
+        places = self._places(vertex, critical_vertices(list(sets.values())))
+        for option, home in places.items():
             size = len(home.members)
-            cost = _JOINING_A_SINGLETON if size == 1 else _JOINING_A_GROUP
-            if 2 * (len(option.home) - size) >= cost and strangers & home.mask == strangers:
-                places[option], sets[option], costs[option] = home, option.mask ^ home.mask, cost
-        kept, left = SetCover(neighbours, sets, costs).improve(current, random)
+            sets[option] = option.mask ^ home.mask
+            costs[option] = partition_literals(size + 1) - partition_literals(size)
+        kept, left = SetCover(self._neighbours[vertex], sets, costs).improve(current, random)
         for option in current:
             if option not in kept:
                 self._leave(vertex, option)
@@ -125,6 +119,34 @@ class _Search:
                 self._join(vertex, option, places[option])
         for other in bitsets.integer_members(left):
             self._create([[vertex], [other]])
+
+    def _places(self, vertex: int, wanted: set[int]) -> dict[_Multiclique, _Partition]:
+        """The multicliques with a wanted neighbour that a vertex may join, and its place in each.
+
+        The members that are no neighbours must all be in the partition that the vertex joins.
+        """
+        nearby: dict[_Multiclique, None] = {}
+        for other in wanted:
+            nearby |= self._memberships[other]
+        own, others = self._memberships[vertex], self._everyone ^ self._neighbours[vertex]
+        is_stranger = bitsets.unpack(~self._adjacency[vertex]).tobytes() + bytes([False])
+        unbarred = [
+            each
+            for each in nearby
+            if not (is_stranger[each.first_witness] and is_stranger[each.second_witness])
+        ]
+        places = {}
+        for option in filterfalse(own.__contains__, unbarred):
+            if not (strangers := option.mask & others):
+                places[option] = _Partition()
+                continue
+            home = option.home[last := strangers.bit_length() - 1]
+            if (at_home := strangers & home.mask) != strangers:
+                option.first_witness = last
+                option.second_witness = (strangers ^ at_home).bit_length() - 1
+            elif len(home.members) > 1 or len(option.home) > 2:
+                places[option] = home
+        return places
 
     def drop_memberships(self, vertex: int, edges_per_literal: float, spare: int) -> int:
         """Leave the multicliques that cover too little for their cost; gives the edges lost."""
@@ -177,6 +199,8 @@ class _Search:
 
     def _leave(self, vertex: int, multiclique: _Multiclique) -> None:
         home = multiclique.home.pop(vertex)
+        if vertex in (multiclique.first_witness, multiclique.second_witness):
+            multiclique.first_witness = _NOBODY
         multiclique.mask ^= 1 << vertex
         home.members.remove(vertex)
         home.mask ^= 1 << vertex
