@@ -1,71 +1,89 @@
 """Build a nested cover: share groups between constraints, and search locally."""
 
 from collections.abc import Callable
-from functools import partial
 from random import Random
 
 from aspplan.arrays.bitsets import Bits
 from aspplan.cover.baselines import grow_biclique
 from aspplan.cover.factoring import factor, factor_constraints
-from aspplan.cover.greedy import Multiclique, Uncovered, cover_greedily
+from aspplan.cover.greedy import Multiclique, Uncovered, cover_greedily, literals
 from aspplan.cover.network import Network
+from aspplan.cover.refine import REFINING_PASSES, refine
 from aspplan.cover.rewiring import rewire
 
 Progress = Callable[[str], None]
 
-_FEWEST_PASSES, _MOST_PASSES = 4, 12
+_FEWEST_PASSES, _MOST_PASSES = 3, 10
+_TRIAL_PASSES = 2  # after these, only the start that is ahead goes on
 _SEARCH_EFFORT = 350_000  # literals to visit in all passes
 _LEAST_GAIN = 0.002  # of the literals; a pass that gains less is the last
-# Bicliques end up smaller where neighbourhoods overlap, but take too long to get there beyond this.
-_MOST_LITERALS_FOR_BICLIQUES = 80_000
-_BEST_SHRINKING = 0.75  # of factored multicliques by local search; above that, they need no try
+# In literals of the multicliques. Bicliques end up smaller where neighbourhoods overlap, but beyond
+# the first size take too long to get there. Up to the second, every start is followed to its end.
+_MOST_FOR_BICLIQUES, _SMALL = 80_000, 5_000
 
 
 def nested(
     adjacency: Bits, multicliques: list[Multiclique], only_pairs: bool, progress: Progress
 ) -> Network:
-    """The smaller outcome of two starts: these multicliques, and bicliques.
+    """The smallest outcome of local search from these multicliques, and from other starts.
 
-    Bicliques, once factored, are much like what bounded variable addition finds. With `only_pairs`,
-    each link and each constraint is one binary clause, so the search minimises the size as CNF.
+    With `only_pairs`, each link and each constraint is one binary clause, so the search minimises
+    the size as CNF.
     """
-    first = Network(len(adjacency), multicliques)
-    if only_pairs:
-        _halve_constraints(first)
-    is_affordable = only_pairs or first.literals <= _MOST_LITERALS_FOR_BICLIQUES
-    factor(first, progress)
-    if not is_affordable:
-        return _searched(adjacency, first, only_pairs, progress)
+    size = sum(map(literals, multicliques))
+    starts = [multicliques]
+    if only_pairs or size <= _MOST_FOR_BICLIQUES:
+        starts.append(_bicliques(adjacency, progress))
+    if size <= _SMALL:
+        # On larger graphs this start ends worse: refining breaks up what could be shared.
+        starts.append(refine(adjacency, multicliques, REFINING_PASSES, progress))
+    searches = [_Descent(adjacency, start, only_pairs, progress) for start in starts]
+    for search in searches:
+        search.run(_MOST_PASSES if size <= _SMALL else _TRIAL_PASSES)
+    best = min(searches, key=lambda search: search.network.literals)
+    best.run(_MOST_PASSES)
+    return best.network
+
+
+def _bicliques(adjacency: Bits, progress: Progress) -> list[Multiclique]:
+    """Greedy bicliques. Once factored, they are much like what bounded variable addition finds."""
     bicliques = []
     for found in cover_greedily(uncovered := Uncovered(adjacency), grow_biclique, 0):
         bicliques += found
         progress(f"{uncovered.count:,} edges left for bicliques")
-    second = Network(len(adjacency), bicliques)
-    factor(second, progress)
-    second = _searched(adjacency, second, only_pairs, progress)
-    if second.literals < _BEST_SHRINKING * first.literals:
-        return second
-    return min(
-        _searched(adjacency, first, only_pairs, progress), second, key=lambda each: each.literals
-    )
+    return bicliques
 
 
-def _searched(adjacency: Bits, network: Network, only_pairs: bool, progress: Progress) -> Network:
-    """Alternate between letting each node re-pick its links and grouping shared ones."""
-    random = Random(0)
-    passes = min(max(_FEWEST_PASSES, _SEARCH_EFFORT // max(1, network.literals)), _MOST_PASSES)
+class _Descent:
+    """Passes from one start: each node re-picks its links, then shared ones are grouped."""
 
-    def within(number: int, text: str) -> None:
-        progress(f"nesting pass {number} of {passes}, {text}")
+    def __init__(
+        self, adjacency: Bits, start: list[Multiclique], only_pairs: bool, progress: Progress
+    ) -> None:
+        self._adjacency = adjacency
+        self._only_pairs = only_pairs
+        self._progress = progress
+        self._random = Random(0)
+        self.network = Network(len(adjacency), start)
+        if only_pairs:
+            _halve_constraints(self.network)
+        factor(self.network, progress)
+        affordable = _SEARCH_EFFORT // max(1, self.network.literals)
+        self._done, self._passes = 0, min(max(_FEWEST_PASSES, affordable), _MOST_PASSES)
 
-    for number in range(1, passes + 1):
-        before = network.literals
-        rewire(adjacency, network, random, partial(within, number), only_pairs)
-        factor_constraints(network)
-        factor(network, partial(within, number))
-        if network.literals >= (1 - _LEAST_GAIN) * before:
-            break
-    return network
+    def run(self, last_pass: int) -> None:
+        network = self.network
+        while self._done < min(last_pass, self._passes):
+            self._done += 1
+            before = network.literals
+            rewire(self._adjacency, network, self._random, self._report, self._only_pairs)
+            factor_constraints(network)
+            factor(network, self._report)
+            if network.literals >= (1 - _LEAST_GAIN) * before:
+                self._passes = self._done
+
+    def _report(self, text: str) -> None:
+        self._progress(f"nesting pass {self._done} of {self._passes}, {text}")
 
 
 def _halve_constraints(network: Network) -> None:

@@ -1,6 +1,6 @@
 """Local search on a nested cover: each node in turn picks its cheapest links and members."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from operator import and_, or_
 from random import Random
@@ -11,6 +11,7 @@ from aspplan.cover.memberships import SetCover, critical_vertices
 from aspplan.cover.network import Network
 
 _MOST_CRITICAL = 4  # vertices for which a node looks for other links; more gain little
+_NO_GROUP, _UNKNOWN = -2, -1
 
 
 def rewire(
@@ -57,7 +58,11 @@ class _Search:
         self._inside = [1 << vertex for vertex in range(network.vertex_count)]
         self._inside += [0] * (len(network.below) - network.vertex_count)
         self._everyone = (1 << network.vertex_count) - 1
+        self._words = adjacency.shape[1]
         self._known_exclusions: dict[int, int] = {}
+        # By group, the excluded vertex that kept out the last node to ask, as it will most others.
+        self._witness = [_NO_GROUP] * network.vertex_count
+        self._witness += [_UNKNOWN] * (len(network.below) - network.vertex_count)
         for node in network.bottom_up():
             self._inside[node] = _union(self._inside[member] for member in network.below[node])
 
@@ -72,8 +77,10 @@ class _Search:
             return
         family = _closure([node], network.below) | {node}
         vertices = [member for member in family if member < network.vertex_count]
-        excluded, anyway = self._excluded(node), self._excluded_anyway(node, family, vertices)
-        needed = excluded & ~reduce(and_, anyway)
+        # What each vertex within the node excludes without the help of the node's links.
+        known = {node: 0}
+        anyway = [self._excluded_within(vertex, family, known) for vertex in vertices]
+        needed = self._excluded(node) & ~reduce(and_, anyway)
         sets = {parent: self._through(node, parent) & needed for parent in current}
         costs = {parent: self._literals_of_link(parent) for parent in current}
         allowed = reduce(and_, (self._neighbours[vertex] for vertex in vertices))
@@ -134,19 +141,17 @@ class _Search:
             self._known_exclusions[node] = excluded
         return excluded
 
-    def _excluded_anyway(self, node: int, family: set[int], vertices: list[int]) -> list[int]:
-        """What each of the vertices within a node excludes without the help of its links."""
-        known = {node: 0}
-
-        def excluded(member: int) -> int:
-            if member not in known:
-                known[member] = _union(
-                    excluded(parent) if parent in family else self._through(member, parent)
-                    for parent in self._network.above[member]
-                )
-            return known[member]
-
-        return list(map(excluded, vertices))
+    def _excluded_within(self, member: int, family: set[int], known: dict[int, int]) -> int:
+        """What a member of a family excludes, given that for the family's head in `known`."""
+        if member not in known:
+            excluded = 0
+            for parent in self._network.above[member]:
+                if parent in family:
+                    excluded |= self._excluded_within(parent, family, known)
+                else:
+                    excluded |= self._through(member, parent)
+            known[member] = excluded
+        return known[member]
 
     def _literals_of_link(self, parent: int) -> int:
         """What one link costs. A parent of two members goes when one of them does."""
@@ -157,32 +162,40 @@ class _Search:
         self, critical: list[int], forbidden: int, family: set[int]
     ) -> dict[int, tuple[int, int]]:
         """The links that exclude a critical vertex and no forbidden one, with their costs."""
-        network, inside, known = self._network, self._inside, self._known_exclusions
-        below, is_constraint, first_group = (
-            network.below,
-            network.is_constraint,
-            network.vertex_count,
-        )
+        network, inside = self._network, self._inside
         options, holders, opposite = {}, _closure(critical, network.above), set[int]()
         for holder in holders:
-            if not is_constraint[holder]:
+            if not network.is_constraint[holder]:
                 if not inside[holder] & forbidden:
                     options[~holder] = (inside[holder], 2)
-            elif len(below[holder]) > 1:
-                opposite |= below[holder]
+            elif len(network.below[holder]) > 1:
+                opposite |= network.below[holder]
                 if not (self._only_pairs or inside[holder] & forbidden):
                     options[holder] = (inside[holder], 1)
-        # A group excludes no less than those above it, so the way down ends at the first clash.
-        seen, fresh = set(family), opposite - holders
+        opposite -= holders
+        for group, excluded in self._harmless_groups(opposite, forbidden, family):
+            options[group] = (excluded, 2)
+        return options
+
+    def _harmless_groups(
+        self, fresh: set[int], forbidden: int, family: set[int]
+    ) -> Iterator[tuple[int, int]]:
+        """The groups at or below these nodes that exclude nothing forbidden, with what they do.
+
+        A group excludes no less than those above it, so the way down ends at the first clash.
+        """
+        witness, seen = self._witness, set(family)
+        flags = bitsets.unpack(bitsets.from_integer(forbidden, self._words)).tobytes()
+        rules_out = flags + bytes([True, False])  # at `_NO_GROUP` and `_UNKNOWN`
         while fresh := fresh - seen:
             seen |= fresh
-            groups, fresh = [each for each in fresh if each >= first_group], set()
+            groups, fresh = [each for each in fresh if not rules_out[witness[each]]], set()
             for group in groups:
-                excluded = known.get(group) or self._excluded(group)
-                if inside[group] and not excluded & forbidden:
-                    options[group] = (excluded, 2)
-                    fresh |= below[group]
-        return options
+                if clash := (excluded := self._excluded(group)) & forbidden:
+                    witness[group] = clash.bit_length() - 1
+                elif self._inside[group]:
+                    yield group, excluded
+                    fresh |= self._network.below[group]
 
     def _would_exclude_itself(self, options: list[int]) -> bool:
         """Whether these links together put a node on two sides of one constraint."""

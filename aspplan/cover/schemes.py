@@ -17,7 +17,7 @@ from aspplan.cover.growth import grow_multiclique
 from aspplan.cover.model import Cover
 from aspplan.cover.nesting import nested
 from aspplan.cover.network import Network
-from aspplan.cover.refine import refine, trim
+from aspplan.cover.refine import REFINING_PASSES, refine, trim
 from aspplan.graph import Graph
 
 _GROW = {
@@ -26,7 +26,6 @@ _GROW = {
     "multiclique": grow_multiclique,
     "nested": grow_multiclique,
 }
-_REFINING_PASSES = 3
 # Local search stops early once it has visited about this many literals.
 _SEARCH_EFFORT = 350_000
 
@@ -58,11 +57,13 @@ def build_cover(
     for found in islice(cover_greedily(uncovered, _GROW[scheme], leave), most_rounds):
         multicliques += found
         progress(f"{edges - uncovered.count:,} of {edges:,} edges")
-    passes = math.ceil(_SEARCH_EFFORT / max(1, sum(map(literals, multicliques)))) * searches
-    if searches:
+    # A nested cover ends up smaller from the multicliques as they are.
+    if searches and (scheme == "multiclique" or wanted < edges):
+        passes = math.ceil(_SEARCH_EFFORT / max(1, sum(map(literals, multicliques))))
         # Local search sees only the covered edges, so that their count stays exact.
-        rounds = min(passes, _REFINING_PASSES)
-        multicliques = refine(uncovered.covered(), multicliques, rounds, progress)
+        multicliques = refine(
+            uncovered.covered(), multicliques, min(passes, REFINING_PASSES), progress
+        )
         if spare := edges - wanted - uncovered.count:
             multicliques = trim(uncovered.covered(), multicliques, spare, progress)
             uncovered = Uncovered(graph.adjacency)

@@ -154,6 +154,12 @@ def test_nesting_pays_on_a_band_graph():
     assert sizes[0] < 0.8 * sizes[1] < 0.2 * sizes[2]
 
 
+@given(matrices(40))
+def test_a_small_nested_cover_is_no_larger_than_the_multicliques(matrix):
+    nested, plain = (aspplan.find_cover(matrix, each) for each in ("nested", "multiclique"))
+    assert nested.literals <= plain.literals
+
+
 def test_graphs_from_python():
     graph = networkx.petersen_graph()
     matrix = networkx.to_numpy_array(graph)
