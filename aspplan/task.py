@@ -91,6 +91,11 @@ class Task(Summarised):
         effects = np.flatnonzero(self.is_effect)
         return Rows.from_pairs(len(self.owner), self.owner[effects], effects)
 
+    def by_action(self, rows: Rows) -> Rows:
+        """A table of operators as one of actions: each has its own entries and its effects'."""
+        rows = rows.where(~self.is_axiom[rows.row_of])
+        return Rows.from_pairs(len(self.actions), self.owner[rows.row_of], rows.values)
+
     def literal_name(self, literal: int) -> str:
         return self.fluents[literal] if literal >= 0 else f"(not {self.fluents[~literal]})"
 

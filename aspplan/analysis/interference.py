@@ -42,10 +42,7 @@ def find_interference(task: Task) -> Interference:
     size = 2 * len(task.fluents)
 
     def by_action(rows: Rows) -> Rows:
-        rows = rows.where(~task.is_axiom[rows.row_of])
-        return Rows.from_pairs(
-            len(task.actions), task.owner[rows.row_of], rows.values % (size or 1)
-        )
+        return task.by_action(Rows(rows.count, rows.row_of, rows.values % (size or 1)))
 
     # An effect's condition must keep its value either way.
     conditions = task.pre.where(task.is_effect[task.pre.row_of])

@@ -3,16 +3,14 @@
 Row `f` of a bitset matrix holds the fluents reachable together with `f`. An operator applies when
 its preconditions are pairwise reachable. Each fluent that it adds then pairs with the others that
 it adds, and with every fluent that it does not delete and that pairs with all its preconditions.
-
-The last fluent of every matrix is always true. It stands in where a row of a table would be empty.
 """
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from aspplan.analysis.pairs import Operators, filled
 from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, Ints, Rows, distinct, ints
@@ -21,21 +19,6 @@ _BATCH_WORDS = 2**16
 _OPERATIONS_PER_CALL = 20_000  # the overhead of a dozen numpy calls, in operations on words
 _SPARSE = 0.02  # while a smaller share of the words changes, new pairs are mirrored one by one
 _WORDS_PER_ADDER = 16  # on wider rows, a call for each further adder of a fluent beats `reduceat`
-
-
-class Operators(NamedTuple):
-    """Tables with a row for each operator, whichever way in time it leads."""
-
-    pre: Rows
-    add: Rows
-    delete: Rows
-    sure: Rows  # the adds that hold afterwards for certain
-    owner: Ints  # operators with the same one may apply together
-
-
-def _filled(rows: Rows, always: int) -> Rows:
-    empty = np.flatnonzero(rows.sizes == 0)
-    return rows | Rows(rows.count, empty, np.full(len(empty), always)) if len(empty) else rows
 
 
 class _Batch:
@@ -103,11 +86,11 @@ class PairFixpoint:
         self._sweeps = 0
         count, self._owner = always + 1, operators.owner
         self._has_siblings = (np.bincount(self._owner) > 2)[self._owner]
-        self._pre = _filled(operators.pre, always)
+        self._pre = filled(operators.pre, always)
         self._add, self._delete = operators.add, operators.delete
         self._tables = [self._pre, self._add, self._delete]
         if allowed is not None:
-            self._tables.append(_filled(operators.sure, always))
+            self._tables.append(filled(operators.sure, always))
         self._allowed = allowed
         self._needed_by = self._pre.inverted(count)
         self._unreached_count = self._pre.sizes + ~is_usable

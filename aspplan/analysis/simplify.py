@@ -58,12 +58,6 @@ def _is_contradictory(task: Task) -> Flags:
     return (task.pre.where(task.pre.values < 0).negated() & task.pre).sizes > 0
 
 
-def _by_owner(task: Task, rows: Rows) -> Rows:
-    """The same entries, moved to the rows of the actions that own them."""
-    rows = rows.where(~task.is_axiom[rows.row_of])
-    return Rows.from_pairs(rows.count, task.owner[rows.row_of], rows.values)
-
-
 def _settle_own_conflicts(task: Task) -> Task:
     """The task without the deletes that an add of the same action overrides.
 
@@ -73,7 +67,7 @@ def _settle_own_conflicts(task: Task) -> Task:
     if not task.is_effect.any():
         return replace(task, delete=delete)
     delete = delete.where(~Rows(0, task.owner[delete.row_of], delete.values).shared_with(task.add))
-    contested = delete.shared_with(_by_owner(task, task.add)) & task.is_action[delete.row_of]
+    contested = delete.shared_with(task.by_action(task.add)) & task.is_action[delete.row_of]
     # Such deletes move into a new effect that has no condition.
     owners, effect = np.unique(delete.row_of[contested], return_inverse=True)
     count = len(task.owner) + len(owners)
