@@ -22,11 +22,10 @@ _PARTS = {
 
 def export_program(problem: Problem, encoding: str, horizon: int) -> str:
     """The text of a program whose optimum is the fewest steps, up to the horizon."""
-    facts, user = Facts(problem, named=True), problem.user_program
-    if user:  # symmetry breaking might keep just the plans that the rules forbid
-        program = programs.forall_step(problem.task, encoding, facts)
+    if user := problem.user_program:  # symmetry breaking might keep just the plans that it forbids
+        program = programs.forall_step(problem.task, encoding, Facts(problem, named=True))
     else:
-        program, _ = steps_program(problem, encoding, facts)
+        program = steps_program(problem, encoding, named=True).text
     parts = [
         _single_shot(programs.rules(["export"])),
         f"#const horizon = {horizon}.\n",

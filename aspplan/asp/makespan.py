@@ -2,13 +2,16 @@
 
 import sys
 from collections.abc import Callable
+from typing import NamedTuple
 
+from aspplan.analysis.exclusion import MOST_ACTIONS
 from aspplan.analysis.landmarks import exclusive_landmarks
 from aspplan.analysis.symmetry import find_symmetries
+from aspplan.analysis.timing import distances_from_both_ends
 from aspplan.asp import programs
 from aspplan.asp.controller import Controller
 from aspplan.asp.facts import Facts
-from aspplan.asp.strengthening import invariants, lead_times
+from aspplan.asp.strengthening import invariants, lead_times, with_later_layers
 from aspplan.options import Options
 from aspplan.solving.engine import Board, Turns
 from aspplan.solving.monitor import Monitor
@@ -34,24 +37,25 @@ class Makespan:
         self._problem = problem
         self._options = options
         self._monitor = monitor
-        self.first_horizon = 0  # set in the first turn
+        self.is_bound_by_landmarks = False  # set in the first turn
         self.has_stalled = False  # whether some turn left its horizon undecided
 
     def turns(self, board: Board) -> Turns:
         problem, options = self._problem, self._options
         self._monitor.begin("analysis")
-        program, self.first_horizon = steps_program(problem, options.encoding, Facts(problem))
-        by_graph = self.first_horizon == problem.first_goal_layer
-        board.raise_bound(self.first_horizon, "planning graph" if by_graph else "landmarks")
+        built = steps_program(problem, options.encoding)
+        board.raise_bound(built.by_graph, "planning graph")
+        board.raise_bound(built.by_landmarks, "landmarks")
+        self.is_bound_by_landmarks = built.by_landmarks > built.by_graph
         yield 0
         self._monitor.begin("program")
-        program += programs.rules(["state_first"]) + programs.layered_rules(problem)
+        program = built.text + programs.rules(["state_first"]) + programs.layered_rules(problem)
         controller = Controller(problem, program, options, self._monitor, TUNING)
         limit = sys.maxsize if options.max_steps is None else options.max_steps
         undecided, conflicts = None, _FIRST_CONFLICTS
         while board.lower_bound <= limit:
             longest = int(min(limit, board.upper_bound - 1))
-            horizon = next_horizon(self.first_horizon, board.lower_bound, longest)
+            horizon = next_horizon(built.first_horizon, board.lower_bound, longest)
             conflicts = 2 * conflicts if horizon == undecided else _FIRST_CONFLICTS
             forget = "no" if horizon == undecided else "lemmas,varScores"
             controller.configure("solver", forget_on_step=forget)
@@ -81,18 +85,36 @@ def next_horizon(first: int, lower_bound: int, longest: int) -> int:
     return min(lower_bound + stride, longest)
 
 
-def steps_program(problem: Problem, encoding: str, facts: Facts) -> tuple[str, int]:
-    """The program, and a number of steps that no plan can beat."""
-    task, first_horizon = problem.task, problem.first_goal_layer
-    program = programs.forall_step(task, encoding, facts)
+class StepsProgram(NamedTuple):
+    """The program of mode `steps`, and two numbers of steps that no plan can beat."""
+
+    text: str
+    by_graph: int
+    by_landmarks: int = 0
+
+    @property
+    def first_horizon(self) -> int:
+        return max(self.by_graph, self.by_landmarks)
+
+
+def steps_program(problem: Problem, encoding: str, named: bool = False) -> StepsProgram:
+    """The paper's encodings stay as they are; ours gets all that analysis can add."""
+    task, mutexes, by_graph = problem.task, problem.plan_graph, problem.first_goal_layer
     if encoding != "forward":
-        return program, first_horizon
-    program += invariants(problem, facts) + lead_times(problem, facts)
+        return StepsProgram(programs.forall_step(task, encoding, Facts(problem, named)), by_graph)
+    from_goal, is_timed = None, task.is_strips and len(task.actions) <= MOST_ACTIONS
+    if mutexes and is_timed:
+        from_start, from_goal = distances_from_both_ends(task, problem.interference, mutexes)
+        problem = with_later_layers(problem, from_start)
+        by_graph = max(by_graph, from_start.whole, from_goal.whole)
+    facts = Facts(problem, named)
+    program = programs.forall_step(task, encoding, facts)
+    program += invariants(problem, facts) + lead_times(problem, facts, from_goal)
     program += _symmetry_breaking(problem, facts)
-    landmarks = exclusive_landmarks(task, problem.plan_graph) if problem.plan_graph else []
-    if len(landmarks) > first_horizon:
+    landmarks = exclusive_landmarks(task, mutexes) if mutexes else []
+    if len(landmarks) > problem.first_goal_layer:
         program += programs.rules(["landmarks"]) + facts.landmarks(landmarks)
-    return program, max(first_horizon, len(landmarks))
+    return StepsProgram(program, by_graph, len(landmarks))
 
 
 def _symmetry_breaking(problem: Problem, facts: Facts) -> str:

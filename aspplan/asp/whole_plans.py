@@ -125,8 +125,8 @@ class ShortestWholePlan:
 
     def turns(self, board: Board) -> Turns:
         problem, limit = self._problem, self._options.max_steps
-        program, horizon = steps_program(problem, "forward", Facts(problem))
-        program += programs.rules(["state_first"])
+        built = steps_program(problem, "forward")
+        program, horizon = built.text + programs.rules(["state_first"]), built.first_horizon
         plans = WholePlans(problem, self._options, self._monitor, program, TUNING)
         work: Work = 0
         while True:

@@ -45,7 +45,7 @@ def steps_shares(problem: Problem, options: Options, monitor: Monitor, board: Bo
     greedy = Share(
         GoalByGoal(problem, options, monitor),
         weight=math.inf,
-        is_due=lambda: makespan.has_stalled and makespan.first_horizon > problem.first_goal_layer,
+        is_due=lambda: makespan.has_stalled and makespan.is_bound_by_landmarks,
         is_spent=lambda work: work >= _GREEDY_WORK_PER_STEP * board.lower_bound,
     )
     shares = [Share(makespan), greedy, refuter(problem, options, options.engine == "auto")]
