@@ -1,6 +1,5 @@
 """Sets of actions of which no two can share a step. A plan has a step for each that it takes."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -59,7 +58,7 @@ def _tokens(task: Task) -> Iterator[tuple[Flags, int]]:
 def busiest_clique(excluded: Bits, plan: list[int]) -> Flags:
     """A greedy clique that a plan takes often. Each try grows from an action not yet in one."""
     order = np.argsort(-bitsets.count(excluded), kind="stable").tolist()
-    cliques, seeds = [np.zeros(len(order), dtype=bool)], Counter(plan)
+    cliques, seeds = [np.zeros(len(order), dtype=bool)], set(plan)
     for seed in (action for action in order if action in seeds):
         if len(cliques) <= _MOST_SEEDS and not any(clique[seed] for clique in cliques):
             candidates = excluded[seed].copy()

@@ -71,8 +71,11 @@ class Executor:
             self._operators[number] = Operator(true, false, add, delete, effects)
         return self._operators[number]
 
-    def after(self, state: int, step: Sequence[Operator]) -> int | None:
-        """The state after a step of applicable actions; None if it depends on their order."""
+    def after(self, state: int, step: Sequence[Operator], all_exact: bool = False) -> int | None:
+        """The state after a step of applicable actions; None if it depends on their order.
+
+        Unless `all_exact`, a fluent that can do no harm by being true is false where in doubt.
+        """
         added = deleted = 0
         for _, _, add, delete, effects in step:
             self.tests += 1 + len(effects)
@@ -82,17 +85,10 @@ class Executor:
                     delete |= effect.delete
             added |= add
             deleted |= delete & ~add
-        if added & deleted & self._exact:
+        if (in_doubt := added & deleted) and (all_exact or in_doubt & self._exact):
             return None
         state = (state | added) & ~deleted
         return self._with_derived(state) if self._derived else state
-
-    @staticmethod
-    def changes(state: int, action: Operator) -> tuple[int, int]:
-        """What an action adds in a state, and what else it deletes."""
-        fired = [action, *(effect for effect in action.effects if effect.applies(state))]
-        add = reduce(or_, (each.add for each in fired))
-        return add, reduce(or_, (each.delete for each in fired)) & ~add
 
     def may_add(self, actions: Iterable[int]) -> int:
         """The fluents that these actions add under any condition."""

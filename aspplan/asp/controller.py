@@ -52,9 +52,7 @@ class Controller:
         self.control.enable_cleanup = False
         self._lazy = None
         if options.mutex == "lazy" and problem.plan_graph:
-            self._lazy = LazyMutexes(
-                problem.plan_graph, list(map(clingo.Number, range(len(problem.task.fluents))))
-            )
+            self._lazy = LazyMutexes(problem.plan_graph)
             self.control.register_propagator(self._lazy)  # type: ignore[arg-type]
         self.horizon = 0
         self.work = 6 * _WORK_PER_CALL + _WORK_PER_FACT_CHARACTER * len(program)

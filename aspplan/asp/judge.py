@@ -23,6 +23,10 @@ def is_lower(penalty: Penalty, other: Penalty) -> bool:
     return [penalty.get(each, 0) for each in levels] < [other.get(each, 0) for each in levels]
 
 
+def _filled(steps: Steps) -> Steps:
+    return [step for step in steps if step]
+
+
 class Judge:
     """The rules of one problem. Preferences count only if asked for."""
 
@@ -59,28 +63,29 @@ class Judge:
 
     def shortened(self, steps: Steps) -> Steps:
         """A plan that obeys the rules, without the actions that it can spare at no penalty."""
-        steps = [step for step in steps if step]
+        steps = _filled(steps)
         penalty = self.penalty(steps)
         assert penalty is not None
 
         def is_as_good(other: Steps) -> bool:
-            return (own := self.penalty(other)) is not None and not is_lower(penalty, own)
+            own = self.penalty(_filled(other))
+            return own is not None and not is_lower(penalty, own)
 
-        if (bare := without_redundant(self._problem, steps)) == steps or is_as_good(bare):
+        bare = without_redundant(self._problem, steps)
+        if bare == steps or is_as_good(bare):
             return bare
-        # From the end, so that an action goes before the one that a rule demands for it.
+        occurrences = [(at, action) for at, step in enumerate(steps) for action in step]
         trials = 0
-        for position, action in [(at, each) for at, step in enumerate(steps) for each in step][
-            ::-1
-        ]:
-            if (
-                action in steps[position]
-                and (other := self._without(steps, position, action)) is not None
-            ):
-                steps = other if is_as_good([step for step in other if step]) else steps
-                if (trials := trials + 1) == _MOST_TRIALS:
-                    break
-        return [step for step in steps if step]
+        # From the end, so that an action goes before the one that a rule demands for it.
+        for position, action in reversed(occurrences):
+            other = self._without(steps, position, action) if action in steps[position] else None
+            if other is None:
+                continue
+            if is_as_good(other):
+                steps = other
+            if (trials := trials + 1) == _MOST_TRIALS:
+                break
+        return _filled(steps)
 
     def _without(self, steps: Steps, position: int, action: int) -> Steps | None:
         """The plan without an action and all that then fails to apply, if it reaches the goal."""
@@ -99,26 +104,25 @@ class Judge:
         executor = self._problem.executor
         states = [executor.initial]
         for step in steps:
-            state = executor.after(states[-1], list(map(executor.operator, step)))
-            if state is None or (len(step) > 1 and self._clashes(step, states[-1])):
+            operators = list(map(executor.operator, step))
+            state = executor.after(states[-1], operators, all_exact=self._user.uses_holds)
+            if state is None or (len(step) > 1 and self._interferes(step)):
                 return None
             states.append(state)
         return states
 
-    def _clashes(self, step: list[int], state: int) -> bool:
-        interference, executor = self._problem.interference, self._problem.executor
+    def _interferes(self, step: list[int]) -> bool:
+        interference = self._problem.interference
         reads, breaks = (
             rows.take(ints(step)).lists() for rows in (interference.reads, interference.breaks)
         )
-        read, broken, added, deleted = set[int](), set[int](), 0, 0
-        for action, own_reads, own_breaks in zip(step, reads, breaks, strict=True):
+        read, broken = set[int](), set[int]()
+        for own_reads, own_breaks in zip(reads, breaks, strict=True):
             if not (read.isdisjoint(own_breaks) and broken.isdisjoint(own_reads)):
                 return True
             read.update(own_reads)
             broken.update(own_breaks)
-            add, delete = executor.changes(state, executor.operator(action))
-            added, deleted = added | add, deleted | delete
-        return self._user.uses_holds and bool(added & deleted)
+        return False
 
     def _facts(self, steps: Steps, states: list[int]) -> str:
         """The vocabulary, as far as the rules can see it."""

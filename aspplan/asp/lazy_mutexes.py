@@ -12,9 +12,8 @@ from aspplan.graph import Graph
 class LazyMutexes:
     """A clingo propagator that lets no two mutex fluents hold in one layer."""
 
-    def __init__(self, graph: Graph, terms: Sequence[clingo.Symbol]) -> None:
+    def __init__(self, graph: Graph) -> None:
         self._rivals = [bitsets.as_integer(row) for row in graph.adjacency]
-        self._terms = terms
         self._literals: list[dict[int, int]] = []  # by layer and fluent
         self._meanings: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         # By thread and layer, the fluents last seen true. Stale ones are cleared on a clash, which
@@ -25,9 +24,9 @@ class LazyMutexes:
     def init(self, init: clingo.PropagateInit) -> None:
         for layer in range(len(self._literals), self.layer_count):
             self._literals.append({})
-            for fluent, term in enumerate(self._terms):
-                atom = init.symbolic_atoms[clingo.Function("holds", [term, clingo.Number(layer)])]
-                if atom is not None and self._rivals[fluent]:
+            for fluent, rivals in enumerate(self._rivals):
+                holds = clingo.Function("holds", [clingo.Number(fluent), clingo.Number(layer)])
+                if rivals and (atom := init.symbolic_atoms[holds]) is not None:
                     literal = self._literals[layer][fluent] = init.solver_literal(atom.literal)
                     self._meanings[literal].append((layer, fluent))
                     init.add_watch(literal)

@@ -160,18 +160,15 @@ class AnyWholePlan:
         program = programs.forall_step(problem.task, "forward", Facts(problem))
         program += programs.rules(["heuristic"])
         plans = WholePlans(problem, self._options, self._monitor, program, ["--heuristic=Domain"])
-        fewest, longest = (
-            problem.first_goal_layer,
-            -1,
-        )  # no shorter plan exists; none longer is open
+        fewest = problem.first_goal_layer  # no shorter plan exists
+        longest = -1  # of the horizons opened so far
         solvers: list[Controller] = []
         work: Work = 0
         for turn in count():
             if limit is not None and fewest > limit:
                 raise StepLimit.at(limit)
             if longest != limit and (not solvers or _has_searched_enough(solvers)):
-                longest = max(fewest, longest + 1, round(longest * _GROWTH))
-                longest = longest if limit is None else min(longest, limit)
+                longest = _horizon_after(longest, fewest, limit)
                 del solvers[1 : 2 - _MOST_SOLVERS]  # the shortest stays, so that it is decided
                 solvers.append(plans.controller(longest, fewest))
                 yield (work := work + solvers[-1].work)
@@ -185,6 +182,11 @@ class AnyWholePlan:
                     fewest = solver.horizon + 1
                     solvers = [each for each in solvers if each.horizon >= fewest]
                 yield (work := work + solver.work - before)
+
+
+def _horizon_after(longest: int, fewest: int, limit: int | None) -> int:
+    horizon = max(fewest, longest + 1, round(longest * _GROWTH))
+    return horizon if limit is None else min(horizon, limit)
 
 
 def _has_searched_enough(solvers: list[Controller]) -> bool:

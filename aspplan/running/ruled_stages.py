@@ -14,7 +14,7 @@ from aspplan.asp.rules.vocabulary import unbanned_operators, user_program
 from aspplan.options import Options
 from aspplan.running.analysing import MUTEX_OPERATIONS, analysed
 from aspplan.running.stages import Stages
-from aspplan.solving.problem import Problem, check_goal_reachable
+from aspplan.solving.problem import Problem
 from aspplan.task import Task
 
 
@@ -24,6 +24,8 @@ class RuledStages:
     def __init__(self, stages: Stages, options: Options) -> None:
         self._stages = stages
         self._options = options
+        # Often all of the task is relevant, and then both problems have the same one.
+        self._mutexes_of = cache(lambda task: stages.mutexes_within(task, MUTEX_OPERATIONS))
         lifted, monitor = stages.lifted, stages.monitor
         monitor.begin("reading rules")
         rules, task = read_rules(options.constraints, lifted), stages.task()
@@ -70,14 +72,12 @@ class RuledStages:
         return replace(bare, analysed=later), np.flatnonzero(operators & self._task.is_action)
 
     def _bare(self, task: Task) -> Problem:
-        check_goal_reachable(task, layers := first_layers(task))
-        self._stages.record_bare(task)
-        return Problem(task, layers, None, None)
+        return self._stages.bare(task, first_layers(task))
 
     def _analysed(self, bare: Problem, keep_irrelevant: bool) -> Problem:
         stages, problem = self._stages, replace(bare, analysed=None)
         stages.monitor.begin("mutexes")
-        if mutexes := stages.mutexes_within(bare.task, MUTEX_OPERATIONS):
+        if mutexes := self._mutexes_of(bare.task):
             problem = analysed(problem, mutexes, self._options, stages.monitor, keep_irrelevant)
         stages.record_analysed(problem)
         return problem

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from aspplan.analysis.mutexes import Mutexes, find_mutexes
-from aspplan.analysis.planning_graph import first_layers
+from aspplan.analysis.planning_graph import Layers, first_layers
 from aspplan.analysis.relevance import relevant_parts
 from aspplan.analysis.simplify import restrict, simplify
 from aspplan.cover.model import Cover
@@ -115,9 +115,7 @@ class Stages:
         """The relevant task, whose mutexes and cover wait until an engine asks for them."""
         task = self.task(keep_irrelevant=False)
         layers = self._once("layers", "pruning", lambda: first_layers(task))
-        check_goal_reachable(task, layers)
-        self.record_bare(task)
-        return Problem(task, layers, None, None, analysed=cache(partial(self.problem, options)))
+        return replace(self.bare(task, layers), analysed=cache(partial(self.problem, options)))
 
     def problem(self, options: Options) -> Problem:
         """The task, ready for clingo. Raises `Unsolvable` where analysis alone proves it."""
@@ -128,11 +126,14 @@ class Stages:
         self.record_analysed(problem)
         return problem
 
-    def record_bare(self, task: Task) -> None:
+    def bare(self, task: Task, layers: Layers) -> Problem:
+        """A task as a problem with no mutexes. Raises `Unsolvable` if a goal is out of reach."""
+        check_goal_reachable(task, layers)
         nothing = {"horizon": 0, "atoms": 0, "rules": 0}
         self.monitor.record(
             task=task.sizes(), graph={"skipped": True}, program=nothing, conflicts=0
         )
+        return Problem(task, layers, None, None)
 
     def record_analysed(self, problem: Problem) -> None:
         self.monitor.record(task=problem.task.sizes())
