@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 from helpers import sources
 from hypothesis import assume
-from oracle import any_tasks
+from random_tasks import any_tasks
 from step_oracle import GroundTask, holds
 from variable_tasks import variable_tasks
 

@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 import time
-from itertools import product
+from itertools import combinations, product
 from pathlib import Path
 
 from aspplan.files.source import Source
@@ -139,3 +139,16 @@ def sliding_puzzle(rows, columns, is_odd):
         init=f"{placed(tiles)} (blank c{rows - 1}{columns - 1}) {' '.join(near)}",
         objects=" ".join([*tiles, *(f"c{a}{b}" for a, b in cells)]),
     )
+
+
+def edges_of(cover):
+    """The edges that a cover forbids, from its public lists."""
+    inside = [{vertex} for vertex in range(len(cover.vertices))]
+    for group in cover.groups:
+        inside.append(set().union(*(inside[member] for member in group)))
+    return {
+        (min(ends), max(ends))
+        for constraint in cover.constraints
+        for one, other in combinations(constraint, 2)
+        for ends in product(inside[one], inside[other])
+    }

@@ -1,4 +1,4 @@
-"""Random small tasks, and brute force on them. Nothing here uses aspplan.
+"""Small tasks, and brute force on them. Nothing here uses aspplan.
 
 Conditions and effects are nested tuples in the shape of their PDDL.
 """
@@ -7,17 +7,12 @@ import heapq
 import math
 from collections import Counter
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import cached_property, reduce
-from itertools import combinations, count, product
+from itertools import count, product
 from operator import or_
-from random import Random
 
-from hypothesis import strategies
-
-_VARIABLES = ("?x", "?y", "?z", "?w")
-_PARENTS = {"thing": "object", "big": "thing", "small": "thing"}
-_COSTS = ("0 0 1 2 3 7", "0 0 1 2 3 7", "0 0.1 0.2 0.25 0.3 1.5")
+VARIABLES = ("?x", "?y", "?z", "?w")
+PARENTS = {"thing": "object", "big": "thing", "small": "thing"}
 
 
 @dataclass
@@ -44,7 +39,7 @@ class RandomTask:
 
     def pddl(self):
         declared = " ".join(
-            text((name, *(f"{each} - object" for each in _VARIABLES[:n])))
+            text((name, *(f"{each} - object" for each in VARIABLES[:n])))
             for name, n in self.predicates.items()
         )
         rules = [
@@ -73,12 +68,12 @@ class RandomTask:
 
     @cached_property
     def objects_of(self):
-        found = {name: [] for name in ("object", *_PARENTS)}
+        found = {name: [] for name in ("object", *PARENTS)}
         for name in self.objects:
             kind = self.types[name]
             while kind:
                 found[kind].append(name)
-                kind = _PARENTS.get(kind)
+                kind = PARENTS.get(kind)
         return found
 
     def bindings(self, variables, binding):
@@ -264,145 +259,3 @@ def text(item):
 
 def bound(atom, binding):
     return tuple(binding.get(term, term) for term in atom)
-
-
-class _Generator:
-    def __init__(self, seed, adl):
-        self.random = random = Random(seed)
-        self.adl = adl
-        arities = random.choice(([0] * 7, [0, 0, 1, 1], [0, 1, 1], [0, 0, 0, 1], [0, 1, 2]))
-        most = 2 if 2 in arities else 5 if sum(arities) == 1 else 4
-        self.objects = tuple("abcde"[: random.randint(2, most)])
-        self.most_parameters = min(2 if len(self.objects) < 4 else 1, 2 * max(arities))
-        # Objects of one type are often interchangeable; a type may have none.
-        is_typed = random.random() < 0.5
-        self.types = {
-            name: random.choice(kinds) if is_typed else "object"
-            for names, kinds in (
-                (self.objects, ("big", "big", "small", "small", "thing", "object")),
-                (_VARIABLES, ("big", "small", "thing", "thing", "object")),
-            )
-            for name in names
-        }
-        self.costs = list(map(Decimal, random.choice(_COSTS).split()))
-        self.basic = {f"p{number}": arity for number, arity in enumerate(arities)}
-        self.readable = dict(self.basic)
-        self.uses_constants = random.random() < 0.3  # without them, objects are often symmetric
-
-    def atom(self, predicates, scope):
-        terms = (*scope, *self.objects) if self.uses_constants else scope
-        name = self.random.choice(
-            [name for name, arity in predicates.items() if terms or not arity]
-        )
-        return (name, *(self.random.choice(terms) for _ in range(predicates[name])))
-
-    def literal(self, predicates, scope, negative):
-        atom = self.atom(predicates, scope)
-        return ("not", atom) if self.random.random() < negative else atom
-
-    def condition(self, scope, depth=2):
-        kind = self.random.choice(
-            ("atom", "atom", "and", "or", "not", "imply", "forall", "exists", "=")
-        )
-        if not (self.adl and depth) or kind == "atom" or (kind == "=" and not scope):
-            return self.literal(self.readable, scope, 0.2)
-        if kind == "=":
-            return (kind, self.random.choice(scope), self.random.choice((*scope, "a")))
-        if kind in ("forall", "exists"):
-            variables = tuple(self.random.sample(_VARIABLES, self.random.randint(1, 2)))
-            return (kind, variables, self.condition((*scope, *variables), depth - 1))
-        return (kind, *(self.condition(scope, depth - 1) for _ in range(1 if kind == "not" else 2)))
-
-    def effect(self, scope, depth=2):
-        kind = self.random.choice(("literal", "literal", "literal", "when", "when", "forall"))
-        if not (self.adl and depth) or kind == "literal":
-            return self.literal(self.basic, scope, 0.3)
-        if kind == "forall":
-            return (kind, ("?z",), self.effect((*scope, "?z"), depth - 1))
-        parts = [self.effect(scope, depth - 1) for _ in range(self.random.randint(1, 2))]
-        return (kind, self.condition(scope, 1), ("and", *parts))
-
-    def rule(self, name):
-        """A recursive rule: through some object, through all, or along a chain of pairs."""
-        kind = self.random.choice(("exists", "exists", "forall", "chain"))
-        scope = ("?x", "?z") if kind == "chain" else ("?x",)
-        side = self.condition((*scope, "?y"), 1)
-        if kind == "forall":
-            step = (kind, ("?y",), ("or", (name, "?y"), side))
-        elif kind == "chain":
-            step = (
-                "exists",
-                ("?y",),
-                ("and", (name, "?x", "?y"), ("or", (name, "?y", "?z"), side)),
-            )
-        else:
-            step = (kind, ("?y",), ("and", (name, "?y"), side))
-        body = ("or", self.condition(scope, 1), step)
-        self.readable[name] = len(scope)
-        return name, scope, body
-
-    def schema(self, name):
-        random = self.random
-        scope = _VARIABLES[: random.randint(0, self.most_parameters)]
-        pre = [self.condition(scope) for _ in range(random.randint(0, 2))]
-        effects = [self.effect(scope) for _ in range(random.randint(1, 2))]
-        effects += [
-            ("not", each) for each in pre if each[0] in self.basic and random.random() < 0.7
-        ]
-        return name, scope, ("and", *pre), ("and", *effects), random.choice(self.costs)
-
-    def task(self):
-        random = self.random
-        rules = [
-            self.rule(f"d{number}") for number in range(random.choice((0, 0, 1, 2)) * self.adl)
-        ]
-        schemas = [self.schema(f"act{number}") for number in range(random.randint(3, 7))]
-        atoms = [
-            (p, *terms) for p, n in self.basic.items() for terms in product(self.objects, repeat=n)
-        ]
-        whole = {name for name in self.basic if random.random() < 0.3}
-        alike = random.random() < 0.5
-        init = frozenset(a for a in atoms if (a[0] in whole if alike else random.random() < 0.3))
-        has_metric = random.random() < 0.7
-        task = RandomTask(
-            self.objects, self.readable, rules, schemas, init, (), has_metric, self.types
-        )
-        # Most goals describe a distant state; random ones would be trivial or unsolvable.
-        distant = [init]
-        for state in distant:
-            distant += [
-                each for each in dict.fromkeys(task.graph[state].values()) if each not in distant
-            ]
-        target = set(random.choice(distant[-3:]))
-        if random.random() < 0.25:
-            target ^= {random.choice(atoms)}
-        goals = [
-            a if a in target else ("not", a)
-            for a in atoms
-            if random.random() < 0.5 + 0.4 * (a in target)
-        ]
-        task.goal = ("and", *goals, *[self.condition(())] * (self.adl and random.random() < 0.4))
-        return task
-
-
-def random_task(seed, adl):
-    return _Generator(seed, adl).task()
-
-
-_seeds = strategies.integers(0, 2**32)
-strips_tasks = _seeds.map(lambda seed: random_task(seed, adl=False))
-adl_tasks = _seeds.map(lambda seed: random_task(seed, adl=True))
-any_tasks = strips_tasks | adl_tasks
-
-
-def edges_of(cover):
-    """The edges that a cover forbids, from its public lists."""
-    inside = [{vertex} for vertex in range(len(cover.vertices))]
-    for group in cover.groups:
-        inside.append(set().union(*(inside[member] for member in group)))
-    return {
-        (min(ends), max(ends))
-        for constraint in cover.constraints
-        for one, other in combinations(constraint, 2)
-        for ends in product(inside[one], inside[other])
-    }

@@ -6,9 +6,10 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 from ground_space import mixed_tasks
-from helpers import solve, sources, task, towers
+from helpers import edges_of, solve, sources, task, towers
 from hypothesis import given, strategies
-from oracle import any_tasks, edges_of, strips_tasks, text
+from oracle import text
+from random_tasks import any_tasks, strips_tasks
 
 from aspplan import Planner
 from aspplan.analysis import pair_fixpoint

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from helpers import sources
 from hypothesis import assume, given, strategies
-from oracle import any_tasks
+from random_tasks import any_tasks
 
 from aspplan.asp.cost_program import CostProgram
 from aspplan.options import Options

@@ -7,9 +7,8 @@ import clingo
 import networkx
 import numpy as np
 import pytest
-from helpers import FERRY
+from helpers import FERRY, edges_of
 from hypothesis import given, strategies
-from oracle import edges_of
 
 import aspplan
 from aspplan.cover import writers

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 from helpers import ROOT, TOLLS, towers
 from hypothesis import assume, given
-from oracle import any_tasks
+from random_tasks import any_tasks
 from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.io import PDDLReader
 from unified_planning.shortcuts import (

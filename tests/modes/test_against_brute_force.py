@@ -7,7 +7,7 @@ from itertools import chain, islice, permutations
 import pytest
 from helpers import solve, sources
 from hypothesis import assume, example, given, strategies
-from oracle import adl_tasks, any_tasks, random_task, strips_tasks
+from random_tasks import adl_tasks, any_tasks, random_task, strips_tasks
 from step_oracle import GroundTask
 from variable_tasks import variable_tasks
 

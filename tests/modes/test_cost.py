@@ -7,7 +7,7 @@ from itertools import permutations
 import pytest
 from helpers import TOLLS, solve, task, tour, towers
 from hypothesis import given, strategies
-from oracle import any_tasks
+from random_tasks import any_tasks
 
 import aspplan
 

@@ -22,7 +22,7 @@ from helpers import (
     write,
 )
 from hypothesis import given
-from oracle import any_tasks
+from random_tasks import any_tasks
 
 import aspplan
 from aspplan.modes import any_plan

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 from helpers import FERRY, PROBLEMS, solve, sources, task, write
 from hypothesis import given, strategies
-from oracle import any_tasks
+from random_tasks import any_tasks
 
 import aspplan
 from aspplan.analysis.execution import Executor

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import sources, towers
 from hypothesis import example, given, strategies
-from oracle import any_tasks, random_task
+from random_tasks import any_tasks, random_task
 from step_oracle import GroundTask, holds
 
 from aspplan.arrays import bitsets

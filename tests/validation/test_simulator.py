@@ -5,7 +5,7 @@ from itertools import product
 from helpers import solve, sources
 from helpers import task as task_text
 from hypothesis import assume, given, strategies
-from oracle import adl_tasks, any_tasks
+from random_tasks import adl_tasks, any_tasks
 
 from aspplan.pddl.formulas import Literal
 from aspplan.pddl.matching import AtomSet

@@ -5,7 +5,7 @@ from itertools import chain, combinations
 import pytest
 from helpers import solve, sources
 from hypothesis import given, strategies
-from oracle import strips_tasks
+from random_tasks import adl_tasks, strips_tasks
 from variable_tasks import variable_tasks
 
 from aspplan.asp.facts import named_term
@@ -156,3 +156,28 @@ def test_preferences_are_minimised_after_the_objective(task, rules, mode):
     assert list(map(set, result.plan.steps)) in plans
     assert rank(result.plan.steps) == min(map(rank, plans))
     assert result.stats["preferences"]["proven"]
+
+
+@given(tasks, rule_sets, strategies.sampled_from(["fast", "steps", "cost"]))
+def test_further_plans_obey_the_rules_on_two_threads(task, rules, mode):
+    if not (found := obeying_plans(task, rules)):
+        return
+    text, plans = found
+    result = solve(task.pddl(), rules=text, mode=mode, max_steps=MOST_STEPS, plans=3, threads=2)
+    assert bool(result.plans) == bool(plans)
+    assert all(list(map(set, plan.steps)) in plans for plan in result.plans)
+
+
+@given(adl_tasks, strategies.sampled_from(["fast", "steps", "cost"]))
+def test_a_rule_binds_beyond_strips(task, mode):
+    """With one action a step, the fewest steps are the fewest actions."""
+    rules = ":- occurs(A,T), occurs(B,T), A < B."
+    result, length = (
+        solve(task.pddl(), rules=rules, mode=mode, max_steps=4),
+        task.cheapest(unit=True),
+    )
+    assert (result.plan is not None) == (length is not None and length <= 4)
+    if result.plan:
+        assert task.is_plan(list(result.plan))
+        assert len(result.plan) == result.plan.makespan
+        assert mode != "steps" or result.plan.makespan == length
