@@ -8,7 +8,7 @@ from aspplan.files.source import Source
 from aspplan.options import Limits, Options
 from aspplan.result import Result
 from aspplan.running.stages import Stages
-from benchmarks import harness
+from benchmarks import clauses, harness
 
 _COVERS = (
     ("biclique", 1.0),
@@ -78,6 +78,7 @@ def main() -> None:
     header += ["Paper, 90%", "`multiclique`, 90%"]
     table = harness.markdown_table(header, map(row, published, records))
     harness.publish("airport", table)
+    harness.publish("clauses", clauses.table(arguments.ipc))
 
 
 if __name__ == "__main__":
