@@ -1,3 +1,5 @@
+from benchmarks import schemes
+from benchmarks.clauses import literals_in
 from benchmarks.comparison import Comparison
 from benchmarks.contenders import ANYTIME
 from benchmarks.peers import PLAN, last_plan
@@ -23,3 +25,27 @@ def test_costs_are_compared_where_val_accepts_both_plans():
     assert "On the 2 tasks" in sentence
     assert "cheaper plan on 1 and the dearer one on 0" in sentence
     assert "0.50 times" in sentence
+
+
+def test_literals_are_counted_in_clauses_alone():
+    assert literals_in("c 1 (at a)\np cnf 3 2\n-1 -2 0\n1 2 -3 0\n") == 5
+
+
+def test_memory_and_bounds_are_over_all_tasks_and_sizes_over_those_that_all_solve():
+    def record(status, megabytes, bound):
+        stats = {"peak_memory_mb": megabytes, "graph": {"literals": 7}, "program": {"rules": 50}}
+        return {
+            "status": status,
+            "lower_bound": bound,
+            "validation": {"valid": True, "judge": "VAL"},
+            "stats": stats | {"seconds": {"search": 2}},
+        }
+
+    results = {
+        "one": [record("solved", 10, 3), record("solved", 1000, 9)],
+        "other": [record("solved", 20, 3), record("timeout", 80, None)],
+    }
+    assert schemes.table("Scheme", results).splitlines()[2:4] == [
+        "| `one` | 2 | 12 | 100 | 1,000 | 7 | 50 | 0.0 | 0.0 | 2.0 |",
+        "| `other` | 1 | 3 | 40 | 80 | 7 | 50 | 0.0 | 0.0 | 2.0 |",
+    ]
