@@ -98,17 +98,18 @@ class StepsProgram(NamedTuple):
 
 
 def steps_program(problem: Problem, encoding: str, named: bool = False) -> StepsProgram:
-    """The paper's encodings stay as they are; ours gets all that analysis can add."""
-    task, mutexes, by_graph = problem.task, problem.plan_graph, problem.first_goal_layer
-    if encoding != "forward":
-        return StepsProgram(programs.forall_step(task, encoding, Facts(problem, named)), by_graph)
-    from_goal, is_timed = None, task.is_strips and len(task.actions) <= MOST_ACTIONS
-    if mutexes and is_timed:
+    """The paper's encodings get only the planning graph; ours gets all that analysis can add."""
+    task, mutexes = problem.task, problem.plan_graph
+    by_graph = problem.first_goal_layer
+    from_goal = None
+    if mutexes and task.is_strips and len(task.actions) <= MOST_ACTIONS:
         from_start, from_goal = distances_from_both_ends(task, problem.interference, mutexes)
         problem = with_later_layers(problem, from_start)
         by_graph = max(by_graph, from_start.whole, from_goal.whole)
     facts = Facts(problem, named)
     program = programs.forall_step(task, encoding, facts)
+    if encoding != "forward":
+        return StepsProgram(program, by_graph)
     program += invariants(problem, facts) + lead_times(problem, facts, from_goal)
     program += _symmetry_breaking(problem, facts)
     landmarks = exclusive_landmarks(task, mutexes) if mutexes else []
