@@ -13,6 +13,7 @@ import pytest
 from helpers import COURIER, FERRY, INSTANCES, TOLLS, task, towers
 
 import aspplan
+from aspplan.running.workers import POOL
 
 
 def ferry_makespan():
@@ -77,6 +78,7 @@ def test_the_time_limit_holds_in_grounding_and_in_search():
         "(p)",
         objects=" ".join(f"o{number}" for number in range(60)),
     )
+    POOL.clear()
     before = psutil.Process().children()
     for text, phase in ((huge, "grounding"), (towers(16), "no plan has fewer than")):
         result = aspplan.Planner.from_text(text).solve(time_limit=4)

@@ -1,13 +1,9 @@
 """Run a worker process under limits, and turn however it ends into a result."""
 
 import contextlib
-import os
 import pickle
 import queue
 import signal
-import subprocess
-import sys
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -21,18 +17,10 @@ from aspplan.result import Result
 from aspplan.running.cut_short import explain
 from aspplan.running.machine import default_megabytes
 from aspplan.running.messages import OUT_OF_MEMORY_EXIT, AnyRequest, Computed, Product, Request
+from aspplan.running.workers import POOL
 from aspplan.solving.monitor import Progress
 
 _POLL_SECONDS = 0.02
-# Ctrl-C reaches the whole process group; the supervisor alone decides what it means.
-_BOOTSTRAP = """
-import gc, signal, sys
-signal.signal(signal.SIGINT, signal.SIG_IGN)
-gc.set_threshold(500_000)  # millions of small objects are made, and few are cyclic
-sys.path[:] = sys.argv[2:]
-from aspplan.running.worker import main
-main(int(sys.argv[1]))
-"""
 _STATUS_BY_EXIT = {
     OUT_OF_MEMORY_EXIT: "memout",
     -signal.SIGKILL: "memout",  # how the kernel and batch systems enforce memory limits
@@ -47,7 +35,7 @@ class Killed(InternalError):
 
 
 class Run:
-    """One worker process on one request. Iterate over it for progress, then ask for `result()`.
+    """A worker process on one request. Iterate over it for progress, then ask for `result()`.
 
     It is a context manager. Limits are enforced by a thread, so they hold while the caller is busy.
     """
@@ -71,33 +59,41 @@ class Run:
         self._stopped_as: str | None = None
         self._stopped_at = 0.0
         self._peak_bytes = 0
+        self._has_ended = threading.Event()
+        self._is_over = False  # the worker may then be another run's
 
     def __enter__(self) -> Self:
-        self._errors = tempfile.TemporaryFile()
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOTSTRAP, str(os.getpid()), *map(str, sys.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._errors,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-        )
-        self._threads = [
-            threading.Thread(target=job, daemon=True) for job in (self._talk, self._watch)
-        ]
-        for thread in self._threads:
-            thread.start()
+        request = self._request
+        if isinstance(request, Request):
+            # A copy, as another thread's run may add to the stages meanwhile.
+            known = None if request.computed is None else dict(request.computed)
+            request = replace(request, computed=known, megabytes=self._megabytes)
+        message = pickle.dumps(request)
+        self._worker = POOL.take(self._megabytes)
+        self._process = self._worker.process
+        self._talker = threading.Thread(target=self._talk, args=(message,), daemon=True)
+        self._watcher = threading.Thread(target=self._watch, daemon=True)
+        self._talker.start()
+        self._watcher.start()
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._process.kill()
-        self._process.wait()
-        self._errors.close()
+        if self._outcome is None:
+            self.stop("interrupted")
+        self._has_ended.set()
+        self._talker.join()
+        self._watcher.join()
+        self._is_over = True
+        if self._stopped_as is None and not isinstance(self._outcome, InternalError | None):
+            POOL.give_back(self._worker)
+        else:
+            self._worker.end()
 
     def stop(self, status: str) -> None:
         """End the run with this status, unless it has a plan. Safe to call in a signal handler."""
-        if self._stopped_as is None:
+        if self._stopped_as is None and not self._is_over:
             self._stopped_as, self._stopped_at = status, time.monotonic()
-        self._process.kill()
+            self._process.kill()
 
     def __iter__(self) -> Iterator[Progress]:
         while True:
@@ -123,22 +119,17 @@ class Run:
         seconds = self._limits.seconds
         return seconds and max(0.0, seconds - (time.monotonic() - self._started_at))
 
-    def _talk(self) -> None:
-        """Send the request, then take in events until the worker ends."""
-        requests, events = self._process.stdin, self._process.stdout
-        assert requests and events
+    def _talk(self, message: bytes) -> None:
+        """Send the request, then take in events until the worker has answered or ended."""
         try:
-            with contextlib.suppress(OSError), requests:
-                request = self._request
-                if isinstance(request, Request):
-                    # A copy, as another thread's run may add to the stages meanwhile.
-                    known = request.computed and dict(request.computed)
-                    request = replace(request, computed=known, megabytes=self._megabytes)
-                pickle.dump(request, requests)
-            with contextlib.suppress(EOFError, pickle.UnpicklingError), events:
+            with contextlib.suppress(OSError):
+                self._worker.requests.write(message)
+                self._worker.requests.flush()
+            with contextlib.suppress(EOFError, pickle.UnpicklingError):
                 while self._outcome is None:
-                    self._receive(pickle.load(events))
+                    self._receive(pickle.load(self._worker.events))
         finally:
+            self._has_ended.set()
             self._events.put(None)
 
     def _receive(self, event: Progress | Computed | Product | Result | Error) -> None:
@@ -157,23 +148,32 @@ class Run:
         """Sample the worker's memory and the clock, and stop it at a limit."""
         import psutil  # slow to import, so only once the worker is under way
 
-        seconds, process = self._limits.seconds, None
         may_fork = isinstance(self._request, Request) and self._request.options.threads > 1
-        while self._process.returncode is None and self._outcome is None:
+        process = None
+        while True:
+            has_ended = self._has_ended.is_set()
             with contextlib.suppress(psutil.Error):
                 process = process or psutil.Process(self._process.pid)
-                self._peak_bytes = max(self._peak_bytes, _resident_bytes(process, may_fork))
-            if self._is_cancelled():
-                return self.stop("interrupted")
-            if self._peak_bytes > self._megabytes * 2**20:
-                return self.stop("memout")
-            if seconds and time.monotonic() - self._started_at >= seconds:
-                return self.stop("timeout")
-            time.sleep(_POLL_SECONDS)
+                resident = _resident_bytes(process, may_fork)
+                self._peak_bytes = max(self._peak_bytes, resident)
+                self._worker.megabytes = resident / 2**20
+            if has_ended:
+                return
+            if status := self._limit_reached():
+                return self.stop(status)
+            self._has_ended.wait(min(_POLL_SECONDS, self.seconds_left or _POLL_SECONDS))
+
+    def _limit_reached(self) -> str | None:
+        if self._is_cancelled():
+            return "interrupted"
+        if self._peak_bytes > self._megabytes * 2**20:
+            return "memout"
+        return "timeout" if self.seconds_left == 0 else None
 
     def result(self) -> Result:
         """The outcome, once the iteration has ended or the run was stopped."""
-        self._threads[0].join()
+        self._talker.join()
+        self._watcher.join()
         if isinstance(self._outcome, Error):
             raise self._outcome
         result = self._outcome or self._cut_short()
@@ -203,8 +203,7 @@ class Run:
     def _status_of_exit(self) -> str:
         """The status of a worker that something else has ended."""
         code = self._process.wait()
-        self._errors.seek(0)
-        complaint = self._errors.read().decode(errors="replace").strip()
+        complaint = self._worker.take_complaint()
         if any(sign in complaint for sign in ("bad_alloc", "MemoryError", "allocat")):
             return "memout"
         if "KeyboardInterrupt" in complaint:

@@ -1,14 +1,16 @@
 """The process that does the work. Grounding cannot be cancelled, but a process can be killed.
 
-It reads one pickled request from standard input, and writes pickled events to standard output.
+It reads pickled requests from standard input, and writes pickled events to standard output.
 """
 
+import gc
 import os
 import pickle
 import sys
 import traceback
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
 
 from aspplan.errors import Error, InternalError
 from aspplan.result import Result
@@ -26,7 +28,7 @@ from aspplan.support.orphans import end_with
 
 
 def main(parent: int) -> None:
-    """Answer one request and exit, or exit with the parent."""
+    """Answer one request after another, until the parent closes the pipe or ends."""
     end_with(parent)
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not corrupt events
@@ -35,6 +37,16 @@ def main(parent: int) -> None:
         channel.write(pickle.dumps(event))
         channel.flush()
 
+    for number in count():
+        if not sys.stdin.buffer.peek(1):  # type: ignore[union-attr,attr-defined,unused-ignore]
+            os._exit(0)
+        _serve(send)
+        gc.collect()  # the collector cannot see the size of a solver, so it would wait too long
+        if not number:
+            gc.freeze()  # spares later collections the libraries
+
+
+def _serve(send: Callable[[object], None]) -> None:
     try:
         send(_handle(pickle.load(sys.stdin.buffer), send))
     except MemoryError:
@@ -45,7 +57,6 @@ def main(parent: int) -> None:
         place = traceback.extract_tb(error.__traceback__)[-1]
         where = f"{os.path.basename(place.filename)}:{place.lineno}"
         send(InternalError(f"internal error, please report it: {error!r} at {where}"))
-    os._exit(0)  # freeing a large program takes seconds
 
 
 def _handle(request: AnyRequest, send: Callable[[object], None]) -> Result:
