@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from aspplan.api import find_cover, validate
     from aspplan.cover.model import Cover
     from aspplan.graph import Graph
-    from aspplan.plan import Plan
+    from aspplan.plan import Action, Plan
     from aspplan.planner import Planner
     from aspplan.result import Result
     from aspplan.task import Task
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
+    "Action",
     "Cover",
     "Error",
     "Graph",
@@ -38,6 +39,7 @@ __all__ = [
 ]
 
 _MODULE_OF = {
+    "Action": "plan",
     "Cover": "cover.model",
     "Graph": "graph",
     "Plan": "plan",

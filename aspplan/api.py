@@ -12,9 +12,8 @@ from aspplan.files.source import PathLike, Source
 from aspplan.options import COVER_SCHEMES, check_choice, check_coverage
 from aspplan.pddl.definitions import kinds_defined, read_sources
 from aspplan.validation.judging import final_verdict, simulate_file
+from aspplan.validation.plan_reader import plan_source
 from aspplan.validation.verdict import Verdict
-
-_PLAN_STARTS = ("(", ";", "{", "[", "SequentialPlan")
 
 
 def validate(
@@ -24,30 +23,38 @@ def validate(
 ) -> Verdict:
     """Judge a plan: a `Plan`, a list of actions, the text of a plan file, or its path.
 
-    As `validate(problem, plan)`, it finds the domain as `Planner` does.
+    The domain and the problem are paths or PDDL text. As `validate(problem, plan)`, it finds
+    the domain as `Planner` does.
     """
-    if plan is None and not (domain is None or _is_pddl_file(problem)):
+    if plan is None and not (domain is None or _is_pddl(problem)):
         domain, problem, plan = None, domain, problem
     if problem is None or plan is None:
         raise UsageError("expected a problem and a plan to judge, but one of them is None")
-    sources = read_sources(problem) if domain is None else read_sources(domain, problem)
-    return final_verdict(sources, simulate_file(sources, _plan_source(plan)))
+    if _is_pddl_text(domain) or _is_pddl_text(problem):
+        given = {"<domain>": domain, "<problem>": problem}
+        sources = [
+            Source.from_text(name, each) if _is_pddl_text(each) else Source.read(each)
+            for name, each in given.items()
+            if each is not None
+        ]
+    else:
+        sources = read_sources(problem) if domain is None else read_sources(domain, problem)
+    return final_verdict(sources, simulate_file(sources, plan_source(plan)))
 
 
-def _is_pddl_file(value: object) -> bool:
+def _is_pddl_text(value: object) -> bool:
+    """Whether a value is meant as PDDL, however broken, rather than as a path."""
+    if not isinstance(value, str) or os.path.exists(value):
+        return isinstance(value, bytes)
+    return "\n" in value or value.lstrip("\ufeff \t").startswith(("(", ";"))
+
+
+def _is_pddl(value: Any) -> bool:
     """Tells `validate(domain, problem, None)` from `validate(problem, plan)`."""
+    if _is_pddl_text(value):
+        return bool(kinds_defined(Source.from_text("<problem>", value)))
     is_file = isinstance(value, str | os.PathLike) and os.path.isfile(value)
-    return is_file and bool(kinds_defined(Source.read(value)))  # type: ignore[arg-type]
-
-
-def _plan_source(plan: PathLike | Iterable[str]) -> Source:
-    if isinstance(plan, str) and (
-        not plan or "\n" in plan or plan.lstrip().startswith(_PLAN_STARTS)
-    ):
-        return Source.read(plan) if os.path.isfile(plan) else Source.from_text("<plan>", plan)
-    if isinstance(plan, str) or not isinstance(plan, Iterable):
-        return Source.read(plan)
-    return Source.from_text("<plan>", "\n".join(map(str, plan)))
+    return is_file and bool(kinds_defined(Source.read(value)))
 
 
 def find_cover(graph: Any, scheme: str = "multiclique", *, coverage: float = 1.0) -> Cover:

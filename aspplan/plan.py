@@ -13,7 +13,26 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Plan(Sequence[str]):
+class Action(str):
+    """An action of a plan: a string that also knows its parts.
+
+    >>> action = Action("(drive a b)")
+    >>> action, action.name, action.arguments
+    ('(drive a b)', 'drive', ('a', 'b'))
+    """
+
+    __slots__ = ()
+
+    @property
+    def name(self) -> str:
+        return self[1:-1].split()[0]
+
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        return tuple(self[1:-1].split()[1:])
+
+
+class Plan(Sequence[Action]):
     """Actions such as `"(pick a)"`, in an order that executes. `str(plan)` is the plan file.
 
     >>> plan = Plan([["(wake)"], ["(eat a)", "(eat b)"]], Fraction(3), has_metric=False)
@@ -22,8 +41,8 @@ class Plan(Sequence[str]):
     """
 
     def __init__(self, steps: Sequence[Sequence[str]], cost: Fraction, has_metric: bool) -> None:
-        self.steps = [list(step) for step in steps]
-        self._actions = list(chain.from_iterable(steps))
+        self.steps = [list(map(Action, step)) for step in steps]
+        self._actions = list(chain.from_iterable(self.steps))
         self._cost = cost
         self._has_metric = has_metric
 
@@ -42,7 +61,7 @@ class Plan(Sequence[str]):
         require("matplotlib", "plot")
         from aspplan.plots.timeline import timeline
 
-        return timeline(self.steps, self.cost)
+        return timeline([list(step) for step in self.steps], self.cost)
 
     def __len__(self) -> int:
         return len(self._actions)
@@ -50,10 +69,10 @@ class Plan(Sequence[str]):
     def __bool__(self) -> bool:
         return True  # `if result.plan` must not take the empty plan for no plan
 
-    def __iter__(self) -> Iterator[str]:
+    def __iter__(self) -> Iterator[Action]:
         return iter(self._actions)
 
-    def __getitem__(self, index: int) -> str:  # type: ignore[override]
+    def __getitem__(self, index: int) -> Action:  # type: ignore[override]
         return self._actions[index]
 
     def __eq__(self, other: object) -> bool:

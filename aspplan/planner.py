@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from threading import Event
 from typing import Self
 
 from aspplan.cover.model import Cover
+from aspplan.errors import UsageError
 from aspplan.files.source import PathLike, Source
 from aspplan.graph import Graph
 from aspplan.options import (
@@ -97,11 +99,13 @@ class Planner:
         plan_file: PathLike | None = None,
         validate: bool = False,
         on_plan: Callable[[Result], object] | None = None,
+        cancel: Event | None = None,
     ) -> Result:
         """Search for a plan; the keywords mirror the flags of `aspplan solve`.
 
         `constraints` are rules as text, or paths of files. `on_plan` is called with each better
-        plan. Ctrl-C ends the search like a limit: with the best plan, or status "interrupted".
+        plan. Ctrl-C, or setting `cancel`, ends the search like a limit: with the best plan, or the
+        status "interrupted".
         """
         rules = constraint_sources(constraints)
         options = Options.given(
@@ -118,7 +122,8 @@ class Planner:
         )
         limits = Limits.parse(time_limit, memory_limit)
         saver = PlanSaver(plan_file, [*self._sources, *rules], options.plans)
-        with Run(Request(self._sources, options, self._stages.computed), limits) as run:
+        request = Request(self._sources, options, self._stages.computed)
+        with Run(request, limits, is_cancelled=_test_of(cancel)) as run:
             try:
                 for result in run.improvements(saver.follow):
                     if on_plan:
@@ -129,3 +134,9 @@ class Planner:
         saver.finish(result)
         result = saver.with_warning(result)
         return confirmed_by_val(result, self._sources, run.seconds_left) if validate else result
+
+
+def _test_of(cancel: Event | None) -> Callable[[], bool]:
+    if cancel is not None and not callable(getattr(cancel, "is_set", None)):
+        raise UsageError(f"expected a threading.Event to cancel with, not {type(cancel).__name__}")
+    return (lambda: False) if cancel is None else cancel.is_set

@@ -62,4 +62,5 @@ class Result(Summarised):
 def _plan_fields(plan: Plan | None) -> dict[str, Any]:
     if plan is None:
         return dict.fromkeys(("plan", "steps", "makespan", "cost"))
-    return {"plan": list(plan), "steps": plan.steps, "makespan": plan.makespan, "cost": plan.cost}
+    actions, steps = list(map(str, plan)), [list(map(str, step)) for step in plan.steps]
+    return {"plan": actions, "steps": steps, "makespan": plan.makespan, "cost": plan.cost}

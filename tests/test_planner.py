@@ -5,12 +5,13 @@ import multiprocessing
 import signal
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import psutil
 import pytest
-from helpers import COURIER, FERRY, INSTANCES, TOLLS, task, towers
+from helpers import COURIER, FERRY, INSTANCES, TOLLS, task, tour, towers
 
 import aspplan
 from aspplan.running.workers import POOL
@@ -135,3 +136,33 @@ def test_numpy_scalars_are_numbers():
     assert aspplan.find_cover(list(~np.eye(3, dtype=bool)), coverage=np.int8(1)).literals == 3
     with pytest.raises(aspplan.UsageError):
         planner.solve(threads=np.True_)
+
+
+def test_an_action_is_a_string_with_parts():
+    result = aspplan.Planner(*FERRY).solve()
+    for action in (*result.plan, result.plan[0], result.plan.steps[-1][0]):
+        assert action == f"({action.name} {' '.join(action.arguments)})"
+    assert {type(action) for action in result.as_dict()["plan"]} == {str}
+
+
+def test_cancelling_keeps_the_best_plan():
+    cancel = threading.Event()
+    planner = aspplan.Planner.from_text(tour())
+    result = planner.solve("cost", cancel=cancel, on_plan=lambda best: cancel.set())
+    assert (result.status, result.optimal) == ("solved", False)
+    assert result.message.startswith("interrupted")
+    assert aspplan.Planner.from_text(towers(24)).solve(cancel=cancel).status == "interrupted"
+    with pytest.raises(aspplan.UsageError, match="Event"):
+        planner.solve(cancel=True)
+
+
+def test_validate_takes_pddl_text():
+    plan, (domain, problem) = aspplan.Planner(*FERRY).solve().plan, FERRY
+    texts = domain.read_text(), problem.read_text()
+    for given in (texts, (domain, texts[1]), (texts[0].encode(), problem), ["".join(texts)]):
+        assert aspplan.validate(*given, plan).valid
+        assert not aspplan.validate(*given, str(plan[0])).valid
+    with pytest.raises(aspplan.UsageError):
+        aspplan.validate(*texts, None)
+    with pytest.raises(aspplan.InputError, match="<problem>:1"):
+        aspplan.validate(domain, "(define (problem", plan)

@@ -1,12 +1,15 @@
 """Read plans as planners save or print them."""
 
 import json
+import os
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from itertools import islice
 
-from aspplan.files.source import Source
+from aspplan.files.source import PathLike, Source
 
+_PLAN_STARTS = ("(", ";", "{", "[", "SequentialPlan")
 _LINE = re.compile(r"^[^\S\n]*([^\s;#][^;\n]*)", re.MULTILINE)
 _NEXT_PLAN = re.compile(r"^; plan \d+$", re.MULTILINE)
 # Madagascar's `STEP 0.10` is round 10 of step 0; elsewhere `0.10` is a time.
@@ -35,6 +38,17 @@ _UP_ACTION = re.compile(r"([^\s(),]+)(?:\(([^()]*)\))?")
 _UP_RESULT = re.compile(r"^status: [A-Z_]+\nengine: ", re.MULTILINE)
 _JSON = re.compile(r'\s*(\{|\[\s*["\]])')
 _COMMENT = re.compile(r"^[^\S\n]*[;#].*", re.MULTILINE)
+
+
+def plan_source(plan: PathLike | Iterable[str]) -> Source:
+    """A plan as Python programs give it: its actions, the text of a plan file, or a path."""
+    if isinstance(plan, str) and (
+        not plan or "\n" in plan or plan.lstrip().startswith(_PLAN_STARTS)
+    ):
+        return Source.read(plan) if os.path.isfile(plan) else Source.from_text("<plan>", plan)
+    if isinstance(plan, str) or not isinstance(plan, Iterable):
+        return Source.read(plan)
+    return Source.from_text("<plan>", "\n".join(map(str, plan)))
 
 
 def read_plans(source: Source) -> list[list[str]]:
