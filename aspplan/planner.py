@@ -1,12 +1,12 @@
 """The planner as Python programs and notebooks use it."""
 
+import dataclasses
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from threading import Event
-from typing import Self
+from typing import Any, Self
 
 from aspplan.cover.model import Cover
-from aspplan.errors import UsageError
+from aspplan.errors import InputError, UsageError
 from aspplan.files.source import PathLike, Source
 from aspplan.graph import Graph
 from aspplan.options import (
@@ -18,13 +18,22 @@ from aspplan.options import (
     constraint_sources,
 )
 from aspplan.pddl.definitions import read_sources
+from aspplan.pddl.formulas import atom_text
+from aspplan.pddl.lifted import LiftedTask
+from aspplan.pddl.situations import Atoms, as_source, read_state
+from aspplan.plan import Action
 from aspplan.result import Result
 from aspplan.running.confirmation import confirmed_by_val
-from aspplan.running.messages import Request
+from aspplan.running.messages import Request, TaskText
 from aspplan.running.plan_saver import PlanSaver
+from aspplan.running.reading import lifted_task, moved
 from aspplan.running.stages import Stages
 from aspplan.running.supervisor import Run
 from aspplan.task import Task
+from aspplan.validation.plan_reader import plan_source, read_plans
+from aspplan.validation.simulator import applicable_actions, states_along
+
+_PICKLE_FORMAT = 1
 
 
 class Planner:
@@ -41,24 +50,48 @@ class Planner:
     """
 
     def __init__(self, domain: PathLike, problem: PathLike | None = None) -> None:
-        self._read(read_sources(domain, problem))
+        self._begin(TaskText(tuple(read_sources(domain, problem))))
 
     @classmethod
     def from_text(cls, domain: str | bytes, problem: str | bytes | None = None) -> Self:
-        planner = cls.__new__(cls)
         sources = [Source.from_text("<domain>", domain)]
-        planner._read(
-            sources if problem is None else [*sources, Source.from_text("<problem>", problem)]
-        )
+        if problem is not None:
+            sources.append(Source.from_text("<problem>", problem))
+        planner = cls.__new__(cls)
+        planner._begin(TaskText(tuple(sources)))
         return planner
 
-    def _read(self, sources: list[Source]) -> None:
-        self._sources = sources
-        self._stages = Stages(sources)
-        self._name = self._stages.lifted.name
+    def _begin(self, text: TaskText, as_written: LiftedTask | None = None) -> None:
+        self._text = text
+        self._as_written = as_written or lifted_task(
+            dataclasses.replace(text, state=None, goal=None)
+        )
+        self._stages = Stages(text)
+        self._stages.lifted = moved(self._as_written, text)
+        self._stages.keeps_grounding = True
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Plain text alone, so that every later version can load it."""
+        text = self._text
+        return {
+            "format": _PICKLE_FORMAT,
+            "files": [(source.name, source.text) for source in text.sources],
+            "state": text.state and text.state.text,
+            "goal": text.goal and text.goal.text,
+        }
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        if stored["format"] > _PICKLE_FORMAT:
+            raise InputError("this planner was pickled by a later version of aspplan")
+        sources = tuple(Source(*each) for each in stored["files"])
+        state, goal = (
+            None if stored[key] is None else as_source(key, stored[key])
+            for key in ("state", "goal")
+        )
+        self._begin(TaskText(sources, state, goal))
 
     def __repr__(self) -> str:
-        return f"<Planner for {self._name}>"
+        return f"<Planner for {self._as_written.name}>"
 
     @property
     def task(self) -> Task:
@@ -80,6 +113,34 @@ class Planner:
         """The mutex graph's cover under a scheme."""
         check_choice("mutex scheme", scheme, MUTEX_SCHEMES)
         return self._stages.cover(scheme, check_coverage(coverage), keep_irrelevant, backward)
+
+    def states(self, plan: PathLike | Iterable[str] = ()) -> list[frozenset[str]]:
+        """The initial state and the one after each action, without static and derived atoms."""
+        return states_along(self._stages.lifted, read_plans(plan_source(plan))[0])
+
+    def applicable(self, state: Atoms | None = None) -> list[Action]:
+        """The actions that apply in a state, by default the initial one."""
+        task = self._stages.lifted
+        atoms = task.initial if state is None else read_state(task, as_source("state", state))[0]
+        return list(map(Action, applicable_actions(task, atoms)))
+
+    def replace(self, *, state: Atoms | None = None, goal: Atoms | None = None) -> Self:
+        """A planner that starts in another state, or has another goal. Static facts stay.
+
+        A state is its true atoms. A goal is a PDDL condition, or several that must all hold.
+        """
+        text = self._text
+        if state is not None:
+            given, written = as_source("state", state), set(self._as_written.static_facts)
+            added = (atom for atom in self._stages.lifted.static_facts if atom not in written)
+            lines = [given.text, *(atom_text(*atom) for atom in added)]
+            text = dataclasses.replace(text, state=as_source("state", lines))
+        if goal is not None:
+            text = dataclasses.replace(text, goal=as_source("goal", goal))
+        planner = type(self).__new__(type(self))
+        planner._begin(text, self._as_written)
+        planner._stages.inherit(self._stages)
+        return planner
 
     def solve(
         self,
@@ -121,19 +182,23 @@ class Planner:
             constraints=rules,
         )
         limits = Limits.parse(time_limit, memory_limit)
-        saver = PlanSaver(plan_file, [*self._sources, *rules], options.plans)
-        request = Request(self._sources, options, self._stages.computed)
+        saver = PlanSaver(plan_file, [*self._text.sources, *rules], options.plans)
+        request = Request(self._text, options, self._stages.computed)
         with Run(request, limits, is_cancelled=_test_of(cancel)) as run:
             try:
                 for result in run.improvements(saver.follow):
                     if on_plan:
-                        on_plan(replace(result, status="solved"))
+                        on_plan(dataclasses.replace(result, status="solved"))
             except KeyboardInterrupt:
                 run.stop("interrupted")
             result = run.result()
         saver.finish(result)
         result = saver.with_warning(result)
-        return confirmed_by_val(result, self._sources, run.seconds_left) if validate else result
+        if not validate:
+            return result
+        is_as_written = self._stages.lifted is self._as_written
+        task = list(self._text.sources) if is_as_written else self._stages.lifted
+        return confirmed_by_val(result, task, run.seconds_left)
 
 
 def _test_of(cancel: Event | None) -> Callable[[], bool]:

@@ -43,8 +43,8 @@ class Translation:
         self.task = LiftedTask(
             name=str(problem.name),
             objects=Objects(types, subtypes),
-            predicates={
-                name: fluent.arity
+            signatures={
+                name: [(_type_name(each.type),) for each in fluent.signature]
                 for fluent, name in self._fluent_names.items()
                 if fluent.type.is_bool_type()
             },

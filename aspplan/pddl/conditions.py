@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 
 from aspplan.errors import did_you_mean
-from aspplan.pddl.declarations import Declarations, Types
+from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.formulas import EQUALITY, Formula, Junction, Literal, Variable, join, quantify
+from aspplan.pddl.lifted import Types
 from aspplan.pddl.syntax import (
     MAX_NESTING,
     Form,

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from aspplan.errors import did_you_mean
 from aspplan.pddl.formulas import EQUALITY, type_text
-from aspplan.pddl.lifted import Objects
+from aspplan.pddl.lifted import LiftedTask, Objects, Types
 from aspplan.pddl.syntax import (
     Form,
     Node,
@@ -23,8 +23,6 @@ TOTAL_COST = "total-cost"
 _MAX_WARNINGS = 20
 _LEFT_OUT = "further warnings are left out"
 
-Types = tuple[str, ...]
-
 
 class Declarations:
     """The declared names of a task, with a namespace for each kind. Types come before objects."""
@@ -36,6 +34,16 @@ class Declarations:
         self.functions: dict[str, list[Types]] = {TOTAL_COST: []}
         self.derived: set[str] = set()
         self.warnings: list[str] = []
+
+    @classmethod
+    def of(cls, task: LiftedTask) -> "Declarations":
+        """The names of a finished task, to check further atoms and conditions against."""
+        declared = cls()
+        declared._subtypes |= task.objects.subtypes
+        declared._object_types |= task.objects.declared
+        declared.objects = task.objects
+        declared.predicates, declared.derived = task.signatures, set(task.derived)
+        return declared
 
     @cached_property
     def objects(self) -> Objects:

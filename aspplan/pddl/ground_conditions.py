@@ -33,13 +33,9 @@ class GroundConditions:
             for level, rules in enumerate(task.strata, 1)
             for rule in rules
         }
-        self.changing = set(level_of)
-        for schema in task.schemas:
-            for literals in (schema.literals, *(effect.literals for effect in schema.effects)):
-                self.changing.update(literal.predicate for literal in literals)
         atoms = dict.fromkeys(task.initial + reachable)
         self.possible = AtomSet(task.objects, atoms)
-        fluents = sorted(atom for atom in atoms if atom[0] in self.changing)
+        fluents = sorted(atom for atom in atoms if atom[0] in task.changing)
         self.number = {atom: number for number, atom in enumerate(fluents)}
         self.names = [atom_text(*atom) for atom in fluents]
         self.strata = [level_of.get(predicate, 0) for predicate, _ in fluents]

@@ -11,6 +11,7 @@ from aspplan.pddl.formulas import Binding, Formula, Literal, Variable
 from aspplan.pddl.syntax import Form
 
 Atom = tuple[str, tuple[str, ...]]
+Types = tuple[str, ...]  # an object of any one of them fits
 
 OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
@@ -77,7 +78,8 @@ class Objects:
 
     def __init__(self, declared: Mapping[str, set[str]], subtypes: Mapping[str, set[str]]) -> None:
         self.names = list(declared)
-        self._subtypes = subtypes
+        self.declared = declared  # the types that each object was given
+        self.subtypes = subtypes  # the direct ones of each type
         self._direct: dict[str, list[int]] = {}
         for position, types in enumerate(declared.values()):
             for name in types:
@@ -88,7 +90,7 @@ class Objects:
         """These types and all their subtypes."""
         seen, waiting = set(types), list(types)
         while waiting:
-            fresh = self._subtypes.get(waiting.pop(), set()) - seen
+            fresh = self.subtypes.get(waiting.pop(), set()) - seen
             seen |= fresh
             waiting += fresh
         return seen
@@ -116,7 +118,7 @@ class LiftedTask:
 
     name: str
     objects: Objects
-    predicates: dict[str, int]  # the arity of each
+    signatures: dict[str, list[Types]]  # of the predicates
     schemas: list[Schema]
     strata: list[list[DerivedRule]]  # each negates derived predicates of earlier ones only
     initial: list[Atom]
@@ -124,6 +126,26 @@ class LiftedTask:
     goal: Formula
     has_metric: bool
     warnings: list[str]
+
+    @cached_property
+    def predicates(self) -> dict[str, int]:
+        """The arity of each predicate."""
+        return {name: len(types) for name, types in self.signatures.items()}
+
+    @cached_property
+    def derived(self) -> frozenset[str]:
+        return frozenset(rule.head.predicate for stratum in self.strata for rule in stratum)
+
+    @cached_property
+    def changing(self) -> frozenset[str]:
+        """The predicates that some effect or rule sets. The others are static."""
+        lists = [schema.literals for schema in self.schemas]
+        lists += [effect.literals for schema in self.schemas for effect in schema.effects]
+        return self.derived.union(literal.predicate for each in lists for literal in each)
+
+    @cached_property
+    def static_facts(self) -> list[Atom]:
+        return [atom for atom in self.initial if atom[0] not in self.changing]
 
     @cached_property
     def schemas_named(self) -> dict[str, list[Schema]]:

@@ -74,7 +74,7 @@ def read_task(sources: list[Source]) -> LiftedTask:
     return LiftedTask(
         name=str(problem[1][1]),
         objects=declared.objects,
-        predicates={name: len(types) for name, types in declared.predicates.items()},
+        signatures=declared.predicates,
         schemas=schemas,
         strata=strata,
         initial=initial,

@@ -20,6 +20,7 @@ def answer(request: Request, monitor: Monitor) -> Result:
     """Ground, analyse and search, telling the monitor of each checked plan and each bound."""
     stages, options = Stages(request.definition, monitor), request.options
     stages.computed = {} if request.computed is None else request.computed
+    stages.keeps_grounding = request.computed is not None
     try:
         monitor.record(engine=None, proof=None)
         problem = replace(_first_problem(stages, options), megabytes=request.megabytes)

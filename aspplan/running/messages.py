@@ -13,8 +13,18 @@ if TYPE_CHECKING:
 
 OUT_OF_MEMORY_EXIT = 22
 
+
+@dataclass(frozen=True)
+class TaskText:
+    """PDDL files, with the texts that take the place of their initial state and their goal."""
+
+    sources: tuple[Source, ...]
+    state: Source | None = None
+    goal: Source | None = None
+
+
 # A task as PDDL text, or as another library's problem has been translated.
-Definition: TypeAlias = "list[Source] | LiftedTask"
+Definition: TypeAlias = "list[Source] | TaskText | LiftedTask"
 
 
 @dataclass(frozen=True)

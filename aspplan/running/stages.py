@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from aspplan.analysis.mutexes import Mutexes, find_mutexes
-from aspplan.analysis.planning_graph import Layers, first_layers
+from aspplan.analysis.planning_graph import NEVER, Layers, first_layers
 from aspplan.analysis.relevance import relevant_parts
 from aspplan.analysis.simplify import restrict, simplify
 from aspplan.cover.model import Cover
@@ -20,15 +20,17 @@ from aspplan.options import Options
 from aspplan.patterns.dead_ends import with_dead_ends
 from aspplan.pddl.grounding import ground
 from aspplan.pddl.lifted import LiftedTask
-from aspplan.pddl.reader import read_task
+from aspplan.pddl.regrounding import regrounded
 from aspplan.running.analysing import MUTEX_OPERATIONS, analysed
 from aspplan.running.messages import Definition
+from aspplan.running.reading import lifted_task
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, check_goal_reachable
 from aspplan.task import Task
 
 Value = TypeVar("Value")
 
+GROUNDING = "grounding"  # the key of the task before any pruning
 _HOPELESS_INSTANCES = 10**9  # of one action; no higher limit would ground them
 
 
@@ -39,6 +41,7 @@ class Stages:
         self.definition = definition
         self.monitor = monitor or Monitor()
         self.computed: dict[Hashable, Any] = {}
+        self.keeps_grounding = False
 
     def _once(self, key: Hashable, phase: str, compute: Callable[[], Value]) -> Value:
         if key not in self.computed:
@@ -51,18 +54,35 @@ class Stages:
     @cached_property
     def lifted(self) -> LiftedTask:
         self.monitor.begin("reading")
-        definition = self.definition
-        lifted = read_task(definition) if isinstance(definition, list) else definition
+        lifted = lifted_task(self.definition)
         self.monitor.warn(*lifted.warnings)
         return lifted
 
     def task(self, keep_irrelevant: bool = True) -> Task:
         lifted = self.lifted
-        task = self._once("task", "grounding", lambda: simplify(ground(lifted, self._grounding)))
+        task = self._once("task", "grounding", lambda: simplify(self._unpruned(lifted)))
         self.monitor.warn(*task.warnings)
         if keep_irrelevant:
             return task
         return self._once("relevant task", "pruning", lambda: restrict(task, *relevant_parts(task)))
+
+    def _unpruned(self, lifted: LiftedTask) -> Task:
+        """The task as grounding gives it. Only a caller that may replan has a use for it later."""
+        if not self.keeps_grounding:
+            return ground(lifted, self._grounding)
+        return self._once(GROUNDING, "grounding", lambda: ground(lifted, self._grounding))
+
+    def inherit(self, other: "Stages") -> None:
+        """Take over the grounding of a task with another state or goal, if it is as good as new."""
+        earlier = other.computed.get(GROUNDING)
+        if earlier is None or not (task := regrounded(earlier, other.lifted, self.lifted)):
+            return
+        # Grounding folds atoms that are out of reach into goals, disjunctions and effects, and that
+        # has a say in which actions may share a step.
+        is_reached = first_layers(task).fluent < NEVER
+        is_plain = task.is_action.all() and is_reached[task.goal[task.goal >= 0]].all()
+        if is_plain or is_reached.all():
+            self.computed[GROUNDING] = task
 
     def _grounding(self, doing: str, instances: float) -> None:
         """Name the part of the task that is large, in case a limit ends the run there."""

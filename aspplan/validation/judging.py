@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 
 from aspplan.files.source import Source
+from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
 from aspplan.validation.plan_reader import read_plans
 from aspplan.validation.simulator import simulate
@@ -21,7 +22,9 @@ def simulate_file(sources: list[Source], plan: Source) -> list[tuple[list[str], 
 
 
 def final_verdict(
-    sources: list[Source], plans: list[tuple[list[str], Verdict]], seconds: float | None = None
+    task: list[Source] | LiftedTask,
+    plans: list[tuple[list[str], Verdict]],
+    seconds: float | None = None,
 ) -> Verdict:
     """The verdict once VAL has had its say: on the first invalid plan, else on the first.
 
@@ -30,7 +33,7 @@ def final_verdict(
     deadline = (
         time.monotonic() + _GRACE_SECONDS + (_DEFAULT_SECONDS if seconds is None else seconds)
     )
-    verdicts = [with_val(own, sources, actions, deadline) for actions, own in plans]
+    verdicts = [with_val(own, task, actions, deadline) for actions, own in plans]
     if len(verdicts) == 1:
         return verdicts[0]
     at = next((at for at, verdict in enumerate(verdicts) if not verdict.valid), 0)

@@ -1,10 +1,10 @@
 """Execute a plan on the lifted task. Nothing here depends on grounding or pruning."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from aspplan.errors import did_you_mean
-from aspplan.pddl.formulas import Binding, Formula, formula_text, type_text
+from aspplan.errors import InputError, did_you_mean
+from aspplan.pddl.formulas import Binding, Formula, atom_text, formula_text, type_text
 from aspplan.pddl.lifted import Atom, LiftedTask, Schema
 from aspplan.pddl.syntax import room_for_nesting
 from aspplan.support.numbers import as_decimal, as_number
@@ -22,11 +22,16 @@ class _Failure(Exception):
         self.condition = condition
 
 
+# The changes of the last action, and what came before it.
+_Past: TypeAlias = "tuple[list[tuple[Atom, bool]], _Past] | None"
+
+
 class _Reading(NamedTuple):
     """Where a plan has led so far. Actions that share a name can give it several readings."""
 
     state: LiftedState
     cost: Fraction
+    past: "_Past" = None
 
 
 class _Outcome(NamedTuple):
@@ -46,13 +51,48 @@ def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
         except _Failure as failure:
             message = f"step {step}, {action}: {failure}"
             return Verdict(False, message, step=step, condition=failure.condition)
-    costs = [cost for state, cost in readings if state.holds(task.goal, {})]
+    costs = [each.cost for each in readings if each.state.holds(task.goal, {})]
     if not costs:
         unmet = _unmet_text(readings[0].state, task.goal, {})
         message = f"after all {len(actions)} steps, the goal {unmet} does not hold"
         return Verdict(False, message, condition=unmet)
     cost = min(costs)
     return Verdict(True, f"{len(actions)} actions, cost {as_decimal(cost)}", cost=as_number(cost))
+
+
+@room_for_nesting()
+def states_along(task: LiftedTask, actions: list[str]) -> list[frozenset[str]]:
+    """The atoms that can change, at first and after each action. The goal need not be reached."""
+    readings = [_Reading(LiftedState(task, task.initial), Fraction(0))]
+    for step, action in enumerate(actions, 1):
+        try:
+            readings = _advanced(task, readings, *action[1:-1].split())
+        except _Failure as failure:
+            raise InputError(f"step {step}, {action}: {failure}", "<plan>") from None
+    best = min(readings, key=lambda each: (not each.state.holds(task.goal, {}), each.cost))
+    history, past = [], best.past
+    while past:
+        changes, past = past
+        history.append(changes)
+    states = [frozenset(atom_text(*atom) for atom in task.initial if atom[0] in task.changing)]
+    for changes in reversed(history):
+        deleted = (atom_text(*atom) for atom, truth in changes if not truth)
+        added = (atom_text(*atom) for atom, truth in changes if truth)
+        states.append(states[-1].difference(deleted).union(added))
+    return states
+
+
+@room_for_nesting()
+def applicable_actions(task: LiftedTask, atoms: list[Atom]) -> list[str]:
+    """The actions that apply where just these atoms are true, in alphabetical order."""
+    state = LiftedState(task, atoms)
+    found = {
+        atom_text(schema.name, [binding[name] for name, _ in schema.parameters])
+        for schema in task.schemas
+        for binding in state.satisfying(schema.parameters, schema.precondition, {})
+        if task.evaluate(schema.cost, binding) is not None
+    }
+    return sorted(found)
 
 
 def _advanced(
@@ -71,15 +111,15 @@ def _advanced(
     if not outcomes:
         raise max(failures, key=lambda failure: failure.condition is not None)
     if len(outcomes) == 1:
-        (state, paid), (changes, cost) = outcomes[0]
+        (state, paid, past), (changes, cost) = outcomes[0]
         state.change(changes)
-        return [_Reading(state, paid + cost)]
+        return [_Reading(state, paid + cost, (changes, past))]
     cheapest: dict[frozenset[Atom], _Reading] = {}
-    for (before, paid), (changes, cost) in outcomes:
+    for (before, paid, past), (changes, cost) in outcomes:
         state = LiftedState(task, before.basic_atoms())
         state.change(changes)
         if (atoms := state.basic_atoms()) not in cheapest or paid + cost < cheapest[atoms].cost:
-            cheapest[atoms] = _Reading(state, paid + cost)
+            cheapest[atoms] = _Reading(state, paid + cost, (changes, past))
     return list(cheapest.values())
 
 

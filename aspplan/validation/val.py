@@ -11,6 +11,7 @@ from pathlib import Path
 
 from aspplan.files.source import Source
 from aspplan.pddl.definitions import find_definitions
+from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
 from aspplan.pddl.syntax import Node, room_for_nesting
 from aspplan.validation.plain_pddl import plain_texts
@@ -23,18 +24,23 @@ class _NoVerdict(Exception):
     """VAL gave no verdict, for the reason in the message."""
 
 
-def with_val(own: Verdict, sources: list[Source], actions: list[str], deadline: float) -> Verdict:
+def with_val(
+    own: Verdict, given: list[Source] | LiftedTask, actions: list[str], deadline: float
+) -> Verdict:
     """Our own verdict, confirmed by VAL, or with the reason why it is not.
 
     VAL first gets the task in the user's words. It misreads some legal PDDL without a warning, so
     where it does not agree, it gets the task again in plain form. If it still rejects a plan that
-    we accept, the plan is invalid. `deadline` is on the monotonic clock.
+    we accept, the plan is invalid. A task that no files define has only the plain form. `deadline`
+    is on the monotonic clock.
     """
     try:
-        as_written = _run(_as_written(sources), actions, deadline)
+        as_written = (
+            _run(_as_written(given), actions, deadline) if isinstance(given, list) else None
+        )
         if as_written == own.valid:
             return replace(own, judge="VAL")
-        task = read_task(sources)
+        task = read_task(given) if isinstance(given, list) else given
         if task.shares_names:
             raise _NoVerdict("VAL cannot tell apart actions that share a name")
         *texts, renamed = plain_texts(task, actions)
@@ -42,6 +48,8 @@ def with_val(own: Verdict, sources: list[Source], actions: list[str], deadline: 
             raise _NoVerdict("VAL cannot read this task or plan")
     except _NoVerdict as reason:
         return _with_remark(own, str(reason))
+    if valid == own.valid and isinstance(given, LiftedTask):
+        return replace(own, judge="VAL")
     if valid == own.valid:
         fault = "cannot read" if as_written is None else "misreads"
         remark = f"VAL {fault} the task as written, and judged it in plain form"

@@ -1,0 +1,148 @@
+"""States, applicable actions, and planners for another state or goal."""
+
+import pickle
+from dataclasses import replace
+from random import Random
+
+import pytest
+from helpers import COURIER, FERRY, ROOT, solve, task
+from hypothesis import given, strategies
+from oracle import text
+from random_tasks import any_tasks
+
+import aspplan
+
+ROOMS = task(
+    """(:action go :parameters (?a ?b) :precondition (and (at ?a) (door ?a ?b))
+        :effect (and (at ?b) (not (at ?a))))
+    (:derived (away) (not (at a)))""",
+    goal="(at c)",
+    predicates="(at ?r) (door ?a ?b) (away)",
+    init="(at a) (door a b) (door b c) (door d c)",
+    objects="a b c d",
+)
+
+
+def texts(state):
+    return frozenset(map(text, state))
+
+
+def changing(planner, atoms):
+    predicates = planner._stages.lifted.changing
+    return {atom for atom in atoms if atom[0] in predicates}
+
+
+@given(any_tasks, strategies.integers(0, 99))
+def test_states_and_applicable_actions_are_those_of_brute_force(random_task, seed):
+    planner, random = aspplan.Planner.from_text(random_task.pddl()), Random(seed)
+    states, walk = [next(iter(random_task.graph))], []
+    while len(walk) < 5 and (moves := random_task.graph[states[-1]]):
+        assert planner.applicable(planner.states(walk)[-1]) == sorted(moves)
+        walk.append(random.choice(sorted(moves)))
+        states.append(moves[walk[-1]])
+    assert planner.states(walk) == [texts(changing(planner, state)) for state in states]
+    assert planner.applicable() == sorted(random_task.graph[states[0]])
+
+
+def tables(ground):
+    operators = [rows.lists() for rows in (ground.pre, ground.add, ground.delete)]
+    costs = [cost * ground.cost_unit for cost in ground.costs]
+    names = ground.fluents, ground.actions
+    return names, operators, costs, ground.initial.tolist(), ground.goal.tolist()
+
+
+@given(any_tasks, strategies.integers(0, 99))
+def test_replacing_gives_the_task_of_new_files(random_task, seed):
+    """Each new state is a reachable one, or has atoms that were out of reach before."""
+    planner, random = aspplan.Planner.from_text(random_task.pddl()), Random(seed)
+    lifted = planner._stages.lifted
+    atoms = [
+        (name, *(random.choice(list(lifted.objects.of(types)) or [None]) for types in signature))
+        for name, signature in [*lifted.signatures.items()] * 3
+        if name in lifted.changing - lifted.derived
+    ]
+    atoms = [atom for atom in atoms if None not in atom]
+    for _ in range(3):
+        assert planner.task  # so that there is a grounding to inherit
+        state = random.choice(sorted(random_task.graph, key=sorted))
+        state ^= set(random.sample(atoms, min(len(atoms), random.choice((0, 0, 1, 3)))))
+        planner = planner.replace(state=texts(changing(planner, state)))
+        random_task = replace(random_task, init=frozenset(state))
+        if atoms and random.random() < 0.5:
+            goal = [("not", each) if random.random() < 0.2 else each for each in atoms[::3]]
+            planner = planner.replace(goal=list(map(text, goal)))
+            random_task = replace(random_task, goal=("and", *goal))
+        assert tables(planner.task) == tables(aspplan.Planner.from_text(random_task.pddl()).task)
+    result = solve(random_task.pddl(), mode="cost")
+    assert planner.solve("cost").plan == result.plan
+
+
+def test_a_replan_grounds_again_only_for_what_was_out_of_reach(monkeypatch):
+    planner = aspplan.Planner(*COURIER)
+    plan = planner.solve().plan
+    rooms = aspplan.Planner.from_text(ROOMS)
+    assert len(rooms.task.actions) == 2
+    assert rooms.replace(state=["(at d)"]).task.actions == ("(go d c)",)
+    monkeypatch.setattr("aspplan.running.stages.ground", None)
+    later = planner.replace(state=planner.states(plan)[3])
+    assert later.task.actions
+    assert len(later.replace(goal=planner.states(plan)[4]).solve().plan) == 1
+
+
+def test_a_goal_that_was_out_of_reach_is_no_fluent_to_start_from():
+    planner = aspplan.Planner.from_text(ROOMS.replace("(:derived (away) (not (at a)))", ""))
+    stuck = planner.replace(goal="(at d)")
+    assert stuck.solve().status == "unsolvable"
+    assert list(stuck.replace(state="(at d)", goal="(at c)").solve().plan) == ["(go d c)"]
+
+
+def test_static_facts_stay_and_may_be_added():
+    planner = aspplan.Planner.from_text(ROOMS)
+    assert planner.states() == [{"(at a)"}]
+    shortcut = planner.replace(state=["(at a)", "(DOOR a c)"]).replace(state={"(at a)"})
+    result = shortcut.solve(validate=True)
+    assert (list(result.plan), result.verdict.judge) == (["(go a c)"], "VAL")
+    assert len(planner.solve().plan) == 2
+    assert len(planner.replace(goal="(or (away) (at d))").solve().plan) == 1
+    assert planner.replace(state=[]).solve().status == "unsolvable"
+
+
+@pytest.mark.parametrize(
+    ("keywords", "kind", "message"),
+    [
+        ({"state": ["(at a)", "(at e)"]}, aspplan.InputError, "<state>:2:5: undeclared object 'e'"),
+        ({"state": ["at a"]}, aspplan.InputError, "in parentheses"),
+        ({"state": ["(away)"]}, aspplan.InputError, "derived predicate 'away'"),
+        ({"state": [("at", "a")]}, aspplan.UsageError, "atoms such as"),
+        ({"goal": "(att c)"}, aspplan.InputError, "did you mean 'at'"),
+        ({"goal": "(at ?x)"}, aspplan.InputError, "undeclared variable"),
+        ({"goal": 3}, aspplan.UsageError, "not int"),
+    ],
+)
+def test_bad_states_and_goals(keywords, kind, message):
+    with pytest.raises(kind, match=message):
+        aspplan.Planner.from_text(ROOMS).replace(**keywords)
+
+
+def test_states_name_the_step_that_fails():
+    with pytest.raises(aspplan.InputError, match=r"step 2, \(go a b\): the precondition \(at a\)"):
+        aspplan.Planner.from_text(ROOMS).states(["(go a b)", "(go a b)"])
+
+
+def test_states_follow_the_reading_of_a_shared_name_that_reaches_the_goal():
+    text = task("(:action a :effect (p)) (:action a :effect (q))", "(q)")
+    assert aspplan.Planner.from_text(text).states(["(a)"]) == [set(), {"(q)"}]
+
+
+def test_a_pickled_planner_is_the_same_planner():
+    planner = aspplan.Planner(*FERRY)
+    plan = planner.solve().plan
+    later = planner.replace(state=planner.states(plan)[2])
+    assert pickle.loads(pickle.dumps(planner)).solve().plan == plan
+    assert list(pickle.loads(pickle.dumps(later)).solve().plan) == list(plan)[2:]
+    assert pickle.loads(pickle.dumps(planner.replace(state=[]))).states() == [set()]
+
+
+def test_a_stored_planner_loads():
+    planner = pickle.loads((ROOT / "tests/released/planner.pickle").read_bytes())
+    assert list(planner.solve().plan) == ["(go b c)"]
