@@ -12,6 +12,7 @@ from aspplan.errors import UsageError, did_you_mean
 from aspplan.files.source import PathLike, Source
 
 MODES = ("steps", "fast", "cost")
+READERS = ("default", "tarski")
 ENGINES = ("auto", "clingo", "states")
 ENCODINGS = ("forward", "aspplan", "aspplan-choice")
 COVER_SCHEMES = ("multiclique", "nested", "biclique", "clique", "naive")

@@ -11,6 +11,7 @@ from aspplan.files.source import PathLike, Source
 from aspplan.graph import Graph
 from aspplan.options import (
     MUTEX_SCHEMES,
+    READERS,
     Limits,
     Options,
     check_choice,
@@ -49,19 +50,41 @@ class Planner:
     ['(flick)']
     """
 
-    def __init__(self, domain: PathLike, problem: PathLike | None = None) -> None:
-        self._begin(TaskText(tuple(read_sources(domain, problem))))
+    def __init__(
+        self, domain: PathLike, problem: PathLike | None = None, *, reader: str = READERS[0]
+    ) -> None:
+        self._begin(TaskText(tuple(read_sources(domain, problem)), reader=reader))
 
     @classmethod
-    def from_text(cls, domain: str | bytes, problem: str | bytes | None = None) -> Self:
+    def from_text(
+        cls, domain: str | bytes, problem: str | bytes | None = None, *, reader: str = READERS[0]
+    ) -> Self:
         sources = [Source.from_text("<domain>", domain)]
         if problem is not None:
             sources.append(Source.from_text("<problem>", problem))
+        return cls._of(TaskText(tuple(sources), reader=reader))
+
+    @classmethod
+    def from_tarski(cls, problem: Any) -> Self:
+        """A planner for a `tarski.fstrips.Problem` as it now is, whether parsed or built."""
+        from aspplan.pddl.via_tarski.printing import printed  # Tarski is slow to import
+
+        return cls._of(TaskText(printed(problem)))
+
+    def to_tarski(self) -> Any:
+        """The task as a new `tarski.fstrips.Problem`, under the user's names."""
+        from aspplan.pddl.via_tarski.building import built
+
+        return built(self._stages.lifted)
+
+    @classmethod
+    def _of(cls, text: TaskText, as_written: LiftedTask | None = None) -> Self:
         planner = cls.__new__(cls)
-        planner._begin(TaskText(tuple(sources)))
+        planner._begin(text, as_written)
         return planner
 
     def _begin(self, text: TaskText, as_written: LiftedTask | None = None) -> None:
+        check_choice("reader", text.reader, READERS)
         self._text = text
         self._as_written = as_written or lifted_task(
             dataclasses.replace(text, state=None, goal=None)
@@ -76,6 +99,7 @@ class Planner:
         return {
             "format": _PICKLE_FORMAT,
             "files": [(source.name, source.text) for source in text.sources],
+            "reader": text.reader,
             "state": text.state and text.state.text,
             "goal": text.goal and text.goal.text,
         }
@@ -88,7 +112,7 @@ class Planner:
             None if stored[key] is None else as_source(key, stored[key])
             for key in ("state", "goal")
         )
-        self._begin(TaskText(sources, state, goal))
+        self._begin(TaskText(sources, state, goal, stored["reader"]))
 
     def __repr__(self) -> str:
         return f"<Planner for {self._as_written.name}>"
@@ -137,8 +161,7 @@ class Planner:
             text = dataclasses.replace(text, state=as_source("state", lines))
         if goal is not None:
             text = dataclasses.replace(text, goal=as_source("goal", goal))
-        planner = type(self).__new__(type(self))
-        planner._begin(text, self._as_written)
+        planner = self._of(text, self._as_written)
         planner._stages.inherit(self._stages)
         return planner
 

@@ -10,11 +10,11 @@ from typing import Any, Self
 from aspplan.batch.discovery import TaskFiles
 from aspplan.errors import Error
 from aspplan.files.source import Source
-from aspplan.options import Limits, Options
+from aspplan.options import READERS, Limits, Options
 from aspplan.pddl.definitions import read_sources
 from aspplan.result import Result
 from aspplan.running.confirmation import confirmed_by_val
-from aspplan.running.messages import Request
+from aspplan.running.messages import Request, TaskText
 from aspplan.running.supervisor import Killed, Run
 
 FORMAT_VERSION = 1
@@ -35,6 +35,7 @@ class Job:
     limits: Limits
     validate: bool
     sources: list[Source] | Error = field(default_factory=list)
+    reader: str = field(default=READERS[0], kw_only=True)
 
     def loaded(self) -> Self:
         """The job with its files read."""
@@ -52,6 +53,8 @@ class Job:
             for name, value in asdict(self.options).items()
             if name in _ALWAYS_STORED or value != defaults[name]
         }
+        if self.reader != READERS[0]:
+            options["reader"] = self.reader
         return options | {
             "constraints": [source.text for source in self.options.constraints],
             "time_limit": self.limits.seconds,
@@ -72,7 +75,8 @@ class Job:
         }
 
     def solve(self, sources: list[Source], is_cancelled: Callable[[], bool]) -> Result:
-        with Run(Request(sources, self.options), self.limits, is_cancelled=is_cancelled) as run:
+        request = Request(TaskText(tuple(sources), reader=self.reader), self.options)
+        with Run(request, self.limits, is_cancelled=is_cancelled) as run:
             for _ in run:
                 pass
             result = run.result()

@@ -5,8 +5,18 @@ from collections.abc import Sequence
 
 from aspplan.errors import UsageError
 from aspplan.files.source import Source
-from aspplan.options import DEFAULT_MUTEX, ENCODINGS, ENGINES, MODES, MUTEX_SCHEMES, Limits, Options
+from aspplan.options import (
+    DEFAULT_MUTEX,
+    ENCODINGS,
+    ENGINES,
+    MODES,
+    MUTEX_SCHEMES,
+    READERS,
+    Limits,
+    Options,
+)
 from aspplan.pddl.definitions import read_sources
+from aspplan.running.messages import TaskText
 
 
 def add_task(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +27,19 @@ def add_task(parser: argparse.ArgumentParser) -> None:
         help="PDDL files, or - for standard input; DOMAIN is also found in or beside the problem",
     )
     parser.usage = "%(prog)s [DOMAIN] PROBLEM [options]"
+
+
+def add_reader(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--reader",
+        default=READERS[0],
+        choices=READERS,
+        help="tarski: let Tarski parse and ground the files, in place of our own reader",
+    )
+
+
+def task_text(arguments: argparse.Namespace) -> TaskText:
+    return TaskText(tuple(task_sources(arguments.files)), reader=arguments.reader)
 
 
 def task_sources(files: list[str]) -> list[Source]:
@@ -107,6 +130,7 @@ def add_search(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, metavar="N", help="vary the search, repeatably")
     add("--plans", type=int, default=1, metavar="K", help="find K plans with different actions")
     add_constraints(parser)
+    add_reader(parser)
 
 
 def search_options(arguments: argparse.Namespace, task_inputs: list[str]) -> tuple[Options, Limits]:

@@ -46,7 +46,10 @@ def run(arguments: argparse.Namespace) -> int:
     workers = max(1, cores() // options.threads) if arguments.jobs is None else arguments.jobs
     check_integer("jobs", workers, 1)
     tasks = discovery.find_tasks(arguments.paths)
-    work = [jobs.Job(task, options, limits, arguments.validate) for task in tasks]
+    work = [
+        jobs.Job(task, options, limits, arguments.validate, reader=arguments.reader)
+        for task in tasks
+    ]
 
     def warn(text: str) -> None:
         show_warnings(arguments, [text], always=True)

@@ -6,11 +6,12 @@ from aspplan.cli.arguments import (
     add_constraints,
     add_encoding,
     add_limits,
+    add_reader,
     add_scheme,
     add_task,
     constraints_of,
     limits_of,
-    task_sources,
+    task_text,
 )
 from aspplan.cli.output import print_json, print_result, show_warnings
 from aspplan.cli.supervised import produce, report_failure
@@ -28,6 +29,7 @@ EXAMPLES = """
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_task(parser)
+    add_reader(parser)
     add_encoding(parser)
     add_scheme(parser, (*COVER_SCHEMES, "none"), DEFAULT_MUTEX)
     parser.add_argument(
@@ -51,10 +53,10 @@ def run(arguments: argparse.Namespace) -> int:
     )
     if arguments.horizon is not None:
         check_integer("horizon", arguments.horizon, 0)
-    limits, sources = limits_of(arguments), task_sources(arguments.files)
+    limits, text = limits_of(arguments), task_text(arguments)
     output = None if is_standard_stream(arguments.output) else arguments.output
-    check_output(output, [*sources, *options.constraints])
-    program, result = produce(arguments, ExportRequest(sources, options, arguments.horizon), limits)
+    check_output(output, [*text.sources, *options.constraints])
+    program, result = produce(arguments, ExportRequest(text, options, arguments.horizon), limits)
     if program is None:
         return report_failure(arguments, result)
     show_warnings(arguments, result.warnings)

@@ -2,7 +2,7 @@
 
 import argparse
 
-from aspplan.cli.arguments import add_scheme, add_task, task_sources
+from aspplan.cli.arguments import add_reader, add_scheme, add_task, task_text
 from aspplan.cli.cover_report import add_outputs, cover_and_report
 from aspplan.options import MUTEX_SCHEMES
 from aspplan.running.messages import MutexGraph
@@ -16,6 +16,7 @@ EXAMPLES = """
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_task(parser)
+    add_reader(parser)
     add_scheme(parser, MUTEX_SCHEMES, "multiclique")
     parser.add_argument(
         "--keep-irrelevant", action="store_true", help="keep fluents that cannot serve the goal"
@@ -27,6 +28,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    sources = task_sources(arguments.files)
-    graph = MutexGraph(sources, arguments.keep_irrelevant, arguments.backward)
-    return cover_and_report(arguments, graph, sources)
+    text = task_text(arguments)
+    graph = MutexGraph(text, arguments.keep_irrelevant, arguments.backward)
+    return cover_and_report(arguments, graph, list(text.sources))

@@ -2,7 +2,7 @@
 
 import argparse
 
-from aspplan.cli.arguments import add_search, add_task, search_options, task_sources
+from aspplan.cli.arguments import add_search, add_task, search_options, task_text
 from aspplan.cli.output import (
     EXIT_CODES,
     complain,
@@ -39,11 +39,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     options, limits = search_options(arguments, arguments.files)
-    sources = task_sources(arguments.files)
+    text = task_text(arguments)
+    sources = list(text.sources)
     # Standard output gets the plan anyway.
     path = None if is_standard_stream(arguments.plan_file) else arguments.plan_file
     saver = PlanSaver(path, [*sources, *options.constraints], options.plans)
-    with supervised(arguments, Request(sources, options), limits, saver.follow) as search:
+    with supervised(arguments, Request(text, options), limits, saver.follow) as search:
         result = search.result()
         saver.finish(result)
         if result.plan is None:

@@ -1,6 +1,5 @@
 """Translate a problem of unified-planning into a lifted task, with exact numbers."""
 
-import re
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import count, product
@@ -9,6 +8,7 @@ from typing import Any
 from aspplan.errors import UnsupportedError
 from aspplan.pddl.formulas import EQUALITY, Formula, Junction, Literal, Variable, join, quantify
 from aspplan.pddl.lifted import Arithmetic, Atom, Cost, Effect, LiftedTask, Objects, Schema
+from aspplan.pddl.names import word_for
 
 _OPERATORS = {"PLUS": "+", "MINUS": "-", "TIMES": "*", "DIV": "/"}
 _CLOSED_WORLD = "boolean fluents without an initial value are read as false"
@@ -74,7 +74,9 @@ class Translation:
 
     def _bind(self, items: Iterable[Any], outer: _Scope) -> tuple[tuple[Variable, ...], _Scope]:
         variables = {
-            item: Variable(f"?{_word(item.name)};{next(self._numbers)}", (_type_name(item.type),))
+            item: Variable(
+                f"?{word_for(item.name)};{next(self._numbers)}", (_type_name(item.type),)
+            )
             for item in items
         }
         scope = outer | {item: variable.name for item, variable in variables.items()}
@@ -177,16 +179,9 @@ def _type_name(kind: Any) -> str:
     return f"type-{kind.name}"
 
 
-def _word(name: str) -> str:
-    return re.sub(r"[\s();?]|^=$|^not$|^$", "_", name.lower())
-
-
 def _named(items: Iterable[Any]) -> dict[str, Any]:
     """Each item under a word of its own."""
     named: dict[str, Any] = {}
     for item in items:
-        word = _word(item.name)
-        while word in named:
-            word += "_"
-        named[word] = item
+        named[word_for(item.name, named)] = item
     return named

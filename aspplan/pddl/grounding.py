@@ -12,7 +12,7 @@ from aspplan.pddl.formulas import formula_text, parts_of
 from aspplan.pddl.ground_conditions import GroundConditions
 from aspplan.pddl.instances import Instances
 from aspplan.pddl.lifted import DerivedRule, LiftedTask, Schema
-from aspplan.pddl.reachability import find_reachable
+from aspplan.pddl.reachability import Reachable, find_reachable
 from aspplan.pddl.relaxation import relax
 from aspplan.pddl.syntax import room_for_nesting
 from aspplan.task import AXIOM, Task
@@ -22,16 +22,19 @@ _MANY_INSTANCES = 100_000  # enough for a user to wonder what takes the time
 
 @room_for_nesting()
 def ground(
-    task: LiftedTask, progress: Callable[[str, float], None] = lambda doing, instances: None
+    task: LiftedTask,
+    progress: Callable[[str, float], None] = lambda doing, instances: None,
+    reach: Callable[[LiftedTask], Reachable] | None = None,
 ) -> Task:
     """The ground task with all actions that are reachable if deletes are ignored.
 
-    `progress` is told of each large part before it is grounded, with the size to expect.
+    `progress` is told of each large part before it is grounded, with the size to expect. `reach`
+    takes the place of our own reachability program.
     """
     rules = relax(task)
     if largest := largest_rule(task, rules, _MANY_INSTANCES):
         progress(f"{largest[0]} may have {largest[1]:.0e} instances", largest[1])
-    reachable = find_reachable(task, rules)
+    reachable = reach(task) if reach else find_reachable(task, rules)
     conditions = GroundConditions(task, reachable.atoms)
     instances = Instances(task, conditions)
     for origin, bindings in reachable.bindings:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from aspplan.files.source import Source
-from aspplan.options import Options
+from aspplan.options import READERS, Options
 
 if TYPE_CHECKING:
     from aspplan.pddl.lifted import LiftedTask
@@ -21,6 +21,7 @@ class TaskText:
     sources: tuple[Source, ...]
     state: Source | None = None
     goal: Source | None = None
+    reader: str = READERS[0]
 
 
 # A task as PDDL text, or as another library's problem has been translated.
@@ -41,7 +42,7 @@ class Request:
 class ExportRequest:
     """One task to write as a logic program. The product is its text."""
 
-    sources: list[Source]
+    definition: Definition
     options: Options
     horizon: int | None  # None to find the fewest steps first
 
@@ -50,7 +51,7 @@ class ExportRequest:
 class MutexGraph:
     """The mutex graph of a task, as the thing to cover."""
 
-    sources: list[Source]
+    definition: Definition
     keep_irrelevant: bool
     backward: bool = False
 

@@ -22,9 +22,9 @@ _WRITERS = {"json": writers.as_json, "lp": writers.as_program, "cnf": writers.as
 
 def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Result]:
     """The program, unless the task proves unsolvable."""
-    stages, horizon = Stages(request.sources, monitor), request.horizon
+    stages, horizon = Stages(request.definition, monitor), request.horizon
     if horizon is None:
-        result = answer(Request(request.sources, request.options, stages.computed), monitor)
+        result = answer(Request(request.definition, request.options, stages.computed), monitor)
         if result.plan is None:
             return None, result
         horizon = result.plan.makespan
@@ -49,7 +49,7 @@ def covered(request: CoverRequest, monitor: Monitor) -> tuple[dict[str, Any], di
         graph, doubts = read_graph(source, has_header, monitor.show)
         monitor.warn(*doubts)
     else:
-        stages = Stages(request.graph.sources, monitor)
+        stages = Stages(request.graph.definition, monitor)
         graph = stages.mutex_graph(request.graph.keep_irrelevant, request.graph.backward)
     monitor.begin("cover")
     for_cnf = "cnf" in request.formats

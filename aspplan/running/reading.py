@@ -1,10 +1,13 @@
 """From the definition of a task to its lifted form."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import Any
 
 from aspplan.files.source import Source
 from aspplan.pddl.lifted import LiftedTask
+from aspplan.pddl.reachability import Reachable
 from aspplan.pddl.reader import read_task
 from aspplan.pddl.situations import read_goal, read_state
 from aspplan.running.messages import Definition, TaskText
@@ -13,14 +16,27 @@ from aspplan.running.messages import Definition, TaskText
 def lifted_task(definition: Definition) -> LiftedTask:
     if isinstance(definition, LiftedTask):
         return definition
-    if isinstance(definition, list):
-        return _read(tuple(definition))
-    return moved(_read(definition.sources), definition)
+    text = TaskText(tuple(definition)) if isinstance(definition, list) else definition
+    return moved(_read(text.sources, text.reader)[0], text)
+
+
+def other_grounder(definition: Definition) -> Callable[[LiftedTask], Reachable] | None:
+    """Tarski's, where it has read the files and their initial state still stands."""
+    if not isinstance(definition, TaskText) or definition.reader != "tarski" or definition.state:
+        return None
+    from aspplan.pddl.via_tarski.reachability import reachable_by_tarski
+
+    return partial(reachable_by_tarski, _read(definition.sources, definition.reader)[1])
 
 
 @lru_cache(maxsize=1)  # a warm worker gets the same files again and again
-def _read(sources: tuple[Source, ...]) -> LiftedTask:
-    return read_task(list(sources))
+def _read(sources: tuple[Source, ...], reader: str) -> tuple[LiftedTask, Any]:
+    """The task, and Tarski's problem if there is one."""
+    if reader != "tarski":
+        return read_task(list(sources)), None
+    from aspplan.pddl.via_tarski.parsing import read_with_tarski  # Tarski is slow to import
+
+    return read_with_tarski(list(sources))
 
 
 def moved(task: LiftedTask, text: TaskText) -> LiftedTask:

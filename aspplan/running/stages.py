@@ -23,7 +23,7 @@ from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.regrounding import regrounded
 from aspplan.running.analysing import MUTEX_OPERATIONS, analysed
 from aspplan.running.messages import Definition
-from aspplan.running.reading import lifted_task
+from aspplan.running.reading import lifted_task, other_grounder
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, check_goal_reachable
 from aspplan.task import Task
@@ -68,9 +68,11 @@ class Stages:
 
     def _unpruned(self, lifted: LiftedTask) -> Task:
         """The task as grounding gives it. Only a caller that may replan has a use for it later."""
-        if not self.keeps_grounding:
-            return ground(lifted, self._grounding)
-        return self._once(GROUNDING, "grounding", lambda: ground(lifted, self._grounding))
+
+        def compute() -> Task:
+            return ground(lifted, self._grounding, other_grounder(self.definition))
+
+        return self._once(GROUNDING, "grounding", compute) if self.keeps_grounding else compute()
 
     def inherit(self, other: "Stages") -> None:
         """Take over the grounding of a task with another state or goal, if it is as good as new."""

@@ -1,0 +1,1 @@
+"""The way through Tarski: its parser, its reachability program, and its problems."""

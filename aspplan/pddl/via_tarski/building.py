@@ -1,0 +1,180 @@
+"""Build a problem of Tarski's from a lifted task."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+from tarski import errors, fstrips, syntax
+from tarski.fstrips.action import AdditiveActionCost
+from tarski.syntax.formulas import VariableBinding
+
+from aspplan.errors import UnsupportedError
+from aspplan.pddl.declarations import TOTAL_COST
+from aspplan.pddl.formulas import EQUALITY, Formula, Junction, Literal, Variable
+from aspplan.pddl.lifted import OPERATORS, Cost, DerivedRule, Effect, LiftedTask, Schema, Types
+from aspplan.pddl.syntax import room_for_nesting
+
+# Tarski's variable for each of ours that is in sight.
+_Scope = dict[str, Any]
+
+
+@room_for_nesting()
+def built(task: LiftedTask) -> Any:
+    """The problem, under the user's names. Tarski has one namespace for all but actions."""
+    try:
+        try:
+            return _Builder(task, is_strict=True).problem
+        except errors.SortMismatch:  # PDDL files often put an object where its type does not belong
+            return _Builder(task, is_strict=False).problem
+    except errors.TarskiError as error:
+        raise UnsupportedError(f"Tarski cannot hold this task: {error}") from None
+
+
+def _joined(conjunctive: bool, parts: Sequence[Any]) -> Any:
+    if len(parts) < 2:
+        return parts[0] if parts else syntax.Tautology() if conjunctive else syntax.Contradiction()
+    return (syntax.land if conjunctive else syntax.lor)(*parts, flat=True)
+
+
+class _Sorts:
+    """The types as Tarski's tree of sorts, in which each type and object has one parent."""
+
+    def __init__(self, task: LiftedTask, language: Any) -> None:
+        self._objects, self._language = task.objects, language
+        below = task.objects.subtypes
+        self._parent = {child: name for name in below for child in below[name] if child != "object"}
+        self._sorts = {"object": language.Object}
+        functions = (name for name, _ in task.function_values)
+        self._taken = {*task.objects.names, *task.signatures, *functions, TOTAL_COST}
+        for name, types in task.objects.declared.items():
+            narrowest = min(sorted(types), key=lambda each: len(task.objects.of((each,))))
+            language.constant(name, self._named(narrowest))
+
+    def _named(self, name: str) -> Any:
+        if name not in self._sorts:
+            word = f"{name}-type" if name in self._taken else name
+            parent = self._named(self._parent.get(name, "object"))
+            self._sorts[name] = self._language.sort(word, parent)
+        return self._sorts[name]
+
+    def around(self, types: Types) -> Any:
+        """The narrowest sort that has all objects of these types."""
+        sort = self._named(types[0])
+        while not all(map(sort.contains, self._objects.of(types))):
+            sort = syntax.sorts.parent(sort)
+        return sort
+
+    def guards(self, variable: Any, types: Types) -> list[Any]:
+        """What keeps a variable to these types, where its sort is wider."""
+        if variable.sort.cardinality() == len(members := self._objects.of(types)):
+            return []
+        return [_joined(False, [variable == self._language.get_constant(each) for each in members])]
+
+
+class _Builder:
+    """Builds `problem`. Unless it `is_strict`, predicates take any objects."""
+
+    def __init__(self, task: LiftedTask, is_strict: bool) -> None:
+        self._task = task
+        self._language = language = fstrips.language(task.name, ["equality", "arithmetic"])
+        self._sorts = _Sorts(task, language)
+        self.problem = problem = fstrips.create_fstrips_problem(language, task.name, task.name)
+        for name, signature in task.signatures.items():
+            sorts = (self._sorts.around(each if is_strict else ("object",)) for each in signature)
+            language.predicate(name, *sorts)
+        for atom in task.initial:
+            problem.init.add(self._formula(Literal(*atom), {}))
+        for atom, value in task.function_values.items():
+            problem.init.set(self._amount(Literal(*atom), {}), self._amount(value, {}))
+        if task.has_metric:
+            total = self._amount(Literal(TOTAL_COST, ()), {})
+            problem.init.set(total, 0)
+            problem.metric(total, fstrips.OptimizationType.MINIMIZE)
+        for name in sorted(task.derived):
+            rules = (each for stratum in task.strata for each in stratum)
+            self._add_derived(name, [each for each in rules if each.head.predicate == name])
+        for schema in task.schemas:
+            self._add_action(schema)
+        problem.goal = self._formula(task.goal, {})
+
+    def _bind(
+        self, variables: Iterable[Variable], outer: _Scope
+    ) -> tuple[list[Any], list[Any], _Scope]:
+        """Tarski's variables, the guards for their types, and the scope that has them."""
+        scope, own, guards = dict(outer), [], []
+        for name, types in variables:
+            word, taken = name.partition(";")[0], {each.symbol for each in scope.values()}
+            while word in taken:
+                word += "_"
+            scope[name] = self._language.variable(word, self._sorts.around(types))
+            own.append(scope[name])
+            guards += self._sorts.guards(scope[name], types)
+        return own, guards, scope
+
+    def _add_action(self, schema: Schema) -> None:
+        parameters, guards, scope = self._bind(schema.parameters, {})
+        precondition = _joined(True, [*guards, self._formula(schema.precondition, scope)])
+        effects = [self._change(each, scope, syntax.Tautology()) for each in schema.literals]
+        effects += [each for effect in schema.effects for each in self._effects(effect, scope)]
+        has_cost = self._task.has_metric or not isinstance(schema.cost, Fraction)
+        cost = AdditiveActionCost(self._amount(schema.cost, scope)) if has_cost else None
+        self.problem.action(schema.name, VariableBinding(parameters), precondition, effects, cost)
+
+    def _effects(self, effect: Effect, outer: _Scope) -> list[Any]:
+        variables, guards, scope = self._bind(effect.variables, outer)
+        condition = _joined(True, [*guards, self._formula(effect.condition, scope)])
+        changes = [self._change(each, scope, condition) for each in effect.literals]
+        return [fstrips.UniversalEffect(variables, changes)] if variables else changes
+
+    def _change(self, literal: Literal, scope: _Scope, condition: Any) -> Any:
+        atom = self._formula(literal._replace(positive=True), scope)
+        return (fstrips.AddEffect if literal.positive else fstrips.DelEffect)(atom, condition)
+
+    def _add_derived(self, name: str, rules: list[DerivedRule]) -> None:
+        """Tarski takes one rule for each predicate, over the predicate's own sorts."""
+        sorts = self._language.get_predicate(name).sort
+        head = [self._language.variable(f"?head{at}", sort) for at, sort in enumerate(sorts)]
+        options = []
+        for rule in rules:
+            outer = {f";{at}": variable for at, variable in enumerate(head)}
+            variables, guards, scope = self._bind(rule.parameters, outer)
+            pairs = zip(head, self._terms(rule.head, scope), strict=True)
+            parts = [*guards, *(one == other for one, other in pairs)]
+            body = _joined(True, [*parts, self._formula(rule.body, scope)])
+            options.append(syntax.exists(*variables, body) if variables else body)
+        self.problem.derived(name, head, _joined(False, options))
+
+    def _formula(self, formula: Formula, scope: _Scope) -> Any:
+        if isinstance(formula, Literal):
+            terms = self._terms(formula, scope)
+            if formula.predicate == EQUALITY:
+                atom = terms[0] == terms[1]
+            else:
+                atom = self._language.get_predicate(formula.predicate)(*terms)
+            return atom if formula.positive else syntax.neg(atom)
+        if isinstance(formula, Junction):
+            parts = [self._formula(part, scope) for part in formula.parts]
+            return _joined(formula.conjunctive, parts)
+        variables, guards, inner = self._bind([formula.variable], scope)
+        body = self._formula(formula.body, inner)
+        if formula.conjunctive:
+            return syntax.forall(*variables, _joined(False, [*map(syntax.neg, guards), body]))
+        return syntax.exists(*variables, _joined(True, [*guards, body]))
+
+    def _terms(self, literal: Literal, scope: _Scope) -> list[Any]:
+        constant = self._language.get_constant
+        return [scope[each] if each in scope else constant(each) for each in literal.arguments]
+
+    def _amount(self, cost: Cost, scope: _Scope) -> Any:
+        language = self._language
+        if isinstance(cost, Fraction):
+            return language.constant(float(cost), language.Real)
+        if isinstance(cost, Literal):
+            if not language.has_function(cost.predicate):
+                domain = [language.Object] * len(cost.arguments)
+                language.function(cost.predicate, *domain, language.Real)
+            return language.get_function(cost.predicate)(*self._terms(cost, scope))
+        return reduce(
+            OPERATORS[cost.operator], [self._amount(part, scope) for part in cost.operands]
+        )

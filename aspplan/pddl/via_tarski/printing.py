@@ -1,0 +1,209 @@
+"""Write a problem of Tarski's as PDDL, for our reader to check and to turn into a lifted task."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from tarski import fstrips, syntax
+
+from aspplan.errors import UnsupportedError, UsageError
+from aspplan.files.source import Source
+from aspplan.pddl.declarations import TOTAL_COST
+from aspplan.pddl.formulas import atom_text
+from aspplan.pddl.names import word_for
+from aspplan.pddl.syntax import room_for_nesting
+
+
+@room_for_nesting()
+def printed(problem: Any) -> tuple[Source, Source]:
+    """The domain and the problem, under their own names in lower case."""
+    if not isinstance(problem, fstrips.Problem):
+        raise UsageError(f"expected a tarski.fstrips.Problem, not {type(problem).__name__}")
+    if problem.goal is None:
+        raise UsageError("the Tarski problem has no goal")
+    printer = _Printer(problem)
+    return (
+        Source.from_text("<Tarski's domain>", printer.domain()),
+        Source.from_text("<Tarski's problem>", printer.problem()),
+    )
+
+
+def _is_number(sort: Any) -> bool:
+    return isinstance(sort, syntax.Interval)
+
+
+def _symbol(operator: Any) -> str:
+    """The sign of a built-in predicate or function."""
+    return str(getattr(operator.name, "value", operator.name))
+
+
+class _Printer:
+    """Writes the parts of one problem, and keeps the words that it has given."""
+
+    def __init__(self, problem: Any) -> None:
+        self._problem = problem
+        self._language = problem.language
+        self._words: defaultdict[str, dict[str, str]] = defaultdict(dict)
+        self._taken: defaultdict[str, set[str]] = defaultdict(set)
+        self._word("type", "object")
+
+    def _word(self, kind: str, name: object) -> str:
+        words, taken = self._words[kind], self._taken[kind]
+        if (name := str(name)) not in words:
+            words[name] = word_for(name.removeprefix("?"), taken)
+            taken.add(words[name])
+        return words[name]
+
+    def domain(self) -> str:
+        language, problem = self._language, self._problem
+        sorts = (each for each in language.sorts if not _is_number(each) and each.name != "object")
+        types = [f"{self._type(each)} - {self._type(syntax.sorts.parent(each))}" for each in sorts]
+        objects = [f"{self._term(each)} - {self._type(each.sort)}" for each in language.constants()]
+        predicates = [
+            self._signature(each.name, each.sort)
+            for each in language.predicates
+            if not each.builtin
+        ]
+        functions = [
+            f"{self._signature(each.name, each.domain)} - "
+            + ("number" if _is_number(each.codomain) else self._type(each.codomain))
+            for each in language.functions
+            if not each.builtin and each.name != TOTAL_COST
+        ]
+        rules = (
+            f"(:derived ({self._word('symbol', name)} {self._declared(rule.parameters)})"
+            f" {self._formula(rule.formula)})"
+            for name, rule in problem.derived_predicates.items()
+        )
+        sections = [
+            "(:requirements :adl :action-costs :derived-predicates)",
+            atom_text(":types", types),
+            atom_text(":constants", objects),
+            atom_text(":predicates", predicates),
+            atom_text(":functions", [f"({TOTAL_COST}) - number", *functions]),
+            *rules,
+            *map(self._action, problem.actions.values()),
+        ]
+        return "\n".join(["(define (domain tarski)", *sections, ")"])
+
+    def problem(self) -> str:
+        problem = self._problem
+        facts = sorted(
+            f"(= {self._term(fact[0])} {self._term(fact[1])})"
+            if isinstance(fact, tuple)
+            else self._formula(fact)
+            for fact in problem.init.as_atoms()
+        )
+        sections = ["(:init", *facts, ")", f"(:goal {self._formula(problem.goal)})"]
+        if problem.constraints:
+            always = (f"(always {self._formula(each)})" for each in problem.constraints)
+            sections.append(f"(:constraints {atom_text('and', always)})")
+        if metric := problem.plan_metric:
+            sections.append(f"(:metric {metric.opt_type} {self._term(metric.opt_expression)})")
+        elif self._has_costs_of_its_own():
+            sections.append(f"(:metric minimize ({TOTAL_COST}))")
+        title = f"(define (problem {word_for(str(problem.name))}) (:domain tarski)"
+        return "\n".join([title, *sections, ")"])
+
+    def _has_costs_of_its_own(self) -> bool:
+        """Whether a program gave costs, with no function that a metric could have named."""
+        has_costs = any(action.cost for action in self._problem.actions.values())
+        return has_costs and not self._language.has_function(TOTAL_COST)
+
+    def _type(self, sort: Any) -> str:
+        if _is_number(sort):
+            raise UnsupportedError(f"arguments of the numeric sort {sort.name} are not supported")
+        return self._word("type", sort.name)
+
+    def _signature(self, name: str, sorts: Iterable[Any]) -> str:
+        arguments = (f"?x{at} - {self._type(sort)}" for at, sort in enumerate(sorts))
+        return atom_text(self._word("symbol", name), arguments)
+
+    def _declared(self, variables: Iterable[Any]) -> str:
+        return " ".join(f"{self._term(each)} - {self._type(each.sort)}" for each in variables)
+
+    def _action(self, action: Any) -> str:
+        effects = [self._effect(each) for each in action.effects]
+        if action.cost is not None:
+            amount = self._term(getattr(action.cost, "addend", action.cost))
+            effects.append(f"(increase ({TOTAL_COST}) {amount})")
+        return (
+            f"(:action {self._word('action', action.name)}"
+            f" :parameters ({self._declared(action.parameters)})\n"
+            f" :precondition {self._formula(action.precondition)}\n"
+            f" :effect {atom_text('and', effects)})"
+        )
+
+    def _effect(self, effect: Any) -> str:
+        text = self._change(effect)
+        if not isinstance(effect.condition, syntax.Tautology):
+            text = f"(when {self._formula(effect.condition)} {text})"
+        if isinstance(effect, fstrips.UniversalEffect):
+            text = f"(forall ({self._declared(effect.variables)}) {text})"
+        return text
+
+    def _change(self, effect: Any) -> str:
+        match effect:
+            case fstrips.AddEffect():
+                return self._formula(effect.atom)
+            case fstrips.DelEffect():
+                return f"(not {self._formula(effect.atom)})"
+            case fstrips.LiteralEffect():
+                return self._formula(effect.lit)
+            case fstrips.UniversalEffect():
+                return atom_text("and", [self._effect(each) for each in effect.effects])
+            case fstrips.IncreaseEffect():
+                return f"(increase {self._term(effect.lhs)} {self._term(effect.rhs)})"
+            case fstrips.FunctionalEffect():
+                target, value = self._term(effect.lhs), self._term(effect.rhs)
+                if value.startswith(own_sum := f"(+ {target} "):
+                    return f"(increase {target} {value.removeprefix(own_sum)}"
+                return f"(assign {target} {value})"
+        raise UnsupportedError(f"effects of the kind {type(effect).__name__} are not supported")
+
+    def _formula(self, formula: Any) -> str:
+        match formula:
+            case syntax.Tautology():
+                return "(and)"
+            case syntax.Contradiction():
+                return "(or)"
+            case syntax.Atom():
+                text = self._applied(formula.predicate, formula.subterms)
+                return f"(not (={text[3:]})" if text.startswith("(!= ") else text
+            case syntax.CompoundFormula():
+                parts = [self._formula(part) for part in _flattened(formula)]
+                return atom_text(formula.connective.name.lower(), parts)
+            case syntax.QuantifiedFormula():
+                declared, body = self._declared(formula.variables), self._formula(formula.formula)
+                return f"({formula.quantifier.name.lower()} ({declared}) {body})"
+        raise UnsupportedError(f"conditions such as {formula} are not supported")
+
+    def _applied(self, symbol: Any, terms: Iterable[Any]) -> str:
+        name = _symbol(symbol) if symbol.builtin else self._word("symbol", symbol.name)
+        return atom_text(name, [self._term(each) for each in terms])
+
+    def _term(self, term: Any) -> str:
+        match term:
+            case int() | float():
+                return str(term)
+            case syntax.Variable():
+                return f"?{self._word('variable', term.symbol)}"
+            case syntax.Constant():
+                is_number = _is_number(term.sort)
+                return str(term.symbol) if is_number else self._word("object", term.symbol)
+            case syntax.CompoundTerm():
+                return self._applied(term.symbol, term.subterms)
+        raise UnsupportedError(f"terms such as {term} are not supported")
+
+
+def _flattened(formula: Any) -> list[Any]:
+    """The parts of a compound. Tarski's operators build a long conjunction as a deep tree."""
+    parts, waiting = [], list(reversed(formula.subformulas))
+    is_junction = formula.connective != syntax.Connective.Not
+    while waiting:
+        part = waiting.pop()
+        if is_junction and getattr(part, "connective", None) == formula.connective:
+            waiting += reversed(part.subformulas)
+        else:
+            parts.append(part)
+    return parts

@@ -1,0 +1,207 @@
+"""The way through Tarski, which is also an independent oracle for our reader and grounder."""
+
+import pickle
+from dataclasses import replace
+
+import pytest
+from helpers import FERRY, PROBLEMS, ROOT, TOLLS, run, run_json, sources, task
+from hypothesis import assume, given
+from random_tasks import any_tasks
+from tarski import fstrips, syntax
+from tarski.fstrips.action import AdditiveActionCost
+from tarski.io import PDDLReader
+
+import aspplan
+from aspplan.analysis.planning_graph import NEVER, first_layers
+from aspplan.options import Options
+from aspplan.pddl.via_tarski.building import built
+from aspplan.pddl.via_tarski.printing import printed
+from aspplan.running.answer import answer
+from aspplan.running.messages import Request, TaskText
+from aspplan.running.stages import Stages
+from aspplan.solving.monitor import Monitor
+
+CASES = sorted((ROOT / "tests/cases").glob("*/problem.pddl"))
+HARD = ("sliding-tiles-odd-order", "few-states-long-plan")
+
+
+def by_names(ground):
+    """A ground task, whatever the order of its fluents and operators."""
+
+    def named(rows):
+        return [sorted(map(ground.literal_name, row)) for row in rows.lists()]
+
+    owners = [
+        (ground.actions[each], ground.costs[each] * ground.cost_unit) if each >= 0 else ()
+        for each in ground.owner.tolist()
+    ]
+    operators = zip(owners, *map(named, (ground.pre, ground.add, ground.delete)), strict=True)
+    true = [name for name, truth in zip(ground.fluents, ground.initial, strict=True) if truth]
+    return sorted(operators), sorted(true), sorted(map(ground.literal_name, ground.goal.tolist()))
+
+
+def cheapest(definition):
+    result = answer(Request(definition, Options("cost")), Monitor())
+    return result.status, result.plan and result.plan.cost
+
+
+def assert_both_readers_agree(files):
+    """False if Tarski cannot read them."""
+    own, theirs = (TaskText(tuple(files), reader=each) for each in ("default", "tarski"))
+    try:
+        other = Stages(theirs).task()
+    except aspplan.UnsupportedError as error:
+        assert "the default reader takes this task" in str(error)
+        return False
+    ground = Stages(own).task()
+    assert sorted(other.actions) == sorted(ground.actions)
+    # Each grounder folds other atoms into a disjunction, a conditional effect or a hopeless goal.
+    is_hopeless = (first_layers(ground).literal[ground.goal] == NEVER).any()
+    if other.is_action.all() and ground.is_action.all() and not is_hopeless:
+        assert by_names(other) == by_names(ground)
+    return True
+
+
+def test_both_readers_agree_on_the_bundled_tasks_and_the_cases():
+    agreed = 0
+    for problem in PROBLEMS + CASES:
+        try:
+            files = aspplan.Planner(problem)._text.sources
+        except aspplan.Error as error:
+            with pytest.raises(type(error)):
+                aspplan.Planner(problem, reader="tarski")
+            continue
+        if assert_both_readers_agree(files) and problem.parent.name not in HARD:
+            assert cheapest(TaskText(files, reader="tarski")) == cheapest(list(files)), problem
+            agreed += 1
+    assert agreed >= 15
+
+
+def flat(effect, around=()):
+    """Effects of the same kinds, nested only as Tarski reads them: `forall`, `when`, literal."""
+    match effect:
+        case ("and", *parts):
+            return [each for part in parts for each in flat(part, around)]
+        case ("forall" | "when" as kind, head, body) if not {kind, "when"} & {*around}:
+            return [(kind, head, each) for each in flat(body, (*around, kind))]
+        case ("forall" | "when", _, _):
+            return []
+    return [effect]
+
+
+@given(any_tasks)
+def test_both_readers_agree_on_random_tasks(random_task):
+    schemas = [
+        (name, variables, pre, ("and", *flat(effect)), cost)
+        for name, variables, pre, effect, cost in random_task.schemas
+    ]
+    random_task = replace(random_task, schemas=schemas)
+    # Tarski wants a type declared before it is used, and no `and` within an effect's `and`.
+    text = random_task.pddl().replace("big small - thing thing", "thing - object big small - thing")
+    text = text.replace(":effect (and (and", ":effect (and").replace(") (increase", " (increase")
+    files = sources(text.replace(" :derived-predicates", ""))
+    assume(assert_both_readers_agree(files))
+    _, cost = cheapest(TaskText(tuple(files), reader="tarski"))
+    assert cost == random_task.cheapest()
+
+
+@given(any_tasks)
+def test_a_task_comes_back_from_tarski_as_it_was(random_task):
+    lifted = Stages(sources(random_task.pddl())).lifted
+    there_and_back = list(printed(built(lifted)))
+    assert Stages(there_and_back).task().actions == Stages(lifted).task().actions
+    assert cheapest(there_and_back)[1] == random_task.cheapest()
+
+
+@pytest.mark.parametrize("problem", PROBLEMS + CASES, ids=lambda path: path.parent.name)
+def test_every_task_that_tarski_can_hold_comes_back(problem):
+    try:
+        planner = aspplan.Planner(problem)
+    except aspplan.Error:
+        return
+    if problem.parent.name == "actions-share-a-name":
+        with pytest.raises(aspplan.UnsupportedError, match="Tarski cannot hold"):
+            planner.to_tarski()
+        return
+    other = aspplan.Planner.from_tarski(planner.to_tarski())
+    assert set(other.task.actions) == set(planner.task.actions)
+    assert other.states() == planner.states()
+
+
+def test_the_flag_of_every_command(tmp_path):
+    for command in ("solve --validate", "mutex", "export", "batch"):
+        code, report = run_json(*command.split(), FERRY[1], "--reader", "tarski")
+        assert code == 0, report
+    assert report["tasks"][0]["settings"]["reader"] == "tarski"
+
+
+@pytest.mark.parametrize(
+    ("part", "cause"),
+    [
+        ("(:action a :parameters (?x - (either object)) :precondition () :effect (p))", "either"),
+        ("(:action a :effect (p))", "Tarski cannot read this"),
+    ],
+)
+def test_what_tarski_cannot_read_is_refused_at_its_line(tmp_path, part, cause):
+    (tmp_path / "task.pddl").write_text(task(part, "(p)"))
+    done = run("solve", "task.pddl", "--reader", "tarski", cwd=tmp_path)
+    assert done.returncode == 34
+    assert (
+        "task.pddl:2:" in done.stderr and cause in done.stderr and "default reader" in done.stderr
+    )
+
+
+def test_names_that_tarski_would_merge_stay_apart():
+    text = task(
+        "(:action a :parameters (?x) :precondition (p ?x) :effect (q ?x))",
+        "(q a-b)",
+        "(p ?x) (q ?x)",
+        init="(p a__b) (p goal)",
+        objects="a__b a-b goal",
+    )
+    planner = aspplan.Planner.from_text(text, reader="tarski")
+    assert planner.task.actions == ("(a a__b)", "(a goal)")
+
+
+def test_a_number_that_tarski_rounds_is_refused():
+    domain, problem = (path.read_text() for path in TOLLS)
+    with pytest.raises(aspplan.UnsupportedError, match="Tarski misreads the initial state"):
+        long = problem.replace("9.5", "9.500000000000000000001")
+        aspplan.Planner.from_text(domain, long, reader="tarski")
+
+
+def test_a_planner_keeps_its_reader_and_replans():
+    planner = pickle.loads(pickle.dumps(aspplan.Planner(*FERRY, reader="tarski")))
+    plan = planner.solve().plan
+    assert list(planner.replace(state=planner.states(plan)[1]).solve().plan) == list(plan)[1:]
+    with pytest.raises(aspplan.UsageError, match="unknown reader"):
+        aspplan.Planner(*FERRY, reader="other")
+
+
+def test_a_problem_that_tarski_has_parsed():
+    problem = PDDLReader(raise_on_error=True).read_problem(*map(str, TOLLS))
+    result = aspplan.Planner.from_tarski(problem).solve("cost", validate=True)
+    assert (result.plan.cost, result.verdict.judge) == (0.8, "VAL")
+
+
+def test_a_problem_that_is_built_by_hand():
+    language = fstrips.language("trip", ["equality", "arithmetic"])
+    town = language.sort("Town")
+    at = language.predicate("At", town)
+    home, hill, sea = (language.constant(name, town) for name in ("My Home", "Hill", "hill"))
+    problem = fstrips.create_fstrips_problem(language)
+    here, there = language.variable("X", town), language.variable("x", town)
+    effects = [fstrips.DelEffect(at(here)), fstrips.AddEffect(at(there))]
+    can_walk = at(here) & (here != there) & ((here == hill) | (there == hill))
+    for name, condition, cost in (("Walk", can_walk, 1), ("Fly", at(here), 5)):
+        amount = AdditiveActionCost(language.constant(cost, language.Integer))
+        problem.action(name, [here, there], condition, effects, amount)
+    problem.init.add(at, home)
+    problem.goal = syntax.land(*[at(sea)] * 1_000)
+    plan = aspplan.Planner.from_tarski(problem).solve("cost").plan
+    assert (list(plan), plan.cost) == (["(walk my_home hill)", "(walk hill hill_)"], 2)
+    problem.constraints.append(~at(hill))
+    with pytest.raises(aspplan.UnsupportedError, match="constraints"):
+        aspplan.Planner.from_tarski(problem)
+    with pytest.raises(aspplan.UsageError):
+        aspplan.Planner.from_tarski("domain.pddl")
