@@ -166,3 +166,11 @@ def test_validate_takes_pddl_text():
         aspplan.validate(*texts, None)
     with pytest.raises(aspplan.InputError, match="<problem>:1"):
         aspplan.validate(domain, "(define (problem", plan)
+
+
+def test_the_default_reader_does_not_pay_for_importing_tarski():
+    script = f"""if True:
+        import sys, aspplan
+        print(len(aspplan.Planner({str(FERRY[1])!r}).task.actions) > 0, "tarski" in sys.modules)"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout == "True False\n"

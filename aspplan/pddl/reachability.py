@@ -1,8 +1,7 @@
-"""Let Tarski find the reachable atoms and action bindings of the relaxed task.
+"""Find the reachable atoms and action bindings of the relaxed task, by grounding it with clingo.
 
-Tarski gets a canonical domain with generated names, so no name of the user's can upset it or
-clingo. Its parser is slow, so the domain is kept small: rules that differ only in their constants
-become one action with a table of rows, and facts join the reachability program directly.
+The program has generated names, so no name of the user's can upset clingo. Rules that differ only
+in their constants become one rule with a table of rows, as clingo grounds that much faster.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,13 +10,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from tarski.io import PDDLReader
-from tarski.reachability import create_reachability_lp
-from tarski.syntax import Tautology
 
 from aspplan.arrays.rows import Ints
 from aspplan.pddl.fact_tables import fact_tables
-from aspplan.pddl.formulas import EQUALITY, Literal, atom_text
+from aspplan.pddl.formulas import EQUALITY, Literal
 from aspplan.pddl.lifted import Atom, DerivedRule, LiftedTask, Schema
 from aspplan.pddl.relaxation import Rule, is_auxiliary
 
@@ -49,15 +45,13 @@ def find_reachable(task: LiftedTask, rules: list[Rule]) -> Reachable:
     heads = dict.fromkeys(_flagged(head)[0] for rule in rules for head in rule.heads)
     predicates = [name for name in heads if name == _FLAG or not is_auxiliary(name)]
     shapes = [
-        (f"action_a{number}", 1 + len(shape.types) + shape.constant_count, len(shape.types))
+        (f"a{number}", 1 + len(shape.types) + shape.constant_count, len(shape.types))
         for number, (shape, members) in enumerate(canonical.shapes.items())
         if any(rules[member[0]].origin for member in members)
     ]
-    signatures = [
-        (f"atom_{name}", arity) for name, arity in map(canonical.predicates.__getitem__, predicates)
-    ]
+    signatures = [canonical.predicates[name] for name in predicates]
     signatures += [(name, arity) for name, arity, _ in shapes]
-    tables = fact_tables(f"{_program(canonical.domain)}\n{canonical.facts()}", signatures)
+    tables = fact_tables(f"{canonical.rules}\n{canonical.facts()}", signatures)
     names = list(canonical.constants)
     atoms: list[Atom] = []
     for predicate, table in zip(predicates, tables, strict=False):
@@ -76,25 +70,13 @@ def find_reachable(task: LiftedTask, rules: list[Rule]) -> Reachable:
     return Reachable(atoms, [(origin, rows) for origin, rows in found if origin])
 
 
-def _program(domain: str) -> str:
-    """Tarski's reachability program for the canonical domain."""
-    reader = PDDLReader(raise_on_error=True, strict_with_requirements=False)
-    # `parse_domain_string` would log to the root logger, and so set up the host's logging.
-    reader.parser.visit(reader.parser.parse_string(domain, "domain")[0])
-    reader.problem.goal = Tautology()
-    # Inequalities are safe to include, as relaxed bodies are plain conjunctions.
-    program, _ = create_reachability_lp(reader.problem, include_variable_inequalities=True)
-    # Tarski needs one constant to keep its actions; as a fact, it would be bound to variables.
-    return "\n".join(rule for rule in program.rules if "placeholder" not in rule)
-
-
 def _flagged(literal: Literal) -> Atom:
     name, arguments, _ = literal
     return (name, arguments) if arguments else (_FLAG, (f";{name}",))
 
 
 class _Canonical:
-    """The canonical domain text and its facts. Constants are numbers."""
+    """The rules of the program, and its facts. Constants are numbers."""
 
     def __init__(self, task: LiftedTask, rules: list[Rule]) -> None:
         self._task = task
@@ -102,17 +84,9 @@ class _Canonical:
         self.predicates: dict[str, tuple[str, int]] = {}
         self._types: dict[tuple[str, ...], str] = {}
         self.shapes: dict[_Shape, list[list[int]]] = {}
-        self._rule_count = len(rules)
         for number, rule in enumerate(rules):
             self._add(number, rule)
-        actions = [self._action(number, shape) for number, shape in enumerate(self.shapes)]
-        declarations = " ".join(
-            atom_text(name, _variables(range(arity))) for name, arity in self.predicates.values()
-        )
-        self.domain = (
-            "(define (domain canonical) (:requirements :strips :equality)\n"
-            f"(:constants placeholder) (:predicates (idle) {declarations})\n{' '.join(actions)})"
-        )
+        self.rules = "".join(self._rules(number, shape) for number, shape in enumerate(self.shapes))
 
     def _add(self, number: int, rule: Rule) -> None:
         """File a rule under its shape, as a row of its number and its constants."""
@@ -129,31 +103,27 @@ class _Canonical:
         self.shapes.setdefault(_Shape(types, len(row), body, heads), []).append([number, *row])
 
     def _atom(self, predicate: str, slots: Sequence[int], positive: bool = True) -> str:
-        if predicate != EQUALITY:
-            fresh = (f"p{len(self.predicates)}", len(slots))
-            predicate = self.predicates.setdefault(predicate, fresh)[0]
-        atom = atom_text(predicate, _variables(slots))
-        return atom if positive else f"(not {atom})"
+        if predicate == EQUALITY:
+            return f"V{slots[0]} {'=' if positive else '!='} V{slots[1]}"
+        name, _ = self.predicates.setdefault(predicate, (f"p{len(self.predicates)}", len(slots)))
+        return _applied(name, slots)
 
-    def _action(self, number: int, shape: _Shape) -> str:
-        """The PDDL action that stands for all rules of one shape."""
+    def _rules(self, number: int, shape: _Shape) -> str:
+        """The rules that stand for all of one shape: one for their instances, one for each head."""
         rule_slot = len(shape.types) + shape.constant_count
         body = [self._atom(f";table{number}", [rule_slot, *range(len(shape.types), rule_slot)])]
         body += [self._atom(*literal) for literal in shape.body]
         for slot, types in enumerate(shape.types):
             body.append(self._atom(self._types.setdefault(types, f";type{types}"), [slot]))
-        heads = " ".join(self._atom(*literal) for literal in shape.heads) or "(idle)"
-        parameters = " ".join(_variables([rule_slot, *range(rule_slot)]))
-        return (
-            f"(:action a{number} :parameters ({parameters})"
-            f" :precondition (and {' '.join(body)}) :effect (and {heads}))\n"
-        )
+        instance = _applied(f"a{number}", [rule_slot, *range(rule_slot)])
+        heads = (f"{self._atom(*literal)} :- {instance}.\n" for literal in shape.heads)
+        return f"{instance} :- {', '.join(body)}.\n{''.join(heads)}"
 
     def facts(self) -> str:
-        facts = [f"type_object(0..{max(len(self.constants), self._rule_count)})."]
-        for predicate, row in self._fact_rows():
-            facts.append(f"atom_{self.predicates[predicate][0]}({','.join(map(str, row))}).")
-        return "\n".join(facts)
+        return "\n".join(
+            f"{self.predicates[predicate][0]}({','.join(map(str, row))})."
+            for predicate, row in self._fact_rows()
+        )
 
     def _fact_rows(self) -> Iterator[tuple[str, list[int]]]:
         number_of = self.constants
@@ -167,5 +137,5 @@ class _Canonical:
                 yield predicate, [number_of[name] for name in arguments]
 
 
-def _variables(slots: Iterable[int]) -> list[str]:
-    return [f"?v{slot}" for slot in slots]
+def _applied(name: str, slots: Iterable[int]) -> str:
+    return f"{name}({','.join(f'V{slot}' for slot in slots)})"
