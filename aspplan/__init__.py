@@ -11,6 +11,7 @@ from aspplan.errors import Error, InputError, InternalError, UnsupportedError, U
 if TYPE_CHECKING:
     from aspplan.api import find_cover, validate
     from aspplan.cover.model import Cover
+    from aspplan.explanation import Explanation
     from aspplan.graph import Graph
     from aspplan.plan import Action, Plan
     from aspplan.planner import Planner
@@ -24,6 +25,7 @@ __all__ = [
     "Action",
     "Cover",
     "Error",
+    "Explanation",
     "Graph",
     "InputError",
     "InternalError",
@@ -41,6 +43,7 @@ __all__ = [
 _MODULE_OF = {
     "Action": "plan",
     "Cover": "cover.model",
+    "Explanation": "explanation",
     "Graph": "graph",
     "Plan": "plan",
     "Planner": "planner",

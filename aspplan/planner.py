@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from aspplan.cover.model import Cover
 from aspplan.errors import InputError, UsageError
+from aspplan.explanation import Explanation
 from aspplan.files.source import PathLike, Source
 from aspplan.graph import Graph
 from aspplan.options import (
@@ -25,7 +26,7 @@ from aspplan.pddl.situations import Atoms, as_source, read_state
 from aspplan.plan import Action
 from aspplan.result import Result
 from aspplan.running.confirmation import confirmed_by_val
-from aspplan.running.messages import Request, TaskText
+from aspplan.running.messages import ExplainRequest, Request, TaskText
 from aspplan.running.plan_saver import PlanSaver
 from aspplan.running.reading import lifted_task, moved
 from aspplan.running.stages import Stages
@@ -222,6 +223,26 @@ class Planner:
         is_as_written = self._stages.lifted is self._as_written
         task = list(self._text.sources) if is_as_written else self._stages.lifted
         return confirmed_by_val(result, task, run.seconds_left)
+
+    def explain(
+        self,
+        *,
+        time_limit: float | str | None = None,
+        memory_limit: float | str | None = None,
+        cancel: Event | None = None,
+    ) -> Explanation:
+        """Say why there is no plan, and which initial facts would give one.
+
+        A limit, Ctrl-C or `cancel` ends it with what it has found until then.
+        """
+        limits = Limits.parse(time_limit, memory_limit)
+        with Run(ExplainRequest(self._text), limits, is_cancelled=_test_of(cancel)) as run:
+            try:
+                for _ in run:
+                    pass
+            except KeyboardInterrupt:
+                run.stop("interrupted")
+            return run.explanation()
 
 
 def _test_of(cancel: Event | None) -> Callable[[], bool]:

@@ -24,7 +24,8 @@ MODULES = {
     "aspplan.cover.model": "Cover",
     "aspplan.errors": "Error InputError InternalError UnsupportedError UsageError",
     "aspplan.graph": "Graph",
-    "aspplan.plan": "Plan",
+    "aspplan.explanation": "Explanation",
+    "aspplan.plan": "Action Plan",
     "aspplan.planner": "Planner",
     "aspplan.result": "Result",
     "aspplan.task": "Task",
@@ -32,12 +33,18 @@ MODULES = {
 }
 # The parameters that may be given by position, in order, then those that need their keyword.
 SIGNATURES = {
-    "aspplan:Planner": "domain problem",
-    "aspplan:Planner.from_text": "domain problem",
+    "aspplan:Planner": "domain problem * reader",
+    "aspplan:Planner.from_text": "domain problem * reader",
+    "aspplan:Planner.from_tarski": "problem",
+    "aspplan:Planner.to_tarski": "self",
+    "aspplan:Planner.states": "self plan",
+    "aspplan:Planner.applicable": "self state",
+    "aspplan:Planner.replace": "self * state goal",
+    "aspplan:Planner.explain": "self * time_limit memory_limit cancel",
     "aspplan:Planner.mutex_graph": "self * keep_irrelevant",
     "aspplan:Planner.cover": "self scheme * coverage keep_irrelevant",
     "aspplan:Planner.solve": "self mode * encoding mutex coverage time_limit memory_limit "
-    "max_steps threads seed plans constraints plan_file validate on_plan",
+    "max_steps threads seed plans constraints plan_file validate on_plan cancel",
     "aspplan:find_cover": "graph scheme * coverage",
     "aspplan:validate": "domain problem plan",
     "aspplan:Plan": "steps cost has_metric",
@@ -64,6 +71,8 @@ VERDICT_KEYS = "valid message judge cost step condition"
 COMMANDS = {
     f"solve domain.pddl one-car.pddl {SEARCH_FLAGS} --plan-file out --validate -v": SOLVE_KEYS,
     "solve one-car.pddl --mode cost --quiet": SOLVE_KEYS,
+    "explain one-car.pddl --reader tarski --time-limit 1m --memory-limit 2G": "status message "
+    "conflict dead_actions repairs warnings stats",
     "validate domain.pddl one-car.pddl plan -q": f"status {VERDICT_KEYS}",
     "mutex one-car.pddl --mutex lazy --coverage 1 --keep-irrelevant --output c.lp --plot c.svg "
     "--verbose": COVER_KEYS,

@@ -5,6 +5,7 @@ from dataclasses import replace
 from aspplan.errors import InternalError
 from aspplan.modes.dispatch import search
 from aspplan.options import Options
+from aspplan.pddl.syntax import room_for_nesting
 from aspplan.plan import Plan
 from aspplan.result import Result
 from aspplan.running.messages import Request
@@ -14,6 +15,8 @@ from aspplan.solving.problem import Incomplete, Problem, Steps, Unsolvable
 from aspplan.support.numbers import as_number
 from aspplan.task import Task
 from aspplan.validation.simulator import simulate
+
+_MOST_FLUENTS_FOR_CAUSES = 50_000  # the proof must not wait long for them
 
 
 def answer(request: Request, monitor: Monitor) -> Result:
@@ -33,7 +36,7 @@ def answer(request: Request, monitor: Monitor) -> Result:
             plans, bound, optimal, proven = reported = standing
             for steps in plans:
                 if id(steps) not in checked:
-                    checked[id(steps)] = steps, _checked_plan(stages, problem.task, steps)
+                    checked[id(steps)] = steps, checked_plan(stages, problem.task, steps)
                     monitor.searching("")
             monitor.update(
                 plans=tuple(checked[id(steps)][1] for steps in plans),
@@ -42,7 +45,7 @@ def answer(request: Request, monitor: Monitor) -> Result:
                 proven_plans=proven,
             )
     except Unsolvable as proof:
-        return unsolvable(proof, options, monitor)
+        return unsolvable(proof, stages, options)
     except Incomplete as reason:
         status = "solved" if monitor.result.plan else "step_limit"
         return replace(monitor.result, status=status, message=str(reason))
@@ -61,13 +64,26 @@ def _first_problem(stages: Stages, options: Options) -> Problem:
     return ruled.free(is_bare) if ruled.has_only_bans else ruled.ruled(options.plans == 1)
 
 
-def unsolvable(proof: Unsolvable, options: Options, monitor: Monitor) -> Result:
+def unsolvable(proof: Unsolvable, stages: Stages, options: Options) -> Result:
+    monitor = stages.monitor
     monitor.record(proof=proof.method)
-    message = f"{proof.message}{' (under the constraints)' if options.constraints else ''}"
+    message = f"{proof.message} (under the constraints)"
+    if not options.constraints:
+        parts = (proof.message, _causes(proof, stages), "'aspplan explain' looks for repairs")
+        message = "; ".join(filter(None, parts))
     return replace(monitor.result, status="unsolvable", message=message, lower_bound=None)
 
 
-def _checked_plan(stages: Stages, task: Task, steps: Steps) -> Plan:
+@room_for_nesting()
+def _causes(proof: Unsolvable, stages: Stages) -> str | None:
+    if proof.method != "planning graph" or len(stages.task().fluents) > _MOST_FLUENTS_FOR_CAUSES:
+        return None
+    from aspplan.explaining.causes import chain_of_causes  # few runs need it
+
+    return chain_of_causes(stages.lifted, stages.task())
+
+
+def checked_plan(stages: Stages, task: Task, steps: Steps) -> Plan:
     """The plan under the user's names, after our validator has run it on the lifted task."""
     stages.monitor.begin("checking")
     cost = task.cost_unit * sum(task.costs[action] for step in steps for action in step)

@@ -39,6 +39,14 @@ class Request:
 
 
 @dataclass(frozen=True)
+class ExplainRequest:
+    """One task to explain. Each product is the explanation so far."""
+
+    definition: Definition
+    megabytes: float = math.inf  # the memory limit, which the supervisor fills in
+
+
+@dataclass(frozen=True)
 class ExportRequest:
     """One task to write as a logic program. The product is its text."""
 
@@ -82,7 +90,7 @@ class ValidationRequest:
     plan: Source
 
 
-AnyRequest = Request | ExportRequest | CoverRequest | ValidationRequest
+AnyRequest = Request | ExplainRequest | ExportRequest | CoverRequest | ValidationRequest
 
 
 class Computed(NamedTuple):
@@ -93,6 +101,6 @@ class Computed(NamedTuple):
 
 
 class Product(NamedTuple):
-    """What a request other than a solve has asked for. It comes just before the result."""
+    """What a request other than a solve has asked for. It comes before the result."""
 
     value: Any

@@ -37,7 +37,7 @@ def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Resu
         monitor.begin("writing")
         program = export_program(problem, request.options.encoding, horizon)
     except Unsolvable as proof:
-        return None, unsolvable(proof, request.options, monitor)
+        return None, unsolvable(proof, stages, request.options)
     return program, replace(monitor.result, status="solved")
 
 

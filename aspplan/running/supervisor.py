@@ -11,12 +11,20 @@ from dataclasses import replace
 from typing import Any, Self
 
 from aspplan.errors import Error, InternalError
+from aspplan.explanation import Explanation
 from aspplan.options import Limits
 from aspplan.plan import Plan
 from aspplan.result import Result
 from aspplan.running.cut_short import explain
 from aspplan.running.machine import default_megabytes
-from aspplan.running.messages import OUT_OF_MEMORY_EXIT, AnyRequest, Computed, Product, Request
+from aspplan.running.messages import (
+    OUT_OF_MEMORY_EXIT,
+    AnyRequest,
+    Computed,
+    ExplainRequest,
+    Product,
+    Request,
+)
 from aspplan.running.workers import POOL
 from aspplan.solving.monitor import Progress
 
@@ -67,7 +75,9 @@ class Run:
         if isinstance(request, Request):
             # A copy, as another thread's run may add to the stages meanwhile.
             known = None if request.computed is None else dict(request.computed)
-            request = replace(request, computed=known, megabytes=self._megabytes)
+            request = replace(request, computed=known)
+        if isinstance(request, Request | ExplainRequest):
+            request = replace(request, megabytes=self._megabytes)
         message = pickle.dumps(request)
         self._worker = POOL.take(self._megabytes)
         self._process = self._worker.process
@@ -182,6 +192,15 @@ class Run:
         }
         peak = round(self._peak_bytes / 2**20, 1)
         return replace(result, stats=result.stats | {"seconds": seconds, "peak_memory_mb": peak})
+
+    def explanation(self) -> Explanation:
+        """The outcome of an `ExplainRequest`. A verdict stands if a limit ends the search later."""
+        result, found = self.result(), self.product or Explanation("running")
+        status = result.status if found.status == "running" else found.status
+        message = "; ".join(filter(None, (found.message, result.message))) or None
+        return replace(
+            found, status=status, message=message, warnings=result.warnings, stats=result.stats
+        )
 
     def _cut_short(self) -> Result:
         """The result of a worker that gave none, from its last progress."""

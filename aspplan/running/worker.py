@@ -19,6 +19,7 @@ from aspplan.running.messages import (
     AnyRequest,
     Computed,
     CoverRequest,
+    ExplainRequest,
     Product,
     Request,
     ValidationRequest,
@@ -68,6 +69,10 @@ def _handle(request: AnyRequest, send: Callable[[object], None]) -> Result:
         if request.computed is not None:
             monitor.computed = lambda key, value: send(Computed(key, value))
         return answer(request, monitor)
+    if isinstance(request, ExplainRequest):
+        from aspplan.running.diagnosis import diagnose
+
+        return diagnose(request, monitor, lambda explanation: send(Product(explanation)))
     if isinstance(request, ValidationRequest):
         from aspplan.validation.judging import simulate_file
 

@@ -1,0 +1,35 @@
+"""`aspplan explain`."""
+
+import argparse
+
+from aspplan.cli.arguments import add_limits, add_reader, add_task, limits_of, task_text
+from aspplan.cli.output import EXIT_CODES, print_json, print_result, show_warnings
+from aspplan.cli.supervised import supervised
+from aspplan.running.messages import ExplainRequest
+
+SUMMARY = "say why a task has no plan, and which initial facts would give it one"
+EXAMPLES = """
+  aspplan explain domain.pddl problem.pddl
+  aspplan explain problem.pddl --time-limit 1m --json
+
+exit codes: those of solve, so 11 for a task that is proven unsolvable
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_task(parser)
+    add_reader(parser)
+    add_limits(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    limits = limits_of(arguments)
+    with supervised(arguments, ExplainRequest(task_text(arguments)), limits) as search:
+        explanation = search.explanation()
+        is_failure = explanation.status != "solved"
+        show_warnings(arguments, explanation.warnings, always=is_failure and not arguments.json)
+        if arguments.json:
+            print_json(explanation.as_dict())
+        else:
+            print_result(str(explanation))
+    return EXIT_CODES[explanation.status]

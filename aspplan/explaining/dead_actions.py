@@ -1,0 +1,33 @@
+"""The action schemas that can never apply, each with what blocks it."""
+
+import numpy as np
+
+from aspplan.analysis.mutexes import Mutexes
+from aspplan.explaining.possible import Possible
+from aspplan.explanation import DeadAction
+from aspplan.pddl.formulas import formula_text, parts_of, type_text
+from aspplan.pddl.lifted import LiftedTask, Schema
+from aspplan.task import Task
+
+
+def dead_actions(lifted: LiftedTask, task: Task, mutexes: Mutexes | None) -> list[DeadAction]:
+    """`task` is the whole ground task, and the mutexes are its own."""
+    applies = mutexes.applicable & task.is_action if mutexes else task.is_action
+    live = {task.actions[each][1:-1].split()[0] for each in np.flatnonzero(applies).tolist()}
+    if not (dead := [schema for schema in lifted.schemas if schema.name not in live]):
+        return []
+    possible = Possible(lifted, task, mutexes)
+    return [DeadAction(each.name, tuple(_blockers(lifted, possible, each))) for each in dead]
+
+
+def _blockers(lifted: LiftedTask, possible: Possible, schema: Schema) -> list[str]:
+    empty = dict.fromkeys(types for _, types in schema.parameters if not lifted.objects.of(types))
+    if empty:
+        return [f"an object of type {type_text(types)}" for types in empty]
+    parts = parts_of(schema.precondition)
+    if blockers := possible.blockers(parts, schema.parameters, {})[0]:
+        return [formula_text(part, {}) for part in blockers]
+    whole = [formula_text(part, {}) for part in parts]
+    return (
+        whole if lifted.evaluate(schema.cost, {}) is not None else [*whole, "a value for its cost"]
+    )

@@ -1,0 +1,95 @@
+"""Groups of atoms of which at most one is true, guessed from the schemas after Helmert.
+
+They only rank repairs, so the test that no action raises a group's count is a rough one.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from aspplan.pddl.formulas import Literal, necessary_atoms
+from aspplan.pddl.lifted import Atom, LiftedTask
+
+_MOST_CANDIDATES = 500
+
+# For each predicate, the positions of the arguments that name the group. At most one is left over.
+_Invariant = frozenset[tuple[str, tuple[int, ...]]]
+
+
+class Invariants:
+    """The groups that hold in the initial state."""
+
+    def __init__(self, task: LiftedTask) -> None:
+        self._invariants = [dict(each) for each in _balanced(task)]
+        counts = Counter(group for atom in task.initial for group in self._groups(atom))
+        broken = {number for (number, _), count in counts.items() if count > 1}
+        self._invariants = [each for at, each in enumerate(self._invariants) if at not in broken]
+        self._filled = {group for atom in task.initial for group in self._groups(atom)}
+
+    def _groups(self, atom: Atom) -> list[tuple[int, tuple[str, ...]]]:
+        return [
+            (number, _key(invariant, Literal(*atom)))
+            for number, invariant in enumerate(self._invariants)
+            if atom[0] in invariant
+        ]
+
+    def would_break(self, atom: Atom) -> bool:
+        return not self._filled.isdisjoint(self._groups(atom))
+
+    def has_a_group(self, atom: Atom) -> bool:
+        return bool(self._groups(atom))
+
+
+def _key(invariant: dict[str, tuple[int, ...]], literal: Literal) -> tuple[str, ...]:
+    return tuple(literal.arguments[at] for at in invariant[literal.predicate])
+
+
+def _balanced(task: LiftedTask) -> Iterator[_Invariant]:
+    """Start from single predicates, and add those whose deletes make up for an add."""
+    waiting = [
+        frozenset({(name, tuple(at for at in range(arity) if at != counted))})
+        for name, arity in task.predicates.items()
+        if name in task.changing - task.derived
+        for counted in range(arity + 1)
+    ]
+    seen = set(waiting)
+    for candidate in waiting:
+        if (wider := _refinements(task, dict(candidate))) is None:
+            yield candidate
+        for each in wider or ():
+            if (larger := candidate | {each}) not in seen and len(seen) < _MOST_CANDIDATES:
+                seen.add(larger)
+                waiting.append(larger)
+
+
+def _refinements(
+    task: LiftedTask, invariant: dict[str, tuple[int, ...]]
+) -> list[tuple[str, tuple[int, ...]]] | None:
+    """None if every add has its delete. Else the parts that could supply the first one missing."""
+    for required, literals in _changes(task):
+        consumed = [each for each in literals if not each.positive and each[:2] in required]
+        spare = [_key(invariant, each) for each in consumed if each.predicate in invariant]
+        for added in literals:
+            if not added.positive or added.predicate not in invariant or added[:2] in required:
+                continue
+            if (key := _key(invariant, added)) in spare:
+                spare.remove(key)
+                continue
+            return [
+                (name, tuple(map(arguments.index, key)))
+                for name, arguments, _ in consumed
+                if name not in invariant
+                and {*key} <= {*arguments}
+                and len(arguments) - len(key) < 2
+            ]
+    return None
+
+
+def _changes(task: LiftedTask) -> Iterator[tuple[set[Atom], list[Literal]]]:
+    """The effects that happen together, with the atoms that are true when they do."""
+    for schema in task.schemas:
+        required = {atom[:2] for atom in necessary_atoms(schema.precondition)}
+        yield required, schema.literals
+        for effect in schema.effects:
+            condition = {atom[:2] for atom in necessary_atoms(effect.condition)}
+            deletes = [each for each in schema.literals if not each.positive]
+            yield required | condition, effect.literals + deletes

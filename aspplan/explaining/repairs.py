@@ -1,0 +1,106 @@
+"""Search for initial facts that give a task a plan: clingo proposes, and a planner confirms."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from typing import NamedTuple
+
+from aspplan.explaining.candidates import USUAL, Candidates
+from aspplan.explaining.possible import Possible
+from aspplan.explaining.relaxed_goal import goal_parts, rules_with_goals
+from aspplan.explaining.repair_program import RepairProgram
+from aspplan.explanation import Repair
+from aspplan.pddl.formulas import atom_text, literals_in
+from aspplan.pddl.lifted import Atom, LiftedTask
+from aspplan.plan import Plan
+from aspplan.solving.problem import Unsolvable
+from aspplan.solving.work import MILLISECOND, Work
+
+_MOST_REPAIRS = 3
+_MOST_TRIES = 200  # in each round
+_TRIES_AFTER_SUCCESS = 6
+_MOST_UNDECIDED = 4  # in each round; the first of them then gets the longer budget
+_BUDGET, _LONGER_BUDGET = 1_000 * MILLISECOND, 20_000 * MILLISECOND
+
+# A plan for the task with these facts added, or None within the budget. Raises `Unsolvable`.
+Confirm = Callable[[list[Atom], Work], Plan | None]
+
+
+class _Round(NamedTuple):
+    """One kind of repair to look for."""
+
+    with_odd: bool
+    assumed: dict[str, bool]
+
+
+# Adding a goal is the last resort, but is found early, in case a limit cuts the search short.
+_ROUNDS = (
+    _Round(False, {"several": False, "goal": False}),
+    _Round(False, {"goal": True}),
+    _Round(True, {"several": False, "goal": False, "odd": True}),
+    _Round(False, {"several": True, "goal": False}),
+    _Round(True, {"several": True, "goal": False, "odd": True}),
+)
+
+
+def find_repairs(task: LiftedTask, possible: Possible, confirm: Confirm) -> Iterator[list[Repair]]:
+    """All repairs so far, each time that one is confirmed. Those that add a goal come last."""
+    parts, candidates = goal_parts(task, possible), Candidates(task)
+    rules, goals = rules_with_goals(task, parts)
+    basic, initial = task.signatures.keys() - task.derived, set(task.initial)
+    literals = (literal for part in parts for literal in literals_in(part))
+    goal_facts = dict.fromkeys(
+        each[:2]
+        for each in literals
+        if each.positive and each.predicate in basic and not each.free and each[:2] not in initial
+    )
+    conditions = [task.goal, *(rule.body for stratum in task.strata for rule in stratum)]
+    for schema in task.schemas:
+        conditions += [schema.precondition, *(effect.condition for effect in schema.effects)]
+    read = {each.predicate for part in conditions for each in literals_in(part) if each.positive}
+
+    @cache
+    def program(with_odd: bool) -> RepairProgram:
+        facts = dict.fromkeys(goal_facts, USUAL) | candidates.of(sorted(read & basic), with_odd)
+        return RepairProgram(task, possible, rules, goals, facts, goal_facts)
+
+    last_resort: list[Repair] = []
+    for with_odd, assumed in _ROUNDS:
+        repairs: list[Repair] = []
+        for repair in _confirmed(program(with_odd), assumed, confirm):
+            if assumed["goal"]:
+                last_resort = [repair]
+                yield last_resort
+                break
+            repairs = sorted([*repairs, repair], key=lambda each: len(each.add))
+            yield repairs + last_resort
+            if len(repairs) == _MOST_REPAIRS:
+                break
+        if repairs:
+            return
+
+
+def _confirmed(
+    program: RepairProgram, assumed: dict[str, bool], confirm: Confirm
+) -> Iterator[Repair]:
+    tries_left, undecided, has_succeeded = _MOST_TRIES, list[list[Atom]](), False
+    while tries_left and len(undecided) < _MOST_UNDECIDED and (facts := program.propose(**assumed)):
+        tries_left -= 1
+        try:
+            plan = confirm(facts, _BUDGET)
+        except Unsolvable:
+            continue
+        if plan is None:
+            undecided.append(facts)
+            continue
+        program.forbid_supersets(facts)
+        tries_left, has_succeeded = min(tries_left, _TRIES_AFTER_SUCCESS), True
+        yield _repair(facts, plan)
+    if undecided and not has_succeeded:
+        with suppress(Unsolvable):
+            if plan := confirm(undecided[0], _LONGER_BUDGET):
+                yield _repair(undecided[0], plan)
+
+
+def _repair(facts: list[Atom], plan: Plan) -> Repair:
+    return Repair(tuple(sorted(atom_text(*fact) for fact in facts)), plan)

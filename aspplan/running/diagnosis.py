@@ -1,0 +1,106 @@
+"""One whole `explain`, from the request to its findings. It runs inside the worker process."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from aspplan.analysis.mutexes import Mutexes
+from aspplan.arrays.rows import Ints
+from aspplan.explaining.causes import chain_of_causes
+from aspplan.explaining.conflicts import Conflict, plain_conflict
+from aspplan.explaining.dead_actions import dead_actions
+from aspplan.explaining.possible import Possible
+from aspplan.explaining.repairs import find_repairs
+from aspplan.explanation import Explanation
+from aspplan.modes.any_plan import any_plan_shares
+from aspplan.options import Options
+from aspplan.pddl.lifted import Atom
+from aspplan.pddl.syntax import room_for_nesting
+from aspplan.plan import Plan
+from aspplan.result import Result
+from aspplan.running.analysing import MUTEX_OPERATIONS
+from aspplan.running.answer import checked_plan
+from aspplan.running.messages import ExplainRequest
+from aspplan.running.stages import Stages
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Steps, Unsolvable
+from aspplan.solving.scheduler import Team, attempt
+from aspplan.solving.work import Work
+
+_ANY_PLAN = Options("fast")
+
+
+@room_for_nesting()
+def diagnose(
+    request: ExplainRequest, monitor: Monitor, report: Callable[[Explanation], None]
+) -> Result:
+    """Report each finding as it comes, so that a limit loses none."""
+    diagnosis = _Diagnosis(Stages(request.definition, monitor), request.megabytes)
+    for explanation in diagnosis.findings():
+        report(explanation)
+    return replace(monitor.result, status=explanation.status)
+
+
+class _Diagnosis:
+    """The questions about one task, each put to the planner of mode `fast`."""
+
+    def __init__(self, stages: Stages, megabytes: float) -> None:
+        self._stages = stages
+        self._megabytes = megabytes
+        self._lifted, self._task = stages.lifted, stages.task()
+
+    def findings(self) -> Iterator[Explanation]:
+        stages, lifted, task = self._stages, self._lifted, self._task
+        stages.monitor.begin("mutexes")
+        mutexes = stages.mutexes_within(task, MUTEX_OPERATIONS / 3)
+        stages.monitor.begin("explaining", "dead actions")
+        found = Explanation("running", dead_actions=tuple(dead_actions(lifted, task, mutexes)))
+        yield found
+        try:
+            steps = self._search(stages, math.inf)
+        except Unsolvable as proof:
+            stages.monitor.record(proof=proof.method)
+            message = "; ".join(filter(None, (proof.message, chain_of_causes(lifted, task))))
+            yield from self._remedies(replace(found, status="unsolvable", message=message), mutexes)
+            return
+        assert steps is not None
+        plan = checked_plan(stages, stages.task(keep_irrelevant=False), steps)
+        yield replace(found, status="solved", message=f"it has a plan of length {len(plan)}")
+
+    def _remedies(self, found: Explanation, mutexes: Mutexes | None) -> Iterator[Explanation]:
+        task, monitor = self._task, self._stages.monitor
+        conflict = Conflict(plain_conflict(task, mutexes), self._is_reachable)
+
+        def with_conflict() -> Explanation:
+            return replace(found, conflict=tuple(map(task.literal_name, conflict.goals)))
+
+        yield with_conflict()
+        monitor.begin("explaining", "repairs")
+        for repairs in find_repairs(self._lifted, Possible(self._lifted, task), self._plan_with):
+            found = replace(found, repairs=tuple(repairs))
+            yield with_conflict()
+        monitor.begin("explaining", "goals in conflict")
+        for _ in conflict.shrink():
+            yield with_conflict()
+        remarks = [found.message or ""]
+        remarks += [] if found.repairs else ["no repair by adding facts was found"]
+        remarks += [] if conflict.is_minimal else ["fewer goals may be in conflict"]
+        yield replace(with_conflict(), message="; ".join(remarks))
+
+    def _search(self, stages: Stages, budget: Work) -> Steps | None:
+        """A plan of the relevant task, or None within the budget. Raises `Unsolvable`."""
+        problem = replace(stages.bare_problem(_ANY_PLAN), megabytes=self._megabytes)
+        return attempt(Team(any_plan_shares(problem, _ANY_PLAN, stages.monitor)), budget)
+
+    def _plan_with(self, facts: list[Atom], budget: Work) -> Plan | None:
+        stages = Stages(replace(self._lifted, initial=self._lifted.initial + facts))
+        steps = self._search(stages, budget)
+        return None if steps is None else checked_plan(stages, stages.task(False), steps)
+
+    def _is_reachable(self, goals: Ints, budget: Work) -> bool | None:
+        stages = Stages(self._lifted)
+        stages.computed["task"] = replace(self._task, goal=goals)
+        try:
+            return None if self._search(stages, budget) is None else True
+        except Unsolvable:
+            return False
