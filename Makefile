@@ -2,7 +2,8 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint test-install bench bench-schemes bench-airport bench-rules
+.PHONY: run test lint test-install bench bench-schemes bench-airport bench-rules \
+	bench-replanning bench-readers bench-repairs
 
 run: $(VENV)/.base
 	$(BIN)/aspplan solve instances/ferry/domain.pddl instances/ferry/one-car.pddl
@@ -33,6 +34,15 @@ bench-airport: $(VENV)/.base
 
 bench-rules: $(VENV)/.bench
 	$(NEEDS_IPC)$(BIN)/python -m benchmarks.rules $(BENCH_FLAGS)
+
+bench-replanning: $(VENV)/.bench
+	$(BIN)/python -m benchmarks.replanning
+
+bench-readers: $(VENV)/.base
+	$(NEEDS_IPC)$(BIN)/python -m benchmarks.readers $(BENCH_FLAGS)
+
+bench-repairs: $(VENV)/.bench
+	$(NEEDS_IPC)$(BIN)/python -m benchmarks.repairs $(BENCH_FLAGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
