@@ -4,15 +4,15 @@ import argparse
 import sys
 import time
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
 from aspplan import __version__
-from aspplan.cli import batch, cover, explain, export, mutex, solve, validate
 from aspplan.cli.output import EXIT_CODES, OutputClosed, complain, exit_code_of, print_json
 from aspplan.errors import Error, InternalError, UsageError
-from aspplan.result import Result
+from aspplan.running.workers import POOL
 
-_COMMANDS = (solve, explain, validate, mutex, cover, export, batch)
+_COMMANDS = ("solve", "explain", "validate", "mutex", "cover", "export", "batch")
 _CLOSED_PIPE_EXIT = 141  # as if ended by SIGPIPE
 _EXAMPLES = """examples:
   aspplan solve domain.pddl problem.pddl
@@ -40,9 +40,11 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"aspplan {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in _COMMANDS:
+    # The others would only slow the start of a command that is named.
+    for name in [argv[0]] if argv and argv[0] in _COMMANDS else _COMMANDS:
+        module = import_module(f"aspplan.cli.{name}")
         command = commands.add_parser(
-            module.__name__.rpartition(".")[2],
+            name,
             help=module.SUMMARY,
             description=module.SUMMARY,
             epilog=f"examples:{module.EXAMPLES}",
@@ -71,20 +73,24 @@ def _run(argv: list[str]) -> int:
     """The exit code of a command line, with any failure reported as text or JSON."""
     place = {}
     try:
+        if argv[:1] == ["solve"]:
+            POOL.warm_up()
         arguments = _parse(argv)
         arguments.started_at = time.monotonic()
         return int(arguments.run(arguments))
     except KeyboardInterrupt:
-        result, code = Result("interrupted", message="interrupted"), EXIT_CODES["interrupted"]
+        status, message, code = "interrupted", "interrupted", EXIT_CODES["interrupted"]
     except MemoryError:
-        result, code = Result("memout", message="memory ran out"), EXIT_CODES["memout"]
+        status, message, code = "memout", "memory ran out", EXIT_CODES["memout"]
     except Exception as caught:
         bug = InternalError(f"internal error, please report it: {caught!r}")
         error = caught if isinstance(caught, Error) else bug
-        result, code = Result("error", message=str(error)), exit_code_of(error)
+        status, message, code = "error", str(error), exit_code_of(error)
         place = {"file": error.file, "line": error.line, "column": error.column}
     if "--json" in argv:
-        print_json(result.as_dict() | place)
+        from aspplan.result import Result  # not at the top, so that the worker starts sooner
+
+        print_json(Result(status, message=message).as_dict() | place)
     else:
-        complain(f"{'error: ' * (result.status == 'error')}{result.message}")
+        complain(f"{'error: ' * (status == 'error')}{message}")
     return code

@@ -9,7 +9,6 @@ from aspplan.asp.horizons import Horizons
 from aspplan.modes.deferred import Deferred
 from aspplan.modes.state_shares import proofs_of_unsolvability, refuter, within_memory
 from aspplan.options import Options
-from aspplan.solving.beside import Beside
 from aspplan.solving.engine import Board, Sized
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found, Problem, Steps
@@ -84,5 +83,7 @@ def _with_states(problem: Problem, options: Options, monitor: Monitor) -> list[S
 
     whole = share_of(horizons, _CLINGO_DELAY)
     if options.threads > 1:
+        from aspplan.solving.beside import Beside  # multiprocessing is slow to import
+
         whole = share_of(Beside(horizons, monitor), 0)
     return [*shares, replace(whole, is_complete=True), share_of(stages, _CLINGO_DELAY)]

@@ -19,7 +19,7 @@ class Refiner:
     """Runs an abstract plan on a real state, and adds a variable on which it fails."""
 
     def __init__(
-        self, transitions: DomainTransitions, random: np.random.Generator, meter: Meter
+        self, transitions: DomainTransitions, random: "np.random.Generator", meter: Meter
     ) -> None:
         self._transitions = transitions
         self._variables = variables = transitions.variables

@@ -20,6 +20,7 @@ signal.signal(signal.SIGINT, signal.SIG_IGN)
 gc.set_threshold(500_000)  # millions of small objects are made, and few are cyclic
 sys.path[:] = sys.argv[2:]
 from aspplan.running.worker import main
+{preload}
 main(int(sys.argv[1]))
 """
 
@@ -27,12 +28,13 @@ main(int(sys.argv[1]))
 class Worker:
     """One process, with a pipe for its requests and one for its events."""
 
-    def __init__(self) -> None:
+    def __init__(self, will_solve: bool = False) -> None:
+        script = _BOOTSTRAP.format(preload="import aspplan.running.answer" * will_solve)
         self.surroundings = _surroundings()
         self.megabytes = 0.0  # resident, after its last request
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOTSTRAP, str(os.getpid()), *map(str, sys.path)],
+            [sys.executable, "-P", "-c", script, str(os.getpid()), *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
@@ -81,6 +83,12 @@ class _Pool:
             after_in_parent=self._lock.release,
             after_in_child=self._disown,
         )
+
+    def warm_up(self) -> None:
+        """Start a worker, which loads the solver while this process prepares its request."""
+        with self._lock:
+            if not self._idle:
+                self._idle.append(Worker(will_solve=True))
 
     def take(self, megabytes: float) -> Worker:
         """A warm worker that leaves room within this memory limit, or else a new one."""

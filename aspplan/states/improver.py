@@ -45,7 +45,7 @@ class Improver(ABC):
         self._meter.add(200 + 20 * len(actions))
         self._meter.work += _WORK_PER_TEST * (executor.tests - tests)
 
-    def _generator(self) -> np.random.Generator:
+    def _generator(self) -> "np.random.Generator":  # quoted, as numpy.random is slow to load
         return np.random.default_rng(self._random.getrandbits(32))
 
     def _relative_costs(self, board: Board) -> np.ndarray:

@@ -38,6 +38,14 @@ def test_one_worker_serves_every_task_and_outlives_bad_input():
     assert running() == {first}
 
 
+def test_a_worker_that_starts_ahead_takes_the_first_request():
+    workers.POOL.warm_up()
+    workers.POOL.warm_up()
+    (early,) = wait_until(running)
+    assert makespan() == 5
+    assert running() == {early}
+
+
 def test_a_warm_worker_gives_the_plans_of_a_new_one():
     def plan(problem, mode):
         return aspplan.Planner(problem).solve(mode).plan
