@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,18 @@ from aspplan.arrays.rows import Flags, Ints, Rows, flags
 from aspplan.support.display import Summarised
 
 AXIOM = -1
+
+
+class Range(NamedTuple):
+    """The values that have fluents, of a number that could go beyond them."""
+
+    name: str
+    size: int
+    low: str
+    high: str
+
+    def __str__(self) -> str:
+        return f"{self.name} at {self.size:,} values from {self.low} to {self.high}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +51,8 @@ class Task(Summarised):
     cost_unit: Fraction
     has_metric: bool
     warnings: tuple[str, ...] = ()
+    has_counters: bool = False  # whether some fluents stand for the values of a number
+    ranges: tuple[Range, ...] = ()
 
     @cached_property
     def is_action(self) -> Flags:

@@ -1,16 +1,16 @@
 """Execute a ground task. A state is an integer with a bit for each true fluent, derived or not."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
-from itertools import groupby
 from operator import or_
 from typing import NamedTuple
 
 import numpy as np
 
 from aspplan.arrays import bitsets
-from aspplan.arrays.rows import Flags
-from aspplan.task import Task
+from aspplan.arrays.rows import Flags, Ints, distinct
+from aspplan.task import Task, by_literal
 
 
 class Operator(NamedTuple):
@@ -21,9 +21,29 @@ class Operator(NamedTuple):
     add: int
     delete: int
     effects: tuple["Operator", ...]
+    keyed: "_Keyed | None" = None  # in place of `effects`, where there is one for each value
 
     def applies(self, state: int) -> bool:
         return state & self.true == self.true and not state & self.false
+
+
+class _Keyed:
+    """Many operators, of which few apply at once, each filed under a fluent that it needs."""
+
+    def __init__(self, task: Task, operators: Ints, keys: Ints) -> None:
+        self._by_key: defaultdict[int, list[int]] = defaultdict(list)
+        for operator, key in zip(operators.tolist(), keys[operators].tolist(), strict=True):
+            self._by_key[key].append(operator)
+        self._always = self._by_key.pop(-1, [])
+        self._keys = _mask(self._by_key)
+        self.adds = _mask(task.add.take(operators).values.tolist())
+
+    def candidates(self, state: int) -> list[int]:
+        found, keys = list(self._always), state & self._keys
+        while keys:
+            found += self._by_key[key := keys.bit_length() - 1]
+            keys ^= 1 << key
+        return found
 
 
 def _mask(fluents: Iterable[int]) -> int:
@@ -66,9 +86,12 @@ class Executor:
         if number not in self._operators:
             task = self._task
             add, delete = _mask(task.add[number].tolist()), _mask(task.delete[number].tolist())
-            effects = tuple(map(self.operator, task.effects_of[number].tolist()))
             true, false = _masks(task.pre[number].tolist())
-            self._operators[number] = Operator(true, false, add, delete, effects)
+            if len(numbers := task.effects_of[number]) and task.has_counters:
+                effects, keyed = tuple[Operator, ...](), _Keyed(task, numbers, self._keys)
+            else:
+                effects, keyed = tuple(map(self.operator, numbers.tolist())), None
+            self._operators[number] = Operator(true, false, add, delete, effects, keyed)
         return self._operators[number]
 
     def after(self, state: int, step: Sequence[Operator], all_exact: bool = False) -> int | None:
@@ -77,7 +100,9 @@ class Executor:
         Unless `all_exact`, a fluent that can do no harm by being true is false where in doubt.
         """
         added = deleted = 0
-        for _, _, add, delete, effects in step:
+        for _, _, add, delete, effects, keyed in step:
+            if keyed:
+                effects = tuple(map(self.operator, keyed.candidates(state)))
             self.tests += 1 + len(effects)
             for effect in effects:
                 if effect.applies(state):
@@ -92,8 +117,9 @@ class Executor:
 
     def may_add(self, actions: Iterable[int]) -> int:
         """The fluents that these actions add under any condition."""
-        operators = map(self.operator, actions)
-        return reduce(or_, (part.add for each in operators for part in (each, *each.effects)), 0)
+        operators = list(map(self.operator, actions))
+        adds = [part.add for each in operators for part in (each, *each.effects)]
+        return reduce(or_, [*adds, *(each.keyed.adds for each in operators if each.keyed)], 0)
 
     def run(self, state: int, actions: Iterable[int]) -> int:
         """The state after a sequence of applicable actions."""
@@ -119,17 +145,32 @@ class Executor:
         return [(each | self._exact) & ~self._derived for each in reversed(needed)]
 
     @cached_property
-    def _strata(self) -> list[list[Operator]]:
+    def _keys(self) -> Ints:
+        """For each operator, the last basic fluent that it needs, or -1. Values come last."""
+        task, keys = self._task, np.full(len(self._task.owner), -1)
+        pre = task.pre.where(by_literal(~task.is_derived, task.is_derived & False)[task.pre.values])
+        np.maximum.at(keys, pre.row_of, pre.values)
+        return keys
+
+    @cached_property
+    def _strata(self) -> list[list[Operator] | _Keyed]:
         task = self._task
         axioms = np.flatnonzero(task.is_axiom)
-        levels = sorted(zip(task.stratum[task.add.take(axioms).values], axioms, strict=True))
-        strata = groupby(levels, key=lambda pair: pair[0])
-        return [[self.operator(int(axiom)) for _, axiom in stratum] for _, stratum in strata]
+        levels = task.stratum[task.add.take(axioms).values]
+        strata = (axioms[levels == level] for level in distinct(levels))
+        if task.has_counters:
+            return [_Keyed(task, stratum, self._keys) for stratum in strata]
+        return [list(map(self.operator, stratum.tolist())) for stratum in strata]
 
     def _with_derived(self, state: int) -> int:
         """The state with its derived fluents: the least fixpoint of each stratum in turn."""
         state &= ~self._derived
-        for waiting in self._strata:
+        for stratum in self._strata:
+            waiting = (
+                list(map(self.operator, stratum.candidates(state)))
+                if isinstance(stratum, _Keyed)
+                else stratum
+            )
             before = None
             while state != before:
                 before, rest = state, []

@@ -86,4 +86,6 @@ def _with_states(problem: Problem, options: Options, monitor: Monitor) -> list[S
         from aspplan.solving.beside import Beside  # multiprocessing is slow to import
 
         whole = share_of(Beside(horizons, monitor), 0)
-    return [*shares, replace(whole, is_complete=True), share_of(stages, _CLINGO_DELAY)]
+    shares.append(replace(whole, is_complete=True))
+    # A relaxed plan through the values of a counter is too long to cut stages from.
+    return shares if problem.task.has_counters else [*shares, share_of(stages, _CLINGO_DELAY)]

@@ -12,13 +12,16 @@ from aspplan.states.circuit import Gates
 from aspplan.states.lanes import Wires
 from aspplan.task import AXIOM, Task
 
+# Each value of a counter takes a layer. A goal that lies deeper counts as this many actions.
+_MOST_LAYERS_WITH_COUNTERS = 100
+
 
 class Estimates(NamedTuple):
     """The relaxed plans of a batch of states. `plans` has a bit for each state, as lanes do."""
 
     is_alive: Flags  # by state; if not, no plan leads on from it
     sizes: Ints  # by state, the number of actions in its relaxed plan
-    actions: Ints  # those in any of the plans, the earliest layers first
+    actions: Ints  # those in any of the plans, the earliest layers first; with counters, repeated
     plans: Bits  # (actions, width)
 
     def plan(self, state: int) -> list[int]:
@@ -35,9 +38,13 @@ class Estimates(NamedTuple):
         """Whether each action is in the relaxed plan of the state beside it."""
         row_of = np.full(max(self.actions.max(initial=0), actions.max(initial=0)) + 1, -1)
         row_of[self.actions] = np.arange(len(self.actions))
+        plans = self.plans
+        if (row_of >= 0).sum() < len(self.actions):
+            plans = plans.copy()
+            np.bitwise_or.at(plans, row_of[self.actions], self.plans)
         rows = row_of[actions]
         included = rows >= 0
-        included[included] = bitsets.contains(self.plans, rows[included], states[included])
+        included[included] = bitsets.contains(plans, rows[included], states[included])
         return included
 
 
@@ -52,6 +59,7 @@ class RelaxedGraph:
         self._wires = wires
         self._meter = meter
         self._action_count = len(task.actions)
+        self._has_counters = task.has_counters
         self.goal = wires.of_literal[task.goal]
         self._free = wires.of_literal[~wires.negated[task.is_derived[wires.negated]]]
         pre = task.pre
@@ -150,7 +158,8 @@ class RelaxedGraph:
             wires = layers[-1][:size]
             reached = np.bitwise_and.reduce(wires[self.goal], axis=0) & wires[self._wires.true]
             waiting = reached ^ wires[self._wires.true]
-            if not waiting.any():
+            is_deep = self._has_counters and len(layers) > _MOST_LAYERS_WITH_COUNTERS
+            if is_deep or not waiting.any():
                 break
             fresh = self._step(layers[-1]) & ~wires & waiting
             if not fresh.any():
@@ -158,8 +167,12 @@ class RelaxedGraph:
             gains.append(fresh)
             layers.append(self._layer(len(layers), width))
             np.bitwise_or(wires, fresh, out=layers[-1][:size])
+        if is_deep:  # a lane that has come to its fixpoint gains nothing any more
+            reached |= np.bitwise_or.reduce(gains[-1], axis=0)
         actions, plans = self._extract(layers, gains, reached)
         sizes = bitsets.unpack(plans, count).sum(axis=0)
+        if is_deep:
+            sizes += len(gains) * bitsets.unpack(~wires[self.goal], count).sum(axis=0)
         return Estimates(bitsets.unpack(reached, count), sizes, actions, plans)
 
     def _extract(self, layers: list[Bits], gains: list[Bits], reached: Bits) -> tuple[Ints, Bits]:
@@ -182,9 +195,13 @@ class RelaxedGraph:
             chosen.append((operator, word, lanes))
             self._meter.add(25, words=3 * len(needed), entries=len(conditions) / 2 + len(cells))
         operator, word, lanes = map(np.concatenate, zip(*reversed(chosen), strict=True))
-        owners, first, owner = np.unique(
-            self._owner[operator], return_index=True, return_inverse=True
-        )
+        keys, stride = self._owner[operator], self._action_count + 1
+        if self._has_counters:  # an action then counts once for each layer that needs it
+            keys = keys + stride * np.arange(len(chosen)).repeat(
+                [len(at[0]) for at in chosen[::-1]]
+            )
+        keys, first, owner = np.unique(keys, return_index=True, return_inverse=True)
+        owners = keys % stride
         plans = np.zeros((len(owners), width), dtype=np.uint64)
         np.bitwise_or.at(plans.ravel(), owner * width + word, lanes)
         order = np.argsort(first)
