@@ -20,9 +20,8 @@ from aspplan.options import (
     constraint_sources,
 )
 from aspplan.pddl.definitions import read_sources
-from aspplan.pddl.formulas import atom_text
 from aspplan.pddl.lifted import LiftedTask
-from aspplan.pddl.situations import Atoms, as_source, read_state
+from aspplan.pddl.situations import Atoms, as_source, state_source, with_state
 from aspplan.plan import Action
 from aspplan.result import Result
 from aspplan.running.confirmation import confirmed_by_val
@@ -146,8 +145,8 @@ class Planner:
     def applicable(self, state: Atoms | None = None) -> list[Action]:
         """The actions that apply in a state, by default the initial one."""
         task = self._stages.lifted
-        atoms = task.initial if state is None else read_state(task, as_source("state", state))[0]
-        return list(map(Action, applicable_actions(task, atoms)))
+        task = task if state is None else with_state(task, as_source("state", state))
+        return list(map(Action, applicable_actions(task)))
 
     def replace(self, *, state: Atoms | None = None, goal: Atoms | None = None) -> Self:
         """A planner that starts in another state, or has another goal. Static facts stay.
@@ -156,10 +155,8 @@ class Planner:
         """
         text = self._text
         if state is not None:
-            given, written = as_source("state", state), set(self._as_written.static_facts)
-            added = (atom for atom in self._stages.lifted.static_facts if atom not in written)
-            lines = [given.text, *(atom_text(*atom) for atom in added)]
-            text = dataclasses.replace(text, state=as_source("state", lines))
+            moved_to = with_state(self._stages.lifted, as_source("state", state))
+            text = dataclasses.replace(text, state=state_source(moved_to, self._as_written))
         if goal is not None:
             text = dataclasses.replace(text, goal=as_source("goal", goal))
         planner = self._of(text, self._as_written)

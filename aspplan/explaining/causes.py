@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from aspplan.explaining.possible import Possible
-from aspplan.pddl.formulas import Binding, Formula, Literal, Variable, formula_text, parts_of
+from aspplan.pddl.expressions import Binding
+from aspplan.pddl.formulas import Formula, Literal, Variable, formula_text, parts_of
 from aspplan.pddl.lifted import LiftedTask
 from aspplan.task import Task
 

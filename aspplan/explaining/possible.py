@@ -5,8 +5,16 @@ from itertools import combinations
 
 from aspplan.analysis.mutexes import Mutexes
 from aspplan.analysis.planning_graph import NEVER, first_layers
-from aspplan.pddl.formulas import EQUALITY, Binding, Formula, Literal, Variable, necessary_atoms
-from aspplan.pddl.lifted import Atom, LiftedTask
+from aspplan.pddl.expressions import RELATIONS, Atom, Binding, functions_in
+from aspplan.pddl.formulas import (
+    EQUALITY,
+    Comparison,
+    Formula,
+    Literal,
+    Variable,
+    necessary_atoms,
+)
+from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.matching import AtomSet
 from aspplan.task import Task
 
@@ -17,7 +25,7 @@ class Possible:
     """The atoms that may be true or false in some reachable state. It errs towards "may"."""
 
     def __init__(self, lifted: LiftedTask, task: Task, mutexes: Mutexes | None = None) -> None:
-        self._mutexes = mutexes
+        self._lifted, self._mutexes = lifted, mutexes
         is_reached = first_layers(task).literal < NEVER
         self._number = {
             (words[0], tuple(words[1:])): number
@@ -37,6 +45,15 @@ class Possible:
             if formula.positive or formula.predicate == EQUALITY:
                 return (atom in self.atoms) == formula.positive
             return atom not in self._always
+        if isinstance(formula, Comparison):
+            sides, lifted = (formula.left, formula.right), self._lifted
+            if any(each.function in lifted.changing_functions for each in functions_in(*sides)):
+                return True
+            left, right = (lifted.evaluate(side, binding) for side in sides)
+            holds = (
+                left is not None and right is not None and RELATIONS[formula.relation](left, right)
+            )
+            return bool(holds) == formula.positive
         for part, inner in self.atoms.cases(formula, binding):
             if self.may_hold(part, inner) != formula.conjunctive:
                 return not formula.conjunctive

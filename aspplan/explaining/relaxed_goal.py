@@ -4,9 +4,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from aspplan.explaining.possible import Possible
+from aspplan.pddl.expressions import Binding
 from aspplan.pddl.formulas import (
     EQUALITY,
-    Binding,
+    Comparison,
     Formula,
     Junction,
     Literal,
@@ -32,6 +33,8 @@ def goal_parts(task: LiftedTask, possible: Possible) -> list[Formula]:
     """The conjuncts of the goal. Each `forall` is written out, or relaxing would pass over it."""
 
     def written_out(formula: Formula, binding: Binding) -> Formula:
+        if isinstance(formula, Comparison):
+            return Junction(True, ())  # no fact has a say in it
         if isinstance(formula, Literal):
             literal = formula._replace(arguments=formula.bound(binding))
             is_static = literal.predicate not in task.changing

@@ -7,8 +7,9 @@ import clingo
 
 from aspplan.asp import programs
 from aspplan.explaining.possible import Possible
+from aspplan.pddl.expressions import Atom
 from aspplan.pddl.formulas import EQUALITY, Literal
-from aspplan.pddl.lifted import Atom, LiftedTask
+from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.relaxation import Rule
 
 _CONFLICTS = 20_000  # for one proposal; it may then not be the least

@@ -10,8 +10,9 @@ from aspplan.explaining.possible import Possible
 from aspplan.explaining.relaxed_goal import goal_parts, rules_with_goals
 from aspplan.explaining.repair_program import RepairProgram
 from aspplan.explanation import Repair
+from aspplan.pddl.expressions import Atom
 from aspplan.pddl.formulas import atom_text, literals_in
-from aspplan.pddl.lifted import Atom, LiftedTask
+from aspplan.pddl.lifted import LiftedTask
 from aspplan.plan import Plan
 from aspplan.solving.problem import Unsolvable
 from aspplan.solving.work import MILLISECOND, Work
@@ -54,10 +55,9 @@ def find_repairs(task: LiftedTask, possible: Possible, confirm: Confirm) -> Iter
         for each in literals
         if each.positive and each.predicate in basic and not each.free and each[:2] not in initial
     )
-    conditions = [task.goal, *(rule.body for stratum in task.strata for rule in stratum)]
-    for schema in task.schemas:
-        conditions += [schema.precondition, *(effect.condition for effect in schema.effects)]
-    read = {each.predicate for part in conditions for each in literals_in(part) if each.positive}
+    read = {
+        each.predicate for part in task.conditions() for each in literals_in(part) if each.positive
+    }
 
     @cache
     def program(with_odd: bool) -> RepairProgram:

@@ -1,16 +1,33 @@
 """Translate a problem of unified-planning into a lifted task, with exact numbers."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import count, product
 from typing import Any
 
 from aspplan.errors import UnsupportedError
-from aspplan.pddl.formulas import EQUALITY, Formula, Junction, Literal, Variable, join, quantify
-from aspplan.pddl.lifted import Arithmetic, Atom, Cost, Effect, LiftedTask, Objects, Schema
+from aspplan.pddl.declarations import TOTAL_COST, Declarations
+from aspplan.pddl.expressions import ASSIGN, Arithmetic, Atom, Expression, FunctionTerm
+from aspplan.pddl.formulas import (
+    EQUALITY,
+    TRUE,
+    Comparison,
+    Formula,
+    Junction,
+    Literal,
+    Quantified,
+    Variable,
+    join,
+    parts_of,
+    quantify,
+)
+from aspplan.pddl.lifted import Constraint, Effect, LiftedTask, Objects, Schema, Types, Update
+from aspplan.pddl.metric import TOTAL_TIME, Metric, with_costs
 from aspplan.pddl.names import word_for
 
 _OPERATORS = {"PLUS": "+", "MINUS": "-", "TIMES": "*", "DIV": "/"}
+_RELATIONS = {"LT": "<", "LE": "<=", "EQUALS": "="}
 _CLOSED_WORLD = "boolean fluents without an initial value are read as false"
 # The unique name of each parameter and variable in sight.
 _Scope = dict[Any, str]
@@ -27,7 +44,8 @@ class Translation:
         self.actions = _named(problem.actions)
         self.objects = _named(problem.all_objects)
         self._object_names = {item: name for name, item in self.objects.items()}
-        self._fluent_names = {item: name for name, item in _named(problem.fluents).items()}
+        fluents = _named(problem.fluents, reserved=(TOTAL_COST, TOTAL_TIME))
+        self._fluent_names = {item: name for name, item in fluents.items()}
         self._numbers = count()
         self._may_lack_numbers = kind.has_undefined_initial_numeric()
         if len(problem.quality_metrics) > 1:
@@ -40,26 +58,86 @@ class Translation:
             if each.father is not None:
                 subtypes.setdefault(_type_name(each.father), set()).add(_type_name(each))
         types = {name: {_type_name(item.type)} for name, item in self.objects.items()}
+        signatures: dict[str, list[Types]] = {
+            name: [(_type_name(each.type),) for each in fluent.signature]
+            for name, fluent in fluents.items()
+        }
+        booleans = {name for name, fluent in fluents.items() if fluent.type.is_bool_type()}
+        constraints = [
+            each
+            for node in problem.trajectory_constraints
+            for each in self._constraints(node, (), {})
+        ]
+        goal = join(True, [self._condition(goal, {}) for goal in problem.goals])
         self.task = LiftedTask(
             name=str(problem.name),
             objects=Objects(types, subtypes),
-            signatures={
-                name: [(_type_name(each.type),) for each in fluent.signature]
-                for fluent, name in self._fluent_names.items()
-                if fluent.type.is_bool_type()
-            },
+            signatures={name: types for name, types in signatures.items() if name in booleans},
+            functions={name: types for name, types in signatures.items() if name not in booleans},
             schemas=[self._schema(name, action) for name, action in self.actions.items()],
             strata=[],
+            may_assign_twice=True,
             initial=[atom for atom, value in values.items() if value is True],
             function_values={
                 atom: Fraction(value)
                 for atom, value in values.items()
                 if not isinstance(value, bool)
             },
-            goal=join(True, [self._condition(goal, {}) for goal in problem.goals]),
+            goal=join(True, [goal, self._defined(goal)]),
             has_metric=self._metric is not None,
             warnings=[_CLOSED_WORLD] * kind.has_undefined_initial_symbolic(),
         )
+        constraints += (
+            each
+            for name in sorted(self.task.changing_functions)
+            for each in self._bounds(fluents[name])
+        )
+        self.task = replace(self.task, constraints=tuple(constraints))
+        for metric in metrics:
+            if metric.is_maximize_expression_on_final_state():
+                raise UnsupportedError("'maximize' metrics are not supported")
+            if metric.is_minimize_expression_on_final_state():
+                total = Metric(self._number(metric.expression, {}))
+                self.task = with_costs(self.task, total, Declarations())
+
+    def _constraints(
+        self, node: Any, variables: tuple[Variable, ...], scope: _Scope
+    ) -> Iterator[Constraint]:
+        match kind := node.node_type.name:
+            case "AND":
+                for part in node.args:
+                    yield from self._constraints(part, variables, scope)
+            case "FORALL":
+                own, inner = self._bind(node.variables(), scope)
+                yield from self._constraints(node.arg(0), variables + own, inner)
+            case "BOOL_CONSTANT":
+                yield Constraint("always", variables, (self._condition(node, scope),))
+            case "ALWAYS" | "SOMETIME" | "AT_MOST_ONCE" | "SOMETIME_BEFORE" | "SOMETIME_AFTER":
+                conditions = tuple(self._condition(part, scope) for part in node.args)
+                yield Constraint(kind.lower().replace("_", "-"), variables, conditions)
+            case _:
+                raise UnsupportedError(f"the trajectory constraint {node} is not supported")
+
+    def _bounds(self, fluent: Any) -> Iterator[Constraint]:
+        """No action may take a number out of its type."""
+        variables, _ = self._bind(fluent.signature, {})
+        term = FunctionTerm(self._fluent_names[fluent], tuple(name for name, _ in variables))
+        for relation, bound in (("<", fluent.type.lower_bound), (">", fluent.type.upper_bound)):
+            if bound is not None:
+                within = Comparison(relation, term, Fraction(bound), positive=False)
+                yield Constraint("always", variables, (within,))
+
+    def _defined(self, formula: Formula) -> Formula:
+        """In the library, a condition fails as a whole where any part reads a missing number."""
+        if not self._may_lack_numbers or isinstance(formula, Literal):
+            return TRUE
+        if isinstance(formula, Comparison):
+            both = Arithmetic("-", (formula.left, formula.right))
+            return Comparison("=", both, both)
+        if isinstance(formula, Junction):
+            return join(True, [self._defined(part) for part in formula.parts])
+        body = self._defined(formula.body)
+        return Quantified(True, formula.variable, body) if parts_of(body) else TRUE
 
     def _initial_values(self) -> Iterator[tuple[Atom, Any]]:
         """The defaults but false, then the explicit values, which override them."""
@@ -85,13 +163,12 @@ class Translation:
     def _schema(self, name: str, action: Any) -> Schema:
         parameters, scope = self._bind(action.parameters, {})
         precondition = join(True, [self._condition(each, scope) for each in action.preconditions])
-        literals, effects = [], []
+        literals, effects, updates = [], list[Effect](), list[Update]()
         for effect in action.effects:
-            if effect.is_increase() and not self._may_lack_numbers:
-                continue  # nothing that we translate can read it
-            if not effect.fluent.type.is_bool_type():
-                raise UnsupportedError(f"the effect {effect} is not supported: it is not boolean")
             variables, inner = self._bind(effect.forall, scope)
+            if not effect.fluent.type.is_bool_type():
+                updates.append(self._update(effect, variables, inner))
+                continue
             for truth in (True, False):  # an assignment adds or deletes, as its value decides
                 if effect.value.is_bool_constant() and effect.value.is_true() != truth:
                     continue
@@ -108,7 +185,21 @@ class Translation:
         if self._metric and cost is None:
             raise UnsupportedError(f"the metric has no cost for {action.name}, and no default")
         amount = Fraction(0) if cost is None else self._number(cost, scope)
-        return Schema(name, parameters, precondition, literals, effects, amount, form=None)
+        if self._may_lack_numbers:
+            cases: list[Effect | Update] = [*effects, *updates]
+            defined = (
+                quantify(True, each.variables, self._defined(each.condition)) for each in cases
+            )
+            precondition = join(True, [precondition, self._defined(precondition), *defined])
+        return Schema(
+            name, parameters, precondition, literals, effects, amount, None, tuple(updates)
+        )
+
+    def _update(self, effect: Any, variables: tuple[Variable, ...], scope: _Scope) -> Update:
+        condition = self._condition(effect.condition, scope) if effect.is_conditional() else TRUE
+        operation = ASSIGN if effect.is_assignment() else effect.kind.name.lower()
+        target = FunctionTerm(*self._atom(effect.fluent, scope)[:2])
+        return Update(variables, condition, operation, target, self._number(effect.value, scope))
 
     def _condition(self, node: Any, scope: _Scope, positive: bool = True) -> Formula:
         """The formula of an expression, or of its negation, in negation normal form."""
@@ -141,8 +232,9 @@ class Translation:
                 return quantify((kind == "FORALL") == positive, variables, body)
             case "EQUALS" if node.arg(0).type.is_user_type():
                 return Literal(EQUALITY, self._terms(node, scope), positive)
-        if (constant := node.simplify()).is_bool_constant():  # a comparison of plain numbers
-            return self._condition(constant, scope, positive)
+            case "LT" | "LE" | "EQUALS":
+                left, right = (self._number(side, scope) for side in node.args)
+                return Comparison(_RELATIONS[kind], left, right, positive)
         raise UnsupportedError(f"the condition {node} is not supported")
 
     def _atom(self, node: Any, scope: _Scope, positive: bool = True) -> Literal:
@@ -163,13 +255,13 @@ class Translation:
                 raise UnsupportedError(f"{term} in {node} is no object of the problem, nor bound")
         return tuple(terms)
 
-    def _number(self, node: Any, scope: _Scope) -> Cost:
+    def _number(self, node: Any, scope: _Scope) -> Expression:
         if node.is_constant():
             return Fraction(node.constant_value())
         if node.is_fluent_exp():
-            return self._atom(node, scope)
+            return FunctionTerm(*self._atom(node, scope)[:2])
         if node.node_type.name not in _OPERATORS:
-            raise UnsupportedError(f"the cost {node} is not supported")
+            raise UnsupportedError(f"the expression {node} is not supported")
         operands = tuple([self._number(part, scope) for part in node.args])
         return Arithmetic(_OPERATORS[node.node_type.name], operands)
 
@@ -179,9 +271,10 @@ def _type_name(kind: Any) -> str:
     return f"type-{kind.name}"
 
 
-def _named(items: Iterable[Any]) -> dict[str, Any]:
+def _named(items: Iterable[Any], reserved: Iterable[str] = ()) -> dict[str, Any]:
     """Each item under a word of its own."""
-    named: dict[str, Any] = {}
+    named, taken = {}, set(reserved)
     for item in items:
-        named[word_for(item.name, named)] = item
+        taken.add(word := word_for(item.name, taken))
+        named[word] = item
     return named

@@ -4,18 +4,17 @@ from collections.abc import Collection, Sequence
 from fractions import Fraction
 
 from aspplan.errors import did_you_mean
-from aspplan.pddl.conditions import NUMBER, ConditionReader, Scope
-from aspplan.pddl.declarations import TOTAL_COST, Declarations
+from aspplan.pddl.conditions import ConditionReader, Scope
+from aspplan.pddl.declarations import Declarations
+from aspplan.pddl.expressions import ASSIGN, UPDATES
 from aspplan.pddl.formulas import TRUE, Literal, join
-from aspplan.pddl.lifted import OPERATORS, Arithmetic, Cost, Effect, Schema
+from aspplan.pddl.lifted import Effect, Schema, Update
 from aspplan.pddl.syntax import (
     Form,
     Node,
-    Word,
     describe,
     expect_arguments,
     expect_form,
-    expect_word,
     malformed,
     unsupported,
 )
@@ -50,28 +49,14 @@ def read_keys(items: Sequence[Node], allowed: Collection[str]) -> dict[str, Form
     return values
 
 
-def is_total_cost(node: Node) -> bool:
-    return node == TOTAL_COST or node == [TOTAL_COST]
-
-
-def read_amount(node: Node) -> Fraction:
-    word = expect_word(node, "a number")
-    if not NUMBER.fullmatch(word):
-        raise malformed(word, f"expected a number such as 3 or 2.5, found {describe(word)}")
-    if Fraction(word) < 0:
-        raise unsupported(word, "negative costs and numeric values")
-    return Fraction(word)
-
-
 class ActionReader(ConditionReader):
-    """Reads one action into a schema."""
+    """Reads one action into a schema. Its cost is still among its updates."""
 
-    def __init__(self, declared: Declarations, has_metric: bool) -> None:
+    def __init__(self, declared: Declarations) -> None:
         super().__init__(declared)
-        self._has_metric = has_metric
         self._plain = Effect((), TRUE, [])
         self._nested: list[Effect] = []
-        self._costs: list[Cost] = []
+        self._updates: list[Update] = []
 
     def schema(self, form: Form) -> Schema:
         if len(form) < 2:
@@ -86,10 +71,9 @@ class ActionReader(ConditionReader):
         precondition = self.condition(values.get(":precondition", Form()), scope)
         self._effect(values.get(":effect", Form()), scope, self._plain)
         effects = [effect for effect in self._nested if effect.literals]
-        costs = self._costs or [Fraction(0)]
-        cost = costs[0] if len(costs) == 1 else Arithmetic("+", tuple(costs))
+        literals, updates = self._plain.literals, tuple(self._updates)
         return Schema(
-            str(name), parameters, precondition, self._plain.literals, effects, cost, form
+            str(name), parameters, precondition, literals, effects, Fraction(0), form, updates
         )
 
     def _effect(self, node: Node, scope: Scope, within: Effect) -> None:
@@ -111,12 +95,12 @@ class ActionReader(ConditionReader):
                 condition = join(True, [within.condition, self.condition(premise, scope)])
                 self._nested.append(Effect(within.variables, condition, []))
                 self._effect(body, scope, self._nested[-1])
-            case "increase" if len(form) > 1 and is_total_cost(form[1]):
-                cost = self._cost(expect_arguments(form, 2)[1], scope)
-                if within is self._plain:
-                    self._costs.append(cost)
-                elif self._has_metric:
-                    raise unsupported(form, "conditional costs (a cost inside 'when' or 'forall')")
+            case operation if operation == ASSIGN or operation in UPDATES:
+                target, amount = expect_arguments(form, 2)
+                change = self.function_term(target, scope), self.expression(amount, scope)
+                self._updates.append(
+                    Update(within.variables, within.condition, str(operation), *change, form)
+                )
             case "not":
                 within.literals.append(self._changed(expect_arguments(form, 1)[0], scope, False))
             case _:
@@ -127,21 +111,3 @@ class ActionReader(ConditionReader):
         if literal.predicate in self.declared.derived:
             raise malformed(node, f"an effect changes the derived predicate '{literal.predicate}'")
         return literal
-
-    def _cost(self, node: Node, scope: Scope) -> Cost:
-        if isinstance(node, Word):
-            if node != TOTAL_COST and self.declared.functions.get(node) == []:
-                return Literal(str(node), ())
-            return read_amount(node)
-        if node.head in OPERATORS and len(node) > 2:
-            return Arithmetic(str(node.head), tuple([self._cost(part, scope) for part in node[1:]]))
-        if node.head in ("-", TOTAL_COST):
-            raise unsupported(node, "numeric costs that are negated or use total-cost")
-        return self.function_term(node, scope)
-
-    def function_term(self, form: Form, scope: Scope) -> Literal:
-        name = expect_word(form[0] if form else form, "a function name")
-        if name not in self.declared.functions:
-            hint = did_you_mean(name, self.declared.functions)
-            raise malformed(name, f"undeclared function '{name}'{hint}")
-        return Literal(str(name), self.terms(form, self.declared.functions[name], scope))

@@ -2,10 +2,30 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 from aspplan.errors import did_you_mean
 from aspplan.pddl.declarations import Declarations
-from aspplan.pddl.formulas import EQUALITY, Formula, Junction, Literal, Variable, join, quantify
+from aspplan.pddl.expressions import (
+    ASSIGN,
+    OPERATORS,
+    RELATIONS,
+    UPDATES,
+    Arithmetic,
+    Expression,
+    FunctionTerm,
+    functions_in,
+)
+from aspplan.pddl.formulas import (
+    EQUALITY,
+    Comparison,
+    Formula,
+    Junction,
+    Literal,
+    Variable,
+    join,
+    quantify,
+)
 from aspplan.pddl.lifted import Types
 from aspplan.pddl.syntax import (
     MAX_NESTING,
@@ -16,6 +36,7 @@ from aspplan.pddl.syntax import (
     expect_arguments,
     expect_form,
     expect_word,
+    form_of,
     malformed,
     unsupported,
 )
@@ -25,15 +46,15 @@ NUMBER = re.compile(r"[-+]?(\d{1,100}\.?\d{0,100}|\.\d{1,100})(e[-+]?\d{1,2})?",
 # Maps the variables in sight, as written, to their unique names.
 Scope = Mapping[str, str]
 
-_KEYWORDS = ("and", "or", "not", "imply", "exists", "forall", "when", "increase")
+_KEYWORDS = ("and", "or", "not", "imply", "exists", "forall", "when", ASSIGN, *UPDATES)
 _FEATURE_KEYWORDS = {
-    "numeric fluents": "< > <= >= increase decrease assign scale-up scale-down",
-    "preferences": "preference",
-    "trajectory constraints": "always sometime within at-most-once sometime-after "
-    "sometime-before always-within hold-during hold-after",
+    "preferences": "preference is-violated",
+    "trajectory constraints outside :constraints, or inside one another,": "always sometime "
+    "at-most-once sometime-after sometime-before",
+    "timed constraints": "within always-within hold-during hold-after",
     "nondeterministic effects and uncertain facts": "oneof probabilistic unknown",
 }
-_FEATURE_OF = {word: name for name, words in _FEATURE_KEYWORDS.items() for word in words.split()}
+FEATURE_OF = {word: name for name, words in _FEATURE_KEYWORDS.items() for word in words.split()}
 
 
 class ConditionReader:
@@ -87,12 +108,14 @@ class ConditionReader:
                 variables, inner = self.bind(expect_form(declaration, "variables"), scope)
                 universal = (keyword == "forall") == positive
                 return quantify(universal, variables, self.condition(body, inner, positive))
-            case "=":
-                sides = expect_arguments(form, 2)
-                if any(map(self.is_numeric, sides)):
-                    raise unsupported(form, "numeric fluents and comparisons")
+            case "=" if not any(map(self.is_numeric, expect_arguments(form, 2))):
                 terms = self.terms(form, [("object",), ("object",)], scope)
                 return Literal(EQUALITY, terms, positive)
+            case relation if relation in RELATIONS:
+                left, right = [self.expression(side, scope) for side in expect_arguments(form, 2)]
+                for term in functions_in(left, right):
+                    self.declared.compared.setdefault(term.function, form)
+                return Comparison(str(relation), left, right, positive)
         return self.atom(form, scope, positive)
 
     def is_numeric(self, node: Node) -> bool:
@@ -101,25 +124,54 @@ class ConditionReader:
         is_object = node in self.declared.objects.of(("object",))
         return not is_object and (node in self.declared.functions or bool(NUMBER.fullmatch(node)))
 
+    def expression(self, node: Node, scope: Scope) -> Expression:
+        """A number, a function term, or arithmetic on these."""
+        if isinstance(node, Word) and node not in self.declared.functions:
+            if not NUMBER.fullmatch(node):
+                cause = f"expected a number such as 3 or 2.5, or a function, found {describe(node)}"
+                raise malformed(node, cause + did_you_mean(node, self.declared.functions))
+            return Fraction(node)
+        if isinstance(node, Word) or node.head not in OPERATORS:
+            return self.function_term(node, scope)
+        if node.head == "-" and len(node) == 2:
+            return Arithmetic("-", (Fraction(0), self.expression(node[1], scope)))
+        parts = node[1:] if len(node) > 2 else expect_arguments(node, 2)
+        return Arithmetic(str(node.head), tuple([self.expression(part, scope) for part in parts]))
+
+    def function_term(self, node: Node, scope: Scope) -> FunctionTerm:
+        """A function without arguments needs no parentheses."""
+        form = node if isinstance(node, Form) else form_of(node)
+        name = expect_word(form[0] if form else form, "a function name")
+        if name not in self.declared.functions:
+            if name in FEATURE_OF:
+                raise unsupported(form, f"{FEATURE_OF[name]} ('{name}')")
+            hint = did_you_mean(name, self.declared.functions)
+            if name in self.declared.predicates:
+                hint = "; it is a predicate, and numbers are declared under :functions"
+            raise malformed(name, f"undeclared function '{name}'{hint}")
+        return FunctionTerm(str(name), self.terms(form, self.declared.functions[name], scope))
+
     def atom(self, node: Node, scope: Scope, positive: bool = True) -> Literal:
         """The literal of an atom; unsupported features that look like one are refused by name."""
         form = expect_form(node, "an atom")
         name = expect_word(form[0] if form else form, "a predicate name")
         signature = self.declared.predicates.get(name)
         nested = any(isinstance(part, Form) for part in form)
-        if name in _FEATURE_OF and (signature is None or nested):
-            raise unsupported(form, f"{_FEATURE_OF[name]} ('{name}')")
+        if name in FEATURE_OF and (signature is None or nested):
+            raise unsupported(form, f"{FEATURE_OF[name]} ('{name}')")
         if name in ("at", "over") and len(form) == 3 and nested:
             if form[1] in ("start", "end", "all"):
-                raise unsupported(form, "durative conditions and trajectory constraints")
+                raise unsupported(form, "durative conditions, and 'at end' outside :constraints,")
             if isinstance(form[1], Word) and NUMBER.fullmatch(form[1]):
                 raise unsupported(form, "timed initial literals")
         if signature is None:
-            if name in _KEYWORDS or name == EQUALITY:
+            if name in _KEYWORDS or name in RELATIONS:
                 raise malformed(form, f"{describe(form)} cannot stand here; expected an atom")
             if name.startswith(":"):
                 raise malformed(form, f"a closing parenthesis is missing before {describe(form)}")
             hint = did_you_mean(name, [*self.declared.predicates, *(_KEYWORDS if nested else ())])
+            if name in self.declared.functions:
+                hint = "; it is a function, which a condition compares, as with '>' or '='"
             raise malformed(name, f"undeclared predicate '{name}'{hint}")
         return Literal(str(name), self.terms(form, signature, scope), positive)
 

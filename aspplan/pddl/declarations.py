@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 from aspplan.errors import did_you_mean
+from aspplan.pddl.expressions import Atom
 from aspplan.pddl.formulas import EQUALITY, type_text
 from aspplan.pddl.lifted import LiftedTask, Objects, Types
 from aspplan.pddl.syntax import (
@@ -33,6 +34,8 @@ class Declarations:
         self.predicates: dict[str, list[Types]] = {}
         self.functions: dict[str, list[Types]] = {TOTAL_COST: []}
         self.derived: set[str] = set()
+        self.compared: dict[str, Node] = {}  # where a condition first reads each function
+        self.initial_values: dict[Atom, Node] = {}  # where each is given
         self.warnings: list[str] = []
 
     @classmethod
@@ -43,6 +46,7 @@ class Declarations:
         declared._object_types |= task.objects.declared
         declared.objects = task.objects
         declared.predicates, declared.derived = task.signatures, set(task.derived)
+        declared.functions = dict(task.functions)
         return declared
 
     @cached_property
@@ -175,7 +179,7 @@ def _type_names(node: Node) -> list[Word]:
     if isinstance(node, Word):
         return [node]
     if node.head == "fluent":
-        raise unsupported(node, "numeric fluents")
+        raise unsupported(node, "types of the form (fluent ...)")
     if node.head != "either" or len(node) < 2:
         raise malformed(node, f"expected a type or (either type ...), found {describe(node)}")
     return [name for part in node[1:] for name in _type_names(part)]

@@ -4,13 +4,13 @@ Code that recurses over them uses plain calls and list comprehensions. Recursion
 or a builtin runs on the C stack, whose limit Python 3.12 does not let us raise.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-EQUALITY = "="
+from aspplan.pddl.expressions import Binding, Expression, expression_text, terms_of
 
-Binding = Mapping[str, str]
+EQUALITY = "="
 
 
 class Variable(NamedTuple):
@@ -33,6 +33,20 @@ class Literal(NamedTuple):
 
     def bound(self, binding: Binding) -> tuple[str, ...]:
         return tuple([binding.get(term, term) for term in self.arguments])
+
+
+@dataclass(eq=False, slots=True)
+class Comparison:
+    """One of `RELATIONS`, or its negation. The relation does not hold of an undefined side."""
+
+    relation: str
+    left: Expression
+    right: Expression
+    positive: bool = True
+    free: frozenset[str] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.free = frozenset(term for term in terms_of(self.left, self.right) if term[0] == "?")
 
 
 @dataclass(eq=False, slots=True)
@@ -63,7 +77,7 @@ class Quantified:
         self.guards = necessary_atoms(self.body, not self.conjunctive)
 
 
-Formula = Literal | Junction | Quantified
+Formula = Literal | Comparison | Junction | Quantified
 
 TRUE = Junction(True, ())
 
@@ -113,21 +127,29 @@ def necessary_atoms(formula: Formula, value: bool = True) -> list[Literal]:
     """Atoms that are true, for some binding of inner variables, if the formula has this value."""
     if isinstance(formula, Literal):
         return [formula] if formula.positive == value else []
-    if formula.conjunctive == value and isinstance(formula, Junction):
+    if isinstance(formula, Junction) and formula.conjunctive == value:
         return [atom for part in formula.parts for atom in necessary_atoms(part, value)]
-    if formula.conjunctive != value and isinstance(formula, Quantified):
+    if isinstance(formula, Quantified) and formula.conjunctive != value:
         return formula.guards
     return []
 
 
-def literals_in(formula: Formula) -> Iterator[Literal]:
+def leaves_of(formula: Formula) -> Iterator[Literal | Comparison]:
     waiting = [formula]
     while waiting:
         part = waiting.pop()
-        if isinstance(part, Literal):
+        if isinstance(part, Literal | Comparison):
             yield part
         else:
             waiting.extend(part.parts if isinstance(part, Junction) else [part.body])
+
+
+def literals_in(formula: Formula) -> Iterator[Literal]:
+    return (leaf for leaf in leaves_of(formula) if isinstance(leaf, Literal))
+
+
+def comparisons_in(formula: Formula) -> Iterator[Comparison]:
+    return (leaf for leaf in leaves_of(formula) if isinstance(leaf, Comparison))
 
 
 def atom_text(name: str, arguments: Iterable[str]) -> str:
@@ -139,6 +161,10 @@ def formula_text(formula: Formula, binding: Binding) -> str:
     if isinstance(formula, Literal):
         terms = (term.partition(";")[0] for term in formula.bound(binding))
         atom = atom_text(formula.predicate, terms)
+        return atom if formula.positive else f"(not {atom})"
+    if isinstance(formula, Comparison):
+        sides = [expression_text(side, binding) for side in (formula.left, formula.right)]
+        atom = atom_text(formula.relation, sides)
         return atom if formula.positive else f"(not {atom})"
     if isinstance(formula, Junction):
         parts = [formula_text(part, binding) for part in formula.parts]

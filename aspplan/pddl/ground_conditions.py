@@ -6,8 +6,9 @@ multiplied out.
 
 from collections.abc import Iterable
 
+from aspplan.pddl.expressions import Atom, Binding
 from aspplan.pddl.formulas import (
-    Binding,
+    Comparison,
     Formula,
     Junction,
     Literal,
@@ -15,7 +16,9 @@ from aspplan.pddl.formulas import (
     atom_text,
     formula_text,
 )
-from aspplan.pddl.lifted import Atom, LiftedTask
+from aspplan.pddl.ground_expressions import Sum
+from aspplan.pddl.ground_numbers import GroundNumbers
+from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.matching import AtomSet, Case
 
 # A conjunction of literals, or None for a condition that can never hold.
@@ -33,6 +36,8 @@ class GroundConditions:
             for level, rules in enumerate(task.strata, 1)
             for rule in rules
         }
+        self._task = task
+        self.numbers = GroundNumbers(task.may_assign_twice)
         atoms = dict.fromkeys(task.initial + reachable)
         self.possible = AtomSet(task.objects, atoms)
         fluents = sorted(atom for atom in atoms if atom[0] in task.changing)
@@ -60,11 +65,21 @@ class GroundConditions:
             return (fluent if formula.positive else ~fluent,)
         if isinstance(formula, Junction):
             return self._combine(formula, binding, self.possible.cases(formula, binding))
+        if isinstance(formula, Comparison):
+            return self._comparison(formula, binding)
         key = (formula, tuple([binding[name] for name in formula.free]))
         if key not in self._expanded:
             cases = self.possible.cases(formula, binding)
             self._expanded[key] = self._combine(formula, binding, cases)
         return self._expanded[key]
+
+    def _comparison(self, comparison: Comparison, binding: Binding) -> Condition:
+        relation = self.numbers.relation(self._task, comparison, binding)
+        if not isinstance(relation.expression, Sum):
+            return () if relation.holds_of(relation.expression) else None
+        if relation not in self.numbers.relations:
+            self.numbers.relations[relation] = self.new_fluent(formula_text(comparison, binding), 1)
+        return (self.numbers.relations[relation],)
 
     def _combine(
         self, formula: Junction | Quantified, binding: Binding, cases: Iterable[Case]

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from aspplan.arrays.rows import Ints, Rows, distinct_rows, flags, ints
 from aspplan.pddl.estimates import largest_rule
 from aspplan.pddl.formulas import formula_text, parts_of
-from aspplan.pddl.ground_conditions import GroundConditions
+from aspplan.pddl.ground_conditions import Condition, GroundConditions
+from aspplan.pddl.ground_numbers import GroundNumbers
 from aspplan.pddl.instances import Instances
 from aspplan.pddl.lifted import DerivedRule, LiftedTask, Schema
 from aspplan.pddl.reachability import Reachable, find_reachable
@@ -20,12 +22,28 @@ from aspplan.task import AXIOM, Task
 _MANY_INSTANCES = 100_000  # enough for a user to wonder what takes the time
 
 
+class GroundConstraint(NamedTuple):
+    """A trajectory constraint on conjunctions of literals."""
+
+    kind: str
+    conditions: tuple[Condition, ...]
+    text: str
+
+
+class Grounding(NamedTuple):
+    """A ground task, and what is still to be compiled into it."""
+
+    task: Task
+    numbers: GroundNumbers
+    constraints: list[GroundConstraint]
+
+
 @room_for_nesting()
 def ground(
     task: LiftedTask,
     progress: Callable[[str, float], None] = lambda doing, instances: None,
     reach: Callable[[LiftedTask], Reachable] | None = None,
-) -> Task:
+) -> Grounding:
     """The ground task with all actions that are reachable if deletes are ignored.
 
     `progress` is told of each large part before it is grounded, with the size to expect. `reach`
@@ -45,7 +63,16 @@ def ground(
         else:
             instances.add(origin, bindings)
     progress("", 0)
-    return _assembled(task, conditions, instances)
+    constraints = [
+        GroundConstraint(
+            each.kind,
+            tuple([conditions.condition(part, binding) for part in each.conditions]),
+            each.text(binding),
+        )
+        for each in task.constraints
+        for binding in task.objects.bindings(each.variables)
+    ]
+    return Grounding(_assembled(task, conditions, instances), conditions.numbers, constraints)
 
 
 def _most_cases(task: LiftedTask, origin: Schema | DerivedRule) -> float:

@@ -12,9 +12,11 @@ import numpy as np
 
 from aspplan.arrays.rows import Ints, Rows, distinct_rows, ints
 from aspplan.errors import UnsupportedError
-from aspplan.pddl.formulas import TRUE, Binding, atom_text, join, necessary_atoms, parts_of
+from aspplan.pddl.expressions import Binding, terms_of
+from aspplan.pddl.formulas import TRUE, atom_text, join, necessary_atoms, parts_of
 from aspplan.pddl.ground_conditions import GroundConditions
-from aspplan.pddl.lifted import Effect, LiftedTask, Schema, terms_of
+from aspplan.pddl.ground_numbers import GroundUpdate
+from aspplan.pddl.lifted import Effect, LiftedTask, Schema, Update
 from aspplan.pddl.syntax import unsupported
 
 Part = TypeVar("Part")
@@ -88,6 +90,11 @@ class Instances:
         for together, columns in _grouped(schema, bindings, effects, _variables_of):
             cases, choices = self._cases(schema, bindings, columns)
             self.changes.add(actions, [self._changes(together, case) for case in cases], choices)
+        if schema.updates:
+            ((_, columns),) = _grouped(schema, bindings, [schema.updates], _terms_of_updates)
+            cases, choices = self._cases(schema, bindings, columns)
+            updates = [tuple(self._updates(schema.updates, case)) for case in cases]
+            self._ground.numbers.add_updates(actions, updates, choices)
 
     def _cases(
         self, schema: Schema, bindings: Ints, columns: list[int]
@@ -136,6 +143,16 @@ class Instances:
                         changes.append(known.setdefault(change, len(known)))
         return changes
 
+    def _updates(self, updates: Iterable[Update], binding: Binding) -> Iterator[GroundUpdate]:
+        ground, task = self._ground, self._lifted
+        for update in updates:
+            guards = necessary_atoms(update.condition)
+            for each in ground.possible.bindings(update.variables, guards, binding):
+                if (condition := ground.condition(update.condition, each)) is not None:
+                    variable = ground.numbers.variable(task, update.target, each)
+                    amount = ground.numbers.expression(task, update.amount, each)
+                    yield GroundUpdate(condition, update.operation, variable, amount)
+
     def _firings(self, effect: Effect, binding: Binding) -> Iterator[tuple[int, Binding]]:
         """Each binding under which an effect can fire, with the number of its condition."""
         if effect.condition is TRUE and not effect.variables:
@@ -149,6 +166,12 @@ class Instances:
 
 def _variables_of(effect: Effect) -> frozenset[str]:
     return effect.condition.free.union(*(literal.free for literal in effect.literals))
+
+
+def _terms_of_updates(updates: Iterable[Update]) -> Iterator[str]:
+    for update in updates:
+        yield from update.condition.free
+        yield from terms_of(update.target, update.amount)
 
 
 def _grouped(

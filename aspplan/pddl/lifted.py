@@ -1,37 +1,23 @@
 """The task as written, after checking: schemas with variables, under the user's own names."""
 
-import operator
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, reduce
-from typing import NamedTuple
+from functools import cached_property
+from itertools import product
 
-from aspplan.pddl.formulas import Binding, Formula, Literal, Variable
+from aspplan.pddl.expressions import Atom, Binding, Expression, FunctionTerm, value_of
+from aspplan.pddl.formulas import (
+    Formula,
+    Literal,
+    Variable,
+    atom_text,
+    comparisons_in,
+    formula_text,
+)
 from aspplan.pddl.syntax import Form
 
-Atom = tuple[str, tuple[str, ...]]
 Types = tuple[str, ...]  # an object of any one of them fits
-
-OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-
-
-class Arithmetic(NamedTuple):
-    """One of `OPERATORS`, applied to its operands from left to right."""
-
-    operator: str
-    operands: tuple["Cost", ...]
-
-
-# A literal stands for the value of a static function.
-Cost = Fraction | Literal | Arithmetic
-
-
-def terms_of(cost: Cost) -> list[str]:
-    """The variables and objects in a cost."""
-    if isinstance(cost, Arithmetic):
-        return [term for operand in cost.operands for term in terms_of(operand)]
-    return list(cost.arguments) if isinstance(cost, Literal) else []
 
 
 @dataclass(frozen=True)
@@ -44,6 +30,18 @@ class Effect:
 
 
 @dataclass(frozen=True)
+class Update:
+    """A numeric effect, for each binding of the variables that meets the condition."""
+
+    variables: tuple[Variable, ...]
+    condition: Formula
+    operation: str  # `ASSIGN`, or one of `UPDATES`
+    target: FunctionTerm
+    amount: Expression
+    form: Form | None = None
+
+
+@dataclass(frozen=True)
 class Schema:
     """An action with parameters."""
 
@@ -52,8 +50,9 @@ class Schema:
     precondition: Formula
     literals: list[Literal]  # the effects outside any `when` or `forall`
     effects: list[Effect]
-    cost: Cost
+    cost: Expression  # of functions that never change
     form: Form | None  # for errors that only grounding finds
+    updates: tuple[Update, ...] = ()
 
     @property
     def title(self) -> str:
@@ -71,6 +70,18 @@ class DerivedRule:
     @property
     def title(self) -> str:
         return f"derived predicate '{self.head.predicate}'"
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A trajectory constraint such as `always`, for each binding of the variables."""
+
+    kind: str
+    variables: tuple[Variable, ...]
+    conditions: tuple[Formula, ...]
+
+    def text(self, binding: Binding) -> str:
+        return atom_text(self.kind, [formula_text(each, binding) for each in self.conditions])
 
 
 class Objects:
@@ -111,6 +122,11 @@ class Objects:
             self._members[types] = dict.fromkeys(members)
         return self._members[types]
 
+    def bindings(self, variables: tuple[Variable, ...]) -> Iterator[Binding]:
+        names = [name for name, _ in variables]
+        for objects in product(*[self.of(types) for _, types in variables]):
+            yield dict(zip(names, objects, strict=True))
+
 
 @dataclass(frozen=True)
 class LiftedTask:
@@ -126,6 +142,9 @@ class LiftedTask:
     goal: Formula
     has_metric: bool
     warnings: list[str]
+    functions: Mapping[str, list[Types]]
+    constraints: tuple[Constraint, ...] = ()
+    may_assign_twice: bool = False  # one value, which unified-planning allows and PDDL does not
 
     @cached_property
     def predicates(self) -> dict[str, int]:
@@ -144,6 +163,29 @@ class LiftedTask:
         return self.derived.union(literal.predicate for each in lists for literal in each)
 
     @cached_property
+    def changing_functions(self) -> frozenset[str]:
+        return frozenset(each.target.function for schema in self.schemas for each in schema.updates)
+
+    def conditions(self) -> Iterator[Formula]:
+        """Every condition, wherever it stands."""
+        yield self.goal
+        yield from (rule.body for stratum in self.strata for rule in stratum)
+        yield from (each for constraint in self.constraints for each in constraint.conditions)
+        for schema in self.schemas:
+            yield schema.precondition
+            yield from (effect.condition for effect in schema.effects)
+            yield from (update.condition for update in schema.updates)
+
+    def first_extension(self) -> str | None:
+        """The name of a feature that goes beyond ADL with action costs, if the task has one."""
+        if self.constraints:
+            return "trajectory constraints"
+        if self.changing_functions:
+            return "numeric fluents"
+        is_numeric = any(True for each in self.conditions() for _ in comparisons_in(each))
+        return "numeric comparisons" if is_numeric else None
+
+    @cached_property
     def static_facts(self) -> list[Atom]:
         return [atom for atom in self.initial if atom[0] not in self.changing]
 
@@ -159,14 +201,6 @@ class LiftedTask:
     def shares_names(self) -> bool:
         return len(self.schemas_named) < len(self.schemas)
 
-    def evaluate(self, cost: Cost, binding: Binding) -> Fraction | None:
-        """The value of a cost expression; None if it is undefined."""
-        if isinstance(cost, Fraction):
-            return cost
-        if isinstance(cost, Literal):
-            return self.function_values.get((cost.predicate, cost.bound(binding)))
-        values = [self.evaluate(operand, binding) for operand in cost.operands]
-        defined = [value for value in values if value is not None]
-        if len(defined) < len(values) or (cost.operator == "/" and 0 in defined[1:]):
-            return None
-        return Fraction(reduce(OPERATORS[cost.operator], defined))
+    def evaluate(self, expression: Expression, binding: Binding) -> Fraction | None:
+        """The value of an expression in the initial state; None if it is undefined."""
+        return value_of(expression, binding, self.function_values)

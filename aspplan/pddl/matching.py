@@ -3,16 +3,9 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import repeat
 
-from aspplan.pddl.formulas import (
-    EQUALITY,
-    Binding,
-    Formula,
-    Junction,
-    Literal,
-    Quantified,
-    Variable,
-)
-from aspplan.pddl.lifted import Atom, Objects
+from aspplan.pddl.expressions import Atom, Binding
+from aspplan.pddl.formulas import EQUALITY, Formula, Junction, Literal, Quantified, Variable
+from aspplan.pddl.lifted import Objects
 
 Arguments = tuple[str, ...]
 Case = tuple[Formula, Binding]

@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from aspplan.arrays.rows import Ints
+from aspplan.pddl.expressions import Atom
 from aspplan.pddl.fact_tables import fact_tables
 from aspplan.pddl.formulas import EQUALITY, Literal
-from aspplan.pddl.lifted import Atom, DerivedRule, LiftedTask, Schema
+from aspplan.pddl.lifted import DerivedRule, LiftedTask, Schema
 from aspplan.pddl.relaxation import Rule, is_auxiliary
 
 # Atoms without arguments become arguments of this predicate, so that their rules can merge too.

@@ -1,23 +1,26 @@
 """Check a domain and a problem section by section, in whatever order they were written."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 from aspplan.errors import did_you_mean
 from aspplan.files.source import Source
-from aspplan.pddl.actions import ActionReader, is_total_cost, read_amount
+from aspplan.pddl.actions import ActionReader
 from aspplan.pddl.conditions import ConditionReader
-from aspplan.pddl.declarations import TOTAL_COST, Declarations
+from aspplan.pddl.constraints import read_constraints
+from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.derived import read_strata
-from aspplan.pddl.formulas import Formula, Literal, atom_text, formula_text
-from aspplan.pddl.lifted import Atom, LiftedTask, Schema
+from aspplan.pddl.expressions import ASSIGN, functions_in
+from aspplan.pddl.formulas import Formula
+from aspplan.pddl.initial_state import read_initial
+from aspplan.pddl.lifted import LiftedTask, Schema, Update
+from aspplan.pddl.metric import read_metric, with_costs
 from aspplan.pddl.syntax import (
     Form,
     Node,
     describe,
-    expect_arguments,
     expect_form,
     expect_word,
     malformed,
@@ -28,17 +31,17 @@ from aspplan.pddl.typography import space_warnings
 
 Sections = defaultdict[str, list[Form]]
 
-_DOMAIN_SECTIONS = (
-    ":requirements :types :constants :predicates :functions :timeless :action :derived :axiom"
-)
-_PROBLEM_SECTIONS = ":requirements :domain :objects :init :goal :metric :length"
+_DOMAIN_SECTIONS = """
+    :requirements :types :constants :predicates :functions :timeless :constraints :action :derived
+    :axiom
+"""
+_PROBLEM_SECTIONS = ":requirements :domain :objects :init :goal :constraints :metric :length"
 _UNSUPPORTED_SECTIONS = {
     ":durative-action": "durative actions",
     ":process": "processes",
     ":event": "events and processes",
-    ":constraints": "trajectory constraints (:constraints)",
     ":safety": "safety constraints",
-    ":domain-variables": "numeric fluents (:domain-variables)",
+    ":domain-variables": "domain variables (:domain-variables)",
     ":extends": "domains that extend others (:extends)",
     ":situation": "named situations (:situation)",
     ":task": "hierarchical tasks",
@@ -67,11 +70,10 @@ def read_task(sources: list[Source]) -> LiftedTask:
         if expect_word(name, "a domain name") != domain[1][1]:
             declared.warn(name, f"the problem is for domain '{name}', not '{domain[1][1]}'")
     strata = read_strata(sections[":derived"] + sections[":axiom"], declared)
-    has_metric = _read_metric(sections[":metric"], declared)
-    schemas = _read_actions(sections[":action"], declared, has_metric)
-    initial, values = _read_initial(_items(sections, ":timeless", ":init"), declared)
+    schemas = _read_actions(sections[":action"], declared)
+    initial, values = read_initial(_items(sections, ":timeless", ":init"), declared)
     goal = _read_goal(sections[":goal"], problem, declared)
-    return LiftedTask(
+    task = LiftedTask(
         name=str(problem[1][1]),
         objects=declared.objects,
         signatures=declared.predicates,
@@ -80,9 +82,38 @@ def read_task(sources: list[Source]) -> LiftedTask:
         initial=initial,
         function_values=values,
         goal=goal,
-        has_metric=has_metric,
+        has_metric=False,
         warnings=declared.warnings,
+        functions=declared.functions,
+        constraints=read_constraints(_items(sections, ":constraints"), declared),
     )
+    task = with_costs(task, read_metric(sections[":metric"], declared), declared)
+    return _with_missing_values(task, declared)
+
+
+def _with_missing_values(task: LiftedTask, declared: Declarations) -> LiftedTask:
+    """A tally that nothing reads starts at 0, as it does for VAL. Any other number is undefined."""
+    updates = [update for schema in task.schemas for update in schema.updates]
+    given = {name for name, _ in task.function_values}
+    given |= {update.target.function for update in updates if update.operation == ASSIGN}
+    for name, place in declared.compared.items():
+        if name not in given:
+            declared.warn(place, f"'{name}' never has a value, so no comparison of it holds")
+    read = {
+        *declared.compared,
+        *(term.function for each in updates for term in functions_in(each.amount)),
+    }
+
+    def started(update: Update) -> Update:
+        if (name := update.target.function) in read:
+            return update
+        if name not in given and update.form:
+            declared.warn(update.form, f"'{name}' has no initial value, and starts at 0")
+            given.add(name)
+        return replace(update, target=update.target._replace(default=Fraction(0)))
+
+    schemas = [replace(each, updates=tuple(map(started, each.updates))) for each in task.schemas]
+    return replace(task, schemas=schemas)
 
 
 def _collect(definition: Form, allowed: list[str], sections: Sections) -> None:
@@ -121,35 +152,12 @@ def _read_declarations(sections: Sections) -> Declarations:
     return declared
 
 
-def _read_metric(sections: list[Form], declared: Declarations) -> bool:
-    """Whether actions cost what they add to total-cost, rather than one each."""
-    if len(sections) > 1:
-        raise malformed(sections[1], "the problem has a second metric")
-    if not sections or len(sections[0]) == 1:
-        return False
-    direction, expression = expect_arguments(sections[0], 2)
-    if direction == "maximize":
-        raise unsupported(direction, "'maximize' metrics")
-    if direction != "minimize":
-        hint = did_you_mean(expect_word(direction, "'minimize'"), ["minimize"])
-        raise malformed(direction, f"expected 'minimize', found {describe(direction)}{hint}")
-    if expression in ("total-time", ["total-time"]):
-        declared.warn(expression, "total-time is read as the number of actions")
-        return False
-    if is_total_cost(expression):
-        return True
-    name = expression.head if isinstance(expression, Form) else expression
-    if name not in declared.functions and (hint := did_you_mean(name, [TOTAL_COST])):
-        raise malformed(expression, f"undeclared function '{name}'{hint}")
-    raise unsupported(expression, "numeric metrics other than (total-cost), and preferences,")
-
-
-def _read_actions(sections: list[Form], declared: Declarations, has_metric: bool) -> list[Schema]:
+def _read_actions(sections: list[Form], declared: Declarations) -> list[Schema]:
     """The schemas, without those that repeat an earlier one word for word."""
     schemas = []
     forms_named: defaultdict[str, list[Form]] = defaultdict(list)
     for section in sections:
-        schema = ActionReader(declared, has_metric).schema(section)
+        schema = ActionReader(declared).schema(section)
         earlier = forms_named[schema.name]
         if section in earlier:
             declared.warn(section[1], f"action '{schema.name}' is repeated, and counts once")
@@ -171,59 +179,3 @@ def _read_goal(sections: list[Form], problem: Form, declared: Declarations) -> F
     if len(goals) > 1:
         raise malformed(goals[1], "the :goal takes one condition; is an 'and' missing?")
     return ConditionReader(declared).condition(goals[0], {})
-
-
-def _read_initial(
-    items: list[Node], declared: Declarations
-) -> tuple[list[Atom], dict[Atom, Fraction]]:
-    """The true atoms of the initial state, and the values of its functions."""
-    reader = ActionReader(declared, has_metric=False)
-    truths: dict[Atom, bool] = {}
-    values: dict[Atom, Fraction] = {}
-    for form in _facts(items, reader):
-        positive = reader.keyword(form) != "not"
-        fact = form if positive else expect_form(expect_arguments(form, 1)[0], "an atom")
-        if reader.keyword(fact) == "=":
-            if positive and any(map(reader.is_numeric, fact[1:2])):
-                _read_value(fact, reader, values)
-            else:
-                _check_equality(form, reader)
-            continue
-        name, arguments, _ = reader.atom(fact, {})
-        if positive and name in declared.derived:
-            raise malformed(form, f"the initial state sets the derived predicate '{name}'")
-        if truths.setdefault((name, arguments), positive) != positive:
-            raise malformed(form, f"{atom_text(name, arguments)} is given as both true and false")
-    return [atom for atom, truth in truths.items() if truth], values
-
-
-def _facts(items: list[Node], reader: ConditionReader) -> Iterator[Form]:
-    waiting = items[::-1]
-    while waiting:
-        form = expect_form(waiting.pop(), "a fact")
-        if reader.keyword(form) == "and":
-            waiting += form[:0:-1]
-        elif form:
-            yield form
-
-
-def _check_equality(form: Form, reader: ConditionReader) -> None:
-    """An equality of objects, or its negation, may stand in the initial state if it is true."""
-    literal = reader.condition(form, {})
-    assert isinstance(literal, Literal)
-    text = formula_text(literal, {})
-    if (literal.arguments[0] == literal.arguments[1]) != literal.positive:
-        raise malformed(form, f"{text} can never be true: each name is an object of its own")
-    reader.declared.warn(form, f"{text} is always true, and is skipped")
-
-
-def _read_value(form: Form, reader: ActionReader, values: dict[Atom, Fraction]) -> None:
-    term, number = expect_arguments(form, 2)
-    if is_total_cost(term):
-        if read_amount(number):
-            reader.declared.warn(number, "the initial total-cost does not count towards plan cost")
-    else:
-        name, arguments, _ = reader.function_term(expect_form(term, "a function"), {})
-        value = read_amount(number)
-        if values.setdefault((name, arguments), value) != value:
-            raise malformed(form, f"{atom_text(name, arguments)} is given two different values")

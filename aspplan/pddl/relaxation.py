@@ -4,7 +4,15 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from aspplan.pddl.formulas import EQUALITY, Formula, Junction, Literal, Variable, parts_of
+from aspplan.pddl.formulas import (
+    EQUALITY,
+    Comparison,
+    Formula,
+    Junction,
+    Literal,
+    Variable,
+    parts_of,
+)
 from aspplan.pddl.lifted import DerivedRule, LiftedTask, Schema
 
 # Grounding a rule is quadratic in its length. Leaving atoms out of a body only relaxes it more.
@@ -85,7 +93,7 @@ class _Relaxation:
             if isinstance(part, Literal):
                 if part.positive or part.predicate == EQUALITY:
                     body.append(part)
-            elif not part.conjunctive:
+            elif not (isinstance(part, Comparison) or part.conjunctive):
                 free = _among(variables, part.free)
                 scope = free if isinstance(part, Junction) else (*free, part.variable)
                 options = part.parts if isinstance(part, Junction) else parts_of(part.body, False)

@@ -1,14 +1,17 @@
 """Check the states and goals that a Python program gives for a task that is already read."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from aspplan.errors import UsageError
 from aspplan.files.source import Source
 from aspplan.pddl.conditions import ConditionReader
-from aspplan.pddl.declarations import Declarations
-from aspplan.pddl.formulas import Formula, join
-from aspplan.pddl.lifted import Atom, LiftedTask
-from aspplan.pddl.syntax import malformed, parse, room_for_nesting
+from aspplan.pddl.declarations import TOTAL_COST, Declarations
+from aspplan.pddl.formulas import atom_text, join
+from aspplan.pddl.initial_state import read_initial
+from aspplan.pddl.lifted import LiftedTask
+from aspplan.pddl.syntax import parse, room_for_nesting, unsupported
+from aspplan.support.numbers import as_pddl
 
 Atoms = str | Iterable[str]
 
@@ -25,21 +28,37 @@ def as_source(what: str, given: Atoms) -> Source:
     return Source.from_text(f"<{what}>", "\n".join(sorted(lines) if is_unordered else lines))
 
 
-def read_state(task: LiftedTask, source: Source) -> tuple[list[Atom], list[str]]:
-    """The task's static facts with the atoms of a state, and the warnings that these raise."""
+@room_for_nesting()
+def with_state(task: LiftedTask, source: Source) -> LiftedTask:
+    """The task from another state. Static facts stay, as does each number that it leaves out."""
     declared = Declarations.of(task)
-    reader, atoms = ConditionReader(declared), dict.fromkeys(task.static_facts)
-    for form in parse(source):
-        name, arguments, _ = reader.atom(form, {})
-        if name in task.derived:
-            raise malformed(form, f"the state sets the derived predicate '{name}'")
-        atoms[name, arguments] = None
-    return list(atoms), declared.warnings
+    atoms, values = read_initial(parse(source), declared)
+    return replace(
+        task,
+        initial=list(dict.fromkeys(task.static_facts + atoms)),
+        function_values=task.function_values | values,
+        warnings=task.warnings + declared.warnings,
+    )
 
 
 @room_for_nesting()
-def read_goal(task: LiftedTask, source: Source) -> tuple[Formula, list[str]]:
-    """The conjunction of the conditions in a text, and the warnings that they raise."""
+def with_goal(task: LiftedTask, source: Source) -> LiftedTask:
+    """The task whose goal is the conjunction of the conditions in a text."""
     declared = Declarations.of(task)
     reader = ConditionReader(declared)
-    return join(True, [reader.condition(form, {}) for form in parse(source)]), declared.warnings
+    goal = join(True, [reader.condition(form, {}) for form in parse(source)])
+    if TOTAL_COST in declared.compared and (TOTAL_COST, ()) not in task.function_values:
+        raise unsupported(declared.compared[TOTAL_COST], "new goals on total-cost")
+    return replace(task, goal=goal, warnings=task.warnings + declared.warnings)
+
+
+def state_source(task: LiftedTask, as_written: LiftedTask) -> Source:
+    """The text from which `with_state` makes this task of the one that the files define."""
+    static, values = set(as_written.static_facts), as_written.function_values
+    atoms = (atom_text(*atom) for atom in task.initial if atom not in static)
+    numbers = (
+        f"(= {atom_text(*atom)} {as_pddl(value)})"
+        for atom, value in task.function_values.items()
+        if values.get(atom) != value
+    )
+    return as_source("state", [*atoms, *numbers])

@@ -80,6 +80,13 @@ def word_like(node: Node, text: str) -> Word:
     return word
 
 
+def form_of(word: Word) -> Form:
+    """The word in parentheses."""
+    form = Form([word])
+    form.offset, form.source = word.offset, word.source
+    return form
+
+
 def parse(source: Source) -> Form:
     """All the top-level expressions of a file."""
     current = top = Form()

@@ -16,7 +16,7 @@ def explain(
     parts = [f"{_CAUSES[status]} during {progress.phase}{detail}"]
     result = progress.result
     if isinstance(request, Request):
-        parts += _findings(result, request)
+        parts += filter(None, (result.message, *_findings(result, request)))
     if not result.plan and status != "interrupted":
         parts.append(progress.advice or _advice(status, progress, request, machine_megabytes))
     return "; ".join(parts)

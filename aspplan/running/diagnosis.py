@@ -14,13 +14,14 @@ from aspplan.explaining.repairs import find_repairs
 from aspplan.explanation import Explanation
 from aspplan.modes.any_plan import any_plan_shares
 from aspplan.options import Options
-from aspplan.pddl.lifted import Atom
+from aspplan.pddl.expressions import Atom
 from aspplan.pddl.syntax import room_for_nesting
 from aspplan.plan import Plan
 from aspplan.result import Result
 from aspplan.running.analysing import MUTEX_OPERATIONS
-from aspplan.running.answer import checked_plan
 from aspplan.running.messages import ExplainRequest
+from aspplan.running.ranges import Ranges
+from aspplan.running.searching import checked_plan
 from aspplan.running.stages import Stages
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Steps, Unsolvable
@@ -47,25 +48,35 @@ class _Diagnosis:
     def __init__(self, stages: Stages, megabytes: float) -> None:
         self._stages = stages
         self._megabytes = megabytes
-        self._lifted, self._task = stages.lifted, stages.task()
+        # Where numbers have no bound, what holds beyond their ranges holds of the real task.
+        whole = stages.widened(1, is_beyond=True) if stages.task().ranges else stages
+        self._lifted, self._task = stages.lifted, whole.task()
 
     def findings(self) -> Iterator[Explanation]:
         stages, lifted, task = self._stages, self._lifted, self._task
         stages.monitor.begin("mutexes")
         mutexes = stages.mutexes_within(task, MUTEX_OPERATIONS / 3)
         stages.monitor.begin("explaining", "dead actions")
-        found = Explanation("running", dead_actions=tuple(dead_actions(lifted, task, mutexes)))
-        yield found
+        # A task that ends where a number leaves its range does not show what could follow.
+        dead = () if task.ranges else tuple(dead_actions(lifted, task, mutexes))
+        yield (found := Explanation("running", dead_actions=dead))
         try:
-            steps = self._search(stages, math.inf)
+            plan = self._plan()
         except Unsolvable as proof:
             stages.monitor.record(proof=proof.method)
-            message = "; ".join(filter(None, (proof.message, chain_of_causes(lifted, task))))
+            causes = None if task.ranges else chain_of_causes(lifted, task)
+            message = "; ".join(filter(None, (proof.message, causes)))
             yield from self._remedies(replace(found, status="unsolvable", message=message), mutexes)
             return
-        assert steps is not None
-        plan = checked_plan(stages, stages.task(keep_irrelevant=False), steps)
         yield replace(found, status="solved", message=f"it has a plan of length {len(plan)}")
+
+    def _plan(self) -> Plan:
+        stages = self._stages
+        if stages.task().ranges:
+            stages, found = Ranges(stages, self._megabytes).first_plan(_ANY_PLAN)
+        else:
+            found = self._search(stages, math.inf) or []
+        return checked_plan(stages, stages.task(keep_irrelevant=False), found)
 
     def _remedies(self, found: Explanation, mutexes: Mutexes | None) -> Iterator[Explanation]:
         task, monitor = self._task, self._stages.monitor

@@ -8,6 +8,7 @@ from aspplan.cover import writers
 from aspplan.cover.graph_files import read_graph
 from aspplan.cover.model import Cover
 from aspplan.cover.schemes import build_cover
+from aspplan.errors import UnsupportedError
 from aspplan.graph import Graph
 from aspplan.result import Result
 from aspplan.running.answer import answer, unsolvable
@@ -28,7 +29,9 @@ def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Resu
         if result.plan is None:
             return None, result
         horizon = result.plan.makespan
-        monitor.update(plans=(), optimal=False)  # a limit must not report a plan as the product
+        stages = stages.widened(result.stats.get("range_width", 1))
+        # A limit must not report a plan as the product.
+        monitor.update(plans=(), optimal=False, message=None)
     try:
         if request.options.constraints:
             problem = RuledStages(stages, request.options).ruled(is_bare=False)
@@ -36,7 +39,10 @@ def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Resu
             problem = stages.problem(request.options)
         monitor.begin("writing")
         program = export_program(problem, request.options.encoding, horizon)
+        _warn_of_ranges(stages)
     except Unsolvable as proof:
+        if ranges := stages.task().ranges:
+            raise UnsupportedError(f"no plan keeps {ranges[0]}; leave out --horizon") from None
         return None, unsolvable(proof, stages, request.options)
     return program, replace(monitor.result, status="solved")
 
@@ -51,6 +57,7 @@ def covered(request: CoverRequest, monitor: Monitor) -> tuple[dict[str, Any], di
     else:
         stages = Stages(request.graph.definition, monitor)
         graph = stages.mutex_graph(request.graph.keep_irrelevant, request.graph.backward)
+        _warn_of_ranges(stages)
     monitor.begin("cover")
     for_cnf = "cnf" in request.formats
     cover = build_cover(
@@ -62,6 +69,11 @@ def covered(request: CoverRequest, monitor: Monitor) -> tuple[dict[str, Any], di
         contents[file_format] = _content(graph, cover, file_format)
     sizes = {"scheme": cover.scheme, **cover.sizes(), "naive_literals": 2 * cover.covered_edges}
     return sizes, contents
+
+
+def _warn_of_ranges(stages: Stages) -> None:
+    if ranges := stages.task().ranges:
+        stages.monitor.warn(f"this holds for numbers within their ranges, as with {ranges[0]}")
 
 
 def _content(graph: Graph, cover: Cover, file_format: str) -> bytes:

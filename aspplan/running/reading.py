@@ -1,7 +1,6 @@
 """From the definition of a task to its lifted form."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -9,7 +8,7 @@ from aspplan.files.source import Source
 from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.reachability import Reachable
 from aspplan.pddl.reader import read_task
-from aspplan.pddl.situations import read_goal, read_state
+from aspplan.pddl.situations import with_goal, with_state
 from aspplan.running.messages import Definition, TaskText
 
 
@@ -41,10 +40,5 @@ def _read(sources: tuple[Source, ...], reader: str) -> tuple[LiftedTask, Any]:
 
 def moved(task: LiftedTask, text: TaskText) -> LiftedTask:
     """The task of the files, with the state and the goal that are given beside them."""
-    if text.state is not None:
-        initial, warnings = read_state(task, text.state)
-        task = replace(task, initial=initial, warnings=task.warnings + warnings)
-    if text.goal is not None:
-        goal, warnings = read_goal(task, text.goal)
-        task = replace(task, goal=goal, warnings=task.warnings + warnings)
-    return task
+    task = task if text.state is None else with_state(task, text.state)
+    return task if text.goal is None else with_goal(task, text.goal)

@@ -18,7 +18,7 @@ from aspplan.errors import UnsupportedError
 from aspplan.graph import MAX_VERTICES, Graph
 from aspplan.options import Options
 from aspplan.patterns.dead_ends import with_dead_ends
-from aspplan.pddl.grounding import ground
+from aspplan.pddl.grounding import Grounding, ground
 from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.regrounding import regrounded
 from aspplan.running.analysing import MUTEX_OPERATIONS, analysed
@@ -42,6 +42,16 @@ class Stages:
         self.monitor = monitor or Monitor()
         self.computed: dict[Hashable, Any] = {}
         self.keeps_grounding = False
+        self.width, self._is_beyond = 1, False  # of the ranges of numbers that have no bound
+
+    def widened(self, width: int, is_beyond: bool = False) -> "Stages":
+        """The same task with other ranges. What happens beyond them is not reported."""
+        if (width, is_beyond) == (self.width, self._is_beyond):
+            return self
+        other = Stages(self.definition, Monitor() if is_beyond else self.monitor)
+        other.lifted, other.width, other._is_beyond = self.lifted, width, is_beyond
+        other.computed[GROUNDING] = self._grounded(self.lifted)
+        return other
 
     def _once(self, key: Hashable, phase: str, compute: Callable[[], Value]) -> Value:
         if key not in self.computed:
@@ -67,24 +77,34 @@ class Stages:
         return self._once("relevant task", "pruning", lambda: restrict(task, *relevant_parts(task)))
 
     def _unpruned(self, lifted: LiftedTask) -> Task:
-        """The task as grounding gives it. Only a caller that may replan has a use for it later."""
+        grounding = self._grounded(lifted)
+        if not (grounding.numbers or grounding.constraints):
+            return grounding.task
+        from aspplan.compiling.whole import compiled  # other tasks need not load it
 
-        def compute() -> Task:
+        self.monitor.begin("grounding", "numbers and constraints")
+        return compiled(grounding, self.width, self._is_beyond)
+
+    def _grounded(self, lifted: LiftedTask) -> Grounding:
+        """It is kept only for a caller that may replan, or for wider ranges."""
+
+        def compute() -> Grounding:
             return ground(lifted, self._grounding, other_grounder(self.definition))
 
-        return self._once(GROUNDING, "grounding", compute) if self.keeps_grounding else compute()
+        is_kept = self.keeps_grounding or lifted.changing_functions
+        return self._once(GROUNDING, "grounding", compute) if is_kept else compute()
 
     def inherit(self, other: "Stages") -> None:
         """Take over the grounding of a task with another state or goal, if it is as good as new."""
         earlier = other.computed.get(GROUNDING)
-        if earlier is None or not (task := regrounded(earlier, other.lifted, self.lifted)):
+        if earlier is None or not (task := regrounded(earlier.task, other.lifted, self.lifted)):
             return
         # Grounding folds atoms that are out of reach into goals, disjunctions and effects, and that
         # has a say in which actions may share a step.
         is_reached = first_layers(task).fluent < NEVER
         is_plain = task.is_action.all() and is_reached[task.goal[task.goal >= 0]].all()
         if is_plain or is_reached.all():
-            self.computed[GROUNDING] = task
+            self.computed[GROUNDING] = earlier._replace(task=task)
 
     def _grounding(self, doing: str, instances: float) -> None:
         """Name the part of the task that is large, in case a limit ends the run there."""

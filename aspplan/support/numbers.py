@@ -15,3 +15,16 @@ def as_decimal(value: Fraction) -> str:
         return repr(float(value))
     whole, part = divmod(int(value * 10**places), 10**places)
     return f"{whole}.{part:0{places}}".rstrip("0").rstrip(".")
+
+
+def as_pddl(value: Fraction | int) -> str:
+    """A number in full, as a quotient if its digits have no end.
+
+    >>> as_pddl(Fraction(-5, 2)), as_pddl(Fraction(1, 3))
+    ('-2.5', '(/ 1 3)')
+    """
+    if value.denominator == 1:
+        return str(value)
+    if 10 ** value.denominator.bit_length() % value.denominator:
+        return f"(/ {value.numerator} {value.denominator})"
+    return "-" * (value < 0) + as_decimal(abs(Fraction(value)))

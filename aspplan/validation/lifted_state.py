@@ -3,19 +3,23 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from aspplan.pddl.expressions import RELATIONS, Atom, Binding, Values, value_of
 from aspplan.pddl.formulas import (
-    Binding,
+    Comparison,
     Formula,
     Junction,
     Literal,
     Quantified,
     Variable,
+    comparisons_in,
     literals_in,
     necessary_atoms,
     parts_of,
 )
-from aspplan.pddl.lifted import Atom, DerivedRule, LiftedTask
+from aspplan.pddl.lifted import DerivedRule, LiftedTask
 from aspplan.pddl.matching import AtomSet
+
+_NUMBERS = ";numbers"  # stands among the predicates that a stratum reads
 
 
 class _Trigger(NamedTuple):
@@ -33,6 +37,7 @@ class _Stratum:
         self.rules = rules
         self.heads = {rule.head.predicate for rule in rules}
         self.reads = {literal.predicate for rule in rules for literal in literals_in(rule.body)}
+        self.reads |= {_NUMBERS for rule in rules for _ in comparisons_in(rule.body)}
         self.triggers: dict[str, list[_Trigger]] = {head: [] for head in self.heads}
         for rule in rules:
             for atom, guards in _occurrences(rule.body, self.heads):
@@ -49,14 +54,17 @@ def _occurrences(body: Formula, predicates: set[str]) -> Iterator[tuple[Literal,
         elif isinstance(formula, Junction):
             inner = guards + necessary_atoms(formula)
             waiting += [(part, inner) for part in formula.parts]
-        elif formula.predicate in predicates:
+        elif isinstance(formula, Literal) and formula.predicate in predicates:
             yield formula, [guard for guard in guards if guard is not formula]
 
 
 class LiftedState:
     """The true atoms. A stratum is derived again only after a change to something beneath it."""
 
-    def __init__(self, task: LiftedTask, basic: Iterable[Atom]) -> None:
+    def __init__(
+        self, task: LiftedTask, basic: Iterable[Atom], values: Values | None = None
+    ) -> None:
+        self.values = dict(task.function_values if values is None else values)
         self._objects = task.objects
         self._atoms = AtomSet(task.objects, basic)
         self._strata = [_Stratum(rules) for rules in task.strata]
@@ -67,9 +75,12 @@ class LiftedState:
     def basic_atoms(self) -> frozenset[Atom]:
         return frozenset(atom for atom in self._atoms if atom[0] not in self._derived)
 
-    def change(self, changes: Iterable[tuple[Atom, bool]]) -> None:
-        """Set these basic atoms to these values, in order."""
+    def change(self, changes: Iterable[tuple[Atom, bool]], values: Values | None = None) -> None:
+        """Set these basic atoms, in order, and these numbers."""
         changed = {atom[0] for atom, truth in changes if self._atoms.put(atom, truth)}
+        if values:
+            self.values.update(values)
+            changed.add(_NUMBERS)
         self._known.clear()
         for stratum in self._strata:
             if stratum.reads & changed:
@@ -93,7 +104,7 @@ class LiftedState:
         self._derive_for(formula)
         if self._holds(formula, binding):
             return None
-        while not isinstance(formula, Literal) and formula.conjunctive:
+        while isinstance(formula, Junction | Quantified) and formula.conjunctive:
             cases = self._atoms.cases(formula, binding)
             formula, binding = next(case for case in cases if not self._holds(*case))
         return formula, binding
@@ -101,6 +112,14 @@ class LiftedState:
     def _holds(self, formula: Formula, binding: Binding) -> bool:
         if isinstance(formula, Literal):
             return ((formula.predicate, formula.bound(binding)) in self._atoms) == formula.positive
+        if isinstance(formula, Comparison):
+            left, right = (
+                value_of(each, binding, self.values) for each in (formula.left, formula.right)
+            )
+            holds = (
+                left is not None and right is not None and RELATIONS[formula.relation](left, right)
+            )
+            return bool(holds) == formula.positive
         key = None
         if isinstance(formula, Quantified):
             key = (formula, tuple([binding[name] for name in formula.free]))

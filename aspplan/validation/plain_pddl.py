@@ -5,10 +5,24 @@ and negation stands only before atoms. Costs are left out, as they never make a 
 """
 
 from collections.abc import Iterable
+from fractions import Fraction
+from functools import reduce
 
-from aspplan.pddl.formulas import EQUALITY, Formula, Junction, Literal, Variable, atom_text
-from aspplan.pddl.lifted import DerivedRule, Effect, LiftedTask, Schema
+from aspplan.pddl.expressions import Binding, Expression, FunctionTerm
+from aspplan.pddl.formulas import (
+    EQUALITY,
+    Comparison,
+    Formula,
+    Junction,
+    Literal,
+    Variable,
+    atom_text,
+)
+from aspplan.pddl.lifted import Constraint, DerivedRule, Effect, LiftedTask, Schema, Update
 from aspplan.pddl.syntax import room_for_nesting
+from aspplan.support.numbers import as_pddl
+
+_OPPOSITES = {"<": ">=", ">": "<="}  # VAL takes a strict comparison of equal numbers as true
 
 
 @room_for_nesting()
@@ -18,21 +32,32 @@ def plain_texts(task: LiftedTask, actions: list[str]) -> tuple[str, str, list[st
     rules = [writer.rule(rule) for stratum in task.strata for rule in stratum]
     schemas = [writer.schema(schema) for schema in task.schemas]
     goal = writer.formula(task.goal)
+    constraints = [
+        writer.constraint(each, binding)
+        for each in task.constraints
+        for binding in task.objects.bindings(each.variables)
+    ]
     facts = [writer.formula(Literal(*atom)) for atom in task.initial]
+    facts += [
+        f"(= {writer.expression(FunctionTerm(*atom))} {writer.expression(value)})"
+        for atom, value in task.function_values.items()
+        if atom[0] in writer.functions
+    ]
     declared = [(writer.name("p", name), arity) for name, arity in task.predicates.items()]
     for types, predicate in writer.types.items():
         declared.append((predicate, 1))
         facts += [f"({predicate} {writer.name('o', each)})" for each in task.objects.of(types)]
-    predicates = (
-        atom_text(name, [f"?v{at} - thing" for at in range(arity)]) for name, arity in declared
-    )
+    functions = [(writer.name("f", name), arity) for name, arity in writer.functions.items()]
     objects = " ".join(writer.name("o", name) for name in task.objects.names) or "spare"
     domain = (
-        "(define (domain d) (:requirements :adl :derived-predicates) (:types thing)\n"
-        f"(:constants {objects} - thing)\n(:predicates (unused) {' '.join(predicates)})\n"
+        "(define (domain d) (:requirements :adl :derived-predicates :fluents :constraints)\n"
+        f"(:types thing) (:constants {objects} - thing)\n"
+        f"(:predicates (unused) {_signatures(declared)})\n"
+        f"(:functions (f) {_signatures(functions)})\n"
         + "\n".join([*rules, *schemas, "(:action idle :parameters () :effect (unused)))"])
     )
-    problem = f"(define (problem p) (:domain d)\n(:init {' '.join(facts)})\n(:goal {goal}))"
+    problem = f"(define (problem p) (:domain d)\n(:init {' '.join(facts)})\n(:goal {goal})"
+    problem += f"\n(:constraints {atom_text('and', constraints)}))" if constraints else ")"
     calls = (action[1:-1].split() for action in actions)
     plan = [
         atom_text(writer.name("a", name), [writer.name("o", each) for each in arguments])
@@ -41,12 +66,20 @@ def plain_texts(task: LiftedTask, actions: list[str]) -> tuple[str, str, list[st
     return domain, problem, plan
 
 
+def _signatures(declared: list[tuple[str, int]]) -> str:
+    return " ".join(
+        atom_text(name, [f"?v{at} - thing" for at in range(arity)]) for name, arity in declared
+    )
+
+
 class _Writer:
     """Writes the parts of one task, and keeps the names that it has given."""
 
     def __init__(self) -> None:
         self._names: dict[tuple[str, str], str] = {}
         self.types: dict[tuple[str, ...], str] = {}
+        self.functions: dict[str, int] = {}  # with their arities
+        self._binding: Binding = {}
 
     def name(self, kind: str, original: str) -> str:
         return self._names.setdefault((kind, original), f"{kind}{len(self._names)}")
@@ -60,10 +93,34 @@ class _Writer:
             for name, types in variables
         )
 
+    def _terms(self, terms: Iterable[str]) -> list[str]:
+        bound = (self._binding.get(each, each) for each in terms)
+        return [self.name("?v" if each[0] == "?" else "o", each) for each in bound]
+
+    def expression(self, expression: Expression) -> str:
+        if isinstance(expression, Fraction):
+            text = as_pddl(expression)
+            return repr(float(expression)) if text[0] == "(" else text
+        if isinstance(expression, FunctionTerm):
+            name, terms, _ = expression
+            self.functions[name] = len(terms)
+            return atom_text(self.name("f", name), self._terms(terms))
+        operands = [self.expression(each) for each in expression.operands]
+        return reduce(lambda left, right: f"({expression.operator} {left} {right})", operands)
+
+    def constraint(self, constraint: Constraint, binding: Binding) -> str:
+        self._binding = binding
+        text = atom_text(constraint.kind, [self.formula(each) for each in constraint.conditions])
+        self._binding = {}
+        return text
+
     def formula(self, formula: Formula) -> str:
+        if isinstance(formula, Comparison):
+            relation = _OPPOSITES.get(formula.relation, formula.relation)
+            atom = atom_text(relation, map(self.expression, (formula.left, formula.right)))
+            return atom if formula.positive == (relation == formula.relation) else f"(not {atom})"
         if isinstance(formula, Literal):
-            name = formula.predicate
-            terms = [self.name("?v" if each[0] == "?" else "o", each) for each in formula.arguments]
+            name, terms = formula.predicate, self._terms(formula.arguments)
             atom = atom_text(name if name == EQUALITY else self.name("p", name), terms)
             return atom if formula.positive else f"(not {atom})"
         if isinstance(formula, Junction):
@@ -90,6 +147,7 @@ class _Writer:
 
     def schema(self, schema: Schema) -> str:
         effects = [*map(self.formula, schema.literals), *map(self._effect, schema.effects)]
+        effects += map(self._effect, schema.updates)
         return (
             f"(:action {self.name('a', schema.name)} "
             f":parameters ({self._declared(schema.parameters)})\n"
@@ -100,7 +158,12 @@ class _Writer:
     def _guarded(self, variables: Iterable[Variable], condition: Formula) -> str:
         return f"(and {self._guards(variables)} {self.formula(condition)})"
 
-    def _effect(self, effect: Effect) -> str:
-        literals = atom_text("and", map(self.formula, effect.literals))
+    def _effect(self, effect: Effect | Update) -> str:
+        if isinstance(effect, Update):
+            literals = atom_text(
+                effect.operation, map(self.expression, (effect.target, effect.amount))
+            )
+        else:
+            literals = atom_text("and", map(self.formula, effect.literals))
         text = f"(when {self._guarded(effect.variables, effect.condition)} {literals})"
         return f"(forall ({self._declared(effect.variables)}) {text})" if effect.variables else text

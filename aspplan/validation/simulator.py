@@ -1,60 +1,52 @@
 """Execute a plan on the lifted task. Nothing here depends on grounding or pruning."""
 
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from aspplan.errors import InputError, did_you_mean
-from aspplan.pddl.formulas import Binding, Formula, atom_text, formula_text, type_text
-from aspplan.pddl.lifted import Atom, LiftedTask, Schema
+from aspplan.pddl.expressions import Atom, Values
+from aspplan.pddl.formulas import atom_text
+from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.syntax import room_for_nesting
-from aspplan.support.numbers import as_decimal, as_number
+from aspplan.support.numbers import as_decimal, as_number, as_pddl
 from aspplan.validation.lifted_state import LiftedState
+from aspplan.validation.outcomes import Failure, Outcome, bound, outcome, unmet_text
+from aspplan.validation.trajectory import Memory, Trajectory
 from aspplan.validation.verdict import Verdict
 
-_MAX_CONDITION_LENGTH = 300
-
-
-class _Failure(Exception):
-    """An action of the plan cannot be applied."""
-
-    def __init__(self, cause: str, condition: str | None = None) -> None:
-        super().__init__(cause)
-        self.condition = condition
-
-
-# The changes of the last action, and what came before it.
-_Past: TypeAlias = "tuple[list[tuple[Atom, bool]], _Past] | None"
+# The outcome of the last action, and what came before it.
+_Past: TypeAlias = "tuple[Outcome, _Past] | None"
 
 
 class _Reading(NamedTuple):
     """Where a plan has led so far. Actions that share a name can give it several readings."""
 
     state: LiftedState
-    cost: Fraction
+    memory: Memory
+    cost: Fraction = Fraction(0)
     past: "_Past" = None
-
-
-class _Outcome(NamedTuple):
-    """What one action does to a state: its changes, deletes first, and its cost."""
-
-    changes: list[tuple[Atom, bool]]
-    cost: Fraction
 
 
 @room_for_nesting()
 def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
     """Judge actions in the form `(name argument ...)`, by the cheapest reading that is valid."""
-    readings = [_Reading(LiftedState(task, task.initial), Fraction(0))]
+    state, trajectory = LiftedState(task, task.initial), Trajectory(task.constraints, task.objects)
+    if isinstance(memory := trajectory.seen(trajectory.start, state), str):
+        return Verdict(False, f"the initial state breaks the constraint {memory}", condition=memory)
+    readings = [_Reading(state, memory)]
     for step, action in enumerate(actions, 1):
         try:
-            readings = _advanced(task, readings, *action[1:-1].split())
-        except _Failure as failure:
+            readings = _advanced(task, trajectory, readings, *action[1:-1].split())
+        except Failure as failure:
             message = f"step {step}, {action}: {failure}"
             return Verdict(False, message, step=step, condition=failure.condition)
-    costs = [each.cost for each in readings if each.state.holds(task.goal, {})]
-    if not costs:
-        unmet = _unmet_text(readings[0].state, task.goal, {})
-        message = f"after all {len(actions)} steps, the goal {unmet} does not hold"
+    at_goal = [each for each in readings if each.state.holds(task.goal, {})]
+    if not (costs := [each.cost for each in at_goal if not trajectory.unmet(each.memory)]):
+        what, unmet = "goal", unmet_text(readings[0].state, task.goal, {})
+        if at_goal:
+            what, unmet = "constraint", trajectory.unmet(at_goal[0].memory)
+        message = f"after all {len(actions)} steps, the {what} {unmet} does not hold"
         return Verdict(False, message, condition=unmet)
     cost = min(costs)
     return Verdict(True, f"{len(actions)} actions, cost {as_decimal(cost)}", cost=as_number(cost))
@@ -62,98 +54,75 @@ def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
 
 @room_for_nesting()
 def states_along(task: LiftedTask, actions: list[str]) -> list[frozenset[str]]:
-    """The atoms that can change, at first and after each action. The goal need not be reached."""
-    readings = [_Reading(LiftedState(task, task.initial), Fraction(0))]
+    """What can change, at first and after each action. Goal and constraints need not be met."""
+    readings, free = [_Reading(LiftedState(task, task.initial), ())], Trajectory((), task.objects)
     for step, action in enumerate(actions, 1):
         try:
-            readings = _advanced(task, readings, *action[1:-1].split())
-        except _Failure as failure:
+            readings = _advanced(task, free, readings, *action[1:-1].split())
+        except Failure as failure:
             raise InputError(f"step {step}, {action}: {failure}", "<plan>") from None
     best = min(readings, key=lambda each: (not each.state.holds(task.goal, {}), each.cost))
     history, past = [], best.past
     while past:
-        changes, past = past
-        history.append(changes)
-    states = [frozenset(atom_text(*atom) for atom in task.initial if atom[0] in task.changing)]
-    for changes in reversed(history):
-        deleted = (atom_text(*atom) for atom, truth in changes if not truth)
-        added = (atom_text(*atom) for atom, truth in changes if truth)
-        states.append(states[-1].difference(deleted).union(added))
+        last, past = past
+        history.append(last)
+    texts = {atom: atom_text(*atom) for atom in task.initial if atom[0] in task.changing}
+    values, states = _changing(task, task.function_values), []
+    for changes, new_values, _ in [Outcome([], {}, Fraction(0)), *reversed(history)]:
+        for atom, truth in changes:
+            texts.pop(atom, None)
+            texts |= {atom: atom_text(*atom)} if truth else {}
+        values |= new_values
+        numbers = (f"(= {atom_text(*atom)} {as_pddl(value)})" for atom, value in values.items())
+        states.append(frozenset([*texts.values(), *numbers]))
     return states
 
 
 @room_for_nesting()
-def applicable_actions(task: LiftedTask, atoms: list[Atom]) -> list[str]:
-    """The actions that apply where just these atoms are true, in alphabetical order."""
-    state = LiftedState(task, atoms)
-    found = {
-        atom_text(schema.name, [binding[name] for name, _ in schema.parameters])
-        for schema in task.schemas
-        for binding in state.satisfying(schema.parameters, schema.precondition, {})
-        if task.evaluate(schema.cost, binding) is not None
-    }
+def applicable_actions(task: LiftedTask) -> list[str]:
+    """The actions that apply in the initial state, in alphabetical order."""
+    state, found = LiftedState(task, task.initial), set()
+    for schema in task.schemas:
+        for binding in state.satisfying(schema.parameters, schema.precondition, {}):
+            with suppress(Failure):
+                outcome(task, state, schema, binding)
+                found.add(atom_text(schema.name, [binding[name] for name, _ in schema.parameters]))
     return sorted(found)
 
 
+def _changing(task: LiftedTask, values: Values) -> dict[Atom, Fraction]:
+    return {atom: value for atom, value in values.items() if atom[0] in task.changing_functions}
+
+
 def _advanced(
-    task: LiftedTask, readings: list[_Reading], name: str, *arguments: str
+    task: LiftedTask, trajectory: Trajectory, readings: list[_Reading], name: str, *arguments: str
 ) -> list[_Reading]:
     """The readings after one more action."""
     if name not in task.schemas_named:
-        raise _Failure(f"there is no action '{name}'{did_you_mean(name, task.schemas_named)}")
+        raise Failure(f"there is no action '{name}'{did_you_mean(name, task.schemas_named)}")
     outcomes, failures = [], []
     for reading in readings:
         for schema in task.schemas_named[name]:
             try:
-                outcomes.append((reading, _outcome(task, reading.state, schema, arguments)))
-            except _Failure as failure:
+                binding = bound(task, schema, arguments)
+                outcomes.append((reading, outcome(task, reading.state, schema, binding)))
+            except Failure as failure:
                 failures.append(failure)
-    if not outcomes:
+    cheapest: dict[object, _Reading] = {}
+    for (state, before, paid, past), last in outcomes:
+        if len(outcomes) > 1:
+            state = LiftedState(task, state.basic_atoms(), state.values)
+        state.change(last.changes, last.values)
+        if isinstance(memory := trajectory.seen(before, state), str):
+            failures.insert(
+                0, Failure(f"the state after it breaks the constraint {memory}", memory)
+            )
+            continue
+        key = None
+        if len(outcomes) > 1:
+            key = state.basic_atoms(), frozenset(_changing(task, state.values).items()), memory
+        if key not in cheapest or paid + last.cost < cheapest[key].cost:
+            cheapest[key] = _Reading(state, memory, paid + last.cost, (last, past))
+    if not cheapest:
         raise max(failures, key=lambda failure: failure.condition is not None)
-    if len(outcomes) == 1:
-        (state, paid, past), (changes, cost) = outcomes[0]
-        state.change(changes)
-        return [_Reading(state, paid + cost, (changes, past))]
-    cheapest: dict[frozenset[Atom], _Reading] = {}
-    for (before, paid, past), (changes, cost) in outcomes:
-        state = LiftedState(task, before.basic_atoms())
-        state.change(changes)
-        if (atoms := state.basic_atoms()) not in cheapest or paid + cost < cheapest[atoms].cost:
-            cheapest[atoms] = _Reading(state, paid + cost, (changes, past))
     return list(cheapest.values())
-
-
-def _outcome(
-    task: LiftedTask, state: LiftedState, schema: Schema, arguments: tuple[str, ...]
-) -> _Outcome:
-    binding = _bound(task, schema, arguments)
-    if unmet := _unmet_text(state, schema.precondition, binding):
-        raise _Failure(f"the precondition {unmet} does not hold", unmet)
-    cost = task.evaluate(schema.cost, binding)
-    if cost is None:
-        raise _Failure("the initial state gives no value to its cost")
-    fired = [(literal, binding) for literal in schema.literals]
-    for effect in schema.effects:
-        for each in state.satisfying(effect.variables, effect.condition, binding):
-            fired += [(literal, each) for literal in effect.literals]
-    changes = [((each.predicate, each.bound(values)), each.positive) for each, values in fired]
-    changes.sort(key=lambda change: change[1])
-    return _Outcome(changes, cost if task.has_metric else Fraction(1))
-
-
-def _bound(task: LiftedTask, schema: Schema, arguments: tuple[str, ...]) -> Binding:
-    """The binding of a schema's parameters, after checking number, names and types."""
-    if len(arguments) != len(schema.parameters):
-        raise _Failure(f"the action takes {len(schema.parameters)} arguments")
-    for (_, types), argument in zip(schema.parameters, arguments, strict=True):
-        if argument not in task.objects.of(("object",)):
-            hint = did_you_mean(argument, task.objects.names)
-            raise _Failure(f"there is no object '{argument}'{hint}")
-        if argument not in task.objects.of(types):
-            raise _Failure(f"'{argument}' is not of type {type_text(types)}")
-    return {name: value for (name, _), value in zip(schema.parameters, arguments, strict=True)}
-
-
-def _unmet_text(state: LiftedState, formula: Formula, binding: Binding) -> str | None:
-    unmet = state.first_unmet(formula, binding)
-    return unmet and formula_text(*unmet)[:_MAX_CONDITION_LENGTH]

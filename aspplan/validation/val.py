@@ -7,10 +7,13 @@ import subprocess
 import tempfile
 import time
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 from aspplan.files.source import Source
 from aspplan.pddl.definitions import find_definitions
+from aspplan.pddl.expressions import Arithmetic
+from aspplan.pddl.formulas import comparisons_in
 from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
 from aspplan.pddl.syntax import Node, room_for_nesting
@@ -46,6 +49,8 @@ def with_val(
         *texts, renamed = plain_texts(task, actions)
         if (valid := _run(texts, renamed, deadline)) is None:
             raise _NoVerdict("VAL cannot read this task or plan")
+        if valid != own.valid and _may_round(task):
+            raise _NoVerdict("VAL disagrees, but it rounds numbers")
     except _NoVerdict as reason:
         return _with_remark(own, str(reason))
     if valid == own.valid and isinstance(given, LiftedTask):
@@ -57,6 +62,20 @@ def with_val(
     if valid:
         return _with_remark(own, "VAL accepts the plan")
     return Verdict(False, "VAL rejects the plan, although aspplan's validator accepts it", "VAL")
+
+
+def _may_round(task: LiftedTask) -> bool:
+    """Whether a comparison may read a number that a float does not hold exactly."""
+    comparisons = [each for condition in task.conditions() for each in comparisons_in(condition)]
+    updates = [update for schema in task.schemas for update in schema.updates]
+    waiting = [side for each in comparisons for side in (each.left, each.right)]
+    waiting += [*task.function_values.values(), *(update.amount for update in updates)]
+    while comparisons and waiting:
+        if isinstance(part := waiting.pop(), Arithmetic):
+            waiting += [Fraction(1, 3)] if part.operator == "/" else part.operands
+        elif isinstance(part, Fraction) and (part.denominator > 1 or abs(part) > 2**53):
+            return True
+    return bool(comparisons) and any(update.operation == "scale-down" for update in updates)
 
 
 def _with_remark(verdict: Verdict, remark: str) -> Verdict:

@@ -190,7 +190,7 @@ def test_the_nesting_limits_need_no_room_on_the_c_stack():
 
         def check():
             task = read_task([Source.from_text("task", sys.stdin.read())])
-            print(len(ground(task).actions), simulate(task, ["(link a)", "(end)"]).valid)
+            print(len(ground(task).task.actions), simulate(task, ["(link a)", "(end)"]).valid)
 
         threading.stack_size(2**17)
         threading.Thread(target=check).start()"""

@@ -158,8 +158,6 @@ METRIC = "(:metric minimize (total-cost))"
     [
         (task("(:process a :effect (p))", "(p)"), "processes"),
         (task(FLICK, "(preference nice (p))"), "preferences"),
-        (task(FLICK, "(> (f) 1)", domain="(:functions (f))"), "numeric"),
-        (task(FLICK, "(= (f) 1)", domain="(:functions (f))"), "numeric"),
         (task(FLICK, "(p)", init="(at 5 (q))"), "timed initial"),
         (task(FLICK, "(p)", domain="(:functions (f) - object)"), "object fluents"),
         (task("(:action a :effect (oneof (p) (q)))", "(p)"), "nondeterministic"),
@@ -167,7 +165,10 @@ METRIC = "(:metric minimize (total-cost))"
             task("(:action a :effect (when (q) (increase (total-cost) 1)))", "(p)", problem=METRIC),
             "'when'",
         ),
-        (task("(:action a :effect (increase (total-cost) -1))", "(p)"), "negative costs"),
+        (
+            task("(:action a :effect (increase (total-cost) -1))", "(p)", problem=METRIC),
+            "negative costs",
+        ),
         (
             task("(:action a :effect (increase (total-cost) (- 1 2)))", "(p)", problem=METRIC),
             "negative costs",
@@ -294,7 +295,7 @@ def test_a_mutated_file_gives_a_task_or_an_error(problem):
 def test_the_ground_task_has_the_same_transitions(random_task, few_instances):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(instances, "_FEW_INSTANCES", few_instances)
-        ground_task = ground(read_task(sources(random_task.pddl())))
+        ground_task = ground(read_task(sources(random_task.pddl()))).task
     executor = Executor(ground_task)
     state_of = {random_task.init: executor.initial}
     for state in (order := [random_task.init]):

@@ -119,7 +119,7 @@ def test_every_task_that_tarski_can_hold_comes_back(problem):
         planner = aspplan.Planner(problem)
     except aspplan.Error:
         return
-    if problem.parent.name == "actions-share-a-name":
+    if problem.parent.name == "actions-share-a-name" or planner._as_written.first_extension():
         with pytest.raises(aspplan.UnsupportedError, match="Tarski cannot hold"):
             planner.to_tarski()
         return
@@ -201,7 +201,6 @@ def test_a_problem_that_is_built_by_hand():
     plan = aspplan.Planner.from_tarski(problem).solve("cost").plan
     assert (list(plan), plan.cost) == (["(walk my_home hill)", "(walk hill hill_)"], 2)
     problem.constraints.append(~at(hill))
-    with pytest.raises(aspplan.UnsupportedError, match="constraints"):
-        aspplan.Planner.from_tarski(problem)
+    assert list(aspplan.Planner.from_tarski(problem).solve().plan) == ["(fly my_home hill_)"]
     with pytest.raises(aspplan.UsageError):
         aspplan.Planner.from_tarski("domain.pddl")

@@ -11,8 +11,9 @@ from tarski.syntax.formulas import VariableBinding
 
 from aspplan.errors import UnsupportedError
 from aspplan.pddl.declarations import TOTAL_COST
-from aspplan.pddl.formulas import EQUALITY, Formula, Junction, Literal, Variable
-from aspplan.pddl.lifted import OPERATORS, Cost, DerivedRule, Effect, LiftedTask, Schema, Types
+from aspplan.pddl.expressions import OPERATORS, Expression, FunctionTerm
+from aspplan.pddl.formulas import EQUALITY, Comparison, Formula, Junction, Literal, Variable
+from aspplan.pddl.lifted import DerivedRule, Effect, LiftedTask, Schema, Types
 from aspplan.pddl.syntax import room_for_nesting
 
 # Tarski's variable for each of ours that is in sight.
@@ -22,6 +23,8 @@ _Scope = dict[str, Any]
 @room_for_nesting()
 def built(task: LiftedTask) -> Any:
     """The problem, under the user's names. Tarski has one namespace for all but actions."""
+    if feature := task.first_extension():
+        raise UnsupportedError(f"Tarski cannot hold this task: its {feature} are not translated")
     try:
         try:
             return _Builder(task, is_strict=True).problem
@@ -86,9 +89,9 @@ class _Builder:
         for atom in task.initial:
             problem.init.add(self._formula(Literal(*atom), {}))
         for atom, value in task.function_values.items():
-            problem.init.set(self._amount(Literal(*atom), {}), self._amount(value, {}))
+            problem.init.set(self._amount(FunctionTerm(*atom), {}), self._amount(value, {}))
         if task.has_metric:
-            total = self._amount(Literal(TOTAL_COST, ()), {})
+            total = self._amount(FunctionTerm(TOTAL_COST, ()), {})
             problem.init.set(total, 0)
             problem.metric(total, fstrips.OptimizationType.MINIMIZE)
         for name in sorted(task.derived):
@@ -156,25 +159,26 @@ class _Builder:
         if isinstance(formula, Junction):
             parts = [self._formula(part, scope) for part in formula.parts]
             return _joined(formula.conjunctive, parts)
+        assert not isinstance(formula, Comparison)
         variables, guards, inner = self._bind([formula.variable], scope)
         body = self._formula(formula.body, inner)
         if formula.conjunctive:
             return syntax.forall(*variables, _joined(False, [*map(syntax.neg, guards), body]))
         return syntax.exists(*variables, _joined(True, [*guards, body]))
 
-    def _terms(self, literal: Literal, scope: _Scope) -> list[Any]:
+    def _terms(self, literal: Literal | FunctionTerm, scope: _Scope) -> list[Any]:
         constant = self._language.get_constant
         return [scope[each] if each in scope else constant(each) for each in literal.arguments]
 
-    def _amount(self, cost: Cost, scope: _Scope) -> Any:
+    def _amount(self, cost: Expression, scope: _Scope) -> Any:
         language = self._language
         if isinstance(cost, Fraction):
             return language.constant(float(cost), language.Real)
-        if isinstance(cost, Literal):
-            if not language.has_function(cost.predicate):
+        if isinstance(cost, FunctionTerm):
+            if not language.has_function(cost.function):
                 domain = [language.Object] * len(cost.arguments)
-                language.function(cost.predicate, *domain, language.Real)
-            return language.get_function(cost.predicate)(*self._terms(cost, scope))
+                language.function(cost.function, *domain, language.Real)
+            return language.get_function(cost.function)(*self._terms(cost, scope))
         return reduce(
             OPERATORS[cost.operator], [self._amount(part, scope) for part in cost.operands]
         )

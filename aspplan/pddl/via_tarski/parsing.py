@@ -28,6 +28,8 @@ def read_with_tarski(sources: list[Source]) -> tuple[LiftedTask, Any]:
     constraints and durative actions, and its errors often name no place.
     """
     own = read_task(sources)
+    if feature := own.first_extension():
+        raise UnsupportedError(f"Tarski cannot ground {feature}; {ADVICE}", sources[-1].name)
     reader = PDDLReader(raise_on_error=True, strict_with_requirements=False)
     # Its check of the domain's name would log to the root logger, and so set up the host's logging.
     reader.parser.visitProblemDomain = lambda context: None

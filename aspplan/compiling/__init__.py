@@ -1,0 +1,1 @@
+"""Compile numbers and trajectory constraints into the fluents and effects of a ground task."""

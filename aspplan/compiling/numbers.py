@@ -1,0 +1,241 @@
+"""Compile the numbers that change into fluents for their values, and effects between those.
+
+A variable may reach a value that has no fluent. In the task *within* the ranges, no action applies
+that would take it there, so each plan is a real one. The task *beyond* them has a plan for every
+real one, with no more cost or steps, so its proofs hold. There a variable becomes *vague*, and
+meets each comparison that it might. Where that would not do, leaving the range counts as a plan.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from aspplan.compiling.extension import Change, Extension, Literals
+from aspplan.compiling.transitions import Transition, Transitions
+from aspplan.compiling.value_fluents import ValueFluents
+from aspplan.compiling.value_sets import Budget, value_sets
+from aspplan.pddl.ground_conditions import Condition
+from aspplan.pddl.ground_expressions import (
+    Ground,
+    Number,
+    Relation,
+    Sum,
+    choice,
+    filled,
+    root_of,
+    variables_in,
+)
+from aspplan.pddl.grounding import Grounding
+from aspplan.support.numbers import as_pddl
+from aspplan.task import Range, Task, fluents_of
+
+# Where a vague variable lies: below all its values, anywhere, or above them all.
+_SIDES = {-1: "below-range", 0: "unknown", 1: "above-range"}
+
+
+class Numbered(NamedTuple):
+    """A task with its numbers. `excuse` holds where leaving a range counts as a plan."""
+
+    task: Task
+    excuse: Condition
+
+
+def with_numbers(grounding: Grounding, width: int, is_beyond: bool) -> Numbered:
+    """Raises `UnsupportedError`. `width` is a factor on the margins and sizes of the ranges."""
+    return _Compiler(grounding, width, is_beyond).compiled()
+
+
+class _Compiler:
+    """One compilation."""
+
+    def __init__(self, grounding: Grounding, width: int, is_beyond: bool) -> None:
+        task, numbers, constraints = self._grounding = grounding
+        self._names, self._is_beyond = numbers.names, is_beyond
+        self._extension, self._budget = Extension(task), Budget(numbers.names)
+        self._transitions = transitions = Transitions(task, numbers)
+        # What `always` says of one variable is a proven bound.
+        self._limits: defaultdict[int, list[Relation]] = defaultdict(list)
+        for kind, (condition, *_), _ in constraints:
+            for relation in map(transitions.relations.get, condition or ()):
+                if (
+                    kind == "always"
+                    and relation
+                    and len(reads := variables_in(relation.expression)) == 1
+                ):
+                    self._limits[min(reads)].append(relation)
+        values = value_sets(numbers, transitions, width, self._is_allowed, self._budget)
+        self._fluents = ValueFluents(
+            self._extension, numbers, values, transitions.flags, self._budget
+        )
+        self._may_be_vague = transitions.variables - self._needing_values() if is_beyond else set()
+        self._vague: defaultdict[int, dict[int, int]] = defaultdict(dict)  # the fluent of each side
+        self._cut: set[int] = set()
+        self._left_range: int | None = None
+
+    def _is_allowed(self, variable: int, value: Number) -> bool:
+        return filled(choice(self._limits[variable], 0, None), {variable: value}) is not None
+
+    def _needing_values(self) -> set[int]:
+        """The variables with which a comparison that holds too often could rule out a plan."""
+        task, transitions = self._grounding.task, self._transitions
+        literals = np.concatenate((task.pre.values, task.goal))
+        found = {*fluents_of(task.pre.values[task.is_effect[task.pre.row_of]]).tolist()}
+        found.update((~literals[literals < 0]).tolist())
+        conditions = [each for _, own, _ in self._grounding.constraints for each in own if each]
+        found.update(max(each, ~each) for part in conditions + transitions.flags for each in part)
+        fresh = found
+        while fresh:
+            axioms = task.made_by.take(np.fromiter(fresh, np.int64)).values
+            bodies = task.pre.take(axioms[task.is_axiom[axioms]]).values
+            found |= (fresh := {*fluents_of(bodies).tolist()} - found)
+        relations = (each for fluent, each in transitions.relations.items() if fluent in found)
+        sources = (variables_in(each.value) - {each.variable} for each in transitions.actions)
+        return variables_in(*(each.expression for each in relations)).union(*sources)
+
+    def compiled(self) -> Numbered:
+        extension, transitions = self._extension, self._transitions
+        for transition, actions in transitions.actions.items():
+            self._add_transition(transition, actions)
+        for transition, actions in transitions.actions.items():
+            extension.add_effects(actions, self._changes_while_vague(transition))
+        for requirement, actions in transitions.requirements.items():
+            options = self._where_defined(requirement, "a numeric effect")
+            condition = extension.any_of(options, "(numeric effects)")
+            extension.require(actions, condition, "(defined (numeric effects))")
+        inlined = {}
+        for fluent, relation in transitions.relations.items():
+            name = self._grounding.task.fluents[fluent]
+            options = self._where_defined(choice([relation], 0, None), name, relation)
+            extension.define(fluent, options)
+            if len(options) == 1:
+                inlined[fluent] = options[0]
+        excuse = self._excuse_goals()
+        task = extension.built(inlined)
+        return Numbered(
+            replace(
+                task,
+                warnings=(*task.warnings, *self._warnings()),
+                has_counters=bool(transitions.actions),
+                ranges=tuple(map(self._range, sorted(self._cut))),
+            ),
+            excuse,
+        )
+
+    def _add_transition(self, transition: Transition, actions: list[int]) -> None:
+        """An effect for each old value, or else for each new one if it does not read the old."""
+        variable, value, guarded, _ = transition
+        extension, name, fluents = (
+            self._extension,
+            self._names[variable],
+            self._fluents.of[variable],
+        )
+        is_overwritten = isinstance(value, Sum) and variable not in variables_in(value)
+        olds = {None: ()} if is_overwritten else {old: (at,) for old, at in fluents.items()}
+        cases = self._fluents.cases(guarded, name, variable)
+        self._budget.spend(len(cases) * len(olds) * (1 + len(actions) // 8), variable)
+        changes = [Change((), tuple(~each for each in fluents.values()))] * is_overwritten
+        leaving, forbidden = list[Condition](), list[Condition]()
+        for rest, options in cases.items():
+            given = extension.any_of(options, name) or ()
+            for old, has_old in olds.items():
+                new = filled(rest, {variable: old})
+                if new is None or isinstance(new, Sum) or (new == old and has_old):
+                    continue
+                condition, made = given + has_old, fluents.get(new)
+                if made is None and not self._is_allowed(variable, new):
+                    forbidden.append(condition)
+                elif made is None and variable not in self._may_be_vague:
+                    leaving.append(condition)
+                else:
+                    made = self._vague_fluent(variable, new) if made is None else made
+                    changes.append(Change(condition, (made, *(~each for each in has_old))))
+        extension.add_effects(actions, changes)
+        self._keep_within(variable, actions, leaving, forbidden)
+
+    def _keep_within(
+        self,
+        variable: int,
+        actions: list[int],
+        leaving: list[Condition],
+        forbidden: list[Condition],
+    ) -> None:
+        extension, name = self._extension, self._names[variable]
+        stays = extension.negation(extension.any_of(leaving + forbidden, name), name)
+        extension.require(actions, stays, f"(in-range {name})")
+        if (leaves := extension.any_of(leaving, name)) is not None:
+            self._cut.add(variable)
+            for action in actions if self._is_beyond else ():
+                if self._left_range is None:
+                    self._left_range = extension.fluent("(out-of-range (some number))")
+                extension.add_copy(action, Change(leaves, (self._left_range,)))
+
+    def _bounds(self, variable: int) -> tuple[Number, Number]:
+        values = [each for each in self._fluents.values[variable][:2] if each is not None] or [0]
+        return values[0], self._fluents.values[variable][-1] or 0
+
+    def _vague_fluent(self, variable: int, value: Number) -> int:
+        """The fluent for a value that has none of its own."""
+        if not (sides := self._vague[variable]):
+            for side, word in _SIDES.items():
+                sides[side] = self._extension.fluent(f"({word} {self._names[variable]})")
+        low, high = self._bounds(variable)
+        return sides[(value > high) - (value < low)]
+
+    def _changes_while_vague(self, transition: Transition) -> list[Change]:
+        variable, value, _, trend = transition
+        sides, fluents, changes = self._vague[variable], self._fluents.of[variable], []
+        for side, fluent in sides.items():
+            if variable in variables_in(value):
+                moves = side not in (0, trend)
+                changes += [Change((fluent,), (sides[0], ~fluent))] * moves
+            elif isinstance(value, Sum):  # an add of the same action wins
+                changes.append(Change((fluent,), (~fluent,)))
+            elif value is not None:
+                made = fluents[value] if value in fluents else self._vague_fluent(variable, value)
+                changes.append(Change((fluent,), (made, ~fluent)))
+        return changes
+
+    def _where_defined(
+        self, expression: Ground, subject: str, relation: Relation | None = None
+    ) -> list[Literals]:
+        """With the options in which a variable is vague, and the relation might hold."""
+        options = self._fluents.where_defined(expression, subject)
+        root = relation and root_of(relation.expression)
+        for variable in sorted(variables_in(expression)):
+            for side, fluent in self._vague[variable].items():
+                edge = self._bounds(variable)[side > 0]
+                is_decided = side and root is not None and side * (root - edge) <= 0
+                if not is_decided or filled(expression, {variable: edge + side}) is not None:
+                    options.append((fluent,))
+        return options
+
+    def _excuse_goals(self) -> Condition:
+        """A goal that nothing ever makes true stays as it is, since no number has a say in that."""
+        if self._left_range is None:
+            return None
+        task, extension, goal = self._grounding.task, self._extension, list[int]()
+        for literal in extension.goal:
+            is_hopeless = literal >= 0 and not (
+                task.initial[literal] or task.is_derived[literal] or len(task.made_by[literal])
+            )
+            if not is_hopeless:
+                stratum = int(task.stratum[max(literal, ~literal)]) + 1
+                head = extension.fluent(f"(and {task.literal_name(literal)})", stratum=stratum)
+                extension.define(head, [(literal,), (self._left_range,)])
+            goal.append(literal if is_hopeless else head)
+        extension.goal = goal
+        return (self._left_range,)
+
+    def _range(self, variable: int) -> Range:
+        low, high = map(as_pddl, self._bounds(variable))
+        return Range(self._names[variable], len(self._fluents.values[variable]), low, high)
+
+    def _warnings(self) -> list[str]:
+        names = [self._names[each] for each in self._transitions.never_set]
+        others = f" and {len(names) - 1} more" if names[1:] else ""
+        cause = (
+            "the initial state gives no value to {}{}, so no action that would change it applies"
+        )
+        return [cause.format(name, others) for name in names[:1]]

@@ -1,0 +1,54 @@
+"""Check the trajectory constraints of PDDL3."""
+
+from aspplan.errors import did_you_mean
+from aspplan.pddl.conditions import FEATURE_OF, ConditionReader, Scope
+from aspplan.pddl.declarations import Declarations
+from aspplan.pddl.formulas import Variable
+from aspplan.pddl.lifted import Constraint
+from aspplan.pddl.syntax import (
+    Node,
+    describe,
+    expect_arguments,
+    expect_form,
+    malformed,
+    unsupported,
+)
+
+_ARITIES = {
+    "always": 1,
+    "sometime": 1,
+    "at-most-once": 1,
+    "sometime-before": 2,
+    "sometime-after": 2,
+}
+
+
+def read_constraints(items: list[Node], declared: Declarations) -> tuple[Constraint, ...]:
+    return tuple(
+        each for item in items for each in _constraints(ConditionReader(declared), item, (), {})
+    )
+
+
+def _constraints(
+    reader: ConditionReader, node: Node, variables: tuple[Variable, ...], scope: Scope
+) -> list[Constraint]:
+    form = expect_form(node, "a constraint")
+    kind = form.head
+    if not form or kind == "and":
+        return [each for part in form[1:] for each in _constraints(reader, part, variables, scope)]
+    if kind == "forall":
+        declaration, body = expect_arguments(form, 2)
+        own, inner = reader.bind(expect_form(declaration, "variables"), scope)
+        return _constraints(reader, body, variables + own, inner)
+    if form[:2] == ["at", "end"] and len(form) == 3:
+        return [Constraint("at end", variables, (reader.condition(form[2], scope),))]
+    if kind in _ARITIES:
+        parts = expect_arguments(form, _ARITIES[kind])
+        conditions = tuple([reader.condition(part, scope) for part in parts])
+        return [Constraint(str(kind), variables, conditions)]
+    if kind in FEATURE_OF:
+        raise unsupported(form, f"{FEATURE_OF[kind]} ('{kind}')")
+    if kind in ("or", "not", "imply", "exists"):
+        raise unsupported(form, f"trajectory constraints under '{kind}'")
+    hint = did_you_mean(kind, _ARITIES) or "; is an 'always' missing?"
+    raise malformed(form, f"expected a trajectory constraint, found {describe(form)}{hint}")

@@ -1,0 +1,86 @@
+"""Arithmetic as the task writes it, evaluated exactly."""
+
+import operator
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import reduce
+from typing import NamedTuple
+
+from aspplan.support.numbers import as_pddl
+
+Atom = tuple[str, tuple[str, ...]]
+Binding = Mapping[str, str]
+Values = Mapping[Atom, Fraction]
+
+OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+RELATIONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "=": operator.eq,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
+ASSIGN = "assign"
+# The operator by which each other update joins the old value with its amount.
+UPDATES = {"increase": "+", "decrease": "-", "scale-up": "*", "scale-down": "/"}
+
+
+class FunctionTerm(NamedTuple):
+    """A function with its arguments. Those that start with `?` are variables."""
+
+    function: str
+    arguments: tuple[str, ...]
+    default: Fraction | None = None  # its value where it is given none
+
+    def atom(self, binding: Binding) -> Atom:
+        return self.function, tuple([binding.get(term, term) for term in self.arguments])
+
+
+class Arithmetic(NamedTuple):
+    """One of `OPERATORS`, applied to its operands from left to right."""
+
+    operator: str
+    operands: tuple["Expression", ...]
+
+
+Expression = Fraction | FunctionTerm | Arithmetic
+
+
+def functions_in(*expressions: Expression) -> Iterator[FunctionTerm]:
+    waiting = list(expressions)
+    while waiting:
+        if isinstance(part := waiting.pop(), FunctionTerm):
+            yield part
+        elif isinstance(part, Arithmetic):
+            waiting += part.operands
+
+
+def terms_of(*expressions: Expression) -> list[str]:
+    """The variables and objects in some expressions."""
+    return [term for each in functions_in(*expressions) for term in each.arguments]
+
+
+def value_of(expression: Expression, binding: Binding, values: Values) -> Fraction | None:
+    """None if it reads a function that has no value, or divides by zero."""
+    if isinstance(expression, Fraction):
+        return expression
+    if isinstance(expression, FunctionTerm):
+        return values.get(expression.atom(binding), expression.default)
+    operands = [value_of(operand, binding, values) for operand in expression.operands]
+    defined = [value for value in operands if value is not None]
+    if len(defined) < len(operands) or (expression.operator == "/" and 0 in defined[1:]):
+        return None
+    return Fraction(reduce(OPERATORS[expression.operator], defined))
+
+
+def expression_text(expression: Expression, binding: Binding) -> str:
+    """An expression as PDDL, with the bound variables filled in."""
+    if isinstance(expression, Fraction):
+        return as_pddl(expression)
+    if isinstance(expression, FunctionTerm):
+        name, terms = expression.atom(binding)
+        words = [term.partition(";")[0] for term in terms]
+    else:
+        name = expression.operator
+        words = [expression_text(operand, binding) for operand in expression.operands]
+    return f"({' '.join([name, *words])})"

@@ -1,0 +1,65 @@
+"""Check the facts and the numbers of an initial state."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from aspplan.pddl.conditions import ConditionReader
+from aspplan.pddl.declarations import Declarations
+from aspplan.pddl.expressions import Atom, value_of
+from aspplan.pddl.formulas import Literal, atom_text, formula_text
+from aspplan.pddl.syntax import Form, Node, describe, expect_arguments, expect_form, malformed
+
+
+def read_initial(
+    items: list[Node], declared: Declarations
+) -> tuple[list[Atom], dict[Atom, Fraction]]:
+    """The true atoms of the initial state, and the values of its functions."""
+    reader = ConditionReader(declared)
+    truths: dict[Atom, bool] = {}
+    values: dict[Atom, Fraction] = {}
+    for form in _facts(items, reader):
+        positive = reader.keyword(form) != "not"
+        fact = form if positive else expect_form(expect_arguments(form, 1)[0], "an atom")
+        if reader.keyword(fact) == "=":
+            if positive and any(map(reader.is_numeric, fact[1:2])):
+                _read_value(fact, reader, values)
+            else:
+                _check_equality(form, reader)
+            continue
+        name, arguments, _ = reader.atom(fact, {})
+        if positive and name in declared.derived:
+            raise malformed(form, f"the initial state sets the derived predicate '{name}'")
+        if truths.setdefault((name, arguments), positive) != positive:
+            raise malformed(form, f"{atom_text(name, arguments)} is given as both true and false")
+    return [atom for atom, truth in truths.items() if truth], values
+
+
+def _facts(items: list[Node], reader: ConditionReader) -> Iterator[Form]:
+    waiting = items[::-1]
+    while waiting:
+        form = expect_form(waiting.pop(), "a fact")
+        if reader.keyword(form) == "and":
+            waiting += form[:0:-1]
+        elif form:
+            yield form
+
+
+def _check_equality(form: Form, reader: ConditionReader) -> None:
+    """An equality of objects, or its negation, may stand in the initial state if it is true."""
+    literal = reader.condition(form, {})
+    if not isinstance(literal, Literal):
+        raise malformed(form, "expected a function and its value, as in (= (fuel) 3)")
+    text = formula_text(literal, {})
+    if (literal.arguments[0] == literal.arguments[1]) != literal.positive:
+        raise malformed(form, f"{text} can never be true: each name is an object of its own")
+    reader.declared.warn(form, f"{text} is always true, and is skipped")
+
+
+def _read_value(form: Form, reader: ConditionReader, values: dict[Atom, Fraction]) -> None:
+    term, number = expect_arguments(form, 2)
+    atom = reader.function_term(term, {}).atom({})
+    if (value := value_of(reader.expression(number, {}), {}, {})) is None:
+        raise malformed(number, f"expected a number such as 3 or 2.5, found {describe(number)}")
+    if values.setdefault(atom, value) != value:
+        raise malformed(form, f"{atom_text(*atom)} is given two different values")
+    reader.declared.initial_values[atom] = number

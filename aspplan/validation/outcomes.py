@@ -1,0 +1,98 @@
+"""What one action does to a state of the lifted task."""
+
+from collections import defaultdict
+from fractions import Fraction
+from typing import NamedTuple
+
+from aspplan.errors import did_you_mean
+from aspplan.pddl.expressions import (
+    ASSIGN,
+    UPDATES,
+    Arithmetic,
+    Atom,
+    Binding,
+    expression_text,
+    value_of,
+)
+from aspplan.pddl.formulas import Formula, atom_text, formula_text, type_text
+from aspplan.pddl.lifted import LiftedTask, Schema
+from aspplan.validation.lifted_state import LiftedState
+
+_MAX_CONDITION_LENGTH = 300
+# Updates of one number go together only within one of these, where their order is of no account.
+_COMPATIBLE = ({ASSIGN}, {"increase", "decrease"}, {"scale-up", "scale-down"})
+
+
+class Failure(Exception):
+    """An action of the plan cannot be applied."""
+
+    def __init__(self, cause: str, condition: str | None = None) -> None:
+        super().__init__(cause)
+        self.condition = condition
+
+
+class Outcome(NamedTuple):
+    """The changes of an action, deletes first, with the new values of numbers and its cost."""
+
+    changes: list[tuple[Atom, bool]]
+    values: dict[Atom, Fraction]
+    cost: Fraction
+
+
+def outcome(task: LiftedTask, state: LiftedState, schema: Schema, binding: Binding) -> Outcome:
+    """Raises `Failure` where the action does not apply."""
+    if unmet := unmet_text(state, schema.precondition, binding):
+        raise Failure(f"the precondition {unmet} does not hold", unmet)
+    cost = value_of(schema.cost, binding, state.values)
+    if cost is None:
+        raise Failure("the initial state gives no value to its cost")
+    fired = [(literal, binding) for literal in schema.literals]
+    for effect in schema.effects:
+        for each in state.satisfying(effect.variables, effect.condition, binding):
+            fired += [(literal, each) for literal in effect.literals]
+    changes = [((each.predicate, each.bound(values)), each.positive) for each, values in fired]
+    changes.sort(key=lambda change: change[1])
+    values = _new_values(task, state, schema, binding)
+    return Outcome(changes, values, cost if task.has_metric else Fraction(1))
+
+
+def _new_values(
+    task: LiftedTask, state: LiftedState, schema: Schema, binding: Binding
+) -> dict[Atom, Fraction]:
+    """Every amount is taken from the state before the action."""
+    values: dict[Atom, Fraction] = {}
+    operations: defaultdict[Atom, set[str]] = defaultdict(set)
+    for update in schema.updates:
+        for each in state.satisfying(update.variables, update.condition, binding):
+            atom, new = update.target.atom(each), update.amount
+            if update.operation != ASSIGN:
+                new = Arithmetic(UPDATES[update.operation], (values.get(atom, update.target), new))
+            if (value := value_of(new, each, state.values)) is None:
+                parts = [expression_text(part, each) for part in (update.target, update.amount)]
+                effect = atom_text(update.operation, parts)[:_MAX_CONDITION_LENGTH]
+                raise Failure(f"the effect {effect} reads no value, or divides by zero", effect)
+            operations[atom].add(update.operation)
+            is_second = update.operation == ASSIGN and atom in values
+            agrees = not is_second or (task.may_assign_twice and values[atom] == value)
+            if not (agrees and any(operations[atom] <= kind for kind in _COMPATIBLE)):
+                raise Failure(f"its effects on {atom_text(*atom)} contradict each other")
+            values[atom] = value
+    return values
+
+
+def bound(task: LiftedTask, schema: Schema, arguments: tuple[str, ...]) -> Binding:
+    """The binding of a schema's parameters, after checking number, names and types."""
+    if len(arguments) != len(schema.parameters):
+        raise Failure(f"the action takes {len(schema.parameters)} arguments")
+    for (_, types), argument in zip(schema.parameters, arguments, strict=True):
+        if argument not in task.objects.of(("object",)):
+            hint = did_you_mean(argument, task.objects.names)
+            raise Failure(f"there is no object '{argument}'{hint}")
+        if argument not in task.objects.of(types):
+            raise Failure(f"'{argument}' is not of type {type_text(types)}")
+    return {name: value for (name, _), value in zip(schema.parameters, arguments, strict=True)}
+
+
+def unmet_text(state: LiftedState, formula: Formula, binding: Binding) -> str | None:
+    unmet = state.first_unmet(formula, binding)
+    return unmet and formula_text(*unmet)[:_MAX_CONDITION_LENGTH]

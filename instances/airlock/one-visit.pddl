@@ -1,0 +1,10 @@
+(define (problem one-visit)
+  (:domain airlock)
+  (:objects hall lock lab - room outer inner - door)
+  (:init (in hall) (has-gowns lock)
+         (joins outer hall) (joins outer lock) (joins inner lock) (joins inner lab))
+  (:goal (serviced lab))
+  (:constraints
+    (and (sometime-before (in lab) (gowned))
+         (at-most-once (in lab))
+         (sometime-after (in lab) (in hall)))))
