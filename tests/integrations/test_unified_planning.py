@@ -6,7 +6,7 @@ import sys
 from fractions import Fraction
 
 import pytest
-from helpers import ROOT, TOLLS, towers
+from helpers import INSTANCES, ROOT, TOLLS, towers
 from hypothesis import assume, given
 from random_tasks import any_tasks
 from unified_planning.engines import PlanGenerationResultStatus as Status
@@ -19,6 +19,7 @@ from unified_planning.shortcuts import (
     Forall,
     Iff,
     InstantaneousAction,
+    IntType,
     MinimizeActionCosts,
     Not,
     Object,
@@ -26,6 +27,7 @@ from unified_planning.shortcuts import (
     PlanValidator,
     Problem,
     RealType,
+    Sometime,
     UserType,
     Variable,
     get_environment,
@@ -60,8 +62,10 @@ def test_the_supported_kind():
         "basic_forall",
         "basic_with_costs",
         "robot_loader",
+        "robot",
+        "counter",
     } <= set(SUPPORTED)
-    assert not {"robot", "matchcellar", "htn-go"} & set(SUPPORTED)
+    assert not {"matchcellar", "htn-go"} & set(SUPPORTED)
 
 
 @pytest.mark.parametrize("name", SUPPORTED)
@@ -120,8 +124,47 @@ def test_a_total_cost_without_a_metric_is_ignored():
     text = """(define (domain d) (:predicates (p)) (:functions (total-cost))
           (:action a :parameters () :effect (and (p) (increase (total-cost) 3))))
         (define (problem t) (:domain d) (:init (= (total-cost) 0)) (:goal (p)))"""
-    with pytest.warns(UserWarning, match="cannot establish"):
-        assert len(solved(parsed(text)).plan.actions) == 1
+    assert len(solved(parsed(text)).plan.actions) == 1
+
+
+def counter(goal, top=None):
+    problem, count = Problem("counter"), Fluent("count", IntType(0, top))
+    problem.add_fluent(count, default_initial_value=0)
+    up, down = InstantaneousAction("up"), InstantaneousAction("down")
+    up.add_increase_effect(count, 3)
+    down.add_decrease_effect(count, 2)
+    problem.add_actions([up, down])
+    problem.add_goal(Equals(count, goal))
+    return problem, count
+
+
+def test_bounded_types_and_invariants_hold_after_every_action():
+    problem, count = counter(2, top=4)
+    assert str(solved(problem, mode="cost").plan.actions) == "[up, down, up, down]"
+    assert solved(counter(2, top=3)[0]).status == Status.UNSOLVABLE_PROVEN
+    problem.add_state_invariant(Not(Equals(count, 1)))
+    assert solved(problem).status == Status.UNSOLVABLE_PROVEN
+
+
+def test_a_negated_comparison_of_a_missing_number_fails():
+    problem, _ = counter(3)
+    problem.add_fluent(missing := Fluent("missing", IntType()))
+    problem.action("up").add_precondition(Not(missing > 0))
+    assert solved(problem).status == Status.UNSOLVABLE_PROVEN
+
+
+@pytest.mark.filterwarnings("ignore:We cannot establish")
+def test_a_final_value_is_minimised():
+    files = INSTANCES / "drone/domain.pddl", INSTANCES / "drone/orchard.pddl"
+    result = solved(PDDLReader().parse_problem(*map(str, files)))
+    assert result.status == Status.SOLVED_OPTIMALLY
+    assert len(result.plan.actions) == len(aspplan.Planner(*files).solve("cost").plan)
+
+
+def test_trajectory_constraints():
+    problem, count = counter(3, top=6)
+    problem.add_trajectory_constraint(Sometime(Equals(count, 4)))
+    assert len(solved(problem, mode="cost").plan.actions) == 6
 
 
 def test_names_that_pddl_would_confuse():
@@ -216,7 +259,7 @@ def test_parameters_work_or_are_refused():
 
 
 @pytest.mark.filterwarnings("ignore:We cannot establish")
-@pytest.mark.parametrize("name", ["robot", "matchcellar", "htn-go"])
+@pytest.mark.parametrize("name", ["matchcellar", "htn-go"])
 def test_an_unsupported_problem_is_refused(name):
     assert solved(EXAMPLES[name].problem).status == Status.UNSUPPORTED_PROBLEM
 
