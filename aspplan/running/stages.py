@@ -57,7 +57,8 @@ class Stages:
         if key not in self.computed:
             self.monitor.begin(phase)
             self.computed[key] = compute()
-            self.monitor.computed(key, self.computed[key])
+            if self.width == 1:  # the caller keeps the stages of the first ranges only
+                self.monitor.computed(key, self.computed[key])
         value: Value = self.computed[key]
         return value
 

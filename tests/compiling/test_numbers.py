@@ -203,3 +203,10 @@ def test_explain_says_unsolvable_only_beyond_the_range():
     actions = {"up": ("", "(increase (x) 1)"), "far": ("(> (* (x) (x)) 4900)", "(p)")}
     found = aspplan.Planner.from_text(counting(actions, "(p)")).explain()
     assert (found.status, found.dead_actions) == ("solved", ())
+
+
+def test_a_wider_range_leaves_nothing_in_the_planner():
+    actions = {"up": ("", "(increase (x) 1)"), "far": ("(> (* (x) (x)) 4900)", "(p)")}
+    fresh, used = (aspplan.Planner.from_text(counting(actions, "(p)")) for _ in range(2))
+    assert used.solve("cost").stats["range_width"] == 4
+    assert used.mutex_graph().vertices == fresh.mutex_graph().vertices
