@@ -144,6 +144,7 @@ class LiftedTask:
     warnings: list[str]
     functions: Mapping[str, list[Types]]
     constraints: tuple[Constraint, ...] = ()
+    metric_reads: frozenset[Atom] = frozenset()  # the constants that are folded into costs
     may_assign_twice: bool = False  # one value, which unified-planning allows and PDDL does not
 
     @cached_property

@@ -79,7 +79,15 @@ def with_costs(task: LiftedTask, metric: Metric | None, declared: Declarations) 
         return replace(schema, cost=cost, updates=tuple(kept))
 
     schemas = list(map(priced, task.schemas))
-    return replace(task, schemas=schemas, function_values=values, has_metric=weights is not None)
+    in_metric = functions_in(metric.expression) if metric else ()
+    reads = frozenset(each.atom({}) for each in in_metric).difference(weights or ())
+    return replace(
+        task,
+        schemas=schemas,
+        function_values=values,
+        has_metric=weights is not None,
+        metric_reads=reads,
+    )
 
 
 def _refusal(node: Node | None, feature: str) -> Error:

@@ -9,7 +9,7 @@ from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.declarations import TOTAL_COST, Declarations
 from aspplan.pddl.formulas import atom_text, join
 from aspplan.pddl.initial_state import read_initial
-from aspplan.pddl.lifted import LiftedTask
+from aspplan.pddl.lifted import LiftedTask, Update
 from aspplan.pddl.syntax import parse, room_for_nesting, unsupported
 from aspplan.support.numbers import as_pddl
 
@@ -33,6 +33,11 @@ def with_state(task: LiftedTask, source: Source) -> LiftedTask:
     """The task from another state. Static facts stay, as does each number that it leaves out."""
     declared = Declarations.of(task)
     atoms, values = read_initial(parse(source), declared)
+    for atom in task.metric_reads.intersection(values):
+        if values[atom] != task.function_values.get(atom):
+            raise unsupported(
+                declared.initial_values[atom], "new values for a weight of the metric"
+            )
     return replace(
         task,
         initial=list(dict.fromkeys(task.static_facts + atoms)),
@@ -47,9 +52,16 @@ def with_goal(task: LiftedTask, source: Source) -> LiftedTask:
     declared = Declarations.of(task)
     reader = ConditionReader(declared)
     goal = join(True, [reader.condition(form, {}) for form in parse(source)])
-    if TOTAL_COST in declared.compared and (TOTAL_COST, ()) not in task.function_values:
+    if TOTAL_COST in declared.compared and TOTAL_COST not in task.changing_functions:
         raise unsupported(declared.compared[TOTAL_COST], "new goals on total-cost")
-    return replace(task, goal=goal, warnings=task.warnings + declared.warnings)
+
+    def as_read(update: Update) -> Update:
+        """A tally that is read no longer starts at 0 by itself."""
+        is_read = update.target.function in declared.compared
+        return replace(update, target=update.target._replace(default=None)) if is_read else update
+
+    schemas = [replace(each, updates=tuple(map(as_read, each.updates))) for each in task.schemas]
+    return replace(task, goal=goal, schemas=schemas, warnings=task.warnings + declared.warnings)
 
 
 def state_source(task: LiftedTask, as_written: LiftedTask) -> Source:

@@ -210,3 +210,17 @@ def test_a_wider_range_leaves_nothing_in_the_planner():
     fresh, used = (aspplan.Planner.from_text(counting(actions, "(p)")) for _ in range(2))
     assert used.solve("cost").stats["range_width"] == 4
     assert used.mutex_graph().vertices == fresh.mutex_graph().vertices
+
+
+def test_replace_gives_the_answer_of_new_files_or_refuses():
+    actions = {
+        "a": ("(not (p))", "(p) (increase (x) 1) (increase (y) 1) (increase (total-cost) 3)")
+    }
+    text = counting(actions, "(p)", "(= (x) 0) (= (z) 2)", "(:metric minimize (* (z) (x)))")
+    planner = aspplan.Planner.from_text(text)
+    assert planner.replace(state="(= (z) 2) (= (x) 5)").solve().plan.cost == 2
+    assert planner.replace(goal="(> (y) 0)").solve().status == "unsolvable"
+    with pytest.raises(aspplan.UnsupportedError, match="weight"):
+        planner.replace(state="(= (z) 0)")
+    with pytest.raises(aspplan.UnsupportedError, match="total-cost"):
+        planner.replace(state="(= (total-cost) 7)").replace(goal="(>= (total-cost) 9)")
