@@ -145,7 +145,7 @@ class _Proof:
                 yield from self._beyond(stages)
             if self._best.optimal or (self._best.plans and self._options.mode == "fast"):
                 if self._open_point:
-                    raise Incomplete(f"{self._open_point}; {self._best.message}")
+                    raise Incomplete(f"{self._best.message}; within the ranges, {self._open_point}")
                 return
         if not self._best.plans:
             raise self._ranges.exhausted()
@@ -195,7 +195,7 @@ class _Proof:
                     return
                 if (bound or 0) * unit >= ours:
                     stages.monitor.record(proof="bounds beyond the ranges")
-                    message = f"{self._best.message}; the proof holds beyond that too"
+                    message = f"{self._best.message}; no better plan lies beyond that"
                     self._best = Findings(
                         self._best.plans, as_number(Fraction(ours)), True, 1, message
                     )

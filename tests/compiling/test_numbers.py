@@ -224,3 +224,9 @@ def test_replace_gives_the_answer_of_new_files_or_refuses():
         planner.replace(state="(= (z) 0)")
     with pytest.raises(aspplan.UnsupportedError, match="total-cost"):
         planner.replace(state="(= (total-cost) 7)").replace(goal="(>= (total-cost) 9)")
+
+
+def test_further_plans_are_said_to_be_missing_only_within_the_ranges():
+    actions = {"up": ("", "(increase (x) 1)"), "far": ("(> (* (x) (x)) 4900)", "(p)")}
+    result = solve(counting(actions | {"easy": ("", "(p)")}, "(p)"), mode="cost", plans=2)
+    assert result.optimal and "within the ranges, found 1 of 2 plans" in result.message
