@@ -9,6 +9,7 @@ from aspplan.pddl.formulas import Formula, Literal, Variable, formula_text, part
 from aspplan.pddl.lifted import LiftedTask
 from aspplan.task import Task
 
+_MISSING = "is false at the start, and no action makes it true"
 _MOST_LINKS = 4
 _MOST_ACHIEVERS = 30  # to look into, over all chains
 _MOST_CHARACTERS = 100  # of one condition
@@ -38,7 +39,9 @@ def chain_of_causes(lifted: LiftedTask, task: Task) -> str | None:
     if goal is None or goal.predicate not in lifted.signatures:
         return None
     links, root = _Search(lifted, possible).chain(goal, (), [])
-    if not (links or root):
+    # Numbers and constraints keep atoms out of reach in ways that a chain does not follow.
+    may_mislead = root != _MISSING and (lifted.constraints or lifted.changing_functions)
+    if may_mislead or not (links or root):
         return None
     if not links:
         return f"{formula_text(goal, {})} {root}"
@@ -58,7 +61,7 @@ class _Search:
         """`wanted` holds under no binding of its variables, and `path` has led to it."""
         shape = wanted._replace(arguments=wanted.bound(dict.fromkeys(wanted.free, "?")))
         if not (achievers := list(self._achievers(wanted, variables))):
-            return _Chain([], "is false at the start, and no action makes it true")
+            return _Chain([], _MISSING)
         best = _Chain([])
         if shape in path or len(path) == _MOST_LINKS:
             return best

@@ -27,7 +27,10 @@ def _blockers(lifted: LiftedTask, possible: Possible, schema: Schema) -> list[st
     parts = parts_of(schema.precondition)
     if blockers := possible.blockers(parts, schema.parameters, {})[0]:
         return [formula_text(part, {}) for part in blockers]
-    whole = [formula_text(part, {}) for part in parts]
-    return (
-        whole if lifted.evaluate(schema.cost, {}) is not None else [*whole, "a value for its cost"]
-    )
+    # No condition alone is at fault, so all that the action needs is named.
+    others = {
+        "a value for its cost": lifted.evaluate(schema.cost, {}) is None,
+        "numeric effects that have a value": bool(schema.updates),
+        "a next state that keeps the constraints": bool(lifted.constraints),
+    }
+    return [*(formula_text(part, {}) for part in parts), *filter(others.get, others)]

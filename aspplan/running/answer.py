@@ -6,7 +6,7 @@ from aspplan.options import Options
 from aspplan.pddl.syntax import room_for_nesting
 from aspplan.result import Result
 from aspplan.running.messages import Request
-from aspplan.running.searching import findings
+from aspplan.running.searching import check_start, findings
 from aspplan.running.stages import Stages
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Incomplete, Unsolvable
@@ -21,6 +21,7 @@ def answer(request: Request, monitor: Monitor) -> Result:
     stages.keeps_grounding = request.computed is not None
     try:
         monitor.record(engine=None, proof=None)
+        check_start(stages.lifted)
         search = findings
         if stages.lifted.changing_functions and stages.task().ranges:
             from aspplan.running.ranges import findings_in_ranges as search  # few tasks need it

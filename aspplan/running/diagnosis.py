@@ -21,7 +21,7 @@ from aspplan.result import Result
 from aspplan.running.analysing import MUTEX_OPERATIONS
 from aspplan.running.messages import ExplainRequest
 from aspplan.running.ranges import Ranges
-from aspplan.running.searching import checked_plan
+from aspplan.running.searching import check_start, checked_plan
 from aspplan.running.stages import Stages
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Steps, Unsolvable
@@ -72,6 +72,7 @@ class _Diagnosis:
 
     def _plan(self) -> Plan:
         stages = self._stages
+        check_start(stages.lifted)
         if stages.task().ranges:
             stages, found = Ranges(stages, self._megabytes).first_plan(_ANY_PLAN)
         else:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 from aspplan.errors import InternalError
 from aspplan.modes.dispatch import search
 from aspplan.options import Options
+from aspplan.pddl.lifted import LiftedTask
 from aspplan.plan import Plan
 from aspplan.running.stages import Stages
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem, Steps, Unsolvable
 from aspplan.support.numbers import as_number
 from aspplan.task import Task
-from aspplan.validation.simulator import simulate
+from aspplan.validation.simulator import broken_at_start, simulate
 
 
 class Findings(NamedTuple):
@@ -41,6 +42,12 @@ def findings(stages: Stages, options: Options, megabytes: float) -> Iterator[Fin
                 stages.monitor.searching("")
         lower_bound = None if bound is None else as_number(bound * unit)
         yield Findings(tuple(checked[id(each)][1] for each in plans), lower_bound, optimal, proven)
+
+
+def check_start(task: LiftedTask) -> None:
+    """Raise `Unsolvable` if the initial state breaks a trajectory constraint."""
+    if task.constraints and (cause := broken_at_start(task)):
+        raise Unsolvable(cause, "initial state")
 
 
 def first_problem(stages: Stages, options: Options) -> Problem:

@@ -15,6 +15,7 @@ from aspplan.validation.outcomes import Failure, Outcome, bound, outcome, unmet_
 from aspplan.validation.trajectory import Memory, Trajectory
 from aspplan.validation.verdict import Verdict
 
+_AT_START = "the initial state breaks the constraint"
 # The outcome of the last action, and what came before it.
 _Past: TypeAlias = "tuple[Outcome, _Past] | None"
 
@@ -33,7 +34,7 @@ def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
     """Judge actions in the form `(name argument ...)`, by the cheapest reading that is valid."""
     state, trajectory = LiftedState(task, task.initial), Trajectory(task.constraints, task.objects)
     if isinstance(memory := trajectory.seen(trajectory.start, state), str):
-        return Verdict(False, f"the initial state breaks the constraint {memory}", condition=memory)
+        return Verdict(False, f"{_AT_START} {memory}", condition=memory)
     readings = [_Reading(state, memory)]
     for step, action in enumerate(actions, 1):
         try:
@@ -50,6 +51,12 @@ def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
         return Verdict(False, message, condition=unmet)
     cost = min(costs)
     return Verdict(True, f"{len(actions)} actions, cost {as_decimal(cost)}", cost=as_number(cost))
+
+
+def broken_at_start(task: LiftedTask) -> str | None:
+    """The message for a constraint that the initial state breaks."""
+    message = simulate(task, []).message
+    return message if message.startswith(_AT_START) else None
 
 
 @room_for_nesting()

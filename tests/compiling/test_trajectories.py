@@ -42,7 +42,14 @@ def test_a_domain_may_have_them_too():
 
 
 def test_an_unsolvable_task_names_the_constraint():
-    assert "(always (p))" in solve(constrained("(always (p))")).message
+    message = solve(constrained("(always (p))")).message
+    assert message.startswith("the initial state breaks the constraint (always (p))")
+
+
+def test_explain_blames_the_constraints_for_what_they_block():
+    found = aspplan.Planner.from_text(constrained("(always (not (q)))", "(q)")).explain()
+    assert found.dead_actions == (("mark", ("a next state that keeps the constraints",)),)
+    assert "comes from" not in found.message
 
 
 @pytest.mark.parametrize(
