@@ -50,7 +50,7 @@ def with_val(
         if (valid := _run(texts, renamed, deadline)) is None:
             raise _NoVerdict("VAL cannot read this task or plan")
         if valid != own.valid and _may_round(task):
-            raise _NoVerdict("VAL disagrees, but it rounds numbers")
+            raise _NoVerdict("VAL disagrees, but it rounds numbers and misreads scalings")
     except _NoVerdict as reason:
         return _with_remark(own, str(reason))
     if valid == own.valid and isinstance(given, LiftedTask):
@@ -65,7 +65,7 @@ def with_val(
 
 
 def _may_round(task: LiftedTask) -> bool:
-    """Whether a comparison may read a number that a float does not hold exactly."""
+    """Whether a comparison may read a number that is scaled, or that a float does not hold."""
     comparisons = [each for condition in task.conditions() for each in comparisons_in(condition)]
     updates = [update for schema in task.schemas for update in schema.updates]
     waiting = [side for each in comparisons for side in (each.left, each.right)]
@@ -75,7 +75,7 @@ def _may_round(task: LiftedTask) -> bool:
             waiting += [Fraction(1, 3)] if part.operator == "/" else part.operands
         elif isinstance(part, Fraction) and (part.denominator > 1 or abs(part) > 2**53):
             return True
-    return bool(comparisons) and any(update.operation == "scale-down" for update in updates)
+    return bool(comparisons) and any(update.operation.startswith("scale") for update in updates)
 
 
 def _with_remark(verdict: Verdict, remark: str) -> Verdict:

@@ -230,3 +230,8 @@ def test_further_plans_are_said_to_be_missing_only_within_the_ranges():
     actions = {"up": ("", "(increase (x) 1)"), "far": ("(> (* (x) (x)) 4900)", "(p)")}
     result = solve(counting(actions | {"easy": ("", "(p)")}, "(p)"), mode="cost", plans=2)
     assert result.optimal and "within the ranges, found 1 of 2 plans" in result.message
+
+
+def test_val_has_no_veto_on_repeated_scalings():
+    text = counting({"a": ("", "(scale-up (x) 2) (scale-up (x) 3)")}, "(= (x) 6)", "(= (x) 1)")
+    assert aspplan.validate(text, ["(a)"]).valid
