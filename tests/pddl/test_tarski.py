@@ -204,3 +204,16 @@ def test_a_problem_that_is_built_by_hand():
     assert list(aspplan.Planner.from_tarski(problem).solve().plan) == ["(fly my_home hill_)"]
     with pytest.raises(aspplan.UsageError):
         aspplan.Planner.from_tarski("domain.pddl")
+
+
+@pytest.mark.parametrize(("top", "status"), [(3, "unsolvable"), (4, "solved")])
+def test_a_function_stays_within_its_interval(top, status):
+    language = fstrips.language("tank", ["equality", "arithmetic"])
+    tank = language.constant("t", language.sort("tank"))
+    level = language.function("level", tank.sort, language.interval("r", language.Integer, 0, top))
+    problem = fstrips.create_fstrips_problem(language)
+    problem.init.set(level(tank), 0)
+    pour = fstrips.FunctionalEffect(level(tank), level(tank) + 2)
+    problem.action("pour", [], syntax.Tautology(), [pour])
+    problem.goal = level(tank) >= 3
+    assert aspplan.Planner.from_tarski(problem).solve().status == status

@@ -1,7 +1,7 @@
 """Write a problem of Tarski's as PDDL, for our reader to check and to turn into a lifted task."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from tarski import fstrips, syntax
@@ -12,6 +12,8 @@ from aspplan.pddl.declarations import TOTAL_COST
 from aspplan.pddl.formulas import atom_text
 from aspplan.pddl.names import word_for
 from aspplan.pddl.syntax import room_for_nesting
+
+_UNBOUNDED = ("Integer", "Real", "number")  # Tarski's own sorts, whose bounds are a machine's
 
 
 @room_for_nesting()
@@ -95,8 +97,9 @@ class _Printer:
             for fact in problem.init.as_atoms()
         )
         sections = ["(:init", *facts, ")", f"(:goal {self._formula(problem.goal)})"]
-        if problem.constraints:
-            always = (f"(always {self._formula(each)})" for each in problem.constraints)
+        always = [f"(always {self._formula(each)})" for each in problem.constraints]
+        always += (each for function in self._language.functions for each in self._bounds(function))
+        if always:
             sections.append(f"(:constraints {atom_text('and', always)})")
         if metric := problem.plan_metric:
             sections.append(f"(:metric {metric.opt_type} {self._term(metric.opt_expression)})")
@@ -104,6 +107,17 @@ class _Printer:
             sections.append(f"(:metric minimize ({TOTAL_COST}))")
         title = f"(define (problem {word_for(str(problem.name))}) (:domain tarski)"
         return "\n".join([title, *sections, ")"])
+
+    def _bounds(self, function: Any) -> Iterator[str]:
+        """The constraints that keep a function within an interval that the user has chosen."""
+        sort = function.codomain
+        if function.builtin or not _is_number(sort) or sort.name in _UNBOUNDED:
+            return
+        variables = self._signature(function.name, function.domain)[1:-1].partition(" ")[2]
+        term = atom_text(self._word("symbol", function.name), variables.split()[::3])
+        for relation, bound in (("<", sort.lower_bound), (">", sort.upper_bound)):
+            if bound is not None:
+                yield f"(forall ({variables}) (always (not ({relation} {term} {bound}))))"
 
     def _has_costs_of_its_own(self) -> bool:
         """Whether a program gave costs, with no function that a metric could have named."""
