@@ -10,7 +10,7 @@ def by_domain(records: list[Record]) -> dict[str, dict[str, int]]:
     for record in sorted(records, key=lambda record: record["domain"]):
         row = counts.setdefault(record["domain"], dict.fromkeys(_COLUMNS, 0))
         row["tasks"] += 1
-        row["optimal"] += record["optimal"]
+        row["optimal"] += record["optimal"] and record["status"] == "solved"
         row[record["status"] if record["status"] in row else "error"] += 1
     return counts
 

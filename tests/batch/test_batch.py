@@ -20,6 +20,8 @@ from helpers import (
     write,
 )
 
+from aspplan.batch.summary import by_domain
+
 
 def test_a_folder_gives_a_table_by_domain(tmp_path):
     done = run("batch", INSTANCES, FERRY[1], "--validate", cwd=tmp_path)
@@ -87,3 +89,8 @@ def test_a_task_lost_to_a_signal_runs_again(tmp_path, number):
     assert records(tmp_path / "out") == []
     assert "1 lost" not in run(*arguments).stdout
     assert [each["status"] for each in records(tmp_path / "out")] == ["timeout"]
+
+
+def test_a_task_that_ends_in_an_error_is_not_counted_as_optimal():
+    counts = by_domain([{"domain": "d", "status": "error", "optimal": True}])["d"]
+    assert (counts["error"], counts["optimal"]) == (1, 0)
