@@ -1,6 +1,6 @@
 """From a grounding to the task that the engines search."""
 
-from aspplan.compiling.numbers import Numbered, with_numbers
+from aspplan.compiling.numbers import with_numbers
 from aspplan.compiling.trajectories import with_constraints
 from aspplan.pddl.grounding import Grounding
 from aspplan.task import Task
@@ -8,7 +8,7 @@ from aspplan.task import Task
 
 def compiled(grounding: Grounding, width: int, is_beyond: bool) -> Task:
     """Numbers come first, as a constraint may read them."""
-    task, excuse = Numbered(grounding.task, None)
+    task, excuse = grounding.task, None
     if grounding.numbers:
         task, excuse = with_numbers(grounding, width, is_beyond)
     return with_constraints(task, grounding.constraints, excuse) if grounding.constraints else task

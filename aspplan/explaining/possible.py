@@ -5,7 +5,7 @@ from itertools import combinations
 
 from aspplan.analysis.mutexes import Mutexes
 from aspplan.analysis.planning_graph import NEVER, first_layers
-from aspplan.pddl.expressions import RELATIONS, Atom, Binding, functions_in
+from aspplan.pddl.expressions import Atom, Binding, functions_in
 from aspplan.pddl.formulas import (
     EQUALITY,
     Comparison,
@@ -46,14 +46,9 @@ class Possible:
                 return (atom in self.atoms) == formula.positive
             return atom not in self._always
         if isinstance(formula, Comparison):
-            sides, lifted = (formula.left, formula.right), self._lifted
-            if any(each.function in lifted.changing_functions for each in functions_in(*sides)):
-                return True
-            left, right = (lifted.evaluate(side, binding) for side in sides)
-            holds = (
-                left is not None and right is not None and RELATIONS[formula.relation](left, right)
-            )
-            return bool(holds) == formula.positive
+            read = {each.function for each in functions_in(formula.left, formula.right)}
+            may_change = not read.isdisjoint(self._lifted.changing_functions)
+            return may_change or formula.holds(binding, self._lifted.function_values)
         for part, inner in self.atoms.cases(formula, binding):
             if self.may_hold(part, inner) != formula.conjunctive:
                 return not formula.conjunctive

@@ -8,7 +8,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from aspplan.pddl.expressions import Binding, Expression, expression_text, terms_of
+from aspplan.pddl.expressions import (
+    RELATIONS,
+    Binding,
+    Expression,
+    Values,
+    expression_text,
+    terms_of,
+    value_of,
+)
 
 EQUALITY = "="
 
@@ -47,6 +55,11 @@ class Comparison:
 
     def __post_init__(self) -> None:
         self.free = frozenset(term for term in terms_of(self.left, self.right) if term[0] == "?")
+
+    def holds(self, binding: Binding, values: Values) -> bool:
+        left, right = (value_of(side, binding, values) for side in (self.left, self.right))
+        is_true = left is not None and right is not None and RELATIONS[self.relation](left, right)
+        return bool(is_true) == self.positive
 
 
 @dataclass(eq=False, slots=True)

@@ -11,7 +11,6 @@ from typing import TypeVar
 import numpy as np
 
 from aspplan.arrays.rows import Ints, Rows, distinct_rows, ints
-from aspplan.errors import UnsupportedError
 from aspplan.pddl.expressions import Binding, terms_of
 from aspplan.pddl.formulas import TRUE, atom_text, join, necessary_atoms, parts_of
 from aspplan.pddl.ground_conditions import GroundConditions
@@ -126,8 +125,6 @@ class Instances:
                 feature = (
                     f"negative costs, as of {self._names(schema, bindings[choices == case])[0]},"
                 )
-                if schema.form is None:
-                    raise UnsupportedError(f"{feature} are not supported")
                 raise unsupported(schema.form, feature)
             numbers.append(-1 if cost is None else self.amounts.setdefault(cost, len(self.amounts)))
         return ints(numbers)[choices]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from aspplan.errors import Error, UnsupportedError, did_you_mean
+from aspplan.errors import did_you_mean
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.declarations import TOTAL_COST, Declarations
 from aspplan.pddl.expressions import (
@@ -90,12 +90,6 @@ def with_costs(task: LiftedTask, metric: Metric | None, declared: Declarations) 
     )
 
 
-def _refusal(node: Node | None, feature: str) -> Error:
-    if node is None:
-        return UnsupportedError(f"{feature} are not supported")
-    return unsupported(node, feature)
-
-
 def _weights(task: LiftedTask, metric: Metric, declared: Declarations) -> _Weights | None:
     """The weight of each number in the metric; None if each action just costs 1."""
     expression, node = metric
@@ -106,7 +100,7 @@ def _weights(task: LiftedTask, metric: Metric, declared: Declarations) -> _Weigh
     if weights.pop(_ONE, 0) and node:
         declared.warn(node, "the constant part of the metric does not count towards plan cost")
     if any(weight < 0 for weight in weights.values()):
-        raise _refusal(node, "metrics with negative weights")
+        raise unsupported(node, "metrics with negative weights")
     return weights
 
 
@@ -119,7 +113,7 @@ def _weights_in(expression: Expression, task: LiftedTask, place: Node | None) ->
         if expression.function == TOTAL_TIME:
             return {_TIME: Fraction(1)}
         if (value := task.evaluate(expression, {})) is None:
-            raise _refusal(
+            raise unsupported(
                 place, f"metrics without a value, as for {expression_text(expression, {})},"
             )
         return {_ONE: value}
@@ -134,9 +128,9 @@ def _weights_in(expression: Expression, task: LiftedTask, place: Node | None) ->
         if expression.operator == "*" and list(total) == [_ONE]:
             total, other = other, total
         if list(other) != [_ONE]:
-            raise _refusal(place, "metrics that multiply or divide by a number that changes")
+            raise unsupported(place, "metrics that multiply or divide by a number that changes")
         if expression.operator == "/" and not other[_ONE]:
-            raise _refusal(place, "metrics that divide by zero")
+            raise unsupported(place, "metrics that divide by zero")
         factor = other[_ONE] if expression.operator == "*" else 1 / other[_ONE]
         total = {atom: weight * factor for atom, weight in total.items()}
     return total
@@ -151,7 +145,7 @@ def _cost_parts(
         name, terms, _ = update.target
         if obstacle := _obstacle(update, changing):
             if name in weighted:
-                raise _refusal(update.form, obstacle)
+                raise unsupported(update.form, obstacle)
         elif terms and name in weighted:
             yield Arithmetic("*", (FunctionTerm(f";{name}", terms, Fraction(0)), update.amount))
         elif name in weighted or name == TOTAL_COST:

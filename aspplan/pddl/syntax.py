@@ -45,8 +45,12 @@ def malformed(node: Node, cause: str) -> Error:
     return node.source.error(cause, node.offset, InputError)
 
 
-def unsupported(node: Node, feature: str) -> Error:
-    return node.source.error(f"{feature} are not supported", node.offset, UnsupportedError)
+def unsupported(node: Node | None, feature: str) -> Error:
+    """`node` is None for a task that no file defines."""
+    cause = f"{feature} are not supported"
+    if node is None:
+        return UnsupportedError(cause)
+    return node.source.error(cause, node.offset, UnsupportedError)
 
 
 def describe(node: Node) -> str:

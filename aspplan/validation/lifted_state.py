@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from aspplan.pddl.expressions import RELATIONS, Atom, Binding, Values, value_of
+from aspplan.pddl.expressions import Atom, Binding, Values
 from aspplan.pddl.formulas import (
     Comparison,
     Formula,
@@ -113,13 +113,7 @@ class LiftedState:
         if isinstance(formula, Literal):
             return ((formula.predicate, formula.bound(binding)) in self._atoms) == formula.positive
         if isinstance(formula, Comparison):
-            left, right = (
-                value_of(each, binding, self.values) for each in (formula.left, formula.right)
-            )
-            holds = (
-                left is not None and right is not None and RELATIONS[formula.relation](left, right)
-            )
-            return bool(holds) == formula.positive
+            return formula.holds(binding, self.values)
         key = None
         if isinstance(formula, Quantified):
             key = (formula, tuple([binding[name] for name in formula.free]))
