@@ -77,6 +77,11 @@ class Rows:
         keys = distinct(_keys(row_of, values))
         return cls(count, keys >> 32, (keys & 0xFFFFFFFF) - 2**31)
 
+    @classmethod
+    def from_parts(cls, count: int, *parts: tuple[Ints, Ints]) -> "Rows":
+        """The same from several lists of entries, each given as its rows and its values."""
+        return cls.from_pairs(count, *map(np.concatenate, zip(*parts, strict=True)))
+
     @cached_property
     def sizes(self) -> Ints:
         return np.bincount(self.row_of, minlength=self.count)

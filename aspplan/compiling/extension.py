@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from aspplan.arrays.rows import Ints, Rows, ints
-from aspplan.pddl.ground_conditions import Condition
+from aspplan.pddl.ground_conditions import Condition, stratum_of
 from aspplan.pddl.instances import SharedRows
 from aspplan.task import AXIOM, Task
 
@@ -60,10 +61,8 @@ class Extension:
         if len(distinct) < 2:
             return distinct[0] if distinct else None
         if (key := frozenset(distinct)) not in self._disjunctions:
-            strata = self._strata
-            level = max(strata[at] if at >= 0 else strata[~at] + 1 for each in key for at in each)
             name = f"(case {len(self._names)} of {subject})"
-            self._disjunctions[key] = self.fluent(name, stratum=max(level, 1))
+            self._disjunctions[key] = self.fluent(name, stratum=stratum_of(key, self._strata))
             self.define(self._disjunctions[key], distinct)
         return (self._disjunctions[key],)
 
@@ -111,8 +110,7 @@ class Extension:
             Rows.from_lists([each[at] for each in new]).take(which) for at in (0, 1)
         )
 
-        def table(*parts: tuple[Ints, Ints]) -> Rows:
-            return Rows.from_pairs(count, *map(np.concatenate, zip(*parts, strict=True)))
+        table = partial(Rows.from_parts, count)
 
         def placed(rows: Rows, places: Ints) -> tuple[Ints, Ints]:
             return places[rows.row_of], rows.values

@@ -27,6 +27,12 @@ Condition = tuple[int, ...] | None
 _MAX_NAME_LENGTH = 200
 
 
+def stratum_of(options: Iterable[tuple[int, ...]], strata: list[int]) -> int:
+    """The lowest stratum for a disjunction: above that of each fluent that it negates."""
+    levels = (strata[at] if at >= 0 else strata[~at] + 1 for option in options for at in option)
+    return max(1, *levels)
+
+
 class GroundConditions:
     """The fluents of a task by number, with the axioms that its disjunctions have added."""
 
@@ -98,9 +104,7 @@ class GroundConditions:
             return next(iter(options), None)
         key = frozenset(options)
         if key not in self._disjunctions:
-            literals = (literal for option in options for literal in option)
-            stratum = max(self.strata[at] if at >= 0 else self.strata[~at] + 1 for at in literals)
-            head = self.new_fluent(formula_text(formula, binding), max(stratum, 1))
+            head = self.new_fluent(formula_text(formula, binding), stratum_of(options, self.strata))
             self.axioms += [(head, option) for option in options]
             self._disjunctions[key] = head
         return (self._disjunctions[key],)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -124,8 +125,7 @@ def _assembled(lifted: LiftedTask, conditions: GroundConditions, instances: Inst
     bodies = Rows.from_lists([body for _, body in conditions.axioms])
     heads, adds = ints([head for head, _ in conditions.axioms]), literal >= 0
 
-    def table(*parts: tuple[Ints, Ints]) -> Rows:
-        return Rows.from_pairs(count, *map(np.concatenate, zip(*parts, strict=True)))
+    table = partial(Rows.from_parts, count)
 
     initial = [conditions.number[atom] for atom in lifted.initial if atom in conditions.number]
     costs, cost_unit = _whole_costs(lifted, instances)
