@@ -15,7 +15,6 @@ from aspplan.validation.outcomes import Failure, Outcome, bound, outcome, unmet_
 from aspplan.validation.trajectory import Memory, Trajectory
 from aspplan.validation.verdict import Verdict
 
-_AT_START = "the initial state breaks the constraint"
 # The outcome of the last action, and what came before it.
 _Past: TypeAlias = "tuple[Outcome, _Past] | None"
 
@@ -32,10 +31,10 @@ class _Reading(NamedTuple):
 @room_for_nesting()
 def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
     """Judge actions in the form `(name argument ...)`, by the cheapest reading that is valid."""
-    state, trajectory = LiftedState(task, task.initial), Trajectory(task.constraints, task.objects)
-    if isinstance(memory := trajectory.seen(trajectory.start, state), str):
-        return Verdict(False, f"{_AT_START} {memory}", condition=memory)
-    readings = [_Reading(state, memory)]
+    trajectory = Trajectory(task.constraints, task.objects)
+    if isinstance(start := _start(task, trajectory), Verdict):
+        return start
+    readings = [start]
     for step, action in enumerate(actions, 1):
         try:
             readings = _advanced(task, trajectory, readings, *action[1:-1].split())
@@ -53,10 +52,19 @@ def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
     return Verdict(True, f"{len(actions)} actions, cost {as_decimal(cost)}", cost=as_number(cost))
 
 
+@room_for_nesting()
 def broken_at_start(task: LiftedTask) -> str | None:
     """The message for a constraint that the initial state breaks."""
-    message = simulate(task, []).message
-    return message if message.startswith(_AT_START) else None
+    start = _start(task, Trajectory(task.constraints, task.objects))
+    return start.message if isinstance(start, Verdict) else None
+
+
+def _start(task: LiftedTask, trajectory: Trajectory) -> _Reading | Verdict:
+    """The reading before the first action, or the verdict that no plan can start here."""
+    state = LiftedState(task, task.initial)
+    if isinstance(memory := trajectory.seen(trajectory.start, state), str):
+        return Verdict(False, f"the initial state breaks the constraint {memory}", condition=memory)
+    return _Reading(state, memory)
 
 
 @room_for_nesting()
