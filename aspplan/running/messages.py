@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from aspplan.pddl.lifted import LiftedTask
 
 OUT_OF_MEMORY_EXIT = 22
+PING = b"?"  # which an idle worker sends back; no pickle starts with it
 
 
 @dataclass(frozen=True)

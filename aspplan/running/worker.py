@@ -10,12 +10,15 @@ import sys
 import traceback
 from collections.abc import Callable
 from dataclasses import replace
+from io import BufferedReader
 from itertools import count
+from typing import cast
 
 from aspplan.errors import Error, InternalError
 from aspplan.result import Result
 from aspplan.running.messages import (
     OUT_OF_MEMORY_EXIT,
+    PING,
     AnyRequest,
     Computed,
     CoverRequest,
@@ -31,6 +34,7 @@ from aspplan.support.orphans import end_with
 def main(parent: int) -> None:
     """Answer one request after another, until the parent closes the pipe or ends."""
     end_with(parent)
+    requests = cast(BufferedReader, sys.stdin.buffer)
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not corrupt events
 
@@ -39,7 +43,9 @@ def main(parent: int) -> None:
         channel.flush()
 
     for number in count():
-        if not sys.stdin.buffer.peek(1):  # type: ignore[union-attr,attr-defined,unused-ignore]
+        while (first := requests.peek(1)[:1]) == PING:
+            os.write(channel.fileno(), requests.read(1))
+        if not first:
             os._exit(0)
         _serve(send)
         gc.collect()  # the collector cannot see the size of a solver, so it would wait too long

@@ -4,15 +4,18 @@ import atexit
 import contextlib
 import os
 import resource
+import select
 import subprocess
 import sys
 import tempfile
 import threading
 
 from aspplan.running.machine import cores
+from aspplan.running.messages import PING
 
 # A fresh worker takes about half of this. One that has grown beyond it is not used again.
 _MOST_IDLE_MEGABYTES = 100
+_PING_MILLISECONDS = 1000
 # Ctrl-C reaches the whole process group; the supervisor alone decides what it means.
 _BOOTSTRAP = """
 import gc, signal, sys
@@ -42,6 +45,18 @@ class Worker:
         )
         assert self.process.stdin and self.process.stdout
         self.requests, self.events = self.process.stdin, self.process.stdout
+
+    def responds(self) -> bool:
+        """Whether it would take a request. A killed process looks alive until its threads end."""
+        if not self.megabytes:  # it may still be starting
+            return self.process.poll() is None
+        answers = select.poll()
+        answers.register(self.events, select.POLLIN)
+        try:
+            os.write(self.requests.fileno(), PING)
+        except OSError:
+            return False
+        return bool(answers.poll(_PING_MILLISECONDS)) and self.events.read(1) == PING
 
     def take_complaint(self) -> str:
         """What the process has written to standard error since the last call."""
@@ -95,8 +110,8 @@ class _Pool:
         with self._lock:
             while self._idle:
                 worker = self._idle.pop()
-                is_fit = 2 * worker.megabytes <= megabytes and worker.process.poll() is None
-                if is_fit and worker.surroundings == _surroundings():
+                is_fit = worker.surroundings == _surroundings()
+                if is_fit and 2 * worker.megabytes <= megabytes and worker.responds():
                     return worker
                 worker.end()
             return Worker()

@@ -1,6 +1,7 @@
 """The workers that stay warm between runs."""
 
 import multiprocessing
+import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -55,14 +56,20 @@ def test_a_warm_worker_gives_the_plans_of_a_new_one():
     assert [plan(*each) for each in reversed(runs)] == cold[::-1]
 
 
-def test_a_worker_is_replaced_after_a_limit_or_a_kill():
+def test_a_worker_is_replaced_after_a_limit():
     assert aspplan.Planner.from_text(towers(24)).solve(time_limit=0.5).status == "timeout"
     assert running() == set()
     assert makespan() == 5
+
+
+@pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGTERM, signal.SIGSTOP])
+def test_a_signal_to_an_idle_worker_does_not_reach_the_next_run(sent):
+    planner = aspplan.Planner(*FERRY)
+    planner.solve()
     (idle,) = running()
-    psutil.Process(idle).kill()
-    wait_until(lambda: not running())
-    assert makespan() == 5
+    psutil.Process(idle).send_signal(sent)
+    assert planner.solve(time_limit=30).status == "solved"
+    assert idle not in running()
 
 
 def test_a_worker_that_has_grown_retires(monkeypatch):
