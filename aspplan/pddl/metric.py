@@ -64,8 +64,7 @@ def with_costs(task: LiftedTask, metric: Metric | None, declared: Declarations) 
     for atom, node in declared.initial_values.items():
         if atom in (weights or [_COST]) and task.function_values[atom]:
             declared.warn(node, f"the initial {atom[0]} does not count towards plan cost")
-    amounts = functions_in(*(each.amount for schema in task.schemas for each in schema.updates))
-    is_read = TOTAL_COST in {*declared.compared, *(each.function for each in amounts)}
+    is_read = TOTAL_COST in declared.read_functions(task)
     values = {_COST: Fraction(0)} | task.function_values
     if not is_read:
         del values[_COST]

@@ -12,7 +12,7 @@ from aspplan.pddl.constraints import read_constraints
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.derived import read_strata
-from aspplan.pddl.expressions import ASSIGN, functions_in
+from aspplan.pddl.expressions import ASSIGN
 from aspplan.pddl.formulas import Formula
 from aspplan.pddl.initial_state import read_initial
 from aspplan.pddl.lifted import LiftedTask, Schema, Update
@@ -99,10 +99,7 @@ def _with_missing_values(task: LiftedTask, declared: Declarations) -> LiftedTask
     for name, place in declared.compared.items():
         if name not in given:
             declared.warn(place, f"'{name}' never has a value, so no comparison of it holds")
-    read = {
-        *declared.compared,
-        *(term.function for each in updates for term in functions_in(each.amount)),
-    }
+    read = declared.read_functions(task)
 
     def started(update: Update) -> Update:
         if (name := update.target.function) in read:
