@@ -10,10 +10,9 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from aspplan.compiling.extension import Change, Extension, Literals
 from aspplan.compiling.transitions import Transition, Transitions
+from aspplan.compiling.vague_values import VagueValues, may_be_vague
 from aspplan.compiling.value_fluents import ValueFluents
 from aspplan.compiling.value_sets import Budget, value_sets
 from aspplan.pddl.ground_conditions import Condition
@@ -24,15 +23,11 @@ from aspplan.pddl.ground_expressions import (
     Sum,
     choice,
     filled,
-    root_of,
     variables_in,
 )
 from aspplan.pddl.grounding import Grounding
 from aspplan.support.numbers import as_pddl
-from aspplan.task import Range, Task, fluents_of
-
-# Where a vague variable lies: below all its values, anywhere, or above them all.
-_SIDES = {-1: "below-range", 0: "unknown", 1: "above-range"}
+from aspplan.task import Range, Task
 
 
 class Numbered(NamedTuple):
@@ -69,37 +64,20 @@ class _Compiler:
         self._fluents = ValueFluents(
             self._extension, numbers, values, transitions.flags, self._budget
         )
-        self._may_be_vague = transitions.variables - self._needing_values() if is_beyond else set()
-        self._vague: defaultdict[int, dict[int, int]] = defaultdict(dict)  # the fluent of each side
+        self._may_be_vague = may_be_vague(grounding, transitions) if is_beyond else set()
+        self._vague = VagueValues(self._extension, numbers, self._fluents)
         self._cut: set[int] = set()
         self._left_range: int | None = None
 
     def _is_allowed(self, variable: int, value: Number) -> bool:
         return filled(choice(self._limits[variable], 0, None), {variable: value}) is not None
 
-    def _needing_values(self) -> set[int]:
-        """The variables with which a comparison that holds too often could rule out a plan."""
-        task, transitions = self._grounding.task, self._transitions
-        literals = np.concatenate((task.pre.values, task.goal))
-        found = {*fluents_of(task.pre.values[task.is_effect[task.pre.row_of]]).tolist()}
-        found.update((~literals[literals < 0]).tolist())
-        conditions = [each for _, own, _ in self._grounding.constraints for each in own if each]
-        found.update(max(each, ~each) for part in conditions + transitions.flags for each in part)
-        fresh = found
-        while fresh:
-            axioms = task.made_by.take(np.fromiter(fresh, np.int64)).values
-            bodies = task.pre.take(axioms[task.is_axiom[axioms]]).values
-            found |= (fresh := {*fluents_of(bodies).tolist()} - found)
-        relations = (each for fluent, each in transitions.relations.items() if fluent in found)
-        sources = (variables_in(each.value) - {each.variable} for each in transitions.actions)
-        return variables_in(*(each.expression for each in relations)).union(*sources)
-
     def compiled(self) -> Numbered:
         extension, transitions = self._extension, self._transitions
         for transition, actions in transitions.actions.items():
             self._add_transition(transition, actions)
         for transition, actions in transitions.actions.items():
-            extension.add_effects(actions, self._changes_while_vague(transition))
+            extension.add_effects(actions, self._vague.changes(transition))
         for requirement, actions in transitions.requirements.items():
             options = self._where_defined(requirement, "a numeric effect")
             condition = extension.any_of(options, "(numeric effects)")
@@ -149,7 +127,7 @@ class _Compiler:
                 elif made is None and variable not in self._may_be_vague:
                     leaving.append(condition)
                 else:
-                    made = self._vague_fluent(variable, new) if made is None else made
+                    made = self._vague.fluent(variable, new) if made is None else made
                     changes.append(Change(condition, (made, *(~each for each in has_old))))
         extension.add_effects(actions, changes)
         self._keep_within(variable, actions, leaving, forbidden)
@@ -171,45 +149,11 @@ class _Compiler:
                     self._left_range = extension.fluent("(out-of-range (some number))")
                 extension.add_copy(action, Change(leaves, (self._left_range,)))
 
-    def _bounds(self, variable: int) -> tuple[Number, Number]:
-        values = [each for each in self._fluents.values[variable][:2] if each is not None] or [0]
-        return values[0], self._fluents.values[variable][-1] or 0
-
-    def _vague_fluent(self, variable: int, value: Number) -> int:
-        """The fluent for a value that has none of its own."""
-        if not (sides := self._vague[variable]):
-            for side, word in _SIDES.items():
-                sides[side] = self._extension.fluent(f"({word} {self._names[variable]})")
-        low, high = self._bounds(variable)
-        return sides[(value > high) - (value < low)]
-
-    def _changes_while_vague(self, transition: Transition) -> list[Change]:
-        variable, value, _, trend = transition
-        sides, fluents, changes = self._vague[variable], self._fluents.of[variable], []
-        for side, fluent in sides.items():
-            if variable in variables_in(value):
-                moves = side not in (0, trend)
-                changes += [Change((fluent,), (sides[0], ~fluent))] * moves
-            elif isinstance(value, Sum):  # an add of the same action wins
-                changes.append(Change((fluent,), (~fluent,)))
-            elif value is not None:
-                made = fluents[value] if value in fluents else self._vague_fluent(variable, value)
-                changes.append(Change((fluent,), (made, ~fluent)))
-        return changes
-
     def _where_defined(
         self, expression: Ground, subject: str, relation: Relation | None = None
     ) -> list[Literals]:
-        """With the options in which a variable is vague, and the relation might hold."""
-        options = self._fluents.where_defined(expression, subject)
-        root = relation and root_of(relation.expression)
-        for variable in sorted(variables_in(expression)):
-            for side, fluent in self._vague[variable].items():
-                edge = self._bounds(variable)[side > 0]
-                is_decided = side and root is not None and side * (root - edge) <= 0
-                if not is_decided or filled(expression, {variable: edge + side}) is not None:
-                    options.append((fluent,))
-        return options
+        exact = self._fluents.where_defined(expression, subject)
+        return exact + self._vague.options(expression, relation)
 
     def _excuse_goals(self) -> Condition:
         """A goal that nothing ever makes true stays as it is, since no number has a say in that."""
@@ -229,7 +173,7 @@ class _Compiler:
         return (self._left_range,)
 
     def _range(self, variable: int) -> Range:
-        low, high = map(as_pddl, self._bounds(variable))
+        low, high = map(as_pddl, self._fluents.bounds(variable))
         return Range(self._names[variable], len(self._fluents.values[variable]), low, high)
 
     def _warnings(self) -> list[str]:

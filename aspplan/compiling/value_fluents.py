@@ -60,6 +60,11 @@ class ValueFluents:
         name = self._names[variable]
         return f"(undefined {name})" if value is None else f"(= {name} {as_pddl(value)})"
 
+    def bounds(self, variable: int) -> tuple[Number, Number]:
+        """The least and the greatest value that has a fluent."""
+        values = [each for each in self.values[variable][:2] if each is not None] or [0]
+        return values[0], self.values[variable][-1] or 0
+
     def cases(
         self, expression: Ground, subject: str, kept: int | None = None
     ) -> dict[Ground, list[Literals]]:
