@@ -180,11 +180,11 @@ class _Proof:
         beyond, options = stages.widened(stages.width, True), replace(self._options, plans=1)
         stages.monitor.begin("search", "beyond the ranges")
         # The rules could tell a real plan from its image, where that ends early or derives more.
-        if beyond.task().ranges or stages.lifted.strata:
-            options = replace(options, constraints=())
+        bans_only = bool(beyond.task().ranges or stages.lifted.strata)
         ours = self._objective(self._best.plans[0]) if self._best.plans else math.inf
         try:
-            problem = replace(first_problem(beyond, options), megabytes=self._ranges.megabytes)
+            problem = first_problem(beyond, options, bans_only)
+            problem = replace(problem, megabytes=self._ranges.megabytes)
             unit = problem.task.cost_unit if options.mode == "cost" else 1
             objective = problem.cost_of if options.mode == "cost" else len
             for plans, bound, _, _ in search(problem, options, beyond.monitor):

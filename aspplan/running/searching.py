@@ -50,8 +50,11 @@ def check_start(task: LiftedTask) -> None:
         raise Unsolvable(cause, "initial state")
 
 
-def first_problem(stages: Stages, options: Options) -> Problem:
-    """A bare problem, if the search may well end before anything needs the mutexes."""
+def first_problem(stages: Stages, options: Options, bans_only: bool = False) -> Problem:
+    """A bare problem, if the search may well end before anything needs the mutexes.
+
+    With `bans_only`, the user's other rules are left out.
+    """
     is_bare = options.plans == 1 and options.starts_with_states
     if not options.constraints:
         return stages.bare_problem(options) if is_bare else stages.problem(options)
@@ -59,7 +62,8 @@ def first_problem(stages: Stages, options: Options) -> Problem:
     from aspplan.running.ruled_stages import RuledStages
 
     ruled = RuledStages(stages, options)
-    return ruled.free(is_bare) if ruled.has_only_bans else ruled.ruled(options.plans == 1)
+    is_free = bans_only or ruled.has_only_bans
+    return ruled.free(is_bare) if is_free else ruled.ruled(options.plans == 1)
 
 
 def checked_plan(stages: Stages, task: Task, steps: Steps) -> Plan:

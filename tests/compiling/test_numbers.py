@@ -235,3 +235,12 @@ def test_further_plans_are_said_to_be_missing_only_within_the_ranges():
 def test_val_has_no_veto_on_repeated_scalings():
     text = counting({"a": ("", "(scale-up (x) 2) (scale-up (x) 3)")}, "(= (x) 6)", "(= (x) 1)")
     assert aspplan.validate(text, ["(a)"]).valid
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_bans_count_beyond_the_range(mode):
+    actions = {"up": ("(q)", "(increase (x) 1)"), "start": ("", "(q)")}
+    actions["look"] = ("", "(when (> (x) 2) (p))")
+    planner = aspplan.Planner.from_text(counting(actions, "(p)"))
+    result = planner.solve(mode, constraints=':- occurs(A, _), name(A, "start").')
+    assert result.status == "unsolvable" and "beyond" in result.message
