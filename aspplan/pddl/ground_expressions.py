@@ -68,8 +68,9 @@ def weighted_sum(parts: Iterable[tuple[Ground, Number]], constant: Number = 0) -
             constant += factor * part.constant
             for term, weight in part.terms:
                 terms[term] = terms.get(term, 0) + factor * weight
-        else:
-            constant += factor * part
+        else:  # with fractions, even adding 0 and multiplying by 1 are slow
+            scaled = part if factor == 1 else factor * part
+            constant = constant + scaled if constant else scaled
     return Sum(plain(constant), tuple(terms.items())) if terms else plain(constant)
 
 
