@@ -133,7 +133,28 @@ def random_task(seed, adl):
     return _Generator(seed, adl).task()
 
 
+def tangled_task(seed):
+    """A few atoms that one action requires, adds and deletes at once, also under conditions."""
+    random = Random(seed)
+    atoms = [(f"p{number}",) for number in range(random.randint(3, 5))]
+    negative = random.choice((0, 0.15, 0.4))
+
+    def literals(least, most, negative=negative):
+        chosen = random.choices(atoms, k=random.randint(least, most))
+        return ("and", *(("not", each) if random.random() < negative else each for each in chosen))
+
+    def schema(number):
+        effects = [("when", literals(0, 1), literals(1, 1)) for _ in range(random.randint(0, 2))]
+        effect = (*literals(1, 3), *effects)
+        return f"act{number}", (), literals(0, 2, negative / 2), effect, random.randint(0, 3)
+
+    schemas = list(map(schema, range(random.randint(2, 4))))
+    init = frozenset(each for each in atoms if random.random() < 0.2)
+    predicates, goal = {name: 0 for (name,) in atoms}, literals(2, 5, negative / 2)
+    return RandomTask(("a",), predicates, [], schemas, init, goal, True, {"a": "object"})
+
+
 _seeds = strategies.integers(0, 2**32)
 strips_tasks = _seeds.map(lambda seed: random_task(seed, adl=False))
 adl_tasks = _seeds.map(lambda seed: random_task(seed, adl=True))
-any_tasks = strips_tasks | adl_tasks
+any_tasks = strips_tasks | adl_tasks | _seeds.map(tangled_task)

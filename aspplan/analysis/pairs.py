@@ -81,4 +81,4 @@ def backward(task: Task, pairs: Bits) -> Operators:
     clashes = ~bitsets.contains(pairs, unseen.values[beside.row_of], beside.values)
     unseen = unseen.where(~flags(len(unseen.values), beside.row_of[clashes]))
     consumed = pre & may_delete
-    return Operators(add | (pre - consumed), consumed | unseen, add, consumed, actions)
+    return Operators(add | (pre - consumed), consumed | unseen, add - pre, consumed, actions)

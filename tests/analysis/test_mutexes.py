@@ -118,3 +118,12 @@ def test_an_action_that_uses_up_what_the_goal_needs_is_pruned():
     stages = Stages(sources(text))
     assert len(stages.task(keep_irrelevant=False).actions) == 3
     assert set(stages.problem(Options()).task.actions) == {"(careful)", "(finish)"}
+
+
+def test_a_precondition_that_the_action_adds_again_held_before_it():
+    text = task(
+        """(:action first :effect (and (p) (q)))
+        (:action second :precondition (p) :effect (and (p) (r) (when (r) (p))))""",
+        goal="(and (p) (q) (r))",
+    )
+    assert solve(text, engine="clingo").plan.makespan == 2
