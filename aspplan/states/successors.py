@@ -4,9 +4,10 @@ import numpy as np
 
 from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
-from aspplan.arrays.rows import Flags, Ints, Rows, ranges
+from aspplan.arrays.rows import Ints, Rows, ranges
 from aspplan.solving.work import MILLISECOND, Meter, Work
 from aspplan.states.axioms import Axioms
+from aspplan.states.effects import Effects
 from aspplan.states.lanes import Wires
 from aspplan.task import Task, fluents_of
 
@@ -37,7 +38,7 @@ class Successors:
         columns = range(1, min(_COLUMNS + 1, int(pre.sizes.max(initial=0))))
         self._columns = [pre.values[np.minimum(first + at, last)] for at in columns]
         self._rest = pre.where(np.arange(len(pre.values)) > first[pre.row_of] + _COLUMNS)
-        self._has_effects = bool(task.is_effect.any())
+        self._effects = Effects(task, rank, meter) if task.is_effect.any() else None
         meter.add(300, entries=5 * len(task.pre.values))
 
     def row_of(self, fluents: Ints) -> Bits:
@@ -74,11 +75,9 @@ class Successors:
         """The state after each action, from the row beside it. An add beats a delete."""
         task, result = self._task, rows & self._basic
         at, operators = np.arange(len(actions)), actions
-        if self._has_effects:
-            effects = task.effects_of.take(actions)
-            fired = self._hold(rows, effects.row_of, effects.values)
-            at = np.concatenate((at, effects.row_of[fired]))
-            operators = np.concatenate((actions, effects.values[fired]))
+        if self._effects:
+            fired_at, fired = self._effects.fired(rows, actions)
+            at, operators = np.concatenate((at, fired_at)), np.concatenate((actions, fired))
         flat, offsets = result.ravel(), at * rows.shape[1]
         delete, add = task.delete.take(operators), task.add.take(operators)
         words = offsets[delete.row_of] + (delete.values >> 6)
@@ -87,15 +86,6 @@ class Successors:
         np.bitwise_or.at(flat, words, bitsets.bit(add.values))
         self._meter.add(50, words=4 * rows.size, entries=len(add.values) + len(delete.values))
         return self.axioms.completed(result)
-
-    def _hold(self, rows: Bits, at: Ints, effects: Ints) -> Flags:
-        """Whether the condition of each effect holds in the row that goes with it."""
-        needs = self._task.pre.take(effects)
-        is_true = bitsets.contains(rows, at[needs.row_of], fluents_of(needs.values))
-        fired = np.ones(len(effects), dtype=bool)
-        fired[needs.row_of[is_true != (needs.values >= 0)]] = False
-        self._meter.add(45, entries=len(effects) + 1.5 * len(is_true))
-        return fired
 
 
 def set_up_work(task: Task) -> Work:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import sources, towers
+from helpers import sources, task, towers
 from hypothesis import example, given, strategies
 from random_tasks import any_tasks, random_task
 from step_oracle import GroundTask, holds
@@ -18,6 +18,14 @@ from aspplan.states.novelty import Novelty
 from aspplan.states.open_list import OpenList
 
 texts = any_tasks.map(lambda task: task.pddl()) | strategies.just(towers(5))
+# Its actions have effects whose keys lie in several words.
+COUNTER = task(
+    """(:action up :effect (and (increase (x) 67) (when (not (p)) (p))))
+    (:action down :precondition (> (x) 0) :effect (when (p) (decrease (x) 1)))""",
+    "(= (x) 130)",
+    init="(= (x) 0)",
+    domain="(:functions (x))",
+)
 # Small tasks get the circuits of large ones too: shared gates, and deep trees.
 circuits = strategies.sampled_from([{}, {"_SHARED_FROM": 0, "_FAN_INS": (2,)}, {"_FAN_INS": (3,)}])
 
@@ -97,6 +105,7 @@ class Plain(GroundTask):
 
 
 @given(texts, circuits)
+@example(COUNTER, {})
 def test_successors_and_goals(text, constants):
     plain = Plain(text, constants)
     successors, rows = plain.guidance.successors, plain.rows(plain.states)
