@@ -300,6 +300,38 @@ def numeric_task(seed, has_numbers=True, has_constraints=False):
     return _Generator(seed, has_numbers, has_constraints).task()
 
 
+def resource_task(seed):
+    """Decimal numbers of which more is mostly better, or mostly worse, so that they are rounded."""
+    random = Random(seed)
+    sides = {("f",): random.choice("<>"), ("g",): random.choice("<>")}
+
+    def number(most=3):
+        return str(random.randint(1, 100 * most) / 100)
+
+    def comparison():
+        term = random.choice(list(sides))
+        side = sides[term] if random.random() < 0.93 else random.choice("<>")
+        if random.random() < 0.15:
+            term = (random.choice("+-*"), term, random.choice(list(sides)))
+        return (side + random.choice(("", "=")), term, number(5))
+
+    def schema(at):
+        kinds = ("increase", "decrease") * 4 + ("assign", "scale-up", "scale-down")
+        effects = [(random.choice(kinds), term, number()) for term in sides]
+        effects = random.sample(effects, random.randint(1, 2))
+        effects += random.sample(atoms + [("not", atom) for atom in atoms], random.randint(0, 2))
+        pre = [comparison() for _ in range(random.randint(0, 2))]
+        pre += random.sample(atoms, random.randint(0, 1))
+        return f"act{at}", (), ("and", *pre), ("and", *effects), random.randint(1, 3)
+
+    atoms = [("p",), ("q",), ("r", "a")]
+    init = frozenset(("value", term, Fraction(number(5))) for term in sides)
+    goal = ("and", *random.sample(atoms, random.randint(1, 3)), comparison())
+    schemas, types = list(map(schema, range(6))), dict.fromkeys("ab", "object")
+    return NumericTask(("a", "b"), {"p": 0, "q": 0, "r": 1}, [], schemas, init, goal, True, types)
+
+
 _seeds = strategies.integers(0, 2**32)
 counter_tasks = _seeds.map(numeric_task)
+resource_tasks = _seeds.map(resource_task)
 constrained_tasks = _seeds.map(lambda seed: numeric_task(seed, seed % 2, has_constraints=True))

@@ -1,9 +1,10 @@
 """Compile the numbers that change into fluents for their values, and effects between those.
 
-A variable may reach a value that has no fluent. In the task *within* the ranges, no action applies
-that would take it there, so each plan is a real one. The task *beyond* them has a plan for every
-real one, with no more cost or steps, so its proofs hold. There a variable becomes *vague*, and
-meets each comparison that it might. Where that would not do, leaving the range counts as a plan.
+A variable may reach a value that has no fluent. In the task *within* the ranges, it is rounded to
+the worse side, or else the action does not apply, so each plan is a real one. The task *beyond*
+them has a plan for every real one, with no more cost or steps, so its proofs hold. There a variable
+is rounded to the better side, or becomes *vague* and meets each comparison that it might. Where
+that would not do, leaving the range counts as a plan.
 """
 
 from collections import defaultdict
@@ -11,6 +12,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from aspplan.compiling.extension import Change, Extension, Literals
+from aspplan.compiling.rounding import better_sides
 from aspplan.compiling.transitions import Transition, Transitions
 from aspplan.compiling.vague_values import VagueValues, may_be_vague
 from aspplan.compiling.value_fluents import ValueFluents
@@ -21,6 +23,7 @@ from aspplan.pddl.ground_expressions import (
     Number,
     Relation,
     Sum,
+    Value,
     choice,
     filled,
     variables_in,
@@ -60,11 +63,13 @@ class _Compiler:
                     and len(reads := variables_in(relation.expression)) == 1
                 ):
                     self._limits[min(reads)].append(relation)
-        values = value_sets(numbers, transitions, width, self._is_allowed, self._budget)
+        harmless = may_be_vague(grounding, transitions)
+        self._may_be_vague = harmless if is_beyond else set()
+        self._better_side = better = better_sides(transitions, harmless)
+        values = value_sets(numbers, transitions, width, self._is_allowed, better, self._budget)
         self._fluents = ValueFluents(
             self._extension, numbers, values, transitions.flags, self._budget
         )
-        self._may_be_vague = may_be_vague(grounding, transitions) if is_beyond else set()
         self._vague = VagueValues(self._extension, numbers, self._fluents)
         self._cut: set[int] = set()
         self._left_range: int | None = None
@@ -104,11 +109,8 @@ class _Compiler:
     def _add_transition(self, transition: Transition, actions: list[int]) -> None:
         """An effect for each old value, or else for each new one if it does not read the old."""
         variable, value, guarded, _ = transition
-        extension, name, fluents = (
-            self._extension,
-            self._names[variable],
-            self._fluents.of[variable],
-        )
+        extension, fluents = self._extension, self._fluents.of[variable]
+        name = self._names[variable]
         is_overwritten = isinstance(value, Sum) and variable not in variables_in(value)
         olds = {None: ()} if is_overwritten else {old: (at,) for old, at in fluents.items()}
         cases = self._fluents.cases(guarded, name, variable)
@@ -121,7 +123,8 @@ class _Compiler:
                 new = filled(rest, {variable: old})
                 if new is None or isinstance(new, Sum) or (new == old and has_old):
                     continue
-                condition, made = given + has_old, fluents.get(new)
+                condition = given + has_old
+                made = fluents[new] if new in fluents else self._rounded(variable, old, new)
                 if made is None and not self._is_allowed(variable, new):
                     forbidden.append(condition)
                 elif made is None and variable not in self._may_be_vague:
@@ -131,6 +134,18 @@ class _Compiler:
                     changes.append(Change(condition, (made, *(~each for each in has_old))))
         extension.add_effects(actions, changes)
         self._keep_within(variable, actions, leaving, forbidden)
+
+    def _rounded(self, variable: int, old: Value, new: Number) -> int | None:
+        """The next value's fluent: on the worse side within the ranges, else on the better one."""
+        if not (side := self._better_side.get(variable)):
+            return None
+        near = self._fluents.rounded(variable, new, side if self._is_beyond else -side)
+        # An action that seemed to change nothing could share a step that the real one may not.
+        if near is None or (near == old and not self._is_beyond):
+            return None
+        if not self._is_beyond:
+            self._cut.add(variable)
+        return self._fluents.of[variable][near]
 
     def _keep_within(
         self,

@@ -65,6 +65,13 @@ class ValueFluents:
         values = [each for each in self.values[variable][:2] if each is not None] or [0]
         return values[0], self.values[variable][-1] or 0
 
+    def rounded(self, variable: int, value: Number, side: int) -> Number | None:
+        """The next value on this side that has a fluent, if there is one on either side."""
+        values = cast(list[Number], self.values[variable])
+        first = int(values[0] is None)
+        above = bisect_left(values, value, first)
+        return values[above - (side < 0)] if first < above < len(values) else None
+
     def cases(
         self, expression: Ground, subject: str, kept: int | None = None
     ) -> dict[Ground, list[Literals]]:

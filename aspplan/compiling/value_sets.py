@@ -2,9 +2,12 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from fractions import Fraction
+from itertools import islice
+from typing import NamedTuple
 
+from aspplan.compiling.rounding import grid
 from aspplan.compiling.transitions import Transitions
 from aspplan.errors import UnsupportedError
 from aspplan.pddl.expressions import ASSIGN, UPDATES
@@ -20,6 +23,7 @@ from aspplan.pddl.ground_expressions import (
     variables_in,
 )
 from aspplan.pddl.ground_numbers import GroundNumbers
+from aspplan.support.numbers import common_step
 
 MOST_VALUES = 4_096  # of one variable
 MOST_CASES = 500_000  # values that are put into an expression; eight effects count as one
@@ -52,14 +56,17 @@ def value_sets(
     transitions: Transitions,
     width: int,
     is_allowed: Callable[[int, Number], bool],
+    roundable: Collection[int],
     budget: Budget,
 ) -> dict[int, list[Value]]:
     """The sorted values that each variable reaches within its range, if all are independent.
 
-    Where they are too many, it gets those that the fewest updates reach.
+    Where they are too many, it gets those that the fewest updates reach. One that can be rounded
+    gets fewer of those, and a grid.
     """
-    ranges, most = _ranges(numbers, transitions, width), min(_FIRST_VALUES * width, MOST_VALUES)
-    found = {each: {numbers.initial[each]} for each in transitions.variables}
+    spans, most = _spans(numbers, transitions), min(_FIRST_VALUES * width, MOST_VALUES)
+    ranges = {variable: span.widened(width) for variable, span in spans.items()}
+    found = {each: {numbers.initial[each]: None} for each in transitions.variables}  # in order
     queue = deque((each, numbers.initial[each]) for each in sorted(found))
     used = {each: list[Value]() for each in found}
     # A new value that still has variables waits for each value of the first of them.
@@ -78,7 +85,7 @@ def value_sets(
                 low, high = ranges[target]
                 is_within = low <= result <= high and result.denominator <= _MOST_DENOMINATOR
                 if is_within and is_allowed(target, result):
-                    found[target].add(result)
+                    found[target][result] = None
                     queue.append((target, result))
 
     for transition in transitions.actions:
@@ -90,16 +97,29 @@ def value_sets(
         for target, expression in list(waiting[variable]):
             if len(found[target]) < most:
                 arrive(target, filled(expression, {variable: value}))
+    share = min(_FIRST_VALUES * width // 4, MOST_VALUES // 2)
+    for variable in (each for each in roundable if len(found[each]) == most):
+        points = [*_numbers(found[variable]), spans[variable].low, spans[variable].high]
+        evenly = grid(min(points), max(points), share)
+        found[variable] = dict.fromkeys([*islice(found[variable], share), *evenly])
     return {
         variable: sorted(values, key=lambda value: -math.inf if value is None else value)
         for variable, values in sorted(found.items())
     }
 
 
-def _ranges(
-    numbers: GroundNumbers, transitions: Transitions, width: int
-) -> dict[int, tuple[Number, Number]]:
-    """A range holds the start, all that is assigned or compared with, and a margin."""
+class _Span(NamedTuple):
+    """Around the start of a variable, and all that it is assigned or compared with."""
+
+    low: Number
+    high: Number
+    margin: Number
+
+    def widened(self, width: int) -> tuple[Number, Number]:
+        return self.low - width * self.margin, self.high + width * self.margin
+
+
+def _spans(numbers: GroundNumbers, transitions: Transitions) -> dict[int, _Span]:
     start: dict[int, Value] = {at: value or 0 for at, value in enumerate(numbers.initial)}
     anchors: dict[int, list[Ground]] = {each: [start[each]] for each in transitions.variables}
     steps: dict[int, list[Ground]] = {each: [] for each in anchors}
@@ -115,16 +135,12 @@ def _ranges(
                 first = combined(UPDATES[operation], start[variable], first)
                 steps[variable].append(combined("-", first, start[variable]))
             anchors[variable].append(first)
-    ranges = {}
+    spans = {}
     for variable, points in anchors.items():
         sizes = [abs(Fraction(each)) for each in _numbers(steps[variable]) if each] or [Fraction(1)]
-        finest = Fraction(
-            math.gcd(*(each.numerator for each in sizes)),
-            math.lcm(*(each.denominator for each in sizes)),
-        )
-        margin = plain(width * max(_MARGIN_STEPS * finest, max(sizes)))
-        ranges[variable] = min(_numbers(points)) - margin, max(_numbers(points)) + margin
-    return ranges
+        margin = plain(max(_MARGIN_STEPS * common_step(sizes), *sizes))
+        spans[variable] = _Span(min(_numbers(points)), max(_numbers(points)), margin)
+    return spans
 
 
 def _numbers(expressions: Iterable[Ground]) -> list[Number]:

@@ -1,5 +1,7 @@
 """Exact numbers in the forms that users see."""
 
+import math
+from collections.abc import Collection
 from fractions import Fraction
 
 
@@ -28,3 +30,15 @@ def as_pddl(value: Fraction | int) -> str:
     if 10 ** value.denominator.bit_length() % value.denominator:
         return f"(/ {value.numerator} {value.denominator})"
     return "-" * (value < 0) + as_decimal(abs(Fraction(value)))
+
+
+def common_step(numbers: Collection[Fraction | int]) -> Fraction:
+    """The greatest number of which all these are whole multiples; 0 if they are all 0.
+
+    >>> common_step([Fraction(3, 2), -6, 0])
+    Fraction(3, 2)
+    """
+    return Fraction(
+        math.gcd(*(each.numerator for each in numbers)),
+        math.lcm(*(each.denominator for each in numbers)),
+    )

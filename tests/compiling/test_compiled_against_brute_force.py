@@ -7,7 +7,7 @@ from random import Random
 import pytest
 from helpers import solve, sources
 from hypothesis import given, strategies
-from numeric_tasks import constrained_tasks, counter_tasks
+from numeric_tasks import constrained_tasks, counter_tasks, resource_tasks
 
 import aspplan
 from aspplan.compiling import trajectories, value_sets
@@ -19,11 +19,11 @@ from aspplan.validation.simulator import simulate
 modes = strategies.sampled_from(MODES)
 
 
-def assert_right(task, mode):
+def assert_right(task, mode, first_values=4):
     """Ranges are narrow here, so that small tasks leave them."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(value_sets, "_MARGIN_STEPS", 1)
-        patch.setattr(value_sets, "_FIRST_VALUES", 4)
+        patch.setattr(value_sets, "_FIRST_VALUES", first_values)
         patch.setattr(ranges, "_WIDTHS", (1, 4))
         least, is_reached = task.answer(unit=mode != "cost")
         seen = []
@@ -51,6 +51,11 @@ def assert_right(task, mode):
 @given(counter_tasks, modes)
 def test_counters(task, mode):
     assert_right(task, mode)
+
+
+@given(resource_tasks, modes)
+def test_numbers_that_are_rounded(task, mode):
+    assert_right(task, mode, first_values=16)
 
 
 @given(constrained_tasks, modes, strategies.booleans())

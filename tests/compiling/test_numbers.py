@@ -244,3 +244,16 @@ def test_bans_count_beyond_the_range(mode):
     planner = aspplan.Planner.from_text(counting(actions, "(p)"))
     result = planner.solve(mode, constraints=':- occurs(A, _), name(A, "start").')
     assert result.status == "unsolvable" and "beyond" in result.message
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_battery_with_too_many_values_is_rounded(mode):
+    uses = ("0.1013", "0.3301", "0.7717", "1.3003", "2.9009")
+    actions = {
+        f"idle{at}": (f"(>= (x) {use})", f"(decrease (x) {use})") for at, use in enumerate(uses)
+    }
+    for before, after in ("", "(q)"), ("(q)", "(r)"), ("(r)", "(p)"):
+        actions[f"to-{after[1]}"] = (f"{before} (>= (x) 30.07)", f"{after} (decrease (x) 30.07)")
+    result = solve(counting(actions, "(p)", "(= (x) 100)"), mode=mode)
+    assert (len(result.plan), result.optimal) == (3, mode != "fast")
+    assert solve(counting(actions, "(p)", "(= (x) 85)"), mode=mode).status == "unsolvable"
