@@ -70,7 +70,7 @@ class _Compiler:
         self._fluents = ValueFluents(
             self._extension, numbers, values, transitions.flags, self._budget
         )
-        self._vague = VagueValues(self._extension, numbers, self._fluents)
+        self._vague = VagueValues(self._extension, numbers, self._fluents, transitions)
         self._cut: set[int] = set()
         self._left_range: int | None = None
 

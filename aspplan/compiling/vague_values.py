@@ -4,12 +4,14 @@ Such a variable is *vague*: it meets each comparison that it might.
 """
 
 from collections import defaultdict
+from fractions import Fraction
 
 import numpy as np
 
 from aspplan.compiling.extension import Change, Extension, Literals
 from aspplan.compiling.transitions import Transition, Transitions
 from aspplan.compiling.value_fluents import ValueFluents
+from aspplan.pddl.expressions import ASSIGN
 from aspplan.pddl.ground_expressions import (
     Ground,
     Number,
@@ -21,6 +23,7 @@ from aspplan.pddl.ground_expressions import (
 )
 from aspplan.pddl.ground_numbers import GroundNumbers
 from aspplan.pddl.grounding import Grounding
+from aspplan.support.numbers import common_step
 from aspplan.task import fluents_of
 
 # Where a vague variable lies: below all its values, anywhere, or above them all.
@@ -30,8 +33,15 @@ _SIDES = {-1: "below-range", 0: "unknown", 1: "above-range"}
 class VagueValues:
     """A fluent for each side of each variable that needs one."""
 
-    def __init__(self, extension: Extension, numbers: GroundNumbers, exact: ValueFluents) -> None:
+    def __init__(
+        self,
+        extension: Extension,
+        numbers: GroundNumbers,
+        exact: ValueFluents,
+        transitions: Transitions,
+    ) -> None:
         self._extension, self._numbers, self._exact = extension, numbers, exact
+        self._strides = _strides(numbers, transitions)
         self._sides: defaultdict[int, dict[int, int]] = defaultdict(dict)
 
     def fluent(self, variable: int, value: Number) -> int:
@@ -61,13 +71,33 @@ class VagueValues:
         """Where a variable of the expression is vague, and its relation might hold."""
         options = list[Literals]()
         root = relation and root_of(relation.expression)
+        is_equation = relation and (relation.relation, relation.positive) == ("=", True)
         for variable in sorted(variables_in(expression)):
+            if is_equation and root is not None and self._skips(variable, root):
+                continue
             for side, fluent in self._sides[variable].items():
                 edge = self._exact.bounds(variable)[side > 0]
                 is_decided = side and root is not None and side * (root - edge) <= 0
                 if not is_decided or filled(expression, {variable: edge + side}) is not None:
                     options.append((fluent,))
         return options
+
+    def _skips(self, variable: int, value: Number) -> bool:
+        stride = self._strides.get(variable)
+        return bool(stride and (value - (self._numbers.initial[variable] or 0)) % stride)
+
+
+def _strides(numbers: GroundNumbers, transitions: Transitions) -> dict[int, Fraction]:
+    """Each variable that has one stays a whole number of strides away from its start."""
+    moves, uneven = defaultdict[int, list[Number]](list), set()
+    for variable, operation, amount in transitions.parts:
+        if isinstance(amount, Sum) or operation.startswith("scale"):
+            uneven.add(variable)
+        elif amount is not None:
+            moves[variable].append(
+                amount - (numbers.initial[variable] or 0) * (operation == ASSIGN)
+            )
+    return {each: common_step(own) for each, own in moves.items() if each not in uneven}
 
 
 def may_be_vague(grounding: Grounding, transitions: Transitions) -> set[int]:

@@ -6,8 +6,8 @@ from random import Random
 
 import pytest
 from helpers import solve, sources
-from hypothesis import given, strategies
-from numeric_tasks import constrained_tasks, counter_tasks, resource_tasks
+from hypothesis import example, given, strategies
+from numeric_tasks import constrained_tasks, counter_tasks, numeric_task, resource_tasks
 
 import aspplan
 from aspplan.compiling import trajectories, value_sets
@@ -49,6 +49,7 @@ def assert_right(task, mode, first_values=4):
 
 
 @given(counter_tasks, modes)
+@example(numeric_task(100785), "steps")  # a requirement reads more flags than there are numbers
 def test_counters(task, mode):
     assert_right(task, mode)
 

@@ -257,3 +257,10 @@ def test_a_battery_with_too_many_values_is_rounded(mode):
     result = solve(counting(actions, "(p)", "(= (x) 100)"), mode=mode)
     assert (len(result.plan), result.optimal) == (3, mode != "fast")
     assert solve(counting(actions, "(p)", "(= (x) 85)"), mode=mode).status == "unsolvable"
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_value_between_the_strides_is_never_met(mode):
+    actions = UP | {"down": ("", "(decrease (x) 4)"), "reset": ("", "(assign (x) 7)")}
+    assert solve(counting(actions, "(= (x) 4)", "(= (x) 1)"), mode=mode).status == "unsolvable"
+    assert list(solve(counting(actions, "(= (x) 7)"), mode="cost").plan) == ["(reset)"]
