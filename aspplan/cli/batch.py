@@ -15,7 +15,7 @@ from aspplan.running.machine import cores
 SUMMARY = "solve many tasks, on this machine or a Dask cluster"
 EXAMPLES = """
   aspplan batch instances --time-limit 20 --output results.jsonl
-  aspplan batch benchmarks/ --mode fast --output fast.jsonl --scheduler tcp://127.0.0.1:8786
+  aspplan batch instances --mode fast --output fast.jsonl --scheduler tcp://127.0.0.1:8786
 
 Run again with the same options and --output, it skips the tasks that are done.
 """

@@ -4,7 +4,7 @@ from aspplan.result import Result
 from aspplan.running.messages import AnyRequest, ExportRequest, Request
 from aspplan.solving.monitor import Progress
 
-_CAUSES = {"timeout": "time ran out", "memout": "memory ran out", "interrupted": "interrupted"}
+_CAUSES = {"timeout": "time ran out", "memout": "memory ran out", "interrupted": "stopped"}
 _SEARCH_PHASES = ("analysis", "program", "search")
 
 
@@ -13,7 +13,7 @@ def explain(
 ) -> str:
     """`machine_megabytes` is the limit that was reached, if it was the default one."""
     detail = f" ({progress.detail})" if progress.detail else ""
-    parts = [f"{_CAUSES[status]} during {progress.phase}{detail}"]
+    parts = [f"{_CAUSES[status]} in the phase '{progress.phase}'{detail}"]
     result = progress.result
     if isinstance(request, Request):
         parts += filter(None, (result.message, *_findings(result, request)))

@@ -47,9 +47,9 @@ class LazySearch(HeuristicSearch):
             search.evaluate()
             search.refill()
             yield search.bytes
-        kind = "reachable states" if not search.dead_ends else "states short of a dead end"
-        count = len(tree) - search.dead_ends
-        raise Unsolvable(f"none of the {count} {kind} meets all the goals", "exhaustive search")
+        kind = "state short of a dead end" if search.dead_ends else "reachable state"
+        message = f"no {kind} meets all the goals ({len(tree) - search.dead_ends:,} visited)"
+        raise Unsolvable(message, "exhaustive search")
 
 
 class _Search:

@@ -59,9 +59,9 @@ class _PatternSearch:
         if search.start_estimate == math.inf:
             message = "the goal is out of reach even when only some of the variables count"
             return Unsolvable(message, "pattern databases")
-        kind = "states up to a dead end" if search.has_pruned else "reachable states"
-        remark = "" if space is self._abstraction.space else " (symmetric ones count once)"
-        message = f"none of the {len(search)} {kind} meets all the goals{remark}"
+        kind = "state up to a dead end" if search.has_pruned else "reachable state"
+        remark = "" if space is self._abstraction.space else ", symmetric ones as one"
+        message = f"no {kind} meets all the goals ({len(search):,} visited{remark})"
         return Unsolvable(message, "exhaustive search")
 
 

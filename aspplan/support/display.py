@@ -19,6 +19,15 @@ class Summarised:
         return html_table(title, ((key.replace("_", " "), text) for key, text in figures.items()))
 
 
+def counted(count: int, noun: str) -> str:
+    """The number with its noun.
+
+    >>> counted(1, "step"), counted(1200, "step")
+    ('1 step', '1,200 steps')
+    """
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def html_table(title: str, rows: Iterable[tuple[object, object]]) -> str:
     body = "".join(
         f'<tr><th>{escape(str(key))}</th><td style="text-align:left">{escape(str(value))}</td></tr>'

@@ -9,6 +9,7 @@ from aspplan.pddl.expressions import Atom, Values
 from aspplan.pddl.formulas import atom_text
 from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.syntax import room_for_nesting
+from aspplan.support.display import counted
 from aspplan.support.numbers import as_decimal, as_number, as_pddl
 from aspplan.validation.lifted_state import LiftedState
 from aspplan.validation.outcomes import Failure, Outcome, bound, outcome, unmet_text
@@ -46,10 +47,11 @@ def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
         what, unmet = "goal", unmet_text(readings[0].state, task.goal, {})
         if at_goal:
             what, unmet = "constraint", trajectory.unmet(at_goal[0].memory)
-        message = f"after all {len(actions)} steps, the {what} {unmet} does not hold"
+        message = f"after {counted(len(actions), 'action')}, the {what} {unmet} does not hold"
         return Verdict(False, message, condition=unmet)
     cost = min(costs)
-    return Verdict(True, f"{len(actions)} actions, cost {as_decimal(cost)}", cost=as_number(cost))
+    message = f"{counted(len(actions), 'action')}, cost {as_decimal(cost)}"
+    return Verdict(True, message, cost=as_number(cost))
 
 
 @room_for_nesting()

@@ -10,7 +10,7 @@ from aspplan.options import MODES
 def test_an_odd_sliding_puzzle_is_unsolvable(mode):
     result = solve(sliding_puzzle(2, 3, is_odd=True), mode=mode)
     assert result.status == "unsolvable"
-    assert "360 reachable states" in result.message
+    assert "no reachable state meets all the goals (360 visited)" in result.message
 
 
 def test_an_odd_eight_puzzle_is_unsolvable():
