@@ -63,5 +63,6 @@ def report_failure(arguments: argparse.Namespace, result: Result) -> int:
     if arguments.json:
         print_json(result.as_dict())
     else:
-        complain(f"{result.status.replace('_', ' ')}: {result.message}")
+        status, message = result.status.replace("_", " "), str(result.message)
+        complain(message if message.startswith(status) else f"{status}: {message}")
     return EXIT_CODES[result.status]

@@ -4,7 +4,7 @@ from aspplan.result import Result
 from aspplan.running.messages import AnyRequest, ExportRequest, Request
 from aspplan.solving.monitor import Progress
 
-_CAUSES = {"timeout": "time ran out", "memout": "memory ran out", "interrupted": "stopped"}
+_CAUSES = {"timeout": "time ran out", "memout": "memory ran out", "interrupted": "interrupted"}
 _SEARCH_PHASES = ("analysis", "program", "search")
 
 
