@@ -264,3 +264,8 @@ def test_a_value_between_the_strides_is_never_met(mode):
     actions = UP | {"down": ("", "(decrease (x) 4)"), "reset": ("", "(assign (x) 7)")}
     assert solve(counting(actions, "(= (x) 4)", "(= (x) 1)"), mode=mode).status == "unsolvable"
     assert list(solve(counting(actions, "(= (x) 7)"), mode="cost").plan) == ["(reset)"]
+
+
+def test_rules_are_told_that_they_cannot_read_numbers():
+    with pytest.raises(aspplan.InputError, match='"charge" is a number'):
+        aspplan.Planner(DRONE).solve(constraints=':- holds(fluent("charge"), _).')

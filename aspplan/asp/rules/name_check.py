@@ -35,6 +35,7 @@ class NameChecker:
         }
         fluents = {name: [arity] for name, arity in task.predicates.items()}
         self._arities = {"action": actions, "fluent": fluents}
+        self._numbers = task.functions.keys() - fluents.keys()
         self._objects = task.objects.of(("object",))
         self._defined = set(_VOCABULARY)
         self.constants: dict[str, ast.AST] = {}
@@ -88,6 +89,8 @@ class NameChecker:
     def _check_term(self, source: Source, term: ast.AST) -> None:
         first, *arguments = term.arguments
         arities = self._arities[term.name]
+        if term.name == "fluent" and self.spelling(first) in self._numbers:
+            raise error_at(source, first, f"{first} is a number, and rules cannot read numbers")
         name = self._check_name(source, first, arities)
         if name and len(arguments) not in arities[name]:
             raise error_at(source, term, f"'{name}' takes {arities[name][0]} arguments")
