@@ -38,7 +38,8 @@ def export_program(problem: Problem, encoding: str, horizon: int) -> str:
             "".join(f"hidden({each}).\n" for each in terms if not each.startswith("fluent("))
         )
         parts.append(f"{always_facts(user)}\n% The constraints.\n{user.rules}{user.preferences}")
-    return "\n".join(parts)
+    ranges = (f"% This program keeps {each}.\n" for each in problem.task.ranges)
+    return "".join(ranges) + "\n".join(parts)
 
 
 def _single_shot(program: str) -> str:

@@ -269,3 +269,9 @@ def test_a_value_between_the_strides_is_never_met(mode):
 def test_rules_are_told_that_they_cannot_read_numbers():
     with pytest.raises(aspplan.InputError, match='"charge" is a number'):
         aspplan.Planner(DRONE).solve(constraints=':- holds(fluent("charge"), _).')
+
+
+def test_an_exported_program_names_its_ranges(tmp_path):
+    (path,) = write(tmp_path, up=counting(UP, "(> (x) 5)"))
+    program = run_json("export", path)[1]["program"]
+    assert program.startswith("% This program keeps (x) at ")
