@@ -10,6 +10,7 @@ from aspplan.cover.model import Cover
 from aspplan.cover.schemes import build_cover
 from aspplan.errors import UnsupportedError
 from aspplan.graph import Graph
+from aspplan.options import COVER_SCHEMES
 from aspplan.result import Result
 from aspplan.running.answer import answer, unsolvable
 from aspplan.running.messages import CoverRequest, ExportRequest, GraphFile, Request
@@ -63,6 +64,8 @@ def covered(request: CoverRequest, monitor: Monitor) -> tuple[dict[str, Any], di
     cover = build_cover(
         graph, request.scheme, request.coverage, for_cnf=for_cnf, progress=monitor.show
     )
+    if request.scheme not in COVER_SCHEMES and _WRITERS.keys() & request.formats:
+        monitor.warn(f"the scheme '{request.scheme}' grounds nothing, so its cover is empty")
     contents = {}
     for file_format in request.formats:
         monitor.begin("writing", f".{file_format}")

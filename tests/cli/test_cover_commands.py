@@ -17,3 +17,9 @@ def test_mutex_writes_a_graph_that_cover_reads(tmp_path):
     assert again["rules"] == members + len(stored["constraints"])
     assert run("cover", tmp_path / "g.col", "--output", tmp_path / "g.col").returncode == 36
     assert run("cover", tmp_path / "g.col", "--output", tmp_path / "g.xyz").returncode == 36
+
+
+def test_an_empty_cover_is_written_with_a_warning(tmp_path):
+    for name, count in (("c.cnf", 1), ("g.col", 0)):
+        code, report = run_json("mutex", *FERRY, "--mutex", "lazy", "--output", tmp_path / name)
+        assert (code, ["is empty" in each for each in report["warnings"]]) == (0, [True] * count)
