@@ -129,6 +129,11 @@ def test_states_name_the_step_that_fails():
         aspplan.Planner.from_text(ROOMS).states(["(go a b)", "(go a b)"])
 
 
+def test_a_result_in_place_of_its_plan_is_named():
+    with pytest.raises(aspplan.UsageError, match="not Result; give its attribute 'plan'"):
+        aspplan.Planner.from_text(ROOMS).states(aspplan.Result("timeout"))
+
+
 def test_states_follow_the_reading_of_a_shared_name_that_reaches_the_goal():
     text = task("(:action a :effect (p)) (:action a :effect (q))", "(q)")
     assert aspplan.Planner.from_text(text).states(["(a)"]) == [set(), {"(q)"}]

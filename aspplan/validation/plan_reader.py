@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from itertools import islice
 
+from aspplan.errors import UsageError
 from aspplan.files.source import PathLike, Source
 
 _PLAN_STARTS = ("(", ";", "{", "[", "SequentialPlan")
@@ -46,8 +47,11 @@ def plan_source(plan: PathLike | Iterable[str]) -> Source:
         not plan or "\n" in plan or plan.lstrip().startswith(_PLAN_STARTS)
     ):
         return Source.read(plan) if os.path.isfile(plan) else Source.from_text("<plan>", plan)
-    if isinstance(plan, str) or not isinstance(plan, Iterable):
+    if isinstance(plan, str | os.PathLike):
         return Source.read(plan)
+    if not isinstance(plan, Iterable):
+        hint = "; give its attribute 'plan'" * hasattr(plan, "plan")
+        raise UsageError(f"expected a plan or a file name, not {type(plan).__name__}{hint}")
     return Source.from_text("<plan>", "\n".join(map(str, plan)))
 
 
