@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -85,16 +86,20 @@ class PeerJob(Job):
 
     def _run(self, folder: str) -> bool:
         limit = f'ulimit -v {int(1024 * (self.limits.megabytes or 0))}; exec "$@"'
-        with subprocess.Popen(
-            ["sh", "-c", limit, "sh", *self.command],
-            cwd=folder,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,
-        ) as process:
+        with (
+            ThreadPoolExecutor(1) as waiter,
+            subprocess.Popen(
+                ["sh", "-c", limit, "sh", *self.command],
+                cwd=folder,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            ) as process,
+        ):
             try:
-                process.wait(self.limits.seconds)
-            except subprocess.TimeoutExpired:
+                # With a timeout of its own, `wait` polls, and adds up to 50 ms to the peer's time.
+                waiter.submit(process.wait).result(self.limits.seconds)
+            except TimeoutError:
                 return False
             finally:
                 with contextlib.suppress(ProcessLookupError):
