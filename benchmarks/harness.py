@@ -13,6 +13,7 @@ from aspplan.batch.discovery import TaskFiles
 from aspplan.batch.jobs import Job, Record
 from aspplan.batch.runner import run_jobs
 from aspplan.options import Limits, Options
+from benchmarks.command import CommandJob
 
 HERE = Path(__file__).resolve().parent
 DOCS = HERE.parent / "docs"
@@ -54,7 +55,7 @@ def airport(ipc: Path, instance: str) -> TaskFiles:
 
 
 def ours(options: Options, seconds: float) -> MakeJob:
-    return lambda task: Job(task, options, Limits(seconds, MEGABYTES), validate=True)
+    return lambda task: CommandJob(task, options, Limits(seconds, MEGABYTES), validate=True)
 
 
 def measure(

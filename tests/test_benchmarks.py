@@ -1,8 +1,45 @@
-from benchmarks import schemes
+import pytest
+from helpers import INSTANCES
+
+from aspplan.batch.discovery import TaskFiles
+from aspplan.batch.jobs import execute
+from aspplan.files.source import Source
+from aspplan.options import Limits, Options
+from aspplan.running.workers import POOL
+from benchmarks import harness, schemes
 from benchmarks.clauses import literals_in
 from benchmarks.comparison import Comparison
 from benchmarks.contenders import ANYTIME
-from benchmarks.peers import PLAN, last_plan
+from benchmarks.peers import PLAN, PeerJob, last_plan
+
+FERRY = INSTANCES / "ferry"
+ONE_CAR = TaskFiles(FERRY / "one-car.pddl", FERRY / "domain.pddl")
+
+
+def measured(options):
+    return execute(harness.ours(options, 60)(ONE_CAR).loaded(), sharers=1)
+
+
+def test_our_planner_is_measured_without_a_warm_worker(monkeypatch):
+    monkeypatch.setattr(POOL, "take", lambda megabytes: pytest.fail("took a worker"))
+    record = measured(Options("cost", engine="states"))
+    assert (record["status"], record["cost"], record["optimal"]) == ("solved", 5, True)
+    assert record["stats"]["engine"] == "states"
+    assert record["validation"]["valid"]
+
+
+def test_rules_and_limits_reach_the_measured_command(tmp_path):
+    rules = tmp_path / "rules.lp"
+    rules.write_text(':- holds(fluent("ferry-at", "c"), _).')
+    record = measured(Options(max_steps=6, constraints=(Source.read(rules),)))
+    assert record["status"] == "step_limit"
+    assert measured(Options(max_steps=3))["status"] == "step_limit"
+
+
+@pytest.mark.parametrize(("seconds", "status"), [("0", "gave_up"), ("600", "timeout")])
+def test_a_peer_ends_by_itself_or_at_the_limit(seconds, status):
+    job = PeerJob(ONE_CAR, Options(), Limits(1, 2048), True, [], ("sleep", seconds))
+    assert execute(job.loaded(), sharers=1)["status"] == status
 
 
 def test_the_last_whole_plan_of_an_anytime_peer_counts(tmp_path):
