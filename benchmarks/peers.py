@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib.util
+import math
 import os
 import shutil
 import signal
@@ -10,10 +11,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+
+import psutil
 
 from aspplan.batch.jobs import Job, Record
 from aspplan.files.source import Source
@@ -26,6 +29,7 @@ from aspplan.validation.simulator import simulate
 
 # Commands name their files like this.
 DOMAIN, PROBLEM, PLAN = "domain.pddl", "problem.pddl", "plan.txt"
+_WATCH_SECONDS = 0.1
 
 
 def fast_downward() -> list[str] | None:
@@ -73,23 +77,23 @@ class PeerJob(Job):
             for name, source in zip((DOMAIN, PROBLEM), sources, strict=True):
                 Path(folder, name).write_text(source.text)
             started_at = time.monotonic()
-            in_time = self._run(folder)
+            limit_met = self._run(folder)
             stats = {"seconds": {"total": time.monotonic() - started_at}}
-            if not (plan_file := last_plan(Path(folder), in_time)):
-                return Result("gave_up" if in_time else "timeout", stats=stats)
+            if not (plan_file := last_plan(Path(folder), has_ended=not limit_met)):
+                return Result(limit_met or "gave_up", stats=stats)
             actions = read_plans(Source.read(plan_file))[0]
         task = read_task(sources)
         verdict = final_verdict(sources, [(actions, simulate(task, actions))])
         plan = Plan([[action] for action in actions], Fraction(verdict.cost or 0), task.has_metric)
-        is_optimal = self.proves_optimality and in_time
+        is_optimal = self.proves_optimality and not limit_met
         return Result("solved", (plan,), is_optimal, stats=stats, verdict=verdict)
 
-    def _run(self, folder: str) -> bool:
-        limit = f'ulimit -v {int(1024 * (self.limits.megabytes or 0))}; exec "$@"'
+    def _run(self, folder: str) -> str | None:
+        """Run the command, and name the limit that stopped it, if one did."""
         with (
             ThreadPoolExecutor(1) as waiter,
             subprocess.Popen(
-                ["sh", "-c", limit, "sh", *self.command],
+                self.command,
                 cwd=folder,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
@@ -98,10 +102,26 @@ class PeerJob(Job):
         ):
             try:
                 # With a timeout of its own, `wait` polls, and adds up to 50 ms to the peer's time.
-                waiter.submit(process.wait).result(self.limits.seconds)
-            except TimeoutError:
-                return False
+                return self._watch(process.pid, waiter.submit(process.wait))
             finally:
                 with contextlib.suppress(ProcessLookupError):
                     os.killpg(process.pid, signal.SIGKILL)
-        return True
+
+    def _watch(self, pid: int, end: Future[int]) -> str | None:
+        deadline = time.monotonic() + (self.limits.seconds or math.inf)
+        while not wait([end], min(_WATCH_SECONDS, deadline - time.monotonic())).done:
+            if time.monotonic() >= deadline:
+                return "timeout"
+            if _resident_megabytes(pid) > (self.limits.megabytes or math.inf):
+                return "memout"
+        return None
+
+
+def _resident_megabytes(pid: int) -> float:
+    """What our own limit counts. Madagascar reserves gigabytes of address space beyond it."""
+    try:
+        process = psutil.Process(pid)
+        family = [process, *process.children(recursive=True)]
+        return sum(each.memory_info().rss for each in family) / 2**20
+    except psutil.NoSuchProcess:
+        return 0

@@ -1,6 +1,9 @@
+import sys
+
 import pytest
 from helpers import INSTANCES
 
+from aspplan import Planner
 from aspplan.batch.discovery import TaskFiles
 from aspplan.batch.jobs import execute
 from aspplan.files.source import Source
@@ -39,6 +42,21 @@ def test_rules_and_limits_reach_the_measured_command(tmp_path):
 @pytest.mark.parametrize(("seconds", "status"), [("0", "gave_up"), ("600", "timeout")])
 def test_a_peer_ends_by_itself_or_at_the_limit(seconds, status):
     job = PeerJob(ONE_CAR, Options(), Limits(1, 2048), True, [], ("sleep", seconds))
+    assert execute(job.loaded(), sharers=1)["status"] == status
+
+
+@pytest.mark.parametrize(
+    ("program", "status"),
+    [
+        ("import mmap, time; reserved = mmap.mmap(-1, 2**29); time.sleep(0.5)", "solved"),
+        ("import time; used = b'x' * 2**28; time.sleep(600)", "memout"),
+    ],
+)
+def test_a_peer_is_limited_by_the_memory_that_its_processes_touch(tmp_path, program, status):
+    plan = tmp_path / "plan"
+    plan.write_text(str(Planner(ONE_CAR.problem).solve().plan))
+    command = ("sh", "-c", f'"$0" -c "$1" && cp "$2" {PLAN}', sys.executable, program, str(plan))
+    job = PeerJob(ONE_CAR, Options(), Limits(60, 128), True, [], command)
     assert execute(job.loaded(), sharers=1)["status"] == status
 
 
