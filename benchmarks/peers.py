@@ -101,7 +101,7 @@ class PeerJob(Job):
             ) as process,
         ):
             try:
-                # With a timeout of its own, `wait` polls, and adds up to 50 ms to the peer's time.
+                # Given a timeout, `process.wait` polls, and adds up to 50 ms to the peer's time.
                 return self._watch(process.pid, waiter.submit(process.wait))
             finally:
                 with contextlib.suppress(ProcessLookupError):
