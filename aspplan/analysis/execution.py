@@ -10,7 +10,7 @@ import numpy as np
 
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Flags, Ints, distinct
-from aspplan.task import Task, by_literal
+from aspplan.task import Task
 
 
 class Operator(NamedTuple):
@@ -39,7 +39,10 @@ class _Keyed:
         self.adds = _mask(task.add.take(operators).values.tolist())
 
     def candidates(self, state: int) -> list[int]:
-        found, keys = list(self._always), state & self._keys
+        return self._always + self.filed_under(state)
+
+    def filed_under(self, fluents: int) -> list[int]:
+        found, keys = [], fluents & self._keys
         while keys:
             found += self._by_key[key := keys.bit_length() - 1]
             keys ^= 1 << key
@@ -146,10 +149,16 @@ class Executor:
 
     @cached_property
     def _keys(self) -> Ints:
-        """For each operator, the last basic fluent that it needs, or -1. Values come last."""
-        task, keys = self._task, np.full(len(self._task.owner), -1)
-        pre = task.pre.where(by_literal(~task.is_derived, task.is_derived & False)[task.pre.values])
-        np.maximum.at(keys, pre.row_of, pre.values)
+        """For each operator, the last basic fluent that it needs; values come last.
+
+        Failing that it is the last derived one, or -1.
+        """
+        task = self._task
+        keys, positive = np.full(len(task.owner), -1), task.pre.where(task.pre.values >= 0)
+        for is_kind in (task.is_derived, ~task.is_derived):
+            pre = positive.where(is_kind[positive.values])
+            keys[pre.row_of] = -1
+            np.maximum.at(keys, pre.row_of, pre.values)
         return keys
 
     @cached_property
@@ -181,4 +190,6 @@ class Executor:
                         rest.append(axiom)
                 self.tests += len(waiting)
                 waiting = rest
+                if isinstance(stratum, _Keyed):
+                    waiting += map(self.operator, stratum.filed_under(state ^ before))
         return state
