@@ -8,6 +8,7 @@ from aspplan.solving.problem import Problem, Steps
 # Dropping an action is tried on a window of the steps after it, which keeps the time linear.
 _MOST_TESTS = 1_500_000  # of operators in one pass; short plans so get windows to their end
 _SMALLEST_WINDOW = 16
+_TESTS_CEILING = 10_000_000  # where even that window is dear, the rest of the plan stays as it is
 _SHORT_PLAN = 100  # actions; a second look at so few takes no time to speak of
 _FLUENTS_PER_TEST = 2_000  # on a larger state, one test counts as several
 
@@ -20,9 +21,9 @@ def without_redundant(problem: Problem, steps: Steps) -> Steps:
     """
     executor = problem.executor
     budget = _MOST_TESTS // (1 + len(problem.task.fluents) // _FLUENTS_PER_TEST)
-    most_tests = executor.tests + budget
+    most_tests, ceiling = executor.tests + budget, executor.tests + _TESTS_CEILING
     run = _Run(problem, steps)
-    while run.shorten(budget) and executor.tests < most_tests:
+    while run.shorten(budget, ceiling) and executor.tests < most_tests:
         run = _Run(problem, run.steps)
     return [step for step in run.steps if step]
 
@@ -53,11 +54,13 @@ class _Run:
             self._last_chances.append(self._last_chances[-1] & ~executor.may_add(step))
         self._last_chances.reverse()
 
-    def shorten(self, budget: int) -> bool:
-        """Try to drop each action, and say whether any went."""
+    def shorten(self, budget: int, ceiling: int) -> bool:
+        """Try to drop each action until the tests reach the ceiling, and say whether any went."""
         window = max(_SMALLEST_WINDOW, 2 * budget // max(1, self._tests_per_replay))
         shortened = False
         for position in range(len(self.steps)):
+            if self._executor.tests >= ceiling:
+                break
             for action in sorted(self.steps[position], key=lambda each: -self._costs[each]):
                 shortened |= self._drop(position, action, window)
         return shortened
@@ -112,9 +115,12 @@ def schedule(problem: Problem, actions: list[int]) -> Steps:
 
 def tidy_sequence(problem: Problem, actions: list[int]) -> Steps:
     """A plan in parallel steps, without redundant actions, from a sequence that executes."""
+    ceiling = problem.executor.tests + _TESTS_CEILING
     steps = schedule(problem, _needed(problem, actions))
     # In its new order, a plan may spare more.
     while len(actions := list(chain.from_iterable(steps))) <= _SHORT_PLAN:
+        if problem.executor.tests >= ceiling:
+            break
         if len(needed := _needed(problem, actions)) == len(actions):
             break
         steps = schedule(problem, needed)

@@ -1,5 +1,7 @@
 """Plan shortening on plans that are too long for every pair of actions to be tried."""
 
+from itertools import chain
+
 from helpers import sources, task
 
 from aspplan.options import Options
@@ -7,7 +9,7 @@ from aspplan.running.stages import Stages
 from aspplan.solving import shortening
 
 
-def work_to_shorten(rooms):
+def corridor(rooms):
     """Walk a corridor, with a step back and a needless switch in each room."""
     text = task(
         """(:action go :parameters (?a ?b) :precondition (and (at ?a) (door ?a ?b))
@@ -29,11 +31,28 @@ def work_to_shorten(rooms):
         for at, (ahead, behind) in enumerate(zip(there, back, strict=True))
         for name in (ahead, behind, f"(on r{at})", ahead, f"(off r{at})")
     ]
-    steps = shortening.tidy_sequence(problem, [number[name] for name in walk])
-    assert [problem.task.actions[action] for step in steps for action in step] == there
+    return problem, [number[name] for name in walk], [number[name] for name in there]
+
+
+def work_to_shorten(rooms):
+    problem, walk, there = corridor(rooms)
+    assert list(chain.from_iterable(shortening.tidy_sequence(problem, walk))) == there
     return problem.executor.tests
 
 
 def test_twice_the_plan_takes_about_twice_the_work(monkeypatch):
     monkeypatch.setattr(shortening, "_MOST_TESTS", 1_000)
     assert work_to_shorten(400) < 2.2 * work_to_shorten(200)
+
+
+def test_shortening_stops_at_its_ceiling_with_a_valid_plan(monkeypatch):
+    full_work = work_to_shorten(200)
+    monkeypatch.setattr(shortening, "_TESTS_CEILING", full_work // 10)
+    problem, walk, there = corridor(200)
+    executor = problem.executor
+    plan = list(chain.from_iterable(shortening.tidy_sequence(problem, walk)))
+    assert executor.tests < full_work // 5
+    assert len(there) < len(plan) < len(walk)
+    *states, last = executor.trace(plan)
+    assert all(executor.operator(a).applies(s) for a, s in zip(plan, states, strict=True))
+    assert executor.is_goal(last)
