@@ -117,19 +117,22 @@ def findings_in_ranges(stages: Stages, options: Options, megabytes: float) -> It
     any_plan = replace(options, mode="fast", constraints=(), max_steps=None, plans=1)
     stages, steps = ranges.first_plan(any_plan)
     monitor.record(range_width=stages.width)
-    if options == any_plan:
-        plan = checked_plan(stages, first_problem(stages, options).task, steps)
-        yield Findings((plan,), message=_searched(stages))
-        return
-    yield from _Proof(ranges, options).findings_from(stages.width)
+    first = Findings()
+    # Mode `cost` reports its best plan so far, and a limit may come before the next one.
+    is_anytime = options.mode == "cost" and not options.constraints and options.max_steps is None
+    if options == any_plan or is_anytime:
+        plan = checked_plan(stages, first_problem(stages, any_plan).task, steps)
+        yield (first := Findings((plan,), message=_searched(stages)))
+    if options != any_plan:
+        yield from _Proof(ranges, options, first).findings_from(stages.width)
 
 
 class _Proof:
     """Solves within ever wider ranges, until nothing beyond them could be better."""
 
-    def __init__(self, ranges: Ranges, options: Options) -> None:
+    def __init__(self, ranges: Ranges, options: Options, first: Findings) -> None:
         self._ranges, self._options = ranges, options
-        self._best = Findings()
+        self._best = first
         self._open_point: Incomplete | None = None
 
     def findings_from(self, first_width: int) -> Iterator[Findings]:
@@ -137,8 +140,9 @@ class _Proof:
         for stages in filter(None, map(self._ranges.within, widths)):
             stages.monitor.record(range_width=stages.width)
             if not stages.task().ranges:
-                every = findings(stages, self._options, self._ranges.megabytes)
-                yield from (found for found in every if self._is_no_worse(found))
+                for found in findings(stages, self._options, self._ranges.megabytes):
+                    is_taken = self._is_no_worse(found)
+                    yield found if is_taken else Findings(self._best.plans, found.lower_bound)
                 return
             yield from self._within(stages)
             if not (self._best.plans and self._options.mode == "fast"):

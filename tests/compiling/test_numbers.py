@@ -118,6 +118,30 @@ def test_a_cheaper_plan_beyond_the_range_is_found():
     assert not any(each.optimal and each.plan.cost != 71 for each in seen)
 
 
+@pytest.mark.parametrize(
+    ("options", "is_kept"),
+    [
+        ({"mode": "cost"}, True),
+        ({"mode": "cost", "plans": 2}, True),
+        ({"mode": "cost", "max_steps": 2}, False),
+        ({"mode": "cost", "rules": ":- occurs(_, 1)."}, False),
+        ({"mode": "steps", "encoding": "aspplan"}, False),
+    ],
+)
+def test_the_plan_that_chose_the_range_outlasts_a_limit_if_it_is_an_answer(
+    monkeypatch, options, is_kept
+):
+    def cut_short(*_):
+        raise TimeoutError
+
+    monkeypatch.setattr("aspplan.running.ranges.findings", cut_short)
+    seen = []
+    with pytest.raises(TimeoutError):
+        solve(counting(UP, "(= (x) 6)"), watch=seen.append, **options)
+    last = seen[-1].result
+    assert (list(last.plan or ()), last.optimal) == (["(up)"] * 3 * is_kept, False)
+
+
 def test_too_many_values_are_refused_by_name(tmp_path):
     (path,) = write(tmp_path, far=counting(UP, "(= (x) 1000000000)"))
     code, report = run_json("solve", path, "--mode", "fast")
