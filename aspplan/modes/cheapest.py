@@ -26,8 +26,9 @@ from aspplan.states.pattern_search import AStar
 # Beside A*, whose weight is 1.
 _CLINGO_WEIGHT = 0.03  # of each of its engines for bounds
 _CLINGO_ALONE_WEIGHT = 3  # the same, where only clingo may supply the plans
+_CLINGO_DELAY = 5 * MILLISECOND
 _IMPROVERS_WEIGHT, _MORE_AT_FULL_GAP = 0.08, 5  # the second counts with the square of the gap
-_IMPROVERS_DELAY = 5 * MILLISECOND
+_IMPROVERS_DELAY = 50 * MILLISECOND  # lets A* settle an easy task alone
 _BEAM_WEIGHT = 0.5  # beside the neighbourhood search
 _REWARD = 0.3  # for an improver that finds a cheaper plan
 _A_STAR_MEMORY_SHARE = 0.5
@@ -101,7 +102,7 @@ def _clingo(problem: Problem, options: Options, monitor: Monitor) -> list[Share]
     shares = (
         within_memory(each, problem, _CLINGO_WEIGHT, _IMPROVER_MEMORY_SHARE) for each in engines
     )
-    return [replace(share, head_start=-_IMPROVERS_DELAY) for share in shares]
+    return [replace(share, head_start=-_CLINGO_DELAY) for share in shares]
 
 
 def _improvers(problem: Problem, options: Options, monitor: Monitor, board: Board) -> Share:
