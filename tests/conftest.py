@@ -1,13 +1,52 @@
+import functools
 import os
+from collections import Counter
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+EXAMPLES = int(os.environ.get("ASPPLAN_EXAMPLES", "60"))
 
 settings.register_profile(
     "quick",
-    max_examples=int(os.environ.get("ASPPLAN_EXAMPLES", "60")),
+    max_examples=EXAMPLES,
     derandomize=True,
     database=None,
     deadline=None,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    config.addinivalue_line(
+        "markers", "outcomes(name=share): the least share of draws that must return each name"
+    )
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """Fail a random test of which too few draws count.
+
+    At least half of the wanted draws must get past every `assume`. A test whose draws can end in
+    several ways returns a name for each way, and its mark `outcomes` says how often each is needed.
+    """
+    handle = getattr(getattr(item, "obj", None), "hypothesis", None)
+    if handle is None:
+        return (yield)
+    test, outcomes = handle.inner_test, Counter()
+
+    @functools.wraps(test)
+    def counted(*arguments, **keywords):
+        outcomes[test(*arguments, **keywords)] += 1
+
+    handle.inner_test = counted
+    try:
+        result = yield
+    finally:
+        handle.inner_test = test
+    assert 2 * outcomes.total() >= EXAMPLES, f"only {outcomes.total()} draws counted"
+    for mark in item.iter_markers("outcomes"):
+        for name, share in mark.kwargs.items():
+            assert outcomes[name] >= share * EXAMPLES, f"too few draws are '{name}': {outcomes}"
+    return result

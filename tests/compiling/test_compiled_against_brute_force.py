@@ -1,12 +1,13 @@
 """Numbers and trajectory constraints on random small tasks, against brute force and VAL."""
 
 import math
+from contextlib import suppress
 from itertools import chain, islice, permutations
 from random import Random
 
 import pytest
 from helpers import solve, sources
-from hypothesis import example, given, strategies
+from hypothesis import assume, example, given, strategies
 from numeric_tasks import constrained_tasks, counter_tasks, numeric_task, resource_tasks
 
 import aspplan
@@ -19,18 +20,27 @@ from aspplan.validation.simulator import simulate
 modes = strategies.sampled_from(MODES)
 
 
+def result_of(task, mode, seen):
+    """None for a refusal."""
+    with suppress(aspplan.UnsupportedError):
+        return solve(task.pddl(), mode=mode, watch=lambda each: seen.append(each.result))
+
+
 def assert_right(task, mode, first_values=4):
-    """Ranges are narrow here, so that small tasks leave them."""
+    """Ranges are narrow at first, so that small tasks leave them.
+
+    With the real ranges, a task for which brute force has a plan must not be refused.
+    """
+    (least, is_reached), seen = task.answer(unit=mode != "cost"), []
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(value_sets, "_MARGIN_STEPS", 1)
         patch.setattr(value_sets, "_FIRST_VALUES", first_values)
         patch.setattr(ranges, "_WIDTHS", (1, 4))
-        least, is_reached = task.answer(unit=mode != "cost")
-        seen = []
-        try:
-            result = solve(task.pddl(), mode=mode, watch=lambda each: seen.append(each.result))
-        except aspplan.UnsupportedError:
-            return "refused"
+        result = result_of(task, mode, seen)
+    if result is None and not is_reached:
+        return "refused"
+    result = result or result_of(task, mode, seen)
+    assert result, "the task is refused"
     if result.status == "unsolvable":
         assert not is_reached
         return "unsolvable"
@@ -48,22 +58,25 @@ def assert_right(task, mode, first_values=4):
     return "optimal" if result.optimal else "solved"
 
 
+@pytest.mark.outcomes(optimal=0.2, unsolvable=0.1)
 @given(counter_tasks, modes)
 @example(numeric_task(100785), "steps")  # a requirement reads more flags than there are numbers
 def test_counters(task, mode):
-    assert_right(task, mode)
+    return assert_right(task, mode)
 
 
-@given(resource_tasks, modes)
+@pytest.mark.outcomes(optimal=0.2, unsolvable=0.1)
+@given(resource_tasks | resource_tasks.filter(lambda task: task.answer().is_reached), modes)
 def test_numbers_that_are_rounded(task, mode):
-    assert_right(task, mode, first_values=16)
+    return assert_right(task, mode, first_values=16)
 
 
+@pytest.mark.outcomes(optimal=0.2, unsolvable=0.1)
 @given(constrained_tasks, modes, strategies.booleans())
 def test_constraints(task, mode, is_regressed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(trajectories, "_MOST_REGRESSED", 10**6 if is_regressed else -1)
-        assert_right(task, mode)
+        return assert_right(task, mode)
 
 
 @given(counter_tasks | constrained_tasks, strategies.integers(0, 1000))
@@ -79,6 +92,6 @@ def test_the_validator_agrees_on_random_walks(task, seed):
 
 @given(counter_tasks | constrained_tasks)
 def test_val_accepts_the_plans(task):
-    if task.answer().is_reached:
-        plan = solve(task.pddl(), mode="fast").plan
-        assert aspplan.validate(task.pddl(), plan).valid
+    assume(task.answer().is_reached)
+    plan = solve(task.pddl(), mode="fast").plan
+    assert aspplan.validate(task.pddl(), plan).valid

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from helpers import sources, task, towers
-from hypothesis import example, given, strategies
+from hypothesis import assume, example, given, strategies
 from random_tasks import any_tasks, random_task
 from step_oracle import GroundTask, holds
 
@@ -147,8 +147,7 @@ def test_ff_heuristic_relaxed_plans_and_dead_ends(text, constants):
 @example(random_task(23, adl=True).pddl(), {})  # goals that contradict each other
 def test_landmark_count(text, constants):
     plain = Plain(text, constants)
-    if plain.relaxed_plan(plain.start) is None:
-        return
+    assume(plain.relaxed_plan(plain.start) is not None)
     goals, before = {each for each in plain.goal if each >= 0}, {}
     for fluent in range(len(plain.stratum)):
         reached = plain.layers(plain.start, without=fluent).keys()

@@ -1,12 +1,13 @@
 """Plans under rules, against all short plans of random tasks and the same rules in Python."""
 
 from itertools import chain, combinations
+from random import Random
 
 import pytest
 from helpers import solve, sources
-from hypothesis import given, strategies
-from random_tasks import adl_tasks, strips_tasks
-from variable_tasks import variable_tasks
+from hypothesis import assume, given, strategies
+from random_tasks import adl_tasks, random_task
+from variable_tasks import variable_task
 
 from aspplan.asp.facts import named_term
 from aspplan.modes import under_rules
@@ -92,38 +93,52 @@ def all_plans(ground, forbids_conflicts):
     return [(steps, states) for steps, states in paths if states[-1] >= set(ground.goal.tolist())]
 
 
-def obeying_plans(task, rules):
-    """The text of the rules, and the plans that obey them; None where brute force cannot tell."""
+def short_plans(task, rules):
+    """The atom that stands for FLUENT, and each short plan with the steps after which that holds.
+
+    None where brute force cannot tell, or where no plan has an action.
+    """
+    if not {"act0", "act1"} <= {each[0] for each in task.schemas}:
+        return None
+    if not 0 < (task.cheapest(unit=True) or 0) <= 2 * MOST_STEPS:
+        return None
     ground = Stages(sources(task.pddl())).task()
     atoms = [at for at, name in enumerate(ground.fluents) if not name.startswith("(not")]
-    if not (ground.is_strips and atoms and {"act0", "act1"} <= {each[0] for each in task.schemas}):
+    if not (ground.is_strips and atoms):
         return None
-    if (plans := all_plans(ground, any("holds" in rule for rule in rules))) is None:
+    if not (plans := all_plans(ground, any("holds" in rule for rule in rules))):
         return None
-    text = "\n".join(rules).replace("FLUENT", named_term("fluent", ground.fluents[atoms[0]]))
-    return text, [
-        steps
+    return ground.fluents[atoms[0]], [
+        (steps, {at for at, state in enumerate(states) if atoms[0] in state})
         for steps, states in plans
-        if all(
-            RULES[rule](steps, {at for at, state in enumerate(states) if atoms[0] in state})
-            for rule in rules
-        )
     ]
+
+
+def ruled_task(seed):
+    """A task that has short plans, the text of some rules, and the plans that obey them."""
+    random, found = Random(seed), None
+    rules = random.sample(list(RULES), random.randint(1, 2))
+    while not found:
+        seed = random.getrandbits(32)
+        task = variable_task(seed) if seed % 2 else random_task(seed, adl=False)
+        found = short_plans(task, rules)
+    atom, plans = found
+    obeying = [steps for steps, true in plans if all(RULES[rule](steps, true) for rule in rules)]
+    text = "\n".join(rules).replace("FLUENT", named_term("fluent", atom))
+    return task, text, obeying, len(obeying) < len(plans)
 
 
 def cost_of(task, steps):
     return float(sum(task.actions[name][3] for name in chain.from_iterable(steps)))
 
 
-tasks = strips_tasks | variable_tasks
-rule_sets = strategies.lists(strategies.sampled_from(list(RULES)), min_size=1, max_size=2)
+ruled_tasks = strategies.integers(0, 2**32).map(ruled_task)
 
 
-@given(tasks, rule_sets, strategies.sampled_from([under_rules._FREE_HEAD_START, -1e12]))
-def test_every_mode_finds_the_best_plan_that_obeys_the_rules(task, rules, head_start):
-    if not (found := obeying_plans(task, rules)):
-        return
-    text, plans = found
+@pytest.mark.outcomes(some_forbidden=0.3, all_forbidden=0.1)
+@given(ruled_tasks, strategies.sampled_from([under_rules._FREE_HEAD_START, -1e12]))
+def test_every_mode_finds_the_best_plan_that_obeys_the_rules(ruled, head_start):
+    task, text, plans, is_binding = ruled
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(under_rules, "_FREE_HEAD_START", head_start)
         results = [
@@ -132,20 +147,20 @@ def test_every_mode_finds_the_best_plan_that_obeys_the_rules(task, rules, head_s
         ]
     if not plans:
         assert {each.status for each in results} <= {"unsolvable", "step_limit"}
-        return
+        return "all_forbidden"
     assert all(list(map(set, each.plan.steps)) in plans for each in results)
     _, shortest, cheapest = results
     assert shortest.plan.makespan == min(map(len, plans))
     assert (
         cheapest.plan.cost == min(cost_of(task, steps) for steps in plans) >= cheapest.lower_bound
     )
+    return "some_forbidden" if is_binding else "none_forbidden"
 
 
-@given(tasks, rule_sets, strategies.sampled_from(["steps", "cost"]))
-def test_preferences_are_minimised_after_the_objective(task, rules, mode):
-    if not (found := obeying_plans(task, rules)) or not found[1]:
-        return
-    text, plans = found
+@given(ruled_tasks, strategies.sampled_from(["steps", "cost"]))
+def test_preferences_are_minimised_after_the_objective(ruled, mode):
+    task, text, plans, _ = ruled
+    assume(plans)
     text += ' :~ occurs(A,T), name(A,"act0"). [1@2,A,T] :~ occurs(A,T), name(A,"act1"). [-1,T]'
 
     def rank(steps):
@@ -158,14 +173,14 @@ def test_preferences_are_minimised_after_the_objective(task, rules, mode):
     assert result.stats["preferences"]["proven"]
 
 
-@given(tasks, rule_sets, strategies.sampled_from(["fast", "steps", "cost"]))
-def test_further_plans_obey_the_rules_on_two_threads(task, rules, mode):
-    if not (found := obeying_plans(task, rules)):
-        return
-    text, plans = found
+@pytest.mark.outcomes(several=0.2)
+@given(ruled_tasks, strategies.sampled_from(["fast", "steps", "cost"]))
+def test_further_plans_obey_the_rules_on_two_threads(ruled, mode):
+    task, text, plans, _ = ruled
     result = solve(task.pddl(), rules=text, mode=mode, max_steps=MOST_STEPS, plans=3, threads=2)
     assert bool(result.plans) == bool(plans)
     assert all(list(map(set, plan.steps)) in plans for plan in result.plans)
+    return "several" if result.plans[1:] else "few"
 
 
 @given(adl_tasks, strategies.sampled_from(["fast", "steps", "cost"]))
