@@ -33,6 +33,9 @@ def test_case(folder, expected, mode):
         assert aspplan.validate(*files, result.plan).valid
         assert result.plan.cost >= expected["optimal_cost"]
         assert mode != "cost" or result.plan.cost == expected["optimal_cost"]
+        assert result.plan.makespan >= expected["fewest_steps"]
+        assert mode != "steps" or result.plan.makespan == expected["fewest_steps"]
+        assert result.optimal == (mode != "fast")
 
 
 @pytest.mark.parametrize("mode", MODES)
