@@ -11,6 +11,7 @@ from aspplan.files.source import Source
 from aspplan.options import Options
 from aspplan.running import answer
 from aspplan.running.messages import Request
+from aspplan.running.supervisor import Run
 from aspplan.solving.monitor import Monitor
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -55,6 +56,15 @@ def wait_until(condition, seconds=60):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.02)
     return value
+
+
+def time_runs_out(monkeypatch, is_time):
+    """Let the clock of each run end once `is_time(run)`, however slow the machine is."""
+    monkeypatch.setattr(Run, "seconds_left", property(lambda run: 0 if is_time(run) else 1))
+
+
+def has_a_bound(run):
+    return (run._progress.result.lower_bound or 0) > 1
 
 
 def write(folder, **files):

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import psutil
 import pytest
-from helpers import COURIER, FERRY, INSTANCES, TOLLS, task, tour, towers
+from helpers import COURIER, FERRY, INSTANCES, TOLLS, has_a_bound, task, time_runs_out, tour, towers
 
 import aspplan
 from aspplan.running.workers import POOL
@@ -73,7 +73,7 @@ def test_constraints_as_text_or_files():
     assert planner.solve().plan.makespan == 5
 
 
-def test_the_time_limit_holds_in_grounding_and_in_search():
+def test_the_time_limit_holds_in_grounding_and_in_search(monkeypatch):
     huge = task(
         "(:action a :parameters (?a ?b ?c ?d ?e ?f) :effect (p))",
         "(p)",
@@ -81,8 +81,12 @@ def test_the_time_limit_holds_in_grounding_and_in_search():
     )
     POOL.clear()
     before = psutil.Process().children()
-    for text, phase in ((huge, "grounding"), (towers(16), "no plan has fewer than")):
-        result = aspplan.Planner.from_text(text).solve(time_limit=4)
+    for text, is_time, phase in (
+        (huge, lambda run: run._progress.phase == "grounding", "grounding"),
+        (towers(24), has_a_bound, "no plan has fewer than"),
+    ):
+        time_runs_out(monkeypatch, is_time)
+        result = aspplan.Planner.from_text(text).solve()
         assert (result.status, result.plan) == ("timeout", None)
         assert phase in result.message
     assert psutil.Process().children() == before

@@ -49,7 +49,14 @@ class Cluster:
     def batch(self, *arguments):
         command = [*COMMAND, "batch", *arguments, "--scheduler", self.address]
         self.processes.append(
-            subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+            subprocess.Popen(
+                command,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.PIPE,
+                text=True,
+                # A background job inherits an ignored SIGINT, and would hand that on.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            )
         )
         return self.processes[-1]
 

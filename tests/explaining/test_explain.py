@@ -3,7 +3,7 @@
 from dataclasses import replace
 from random import Random
 
-from helpers import COURIER, run, run_json, solve, sources, task, towers, write
+from helpers import COURIER, run, run_json, solve, sources, task, time_runs_out, towers, write
 from hypothesis import assume, given, strategies
 from oracle import text
 from random_tasks import any_tasks, strips_tasks
@@ -163,9 +163,10 @@ def test_the_command(tmp_path):
     assert run("explain", *COURIER).returncode == 0
 
 
-def test_a_limit_keeps_what_was_found():
+def test_a_limit_keeps_what_was_found(monkeypatch):
+    time_runs_out(monkeypatch, lambda run: run.product is not None)
     stuck = towers(24).replace("(:action", "(:action no :precondition (or) :effect ()) (:action", 1)
-    found = aspplan.Planner.from_text(stuck).explain(time_limit=4)
+    found = aspplan.Planner.from_text(stuck).explain()
     assert (found.status, found.dead_actions) == ("timeout", (("no", ("(or)",)),))
 
 

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from helpers import FERRY, run, run_json, task, tour, towers, write
+from helpers import FERRY, has_a_bound, run, run_json, task, time_runs_out, tour, towers, write
 
 import aspplan
 from aspplan.cover.graph_objects import as_graph
@@ -70,8 +70,9 @@ def test_the_default_follows_the_cgroup(tmp_path, line, files):
 
 
 @pytest.mark.parametrize("rules", [None, ":- last(0)."])
-def test_a_timeout_gives_the_bound_and_only_advice_that_can_help(rules):
-    result = aspplan.Planner.from_text(towers(16)).solve(time_limit=4, constraints=rules)
+def test_a_timeout_gives_the_bound_and_only_advice_that_can_help(monkeypatch, rules):
+    time_runs_out(monkeypatch, has_a_bound)
+    result = aspplan.Planner.from_text(towers(24)).solve(constraints=rules)
     assert f"no plan has fewer than {result.lower_bound} steps" in result.message
     assert result.lower_bound > 1
     assert "--mode fast" in result.message
