@@ -173,7 +173,7 @@ def test_the_entry_point_and_the_cluster_flag():
         (towers(24), "solve --memory-limit 30", "memout", 22),
         (towers(24), "solve --time-limit 1s", "timeout", 23),
         ("(define", "solve", "error", 31),
-        (task("(:durative-action a)", "(p)"), "solve", "error", 34),
+        (task("(:process a)", "(p)"), "solve", "error", 34),
         (towers(3), "solve --mode slow", "error", 36),
         (towers(3), "solve --time-limit soon", "error", 36),
         (task("", "(p)"), "export", "unsolvable", 11),
