@@ -10,6 +10,7 @@ from aspplan.errors import InputError, UsageError
 from aspplan.explanation import Explanation
 from aspplan.files.source import PathLike, Source
 from aspplan.graph import Graph
+from aspplan.model.lifted import LiftedTask
 from aspplan.options import (
     MUTEX_SCHEMES,
     READERS,
@@ -20,7 +21,6 @@ from aspplan.options import (
     constraint_sources,
 )
 from aspplan.pddl.definitions import read_sources
-from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.situations import Atoms, as_source, state_source, with_state
 from aspplan.plan import Action
 from aspplan.result import Result

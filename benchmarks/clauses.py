@@ -9,7 +9,7 @@ from pathlib import Path
 
 from aspplan import Planner
 from aspplan.cover.schemes import build_cover
-from aspplan.cover.writers import as_cnf
+from aspplan.graph_files.writers import as_cnf
 from benchmarks import harness
 
 _INSTANCES = ("21", "36")  # the smallest of each airport in the paper

@@ -6,11 +6,11 @@ from pathlib import Path
 from random import Random
 
 from aspplan.batch.discovery import TaskFiles
+from aspplan.model.expressions import Atom
+from aspplan.model.formulas import Literal, atom_text, parts_of
+from aspplan.model.lifted import LiftedTask
 from aspplan.options import Limits, Options
 from aspplan.pddl.definitions import read_sources
-from aspplan.pddl.expressions import Atom
-from aspplan.pddl.formulas import Literal, atom_text, parts_of
-from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
 from aspplan.running.messages import ExplainRequest, Request
 from aspplan.running.supervisor import Run

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aspplan.arrays.rows import Ints, Rows, ints
-from aspplan.pddl.ground_conditions import Condition, stratum_of
-from aspplan.pddl.instances import SharedRows
+from aspplan.grounding.conditions import Condition, stratum_of
+from aspplan.grounding.instances import SharedRows
 from aspplan.task import AXIOM, Task
 
 Literals = tuple[int, ...]

@@ -17,8 +17,8 @@ from aspplan.compiling.transitions import Transition, Transitions
 from aspplan.compiling.vague_values import VagueValues, may_be_vague
 from aspplan.compiling.value_fluents import ValueFluents
 from aspplan.compiling.value_sets import Budget, value_sets
-from aspplan.pddl.ground_conditions import Condition
-from aspplan.pddl.ground_expressions import (
+from aspplan.grounding.conditions import Condition
+from aspplan.grounding.expressions import (
     Ground,
     Number,
     Relation,
@@ -28,7 +28,7 @@ from aspplan.pddl.ground_expressions import (
     filled,
     variables_in,
 )
-from aspplan.pddl.grounding import Grounding
+from aspplan.grounding.grounder import Grounding
 from aspplan.support.numbers import as_pddl
 from aspplan.task import Range, Task
 

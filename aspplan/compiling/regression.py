@@ -10,7 +10,7 @@ import numpy as np
 
 from aspplan.arrays.rows import distinct, flags, ints
 from aspplan.compiling.extension import Change, Extension, Literals, all_of
-from aspplan.pddl.ground_conditions import Condition
+from aspplan.grounding.conditions import Condition
 from aspplan.task import Task
 
 _MOST_DEPTH = 100  # of axioms beneath each other, which regression follows by recursion

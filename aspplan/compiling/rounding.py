@@ -9,7 +9,7 @@ from collections import defaultdict
 from fractions import Fraction
 
 from aspplan.compiling.transitions import Transitions
-from aspplan.pddl.ground_expressions import Ground, Number, Sum, plain, single, variables_in
+from aspplan.grounding.expressions import Ground, Number, Sum, plain, single, variables_in
 
 _SIGNS = {">": 1, ">=": 1, "<": -1, "<=": -1, "=": 0}
 

@@ -10,9 +10,9 @@ from typing import Protocol
 from aspplan.analysis.execution import Executor
 from aspplan.compiling.extension import Change, Extension, all_of
 from aspplan.compiling.regression import Cone, Regression
-from aspplan.pddl.ground_conditions import Condition
-from aspplan.pddl.grounding import GroundConstraint
-from aspplan.pddl.syntax import room_for_nesting
+from aspplan.grounding.conditions import Condition
+from aspplan.grounding.grounder import GroundConstraint
+from aspplan.model.forms import room_for_nesting
 from aspplan.task import Task
 
 _MOST_REGRESSED = 100_000  # axioms times distinct actions, for one constraint

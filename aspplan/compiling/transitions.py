@@ -6,8 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from aspplan.compiling.extension import Literals
-from aspplan.pddl.expressions import ASSIGN, UPDATES
-from aspplan.pddl.ground_expressions import (
+from aspplan.grounding.expressions import (
     Ground,
     Product,
     Relation,
@@ -19,7 +18,8 @@ from aspplan.pddl.ground_expressions import (
     variables_in,
     weighted_sum,
 )
-from aspplan.pddl.ground_numbers import GroundNumbers, GroundUpdate
+from aspplan.grounding.numbers import GroundNumbers, GroundUpdate
+from aspplan.model.expressions import ASSIGN, UPDATES
 from aspplan.task import Task
 
 _KINDS = {ASSIGN: ASSIGN, "increase": "+", "decrease": "+", "scale-up": "*", "scale-down": "*"}

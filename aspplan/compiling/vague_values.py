@@ -11,8 +11,7 @@ import numpy as np
 from aspplan.compiling.extension import Change, Extension, Literals
 from aspplan.compiling.transitions import Transition, Transitions
 from aspplan.compiling.value_fluents import ValueFluents
-from aspplan.pddl.expressions import ASSIGN
-from aspplan.pddl.ground_expressions import (
+from aspplan.grounding.expressions import (
     Ground,
     Number,
     Relation,
@@ -21,8 +20,9 @@ from aspplan.pddl.ground_expressions import (
     root_of,
     variables_in,
 )
-from aspplan.pddl.ground_numbers import GroundNumbers
-from aspplan.pddl.grounding import Grounding
+from aspplan.grounding.grounder import Grounding
+from aspplan.grounding.numbers import GroundNumbers
+from aspplan.model.expressions import ASSIGN
 from aspplan.support.numbers import common_step
 from aspplan.task import fluents_of
 

@@ -12,8 +12,8 @@ from typing import cast
 
 from aspplan.compiling.extension import Extension, Literals, all_of
 from aspplan.compiling.value_sets import FLAG_VALUES, Budget
-from aspplan.pddl.ground_conditions import Condition
-from aspplan.pddl.ground_expressions import (
+from aspplan.grounding.conditions import Condition
+from aspplan.grounding.expressions import (
     Choice,
     Ground,
     Number,
@@ -23,7 +23,7 @@ from aspplan.pddl.ground_expressions import (
     root_of,
     variables_in,
 )
-from aspplan.pddl.ground_numbers import GroundNumbers
+from aspplan.grounding.numbers import GroundNumbers
 from aspplan.support.numbers import as_pddl
 
 _BLOCK = 32  # so many neighbouring values get a derived fluent, which wide comparisons share

@@ -10,8 +10,7 @@ from typing import NamedTuple
 from aspplan.compiling.rounding import grid
 from aspplan.compiling.transitions import Transitions
 from aspplan.errors import UnsupportedError
-from aspplan.pddl.expressions import ASSIGN, UPDATES
-from aspplan.pddl.ground_expressions import (
+from aspplan.grounding.expressions import (
     Ground,
     Number,
     Sum,
@@ -22,7 +21,8 @@ from aspplan.pddl.ground_expressions import (
     root_of,
     variables_in,
 )
-from aspplan.pddl.ground_numbers import GroundNumbers
+from aspplan.grounding.numbers import GroundNumbers
+from aspplan.model.expressions import ASSIGN, UPDATES
 from aspplan.support.numbers import common_step
 
 MOST_VALUES = 4_096  # of one variable

@@ -2,7 +2,7 @@
 
 from aspplan.compiling.numbers import with_numbers
 from aspplan.compiling.trajectories import with_constraints
-from aspplan.pddl.grounding import Grounding
+from aspplan.grounding.grounder import Grounding
 from aspplan.task import Task
 
 

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable
 from itertools import product
 
 from aspplan.explaining.invariants import Invariants
-from aspplan.pddl.expressions import Atom
-from aspplan.pddl.lifted import LiftedTask
+from aspplan.model.expressions import Atom
+from aspplan.model.lifted import LiftedTask
 
 FILLS_A_GAP, USUAL, ODD = range(3)
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from aspplan.explaining.possible import Possible
-from aspplan.pddl.expressions import Binding
-from aspplan.pddl.formulas import Formula, Literal, Variable, formula_text, parts_of
-from aspplan.pddl.lifted import LiftedTask
+from aspplan.model.expressions import Binding
+from aspplan.model.formulas import Formula, Literal, Variable, formula_text, parts_of
+from aspplan.model.lifted import LiftedTask
 from aspplan.task import Task
 
 _MISSING = "is false at the start, and no action makes it true"

@@ -5,8 +5,8 @@ import numpy as np
 from aspplan.analysis.mutexes import Mutexes
 from aspplan.explaining.possible import Possible
 from aspplan.explanation import DeadAction
-from aspplan.pddl.formulas import formula_text, parts_of, type_text
-from aspplan.pddl.lifted import LiftedTask, Schema
+from aspplan.model.formulas import formula_text, parts_of, type_text
+from aspplan.model.lifted import LiftedTask, Schema
 from aspplan.task import Task
 
 

@@ -6,9 +6,9 @@ They only rank repairs, so the test that no action raises a group's count is a r
 from collections import Counter
 from collections.abc import Iterator
 
-from aspplan.pddl.expressions import Atom
-from aspplan.pddl.formulas import Literal, necessary_atoms
-from aspplan.pddl.lifted import LiftedTask
+from aspplan.model.expressions import Atom
+from aspplan.model.formulas import Literal, necessary_atoms
+from aspplan.model.lifted import LiftedTask
 
 _MOST_CANDIDATES = 500
 

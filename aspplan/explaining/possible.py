@@ -5,8 +5,8 @@ from itertools import combinations
 
 from aspplan.analysis.mutexes import Mutexes
 from aspplan.analysis.planning_graph import NEVER, first_layers
-from aspplan.pddl.expressions import Atom, Binding, functions_in
-from aspplan.pddl.formulas import (
+from aspplan.model.expressions import Atom, Binding, functions_in
+from aspplan.model.formulas import (
     EQUALITY,
     Comparison,
     Formula,
@@ -14,8 +14,8 @@ from aspplan.pddl.formulas import (
     Variable,
     necessary_atoms,
 )
-from aspplan.pddl.lifted import LiftedTask
-from aspplan.pddl.matching import AtomSet
+from aspplan.model.lifted import LiftedTask
+from aspplan.model.matching import AtomSet
 from aspplan.task import Task
 
 _MOST_TRIES = 20_000  # of objects for variables, before conditions get the benefit of the doubt

@@ -4,8 +4,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from aspplan.explaining.possible import Possible
-from aspplan.pddl.expressions import Binding
-from aspplan.pddl.formulas import (
+from aspplan.grounding.relaxation import Rule, relax
+from aspplan.model.expressions import Binding
+from aspplan.model.formulas import (
     EQUALITY,
     Comparison,
     Formula,
@@ -15,8 +16,7 @@ from aspplan.pddl.formulas import (
     join,
     parts_of,
 )
-from aspplan.pddl.lifted import LiftedTask, Schema
-from aspplan.pddl.relaxation import Rule, relax
+from aspplan.model.lifted import LiftedTask, Schema
 
 
 def rules_with_goals(task: LiftedTask, parts: list[Formula]) -> tuple[list[Rule], list[Literal]]:

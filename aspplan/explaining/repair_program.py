@@ -7,10 +7,10 @@ import clingo
 
 from aspplan.asp import programs
 from aspplan.explaining.possible import Possible
-from aspplan.pddl.expressions import Atom
-from aspplan.pddl.formulas import EQUALITY, Literal
-from aspplan.pddl.lifted import LiftedTask
-from aspplan.pddl.relaxation import Rule
+from aspplan.grounding.relaxation import Rule
+from aspplan.model.expressions import Atom
+from aspplan.model.formulas import EQUALITY, Literal
+from aspplan.model.lifted import LiftedTask
 
 _CONFLICTS = 20_000  # for one proposal; it may then not be the least
 _LARGEST_COUNTED = 4  # see `atLeast` in repair.lp

@@ -10,9 +10,9 @@ from aspplan.explaining.possible import Possible
 from aspplan.explaining.relaxed_goal import goal_parts, rules_with_goals
 from aspplan.explaining.repair_program import RepairProgram
 from aspplan.explanation import Repair
-from aspplan.pddl.expressions import Atom
-from aspplan.pddl.formulas import atom_text, literals_in
-from aspplan.pddl.lifted import LiftedTask
+from aspplan.model.expressions import Atom
+from aspplan.model.formulas import atom_text, literals_in
+from aspplan.model.lifted import LiftedTask
 from aspplan.plan import Plan
 from aspplan.solving.problem import Unsolvable
 from aspplan.solving.work import MILLISECOND, Work

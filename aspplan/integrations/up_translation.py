@@ -7,9 +7,8 @@ from itertools import count, product
 from typing import Any
 
 from aspplan.errors import UnsupportedError
-from aspplan.pddl.declarations import TOTAL_COST, Declarations
-from aspplan.pddl.expressions import ASSIGN, Arithmetic, Atom, Expression, FunctionTerm
-from aspplan.pddl.formulas import (
+from aspplan.model.expressions import ASSIGN, Arithmetic, Atom, Expression, FunctionTerm
+from aspplan.model.formulas import (
     EQUALITY,
     TRUE,
     Comparison,
@@ -22,7 +21,8 @@ from aspplan.pddl.formulas import (
     parts_of,
     quantify,
 )
-from aspplan.pddl.lifted import Constraint, Effect, LiftedTask, Objects, Schema, Types, Update
+from aspplan.model.lifted import Constraint, Effect, LiftedTask, Objects, Schema, Types, Update
+from aspplan.pddl.declarations import TOTAL_COST, Declarations
 from aspplan.pddl.metric import TOTAL_TIME, Metric, with_costs
 from aspplan.pddl.names import word_for
 

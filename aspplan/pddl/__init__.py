@@ -1,1 +1,1 @@
-"""PDDL text to a checked lifted task (`reader`), and on to a ground task (`grounding`)."""
+"""The parser: from PDDL text to a checked lifted task. `reader.py` is the way in."""

@@ -4,20 +4,13 @@ from collections.abc import Collection, Sequence
 from fractions import Fraction
 
 from aspplan.errors import did_you_mean
+from aspplan.model.expressions import ASSIGN, UPDATES
+from aspplan.model.forms import Form, Node, malformed, unsupported
+from aspplan.model.formulas import TRUE, Literal, join
+from aspplan.model.lifted import Effect, Schema, Update
 from aspplan.pddl.conditions import ConditionReader, Scope
 from aspplan.pddl.declarations import Declarations
-from aspplan.pddl.expressions import ASSIGN, UPDATES
-from aspplan.pddl.formulas import TRUE, Literal, join
-from aspplan.pddl.lifted import Effect, Schema, Update
-from aspplan.pddl.syntax import (
-    Form,
-    Node,
-    describe,
-    expect_arguments,
-    expect_form,
-    malformed,
-    unsupported,
-)
+from aspplan.pddl.syntax import describe, expect_arguments, expect_form
 
 _KEYS = (":parameters", ":vars", ":precondition", ":effect")
 _UNSUPPORTED_KEYS = {

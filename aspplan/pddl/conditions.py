@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from aspplan.errors import did_you_mean
-from aspplan.pddl.declarations import Declarations
-from aspplan.pddl.expressions import (
+from aspplan.model.expressions import (
     ASSIGN,
     OPERATORS,
     RELATIONS,
@@ -16,7 +15,8 @@ from aspplan.pddl.expressions import (
     FunctionTerm,
     functions_in,
 )
-from aspplan.pddl.formulas import (
+from aspplan.model.forms import MAX_NESTING, Form, Node, Word, malformed, unsupported
+from aspplan.model.formulas import (
     EQUALITY,
     Comparison,
     Formula,
@@ -26,20 +26,9 @@ from aspplan.pddl.formulas import (
     join,
     quantify,
 )
-from aspplan.pddl.lifted import Types
-from aspplan.pddl.syntax import (
-    MAX_NESTING,
-    Form,
-    Node,
-    Word,
-    describe,
-    expect_arguments,
-    expect_form,
-    expect_word,
-    form_of,
-    malformed,
-    unsupported,
-)
+from aspplan.model.lifted import Types
+from aspplan.pddl.declarations import Declarations
+from aspplan.pddl.syntax import describe, expect_arguments, expect_form, expect_word, form_of
 
 NUMBER = re.compile(r"[-+]?(\d{1,100}\.?\d{0,100}|\.\d{1,100})(e[-+]?\d{1,2})?", re.ASCII)
 

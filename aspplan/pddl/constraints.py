@@ -1,18 +1,12 @@
 """Check the trajectory constraints of PDDL3."""
 
 from aspplan.errors import did_you_mean
+from aspplan.model.forms import Node, malformed, unsupported
+from aspplan.model.formulas import Variable
+from aspplan.model.lifted import Constraint
 from aspplan.pddl.conditions import FEATURE_OF, ConditionReader, Scope
 from aspplan.pddl.declarations import Declarations
-from aspplan.pddl.formulas import Variable
-from aspplan.pddl.lifted import Constraint
-from aspplan.pddl.syntax import (
-    Node,
-    describe,
-    expect_arguments,
-    expect_form,
-    malformed,
-    unsupported,
-)
+from aspplan.pddl.syntax import describe, expect_arguments, expect_form
 
 _ARITIES = {
     "always": 1,

@@ -5,20 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 from aspplan.errors import did_you_mean
-from aspplan.pddl.expressions import Atom, functions_in
-from aspplan.pddl.formulas import EQUALITY, type_text
-from aspplan.pddl.lifted import LiftedTask, Objects, Types
-from aspplan.pddl.syntax import (
-    Form,
-    Node,
-    Word,
-    describe,
-    expect_form,
-    expect_word,
-    malformed,
-    unsupported,
-    word_like,
-)
+from aspplan.model.expressions import Atom, functions_in
+from aspplan.model.forms import Form, Node, Word, malformed, unsupported
+from aspplan.model.formulas import EQUALITY, type_text
+from aspplan.model.lifted import LiftedTask, Objects, Types
+from aspplan.pddl.syntax import describe, expect_form, expect_word, word_like
 
 TOTAL_COST = "total-cost"
 _MAX_WARNINGS = 20

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from aspplan.errors import InputError, did_you_mean
 from aspplan.files.source import PathLike, Source
-from aspplan.pddl.syntax import Form, describe, malformed, parse
+from aspplan.model.forms import Form, malformed
+from aspplan.pddl.syntax import describe, parse
 
 _KINDS = ("domain", "problem")
 _COMMENT = re.compile(r";[^\n]*")

@@ -1,12 +1,13 @@
 """Check the rules of derived predicates, and sort them into strata."""
 
 from aspplan.arrays.components import strongly_connected_components
+from aspplan.model.forms import Form, malformed, unsupported
+from aspplan.model.formulas import Literal, literals_in, quantify
+from aspplan.model.lifted import DerivedRule
 from aspplan.pddl.actions import read_keys
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.declarations import Declarations
-from aspplan.pddl.formulas import Literal, literals_in, quantify
-from aspplan.pddl.lifted import DerivedRule
-from aspplan.pddl.syntax import Form, expect_arguments, expect_form, malformed, unsupported
+from aspplan.pddl.syntax import expect_arguments, expect_form
 
 _AXIOM_KEYS = (":vars", ":context", ":implies")
 

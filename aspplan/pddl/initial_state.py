@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from aspplan.model.expressions import Atom, value_of
+from aspplan.model.forms import Form, Node, malformed
+from aspplan.model.formulas import Literal, atom_text, formula_text
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.declarations import Declarations
-from aspplan.pddl.expressions import Atom, value_of
-from aspplan.pddl.formulas import Literal, atom_text, formula_text
-from aspplan.pddl.syntax import Form, Node, describe, expect_arguments, expect_form, malformed
+from aspplan.pddl.syntax import describe, expect_arguments, expect_form
 
 
 def read_initial(

@@ -6,9 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from aspplan.errors import did_you_mean
-from aspplan.pddl.conditions import ConditionReader
-from aspplan.pddl.declarations import TOTAL_COST, Declarations
-from aspplan.pddl.expressions import (
+from aspplan.model.expressions import (
     Arithmetic,
     Atom,
     Expression,
@@ -16,17 +14,12 @@ from aspplan.pddl.expressions import (
     expression_text,
     functions_in,
 )
-from aspplan.pddl.formulas import TRUE
-from aspplan.pddl.lifted import LiftedTask, Schema, Update
-from aspplan.pddl.syntax import (
-    Form,
-    Node,
-    describe,
-    expect_arguments,
-    expect_word,
-    malformed,
-    unsupported,
-)
+from aspplan.model.forms import Form, Node, malformed, unsupported
+from aspplan.model.formulas import TRUE
+from aspplan.model.lifted import LiftedTask, Schema, Update
+from aspplan.pddl.conditions import ConditionReader
+from aspplan.pddl.declarations import TOTAL_COST, Declarations
+from aspplan.pddl.syntax import describe, expect_arguments, expect_word
 
 TOTAL_TIME = "total-time"
 _COST: Atom = (TOTAL_COST, ())

@@ -6,27 +6,19 @@ from fractions import Fraction
 
 from aspplan.errors import did_you_mean
 from aspplan.files.source import Source
+from aspplan.model.expressions import ASSIGN
+from aspplan.model.forms import Form, Node, malformed, room_for_nesting, unsupported
+from aspplan.model.formulas import Formula
+from aspplan.model.lifted import LiftedTask, Schema, Update
 from aspplan.pddl.actions import ActionReader
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.constraints import read_constraints
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.derived import read_strata
-from aspplan.pddl.expressions import ASSIGN
-from aspplan.pddl.formulas import Formula
 from aspplan.pddl.initial_state import read_initial
-from aspplan.pddl.lifted import LiftedTask, Schema, Update
 from aspplan.pddl.metric import read_metric, with_costs
-from aspplan.pddl.syntax import (
-    Form,
-    Node,
-    describe,
-    expect_form,
-    expect_word,
-    malformed,
-    room_for_nesting,
-    unsupported,
-)
+from aspplan.pddl.syntax import describe, expect_form, expect_word
 from aspplan.pddl.typography import space_warnings
 
 Sections = defaultdict[str, list[Form]]

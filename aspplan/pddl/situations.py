@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from aspplan.errors import UsageError
 from aspplan.files.source import Source
+from aspplan.model.forms import room_for_nesting, unsupported
+from aspplan.model.formulas import atom_text, join
+from aspplan.model.lifted import LiftedTask, Update
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.declarations import TOTAL_COST, Declarations
-from aspplan.pddl.formulas import atom_text, join
 from aspplan.pddl.initial_state import read_initial
-from aspplan.pddl.lifted import LiftedTask, Update
-from aspplan.pddl.syntax import parse, room_for_nesting, unsupported
+from aspplan.pddl.syntax import parse
 from aspplan.support.numbers import as_pddl
 
 Atoms = str | Iterable[str]

@@ -1,56 +1,14 @@
-"""S-expressions that remember where they stand in their file."""
+"""Parse a file into S-expressions, and check the shape of one."""
 
 import re
-import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 
-from aspplan.errors import Error, InputError, UnsupportedError
 from aspplan.files.source import Source
+from aspplan.model.forms import MAX_NESTING, Form, Node, Word, malformed
 from aspplan.pddl.parentheses import parenthesis_slip
 from aspplan.pddl.tokens import TOKEN
 from aspplan.pddl.typography import refuse_typography
 
-MAX_NESTING = 500
-
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
-
-
-class Word(str):
-    """A name, keyword or number, in lower case."""
-
-    __slots__ = ("offset", "source")
-    offset: int
-    source: Source
-
-
-class Form(list["Word | Form"]):
-    """A list in parentheses."""
-
-    __slots__ = ("offset", "source")
-    offset: int
-    source: Source
-
-    @property
-    def head(self) -> str:
-        """The leading word, or the empty string."""
-        return self[0] if self and isinstance(self[0], Word) else ""
-
-
-Node = Word | Form
-
-
-def malformed(node: Node, cause: str) -> Error:
-    return node.source.error(cause, node.offset, InputError)
-
-
-def unsupported(node: Node | None, feature: str) -> Error:
-    """`node` is None for a task that no file defines."""
-    cause = f"{feature} are not supported"
-    if node is None:
-        return UnsupportedError(cause)
-    return node.source.error(cause, node.offset, UnsupportedError)
 
 
 def describe(node: Node) -> str:
@@ -121,22 +79,3 @@ def parse(source: Source) -> Form:
     if enclosing:
         raise parenthesis_slip(source)
     return top
-
-
-_FRAMES_PER_LEVEL = 12
-_recursion_lock = threading.Lock()
-
-
-@contextmanager
-def room_for_nesting() -> Iterator[None]:
-    """Raise the recursion limit for a while, so that formulas may nest as deep as stated."""
-
-    def shift(frames: int) -> None:
-        with _recursion_lock:
-            sys.setrecursionlimit(sys.getrecursionlimit() + frames)
-
-    shift(MAX_NESTING * _FRAMES_PER_LEVEL)
-    try:
-        yield
-    finally:
-        shift(-MAX_NESTING * _FRAMES_PER_LEVEL)

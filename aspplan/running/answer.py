@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from aspplan.model.forms import room_for_nesting
 from aspplan.options import Options
-from aspplan.pddl.syntax import room_for_nesting
 from aspplan.result import Result
 from aspplan.running.messages import Request
 from aspplan.running.searching import check_start, findings

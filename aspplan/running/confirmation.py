@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from aspplan.files.source import Source
-from aspplan.pddl.lifted import LiftedTask
+from aspplan.model.lifted import LiftedTask
 from aspplan.result import Result
 from aspplan.validation.judging import final_verdict
 from aspplan.validation.verdict import Verdict

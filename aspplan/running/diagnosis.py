@@ -12,10 +12,10 @@ from aspplan.explaining.dead_actions import dead_actions
 from aspplan.explaining.possible import Possible
 from aspplan.explaining.repairs import find_repairs
 from aspplan.explanation import Explanation
+from aspplan.model.expressions import Atom
+from aspplan.model.forms import room_for_nesting
 from aspplan.modes.any_plan import any_plan_shares
 from aspplan.options import Options
-from aspplan.pddl.expressions import Atom
-from aspplan.pddl.syntax import room_for_nesting
 from aspplan.plan import Plan
 from aspplan.result import Result
 from aspplan.running.analysing import MUTEX_OPERATIONS

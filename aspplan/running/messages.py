@@ -9,7 +9,7 @@ from aspplan.files.source import Source
 from aspplan.options import READERS, Options
 
 if TYPE_CHECKING:
-    from aspplan.pddl.lifted import LiftedTask
+    from aspplan.model.lifted import LiftedTask
 
 OUT_OF_MEMORY_EXIT = 22
 PING = b"?"  # which an idle worker sends back; no pickle starts with it

@@ -4,12 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from aspplan.asp.export import export_program
-from aspplan.cover import writers
-from aspplan.cover.graph_files import read_graph
 from aspplan.cover.model import Cover
 from aspplan.cover.schemes import build_cover
 from aspplan.errors import UnsupportedError
 from aspplan.graph import Graph
+from aspplan.graph_files import writers
+from aspplan.graph_files.formats import read_graph
 from aspplan.options import COVER_SCHEMES
 from aspplan.result import Result
 from aspplan.running.answer import answer, unsolvable

@@ -5,8 +5,8 @@ from functools import lru_cache, partial
 from typing import Any
 
 from aspplan.files.source import Source
-from aspplan.pddl.lifted import LiftedTask
-from aspplan.pddl.reachability import Reachable
+from aspplan.grounding.reachability import Reachable
+from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
 from aspplan.pddl.situations import with_goal, with_state
 from aspplan.running.messages import Definition, TaskText
@@ -23,7 +23,7 @@ def other_grounder(definition: Definition) -> Callable[[LiftedTask], Reachable] 
     """Tarski's, where it has read the files and their initial state still stands."""
     if not isinstance(definition, TaskText) or definition.reader != "tarski" or definition.state:
         return None
-    from aspplan.pddl.via_tarski.reachability import reachable_by_tarski
+    from aspplan.grounding.via_tarski import reachable_by_tarski
 
     return partial(reachable_by_tarski, _read(definition.sources, definition.reader)[1])
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from aspplan.errors import InternalError
+from aspplan.model.lifted import LiftedTask
 from aspplan.modes.dispatch import search
 from aspplan.options import Options
-from aspplan.pddl.lifted import LiftedTask
 from aspplan.plan import Plan
 from aspplan.running.stages import Stages
 from aspplan.solving.problem import Problem, Steps, Unsolvable

@@ -16,11 +16,11 @@ from aspplan.cover.model import Cover
 from aspplan.cover.schemes import build_cover
 from aspplan.errors import UnsupportedError
 from aspplan.graph import MAX_VERTICES, Graph
+from aspplan.grounding.grounder import Grounding, ground
+from aspplan.grounding.regrounding import regrounded
+from aspplan.model.lifted import LiftedTask
 from aspplan.options import Options
 from aspplan.patterns.dead_ends import with_dead_ends
-from aspplan.pddl.grounding import Grounding, ground
-from aspplan.pddl.lifted import LiftedTask
-from aspplan.pddl.regrounding import regrounded
 from aspplan.running.analysing import MUTEX_OPERATIONS, analysed
 from aspplan.running.messages import Definition
 from aspplan.running.reading import lifted_task, other_grounder

@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from aspplan.files.source import Source
-from aspplan.pddl.lifted import LiftedTask
+from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
 from aspplan.validation.plan_reader import read_plans
 from aspplan.validation.simulator import simulate

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from aspplan.pddl.expressions import Atom, Binding, Values
-from aspplan.pddl.formulas import (
+from aspplan.model.expressions import Atom, Binding, Values
+from aspplan.model.formulas import (
     Comparison,
     Formula,
     Junction,
@@ -16,8 +16,8 @@ from aspplan.pddl.formulas import (
     necessary_atoms,
     parts_of,
 )
-from aspplan.pddl.lifted import DerivedRule, LiftedTask
-from aspplan.pddl.matching import AtomSet
+from aspplan.model.lifted import DerivedRule, LiftedTask
+from aspplan.model.matching import AtomSet
 
 _NUMBERS = ";numbers"  # stands among the predicates that a stratum reads
 

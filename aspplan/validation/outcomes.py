@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from aspplan.errors import did_you_mean
-from aspplan.pddl.expressions import (
+from aspplan.model.expressions import (
     ASSIGN,
     UPDATES,
     Arithmetic,
@@ -14,8 +14,8 @@ from aspplan.pddl.expressions import (
     expression_text,
     value_of,
 )
-from aspplan.pddl.formulas import Formula, atom_text, formula_text, type_text
-from aspplan.pddl.lifted import LiftedTask, Schema
+from aspplan.model.formulas import Formula, atom_text, formula_text, type_text
+from aspplan.model.lifted import LiftedTask, Schema
 from aspplan.validation.lifted_state import LiftedState
 
 _MAX_CONDITION_LENGTH = 300

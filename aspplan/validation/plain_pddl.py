@@ -8,8 +8,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import reduce
 
-from aspplan.pddl.expressions import Binding, Expression, FunctionTerm
-from aspplan.pddl.formulas import (
+from aspplan.model.expressions import Binding, Expression, FunctionTerm
+from aspplan.model.forms import room_for_nesting
+from aspplan.model.formulas import (
     EQUALITY,
     Comparison,
     Formula,
@@ -18,8 +19,7 @@ from aspplan.pddl.formulas import (
     Variable,
     atom_text,
 )
-from aspplan.pddl.lifted import Constraint, DerivedRule, Effect, LiftedTask, Schema, Update
-from aspplan.pddl.syntax import room_for_nesting
+from aspplan.model.lifted import Constraint, DerivedRule, Effect, LiftedTask, Schema, Update
 from aspplan.support.numbers import as_pddl
 
 _OPPOSITES = {"<": ">=", ">": "<="}  # VAL takes a strict comparison of equal numbers as true

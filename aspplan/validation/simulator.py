@@ -5,10 +5,10 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from aspplan.errors import InputError, did_you_mean
-from aspplan.pddl.expressions import Atom, Values
-from aspplan.pddl.formulas import atom_text
-from aspplan.pddl.lifted import LiftedTask
-from aspplan.pddl.syntax import room_for_nesting
+from aspplan.model.expressions import Atom, Values
+from aspplan.model.forms import room_for_nesting
+from aspplan.model.formulas import atom_text
+from aspplan.model.lifted import LiftedTask
 from aspplan.support.display import counted
 from aspplan.support.numbers import as_decimal, as_number, as_pddl
 from aspplan.validation.lifted_state import LiftedState

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from aspplan.pddl.lifted import Constraint, Objects
+from aspplan.model.lifted import Constraint, Objects
 from aspplan.validation.lifted_state import LiftedState
 
 # For each constraint: whether its first condition has held, whether it held last, and whether its

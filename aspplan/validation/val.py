@@ -11,12 +11,12 @@ from fractions import Fraction
 from pathlib import Path
 
 from aspplan.files.source import Source
+from aspplan.model.expressions import Arithmetic
+from aspplan.model.forms import Node, room_for_nesting
+from aspplan.model.formulas import comparisons_in
+from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.definitions import find_definitions
-from aspplan.pddl.expressions import Arithmetic
-from aspplan.pddl.formulas import comparisons_in
-from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
-from aspplan.pddl.syntax import Node, room_for_nesting
 from aspplan.validation.plain_pddl import plain_texts
 from aspplan.validation.verdict import Verdict
 

@@ -11,12 +11,12 @@ from helpers import FERRY, edges_of
 from hypothesis import given, strategies
 
 import aspplan
-from aspplan.cover import writers
 from aspplan.cover.graph_objects import as_graph
 from aspplan.cover.greedy import split
 from aspplan.cover.network import Network
 from aspplan.cover.rewiring import rewire
 from aspplan.cover.schemes import build_cover
+from aspplan.graph_files import writers
 from aspplan.options import COVER_SCHEMES
 
 FIVE_VERTICES = ["ae", "ab", "ac", "ec", "ed", "bc", "cd", "eb"]

@@ -9,8 +9,8 @@ import pandas
 import pytest
 
 import aspplan
-from aspplan.cover.graph_files import read_graph
 from aspplan.files.source import Source
+from aspplan.graph_files.formats import read_graph
 
 
 def read(content, has_header=None):

@@ -184,7 +184,7 @@ def test_the_nesting_limits_need_no_room_on_the_c_stack():
     script = """if True:
         import sys, threading
         from aspplan.files.source import Source
-        from aspplan.pddl.grounding import ground
+        from aspplan.grounding.grounder import ground
         from aspplan.pddl.reader import read_task
         from aspplan.validation.simulator import simulate
 

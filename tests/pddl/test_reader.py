@@ -11,10 +11,10 @@ from random_tasks import any_tasks
 import aspplan
 from aspplan.analysis.execution import Executor
 from aspplan.files.source import MAX_FILE_BYTES
-from aspplan.pddl import instances
-from aspplan.pddl.grounding import ground
+from aspplan.grounding import instances
+from aspplan.grounding.grounder import ground
+from aspplan.model.forms import MAX_NESTING
 from aspplan.pddl.reader import read_task
-from aspplan.pddl.syntax import MAX_NESTING
 
 FLICK = "(:action flick :effect (p))"
 

@@ -7,8 +7,8 @@ from helpers import task as task_text
 from hypothesis import assume, given, strategies
 from random_tasks import adl_tasks, any_tasks
 
-from aspplan.pddl.formulas import Literal
-from aspplan.pddl.matching import AtomSet
+from aspplan.model.formulas import Literal
+from aspplan.model.matching import AtomSet
 from aspplan.pddl.reader import read_task
 from aspplan.validation.judging import final_verdict
 from aspplan.validation.lifted_state import LiftedState

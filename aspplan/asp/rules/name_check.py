@@ -8,7 +8,7 @@ from clingo import ast
 from aspplan.asp.rules.parsing import atoms_in, derived_atoms, error_at, signature, walk
 from aspplan.errors import did_you_mean
 from aspplan.files.source import Source
-from aspplan.pddl.lifted import LiftedTask
+from aspplan.model.lifted import LiftedTask
 
 # Each predicate that the planner gives, with the kind of term that its first argument is.
 _VOCABULARY = {

@@ -22,7 +22,7 @@ from aspplan.asp.rules.parsing import (
 from aspplan.errors import Error
 from aspplan.files.clingo_text import MAX_INTEGER
 from aspplan.files.source import Source
-from aspplan.pddl.lifted import LiftedTask
+from aspplan.model.lifted import LiftedTask
 from aspplan.solving.user_program import LEVEL_SHIFT
 
 PREFIX = "user_"

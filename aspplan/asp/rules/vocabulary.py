@@ -9,8 +9,8 @@ from aspplan.arrays.rows import Flags
 from aspplan.asp import programs
 from aspplan.asp.facts import word_facts
 from aspplan.asp.rules.user_rules import UserRules
-from aspplan.pddl.formulas import atom_text
-from aspplan.pddl.lifted import LiftedTask
+from aspplan.model.formulas import atom_text
+from aspplan.model.lifted import LiftedTask
 from aspplan.solving.user_program import UserProgram
 from aspplan.task import Task
 

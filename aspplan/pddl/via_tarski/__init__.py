@@ -1,1 +1,1 @@
-"""The way through Tarski: its parser, its reachability program, and its problems."""
+"""The way through Tarski: its parser, and its problems to and from our lifted task."""

@@ -10,11 +10,11 @@ from tarski.fstrips.action import AdditiveActionCost
 from tarski.syntax.formulas import VariableBinding
 
 from aspplan.errors import UnsupportedError
+from aspplan.model.expressions import OPERATORS, Expression, FunctionTerm
+from aspplan.model.forms import room_for_nesting
+from aspplan.model.formulas import EQUALITY, Comparison, Formula, Junction, Literal, Variable
+from aspplan.model.lifted import DerivedRule, Effect, LiftedTask, Schema, Types
 from aspplan.pddl.declarations import TOTAL_COST
-from aspplan.pddl.expressions import OPERATORS, Expression, FunctionTerm
-from aspplan.pddl.formulas import EQUALITY, Comparison, Formula, Junction, Literal, Variable
-from aspplan.pddl.lifted import DerivedRule, Effect, LiftedTask, Schema, Types
-from aspplan.pddl.syntax import room_for_nesting
 
 # Tarski's variable for each of ours that is in sight.
 _Scope = dict[str, Any]

@@ -9,10 +9,10 @@ from tarski.io import PDDLReader
 
 from aspplan.errors import Error, UnsupportedError
 from aspplan.files.source import Source
+from aspplan.model.forms import Form, room_for_nesting
+from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.definitions import find_definitions
-from aspplan.pddl.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
-from aspplan.pddl.syntax import Form, room_for_nesting
 from aspplan.pddl.via_tarski.printing import printed
 
 ADVICE = "the default reader takes this task"

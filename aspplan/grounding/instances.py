@@ -11,12 +11,12 @@ from typing import TypeVar
 import numpy as np
 
 from aspplan.arrays.rows import Ints, Rows, distinct_rows, ints
-from aspplan.pddl.expressions import Binding, terms_of
-from aspplan.pddl.formulas import TRUE, atom_text, join, necessary_atoms, parts_of
-from aspplan.pddl.ground_conditions import GroundConditions
-from aspplan.pddl.ground_numbers import GroundUpdate
-from aspplan.pddl.lifted import Effect, LiftedTask, Schema, Update
-from aspplan.pddl.syntax import unsupported
+from aspplan.grounding.conditions import GroundConditions
+from aspplan.grounding.numbers import GroundUpdate
+from aspplan.model.expressions import Binding, terms_of
+from aspplan.model.forms import unsupported
+from aspplan.model.formulas import TRUE, atom_text, join, necessary_atoms, parts_of
+from aspplan.model.lifted import Effect, LiftedTask, Schema, Update
 
 Part = TypeVar("Part")
 

@@ -6,8 +6,10 @@ multiplied out.
 
 from collections.abc import Iterable
 
-from aspplan.pddl.expressions import Atom, Binding
-from aspplan.pddl.formulas import (
+from aspplan.grounding.expressions import Sum
+from aspplan.grounding.numbers import GroundNumbers
+from aspplan.model.expressions import Atom, Binding
+from aspplan.model.formulas import (
     Comparison,
     Formula,
     Junction,
@@ -16,10 +18,8 @@ from aspplan.pddl.formulas import (
     atom_text,
     formula_text,
 )
-from aspplan.pddl.ground_expressions import Sum
-from aspplan.pddl.ground_numbers import GroundNumbers
-from aspplan.pddl.lifted import LiftedTask
-from aspplan.pddl.matching import AtomSet, Case
+from aspplan.model.lifted import LiftedTask
+from aspplan.model.matching import AtomSet, Case
 
 # A conjunction of literals, or None for a condition that can never hold.
 Condition = tuple[int, ...] | None

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from aspplan.pddl.expressions import (
+from aspplan.model.expressions import (
     RELATIONS,
     Binding,
     Expression,

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from aspplan.arrays.rows import flags, ints
-from aspplan.pddl.formulas import EQUALITY, Formula, Literal, atom_text, parts_of
-from aspplan.pddl.lifted import LiftedTask
+from aspplan.model.formulas import EQUALITY, Formula, Literal, atom_text, parts_of
+from aspplan.model.lifted import LiftedTask
 from aspplan.task import Task
 
 

@@ -3,9 +3,9 @@
 import math
 from collections import defaultdict
 
-from aspplan.pddl.formulas import EQUALITY
-from aspplan.pddl.lifted import LiftedTask
-from aspplan.pddl.relaxation import Rule
+from aspplan.grounding.relaxation import Rule
+from aspplan.model.formulas import EQUALITY
+from aspplan.model.lifted import LiftedTask
 
 
 def largest_rule(task: LiftedTask, rules: list[Rule], least: float) -> tuple[str, float] | None:

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import repeat
 
-from aspplan.pddl.expressions import Atom, Binding
-from aspplan.pddl.formulas import EQUALITY, Formula, Junction, Literal, Quantified, Variable
-from aspplan.pddl.lifted import Objects
+from aspplan.model.expressions import Atom, Binding
+from aspplan.model.formulas import EQUALITY, Formula, Junction, Literal, Quantified, Variable
+from aspplan.model.lifted import Objects
 
 Arguments = tuple[str, ...]
 Case = tuple[Formula, Binding]

@@ -5,9 +5,9 @@ from collections import defaultdict
 
 import clingo
 
-from aspplan.cover.edge_collector import EdgeCollector
 from aspplan.files.clingo_text import clingo_error, refuse_unsafe_text
 from aspplan.files.source import Source
+from aspplan.graph_files.edge_collector import EdgeCollector
 
 _EDGE_NAMES = ("edge", "e", "arc", "link", "mutex", "adj", "adjacent", "conflict")
 _VERTEX_NAMES = ("vertex", "node", "vtx", "v", "n")

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from aspplan.arrays.rows import Ints, Rows, distinct_rows, flags, ints
-from aspplan.pddl.estimates import largest_rule
-from aspplan.pddl.formulas import formula_text, parts_of
-from aspplan.pddl.ground_conditions import Condition, GroundConditions
-from aspplan.pddl.ground_numbers import GroundNumbers
-from aspplan.pddl.instances import Instances
-from aspplan.pddl.lifted import DerivedRule, LiftedTask, Schema
-from aspplan.pddl.reachability import Reachable, find_reachable
-from aspplan.pddl.relaxation import relax
-from aspplan.pddl.syntax import room_for_nesting
+from aspplan.grounding.conditions import Condition, GroundConditions
+from aspplan.grounding.estimates import largest_rule
+from aspplan.grounding.instances import Instances
+from aspplan.grounding.numbers import GroundNumbers
+from aspplan.grounding.reachability import Reachable, find_reachable
+from aspplan.grounding.relaxation import relax
+from aspplan.model.forms import room_for_nesting
+from aspplan.model.formulas import formula_text, parts_of
+from aspplan.model.lifted import DerivedRule, LiftedTask, Schema
 from aspplan.task import AXIOM, Task
 
 _MANY_INSTANCES = 100_000  # enough for a user to wonder what takes the time

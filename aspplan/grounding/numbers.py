@@ -5,10 +5,10 @@ from functools import partial, reduce
 from typing import NamedTuple
 
 from aspplan.arrays.rows import Ints
-from aspplan.pddl.expressions import Atom, Binding, Expression, FunctionTerm
-from aspplan.pddl.formulas import Comparison, atom_text
-from aspplan.pddl.ground_expressions import Ground, Relation, Value, combined, plain, single
-from aspplan.pddl.lifted import LiftedTask
+from aspplan.grounding.expressions import Ground, Relation, Value, combined, plain, single
+from aspplan.model.expressions import Atom, Binding, Expression, FunctionTerm
+from aspplan.model.formulas import Comparison, atom_text
+from aspplan.model.lifted import LiftedTask
 
 
 class GroundUpdate(NamedTuple):

@@ -2,9 +2,9 @@
 
 import re
 
-from aspplan.cover.edge_collector import EdgeCollector
 from aspplan.files.source import Source
 from aspplan.graph import MAX_VERTICES
+from aspplan.graph_files.edge_collector import EdgeCollector
 
 _LINE = re.compile(r"^[^\S\n]*([^\s#%/][^\n#%/]*)", re.MULTILINE)
 # The optional lines: vertex weights, and the geometry and parameters of a generated graph.

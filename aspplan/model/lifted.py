@@ -6,8 +6,9 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import product
 
-from aspplan.pddl.expressions import Atom, Binding, Expression, FunctionTerm, value_of
-from aspplan.pddl.formulas import (
+from aspplan.model.expressions import Atom, Binding, Expression, FunctionTerm, value_of
+from aspplan.model.forms import Form
+from aspplan.model.formulas import (
     Formula,
     Literal,
     Variable,
@@ -15,7 +16,6 @@ from aspplan.pddl.formulas import (
     comparisons_in,
     formula_text,
 )
-from aspplan.pddl.syntax import Form
 
 Types = tuple[str, ...]  # an object of any one of them fits
 

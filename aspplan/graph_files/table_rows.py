@@ -6,8 +6,8 @@ from collections import Counter
 from itertools import islice
 from typing import NamedTuple
 
-from aspplan.cover.edge_collector import EdgeCollector
 from aspplan.files.source import Source
+from aspplan.graph_files.edge_collector import EdgeCollector
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _ROWS_SAMPLED = 1_000  # to choose the separator; every row must then fit it

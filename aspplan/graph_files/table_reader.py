@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from aspplan.cover.edge_collector import EdgeCollector
-from aspplan.cover.table_rows import NUMBER, Row, Table, split_table
+from aspplan.graph_files.edge_collector import EdgeCollector
+from aspplan.graph_files.table_rows import NUMBER, Row, Table, split_table
 
 # The headings of the two ends, once letter case, spaces and a closing "id" or "node" are gone.
 _END_HEADINGS = (

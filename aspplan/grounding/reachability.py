@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from aspplan.arrays.rows import Ints
-from aspplan.pddl.expressions import Atom
-from aspplan.pddl.fact_tables import fact_tables
-from aspplan.pddl.formulas import EQUALITY, Literal
-from aspplan.pddl.lifted import DerivedRule, LiftedTask, Schema
-from aspplan.pddl.relaxation import Rule, is_auxiliary
+from aspplan.grounding.fact_tables import fact_tables
+from aspplan.grounding.relaxation import Rule, is_auxiliary
+from aspplan.model.expressions import Atom
+from aspplan.model.formulas import EQUALITY, Literal
+from aspplan.model.lifted import DerivedRule, LiftedTask, Schema
 
 # Atoms without arguments become arguments of this predicate, so that their rules can merge too.
 _FLAG = ";flag"

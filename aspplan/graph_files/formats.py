@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable
 
-from aspplan.cover.dimacs_reader import read_dimacs
-from aspplan.cover.edge_collector import EdgeCollector
-from aspplan.cover.fact_reader import read_facts
-from aspplan.cover.table_reader import read_table
 from aspplan.files.source import Source
 from aspplan.graph import Graph
+from aspplan.graph_files.dimacs_reader import read_dimacs
+from aspplan.graph_files.edge_collector import EdgeCollector
+from aspplan.graph_files.fact_reader import read_facts
+from aspplan.graph_files.table_reader import read_table
 
 _FIRST_LINE = re.compile(
     r"^[^\S\n]*(?![cC](?![a-zA-Z]+ \S+(?: [\d.]+)?$)|[#%]|//)(\S.*)", re.MULTILINE

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from aspplan.pddl.formulas import (
+from aspplan.model.formulas import (
     EQUALITY,
     Comparison,
     Formula,
@@ -13,7 +13,7 @@ from aspplan.pddl.formulas import (
     Variable,
     parts_of,
 )
-from aspplan.pddl.lifted import DerivedRule, LiftedTask, Schema
+from aspplan.model.lifted import DerivedRule, LiftedTask, Schema
 
 # Grounding a rule is quadratic in its length. Leaving atoms out of a body only relaxes it more.
 _MAX_BODY = 100

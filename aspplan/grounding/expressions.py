@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from aspplan.pddl.expressions import RELATIONS
+from aspplan.model.expressions import RELATIONS
 
 Number: TypeAlias = int | Fraction
 Value: TypeAlias = Number | None

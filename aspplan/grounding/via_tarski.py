@@ -6,10 +6,10 @@ from typing import Any
 from tarski.reachability.asp import LogicProgram, ReachabilityLPCompiler
 
 from aspplan.errors import InternalError, UnsupportedError
-from aspplan.pddl.fact_tables import fact_tables
-from aspplan.pddl.formulas import Formula, Junction, Quantified
-from aspplan.pddl.lifted import LiftedTask
-from aspplan.pddl.reachability import Reachable
+from aspplan.grounding.fact_tables import fact_tables
+from aspplan.grounding.reachability import Reachable
+from aspplan.model.formulas import Formula, Junction, Quantified
+from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.via_tarski.parsing import ADVICE
 
 

@@ -1,0 +1,1 @@
+"""Read graphs from files, and write graphs and their covers."""
