@@ -22,14 +22,14 @@ from aspplan.options import (
 )
 from aspplan.pddl.definitions import read_sources
 from aspplan.pddl.situations import Atoms, as_source, state_source, with_state
+from aspplan.pipeline.reading import lifted_task, moved
+from aspplan.pipeline.requests import ExplainRequest, Request, TaskText
+from aspplan.pipeline.steps import Stages
 from aspplan.plan import Action
+from aspplan.process.confirmation import confirmed_by_val
+from aspplan.process.plan_saver import PlanSaver
+from aspplan.process.supervisor import Run
 from aspplan.result import Result
-from aspplan.running.confirmation import confirmed_by_val
-from aspplan.running.messages import ExplainRequest, Request, TaskText
-from aspplan.running.plan_saver import PlanSaver
-from aspplan.running.reading import lifted_task, moved
-from aspplan.running.stages import Stages
-from aspplan.running.supervisor import Run
 from aspplan.task import Task
 from aspplan.validation.plan_reader import plan_source, read_plans
 from aspplan.validation.simulator import applicable_actions, states_along

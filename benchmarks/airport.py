@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from aspplan.batch.jobs import Job, Record
 from aspplan.files.source import Source
 from aspplan.options import Limits, Options
+from aspplan.pipeline.steps import Stages
 from aspplan.result import Result
-from aspplan.running.stages import Stages
 from benchmarks import clauses, harness
 
 _COVERS = (

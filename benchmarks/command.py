@@ -16,8 +16,8 @@ from pathlib import Path
 from aspplan.batch.jobs import Job, Record
 from aspplan.files.source import Source
 from aspplan.plan import Plan
+from aspplan.process.confirmation import confirmed_by_val
 from aspplan.result import Result
-from aspplan.running.confirmation import confirmed_by_val
 
 
 @dataclass(frozen=True)

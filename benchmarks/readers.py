@@ -7,9 +7,9 @@ from statistics import geometric_mean
 from aspplan.batch.jobs import Job, Record
 from aspplan.files.source import Source
 from aspplan.options import READERS, Limits, Options
+from aspplan.pipeline.requests import Request, TaskText
+from aspplan.process.supervisor import Run
 from aspplan.result import Result
-from aspplan.running.messages import Request, TaskText
-from aspplan.running.supervisor import Run
 from benchmarks import harness
 
 _PHASES = ("reading", "grounding")

@@ -12,8 +12,8 @@ from aspplan.model.lifted import LiftedTask
 from aspplan.options import Limits, Options
 from aspplan.pddl.definitions import read_sources
 from aspplan.pddl.reader import read_task
-from aspplan.running.messages import ExplainRequest, Request
-from aspplan.running.supervisor import Run
+from aspplan.pipeline.requests import ExplainRequest, Request
+from aspplan.process.supervisor import Run
 from aspplan.validation.judging import final_verdict
 from aspplan.validation.simulator import simulate
 from benchmarks import harness

@@ -13,9 +13,9 @@ from variable_tasks import variable_tasks
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import ints
 from aspplan.options import Options
-from aspplan.running.stages import Stages
+from aspplan.pipeline.steps import Stages
+from aspplan.search.abstraction import Abstraction
 from aspplan.solving.problem import Unsolvable
-from aspplan.states.abstraction import Abstraction
 
 mixed_tasks = any_tasks | variable_tasks | variable_tasks
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from aspplan.files.source import Source
 from aspplan.options import Options
-from aspplan.running import answer
-from aspplan.running.messages import Request
-from aspplan.running.supervisor import Run
+from aspplan.pipeline.requests import Request
+from aspplan.pipeline.solve import answer
+from aspplan.process.supervisor import Run
 from aspplan.solving.monitor import Monitor
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -37,7 +37,7 @@ def solve(*texts, rules=None, watch=lambda progress: None, megabytes=2_000, **op
     request = Request(
         sources(*texts), Options(**options, constraints=constraints), megabytes=megabytes
     )
-    return answer.answer(request, Monitor(watch))
+    return answer(request, Monitor(watch))
 
 
 def run(*arguments, **keywords):

@@ -8,7 +8,7 @@ from aspplan.batch.discovery import TaskFiles
 from aspplan.batch.jobs import execute
 from aspplan.files.source import Source
 from aspplan.options import Limits, Options
-from aspplan.running.workers import POOL
+from aspplan.process.workers import POOL
 from benchmarks import harness, schemes
 from benchmarks.clauses import literals_in
 from benchmarks.comparison import Comparison

@@ -14,7 +14,7 @@ import pytest
 from helpers import COURIER, FERRY, INSTANCES, TOLLS, has_a_bound, task, time_runs_out, tour, towers
 
 import aspplan
-from aspplan.running.workers import POOL
+from aspplan.process.workers import POOL
 
 
 def ferry_makespan():

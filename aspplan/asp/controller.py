@@ -10,7 +10,7 @@ from aspplan.errors import InternalError
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, Steps
-from aspplan.solving.work import Work
+from aspplan.support.work import Work
 
 _WORK_PER_FACT_CHARACTER: Work = 0.4
 _WORK_PER_RULE: Work = 4

@@ -1,11 +1,11 @@
 """The engines that close in on the cheapest plan: from above, and from below."""
 
 from aspplan.asp.cost_program import CostProgram
+from aspplan.plans.action_elimination import tidied
 from aspplan.solving.engine import Board, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, StepLimit, Steps
-from aspplan.solving.shortening import tidied
-from aspplan.solving.work import Work
+from aspplan.support.work import Work
 
 _LANDMARK_WORK_PER_ENTRY: Work = 3
 _FIRST_CONFLICTS = 2_000

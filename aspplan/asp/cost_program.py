@@ -16,7 +16,7 @@ from aspplan.asp.horizons import LAYERS_OF_FACTS, first_megabytes
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, Steps
-from aspplan.solving.work import Work
+from aspplan.support.work import Work
 from aspplan.task import by_literal
 
 _CORES = "usc,k,4,disjoint,stratify"

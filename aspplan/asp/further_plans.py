@@ -6,7 +6,7 @@ from aspplan.solving.engine import Board, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.plan_pool import PlanPool
 from aspplan.solving.problem import Problem, Steps
-from aspplan.solving.work import Work
+from aspplan.support.work import Work
 
 _EXTRA_STEPS = 4  # further plans may have twice the steps of the first, and this many more
 _FIRST_CONFLICTS = 2_000  # for each turn; doubled while one horizon stays undecided

@@ -18,12 +18,12 @@ from aspplan.arrays.rows import ints
 from aspplan.asp.horizons import Horizons, first_megabytes
 from aspplan.asp.subproblems import subproblem
 from aspplan.options import Options
+from aspplan.plans.action_elimination import tidy_sequence, without_redundant
 from aspplan.solving.engine import Board, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, Steps
 from aspplan.solving.scheduler import attempt
-from aspplan.solving.shortening import tidy_sequence, without_redundant
-from aspplan.solving.work import MILLISECOND, Work
+from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import by_literal
 
 _FIRST_BUDGET = 100 * MILLISECOND  # of a stage; it doubles with each level

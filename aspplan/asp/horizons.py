@@ -14,7 +14,7 @@ from aspplan.options import Options
 from aspplan.solving.engine import Board, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, StepLimit, Steps
-from aspplan.solving.work import Work
+from aspplan.support.work import Work
 
 _GROWTH = 1.4  # from one horizon to the next
 _CONFLICTS = 200  # for each turn; it grows slowly, so that every horizon is decided in the end

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from aspplan.analysis.exclusion import MOST_ACTIONS
+from aspplan.analysis.graphplan import distances_from_both_ends
 from aspplan.analysis.landmarks import exclusive_landmarks
 from aspplan.analysis.symmetry import find_symmetries
-from aspplan.analysis.timing import distances_from_both_ends
 from aspplan.asp import programs
 from aspplan.asp.controller import Controller
 from aspplan.asp.facts import Facts

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from aspplan.analysis.graphplan import Distances, firm_fluents
 from aspplan.analysis.planning_graph import Layers
 from aspplan.analysis.relevance import goal_distances
-from aspplan.analysis.timing import Distances, firm_fluents
+from aspplan.analysis.sas_variables import find_variables
 from aspplan.arrays.rows import flags
 from aspplan.asp import programs
 from aspplan.asp.facts import Facts, facts
-from aspplan.patterns.variables import find_variables
 from aspplan.solving.problem import Problem
-from aspplan.solving.work import Meter
+from aspplan.support.work import Meter
 
 
 def invariants(problem: Problem, terms: Facts) -> str:

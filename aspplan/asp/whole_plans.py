@@ -14,11 +14,11 @@ from aspplan.asp.facts import Facts, facts
 from aspplan.asp.makespan import TUNING, steps_program
 from aspplan.asp.weight_guard import WeightGuard
 from aspplan.options import Options
+from aspplan.plans.action_elimination import without_redundant
 from aspplan.solving.engine import Board, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, StepLimit, Steps
-from aspplan.solving.shortening import without_redundant
-from aspplan.solving.work import Work
+from aspplan.support.work import Work
 
 _SHORTENING_CONFLICTS = 2_000
 _FIRST_CONFLICTS = 10_000  # for a turn at one horizon; doubled while it stays undecided

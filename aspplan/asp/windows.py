@@ -11,12 +11,12 @@ from aspplan.arrays.rows import Ints, ints
 from aspplan.asp.cost_program import CostProgram
 from aspplan.asp.subproblems import subproblem
 from aspplan.options import Options
+from aspplan.plans.action_elimination import tidy_sequence
+from aspplan.plans.deordering import WORK_PER_ACTION, schedule, shuffled
 from aspplan.solving.engine import Board, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
-from aspplan.solving.reordering import WORK_PER_ACTION, shuffled
-from aspplan.solving.shortening import schedule, tidy_sequence
-from aspplan.solving.work import MILLISECOND, Work
+from aspplan.support.work import MILLISECOND, Work
 
 _FIRST_LENGTH = 12  # actions
 _GROWTH = 1.1  # of the length, after a window that is proven cheapest; else it shrinks as much

@@ -12,10 +12,10 @@ from aspplan.errors import Error
 from aspplan.files.source import Source
 from aspplan.options import READERS, Limits, Options
 from aspplan.pddl.definitions import read_sources
+from aspplan.pipeline.requests import Request, TaskText
+from aspplan.process.confirmation import confirmed_by_val
+from aspplan.process.supervisor import Killed, Run
 from aspplan.result import Result
-from aspplan.running.confirmation import confirmed_by_val
-from aspplan.running.messages import Request, TaskText
-from aspplan.running.supervisor import Killed, Run
 
 FORMAT_VERSION = 1
 # Any other option is stored only where it is not at its default, so that old records still match.

@@ -16,7 +16,7 @@ from aspplan.options import (
     Options,
 )
 from aspplan.pddl.definitions import read_sources
-from aspplan.running.messages import TaskText
+from aspplan.pipeline.requests import TaskText
 
 
 def add_task(parser: argparse.ArgumentParser) -> None:

@@ -10,7 +10,7 @@ from aspplan.cli.progress import status_line
 from aspplan.errors import UsageError
 from aspplan.files.source import is_standard_stream
 from aspplan.options import check_integer
-from aspplan.running.machine import cores
+from aspplan.process.machine import cores
 
 SUMMARY = "solve many tasks, on this machine or a Dask cluster"
 EXAMPLES = """

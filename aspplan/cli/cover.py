@@ -6,7 +6,7 @@ from aspplan.cli.arguments import add_scheme
 from aspplan.cli.cover_report import add_outputs, cover_and_report
 from aspplan.files.source import Source
 from aspplan.options import COVER_SCHEMES
-from aspplan.running.messages import GraphFile
+from aspplan.pipeline.requests import GraphFile
 
 SUMMARY = "cover any undirected graph, for use in ASP or SAT"
 EXAMPLES = """

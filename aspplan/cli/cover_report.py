@@ -10,7 +10,7 @@ from aspplan.errors import UsageError
 from aspplan.files.source import Source, is_standard_stream
 from aspplan.files.writing import check_output, is_stream, write_file
 from aspplan.options import check_choice, check_coverage
-from aspplan.running.messages import CoverRequest, GraphFile, MutexGraph
+from aspplan.pipeline.requests import CoverRequest, GraphFile, MutexGraph
 from aspplan.support.extras import require
 
 _OUTPUT_FORMATS = ("json", "lp", "cnf", "col")

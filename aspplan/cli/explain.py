@@ -5,7 +5,7 @@ import argparse
 from aspplan.cli.arguments import add_limits, add_reader, add_task, limits_of, task_text
 from aspplan.cli.output import EXIT_CODES, print_json, print_result, show_warnings
 from aspplan.cli.supervised import supervised
-from aspplan.running.messages import ExplainRequest
+from aspplan.pipeline.requests import ExplainRequest
 
 SUMMARY = "say why a task has no plan, and which initial facts would give it one"
 EXAMPLES = """

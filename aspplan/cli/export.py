@@ -18,7 +18,7 @@ from aspplan.cli.supervised import produce, report_failure
 from aspplan.files.source import is_standard_stream
 from aspplan.files.writing import check_output, write_file
 from aspplan.options import COVER_SCHEMES, DEFAULT_MUTEX, Options, check_integer
-from aspplan.running.messages import ExportRequest
+from aspplan.pipeline.requests import ExportRequest
 
 SUMMARY = "write one logic program that stock clingo solves"
 EXAMPLES = """

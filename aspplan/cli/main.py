@@ -10,7 +10,7 @@ from typing import NoReturn
 from aspplan import __version__
 from aspplan.cli.output import EXIT_CODES, OutputClosed, complain, exit_code_of, print_json
 from aspplan.errors import Error, InternalError, UsageError
-from aspplan.running.workers import POOL
+from aspplan.process.workers import POOL
 
 _COMMANDS = ("solve", "explain", "validate", "mutex", "cover", "export", "batch")
 _CLOSED_PIPE_EXIT = 141  # as if ended by SIGPIPE

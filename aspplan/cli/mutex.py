@@ -5,7 +5,7 @@ import argparse
 from aspplan.cli.arguments import add_reader, add_scheme, add_task, task_text
 from aspplan.cli.cover_report import add_outputs, cover_and_report
 from aspplan.options import MUTEX_SCHEMES
-from aspplan.running.messages import MutexGraph
+from aspplan.pipeline.requests import MutexGraph
 
 SUMMARY = "find a task's mutex graph and cover it"
 EXAMPLES = """

@@ -14,9 +14,9 @@ from aspplan.cli.output import (
 from aspplan.cli.supervised import report_failure, supervised
 from aspplan.errors import Error, InternalError
 from aspplan.files.source import is_standard_stream
+from aspplan.pipeline.requests import Request
+from aspplan.process.plan_saver import PlanSaver, plans_text
 from aspplan.result import Result
-from aspplan.running.messages import Request
-from aspplan.running.plan_saver import PlanSaver, plans_text
 
 SUMMARY = "find a plan"
 EXAMPLES = """
@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
         if result.plan is None:
             return report_failure(arguments, saver.with_warning(result))
         if arguments.validate:
-            from aspplan.running.confirmation import confirmed_by_val
+            from aspplan.process.confirmation import confirmed_by_val
 
             result = confirmed_by_val(result, sources, search.seconds_left)
         failure = saver.failure

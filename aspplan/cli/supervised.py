@@ -9,9 +9,9 @@ from typing import Any
 from aspplan.cli.output import EXIT_CODES, complain, print_json, show_warnings
 from aspplan.cli.progress import describe, status_line
 from aspplan.options import Limits
+from aspplan.pipeline.requests import AnyRequest
+from aspplan.process.supervisor import Run
 from aspplan.result import Result
-from aspplan.running.messages import AnyRequest
-from aspplan.running.supervisor import Run
 from aspplan.solving.monitor import Progress
 
 _STATUS_BY_SIGNAL: dict[int, str] = {

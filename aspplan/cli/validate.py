@@ -13,7 +13,7 @@ from aspplan.cli.arguments import (
 from aspplan.cli.output import print_json, print_result
 from aspplan.cli.supervised import report_failure, supervised
 from aspplan.files.source import Source
-from aspplan.running.messages import ValidationRequest
+from aspplan.pipeline.requests import ValidationRequest
 
 SUMMARY = "judge a plan, ours or another planner's"
 EXAMPLES = """

@@ -6,7 +6,7 @@ from aspplan.analysis.mutexes import Mutexes
 from aspplan.analysis.planning_graph import NEVER, first_layers
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Ints, ints
-from aspplan.solving.work import MILLISECOND, Work
+from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Task
 
 _BUDGETS = (300 * MILLISECOND, 5_000 * MILLISECOND)  # for each question, in two rounds

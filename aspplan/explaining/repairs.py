@@ -15,7 +15,7 @@ from aspplan.model.formulas import atom_text, literals_in
 from aspplan.model.lifted import LiftedTask
 from aspplan.plan import Plan
 from aspplan.solving.problem import Unsolvable
-from aspplan.solving.work import MILLISECOND, Work
+from aspplan.support.work import MILLISECOND, Work
 
 _MOST_REPAIRS = 3
 _MOST_TRIES = 200  # in each round

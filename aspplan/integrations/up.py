@@ -10,9 +10,9 @@ from warnings import warn
 from aspplan.errors import Error, InputError, UnsupportedError, UsageError
 from aspplan.integrations.up_translation import Translation
 from aspplan.options import Limits, Options, check_choice, constraint_sources
+from aspplan.pipeline.requests import Request
+from aspplan.process.supervisor import Run
 from aspplan.result import Result
-from aspplan.running.messages import Request
-from aspplan.running.supervisor import Run
 from aspplan.support.extras import require
 
 require("unified_planning", "up")

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, NoReturn
 from aspplan.solving.engine import Board, Sized, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found
-from aspplan.solving.work import MILLISECOND, Work
 from aspplan.support.orphans import end_with
+from aspplan.support.work import MILLISECOND, Work
 
 _WORK_BETWEEN_LOOKS = 10 * MILLISECOND
 _WAIT_SECONDS = 0.0002  # at each look, so that this does not spin once it is the last engine

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator
 from typing import Protocol
 
 from aspplan.solving.problem import Found, Steps
-from aspplan.solving.work import Work
+from aspplan.support.work import Work
 
 # Each item ends a turn, and is the work done in all turns so far.
 Turns = Generator[Work, None, None]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from aspplan.errors import InternalError
 from aspplan.solving.engine import Board, Engine, Turns
 from aspplan.solving.problem import Found, StepLimit, Steps
-from aspplan.solving.work import Work
+from aspplan.support.work import Work
 
 
 @dataclass(frozen=True)

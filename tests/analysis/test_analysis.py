@@ -6,7 +6,7 @@ from aspplan import Planner
 from aspplan.analysis.landmarks import exclusive_landmarks
 from aspplan.analysis.symmetry import find_symmetries
 from aspplan.options import Options
-from aspplan.running.stages import Stages
+from aspplan.pipeline.steps import Stages
 
 
 def test_irrelevant_fluents_are_pruned():

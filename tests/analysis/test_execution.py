@@ -3,7 +3,7 @@
 from helpers import sources, task
 
 from aspplan.options import Options
-from aspplan.running.stages import Stages
+from aspplan.pipeline.steps import Stages
 
 SUM = task(
     """(:action right :precondition (< (x) 300) :effect (increase (x) 1))

@@ -14,8 +14,8 @@ from random_tasks import any_tasks, strips_tasks
 from aspplan import Planner
 from aspplan.analysis import pair_fixpoint
 from aspplan.options import Options
-from aspplan.running.ruled_stages import RuledStages
-from aspplan.running.stages import Stages
+from aspplan.pipeline.ruled_stages import RuledStages
+from aspplan.pipeline.steps import Stages
 from aspplan.solving.problem import Unsolvable
 
 

@@ -2,7 +2,7 @@ from helpers import FERRY, sources
 
 from aspplan.asp.controller import Controller
 from aspplan.options import Options
-from aspplan.running.stages import Stages
+from aspplan.pipeline.steps import Stages
 from aspplan.solving.monitor import Monitor
 
 

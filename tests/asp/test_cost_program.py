@@ -8,7 +8,7 @@ from random_tasks import any_tasks
 
 from aspplan.asp.cost_program import CostProgram
 from aspplan.options import Options
-from aspplan.running.stages import Stages
+from aspplan.pipeline.steps import Stages
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable
 

@@ -9,8 +9,8 @@ from oracle import text
 from random_tasks import any_tasks, strips_tasks
 
 import aspplan
-from aspplan.running.diagnosis import diagnose
-from aspplan.running.messages import ExplainRequest
+from aspplan.pipeline.diagnosis import diagnose
+from aspplan.pipeline.requests import ExplainRequest
 from aspplan.solving.monitor import Monitor
 
 DOMAIN, TOWN = (path.read_text() for path in COURIER)

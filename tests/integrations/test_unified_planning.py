@@ -39,8 +39,8 @@ import aspplan
 from aspplan.integrations.up import AspplanEngine, register
 from aspplan.integrations.up_translation import Translation
 from aspplan.options import Options
-from aspplan.running.answer import answer
-from aspplan.running.messages import Request
+from aspplan.pipeline.requests import Request
+from aspplan.pipeline.solve import answer
 from aspplan.solving.monitor import Monitor
 
 register()

@@ -16,9 +16,9 @@ from aspplan.analysis.planning_graph import NEVER, first_layers
 from aspplan.options import Options
 from aspplan.pddl.via_tarski.building import built
 from aspplan.pddl.via_tarski.printing import printed
-from aspplan.running.answer import answer
-from aspplan.running.messages import Request, TaskText
-from aspplan.running.stages import Stages
+from aspplan.pipeline.requests import Request, TaskText
+from aspplan.pipeline.solve import answer
+from aspplan.pipeline.steps import Stages
 from aspplan.solving.monitor import Monitor
 
 CASES = sorted((ROOT / "tests/cases").glob("*/problem.pddl"))

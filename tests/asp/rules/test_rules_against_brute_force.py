@@ -10,8 +10,8 @@ from random_tasks import adl_tasks, random_task
 from variable_tasks import variable_task
 
 from aspplan.asp.facts import named_term
-from aspplan.modes import under_rules
-from aspplan.running.stages import Stages
+from aspplan.pipeline.modes import under_rules
+from aspplan.pipeline.steps import Stages
 
 MOST_STEPS, MOST_PLANS = 3, 3_000
 

@@ -1,1 +1,0 @@
-"""Compile numbers and trajectory constraints into the fluents and effects of a ground task."""

@@ -1,1 +1,0 @@
-"""The task in finite-domain variables, and what it shows: pattern databases and invariants."""

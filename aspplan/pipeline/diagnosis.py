@@ -1,0 +1,118 @@
+"""One whole `explain`, from the request to its findings. It runs inside the worker process."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from aspplan.analysis.mutexes import Mutexes
+from aspplan.arrays.rows import Ints
+from aspplan.explaining.causes import chain_of_causes
+from aspplan.explaining.conflicts import Conflict, plain_conflict
+from aspplan.explaining.dead_actions import dead_actions
+from aspplan.explaining.possible import Possible
+from aspplan.explaining.repairs import find_repairs
+from aspplan.explanation import Explanation
+from aspplan.model.expressions import Atom
+from aspplan.model.forms import room_for_nesting
+from aspplan.options import Options
+from aspplan.pipeline.modes.any_plan import any_plan_shares
+from aspplan.pipeline.requests import ExplainRequest
+from aspplan.pipeline.searching import check_start, checked_plan
+from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.widening import Ranges
+from aspplan.plan import Plan
+from aspplan.result import Result
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Steps, Unsolvable
+from aspplan.solving.scheduler import Team, attempt
+from aspplan.support.work import Work
+from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS
+
+_ANY_PLAN = Options("fast")
+
+
+@room_for_nesting()
+def diagnose(
+    request: ExplainRequest, monitor: Monitor, report: Callable[[Explanation], None]
+) -> Result:
+    """Report each finding as it comes, so that a limit loses none."""
+    diagnosis = _Diagnosis(Stages(request.definition, monitor), request.megabytes)
+    for explanation in diagnosis.findings():
+        report(explanation)
+    return replace(monitor.result, status=explanation.status)
+
+
+class _Diagnosis:
+    """The questions about one task, each put to the planner of mode `fast`."""
+
+    def __init__(self, stages: Stages, megabytes: float) -> None:
+        self._stages = stages
+        self._megabytes = megabytes
+        # Where numbers have no bound, what holds beyond their ranges holds of the real task.
+        whole = stages.widened(1, is_beyond=True) if stages.task().ranges else stages
+        self._lifted, self._task = stages.lifted, whole.task()
+
+    def findings(self) -> Iterator[Explanation]:
+        stages, lifted, task = self._stages, self._lifted, self._task
+        stages.monitor.begin("mutexes")
+        mutexes = stages.mutexes_within(task, MUTEX_OPERATIONS / 3)
+        stages.monitor.begin("explaining", "dead actions")
+        # A task that ends where a number leaves its range does not show what could follow.
+        dead = () if task.ranges else tuple(dead_actions(lifted, task, mutexes))
+        yield (found := Explanation("running", dead_actions=dead))
+        try:
+            plan = self._plan()
+        except Unsolvable as proof:
+            stages.monitor.record(proof=proof.method)
+            causes = None if task.ranges else chain_of_causes(lifted, task)
+            message = "; ".join(filter(None, (proof.message, causes)))
+            yield from self._remedies(replace(found, status="unsolvable", message=message), mutexes)
+            return
+        yield replace(found, status="solved", message=f"it has a plan of length {len(plan)}")
+
+    def _plan(self) -> Plan:
+        stages = self._stages
+        check_start(stages.lifted)
+        if stages.task().ranges:
+            stages, found = Ranges(stages, self._megabytes).first_plan(_ANY_PLAN)
+        else:
+            found = self._search(stages, math.inf) or []
+        return checked_plan(stages, stages.task(keep_irrelevant=False), found)
+
+    def _remedies(self, found: Explanation, mutexes: Mutexes | None) -> Iterator[Explanation]:
+        task, monitor = self._task, self._stages.monitor
+        conflict = Conflict(plain_conflict(task, mutexes), self._is_reachable)
+
+        def with_conflict() -> Explanation:
+            return replace(found, conflict=tuple(map(task.literal_name, conflict.goals)))
+
+        yield with_conflict()
+        monitor.begin("explaining", "repairs")
+        for repairs in find_repairs(self._lifted, Possible(self._lifted, task), self._plan_with):
+            found = replace(found, repairs=tuple(repairs))
+            yield with_conflict()
+        monitor.begin("explaining", "goals in conflict")
+        for _ in conflict.shrink():
+            yield with_conflict()
+        remarks = [found.message or ""]
+        remarks += [] if found.repairs else ["no repair by adding facts was found"]
+        remarks += [] if conflict.is_minimal else ["fewer goals may be in conflict"]
+        yield replace(with_conflict(), message="; ".join(remarks))
+
+    def _search(self, stages: Stages, budget: Work) -> Steps | None:
+        """A plan of the relevant task, or None within the budget. Raises `Unsolvable`."""
+        problem = replace(stages.bare_problem(_ANY_PLAN), megabytes=self._megabytes)
+        return attempt(Team(any_plan_shares(problem, _ANY_PLAN, stages.monitor)), budget)
+
+    def _plan_with(self, facts: list[Atom], budget: Work) -> Plan | None:
+        stages = Stages(replace(self._lifted, initial=self._lifted.initial + facts))
+        steps = self._search(stages, budget)
+        return None if steps is None else checked_plan(stages, stages.task(False), steps)
+
+    def _is_reachable(self, goals: Ints, budget: Work) -> bool | None:
+        stages = Stages(self._lifted)
+        stages.computed["task"] = replace(self._task, goal=goals)
+        try:
+            return None if self._search(stages, budget) is None else True
+        except Unsolvable:
+            return False

@@ -1,0 +1,89 @@
+"""Answer the requests that ask for something other than a plan."""
+
+from dataclasses import replace
+from typing import Any
+
+from aspplan.asp.export import export_program
+from aspplan.cover.model import Cover
+from aspplan.cover.schemes import build_cover
+from aspplan.errors import UnsupportedError
+from aspplan.graph import Graph
+from aspplan.graph_files import writers
+from aspplan.graph_files.formats import read_graph
+from aspplan.options import COVER_SCHEMES
+from aspplan.pipeline.requests import CoverRequest, ExportRequest, GraphFile, Request
+from aspplan.pipeline.ruled_stages import RuledStages
+from aspplan.pipeline.solve import answer, unsolvable
+from aspplan.pipeline.steps import Stages
+from aspplan.result import Result
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Unsolvable
+
+_WRITERS = {"json": writers.as_json, "lp": writers.as_program, "cnf": writers.as_cnf}
+
+
+def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Result]:
+    """The program, unless the task proves unsolvable."""
+    stages, horizon = Stages(request.definition, monitor), request.horizon
+    if horizon is None:
+        result = answer(Request(request.definition, request.options, stages.computed), monitor)
+        if result.plan is None:
+            return None, result
+        horizon = result.plan.makespan
+        stages = stages.widened(result.stats.get("range_width", 1))
+        # A limit must not report a plan as the product.
+        monitor.update(plans=(), optimal=False, message=None)
+    try:
+        if request.options.constraints:
+            problem = RuledStages(stages, request.options).ruled(is_bare=False)
+        else:
+            problem = stages.problem(request.options)
+        monitor.begin("writing")
+        program = export_program(problem, request.options.encoding, horizon)
+        _warn_of_ranges(stages)
+    except Unsolvable as proof:
+        if ranges := stages.task().ranges:
+            raise UnsupportedError(f"no plan keeps {ranges[0]}; leave out --horizon") from None
+        return None, unsolvable(proof, stages, request.options)
+    return program, replace(monitor.result, status="solved")
+
+
+def covered(request: CoverRequest, monitor: Monitor) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """The sizes of the cover, and its content in each format."""
+    if isinstance(request.graph, GraphFile):
+        monitor.begin("reading")
+        source, has_header = request.graph.source, request.graph.has_header
+        graph, doubts = read_graph(source, has_header, monitor.show)
+        monitor.warn(*doubts)
+    else:
+        stages = Stages(request.graph.definition, monitor)
+        graph = stages.mutex_graph(request.graph.keep_irrelevant, request.graph.backward)
+        _warn_of_ranges(stages)
+    monitor.begin("cover")
+    for_cnf = "cnf" in request.formats
+    cover = build_cover(
+        graph, request.scheme, request.coverage, for_cnf=for_cnf, progress=monitor.show
+    )
+    if request.scheme not in COVER_SCHEMES and _WRITERS.keys() & request.formats:
+        monitor.warn(f"the scheme '{request.scheme}' grounds nothing, so its cover is empty")
+    contents = {}
+    for file_format in request.formats:
+        monitor.begin("writing", f".{file_format}")
+        contents[file_format] = _content(graph, cover, file_format)
+    sizes = {"scheme": cover.scheme, **cover.sizes(), "naive_literals": 2 * cover.covered_edges}
+    return sizes, contents
+
+
+def _warn_of_ranges(stages: Stages) -> None:
+    if ranges := stages.task().ranges:
+        stages.monitor.warn(f"this holds for numbers within their ranges, as with {ranges[0]}")
+
+
+def _content(graph: Graph, cover: Cover, file_format: str) -> bytes:
+    if file_format in _WRITERS:
+        return _WRITERS[file_format](cover).encode()
+    if file_format == "col":
+        return writers.as_dimacs(graph).encode()
+    from aspplan.plots.cover_views import CoverData, both_views
+
+    return both_views(CoverData.of(cover)).as_bytes(file_format)

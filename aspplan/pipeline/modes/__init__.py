@@ -1,0 +1,1 @@
+"""The modes of `solve`. Each is a table of engines with their weights."""

@@ -1,0 +1,90 @@
+"""Mode `cost` with several plans: each is the cheapest that differs from all before it."""
+
+from collections.abc import Generator
+from contextlib import closing, suppress
+from dataclasses import replace
+from functools import cached_property
+
+from aspplan.asp.controller import WeightsTooLarge
+from aspplan.asp.further_plans import most_steps
+from aspplan.asp.whole_plans import CheaperWholePlans, WholePlans
+from aspplan.options import Options
+from aspplan.pipeline.modes.cheapest import Abstractions, a_star, needs_clingo
+from aspplan.pipeline.modes.rounding import fits_clingo
+from aspplan.solving.engine import Board, Turns
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.plan_pool import PlanPool
+from aspplan.solving.problem import Problem, StepLimit, Steps, Unsolvable
+from aspplan.solving.scheduler import Share, Team
+from aspplan.support.work import Work
+
+
+class Ranking:
+    """An engine that settles the places of a pool one by one, from the second."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        monitor: Monitor,
+        abstraction: Abstractions,
+        pool: PlanPool,
+    ) -> None:
+        self._problem = problem
+        self._options = options
+        self._monitor = monitor
+        self._abstraction = abstraction
+        self._pool = pool
+        self.has_all_plans = False  # true once it is proven that there is no other
+
+    def turns(self, board: Board) -> Turns:
+        pool, earlier = self._pool, self._pool.plans[:1]
+        work: Work = 0
+        bound = self._problem.cost_of(earlier[0]) if pool.proven else 0
+        while pool.ranked < pool.wanted:
+            place = Board(self._problem.cost_of)
+            place.raise_bound(bound, None)  # each place is open to fewer plans than the last
+            try:
+                work = yield from self._settle(place, earlier, work)
+            except Unsolvable:
+                self.has_all_plans = True
+            if place.plan is None:
+                return
+            pool.rank(place.plan, place.is_settled)
+            earlier, bound = [*earlier, place.plan], place.lower_bound
+            yield work
+
+    def _settle(
+        self, place: Board, earlier: list[Steps], done: Work
+    ) -> Generator[Work, None, Work]:
+        """Take turns until no engine can say more. The pool's next plan competes for the place."""
+        pool, work = self._pool, 0.0
+        with (
+            closing(Team(self._shares(earlier)).turns(place)) as turns,
+            suppress(StepLimit, WeightsTooLarge),
+        ):
+            while True:
+                for candidate in pool.plans[pool.ranked : pool.ranked + 1]:
+                    place.offer(candidate, None)
+                known = place.plan
+                if (more := next(turns, None)) is None:
+                    break
+                if place.plan is not None and place.plan is not known:
+                    pool.add(place.plan)
+                yield done + (work := more)
+        return done + work
+
+    def _shares(self, earlier: list[Steps]) -> list[Share]:
+        problem, options, shares = self._problem, self._options, []
+        if not problem.user_program:
+            shares.append(a_star(problem, options, self._monitor, self._abstraction, earlier))
+        if (problem.user_program or needs_clingo(options)) and fits_clingo(problem):
+            shares.append(Share(CheaperWholePlans(self._plans, problem.first_goal_layer, earlier)))
+        return shares
+
+    @cached_property
+    def _plans(self) -> WholePlans:
+        options = self._options
+        if self._problem.user_program:  # nothing could prove that there is no other plan
+            options = replace(options, max_steps=most_steps(self._pool, options))
+        return WholePlans(self._problem, options, self._monitor)

@@ -1,0 +1,146 @@
+"""Every mode, where plans must obey the user's rules.
+
+The mode's usual engines search as if there were none: their plan may obey them, and their bounds
+hold in any case. They take turns with a clingo search that has the rules.
+"""
+
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from dataclasses import replace
+from itertools import chain
+
+from aspplan.asp.horizons import Horizons, first_megabytes
+from aspplan.asp.judge import Judge
+from aspplan.asp.makespan import Makespan
+from aspplan.asp.whole_plans import AnyWholePlan, CheaperWholePlans, ShortestWholePlan, WholePlans
+from aspplan.options import Options
+from aspplan.pipeline.modes.any_plan import any_plan_shares
+from aspplan.pipeline.modes.cheapest import Abstractions, cost_shares
+from aspplan.pipeline.modes.deferred import Deferred
+from aspplan.pipeline.modes.fewest_steps import proven_shortest, steps_shares
+from aspplan.plans.deordering import schedule
+from aspplan.solving.engine import Board, Engine, Turns
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Found, Problem, StepLimit, Steps
+from aspplan.solving.scheduler import Share, Team, best_plan, take_turns
+from aspplan.support.work import MILLISECOND, Work
+
+# Beside the search that has the rules, whose weight is 1.
+_FREE_WEIGHTS = {"fast": 8, "steps": 2, "cost": 2}
+_FREE_HEAD_START = 300 * MILLISECOND
+_SET_UP_PER_ENTRY: Work = 15
+
+
+def under_rules(
+    problem: Problem, options: Options, monitor: Monitor, abstraction: Abstractions, beside: Share
+) -> Iterator[Found]:
+    """`beside` is a further engine for mode `cost`, to take turns once there is a first plan."""
+    free = _WithoutRules(problem, options, monitor, abstraction)
+    shares = [
+        Share(free, _FREE_WEIGHTS[options.mode], _FREE_HEAD_START),
+        Share(Deferred(problem, lambda each: _WithRules(each, options, monitor))),
+    ]
+    if options.mode == "fast":
+        yield best_plan(Board.for_any_plan(), shares)
+    elif options.mode == "steps":
+        yield from proven_shortest(Board(len), shares, options)
+    else:
+        board = Board(problem.cost_of)
+        further = replace(beside, is_due=lambda: board.plan is not None and beside.is_due())
+        for found in take_turns(board, [*shares, further]):
+            if board.plan is not None:
+                yield found
+
+
+class _WithRules:
+    """The mode's question, put to clingo with the rules."""
+
+    def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
+        self._problem = problem
+        self._options = options
+        self._monitor = monitor
+        self.megabytes = first_megabytes(problem)
+
+    def turns(self, board: Board) -> Turns:
+        problem, options = self._problem, self._options
+        yield (work := _SET_UP_PER_ENTRY * problem.entries)
+        if options.mode == "steps":
+            yield from self._first_plan().turns(board)
+            return
+        own = Board(len)
+        with closing(self._first_plan().turns(own)) as turns:
+            while board.plan is None and own.plan is None:
+                work = max(work, next(turns, work))
+                if own.plan is not None:
+                    board.offer(own.plan, own.finder)
+                yield work
+        cheaper = CheaperWholePlans(
+            WholePlans(problem, options, self._monitor), problem.first_goal_layer
+        )
+        with closing(cheaper.turns(board)) as turns:
+            yield from (work + more for more in turns)
+
+    def _first_plan(self) -> Engine:
+        problem, options, monitor = self._problem, self._options, self._monitor
+        user = problem.user_program
+        assert user
+        if user.layered is None:
+            is_stepwise = options.mode == "steps" or user.needs_length
+            return (ShortestWholePlan if is_stepwise else AnyWholePlan)(problem, options, monitor)
+        shortened = Judge(problem).shortened
+        if options.mode == "steps":
+            return Makespan(problem, options, monitor, shortened)
+        return Horizons(problem, options, monitor, shortened, options.max_steps)
+
+
+class _WithoutRules:
+    """The mode's usual engines. Of their plans, it offers those that obey the rules."""
+
+    def __init__(
+        self, problem: Problem, options: Options, monitor: Monitor, abstraction: Abstractions
+    ) -> None:
+        self._problem = problem
+        self._options = options
+        self._monitor = monitor
+        self._abstraction = abstraction
+
+    def turns(self, board: Board) -> Turns:
+        assert self._problem.without_rules
+        (free, numbers), judge = self._problem.without_rules(), Judge(self._problem)
+        free, known = replace(free, megabytes=self._problem.megabytes), None
+        own = Board(lambda steps: board.objective([numbers[step].tolist() for step in steps]))
+        with closing(self._search(free, own)) as turns:
+            for work in turns:
+                if own.plan is not None and own.plan is not known:
+                    known, steps = own.plan, [numbers[step].tolist() for step in own.plan]
+                    if (obeying := self._obeying(judge, steps)) is not None:
+                        board.offer(obeying, own.finder)
+                board.raise_bound(own.lower_bound, own.prover)
+                yield work + judge.work
+
+    def _search(self, free: Problem, own: Board) -> Turns:
+        options, monitor = self._options, self._monitor
+        if options.mode == "steps":
+            yield from Team(steps_shares(free, options, monitor, own)).turns(own)
+            return
+        first, work = Board.for_any_plan(), 0.0
+        with closing(Team(any_plan_shares(free, options, monitor)).turns(first)) as turns:
+            for work in turns:
+                if first.plan is not None:
+                    own.offer(first.plan, first.finder)
+                yield work
+        if own.is_settled:
+            return
+        team = Team(cost_shares(free, options, monitor, self._abstraction, own))
+        # That no cheaper plan fits the step limit says nothing here: the best may break a rule.
+        with closing(team.turns(own)) as turns, suppress(StepLimit):
+            yield from (work + more for more in turns)
+
+    def _obeying(self, judge: Judge, steps: Steps) -> Steps | None:
+        """The plan in its own steps, in the earliest ones, or one action at a time."""
+        actions, limit = list(chain.from_iterable(steps)), self._options.max_steps
+        layouts = [steps]
+        for other in (schedule(self._problem, actions), [[action] for action in actions]):
+            if other not in layouts and (limit is None or len(other) <= limit):
+                layouts.append(other)
+        return next((each for each in layouts if judge.penalty(each) is not None), None)

@@ -1,0 +1,115 @@
+"""Remove the actions that a plan does not need."""
+
+from itertools import chain
+
+from aspplan.plans.deordering import schedule
+from aspplan.solving.problem import Problem, Steps
+
+# Dropping an action is tried on a window of the steps after it, which keeps the time linear.
+_MOST_TESTS = 1_500_000  # of operators in one pass; short plans so get windows to their end
+_SMALLEST_WINDOW = 16
+_TESTS_CEILING = 10_000_000  # where even that window is dear, the rest of the plan stays as it is
+_SHORT_PLAN = 100  # actions; a second look at so few takes no time to speak of
+_FLUENTS_PER_TEST = 2_000  # on a larger state, one test counts as several
+
+
+def without_redundant(problem: Problem, steps: Steps) -> Steps:
+    """The plan without the actions that it can spare.
+
+    An action is dropped with all that then no longer applies, wherever the goal is still reached,
+    or the plan comes back to a state that it had before. Passes repeat while the budget lasts.
+    """
+    executor = problem.executor
+    budget = _MOST_TESTS // (1 + len(problem.task.fluents) // _FLUENTS_PER_TEST)
+    most_tests, ceiling = executor.tests + budget, executor.tests + _TESTS_CEILING
+    run = _Run(problem, steps)
+    while run.shorten(budget, ceiling) and executor.tests < most_tests:
+        run = _Run(problem, run.steps)
+    return [step for step in run.steps if step]
+
+
+class _Run:
+    """A plan with the state before each step, and without the loops that it had."""
+
+    def __init__(self, problem: Problem, steps: Steps) -> None:
+        self._executor = executor = problem.executor
+        self._costs = problem.task.costs
+        tests = executor.tests
+        self.steps: Steps = []
+        self._states = [executor.initial]
+        position_of = {executor.initial: 0}
+        for step in steps:
+            state = executor.after(self._states[-1], list(map(executor.operator, step))) or 0
+            if state in position_of:
+                while self._states[-1] != state:
+                    del position_of[self._states.pop()], self.steps[-1]
+            else:
+                position_of[state] = len(self._states)
+                self._states.append(state)
+                self.steps.append(step)
+        self._tests_per_replay = executor.tests - tests
+        # For each position, the goals that no later step can add.
+        self._last_chances = [executor.basic_goals]
+        for step in reversed(self.steps):
+            self._last_chances.append(self._last_chances[-1] & ~executor.may_add(step))
+        self._last_chances.reverse()
+
+    def shorten(self, budget: int, ceiling: int) -> bool:
+        """Try to drop each action until the tests reach the ceiling, and say whether any went."""
+        window = max(_SMALLEST_WINDOW, 2 * budget // max(1, self._tests_per_replay))
+        shortened = False
+        for position in range(len(self.steps)):
+            if self._executor.tests >= ceiling:
+                break
+            for action in sorted(self.steps[position], key=lambda each: -self._costs[each]):
+                shortened |= self._drop(position, action, window)
+        return shortened
+
+    def _drop(self, position: int, action: int, window: int) -> bool:
+        executor, steps = self._executor, self.steps
+        state = self._states[position]
+        kept: Steps = []
+        states: list[int] = []
+        for at in range(position, min(position + window, len(steps))):
+            if len(step := steps[at]) == 1:  # by far the commonest, and so kept apart
+                operator = executor.operator(step[0])
+                applied = [operator] if at > position and operator.applies(state) else []
+                kept.append(step if applied else [])
+            else:
+                candidates = (each for each in step if at > position or each != action)
+                kept.append([each for each in candidates if executor.operator(each).applies(state)])
+                applied = list(map(executor.operator, kept[-1]))
+            executor.tests += 1
+            after = executor.after(state, applied) if applied else state
+            if after is None or self._last_chances[at + 1] & ~after:
+                return False
+            states.append(state := after)
+            if state == self._states[at + 1] or (at + 1 == len(steps) and executor.is_goal(state)):
+                steps[position : at + 1], self._states[position + 1 : at + 2] = kept, states
+                return True
+        return False
+
+
+def tidy_sequence(problem: Problem, actions: list[int]) -> Steps:
+    """A plan in parallel steps, without redundant actions, from a sequence that executes."""
+    ceiling = problem.executor.tests + _TESTS_CEILING
+    steps = schedule(problem, _needed(problem, actions))
+    # In its new order, a plan may spare more.
+    while len(actions := list(chain.from_iterable(steps))) <= _SHORT_PLAN:
+        if problem.executor.tests >= ceiling:
+            break
+        if len(needed := _needed(problem, actions)) == len(actions):
+            break
+        steps = schedule(problem, needed)
+    return steps
+
+
+def _needed(problem: Problem, actions: list[int]) -> list[int]:
+    return list(chain.from_iterable(without_redundant(problem, [[each] for each in actions])))
+
+
+def tidied(problem: Problem, steps: Steps, max_steps: int | None) -> Steps:
+    """A model as a plan to report. Under a step limit it keeps its steps, so as to gain none."""
+    if max_steps is None:
+        return tidy_sequence(problem, list(chain.from_iterable(steps)))
+    return without_redundant(problem, steps)

@@ -1,0 +1,74 @@
+"""Other orders in which the actions of a plan execute: in parallel steps, or at random."""
+
+from collections import defaultdict
+from itertools import chain
+from random import Random
+
+from aspplan.arrays.rows import ints
+from aspplan.solving.problem import Problem, Steps
+from aspplan.support.work import Work
+
+WORK_PER_ACTION: Work = 25
+
+
+def schedule(problem: Problem, actions: list[int]) -> Steps:
+    """A sequence as parallel steps: each action right after the last that it must follow."""
+    interference = problem.interference
+    negation = interference.literal_count - 1
+    all_reads = interference.reads.take(ints(actions)).lists()
+    all_breaks = interference.breaks.take(ints(actions)).lists()
+    read_in: dict[int, int] = {}  # the last step, from 1, for each literal
+    broken_in: dict[int, int] = {}
+    steps: Steps = []
+    for action, reads, breaks in zip(actions, all_reads, all_breaks, strict=True):
+        makes = [negation - literal for literal in breaks]
+        touched = reads + [negation - literal for literal in reads] + makes
+        earlier = [broken_in.get(literal, 0) for literal in touched]
+        position = max([0, *earlier, *(read_in.get(literal, 0) for literal in breaks)])
+        if position == len(steps):
+            steps.append([])
+        steps[position].append(action)
+        for literals, last in ((reads, read_in), (breaks, broken_in)):
+            for literal in literals:
+                last[literal] = max(last.get(literal, 0), position + 1)
+    return [sorted(set(step)) for step in steps]
+
+
+def shuffled(problem: Problem, steps: Steps, random: Random) -> list[int]:
+    """A random order that keeps actions which depend on each other close together."""
+    actions = list(chain.from_iterable(steps))
+    earlier = _predecessors(problem, actions)
+    followed = set(chain.from_iterable(earlier))
+    last = [at for at in range(len(actions)) if at not in followed]
+    # Depth first from the end: an action is placed once all that must precede it are.
+    stack, order, seen = [(at, False) for at in random.sample(last, len(last))], [], set()
+    while stack:
+        at, is_ready = stack.pop()
+        if is_ready:
+            order.append(actions[at])
+        elif at not in seen:
+            seen.add(at)
+            stack.append((at, True))
+            stack += [(each, False) for each in random.sample(earlier[at], len(earlier[at]))]
+    return order
+
+
+def _predecessors(problem: Problem, actions: list[int]) -> list[list[int]]:
+    """For each position, the last ones that change what it touches, or read what it changes."""
+    interference = problem.interference
+    negation = interference.literal_count - 1
+    all_reads = interference.reads.take(ints(actions)).lists()
+    all_breaks = interference.breaks.take(ints(actions)).lists()
+    changed_at: dict[int, int] = {}  # by fluent
+    read_since: defaultdict[int, list[int]] = defaultdict(list)
+    predecessors = []
+    for at, literals in enumerate(zip(all_reads, all_breaks, strict=True)):
+        reads, changes = ({min(each, negation - each) for each in part} for part in literals)
+        earlier = {changed_at[fluent] for fluent in reads | changes if fluent in changed_at}
+        for fluent in changes:
+            earlier.update(read_since.pop(fluent, ()))
+            changed_at[fluent] = at
+        for fluent in reads - changes:
+            read_since[fluent].append(at)
+        predecessors.append(sorted(earlier))
+    return predecessors

@@ -1,0 +1,1 @@
+"""Answer a request in a worker process, under limits on time and memory."""

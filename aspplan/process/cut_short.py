@@ -1,0 +1,56 @@
+"""The message of a run that a limit or a signal has ended: how far it got, and what can help."""
+
+from aspplan.pipeline.requests import AnyRequest, ExportRequest, Request
+from aspplan.result import Result
+from aspplan.solving.monitor import Progress
+
+_CAUSES = {"timeout": "time ran out", "memout": "memory ran out", "interrupted": "interrupted"}
+_SEARCH_PHASES = ("analysis", "program", "search")
+
+
+def explain(
+    status: str, progress: Progress, request: AnyRequest, machine_megabytes: float | None
+) -> str:
+    """`machine_megabytes` is the limit that was reached, if it was the default one."""
+    detail = f" ({progress.detail})" if progress.detail else ""
+    parts = [f"{_CAUSES[status]} in the phase '{progress.phase}'{detail}"]
+    result = progress.result
+    if isinstance(request, Request):
+        parts += filter(None, (result.message, *_findings(result, request)))
+    if not result.plan and status != "interrupted":
+        parts.append(progress.advice or _advice(status, progress, request, machine_megabytes))
+    return "; ".join(parts)
+
+
+def _findings(result: Result, request: Request) -> list[str]:
+    wanted = request.options.plans
+    if not result.plan:
+        return [f"no plan has fewer than {result.lower_bound} steps"] if result.lower_bound else []
+    findings = [] if result.optimal else ["this is the best found until then"]
+    if len(result.plans) < wanted:
+        findings.append(f"found {len(result.plans)} of {wanted} plans")
+    if request.options.mode == "cost" and 0 < result.proven_plans < len(result.plans):
+        findings.append(
+            f"{result.proven_plans} of the {len(result.plans)} plans are proven to be the cheapest"
+        )
+    return findings
+
+
+def _advice(
+    status: str, progress: Progress, request: AnyRequest, machine_megabytes: float | None
+) -> str:
+    if status == "timeout":
+        advice = "raise the time limit"
+    elif machine_megabytes:
+        advice = f"it needs more than the default limit of {machine_megabytes:,.0f} MB, which is "
+        advice += "most of what this machine allows"
+    else:
+        advice = "raise the memory limit"
+    if progress.phase not in _SEARCH_PHASES:
+        return advice
+    if isinstance(request, ExportRequest) and request.horizon is None:
+        return f"{advice}, or give --horizon, which skips the search for the fewest steps"
+    options = request.options if isinstance(request, Request) else None
+    if options and options.mode == "steps":
+        return f"{advice}, or try --mode fast, which drops the proof of fewest steps"
+    return advice

@@ -1,0 +1,234 @@
+"""Run a worker process under limits, and turn however it ends into a result."""
+
+import contextlib
+import pickle
+import queue
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, Self
+
+from aspplan.errors import Error, InternalError
+from aspplan.explanation import Explanation
+from aspplan.options import Limits
+from aspplan.pipeline.requests import AnyRequest, ExplainRequest, Request
+from aspplan.plan import Plan
+from aspplan.process.cut_short import explain
+from aspplan.process.machine import default_megabytes
+from aspplan.process.messages import OUT_OF_MEMORY_EXIT, Computed, Product
+from aspplan.process.workers import POOL
+from aspplan.result import Result
+from aspplan.solving.monitor import Progress
+
+_POLL_SECONDS = 0.02
+_STATUS_BY_EXIT = {
+    OUT_OF_MEMORY_EXIT: "memout",
+    -signal.SIGKILL: "memout",  # how the kernel and batch systems enforce memory limits
+    -signal.SIGTERM: "timeout",
+    -signal.SIGXCPU: "timeout",
+    -signal.SIGINT: "interrupted",
+}
+
+
+class Killed(InternalError):
+    """A signal that stands for no limit has ended the worker."""
+
+
+class Run:
+    """A worker process on one request. Iterate over it for progress, then ask for `result()`.
+
+    It is a context manager. Limits are enforced by a thread, so they hold while the caller is busy.
+    """
+
+    def __init__(
+        self,
+        request: AnyRequest,
+        limits: Limits,
+        started_at: float | None = None,
+        is_cancelled: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self.product: Any = None  # of a request that is no solve, once it has succeeded
+        self._request = request
+        self._limits = limits
+        self._megabytes = limits.megabytes or default_megabytes() / limits.sharers
+        self._started_at = time.monotonic() if started_at is None else started_at
+        self._is_cancelled = is_cancelled
+        self._events: queue.SimpleQueue[Progress | None] = queue.SimpleQueue()
+        self._progress, self._progress_at = Progress(), self._started_at
+        self._outcome: Result | Error | None = None
+        self._stopped_as: str | None = None
+        self._stopped_at = 0.0
+        self._peak_bytes = 0
+        self._has_ended = threading.Event()
+        self._is_over = False  # the worker may then be another run's
+
+    def __enter__(self) -> Self:
+        request = self._request
+        if isinstance(request, Request):
+            # A copy, as another thread's run may add to the stages meanwhile.
+            known = None if request.computed is None else dict(request.computed)
+            request = replace(request, computed=known)
+        if isinstance(request, Request | ExplainRequest):
+            request = replace(request, megabytes=self._megabytes)
+        message = pickle.dumps(request)
+        self._worker = POOL.take(self._megabytes)
+        self._process = self._worker.process
+        self._talker = threading.Thread(target=self._talk, args=(message,), daemon=True)
+        self._watcher = threading.Thread(target=self._watch, daemon=True)
+        self._talker.start()
+        self._watcher.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._outcome is None:
+            self.stop("interrupted")
+        self._has_ended.set()
+        self._talker.join()
+        self._watcher.join()
+        self._is_over = True
+        if self._stopped_as is None and not isinstance(self._outcome, InternalError | None):
+            POOL.give_back(self._worker)
+        else:
+            self._worker.end()
+
+    def stop(self, status: str) -> None:
+        """End the run with this status, unless it has a plan. Safe to call in a signal handler."""
+        if self._stopped_as is None and not self._is_over:
+            self._stopped_as, self._stopped_at = status, time.monotonic()
+            self._process.kill()
+
+    def __iter__(self) -> Iterator[Progress]:
+        while True:
+            # Waking up now and then lets signal handlers run, whichever thread got the signal.
+            with contextlib.suppress(queue.Empty):
+                if (progress := self._events.get(timeout=0.1)) is None:
+                    return
+                yield progress
+
+    def improvements(
+        self, follow: Callable[[Progress], None] = lambda progress: None
+    ) -> Iterator[Result]:
+        """The result so far, each time that its plans change. `follow` sees all progress first."""
+        plans: tuple[Plan, ...] = ()
+        for progress in self:
+            follow(progress)
+            if progress.result.plans != plans:
+                plans = progress.result.plans
+                yield progress.result
+
+    @property
+    def seconds_left(self) -> float | None:
+        seconds = self._limits.seconds
+        return seconds and max(0.0, seconds - (time.monotonic() - self._started_at))
+
+    def _talk(self, message: bytes) -> None:
+        """Send the request, then take in events until the worker has answered or ended."""
+        try:
+            with contextlib.suppress(OSError):
+                self._worker.requests.write(message)
+                self._worker.requests.flush()
+            with contextlib.suppress(EOFError, pickle.UnpicklingError):
+                while self._outcome is None:
+                    self._receive(pickle.load(self._worker.events))
+        finally:
+            self._has_ended.set()
+            self._events.put(None)
+
+    def _receive(self, event: Progress | Computed | Product | Result | Error) -> None:
+        if isinstance(event, Progress):
+            self._progress, self._progress_at = event, time.monotonic()
+            self._events.put(event)
+        elif isinstance(event, Computed):
+            assert isinstance(self._request, Request) and self._request.computed is not None
+            self._request.computed.setdefault(event.key, event.value)
+        elif isinstance(event, Product):
+            self.product = event.value
+        else:
+            self._outcome = event
+
+    def _watch(self) -> None:
+        """Sample the worker's memory and the clock, and stop it at a limit."""
+        import psutil  # slow to import, so only once the worker is under way
+
+        may_fork = isinstance(self._request, Request) and self._request.options.threads > 1
+        process = None
+        while True:
+            has_ended = self._has_ended.is_set()
+            with contextlib.suppress(psutil.Error):
+                process = process or psutil.Process(self._process.pid)
+                resident = _resident_bytes(process, may_fork)
+                self._peak_bytes = max(self._peak_bytes, resident)
+                self._worker.megabytes = resident / 2**20
+            if has_ended:
+                return
+            if status := self._limit_reached():
+                return self.stop(status)
+            self._has_ended.wait(min(_POLL_SECONDS, self.seconds_left or _POLL_SECONDS))
+
+    def _limit_reached(self) -> str | None:
+        if self._is_cancelled():
+            return "interrupted"
+        if self._peak_bytes > self._megabytes * 2**20:
+            return "memout"
+        return "timeout" if self.seconds_left == 0 else None
+
+    def result(self) -> Result:
+        """The outcome, once the iteration has ended or the run was stopped."""
+        self._talker.join()
+        self._watcher.join()
+        if isinstance(self._outcome, Error):
+            raise self._outcome
+        result = self._outcome or self._cut_short()
+        seconds = result.stats.get("seconds", {}) | {
+            "total": round(time.monotonic() - self._started_at, 3)
+        }
+        peak = round(self._peak_bytes / 2**20, 1)
+        return replace(result, stats=result.stats | {"seconds": seconds, "peak_memory_mb": peak})
+
+    def explanation(self) -> Explanation:
+        """The outcome of an `ExplainRequest`. A verdict stands if a limit ends the search later."""
+        result, found = self.result(), self.product or Explanation("running")
+        status = result.status if found.status == "running" else found.status
+        message = "; ".join(filter(None, (found.message, result.message))) or None
+        return replace(
+            found, status=status, message=message, warnings=result.warnings, stats=result.stats
+        )
+
+    def _cut_short(self) -> Result:
+        """The result of a worker that gave none, from its last progress."""
+        phase, result = self._progress.phase, self._progress.result
+        status = self._stopped_as or self._status_of_exit()
+        seconds = dict(result.stats.get("seconds", {}))
+        spent = (self._stopped_at or time.monotonic()) - self._progress_at
+        seconds[phase] = round(seconds.get(phase, 0) + max(0, spent), 3)
+        stats = result.stats | {"seconds": seconds}
+        if not self._stopped_as and self._process.returncode < 0:
+            stats["signal"] = -self._process.returncode
+        at_default = self._stopped_as == "memout" and self._limits.megabytes is None
+        message = explain(status, self._progress, self._request, self._megabytes * at_default)
+        has_plan = result.plan and isinstance(self._request, Request)
+        return replace(
+            result, status="solved" if has_plan else status, message=message, stats=stats
+        )
+
+    def _status_of_exit(self) -> str:
+        """The status of a worker that something else has ended."""
+        code = self._process.wait()
+        complaint = self._worker.take_complaint()
+        if any(sign in complaint for sign in ("bad_alloc", "MemoryError", "allocat")):
+            return "memout"
+        if "KeyboardInterrupt" in complaint:
+            return "interrupted"
+        if code not in _STATUS_BY_EXIT:
+            last_line = complaint.rpartition("\n")[2]
+            kind = Killed if code < 0 else InternalError
+            raise kind(f"the solver process ended with code {code}: {last_line}")
+        return _STATUS_BY_EXIT[code]
+
+
+def _resident_bytes(process: Any, may_fork: bool) -> int:
+    """The memory of a worker, and that of an engine beside it as far as the two do not share it."""
+    children = process.children() if may_fork else []
+    return int(process.memory_info().rss + sum(each.memory_full_info().uss for each in children))

@@ -1,0 +1,92 @@
+"""The process that does the work. Grounding cannot be cancelled, but a process can be killed.
+
+It reads pickled requests from standard input, and writes pickled events to standard output.
+"""
+
+import gc
+import os
+import pickle
+import sys
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from io import BufferedReader
+from itertools import count
+from typing import cast
+
+from aspplan.errors import Error, InternalError
+from aspplan.pipeline.requests import (
+    AnyRequest,
+    CoverRequest,
+    ExplainRequest,
+    Request,
+    ValidationRequest,
+)
+from aspplan.process.messages import OUT_OF_MEMORY_EXIT, PING, Computed, Product
+from aspplan.result import Result
+from aspplan.solving.monitor import Monitor
+from aspplan.support.orphans import end_with
+
+
+def main(parent: int) -> None:
+    """Answer one request after another, until the parent closes the pipe or ends."""
+    end_with(parent)
+    requests = cast(BufferedReader, sys.stdin.buffer)
+    channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not corrupt events
+
+    def send(event: object) -> None:
+        channel.write(pickle.dumps(event))
+        channel.flush()
+
+    for number in count():
+        while (first := requests.peek(1)[:1]) == PING:
+            os.write(channel.fileno(), requests.read(1))
+        if not first:
+            os._exit(0)
+        _serve(send)
+        gc.collect()  # the collector cannot see the size of a solver, so it would wait too long
+        if not number:
+            gc.freeze()  # spares later collections the libraries
+
+
+def _serve(send: Callable[[object], None]) -> None:
+    try:
+        send(_handle(pickle.load(sys.stdin.buffer), send))
+    except MemoryError:
+        os._exit(OUT_OF_MEMORY_EXIT)
+    except Error as error:
+        send(error)
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"{os.path.basename(place.filename)}:{place.lineno}"
+        send(InternalError(f"internal error, please report it: {error!r} at {where}"))
+
+
+def _handle(request: AnyRequest, send: Callable[[object], None]) -> Result:
+    """Answer a request of any kind. Each loads only the libraries that it needs."""
+    monitor = Monitor(send)
+    if isinstance(request, Request):
+        from aspplan.pipeline.solve import answer
+
+        if request.computed is not None:
+            monitor.computed = lambda key, value: send(Computed(key, value))
+        return answer(request, monitor)
+    if isinstance(request, ExplainRequest):
+        from aspplan.pipeline.diagnosis import diagnose
+
+        return diagnose(request, monitor, lambda explanation: send(Product(explanation)))
+    if isinstance(request, ValidationRequest):
+        from aspplan.validation.judging import simulate_file
+
+        monitor.begin("checking")
+        send(Product(simulate_file(request.sources, request.plan)))
+        return replace(monitor.result, status="solved")
+    from aspplan.pipeline.exports import covered, exported
+
+    if isinstance(request, CoverRequest):
+        send(Product(covered(request, monitor)))
+        return replace(monitor.result, status="solved")
+    program, result = exported(request, monitor)
+    send(Product(program))
+    return result

@@ -1,1 +1,0 @@
-"""Answer a request in a worker process, under limits."""

@@ -1,0 +1,65 @@
+"""What the searches on packed states share, built when the first of them needs it."""
+
+from functools import cached_property
+
+from aspplan.analysis.domain_transitions import DomainTransitions
+from aspplan.analysis.sas_variables import Variables, find_variables
+from aspplan.analysis.symmetry import Exchange
+from aspplan.search.heuristics.pattern_databases.heuristic import PatternHeuristic
+from aspplan.search.spaces.orbit_space import OrbitSpace, orbits, usable_exchanges
+from aspplan.search.spaces.packed_space import PackedSpace, Space
+from aspplan.search.spaces.successors import Successors
+from aspplan.solving.problem import Problem
+from aspplan.support.work import MILLISECOND, Meter, Work
+
+_TABLES_MEMORY_SHARE = 0.2
+
+
+class Abstraction:
+    """The variables of a problem, with their state space and their pattern databases.
+
+    Without `respect_costs`, every action costs 1.
+    """
+
+    def __init__(self, problem: Problem, respect_costs: bool, megabytes: float) -> None:
+        self.problem = problem
+        self.meter = Meter()
+        self._respect_costs = respect_costs
+        self._megabytes = megabytes
+
+    @property
+    def set_up_work(self) -> Work:
+        """A guess at what `reduced_space` takes."""
+        task = self.problem.task
+        return 3 * MILLISECOND + self.problem.entries / 3 + 4 * len(task.actions)
+
+    @cached_property
+    def _exchanges(self) -> list[Exchange]:
+        problem = self.problem
+        return usable_exchanges(problem.task, problem.graph, self._respect_costs, self.meter)
+
+    @cached_property
+    def variables(self) -> Variables:
+        task = self.problem.task
+        orbit = orbits(self._exchanges, len(task.fluents))
+        return find_variables(task, self.problem.graph, orbit, self.meter)
+
+    @cached_property
+    def transitions(self) -> DomainTransitions:
+        return DomainTransitions(self.variables, self.meter)
+
+    @cached_property
+    def space(self) -> PackedSpace:
+        return PackedSpace(self.variables, Successors(self.problem.task, self.meter), self.meter)
+
+    @cached_property
+    def reduced_space(self) -> Space:
+        """The space with symmetric states merged."""
+        exchanges = self._exchanges
+        return OrbitSpace(self.space, exchanges, self.meter) if exchanges else self.space
+
+    @cached_property
+    def heuristic(self) -> PatternHeuristic:
+        task, megabytes = self.problem.task, _TABLES_MEMORY_SHARE * self._megabytes
+        costs = task.costs if self._respect_costs else [1] * len(task.actions)
+        return PatternHeuristic(self.transitions, costs, megabytes, self.meter)

@@ -1,0 +1,90 @@
+"""Beam search under the cost of the relaxed plan, again and again with a wider beam."""
+
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from aspplan.arrays import bitsets
+from aspplan.arrays.bitsets import Bits
+from aspplan.arrays.rows import Flags, Ints, ints
+from aspplan.search.improver import Improver
+from aspplan.search.spaces.store import StateStore
+from aspplan.solving.engine import Board
+
+_FIRST_WIDTH = 64
+_GROWTH = 1.5
+_STATES_AT_ONCE = 512
+_OTHER_SHARE = 0.25  # of the beam, for actions outside the relaxed plan
+_LONGEST = 2  # times the length of the best plan
+_DEAREST = 1.2  # times its cost; shortening may still bring such a path below it
+# Each beam draws how much the estimate counts, and a surcharge that steers it across free actions.
+_GREEDS = (1, 1.5, 2, 4)
+_SURCHARGES = (0.1, 0.5)  # in mean costs of the best plan's actions
+_OTHER_NOISE = 4  # in the same unit; it varies which actions outside the relaxed plan get a place
+_FIRST_YIELD, _LEAST_YIELD = 0.7, 0.1  # new states for each edge
+
+
+class _Edges(NamedTuple):
+    """The ways on from a beam, with an entry for each."""
+
+    source: Ints  # a position in the beam
+    action: Ints
+    is_preferred: Flags
+    h: np.ndarray  # of the source
+
+
+class BeamSearch(Improver):
+    """It keeps only the best states of each depth, so all its effort goes evenly along the plan."""
+
+    def _batches(self, board: Board) -> Iterator[int]:
+        width = float(_FIRST_WIDTH)
+        while True:
+            yield from self._beam(board, int(width))
+            width *= _GROWTH
+
+    def _beam(self, board: Board, width: int) -> Iterator[int]:
+        successors = self._guidance.successors
+        costs, length = self._relative_costs(board), sum(map(len, board.plan or ()))
+        greed, surcharge = self._random.choice(_GREEDS), self._random.choice(_SURCHARGES)
+        weights, random = greed * (costs + surcharge / length), self._generator()
+        store = StateStore(successors.start, self._meter)
+        states, g, new_per_edge = ints([0]), np.zeros(1), _FIRST_YIELD
+        for _ in range(_LONGEST * length):
+            rows = store.rows(states)
+            if len(goals := np.flatnonzero(successors.goals_left(rows) == 0)):
+                self._offer(board, store.path_to(int(states[goals[g[goals].argmin()]])))
+                break
+            source, action, is_preferred, h = yield from self._edges(rows, weights, store.bytes)
+            keys = g[source] + h + random.random(len(h)) / length
+            keys += ~is_preferred * random.random(len(h)) * _OTHER_NOISE / length
+            after, order = g[source] + costs[action], np.argsort(keys)
+            edges = _best(order[after[order] < _DEAREST], is_preferred, width / new_per_edge)
+            # Of several ways to one state, the store keeps the first.
+            edges = edges[np.argsort(after[edges], kind="stable")]
+            rows = successors.after(rows[source[edges]], action[edges])
+            if not len(new := store.add(rows, states[source[edges]], action[edges])):
+                break
+            states, g = np.arange(len(store) - len(new), len(store)), after[edges[new]]
+            new_per_edge = max(_LEAST_YIELD, (new_per_edge + len(new) / len(edges)) / 2)
+            self._meter.add(50, entries=4 * len(keys))
+        yield 0
+
+    def _edges(self, rows: Bits, weights: np.ndarray, stored: int) -> Generator[int, None, _Edges]:
+        """The edges from all states of a beam but its dead ends."""
+        successors, graph, parts = self._guidance.successors, self._guidance.graph, []
+        for start in range(0, len(rows), _STATES_AT_ONCE):
+            batch = rows[start : start + _STATES_AT_ONCE]
+            estimates = graph.evaluate(lanes := successors.wires.lanes(batch), len(batch))
+            lane, action = successors.applicable(lanes & bitsets.pack(estimates.is_alive))
+            h = estimates.costs(weights)[lane]
+            parts.append((start + lane, action, estimates.includes(lane, action), h))
+            self._meter.add(100, words=30 * batch.size, entries=4 * len(lane))
+            yield stored + graph.bytes + 100 * len(lane) * len(parts)
+        return _Edges(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _best(order: Ints, is_preferred: Flags, wanted: float) -> Ints:
+    """The first edges in an order, with room kept for those that are not preferred."""
+    preferred = order[is_preferred[order]][: int((1 - _OTHER_SHARE) * wanted)]
+    return np.append(preferred, order[~is_preferred[order]][: int(wanted) - len(preferred)])

@@ -1,0 +1,1 @@
+"""What guides a search: estimates of the distance to the goal, and novelty."""

@@ -1,0 +1,87 @@
+"""Look up many cost partitions for many states at once."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aspplan.arrays.rows import Flags, Ints, distinct, ints
+from aspplan.search.heuristics.pattern_databases.partitioning import Partition
+from aspplan.search.heuristics.pattern_databases.projection import Projection
+from aspplan.support.work import Meter
+
+MOST_PARTITIONS = 15  # with the column for dead ends, a row is what numpy copies quickest
+
+_BLOCK = 24  # projections whose indices come from one product of matrices
+_STATES_AT_ONCE = 4_096  # more would leave the cache
+
+
+class _Block(NamedTuple):
+    """Projections with their tables, each of the shape (abstract states + 1, columns)."""
+
+    variables: Ints  # as positions in `Lookup.variables`
+    multipliers: NDArray[np.float32]  # (projections, variables)
+    tables: list[tuple[NDArray[np.int32], NDArray[Any]]]  # each with its row by index
+
+
+class Lookup:
+    """One row of a table holds a state's distances in all partitions, so one read fetches all.
+
+    Column 0 counts dead ends. The last row, which the number DEAD finds, has a 1 there.
+    """
+
+    def __init__(
+        self, partitions: Sequence[Partition], detectors: Sequence[Projection], meter: Meter
+    ) -> None:
+        self._meter = meter
+        parts = [part for partition in partitions for part in partition.parts]
+        projections = sorted(
+            dict.fromkeys([*detectors, *(part.projection for part in parts)]),
+            key=lambda projection: projection.pattern,
+        )
+        largest = [sum(int(part.distances.max()) for part in each.parts) for each in partitions]
+        self._dtype = np.min_scalar_type(max([len(projections), *largest]))
+        self._columns = 1 << len(partitions).bit_length()
+        tables = {
+            each: np.zeros((len(each.backward.sizes) + 1, self._columns), self._dtype)
+            for each in projections
+        }
+        for column, partition in enumerate(partitions, 1):
+            for part in partition.parts:
+                tables[part.projection][:-1, column] += part.distances.astype(self._dtype)
+        for table in tables.values():
+            table[-1, 0] = 1
+        self.variables = distinct(ints([each for one in projections for each in one.pattern]))
+        self._blocks = [
+            self._block({each: tables[each] for each in projections[at : at + _BLOCK]})
+            for at in range(0, len(projections), _BLOCK)
+        ]
+        self.count = len(projections)
+        self.bytes = sum(table.nbytes for table in tables.values())
+        entries = sum(len(part.distances) for part in parts)
+        meter.add(6 * (len(parts) + self.count), words=self.bytes / 2, entries=entries / 4)
+
+    def _block(self, tables: dict[Projection, NDArray[Any]]) -> _Block:
+        variables = distinct(ints([each for one in tables for each in one.pattern]))
+        multipliers = np.zeros((len(tables), len(variables)), dtype=np.float32)
+        for row, projection in zip(multipliers, tables, strict=True):
+            row[variables.searchsorted(projection.pattern)] = projection.multipliers
+        pairs = [(projection.number_of, table) for projection, table in tables.items()]
+        return _Block(self.variables.searchsorted(variables), multipliers, pairs)
+
+    def evaluate(self, states: NDArray[Any]) -> tuple[Ints, Flags]:
+        """For each column of the values of `variables`, its estimate and whether it is alive."""
+        count = states.shape[1]
+        sums = np.zeros((count, self._columns), self._dtype)
+        for start in range(0, count, _STATES_AT_ONCE):
+            values = states[:, start : start + _STATES_AT_ONCE].astype(np.float32)
+            total = sums[start : start + _STATES_AT_ONCE]
+            for variables, multipliers, tables in self._blocks:
+                indices = (multipliers @ values[variables]).astype(np.int32)
+                for index, (number_of, table) in zip(indices, tables, strict=True):
+                    total += table.take(number_of.take(index), axis=0)
+            self._meter.add(5 + 2 * self.count)
+        self._meter.add(10, words=count * (5 * self.count + len(states) + 2 * self._columns))
+        by_column = np.ascontiguousarray(sums.T)
+        return ints(by_column[1:].max(axis=0, initial=0)), by_column[0] == 0

@@ -1,0 +1,104 @@
+"""Saturated cost partitioning, after Seipp, Keller and Helmert.
+
+Each projection in turn gets the costs that are left, and keeps just what its distances need. The
+kept costs of an action add up to at most its cost, so the distances may be added too.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from aspplan.arrays.rows import Ints
+from aspplan.search.heuristics.pattern_databases.projection import DEAD, MOST_COST, Projection
+
+_SMALL = 20_000  # arcs; such a projection gets a second look at the costs that are left over
+
+
+class Part(NamedTuple):
+    """A pattern database with the costs that it has kept."""
+
+    projection: Projection
+    distances: Ints  # by abstract state
+    label_costs: Ints
+
+    @classmethod
+    def of(cls, projection: Projection, distances: Ints) -> "Part":
+        return cls(projection, distances, projection.saturated(distances))
+
+    @property
+    def actions(self) -> Ints:
+        return self.projection.actions.values
+
+    @property
+    def costs(self) -> Ints:
+        """Beside `actions`."""
+        self.projection.meter.add(8, entries=len(self.actions) / 2)
+        return self.label_costs[self.projection.actions.row_of]
+
+    def estimates(self, states: Ints) -> Ints:
+        """For each column of values, the distance, or 0 for a dead end."""
+        numbers = self.projection.numbers(states)
+        if not len(self.distances):
+            return np.zeros_like(numbers)
+        return np.where(numbers == DEAD, 0, self.distances[numbers])
+
+
+class Partition:
+    """Parts whose distances add up to an admissible estimate, and the costs that they leave."""
+
+    def __init__(self, costs: Ints) -> None:
+        self.parts: list[Part] = []
+        self.left = costs.copy()
+
+    def take(self, part: Part) -> bool:
+        """Add a part if its costs are still there."""
+        left = self.left[part.actions] - part.costs
+        if fits := bool((left >= 0).all()):
+            self.left[part.actions] = np.minimum(left, MOST_COST)
+            self.parts.append(part)
+        return fits
+
+    def saturate(self, order: Iterable[Projection], state: Ints, with_perimeter: bool) -> None:
+        """Add the projections that raise the estimate of a state, then small ones that raise any.
+
+        `with_perimeter` first cuts the distances off at that of the state, which leaves more.
+        """
+        again = []
+        for projection in order:
+            distances, number = self._distances(projection), int(projection.numbers(state))
+            if distances is None:
+                continue
+            if number == DEAD or not distances[number]:
+                if len(projection.backward) < _SMALL:
+                    again.append(projection)
+            elif with_perimeter:
+                self.take(Part.of(projection, np.minimum(distances, distances[number])))
+                again.append(projection)
+            else:
+                self.take(Part.of(projection, distances))
+        for projection in again:
+            if (distances := self._distances(projection)) is not None:
+                self.take(Part.of(projection, distances))
+
+    def _distances(self, projection: Projection) -> Ints | None:
+        """The distances under the costs that are left; None if all are 0."""
+        if not (costs := projection.label_costs(self.left)).any():
+            return None
+        distances = projection.distances(costs)
+        return distances if distances.any() else None
+
+    def estimates(self, states: Ints) -> Ints:
+        return sum((part.estimates(states) for part in self.parts), np.zeros_like(states[0]))
+
+
+def stolen_costs(parts: Sequence[Part], costs: Ints) -> np.ndarray:
+    """For parts that each had all the costs: how much each takes of what others want too."""
+    wanted, owns = np.zeros_like(costs), [np.maximum(part.costs, 0) for part in parts]
+    for part, own in zip(parts, owns, strict=True):
+        wanted[part.actions] += own
+    short = np.maximum(wanted - costs, 0)
+    pairs = zip(parts, owns, strict=True)
+    return np.array(
+        [np.minimum(own, short[part.actions]).sum() for part, own in pairs], dtype=float
+    )

@@ -1,0 +1,48 @@
+"""An engine that looks for an invariant which the goal would break."""
+
+from collections.abc import Iterator
+
+from aspplan.search.abstraction import Abstraction
+from aspplan.search.invariants.changes import Changes
+from aspplan.search.invariants.counting import refute_by_counting
+from aspplan.search.invariants.parity import refute_by_parity
+from aspplan.solving.engine import Board, Turns
+from aspplan.support.work import MILLISECOND, Work
+
+_WORK_PER_TURN = 5 * MILLISECOND
+
+
+class Invariants:
+    """It tries parity and then counting, and retires if neither refutes the task."""
+
+    def __init__(self, abstraction: Abstraction) -> None:
+        self._abstraction = abstraction
+        self.megabytes = 0.0
+
+    def turns(self, board: Board) -> Turns:
+        meter = self._abstraction.meter
+        work: Work = self._abstraction.set_up_work
+        yield work
+        resumed_at = meter.work
+        for _ in self._pieces():
+            if meter.work - resumed_at > _WORK_PER_TURN:
+                yield (work := work + meter.work - resumed_at)
+                resumed_at = meter.work
+
+    def _pieces(self) -> Iterator[None]:
+        abstraction, meter = self._abstraction, self._abstraction.meter
+        variables, transitions = abstraction.variables, []
+        for variable in range(len(variables)):
+            transitions.append(abstraction.transitions[variable])
+            self.megabytes = abstraction.transitions.bytes / 2**20
+            yield
+        changes = Changes(variables, transitions)
+        meter.add(30 * len(variables), entries=10 * len(changes.of_action.values))
+        self.megabytes += changes.facts**2 / 4 / 2**20
+        meter.work += _WORK_PER_TURN  # ends the turn, so that a task too large retires here
+        yield
+        yield from refute_by_parity(changes, meter)
+        self.megabytes += 8 * changes.facts**2 / 2**20
+        meter.work += _WORK_PER_TURN
+        yield
+        yield from refute_by_counting(changes, meter)

@@ -1,0 +1,62 @@
+"""Refute a task by parity: a set of facts of which every state has an odd number, and no goal has.
+
+It exists unless the step from the start to a goal is a sum, modulo 2, of what the actions change.
+"""
+
+from collections.abc import Iterator
+from functools import reduce
+from itertools import pairwise
+from operator import xor
+
+import numpy as np
+
+from aspplan.search.invariants.changes import Changes
+from aspplan.solving.problem import Unsolvable
+from aspplan.support.work import Meter, Work
+
+_WORK_PER_REDUCTION: Work = 0.15
+_VECTORS_PER_TURN = 1_000
+
+
+def refute_by_parity(changes: Changes, meter: Meter) -> Iterator[None]:
+    """Gaussian elimination on sets of facts, as integers. It pauses with each item."""
+    variables, basis = changes.variables, dict[int, int]()  # by their highest facts
+
+    def reduced(vector: int) -> int:
+        while (row := basis.get(vector.bit_length())) is not None:
+            vector ^= row
+            meter.work += _WORK_PER_REDUCTION * (1 + changes.facts / 4_000)
+        return vector
+
+    ends = [
+        (first + np.flatnonzero(variables.of(at, variables.may_end))).tolist()
+        for at, first in enumerate(variables.first_fact[:-1].tolist())
+    ]
+    journey = sum(1 << facts[0] for facts in ends if facts)
+    journey ^= sum(1 << fact for fact in changes.initial.tolist())
+    for number, vector in enumerate(_vectors(changes, ends), 1):
+        if vector := reduced(vector):
+            basis[vector.bit_length()] = vector
+        meter.add(1)
+        if not number % _VECTORS_PER_TURN:
+            if not (journey := reduced(journey)):
+                return
+            yield
+    if reduced(journey):
+        message = (
+            "every action keeps the parity of a set of fluents, and the goal has the other one"
+        )
+        raise Unsolvable(message, "parity")
+
+
+def _vectors(changes: Changes, ends: list[list[int]]) -> Iterator[int]:
+    """One outcome of each action, and the differences to its other outcomes and among the goals."""
+    for facts in ends:
+        yield from (1 << one ^ 1 << other for one, other in pairwise(facts))
+    before, after, firsts = changes.before.tolist(), changes.after.tolist(), []
+    for pairs in changes.pairs.lists():
+        first, *others = (1 << before[pair] ^ 1 << after[pair] for pair in pairs)
+        firsts.append(first)
+        yield from (first ^ other for other in others)
+    for own in changes.of_action.lists():
+        yield reduce(xor, map(firsts.__getitem__, own))

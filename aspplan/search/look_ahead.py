@@ -1,0 +1,48 @@
+"""Leap ahead from a state by running its relaxed plan, as Vidal's YAHSP does."""
+
+from typing import NamedTuple
+
+from aspplan.analysis.execution import Executor
+from aspplan.arrays import bitsets
+from aspplan.arrays.bitsets import Bits
+from aspplan.support.work import Meter, Work
+
+_PASSES = 4  # over the actions that have not applied yet
+_WORK_PER_NEW_OPERATOR: Work = 12
+_WORK_PER_TEST: Work = 0.25
+_WORK_PER_ACTION: Work = 1.5
+
+
+class Leap(NamedTuple):
+    """A sequence of actions that applies."""
+
+    actions: list[int]
+    end: Bits  # the state after them
+    passed: Bits  # the fluents that were true at any time on the way
+
+
+def leap(executor: Executor, row: Bits, plan: list[int], meter: Meter) -> Leap:
+    """Take each action of a relaxed plan as soon as it really applies."""
+    known, tests = executor.operators_built, executor.tests
+    state = passed = bitsets.as_integer(row)
+    taken: list[int] = []
+    for _ in range(_PASSES):
+        waiting = []
+        executor.tests += len(plan)
+        for action in plan:
+            operator = executor.operator(action)
+            if operator.applies(state):
+                state = executor.after(state, [operator]) or 0
+                passed |= state
+                taken.append(action)
+            else:
+                waiting.append(action)
+        if len(waiting) == len(plan):
+            break
+        plan = waiting
+    meter.add(15)
+    meter.work += _WORK_PER_NEW_OPERATOR * (executor.operators_built - known)
+    meter.work += _WORK_PER_TEST * (executor.tests - tests) + _WORK_PER_ACTION * len(taken)
+    return Leap(
+        taken, bitsets.from_integer(state, len(row)), bitsets.from_integer(passed, len(row))
+    )

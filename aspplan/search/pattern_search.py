@@ -1,0 +1,129 @@
+"""The engines that search under pattern databases, and improve them as they go."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+from aspplan.plans.action_elimination import tidy_sequence
+from aspplan.search.abstraction import Abstraction
+from aspplan.search.best_first import BestFirst
+from aspplan.search.heuristics.pattern_databases.heuristic import Gain
+from aspplan.search.spaces.differing_space import DifferingSpace
+from aspplan.search.spaces.packed_space import Space
+from aspplan.solving.engine import Board, Turns
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Steps, Unsolvable
+from aspplan.support.work import MILLISECOND, Work
+
+_BLIND_WORK = 5 * MILLISECOND  # that the search gets first; a tiny task needs no heuristic
+# The heuristic's share of the work is the least one, plus what its gains have earned.
+_LEAST_SHARE, _MOST_SHARE = 0.15, 0.5
+_MOST_EARNED = 0.15  # by one gain, as a share of all the work so far
+
+
+class _PatternSearch:
+    """Shares its turns between a search and its heuristic."""
+
+    _EARNINGS: Gain  # a gain of 1% earns the heuristic so many percent of all the work so far
+
+    def __init__(self, abstraction: Abstraction, monitor: Monitor) -> None:
+        self._abstraction = abstraction
+        self._problem = abstraction.problem
+        self._monitor = monitor
+        self._work: Work = 0
+        self.megabytes = 0.0
+
+    def _rounds(self, space: Space, costs: Sequence[int], ceiling: float) -> Iterator[BestFirst]:
+        """The search, at first and after each batch and each attempt at a better heuristic."""
+        meter, heuristic = self._abstraction.meter, self._abstraction.heuristic
+        resumed_at, search = meter.work, BestFirst(self._abstraction, space, costs, ceiling)
+        attempts = heuristic.improvements(search.sample, lambda: self._work)
+        improving, earned, table_bytes = 0.0, 0.0, 0
+        while True:
+            self._work += meter.work - resumed_at
+            self.megabytes = (search.bytes + table_bytes) / 2**20
+            yield search
+            self._monitor.searching(f"{len(search):,} states")
+            resumed_at, shared = meter.work, self._work - _BLIND_WORK
+            if improving >= min(_LEAST_SHARE * shared + earned, _MOST_SHARE * shared):
+                search.step()
+            elif (gain := next(attempts, None)) is None:
+                improving = math.inf
+            elif heuristic.is_opening:
+                earned = improving = improving + meter.work - resumed_at
+            else:
+                improving += meter.work - resumed_at
+                share = sum(part * rate for part, rate in zip(gain, self._EARNINGS, strict=True))
+                earned, table_bytes = earned + min(share, _MOST_EARNED) * shared, heuristic.bytes
+
+    def _refutation(self, search: BestFirst, space: Space) -> Unsolvable:
+        if search.start_estimate == math.inf:
+            message = "the goal is out of reach even when only some of the variables count"
+            return Unsolvable(message, "pattern databases")
+        kind = "state up to a dead end" if search.has_pruned else "reachable state"
+        remark = "" if space is self._abstraction.space else ", symmetric ones as one"
+        message = f"no {kind} meets all the goals ({len(search):,} visited{remark})"
+        return Unsolvable(message, "exhaustive search")
+
+
+class AStar(_PatternSearch):
+    """A complete engine for the cheapest plan. It offers the plans that `may_offer` lets through.
+
+    It retires once its bound has met the cheapest plan that it knows. With `earlier` plans, it
+    looks only at those that leave out an action of each.
+    """
+
+    _EARNINGS = Gain(estimates=8, dead_ends=4)
+
+    def __init__(
+        self,
+        abstraction: Abstraction,
+        monitor: Monitor,
+        may_offer: Callable[[Steps], bool],
+        earlier: list[Steps] | None = None,
+    ) -> None:
+        super().__init__(abstraction, monitor)
+        self._may_offer = may_offer
+        self._earlier = earlier
+
+    def turns(self, board: Board) -> Turns:
+        abstraction, task = self._abstraction, self._problem.task
+        yield abstraction.set_up_work
+        self._monitor.searching("")
+        space = abstraction.reduced_space
+        if self._earlier:
+            space = DifferingSpace(
+                abstraction.space, len(task.actions), self._earlier, abstraction.meter
+            )
+        known = None
+        for search in self._rounds(space, task.costs, board.upper_bound):
+            if search.path is not None and search.path is not known:
+                plan = tidy_sequence(self._problem, space.plan(known := search.path))
+                if self._may_offer(plan):
+                    board.offer(plan, "states")
+            search.ceiling = int(min(search.ceiling, board.upper_bound))
+            bound = max(search.least_f, search.start_estimate)
+            if bound == board.upper_bound == math.inf and known is None:
+                raise self._refutation(search, space)
+            board.raise_bound(int(min(bound, search.ceiling)), "A*")
+            if bound >= search.ceiling:
+                return
+            yield abstraction.set_up_work + self._work
+
+
+class GreedyPatternSearch(_PatternSearch):
+    """A complete engine for any plan, and the quickest to visit all states where there is none."""
+
+    _EARNINGS = Gain(estimates=2, dead_ends=2)
+
+    def turns(self, board: Board) -> Turns:
+        abstraction = self._abstraction
+        yield abstraction.set_up_work
+        self._monitor.searching("")
+        space, free = abstraction.reduced_space, [0] * len(self._problem.task.actions)
+        for search in self._rounds(space, free, math.inf):
+            if search.path is not None:
+                board.offer(tidy_sequence(self._problem, space.plan(search.path)), "states")
+                return
+            if max(search.least_f, search.start_estimate) == math.inf:
+                raise self._refutation(search, space)
+            yield abstraction.set_up_work + self._work

@@ -1,0 +1,93 @@
+"""The successor generator: which actions apply in many states, and where they lead."""
+
+import numpy as np
+
+from aspplan.arrays import bitsets
+from aspplan.arrays.bitsets import Bits
+from aspplan.arrays.rows import Ints, Rows, ranges
+from aspplan.search.spaces.axioms import Axioms
+from aspplan.search.spaces.effects import Effects
+from aspplan.search.spaces.lanes import Wires
+from aspplan.support.work import MILLISECOND, Meter, Work
+from aspplan.task import Task, fluents_of
+
+_COLUMNS = 3  # preconditions that thin out the candidates one by one, after the key
+
+
+class Successors:
+    """The transitions of a task, on rows of states with their derived fluents."""
+
+    def __init__(self, task: Task, meter: Meter) -> None:
+        self._task = task
+        self._meter = meter
+        self.wires = wires = Wires(task)
+        self.axioms = Axioms(task, wires, meter)
+        self._basic = self.row_of(np.flatnonzero(~task.is_derived))
+        # The initial state, as a batch of one.
+        self.start = self.axioms.completed(self.row_of(np.flatnonzero(task.initial))[None])
+        self.goal_true = self.row_of(task.goal[task.goal >= 0])
+        self.goal_mask = self.row_of(fluents_of(task.goal))
+        self._can_reach_goal = len(set(task.goal.tolist())) == bitsets.count(self.goal_mask)
+        # Each action's preconditions, the least likely first: false at the start, and seldom read.
+        readers = np.bincount(wires.of_literal[task.pre.values], minlength=wires.count)
+        holds = wires.lanes(self.start)[:, 0]
+        rank = np.argsort(np.lexsort((readers, holds)))
+        pre = wires.conditions(task.pre.take(np.arange(len(task.actions))), rank)
+        first, last = pre.starts[:-1], pre.starts[1:] - 1
+        self._keyed_by = Rows.from_pairs(wires.count, pre.values[first], np.arange(pre.count))
+        columns = range(1, min(_COLUMNS + 1, int(pre.sizes.max(initial=0))))
+        self._columns = [pre.values[np.minimum(first + at, last)] for at in columns]
+        self._rest = pre.where(np.arange(len(pre.values)) > first[pre.row_of] + _COLUMNS)
+        self._effects = Effects(task, rank, meter) if task.is_effect.any() else None
+        meter.add(300, entries=5 * len(task.pre.values))
+
+    def row_of(self, fluents: Ints) -> Bits:
+        return bitsets.row_of(fluents, self.wires.words)
+
+    def goals_left(self, rows: Bits) -> Ints:
+        """How many goals each state misses. Goals that contradict each other count as one."""
+        left = bitsets.count((rows & self.goal_mask) ^ self.goal_true)
+        return left if self._can_reach_goal else left + 1
+
+    def applicable(self, lanes: Bits) -> tuple[Ints, Ints]:
+        """Each state, by its lane, with each action that applies in it."""
+        width, flat = lanes.shape[1], lanes.ravel()
+        # One entry for each action and word in which all preconditions so far hold in some lane.
+        keys = (flat != 0).nonzero()[0]
+        wire, word = np.divmod(keys, width)
+        sizes = self._keyed_by.sizes[wire]
+        action = self._keyed_by.values[ranges(self._keyed_by.starts[wire], sizes)]
+        word, holds = word.repeat(sizes), flat[keys].repeat(sizes)
+        candidates = len(action)
+        for column in self._columns:
+            holds &= flat[column[action] * width + word]
+            kept = (holds != 0).nonzero()[0]
+            action, word, holds = action[kept], word[kept], holds[kept]
+        if len(self._rest.values):
+            rest = self._rest.take(action)
+            np.bitwise_and.at(holds, rest.row_of, flat[rest.values * width + word[rest.row_of]])
+            candidates += len(rest.values)
+        entry, place = bitsets.positions(holds)
+        self._meter.add(60, words=40 * flat.size, entries=candidates + len(action) + len(entry) / 2)
+        return 64 * word[entry] + place, action[entry]
+
+    def after(self, rows: Bits, actions: Ints) -> Bits:
+        """The state after each action, from the row beside it. An add beats a delete."""
+        task, result = self._task, rows & self._basic
+        at, operators = np.arange(len(actions)), actions
+        if self._effects:
+            fired_at, fired = self._effects.fired(rows, actions)
+            at, operators = np.concatenate((at, fired_at)), np.concatenate((actions, fired))
+        flat, offsets = result.ravel(), at * rows.shape[1]
+        delete, add = task.delete.take(operators), task.add.take(operators)
+        words = offsets[delete.row_of] + (delete.values >> 6)
+        np.bitwise_and.at(flat, words, ~bitsets.bit(delete.values))
+        words = offsets[add.row_of] + (add.values >> 6)
+        np.bitwise_or.at(flat, words, bitsets.bit(add.values))
+        self._meter.add(50, words=4 * rows.size, entries=len(add.values) + len(delete.values))
+        return self.axioms.completed(result)
+
+
+def set_up_work(task: Task) -> Work:
+    """About what it takes to prepare a task for a search over states."""
+    return MILLISECOND + len(task.pre.values) / 10

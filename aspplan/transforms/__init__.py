@@ -1,0 +1,1 @@
+"""Transformations that turn one ground task into another."""

@@ -1,0 +1,14 @@
+"""From a grounding to the task that the engines search."""
+
+from aspplan.grounding.grounder import Grounding
+from aspplan.task import Task
+from aspplan.transforms.numbers.compiler import with_numbers
+from aspplan.transforms.trajectories import with_constraints
+
+
+def compiled(grounding: Grounding, width: int, is_beyond: bool) -> Task:
+    """Numbers come first, as a constraint may read them."""
+    task, excuse = grounding.task, None
+    if grounding.numbers:
+        task, excuse = with_numbers(grounding, width, is_beyond)
+    return with_constraints(task, grounding.constraints, excuse) if grounding.constraints else task

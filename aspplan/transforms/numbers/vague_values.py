@@ -1,0 +1,119 @@
+"""The fluents of a variable that has left its range, in the task beyond the ranges.
+
+Such a variable is *vague*: it meets each comparison that it might.
+"""
+
+from collections import defaultdict
+from fractions import Fraction
+
+import numpy as np
+
+from aspplan.grounding.expressions import (
+    Ground,
+    Number,
+    Relation,
+    Sum,
+    filled,
+    root_of,
+    variables_in,
+)
+from aspplan.grounding.grounder import Grounding
+from aspplan.grounding.numbers import GroundNumbers
+from aspplan.model.expressions import ASSIGN
+from aspplan.support.numbers import common_step
+from aspplan.task import fluents_of
+from aspplan.transforms.extension import Change, Extension, Literals
+from aspplan.transforms.numbers.transitions import Transition, Transitions
+from aspplan.transforms.numbers.value_fluents import ValueFluents
+
+# Where a vague variable lies: below all its values, anywhere, or above them all.
+_SIDES = {-1: "below-range", 0: "unknown", 1: "above-range"}
+
+
+class VagueValues:
+    """A fluent for each side of each variable that needs one."""
+
+    def __init__(
+        self,
+        extension: Extension,
+        numbers: GroundNumbers,
+        exact: ValueFluents,
+        transitions: Transitions,
+    ) -> None:
+        self._extension, self._numbers, self._exact = extension, numbers, exact
+        self._strides = _strides(numbers, transitions)
+        self._sides: defaultdict[int, dict[int, int]] = defaultdict(dict)
+
+    def fluent(self, variable: int, value: Number) -> int:
+        """The fluent for a value that has none of its own."""
+        if not (sides := self._sides[variable]):
+            for side, word in _SIDES.items():
+                sides[side] = self._extension.fluent(f"({word} {self._numbers.names[variable]})")
+        low, high = self._exact.bounds(variable)
+        return sides[(value > high) - (value < low)]
+
+    def changes(self, transition: Transition) -> list[Change]:
+        """What a transition does while its variable is vague."""
+        variable, value, _, trend = transition
+        sides, fluents, changes = self._sides[variable], self._exact.of[variable], []
+        for side, fluent in sides.items():
+            if variable in variables_in(value):
+                moves = side not in (0, trend)
+                changes += [Change((fluent,), (sides[0], ~fluent))] * moves
+            elif isinstance(value, Sum):  # an add of the same action wins
+                changes.append(Change((fluent,), (~fluent,)))
+            elif value is not None:
+                made = fluents[value] if value in fluents else self.fluent(variable, value)
+                changes.append(Change((fluent,), (made, ~fluent)))
+        return changes
+
+    def options(self, expression: Ground, relation: Relation | None) -> list[Literals]:
+        """Where a variable of the expression is vague, and its relation might hold."""
+        options = list[Literals]()
+        root = relation and root_of(relation.expression)
+        is_equation = relation and (relation.relation, relation.positive) == ("=", True)
+        for variable in sorted(variables_in(expression)):
+            if is_equation and root is not None and self._skips(variable, root):
+                continue
+            for side, fluent in self._sides[variable].items():
+                edge = self._exact.bounds(variable)[side > 0]
+                is_decided = side and root is not None and side * (root - edge) <= 0
+                if not is_decided or filled(expression, {variable: edge + side}) is not None:
+                    options.append((fluent,))
+        return options
+
+    def _skips(self, variable: int, value: Number) -> bool:
+        stride = self._strides.get(variable)
+        return bool(stride and (value - (self._numbers.initial[variable] or 0)) % stride)
+
+
+def _strides(numbers: GroundNumbers, transitions: Transitions) -> dict[int, Fraction]:
+    """Each variable that has one stays a whole number of strides away from its start."""
+    moves, uneven = defaultdict[int, list[Number]](list), set()
+    for variable, operation, amount in transitions.parts:
+        if isinstance(amount, Sum) or operation.startswith("scale"):
+            uneven.add(variable)
+        elif amount is not None:
+            moves[variable].append(
+                amount - (numbers.initial[variable] or 0) * (operation == ASSIGN)
+            )
+    return {each: common_step(own) for each, own in moves.items() if each not in uneven}
+
+
+def may_be_vague(grounding: Grounding, transitions: Transitions) -> set[int]:
+    """The variables with which no comparison that holds too often could rule out a plan."""
+    task = grounding.task
+    literals = np.concatenate((task.pre.values, task.goal))
+    found = {*fluents_of(task.pre.values[task.is_effect[task.pre.row_of]]).tolist()}
+    found.update((~literals[literals < 0]).tolist())
+    conditions = [each for _, own, _ in grounding.constraints for each in own if each]
+    found.update(max(each, ~each) for part in conditions + transitions.flags for each in part)
+    fresh = found
+    while fresh:
+        axioms = task.made_by.take(np.fromiter(fresh, np.int64)).values
+        bodies = task.pre.take(axioms[task.is_axiom[axioms]]).values
+        found |= (fresh := {*fluents_of(bodies).tolist()} - found)
+    relations = (each for fluent, each in transitions.relations.items() if fluent in found)
+    sources = (variables_in(each.value) - {each.variable} for each in transitions.actions)
+    compared = variables_in(*(each.expression for each in relations))
+    return transitions.variables.difference(compared, *sources)

@@ -1,0 +1,78 @@
+"""The engines that only look for cheaper plans."""
+
+from itertools import chain, islice
+from random import Random
+
+import pytest
+from ground_space import GroundSpace, mixed_tasks
+from helpers import sources, tour
+from hypothesis import assume, given, strategies
+
+from aspplan.asp.windows import Windows
+from aspplan.options import Options
+from aspplan.pipeline.steps import Stages
+from aspplan.plans.deordering import shuffled
+from aspplan.search.beam_search import BeamSearch
+from aspplan.search.heuristics.evaluators import Guidance
+from aspplan.search.neighbourhood import Neighbourhood
+from aspplan.solving.engine import Board
+from aspplan.solving.monitor import Monitor
+
+IMPROVERS = {
+    "neighbourhood": lambda problem: Neighbourhood(Guidance(problem), 0),
+    "beam": lambda problem: BeamSearch(Guidance(problem), 0),
+    "windows": lambda problem: Windows(problem, Options(), Monitor()),
+}
+
+
+def roundabout_plan(space, random):
+    """A random walk to the goal among the states that can reach it."""
+    true_costs = space.true_costs()
+    assume(true_costs[space.initial] < float("inf"))
+    state, steps = space.initial, []
+    while not space.is_goal(state):
+        options = [
+            each for each in space.edges[state].items() if true_costs[each[1]] < float("inf")
+        ]
+        action, state = random.choice(options)
+        steps.append([action])
+    assume(space.problem.cost_of(steps) and len(steps) < 60)
+    return steps
+
+
+def end_of(space, actions):
+    state = space.initial
+    for action in actions:
+        state = space.edges[state][action]
+    return state
+
+
+@given(mixed_tasks, strategies.integers(0, 99))
+def test_a_shuffled_plan_is_the_same_plan(task, seed):
+    space = GroundSpace(task.pddl())
+    steps = roundabout_plan(space, Random(seed))
+    order = shuffled(space.problem, steps, Random(seed))
+    assert sorted(order) == sorted(chain.from_iterable(steps))
+    assert space.is_goal(end_of(space, order))
+
+
+@pytest.mark.parametrize("name", IMPROVERS)
+@given(task=mixed_tasks, seed=strategies.integers(0, 99))
+def test_every_improved_plan_is_valid(name, task, seed):
+    space = GroundSpace(task.pddl())
+    board = Board(space.problem.cost_of)
+    board.offer(roundabout_plan(space, Random(seed)), None)
+    for _ in islice(IMPROVERS[name](space.problem).turns(board), 8):
+        assert space.is_goal(end_of(space, chain.from_iterable(board.plan)))
+        if board.is_settled:
+            break
+
+
+@pytest.mark.parametrize("name", IMPROVERS)
+def test_a_tour_in_alphabetical_order_gets_cheaper(name):
+    problem = Stages(sources(tour(14))).problem(Options())
+    board = Board(problem.cost_of)
+    board.offer([[problem.task.actions.index(f"(go t{at} t{at + 1})")] for at in range(13)], None)
+    first = board.upper_bound
+    turns = islice(IMPROVERS[name](problem).turns(board), 400)
+    assert any(board.upper_bound < 0.8 * first for _ in turns)

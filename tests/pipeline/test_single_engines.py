@@ -1,0 +1,45 @@
+"""The incomplete engines, each alone: in a portfolio another one would hide their failures."""
+
+import math
+from itertools import chain
+
+import pytest
+from ground_space import GroundSpace, mixed_tasks
+from helpers import sources, tour, towers
+from hypothesis import given
+
+from aspplan.asp.goal_by_goal import GoalByGoal
+from aspplan.options import Options
+from aspplan.pipeline.steps import Stages
+from aspplan.search.bfws import WidthSearch
+from aspplan.search.heuristics.evaluators import Guidance
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.scheduler import attempt
+from aspplan.support.work import MILLISECOND
+
+ENGINES = {
+    "BFWS": lambda problem: WidthSearch(Guidance(problem), Monitor()),
+    "goal by goal": lambda problem: GoalByGoal(problem, Options(), Monitor()),
+}
+
+
+@pytest.mark.outcomes(solved=0.9)
+@pytest.mark.parametrize("name", ENGINES)
+@given(random_task=mixed_tasks.filter(lambda task: task.cheapest(unit=True)))
+def test_it_solves_nearly_every_small_task_with_a_valid_plan(name, random_task):
+    problem = GroundSpace(random_task.pddl()).problem
+    if (steps := attempt(ENGINES[name](problem), 500 * MILLISECOND)) is None:
+        return "missed"
+    assert random_task.is_plan(problem.task.actions[each] for each in chain.from_iterable(steps))
+    return "solved"
+
+
+@pytest.mark.parametrize("name", ENGINES)
+@pytest.mark.parametrize(
+    ("text", "fewest"), [(tour(14), 13), (towers(3), 7)], ids=["tour", "towers"]
+)
+def test_it_reaches_many_goals_and_goals_that_get_in_each_others_way(name, text, fewest):
+    problem = Stages(sources(text)).problem(Options())
+    actions = list(chain.from_iterable(attempt(ENGINES[name](problem), math.inf)))
+    assert len(actions) >= fewest
+    assert problem.executor.is_goal(problem.executor.trace(actions)[-1])

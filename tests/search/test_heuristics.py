@@ -1,0 +1,201 @@
+"""The bit-parallel parts against plain versions that take one state at a time."""
+
+import numpy as np
+import pytest
+from helpers import sources, task, towers
+from hypothesis import assume, example, given, strategies
+from random_tasks import any_tasks, random_task
+from step_oracle import GroundTask, holds
+
+from aspplan.arrays import bitsets
+from aspplan.arrays.rows import ints
+from aspplan.pipeline.steps import Stages
+from aspplan.search.heuristics.evaluators import Guidance
+from aspplan.search.heuristics.novelty import Novelty
+from aspplan.search.open_list import OpenList
+from aspplan.search.spaces import circuit
+from aspplan.solving.problem import Problem
+from aspplan.support.work import Meter
+
+texts = any_tasks.map(lambda task: task.pddl()) | strategies.just(towers(5))
+# Its actions have effects whose keys lie in several words.
+COUNTER = task(
+    """(:action up :effect (and (increase (x) 67) (when (not (p)) (p))))
+    (:action down :precondition (> (x) 0) :effect (when (p) (decrease (x) 1)))""",
+    "(= (x) 130)",
+    init="(= (x) 0)",
+    domain="(:functions (x))",
+)
+# Small tasks get the circuits of large ones too: shared gates, and deep trees.
+circuits = strategies.sampled_from([{}, {"_SHARED_FROM": 0, "_FAN_INS": (2,)}, {"_FAN_INS": (3,)}])
+
+
+class Plain(GroundTask):
+    """States are sets of fluents, with the derived ones."""
+
+    def __init__(self, text, constants):
+        self.task = task = Stages(sources(text)).task()
+        super().__init__(task)
+        with pytest.MonkeyPatch.context() as patch:
+            for name, value in constants.items():
+                patch.setattr(circuit, name, value)
+            self.guidance = Guidance(Problem(task, None, None, None))
+            self.graph = self.guidance.graph
+        self.owners = task.owner.tolist()
+        self.needs = [
+            pre | self.pre[owner] if owner >= 0 else pre
+            for pre, owner in zip(self.pre, self.owners, strict=True)
+        ]
+        self.start = self.with_derived(self.initial)
+        self.paths = {self.start: self.start}  # the fluents passed on the way to each state
+        for state in (waiting := [self.start]):
+            for after in self.moves(state).values():
+                if after not in self.paths and len(waiting) < 150:
+                    self.paths[after] = self.paths[state] | after
+                    waiting.append(after)
+        self.states = list(self.paths)
+
+    def rows(self, states):
+        return np.array([self.guidance.successors.row_of(ints(list(each))) for each in states])
+
+    def moves(self, state):
+        found = {}
+        for action in self.actions:
+            if holds(self.pre[action], state):
+                fired = [at for at in self.parts[action] if holds(self.pre[at], state)]
+                kept = {each for each in state if not self.stratum[each]}
+                kept = kept.difference(*(self.delete[at] for at in fired))
+                found[action] = self.with_derived(
+                    frozenset(kept).union(*(self.add[at] for at in fired))
+                )
+        return found
+
+    def makes(self, operator):
+        return self.add[operator] | {~each for each in self.delete[operator]}
+
+    def layers(self, state, without=None):
+        """The first layer of each literal. A derived fluent can be false from layer 1."""
+        layer_of = {f if f in state else ~f: 0 for f in range(len(self.stratum))}
+        fresh, layer = {~f for f, level in enumerate(self.stratum) if level}, 0
+        while True:
+            for operator, needs in enumerate(self.needs):
+                if needs <= layer_of.keys():
+                    fresh |= self.makes(operator)
+            if not (fresh := fresh - layer_of.keys() - {without}):
+                return layer_of
+            layer_of |= dict.fromkeys(fresh, layer := layer + 1)
+
+    def relaxed_plan(self, state):
+        """Each subgoal takes the cheapest of its earliest achievers, then that of fewest needs."""
+        layer_of = self.layers(state)
+        if not layer_of.keys() >= set(self.goal):
+            return None
+        costs, plan = [*self.task.costs, 0], set()
+        for literal in (subgoals := list(self.goal)):
+            if layer_of[literal] and not (literal < 0 and self.stratum[~literal]):
+                *_, operator = min(
+                    (costs[self.owners[at]], max(1, len(needs)), at)
+                    for at, needs in enumerate(self.needs)
+                    if literal in self.makes(at)
+                    and all(layer_of.get(each, np.inf) < layer_of[literal] for each in needs)
+                )
+                plan.add(self.owners[operator])
+                subgoals += self.needs[operator] - set(subgoals)
+        return plan - {-1}
+
+
+@given(texts, circuits)
+@example(COUNTER, {})
+def test_successors_and_goals(text, constants):
+    plain = Plain(text, constants)
+    successors, rows = plain.guidance.successors, plain.rows(plain.states)
+    assert (successors.start == rows[:1]).all()
+    state, action = successors.applicable(successors.wires.lanes(rows))
+    after = successors.after(rows[state], action)
+    found = [
+        (s, a, {*bitsets.members(row).tolist()})
+        for s, a, row in zip(state, action, after, strict=True)
+    ]
+    assert sorted(found) == [
+        (at, *move) for at, each in enumerate(plain.states) for move in plain.moves(each).items()
+    ]
+    assert (successors.goals_left(rows) == 0).tolist() == [
+        holds(plain.goal, s) for s in plain.states
+    ]
+
+
+@given(texts, circuits)
+def test_ff_heuristic_relaxed_plans_and_dead_ends(text, constants):
+    plain = Plain(text, constants)
+    for states in (plain.states, plain.states[:3]):  # the second reuses the first one's arrays
+        lanes = plain.guidance.successors.wires.lanes(plain.rows(states))
+        estimates = plain.graph.evaluate(lanes, len(states))
+        for at, state in enumerate(states):
+            plan = plain.relaxed_plan(state)
+            assert estimates.is_alive[at] == (plan is not None)
+            assert (set(estimates.plan(at)), estimates.sizes[at]) == (
+                plan or set(),
+                len(plan or ()),
+            )
+            actions = ints(plain.actions)
+            assert set(actions[estimates.includes(np.full(len(actions), at), actions)]) == (
+                plan or set()
+            )
+
+
+@given(texts, circuits)
+@example(random_task(23, adl=True).pddl(), {})  # goals that contradict each other
+def test_landmark_count(text, constants):
+    plain = Plain(text, constants)
+    assume(plain.relaxed_plan(plain.start) is not None)
+    goals, before = {each for each in plain.goal if each >= 0}, {}
+    for fluent in range(len(plain.stratum)):
+        reached = plain.layers(plain.start, without=fluent).keys()
+        is_candidate = fluent in goals or not plain.stratum[fluent]
+        if is_candidate and fluent not in plain.start and not reached >= set(plain.goal):
+            first = [
+                needs
+                for at, needs in enumerate(plain.needs)
+                if fluent in plain.add[at] and needs <= reached
+            ]
+            before[fluent] = {each for each in frozenset.intersection(*first) if each >= 0}
+    landmarks = goals.union(before, *before.values())
+    expected = []
+    for state, path in plain.paths.items():
+        due = goals.union(*(before.get(each, ()) for each in landmarks - path))
+        harmful = {~each for each in plain.goal if each < 0} & state
+        expected.append(len((landmarks - path) | (due & path - state) | harmful))
+    counts = plain.guidance.landmarks.count(
+        plain.rows(plain.states), plain.rows(plain.paths.values())
+    )
+    assert counts.tolist() == expected
+
+
+@given(strategies.integers(0, 2**32))
+def test_novelty(seed):
+    random, novelty, seen = np.random.default_rng(seed), Novelty(2, Meter()), set()
+    fluents = [0, 1, 63, 64, 65, 127]
+    for size in random.integers(0, 40, size=4):
+        true = np.zeros((2, size, 128), dtype=bool)
+        true[..., fluents] = random.random((2, size, len(fluents))) < 0.4
+        partitions, expected = random.integers(3, size=size), []
+        for now, before, partition in zip(*true, partitions, strict=True):
+            singles = {(partition, each) for each in np.flatnonzero(now)}
+            pairs = {
+                (partition, a, b)
+                for a in np.flatnonzero(now & ~before)
+                for b in np.flatnonzero(now)
+            }
+            expected.append(1 if singles - seen else 2 if pairs - seen else 3)
+            seen |= singles | pairs
+        assert novelty.of(*bitsets.pack(true), partitions).tolist() == expected
+
+
+def test_an_open_list_gives_the_lowest_key_first_and_of_those_the_oldest():
+    queue = OpenList(Meter())
+    queue.push(ints([5, 0, 5, 2]), ints([10, 11, 12, 13]))
+    queue.push(ints([2, 5]), ints([14, 15]))
+    keys, states = queue.pop(4)
+    assert (keys.tolist(), states.tolist()) == ([0, 2, 2, 5], [11, 13, 14, 10])
+    queue.put_back(keys[2:], states[2:])
+    assert (len(queue), queue.pop(9)[1].tolist(), len(queue)) == (4, [14, 10, 12, 15], 0)

@@ -1,0 +1,117 @@
+"""Packed states, symmetry reduction and A*, against brute force."""
+
+import math
+from itertools import islice
+
+import pytest
+from ground_space import GroundSpace, mixed_tasks
+from helpers import task, towers
+from hypothesis import given, strategies
+from variable_tasks import variable_tasks
+
+from aspplan.search import best_first, pattern_search
+from aspplan.search.best_first import BestFirst
+from aspplan.search.pattern_search import AStar, GreedyPatternSearch
+from aspplan.solving.engine import Board
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Unsolvable
+from aspplan.solving.scheduler import Share, take_turns
+
+
+@given(mixed_tasks.map(lambda task: task.pddl()) | strategies.just(towers(5)))
+def test_packed_states_have_the_true_successors(text):
+    space = GroundSpace(text)
+    states = list(space.edges)
+    rows = space.packed(states)
+    assert space.unpacked(rows) == states
+    is_goal, sources, actions, after = space.abstraction.space.expand(rows)
+    assert is_goal.tolist() == list(map(space.is_goal, states))
+    assert sorted(zip(sources.tolist(), actions.tolist(), space.unpacked(after), strict=True)) == [
+        (at, action, successor)
+        for at, state in enumerate(states)
+        for action, successor in space.edges[state].items()
+        if not is_goal[at]
+    ]
+
+
+def outcome(space, engine, board):
+    """The cost of the engine's plan, which must be valid, with all the bounds that it gave."""
+    try:
+        bounds = [found.lower_bound for found in take_turns(board, [Share(engine)])]
+    except Unsolvable:
+        return math.inf, []
+    state = space.initial
+    for step in board.plan:
+        for action in step:
+            state = space.edges[state][action]
+    assert space.is_goal(state) and board.is_settled
+    return space.problem.cost_of(board.plan), bounds
+
+
+@given(
+    mixed_tasks, strategies.sampled_from([-(10**5), -2_000, 0]), strategies.sampled_from([1, 256])
+)
+def test_a_star_agrees_with_brute_force_whenever_its_heuristic_comes_in(
+    random_task, blind_work, edges
+):
+    space = GroundSpace(random_task.pddl())
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pattern_search, "_BLIND_WORK", blind_work)
+        patch.setattr(best_first, "_FEWEST_EDGES", edges)
+        engine = AStar(space.abstraction, Monitor(), may_offer=lambda steps: True)
+        cost, bounds = outcome(space, engine, Board(space.problem.cost_of))
+    assert cost == space.true_costs()[space.initial] >= max(bounds, default=0)
+
+
+@given(mixed_tasks, strategies.sampled_from([-(10**5), 0]))
+def test_the_greedy_search_finds_a_plan_if_there_is_one(random_task, blind_work):
+    space = GroundSpace(random_task.pddl())
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pattern_search, "_BLIND_WORK", blind_work)
+        engine = GreedyPatternSearch(space.abstraction, Monitor())
+        cost, _ = outcome(space, engine, Board.for_any_plan())
+    assert (cost == math.inf) == (space.true_costs()[space.initial] == math.inf)
+
+
+@given(variable_tasks)
+def test_a_sorted_state_is_as_far_from_the_goal_as_the_real_one(random_task):
+    space = GroundSpace(random_task.pddl())
+    rows, abstraction = space.packed(list(space.edges)), space.abstraction
+    real, images = (
+        space.unpacked(each.expand(rows).rows)
+        for each in (abstraction.space, abstraction.reduced_space)
+    )
+    for state in images:
+        space.explore(state)
+    true_costs = space.true_costs()
+    assert list(map(true_costs.get, images)) == list(map(true_costs.get, real))
+
+
+def searched(abstraction, batches):
+    costs = abstraction.problem.task.costs
+    search = BestFirst(abstraction, abstraction.reduced_space, costs, math.inf)
+    for _ in islice(iter(lambda: search.least_f < search.ceiling, False), batches):
+        search.step()
+    return search
+
+
+def test_interchangeable_objects_are_only_counted():
+    text = task(
+        """(:action wash :parameters (?x) :precondition (dirty ?x)
+            :effect (and (wet ?x) (not (dirty ?x))))
+        (:action dry :parameters (?x) :precondition (wet ?x)
+            :effect (and (clean ?x) (not (wet ?x))))""",
+        "(forall (?x) (clean ?x))",
+        "(dirty ?x) (wet ?x) (clean ?x)",
+        " ".join(f"(dirty o{at})" for at in range(6)),
+        " ".join(f"o{at}" for at in range(6)),
+    )
+    search = searched(GroundSpace(text).abstraction, 1_000)
+    assert (len(search), search.ceiling) == (math.comb(6 + 2, 2), 12)
+
+
+def test_a_state_takes_its_packed_size_and_a_few_words():
+    abstraction = GroundSpace(towers(8)).abstraction
+    search = searched(abstraction, 1_000)
+    assert (search.ceiling, abstraction.space.words) == (255, 1)
+    assert search.bytes <= len(search) * 8 * (1 + 4)

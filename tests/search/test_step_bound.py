@@ -1,0 +1,54 @@
+"""The bound that A* gives on the number of steps."""
+
+from itertools import combinations
+
+from ground_space import GroundSpace, mixed_tasks
+from helpers import solve, towers
+from hypothesis import assume, given
+
+from aspplan.analysis.exclusion import busiest_clique, exclusion_matrix
+from aspplan.arrays import bitsets
+from aspplan.options import Options
+from aspplan.pipeline.modes.any_plan import first_plan
+from aspplan.search.step_bound import StepBound
+from aspplan.solving.engine import Board
+from aspplan.solving.monitor import Monitor
+
+
+@given(mixed_tasks)
+def test_actions_that_exclude_each_other_never_share_a_step(random_task):
+    space = GroundSpace(random_task.pddl())
+    problem = space.problem
+    matrix = exclusion_matrix(problem.task, problem.interference, problem.graph)
+    excluded = bitsets.unpack(matrix, len(space.actions))
+    for moves in space.edges.values():
+        for one, other in combinations(moves, 2):
+            interfere = any(
+                space.relies_on[first] & space.falsifies[second]
+                for first, second in ((one, other), (other, one))
+            )
+            assert excluded[one, other] == excluded[other, one] == interfere
+    clique = busiest_clique(matrix, list(space.actions))
+    assert excluded[clique][:, clique].all()
+    assert clique.any() == bool(space.actions)
+
+
+@given(mixed_tasks)
+def test_the_bound_never_exceeds_the_fewest_steps(random_task):
+    assume(random_task.cheapest(unit=True))
+    space, board = GroundSpace(random_task.pddl()), Board(len)
+    board.offer(first_plan(space.problem, Options("fast"), Monitor()).steps, None)
+    for _ in StepBound(space.problem, Monitor()).turns(board):
+        pass
+    assert board.lower_bound <= space.fewest_steps() <= board.upper_bound
+
+
+def test_a_sequential_task_is_settled_by_a_star():
+    result = solve(towers(6))
+    assert (result.plan.makespan, result.optimal, result.stats["proof"]) == (63, True, "A*")
+    assert solve(towers(6), max_steps=62).status == "step_limit"
+
+
+def test_clingo_alone_gets_neither_plan_nor_bound_from_the_states():
+    stats = solve(towers(4), engine="clingo").stats
+    assert (stats["engine"], stats["proof"]) == ("clingo", "horizons")
