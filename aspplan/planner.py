@@ -24,7 +24,7 @@ from aspplan.pddl.definitions import read_sources
 from aspplan.pddl.situations import Atoms, as_source, state_source, with_state
 from aspplan.pipeline.reading import lifted_task, moved
 from aspplan.pipeline.requests import ExplainRequest, Request, TaskText
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 from aspplan.plan import Action
 from aspplan.process.confirmation import confirmed_by_val
 from aspplan.process.plan_saver import PlanSaver
@@ -75,7 +75,7 @@ class Planner:
         """The task as a new `tarski.fstrips.Problem`, under the user's names."""
         from aspplan.pddl.via_tarski.building import built
 
-        return built(self._stages.lifted)
+        return built(self._pipeline.lifted)
 
     @classmethod
     def _of(cls, text: TaskText, as_written: LiftedTask | None = None) -> Self:
@@ -89,9 +89,9 @@ class Planner:
         self._as_written = as_written or lifted_task(
             dataclasses.replace(text, state=None, goal=None)
         )
-        self._stages = Stages(text)
-        self._stages.lifted = moved(self._as_written, text)
-        self._stages.keeps_grounding = True
+        self._pipeline = Pipeline(text)
+        self._pipeline.lifted = moved(self._as_written, text)
+        self._pipeline.keeps_grounding = True
 
     def __getstate__(self) -> dict[str, Any]:
         """Plain text alone, so that every later version can load it."""
@@ -120,11 +120,11 @@ class Planner:
     @property
     def task(self) -> Task:
         """The ground task: all that is reachable if deletes are ignored."""
-        return self._stages.task()
+        return self._pipeline.task()
 
     def mutex_graph(self, *, keep_irrelevant: bool = False, backward: bool = False) -> Graph:
         """The pairs of fluents that no reachable state holds together; with `backward`, no plan."""
-        return self._stages.mutex_graph(keep_irrelevant, backward)
+        return self._pipeline.mutex_graph(keep_irrelevant, backward)
 
     def cover(
         self,
@@ -136,15 +136,15 @@ class Planner:
     ) -> Cover:
         """The mutex graph's cover under a scheme."""
         check_choice("mutex scheme", scheme, MUTEX_SCHEMES)
-        return self._stages.cover(scheme, check_coverage(coverage), keep_irrelevant, backward)
+        return self._pipeline.cover(scheme, check_coverage(coverage), keep_irrelevant, backward)
 
     def states(self, plan: PathLike | Iterable[str] = ()) -> list[frozenset[str]]:
         """The initial state and the one after each action, without static and derived atoms."""
-        return states_along(self._stages.lifted, read_plans(plan_source(plan))[0])
+        return states_along(self._pipeline.lifted, read_plans(plan_source(plan))[0])
 
     def applicable(self, state: Atoms | None = None) -> list[Action]:
         """The actions that apply in a state, by default the initial one."""
-        task = self._stages.lifted
+        task = self._pipeline.lifted
         task = task if state is None else with_state(task, as_source("state", state))
         return list(map(Action, applicable_actions(task)))
 
@@ -155,12 +155,12 @@ class Planner:
         """
         text = self._text
         if state is not None:
-            moved_to = with_state(self._stages.lifted, as_source("state", state))
+            moved_to = with_state(self._pipeline.lifted, as_source("state", state))
             text = dataclasses.replace(text, state=state_source(moved_to, self._as_written))
         if goal is not None:
             text = dataclasses.replace(text, goal=as_source("goal", goal))
         planner = self._of(text, self._as_written)
-        planner._stages.inherit(self._stages)
+        planner._pipeline.inherit(self._pipeline)
         return planner
 
     def solve(
@@ -204,7 +204,7 @@ class Planner:
         )
         limits = Limits.parse(time_limit, memory_limit)
         saver = PlanSaver(plan_file, [*self._text.sources, *rules], options.plans)
-        request = Request(self._text, options, self._stages.computed)
+        request = Request(self._text, options, self._pipeline.computed)
         with Run(request, limits, is_cancelled=_test_of(cancel)) as run:
             try:
                 for result in run.improvements(saver.follow):
@@ -217,8 +217,8 @@ class Planner:
         result = saver.with_warning(result)
         if not validate:
             return result
-        is_as_written = self._stages.lifted is self._as_written
-        task = list(self._text.sources) if is_as_written else self._stages.lifted
+        is_as_written = self._pipeline.lifted is self._as_written
+        task = list(self._text.sources) if is_as_written else self._pipeline.lifted
         return confirmed_by_val(result, task, run.seconds_left)
 
     def explain(

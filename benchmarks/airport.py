@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from aspplan.batch.jobs import Job, Record
 from aspplan.files.source import Source
 from aspplan.options import Limits, Options
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 from aspplan.result import Result
 from benchmarks import clauses, harness
 
@@ -27,7 +27,7 @@ class CoverJob(Job):
         return {"covers": _COVERS}
 
     def solve(self, sources: list[Source], is_cancelled: Callable[[], bool]) -> Result:
-        stages = Stages(sources)
+        stages = Pipeline(sources)
         edges = stages.mutex_graph(keep_irrelevant=True).edge_count
         covers = [stages.cover(*each, keep_irrelevant=True).literals for each in _COVERS]
         return Result("covered", stats={"edges": edges, "covers": covers})

@@ -13,7 +13,7 @@ from variable_tasks import variable_tasks
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import ints
 from aspplan.options import Options
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 from aspplan.search.abstraction import Abstraction
 from aspplan.solving.problem import Unsolvable
 
@@ -25,7 +25,7 @@ class GroundSpace(GroundTask):
 
     def __init__(self, text):
         try:
-            self.problem = Stages(sources(text)).problem(Options())
+            self.problem = Pipeline(sources(text)).problem(Options())
         except Unsolvable:
             assume(False)
         super().__init__(self.problem.task)

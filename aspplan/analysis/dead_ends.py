@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from aspplan.analysis.mutexes import Mutexes, find_mutexes, mutexes_on_plans
-from aspplan.analysis.sas_variables import Variables, find_variables
+from aspplan.analysis.sas_variables import SasVariables, find_variables
 from aspplan.arrays.rows import Rows, flags
 from aspplan.graph import MAX_VERTICES
 from aspplan.support.work import Meter
@@ -36,7 +36,7 @@ def with_dead_ends(
     return replace(found, graph=graph, reachable=found.reachable[:count])
 
 
-def _with_none_values(variables: Variables) -> Task:
+def _with_none_values(variables: SasVariables) -> Task:
     """The task with one more fluent for each variable that may be empty, and changes for sure."""
     task, variable_of = variables.task, variables.variable_of
     changed = task.add | task.delete

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aspplan.analysis.sas_variables import Variables
+from aspplan.analysis.sas_variables import SasVariables
 from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.row_set import RowSet
@@ -34,7 +34,7 @@ class DomainTransitions:
     `is_usable` turns false for an action once some projection shows that it is part of no plan.
     """
 
-    def __init__(self, variables: Variables, meter: Meter) -> None:
+    def __init__(self, variables: SasVariables, meter: Meter) -> None:
         self.variables = variables
         self._task = variables.task
         self._meter = meter

@@ -16,7 +16,7 @@ NO_VARIABLE = -1  # of a derived fluent
 
 
 @dataclass(frozen=True, eq=False)
-class Variables:
+class SasVariables:
     """Value 0 means "none of its fluents" where `has_none`; the fluents follow in order.
 
     A *fact* is a variable with one of its values. Facts are numbered variable by variable.
@@ -100,7 +100,7 @@ class Variables:
         return result
 
 
-def find_variables(task: Task, graph: Graph | None, orbit: Ints, meter: Meter) -> Variables:
+def find_variables(task: Task, graph: Graph | None, orbit: Ints, meter: Meter) -> SasVariables:
     """Variables on which every plain action has a known effect, whatever the state."""
     cliques = Rows.from_lists(partition_into_cliques(task, graph, meter))
     deletes = _effective_deletes(task, graph)
@@ -122,7 +122,7 @@ def find_variables(task: Task, graph: Graph | None, orbit: Ints, meter: Meter) -
     strays = variable_of != variable_of[orbit]
     is_anchor = task.initial & ~flags(len(orbit), orbit[strays])[orbit]
     has_none = ~cliques.any(is_anchor) | flags(cliques.count, variable_of[emptying.values])
-    return Variables(task, graph, cliques, has_none, orbit)
+    return SasVariables(task, graph, cliques, has_none, orbit)
 
 
 def _variable_of(task: Task, cliques: Rows) -> Ints:

@@ -2,7 +2,7 @@
 
 from aspplan.asp.cost_program import CostProgram
 from aspplan.plans.action_elimination import tidied
-from aspplan.solving.engine import Board, Turns
+from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, StepLimit, Steps
 from aspplan.support.work import Work
@@ -24,10 +24,10 @@ class LandmarkBound:
         self._problem = problem
         self._monitor = monitor
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         yield _LANDMARK_WORK_PER_ENTRY * self._problem.entries
         self._monitor.begin("analysis")
-        board.raise_bound(self._problem.landmark_bound, "landmarks")
+        incumbent.raise_bound(self._problem.landmark_bound, "landmarks")
 
 
 class CheaperPlans:
@@ -37,22 +37,24 @@ class CheaperPlans:
         self._program = program
         self.megabytes = 0.0
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         program, limit = self._program, self._program.options.max_steps
-        horizon, conflicts, by_cores = len(board.plan or ()), _FIRST_CONFLICTS, True
+        horizon, conflicts, by_cores = len(incumbent.plan or ()), _FIRST_CONFLICTS, True
         self.megabytes = program.megabytes(horizon)
         yield program.price(horizon)
         plans = program.solver(with_suffix=False)
         # No step is empty, so each costs at least this.
         cheapest_step = min(program.problem.task.costs)
         while True:
-            upper = int(board.upper_bound)
+            upper = int(incumbent.upper_bound)
             if cheapest_step:
                 horizon = min(horizon, (upper - 1) // cheapest_step)
             budget = conflicts if by_cores else conflicts // _DESCENT_SHARE
             outcome = plans.minimise(horizon, upper, budget, by_cores)
-            improved = _offer(program, board, outcome.steps)
-            board.raise_bound(min(outcome.lower_bound, (horizon + 1) * cheapest_step), "horizons")
+            improved = _offer(program, incumbent, outcome.steps)
+            incumbent.raise_bound(
+                min(outcome.lower_bound, (horizon + 1) * cheapest_step), "horizons"
+            )
             self.megabytes = program.megabytes(_longer(horizon))
             yield max(plans.work, program.price(_longer(horizon)))
             if outcome.finished and horizon == limit:
@@ -71,16 +73,16 @@ class PrefixBounds:
         self._program = program
         self.megabytes = 0.0
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         program = self._program
         self.megabytes = program.megabytes(1)
         yield program.price(1)
         bounds = program.solver(with_suffix=True)
         horizon, conflicts = 0, _FIRST_CONFLICTS
         while True:
-            outcome = bounds.minimise(horizon, int(board.upper_bound), conflicts)
-            _offer(program, board, outcome.steps)
-            board.raise_bound(outcome.lower_bound, "relaxed suffix")
+            outcome = bounds.minimise(horizon, int(incumbent.upper_bound), conflicts)
+            _offer(program, incumbent, outcome.steps)
+            incumbent.raise_bound(outcome.lower_bound, "relaxed suffix")
             if outcome.finished:
                 horizon = _longer(horizon)
             else:
@@ -93,10 +95,10 @@ def _longer(horizon: int) -> int:
     return max(horizon + 1, round(horizon * _HORIZON_GROWTH))
 
 
-def _offer(program: CostProgram, board: Board, model: Steps | None) -> bool:
-    """Put a model on the board if it is within the step limit; True if it is the cheapest yet."""
+def _offer(program: CostProgram, incumbent: Incumbent, model: Steps | None) -> bool:
+    """Offer a model if it is within the step limit; True if it is the cheapest yet."""
     if model is None:
         return False
     limit = program.options.max_steps
     steps = tidied(program.problem, model, limit)
-    return (limit is None or len(steps) <= limit) and board.offer(steps, "clingo")
+    return (limit is None or len(steps) <= limit) and incumbent.offer(steps, "clingo")

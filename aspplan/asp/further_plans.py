@@ -2,7 +2,7 @@
 
 from aspplan.asp.whole_plans import WholePlans
 from aspplan.options import Options
-from aspplan.solving.engine import Board, Turns
+from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.plan_pool import PlanPool
 from aspplan.solving.problem import Problem, Steps
@@ -28,7 +28,7 @@ class FurtherPlans:
         self._monitor = monitor
         self._pool = pool
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         problem, pool = self._problem, self._pool
         plans = WholePlans(problem, self._options, self._monitor)
         longest = most_steps(pool, self._options)
@@ -47,7 +47,7 @@ class FurtherPlans:
                 answer = plans.solve(controller, conflicts=conflicts)
                 if answer.steps is not None:
                     found.append(answer.steps)
-                    board.offer(answer.steps, "clingo")
+                    incumbent.offer(answer.steps, "clingo")
                     pool.add(answer.steps)
                 elif answer.exhausted:
                     break

@@ -1,7 +1,7 @@
-"""Reach the goals one at a time. Each stage is a small problem of its own for clingo.
+"""Reach the goals one at a time. Each is a small subproblem for clingo, cut out of the real one.
 
-A stage can lead into a dead end or prove too hard, so the states that stages reach are kept, and
-effort goes to those with the fewest goals left, falling back on the others as it mounts.
+A subproblem can lead into a dead end or prove too hard. So every state that one has reached is
+kept. Effort goes to those with the fewest goals left, and falls back on the others as it mounts.
 """
 
 import heapq
@@ -19,16 +19,16 @@ from aspplan.asp.horizons import Horizons, first_megabytes
 from aspplan.asp.subproblems import subproblem
 from aspplan.options import Options
 from aspplan.plans.action_elimination import tidy_sequence, without_redundant
-from aspplan.solving.engine import Board, Turns
+from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, Steps
 from aspplan.solving.scheduler import attempt
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import by_literal
 
-_FIRST_BUDGET = 100 * MILLISECOND  # of a stage; it doubles with each level
-_REACH = 8  # the size of relaxed plan that one stage takes on at first
-_WIDEST = 3  # the level from which a stage may use every action
+_FIRST_BUDGET = 100 * MILLISECOND  # of a subproblem; it doubles with each level
+_REACH = 8  # the size of relaxed plan that one subproblem takes on at first
+_WIDEST = 3  # the level from which a subproblem may use every action
 _GOALS_COMPARED = 8  # by the size of their relaxed plans; the rest by their layers
 # Doublings of the effort that a state gets, for each goal and each relaxed action less to go.
 _GOAL_WEIGHT = 2.0
@@ -37,7 +37,7 @@ _ACTION_WEIGHT = 0.3
 
 @dataclass
 class _Node:
-    """A state that a stage has reached, and what is left to do from it."""
+    """A state that a subproblem has reached, and what is left to do from it."""
 
     state: int
     actions: list[int]  # from the initial state
@@ -48,7 +48,7 @@ class _Node:
 
 
 class GoalByGoal:
-    """An engine for any plan that is often quick, but can fail. A turn tries one stage."""
+    """An engine for any plan that is often quick, but can fail. A turn tries one subproblem."""
 
     def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
         self._problem = problem
@@ -57,14 +57,14 @@ class GoalByGoal:
         self._seen: set[int] = set()
         self._scan_work = 1_000 + problem.entries / 40
         self._work: Work = 0
-        self.megabytes = first_megabytes(problem)  # its widest stages take in the whole task
+        self.megabytes = first_megabytes(problem)  # its widest subproblems take in the whole task
 
     @cached_property
     def _order(self) -> list[tuple[int, list[int]]]:
         """Each goal, with those to reach before it."""
         return goal_order(self._problem.task, self._problem.graph)
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         yield self._work  # an engine that is too large retires here
         executor = self._problem.executor
         queue: list[tuple[float, int, _Node, Iterator[_Node | None]]] = []
@@ -80,7 +80,7 @@ class GoalByGoal:
             _, _, node, attempts = heapq.heappop(queue)
             if executor.is_goal(node.state):
                 self._monitor.begin("shortening")
-                board.offer(tidy_sequence(self._problem, node.actions), "clingo")
+                incumbent.offer(tidy_sequence(self._problem, node.actions), "clingo")
                 return
             before = self._work
             for child in attempts:
@@ -133,7 +133,7 @@ class GoalByGoal:
                 return
             for target in dict.fromkeys(targets):
                 if target not in reached:
-                    actions = self._stage(node, graph, target, level)
+                    actions = self._solve_subproblem(node, graph, target, level)
                     if actions is None:
                         yield None
                         continue
@@ -141,7 +141,9 @@ class GoalByGoal:
                     state = self._problem.executor.run(node.state, actions)
                     yield self._node(state, node.actions + actions)
 
-    def _stage(self, node: _Node, graph: RelaxedPlans, target: int, level: int) -> list[int] | None:
+    def _solve_subproblem(
+        self, node: _Node, graph: RelaxedPlans, target: int, level: int
+    ) -> list[int] | None:
         """The actions that reach one more literal and keep the settled goals, if found soon."""
         problem, task = self._problem, self._problem.task
         state = problem.executor.flags_of(node.state)

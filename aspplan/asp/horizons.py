@@ -11,7 +11,7 @@ from aspplan.asp.controller import Controller
 from aspplan.asp.exists_step import chain_facts, execution_ranks
 from aspplan.asp.facts import Facts
 from aspplan.options import Options
-from aspplan.solving.engine import Board, Turns
+from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, StepLimit, Steps
 from aspplan.support.work import Work
@@ -56,7 +56,7 @@ class Horizons:
         self.work: Work = 0
         self.megabytes = first_megabytes(problem)  # with the layer that comes next
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         self.work = _SET_UP_PER_ENTRY * self._problem.entries
         yield self.work
         controller, ranks = self._start()
@@ -81,7 +81,7 @@ class Horizons:
                 self._account(controller)
                 if answer.steps is not None:
                     steps = [sorted(step, key=ranks.__getitem__) for step in answer.steps]
-                    board.offer(self._finish(steps), "clingo")
+                    incumbent.offer(self._finish(steps), "clingo")
                     return
                 if answer.exhausted:
                     if horizon == last:

@@ -13,7 +13,7 @@ from aspplan.asp.controller import Controller
 from aspplan.asp.facts import Facts
 from aspplan.asp.strengthening import invariants, lead_times, with_later_layers
 from aspplan.options import Options
-from aspplan.solving.engine import Board, Turns
+from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, StepLimit, Steps
 
@@ -40,12 +40,12 @@ class Makespan:
         self.is_bound_by_landmarks = False  # set in the first turn
         self.has_stalled = False  # whether some turn left its horizon undecided
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         problem, options = self._problem, self._options
         self._monitor.begin("analysis")
         built = steps_program(problem, options.encoding)
-        board.raise_bound(built.by_graph, "planning graph")
-        board.raise_bound(built.by_landmarks, "landmarks")
+        incumbent.raise_bound(built.by_graph, "planning graph")
+        incumbent.raise_bound(built.by_landmarks, "landmarks")
         self.is_bound_by_landmarks = built.by_landmarks > built.by_graph
         yield 0
         self._monitor.begin("program")
@@ -53,18 +53,18 @@ class Makespan:
         controller = Controller(problem, program, options, self._monitor, TUNING)
         limit = sys.maxsize if options.max_steps is None else options.max_steps
         undecided, conflicts = None, _FIRST_CONFLICTS
-        while board.lower_bound <= limit:
-            longest = int(min(limit, board.upper_bound - 1))
-            horizon = next_horizon(built.first_horizon, board.lower_bound, longest)
+        while incumbent.lower_bound <= limit:
+            longest = int(min(limit, incumbent.upper_bound - 1))
+            horizon = next_horizon(built.first_horizon, incumbent.lower_bound, longest)
             conflicts = 2 * conflicts if horizon == undecided else _FIRST_CONFLICTS
             forget = "no" if horizon == undecided else "lemmas,varScores"
             controller.configure("solver", forget_on_step=forget)
             answer = controller.solve(horizon, conflicts)
             if answer.steps is not None:
-                board.offer(self._finish(answer.steps), "clingo")
+                incumbent.offer(self._finish(answer.steps), "clingo")
             elif answer.exhausted:
                 controller.retire(horizon)
-                board.raise_bound(horizon + 1, "horizons")
+                incumbent.raise_bound(horizon + 1, "horizons")
             else:
                 undecided, self.has_stalled = horizon, True
             yield controller.work

@@ -15,7 +15,7 @@ from aspplan.asp.makespan import TUNING, steps_program
 from aspplan.asp.weight_guard import WeightGuard
 from aspplan.options import Options
 from aspplan.plans.action_elimination import without_redundant
-from aspplan.solving.engine import Board, Turns
+from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, StepLimit, Steps
 from aspplan.support.work import Work
@@ -123,16 +123,16 @@ class ShortestWholePlan:
         self._options = options
         self._monitor = monitor
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         problem, limit = self._problem, self._options.max_steps
         built = steps_program(problem, "forward")
         program, horizon = built.text + programs.rules(["state_first"]), built.first_horizon
         plans = WholePlans(problem, self._options, self._monitor, program, TUNING)
         work: Work = 0
         while True:
-            board.raise_bound(horizon, "horizons")
+            incumbent.raise_bound(horizon, "horizons")
             yield work
-            horizon = max(horizon, board.lower_bound)
+            horizon = max(horizon, incumbent.lower_bound)
             if limit is not None and horizon > limit:
                 raise StepLimit.at(limit)
             controller, conflicts = plans.controller(horizon), _FIRST_CONFLICTS
@@ -142,7 +142,7 @@ class ShortestWholePlan:
                 yield work + controller.work
                 conflicts *= 2
             if answer.steps is not None:
-                board.offer(answer.steps, "clingo")
+                incumbent.offer(answer.steps, "clingo")
                 return
             horizon, work = horizon + 1, work + controller.work
 
@@ -155,7 +155,7 @@ class AnyWholePlan:
         self._options = options
         self._monitor = monitor
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         problem, limit = self._problem, self._options.max_steps
         program = programs.forall_step(problem.task, "forward", Facts(problem))
         program += programs.rules(["heuristic"])
@@ -176,7 +176,7 @@ class AnyWholePlan:
                 before = solver.work
                 answer = plans.solve(solver, conflicts=_CONFLICTS_PER_TURN * (1 + turn // 20))
                 if answer.steps is not None:
-                    board.offer(answer.steps, "clingo")
+                    incumbent.offer(answer.steps, "clingo")
                     return
                 if answer.exhausted:
                     fewest = solver.horizon + 1
@@ -208,12 +208,14 @@ class CheaperWholePlans:
         self._first_horizon = first_horizon
         self._earlier = earlier
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         plans, limit = self._plans, self._plans.options.max_steps
         cheapest_step = min(plans.problem.task.costs, default=0)  # no step is empty
         work: Work = 0
         for horizon in count(self._first_horizon):
-            board.raise_bound(int(min(board.upper_bound, horizon * cheapest_step)), "horizons")
+            incumbent.raise_bound(
+                int(min(incumbent.upper_bound, horizon * cheapest_step)), "horizons"
+            )
             yield work
             if limit is not None and horizon > limit:
                 raise StepLimit.on_cost(limit)
@@ -223,9 +225,11 @@ class CheaperWholePlans:
             for number, steps in enumerate(self._earlier):
                 plans.exclude(controller, number, steps)
             while True:
-                most_cost = None if board.plan is None else int(board.upper_bound) - 1
+                most_cost = None if incumbent.plan is None else int(incumbent.upper_bound) - 1
                 plan = plans.solve(controller, most_cost).steps
-                if plan is None or not board.offer(plan, "clingo"):  # nothing was left to minimise
+                if plan is None or not incumbent.offer(
+                    plan, "clingo"
+                ):  # nothing was left to minimise
                     break
                 yield work + controller.work
             work += controller.work

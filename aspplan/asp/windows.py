@@ -13,7 +13,7 @@ from aspplan.asp.subproblems import subproblem
 from aspplan.options import Options
 from aspplan.plans.action_elimination import tidy_sequence
 from aspplan.plans.deordering import WORK_PER_ACTION, schedule, shuffled
-from aspplan.solving.engine import Board, Turns
+from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
 from aspplan.support.work import MILLISECOND, Work
@@ -28,7 +28,7 @@ _PRICE_PER_WORK = 0.1
 
 
 class Windows:
-    """An engine that only improves the plan on the board. A turn tries one window."""
+    """An engine that only improves the plan on the incumbent. A turn tries one window."""
 
     def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
         self._problem = problem
@@ -37,13 +37,13 @@ class Windows:
         self._random = Random(options.seed or 0)
         self.megabytes = 0.0
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         problem, random = self._problem, self._random
         work: Work = 0
         length = float(_FIRST_LENGTH)
         while True:
             yield (work := work + 5 * MILLISECOND + problem.entries / 5)
-            plan = shuffled(problem, board.plan or [], random)
+            plan = shuffled(problem, incumbent.plan or [], random)
             work += 2 * WORK_PER_ACTION * len(plan)
             start = random.randint(0, len(plan) - int(length := min(length, len(plan))))
             window = plan[start : (end := start + int(length))]
@@ -63,7 +63,7 @@ class Windows:
             length = length * _GROWTH if outcome.finished else max(_SHORTEST, length / _GROWTH)
             if outcome.steps is not None:
                 plan[start:end] = numbers[ints(list(chain.from_iterable(outcome.steps)))].tolist()
-                board.offer(tidy_sequence(problem, plan), "clingo")
+                incumbent.offer(tidy_sequence(problem, plan), "clingo")
 
     def _program(
         self, plan: list[int], start: int, end: int, detours: int

@@ -18,13 +18,13 @@ from aspplan.options import Options
 from aspplan.pipeline.modes.any_plan import any_plan_shares
 from aspplan.pipeline.requests import ExplainRequest
 from aspplan.pipeline.searching import check_start, checked_plan
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 from aspplan.pipeline.widening import Ranges
 from aspplan.plan import Plan
 from aspplan.result import Result
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Steps, Unsolvable
-from aspplan.solving.scheduler import Team, attempt
+from aspplan.solving.scheduler import Portfolio, attempt
 from aspplan.support.work import Work
 from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS
 
@@ -36,7 +36,7 @@ def diagnose(
     request: ExplainRequest, monitor: Monitor, report: Callable[[Explanation], None]
 ) -> Result:
     """Report each finding as it comes, so that a limit loses none."""
-    diagnosis = _Diagnosis(Stages(request.definition, monitor), request.megabytes)
+    diagnosis = _Diagnosis(Pipeline(request.definition, monitor), request.megabytes)
     for explanation in diagnosis.findings():
         report(explanation)
     return replace(monitor.result, status=explanation.status)
@@ -45,25 +45,25 @@ def diagnose(
 class _Diagnosis:
     """The questions about one task, each put to the planner of mode `fast`."""
 
-    def __init__(self, stages: Stages, megabytes: float) -> None:
-        self._stages = stages
+    def __init__(self, pipeline: Pipeline, megabytes: float) -> None:
+        self._pipeline = pipeline
         self._megabytes = megabytes
         # Where numbers have no bound, what holds beyond their ranges holds of the real task.
-        whole = stages.widened(1, is_beyond=True) if stages.task().ranges else stages
-        self._lifted, self._task = stages.lifted, whole.task()
+        whole = pipeline.widened(1, is_beyond=True) if pipeline.task().ranges else pipeline
+        self._lifted, self._task = pipeline.lifted, whole.task()
 
     def findings(self) -> Iterator[Explanation]:
-        stages, lifted, task = self._stages, self._lifted, self._task
-        stages.monitor.begin("mutexes")
-        mutexes = stages.mutexes_within(task, MUTEX_OPERATIONS / 3)
-        stages.monitor.begin("explaining", "dead actions")
+        pipeline, lifted, task = self._pipeline, self._lifted, self._task
+        pipeline.monitor.begin("mutexes")
+        mutexes = pipeline.mutexes_within(task, MUTEX_OPERATIONS / 3)
+        pipeline.monitor.begin("explaining", "dead actions")
         # A task that ends where a number leaves its range does not show what could follow.
         dead = () if task.ranges else tuple(dead_actions(lifted, task, mutexes))
         yield (found := Explanation("running", dead_actions=dead))
         try:
             plan = self._plan()
         except Unsolvable as proof:
-            stages.monitor.record(proof=proof.method)
+            pipeline.monitor.record(proof=proof.method)
             causes = None if task.ranges else chain_of_causes(lifted, task)
             message = "; ".join(filter(None, (proof.message, causes)))
             yield from self._remedies(replace(found, status="unsolvable", message=message), mutexes)
@@ -71,16 +71,16 @@ class _Diagnosis:
         yield replace(found, status="solved", message=f"it has a plan of length {len(plan)}")
 
     def _plan(self) -> Plan:
-        stages = self._stages
-        check_start(stages.lifted)
-        if stages.task().ranges:
-            stages, found = Ranges(stages, self._megabytes).first_plan(_ANY_PLAN)
+        pipeline = self._pipeline
+        check_start(pipeline.lifted)
+        if pipeline.task().ranges:
+            pipeline, found = Ranges(pipeline, self._megabytes).first_plan(_ANY_PLAN)
         else:
-            found = self._search(stages, math.inf) or []
-        return checked_plan(stages, stages.task(keep_irrelevant=False), found)
+            found = self._search(pipeline, math.inf) or []
+        return checked_plan(pipeline, pipeline.task(keep_irrelevant=False), found)
 
     def _remedies(self, found: Explanation, mutexes: Mutexes | None) -> Iterator[Explanation]:
-        task, monitor = self._task, self._stages.monitor
+        task, monitor = self._task, self._pipeline.monitor
         conflict = Conflict(plain_conflict(task, mutexes), self._is_reachable)
 
         def with_conflict() -> Explanation:
@@ -99,20 +99,20 @@ class _Diagnosis:
         remarks += [] if conflict.is_minimal else ["fewer goals may be in conflict"]
         yield replace(with_conflict(), message="; ".join(remarks))
 
-    def _search(self, stages: Stages, budget: Work) -> Steps | None:
+    def _search(self, pipeline: Pipeline, budget: Work) -> Steps | None:
         """A plan of the relevant task, or None within the budget. Raises `Unsolvable`."""
-        problem = replace(stages.bare_problem(_ANY_PLAN), megabytes=self._megabytes)
-        return attempt(Team(any_plan_shares(problem, _ANY_PLAN, stages.monitor)), budget)
+        problem = replace(pipeline.bare_problem(_ANY_PLAN), megabytes=self._megabytes)
+        return attempt(Portfolio(any_plan_shares(problem, _ANY_PLAN, pipeline.monitor)), budget)
 
     def _plan_with(self, facts: list[Atom], budget: Work) -> Plan | None:
-        stages = Stages(replace(self._lifted, initial=self._lifted.initial + facts))
-        steps = self._search(stages, budget)
-        return None if steps is None else checked_plan(stages, stages.task(False), steps)
+        pipeline = Pipeline(replace(self._lifted, initial=self._lifted.initial + facts))
+        steps = self._search(pipeline, budget)
+        return None if steps is None else checked_plan(pipeline, pipeline.task(False), steps)
 
     def _is_reachable(self, goals: Ints, budget: Work) -> bool | None:
-        stages = Stages(self._lifted)
-        stages.computed["task"] = replace(self._task, goal=goals)
+        pipeline = Pipeline(self._lifted)
+        pipeline.computed["task"] = replace(self._task, goal=goals)
         try:
-            return None if self._search(stages, budget) is None else True
+            return None if self._search(pipeline, budget) is None else True
         except Unsolvable:
             return False

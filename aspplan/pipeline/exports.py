@@ -12,9 +12,9 @@ from aspplan.graph_files import writers
 from aspplan.graph_files.formats import read_graph
 from aspplan.options import COVER_SCHEMES
 from aspplan.pipeline.requests import CoverRequest, ExportRequest, GraphFile, Request
-from aspplan.pipeline.ruled_stages import RuledStages
+from aspplan.pipeline.ruled_stages import RuledPipeline
 from aspplan.pipeline.solve import answer, unsolvable
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 from aspplan.result import Result
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable
@@ -24,27 +24,27 @@ _WRITERS = {"json": writers.as_json, "lp": writers.as_program, "cnf": writers.as
 
 def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Result]:
     """The program, unless the task proves unsolvable."""
-    stages, horizon = Stages(request.definition, monitor), request.horizon
+    pipeline, horizon = Pipeline(request.definition, monitor), request.horizon
     if horizon is None:
-        result = answer(Request(request.definition, request.options, stages.computed), monitor)
+        result = answer(Request(request.definition, request.options, pipeline.computed), monitor)
         if result.plan is None:
             return None, result
         horizon = result.plan.makespan
-        stages = stages.widened(result.stats.get("range_width", 1))
+        pipeline = pipeline.widened(result.stats.get("range_width", 1))
         # A limit must not report a plan as the product.
         monitor.update(plans=(), optimal=False, message=None)
     try:
         if request.options.constraints:
-            problem = RuledStages(stages, request.options).ruled(is_bare=False)
+            problem = RuledPipeline(pipeline, request.options).ruled(is_bare=False)
         else:
-            problem = stages.problem(request.options)
+            problem = pipeline.problem(request.options)
         monitor.begin("writing")
         program = export_program(problem, request.options.encoding, horizon)
-        _warn_of_ranges(stages)
+        _warn_of_ranges(pipeline)
     except Unsolvable as proof:
-        if ranges := stages.task().ranges:
+        if ranges := pipeline.task().ranges:
             raise UnsupportedError(f"no plan keeps {ranges[0]}; leave out --horizon") from None
-        return None, unsolvable(proof, stages, request.options)
+        return None, unsolvable(proof, pipeline, request.options)
     return program, replace(monitor.result, status="solved")
 
 
@@ -56,9 +56,9 @@ def covered(request: CoverRequest, monitor: Monitor) -> tuple[dict[str, Any], di
         graph, doubts = read_graph(source, has_header, monitor.show)
         monitor.warn(*doubts)
     else:
-        stages = Stages(request.graph.definition, monitor)
-        graph = stages.mutex_graph(request.graph.keep_irrelevant, request.graph.backward)
-        _warn_of_ranges(stages)
+        pipeline = Pipeline(request.graph.definition, monitor)
+        graph = pipeline.mutex_graph(request.graph.keep_irrelevant, request.graph.backward)
+        _warn_of_ranges(pipeline)
     monitor.begin("cover")
     for_cnf = "cnf" in request.formats
     cover = build_cover(
@@ -74,9 +74,9 @@ def covered(request: CoverRequest, monitor: Monitor) -> tuple[dict[str, Any], di
     return sizes, contents
 
 
-def _warn_of_ranges(stages: Stages) -> None:
-    if ranges := stages.task().ranges:
-        stages.monitor.warn(f"this holds for numbers within their ranges, as with {ranges[0]}")
+def _warn_of_ranges(pipeline: Pipeline) -> None:
+    if ranges := pipeline.task().ranges:
+        pipeline.monitor.warn(f"this holds for numbers within their ranges, as with {ranges[0]}")
 
 
 def _content(graph: Graph, cover: Cover, file_format: str) -> bytes:

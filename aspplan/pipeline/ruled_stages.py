@@ -12,23 +12,23 @@ from aspplan.arrays.rows import Ints
 from aspplan.asp.rules.user_rules import read_rules
 from aspplan.asp.rules.vocabulary import unbanned_operators, user_program
 from aspplan.options import Options
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 from aspplan.solving.problem import Problem
 from aspplan.task import Task
 from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS, analysed
 
 
-class RuledStages:
+class RuledPipeline:
     """The task without its banned actions, as a problem with the other rules and as one without."""
 
-    def __init__(self, stages: Stages, options: Options) -> None:
-        self._stages = stages
+    def __init__(self, pipeline: Pipeline, options: Options) -> None:
+        self._pipeline = pipeline
         self._options = options
         # Often all of the task is relevant, and then both problems have the same one.
-        self._mutexes_of = cache(lambda task: stages.mutexes_within(task, MUTEX_OPERATIONS))
-        lifted, monitor = stages.lifted, stages.monitor
+        self._mutexes_of = cache(lambda task: pipeline.mutexes_within(task, MUTEX_OPERATIONS))
+        lifted, monitor = pipeline.lifted, pipeline.monitor
         monitor.begin("reading rules")
-        rules, task = read_rules(options.constraints, lifted), stages.task()
+        rules, task = read_rules(options.constraints, lifted), pipeline.task()
         monitor.begin("reading rules")
         self._user, warnings = user_program(task, lifted, rules)
         monitor.warn(*warnings)
@@ -65,19 +65,19 @@ class RuledStages:
     @cached_property
     def _free(self) -> tuple[Problem, Ints]:
         """The bare problem, and the number that each of its actions had before."""
-        self._stages.monitor.begin("pruning")
+        self._pipeline.monitor.begin("pruning")
         fluents, operators = relevant_parts(self._task)
         bare = self._bare(restrict(self._task, fluents, operators))
         later = cache(lambda: self._analysed(bare, keep_irrelevant=False))
         return replace(bare, analysed=later), np.flatnonzero(operators & self._task.is_action)
 
     def _bare(self, task: Task) -> Problem:
-        return self._stages.bare(task, first_layers(task))
+        return self._pipeline.bare(task, first_layers(task))
 
     def _analysed(self, bare: Problem, keep_irrelevant: bool) -> Problem:
-        stages, problem = self._stages, replace(bare, analysed=None)
-        stages.monitor.begin("mutexes")
+        pipeline, problem = self._pipeline, replace(bare, analysed=None)
+        pipeline.monitor.begin("mutexes")
         if mutexes := self._mutexes_of(bare.task):
-            problem = analysed(problem, mutexes, self._options, stages.monitor, keep_irrelevant)
-        stages.record_analysed(problem)
+            problem = analysed(problem, mutexes, self._options, pipeline.monitor, keep_irrelevant)
+        pipeline.record_analysed(problem)
         return problem

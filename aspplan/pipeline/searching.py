@@ -8,7 +8,7 @@ from aspplan.errors import InternalError
 from aspplan.model.lifted import LiftedTask
 from aspplan.options import Options
 from aspplan.pipeline.modes.dispatch import search
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 from aspplan.plan import Plan
 from aspplan.solving.problem import Problem, Steps, Unsolvable
 from aspplan.support.numbers import as_number
@@ -26,20 +26,20 @@ class Findings(NamedTuple):
     message: str | None = None
 
 
-def findings(stages: Stages, options: Options, megabytes: float) -> Iterator[Findings]:
+def findings(pipeline: Pipeline, options: Options, megabytes: float) -> Iterator[Findings]:
     """All that is found so far, each time that it changes. Raises `Unsolvable` or `Incomplete`."""
-    problem = replace(first_problem(stages, options), megabytes=megabytes)
+    problem = replace(first_problem(pipeline, options), megabytes=megabytes)
     unit = problem.task.cost_unit if options.mode == "cost" else 1
     checked: dict[int, tuple[Steps, Plan]] = {}  # by identity; the steps are kept to hold it
     reported = None
-    for standing in search(problem, options, stages.monitor):
+    for standing in search(problem, options, pipeline.monitor):
         if standing == reported:
             continue
         plans, bound, optimal, proven = reported = standing
         for steps in plans:
             if id(steps) not in checked:
-                checked[id(steps)] = steps, checked_plan(stages, problem.task, steps)
-                stages.monitor.searching("")
+                checked[id(steps)] = steps, checked_plan(pipeline, problem.task, steps)
+                pipeline.monitor.searching("")
         lower_bound = None if bound is None else as_number(bound * unit)
         yield Findings(tuple(checked[id(each)][1] for each in plans), lower_bound, optimal, proven)
 
@@ -50,31 +50,31 @@ def check_start(task: LiftedTask) -> None:
         raise Unsolvable(cause, "initial state")
 
 
-def first_problem(stages: Stages, options: Options, bans_only: bool = False) -> Problem:
+def first_problem(pipeline: Pipeline, options: Options, bans_only: bool = False) -> Problem:
     """A bare problem, if the search may well end before anything needs the mutexes.
 
     With `bans_only`, the user's other rules are left out.
     """
     is_bare = options.plans == 1 and options.starts_with_states
     if not options.constraints:
-        return stages.bare_problem(options) if is_bare else stages.problem(options)
+        return pipeline.bare_problem(options) if is_bare else pipeline.problem(options)
     # Imported here, as clingo's syntax trees would slow the start of every run.
-    from aspplan.pipeline.ruled_stages import RuledStages
+    from aspplan.pipeline.ruled_stages import RuledPipeline
 
-    ruled = RuledStages(stages, options)
+    ruled = RuledPipeline(pipeline, options)
     is_free = bans_only or ruled.has_only_bans
     return ruled.free(is_bare) if is_free else ruled.ruled(options.plans == 1)
 
 
-def checked_plan(stages: Stages, task: Task, steps: Steps) -> Plan:
+def checked_plan(pipeline: Pipeline, task: Task, steps: Steps) -> Plan:
     """The plan under the user's names, after our validator has run it on the lifted task."""
-    stages.monitor.begin("checking")
+    pipeline.monitor.begin("checking")
     cost = task.cost_unit * sum(task.costs[action] for step in steps for action in step)
     names = [[task.actions[action] for action in step] for step in steps]
     plan = Plan(names, cost, task.has_metric)
-    verdict = simulate(stages.lifted, list(plan))
+    verdict = simulate(pipeline.lifted, list(plan))
     # Where actions share a name, the validator may find a cheaper reading of the plan.
-    is_cheaper = stages.lifted.shares_names and verdict.valid and (verdict.cost or 0) < plan.cost
+    is_cheaper = pipeline.lifted.shares_names and verdict.valid and (verdict.cost or 0) < plan.cost
     if verdict.cost != plan.cost and not is_cheaper:
         cause = (
             verdict.message if not verdict.valid else f"it costs {verdict.cost}, not {plan.cost}"

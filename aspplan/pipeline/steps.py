@@ -34,7 +34,7 @@ GROUNDING = "grounding"  # the key of the task before any pruning
 _HOPELESS_INSTANCES = 10**9  # of one action; no higher limit would ground them
 
 
-class Stages:
+class Pipeline:
     """The stages of one task. `computed` holds the finished ones, and can be pickled."""
 
     def __init__(self, definition: Definition, monitor: Monitor | None = None) -> None:
@@ -44,11 +44,11 @@ class Stages:
         self.keeps_grounding = False
         self.width, self._is_beyond = 1, False  # of the ranges of numbers that have no bound
 
-    def widened(self, width: int, is_beyond: bool = False) -> "Stages":
+    def widened(self, width: int, is_beyond: bool = False) -> "Pipeline":
         """The same task with other ranges. What happens beyond them is not reported."""
         if (width, is_beyond) == (self.width, self._is_beyond):
             return self
-        other = Stages(self.definition, Monitor() if is_beyond else self.monitor)
+        other = Pipeline(self.definition, Monitor() if is_beyond else self.monitor)
         other.lifted, other.width, other._is_beyond = self.lifted, width, is_beyond
         other.computed[GROUNDING] = self._grounded(self.lifted)
         return other
@@ -95,7 +95,7 @@ class Stages:
         is_kept = self.keeps_grounding or lifted.changing_functions
         return self._once(GROUNDING, "grounding", compute) if is_kept else compute()
 
-    def inherit(self, other: "Stages") -> None:
+    def inherit(self, other: "Pipeline") -> None:
         """Take over the grounding of a task with another state or goal, if it is as good as new."""
         earlier = other.computed.get(GROUNDING)
         if earlier is None or not (task := regrounded(earlier.task, other.lifted, self.lifted)):

@@ -12,11 +12,11 @@ from aspplan.options import Options
 from aspplan.pipeline.modes.any_plan import any_plan_shares
 from aspplan.pipeline.modes.dispatch import search
 from aspplan.pipeline.searching import Findings, checked_plan, findings, first_problem
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 from aspplan.plan import Plan
-from aspplan.solving.engine import Board, Turns
+from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.problem import Incomplete, Steps, Unsolvable
-from aspplan.solving.scheduler import Share, Team, take_turns
+from aspplan.solving.scheduler import Entry, Portfolio, take_turns
 from aspplan.support.numbers import as_number
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Task
@@ -33,39 +33,39 @@ _MOST_NAMED = 3
 class Ranges:
     """One task at each width."""
 
-    def __init__(self, stages: Stages, megabytes: float) -> None:
-        self._first = stages
+    def __init__(self, pipeline: Pipeline, megabytes: float) -> None:
+        self._first = pipeline
         self.megabytes = megabytes
         self.within = cache(self._within)
-        self.widest = stages  # that has been compiled so far
+        self.widest = pipeline  # that has been compiled so far
 
-    def _within(self, width: int) -> Stages | None:
+    def _within(self, width: int) -> Pipeline | None:
         """None where it is too large, or has no more values than a narrower one."""
-        stages, widest = self._first.widened(width), self.widest
-        if stages is widest:
-            return stages
+        pipeline, widest = self._first.widened(width), self.widest
+        if pipeline is widest:
+            return pipeline
         try:
             ranges = widest.task().ranges
-            if all(each.size >= MOST_VALUES for each in ranges) or stages.task().ranges == ranges:
+            if all(each.size >= MOST_VALUES for each in ranges) or pipeline.task().ranges == ranges:
                 return None
         except UnsupportedError:
             return None
-        self.widest = stages
-        return stages
+        self.widest = pipeline
+        return pipeline
 
-    def first_plan(self, options: Options) -> tuple[Stages, Steps]:
+    def first_plan(self, options: Options) -> tuple[Pipeline, Steps]:
         """A plan of the relevant task at some width. Raises `Unsolvable` or `UnsupportedError`."""
         engines = [_Within(self, width, options) for width in _WIDTHS]
         shares = [
-            Share(each, 1 / width, head_start=-_DELAY_PER_WIDTH * (1 - 1 / width))
+            Entry(each, 1 / width, head_start=-_DELAY_PER_WIDTH * (1 - 1 / width))
             for each, width in zip(engines, _WIDTHS, strict=True)
         ]
-        for _ in take_turns(board := Board.for_any_plan(), shares):
+        for _ in take_turns(incumbent := Incumbent.for_any_plan(), shares):
             pass
-        if board.plan is None:
+        if incumbent.plan is None:
             raise self.exhausted()
-        self._first.monitor.record(engine=board.finder)
-        return next(each.solved for each in engines if each.solved), board.plan
+        self._first.monitor.record(engine=incumbent.finder)
+        return next(each.solved for each in engines if each.solved), incumbent.plan
 
     def exhausted(self) -> UnsupportedError:
         return UnsupportedError(
@@ -79,52 +79,56 @@ class _Within:
 
     def __init__(self, ranges: Ranges, width: int, options: Options) -> None:
         self._ranges, self._width, self._options = ranges, width, options
-        self.solved: Stages | None = None
+        self.solved: Pipeline | None = None
 
-    def turns(self, board: Board) -> Turns:
-        if not (stages := self._ranges.within(self._width)):
+    def turns(self, incumbent: Incumbent) -> Turns:
+        if not (pipeline := self._ranges.within(self._width)):
             return
         work: Work = 0
         try:
-            for work in self._search(stages, board, self._options):
-                self.solved = stages if board.plan is not None else None
+            for work in self._search(pipeline, incumbent, self._options):
+                self.solved = pipeline if incumbent.plan is not None else None
                 yield work
             return
         except Unsolvable:
-            if not stages.task().ranges:
+            if not pipeline.task().ranges:
                 raise
         budget = max(_LEAST_PROOF_WORK, _PROOF_WORK_FACTOR * work)
         try:
-            beyond = stages.widened(self._width, is_beyond=True)
-            for more in self._search(beyond, Board.for_any_plan(), Options("fast")):
+            beyond = pipeline.widened(self._width, is_beyond=True)
+            for more in self._search(beyond, Incumbent.for_any_plan(), Options("fast")):
                 if more > budget:
                     return
                 yield work + more
         except Unsolvable as proof:
-            raise _for_all_values(proof, stages.task()) from None
+            raise _for_all_values(proof, pipeline.task()) from None
 
-    def _search(self, stages: Stages, board: Board, options: Options) -> Turns:
+    def _search(self, pipeline: Pipeline, incumbent: Incumbent, options: Options) -> Turns:
         megabytes = self._ranges.megabytes / math.sqrt(self._width)
-        problem = replace(first_problem(stages, options), megabytes=megabytes)
-        with closing(Team(any_plan_shares(problem, options, stages.monitor)).turns(board)) as turns:
+        problem = replace(first_problem(pipeline, options), megabytes=megabytes)
+        with closing(
+            Portfolio(any_plan_shares(problem, options, pipeline.monitor)).turns(incumbent)
+        ) as turns:
             yield from turns
 
 
-def findings_in_ranges(stages: Stages, options: Options, megabytes: float) -> Iterator[Findings]:
+def findings_in_ranges(
+    pipeline: Pipeline, options: Options, megabytes: float
+) -> Iterator[Findings]:
     """As `findings`. Only what holds for all values is called a bound or a proof."""
-    ranges, monitor = Ranges(stages, megabytes), stages.monitor
-    yield Findings(message=_searched(stages))
+    ranges, monitor = Ranges(pipeline, megabytes), pipeline.monitor
+    yield Findings(message=_searched(pipeline))
     any_plan = replace(options, mode="fast", constraints=(), max_steps=None, plans=1)
-    stages, steps = ranges.first_plan(any_plan)
-    monitor.record(range_width=stages.width)
+    pipeline, steps = ranges.first_plan(any_plan)
+    monitor.record(range_width=pipeline.width)
     first = Findings()
     # Mode `cost` reports its best plan so far, and a limit may come before the next one.
     is_anytime = options.mode == "cost" and not options.constraints and options.max_steps is None
     if options == any_plan or is_anytime:
-        plan = checked_plan(stages, first_problem(stages, any_plan).task, steps)
-        yield (first := Findings((plan,), message=_searched(stages)))
+        plan = checked_plan(pipeline, first_problem(pipeline, any_plan).task, steps)
+        yield (first := Findings((plan,), message=_searched(pipeline)))
     if options != any_plan:
-        yield from _Proof(ranges, options, first).findings_from(stages.width)
+        yield from _Proof(ranges, options, first).findings_from(pipeline.width)
 
 
 class _Proof:
@@ -137,16 +141,16 @@ class _Proof:
 
     def findings_from(self, first_width: int) -> Iterator[Findings]:
         widths = (each for each in _WIDTHS if each >= first_width)
-        for stages in filter(None, map(self._ranges.within, widths)):
-            stages.monitor.record(range_width=stages.width)
-            if not stages.task().ranges:
-                for found in findings(stages, self._options, self._ranges.megabytes):
+        for pipeline in filter(None, map(self._ranges.within, widths)):
+            pipeline.monitor.record(range_width=pipeline.width)
+            if not pipeline.task().ranges:
+                for found in findings(pipeline, self._options, self._ranges.megabytes):
                     is_taken = self._is_no_worse(found)
                     yield found if is_taken else Findings(self._best.plans, found.lower_bound)
                 return
-            yield from self._within(stages)
+            yield from self._within(pipeline)
             if not (self._best.plans and self._options.mode == "fast"):
-                yield from self._beyond(stages)
+                yield from self._beyond(pipeline)
             if self._best.optimal or (self._best.plans and self._options.mode == "fast"):
                 if self._open_point:
                     raise Incomplete(f"{self._best.message}; within the ranges, {self._open_point}")
@@ -163,11 +167,11 @@ class _Proof:
             return not self._best.plans
         return self._objective(found.plans[0]) <= self._objective(self._best.plans[0])
 
-    def _within(self, stages: Stages) -> Iterator[Findings]:
-        monitor, self._open_point = stages.monitor, None
-        self._best = self._best._replace(message=_searched(stages))
+    def _within(self, pipeline: Pipeline) -> Iterator[Findings]:
+        monitor, self._open_point = pipeline.monitor, None
+        self._best = self._best._replace(message=_searched(pipeline))
         try:
-            for found in findings(stages, self._options, self._ranges.megabytes):
+            for found in findings(pipeline, self._options, self._ranges.megabytes):
                 monitor.record(proof=None)
                 if preferences := monitor.result.stats.get("preferences"):
                     monitor.record(preferences=preferences | {"proven": False})
@@ -179,12 +183,12 @@ class _Proof:
         except Incomplete as reason:
             self._open_point = reason
 
-    def _beyond(self, stages: Stages) -> Iterator[Findings]:
+    def _beyond(self, pipeline: Pipeline) -> Iterator[Findings]:
         """Raise the bound until it meets the plan, or something better seems to exist."""
-        beyond, options = stages.widened(stages.width, True), replace(self._options, plans=1)
-        stages.monitor.begin("search", "beyond the ranges")
+        beyond, options = pipeline.widened(pipeline.width, True), replace(self._options, plans=1)
+        pipeline.monitor.begin("search", "beyond the ranges")
         # The rules could tell a real plan from its image, where that ends early or derives more.
-        bans_only = bool(beyond.task().ranges or stages.lifted.strata)
+        bans_only = bool(beyond.task().ranges or pipeline.lifted.strata)
         ours = self._objective(self._best.plans[0]) if self._best.plans else math.inf
         try:
             problem = first_problem(beyond, options, bans_only)
@@ -198,7 +202,7 @@ class _Proof:
                 if plans and objective(plans[0]) * unit < ours:
                     return
                 if (bound or 0) * unit >= ours:
-                    stages.monitor.record(proof="bounds beyond the ranges")
+                    pipeline.monitor.record(proof="bounds beyond the ranges")
                     message = f"{self._best.message}; no better plan lies beyond that"
                     self._best = Findings(
                         self._best.plans, as_number(Fraction(ours)), True, 1, message
@@ -206,7 +210,7 @@ class _Proof:
                     yield self._best
                     return
         except Unsolvable as proof:
-            raise _for_all_values(proof, stages.task()) from None
+            raise _for_all_values(proof, pipeline.task()) from None
 
 
 def _text(task: Task) -> str:
@@ -216,8 +220,8 @@ def _text(task: Task) -> str:
     )
 
 
-def _searched(stages: Stages) -> str | None:
-    return f"the search kept {_text(stages.task())}" if stages.task().ranges else None
+def _searched(pipeline: Pipeline) -> str | None:
+    return f"the search kept {_text(pipeline.task())}" if pipeline.task().ranges else None
 
 
 def _for_all_values(proof: Unsolvable, task: Task) -> Unsolvable:

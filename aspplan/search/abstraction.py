@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from aspplan.analysis.domain_transitions import DomainTransitions
-from aspplan.analysis.sas_variables import Variables, find_variables
+from aspplan.analysis.sas_variables import SasVariables, find_variables
 from aspplan.analysis.symmetry import Exchange
 from aspplan.search.heuristics.pattern_databases.heuristic import PatternHeuristic
 from aspplan.search.spaces.orbit_space import OrbitSpace, orbits, usable_exchanges
@@ -39,7 +39,7 @@ class Abstraction:
         return usable_exchanges(problem.task, problem.graph, self._respect_costs, self.meter)
 
     @cached_property
-    def variables(self) -> Variables:
+    def variables(self) -> SasVariables:
         task = self.problem.task
         orbit = orbits(self._exchanges, len(task.fluents))
         return find_variables(task, self.problem.graph, orbit, self.meter)

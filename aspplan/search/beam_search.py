@@ -10,7 +10,7 @@ from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, Ints, ints
 from aspplan.search.improver import Improver
 from aspplan.search.spaces.store import StateStore
-from aspplan.solving.engine import Board
+from aspplan.solving.engine import Incumbent
 
 _FIRST_WIDTH = 64
 _GROWTH = 1.5
@@ -37,15 +37,15 @@ class _Edges(NamedTuple):
 class BeamSearch(Improver):
     """It keeps only the best states of each depth, so all its effort goes evenly along the plan."""
 
-    def _batches(self, board: Board) -> Iterator[int]:
+    def _batches(self, incumbent: Incumbent) -> Iterator[int]:
         width = float(_FIRST_WIDTH)
         while True:
-            yield from self._beam(board, int(width))
+            yield from self._beam(incumbent, int(width))
             width *= _GROWTH
 
-    def _beam(self, board: Board, width: int) -> Iterator[int]:
-        successors = self._guidance.successors
-        costs, length = self._relative_costs(board), sum(map(len, board.plan or ()))
+    def _beam(self, incumbent: Incumbent, width: int) -> Iterator[int]:
+        successors = self._evaluators.successors
+        costs, length = self._relative_costs(incumbent), sum(map(len, incumbent.plan or ()))
         greed, surcharge = self._random.choice(_GREEDS), self._random.choice(_SURCHARGES)
         weights, random = greed * (costs + surcharge / length), self._generator()
         store = StateStore(successors.start, self._meter)
@@ -53,7 +53,7 @@ class BeamSearch(Improver):
         for _ in range(_LONGEST * length):
             rows = store.rows(states)
             if len(goals := np.flatnonzero(successors.goals_left(rows) == 0)):
-                self._offer(board, store.path_to(int(states[goals[g[goals].argmin()]])))
+                self._offer(incumbent, store.path_to(int(states[goals[g[goals].argmin()]])))
                 break
             source, action, is_preferred, h = yield from self._edges(rows, weights, store.bytes)
             keys = g[source] + h + random.random(len(h)) / length
@@ -72,15 +72,15 @@ class BeamSearch(Improver):
 
     def _edges(self, rows: Bits, weights: np.ndarray, stored: int) -> Generator[int, None, _Edges]:
         """The edges from all states of a beam but its dead ends."""
-        successors, graph, parts = self._guidance.successors, self._guidance.graph, []
+        successors, ff, parts = self._evaluators.successors, self._evaluators.ff, []
         for start in range(0, len(rows), _STATES_AT_ONCE):
             batch = rows[start : start + _STATES_AT_ONCE]
-            estimates = graph.evaluate(lanes := successors.wires.lanes(batch), len(batch))
+            estimates = ff.evaluate(lanes := successors.wires.lanes(batch), len(batch))
             lane, action = successors.applicable(lanes & bitsets.pack(estimates.is_alive))
             h = estimates.costs(weights)[lane]
             parts.append((start + lane, action, estimates.includes(lane, action), h))
             self._meter.add(100, words=30 * batch.size, entries=4 * len(lane))
-            yield stored + graph.bytes + 100 * len(lane) * len(parts)
+            yield stored + ff.bytes + 100 * len(lane) * len(parts)
         return _Edges(*map(np.concatenate, zip(*parts, strict=True)))
 
 

@@ -18,7 +18,7 @@ _MORE_PER_STALL = 24
 _MOST = 4_096
 
 
-class WidthSearch(HeuristicSearch):
+class BFWS(HeuristicSearch):
     """An incomplete search that needs no relaxed plans, and so sees many times as many states.
 
     One open list goes by the landmark count. The other also counts the subgoals that a path has not
@@ -26,8 +26,11 @@ class WidthSearch(HeuristicSearch):
     """
 
     def _batches(self, tree: SearchTree) -> Iterator[int]:
-        guidance, meter = self._guidance, self._meter
-        successors, subgoals = guidance.successors, guidance.successors.row_of(guidance.subgoals)
+        evaluators, meter = self._evaluators, self._meter
+        successors, subgoals = (
+            evaluators.successors,
+            evaluators.successors.row_of(evaluators.subgoals),
+        )
         coarse, fine = OpenList(meter), OpenList(meter)
         among_coarse, among_fine = (Novelty(len(subgoals), meter) for _ in range(2))
         is_expanded = Growing(bool)
@@ -49,7 +52,7 @@ class WidthSearch(HeuristicSearch):
             rows = successors.after(before, actions)
             paths = tree.paths(parents) | rows
             landmarks, to_pass = (
-                guidance.landmarks.count(rows, paths),
+                evaluators.landmarks.count(rows, paths),
                 bitsets.count(subgoals & ~paths),
             )
             novelty = among_coarse.of(rows, before, landmarks)

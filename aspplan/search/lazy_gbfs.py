@@ -9,7 +9,7 @@ from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Ints, ints
 from aspplan.search.edges import Edges
-from aspplan.search.heuristics.evaluators import Guidance
+from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.heuristics.ff import Estimates
 from aspplan.search.heuristics.novelty import Novelty
 from aspplan.search.look_ahead import leap
@@ -35,14 +35,14 @@ class _Ranking(NamedTuple):
     keys: Ints
 
 
-class LazySearch(HeuristicSearch):
+class LazyGBFS(HeuristicSearch):
     """A complete search. It evaluates a state once drawn, and queues its edges by those values.
 
     Only dead ends of the relaxed task are pruned, so empty open lists prove the task unsolvable.
     """
 
     def _batches(self, tree: SearchTree) -> Iterator[int]:
-        search = _Search(self._guidance, tree, self._seed)
+        search = _Search(self._evaluators, tree, self._seed)
         while search.evaluated < len(tree):
             search.evaluate()
             search.refill()
@@ -55,15 +55,15 @@ class LazySearch(HeuristicSearch):
 class _Search:
     """States are evaluated in the order of their numbers; those in the tree beyond are drawn."""
 
-    def __init__(self, guidance: Guidance, tree: SearchTree, seed: int) -> None:
-        self._guidance = guidance
+    def __init__(self, evaluators: Evaluators, tree: SearchTree, seed: int) -> None:
+        self._evaluators = evaluators
         self._tree = tree
-        self._meter = meter = guidance.meter
+        self._meter = meter = evaluators.meter
         self._edges = Edges(seed, meter)
         self._queues: list[tuple[OpenList, bool]] = []
-        words = guidance.successors.wires.words
+        words = evaluators.successors.wires.words
         self._novelties = [Novelty(words, meter) for _ in range(3)]
-        self._widest = min(max(1, _READS_IN_CACHE // guidance.graph.reads), _WIDEST)
+        self._widest = min(max(1, _READS_IN_CACHE // evaluators.ff.reads), _WIDEST)
         self._best = np.full(2, np.inf)  # of the two heuristics
         self._stalls = 0
         self._new_per_edge = 0.7  # lately
@@ -74,7 +74,7 @@ class _Search:
     def bytes(self) -> int:
         queued = 8 * sum(len(queue) for queue, _ in self._queues)
         tables = sum(novelty.bytes for novelty in self._novelties)
-        return queued + tables + self._edges.bytes + self._guidance.graph.bytes
+        return queued + tables + self._edges.bytes + self._evaluators.ff.bytes
 
     @property
     def _batch_size(self) -> int:
@@ -82,12 +82,12 @@ class _Search:
 
     def evaluate(self) -> None:
         """Evaluate the next batch, and queue its states."""
-        began_at, tree, successors = self._meter.work, self._tree, self._guidance.successors
+        began_at, tree, successors = self._meter.work, self._tree, self._evaluators.successors
         states = np.arange(self.evaluated, min(len(tree), self.evaluated + self._batch_size))
         self.evaluated += len(states)
         rows = tree.rows(states)
         lanes = successors.wires.lanes(rows)
-        estimates = self._guidance.graph.evaluate(lanes, len(states))
+        estimates = self._evaluators.ff.evaluate(lanes, len(states))
         self.dead_ends += int(np.count_nonzero(~estimates.is_alive))
         lane, action = successors.applicable(lanes & bitsets.pack(estimates.is_alive))
         edges, preferred = self._edges.append(
@@ -108,9 +108,9 @@ class _Search:
 
     def _rankings(self, states: Ints, rows: Bits, ff: Ints) -> list[_Ranking]:
         """The keys of these states in each open list. It also notes whether they make progress."""
-        guidance, tree = self._guidance, self._tree
-        landmarks = guidance.landmarks.count(rows, tree.paths(states))
-        goals = guidance.successors.goals_left(rows)
+        evaluators, tree = self._evaluators, self._tree
+        landmarks = evaluators.landmarks.count(rows, tree.paths(states))
+        goals = evaluators.successors.goals_left(rows)
         parents = tree.rows(np.maximum(tree.parents(states), 0))
         by_goals, by_landmarks, by_ff = (
             novelty.of(rows, parents, partitions)
@@ -129,7 +129,7 @@ class _Search:
         ]
 
     def _leap_from(self, states: Ints, rows: Bits, lanes: Ints, estimates: Estimates) -> None:
-        began_at, executor = self._meter.work, self._guidance.problem.executor
+        began_at, executor = self._meter.work, self._evaluators.problem.executor
         leaps = [
             leap(executor, row, estimates.plan(lane), self._meter)
             for row, lane in zip(rows, lanes.tolist(), strict=True)
@@ -153,6 +153,6 @@ class _Search:
                 self._edges.take(queue, most, only_preferred) for queue, only_preferred in queues
             ]
             parents, actions = map(np.concatenate, zip(*edges, strict=True))
-            rows = self._guidance.successors.after(tree.rows(parents), actions)
+            rows = self._evaluators.successors.after(tree.rows(parents), actions)
             share = len(tree.grow(rows, rows, parents, actions)) / (most * len(queues))
             self._new_per_edge = max(0.05, 0.7 * self._new_per_edge + 0.3 * share)

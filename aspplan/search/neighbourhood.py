@@ -17,9 +17,9 @@ from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.row_set import RowSet
 from aspplan.arrays.rows import Flags, Ints, ints
 from aspplan.plans.deordering import WORK_PER_ACTION, shuffled
-from aspplan.search.heuristics.evaluators import Guidance
+from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.improver import Improver
-from aspplan.solving.engine import Board
+from aspplan.solving.engine import Incumbent
 
 _SHORTEST = 6  # actions in a stretch
 _FIRST_EDGES = 10_000
@@ -35,26 +35,26 @@ _TIE_BREAKS = 2**10  # of those steps, at random, so that it drifts among equall
 class Neighbourhood(Improver):
     """Each round shuffles the plan, and searches breadth first from all the states of a stretch."""
 
-    def __init__(self, guidance: Guidance, seed: int) -> None:
-        super().__init__(guidance, seed)
+    def __init__(self, evaluators: Evaluators, seed: int) -> None:
+        super().__init__(evaluators, seed)
         self._most_edges = float(_FIRST_EDGES)
 
-    def _batches(self, board: Board) -> Iterator[int]:
+    def _batches(self, incumbent: Incumbent) -> Iterator[int]:
         problem = self._problem
         best, plan, costs = None, list[int](), ints([])
         while True:
-            if board.plan is not best:
-                best, plan = board.plan, list(chain.from_iterable(board.plan or ()))
-                costs = ints(self._relative_costs(board) * _COST_STEPS)
+            if incumbent.plan is not best:
+                best, plan = incumbent.plan, list(chain.from_iterable(incumbent.plan or ()))
+                costs = ints(self._relative_costs(incumbent) * _COST_STEPS)
             plan = shuffled(problem, [plan], self._random)
             self._meter.work += WORK_PER_ACTION * len(plan)
             start, end = self._stretch(len(plan))
             noise = self._generator().integers(1, _TIE_BREAKS, len(costs))
             other = yield from self._with_detour(plan, start, end, costs + noise)
-            if (cost := problem.cost_of([other])) < board.upper_bound:
-                self._offer(board, other)
+            if (cost := problem.cost_of([other])) < incumbent.upper_bound:
+                self._offer(incumbent, other)
                 self._most_edges = max(_FIRST_EDGES, self._most_edges / _SHRINKING)
-            elif cost == board.upper_bound and len(other) <= len(plan):
+            elif cost == incumbent.upper_bound and len(other) <= len(plan):
                 plan = other
             yield 0
 
@@ -71,7 +71,7 @@ class Neighbourhood(Improver):
         self, plan: list[int], start: int, end: int, costs: Ints
     ) -> Generator[int, None, list[int]]:
         """The cheapest plan that leaves this one at `start`, and stays near it up to `end`."""
-        executor, successors = self._problem.executor, self._guidance.successors
+        executor, successors = self._problem.executor, self._evaluators.successors
         trace, relied_on = executor.trace(plan), executor.relied_on(plan)
         states = RowSet(words := successors.wires.words)
         numbers, _ = states.add(
@@ -108,7 +108,7 @@ class Neighbourhood(Improver):
         self, states: RowSet, arcs: list[tuple[Ints, Ints, Ints]], allowed: Flags
     ) -> Iterator[int]:
         """Add states and the arcs to them, breadth first."""
-        successors = self._guidance.successors
+        successors = self._evaluators.successors
         expanded, edges, branching = 0, 0.0, 50.0
         while expanded < len(states) and edges < self._most_edges:
             wanted = min(_BATCH_WORDS / successors.wires.words, self._most_edges - edges)

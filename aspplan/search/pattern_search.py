@@ -9,7 +9,7 @@ from aspplan.search.best_first import BestFirst
 from aspplan.search.heuristics.pattern_databases.heuristic import Gain
 from aspplan.search.spaces.differing_space import DifferingSpace
 from aspplan.search.spaces.packed_space import Space
-from aspplan.solving.engine import Board, Turns
+from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Steps, Unsolvable
 from aspplan.support.work import MILLISECOND, Work
@@ -85,7 +85,7 @@ class AStar(_PatternSearch):
         self._may_offer = may_offer
         self._earlier = earlier
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         abstraction, task = self._abstraction, self._problem.task
         yield abstraction.set_up_work
         self._monitor.searching("")
@@ -95,16 +95,16 @@ class AStar(_PatternSearch):
                 abstraction.space, len(task.actions), self._earlier, abstraction.meter
             )
         known = None
-        for search in self._rounds(space, task.costs, board.upper_bound):
+        for search in self._rounds(space, task.costs, incumbent.upper_bound):
             if search.path is not None and search.path is not known:
                 plan = tidy_sequence(self._problem, space.plan(known := search.path))
                 if self._may_offer(plan):
-                    board.offer(plan, "states")
-            search.ceiling = int(min(search.ceiling, board.upper_bound))
+                    incumbent.offer(plan, "states")
+            search.ceiling = int(min(search.ceiling, incumbent.upper_bound))
             bound = max(search.least_f, search.start_estimate)
-            if bound == board.upper_bound == math.inf and known is None:
+            if bound == incumbent.upper_bound == math.inf and known is None:
                 raise self._refutation(search, space)
-            board.raise_bound(int(min(bound, search.ceiling)), "A*")
+            incumbent.raise_bound(int(min(bound, search.ceiling)), "A*")
             if bound >= search.ceiling:
                 return
             yield abstraction.set_up_work + self._work
@@ -115,14 +115,14 @@ class GreedyPatternSearch(_PatternSearch):
 
     _EARNINGS = Gain(estimates=2, dead_ends=2)
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         abstraction = self._abstraction
         yield abstraction.set_up_work
         self._monitor.searching("")
         space, free = abstraction.reduced_space, [0] * len(self._problem.task.actions)
         for search in self._rounds(space, free, math.inf):
             if search.path is not None:
-                board.offer(tidy_sequence(self._problem, space.plan(search.path)), "states")
+                incumbent.offer(tidy_sequence(self._problem, space.plan(search.path)), "states")
                 return
             if max(search.least_f, search.start_estimate) == math.inf:
                 raise self._refutation(search, space)

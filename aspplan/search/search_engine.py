@@ -4,19 +4,19 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
 from aspplan.plans.action_elimination import tidy_sequence
-from aspplan.search.heuristics.evaluators import Guidance
+from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.search_tree import SearchTree
 from aspplan.search.spaces.successors import set_up_work
-from aspplan.solving.engine import Board, Turns
+from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 
 
 class HeuristicSearch(ABC):
     """An engine for any plan, whose turn is one batch of states."""
 
-    def __init__(self, guidance: Guidance, monitor: Monitor, seed: int = 0) -> None:
-        self._guidance = guidance
-        self._meter = guidance.meter
+    def __init__(self, evaluators: Evaluators, monitor: Monitor, seed: int = 0) -> None:
+        self._evaluators = evaluators
+        self._meter = evaluators.meter
         self._monitor = monitor
         self._seed = seed
         self.megabytes = 0.0
@@ -25,13 +25,13 @@ class HeuristicSearch(ABC):
     def _batches(self, tree: SearchTree) -> Iterator[int]:
         """Grow the tree. Each item ends a batch, and is the bytes in use beside the tree."""
 
-    def turns(self, board: Board) -> Turns:
-        problem, meter = self._guidance.problem, self._meter
+    def turns(self, incumbent: Incumbent) -> Turns:
+        problem, meter = self._evaluators.problem, self._meter
         yield (work := set_up_work(problem.task))
         self._monitor.searching("")
-        resumed_at, tree = meter.work, SearchTree(self._guidance)
+        resumed_at, tree = meter.work, SearchTree(self._evaluators)
         batches = self._batches(tree)
-        while tree.goal is None and board.plan is None:
+        while tree.goal is None and incumbent.plan is None:
             if (other_bytes := next(batches, None)) is None:
                 return
             self.megabytes = (tree.bytes + other_bytes) / 2**20
@@ -41,4 +41,4 @@ class HeuristicSearch(ABC):
                 self._monitor.searching(f"{len(tree):,} states")
         if tree.goal is not None:
             self._monitor.begin("shortening")
-            board.offer(tidy_sequence(problem, tree.path_to(tree.goal)), "states")
+            incumbent.offer(tidy_sequence(problem, tree.path_to(tree.goal)), "states")

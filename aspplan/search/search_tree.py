@@ -5,16 +5,16 @@ import numpy as np
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.growing import Growing
 from aspplan.arrays.rows import Ints
-from aspplan.search.heuristics.evaluators import Guidance
+from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.spaces.store import StateStore
 
 
 class SearchTree(StateStore):
     """A store that also keeps, for each state, the fluents that were ever true on the way to it."""
 
-    def __init__(self, guidance: Guidance) -> None:
-        self._successors = successors = guidance.successors
-        super().__init__(successors.start, guidance.meter)
+    def __init__(self, evaluators: Evaluators) -> None:
+        self._successors = successors = evaluators.successors
+        super().__init__(successors.start, evaluators.meter)
         self._paths = Growing(np.uint64, successors.wires.words)
         self._paths.append(successors.start)
         self.goal = None if successors.goals_left(successors.start)[0] else 0  # the first one met

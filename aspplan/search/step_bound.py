@@ -8,7 +8,7 @@ from aspplan.analysis.exclusion import MOST_ACTIONS, busiest_clique, exclusion_m
 from aspplan.arrays import bitsets
 from aspplan.search.abstraction import Abstraction
 from aspplan.search.pattern_search import AStar
-from aspplan.solving.engine import Board, Turns
+from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, Steps
 from aspplan.support.work import MILLISECOND, Work
@@ -20,7 +20,7 @@ _WORK_PER_ENTRY_AND_ACTION: Work = 0.0001
 class StepBound:
     """An engine for the fewest steps. It retires once it cannot help.
 
-    Where no two actions can share a step, it settles the board alone. Elsewhere it waits for a
+    Where no two actions can share a step, it settles the incumbent alone. Elsewhere it waits for a
     first plan, by which to choose the actions to charge.
     """
 
@@ -33,7 +33,7 @@ class StepBound:
             1.0  # the highest bound that it may reach, as a share of the best plan's steps
         )
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         problem, count = self._problem, len(self._problem.task.actions)
         if count > MOST_ACTIONS:
             return
@@ -46,24 +46,24 @@ class StepBound:
         if not clique.all():
             self.needs_plan = True
             yield price
-            clique = busiest_clique(excluded, list(chain.from_iterable(board.plan or ())))
+            clique = busiest_clique(excluded, list(chain.from_iterable(incumbent.plan or ())))
         del excluded
         charged = replace(problem, task=replace(problem.task, costs=tuple(map(int, clique))))
-        own = Board(charged.cost_of)
+        own = Incumbent(charged.cost_of)
 
         def may_offer(steps: Steps) -> bool:
-            board.offer(steps, "states")
+            incumbent.offer(steps, "states")
             return True
 
         search = AStar(Abstraction(charged, True, problem.megabytes), self._monitor, may_offer)
         known = None
         with closing(search.turns(own)) as turns:
             while True:
-                if board.plan is not known:
-                    own.offer((known := board.plan) or [], None)
-                    self.promise = own.upper_bound / max(1, board.upper_bound)
-                work = next(turns, None) if own.upper_bound > board.lower_bound else None
-                board.raise_bound(own.lower_bound, "A*")
+                if incumbent.plan is not known:
+                    own.offer((known := incumbent.plan) or [], None)
+                    self.promise = own.upper_bound / max(1, incumbent.upper_bound)
+                work = next(turns, None) if own.upper_bound > incumbent.lower_bound else None
+                incumbent.raise_bound(own.lower_bound, "A*")
                 if work is None:
                     return
                 self.megabytes = search.megabytes

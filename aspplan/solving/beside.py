@@ -6,7 +6,7 @@ import warnings
 from multiprocessing.connection import Connection, Pipe
 from typing import Any, NamedTuple, NoReturn
 
-from aspplan.solving.engine import Board, Sized, Turns
+from aspplan.solving.engine import Incumbent, Sized, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found
 from aspplan.support.orphans import end_with
@@ -35,7 +35,7 @@ class Beside:
         self._monitor = monitor
         self.megabytes = engine.megabytes
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         work: Work = 0
         yield work  # an engine that is too large retires here
         receiver, sender = Pipe(duplex=False)
@@ -46,9 +46,9 @@ class Beside:
             self._serve(sender, parent)
         sender.close()
         try:
-            while board.plan is None:
-                while board.plan is None and receiver.poll(_WAIT_SECONDS):
-                    self._receive(receiver.recv(), board)
+            while incumbent.plan is None:
+                while incumbent.plan is None and receiver.poll(_WAIT_SECONDS):
+                    self._receive(receiver.recv(), incumbent)
                 yield (work := work + _WORK_BETWEEN_LOOKS)
         except EOFError:  # it has retired, or the system has killed it
             return
@@ -57,16 +57,16 @@ class Beside:
             os.waitpid(child, 0)
             receiver.close()
 
-    def _receive(self, report: _Report, board: Board) -> None:
+    def _receive(self, report: _Report, incumbent: Incumbent) -> None:
         self.megabytes = report.megabytes
         self._monitor.record(**report.stats)
         if isinstance(report.outcome, Exception):
             raise report.outcome
         if report.outcome.steps is not None:
-            board.offer(report.outcome.steps, report.outcome.engine)
+            incumbent.offer(report.outcome.steps, report.outcome.engine)
 
     def _serve(self, sender: Connection, parent: int) -> NoReturn:
-        board = Board.for_any_plan()
+        incumbent = Incumbent.for_any_plan()
 
         def report(outcome: Found | Exception) -> None:
             stats = self._monitor.result.stats
@@ -76,9 +76,9 @@ class Beside:
         try:
             end_with(parent)
             self._monitor.mute()
-            for _ in self._engine.turns(board):
-                report(board.news(with_plan=True))
-            report(board.news(with_plan=True))
+            for _ in self._engine.turns(incumbent):
+                report(incumbent.news(with_plan=True))
+            report(incumbent.news(with_plan=True))
         except MemoryError:
             pass
         except Exception as error:

@@ -1,4 +1,4 @@
-"""An engine, and the board on which engines tell each other what they have found."""
+"""An engine, and the incumbent on which engines tell each other what they have found."""
 
 import math
 from collections.abc import Callable, Generator
@@ -11,7 +11,7 @@ from aspplan.support.work import Work
 Turns = Generator[Work, None, None]
 
 
-class Board:
+class Incumbent:
     """The best plan so far, and a lower bound on the objective of every plan."""
 
     def __init__(self, objective: Callable[[Steps], int]) -> None:
@@ -23,8 +23,8 @@ class Board:
         self.prover: str | None = None  # the method that gave the bound
 
     @classmethod
-    def for_any_plan(cls) -> "Board":
-        """A board that the first plan settles."""
+    def for_any_plan(cls) -> "Incumbent":
+        """An incumbent that the first plan settles."""
         return cls(lambda steps: 0)
 
     @property
@@ -50,8 +50,8 @@ class Board:
 class Engine(Protocol):
     """A search that can pause. It does nothing costly before its first turn."""
 
-    def turns(self, board: Board) -> Turns:
-        """Search a turn at a time, reading the board and putting plans and bounds on it.
+    def turns(self, incumbent: Incumbent) -> Turns:
+        """Search a turn at a time, reading the incumbent and putting plans and bounds on it.
 
         An engine retires by returning. It ends the whole search by raising `Unsolvable` or
         `StepLimit`. Its first turn may just name the price of its set-up, which then waits until

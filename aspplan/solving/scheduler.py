@@ -6,13 +6,13 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 
 from aspplan.errors import InternalError
-from aspplan.solving.engine import Board, Engine, Turns
+from aspplan.solving.engine import Engine, Incumbent, Turns
 from aspplan.solving.problem import Found, StepLimit, Steps
 from aspplan.support.work import Work
 
 
 @dataclass(frozen=True)
-class Share:
+class Entry:
     """An engine, with the terms on which it gets turns."""
 
     engine: Engine
@@ -25,30 +25,30 @@ class Share:
     reward: float = 0  # the part of its work so far that a better plan makes up for
 
 
-class Team:
+class Portfolio:
     """Engines that take turns, as one engine. It retires with the last of them that is due.
 
     The next turn goes to the engine that is furthest behind its share, or to the first of several.
     """
 
-    def __init__(self, shares: Sequence[Share]) -> None:
+    def __init__(self, shares: Sequence[Entry]) -> None:
         self._shares = shares
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         shares = self._shares
-        turns = {at: share.engine.turns(board) for at, share in enumerate(shares)}
+        turns = {at: share.engine.turns(incumbent) for at, share in enumerate(shares)}
         work = [0.0] * len(shares)
         charged = [-share.head_start for share in shares]
         try:
-            while not board.is_settled:
+            while not incumbent.is_settled:
                 if not (due := [at for at in turns if shares[at].is_due()]):
                     return
                 at = min(due, key=lambda at: charged[at] / shares[at].weight)
-                share, plan, done = shares[at], board.plan, next(turns[at], None)
+                share, plan, done = shares[at], incumbent.plan, next(turns[at], None)
                 if done is not None:
                     charged[at] += (done - work[at]) / share.boost()
                     work[at] = done
-                if board.plan is not plan:
+                if incumbent.plan is not plan:
                     charged[at] *= 1 - share.reward
                 is_needed = [each for each in turns if shares[each].is_complete] == [at]
                 if done is None or (share.is_spent(done) and not is_needed):
@@ -59,28 +59,28 @@ class Team:
                 each.close()  # frees its solver now; the garbage collector cannot see its size
 
 
-def take_turns(board: Board, shares: Sequence[Share]) -> Iterator[Found]:
-    """Run engines until the board is settled or none is left, with its news after each turn."""
-    plan = board.plan
-    with closing(Team(shares).turns(board)) as turns:
+def take_turns(incumbent: Incumbent, shares: Sequence[Entry]) -> Iterator[Found]:
+    """Run engines until the incumbent is settled or none is left, with its news after each turn."""
+    plan = incumbent.plan
+    with closing(Portfolio(shares).turns(incumbent)) as turns:
         for _ in turns:
-            yield board.news(with_plan=board.plan is not plan)
-            plan = board.plan
+            yield incumbent.news(with_plan=incumbent.plan is not plan)
+            plan = incumbent.plan
 
 
-def best_plan(board: Board, shares: Sequence[Share]) -> Found:
-    """The news of the plan that settles the board, without a bound."""
-    for _ in take_turns(board, shares):
+def best_plan(incumbent: Incumbent, shares: Sequence[Entry]) -> Found:
+    """The news of the plan that settles the incumbent, without a bound."""
+    for _ in take_turns(incumbent, shares):
         pass
-    if board.plan is None or not board.is_settled:
+    if incumbent.plan is None or not incumbent.is_settled:
         raise InternalError("internal error, please report it: every engine has retired")
-    return Found(board.plan, engine=board.finder)
+    return Found(incumbent.plan, engine=incumbent.finder)
 
 
 def attempt(engine: Engine, budget: Work) -> Steps | None:
     """The first plan that one engine finds within a budget and its step limit."""
-    board = Board.for_any_plan()
-    with closing(engine.turns(board)) as turns, suppress(StepLimit):
-        while board.plan is None and next(turns, math.inf) < budget:
+    incumbent = Incumbent.for_any_plan()
+    with closing(engine.turns(incumbent)) as turns, suppress(StepLimit):
+        while incumbent.plan is None and next(turns, math.inf) < budget:
             pass
-    return board.plan
+    return incumbent.plan

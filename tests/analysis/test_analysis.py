@@ -6,7 +6,7 @@ from aspplan import Planner
 from aspplan.analysis.landmarks import exclusive_landmarks
 from aspplan.analysis.symmetry import find_symmetries
 from aspplan.options import Options
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 
 
 def test_irrelevant_fluents_are_pruned():
@@ -46,7 +46,7 @@ def porter(boxes, hands):
 
 
 def test_symmetries_are_found_and_keep_the_optimum():
-    problem = Stages(sources(porter(5, ["left", "right"]))).problem(Options())
+    problem = Pipeline(sources(porter(5, ["left", "right"]))).problem(Options())
     symmetries = find_symmetries(problem.task, respect_costs=True)
     assert [len(goals) for goals in symmetries.goal_orders] == [5]
     assert len(symmetries.swaps) == 1
@@ -56,7 +56,7 @@ def test_symmetries_are_found_and_keep_the_optimum():
 
 def test_landmarks_count_only_what_cannot_share_a_step():
     def bound(*texts):
-        problem = Stages(sources(*texts)).problem(Options())
+        problem = Pipeline(sources(*texts)).problem(Options())
         return len(exclusive_landmarks(problem.task, problem.graph))
 
     assert 6 <= bound(porter(6, ["only"])) <= 23

@@ -3,7 +3,7 @@
 from helpers import sources, task
 
 from aspplan.options import Options
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 
 SUM = task(
     """(:action right :precondition (< (x) 300) :effect (increase (x) 1))
@@ -15,7 +15,7 @@ SUM = task(
 
 
 def test_only_the_axioms_of_the_present_values_are_tested():
-    problem = Stages(sources(SUM)).problem(Options())
+    problem = Pipeline(sources(SUM)).problem(Options())
     executor, names = problem.executor, list(problem.task.actions)
     walk = [names.index("(right)"), names.index("(up)")] * 60
     before = executor.tests

@@ -8,7 +8,7 @@ from variable_tasks import variable_tasks
 
 from aspplan.analysis.graphplan import distances_from_both_ends
 from aspplan.options import Options
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 
 
 def breadth_first(starts, neighbours):
@@ -59,7 +59,7 @@ def test_two_errands_for_one_hand_take_two_steps_each():
         predicates="(free) (has-p) (has-q) (p) (q) (r)",
         init="(free)",
     )
-    problem = Stages(sources(text)).problem(Options())
+    problem = Pipeline(sources(text)).problem(Options())
     from_start, _ = timing(problem)
     assert problem.first_goal_layer == 3
     assert from_start.whole == 5
@@ -74,7 +74,7 @@ def test_a_detour_is_farther_from_the_goal():
         goal="(r)",
         init="(p)",
     )
-    problem = Stages(sources(text)).problem(Options())
+    problem = Pipeline(sources(text)).problem(Options())
     _, from_goal = timing(problem)
     fluents = dict(zip(problem.task.fluents, from_goal.fluent, strict=True))
     actions = dict(zip(problem.task.actions, from_goal.action, strict=True))
@@ -92,4 +92,4 @@ def test_an_add_that_its_own_step_deletes_need_not_hold_afterwards():
         predicates="(a) (b) (p) (q) (x) (y)",
         init="(a) (b)",
     )
-    assert [each.whole for each in timing(Stages(sources(text)).problem(Options()))] == [1, 1]
+    assert [each.whole for each in timing(Pipeline(sources(text)).problem(Options()))] == [1, 1]

@@ -14,8 +14,8 @@ from random_tasks import any_tasks, strips_tasks
 from aspplan import Planner
 from aspplan.analysis import pair_fixpoint
 from aspplan.options import Options
-from aspplan.pipeline.ruled_stages import RuledStages
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.ruled_stages import RuledPipeline
+from aspplan.pipeline.steps import Pipeline
 from aspplan.solving.problem import Unsolvable
 
 
@@ -72,7 +72,7 @@ def states_on_plans(random_task):
 
 @given(mixed_tasks)
 def test_backward_mutexes_spare_every_state_and_action_of_a_plan(random_task):
-    alive, stages = states_on_plans(random_task), Stages(sources(random_task.pddl()))
+    alive, stages = states_on_plans(random_task), Pipeline(sources(random_task.pddl()))
     graph = stages.mutex_graph(keep_irrelevant=True, backward=True)
     for state in alive:
         atoms, fluents = set(map(text, state)), set(stages.task().fluents)
@@ -80,7 +80,7 @@ def test_backward_mutexes_spare_every_state_and_action_of_a_plan(random_task):
         assert {name for name in true if name in atoms} <= set(graph.vertices)
         assert not [pair for pair in named_edges(graph) if true.issuperset(pair)]
     try:
-        kept = RuledStages(stages, Options()).ruled(is_bare=False).task.actions
+        kept = RuledPipeline(stages, Options()).ruled(is_bare=False).task.actions
     except Unsolvable:
         assert not alive
         return
@@ -115,7 +115,7 @@ def test_an_action_that_uses_up_what_the_goal_needs_is_pruned():
         goal="(and (q) (r))",
         init="(p)",
     )
-    stages = Stages(sources(text))
+    stages = Pipeline(sources(text))
     assert len(stages.task(keep_irrelevant=False).actions) == 3
     assert set(stages.problem(Options()).task.actions) == {"(careful)", "(finish)"}
 

@@ -2,12 +2,12 @@ from helpers import FERRY, sources
 
 from aspplan.asp.controller import Controller
 from aspplan.options import Options
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 from aspplan.solving.monitor import Monitor
 
 
 def test_threads_and_seed_reach_clingo():
-    problem = Stages(sources(*FERRY)).problem(Options())
+    problem = Pipeline(sources(*FERRY)).problem(Options())
     controller = Controller(problem, "", Options(threads=3, seed=7), Monitor())
     configuration = controller.control.configuration
     assert (configuration.solve.parallel_mode, configuration.solver.seed) == ("3,compete", "7")

@@ -8,7 +8,7 @@ from random_tasks import any_tasks
 
 from aspplan.asp.cost_program import CostProgram
 from aspplan.options import Options
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable
 
@@ -16,7 +16,7 @@ from aspplan.solving.problem import Unsolvable
 @given(any_tasks, strategies.booleans())
 def test_the_relaxed_suffix_bounds_every_plan_and_finally_meets_the_optimum(task, by_cores):
     try:
-        problem = Stages(sources(task.pddl())).problem(Options())
+        problem = Pipeline(sources(task.pddl())).problem(Options())
         bounds = CostProgram(problem, Options(), Monitor()).solver(with_suffix=True)
     except Unsolvable:
         assert task.cheapest() is None

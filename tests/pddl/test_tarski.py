@@ -18,7 +18,7 @@ from aspplan.pddl.via_tarski.building import built
 from aspplan.pddl.via_tarski.printing import printed
 from aspplan.pipeline.requests import Request, TaskText
 from aspplan.pipeline.solve import answer
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 from aspplan.solving.monitor import Monitor
 
 CASES = sorted((ROOT / "tests/cases").glob("*/problem.pddl"))
@@ -49,11 +49,11 @@ def assert_both_readers_agree(files):
     """False if Tarski cannot read them."""
     own, theirs = (TaskText(tuple(files), reader=each) for each in ("default", "tarski"))
     try:
-        other = Stages(theirs).task()
+        other = Pipeline(theirs).task()
     except aspplan.UnsupportedError as error:
         assert "the default reader takes this task" in str(error)
         return False
-    ground = Stages(own).task()
+    ground = Pipeline(own).task()
     assert sorted(other.actions) == sorted(ground.actions)
     # Each grounder folds other atoms into a disjunction, a conditional effect or a hopeless goal.
     is_hopeless = (first_layers(ground).literal[ground.goal] == NEVER).any()
@@ -107,9 +107,9 @@ def test_both_readers_agree_on_random_tasks(random_task):
 
 @given(any_tasks)
 def test_a_task_comes_back_from_tarski_as_it_was(random_task):
-    lifted = Stages(sources(random_task.pddl())).lifted
+    lifted = Pipeline(sources(random_task.pddl())).lifted
     there_and_back = list(printed(built(lifted)))
-    assert Stages(there_and_back).task().actions == Stages(lifted).task().actions
+    assert Pipeline(there_and_back).task().actions == Pipeline(lifted).task().actions
     assert cheapest(there_and_back)[1] == random_task.cheapest()
 
 

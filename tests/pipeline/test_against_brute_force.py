@@ -13,7 +13,7 @@ from variable_tasks import variable_tasks
 
 from aspplan.options import ENCODINGS, MUTEX_SCHEMES, Options
 from aspplan.pipeline.modes import any_plan
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 
 
 def assert_valid_in_any_order(task, plan):
@@ -44,7 +44,7 @@ def test_strips_makespan_is_minimal(task, encoding, mutex):
 @given(adl_tasks, strategies.sampled_from(ENCODINGS), strategies.sampled_from(MUTEX_SCHEMES))
 def test_adl_makespan_is_minimal(task, encoding, mutex):
     if plan := solved(task).plan:
-        pruned = Stages(sources(task.pddl())).problem(Options()).task
+        pruned = Pipeline(sources(task.pddl())).problem(Options()).task
         assert plan.makespan == GroundTask(pruned).fewest_steps() <= task.cheapest(unit=True)
         assert (
             solved(task, encoding=encoding, mutex=mutex, engine="clingo").plan.makespan
@@ -54,7 +54,7 @@ def test_adl_makespan_is_minimal(task, encoding, mutex):
 
 @given(variable_tasks)
 def test_the_makespan_is_minimal_where_mutexes_abound(task):
-    relevant = Stages(sources(task.pddl())).task(keep_irrelevant=False)
+    relevant = Pipeline(sources(task.pddl())).task(keep_irrelevant=False)
     if relevant.is_strips and (plan := solved(task, engine="clingo").plan):
         assert plan.makespan == GroundTask(relevant).fewest_steps()
 

@@ -10,17 +10,17 @@ from hypothesis import assume, given, strategies
 
 from aspplan.asp.windows import Windows
 from aspplan.options import Options
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 from aspplan.plans.deordering import shuffled
 from aspplan.search.beam_search import BeamSearch
-from aspplan.search.heuristics.evaluators import Guidance
+from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.neighbourhood import Neighbourhood
-from aspplan.solving.engine import Board
+from aspplan.solving.engine import Incumbent
 from aspplan.solving.monitor import Monitor
 
 IMPROVERS = {
-    "neighbourhood": lambda problem: Neighbourhood(Guidance(problem), 0),
-    "beam": lambda problem: BeamSearch(Guidance(problem), 0),
+    "neighbourhood": lambda problem: Neighbourhood(Evaluators(problem), 0),
+    "beam": lambda problem: BeamSearch(Evaluators(problem), 0),
     "windows": lambda problem: Windows(problem, Options(), Monitor()),
 }
 
@@ -60,19 +60,21 @@ def test_a_shuffled_plan_is_the_same_plan(task, seed):
 @given(task=mixed_tasks, seed=strategies.integers(0, 99))
 def test_every_improved_plan_is_valid(name, task, seed):
     space = GroundSpace(task.pddl())
-    board = Board(space.problem.cost_of)
-    board.offer(roundabout_plan(space, Random(seed)), None)
-    for _ in islice(IMPROVERS[name](space.problem).turns(board), 8):
-        assert space.is_goal(end_of(space, chain.from_iterable(board.plan)))
-        if board.is_settled:
+    incumbent = Incumbent(space.problem.cost_of)
+    incumbent.offer(roundabout_plan(space, Random(seed)), None)
+    for _ in islice(IMPROVERS[name](space.problem).turns(incumbent), 8):
+        assert space.is_goal(end_of(space, chain.from_iterable(incumbent.plan)))
+        if incumbent.is_settled:
             break
 
 
 @pytest.mark.parametrize("name", IMPROVERS)
 def test_a_tour_in_alphabetical_order_gets_cheaper(name):
-    problem = Stages(sources(tour(14))).problem(Options())
-    board = Board(problem.cost_of)
-    board.offer([[problem.task.actions.index(f"(go t{at} t{at + 1})")] for at in range(13)], None)
-    first = board.upper_bound
-    turns = islice(IMPROVERS[name](problem).turns(board), 400)
-    assert any(board.upper_bound < 0.8 * first for _ in turns)
+    problem = Pipeline(sources(tour(14))).problem(Options())
+    incumbent = Incumbent(problem.cost_of)
+    incumbent.offer(
+        [[problem.task.actions.index(f"(go t{at} t{at + 1})")] for at in range(13)], None
+    )
+    first = incumbent.upper_bound
+    turns = islice(IMPROVERS[name](problem).turns(incumbent), 400)
+    assert any(incumbent.upper_bound < 0.8 * first for _ in turns)

@@ -10,15 +10,15 @@ from hypothesis import given
 
 from aspplan.asp.goal_by_goal import GoalByGoal
 from aspplan.options import Options
-from aspplan.pipeline.steps import Stages
-from aspplan.search.bfws import WidthSearch
-from aspplan.search.heuristics.evaluators import Guidance
+from aspplan.pipeline.steps import Pipeline
+from aspplan.search.bfws import BFWS
+from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.scheduler import attempt
 from aspplan.support.work import MILLISECOND
 
 ENGINES = {
-    "BFWS": lambda problem: WidthSearch(Guidance(problem), Monitor()),
+    "BFWS": lambda problem: BFWS(Evaluators(problem), Monitor()),
     "goal by goal": lambda problem: GoalByGoal(problem, Options(), Monitor()),
 }
 
@@ -39,7 +39,7 @@ def test_it_solves_nearly_every_small_task_with_a_valid_plan(name, random_task):
     ("text", "fewest"), [(tour(14), 13), (towers(3), 7)], ids=["tour", "towers"]
 )
 def test_it_reaches_many_goals_and_goals_that_get_in_each_others_way(name, text, fewest):
-    problem = Stages(sources(text)).problem(Options())
+    problem = Pipeline(sources(text)).problem(Options())
     actions = list(chain.from_iterable(attempt(ENGINES[name](problem), math.inf)))
     assert len(actions) >= fewest
     assert problem.executor.is_goal(problem.executor.trace(actions)[-1])

@@ -5,7 +5,7 @@ from itertools import chain
 from helpers import sources, task
 
 from aspplan.options import Options
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 from aspplan.plans import action_elimination
 
 
@@ -22,7 +22,7 @@ def corridor(rooms):
         init="(at r0) "
         + " ".join(f"(door r{at} r{at + 1}) (door r{at + 1} r{at})" for at in range(rooms)),
     )
-    problem = Stages(sources(text)).problem(Options())
+    problem = Pipeline(sources(text)).problem(Options())
     number = {name: at for at, name in enumerate(problem.task.actions)}
     there = [f"(go r{at} r{at + 1})" for at in range(rooms)]
     back = [f"(go r{at + 1} r{at})" for at in range(rooms)]

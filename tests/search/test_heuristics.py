@@ -9,8 +9,8 @@ from step_oracle import GroundTask, holds
 
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import ints
-from aspplan.pipeline.steps import Stages
-from aspplan.search.heuristics.evaluators import Guidance
+from aspplan.pipeline.steps import Pipeline
+from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.heuristics.novelty import Novelty
 from aspplan.search.open_list import OpenList
 from aspplan.search.spaces import circuit
@@ -34,13 +34,13 @@ class Plain(GroundTask):
     """States are sets of fluents, with the derived ones."""
 
     def __init__(self, text, constants):
-        self.task = task = Stages(sources(text)).task()
+        self.task = task = Pipeline(sources(text)).task()
         super().__init__(task)
         with pytest.MonkeyPatch.context() as patch:
             for name, value in constants.items():
                 patch.setattr(circuit, name, value)
-            self.guidance = Guidance(Problem(task, None, None, None))
-            self.graph = self.guidance.graph
+            self.evaluators = Evaluators(Problem(task, None, None, None))
+            self.ff = self.evaluators.ff
         self.owners = task.owner.tolist()
         self.needs = [
             pre | self.pre[owner] if owner >= 0 else pre
@@ -56,7 +56,7 @@ class Plain(GroundTask):
         self.states = list(self.paths)
 
     def rows(self, states):
-        return np.array([self.guidance.successors.row_of(ints(list(each))) for each in states])
+        return np.array([self.evaluators.successors.row_of(ints(list(each))) for each in states])
 
     def moves(self, state):
         found = {}
@@ -108,7 +108,7 @@ class Plain(GroundTask):
 @example(COUNTER, {})
 def test_successors_and_goals(text, constants):
     plain = Plain(text, constants)
-    successors, rows = plain.guidance.successors, plain.rows(plain.states)
+    successors, rows = plain.evaluators.successors, plain.rows(plain.states)
     assert (successors.start == rows[:1]).all()
     state, action = successors.applicable(successors.wires.lanes(rows))
     after = successors.after(rows[state], action)
@@ -128,8 +128,8 @@ def test_successors_and_goals(text, constants):
 def test_ff_heuristic_relaxed_plans_and_dead_ends(text, constants):
     plain = Plain(text, constants)
     for states in (plain.states, plain.states[:3]):  # the second reuses the first one's arrays
-        lanes = plain.guidance.successors.wires.lanes(plain.rows(states))
-        estimates = plain.graph.evaluate(lanes, len(states))
+        lanes = plain.evaluators.successors.wires.lanes(plain.rows(states))
+        estimates = plain.ff.evaluate(lanes, len(states))
         for at, state in enumerate(states):
             plan = plain.relaxed_plan(state)
             assert estimates.is_alive[at] == (plan is not None)
@@ -165,7 +165,7 @@ def test_landmark_count(text, constants):
         due = goals.union(*(before.get(each, ()) for each in landmarks - path))
         harmful = {~each for each in plain.goal if each < 0} & state
         expected.append(len((landmarks - path) | (due & path - state) | harmful))
-    counts = plain.guidance.landmarks.count(
+    counts = plain.evaluators.landmarks.count(
         plain.rows(plain.states), plain.rows(plain.paths.values())
     )
     assert counts.tolist() == expected

@@ -9,7 +9,7 @@ from helpers import solve, sources, task
 from hypothesis import given
 
 from aspplan.options import MODES, Options
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 from aspplan.search.abstraction import Abstraction
 from aspplan.search.invariants.changes import Changes
 from aspplan.search.invariants.counting import is_certificate, refute_by_counting
@@ -84,13 +84,13 @@ def pigeons(count, holes):
     ids=["odd lamps", "even lamps", "crowded", "room for all"],
 )
 def test_what_each_argument_sees(text, by_parity, by_counting):
-    problem = Stages(sources(text)).problem(Options())
+    problem = Pipeline(sources(text)).problem(Options())
     assert refutes(refute_by_parity, problem) == by_parity
     assert refutes(refute_by_counting, problem) == by_counting
 
 
 def test_weights_that_an_action_lowers_prove_nothing():
-    changes = changes_of(Stages(sources(lamps(4))).problem(Options()))
+    changes = changes_of(Pipeline(sources(lamps(4))).problem(Options()))
     assert not is_certificate(changes, (~changes.variables.may_end).astype(int).tolist())
 
 

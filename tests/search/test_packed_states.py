@@ -12,10 +12,10 @@ from variable_tasks import variable_tasks
 from aspplan.search import best_first, pattern_search
 from aspplan.search.best_first import BestFirst
 from aspplan.search.pattern_search import AStar, GreedyPatternSearch
-from aspplan.solving.engine import Board
+from aspplan.solving.engine import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable
-from aspplan.solving.scheduler import Share, take_turns
+from aspplan.solving.scheduler import Entry, take_turns
 
 
 @given(mixed_tasks.map(lambda task: task.pddl()) | strategies.just(towers(5)))
@@ -34,18 +34,18 @@ def test_packed_states_have_the_true_successors(text):
     ]
 
 
-def outcome(space, engine, board):
+def outcome(space, engine, incumbent):
     """The cost of the engine's plan, which must be valid, with all the bounds that it gave."""
     try:
-        bounds = [found.lower_bound for found in take_turns(board, [Share(engine)])]
+        bounds = [found.lower_bound for found in take_turns(incumbent, [Entry(engine)])]
     except Unsolvable:
         return math.inf, []
     state = space.initial
-    for step in board.plan:
+    for step in incumbent.plan:
         for action in step:
             state = space.edges[state][action]
-    assert space.is_goal(state) and board.is_settled
-    return space.problem.cost_of(board.plan), bounds
+    assert space.is_goal(state) and incumbent.is_settled
+    return space.problem.cost_of(incumbent.plan), bounds
 
 
 @given(
@@ -59,7 +59,7 @@ def test_a_star_agrees_with_brute_force_whenever_its_heuristic_comes_in(
         patch.setattr(pattern_search, "_BLIND_WORK", blind_work)
         patch.setattr(best_first, "_FEWEST_EDGES", edges)
         engine = AStar(space.abstraction, Monitor(), may_offer=lambda steps: True)
-        cost, bounds = outcome(space, engine, Board(space.problem.cost_of))
+        cost, bounds = outcome(space, engine, Incumbent(space.problem.cost_of))
     assert cost == space.true_costs()[space.initial] >= max(bounds, default=0)
 
 
@@ -69,7 +69,7 @@ def test_the_greedy_search_finds_a_plan_if_there_is_one(random_task, blind_work)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pattern_search, "_BLIND_WORK", blind_work)
         engine = GreedyPatternSearch(space.abstraction, Monitor())
-        cost, _ = outcome(space, engine, Board.for_any_plan())
+        cost, _ = outcome(space, engine, Incumbent.for_any_plan())
     assert (cost == math.inf) == (space.true_costs()[space.initial] == math.inf)
 
 

@@ -11,7 +11,7 @@ from aspplan.arrays import bitsets
 from aspplan.options import Options
 from aspplan.pipeline.modes.any_plan import first_plan
 from aspplan.search.step_bound import StepBound
-from aspplan.solving.engine import Board
+from aspplan.solving.engine import Incumbent
 from aspplan.solving.monitor import Monitor
 
 
@@ -36,11 +36,11 @@ def test_actions_that_exclude_each_other_never_share_a_step(random_task):
 @given(mixed_tasks)
 def test_the_bound_never_exceeds_the_fewest_steps(random_task):
     assume(random_task.cheapest(unit=True))
-    space, board = GroundSpace(random_task.pddl()), Board(len)
-    board.offer(first_plan(space.problem, Options("fast"), Monitor()).steps, None)
-    for _ in StepBound(space.problem, Monitor()).turns(board):
+    space, incumbent = GroundSpace(random_task.pddl()), Incumbent(len)
+    incumbent.offer(first_plan(space.problem, Options("fast"), Monitor()).steps, None)
+    for _ in StepBound(space.problem, Monitor()).turns(incumbent):
         pass
-    assert board.lower_bound <= space.fewest_steps() <= board.upper_bound
+    assert incumbent.lower_bound <= space.fewest_steps() <= incumbent.upper_bound
 
 
 def test_a_sequential_task_is_settled_by_a_star():

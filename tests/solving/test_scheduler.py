@@ -7,38 +7,38 @@ from itertools import count, groupby
 import pytest
 
 from aspplan import InternalError
-from aspplan.solving.engine import Board
+from aspplan.solving.engine import Incumbent
 from aspplan.solving.problem import Found, StepLimit
-from aspplan.solving.scheduler import Share, attempt, best_plan, take_turns
+from aspplan.solving.scheduler import Entry, attempt, best_plan, take_turns
 
 
 class Scripted:
-    """Each turn takes one unit of work; `script` says what to do to the board in which turn."""
+    """Each turn takes one unit of work; `script` says what to do to the incumbent in which turn."""
 
     def __init__(self, name, log, script=None):
         self.name, self.log, self.script = name, log, script or {}
         self.closed = False
 
-    def turns(self, board):
+    def turns(self, incumbent):
         try:
             for turn in count(1):
                 self.log.append(self.name)
                 if self.script.get(turn) == "retire":
                     return
-                self.script.get(turn, lambda board: None)(board)
+                self.script.get(turn, lambda incumbent: None)(incumbent)
                 yield turn
         finally:
             self.closed = True
 
 
 def offering(length):
-    return lambda board: board.offer([[0]] * length, "test")
+    return lambda incumbent: incumbent.offer([[0]] * length, "test")
 
 
 def order_of_turns(last_turn, **terms):
     log = []
     first, second = Scripted("a", log, {last_turn: offering(1)}), Scripted("b", log)
-    best_plan(Board.for_any_plan(), [Share(first), Share(second, **terms)])
+    best_plan(Incumbent.for_any_plan(), [Entry(first), Entry(second, **terms)])
     assert first.closed and second.closed
     return "".join(log)
 
@@ -53,18 +53,18 @@ def test_turns_follow_the_terms_of_each_share():
 
 def test_an_engine_waits_until_it_is_due_and_then_catches_up():
     log = []
-    late = Share(Scripted("b", log), is_due=lambda: len(log) >= 3)
-    best_plan(Board.for_any_plan(), [Share(Scripted("a", log, {4: offering(1)})), late])
+    late = Entry(Scripted("b", log), is_due=lambda: len(log) >= 3)
+    best_plan(Incumbent.for_any_plan(), [Entry(Scripted("a", log, {4: offering(1)})), late])
     assert "".join(log) == "aaabbba"
 
 
 def test_news_are_better_plans_and_higher_bounds_until_they_meet():
     plans = Scripted("a", [], {1: offering(3), 2: offering(4), 3: offering(2), 4: "retire"})
     bounds = {
-        2: lambda board: board.raise_bound(1, "test"),
-        9: lambda board: board.raise_bound(2, "test"),
+        2: lambda incumbent: incumbent.raise_bound(1, "test"),
+        9: lambda incumbent: incumbent.raise_bound(2, "test"),
     }
-    news = take_turns(Board(len), [Share(plans), Share(Scripted("b", [], bounds))])
+    news = take_turns(Incumbent(len), [Entry(plans), Entry(Scripted("b", [], bounds))])
     assert [replace(found, engine=None, proof=None) for found, _ in groupby(news)] == [
         Found([[0]] * 3, 0),
         Found(None, 0),
@@ -77,11 +77,11 @@ def test_news_are_better_plans_and_higher_bounds_until_they_meet():
 
 def test_no_answer_is_made_up_when_all_engines_retire():
     with pytest.raises(InternalError, match="retired"):
-        best_plan(Board(len), [Share(Scripted("a", [], {1: offering(3), 2: "retire"}))])
+        best_plan(Incumbent(len), [Entry(Scripted("a", [], {1: offering(3), 2: "retire"}))])
 
 
 def test_an_attempt_ends_at_a_plan_the_budget_or_the_step_limit():
-    def too_long(board):
+    def too_long(incumbent):
         raise StepLimit.at(1)
 
     assert attempt(Scripted("a", [], {3: offering(1)}), budget=3) == [[0]]
@@ -92,5 +92,5 @@ def test_an_attempt_ends_at_a_plan_the_budget_or_the_step_limit():
 def test_the_last_complete_engine_is_never_spent():
     log, terms = [], {"is_spent": lambda work: work >= 2, "is_complete": True}
     first, second = Scripted("a", log), Scripted("b", log, {5: offering(1)})
-    best_plan(Board.for_any_plan(), [Share(first, **terms), Share(second, **terms)])
+    best_plan(Incumbent.for_any_plan(), [Entry(first, **terms), Entry(second, **terms)])
     assert "".join(log) == "ababbbb"

@@ -10,13 +10,13 @@ from aspplan.options import Options
 from aspplan.pipeline.modes.deferred import Deferred
 from aspplan.pipeline.modes.state_shares import proofs_of_unsolvability, refuter, within_memory
 from aspplan.plans.action_elimination import tidied
-from aspplan.search.bfws import WidthSearch
-from aspplan.search.heuristics.evaluators import Guidance
-from aspplan.search.lazy_gbfs import LazySearch
-from aspplan.solving.engine import Board, Sized
+from aspplan.search.bfws import BFWS
+from aspplan.search.heuristics.evaluators import Evaluators
+from aspplan.search.lazy_gbfs import LazyGBFS
+from aspplan.solving.engine import Incumbent, Sized
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found, Problem, Steps
-from aspplan.solving.scheduler import Share, best_plan
+from aspplan.solving.scheduler import Entry, best_plan
 from aspplan.support.work import MILLISECOND, Work
 
 # Where clingo runs alone.
@@ -35,10 +35,10 @@ def any_plan(problem: Problem, options: Options, monitor: Monitor) -> Iterator[F
 
 def first_plan(problem: Problem, options: Options, monitor: Monitor) -> Found:
     """The plan of whichever engine has one first."""
-    return best_plan(Board.for_any_plan(), any_plan_shares(problem, options, monitor))
+    return best_plan(Incumbent.for_any_plan(), any_plan_shares(problem, options, monitor))
 
 
-def any_plan_shares(problem: Problem, options: Options, monitor: Monitor) -> list[Share]:
+def any_plan_shares(problem: Problem, options: Options, monitor: Monitor) -> list[Entry]:
     """Only the horizons can keep a step limit."""
     if options.engine == "clingo" or options.max_steps is not None:
         return _clingo_alone(problem, options, monitor)
@@ -53,19 +53,19 @@ def _horizons(problem: Problem, options: Options, monitor: Monitor) -> Horizons:
     return Horizons(problem, options, monitor, finish, options.max_steps)
 
 
-def _clingo_alone(problem: Problem, options: Options, monitor: Monitor) -> list[Share]:
+def _clingo_alone(problem: Problem, options: Options, monitor: Monitor) -> list[Entry]:
     shares = [
-        Share(_horizons(problem, options, monitor), _HORIZONS_WEIGHT),
+        Entry(_horizons(problem, options, monitor), _HORIZONS_WEIGHT),
         refuter(problem, options),
     ]
     if options.max_steps is None:
-        shares.append(Share(GoalByGoal(problem, options, monitor), _GOAL_BY_GOAL_WEIGHT))
+        shares.append(Entry(GoalByGoal(problem, options, monitor), _GOAL_BY_GOAL_WEIGHT))
     return shares
 
 
-def _with_states(problem: Problem, options: Options, monitor: Monitor) -> list[Share]:
-    guidance = Guidance(problem)
-    lazy, width = LazySearch(guidance, monitor, options.seed or 0), WidthSearch(guidance, monitor)
+def _with_states(problem: Problem, options: Options, monitor: Monitor) -> list[Entry]:
+    evaluators = Evaluators(problem)
+    lazy, width = LazyGBFS(evaluators, monitor, options.seed or 0), BFWS(evaluators, monitor)
     shares = [
         replace(within_memory(lazy, problem), is_complete=True),
         replace(within_memory(width, problem), head_start=-_WIDTH_DELAY),
@@ -75,9 +75,9 @@ def _with_states(problem: Problem, options: Options, monitor: Monitor) -> list[S
         return shares
     solver_options = replace(options, threads=max(1, options.threads - 1))
     horizons = Deferred(problem, partial(_horizons, options=solver_options, monitor=monitor))
-    stages = Deferred(problem, partial(GoalByGoal, options=options, monitor=monitor))
+    subproblems = Deferred(problem, partial(GoalByGoal, options=options, monitor=monitor))
 
-    def share_of(engine: Sized, delay: Work) -> Share:
+    def share_of(engine: Sized, delay: Work) -> Entry:
         share = within_memory(engine, problem, _CLINGO_WEIGHT, _CLINGO_MEMORY_SHARE)
         return replace(share, head_start=-delay)
 
@@ -87,5 +87,5 @@ def _with_states(problem: Problem, options: Options, monitor: Monitor) -> list[S
 
         whole = share_of(Beside(horizons, monitor), 0)
     shares.append(replace(whole, is_complete=True))
-    # A relaxed plan through the values of a counter is too long to cut stages from.
-    return shares if problem.task.has_counters else [*shares, share_of(stages, _CLINGO_DELAY)]
+    # A relaxed plan through the values of a counter is too long to cut subproblems from.
+    return shares if problem.task.has_counters else [*shares, share_of(subproblems, _CLINGO_DELAY)]

@@ -14,13 +14,13 @@ from aspplan.pipeline.modes.deferred import Deferred
 from aspplan.pipeline.modes.state_shares import within_memory
 from aspplan.search.abstraction import Abstraction
 from aspplan.search.beam_search import BeamSearch
-from aspplan.search.heuristics.evaluators import Guidance
+from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.neighbourhood import Neighbourhood
 from aspplan.search.pattern_search import AStar
-from aspplan.solving.engine import Board, Sized
+from aspplan.solving.engine import Incumbent, Sized
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found, Problem, Steps
-from aspplan.solving.scheduler import Share, Team, take_turns
+from aspplan.solving.scheduler import Entry, Portfolio, take_turns
 from aspplan.support.work import MILLISECOND
 
 # Beside A*, whose weight is 1.
@@ -38,28 +38,32 @@ Abstractions = Callable[[Problem], Abstraction]
 
 
 def cheapest(
-    problem: Problem, options: Options, monitor: Monitor, abstraction: Abstractions, beside: Share
+    problem: Problem, options: Options, monitor: Monitor, abstraction: Abstractions, beside: Entry
 ) -> Iterator[Found]:
     """`beside` is a further engine, to take turns once there is a first plan."""
-    first, board = first_plan(problem, options, monitor), Board(problem.cost_of)
+    first, incumbent = first_plan(problem, options, monitor), Incumbent(problem.cost_of)
     assert first.steps is not None
-    board.offer(first.steps, first.engine)
+    incumbent.offer(first.steps, first.engine)
     cheapest_step = min(problem.task.costs, default=0)
-    board.raise_bound(problem.first_goal_layer * cheapest_step, "planning graph")
-    yield board.news(with_plan=True)
-    a_star_share, *others = cost_shares(problem, options, monitor, abstraction, board)
-    yield from take_turns(board, [a_star_share, beside, *others])
+    incumbent.raise_bound(problem.first_goal_layer * cheapest_step, "planning graph")
+    yield incumbent.news(with_plan=True)
+    a_star_share, *others = cost_shares(problem, options, monitor, abstraction, incumbent)
+    yield from take_turns(incumbent, [a_star_share, beside, *others])
 
 
 def cost_shares(
-    problem: Problem, options: Options, monitor: Monitor, abstraction: Abstractions, board: Board
-) -> list[Share]:
-    """The engines for a board that has a first plan."""
+    problem: Problem,
+    options: Options,
+    monitor: Monitor,
+    abstraction: Abstractions,
+    incumbent: Incumbent,
+) -> list[Entry]:
+    """The engines for an incumbent that has a first plan."""
     shares = [a_star(problem, options, monitor, abstraction)]
     if options.engine != "states":
         shares += _clingo(problem, options, monitor)
     if options.max_steps is None:
-        shares.append(_improvers(problem, options, monitor, board))
+        shares.append(_improvers(problem, options, monitor, incumbent))
     return shares
 
 
@@ -69,7 +73,7 @@ def a_star(
     monitor: Monitor,
     abstraction: Abstractions,
     earlier: list[Steps] | None = None,
-) -> Share:
+) -> Entry:
     """Where its plan may not be the answer, it gives only bounds, and may retire for memory."""
 
     def may_offer(steps: Steps) -> bool:
@@ -86,7 +90,7 @@ def needs_clingo(options: Options) -> bool:
     return options.engine == "clingo" or options.max_steps is not None
 
 
-def _clingo(problem: Problem, options: Options, monitor: Monitor) -> list[Share]:
+def _clingo(problem: Problem, options: Options, monitor: Monitor) -> list[Entry]:
     program = cache(partial(CostProgram, options=options, monitor=monitor))
     engines: list[Sized] = [
         Deferred(problem, lambda each: LandmarkBound(each, monitor)),
@@ -96,8 +100,8 @@ def _clingo(problem: Problem, options: Options, monitor: Monitor) -> list[Share]
     if needs_clingo(options):
         landmarks, *solvers = engines
         return [
-            Share(landmarks, math.inf),
-            *(Share(each, _CLINGO_ALONE_WEIGHT) for each in solvers),
+            Entry(landmarks, math.inf),
+            *(Entry(each, _CLINGO_ALONE_WEIGHT) for each in solvers),
         ]
     shares = (
         within_memory(each, problem, _CLINGO_WEIGHT, _IMPROVER_MEMORY_SHARE) for each in engines
@@ -105,22 +109,22 @@ def _clingo(problem: Problem, options: Options, monitor: Monitor) -> list[Share]
     return [replace(share, head_start=-_CLINGO_DELAY) for share in shares]
 
 
-def _improvers(problem: Problem, options: Options, monitor: Monitor, board: Board) -> Share:
+def _improvers(problem: Problem, options: Options, monitor: Monitor, incumbent: Incumbent) -> Entry:
     """The engines that only look for cheaper plans. They get more as a proof looks less likely."""
-    guidance, seed = Guidance(problem), options.seed or 0
+    evaluators, seed = Evaluators(problem), options.seed or 0
     engines: list[tuple[Sized, float]] = [
-        (Neighbourhood(guidance, seed), 1),
-        (BeamSearch(guidance, seed), _BEAM_WEIGHT),
+        (Neighbourhood(evaluators, seed), 1),
+        (BeamSearch(evaluators, seed), _BEAM_WEIGHT),
     ]
     if options.engine == "clingo":
         engines = [(Windows(problem, options, monitor), 1)]
     shares = (
         within_memory(engine, problem, weight, _IMPROVER_MEMORY_SHARE) for engine, weight in engines
     )
-    team = Team([replace(share, reward=_REWARD) for share in shares])
+    team = Portfolio([replace(share, reward=_REWARD) for share in shares])
 
     def boost() -> float:
-        gap = 1 - board.lower_bound / max(1, board.upper_bound)
+        gap = 1 - incumbent.lower_bound / max(1, incumbent.upper_bound)
         return 1 + _MORE_AT_FULL_GAP / _IMPROVERS_WEIGHT * gap**2
 
-    return Share(team, _IMPROVERS_WEIGHT, -_IMPROVERS_WEIGHT * _IMPROVERS_DELAY, boost=boost)
+    return Entry(team, _IMPROVERS_WEIGHT, -_IMPROVERS_WEIGHT * _IMPROVERS_DELAY, boost=boost)

@@ -6,7 +6,7 @@ from contextlib import closing
 import numpy as np
 
 from aspplan.arrays.rows import Ints
-from aspplan.solving.engine import Board, Sized, Turns
+from aspplan.solving.engine import Incumbent, Sized, Turns
 from aspplan.solving.problem import Problem, Steps
 from aspplan.support.work import Work
 
@@ -27,27 +27,27 @@ class Deferred:
     def megabytes(self) -> float:
         return self._engine.megabytes
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         bare = self._problem
         if not bare.analysed:
-            return (yield from self._engine.turns(board))
+            return (yield from self._engine.turns(incumbent))
         price = bare.entries * (
             _WORK_PER_ENTRY + _WORK_PER_ENTRY_AND_FLUENT * len(bare.task.fluents)
         )
         # The analysis is of no use before the engine's own set-up can be paid for too.
-        with closing(self._engine.turns(board)) as turns:
+        with closing(self._engine.turns(incumbent)) as turns:
             yield price + next(turns)
         self._engine = self._make(problem := bare.analysed())
         numbers = problem.bare_actions
         count = len(bare.task.actions)
         with closing(
-            self._renumbered(board, np.arange(count) if numbers is None else numbers)
+            self._renumbered(incumbent, np.arange(count) if numbers is None else numbers)
         ) as turns:
             for work in turns:
                 yield price + work
 
-    def _renumbered(self, board: Board, bare_actions: Ints) -> Turns:
-        """The engine's turns on a board of its own, which is kept in step with the real one."""
+    def _renumbered(self, incumbent: Incumbent, bare_actions: Ints) -> Turns:
+        """The engine's turns on an incumbent of its own, kept in step with the real one."""
         number_of = {bare: own for own, bare in enumerate(bare_actions.tolist())}
 
         def outward(steps: Steps) -> Steps:
@@ -58,18 +58,18 @@ class Deferred:
             kept = ([number_of[each] for each in step if each in number_of] for step in steps)
             return [step for step in kept if step]
 
-        own = Board(lambda steps: board.objective(outward(steps)))
+        own = Incumbent(lambda steps: incumbent.objective(outward(steps)))
         with closing(self._engine.turns(own)) as turns:
             while True:
-                _pass_on(board, own, inward)
+                _pass_on(incumbent, own, inward)
                 work = None if own.is_settled else next(turns, None)
-                _pass_on(own, board, outward)
+                _pass_on(own, incumbent, outward)
                 if work is None:
                     return
                 yield work
 
 
-def _pass_on(source: Board, target: Board, renumbered: Callable[[Steps], Steps]) -> None:
+def _pass_on(source: Incumbent, target: Incumbent, renumbered: Callable[[Steps], Steps]) -> None:
     if source.plan is not None and source.upper_bound < target.upper_bound:
         target.offer(renumbered(source.plan), source.finder)
     target.raise_bound(source.lower_bound, source.prover)

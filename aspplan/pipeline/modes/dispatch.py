@@ -14,11 +14,11 @@ from aspplan.pipeline.modes.ranking import Ranking
 from aspplan.pipeline.modes.rounding import fits_clingo, with_exact_costs
 from aspplan.pipeline.modes.state_shares import abstractions
 from aspplan.pipeline.modes.under_rules import under_rules
-from aspplan.solving.engine import Board
+from aspplan.solving.engine import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.plan_pool import PlanPool
 from aspplan.solving.problem import Found, Incomplete, Problem, Steps
-from aspplan.solving.scheduler import Share, take_turns
+from aspplan.solving.scheduler import Entry, take_turns
 
 
 class Standing(NamedTuple):
@@ -61,8 +61,8 @@ def search(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Sta
         ranking = Ranking(problem, options, monitor, abstraction, pool)
         shares = [_further(problem, options, monitor, pool, lambda: not ranking.has_all_plans)]
         if options.mode == "cost":
-            shares.append(Share(ranking))
-        for _ in take_turns(Board(lambda steps: 1), shares):  # no plan settles this board
+            shares.append(Entry(ranking))
+        for _ in take_turns(Incumbent(lambda steps: 1), shares):  # no plan settles this incumbent
             yield standing()
         open_points += _shortfalls(pool, options, ranking.has_all_plans)
     if open_points:
@@ -75,8 +75,8 @@ def _further(
     monitor: Monitor,
     pool: PlanPool,
     may_exist: Callable[[], bool] = lambda: True,
-) -> Share:
-    return Share(
+) -> Entry:
+    return Entry(
         FurtherPlans(problem, options, monitor, pool),
         is_due=lambda: not pool.is_full and options.engine != "states" and may_exist(),
     )

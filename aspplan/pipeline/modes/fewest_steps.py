@@ -11,10 +11,10 @@ from aspplan.options import Options
 from aspplan.pipeline.modes.state_shares import refuter, within_memory
 from aspplan.plans.action_elimination import without_redundant
 from aspplan.search.step_bound import StepBound
-from aspplan.solving.engine import Board
+from aspplan.solving.engine import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found, Problem, StepLimit
-from aspplan.solving.scheduler import Share, take_turns
+from aspplan.solving.scheduler import Entry, take_turns
 from aspplan.support.work import MILLISECOND
 
 _GREEDY_WORK_PER_STEP = 30 * MILLISECOND
@@ -26,36 +26,38 @@ _A_STAR_DELAY = 30 * MILLISECOND  # lets clingo settle an easy task alone
 
 
 def fewest_steps(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Found]:
-    board = Board(len)
-    return proven_shortest(board, steps_shares(problem, options, monitor, board), options)
+    incumbent = Incumbent(len)
+    return proven_shortest(incumbent, steps_shares(problem, options, monitor, incumbent), options)
 
 
-def proven_shortest(board: Board, shares: list[Share], options: Options) -> Iterator[Found]:
+def proven_shortest(incumbent: Incumbent, shares: list[Entry], options: Options) -> Iterator[Found]:
     """Rising bounds, then the plan. No plan is reported before it is proven shortest."""
-    for found in take_turns(board, shares):
+    for found in take_turns(incumbent, shares):
         yield Found(lower_bound=found.lower_bound)
-        if options.max_steps is not None and board.lower_bound > options.max_steps:
+        if options.max_steps is not None and incumbent.lower_bound > options.max_steps:
             raise StepLimit.at(options.max_steps)
-    yield board.news(with_plan=True)
+    yield incumbent.news(with_plan=True)
 
 
-def steps_shares(problem: Problem, options: Options, monitor: Monitor, board: Board) -> list[Share]:
+def steps_shares(
+    problem: Problem, options: Options, monitor: Monitor, incumbent: Incumbent
+) -> list[Entry]:
     makespan = Makespan(problem, options, monitor, partial(without_redundant, problem))
     # Where landmarks set the bound, the solver may struggle to meet it where greed does not.
-    greedy = Share(
+    greedy = Entry(
         GoalByGoal(problem, options, monitor),
         weight=math.inf,
         is_due=lambda: makespan.has_stalled and makespan.is_bound_by_landmarks,
-        is_spent=lambda work: work >= _GREEDY_WORK_PER_STEP * board.lower_bound,
+        is_spent=lambda work: work >= _GREEDY_WORK_PER_STEP * incumbent.lower_bound,
     )
-    shares = [Share(makespan), greedy, refuter(problem, options, options.engine == "auto")]
+    shares = [Entry(makespan), greedy, refuter(problem, options, options.engine == "auto")]
     if options.engine == "clingo":
         return shares
     bound = StepBound(problem, monitor)
     a_star = replace(
         within_memory(bound, problem, _A_STAR_WEIGHT, _A_STAR_MEMORY_SHARE),
         head_start=-_A_STAR_WEIGHT * _A_STAR_DELAY,
-        is_due=lambda: board.plan is not None or not bound.needs_plan,
+        is_due=lambda: incumbent.plan is not None or not bound.needs_plan,
         boost=lambda: max(_LEAST_BOOST, bound.promise**_PROMISE_POWER),
     )
     return [*shares, a_star]

@@ -11,11 +11,11 @@ from aspplan.asp.whole_plans import CheaperWholePlans, WholePlans
 from aspplan.options import Options
 from aspplan.pipeline.modes.cheapest import Abstractions, a_star, needs_clingo
 from aspplan.pipeline.modes.rounding import fits_clingo
-from aspplan.solving.engine import Board, Turns
+from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.plan_pool import PlanPool
 from aspplan.solving.problem import Problem, StepLimit, Steps, Unsolvable
-from aspplan.solving.scheduler import Share, Team
+from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.support.work import Work
 
 
@@ -37,12 +37,12 @@ class Ranking:
         self._pool = pool
         self.has_all_plans = False  # true once it is proven that there is no other
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         pool, earlier = self._pool, self._pool.plans[:1]
         work: Work = 0
         bound = self._problem.cost_of(earlier[0]) if pool.proven else 0
         while pool.ranked < pool.wanted:
-            place = Board(self._problem.cost_of)
+            place = Incumbent(self._problem.cost_of)
             place.raise_bound(bound, None)  # each place is open to fewer plans than the last
             try:
                 work = yield from self._settle(place, earlier, work)
@@ -55,12 +55,12 @@ class Ranking:
             yield work
 
     def _settle(
-        self, place: Board, earlier: list[Steps], done: Work
+        self, place: Incumbent, earlier: list[Steps], done: Work
     ) -> Generator[Work, None, Work]:
         """Take turns until no engine can say more. The pool's next plan competes for the place."""
         pool, work = self._pool, 0.0
         with (
-            closing(Team(self._shares(earlier)).turns(place)) as turns,
+            closing(Portfolio(self._shares(earlier)).turns(place)) as turns,
             suppress(StepLimit, WeightsTooLarge),
         ):
             while True:
@@ -74,12 +74,12 @@ class Ranking:
                 yield done + (work := more)
         return done + work
 
-    def _shares(self, earlier: list[Steps]) -> list[Share]:
+    def _shares(self, earlier: list[Steps]) -> list[Entry]:
         problem, options, shares = self._problem, self._options, []
         if not problem.user_program:
             shares.append(a_star(problem, options, self._monitor, self._abstraction, earlier))
         if (problem.user_program or needs_clingo(options)) and fits_clingo(problem):
-            shares.append(Share(CheaperWholePlans(self._plans, problem.first_goal_layer, earlier)))
+            shares.append(Entry(CheaperWholePlans(self._plans, problem.first_goal_layer, earlier)))
         return shares
 
     @cached_property

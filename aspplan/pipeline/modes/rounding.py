@@ -12,7 +12,7 @@ from aspplan.arrays.rows import Ints
 from aspplan.asp.controller import WeightsTooLarge
 from aspplan.options import Options
 from aspplan.pipeline.modes.cheapest import Abstractions, a_star
-from aspplan.solving.engine import Board
+from aspplan.solving.engine import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found, Incomplete, Problem, StepLimit
 from aspplan.solving.scheduler import take_turns
@@ -30,27 +30,27 @@ def with_exact_costs(
     minimise: Callable[[Problem], Iterator[Found]],
 ) -> Iterator[Found]:
     """The news of `minimise`, which gets the problem with costs that clingo can take."""
-    board, cap = Board(problem.cost_of), max(problem.task.costs, default=0)
+    incumbent, cap = Incumbent(problem.cost_of), max(problem.task.costs, default=0)
     divisor = _divisor(cap)
-    while not board.is_settled:
+    while not incumbent.is_settled:
         try:
             for found in minimise(_rounded(problem, cap, divisor)):
-                is_better = found.steps is not None and board.offer(found.steps, found.engine)
-                board.raise_bound((found.lower_bound or 0) * divisor, found.proof)
-                yield board.news(with_plan=is_better)
+                is_better = found.steps is not None and incumbent.offer(found.steps, found.engine)
+                incumbent.raise_bound((found.lower_bound or 0) * divisor, found.proof)
+                yield incumbent.news(with_plan=is_better)
         except WeightsTooLarge:
             divisor *= _SHRINKING
             continue
         except StepLimit:
-            if divisor == 1 or board.plan is None:
+            if divisor == 1 or incumbent.plan is None:
                 raise
         # An action that costs more than the best plan is of no use, however much more.
-        if board.upper_bound >= cap or _divisor(cap := int(board.upper_bound)) >= divisor:
+        if incumbent.upper_bound >= cap or _divisor(cap := int(incumbent.upper_bound)) >= divisor:
             break
         divisor = _divisor(cap)
-    if not (board.is_settled or problem.user_program or options.max_steps is not None):
-        yield from take_turns(board, [a_star(problem, options, monitor, abstraction)])
-    if not board.is_settled:
+    if not (incumbent.is_settled or problem.user_program or options.max_steps is not None):
+        yield from take_turns(incumbent, [a_star(problem, options, monitor, abstraction)])
+    if not incumbent.is_settled:
         raise Incomplete("the costs have too many digits for a proof: the solver got them rounded")
 
 

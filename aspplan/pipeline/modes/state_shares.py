@@ -7,14 +7,14 @@ from functools import cache
 from aspplan.options import Options
 from aspplan.pipeline.modes.deferred import Deferred
 from aspplan.search.abstraction import Abstraction
-from aspplan.search.heuristics.evaluators import Guidance
+from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.invariants.engine import Invariants
-from aspplan.search.lazy_gbfs import LazySearch
+from aspplan.search.lazy_gbfs import LazyGBFS
 from aspplan.search.pattern_search import GreedyPatternSearch
-from aspplan.solving.engine import Board, Sized, Turns
+from aspplan.solving.engine import Incumbent, Sized, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
-from aspplan.solving.scheduler import Share, Team
+from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.support.work import MILLISECOND
 
 _MEMORY_SHARE = 0.25  # of the limit; an array takes over twice its size while it grows
@@ -28,10 +28,10 @@ _REFUTER_HEAD_START = 20 * MILLISECOND  # under a step limit, tells a tiny task 
 
 def within_memory(
     engine: Sized, problem: Problem, weight: float = 1.0, share: float = _MEMORY_SHARE
-) -> Share:
+) -> Entry:
     """The share of an engine that retires once it outgrows its part of the memory."""
     most = share * problem.megabytes
-    return Share(engine, weight, is_spent=lambda work: engine.megabytes > most)
+    return Entry(engine, weight, is_spent=lambda work: engine.megabytes > most)
 
 
 def abstractions(megabytes: float, respect_costs: bool) -> Callable[[Problem], Abstraction]:
@@ -39,7 +39,7 @@ def abstractions(megabytes: float, respect_costs: bool) -> Callable[[Problem], A
     return cache(lambda problem: Abstraction(problem, respect_costs, megabytes))
 
 
-def proofs_of_unsolvability(problem: Problem, monitor: Monitor) -> list[Share]:
+def proofs_of_unsolvability(problem: Problem, monitor: Monitor) -> list[Entry]:
     """The engines that work on variables. Their search may also find a plan."""
     abstraction = abstractions(problem.megabytes, respect_costs=False)
     search = Deferred(problem, lambda each: GreedyPatternSearch(abstraction(each), monitor))
@@ -57,15 +57,15 @@ class _Refuter:
         self._problem = problem
         self._may_offer = may_offer
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         problem, unseen = self._problem, Monitor()  # it would hide how far the real search has come
-        lazy = within_memory(LazySearch(Guidance(problem), unseen), problem)
-        own = Board.for_any_plan()
-        yield from Team([lazy, *proofs_of_unsolvability(problem, unseen)]).turns(own)
+        lazy = within_memory(LazyGBFS(Evaluators(problem), unseen), problem)
+        own = Incumbent.for_any_plan()
+        yield from Portfolio([lazy, *proofs_of_unsolvability(problem, unseen)]).turns(own)
         if self._may_offer and own.plan is not None:
-            board.offer(own.plan, own.finder)
+            incumbent.offer(own.plan, own.finder)
 
 
-def refuter(problem: Problem, options: Options, may_offer: bool = False) -> Share:
+def refuter(problem: Problem, options: Options, may_offer: bool = False) -> Entry:
     head_start = 0 if options.max_steps is None else _REFUTER_HEAD_START
-    return Share(_Refuter(problem, may_offer), _REFUTER_WEIGHT, head_start)
+    return Entry(_Refuter(problem, may_offer), _REFUTER_WEIGHT, head_start)

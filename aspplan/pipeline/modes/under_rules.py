@@ -19,10 +19,10 @@ from aspplan.pipeline.modes.cheapest import Abstractions, cost_shares
 from aspplan.pipeline.modes.deferred import Deferred
 from aspplan.pipeline.modes.fewest_steps import proven_shortest, steps_shares
 from aspplan.plans.deordering import schedule
-from aspplan.solving.engine import Board, Engine, Turns
+from aspplan.solving.engine import Engine, Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found, Problem, StepLimit, Steps
-from aspplan.solving.scheduler import Share, Team, best_plan, take_turns
+from aspplan.solving.scheduler import Entry, Portfolio, best_plan, take_turns
 from aspplan.support.work import MILLISECOND, Work
 
 # Beside the search that has the rules, whose weight is 1.
@@ -32,23 +32,23 @@ _SET_UP_PER_ENTRY: Work = 15
 
 
 def under_rules(
-    problem: Problem, options: Options, monitor: Monitor, abstraction: Abstractions, beside: Share
+    problem: Problem, options: Options, monitor: Monitor, abstraction: Abstractions, beside: Entry
 ) -> Iterator[Found]:
     """`beside` is a further engine for mode `cost`, to take turns once there is a first plan."""
     free = _WithoutRules(problem, options, monitor, abstraction)
     shares = [
-        Share(free, _FREE_WEIGHTS[options.mode], _FREE_HEAD_START),
-        Share(Deferred(problem, lambda each: _WithRules(each, options, monitor))),
+        Entry(free, _FREE_WEIGHTS[options.mode], _FREE_HEAD_START),
+        Entry(Deferred(problem, lambda each: _WithRules(each, options, monitor))),
     ]
     if options.mode == "fast":
-        yield best_plan(Board.for_any_plan(), shares)
+        yield best_plan(Incumbent.for_any_plan(), shares)
     elif options.mode == "steps":
-        yield from proven_shortest(Board(len), shares, options)
+        yield from proven_shortest(Incumbent(len), shares, options)
     else:
-        board = Board(problem.cost_of)
-        further = replace(beside, is_due=lambda: board.plan is not None and beside.is_due())
-        for found in take_turns(board, [*shares, further]):
-            if board.plan is not None:
+        incumbent = Incumbent(problem.cost_of)
+        further = replace(beside, is_due=lambda: incumbent.plan is not None and beside.is_due())
+        for found in take_turns(incumbent, [*shares, further]):
+            if incumbent.plan is not None:
                 yield found
 
 
@@ -61,23 +61,23 @@ class _WithRules:
         self._monitor = monitor
         self.megabytes = first_megabytes(problem)
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         problem, options = self._problem, self._options
         yield (work := _SET_UP_PER_ENTRY * problem.entries)
         if options.mode == "steps":
-            yield from self._first_plan().turns(board)
+            yield from self._first_plan().turns(incumbent)
             return
-        own = Board(len)
+        own = Incumbent(len)
         with closing(self._first_plan().turns(own)) as turns:
-            while board.plan is None and own.plan is None:
+            while incumbent.plan is None and own.plan is None:
                 work = max(work, next(turns, work))
                 if own.plan is not None:
-                    board.offer(own.plan, own.finder)
+                    incumbent.offer(own.plan, own.finder)
                 yield work
         cheaper = CheaperWholePlans(
             WholePlans(problem, options, self._monitor), problem.first_goal_layer
         )
-        with closing(cheaper.turns(board)) as turns:
+        with closing(cheaper.turns(incumbent)) as turns:
             yield from (work + more for more in turns)
 
     def _first_plan(self) -> Engine:
@@ -104,34 +104,36 @@ class _WithoutRules:
         self._monitor = monitor
         self._abstraction = abstraction
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         assert self._problem.without_rules
         (free, numbers), judge = self._problem.without_rules(), Judge(self._problem)
         free, known = replace(free, megabytes=self._problem.megabytes), None
-        own = Board(lambda steps: board.objective([numbers[step].tolist() for step in steps]))
+        own = Incumbent(
+            lambda steps: incumbent.objective([numbers[step].tolist() for step in steps])
+        )
         with closing(self._search(free, own)) as turns:
             for work in turns:
                 if own.plan is not None and own.plan is not known:
                     known, steps = own.plan, [numbers[step].tolist() for step in own.plan]
                     if (obeying := self._obeying(judge, steps)) is not None:
-                        board.offer(obeying, own.finder)
-                board.raise_bound(own.lower_bound, own.prover)
+                        incumbent.offer(obeying, own.finder)
+                incumbent.raise_bound(own.lower_bound, own.prover)
                 yield work + judge.work
 
-    def _search(self, free: Problem, own: Board) -> Turns:
+    def _search(self, free: Problem, own: Incumbent) -> Turns:
         options, monitor = self._options, self._monitor
         if options.mode == "steps":
-            yield from Team(steps_shares(free, options, monitor, own)).turns(own)
+            yield from Portfolio(steps_shares(free, options, monitor, own)).turns(own)
             return
-        first, work = Board.for_any_plan(), 0.0
-        with closing(Team(any_plan_shares(free, options, monitor)).turns(first)) as turns:
+        first, work = Incumbent.for_any_plan(), 0.0
+        with closing(Portfolio(any_plan_shares(free, options, monitor)).turns(first)) as turns:
             for work in turns:
                 if first.plan is not None:
                     own.offer(first.plan, first.finder)
                 yield work
         if own.is_settled:
             return
-        team = Team(cost_shares(free, options, monitor, self._abstraction, own))
+        team = Portfolio(cost_shares(free, options, monitor, self._abstraction, own))
         # That no cheaper plan fits the step limit says nothing here: the best may break a rule.
         with closing(team.turns(own)) as turns, suppress(StepLimit):
             yield from (work + more for more in turns)

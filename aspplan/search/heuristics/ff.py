@@ -48,7 +48,7 @@ class Estimates(NamedTuple):
         return included
 
 
-class RelaxedGraph:
+class FFHeuristic:
     """One layer of the graph is a circuit: ANDs for the operators, then ORs for what they make.
 
     An *achiever* is an operator with one wire that it makes true. Axioms take a layer as actions
@@ -76,7 +76,7 @@ class RelaxedGraph:
         self._node_of = self._ands.outputs[self._operator]  # by achiever
         self._compile_ors(Rows(wires.count, made, np.arange(len(made))))
         self.reads = self._ands.reads + self._ors.reads + 3 * wires.count
-        self.stages = len(self._ands.stages) + len(self._ors.stages)
+        self.levels = len(self._ands.levels) + len(self._ors.levels)
         self._layers: list[Bits] = []  # each (nodes, width), kept from batch to batch
         meter.add(1_000, entries=8 * (len(pre.values) + len(made)))
 
@@ -109,10 +109,10 @@ class RelaxedGraph:
         count, first_gate = len(achievers.values), self._ands.end
         filled = np.flatnonzero(achievers.sizes)
         self._ors = ors = Gates(achievers.take(filled), count)
-        fan_in = max((len(stage.inputs) for stage in ors.stages), default=1)
+        fan_in = max((len(level.inputs) for level in ors.levels), default=1)
         padded = [
-            stage.inputs[np.minimum(np.arange(fan_in), len(stage.inputs) - 1)]
-            for stage in ors.stages
+            level.inputs[np.minimum(np.arange(fan_in), len(level.inputs) - 1)]
+            for level in ors.levels
         ]
         self._items_below = np.concatenate([np.zeros((fan_in, 0), dtype=np.int64), *padded], axis=1)
         self._top_item = np.zeros(achievers.count, dtype=np.int64)
@@ -136,7 +136,7 @@ class RelaxedGraph:
         """Evaluate a layer whose wires are filled in, and give the wires that it makes."""
         self._ands.evaluate(np.bitwise_and, values)
         self._ors.evaluate(np.bitwise_or, values)
-        self._meter.add(8 + 3 * self.stages, words=self.reads * (1 + values.shape[1] / 2))
+        self._meter.add(8 + 3 * self.levels, words=self.reads * (1 + values.shape[1] / 2))
         return values.take(self._made, axis=0)
 
     def reachable(self, lanes: Bits, allowed: Bits) -> Bits:

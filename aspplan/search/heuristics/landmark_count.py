@@ -5,7 +5,7 @@ import numpy as np
 from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Ints, Rows, distinct, ints
-from aspplan.search.heuristics.ff import RelaxedGraph
+from aspplan.search.heuristics.ff import FFHeuristic
 from aspplan.search.spaces.successors import Successors
 from aspplan.support.work import MILLISECOND, Meter
 from aspplan.task import Task
@@ -25,7 +25,7 @@ class LandmarkCount:
         self,
         task: Task,
         successors: Successors,
-        graph: RelaxedGraph,
+        graph: FFHeuristic,
         candidates: Ints,
         meter: Meter,
     ) -> None:
@@ -60,7 +60,7 @@ class LandmarkCount:
 
 
 def _find_landmarks(
-    task: Task, successors: Successors, graph: RelaxedGraph, candidates: Ints, meter: Meter
+    task: Task, successors: Successors, graph: FFHeuristic, candidates: Ints, meter: Meter
 ) -> tuple[Ints, Ints]:
     """The fluents without which no relaxed plan exists, and their greedy necessary orderings.
 

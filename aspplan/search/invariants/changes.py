@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspplan.analysis.domain_transitions import Transitions
-from aspplan.analysis.sas_variables import Variables
+from aspplan.analysis.sas_variables import SasVariables
 from aspplan.arrays.rows import Ints, Rows, distinct, ints
 
 
@@ -17,7 +17,7 @@ class Changes:
     A change is a list of pairs of facts. Where the action is applied, one of its pairs happens.
     """
 
-    def __init__(self, variables: Variables, transitions: Sequence[Transitions]) -> None:
+    def __init__(self, variables: SasVariables, transitions: Sequence[Transitions]) -> None:
         self.variables = variables
         self.facts = int(variables.first_fact[-1])
         self.initial = variables.first_fact[:-1] + variables.initial

@@ -6,7 +6,7 @@ from aspplan.search.abstraction import Abstraction
 from aspplan.search.invariants.changes import Changes
 from aspplan.search.invariants.counting import refute_by_counting
 from aspplan.search.invariants.parity import refute_by_parity
-from aspplan.solving.engine import Board, Turns
+from aspplan.solving.engine import Incumbent, Turns
 from aspplan.support.work import MILLISECOND, Work
 
 _WORK_PER_TURN = 5 * MILLISECOND
@@ -19,7 +19,7 @@ class Invariants:
         self._abstraction = abstraction
         self.megabytes = 0.0
 
-    def turns(self, board: Board) -> Turns:
+    def turns(self, incumbent: Incumbent) -> Turns:
         meter = self._abstraction.meter
         work: Work = self._abstraction.set_up_work
         yield work

@@ -60,9 +60,9 @@ class Axioms:
             while True:
                 bodies.evaluate(np.bitwise_and, values)
                 options.evaluate(np.bitwise_or, values)
-                stages = len(bodies.stages) + len(options.stages)
+                levels = len(bodies.levels) + len(options.levels)
                 self._meter.add(
-                    4 + 2 * stages, words=(bodies.reads + options.reads) * lanes.shape[1]
+                    4 + 2 * levels, words=(bodies.reads + options.reads) * lanes.shape[1]
                 )
                 before, derived = values[heads], values[options.outputs]
                 values[heads] = derived

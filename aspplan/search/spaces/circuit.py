@@ -8,11 +8,11 @@ from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Ints, Rows, distinct_rows, ranges
 
 _FAN_INS = (2, 3, 4, 6, 8, 12, 16)
-_READS_PER_CALL = 1_200  # reading this many nodes takes as long as starting one stage
-_SHARED_FROM = 20_000  # inputs; with fewer, few stages matter more than few gates
+_READS_PER_CALL = 1_200  # reading this many nodes takes as long as starting one level
+_SHARED_FROM = 20_000  # inputs; with fewer, few levels matter more than few gates
 
 
-class Stage(NamedTuple):
+class Level(NamedTuple):
     """Gates that are evaluated together. Gate `i` writes node `first + i`."""
 
     first: int
@@ -29,7 +29,7 @@ class Gates:
         """No row is empty. With `share`, equal gates become one, which pays on large tasks."""
         share = share and len(rows.values) >= _SHARED_FROM
         fan_in = 2 if share else min(_FAN_INS, key=lambda each: _reads(rows.sizes, each))
-        self.stages: list[Stage] = []
+        self.levels: list[Level] = []
         self.outputs = np.empty(rows.count, dtype=np.int64)
         self.end = first
         unfinished, sizes, nodes = np.arange(rows.count), rows.sizes, rows.values
@@ -39,10 +39,10 @@ class Gates:
             if is_done.all():
                 break
             unfinished, starts, sizes = unfinished[~is_done], starts[~is_done], sizes[~is_done]
-            sizes, nodes = self._add_stage(nodes, starts, sizes, min(fan_in, sizes.max()), share)
-        self.reads = sum(stage.inputs.size for stage in self.stages)
+            sizes, nodes = self._add_level(nodes, starts, sizes, min(fan_in, sizes.max()), share)
+        self.reads = sum(level.inputs.size for level in self.levels)
 
-    def _add_stage(
+    def _add_level(
         self, nodes: Ints, starts: Ints, sizes: Ints, fan_in: int, share: bool
     ) -> tuple[Ints, Ints]:
         """Cut each row into chunks with a gate each. Gives the sizes and nodes of the new rows."""
@@ -57,18 +57,18 @@ class Gates:
             examples, gate = distinct_rows(inputs.T)
             inputs = inputs.take(examples, axis=1)
         results[gated] = self.end + gate
-        self.stages.append(Stage(self.end, inputs))
+        self.levels.append(Level(self.end, inputs))
         self.end += inputs.shape[1]
         return chunks, results
 
     def renumber(self, node_of: Ints) -> None:
         """Give every input and gate another node. The gates must stay in one run."""
-        self.stages = [Stage(int(node_of[first]), node_of[inputs]) for first, inputs in self.stages]
+        self.levels = [Level(int(node_of[first]), node_of[inputs]) for first, inputs in self.levels]
         self.outputs = node_of[self.outputs]
 
     def evaluate(self, operation: np.ufunc, values: Bits) -> None:
         """Fill in the gates of `values`, which has the shape (nodes, width)."""
-        for first, inputs in self.stages:
+        for first, inputs in self.levels:
             read = values.take(inputs, axis=0, mode="clip")
             out = values[first : first + inputs.shape[1]]
             if len(read) == 2:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from aspplan.analysis.sas_variables import Variables
+from aspplan.analysis.sas_variables import SasVariables
 from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, Ints, Rows, ints, ranges
@@ -39,7 +39,7 @@ class Space(Protocol):
 class PackedSpace:
     """The states of a task, as rows of the shape (states, words), without derived fluents."""
 
-    def __init__(self, variables: Variables, successors: Successors, meter: Meter) -> None:
+    def __init__(self, variables: SasVariables, successors: Successors, meter: Meter) -> None:
         self._task = task = variables.task
         self._successors = successors
         self._meter = meter
@@ -75,7 +75,7 @@ class PackedSpace:
             Rows.from_pairs(bits, np.append(bit[is_set], idle), inputs), count + 1
         )
 
-    def _effects(self, variables: Variables) -> tuple[Bits, Bits]:
+    def _effects(self, variables: SasVariables) -> tuple[Bits, Bits]:
         """For each action without conditional effects, the bits that it keeps and that it sets."""
         task = self._task
         actions = np.arange(0 if task.is_effect.any() else len(task.actions))

@@ -11,7 +11,7 @@ from variable_tasks import variable_task
 
 from aspplan.asp.facts import named_term
 from aspplan.pipeline.modes import under_rules
-from aspplan.pipeline.steps import Stages
+from aspplan.pipeline.steps import Pipeline
 
 MOST_STEPS, MOST_PLANS = 3, 3_000
 
@@ -102,7 +102,7 @@ def short_plans(task, rules):
         return None
     if not 0 < (task.cheapest(unit=True) or 0) <= 2 * MOST_STEPS:
         return None
-    ground = Stages(sources(task.pddl())).task()
+    ground = Pipeline(sources(task.pddl())).task()
     atoms = [at for at, name in enumerate(ground.fluents) if not name.startswith("(not")]
     if not (ground.is_strips and atoms):
         return None

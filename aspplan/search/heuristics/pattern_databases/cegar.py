@@ -15,7 +15,7 @@ _MOST_OVERSIZED = 3  # variables that do not fit, before the pattern counts as f
 _UNRELATED_GOAL = 0.01  # the chance of a goal that the pattern has no bearing on; 1 is the most
 
 
-class Refiner:
+class CEGAR:
     """Runs an abstract plan on a real state, and adds a variable on which it fails."""
 
     def __init__(

@@ -13,7 +13,7 @@ import numpy as np
 
 from aspplan.analysis.domain_transitions import DomainTransitions
 from aspplan.arrays.rows import Ints, ints
-from aspplan.search.heuristics.pattern_databases.cegar import Refiner
+from aspplan.search.heuristics.pattern_databases.cegar import CEGAR
 from aspplan.search.heuristics.pattern_databases.lookup import MOST_PARTITIONS, Lookup
 from aspplan.search.heuristics.pattern_databases.partitioning import Part, Partition, stolen_costs
 from aspplan.search.heuristics.pattern_databases.projection import (
@@ -77,10 +77,10 @@ class PatternHeuristic:
         `sample` gives states as columns of values, and `effort` all the work so far.
         """
         variables, is_usable = self._transitions.variables, self._transitions.is_usable
-        refiner = Refiner(self._transitions, self._random, self._meter)
+        cegar = CEGAR(self._transitions, self._random, self._meter)
         goals = variables.goals.tolist()
         if self.is_opening and goals:
-            yield from self._open(refiner, sample)
+            yield from self._open(cegar, sample)
         self.is_opening = False
         usable = len(is_usable)  # when the pool was last projected
         for attempt in count() if goals else ():
@@ -97,12 +97,12 @@ class PatternHeuristic:
                 most_arcs = largest / _SIZE_RANGE ** self._random.random()
                 start = self._single(self._random.choice(goals))
                 greed = self._random.choice(_GREEDS)
-                grown = refiner.grow(start, state, self._costs, most_arcs, greed)
+                grown = cegar.grow(start, state, self._costs, most_arcs, greed)
                 *_, projection = map(self._pooled, grown)
                 yield self._insert(projection, states, state)
             self._forget(_SPARE_ARCS_PER_WORK * effort())
 
-    def _open(self, refiner: Refiner, sample: Callable[[], Ints]) -> Iterator[Gain]:
+    def _open(self, cegar: CEGAR, sample: Callable[[], Ints]) -> Iterator[Gain]:
         """Partition among the single goals, and then among each goal with what it depends on."""
         variables = self._transitions.variables
         for goal in variables.goals.tolist():
@@ -110,7 +110,7 @@ class PatternHeuristic:
             yield Gain()
         yield self._reorder(sample(), variables.initial, is_plain=True)
         for goal in variables.goals.tolist():
-            grown = refiner.grow(self._single(goal), variables.initial, self._costs, _FIRST_ARCS, 0)
+            grown = cegar.grow(self._single(goal), variables.initial, self._costs, _FIRST_ARCS, 0)
             self._pooled(next(grown))
             yield Gain()
         yield self._reorder(sample(), variables.initial, is_plain=True)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspplan.analysis.domain_transitions import DomainTransitions
-from aspplan.analysis.sas_variables import Variables
+from aspplan.analysis.sas_variables import SasVariables
 from aspplan.arrays.arcs import Arcs
 from aspplan.arrays.rows import Flags, Ints, Rows, distinct, distinct_rows, flags, ints, ranges
 from aspplan.support.work import Meter
@@ -126,7 +126,7 @@ def project(
 
 
 def _extended(
-    variables: Variables, is_valid: Flags, earlier: Sequence[int], variable: int
+    variables: SasVariables, is_valid: Flags, earlier: Sequence[int], variable: int
 ) -> Flags:
     """Whether each index is free of mutexes, once one more variable is added."""
     size, inner = int(variables.sizes[variable]), 1
