@@ -126,7 +126,7 @@ def add_search(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(encoding=None, mutex=None, coverage=None)  # to tell if they are given
     add_limits(parser)
     add("--max-steps", type=int, metavar="N", help="consider no plan of more steps")
-    add("--threads", type=int, default=1, metavar="N", help="run the engines side by side")
+    add("--threads", type=int, default=1, metavar="N", help="threads for clingo's solver")
     add("--seed", type=int, metavar="N", help="vary the search, repeatably")
     add("--plans", type=int, default=1, metavar="K", help="find K plans with different actions")
     add_constraints(parser)

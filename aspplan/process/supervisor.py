@@ -152,13 +152,12 @@ class Run:
         """Sample the worker's memory and the clock, and stop it at a limit."""
         import psutil  # slow to import, so only once the worker is under way
 
-        may_fork = isinstance(self._request, Request) and self._request.options.threads > 1
         process = None
         while True:
             has_ended = self._has_ended.is_set()
             with contextlib.suppress(psutil.Error):
                 process = process or psutil.Process(self._process.pid)
-                resident = _resident_bytes(process, may_fork)
+                resident = process.memory_info().rss
                 self._peak_bytes = max(self._peak_bytes, resident)
                 self._worker.megabytes = resident / 2**20
             if has_ended:
@@ -226,9 +225,3 @@ class Run:
             kind = Killed if code < 0 else InternalError
             raise kind(f"the solver process ended with code {code}: {last_line}")
         return _STATUS_BY_EXIT[code]
-
-
-def _resident_bytes(process: Any, may_fork: bool) -> int:
-    """The memory of a worker, and that of an engine beside it as far as the two do not share it."""
-    children = process.children() if may_fork else []
-    return int(process.memory_info().rss + sum(each.memory_full_info().uss for each in children))

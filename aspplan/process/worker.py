@@ -7,6 +7,8 @@ import gc
 import os
 import pickle
 import sys
+import threading
+import time
 import traceback
 from collections.abc import Callable
 from dataclasses import replace
@@ -25,12 +27,11 @@ from aspplan.pipeline.requests import (
 from aspplan.process.messages import OUT_OF_MEMORY_EXIT, PING, Computed, Product
 from aspplan.result import Result
 from aspplan.solving.monitor import Monitor
-from aspplan.support.orphans import end_with
 
 
 def main(parent: int) -> None:
     """Answer one request after another, until the parent closes the pipe or ends."""
-    end_with(parent)
+    _end_with(parent)
     requests = cast(BufferedReader, sys.stdin.buffer)
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not corrupt events
@@ -48,6 +49,17 @@ def main(parent: int) -> None:
         gc.collect()  # the collector cannot see the size of a solver, so it would wait too long
         if not number:
             gc.freeze()  # spares later collections the libraries
+
+
+def _end_with(parent: int) -> None:
+    """Make this process end soon after its parent has, so that none is left behind."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _serve(send: Callable[[object], None]) -> None:

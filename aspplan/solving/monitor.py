@@ -41,11 +41,6 @@ class Monitor:
         seconds = {phase: round(spent, 3) for phase, spent in self._seconds.items()}
         return replace(self._progress.result, stats={"seconds": seconds, **self._stats})
 
-    def mute(self) -> None:
-        """Pass nothing on any more. A forked process must not write to its parent's channel."""
-        self._on_progress = lambda progress: None
-        self.computed = lambda key, value: None
-
     def _add_time(self) -> None:
         now, phase = time.monotonic(), self._progress.phase
         self._seconds[phase] = self._seconds.get(phase, 0.0) + now - self._began_at

@@ -1,14 +1,8 @@
 """Which engine runs, and how the two share time and memory."""
 
-import os
-import signal
-import subprocess
-
-import psutil
 import pytest
 from ground_space import mixed_tasks
 from helpers import (
-    COMMAND,
     COURIER,
     FERRY,
     records,
@@ -18,8 +12,6 @@ from helpers import (
     task,
     tour,
     towers,
-    wait_until,
-    write,
 )
 from hypothesis import given
 from random_tasks import any_tasks
@@ -119,20 +111,7 @@ def test_an_engine_that_outgrows_its_memory_leaves_the_rest_to_the_other():
     assert (result.status, result.stats["engine"]) == ("solved", "clingo")
 
 
-def test_with_two_threads_clingo_runs_beside_and_ends_with_the_command(tmp_path):
-    (path,) = write(tmp_path, endless=towers(24))
-    process = subprocess.Popen([*COMMAND, "solve", path, "--mode", "fast", "--threads", "2"])
-    family = wait_until(lambda: (found := psutil.Process(process.pid).children(True))[1:] and found)
-    os.kill(process.pid, signal.SIGKILL)
-    process.wait()
-
-    def has_ended(each):
-        return not each.is_running() or each.status() == psutil.STATUS_ZOMBIE
-
-    assert wait_until(lambda: all(map(has_ended, family)))
-
-
-def test_a_plan_from_beside_is_numbered_as_the_bare_task_is(monkeypatch):
+def test_a_plan_that_clingo_finds_after_h2_has_the_actions_of_the_task_before(monkeypatch):
     monkeypatch.setattr(any_plan, "_CLINGO_MEMORY_SHARE", 1e9)
     result = solve(*COURIER, mode="fast", threads=2, megabytes=0.01)
     assert result.stats["engine"] == "clingo" and result.stats["graph"]["edges"]

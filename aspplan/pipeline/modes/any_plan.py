@@ -73,19 +73,13 @@ def _with_states(problem: Problem, options: Options, monitor: Monitor) -> list[E
     ]
     if options.engine == "states":
         return shares
-    solver_options = replace(options, threads=max(1, options.threads - 1))
-    horizons = Deferred(problem, partial(_horizons, options=solver_options, monitor=monitor))
+    horizons = Deferred(problem, partial(_horizons, options=options, monitor=monitor))
     subproblems = Deferred(problem, partial(GoalByGoal, options=options, monitor=monitor))
 
     def share_of(engine: Sized, delay: Work) -> Entry:
         share = within_memory(engine, problem, _CLINGO_WEIGHT, _CLINGO_MEMORY_SHARE)
         return replace(share, head_start=-delay)
 
-    whole = share_of(horizons, _CLINGO_DELAY)
-    if options.threads > 1:
-        from aspplan.solving.beside import Beside  # multiprocessing is slow to import
-
-        whole = share_of(Beside(horizons, monitor), 0)
-    shares.append(replace(whole, is_complete=True))
+    shares.append(replace(share_of(horizons, _CLINGO_DELAY), is_complete=True))
     # A relaxed plan through the values of a counter is too long to cut subproblems from.
     return shares if problem.task.has_counters else [*shares, share_of(subproblems, _CLINGO_DELAY)]
