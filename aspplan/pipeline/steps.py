@@ -48,7 +48,9 @@ class Pipeline:
         """The same task with other ranges. What happens beyond them is not reported."""
         if (width, is_beyond) == (self.width, self._is_beyond):
             return self
-        other = Pipeline(self.definition, Monitor() if is_beyond else self.monitor)
+        other = Pipeline(
+            self.definition, self.monitor.in_background() if is_beyond else self.monitor
+        )
         other.lifted, other.width, other._is_beyond = self.lifted, width, is_beyond
         other.computed[GROUNDING] = self._grounded(self.lifted)
         return other

@@ -5,6 +5,7 @@ from functools import cached_property
 from aspplan.analysis.domain_transitions import DomainTransitions
 from aspplan.analysis.sas_variables import SasVariables, find_variables
 from aspplan.analysis.symmetry import Exchange
+from aspplan.search.heuristics.pattern_databases.evaluator import PatternEvaluator
 from aspplan.search.heuristics.pattern_databases.heuristic import PatternHeuristic
 from aspplan.search.spaces.orbit_space import OrbitSpace, orbits, usable_exchanges
 from aspplan.search.spaces.packed_space import PackedSpace, Space
@@ -63,3 +64,7 @@ class Abstraction:
         task, megabytes = self.problem.task, _TABLES_MEMORY_SHARE * self._megabytes
         costs = task.costs if self._respect_costs else [1] * len(task.actions)
         return PatternHeuristic(self.transitions, costs, megabytes, self.meter)
+
+    def evaluator(self) -> PatternEvaluator:
+        """The heuristic as it now stands. Its values count in multiples of `heuristic.unit`."""
+        return PatternEvaluator(self.space, self.heuristic.lookup)

@@ -8,7 +8,8 @@ import numpy as np
 from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, Ints, ints
-from aspplan.search.improver import Improver
+from aspplan.search.heuristics.evaluator import Batch
+from aspplan.search.search_engine import Improver
 from aspplan.search.spaces.store import StateStore
 from aspplan.solving.engine import Incumbent
 
@@ -37,6 +38,8 @@ class _Edges(NamedTuple):
 class BeamSearch(Improver):
     """It keeps only the best states of each depth, so all its effort goes evenly along the plan."""
 
+    NAME = "beam search"
+
     def _batches(self, incumbent: Incumbent) -> Iterator[int]:
         width = float(_FIRST_WIDTH)
         while True:
@@ -63,6 +66,7 @@ class BeamSearch(Improver):
             # Of several ways to one state, the store keeps the first.
             edges = edges[np.argsort(after[edges], kind="stable")]
             rows = successors.after(rows[source[edges]], action[edges])
+            self._counts.add(generated=len(rows))
             if not len(new := store.add(rows, states[source[edges]], action[edges])):
                 break
             states, g = np.arange(len(store) - len(new), len(store)), after[edges[new]]
@@ -74,12 +78,14 @@ class BeamSearch(Improver):
         """The edges from all states of a beam but its dead ends."""
         successors, ff, parts = self._evaluators.successors, self._evaluators.ff, []
         for start in range(0, len(rows), _STATES_AT_ONCE):
-            batch = rows[start : start + _STATES_AT_ONCE]
-            estimates = ff.evaluate(lanes := successors.wires.lanes(batch), len(batch))
-            lane, action = successors.applicable(lanes & bitsets.pack(estimates.is_alive))
-            h = estimates.costs(weights)[lane]
-            parts.append((start + lane, action, estimates.includes(lane, action), h))
-            self._meter.add(100, words=30 * batch.size, entries=4 * len(lane))
+            batch = Batch(rows[start : start + _STATES_AT_ONCE])
+            relaxed = ff.evaluate(batch)
+            lanes = batch.lanes(successors.wires) & bitsets.pack(relaxed.is_alive)
+            lane, action = successors.applicable(lanes)
+            h = relaxed.costs(weights)[lane]
+            parts.append((start + lane, action, relaxed.prefers(lane, action), h))
+            self._counts.add(expanded=int(relaxed.is_alive.sum()), evaluated=len(batch))
+            self._meter.add(100, words=30 * batch.rows.size, entries=4 * len(lane))
             yield stored + ff.bytes + 100 * len(lane) * len(parts)
         return _Edges(*map(np.concatenate, zip(*parts, strict=True)))
 

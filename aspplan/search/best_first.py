@@ -11,9 +11,11 @@ from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.growing import Growing
 from aspplan.arrays.rows import Flags, Ints, distinct, ints
 from aspplan.search.abstraction import Abstraction
+from aspplan.search.heuristics.evaluator import Batch
 from aspplan.search.open_list import OpenList
 from aspplan.search.spaces.packed_space import Space
 from aspplan.search.spaces.store import StateStore
+from aspplan.solving.monitor import SearchCounts
 
 Costs = NDArray[Any]  # whole numbers: 64-bit ones where they fit, else Python's
 
@@ -34,12 +36,18 @@ class BestFirst:
     """
 
     def __init__(
-        self, abstraction: Abstraction, space: Space, costs: Sequence[int], ceiling: float
+        self,
+        abstraction: Abstraction,
+        space: Space,
+        costs: Sequence[int],
+        ceiling: float,
+        counts: SearchCounts,
     ) -> None:
         self._abstraction = abstraction
         self._heuristic = abstraction.heuristic
         self._meter = abstraction.meter
         self._space = space
+        self._counts = counts
         # Without a ceiling, take one that no f can reach.
         self.ceiling = int(min(ceiling, (_MOST_STATES + _MOST_H + 1) * max((1, *costs))))
         self._dtype = np.int64 if 4 * _TIES * self.ceiling < 2**63 else object
@@ -49,7 +57,7 @@ class BestFirst:
         self._unreached = self.ceiling if any(costs) else 1
         # For an open state, the version of the heuristic that it was last queued under.
         self._version_of = Growing(np.uint8)
-        self._version, self._lookup = 1, self._heuristic.lookup
+        self._version, self._evaluator = 1, abstraction.evaluator()
         self._start_estimate: float = 0
         self._topped_up_to = _TOPPED_UP_TO if any(costs) else 1
         self._open = OpenList(self._meter)
@@ -72,6 +80,7 @@ class BestFirst:
     @property
     def least_f(self) -> float:
         """No plan costs less than this, or than the ceiling."""
+        assert self._evaluator.is_admissible
         return self._open.least // _TIES if self._open else math.inf
 
     @property
@@ -81,8 +90,8 @@ class BestFirst:
 
     def _catch_up(self) -> None:
         """Notice a newer heuristic."""
-        if self._lookup is not self._heuristic.lookup:
-            self._version, self._lookup = self._version % 255 + 1, self._heuristic.lookup
+        if self._evaluator.lookup is not self._heuristic.lookup:
+            self._version, self._evaluator = self._version % 255 + 1, self._abstraction.evaluator()
             estimates, is_alive = self._estimates(self._space.start)
             self._start_estimate = int(estimates[0]) if is_alive[0] else math.inf
 
@@ -108,6 +117,7 @@ class BestFirst:
             self.ceiling = int(g[is_goal].min())
             self.path = self._store.path_to(int(states[is_goal][g[is_goal].argmin()]))
         self._edges += len(actions)
+        self._counts.add(expanded=int(np.count_nonzero(~is_goal)), generated=len(actions))
         self._branching = (self._branching + max(1, len(actions) / len(states))) / 2
         self._reach(rows, g[sources] + self._costs[actions], states[sources], actions)
 
@@ -156,7 +166,7 @@ class BestFirst:
         return is_due
 
     def _estimates(self, rows: Bits) -> tuple[Costs, Flags]:
-        lookup, unit = self._heuristic.lookup, self._heuristic.unit
-        h, is_alive = lookup.evaluate(self._abstraction.space.values(rows, lookup.variables))
-        h = np.minimum(h, min(self.ceiling // unit, _MOST_H)).astype(self._dtype)
-        return h * min(unit, self.ceiling), is_alive
+        evaluation, unit = self._evaluator.evaluate(Batch(rows)), self._heuristic.unit
+        self._counts.add(evaluated=len(rows))
+        h = np.minimum(evaluation.values, min(self.ceiling // unit, _MOST_H)).astype(self._dtype)
+        return h * min(unit, self.ceiling), evaluation.is_alive

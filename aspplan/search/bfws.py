@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aspplan.arrays import bitsets
 from aspplan.arrays.growing import Growing
 from aspplan.arrays.rows import distinct, ints
+from aspplan.search.heuristics.evaluator import Batch
+from aspplan.search.heuristics.evaluators import Evaluators, HeuristicPair
 from aspplan.search.heuristics.novelty import NOT_NOVEL, Novelty
 from aspplan.search.open_list import OpenList, sort_key
-from aspplan.search.search_engine import HeuristicSearch
+from aspplan.search.search_engine import ForwardSearch
 from aspplan.search.search_tree import SearchTree
+from aspplan.solving.monitor import Monitor
 
 # Successors in one batch: few while there is progress, as that goes deeper in the same time.
 _FEWEST = 256
@@ -18,21 +20,30 @@ _MORE_PER_STALL = 24
 _MOST = 4_096
 
 
-class BFWS(HeuristicSearch):
+class BFWS(ForwardSearch):
     """An incomplete search that needs no relaxed plans, and so sees many times as many states.
 
-    One open list goes by the landmark count. The other also counts the subgoals that a path has not
-    passed, which tells apart the states on a long way from one landmark to the next.
+    One open list goes by the first heuristic, and by novelty among the states of equal value. The
+    other uses the second heuristic too. By default these count the landmarks and the subgoals still
+    to reach: the latter tell apart the states on a long way from one landmark to the next.
     """
 
-    def _batches(self, tree: SearchTree) -> Iterator[int]:
-        evaluators, meter = self._evaluators, self._meter
-        successors, subgoals = (
-            evaluators.successors,
-            evaluators.successors.row_of(evaluators.subgoals),
-        )
+    NAME = "BFWS"
+
+    def __init__(
+        self,
+        evaluators: Evaluators,
+        monitor: Monitor,
+        heuristics: HeuristicPair = lambda each: (each.landmarks, each.subgoals),
+    ) -> None:
+        super().__init__(evaluators, monitor)
+        self._heuristics = heuristics
+
+    def _grow(self, tree: SearchTree) -> Iterator[int]:
+        successors, meter = self._evaluators.successors, self._meter
+        heuristics = self._heuristics(self._evaluators)
         coarse, fine = OpenList(meter), OpenList(meter)
-        among_coarse, among_fine = (Novelty(len(subgoals), meter) for _ in range(2))
+        among_coarse, among_fine = (Novelty(successors.wires.words, meter) for _ in range(2))
         is_expanded = Growing(bool)
         is_expanded.append(np.zeros(1, dtype=bool))
         coarse.push(ints([0]), ints([0]))
@@ -50,20 +61,18 @@ class BFWS(HeuristicSearch):
             # From here, one row for each successor.
             before = tree.rows(parents)
             rows = successors.after(before, actions)
-            paths = tree.paths(parents) | rows
-            landmarks, to_pass = (
-                evaluators.landmarks.count(rows, paths),
-                bitsets.count(subgoals & ~paths),
-            )
-            novelty = among_coarse.of(rows, before, landmarks)
-            fine_novelty = among_fine.of(rows, before, sort_key(landmarks, to_pass))
+            batch = Batch(rows, tree.paths(parents) | rows)
+            first, second = (each.evaluate(batch).values for each in heuristics)
+            self._counts.add(expanded=len(states), evaluated=len(rows), generated=len(rows))
+            novelty = among_coarse.of(rows, before, first)
+            fine_novelty = among_fine.of(rows, before, sort_key(first, second))
             kept = np.flatnonzero(np.minimum(novelty, fine_novelty) < NOT_NOVEL)
             new = kept[tree.grow(rows[kept], rows[kept], parents[kept], actions[kept])]
             numbers = np.arange(len(tree) - len(new), len(tree))
             is_expanded.append(np.zeros(len(new), dtype=bool))
-            coarse.push(sort_key(novelty[new], landmarks[new]), numbers)
-            fine.push(sort_key(fine_novelty[new], landmarks[new], to_pass[new]), numbers)
-            lowest = landmarks.min(initial=2**30)
+            coarse.push(sort_key(novelty[new], first[new]), numbers)
+            fine.push(sort_key(fine_novelty[new], first[new], second[new]), numbers)
+            lowest = first.min(initial=2**30)
             best, stalls = min(best, lowest), 0 if lowest < best else stalls + 1
             meter.add(130, words=20 * rows.size, entries=8 * len(rows))
             yield among_coarse.bytes + among_fine.bytes + 8 * (len(coarse) + len(fine))

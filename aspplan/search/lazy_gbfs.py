@@ -9,13 +9,14 @@ from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Ints, ints
 from aspplan.search.edges import Edges
-from aspplan.search.heuristics.evaluators import Evaluators
-from aspplan.search.heuristics.ff import Estimates
+from aspplan.search.heuristics.evaluator import Batch, Evaluation
+from aspplan.search.heuristics.evaluators import Evaluators, HeuristicPair
 from aspplan.search.heuristics.novelty import Novelty
 from aspplan.search.look_ahead import leap
 from aspplan.search.open_list import OpenList, sort_key
-from aspplan.search.search_engine import HeuristicSearch
+from aspplan.search.search_engine import ForwardSearch
 from aspplan.search.search_tree import SearchTree
+from aspplan.solving.monitor import Monitor, SearchCounts
 from aspplan.solving.problem import Unsolvable
 from aspplan.support.work import Work
 
@@ -31,18 +32,31 @@ _FULL_ENOUGH = 0.75  # of a batch; topping it up costs as many calls as filling 
 class _Ranking(NamedTuple):
     """How one open list orders the states of a batch."""
 
-    only_preferred: bool  # whether it applies only the actions of a state's relaxed plan
+    only_preferred: bool  # whether it applies only the preferred actions of a state
     keys: Ints
 
 
-class LazyGBFS(HeuristicSearch):
+class LazyGBFS(ForwardSearch):
     """A complete search. It evaluates a state once drawn, and queues its edges by those values.
 
-    Only dead ends of the relaxed task are pruned, so empty open lists prove the task unsolvable.
+    It alternates between two heuristics, of which the first also gives the preferred actions and
+    the dead ends. Nothing else is pruned, so empty open lists prove the task unsolvable.
     """
 
-    def _batches(self, tree: SearchTree) -> Iterator[int]:
-        search = _Search(self._evaluators, tree, self._seed)
+    NAME = "lazy GBFS"
+
+    def __init__(
+        self,
+        evaluators: Evaluators,
+        monitor: Monitor,
+        seed: int = 0,
+        heuristics: HeuristicPair = lambda each: (each.ff, each.landmarks),
+    ) -> None:
+        super().__init__(evaluators, monitor, seed)
+        self._heuristics = heuristics
+
+    def _grow(self, tree: SearchTree) -> Iterator[int]:
+        search = _Search(self._evaluators, self._heuristics, tree, self._seed, self._counts)
         while search.evaluated < len(tree):
             search.evaluate()
             search.refill()
@@ -55,15 +69,24 @@ class LazyGBFS(HeuristicSearch):
 class _Search:
     """States are evaluated in the order of their numbers; those in the tree beyond are drawn."""
 
-    def __init__(self, evaluators: Evaluators, tree: SearchTree, seed: int) -> None:
+    def __init__(
+        self,
+        evaluators: Evaluators,
+        heuristics: HeuristicPair,
+        tree: SearchTree,
+        seed: int,
+        counts: SearchCounts,
+    ) -> None:
         self._evaluators = evaluators
+        self._first, self._second = heuristics(evaluators)
+        self._counts = counts
         self._tree = tree
         self._meter = meter = evaluators.meter
         self._edges = Edges(seed, meter)
         self._queues: list[tuple[OpenList, bool]] = []
         words = evaluators.successors.wires.words
         self._novelties = [Novelty(words, meter) for _ in range(3)]
-        self._widest = min(max(1, _READS_IN_CACHE // evaluators.ff.reads), _WIDEST)
+        self._widest = min(max(1, _READS_IN_CACHE // self._first.reads), _WIDEST)
         self._best = np.full(2, np.inf)  # of the two heuristics
         self._stalls = 0
         self._new_per_edge = 0.7  # lately
@@ -74,7 +97,7 @@ class _Search:
     def bytes(self) -> int:
         queued = 8 * sum(len(queue) for queue, _ in self._queues)
         tables = sum(novelty.bytes for novelty in self._novelties)
-        return queued + tables + self._edges.bytes + self._evaluators.ff.bytes
+        return queued + tables + self._edges.bytes + self._first.bytes
 
     @property
     def _batch_size(self) -> int:
@@ -85,53 +108,58 @@ class _Search:
         began_at, tree, successors = self._meter.work, self._tree, self._evaluators.successors
         states = np.arange(self.evaluated, min(len(tree), self.evaluated + self._batch_size))
         self.evaluated += len(states)
-        rows = tree.rows(states)
-        lanes = successors.wires.lanes(rows)
-        estimates = self._evaluators.ff.evaluate(lanes, len(states))
-        self.dead_ends += int(np.count_nonzero(~estimates.is_alive))
-        lane, action = successors.applicable(lanes & bitsets.pack(estimates.is_alive))
+        batch = Batch(rows := tree.rows(states), tree.paths(states))
+        evaluation = self._first.evaluate(batch)
+        alive = int(np.count_nonzero(evaluation.is_alive))
+        self.dead_ends += len(states) - alive
+        self._counts.add(expanded=alive, evaluated=len(states))
+        lanes = batch.lanes(successors.wires) & bitsets.pack(evaluation.is_alive)
+        lane, action = successors.applicable(lanes)
         edges, preferred = self._edges.append(
-            len(states), lane, action, estimates.includes(lane, action)
+            len(states), lane, action, evaluation.prefers(lane, action)
         )
         self._meter.add(100, words=30 * rows.size)
         if not len(live := np.flatnonzero(edges)):
             return
-        rankings = self._rankings(states[live], rows[live], estimates.sizes[live])
+        values = evaluation.values[live]
+        rankings = self._rankings(states[live], Batch(rows[live], batch.paths[live]), values)
         self._queues = self._queues or [(OpenList(self._meter), each) for each, _ in rankings]
         for (queue, _), (only_preferred, keys) in zip(self._queues, rankings, strict=True):
             wanted = preferred[live] > 0 if only_preferred else slice(None)
             queue.push(keys[wanted], states[live][wanted])
         self._leap_credit += _LEAP_SHARE * (self._meter.work - began_at)
         if self._leap_credit > 0:
-            nearest = live[np.argsort(estimates.sizes[live], kind="stable")[:_LEAPS]]
-            self._leap_from(states[nearest], rows[nearest], nearest, estimates)
+            nearest = live[np.argsort(values, kind="stable")[:_LEAPS]]
+            self._leap_from(states[nearest], rows[nearest], nearest, evaluation)
 
-    def _rankings(self, states: Ints, rows: Bits, ff: Ints) -> list[_Ranking]:
-        """The keys of these states in each open list. It also notes whether they make progress."""
-        evaluators, tree = self._evaluators, self._tree
-        landmarks = evaluators.landmarks.count(rows, tree.paths(states))
-        goals = evaluators.successors.goals_left(rows)
-        parents = tree.rows(np.maximum(tree.parents(states), 0))
-        by_goals, by_landmarks, by_ff = (
-            novelty.of(rows, parents, partitions)
+    def _rankings(self, states: Ints, batch: Batch, first: Ints) -> list[_Ranking]:
+        """The keys of these states in each open list, given their values by the first heuristic.
+
+        It also notes whether they make progress.
+        """
+        second = self._second.evaluate(batch).values
+        goals = self._evaluators.goals.evaluate(batch).values
+        parents = self._tree.rows(np.maximum(self._tree.parents(states), 0))
+        by_goals, by_second, by_first = (
+            novelty.of(batch.rows, parents, partitions)
             for novelty, partitions in zip(
-                self._novelties, (sort_key(goals, ff), landmarks, ff), strict=True
+                self._novelties, (sort_key(goals, first), second, first), strict=True
             )
         )
-        best = np.minimum(self._best, (ff.min(), landmarks.min()))
+        best = np.minimum(self._best, (first.min(), second.min()))
         self._best, self._stalls = best, 0 if (best < self._best).any() else self._stalls + 1
         return [
-            _Ranking(True, sort_key(ff, landmarks)),
-            _Ranking(True, sort_key(landmarks, ff)),
-            _Ranking(True, sort_key(np.minimum(by_goals, 2), goals, ff)),
-            _Ranking(False, sort_key(by_landmarks, landmarks, ff)),
-            _Ranking(False, sort_key(by_ff, ff, landmarks)),
+            _Ranking(True, sort_key(first, second)),
+            _Ranking(True, sort_key(second, first)),
+            _Ranking(True, sort_key(np.minimum(by_goals, 2), goals, first)),
+            _Ranking(False, sort_key(by_second, second, first)),
+            _Ranking(False, sort_key(by_first, first, second)),
         ]
 
-    def _leap_from(self, states: Ints, rows: Bits, lanes: Ints, estimates: Estimates) -> None:
+    def _leap_from(self, states: Ints, rows: Bits, lanes: Ints, evaluation: Evaluation) -> None:
         began_at, executor = self._meter.work, self._evaluators.problem.executor
         leaps = [
-            leap(executor, row, estimates.plan(lane), self._meter)
+            leap(executor, row, evaluation.preferred(lane), self._meter)
             for row, lane in zip(rows, lanes.tolist(), strict=True)
         ]
         moves = ints([self._tree.move_for(each.actions) for each in leaps])
@@ -139,6 +167,7 @@ class _Search:
             np.array([each.end for each in leaps]),
             np.array([each.passed for each in leaps]),
         )
+        self._counts.add(generated=len(ends))
         self._tree.grow(ends, passed, states, moves)
         self._leap_credit -= self._meter.work - began_at
 
@@ -154,5 +183,6 @@ class _Search:
             ]
             parents, actions = map(np.concatenate, zip(*edges, strict=True))
             rows = self._evaluators.successors.after(tree.rows(parents), actions)
+            self._counts.add(generated=len(rows))
             share = len(tree.grow(rows, rows, parents, actions)) / (most * len(queues))
             self._new_per_edge = max(0.05, 0.7 * self._new_per_edge + 0.3 * share)

@@ -17,8 +17,7 @@ from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.row_set import RowSet
 from aspplan.arrays.rows import Flags, Ints, ints
 from aspplan.plans.deordering import WORK_PER_ACTION, shuffled
-from aspplan.search.heuristics.evaluators import Evaluators
-from aspplan.search.improver import Improver
+from aspplan.search.search_engine import Improver
 from aspplan.solving.engine import Incumbent
 
 _SHORTEST = 6  # actions in a stretch
@@ -35,9 +34,8 @@ _TIE_BREAKS = 2**10  # of those steps, at random, so that it drifts among equall
 class Neighbourhood(Improver):
     """Each round shuffles the plan, and searches breadth first from all the states of a stretch."""
 
-    def __init__(self, evaluators: Evaluators, seed: int) -> None:
-        super().__init__(evaluators, seed)
-        self._most_edges = float(_FIRST_EDGES)
+    NAME = "neighbourhood search"
+    _most_edges = float(_FIRST_EDGES)
 
     def _batches(self, incumbent: Incumbent) -> Iterator[int]:
         problem = self._problem
@@ -118,6 +116,7 @@ class Neighbourhood(Improver):
             after = successors.after(rows.take(lane[kept], axis=0), actions[kept])
             arcs.append((expanded + lane[kept], states.add(after)[0], actions[kept]))
             expanded, edges = expanded + len(rows), edges + len(kept) + len(actions) / 8
+            self._counts.add(expanded=len(rows), generated=len(after))
             branching = max(1.0, edges / expanded)
             self._meter.add(150, words=10 * after.size + 25 * rows.size, entries=6 * len(after))
             yield states.bytes + 50 * int(edges)

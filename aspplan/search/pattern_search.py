@@ -23,6 +23,7 @@ _MOST_EARNED = 0.15  # by one gain, as a share of all the work so far
 class _PatternSearch:
     """Shares its turns between a search and its heuristic."""
 
+    NAME: str
     _EARNINGS: Gain  # a gain of 1% earns the heuristic so many percent of all the work so far
 
     def __init__(self, abstraction: Abstraction, monitor: Monitor) -> None:
@@ -35,7 +36,8 @@ class _PatternSearch:
     def _rounds(self, space: Space, costs: Sequence[int], ceiling: float) -> Iterator[BestFirst]:
         """The search, at first and after each batch and each attempt at a better heuristic."""
         meter, heuristic = self._abstraction.meter, self._abstraction.heuristic
-        resumed_at, search = meter.work, BestFirst(self._abstraction, space, costs, ceiling)
+        counts = self._monitor.counts_of(self.NAME)
+        resumed_at, search = meter.work, BestFirst(self._abstraction, space, costs, ceiling, counts)
         attempts = heuristic.improvements(search.sample, lambda: self._work)
         improving, earned, table_bytes = 0.0, 0.0, 0
         while True:
@@ -72,6 +74,7 @@ class AStar(_PatternSearch):
     looks only at those that leave out an action of each.
     """
 
+    NAME = "A*"
     _EARNINGS = Gain(estimates=8, dead_ends=4)
 
     def __init__(
@@ -113,6 +116,7 @@ class AStar(_PatternSearch):
 class GreedyPatternSearch(_PatternSearch):
     """A complete engine for any plan, and the quickest to visit all states where there is none."""
 
+    NAME = "greedy pattern search"
     _EARNINGS = Gain(estimates=2, dead_ends=2)
 
     def turns(self, incumbent: Incumbent) -> Turns:

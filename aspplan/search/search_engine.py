@@ -1,7 +1,10 @@
-"""What makes an engine of a heuristic search."""
+"""What makes an engine of a heuristic search: its turns, and the way in which it offers a plan."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from random import Random
+
+import numpy as np
 
 from aspplan.plans.action_elimination import tidy_sequence
 from aspplan.search.heuristics.evaluators import Evaluators
@@ -9,36 +12,78 @@ from aspplan.search.search_tree import SearchTree
 from aspplan.search.spaces.successors import set_up_work
 from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
+from aspplan.support.work import Work
+
+_WORK_PER_TEST: Work = 0.6  # of an operator, in action elimination
 
 
-class HeuristicSearch(ABC):
-    """An engine for any plan, whose turn is one batch of states."""
+class _BatchSearch(ABC):
+    """An engine whose turn is one batch of states."""
+
+    NAME: str  # under which `stats` has its counts
 
     def __init__(self, evaluators: Evaluators, monitor: Monitor, seed: int = 0) -> None:
         self._evaluators = evaluators
+        self._problem = evaluators.problem
         self._meter = evaluators.meter
         self._monitor = monitor
         self._seed = seed
         self.megabytes = 0.0
 
     @abstractmethod
-    def _batches(self, tree: SearchTree) -> Iterator[int]:
-        """Grow the tree. Each item ends a batch, and is the bytes in use beside the tree."""
+    def _batches(self, incumbent: Incumbent) -> Iterator[int]:
+        """Search. Each item ends a batch, and is the number of bytes in use."""
 
     def turns(self, incumbent: Incumbent) -> Turns:
-        problem, meter = self._evaluators.problem, self._meter
-        yield (work := set_up_work(problem.task))
+        meter = self._meter
+        yield (work := set_up_work(self._problem.task))
+        self._counts = self._monitor.counts_of(self.NAME)
+        resumed_at = meter.work
+        for used in self._batches(incumbent):
+            self.megabytes = used / 2**20
+            yield (work := work + meter.work - resumed_at)
+            resumed_at = meter.work  # another search has used the meter since
+
+
+class ForwardSearch(_BatchSearch):
+    """An engine for any plan. It grows a tree from the initial state until that has a goal."""
+
+    @abstractmethod
+    def _grow(self, tree: SearchTree) -> Iterator[int]:
+        """Add to the tree. Each item ends a batch, and is the bytes in use beside the tree."""
+
+    def _batches(self, incumbent: Incumbent) -> Iterator[int]:
         self._monitor.searching("")
-        resumed_at, tree = meter.work, SearchTree(self._evaluators)
-        batches = self._batches(tree)
-        while tree.goal is None and incumbent.plan is None:
-            if (other_bytes := next(batches, None)) is None:
-                return
-            self.megabytes = (tree.bytes + other_bytes) / 2**20
-            if tree.goal is None:
-                yield (work := work + meter.work - resumed_at)
-                resumed_at = meter.work  # another search has used the meter since
-                self._monitor.searching(f"{len(tree):,} states")
+        tree = SearchTree(self._evaluators)
+        for other_bytes in self._grow(tree) if tree.goal is None else ():
+            if tree.goal is not None:
+                break
+            yield tree.bytes + other_bytes
+            self._monitor.searching(f"{len(tree):,} states")
         if tree.goal is not None:
             self._monitor.begin("shortening")
-            incumbent.offer(tidy_sequence(problem, tree.path_to(tree.goal)), "states")
+            incumbent.offer(tidy_sequence(self._problem, tree.path_to(tree.goal)), "states")
+
+
+class Improver(_BatchSearch):
+    """An engine that looks for plans cheaper than the best. It proves nothing and never ends."""
+
+    def __init__(self, evaluators: Evaluators, monitor: Monitor, seed: int = 0) -> None:
+        super().__init__(evaluators, monitor, seed)
+        self._random = Random(seed)
+
+    def _offer(self, incumbent: Incumbent, actions: list[int]) -> None:
+        executor = self._problem.executor
+        tests = executor.tests
+        incumbent.offer(tidy_sequence(self._problem, actions), "states")
+        self._meter.add(200 + 20 * len(actions))
+        self._meter.work += _WORK_PER_TEST * (executor.tests - tests)
+
+    def _generator(self) -> "np.random.Generator":  # quoted, as numpy.random is slow to load
+        return np.random.default_rng(self._random.getrandbits(32))
+
+    def _relative_costs(self, incumbent: Incumbent) -> np.ndarray:
+        """The cost of each action, in a unit that makes the best plan cost 1."""
+        upper = int(incumbent.upper_bound)
+        self._meter.add(len(self._problem.task.actions) / 10)
+        return np.array([min(cost, upper) / upper for cost in self._problem.task.costs])

@@ -20,6 +20,20 @@ class Progress:
     advice: str = ""  # for a run that ends here, where a higher limit would not help
 
 
+@dataclass
+class SearchCounts:
+    """The effort of one search over states, in the terms that planners are compared by."""
+
+    expanded: int = 0  # states whose applicable actions were listed
+    evaluated: int = 0  # states that were given to the heuristics
+    generated: int = 0  # successors that were computed, duplicates included
+
+    def add(self, expanded: int = 0, evaluated: int = 0, generated: int = 0) -> None:
+        self.expanded += expanded
+        self.evaluated += evaluated
+        self.generated += generated
+
+
 class Monitor:
     """Keeps the phase, the statistics and the result so far, and passes on each change."""
 
@@ -32,6 +46,7 @@ class Monitor:
         self._on_progress = on_progress
         self._progress = Progress()
         self._stats: dict[str, Any] = {}
+        self._searches: dict[str, SearchCounts] = {}
         self._seconds: dict[str, float] = {}
         self._began_at = self._told_at = time.monotonic()
 
@@ -39,7 +54,19 @@ class Monitor:
     def result(self) -> Result:
         self._add_time()
         seconds = {phase: round(spent, 3) for phase, spent in self._seconds.items()}
-        return replace(self._progress.result, stats={"seconds": seconds, **self._stats})
+        searches = {name: dict(vars(counts)) for name, counts in self._searches.items()}
+        stats = {"seconds": seconds, **self._stats, "searches": searches}
+        return replace(self._progress.result, stats=stats)
+
+    def counts_of(self, engine: str) -> SearchCounts:
+        """The counts of an engine, for it to add to. Runs under one name add up."""
+        return self._searches.setdefault(engine, SearchCounts())
+
+    def in_background(self) -> "Monitor":
+        """A monitor for a search on the side: its states count, but its progress is not shown."""
+        other = Monitor()
+        other._searches = self._searches
+        return other
 
     def _add_time(self) -> None:
         now, phase = time.monotonic(), self._progress.phase

@@ -19,8 +19,8 @@ from aspplan.solving.engine import Incumbent
 from aspplan.solving.monitor import Monitor
 
 IMPROVERS = {
-    "neighbourhood": lambda problem: Neighbourhood(Evaluators(problem), 0),
-    "beam": lambda problem: BeamSearch(Evaluators(problem), 0),
+    "neighbourhood": lambda problem: Neighbourhood(Evaluators(problem), Monitor()),
+    "beam": lambda problem: BeamSearch(Evaluators(problem), Monitor()),
     "windows": lambda problem: Windows(problem, Options(), Monitor()),
 }
 

@@ -10,6 +10,7 @@ from step_oracle import GroundTask, holds
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import ints
 from aspplan.pipeline.steps import Pipeline
+from aspplan.search.heuristics.evaluator import Batch
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.heuristics.novelty import Novelty
 from aspplan.search.open_list import OpenList
@@ -128,17 +129,16 @@ def test_successors_and_goals(text, constants):
 def test_ff_heuristic_relaxed_plans_and_dead_ends(text, constants):
     plain = Plain(text, constants)
     for states in (plain.states, plain.states[:3]):  # the second reuses the first one's arrays
-        lanes = plain.evaluators.successors.wires.lanes(plain.rows(states))
-        estimates = plain.ff.evaluate(lanes, len(states))
+        estimates = plain.ff.evaluate(Batch(plain.rows(states)))
         for at, state in enumerate(states):
             plan = plain.relaxed_plan(state)
             assert estimates.is_alive[at] == (plan is not None)
-            assert (set(estimates.plan(at)), estimates.sizes[at]) == (
+            assert (set(estimates.preferred(at)), estimates.values[at]) == (
                 plan or set(),
                 len(plan or ()),
             )
             actions = ints(plain.actions)
-            assert set(actions[estimates.includes(np.full(len(actions), at), actions)]) == (
+            assert set(actions[estimates.prefers(np.full(len(actions), at), actions)]) == (
                 plan or set()
             )
 
@@ -165,10 +165,8 @@ def test_landmark_count(text, constants):
         due = goals.union(*(before.get(each, ()) for each in landmarks - path))
         harmful = {~each for each in plain.goal if each < 0} & state
         expected.append(len((landmarks - path) | (due & path - state) | harmful))
-    counts = plain.evaluators.landmarks.count(
-        plain.rows(plain.states), plain.rows(plain.paths.values())
-    )
-    assert counts.tolist() == expected
+    batch = Batch(plain.rows(plain.states), plain.rows(plain.paths.values()))
+    assert plain.evaluators.landmarks.evaluate(batch).values.tolist() == expected
 
 
 @given(strategies.integers(0, 2**32))

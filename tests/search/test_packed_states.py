@@ -13,7 +13,7 @@ from aspplan.search import best_first, pattern_search
 from aspplan.search.best_first import BestFirst
 from aspplan.search.pattern_search import AStar, GreedyPatternSearch
 from aspplan.solving.engine import Incumbent
-from aspplan.solving.monitor import Monitor
+from aspplan.solving.monitor import Monitor, SearchCounts
 from aspplan.solving.problem import Unsolvable
 from aspplan.solving.scheduler import Entry, take_turns
 
@@ -89,7 +89,7 @@ def test_a_sorted_state_is_as_far_from_the_goal_as_the_real_one(random_task):
 
 def searched(abstraction, batches):
     costs = abstraction.problem.task.costs
-    search = BestFirst(abstraction, abstraction.reduced_space, costs, math.inf)
+    search = BestFirst(abstraction, abstraction.reduced_space, costs, math.inf, SearchCounts())
     for _ in islice(iter(lambda: search.least_f < search.ceiling, False), batches):
         search.step()
     return search

@@ -56,7 +56,7 @@ def _horizons(problem: Problem, options: Options, monitor: Monitor) -> Horizons:
 def _clingo_alone(problem: Problem, options: Options, monitor: Monitor) -> list[Entry]:
     shares = [
         Entry(_horizons(problem, options, monitor), _HORIZONS_WEIGHT),
-        refuter(problem, options),
+        refuter(problem, options, monitor),
     ]
     if options.max_steps is None:
         shares.append(Entry(GoalByGoal(problem, options, monitor), _GOAL_BY_GOAL_WEIGHT))

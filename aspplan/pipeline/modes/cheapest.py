@@ -113,8 +113,8 @@ def _improvers(problem: Problem, options: Options, monitor: Monitor, incumbent: 
     """The engines that only look for cheaper plans. They get more as a proof looks less likely."""
     evaluators, seed = Evaluators(problem), options.seed or 0
     engines: list[tuple[Sized, float]] = [
-        (Neighbourhood(evaluators, seed), 1),
-        (BeamSearch(evaluators, seed), _BEAM_WEIGHT),
+        (Neighbourhood(evaluators, monitor, seed), 1),
+        (BeamSearch(evaluators, monitor, seed), _BEAM_WEIGHT),
     ]
     if options.engine == "clingo":
         engines = [(Windows(problem, options, monitor), 1)]

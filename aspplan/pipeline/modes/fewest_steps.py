@@ -50,7 +50,7 @@ def steps_shares(
         is_due=lambda: makespan.has_stalled and makespan.is_bound_by_landmarks,
         is_spent=lambda work: work >= _GREEDY_WORK_PER_STEP * incumbent.lower_bound,
     )
-    shares = [Entry(makespan), greedy, refuter(problem, options, options.engine == "auto")]
+    shares = [Entry(makespan), greedy, refuter(problem, options, monitor, options.engine == "auto")]
     if options.engine == "clingo":
         return shares
     bound = StepBound(problem, monitor)

@@ -53,12 +53,13 @@ def proofs_of_unsolvability(problem: Problem, monitor: Monitor) -> list[Entry]:
 class _Refuter:
     """Every means to prove a task unsolvable. It retires with a plan, which it may offer."""
 
-    def __init__(self, problem: Problem, may_offer: bool) -> None:
+    def __init__(self, problem: Problem, monitor: Monitor, may_offer: bool) -> None:
+        self._monitor = monitor
         self._problem = problem
         self._may_offer = may_offer
 
     def turns(self, incumbent: Incumbent) -> Turns:
-        problem, unseen = self._problem, Monitor()  # it would hide how far the real search has come
+        problem, unseen = self._problem, self._monitor.in_background()
         lazy = within_memory(LazyGBFS(Evaluators(problem), unseen), problem)
         own = Incumbent.for_any_plan()
         yield from Portfolio([lazy, *proofs_of_unsolvability(problem, unseen)]).turns(own)
@@ -66,6 +67,6 @@ class _Refuter:
             incumbent.offer(own.plan, own.finder)
 
 
-def refuter(problem: Problem, options: Options, may_offer: bool = False) -> Entry:
+def refuter(problem: Problem, options: Options, monitor: Monitor, may_offer: bool = False) -> Entry:
     head_start = 0 if options.max_steps is None else _REFUTER_HEAD_START
-    return Entry(_Refuter(problem, may_offer), _REFUTER_WEIGHT, head_start)
+    return Entry(_Refuter(problem, monitor, may_offer), _REFUTER_WEIGHT, head_start)

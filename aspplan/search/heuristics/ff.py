@@ -1,12 +1,13 @@
-"""The relaxed planning graph of many states at once: the FF heuristic and its relaxed plans."""
+"""The FF heuristic: the length of a plan that ignores deletes, for many states at once."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, Ints, Rows, distinct_rows, ranges
+from aspplan.search.heuristics.evaluator import Batch, Evaluation, Evaluator
 from aspplan.search.spaces.circuit import Gates
 from aspplan.search.spaces.lanes import Wires
 from aspplan.support.work import Meter
@@ -16,26 +17,27 @@ from aspplan.task import AXIOM, Task
 _MOST_LAYERS_WITH_COUNTERS = 100
 
 
-class Estimates(NamedTuple):
-    """The relaxed plans of a batch of states. `plans` has a bit for each state, as lanes do."""
+@dataclass(frozen=True)
+class RelaxedPlans(Evaluation):
+    """The relaxed plans of a batch of states, whose actions are the preferred ones.
 
-    is_alive: Flags  # by state; if not, no plan leads on from it
-    sizes: Ints  # by state, the number of actions in its relaxed plan
+    A state's value is the number of actions in its plan. `plans` has a bit for each state.
+    """
+
     actions: Ints  # those in any of the plans, the earliest layers first; with counters, repeated
     plans: Bits  # (actions, width)
 
-    def plan(self, state: int) -> list[int]:
+    def preferred(self, state: int) -> list[int]:
         is_in_plan = self.plans[:, state >> 6] >> np.uint64(state & 63) & np.uint64(1) != 0
         return list(self.actions[is_in_plan].tolist())
 
     def costs(self, by_action: np.ndarray) -> np.ndarray:
         """By state, the sum over its relaxed plan."""
-        members = bitsets.unpack(self.plans, len(self.sizes))
+        members = bitsets.unpack(self.plans, len(self.values))
         sums: np.ndarray = (by_action[self.actions][:, None] * members).sum(axis=0)
         return sums
 
-    def includes(self, states: Ints, actions: Ints) -> Flags:
-        """Whether each action is in the relaxed plan of the state beside it."""
+    def prefers(self, states: Ints, actions: Ints) -> Flags:
         row_of = np.full(max(self.actions.max(initial=0), actions.max(initial=0)) + 1, -1)
         row_of[self.actions] = np.arange(len(self.actions))
         plans = self.plans
@@ -48,9 +50,10 @@ class Estimates(NamedTuple):
         return included
 
 
-class FFHeuristic:
-    """One layer of the graph is a circuit: ANDs for the operators, then ORs for what they make.
+class FFHeuristic(Evaluator):
+    """Grows the relaxed planning graph of each state, and reads a relaxed plan back from it.
 
+    One layer of the graph is a circuit: ANDs for the operators, then ORs for what they make.
     An *achiever* is an operator with one wire that it makes true. Axioms take a layer as actions
     do, but add nothing to a plan. Any derived fluent may become false in the first layer.
     """
@@ -148,8 +151,9 @@ class FFHeuristic:
             wires |= fresh
         return wires.copy()
 
-    def evaluate(self, lanes: Bits, count: int) -> Estimates:
-        """Grow the graph of each of `count` states up to the goal, and extract its relaxed plan."""
+    def evaluate(self, batch: Batch) -> RelaxedPlans:
+        """Grow the graph of each state up to the goal, and extract its relaxed plan."""
+        lanes, count = batch.lanes(self._wires), len(batch)
         size, width = lanes.shape
         layers = [self._layer(0, width)]
         layers[0][:size] = lanes
@@ -173,7 +177,7 @@ class FFHeuristic:
         sizes = bitsets.unpack(plans, count).sum(axis=0)
         if is_deep:
             sizes += len(gains) * bitsets.unpack(~wires[self.goal], count).sum(axis=0)
-        return Estimates(bitsets.unpack(reached, count), sizes, actions, plans)
+        return RelaxedPlans(sizes, bitsets.unpack(reached, count), actions, plans)
 
     def _extract(self, layers: list[Bits], gains: list[Bits], reached: Bits) -> tuple[Ints, Bits]:
         """From the last layer back, give each needed wire its first achiever, lane by lane."""

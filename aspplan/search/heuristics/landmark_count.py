@@ -3,8 +3,8 @@
 import numpy as np
 
 from aspplan.arrays import bitsets
-from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Ints, Rows, distinct, ints
+from aspplan.search.heuristics.evaluator import Batch, Evaluation, Evaluator
 from aspplan.search.heuristics.ff import FFHeuristic
 from aspplan.search.spaces.successors import Successors
 from aspplan.support.work import MILLISECOND, Meter
@@ -14,7 +14,7 @@ _MOST_WORK = 1_000 * MILLISECOND  # for finding landmarks; those not tested by t
 _READS_AT_ONCE = 300_000  # of words in one layer, which sets the candidates tested together
 
 
-class LandmarkCount:
+class LandmarkCount(Evaluator):
     """Counts the landmarks that a path has not reached, and those that it must reach again.
 
     A reached landmark is needed again if it is false, and a goal or a condition of all first
@@ -25,13 +25,13 @@ class LandmarkCount:
         self,
         task: Task,
         successors: Successors,
-        graph: FFHeuristic,
+        ff: FFHeuristic,
         candidates: Ints,
         meter: Meter,
     ) -> None:
         """`candidates` are the fluents to test: all that one relaxed plan makes true."""
         self._meter = meter
-        found, orderings = _find_landmarks(task, successors, graph, candidates, meter)
+        found, orderings = _find_landmarks(task, successors, ff, candidates, meter)
         conditions, landmarks = orderings
         goals = task.goal[task.goal >= 0]
         self.fluents = distinct(np.concatenate((found, conditions, goals)))
@@ -42,8 +42,8 @@ class LandmarkCount:
         self._conditions, condition = np.unique(conditions[others], return_inverse=True)
         self._enables = Rows.from_pairs(len(self._conditions), condition, landmarks[others])
 
-    def count(self, rows: Bits, paths: Bits) -> Ints:
-        """The estimate of each state. `paths` has the fluents that were true up to it, or in it."""
+    def evaluate(self, batch: Batch) -> Evaluation:
+        rows, paths = batch.rows, batch.paths
         lost = paths & ~rows
         counts = bitsets.count(
             (self._mask & ~paths) | (lost & self._goals) | (rows & self._negative_goals)
@@ -56,11 +56,11 @@ class LandmarkCount:
             due &= bitsets.transposed(lost)[self._conditions]
             counts += bitsets.count(bitsets.transposed(due)[: len(rows)])
             self._meter.add(130, words=40 * rows.size + 5 * unreached.size)
-        return counts
+        return Evaluation.without_dead_ends(counts)
 
 
 def _find_landmarks(
-    task: Task, successors: Successors, graph: FFHeuristic, candidates: Ints, meter: Meter
+    task: Task, successors: Successors, ff: FFHeuristic, candidates: Ints, meter: Meter
 ) -> tuple[Ints, Ints]:
     """The fluents without which no relaxed plan exists, and their greedy necessary orderings.
 
@@ -68,7 +68,7 @@ def _find_landmarks(
     the landmark that it must hold just before.
     """
     start = successors.wires.lanes(successors.start) * bitsets.ALL
-    lanes, limit = 64 * max(1, _READS_AT_ONCE // graph.reads), meter.work + _MOST_WORK
+    lanes, limit = 64 * max(1, _READS_AT_ONCE // ff.reads), meter.work + _MOST_WORK
     found, orderings = [ints([])], [ints([[], []])]
     for first in range(0, len(candidates), lanes):
         if meter.work > limit:
@@ -76,13 +76,13 @@ def _find_landmarks(
         tested = candidates[first : first + lanes]
         allowed = ~bitsets.empty(len(start), len(tested))
         bitsets.remove(allowed, tested, np.arange(len(tested)))
-        reached = graph.reachable(start.repeat(allowed.shape[1], axis=1), allowed)
-        fails = ~np.bitwise_and.reduce(reached[graph.goal], axis=0)
+        reached = ff.reachable(start.repeat(allowed.shape[1], axis=1), allowed)
+        fails = ~np.bitwise_and.reduce(reached[ff.goal], axis=0)
         lane = np.flatnonzero(bitsets.unpack(fails, len(tested)))
         found.append(tested[lane])
         # Rows of `makers` are landmarks; rows of `needs` are the entries of `makers`.
         makers = task.made_by.take(tested[lane])
-        needs = graph.needs.take(makers.values)
+        needs = ff.needs.take(makers.values)
         is_met = bitsets.contains(reached, needs.values, lane[makers.row_of][needs.row_of])
         is_first = needs.where(~is_met).sizes == 0
         needs = needs.where(is_first[needs.row_of] & (needs.values < len(task.fluents)))
