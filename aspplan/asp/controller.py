@@ -10,11 +10,26 @@ from aspplan.errors import InternalError
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, Steps
-from aspplan.support.work import Work
+from aspplan.support.work import Meter, Work
 
 _WORK_PER_FACT_CHARACTER: Work = 0.4
 _WORK_PER_RULE: Work = 4
 _WORK_PER_CALL: Work = 500
+SET_UP_PER_ENTRY: Work = 15  # to write and ground the facts, for each condition and effect
+_MEGABYTES_PER_ENTRY = 400e-6  # for the facts
+LAYERS_OF_FACTS = 3  # so many layers take as much work and memory as the facts do
+_MOST_CONFLICTS = 2**31 - 1
+LARGEST_WEIGHT = 10**9  # clingo's weights have 32 bits; its sums have 64
+
+
+def solver_megabytes(problem: Problem, horizon: int = 0) -> float:
+    """About the memory that clingo takes for a problem, grounded up to a horizon."""
+    return _MEGABYTES_PER_ENTRY * problem.entries * (1 + horizon / LAYERS_OF_FACTS)
+
+
+def fits_clingo(problem: Problem, total: int = 0) -> bool:
+    """Whether clingo can take the cost of each action, and this sum of them."""
+    return max((total, *problem.task.costs)) <= LARGEST_WEIGHT
 
 
 class WeightsTooLarge(Exception):
@@ -38,9 +53,11 @@ class Controller:
         program: str,
         options: Options,
         monitor: Monitor,
+        meter: Meter,
         arguments: Sequence[str] = (),
     ) -> None:
         self._monitor = monitor
+        self._meter = meter
         self._overflow = problem.user_program and problem.user_program.overflow
         self._messages = messages = list[str]()
         arguments = ["--warn=none", *arguments]
@@ -55,7 +72,8 @@ class Controller:
             self._lazy = LazyMutexes(problem.plan_graph)
             self.control.register_propagator(self._lazy)  # type: ignore[arg-type]
         self.horizon = 0
-        self.work = 6 * _WORK_PER_CALL + _WORK_PER_FACT_CHARACTER * len(program)
+        self.work: Work = 0  # of this solver; the meter may have that of others too
+        self._charge(6 * _WORK_PER_CALL + _WORK_PER_FACT_CHARACTER * len(program))
         self.search_work = 0.0  # the part of `work` that is not grounding
         self.label = ""  # shown before the horizon
         self._layer_work = _WORK_PER_RULE * (problem.entries + 8 * len(problem.task.fluents))
@@ -64,6 +82,10 @@ class Controller:
         self._asked: clingo.Symbol | None = None
         self.control.add("base", [], program)
         self.ground(("base", []), ("check", [0]))
+
+    def _charge(self, work: Work) -> None:
+        self.work += work
+        self._meter.work += work
 
     def ground(self, *parts: tuple[str, list[int]]) -> None:
         try:
@@ -82,7 +104,7 @@ class Controller:
         while self.horizon < horizon:
             self._monitor.begin("program", f"{self.label}horizon {horizon}")
             self.horizon += 1
-            self.work += _WORK_PER_CALL + self._layer_work
+            self._charge(_WORK_PER_CALL + self._layer_work)
             self.ground(("step", [self.horizon]), ("check", [self.horizon]))
 
     def configure(self, section: str, **settings: str) -> None:
@@ -97,13 +119,16 @@ class Controller:
     def solve(
         self,
         horizon: int,
-        conflicts: int | None = None,
+        conflicts: int,
         on_model: Callable[[clingo.Model], bool | None] = lambda model: None,
         on_bound: Callable[[Sequence[int]], None] | None = None,
         question: str = "query",
         assumptions: Sequence[int] = (),
     ) -> Answer:
-        """Look for a model in which the external `question(horizon)` is true."""
+        """Look for a model in which the external `question(horizon)` is true.
+
+        The call ends after so many conflicts, so that no other engine waits long for its turn.
+        """
         self.extend(horizon)
         self._monitor.begin("search", f"{self.label}horizon {horizon}")
         if self._asked is not None:
@@ -112,7 +137,7 @@ class Controller:
         self.control.assign_external(self._asked, True)
         if self._lazy:
             self._lazy.layer_count = self.horizon + 1
-        self.configure("solve", solve_limit=str(conflicts or "umax"))
+        self.configure("solve", solve_limit=str(min(conflicts, _MOST_CONFLICTS)))
         shown: list[Sequence[clingo.Symbol]] = []
 
         def keep(model: clingo.Model) -> bool | None:
@@ -148,7 +173,7 @@ class Controller:
         self.size = int(statistics["problem"]["generator"]["vars"])
         spent = solvers["conflicts"] * self.work_per_conflict + solvers["choices"] + self.size / 10
         self.search_work += _WORK_PER_CALL + spent
-        self.work += _WORK_PER_CALL + spent
+        self._charge(_WORK_PER_CALL + spent)
         self.rules = int(program["rules"])
         self._monitor.record(
             program={"horizon": self.horizon, "atoms": int(program["atoms"]), "rules": self.rules}

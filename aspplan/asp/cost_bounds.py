@@ -1,6 +1,13 @@
 """The engines that close in on the cheapest plan: from above, and from below."""
 
+import sys
+from collections.abc import Iterator, Sequence
+
+from aspplan.asp.controller import solver_megabytes
 from aspplan.asp.cost_program import CostProgram
+from aspplan.asp.horizons import HorizonSearch, Outcome
+from aspplan.asp.whole_plans import WholePlans
+from aspplan.options import Options
 from aspplan.plans.action_elimination import tidied
 from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
@@ -8,7 +15,6 @@ from aspplan.solving.problem import Problem, StepLimit, Steps
 from aspplan.support.work import Work
 
 _LANDMARK_WORK_PER_ENTRY: Work = 3
-_FIRST_CONFLICTS = 2_000
 _HORIZON_GROWTH = 1.35
 # Cores are lost between calls, so a budget that proved too small grows by much.
 _BUDGET_GROWTH = 3
@@ -30,75 +36,133 @@ class LandmarkBound:
         incumbent.raise_bound(self._problem.landmark_bound, "landmarks")
 
 
-class CheaperPlans:
-    """Minimises over real plans, by cores and by descent in turn, at a growing horizon."""
+class _Minimising(HorizonSearch):
+    """An engine on the cost program, whose horizon grows by a factor."""
 
     def __init__(self, program: CostProgram) -> None:
+        super().__init__(program.problem, program.options, program.monitor)
         self._program = program
-        self.megabytes = 0.0
 
-    def turns(self, incumbent: Incumbent) -> Turns:
-        program, limit = self._program, self._program.options.max_steps
-        horizon, conflicts, by_cores = len(incumbent.plan or ()), _FIRST_CONFLICTS, True
-        self.megabytes = program.megabytes(horizon)
-        yield program.price(horizon)
-        plans = program.solver(with_suffix=False)
-        # No step is empty, so each costs at least this.
-        cheapest_step = min(program.problem.task.costs)
-        while True:
-            upper = int(incumbent.upper_bound)
-            if cheapest_step:
-                horizon = min(horizon, (upper - 1) // cheapest_step)
-            budget = conflicts if by_cores else conflicts // _DESCENT_SHARE
-            outcome = plans.minimise(horizon, upper, budget, by_cores)
-            improved = _offer(program, incumbent, outcome.steps)
-            incumbent.raise_bound(
-                min(outcome.lower_bound, (horizon + 1) * cheapest_step), "horizons"
-            )
-            self.megabytes = program.megabytes(_longer(horizon))
-            yield max(plans.work, program.price(_longer(horizon)))
-            if outcome.finished and horizon == limit:
-                raise StepLimit.on_cost(horizon)
-            if outcome.finished:
-                horizon = min(_longer(horizon), limit or _longer(horizon))
-            elif not improved:
-                conflicts *= _BUDGET_GROWTH if by_cores else 1
-                by_cores = not by_cores
+    def _announce(self, horizon: int) -> None:
+        """Name the work and the memory that this horizon will take."""
+        self._price = max(self._price, self._program.price(horizon))
+        self.megabytes = solver_megabytes(self._problem, horizon)
+
+    def _offer(self, incumbent: Incumbent, model: Steps | None) -> bool:
+        """Offer a model if it is within the step limit; True if it is the cheapest yet."""
+        if model is None:
+            return False
+        limit = self._options.max_steps
+        steps = tidied(self._problem, model, limit)
+        return (limit is None or len(steps) <= limit) and incumbent.offer(steps, "clingo")
 
 
-class PrefixBounds:
-    """Minimises over prefixes of growing length, each followed by a relaxed suffix."""
+class CheaperPlans(_Minimising):
+    """Looks for plans cheaper than the best, starting from the horizon of that one.
 
-    def __init__(self, program: CostProgram) -> None:
-        self._program = program
-        self.megabytes = 0.0
+    It minimises by unsatisfiable cores, and by branch and bound, in turn whenever one stalls.
+    """
 
-    def turns(self, incumbent: Incumbent) -> Turns:
-        program = self._program
-        self.megabytes = program.megabytes(1)
-        yield program.price(1)
-        bounds = program.solver(with_suffix=True)
-        horizon, conflicts = 0, _FIRST_CONFLICTS
-        while True:
-            outcome = bounds.minimise(horizon, int(incumbent.upper_bound), conflicts)
-            _offer(program, incumbent, outcome.steps)
-            incumbent.raise_bound(outcome.lower_bound, "relaxed suffix")
-            if outcome.finished:
-                horizon = _longer(horizon)
-            else:
-                conflicts *= _BUDGET_GROWTH
-            self.megabytes = program.megabytes(horizon)
-            yield max(bounds.work, program.price(horizon))
+    def _set_up(self, incumbent: Incumbent) -> Iterator[None]:
+        self._horizon = len(incumbent.plan or ())
+        self._announce(self._horizon)
+        yield
+        self._solver = self._program.solver(with_suffix=False, meter=self._meter)
+        self._cheapest_step = min(self._problem.task.costs)  # no step is empty
+
+    def _horizons(self, incumbent: Incumbent) -> list[int]:
+        if self._horizon < self._lowest:
+            self._horizon = self._next_by_factor(self._horizon, _HORIZON_GROWTH)
+        if self._cheapest_step:
+            affordable = (int(incumbent.upper_bound) - 1) // self._cheapest_step
+            self._horizon = min(self._horizon, affordable)
+        return [self._horizon]
+
+    def _conflicts(self, horizon: int) -> int:
+        switches = self._stalls.total()
+        conflicts: int = self._FIRST_CONFLICTS * _BUDGET_GROWTH ** ((switches + 1) // 2)
+        return conflicts // _DESCENT_SHARE if switches % 2 else conflicts
+
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent) -> Outcome:
+        by_cores = self._stalls.total() % 2 == 0
+        minimum = self._solver.minimise(horizon, int(incumbent.upper_bound), conflicts, by_cores)
+        is_better = self._offer(incumbent, minimum.steps)
+        if_longer = (horizon + 1) * self._cheapest_step
+        incumbent.raise_bound(min(minimum.lower_bound, if_longer), "horizons")
+        self._announce(self._next_by_factor(horizon, _HORIZON_GROWTH))
+        if minimum.finished:
+            return Outcome.EXHAUSTED
+        return Outcome.PROGRESS if is_better else Outcome.UNDECIDED
+
+    def _at_limit(self) -> None:
+        raise StepLimit.on_cost(self._longest)
 
 
-def _longer(horizon: int) -> int:
-    return max(horizon + 1, round(horizon * _HORIZON_GROWTH))
+class PrefixBounds(_Minimising):
+    """Raises the lower bound: it minimises over some real steps followed by a relaxed plan."""
+
+    def _set_up(self, incumbent: Incumbent) -> Iterator[None]:
+        self._longest = sys.maxsize  # its bounds speak of plans of any length
+        self._announce(1)
+        yield
+        self._solver = self._program.solver(with_suffix=True, meter=self._meter)
+
+    def _horizons(self, incumbent: Incumbent) -> list[int]:
+        return [self._next_by_factor(self._lowest - 1, _HORIZON_GROWTH)]
+
+    def _conflicts(self, horizon: int) -> int:
+        return int(self._FIRST_CONFLICTS * _BUDGET_GROWTH ** self._stalls.total())
+
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent) -> Outcome:
+        minimum = self._solver.minimise(horizon, int(incumbent.upper_bound), conflicts)
+        self._offer(incumbent, minimum.steps)
+        incumbent.raise_bound(minimum.lower_bound, "relaxed suffix")
+        if not minimum.finished:
+            return Outcome.UNDECIDED
+        self._announce(self._next_by_factor(horizon, _HORIZON_GROWTH))
+        return Outcome.EXHAUSTED
 
 
-def _offer(program: CostProgram, incumbent: Incumbent, model: Steps | None) -> bool:
-    """Offer a model if it is within the step limit; True if it is the cheapest yet."""
-    if model is None:
-        return False
-    limit = program.options.max_steps
-    steps = tidied(program.problem, model, limit)
-    return (limit is None or len(steps) <= limit) and incumbent.offer(steps, "clingo")
+class CheaperWholePlans(HorizonSearch):
+    """An engine for the cheapest plan under the user's rules, or apart from `earlier` plans."""
+
+    _FIRST_CONFLICTS = 10_000
+
+    def __init__(
+        self, problem: Problem, options: Options, monitor: Monitor, earlier: Sequence[Steps] = ()
+    ) -> None:
+        super().__init__(problem, options, monitor)
+        self._earlier = earlier
+        self._cheapest_step = min(problem.task.costs, default=0)  # no step is empty
+
+    def _set_up(self, incumbent: Incumbent) -> Iterator[None]:
+        self._lowest = self._problem.first_goal_layer
+        self._raise_bound(incumbent, self._lowest)
+        yield
+        self._plans = WholePlans(self._problem, self._options, self._monitor, self._meter)
+
+    def _ground(self, horizon: int) -> Iterator[None]:
+        if not self._plans.is_grounded(horizon):
+            self._plans.add_costs(solver := self._plans.solver(horizon))
+            solver.ground(("charge", []))
+            self._plans.exclude(self._earlier)
+            yield
+
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent) -> Outcome:
+        most_cost = None if incumbent.plan is None else int(incumbent.upper_bound) - 1
+        answer = self._plans.solve(self._plans.solver(horizon), conflicts, most_cost)
+        if answer.steps is None and not answer.exhausted:
+            return Outcome.UNDECIDED
+        # A model that is no cheaper shows that no action of this horizon has a cost to minimise.
+        if answer.steps is not None and incumbent.offer(answer.steps, "clingo"):
+            return Outcome.PROGRESS
+        self._raise_bound(incumbent, horizon + 1)
+        return Outcome.EXHAUSTED
+
+    def _raise_bound(self, incumbent: Incumbent, steps: int) -> None:
+        """Any plan that is cheaper than the best has at least so many steps."""
+        bound = min(incumbent.upper_bound, steps * self._cheapest_step)
+        incumbent.raise_bound(int(bound), "horizons")
+
+    def _at_limit(self) -> None:
+        raise StepLimit.on_cost(self._longest)

@@ -10,13 +10,12 @@ from aspplan.analysis.landmarks import exclusive_parts
 from aspplan.analysis.symmetry import find_symmetries
 from aspplan.arrays.rows import Rows, flags, ints
 from aspplan.asp import programs
-from aspplan.asp.controller import Controller
+from aspplan.asp.controller import LAYERS_OF_FACTS, Controller
 from aspplan.asp.facts import Facts, facts
-from aspplan.asp.horizons import LAYERS_OF_FACTS, first_megabytes
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, Steps
-from aspplan.support.work import Work
+from aspplan.support.work import Meter, Work
 from aspplan.task import by_literal
 
 _CORES = "usc,k,4,disjoint,stratify"
@@ -25,7 +24,7 @@ _WORK_PER_ENTRY_AND_LAYER: Work = 10
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Minimum:
     """What one round of minimisation found."""
 
     steps: Steps | None  # the cheapest real plan met on the way
@@ -39,22 +38,19 @@ class CostProgram:
     def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
         self.problem = problem
         self.options = options
-        self._monitor = monitor
+        self.monitor = monitor
         self._shared = ""
 
     def price(self, horizon: int) -> Work:
         """About the work of grounding a solver up to a horizon."""
         return _WORK_PER_ENTRY_AND_LAYER * self.problem.entries * (horizon + LAYERS_OF_FACTS)
 
-    def megabytes(self, horizon: int) -> float:
-        return first_megabytes(self.problem) * (1 + horizon / LAYERS_OF_FACTS)
-
-    def solver(self, with_suffix: bool) -> "Minimiser":
-        self._monitor.begin("program")
+    def solver(self, with_suffix: bool, meter: Meter) -> "Minimiser":
+        self.monitor.begin("program")
         self._shared = self._shared or self._shared_text()
         text = self._shared + programs.rules(["relaxed_suffix"] if with_suffix else [])
         arguments = ["--models=0", "--opt-usc-shrink=bin"]
-        controller = Controller(self.problem, text, self.options, self._monitor, arguments)
+        controller = Controller(self.problem, text, self.options, self.monitor, meter, arguments)
         return Minimiser(self, controller, with_suffix)
 
     def _shared_text(self) -> str:
@@ -107,11 +103,7 @@ class Minimiser:
         # Costs alone end a prefix that goes round in circles, unless some actions are free.
         self._may_idle = with_suffix and 0 in program.problem.task.costs
 
-    @property
-    def work(self) -> Work:
-        return self._controller.work
-
-    def minimise(self, horizon: int, upper: int, conflicts: int, by_cores: bool = True) -> Outcome:
+    def minimise(self, horizon: int, upper: int, conflicts: int, by_cores: bool = True) -> Minimum:
         """Look for the cheapest model that costs less than `upper`."""
         controller = self._controller
         for last in range(controller.horizon + 1, horizon + 1):
@@ -138,6 +130,6 @@ class Minimiser:
         answer = controller.solve(horizon, conflicts, on_model, on_bound, question)
         finished = answer.exhausted or least == 0
         steps = controller.steps_in(plans[0], horizon) if plans else None
-        return Outcome(
+        return Minimum(
             steps, self._base_cost + (least if finished else min(lower, least)), finished
         )

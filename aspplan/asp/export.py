@@ -7,7 +7,7 @@ import re
 
 from aspplan.asp import programs
 from aspplan.asp.facts import Facts, always_facts, fluent_terms, word_facts
-from aspplan.asp.makespan import steps_program
+from aspplan.asp.steps_program import steps_program
 from aspplan.solving.problem import Problem
 
 _STATEMENT = re.compile(r"^(?![%\n])(.*?)\.$\n", re.MULTILINE | re.DOTALL)

@@ -15,7 +15,8 @@ from aspplan.analysis.goal_order import goal_order
 from aspplan.analysis.planning_graph import NEVER, first_layers
 from aspplan.analysis.relaxed_plan import RelaxedPlans, actions_around
 from aspplan.arrays.rows import ints
-from aspplan.asp.horizons import Horizons, first_megabytes
+from aspplan.asp.any_plan import AnyPlan
+from aspplan.asp.controller import solver_megabytes
 from aspplan.asp.subproblems import subproblem
 from aspplan.options import Options
 from aspplan.plans.action_elimination import tidy_sequence, without_redundant
@@ -57,7 +58,7 @@ class GoalByGoal:
         self._seen: set[int] = set()
         self._scan_work = 1_000 + problem.entries / 40
         self._work: Work = 0
-        self.megabytes = first_megabytes(problem)  # its widest subproblems take in the whole task
+        self.megabytes = solver_megabytes(problem)  # its widest subproblems take in the whole task
 
     @cached_property
     def _order(self) -> list[tuple[int, list[int]]]:
@@ -162,7 +163,7 @@ class GoalByGoal:
         def needed(steps: Steps) -> Steps:
             return without_redundant(smaller, [[each] for each in chain.from_iterable(steps)])
 
-        search = Horizons(smaller, self._options, self._monitor, needed, longest, label)
+        search = AnyPlan(smaller, self._options, self._monitor, needed, longest, label)
         budget = _FIRST_BUDGET * 2**level + 300 * len(smaller.task.pre.values)
         steps = attempt(search, budget)
         self._work += search.work

@@ -15,6 +15,8 @@ from aspplan.support.work import MILLISECOND, Work
 Penalty = dict[int, int]  # the sum of the weak constraints on each level
 
 _WORK_PER_CHARACTER: Work = 0.4
+_WORK_PER_CONFLICT: Work = 20
+_CONFLICTS = 100_000  # for one plan; only rules that guess atoms of their own have any
 _MOST_TRIALS = 200  # of shorter plans, for one plan
 
 
@@ -37,19 +39,21 @@ class Judge:
         self._program = programs.rules(["words"]) + user.rules + user.preferences * with_preferences
         self._seen = np.array([name in user.fluents for name in problem.task.fluents], dtype=bool)
         self.work: Work = 0
+        self.has_given_up = False  # whether some verdict fell short for lack of conflicts
 
     def penalty(self, steps: Steps) -> Penalty | None:
-        """The least that a plan pays; None if it breaks a rule, or a step is not one here."""
+        """The least that a plan pays; None unless it is seen to obey the rules in these steps."""
         if (states := self._states(steps)) is None:
             return None
         program = self._program + self._facts(steps, states)
         self.work += 2 * MILLISECOND + _WORK_PER_CHARACTER * len(program)
-        control, found = clingo.Control(["--warn=none"]), list[Penalty]()
+        control = clingo.Control(["--warn=none", f"--solve-limit={_CONFLICTS}"])
+        found: list[Penalty] = []
         guard = WeightGuard(control)
         try:
             control.add(program)
             control.ground()
-            control.solve(
+            result = control.solve(
                 on_model=lambda model: found.append(
                     dict(zip(model.priority, model.cost, strict=True))
                 )
@@ -59,13 +63,16 @@ class Judge:
                 raise
             raise self._user.overflow or WeightsTooLarge from error
         guard.check()
+        self.work += _WORK_PER_CONFLICT * control.statistics["solving"]["solvers"]["conflicts"]
+        self.has_given_up |= not (result.exhausted or (found and not found[-1]))
         return found[-1] if found else None
 
     def shortened(self, steps: Steps) -> Steps:
         """A plan that obeys the rules, without the actions that it can spare at no penalty."""
         steps = _filled(steps)
-        penalty = self.penalty(steps)
-        assert penalty is not None
+        if (penalty := self.penalty(steps)) is None:
+            assert self.has_given_up
+            return steps
 
         def is_as_good(other: Steps) -> bool:
             own = self.penalty(_filled(other))

@@ -1,69 +1,93 @@
-"""Minimise the user's weak constraints, among the plans that are as good as a given one."""
+"""Minimise the user's weak constraints, among the plans that are as good as the best one."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from clingo import Model
 
+from aspplan.asp.controller import WeightsTooLarge, fits_clingo
+from aspplan.asp.further_plans import most_steps
+from aspplan.asp.horizons import HorizonSearch, Outcome
 from aspplan.asp.judge import Judge, is_lower
 from aspplan.asp.whole_plans import WholePlans
 from aspplan.options import Options
+from aspplan.solving.engine import Incumbent
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.plan_pool import PlanPool
+from aspplan.solving.problem import Incomplete, Problem
 from aspplan.solving.user_program import LEVEL_SHIFT
 
-_FIRST_CONFLICTS = 2_000  # for each call; doubled after one that gains nothing
 
+class PreferredPlans(HorizonSearch):
+    """An engine that gives the first place of a pool to ever more preferred plans.
 
-class Preferred(NamedTuple):
-    """The best plan so far."""
+    In mode `cost` none is dearer than the first. In the other modes none has more steps.
+    """
 
-    steps: Steps
-    penalty: dict[str, int]  # by the user's level, the highest first; those at 0 are left out
-    is_proven: bool
+    def __init__(
+        self, problem: Problem, options: Options, monitor: Monitor, pool: PlanPool
+    ) -> None:
+        super().__init__(problem, options, monitor)
+        self._pool = pool
+        self._judge = Judge(problem, with_preferences=True)
+        self._costs: list[int] = []  # of the solver's best model at this horizon, by level
 
-
-def preferred_plans(
-    problem: Problem, options: Options, monitor: Monitor, steps: Steps, longest: int
-) -> Iterator[Preferred]:
-    """Ever better plans of at most `longest` steps. In mode `cost`, none is any dearer."""
-    judge = Judge(problem, with_preferences=True)
-    penalty = judge.penalty(steps) or {}
-    assert problem.user_program
-
-    def best(is_proven: bool) -> Preferred:
-        levels = sorted(filter(penalty.__getitem__, penalty), reverse=True)
-        return Preferred(
-            steps, {str(each + LEVEL_SHIFT): penalty[each] for each in levels}, is_proven
+    def _set_up(self, incumbent: Incumbent) -> Iterator[None]:
+        problem, options, steps = self._problem, self._options, self._pool.plans[0]
+        self._lowest = len(steps) if options.mode == "steps" else problem.first_goal_layer
+        self._longest = len(steps)
+        if options.mode == "cost":
+            if not fits_clingo(problem, cost := problem.cost_of(steps)):
+                raise WeightsTooLarge
+            self._longest = most_steps(self._pool, options)
+            if cheapest_step := min(problem.task.costs, default=0):
+                self._longest = min(self._longest, cost // cheapest_step)
+        self._penalty = self._judge.penalty(steps) or {}
+        self._report(is_proven=False)
+        yield
+        self._plans = WholePlans(
+            problem, options, self._monitor, self._meter, with_preferences=True
         )
 
-    yield best(False)
-    plans = WholePlans(problem, options, monitor, with_preferences=True)
-    fewest = len(steps) if options.mode == "steps" else problem.first_goal_layer
-    if problem.user_program.needs_length:
-        ranges = [(length, length) for length in range(fewest, longest + 1)]
-    else:
-        ranges = [(fewest, longest)]
-    for low, high in ranges:
-        controller, conflicts, is_done = plans.controller(high, low), _FIRST_CONFLICTS, False
-        if options.mode == "cost":
-            plans.add_costs(controller)
-            controller.ground(("budget", [problem.cost_of(steps)]))
-        costs: list[int] = []
+    def _horizons(self, incumbent: Incumbent) -> list[int]:
+        """One solver takes all lengths at once, unless the rules must know the length."""
+        assert self._problem.user_program
+        return [self._lowest if self._problem.user_program.needs_length else self._longest]
 
-        def keep(model: Model, costs: list[int] = costs) -> bool:
-            costs[:] = model.cost
-            return bool(costs)  # with nothing to minimise, any model is the best
+    def _ground(self, horizon: int) -> Iterator[None]:
+        if not self._plans.is_grounded(horizon):
+            solver, self._costs = self._plans.solver(horizon, self._lowest), []
+            if self._options.mode == "cost":
+                self._plans.add_costs(solver)
+                solver.ground(("budget", [self._problem.cost_of(self._pool.plans[0])]))
+            yield
 
-        while not is_done:
-            bound = list(costs)
-            controller.configure("solve", models="0", opt_mode=",".join(["opt", *map(str, bound)]))
-            answer = controller.solve(high, conflicts, keep)
-            is_done = answer.exhausted or (answer.steps is not None and not costs)
-            conflicts *= 2 if costs == bound else 1
-            if answer.steps is not None:
-                other = judge.shortened(answer.steps)
-                if (own := judge.penalty(other)) is not None and is_lower(own, penalty):
-                    steps, penalty = other, own
-                    yield best(False)
-    yield best(True)
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent) -> Outcome:
+        solver, bound = self._plans.solver(horizon), self._costs
+
+        def keep(model: Model) -> bool:
+            self._costs = list(model.cost)
+            return bool(self._costs)  # with nothing to minimise, any model is the best
+
+        solver.configure("solve", models="0", opt_mode=",".join(["opt", *map(str, bound)]))
+        answer = solver.solve(horizon, conflicts, keep)
+        if answer.steps is not None:
+            steps = self._judge.shortened(answer.steps)
+            penalty = self._judge.penalty(steps)
+            if penalty is not None and is_lower(penalty, self._penalty):
+                self._penalty = penalty
+                self._pool.add(steps, is_best=True)
+                self._monitor.record(engine="clingo")
+            self._report(is_proven=False)
+        if answer.exhausted or (answer.steps is not None and not self._costs):
+            return Outcome.EXHAUSTED
+        return Outcome.UNDECIDED if self._costs == bound else Outcome.PROGRESS
+
+    def _at_limit(self) -> None:
+        self._report(is_proven=True)
+
+    def _report(self, is_proven: bool) -> None:
+        if self._judge.has_given_up:
+            raise Incomplete("the preferences were not minimised: one plan takes too long to judge")
+        levels = sorted(filter(self._penalty.__getitem__, self._penalty), reverse=True)
+        penalty = {str(each + LEVEL_SHIFT): self._penalty[each] for each in levels}
+        self._monitor.record(preferences={"penalty": penalty, "proven": is_proven})

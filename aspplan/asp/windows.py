@@ -8,6 +8,7 @@ import numpy as np
 
 from aspplan.analysis.relaxed_plan import actions_around
 from aspplan.arrays.rows import Ints, ints
+from aspplan.asp.controller import solver_megabytes
 from aspplan.asp.cost_program import CostProgram
 from aspplan.asp.subproblems import subproblem
 from aspplan.options import Options
@@ -16,7 +17,7 @@ from aspplan.plans.deordering import WORK_PER_ACTION, schedule, shuffled
 from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
-from aspplan.support.work import MILLISECOND, Work
+from aspplan.support.work import MILLISECOND, Meter, Work
 
 _FIRST_LENGTH = 12  # actions
 _GROWTH = 1.1  # of the length, after a window that is proven cheapest; else it shrinks as much
@@ -52,14 +53,14 @@ class Windows:
                 program, numbers = self._program(plan, start, end, detours)
                 if program.price(horizon) < _FIRST_PRICE + _PRICE_PER_WORK * work:
                     break
-            self.megabytes = program.megabytes(horizon)
+            self.megabytes = solver_megabytes(program.problem, horizon)
             yield (work := work + program.price(horizon))
             if program.problem.landmark_bound >= cost:
                 length *= _GROWTH
                 continue
-            solver = program.solver(with_suffix=False)
+            solver = program.solver(with_suffix=False, meter=(meter := Meter()))
             outcome = solver.minimise(horizon, cost, _CONFLICTS, by_cores=random.random() < 0.5)
-            work += max(0, solver.work - program.price(horizon))
+            work += max(0, meter.work - program.price(horizon))
             length = length * _GROWTH if outcome.finished else max(_SHORTEST, length / _GROWTH)
             if outcome.steps is not None:
                 plan[start:end] = numbers[ints(list(chain.from_iterable(outcome.steps)))].tolist()

@@ -11,13 +11,14 @@ from aspplan.options import Options
 from aspplan.pipeline.steps import Pipeline
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable
+from aspplan.support.work import Meter
 
 
 @given(any_tasks, strategies.booleans())
 def test_the_relaxed_suffix_bounds_every_plan_and_finally_meets_the_optimum(task, by_cores):
     try:
         problem = Pipeline(sources(task.pddl())).problem(Options())
-        bounds = CostProgram(problem, Options(), Monitor()).solver(with_suffix=True)
+        bounds = CostProgram(problem, Options(), Monitor()).solver(with_suffix=True, meter=Meter())
     except Unsolvable:
         assert task.cheapest() is None
         return

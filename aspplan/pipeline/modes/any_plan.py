@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from aspplan.asp.any_plan import AnyPlan
 from aspplan.asp.goal_by_goal import GoalByGoal
-from aspplan.asp.horizons import Horizons
 from aspplan.options import Options
 from aspplan.pipeline.modes.deferred import Deferred
 from aspplan.pipeline.modes.state_shares import proofs_of_unsolvability, refuter, within_memory
@@ -45,12 +45,12 @@ def any_plan_shares(problem: Problem, options: Options, monitor: Monitor) -> lis
     return _with_states(problem, options, monitor)
 
 
-def _horizons(problem: Problem, options: Options, monitor: Monitor) -> Horizons:
+def _horizons(problem: Problem, options: Options, monitor: Monitor) -> AnyPlan:
     def finish(steps: Steps) -> Steps:
         monitor.begin("shortening")
         return tidied(problem, steps, options.max_steps)
 
-    return Horizons(problem, options, monitor, finish, options.max_steps)
+    return AnyPlan(problem, options, monitor, finish)
 
 
 def _clingo_alone(problem: Problem, options: Options, monitor: Monitor) -> list[Entry]:

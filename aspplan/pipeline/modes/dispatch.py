@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from aspplan.asp.controller import WeightsTooLarge
 from aspplan.asp.further_plans import FurtherPlans, most_steps
-from aspplan.asp.preferences import preferred_plans
+from aspplan.asp.preferences import PreferredPlans
 from aspplan.options import Options
 from aspplan.pipeline.modes.any_plan import any_plan
 from aspplan.pipeline.modes.cheapest import Abstractions, cheapest
 from aspplan.pipeline.modes.fewest_steps import fewest_steps
 from aspplan.pipeline.modes.ranking import Ranking
-from aspplan.pipeline.modes.rounding import fits_clingo, with_exact_costs
+from aspplan.pipeline.modes.rounding import with_exact_costs
 from aspplan.pipeline.modes.state_shares import abstractions
 from aspplan.pipeline.modes.under_rules import under_rules
 from aspplan.solving.engine import Incumbent
@@ -55,6 +55,7 @@ def search(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Sta
         if pool.plans and problem.user_program and problem.user_program.preferences:
             for _ in _preferring(problem, options, monitor, pool):
                 yield standing()
+            yield standing()
     except Incomplete as reason:
         open_points.append(str(reason))
     if pool.plans and pool.wanted > 1:
@@ -112,23 +113,9 @@ def _news(
 
 def _preferring(
     problem: Problem, options: Options, monitor: Monitor, pool: PlanPool
-) -> Iterator[None]:
+) -> Iterator[float]:
     """Give the first place to ever more preferred plans that are no worse otherwise."""
-    steps = pool.plans[0]
-    longest = len(steps)
-    if options.mode == "cost":
-        longest, cheapest_step = most_steps(pool, options), min(problem.task.costs, default=0)
-        longest = (
-            min(longest, problem.cost_of(steps) // cheapest_step) if cheapest_step else longest
-        )
     try:
-        if options.mode == "cost" and not fits_clingo(problem, problem.cost_of(steps)):
-            raise WeightsTooLarge
-        for best in preferred_plans(problem, options, monitor, steps, longest):
-            if best.steps is not pool.plans[0]:
-                pool.add(best.steps, is_best=True)
-                monitor.record(engine="clingo")
-            monitor.record(preferences={"penalty": best.penalty, "proven": best.is_proven})
-            yield
+        yield from PreferredPlans(problem, options, monitor, pool).turns(Incumbent(len))
     except WeightsTooLarge:
         raise Incomplete("the preferences were not minimised: the weights are too large") from None

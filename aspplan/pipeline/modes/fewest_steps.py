@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from aspplan.asp.fewest_steps import FewestSteps
 from aspplan.asp.goal_by_goal import GoalByGoal
-from aspplan.asp.makespan import Makespan
 from aspplan.options import Options
 from aspplan.pipeline.modes.state_shares import refuter, within_memory
 from aspplan.plans.action_elimination import without_redundant
@@ -42,12 +42,12 @@ def proven_shortest(incumbent: Incumbent, shares: list[Entry], options: Options)
 def steps_shares(
     problem: Problem, options: Options, monitor: Monitor, incumbent: Incumbent
 ) -> list[Entry]:
-    makespan = Makespan(problem, options, monitor, partial(without_redundant, problem))
+    makespan = FewestSteps(problem, options, monitor, partial(without_redundant, problem))
     # Where landmarks set the bound, the solver may struggle to meet it where greed does not.
     greedy = Entry(
         GoalByGoal(problem, options, monitor),
         weight=math.inf,
-        is_due=lambda: makespan.has_stalled and makespan.is_bound_by_landmarks,
+        is_due=lambda: makespan.struggles_at_landmark_bound,
         is_spent=lambda work: work >= _GREEDY_WORK_PER_STEP * incumbent.lower_bound,
     )
     shares = [Entry(makespan), greedy, refuter(problem, options, monitor, options.engine == "auto")]

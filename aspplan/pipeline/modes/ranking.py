@@ -3,14 +3,12 @@
 from collections.abc import Generator
 from contextlib import closing, suppress
 from dataclasses import replace
-from functools import cached_property
 
-from aspplan.asp.controller import WeightsTooLarge
+from aspplan.asp.controller import WeightsTooLarge, fits_clingo
+from aspplan.asp.cost_bounds import CheaperWholePlans
 from aspplan.asp.further_plans import most_steps
-from aspplan.asp.whole_plans import CheaperWholePlans, WholePlans
 from aspplan.options import Options
 from aspplan.pipeline.modes.cheapest import Abstractions, a_star, needs_clingo
-from aspplan.pipeline.modes.rounding import fits_clingo
 from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.plan_pool import PlanPool
@@ -79,12 +77,7 @@ class Ranking:
         if not problem.user_program:
             shares.append(a_star(problem, options, self._monitor, self._abstraction, earlier))
         if (problem.user_program or needs_clingo(options)) and fits_clingo(problem):
-            shares.append(Entry(CheaperWholePlans(self._plans, problem.first_goal_layer, earlier)))
+            if problem.user_program:  # nothing could prove that there is no other plan
+                options = replace(options, max_steps=most_steps(self._pool, options))
+            shares.append(Entry(CheaperWholePlans(problem, options, self._monitor, earlier)))
         return shares
-
-    @cached_property
-    def _plans(self) -> WholePlans:
-        options = self._options
-        if self._problem.user_program:  # nothing could prove that there is no other plan
-            options = replace(options, max_steps=most_steps(self._pool, options))
-        return WholePlans(self._problem, options, self._monitor)

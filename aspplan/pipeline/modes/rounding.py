@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache
 
 from aspplan.arrays.rows import Ints
-from aspplan.asp.controller import WeightsTooLarge
+from aspplan.asp.controller import LARGEST_WEIGHT, WeightsTooLarge
 from aspplan.options import Options
 from aspplan.pipeline.modes.cheapest import Abstractions, a_star
 from aspplan.solving.engine import Incumbent
@@ -17,7 +17,6 @@ from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found, Incomplete, Problem, StepLimit
 from aspplan.solving.scheduler import take_turns
 
-_LARGEST_WEIGHT = 10**9  # clingo's weights have 32 bits; its sums have 64
 _ROUNDED_WEIGHT = 10**6  # leaves room for clingo to merge the weights of many actions
 _SHRINKING = 1_000  # of the weights, each time that clingo still finds them too large
 
@@ -54,13 +53,8 @@ def with_exact_costs(
         raise Incomplete("the costs have too many digits for a proof: the solver got them rounded")
 
 
-def fits_clingo(problem: Problem, total: int = 0) -> bool:
-    """Whether clingo can take the cost of each action, and this sum of them."""
-    return _divisor(max((total, *problem.task.costs))) == 1
-
-
 def _divisor(largest: int) -> int:
-    return 1 if largest <= _LARGEST_WEIGHT else largest // _ROUNDED_WEIGHT
+    return 1 if largest <= LARGEST_WEIGHT else largest // _ROUNDED_WEIGHT
 
 
 def _rounded(problem: Problem, cap: int, divisor: int) -> Problem:

@@ -9,10 +9,11 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from itertools import chain
 
-from aspplan.asp.horizons import Horizons, first_megabytes
+from aspplan.asp.any_plan import AnyPlan, AnyWholePlan
+from aspplan.asp.controller import solver_megabytes
+from aspplan.asp.cost_bounds import CheaperWholePlans
+from aspplan.asp.fewest_steps import FewestSteps, ShortestWholePlan
 from aspplan.asp.judge import Judge
-from aspplan.asp.makespan import Makespan
-from aspplan.asp.whole_plans import AnyWholePlan, CheaperWholePlans, ShortestWholePlan, WholePlans
 from aspplan.options import Options
 from aspplan.pipeline.modes.any_plan import any_plan_shares
 from aspplan.pipeline.modes.cheapest import Abstractions, cost_shares
@@ -59,7 +60,7 @@ class _WithRules:
         self._problem = problem
         self._options = options
         self._monitor = monitor
-        self.megabytes = first_megabytes(problem)
+        self.megabytes = solver_megabytes(problem)
 
     def turns(self, incumbent: Incumbent) -> Turns:
         problem, options = self._problem, self._options
@@ -74,9 +75,7 @@ class _WithRules:
                 if own.plan is not None:
                     incumbent.offer(own.plan, own.finder)
                 yield work
-        cheaper = CheaperWholePlans(
-            WholePlans(problem, options, self._monitor), problem.first_goal_layer
-        )
+        cheaper = CheaperWholePlans(problem, options, self._monitor)
         with closing(cheaper.turns(incumbent)) as turns:
             yield from (work + more for more in turns)
 
@@ -89,8 +88,8 @@ class _WithRules:
             return (ShortestWholePlan if is_stepwise else AnyWholePlan)(problem, options, monitor)
         shortened = Judge(problem).shortened
         if options.mode == "steps":
-            return Makespan(problem, options, monitor, shortened)
-        return Horizons(problem, options, monitor, shortened, options.max_steps)
+            return FewestSteps(problem, options, monitor, shortened)
+        return AnyPlan(problem, options, monitor, shortened)
 
 
 class _WithoutRules:
