@@ -66,7 +66,8 @@ class GoalByGoal:
         return goal_order(self._problem.task, self._problem.graph)
 
     def turns(self, incumbent: Incumbent) -> Turns:
-        yield self._work  # an engine that is too large retires here
+        paid: Work = 0
+        yield paid  # an engine that is too large retires here
         executor = self._problem.executor
         queue: list[tuple[float, int, _Node, Iterator[_Node | None]]] = []
         tickets = count()
@@ -90,7 +91,8 @@ class GoalByGoal:
                 if child:
                     push(child, self._attempts(child))
                 break
-            yield self._work
+            yield self._work - paid
+            paid = self._work
 
     def _graph(self, state: int) -> RelaxedPlans:
         self._work += 2 * self._scan_work

@@ -54,8 +54,10 @@ class HorizonSearch(ABC):
         return max(self._meter.work, self._price)
 
     def turns(self, incumbent: Incumbent) -> Turns:
+        paid: Work = 0
         for _ in self._calls(incumbent):
-            yield self.work
+            yield self.work - paid
+            paid = self.work
 
     def _calls(self, incumbent: Incumbent) -> Iterator[None]:
         yield from self._set_up(incumbent)

@@ -41,9 +41,12 @@ class Windows:
     def turns(self, incumbent: Incumbent) -> Turns:
         problem, random = self._problem, self._random
         work: Work = 0
+        paid: Work = 0
         length = float(_FIRST_LENGTH)
         while True:
-            yield (work := work + 5 * MILLISECOND + problem.entries / 5)
+            work += 5 * MILLISECOND + problem.entries / 5
+            yield work - paid
+            paid = work
             plan = shuffled(problem, incumbent.plan or [], random)
             work += 2 * WORK_PER_ACTION * len(plan)
             start = random.randint(0, len(plan) - int(length := min(length, len(plan))))
@@ -54,7 +57,9 @@ class Windows:
                 if program.price(horizon) < _FIRST_PRICE + _PRICE_PER_WORK * work:
                     break
             self.megabytes = solver_megabytes(program.problem, horizon)
-            yield (work := work + program.price(horizon))
+            work += program.price(horizon)
+            yield work - paid
+            paid = work
             if program.problem.landmark_bound >= cost:
                 length *= _GROWTH
                 continue

@@ -84,22 +84,23 @@ class _Within:
     def turns(self, incumbent: Incumbent) -> Turns:
         if not (pipeline := self._ranges.within(self._width)):
             return
-        work: Work = 0
+        spent: Work = 0
         try:
             for work in self._search(pipeline, incumbent, self._options):
                 self.solved = pipeline if incumbent.plan is not None else None
+                spent += work
                 yield work
             return
         except Unsolvable:
             if not pipeline.task().ranges:
                 raise
-        budget = max(_LEAST_PROOF_WORK, _PROOF_WORK_FACTOR * work)
+        budget = max(_LEAST_PROOF_WORK, _PROOF_WORK_FACTOR * spent)
         try:
             beyond = pipeline.widened(self._width, is_beyond=True)
             for more in self._search(beyond, Incumbent.for_any_plan(), Options("fast")):
-                if more > budget:
+                if (budget := budget - more) < 0:
                     return
-                yield work + more
+                yield more
         except Unsolvable as proof:
             raise _for_all_values(proof, pipeline.task()) from None
 

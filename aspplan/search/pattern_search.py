@@ -41,7 +41,8 @@ class _PatternSearch:
         attempts = heuristic.improvements(search.sample, lambda: self._work)
         improving, earned, table_bytes = 0.0, 0.0, 0
         while True:
-            self._work += meter.work - resumed_at
+            self._last_work = meter.work - resumed_at
+            self._work += self._last_work
             self.megabytes = (search.bytes + table_bytes) / 2**20
             yield search
             self._monitor.searching(f"{len(search):,} states")
@@ -110,7 +111,7 @@ class AStar(_PatternSearch):
             incumbent.raise_bound(int(min(bound, search.ceiling)), "A*")
             if bound >= search.ceiling:
                 return
-            yield abstraction.set_up_work + self._work
+            yield self._last_work
 
 
 class GreedyPatternSearch(_PatternSearch):
@@ -130,4 +131,4 @@ class GreedyPatternSearch(_PatternSearch):
                 return
             if max(search.least_f, search.start_estimate) == math.inf:
                 raise self._refutation(search, space)
-            yield abstraction.set_up_work + self._work
+            yield self._last_work

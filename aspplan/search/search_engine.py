@@ -10,7 +10,7 @@ from aspplan.plans.action_elimination import tidy_sequence
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.search_tree import SearchTree
 from aspplan.search.spaces.successors import set_up_work
-from aspplan.solving.engine import Incumbent, Turns
+from aspplan.solving.engine import Incumbent, Turns, metered
 from aspplan.solving.monitor import Monitor
 from aspplan.support.work import Work
 
@@ -35,14 +35,12 @@ class _BatchSearch(ABC):
         """Search. Each item ends a batch, and is the number of bytes in use."""
 
     def turns(self, incumbent: Incumbent) -> Turns:
-        meter = self._meter
-        yield (work := set_up_work(self._problem.task))
+        yield set_up_work(self._problem.task)
         self._counts = self._monitor.counts_of(self.NAME)
-        resumed_at = meter.work
-        for used in self._batches(incumbent):
-            self.megabytes = used / 2**20
-            yield (work := work + meter.work - resumed_at)
-            resumed_at = meter.work  # another search has used the meter since
+        yield from metered(self._meter, map(self._note_size, self._batches(incumbent)))
+
+    def _note_size(self, used_bytes: int) -> None:
+        self.megabytes = used_bytes / 2**20
 
 
 class ForwardSearch(_BatchSearch):

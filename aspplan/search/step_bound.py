@@ -45,7 +45,7 @@ class StepBound:
         clique = bitsets.count(excluded) == count
         if not clique.all():
             self.needs_plan = True
-            yield price
+            yield 0
             clique = busiest_clique(excluded, list(chain.from_iterable(incumbent.plan or ())))
         del excluded
         charged = replace(problem, task=replace(problem.task, costs=tuple(map(int, clique))))
@@ -67,4 +67,4 @@ class StepBound:
                 if work is None:
                     return
                 self.megabytes = search.megabytes
-                yield price + work
+                yield work

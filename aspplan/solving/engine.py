@@ -1,13 +1,14 @@
 """An engine, and the incumbent on which engines tell each other what they have found."""
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
 from typing import Protocol
 
 from aspplan.solving.problem import Found, Steps
-from aspplan.support.work import Work
+from aspplan.support.work import Meter, Work
 
-# Each item ends a turn, and is the work done in all turns so far.
+# Each item ends a turn, and is the work of that turn. It is never negative.
 Turns = Generator[Work, None, None]
 
 
@@ -64,3 +65,19 @@ class Sized(Engine, Protocol):
 
     @property
     def megabytes(self) -> float: ...
+
+
+def metered(meter: Meter, pieces: Iterable[object]) -> Turns:
+    """A turn for each piece, with the work that it has put on a meter which others use too."""
+    resumed_at = meter.work
+    for _ in pieces:
+        yield meter.work - resumed_at
+        resumed_at = meter.work
+
+
+def prepaid(credit: Work, turns: Turns) -> Turns:
+    """The same turns, of whose work the first so much has been charged already."""
+    with closing(turns):
+        for work in turns:
+            yield max(0, work - credit)
+            credit = max(0, credit - work)

@@ -46,14 +46,15 @@ class Portfolio:
                 at = min(due, key=lambda at: charged[at] / shares[at].weight)
                 share, plan, done = shares[at], incumbent.plan, next(turns[at], None)
                 if done is not None:
-                    charged[at] += (done - work[at]) / share.boost()
-                    work[at] = done
+                    assert done >= 0
+                    charged[at] += done / share.boost()
+                    work[at] += done
                 if incumbent.plan is not plan:
                     charged[at] *= 1 - share.reward
                 is_needed = [each for each in turns if shares[each].is_complete] == [at]
-                if done is None or (share.is_spent(done) and not is_needed):
+                if done is None or (share.is_spent(work[at]) and not is_needed):
                     turns.pop(at).close()
-                yield sum(work)
+                yield done or 0
         finally:
             for each in turns.values():
                 each.close()  # frees its solver now; the garbage collector cannot see its size
@@ -81,6 +82,6 @@ def attempt(engine: Engine, budget: Work) -> Steps | None:
     """The first plan that one engine finds within a budget and its step limit."""
     incumbent = Incumbent.for_any_plan()
     with closing(engine.turns(incumbent)) as turns, suppress(StepLimit):
-        while incumbent.plan is None and next(turns, math.inf) < budget:
-            pass
+        while incumbent.plan is None and budget > 0:
+            budget -= next(turns, math.inf)
     return incumbent.plan

@@ -7,7 +7,7 @@ from itertools import count, groupby
 import pytest
 
 from aspplan import InternalError
-from aspplan.solving.engine import Incumbent
+from aspplan.solving.engine import Incumbent, prepaid
 from aspplan.solving.problem import Found, StepLimit
 from aspplan.solving.scheduler import Entry, attempt, best_plan, take_turns
 
@@ -26,7 +26,7 @@ class Scripted:
                 if self.script.get(turn) == "retire":
                     return
                 self.script.get(turn, lambda incumbent: None)(incumbent)
-                yield turn
+                yield 1
         finally:
             self.closed = True
 
@@ -94,3 +94,7 @@ def test_the_last_complete_engine_is_never_spent():
     first, second = Scripted("a", log), Scripted("b", log, {5: offering(1)})
     best_plan(Incumbent.for_any_plan(), [Entry(first, **terms), Entry(second, **terms)])
     assert "".join(log) == "ababbbb"
+
+
+def test_work_that_was_paid_in_advance_is_not_charged_again_and_never_refunded():
+    assert list(prepaid(5, (work for work in (2, 1, 4, 3)))) == [0, 0, 2, 3]

@@ -6,7 +6,7 @@ from contextlib import closing
 import numpy as np
 
 from aspplan.arrays.rows import Ints
-from aspplan.solving.engine import Incumbent, Sized, Turns
+from aspplan.solving.engine import Incumbent, Sized, Turns, prepaid
 from aspplan.solving.problem import Problem, Steps
 from aspplan.support.work import Work
 
@@ -36,15 +36,14 @@ class Deferred:
         )
         # The analysis is of no use before the engine's own set-up can be paid for too.
         with closing(self._engine.turns(incumbent)) as turns:
-            yield price + next(turns)
+            yield price + (set_up := next(turns))
         self._engine = self._make(problem := bare.analysed())
         numbers = problem.bare_actions
         count = len(bare.task.actions)
         with closing(
             self._renumbered(incumbent, np.arange(count) if numbers is None else numbers)
         ) as turns:
-            for work in turns:
-                yield price + work
+            yield from prepaid(set_up, turns)
 
     def _renumbered(self, incumbent: Incumbent, bare_actions: Ints) -> Turns:
         """The engine's turns on an incumbent of its own, kept in step with the real one."""

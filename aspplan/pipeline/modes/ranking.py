@@ -1,6 +1,5 @@
 """Mode `cost` with several plans: each is the cheapest that differs from all before it."""
 
-from collections.abc import Generator
 from contextlib import closing, suppress
 from dataclasses import replace
 
@@ -14,7 +13,6 @@ from aspplan.solving.monitor import Monitor
 from aspplan.solving.plan_pool import PlanPool
 from aspplan.solving.problem import Problem, StepLimit, Steps, Unsolvable
 from aspplan.solving.scheduler import Entry, Portfolio
-from aspplan.support.work import Work
 
 
 class Ranking:
@@ -37,26 +35,23 @@ class Ranking:
 
     def turns(self, incumbent: Incumbent) -> Turns:
         pool, earlier = self._pool, self._pool.plans[:1]
-        work: Work = 0
         bound = self._problem.cost_of(earlier[0]) if pool.proven else 0
         while pool.ranked < pool.wanted:
             place = Incumbent(self._problem.cost_of)
             place.raise_bound(bound, None)  # each place is open to fewer plans than the last
             try:
-                work = yield from self._settle(place, earlier, work)
+                yield from self._settle(place, earlier)
             except Unsolvable:
                 self.has_all_plans = True
             if place.plan is None:
                 return
             pool.rank(place.plan, place.is_settled)
             earlier, bound = [*earlier, place.plan], place.lower_bound
-            yield work
+            yield 0
 
-    def _settle(
-        self, place: Incumbent, earlier: list[Steps], done: Work
-    ) -> Generator[Work, None, Work]:
+    def _settle(self, place: Incumbent, earlier: list[Steps]) -> Turns:
         """Take turns until no engine can say more. The pool's next plan competes for the place."""
-        pool, work = self._pool, 0.0
+        pool = self._pool
         with (
             closing(Portfolio(self._shares(earlier)).turns(place)) as turns,
             suppress(StepLimit, WeightsTooLarge),
@@ -69,8 +64,7 @@ class Ranking:
                     break
                 if place.plan is not None and place.plan is not known:
                     pool.add(place.plan)
-                yield done + (work := more)
-        return done + work
+                yield more
 
     def _shares(self, earlier: list[Steps]) -> list[Entry]:
         problem, options, shares = self._problem, self._options, []

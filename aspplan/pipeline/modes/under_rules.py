@@ -20,7 +20,7 @@ from aspplan.pipeline.modes.cheapest import Abstractions, cost_shares
 from aspplan.pipeline.modes.deferred import Deferred
 from aspplan.pipeline.modes.fewest_steps import proven_shortest, steps_shares
 from aspplan.plans.deordering import schedule
-from aspplan.solving.engine import Engine, Incumbent, Turns
+from aspplan.solving.engine import Engine, Incumbent, Turns, prepaid
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Found, Problem, StepLimit, Steps
 from aspplan.solving.scheduler import Entry, Portfolio, best_plan, take_turns
@@ -63,21 +63,21 @@ class _WithRules:
         self.megabytes = solver_megabytes(problem)
 
     def turns(self, incumbent: Incumbent) -> Turns:
-        problem, options = self._problem, self._options
-        yield (work := _SET_UP_PER_ENTRY * problem.entries)
-        if options.mode == "steps":
-            yield from self._first_plan().turns(incumbent)
-            return
+        yield (price := _SET_UP_PER_ENTRY * self._problem.entries)
+        yield from prepaid(price, self._search(incumbent))
+
+    def _search(self, incumbent: Incumbent) -> Turns:
+        if self._options.mode == "steps":
+            return (yield from self._first_plan().turns(incumbent))
         own = Incumbent(len)
         with closing(self._first_plan().turns(own)) as turns:
             while incumbent.plan is None and own.plan is None:
-                work = max(work, next(turns, work))
+                work = next(turns, 0)
                 if own.plan is not None:
                     incumbent.offer(own.plan, own.finder)
                 yield work
-        cheaper = CheaperWholePlans(problem, options, self._monitor)
-        with closing(cheaper.turns(incumbent)) as turns:
-            yield from (work + more for more in turns)
+        cheaper = CheaperWholePlans(self._problem, self._options, self._monitor)
+        yield from cheaper.turns(incumbent)
 
     def _first_plan(self) -> Engine:
         problem, options, monitor = self._problem, self._options, self._monitor
@@ -118,13 +118,14 @@ class _WithoutRules:
                         incumbent.offer(obeying, own.finder)
                 incumbent.raise_bound(own.lower_bound, own.prover)
                 yield work + judge.work
+                judge.work = 0
 
     def _search(self, free: Problem, own: Incumbent) -> Turns:
         options, monitor = self._options, self._monitor
         if options.mode == "steps":
             yield from Portfolio(steps_shares(free, options, monitor, own)).turns(own)
             return
-        first, work = Incumbent.for_any_plan(), 0.0
+        first = Incumbent.for_any_plan()
         with closing(Portfolio(any_plan_shares(free, options, monitor)).turns(first)) as turns:
             for work in turns:
                 if first.plan is not None:
@@ -135,7 +136,7 @@ class _WithoutRules:
         team = Portfolio(cost_shares(free, options, monitor, self._abstraction, own))
         # That no cheaper plan fits the step limit says nothing here: the best may break a rule.
         with closing(team.turns(own)) as turns, suppress(StepLimit):
-            yield from (work + more for more in turns)
+            yield from turns
 
     def _obeying(self, judge: Judge, steps: Steps) -> Steps | None:
         """The plan in its own steps, in the earliest ones, or one action at a time."""

@@ -6,7 +6,7 @@ from aspplan.search.abstraction import Abstraction
 from aspplan.search.invariants.changes import Changes
 from aspplan.search.invariants.counting import refute_by_counting
 from aspplan.search.invariants.parity import refute_by_parity
-from aspplan.solving.engine import Incumbent, Turns
+from aspplan.solving.engine import Incumbent, Turns, metered
 from aspplan.support.work import MILLISECOND, Work
 
 _WORK_PER_TURN = 5 * MILLISECOND
@@ -20,14 +20,12 @@ class Invariants:
         self.megabytes = 0.0
 
     def turns(self, incumbent: Incumbent) -> Turns:
-        meter = self._abstraction.meter
-        work: Work = self._abstraction.set_up_work
-        yield work
-        resumed_at = meter.work
-        for _ in self._pieces():
-            if meter.work - resumed_at > _WORK_PER_TURN:
-                yield (work := work + meter.work - resumed_at)
-                resumed_at = meter.work
+        yield self._abstraction.set_up_work
+        unpaid: Work = 0
+        for work in metered(self._abstraction.meter, self._pieces()):
+            if (unpaid := unpaid + work) > _WORK_PER_TURN:
+                yield unpaid
+                unpaid = 0
 
     def _pieces(self) -> Iterator[None]:
         abstraction, meter = self._abstraction, self._abstraction.meter
