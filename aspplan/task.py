@@ -12,6 +12,9 @@ from aspplan.support.display import Summarised
 
 AXIOM = -1
 
+# A plan of a ground task: the numbers of the actions in each step.
+Steps = list[list[int]]
+
 
 class Range(NamedTuple):
     """The values that have fluents, of a number that could go beyond them."""

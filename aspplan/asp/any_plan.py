@@ -13,8 +13,9 @@ from aspplan.asp.whole_plans import WholePlans
 from aspplan.options import Options
 from aspplan.solving.engine import Incumbent
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem
 from aspplan.support.work import Work
+from aspplan.task import Steps
 
 _GROWTH = 1.4  # from one horizon to the next
 _SEARCH_PER_NEW_RULE: Work = 6  # what the open horizons get before a longer one is grounded

@@ -9,8 +9,9 @@ from aspplan.asp.lazy_mutexes import LazyMutexes
 from aspplan.errors import InternalError
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem
 from aspplan.support.work import Meter, Work
+from aspplan.task import Steps
 
 _WORK_PER_FACT_CHARACTER: Work = 0.4
 _WORK_PER_RULE: Work = 4

@@ -11,8 +11,9 @@ from aspplan.options import Options
 from aspplan.plans.action_elimination import tidied
 from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem, StepLimit, Steps
+from aspplan.solving.problem import Problem, StepLimit
 from aspplan.support.work import Work
+from aspplan.task import Steps
 
 _LANDMARK_WORK_PER_ENTRY: Work = 3
 _HORIZON_GROWTH = 1.35

@@ -14,9 +14,9 @@ from aspplan.asp.controller import LAYERS_OF_FACTS, Controller
 from aspplan.asp.facts import Facts, facts
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem
 from aspplan.support.work import Meter, Work
-from aspplan.task import by_literal
+from aspplan.task import Steps, by_literal
 
 _CORES = "usc,k,4,disjoint,stratify"
 _DESCENT = "bb,dec"

@@ -10,7 +10,8 @@ from aspplan.asp.whole_plans import WholePlans
 from aspplan.options import Options
 from aspplan.solving.engine import Incumbent
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem
+from aspplan.task import Steps
 
 _LONG = 20  # shorter horizons differ too much in difficulty to skip one
 _STEPS_PER_STRIDE = 10

@@ -8,7 +8,8 @@ from aspplan.options import Options
 from aspplan.solving.engine import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.plan_pool import PlanPool
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem
+from aspplan.task import Steps
 
 _EXTRA_STEPS = 4  # further plans may have twice the steps of the first, and this many more
 

@@ -22,10 +22,10 @@ from aspplan.options import Options
 from aspplan.plans.action_elimination import tidy_sequence, without_redundant
 from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem
 from aspplan.solving.scheduler import attempt
 from aspplan.support.work import MILLISECOND, Work
-from aspplan.task import by_literal
+from aspplan.task import Steps, by_literal
 
 _FIRST_BUDGET = 100 * MILLISECOND  # of a subproblem; it doubles with each level
 _REACH = 8  # the size of relaxed plan that one subproblem takes on at first

@@ -9,8 +9,9 @@ from aspplan.asp.controller import WeightsTooLarge
 from aspplan.asp.facts import named_term, word_facts
 from aspplan.asp.weight_guard import WeightGuard
 from aspplan.plans.action_elimination import without_redundant
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem
 from aspplan.support.work import MILLISECOND, Work
+from aspplan.task import Steps
 
 Penalty = dict[int, int]  # the sum of the weak constraints on each level
 

@@ -15,8 +15,9 @@ from aspplan.asp.weight_guard import WeightGuard
 from aspplan.options import Options
 from aspplan.plans.action_elimination import without_redundant
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem
 from aspplan.support.work import Meter
+from aspplan.task import Steps
 
 _SHORTENING_CONFLICTS = 2_000
 

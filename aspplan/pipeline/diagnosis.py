@@ -23,9 +23,10 @@ from aspplan.pipeline.widening import Ranges
 from aspplan.plan import Plan
 from aspplan.result import Result
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Steps, Unsolvable
+from aspplan.solving.problem import Unsolvable
 from aspplan.solving.scheduler import Portfolio, attempt
 from aspplan.support.work import Work
+from aspplan.task import Steps
 from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS
 
 _ANY_PLAN = Options("fast")

@@ -10,9 +10,9 @@ from aspplan.options import Options
 from aspplan.pipeline.modes.dispatch import search
 from aspplan.pipeline.steps import Pipeline
 from aspplan.plan import Plan
-from aspplan.solving.problem import Problem, Steps, Unsolvable
+from aspplan.solving.problem import Problem, Unsolvable
 from aspplan.support.numbers import as_number
-from aspplan.task import Task
+from aspplan.task import Steps, Task
 from aspplan.validation.simulator import broken_at_start, simulate
 
 

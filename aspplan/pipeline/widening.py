@@ -15,11 +15,11 @@ from aspplan.pipeline.searching import Findings, checked_plan, findings, first_p
 from aspplan.pipeline.steps import Pipeline
 from aspplan.plan import Plan
 from aspplan.solving.engine import Incumbent, Turns
-from aspplan.solving.problem import Incomplete, Steps, Unsolvable
+from aspplan.solving.problem import Incomplete, Unsolvable
 from aspplan.solving.scheduler import Entry, Portfolio, take_turns
 from aspplan.support.numbers import as_number
 from aspplan.support.work import MILLISECOND, Work
-from aspplan.task import Task
+from aspplan.task import Steps, Task
 from aspplan.transforms.numbers.value_sets import MOST_VALUES
 
 _WIDTHS = (1, 4, 16, 64)

@@ -3,7 +3,8 @@
 from itertools import chain
 
 from aspplan.plans.deordering import schedule
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem
+from aspplan.task import Steps
 
 # Dropping an action is tried on a window of the steps after it, which keeps the time linear.
 _MOST_TESTS = 1_500_000  # of operators in one pass; short plans so get windows to their end
@@ -18,6 +19,7 @@ def without_redundant(problem: Problem, steps: Steps) -> Steps:
 
     An action is dropped with all that then no longer applies, wherever the goal is still reached,
     or the plan comes back to a state that it had before. Passes repeat while the budget lasts.
+    An action that the objective rewards always stays.
     """
     executor = problem.executor
     budget = _MOST_TESTS // (1 + len(problem.task.fluents) // _FLUENTS_PER_TEST)
@@ -33,13 +35,15 @@ class _Run:
 
     def __init__(self, problem: Problem, steps: Steps) -> None:
         self._executor = executor = problem.executor
-        self._costs = problem.task.costs
+        self._costs, self._rewarded = problem.task.costs, problem.rewarded
         tests = executor.tests
         self.steps: Steps = []
         self._states = [executor.initial]
         position_of = {executor.initial: 0}
         for step in steps:
             state = executor.after(self._states[-1], list(map(executor.operator, step))) or 0
+            if not self._rewarded.isdisjoint(step):
+                position_of.clear()  # a loop through this step is worth keeping
             if state in position_of:
                 while self._states[-1] != state:
                     del position_of[self._states.pop()], self.steps[-1]
@@ -85,9 +89,14 @@ class _Run:
                 return False
             states.append(state := after)
             if state == self._states[at + 1] or (at + 1 == len(steps) and executor.is_goal(state)):
+                if self._rewards(kept) < self._rewards(steps[position : at + 1]):
+                    return False
                 steps[position : at + 1], self._states[position + 1 : at + 2] = kept, states
                 return True
         return False
+
+    def _rewards(self, steps: Steps) -> int:
+        return sum(action in self._rewarded for step in steps for action in step)
 
 
 def tidy_sequence(problem: Problem, actions: list[int]) -> Steps:

@@ -5,8 +5,9 @@ from itertools import chain
 from random import Random
 
 from aspplan.arrays.rows import ints
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem
 from aspplan.support.work import Work
+from aspplan.task import Steps
 
 WORK_PER_ACTION: Work = 25
 

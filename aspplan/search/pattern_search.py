@@ -11,8 +11,9 @@ from aspplan.search.spaces.differing_space import DifferingSpace
 from aspplan.search.spaces.packed_space import Space
 from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Steps, Unsolvable
+from aspplan.solving.problem import Unsolvable
 from aspplan.support.work import MILLISECOND, Work
+from aspplan.task import Steps
 
 _BLIND_WORK = 5 * MILLISECOND  # that the search gets first; a tiny task needs no heuristic
 # The heuristic's share of the work is the least one, plus what its gains have earned.

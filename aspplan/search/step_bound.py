@@ -10,8 +10,9 @@ from aspplan.search.abstraction import Abstraction
 from aspplan.search.pattern_search import AStar
 from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem
 from aspplan.support.work import MILLISECOND, Work
+from aspplan.task import Steps
 
 _WORK_PER_ACTION: Work = 5
 _WORK_PER_ENTRY_AND_ACTION: Work = 0.0001

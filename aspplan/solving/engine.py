@@ -5,8 +5,9 @@ from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from typing import Protocol
 
-from aspplan.solving.problem import Found, Steps
+from aspplan.solving.problem import Found
 from aspplan.support.work import Meter, Work
+from aspplan.task import Steps
 
 # Each item ends a turn, and is the work of that turn. It is never negative.
 Turns = Generator[Work, None, None]

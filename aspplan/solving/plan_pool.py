@@ -2,7 +2,8 @@
 
 from collections import Counter
 
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem
+from aspplan.task import Steps
 
 
 class PlanPool:

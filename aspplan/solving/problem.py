@@ -14,11 +14,9 @@ from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Ints, ints
 from aspplan.cover.model import Cover
 from aspplan.graph import Graph
+from aspplan.objective import ANY_PLAN, COST, Objective
 from aspplan.solving.user_program import UserProgram
-from aspplan.task import Task
-
-# The numbers of the actions in each step.
-Steps = list[list[int]]
+from aspplan.task import Steps, Task
 
 _MAX_GOALS_NAMED = 10
 
@@ -72,6 +70,7 @@ class Problem:
     layers: Layers
     graph: Graph | None
     cover: Cover | None
+    objective: Objective = ANY_PLAN
     user_program: UserProgram | None = None
     megabytes: float = math.inf  # that the whole search may take
     # A bare problem has no graph and no cover yet; this gives the problem that has them.
@@ -92,6 +91,10 @@ class Problem:
         return find_interference(self.task)
 
     @cached_property
+    def rewarded(self) -> frozenset[int]:
+        return frozenset(self.objective.rewarded(self.task))
+
+    @cached_property
     def executor(self) -> Executor:
         return Executor(self.task)
 
@@ -110,7 +113,7 @@ class Problem:
         return len(self.task.pre.values) + len(self.task.makes.values)
 
     def cost_of(self, steps: Steps) -> int:
-        return sum(self.task.costs[action] for step in steps for action in step)
+        return COST.value(self.task, steps)
 
 
 def check_goal_reachable(task: Task, layers: Layers) -> None:

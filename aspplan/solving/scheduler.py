@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 from aspplan.errors import InternalError
 from aspplan.solving.engine import Engine, Incumbent, Turns
-from aspplan.solving.problem import Found, StepLimit, Steps
+from aspplan.solving.problem import Found, StepLimit
 from aspplan.support.work import Work
+from aspplan.task import Steps
 
 
 @dataclass(frozen=True)

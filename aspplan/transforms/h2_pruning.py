@@ -35,7 +35,7 @@ def analysed(
         monitor.begin("pruning")
         task = restrict(task, np.ones(len(task.fluents), dtype=bool), on_plans.applicable)
         if not keep_irrelevant:
-            fluents, operators = relevant_parts(task)
+            fluents, operators = relevant_parts(task, problem.objective.rewarded(task))
             task, actions = restrict(task, fluents, operators), actions[operators[: len(actions)]]
             graph, plan_graph = (
                 each.induced(np.flatnonzero(fluents)) for each in (graph, plan_graph)
@@ -50,4 +50,6 @@ def analysed(
         most_rounds=min(_COVER_ROUNDS, _COVER_VISITS // max(1, len(task.fluents))),
         progress=monitor.show,
     )
-    return Problem(task, layers, graph, cover, bare_actions=actions, plan_graph=plan_graph)
+    return Problem(
+        task, layers, graph, cover, problem.objective, bare_actions=actions, plan_graph=plan_graph
+    )

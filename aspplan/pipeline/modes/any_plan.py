@@ -15,9 +15,10 @@ from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.lazy_gbfs import LazyGBFS
 from aspplan.solving.engine import Incumbent, Sized
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Found, Problem, Steps
+from aspplan.solving.problem import Found, Problem
 from aspplan.solving.scheduler import Entry, best_plan
 from aspplan.support.work import MILLISECOND, Work
+from aspplan.task import Steps
 
 # Where clingo runs alone.
 _HORIZONS_WEIGHT = 1 / 3

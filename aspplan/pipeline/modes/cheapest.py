@@ -19,9 +19,10 @@ from aspplan.search.neighbourhood import Neighbourhood
 from aspplan.search.pattern_search import AStar
 from aspplan.solving.engine import Incumbent, Sized
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Found, Problem, Steps
+from aspplan.solving.problem import Found, Problem
 from aspplan.solving.scheduler import Entry, Portfolio, take_turns
 from aspplan.support.work import MILLISECOND
+from aspplan.task import Steps
 
 # Beside A*, whose weight is 1.
 _CLINGO_WEIGHT = 0.03  # of each of its engines for bounds

@@ -7,8 +7,9 @@ import numpy as np
 
 from aspplan.arrays.rows import Ints
 from aspplan.solving.engine import Incumbent, Sized, Turns, prepaid
-from aspplan.solving.problem import Problem, Steps
+from aspplan.solving.problem import Problem
 from aspplan.support.work import Work
+from aspplan.task import Steps
 
 # The price of the mutexes and their cover, for each condition and effect of the task.
 _WORK_PER_ENTRY: Work = 1.2

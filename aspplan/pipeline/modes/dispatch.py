@@ -17,8 +17,9 @@ from aspplan.pipeline.modes.under_rules import under_rules
 from aspplan.solving.engine import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.plan_pool import PlanPool
-from aspplan.solving.problem import Found, Incomplete, Problem, Steps
+from aspplan.solving.problem import Found, Incomplete, Problem
 from aspplan.solving.scheduler import Entry, take_turns
+from aspplan.task import Steps
 
 
 class Standing(NamedTuple):

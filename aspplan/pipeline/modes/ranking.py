@@ -11,8 +11,9 @@ from aspplan.pipeline.modes.cheapest import Abstractions, a_star, needs_clingo
 from aspplan.solving.engine import Incumbent, Turns
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.plan_pool import PlanPool
-from aspplan.solving.problem import Problem, StepLimit, Steps, Unsolvable
+from aspplan.solving.problem import Problem, StepLimit, Unsolvable
 from aspplan.solving.scheduler import Entry, Portfolio
+from aspplan.task import Steps
 
 
 class Ranking:

@@ -22,9 +22,10 @@ from aspplan.pipeline.modes.fewest_steps import proven_shortest, steps_shares
 from aspplan.plans.deordering import schedule
 from aspplan.solving.engine import Engine, Incumbent, Turns, prepaid
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Found, Problem, StepLimit, Steps
+from aspplan.solving.problem import Found, Problem, StepLimit
 from aspplan.solving.scheduler import Entry, Portfolio, best_plan, take_turns
 from aspplan.support.work import MILLISECOND, Work
+from aspplan.task import Steps
 
 # Beside the search that has the rules, whose weight is 1.
 _FREE_WEIGHTS = {"fast": 8, "steps": 2, "cost": 2}

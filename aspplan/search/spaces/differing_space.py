@@ -11,8 +11,8 @@ from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, ints, ranges
 from aspplan.search.spaces.packed_space import Expansion, PackedSpace
-from aspplan.solving.problem import Steps
 from aspplan.support.work import Meter
+from aspplan.task import Steps
 
 
 class DifferingSpace:

@@ -1,0 +1,78 @@
+"""What makes one plan better than another. Each mode has an objective, and minimises its value."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import ClassVar
+
+from aspplan.plan import Plan
+from aspplan.task import Steps, Task
+
+# Exact, but for the two infinities that stand for "no plan yet" and "no bound yet".
+Value = int | Fraction | float
+
+
+@dataclass(frozen=True)
+class Objective:
+    """The objective under which all plans are equally good. Its subclasses tell plans apart.
+
+    Engines count in whole numbers on a ground task. One of those is worth `unit` to the user.
+    """
+
+    is_measured: ClassVar[bool] = False  # if not, no plan is called optimal, and no bound is given
+
+    def value(self, task: Task, steps: Steps) -> int:
+        return 0
+
+    def value_for_user(self, plan: Plan) -> int | Fraction:
+        return 0
+
+    def unit(self, task: Task) -> int | Fraction:
+        return 1
+
+    def rewarded(self, task: Task) -> tuple[int, ...]:
+        """The actions that make a plan better by being in it, whether or not the goal needs them.
+
+        Pruning keeps them, and so does action elimination.
+        """
+        return ()
+
+    def floor(self, task: Task) -> Value:
+        """A value that no plan can beat, known without any search; or minus infinity."""
+        return -math.inf if self.rewarded(task) else 0
+
+
+class Makespan(Objective):
+    """The number of parallel steps."""
+
+    is_measured = True
+
+    def value(self, task: Task, steps: Steps) -> int:
+        return len(steps)
+
+    def value_for_user(self, plan: Plan) -> int:
+        return plan.makespan
+
+
+class Cost(Objective):
+    """The sum of the actions' costs."""
+
+    is_measured = True
+
+    def value(self, task: Task, steps: Steps) -> int:
+        return sum(task.costs[action] for step in steps for action in step)
+
+    def value_for_user(self, plan: Plan) -> Fraction:
+        return plan._cost
+
+    def unit(self, task: Task) -> Fraction:
+        return task.cost_unit
+
+    def rewarded(self, task: Task) -> tuple[int, ...]:
+        if min(task.costs, default=0) >= 0:
+            return ()
+        return tuple(action for action, cost in enumerate(task.costs) if cost < 0)
+
+
+ANY_PLAN, MAKESPAN, COST = Objective(), Makespan(), Cost()
+OBJECTIVE_OF_MODE = {"fast": ANY_PLAN, "steps": MAKESPAN, "cost": COST}
