@@ -89,9 +89,12 @@ class Options:
                 raise UsageError(f"the engine 'states' cannot do {feature}; use 'auto' or 'clingo'")
 
     @property
-    def starts_with_states(self) -> bool:
-        """Whether the search over states gets the first turn."""
-        return self.mode != "steps" and self.engine != "clingo" and self.max_steps is None
+    def needs_clingo(self) -> bool:
+        """Whether the plans must come from clingo, which alone can keep a step limit."""
+        return self.engine == "clingo" or self.max_steps is not None
+
+    def allows(self, makespan: int) -> bool:
+        return self.max_steps is None or makespan <= self.max_steps
 
 
 @dataclass(frozen=True)

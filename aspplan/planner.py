@@ -89,9 +89,8 @@ class Planner:
         self._as_written = as_written or lifted_task(
             dataclasses.replace(text, state=None, goal=None)
         )
-        self._pipeline = Pipeline(text)
+        self._pipeline = Pipeline(text, computed={})
         self._pipeline.lifted = moved(self._as_written, text)
-        self._pipeline.keeps_grounding = True
 
     def __getstate__(self) -> dict[str, Any]:
         """Plain text alone, so that every later version can load it."""

@@ -56,6 +56,12 @@ class Task(Summarised):
     warnings: tuple[str, ...] = ()
     has_counters: bool = False  # whether some fluents stand for the values of a number
     ranges: tuple[Range, ...] = ()
+    origins: Ints | None = None  # see `action_origins`; None until an action is pruned
+
+    @property
+    def action_origins(self) -> Ints:
+        """The number that each action had before any pruning, in rising order."""
+        return np.arange(len(self.actions)) if self.origins is None else self.origins
 
     @cached_property
     def is_action(self) -> Flags:

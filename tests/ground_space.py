@@ -29,7 +29,7 @@ class GroundSpace(GroundTask):
         except Unsolvable:
             assume(False)
         super().__init__(self.problem.task)
-        self.abstraction = Abstraction(self.problem, respect_costs=True, megabytes=1_000)
+        self.abstraction = Abstraction(self.problem, respect_costs=True)
         self.edges = {}
         self.explore(self.initial)
 

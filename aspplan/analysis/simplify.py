@@ -50,6 +50,7 @@ def restrict(task: Task, fluents: Flags, operators: Flags) -> Task:
         owner=np.where(owner == AXIOM, AXIOM, new_operator[owner]),
         stratum=task.stratum[fluents],
         costs=tuple(compress(task.costs, actions)),
+        origins=task.action_origins[operators[: len(task.actions)]],
     )
 
 

@@ -11,7 +11,7 @@ from aspplan.asp.facts import Facts
 from aspplan.asp.horizons import HorizonSearch, Outcome
 from aspplan.asp.whole_plans import WholePlans
 from aspplan.options import Options
-from aspplan.solving.engine import Incumbent
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
 from aspplan.support.work import Work
@@ -51,7 +51,7 @@ class AnyPlan(HorizonSearch):
         self._searched_before: Work = 0  # when the newest horizon was opened
         self.megabytes = solver_megabytes(problem)
 
-    def _set_up(self, incumbent: Incumbent) -> Iterator[None]:
+    def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         problem, options = self._problem, self._options
         self._price = SET_UP_PER_ENTRY * problem.entries
         yield
@@ -71,7 +71,7 @@ class AnyPlan(HorizonSearch):
         self._ranks: list[int] = ranks.tolist()  # the position of each action within a step
         self._lowest = problem.first_goal_layer
 
-    def _horizons(self, incumbent: Incumbent) -> list[int]:
+    def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
         """A longer horizon joins once the open ones have had the work that its rules will take."""
         solver, newest = self._solver, self._open[-1] if self._open else -1
         self._open = [each for each in self._open if each >= self._lowest]
@@ -93,7 +93,7 @@ class AnyPlan(HorizonSearch):
     def _conflicts(self, horizon: int) -> int:
         return 200 * (1 + self._rounds // 100)  # it grows, so that every horizon is decided at last
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
         answer = self._solver.solve(horizon, conflicts)
         if answer.steps is not None:
             steps = [sorted(step, key=self._ranks.__getitem__) for step in answer.steps]
@@ -107,7 +107,7 @@ class AnyPlan(HorizonSearch):
 class AnyWholePlan(HorizonSearch):
     """The same under rules that look ahead, for which each horizon needs a solver of its own."""
 
-    def _set_up(self, incumbent: Incumbent) -> Iterator[None]:
+    def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         problem, options = self._problem, self._options
         program = programs.forall_step(problem.task, "forward", Facts(problem))
         program += programs.rules(["heuristic"])
@@ -116,7 +116,7 @@ class AnyWholePlan(HorizonSearch):
         self._lowest = problem.first_goal_layer
         yield
 
-    def _horizons(self, incumbent: Incumbent) -> list[int]:
+    def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
         """A longer horizon joins once the newest has had as much search as grounding."""
         newest = max(self._solvers, default=-1)
         kept = [each for each in self._solvers if each >= self._lowest]
@@ -139,7 +139,7 @@ class AnyWholePlan(HorizonSearch):
     def _conflicts(self, horizon: int) -> int:
         return 500 * (1 + self._rounds // 20)
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
         answer = self._plans.solve(self._solvers[horizon], conflicts)
         if answer.steps is not None:
             incumbent.offer(answer.steps, "clingo")

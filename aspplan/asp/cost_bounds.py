@@ -9,9 +9,10 @@ from aspplan.asp.horizons import HorizonSearch, Outcome
 from aspplan.asp.whole_plans import WholePlans
 from aspplan.options import Options
 from aspplan.plans.action_elimination import tidied
-from aspplan.solving.engine import Incumbent, Turns
+from aspplan.solving.engine import Turns
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem, StepLimit
+from aspplan.solving.problem import Problem, none_cheaper_within
 from aspplan.support.work import Work
 from aspplan.task import Steps
 
@@ -31,7 +32,7 @@ class LandmarkBound:
         self._problem = problem
         self._monitor = monitor
 
-    def turns(self, incumbent: Incumbent) -> Turns:
+    def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         yield _LANDMARK_WORK_PER_ENTRY * self._problem.entries
         self._monitor.begin("analysis")
         incumbent.raise_bound(self._problem.landmark_bound, "landmarks")
@@ -49,13 +50,12 @@ class _Minimising(HorizonSearch):
         self._price = max(self._price, self._program.price(horizon))
         self.megabytes = solver_megabytes(self._problem, horizon)
 
-    def _offer(self, incumbent: Incumbent, model: Steps | None) -> bool:
+    def _offer(self, incumbent: Incumbent[Steps], model: Steps | None) -> bool:
         """Offer a model if it is within the step limit; True if it is the cheapest yet."""
         if model is None:
             return False
-        limit = self._options.max_steps
-        steps = tidied(self._problem, model, limit)
-        return (limit is None or len(steps) <= limit) and incumbent.offer(steps, "clingo")
+        steps = tidied(self._problem, model, self._options.max_steps)
+        return self._options.allows(len(steps)) and incumbent.offer(steps, "clingo")
 
 
 class CheaperPlans(_Minimising):
@@ -64,14 +64,14 @@ class CheaperPlans(_Minimising):
     It minimises by unsatisfiable cores, and by branch and bound, in turn whenever one stalls.
     """
 
-    def _set_up(self, incumbent: Incumbent) -> Iterator[None]:
+    def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         self._horizon = len(incumbent.plan or ())
         self._announce(self._horizon)
         yield
         self._solver = self._program.solver(with_suffix=False, meter=self._meter)
         self._cheapest_step = min(self._problem.task.costs)  # no step is empty
 
-    def _horizons(self, incumbent: Incumbent) -> list[int]:
+    def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
         if self._horizon < self._lowest:
             self._horizon = self._next_by_factor(self._horizon, _HORIZON_GROWTH)
         if self._cheapest_step:
@@ -84,7 +84,7 @@ class CheaperPlans(_Minimising):
         conflicts: int = self._FIRST_CONFLICTS * _BUDGET_GROWTH ** ((switches + 1) // 2)
         return conflicts // _DESCENT_SHARE if switches % 2 else conflicts
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
         by_cores = self._stalls.total() % 2 == 0
         minimum = self._solver.minimise(horizon, int(incumbent.upper_bound), conflicts, by_cores)
         is_better = self._offer(incumbent, minimum.steps)
@@ -96,25 +96,25 @@ class CheaperPlans(_Minimising):
         return Outcome.PROGRESS if is_better else Outcome.UNDECIDED
 
     def _at_limit(self) -> None:
-        raise StepLimit.on_cost(self._longest)
+        raise none_cheaper_within(self._longest)
 
 
 class PrefixBounds(_Minimising):
     """Raises the lower bound: it minimises over some real steps followed by a relaxed plan."""
 
-    def _set_up(self, incumbent: Incumbent) -> Iterator[None]:
+    def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         self._longest = sys.maxsize  # its bounds speak of plans of any length
         self._announce(1)
         yield
         self._solver = self._program.solver(with_suffix=True, meter=self._meter)
 
-    def _horizons(self, incumbent: Incumbent) -> list[int]:
+    def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
         return [self._next_by_factor(self._lowest - 1, _HORIZON_GROWTH)]
 
     def _conflicts(self, horizon: int) -> int:
         return int(self._FIRST_CONFLICTS * _BUDGET_GROWTH ** self._stalls.total())
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
         minimum = self._solver.minimise(horizon, int(incumbent.upper_bound), conflicts)
         self._offer(incumbent, minimum.steps)
         incumbent.raise_bound(minimum.lower_bound, "relaxed suffix")
@@ -136,7 +136,7 @@ class CheaperWholePlans(HorizonSearch):
         self._earlier = earlier
         self._cheapest_step = min(problem.task.costs, default=0)  # no step is empty
 
-    def _set_up(self, incumbent: Incumbent) -> Iterator[None]:
+    def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         self._lowest = self._problem.first_goal_layer
         self._raise_bound(incumbent, self._lowest)
         yield
@@ -149,7 +149,7 @@ class CheaperWholePlans(HorizonSearch):
             self._plans.exclude(self._earlier)
             yield
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
         most_cost = None if incumbent.plan is None else int(incumbent.upper_bound) - 1
         answer = self._plans.solve(self._plans.solver(horizon), conflicts, most_cost)
         if answer.steps is None and not answer.exhausted:
@@ -160,10 +160,10 @@ class CheaperWholePlans(HorizonSearch):
         self._raise_bound(incumbent, horizon + 1)
         return Outcome.EXHAUSTED
 
-    def _raise_bound(self, incumbent: Incumbent, steps: int) -> None:
+    def _raise_bound(self, incumbent: Incumbent[Steps], steps: int) -> None:
         """Any plan that is cheaper than the best has at least so many steps."""
         bound = min(incumbent.upper_bound, steps * self._cheapest_step)
         incumbent.raise_bound(int(bound), "horizons")
 
     def _at_limit(self) -> None:
-        raise StepLimit.on_cost(self._longest)
+        raise none_cheaper_within(self._longest)

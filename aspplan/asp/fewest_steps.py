@@ -8,7 +8,7 @@ from aspplan.asp.horizons import HorizonSearch, Outcome
 from aspplan.asp.steps_program import steps_program
 from aspplan.asp.whole_plans import WholePlans
 from aspplan.options import Options
-from aspplan.solving.engine import Incumbent
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
 from aspplan.task import Steps
@@ -39,7 +39,7 @@ class FewestSteps(HorizonSearch):
         """Whether landmarks gave the first horizon, and some call has since run out of budget."""
         return self._is_bound_by_landmarks and self._stalls.total() > 0
 
-    def _set_up(self, incumbent: Incumbent) -> Iterator[None]:
+    def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         problem, options = self._problem, self._options
         self._monitor.begin("analysis")
         built = steps_program(problem, options.encoding)
@@ -52,12 +52,12 @@ class FewestSteps(HorizonSearch):
         program = built.text + programs.rules(["state_first"]) + programs.layered_rules(problem)
         self._solver = Controller(problem, program, options, self._monitor, self._meter, _TUNING)
 
-    def _horizons(self, incumbent: Incumbent) -> list[int]:
+    def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
         self._lowest = int(incumbent.lower_bound)  # another engine may have raised it
         longest = int(min(self._longest, incumbent.upper_bound - 1))
         return [next_horizon(self._first, self._lowest, longest)]
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
         forget = "no" if self._stalls[horizon] else "lemmas,varScores"
         self._solver.configure("solver", forget_on_step=forget)
         answer = self._solver.solve(horizon, conflicts)
@@ -90,7 +90,7 @@ class ShortestWholePlan(HorizonSearch):
 
     _FIRST_CONFLICTS = 10_000
 
-    def _set_up(self, incumbent: Incumbent) -> Iterator[None]:
+    def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         problem, options = self._problem, self._options
         built = steps_program(problem, "forward")
         program = built.text + programs.rules(["state_first"])
@@ -98,11 +98,11 @@ class ShortestWholePlan(HorizonSearch):
         incumbent.raise_bound(built.first_horizon, "horizons")
         yield
 
-    def _horizons(self, incumbent: Incumbent) -> list[int]:
+    def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
         self._lowest = int(incumbent.lower_bound)
         return [self._lowest]
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
         answer = self._plans.solve(self._plans.solver(horizon), conflicts)
         if answer.steps is not None:
             incumbent.offer(answer.steps, "clingo")

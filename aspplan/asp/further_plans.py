@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from aspplan.asp.horizons import HorizonSearch, Outcome
 from aspplan.asp.whole_plans import WholePlans
 from aspplan.options import Options
-from aspplan.solving.engine import Incumbent
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.plan_pool import PlanPool
 from aspplan.solving.problem import Problem
@@ -29,7 +29,7 @@ class FurtherPlans(HorizonSearch):
         self._pool = pool
         self._found: list[Steps] = []  # the pool may pass over one that reads like another
 
-    def _set_up(self, incumbent: Incumbent) -> Iterator[None]:
+    def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         problem, pool = self._problem, self._pool
         self._plans = WholePlans(problem, self._options, self._monitor, self._meter)
         self._longest = most_steps(pool, self._options)
@@ -37,13 +37,14 @@ class FurtherPlans(HorizonSearch):
         self._lowest = problem.first_goal_layer if problem.user_program else len(pool.plans[0])
         yield
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
         solver = self._plans.solver(horizon)
         self._plans.exclude([*self._pool.plans, *self._found])
         answer = self._plans.solve(solver, conflicts)
         if answer.steps is not None:
             self._found.append(answer.steps)
             incumbent.offer(answer.steps, "clingo")
+            self._pool.follow()
             self._pool.add(answer.steps)
             return Outcome.PROGRESS
         if not answer.exhausted:

@@ -20,7 +20,8 @@ from aspplan.asp.controller import solver_megabytes
 from aspplan.asp.subproblems import subproblem
 from aspplan.options import Options
 from aspplan.plans.action_elimination import tidy_sequence, without_redundant
-from aspplan.solving.engine import Incumbent, Turns
+from aspplan.solving.engine import Turns
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
 from aspplan.solving.scheduler import attempt
@@ -65,7 +66,7 @@ class GoalByGoal:
         """Each goal, with those to reach before it."""
         return goal_order(self._problem.task, self._problem.graph)
 
-    def turns(self, incumbent: Incumbent) -> Turns:
+    def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         paid: Work = 0
         yield paid  # an engine that is too large retires here
         executor = self._problem.executor

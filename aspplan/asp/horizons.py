@@ -12,10 +12,12 @@ from collections.abc import Iterator
 from enum import Enum, auto
 
 from aspplan.options import Options
-from aspplan.solving.engine import Incumbent, Turns
+from aspplan.solving.engine import Turns
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, StepLimit
 from aspplan.support.work import Meter, Work
+from aspplan.task import Steps
 
 
 class Outcome(Enum):
@@ -53,13 +55,13 @@ class HorizonSearch(ABC):
         """All its work so far. Grounding is paid in advance, so the others may finish first."""
         return max(self._meter.work, self._price)
 
-    def turns(self, incumbent: Incumbent) -> Turns:
+    def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         paid: Work = 0
         for _ in self._calls(incumbent):
             yield self.work - paid
             paid = self.work
 
-    def _calls(self, incumbent: Incumbent) -> Iterator[None]:
+    def _calls(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         yield from self._set_up(incumbent)
         while True:
             horizons = [min(each, self._longest) for each in self._horizons(incumbent)]
@@ -77,10 +79,10 @@ class HorizonSearch(ABC):
             self._rounds += 1
 
     @abstractmethod
-    def _set_up(self, incumbent: Incumbent) -> Iterator[None]:
+    def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         """Write the program, and set the lowest horizon. Each item ends a turn."""
 
-    def _horizons(self, incumbent: Incumbent) -> list[int]:
+    def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
         """The horizons to ask about in the next round, in rising order."""
         return [self._lowest]
 
@@ -92,7 +94,7 @@ class HorizonSearch(ABC):
         return self._FIRST_CONFLICTS << self._stalls[horizon]
 
     @abstractmethod
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
         """Call the solver once, and tell the incumbent what it has found."""
 
     def _at_limit(self) -> None:

@@ -9,12 +9,14 @@ from aspplan.asp.further_plans import most_steps
 from aspplan.asp.horizons import HorizonSearch, Outcome
 from aspplan.asp.judge import Judge, is_lower
 from aspplan.asp.whole_plans import WholePlans
+from aspplan.objective import COST, MAKESPAN
 from aspplan.options import Options
-from aspplan.solving.engine import Incumbent
+from aspplan.solving.incumbent import Incumbent, Penalty
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.plan_pool import PlanPool
 from aspplan.solving.problem import Incomplete, Problem
 from aspplan.solving.user_program import LEVEL_SHIFT
+from aspplan.task import Steps
 
 
 class PreferredPlans(HorizonSearch):
@@ -31,24 +33,24 @@ class PreferredPlans(HorizonSearch):
         self._judge = Judge(problem, with_preferences=True)
         self._costs: list[int] = []  # of the solver's best model at this horizon, by level
 
-    def _set_up(self, incumbent: Incumbent) -> Iterator[None]:
+    def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         problem, options, steps = self._problem, self._options, self._pool.plans[0]
-        self._lowest = len(steps) if options.mode == "steps" else problem.first_goal_layer
+        self._lowest = len(steps) if problem.objective == MAKESPAN else problem.first_goal_layer
         self._longest = len(steps)
-        if options.mode == "cost":
+        if problem.objective == COST:
             if not fits_clingo(problem, cost := problem.cost_of(steps)):
                 raise WeightsTooLarge
             self._longest = most_steps(self._pool, options)
             if cheapest_step := min(problem.task.costs, default=0):
                 self._longest = min(self._longest, cost // cheapest_step)
-        self._penalty = self._judge.penalty(steps) or {}
+        self._best, self._penalty = steps, self._judge.penalty(steps) or {}
         self._report(is_proven=False)
         yield
         self._plans = WholePlans(
             problem, options, self._monitor, self._meter, with_preferences=True
         )
 
-    def _horizons(self, incumbent: Incumbent) -> list[int]:
+    def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
         """One solver takes all lengths at once, unless the rules must know the length."""
         assert self._problem.user_program
         return [self._lowest if self._problem.user_program.needs_length else self._longest]
@@ -56,12 +58,12 @@ class PreferredPlans(HorizonSearch):
     def _ground(self, horizon: int) -> Iterator[None]:
         if not self._plans.is_grounded(horizon):
             solver, self._costs = self._plans.solver(horizon, self._lowest), []
-            if self._options.mode == "cost":
+            if self._problem.objective == COST:
                 self._plans.add_costs(solver)
-                solver.ground(("budget", [self._problem.cost_of(self._pool.plans[0])]))
+                solver.ground(("budget", [self._problem.cost_of(self._best)]))
             yield
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
         solver, bound = self._plans.solver(horizon), self._costs
 
         def keep(model: Model) -> bool:
@@ -74,9 +76,7 @@ class PreferredPlans(HorizonSearch):
             steps = self._judge.shortened(answer.steps)
             penalty = self._judge.penalty(steps)
             if penalty is not None and is_lower(penalty, self._penalty):
-                self._penalty = penalty
-                self._pool.add(steps, is_best=True)
-                self._monitor.record(engine="clingo")
+                self._best, self._penalty = steps, penalty
             self._report(is_proven=False)
         if answer.exhausted or (answer.steps is not None and not self._costs):
             return Outcome.EXHAUSTED
@@ -90,4 +90,4 @@ class PreferredPlans(HorizonSearch):
             raise Incomplete("the preferences were not minimised: one plan takes too long to judge")
         levels = sorted(filter(self._penalty.__getitem__, self._penalty), reverse=True)
         penalty = {str(each + LEVEL_SHIFT): self._penalty[each] for each in levels}
-        self._monitor.record(preferences={"penalty": penalty, "proven": is_proven})
+        self._pool.prefer(self._best, Penalty(penalty, is_proven))

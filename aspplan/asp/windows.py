@@ -14,10 +14,12 @@ from aspplan.asp.subproblems import subproblem
 from aspplan.options import Options
 from aspplan.plans.action_elimination import tidy_sequence
 from aspplan.plans.deordering import WORK_PER_ACTION, schedule, shuffled
-from aspplan.solving.engine import Incumbent, Turns
+from aspplan.solving.engine import Turns
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
 from aspplan.support.work import MILLISECOND, Meter, Work
+from aspplan.task import Steps
 
 _FIRST_LENGTH = 12  # actions
 _GROWTH = 1.1  # of the length, after a window that is proven cheapest; else it shrinks as much
@@ -38,7 +40,7 @@ class Windows:
         self._random = Random(options.seed or 0)
         self.megabytes = 0.0
 
-    def turns(self, incumbent: Incumbent) -> Turns:
+    def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         problem, random = self._problem, self._random
         work: Work = 0
         paid: Work = 0

@@ -14,17 +14,20 @@ from aspplan.explaining.repairs import find_repairs
 from aspplan.explanation import Explanation
 from aspplan.model.expressions import Atom
 from aspplan.model.forms import room_for_nesting
+from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
-from aspplan.pipeline.modes.any_plan import any_plan_shares
+from aspplan.pipeline.context import Context
+from aspplan.pipeline.grounded import check_initial_state, checked_plan
+from aspplan.pipeline.modes.any_plan import any_plan
 from aspplan.pipeline.requests import ExplainRequest
-from aspplan.pipeline.searching import check_start, checked_plan
 from aspplan.pipeline.steps import Pipeline
-from aspplan.pipeline.widening import Ranges
+from aspplan.pipeline.widening import Widening
 from aspplan.plan import Plan
 from aspplan.result import Result
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Unsolvable
-from aspplan.solving.scheduler import Portfolio, attempt
+from aspplan.solving.problem import Unsolvable, check_goal_reachable
+from aspplan.solving.scheduler import attempt
 from aspplan.support.work import Work
 from aspplan.task import Steps
 from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS
@@ -50,7 +53,7 @@ class _Diagnosis:
         self._pipeline = pipeline
         self._megabytes = megabytes
         # Where numbers have no bound, what holds beyond their ranges holds of the real task.
-        whole = pipeline.widened(1, is_beyond=True) if pipeline.task().ranges else pipeline
+        whole = pipeline.widened(1, over_approximates=True) if pipeline.task().ranges else pipeline
         self._lifted, self._task = pipeline.lifted, whole.task()
 
     def findings(self) -> Iterator[Explanation]:
@@ -72,13 +75,16 @@ class _Diagnosis:
         yield replace(found, status="solved", message=f"it has a plan of length {len(plan)}")
 
     def _plan(self) -> Plan:
-        pipeline = self._pipeline
-        check_start(pipeline.lifted)
-        if pipeline.task().ranges:
-            pipeline, found = Ranges(pipeline, self._megabytes).first_plan(_ANY_PLAN)
-        else:
-            found = self._search(pipeline, math.inf) or []
-        return checked_plan(pipeline, pipeline.task(keep_irrelevant=False), found)
+        pipeline, incumbent = self._pipeline, Incumbent.for_user(ANY_PLAN)
+        check_initial_state(pipeline.lifted)
+        if not pipeline.task().ranges:
+            return checked_plan(
+                pipeline, pipeline.task(False), self._search(pipeline, math.inf) or []
+            )
+        for _ in Widening(pipeline, _ANY_PLAN, None, self._megabytes).turns(incumbent):
+            pass
+        pipeline.monitor.update(message=None)
+        return incumbent.plans[0]
 
     def _remedies(self, found: Explanation, mutexes: Mutexes | None) -> Iterator[Explanation]:
         task, monitor = self._task, self._pipeline.monitor
@@ -102,8 +108,9 @@ class _Diagnosis:
 
     def _search(self, pipeline: Pipeline, budget: Work) -> Steps | None:
         """A plan of the relevant task, or None within the budget. Raises `Unsolvable`."""
-        problem = replace(pipeline.bare_problem(_ANY_PLAN), megabytes=self._megabytes)
-        return attempt(Portfolio(any_plan_shares(problem, _ANY_PLAN, pipeline.monitor)), budget)
+        context = Context.of(pipeline, _ANY_PLAN, None, self._megabytes)
+        check_goal_reachable(context.problem.task, context.problem.layers)
+        return attempt(any_plan(context), budget)
 
     def _plan_with(self, facts: list[Atom], budget: Work) -> Plan | None:
         pipeline = Pipeline(replace(self._lifted, initial=self._lifted.initial + facts))
@@ -111,8 +118,7 @@ class _Diagnosis:
         return None if steps is None else checked_plan(pipeline, pipeline.task(False), steps)
 
     def _is_reachable(self, goals: Ints, budget: Work) -> bool | None:
-        pipeline = Pipeline(self._lifted)
-        pipeline.computed["task"] = replace(self._task, goal=goals)
+        pipeline = Pipeline(self._lifted).with_task(replace(self._task, goal=goals))
         try:
             return None if self._search(pipeline, budget) is None else True
         except Unsolvable:

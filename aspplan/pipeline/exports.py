@@ -11,9 +11,9 @@ from aspplan.graph import Graph
 from aspplan.graph_files import writers
 from aspplan.graph_files.formats import read_graph
 from aspplan.options import COVER_SCHEMES
-from aspplan.pipeline.requests import CoverRequest, ExportRequest, GraphFile, Request
-from aspplan.pipeline.ruled_stages import RuledPipeline
-from aspplan.pipeline.solve import answer, unsolvable
+from aspplan.pipeline.context import Context, read_user_rules
+from aspplan.pipeline.requests import CoverRequest, ExportRequest, GraphFile
+from aspplan.pipeline.solve import solve, unsolvable
 from aspplan.pipeline.steps import Pipeline
 from aspplan.result import Result
 from aspplan.solving.monitor import Monitor
@@ -24,27 +24,24 @@ _WRITERS = {"json": writers.as_json, "lp": writers.as_program, "cnf": writers.as
 
 def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Result]:
     """The program, unless the task proves unsolvable."""
-    pipeline, horizon = Pipeline(request.definition, monitor), request.horizon
+    pipeline, options, horizon = (
+        Pipeline(request.definition, monitor),
+        request.options,
+        request.horizon,
+    )
     if horizon is None:
-        result = answer(Request(request.definition, request.options, pipeline.computed), monitor)
-        if result.plan is None:
+        if (result := solve(pipeline, options)).plan is None:
             return None, result
-        horizon = result.plan.makespan
-        pipeline = pipeline.widened(result.stats.get("range_width", 1))
-        # A limit must not report a plan as the product.
-        monitor.update(plans=(), optimal=False, message=None)
+        pipeline, horizon = pipeline.found_in[result.plan], result.plan.makespan
     try:
-        if request.options.constraints:
-            problem = RuledPipeline(pipeline, request.options).ruled(is_bare=False)
-        else:
-            problem = pipeline.problem(request.options)
+        problem = Context.of(pipeline, options, read_user_rules(pipeline, options)).after_h2.problem
         monitor.begin("writing")
-        program = export_program(problem, request.options.encoding, horizon)
+        program = export_program(problem, options.encoding, horizon)
         _warn_of_ranges(pipeline)
     except Unsolvable as proof:
         if ranges := pipeline.task().ranges:
             raise UnsupportedError(f"no plan keeps {ranges[0]}; leave out --horizon") from None
-        return None, unsolvable(proof, pipeline, request.options)
+        return None, unsolvable(proof, pipeline, options)
     return program, replace(monitor.result, status="solved")
 
 

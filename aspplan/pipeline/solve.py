@@ -1,38 +1,61 @@
-"""One whole solve, from the request to a checked result. It runs inside the worker process."""
+"""One whole solve, from PDDL text to a checked result. It runs inside the worker process."""
 
+import math
 from dataclasses import replace
+from functools import partial
 
 from aspplan.model.forms import room_for_nesting
+from aspplan.objective import OBJECTIVE_OF_MODE
 from aspplan.options import Options
+from aspplan.pipeline.context import Context, read_user_rules
+from aspplan.pipeline.grounded import Grounded, check_initial_state
+from aspplan.pipeline.modes.search import search
 from aspplan.pipeline.requests import Request
-from aspplan.pipeline.searching import check_start, findings
 from aspplan.pipeline.steps import Pipeline
 from aspplan.result import Result
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Incomplete, Unsolvable
+from aspplan.solving.transformed import Crossing
 
 _MOST_FLUENTS_FOR_CAUSES = 50_000  # the proof must not wait long for them
 
 
-def answer(request: Request, monitor: Monitor) -> Result:
-    """Ground, analyse and search, telling the monitor of each checked plan and each bound."""
-    pipeline, options = Pipeline(request.definition, monitor), request.options
-    pipeline.computed = {} if request.computed is None else request.computed
-    pipeline.keeps_grounding = request.computed is not None
+def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> Result:
+    """The way of a task. docs/how-it-works.md has a section for each numbered step."""
+    monitor, incumbent = pipeline.monitor, Incumbent.for_user(OBJECTIVE_OF_MODE[options.mode])
+    monitor.record(engine=None, proof=None)
     try:
-        monitor.record(engine=None, proof=None)
-        check_start(pipeline.lifted)
-        search = findings
-        if pipeline.lifted.changing_functions and pipeline.task().ranges:
-            from aspplan.pipeline.widening import findings_in_ranges as search  # few tasks need it
-        for found in search(pipeline, options, request.megabytes):
-            monitor.update(**found._asdict())
+        # 1. Read the PDDL, and the user's own rules.
+        lifted, rules = pipeline.lifted, read_user_rules(pipeline, options)
+        check_initial_state(lifted)
+        # 2. Ground it, and compile numbers and trajectory constraints into fluents.
+        if pipeline.task().ranges:
+            # Some number may outgrow its fluents, so steps 3 to 5 run on ever wider ranges.
+            from aspplan.pipeline.widening import Widening  # few tasks need it
+
+            turns = Widening(pipeline, options, rules, megabytes).turns(incumbent)
+        else:
+            # 3. Prune what the goal does not depend on. The mutexes follow once an engine asks.
+            context = Context.of(pipeline, options, rules, megabytes).simplest()
+            # 4. Let the engines of the mode take turns.
+            engines = partial(search, context)
+            # 5. Check each of their plans against the task as written.
+            turns = Crossing(Grounded(pipeline, context), incumbent).turns(engines)
+        # 6. Report each plan and each bound at once, since a limit may end this process any time.
+        for _ in turns:
+            monitor.report(incumbent)
     except Unsolvable as proof:
         return unsolvable(proof, pipeline, options)
-    except Incomplete as reason:
-        status = "solved" if monitor.result.plan else "step_limit"
-        return replace(monitor.result, status=status, message=str(reason))
-    return replace(monitor.result, status="solved")
+    except Incomplete as open_point:
+        monitor.update(message=str(open_point))
+    monitor.report(incumbent)
+    return replace(monitor.result, status="solved" if incumbent.plans else "step_limit")
+
+
+def answer(request: Request, monitor: Monitor) -> Result:
+    pipeline = Pipeline(request.definition, monitor, request.computed)
+    return solve(pipeline, request.options, request.megabytes)
 
 
 def unsolvable(proof: Unsolvable, pipeline: Pipeline, options: Options) -> Result:
@@ -47,12 +70,9 @@ def unsolvable(proof: Unsolvable, pipeline: Pipeline, options: Options) -> Resul
 
 @room_for_nesting()
 def _causes(proof: Unsolvable, pipeline: Pipeline) -> str | None:
-    task = pipeline.task()
-    if (
-        proof.method != "planning graph"
-        or len(task.fluents) > _MOST_FLUENTS_FOR_CAUSES
-        or task.ranges
-    ):
+    if proof.method != "planning graph":
+        return None
+    if (task := pipeline.task()).ranges or len(task.fluents) > _MOST_FLUENTS_FOR_CAUSES:
         return None
     from aspplan.explaining.causes import chain_of_causes  # few runs need it
 

@@ -1,16 +1,16 @@
-"""The stages from PDDL text to a problem that is ready for search, each computed once."""
+"""The steps from PDDL text to a problem that is ready for search, each computed once."""
 
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
 
 from aspplan.analysis.dead_ends import with_dead_ends
 from aspplan.analysis.mutexes import Mutexes, find_mutexes
-from aspplan.analysis.planning_graph import NEVER, Layers, first_layers
+from aspplan.analysis.planning_graph import NEVER, first_layers
 from aspplan.analysis.relevance import relevant_parts
 from aspplan.analysis.simplify import restrict, simplify
 from aspplan.cover.model import Cover
@@ -20,13 +20,15 @@ from aspplan.graph import MAX_VERTICES, Graph
 from aspplan.grounding.grounder import Grounding, ground
 from aspplan.grounding.regrounding import regrounded
 from aspplan.model.lifted import LiftedTask
+from aspplan.objective import OBJECTIVE_OF_MODE
 from aspplan.options import Options
 from aspplan.pipeline.reading import lifted_task, other_grounder
 from aspplan.pipeline.requests import Definition
+from aspplan.plan import Plan
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, check_goal_reachable
 from aspplan.task import Task
-from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS, analysed
+from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS, pruned_by_mutexes
 
 Value = TypeVar("Value")
 
@@ -35,31 +37,52 @@ _HOPELESS_INSTANCES = 10**9  # of one action; no higher limit would ground them
 
 
 class Pipeline:
-    """The stages of one task. `computed` holds the finished ones, and can be pickled."""
+    """The steps of one task. `computed` holds the results of finished ones, and can be pickled.
 
-    def __init__(self, definition: Definition, monitor: Monitor | None = None) -> None:
+    A caller that passes `computed` means to keep them, and so gets each new one from the monitor.
+    """
+
+    def __init__(
+        self,
+        definition: Definition,
+        monitor: Monitor | None = None,
+        computed: dict[Hashable, Any] | None = None,
+    ) -> None:
         self.definition = definition
         self.monitor = monitor or Monitor()
-        self.computed: dict[Hashable, Any] = {}
-        self.keeps_grounding = False
-        self.width, self._is_beyond = 1, False  # of the ranges of numbers that have no bound
+        self.computed = {} if computed is None else computed
+        self._is_kept = computed is not None
+        # Where numbers have no proven bound: a factor on their ranges, and whether the task is the
+        # over-approximation that gives proofs rather than the under-approximation that gives plans.
+        self.width, self.over_approximates = 1, False
+        self.found_in: dict[Plan, Pipeline] = {}  # for each plan, this pipeline or a wider one
 
-    def widened(self, width: int, is_beyond: bool = False) -> "Pipeline":
-        """The same task with other ranges. What happens beyond them is not reported."""
-        if (width, is_beyond) == (self.width, self._is_beyond):
+    def _copy(self, monitor: Monitor) -> "Pipeline":
+        """A pipeline for the same lifted task, none of whose later steps has run."""
+        other = Pipeline(self.definition, monitor)
+        other.lifted, other.found_in = self.lifted, self.found_in
+        return other
+
+    def widened(self, width: int, over_approximates: bool = False) -> "Pipeline":
+        """The same task with other ranges. The progress of an over-approximation is not shown."""
+        if (width, over_approximates) == (self.width, self.over_approximates):
             return self
-        other = Pipeline(
-            self.definition, self.monitor.in_background() if is_beyond else self.monitor
-        )
-        other.lifted, other.width, other._is_beyond = self.lifted, width, is_beyond
+        other = self._copy(self.monitor.in_background() if over_approximates else self.monitor)
+        other.width, other.over_approximates = width, over_approximates
         other.computed[GROUNDING] = self._grounded(self.lifted)
+        return other
+
+    def with_task(self, task: Task) -> "Pipeline":
+        """A pipeline that goes on from this ground task, such as one that lacks some actions."""
+        other = self._copy(self.monitor)
+        other.computed["task"] = task
         return other
 
     def _once(self, key: Hashable, phase: str, compute: Callable[[], Value]) -> Value:
         if key not in self.computed:
             self.monitor.begin(phase)
             self.computed[key] = compute()
-            if self.width == 1:  # the caller keeps the stages of the first ranges only
+            if self._is_kept:
                 self.monitor.computed(key, self.computed[key])
         value: Value = self.computed[key]
         return value
@@ -71,13 +94,15 @@ class Pipeline:
         self.monitor.warn(*lifted.warnings)
         return lifted
 
-    def task(self, keep_irrelevant: bool = True) -> Task:
+    def task(self, keep_irrelevant: bool = True, rewarded: tuple[int, ...] = ()) -> Task:
+        """The ground task: all of it, or what its goal and the `rewarded` actions depend on."""
         lifted = self.lifted
         task = self._once("task", "grounding", lambda: simplify(self._unpruned(lifted)))
         self.monitor.warn(*task.warnings)
         if keep_irrelevant:
             return task
-        return self._once("relevant task", "pruning", lambda: restrict(task, *relevant_parts(task)))
+        key = ("relevant task", rewarded)
+        return self._once(key, "pruning", lambda: restrict(task, *relevant_parts(task, rewarded)))
 
     def _unpruned(self, lifted: LiftedTask) -> Task:
         grounding = self._grounded(lifted)
@@ -86,7 +111,7 @@ class Pipeline:
         from aspplan.transforms.compiling import compiled  # other tasks need not load it
 
         self.monitor.begin("grounding", "numbers and constraints")
-        return compiled(grounding, self.width, self._is_beyond)
+        return compiled(grounding, self.width, self.over_approximates)
 
     def _grounded(self, lifted: LiftedTask) -> Grounding:
         """It is kept only for a caller that may replan, or for wider ranges."""
@@ -94,7 +119,7 @@ class Pipeline:
         def compute() -> Grounding:
             return ground(lifted, self._grounding, other_grounder(self.definition))
 
-        is_kept = self.keeps_grounding or lifted.changing_functions
+        is_kept = self._is_kept or lifted.changing_functions
         return self._once(GROUNDING, "grounding", compute) if is_kept else compute()
 
     def inherit(self, other: "Pipeline") -> None:
@@ -114,13 +139,10 @@ class Pipeline:
         advice = "split it, or narrow its variables with types and static preconditions"
         self.monitor.begin("grounding", doing, advice if instances > _HOPELESS_INSTANCES else "")
 
-    def _mutexes(self, keep_irrelevant: bool, most_operations: float = math.inf) -> Mutexes | None:
-        task = self.task(keep_irrelevant)
-        key = ("mutexes", keep_irrelevant)
-        if (
-            self.computed.get(key) is None and most_operations == math.inf
-        ):  # given up under a budget
-            self.computed.pop(key, None)
+    def _mutexes(self, task: Task, most_operations: float = math.inf) -> Mutexes | None:
+        key = ("mutexes", _shape(task))
+        if most_operations == math.inf and self.computed.get(key) is None:
+            self.computed.pop(key, None)  # an earlier call may have given up under a budget
         mutexes = self._once(key, "mutexes", lambda: self.mutexes_within(task, most_operations))
         return mutexes if mutexes and mutexes.operations <= most_operations else None
 
@@ -136,7 +158,7 @@ class Pipeline:
             raise UnsupportedError(
                 f"{count} fluents are over the limit of {MAX_VERTICES} for a graph"
             )
-        mutexes = self._mutexes(keep_irrelevant)
+        mutexes = self._mutexes(self.task(keep_irrelevant))
         assert mutexes
 
         def graph() -> Graph:
@@ -156,34 +178,34 @@ class Pipeline:
             lambda: build_cover(graph, scheme, coverage, progress=self.monitor.show),
         )
 
-    def bare_problem(self, options: Options) -> Problem:
-        """The relevant task, whose mutexes and cover wait until an engine asks for them."""
-        task = self.task(keep_irrelevant=False)
-        layers = self._once("layers", "pruning", lambda: first_layers(task))
-        return replace(self.bare(task, layers), analysed=cache(partial(self.problem, options)))
-
-    def problem(self, options: Options) -> Problem:
-        """The task, ready for clingo. Raises `Unsolvable` where analysis alone proves it."""
-        problem = replace(self.bare_problem(options), analysed=None)
-        if mutexes := self._mutexes(keep_irrelevant=False, most_operations=MUTEX_OPERATIONS):
-            compute = partial(analysed, problem, mutexes, options, self.monitor, False)
-            problem = self._once(("problem", options.mutex, options.coverage), "pruning", compute)
-        self.record_analysed(problem)
-        return problem
-
-    def bare(self, task: Task, layers: Layers) -> Problem:
-        """A task as a problem with no mutexes. Raises `Unsolvable` if a goal is out of reach."""
-        check_goal_reachable(task, layers)
+    def problem_before_h2(self, options: Options, keep_irrelevant: bool = False) -> Problem:
+        """The task with its planning graph, but without mutexes: enough to search states."""
+        objective = OBJECTIVE_OF_MODE[options.mode]
+        task = self.task(keep_irrelevant, objective.rewarded(self.task()))
+        layers = self._once(("layers", _shape(task)), "pruning", lambda: first_layers(task))
         nothing = {"horizon": 0, "atoms": 0, "rules": 0}
         self.monitor.record(
             task=task.sizes(), graph={"skipped": True}, program=nothing, conflicts=0
         )
-        return Problem(task, layers, None, None)
+        return Problem(task, layers, objective=objective)
 
-    def record_analysed(self, problem: Problem) -> None:
+    def problem(self, options: Options, keep_irrelevant: bool = False) -> Problem:
+        """The problem after h², ready for clingo. Raises `Unsolvable` where analysis proves it."""
+        problem = before = self.problem_before_h2(options, keep_irrelevant)
+        check_goal_reachable(before.task, before.layers)
+        if mutexes := self._mutexes(before.task, MUTEX_OPERATIONS):
+            key = ("problem", _shape(before.task), keep_irrelevant, options.mutex, options.coverage)
+            prune = partial(pruned_by_mutexes, before, mutexes, options, self.monitor)
+            problem = self._once(key, "pruning", lambda: prune(keep_irrelevant))
         self.monitor.record(task=problem.task.sizes())
         if problem.cover:
             self.monitor.record(graph=problem.cover.sizes())
         else:
             count = len(problem.task.fluents)
             self.monitor.warn(f"mutex analysis was skipped: too large at {count} fluents")
+        return replace(problem, objective=before.objective)
+
+
+def _shape(task: Task) -> Hashable:
+    """Tells apart the tasks of one pipeline, which are each a part of the next larger one."""
+    return len(task.fluents), len(task.owner)

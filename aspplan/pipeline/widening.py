@@ -1,47 +1,60 @@
-"""Solve a task whose numbers have no proven bound: plans within ranges, and proofs beyond them."""
+"""Solve a task with a number that has no proven bound, such as a counter that can rise for ever.
+
+Only the values within some range get fluents, and that gives two ground tasks. The
+*under-approximation* forbids leaving the range, so its plans are real. The *over-approximation*
+gives a number outside the range the benefit of every doubt, so its bounds and proofs hold. Where
+the two disagree, the ranges are widened.
+"""
 
 import math
-from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
-from fractions import Fraction
-from functools import cache
+from functools import cache, partial
+from typing import TYPE_CHECKING
 
 from aspplan.errors import UnsupportedError
+from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
-from aspplan.pipeline.modes.any_plan import any_plan_shares
-from aspplan.pipeline.modes.dispatch import search
-from aspplan.pipeline.searching import Findings, checked_plan, findings, first_problem
+from aspplan.pipeline.context import Context
+from aspplan.pipeline.grounded import Grounded
+from aspplan.pipeline.modes.search import search
 from aspplan.pipeline.steps import Pipeline
 from aspplan.plan import Plan
-from aspplan.solving.engine import Incumbent, Turns
+from aspplan.solving.engine import Turns
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.problem import Incomplete, Unsolvable
-from aspplan.solving.scheduler import Entry, Portfolio, take_turns
-from aspplan.support.numbers import as_number
+from aspplan.solving.scheduler import Entry, Portfolio
+from aspplan.solving.transformed import Crossing
 from aspplan.support.work import MILLISECOND, Work
-from aspplan.task import Steps, Task
+from aspplan.task import Task
 from aspplan.transforms.numbers.value_sets import MOST_VALUES
 
-_WIDTHS = (1, 4, 16, 64)
+if TYPE_CHECKING:
+    from aspplan.asp.rules.user_rules import UserRules
+
+_WIDTHS = (1, 4, 16, 64)  # factors on the size of each range
 # A range may be too narrow where that cannot be proven, so wider ones join in, each with less work.
 _DELAY_PER_WIDTH = 2_000 * MILLISECOND
-# For a proof beyond the ranges, after one within them.
-_LEAST_PROOF_WORK, _PROOF_WORK_FACTOR = 300 * MILLISECOND, 4
-_MOST_NAMED = 3
+# The budget for refuting the over-approximation: so many times the work that refuted the other.
+_PROOF_WORK_FACTOR, _LEAST_PROOF_WORK = 4, 300 * MILLISECOND
+_MOST_NAMED = 3  # ranges in a message
 
 
-class Ranges:
-    """One task at each width."""
+class Widening:
+    """An engine on the task as written. It finds a width with a plan, and goes on from there."""
 
-    def __init__(self, pipeline: Pipeline, megabytes: float) -> None:
-        self._first = pipeline
-        self.megabytes = megabytes
-        self.within = cache(self._within)
-        self.widest = pipeline  # that has been compiled so far
+    megabytes = 0.0
 
-    def _within(self, width: int) -> Pipeline | None:
-        """None where it is too large, or has no more values than a narrower one."""
-        pipeline, widest = self._first.widened(width), self.widest
+    def __init__(
+        self, pipeline: Pipeline, options: Options, rules: "UserRules | None", megabytes: float
+    ) -> None:
+        self._first = self._widest = pipeline
+        self._options, self._rules, self._megabytes = options, rules, megabytes
+        self.at_width = cache(self._at_width)
+
+    def _at_width(self, width: int) -> Pipeline | None:
+        """The under-approximation; None if it is too large, or no wider than a narrower one."""
+        pipeline, widest = self._first.widened(width), self._widest
         if pipeline is widest:
             return pipeline
         try:
@@ -50,168 +63,116 @@ class Ranges:
                 return None
         except UnsupportedError:
             return None
-        self.widest = pipeline
+        self._widest = pipeline
         return pipeline
 
-    def first_plan(self, options: Options) -> tuple[Pipeline, Steps]:
-        """A plan of the relevant task at some width. Raises `Unsolvable` or `UnsupportedError`."""
-        engines = [_Within(self, width, options) for width in _WIDTHS]
-        shares = [
-            Entry(each, 1 / width, head_start=-_DELAY_PER_WIDTH * (1 - 1 / width))
-            for each, width in zip(engines, _WIDTHS, strict=True)
-        ]
-        for _ in take_turns(incumbent := Incumbent.for_any_plan(), shares):
-            pass
-        if incumbent.plan is None:
-            raise self.exhausted()
-        self._first.monitor.record(engine=incumbent.finder)
-        return next(each.solved for each in engines if each.solved), incumbent.plan
+    def turns(self, incumbent: Incumbent[Plan]) -> Turns:
+        options, monitor, first = self._options, self._first.monitor, Incumbent.for_user(ANY_PLAN)
+        monitor.update(message=_searched(self._first))
+        any_plan = replace(options, mode="fast", constraints=(), max_steps=None, plans=1)
+        yield from Portfolio(
+            Entry(
+                _AnyPlanAtWidth(self, width, any_plan, self._megabytes / math.sqrt(width)),
+                weight=1 / width,
+                delay=_DELAY_PER_WIDTH * (width - 1),
+            )
+            for width in _WIDTHS
+        ).turns(first)
+        if first.plan is None:
+            raise self._exhausted()
+        pipeline = self._first.found_in[first.plan]
+        self._announce(pipeline)
+        if not self._rules and options.allows(first.plan.makespan):
+            incumbent.offer(first.plan, first.finder)
+            yield 0
+        if options != any_plan:
+            yield from self._best_plan(incumbent, pipeline.width)
 
-    def exhausted(self) -> UnsupportedError:
+    def _best_plan(self, incumbent: Incumbent[Plan], first_width: int) -> Turns:
+        """Solve within ever wider ranges, until nothing beyond them could be better."""
+        widths = (each for each in _WIDTHS if each >= first_width)
+        for pipeline in filter(None, map(self.at_width, widths)):
+            self._announce(pipeline)
+            context = Context.of(pipeline, self._options, self._rules, self._megabytes).simplest()
+            crossing = Crossing(Grounded(pipeline, context), incumbent)
+            yield from crossing.turns(partial(search, context))
+            if not (message := _searched(pipeline)):
+                return  # every value has a fluent by now
+            if not incumbent.is_settled:
+                pipeline.monitor.begin("search", "beyond the ranges")
+                yield from _bound_beyond(
+                    pipeline, self._options, incumbent, self._rules, self._megabytes
+                )
+            if incumbent.is_settled:
+                message += "; no better plan lies beyond that" * incumbent.objective.is_measured
+                pipeline.monitor.update(message=message)
+                if isinstance(crossing.withheld, Incomplete):
+                    raise Incomplete(f"{message}; within the ranges, {crossing.withheld}")
+                return
+        if incumbent.plan is None:
+            raise self._exhausted()
+        raise Incomplete(f"{_searched(self._widest)}; a better plan may lie beyond")
+
+    def _announce(self, pipeline: Pipeline) -> None:
+        pipeline.monitor.record(range_width=pipeline.width)
+        pipeline.monitor.update(message=_searched(pipeline))
+
+    def _exhausted(self) -> UnsupportedError:
         return UnsupportedError(
-            f"no plan keeps {_text(self.widest.task())}; one may lie beyond, but a numeric fluent "
+            f"no plan keeps {_text(self._widest.task())}; one may lie beyond, but a numeric fluent "
             f"gets no wider range, and at most {MOST_VALUES:,} values"
         )
 
 
-class _Within:
+class _AnyPlanAtWidth:
     """An engine that looks for any plan at one width, and failing that, for a proof beyond it."""
 
-    def __init__(self, ranges: Ranges, width: int, options: Options) -> None:
-        self._ranges, self._width, self._options = ranges, width, options
-        self.solved: Pipeline | None = None
+    megabytes = 0.0
 
-    def turns(self, incumbent: Incumbent) -> Turns:
-        if not (pipeline := self._ranges.within(self._width)):
+    def __init__(self, widening: Widening, width: int, options: Options, megabytes: float) -> None:
+        self._widening, self._width, self._options = widening, width, options
+        self._most_megabytes = megabytes
+
+    def turns(self, incumbent: Incumbent[Plan]) -> Turns:
+        if not (pipeline := self._widening.at_width(self._width)):
             return
+        context = Context.of(pipeline, self._options, None, self._most_megabytes)
         spent: Work = 0
-        try:
-            for work in self._search(pipeline, incumbent, self._options):
-                self.solved = pipeline if incumbent.plan is not None else None
-                spent += work
-                yield work
-            return
-        except Unsolvable:
-            if not pipeline.task().ranges:
-                raise
+        for work in Crossing(Grounded(pipeline, context), incumbent).turns(
+            partial(search, context)
+        ):
+            spent += work
+            yield work
         budget = max(_LEAST_PROOF_WORK, _PROOF_WORK_FACTOR * spent)
-        try:
-            beyond = pipeline.widened(self._width, is_beyond=True)
-            for more in self._search(beyond, Incumbent.for_any_plan(), Options("fast")):
-                if (budget := budget - more) < 0:
-                    return
-                yield more
-        except Unsolvable as proof:
-            raise _for_all_values(proof, pipeline.task()) from None
-
-    def _search(self, pipeline: Pipeline, incumbent: Incumbent, options: Options) -> Turns:
-        megabytes = self._ranges.megabytes / math.sqrt(self._width)
-        problem = replace(first_problem(pipeline, options), megabytes=megabytes)
-        with closing(
-            Portfolio(any_plan_shares(problem, options, pipeline.monitor)).turns(incumbent)
-        ) as turns:
-            yield from turns
+        proof = _bound_beyond(pipeline, Options("fast"), incumbent, None, self._most_megabytes)
+        with closing(proof):
+            while (budget := budget - (work := next(proof, math.inf))) >= 0:
+                yield work
 
 
-def findings_in_ranges(
-    pipeline: Pipeline, options: Options, megabytes: float
-) -> Iterator[Findings]:
-    """As `findings`. Only what holds for all values is called a bound or a proof."""
-    ranges, monitor = Ranges(pipeline, megabytes), pipeline.monitor
-    yield Findings(message=_searched(pipeline))
-    any_plan = replace(options, mode="fast", constraints=(), max_steps=None, plans=1)
-    pipeline, steps = ranges.first_plan(any_plan)
-    monitor.record(range_width=pipeline.width)
-    first = Findings()
-    # Mode `cost` reports its best plan so far, and a limit may come before the next one.
-    is_anytime = options.mode == "cost" and not options.constraints and options.max_steps is None
-    if options == any_plan or is_anytime:
-        plan = checked_plan(pipeline, first_problem(pipeline, any_plan).task, steps)
-        yield (first := Findings((plan,), message=_searched(pipeline)))
-    if options != any_plan:
-        yield from _Proof(ranges, options, first).findings_from(pipeline.width)
-
-
-class _Proof:
-    """Solves within ever wider ranges, until nothing beyond them could be better."""
-
-    def __init__(self, ranges: Ranges, options: Options, first: Findings) -> None:
-        self._ranges, self._options = ranges, options
-        self._best = first
-        self._open_point: Incomplete | None = None
-
-    def findings_from(self, first_width: int) -> Iterator[Findings]:
-        widths = (each for each in _WIDTHS if each >= first_width)
-        for pipeline in filter(None, map(self._ranges.within, widths)):
-            pipeline.monitor.record(range_width=pipeline.width)
-            if not pipeline.task().ranges:
-                for found in findings(pipeline, self._options, self._ranges.megabytes):
-                    is_taken = self._is_no_worse(found)
-                    yield found if is_taken else Findings(self._best.plans, found.lower_bound)
+def _bound_beyond(
+    within: Pipeline,
+    options: Options,
+    incumbent: Incumbent[Plan],
+    rules: "UserRules | None",
+    megabytes: float,
+) -> Turns:
+    """Raise the bound until it meets the best plan, or until something better seems to exist."""
+    pipeline = within.widened(within.width, over_approximates=True)
+    context = Context.of(pipeline, replace(options, plans=1), rules, megabytes).simplest()
+    # The rules could tell a real plan from its image here, where that ends early or derives more.
+    if pipeline.task().ranges or pipeline.lifted.strata:
+        context = context.without_rules()
+    crossing = Crossing(Grounded(pipeline, context), incumbent)
+    try:
+        for work in crossing.turns(partial(search, context)):
+            yield work
+            fits = options.allows(len(crossing.inner.plan or ()))
+            if incumbent.is_settled or (crossing.has_better_plan and fits):
                 return
-            yield from self._within(pipeline)
-            if not (self._best.plans and self._options.mode == "fast"):
-                yield from self._beyond(pipeline)
-            if self._best.optimal or (self._best.plans and self._options.mode == "fast"):
-                if self._open_point:
-                    raise Incomplete(f"{self._best.message}; within the ranges, {self._open_point}")
-                return
-        if not self._best.plans:
-            raise self._ranges.exhausted()
-        raise Incomplete(f"{self._best.message}; a better plan may lie beyond")
-
-    def _objective(self, plan: Plan) -> Fraction | int:
-        return plan._cost if self._options.mode == "cost" else plan.makespan
-
-    def _is_no_worse(self, found: Findings) -> bool:
-        if not (found.plans and self._best.plans):
-            return not self._best.plans
-        return self._objective(found.plans[0]) <= self._objective(self._best.plans[0])
-
-    def _within(self, pipeline: Pipeline) -> Iterator[Findings]:
-        monitor, self._open_point = pipeline.monitor, None
-        self._best = self._best._replace(message=_searched(pipeline))
-        try:
-            for found in findings(pipeline, self._options, self._ranges.megabytes):
-                monitor.record(proof=None)
-                if preferences := monitor.result.stats.get("preferences"):
-                    monitor.record(preferences=preferences | {"proven": False})
-                if self._is_no_worse(found):
-                    self._best = self._best._replace(plans=found.plans)
-                yield self._best
-        except Unsolvable:
-            pass
-        except Incomplete as reason:
-            self._open_point = reason
-
-    def _beyond(self, pipeline: Pipeline) -> Iterator[Findings]:
-        """Raise the bound until it meets the plan, or something better seems to exist."""
-        beyond, options = pipeline.widened(pipeline.width, True), replace(self._options, plans=1)
-        pipeline.monitor.begin("search", "beyond the ranges")
-        # The rules could tell a real plan from its image, where that ends early or derives more.
-        bans_only = bool(beyond.task().ranges or pipeline.lifted.strata)
-        ours = self._objective(self._best.plans[0]) if self._best.plans else math.inf
-        try:
-            problem = first_problem(beyond, options, bans_only)
-            problem = replace(problem, megabytes=self._ranges.megabytes)
-            unit = problem.task.cost_unit if options.mode == "cost" else 1
-            objective = problem.cost_of if options.mode == "cost" else len
-            for plans, bound, _, _ in search(problem, options, beyond.monitor):
-                if bound and as_number(bound * unit) > (self._best.lower_bound or 0):
-                    self._best = self._best._replace(lower_bound=as_number(bound * unit))
-                    yield self._best
-                if plans and objective(plans[0]) * unit < ours:
-                    return
-                if (bound or 0) * unit >= ours:
-                    pipeline.monitor.record(proof="bounds beyond the ranges")
-                    message = f"{self._best.message}; no better plan lies beyond that"
-                    self._best = Findings(
-                        self._best.plans, as_number(Fraction(ours)), True, 1, message
-                    )
-                    yield self._best
-                    return
-        except Unsolvable as proof:
-            raise _for_all_values(proof, pipeline.task()) from None
+    except Unsolvable as proof:
+        cause = f"{proof.message}; {_searched(within)}, and the proof holds beyond that too"
+        raise Unsolvable(cause, proof.method) from None
 
 
 def _text(task: Task) -> str:
@@ -223,8 +184,3 @@ def _text(task: Task) -> str:
 
 def _searched(pipeline: Pipeline) -> str | None:
     return f"the search kept {_text(pipeline.task())}" if pipeline.task().ranges else None
-
-
-def _for_all_values(proof: Unsolvable, task: Task) -> Unsolvable:
-    cause = f"{proof.message}; the search kept {_text(task)}, and the proof holds beyond that too"
-    return Unsolvable(cause, proof.method)

@@ -25,7 +25,10 @@ def explain(
 def _findings(result: Result, request: Request) -> list[str]:
     wanted = request.options.plans
     if not result.plan:
-        return [f"no plan has fewer than {result.lower_bound} steps"] if result.lower_bound else []
+        claim = (
+            "has fewer than {} steps" if request.options.mode == "steps" else "costs less than {}"
+        )
+        return [f"no plan {claim.format(result.lower_bound)}"] if result.lower_bound else []
     findings = [] if result.optimal else ["this is the best found until then"]
     if len(result.plans) < wanted:
         findings.append(f"found {len(result.plans)} of {wanted} plans")

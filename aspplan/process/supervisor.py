@@ -206,10 +206,12 @@ class Run:
         if not self._stopped_as and self._process.returncode < 0:
             stats["signal"] = -self._process.returncode
         at_default = self._stopped_as == "memout" and self._limits.megabytes is None
-        message = explain(status, self._progress, self._request, self._megabytes * at_default)
-        has_plan = result.plan and isinstance(self._request, Request)
+        if not isinstance(self._request, Request):  # a plan on the way to a product is no answer
+            result = replace(result, plans=(), optimal=False, proven_plans=0)
+        progress = replace(self._progress, result=result)
+        message = explain(status, progress, self._request, self._megabytes * at_default)
         return replace(
-            result, status="solved" if has_plan else status, message=message, stats=stats
+            result, status="solved" if result.plan else status, message=message, stats=stats
         )
 
     def _status_of_exit(self) -> str:

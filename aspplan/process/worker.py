@@ -77,12 +77,10 @@ def _serve(send: Callable[[object], None]) -> None:
 
 def _handle(request: AnyRequest, send: Callable[[object], None]) -> Result:
     """Answer a request of any kind. Each loads only the libraries that it needs."""
-    monitor = Monitor(send)
+    monitor = Monitor(send, lambda key, value: send(Computed(key, value)))
     if isinstance(request, Request):
         from aspplan.pipeline.solve import answer
 
-        if request.computed is not None:
-            monitor.computed = lambda key, value: send(Computed(key, value))
         return answer(request, monitor)
     if isinstance(request, ExplainRequest):
         from aspplan.pipeline.diagnosis import diagnose

@@ -22,11 +22,10 @@ class Abstraction:
     Without `respect_costs`, every action costs 1.
     """
 
-    def __init__(self, problem: Problem, respect_costs: bool, megabytes: float) -> None:
+    def __init__(self, problem: Problem, respect_costs: bool) -> None:
         self.problem = problem
         self.meter = Meter()
         self._respect_costs = respect_costs
-        self._megabytes = megabytes
 
     @property
     def set_up_work(self) -> Work:
@@ -61,7 +60,7 @@ class Abstraction:
 
     @cached_property
     def heuristic(self) -> PatternHeuristic:
-        task, megabytes = self.problem.task, _TABLES_MEMORY_SHARE * self._megabytes
+        task, megabytes = self.problem.task, _TABLES_MEMORY_SHARE * self.problem.megabytes
         costs = task.costs if self._respect_costs else [1] * len(task.actions)
         return PatternHeuristic(self.transitions, costs, megabytes, self.meter)
 

@@ -11,7 +11,8 @@ from aspplan.arrays.rows import Flags, Ints, ints
 from aspplan.search.heuristics.evaluator import Batch
 from aspplan.search.search_engine import Improver
 from aspplan.search.spaces.store import StateStore
-from aspplan.solving.engine import Incumbent
+from aspplan.solving.incumbent import Incumbent
+from aspplan.task import Steps
 
 _FIRST_WIDTH = 64
 _GROWTH = 1.5
@@ -40,13 +41,13 @@ class BeamSearch(Improver):
 
     NAME = "beam search"
 
-    def _batches(self, incumbent: Incumbent) -> Iterator[int]:
+    def _batches(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
         width = float(_FIRST_WIDTH)
         while True:
             yield from self._beam(incumbent, int(width))
             width *= _GROWTH
 
-    def _beam(self, incumbent: Incumbent, width: int) -> Iterator[int]:
+    def _beam(self, incumbent: Incumbent[Steps], width: int) -> Iterator[int]:
         successors = self._evaluators.successors
         costs, length = self._relative_costs(incumbent), sum(map(len, incumbent.plan or ()))
         greed, surcharge = self._random.choice(_GREEDS), self._random.choice(_SURCHARGES)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.growing import Growing
 from aspplan.arrays.rows import Flags, Ints, distinct, ints
+from aspplan.objective import Value
 from aspplan.search.abstraction import Abstraction
 from aspplan.search.heuristics.evaluator import Batch
 from aspplan.search.open_list import OpenList
@@ -40,7 +41,7 @@ class BestFirst:
         abstraction: Abstraction,
         space: Space,
         costs: Sequence[int],
-        ceiling: float,
+        ceiling: Value,
         counts: SearchCounts,
     ) -> None:
         self._abstraction = abstraction

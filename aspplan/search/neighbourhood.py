@@ -18,7 +18,8 @@ from aspplan.arrays.row_set import RowSet
 from aspplan.arrays.rows import Flags, Ints, ints
 from aspplan.plans.deordering import WORK_PER_ACTION, shuffled
 from aspplan.search.search_engine import Improver
-from aspplan.solving.engine import Incumbent
+from aspplan.solving.incumbent import Incumbent
+from aspplan.task import Steps
 
 _SHORTEST = 6  # actions in a stretch
 _FIRST_EDGES = 10_000
@@ -37,7 +38,7 @@ class Neighbourhood(Improver):
     NAME = "neighbourhood search"
     _most_edges = float(_FIRST_EDGES)
 
-    def _batches(self, incumbent: Incumbent) -> Iterator[int]:
+    def _batches(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
         problem = self._problem
         best, plan, costs = None, list[int](), ints([])
         while True:

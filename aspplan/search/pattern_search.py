@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 
+from aspplan.objective import Value
 from aspplan.plans.action_elimination import tidy_sequence
 from aspplan.search.abstraction import Abstraction
 from aspplan.search.best_first import BestFirst
 from aspplan.search.heuristics.pattern_databases.heuristic import Gain
 from aspplan.search.spaces.differing_space import DifferingSpace
 from aspplan.search.spaces.packed_space import Space
-from aspplan.solving.engine import Incumbent, Turns
+from aspplan.solving.engine import Turns
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable
 from aspplan.support.work import MILLISECOND, Work
@@ -34,7 +36,7 @@ class _PatternSearch:
         self._work: Work = 0
         self.megabytes = 0.0
 
-    def _rounds(self, space: Space, costs: Sequence[int], ceiling: float) -> Iterator[BestFirst]:
+    def _rounds(self, space: Space, costs: Sequence[int], ceiling: Value) -> Iterator[BestFirst]:
         """The search, at first and after each batch and each attempt at a better heuristic."""
         meter, heuristic = self._abstraction.meter, self._abstraction.heuristic
         counts = self._monitor.counts_of(self.NAME)
@@ -83,14 +85,14 @@ class AStar(_PatternSearch):
         self,
         abstraction: Abstraction,
         monitor: Monitor,
-        may_offer: Callable[[Steps], bool],
+        may_offer: Callable[[Steps], bool] = lambda steps: True,
         earlier: list[Steps] | None = None,
     ) -> None:
         super().__init__(abstraction, monitor)
         self._may_offer = may_offer
         self._earlier = earlier
 
-    def turns(self, incumbent: Incumbent) -> Turns:
+    def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         abstraction, task = self._abstraction, self._problem.task
         yield abstraction.set_up_work
         self._monitor.searching("")
@@ -121,7 +123,7 @@ class GreedyPatternSearch(_PatternSearch):
     NAME = "greedy pattern search"
     _EARNINGS = Gain(estimates=2, dead_ends=2)
 
-    def turns(self, incumbent: Incumbent) -> Turns:
+    def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         abstraction = self._abstraction
         yield abstraction.set_up_work
         self._monitor.searching("")

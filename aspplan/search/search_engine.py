@@ -10,9 +10,11 @@ from aspplan.plans.action_elimination import tidy_sequence
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.search_tree import SearchTree
 from aspplan.search.spaces.successors import set_up_work
-from aspplan.solving.engine import Incumbent, Turns, metered
+from aspplan.solving.engine import Turns, metered
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.support.work import Work
+from aspplan.task import Steps
 
 _WORK_PER_TEST: Work = 0.6  # of an operator, in action elimination
 
@@ -31,10 +33,10 @@ class _BatchSearch(ABC):
         self.megabytes = 0.0
 
     @abstractmethod
-    def _batches(self, incumbent: Incumbent) -> Iterator[int]:
+    def _batches(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
         """Search. Each item ends a batch, and is the number of bytes in use."""
 
-    def turns(self, incumbent: Incumbent) -> Turns:
+    def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         yield set_up_work(self._problem.task)
         self._counts = self._monitor.counts_of(self.NAME)
         yield from metered(self._meter, map(self._note_size, self._batches(incumbent)))
@@ -50,7 +52,7 @@ class ForwardSearch(_BatchSearch):
     def _grow(self, tree: SearchTree) -> Iterator[int]:
         """Add to the tree. Each item ends a batch, and is the bytes in use beside the tree."""
 
-    def _batches(self, incumbent: Incumbent) -> Iterator[int]:
+    def _batches(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
         self._monitor.searching("")
         tree = SearchTree(self._evaluators)
         for other_bytes in self._grow(tree) if tree.goal is None else ():
@@ -70,7 +72,7 @@ class Improver(_BatchSearch):
         super().__init__(evaluators, monitor, seed)
         self._random = Random(seed)
 
-    def _offer(self, incumbent: Incumbent, actions: list[int]) -> None:
+    def _offer(self, incumbent: Incumbent[Steps], actions: list[int]) -> None:
         executor = self._problem.executor
         tests = executor.tests
         incumbent.offer(tidy_sequence(self._problem, actions), "states")
@@ -80,7 +82,7 @@ class Improver(_BatchSearch):
     def _generator(self) -> "np.random.Generator":  # quoted, as numpy.random is slow to load
         return np.random.default_rng(self._random.getrandbits(32))
 
-    def _relative_costs(self, incumbent: Incumbent) -> np.ndarray:
+    def _relative_costs(self, incumbent: Incumbent[Steps]) -> np.ndarray:
         """The cost of each action, in a unit that makes the best plan cost 1."""
         upper = int(incumbent.upper_bound)
         self._meter.add(len(self._problem.task.actions) / 10)

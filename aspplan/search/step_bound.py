@@ -1,18 +1,20 @@
 """A bound on the steps from A*: it charges 1 for each of some actions that never share a step."""
 
-from contextlib import closing
-from dataclasses import replace
+import math
 from itertools import chain
 
 from aspplan.analysis.exclusion import MOST_ACTIONS, busiest_clique, exclusion_matrix
 from aspplan.arrays import bitsets
 from aspplan.search.abstraction import Abstraction
 from aspplan.search.pattern_search import AStar
-from aspplan.solving.engine import Incumbent, Turns
+from aspplan.solving.engine import Turns
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
+from aspplan.solving.transformed import Crossing
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps
+from aspplan.transforms.variants import StepsAsCost
 
 _WORK_PER_ACTION: Work = 5
 _WORK_PER_ENTRY_AND_ACTION: Work = 0.0001
@@ -30,11 +32,10 @@ class StepBound:
         self._monitor = monitor
         self.megabytes = 0.0
         self.needs_plan = False
-        self.promise = (
-            1.0  # the highest bound that it may reach, as a share of the best plan's steps
-        )
+        # The highest bound that it may reach, as a share of the best plan's steps.
+        self.promise = 1.0
 
-    def turns(self, incumbent: Incumbent) -> Turns:
+    def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         problem, count = self._problem, len(self._problem.task.actions)
         if count > MOST_ACTIONS:
             return
@@ -49,23 +50,13 @@ class StepBound:
             yield 0
             clique = busiest_clique(excluded, list(chain.from_iterable(incumbent.plan or ())))
         del excluded
-        charged = replace(problem, task=replace(problem.task, costs=tuple(map(int, clique))))
-        own = Incumbent(charged.cost_of)
-
-        def may_offer(steps: Steps) -> bool:
-            incumbent.offer(steps, "states")
-            return True
-
-        search = AStar(Abstraction(charged, True, problem.megabytes), self._monitor, may_offer)
-        known = None
-        with closing(search.turns(own)) as turns:
-            while True:
-                if incumbent.plan is not known:
-                    own.offer((known := incumbent.plan) or [], None)
-                    self.promise = own.upper_bound / max(1, incumbent.upper_bound)
-                work = next(turns, None) if own.upper_bound > incumbent.lower_bound else None
-                incumbent.raise_bound(own.lower_bound, "A*")
-                if work is None:
-                    return
-                self.megabytes = search.megabytes
-                yield work
+        crossing = Crossing(charged := StepsAsCost(problem, clique.tolist()), incumbent)
+        search = AStar(Abstraction(charged.problem, respect_costs=True), self._monitor)
+        for work in crossing.turns(search.turns):
+            highest = crossing.inner.upper_bound  # of the bounds that it can still reach
+            if incumbent.plan is not None and highest < math.inf:
+                self.promise = float(highest / max(1, incumbent.upper_bound))
+            self.megabytes = search.megabytes
+            yield work
+            if highest <= incumbent.lower_bound:
+                return

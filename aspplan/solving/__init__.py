@@ -1,1 +1,1 @@
-"""What all engines share: the problem, the incumbent of results, and the scheduler of turns."""
+"""What all engines share: the problem, the incumbent, and the scheduler of turns."""

@@ -3,9 +3,14 @@
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from aspplan.plan import Plan
 from aspplan.result import Result
+from aspplan.support.numbers import as_number
+
+if TYPE_CHECKING:  # the supervisor imports this module, and need not wait for numpy
+    from aspplan.solving.incumbent import Incumbent
 
 _SECONDS_BETWEEN_DETAILS = 0.1
 
@@ -47,6 +52,7 @@ class Monitor:
         self._progress = Progress()
         self._stats: dict[str, Any] = {}
         self._searches: dict[str, SearchCounts] = {}
+        self._reported: object = None
         self._seconds: dict[str, float] = {}
         self._began_at = self._told_at = time.monotonic()
 
@@ -108,6 +114,25 @@ class Monitor:
         merged = tuple(dict.fromkeys(self._progress.result.warnings + warnings))
         if merged != self._progress.result.warnings:
             self.update(warnings=merged)
+
+    def report(self, incumbent: "Incumbent[Plan]") -> None:
+        """Make the result so far from the incumbent of the task as written, if that has changed."""
+        is_measured, bound = incumbent.objective.is_measured, incumbent.lower_bound
+        is_optimal = is_measured and incumbent.is_settled
+        proven = is_optimal * (1 + incumbent.proven_runners_up)
+        if (state := (incumbent.plans, bound, proven, incumbent.penalty)) == self._reported:
+            return
+        self._reported = state
+        self.record(engine=incumbent.finder, proof=incumbent.prover if is_optimal else None)
+        self._stats.pop("preferences", None)
+        if penalty := incumbent.penalty:
+            self.record(preferences={"penalty": penalty.by_level, "proven": penalty.is_proven})
+        self.update(
+            plans=tuple(incumbent.plans),
+            lower_bound=as_number(bound) if is_measured and not isinstance(bound, float) else None,
+            optimal=is_optimal,
+            proven_plans=proven,
+        )
 
     def update(self, **fields: Any) -> None:
         """Change fields of the result."""

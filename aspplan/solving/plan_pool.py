@@ -2,47 +2,72 @@
 
 from collections import Counter
 
+from aspplan.objective import COST
+from aspplan.solving.incumbent import Incumbent, Penalty
 from aspplan.solving.problem import Problem
 from aspplan.task import Steps
 
 
 class PlanPool:
-    """The best plan, then others that each leave out an action of every plan before them."""
+    """Chooses the plans of an incumbent from all that have been found.
 
-    def __init__(self, problem: Problem, wanted: int, cheapest_first: bool) -> None:
+    After the best come others that each leave out an action of every plan before them.
+    """
+
+    def __init__(self, problem: Problem, wanted: int, incumbent: Incumbent[Steps]) -> None:
         self._problem = problem
-        self._cheapest_first = cheapest_first
+        self._incumbent = incumbent
+        self._cheapest_first = incumbent.objective == COST
         self._known: list[Steps] = []
+        self._listed = incumbent.plans
         self.wanted = wanted
         self.plans: list[Steps] = []
         self.ranked = 1  # so many of the plans keep their places, whatever else is found
-        self.proven = 0  # of those, so many are proven to deserve them
 
     @property
     def is_full(self) -> bool:
         return len(self.plans) == self.wanted
 
     @property
-    def listed(self) -> list[Steps]:
-        """The plans in the order to report. A place without a proof goes to the cheapest."""
-        if not self._cheapest_first or len(self.plans) < 2:
-            return self.plans
-        ordered = sorted(self.plans, key=self._problem.cost_of)
-        return self.plans if ordered == self.plans else self._differing(ordered)
+    def proven(self) -> int:
+        """So many of the plans are proven to deserve their places."""
+        return self._incumbent.is_settled * (1 + self._incumbent.proven_runners_up)
 
-    def add(self, plan: Steps, is_best: bool = False) -> None:
+    def follow(self) -> None:
+        """Take in the incumbent's plan, if an engine has given it a better one."""
+        if self._incumbent.plans is not self._listed:
+            self._known.append(best := self._incumbent.plans[0])
+            self._choose([best])
+
+    def add(self, plan: Steps) -> None:
         self._known.append(plan)
-        first = [plan] if is_best else self.plans[: self.ranked]
-        if self._cheapest_first:
-            self._known.sort(key=self._problem.cost_of)
-        self.plans = self._differing([*first, *self._known])
+        self._choose(self.plans[: self.ranked])
+
+    def prefer(self, plan: Steps, penalty: Penalty) -> None:
+        """Give the first place to a plan as good as the best, that pays this penalty."""
+        self._incumbent.penalty = penalty
+        if plan is not self.plans[0]:
+            self._incumbent.finder = "clingo"
+            self._known.append(plan)
+            self._choose([plan])
 
     def rank(self, plan: Steps, is_proven: bool) -> None:
         """Give a plan the next place for good, unless it reads like an earlier one."""
-        self.plans = self._differing([*self.plans[: self.ranked], plan, *self._known])
+        self._choose([*self.plans[: self.ranked], plan])
         if self.plans[self.ranked : self.ranked + 1] == [plan]:
-            self.proven += is_proven and self.proven == self.ranked
+            self._incumbent.proven_runners_up += is_proven and self.proven == self.ranked
             self.ranked += 1
+
+    def _choose(self, first: list[Steps]) -> None:
+        """Fill the places after these. A place without a proof is reported with the cheapest."""
+        incumbent, cost_of = self._incumbent, self._problem.cost_of
+        if self._cheapest_first:
+            self._known.sort(key=cost_of)
+        self.plans = listed = self._differing([*first, *self._known])
+        if self._cheapest_first and (ordered := sorted(listed, key=cost_of)) != listed:
+            listed = self._differing(ordered)
+        incumbent.rank(listed, incumbent.finder, incumbent.proven_runners_up, incumbent.penalty)
+        self._listed = incumbent.plans
 
     def _differing(self, candidates: list[Steps]) -> list[Steps]:
         names, taken = self._problem.task.actions, list[Counter[str]]()

@@ -1,7 +1,6 @@
-"""What a search is given, and what it can find."""
+"""What a search is given, and the ways in which it can end without a best plan."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -35,50 +34,34 @@ class Incomplete(Exception):
 
 
 class StepLimit(Incomplete):
-    """The search reached the most steps that it may use."""
+    """It is proven that no plan fits into the most steps that the search may use."""
 
     @classmethod
     def at(cls, max_steps: int) -> "StepLimit":
         return cls(f"no plan has {max_steps} steps or fewer; raise --max-steps")
 
-    @classmethod
-    def on_cost(cls, max_steps: int) -> "StepLimit":
-        return cls(f"no plan of at most {max_steps} steps is cheaper; a longer one may be")
 
-
-@dataclass(frozen=True)
-class Found:
-    """News from a search: a better plan, a higher bound, or a proof. It may hold nothing new."""
-
-    steps: Steps | None = None
-    lower_bound: int | None = None
-    optimal: bool = False  # once given, it stands
-    engine: str | None = None  # that found the best plan
-    proof: str | None = None  # the method behind the bound
+def none_cheaper_within(max_steps: int) -> Incomplete:
+    return Incomplete(f"no plan of at most {max_steps} steps is cheaper; a longer one may be")
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A ground task that is ready for search, with what analysis has found.
 
-    The graphs and the cover are on the task's fluents; None where analysis was skipped. The mutexes
-    of `graph` hold in every reachable state. Those of `plan_graph`, which the cover encodes, may
-    fail in a dead end.
+    The graphs and the cover are on the task's fluents. They are None before the h² analysis that
+    finds the mutexes, and after it if the task was too large. The mutexes of `graph` hold in every
+    reachable state. Those of `plan_graph`, which the cover encodes, may fail in a dead end.
     """
 
     task: Task
     layers: Layers
-    graph: Graph | None
-    cover: Cover | None
+    graph: Graph | None = None
+    cover: Cover | None = None
     objective: Objective = ANY_PLAN
     user_program: UserProgram | None = None
     megabytes: float = math.inf  # that the whole search may take
-    # A bare problem has no graph and no cover yet; this gives the problem that has them.
-    analysed: Callable[[], "Problem"] | None = None
-    bare_actions: Ints | None = None  # the number of each action before the mutexes pruned any
     plan_graph: Graph | None = None
-    # Under rules: the problem that only their bans bind, with the numbers here of its actions.
-    without_rules: Callable[[], tuple["Problem", Ints]] | None = None
 
     @cached_property
     def first_goal_layer(self) -> int:

@@ -1,87 +1,95 @@
 """Let engines take turns, each for its share of the work."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from typing import Generic
 
-from aspplan.errors import InternalError
-from aspplan.solving.engine import Engine, Incumbent, Turns
-from aspplan.solving.problem import Found, StepLimit
+from aspplan.objective import ANY_PLAN
+from aspplan.solving.engine import Engine, Turns
+from aspplan.solving.incumbent import Incumbent, P
+from aspplan.solving.problem import StepLimit
 from aspplan.support.work import Work
 from aspplan.task import Steps
 
 
 @dataclass(frozen=True)
-class Entry:
-    """An engine, with the terms on which it gets turns."""
+class Entry(Generic[P]):
+    """One row of a portfolio: an engine, with the terms on which it gets turns."""
 
-    engine: Engine
+    engine: Engine[P]
     weight: float = 1.0  # engines get work in this proportion; infinity goes before all others
-    head_start: Work = 0  # does not count against its share
-    is_due: Callable[[], bool] = lambda: True  # it waits while this is false
-    is_spent: Callable[[Work], bool] = lambda work: False  # it retires once this is true
-    is_complete: bool = False  # if so, and no other such engine is left, it is never spent
-    boost: Callable[[], float] = lambda: 1.0  # a factor on the weight, which may change
-    reward: float = 0  # the part of its work so far that a better plan makes up for
+    delay: Work = 0  # it starts once an engine of weight 1 has done so much; below 0, a head start
+    memory: float = math.inf  # it retires on outgrowing this share of the portfolio's memory
+    when: bool = True  # if false, the row is left out
+    is_complete: bool = False  # if so, and no other such engine is left, it is never made to retire
+    is_helper: bool = False  # if so, it cannot end a search, and stops when only helpers are left
+    reward: float = 0  # the part of its work so far that it is forgiven for finding a better plan
+    is_due: Callable[[Incumbent[P]], bool] = lambda incumbent: True  # it waits while this is false
+    boost: Callable[[Incumbent[P]], float] = lambda incumbent: 1.0  # a factor on the weight
+    most_work: Callable[[Incumbent[P]], float] = lambda incumbent: math.inf  # then it retires
 
 
-class Portfolio:
-    """Engines that take turns, as one engine. It retires with the last of them that is due.
+@dataclass(eq=False)
+class _Running(Generic[P]):
+    """An entry that has not retired."""
+
+    entry: Entry[P]
+    turns: Turns
+    clock: float  # its delay, plus its work divided by its weight
+    work: Work = 0
+
+
+class Portfolio(Generic[P]):
+    """Engines that take turns, as one engine. It ends once settled, or when none of them is due.
 
     The next turn goes to the engine that is furthest behind its share, or to the first of several.
     """
 
-    def __init__(self, shares: Sequence[Entry]) -> None:
-        self._shares = shares
+    megabytes = 0.0  # it keeps each of its engines within the memory itself
 
-    def turns(self, incumbent: Incumbent) -> Turns:
-        shares = self._shares
-        turns = {at: share.engine.turns(incumbent) for at, share in enumerate(shares)}
-        work = [0.0] * len(shares)
-        charged = [-share.head_start for share in shares]
+    def __init__(self, entries: Iterable[Entry[P]], megabytes: float = math.inf) -> None:
+        self._entries = [entry for entry in entries if entry.when]
+        self._most_megabytes = megabytes
+
+    def turns(self, incumbent: Incumbent[P]) -> Turns:
+        running = [
+            _Running(each, each.engine.turns(incumbent), each.delay) for each in self._entries
+        ]
+        self._entries = []  # so that the memory of an engine is free as soon as it retires
         try:
-            while not incumbent.is_settled:
-                if not (due := [at for at in turns if shares[at].is_due()]):
-                    return
-                at = min(due, key=lambda at: charged[at] / shares[at].weight)
-                share, plan, done = shares[at], incumbent.plan, next(turns[at], None)
-                if done is not None:
-                    assert done >= 0
-                    charged[at] += done / share.boost()
-                    work[at] += done
-                if incumbent.plan is not plan:
-                    charged[at] *= 1 - share.reward
-                is_needed = [each for each in turns if shares[each].is_complete] == [at]
-                if done is None or (share.is_spent(work[at]) and not is_needed):
-                    turns.pop(at).close()
-                yield done or 0
+            while not incumbent.is_settled and any(
+                each.entry.is_due(incumbent) and not each.entry.is_helper for each in running
+            ):
+                yield self._take_turn(running, incumbent)
         finally:
-            for each in turns.values():
-                each.close()  # frees its solver now; the garbage collector cannot see its size
+            for each in running:
+                each.turns.close()
+
+    def _take_turn(self, running: list[_Running[P]], incumbent: Incumbent[P]) -> Work:
+        due = (each for each in running if each.entry.is_due(incumbent))
+        chosen = min(due, key=lambda each: each.clock)
+        entry, best = chosen.entry, incumbent.upper_bound
+        if (work := next(chosen.turns, None)) is None:
+            running.remove(chosen)
+            return 0
+        assert work >= 0
+        chosen.work += work
+        chosen.clock += work / (entry.weight * entry.boost(incumbent))
+        if incumbent.upper_bound < best:
+            chosen.clock *= 1 - entry.reward
+        is_too_large = entry.engine.megabytes > entry.memory * self._most_megabytes
+        is_needed = [each for each in running if each.entry.is_complete] == [chosen]
+        if (is_too_large or chosen.work >= entry.most_work(incumbent)) and not is_needed:
+            running.remove(chosen)
+            chosen.turns.close()
+        return work
 
 
-def take_turns(incumbent: Incumbent, shares: Sequence[Entry]) -> Iterator[Found]:
-    """Run engines until the incumbent is settled or none is left, with its news after each turn."""
-    plan = incumbent.plan
-    with closing(Portfolio(shares).turns(incumbent)) as turns:
-        for _ in turns:
-            yield incumbent.news(with_plan=incumbent.plan is not plan)
-            plan = incumbent.plan
-
-
-def best_plan(incumbent: Incumbent, shares: Sequence[Entry]) -> Found:
-    """The news of the plan that settles the incumbent, without a bound."""
-    for _ in take_turns(incumbent, shares):
-        pass
-    if incumbent.plan is None or not incumbent.is_settled:
-        raise InternalError("internal error, please report it: every engine has retired")
-    return Found(incumbent.plan, engine=incumbent.finder)
-
-
-def attempt(engine: Engine, budget: Work) -> Steps | None:
+def attempt(engine: Engine[Steps], budget: Work) -> Steps | None:
     """The first plan that one engine finds within a budget and its step limit."""
-    incumbent = Incumbent.for_any_plan()
+    incumbent = Incumbent[Steps](ANY_PLAN, lambda steps: 0)
     with closing(engine.turns(incumbent)) as turns, suppress(StepLimit):
         while incumbent.plan is None and budget > 0:
             budget -= next(turns, math.inf)

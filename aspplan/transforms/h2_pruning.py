@@ -1,4 +1,4 @@
-"""From a bare problem to one that is pruned by its mutexes, and has their cover."""
+"""Prune a problem by its mutexes, which the h² fixpoint has found, and cover those for clingo."""
 
 import numpy as np
 
@@ -20,23 +20,22 @@ _COVER_ROUNDS = 3_000
 _COVER_VISITS = 10**7  # rounds times vertices
 
 
-def analysed(
+def pruned_by_mutexes(
     problem: Problem, mutexes: Mutexes, options: Options, monitor: Monitor, keep_irrelevant: bool
 ) -> Problem:
-    """Raises `Unsolvable` where the mutexes prove it."""
+    """The problem after h². Raises `Unsolvable` where the mutexes prove it."""
     task, layers = problem.task, problem.layers
     check_goal_mutexes(task, mutexes)
     monitor.begin("mutexes")
     on_plans = with_dead_ends(task, mutexes, _BACKWARD_OPERATIONS, monitor.show)
     check_some_action_left(task, on_plans)
     graph, plan_graph = mutexes.graph, on_plans.graph
-    actions = np.flatnonzero(on_plans.applicable & task.is_action)
     if not on_plans.applicable.all():
         monitor.begin("pruning")
         task = restrict(task, np.ones(len(task.fluents), dtype=bool), on_plans.applicable)
         if not keep_irrelevant:
             fluents, operators = relevant_parts(task, problem.objective.rewarded(task))
-            task, actions = restrict(task, fluents, operators), actions[operators[: len(actions)]]
+            task = restrict(task, fluents, operators)
             graph, plan_graph = (
                 each.induced(np.flatnonzero(fluents)) for each in (graph, plan_graph)
             )
@@ -50,6 +49,4 @@ def analysed(
         most_rounds=min(_COVER_ROUNDS, _COVER_VISITS // max(1, len(task.fluents))),
         progress=monitor.show,
     )
-    return Problem(
-        task, layers, graph, cover, problem.objective, bare_actions=actions, plan_graph=plan_graph
-    )
+    return Problem(task, layers, graph, cover, plan_graph=plan_graph)

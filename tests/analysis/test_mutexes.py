@@ -14,7 +14,6 @@ from random_tasks import any_tasks, strips_tasks
 from aspplan import Planner
 from aspplan.analysis import pair_fixpoint
 from aspplan.options import Options
-from aspplan.pipeline.ruled_stages import RuledPipeline
 from aspplan.pipeline.steps import Pipeline
 from aspplan.solving.problem import Unsolvable
 
@@ -80,7 +79,7 @@ def test_backward_mutexes_spare_every_state_and_action_of_a_plan(random_task):
         assert {name for name in true if name in atoms} <= set(graph.vertices)
         assert not [pair for pair in named_edges(graph) if true.issuperset(pair)]
     try:
-        kept = RuledPipeline(stages, Options()).ruled(is_bare=False).task.actions
+        kept = stages.problem(Options(), keep_irrelevant=True).task.actions
     except Unsolvable:
         assert not alive
         return

@@ -11,9 +11,12 @@ from random_tasks import adl_tasks, any_tasks, random_task, strips_tasks
 from step_oracle import GroundTask
 from variable_tasks import variable_tasks
 
+from aspplan.asp.any_plan import AnyPlan
+from aspplan.asp.goal_by_goal import GoalByGoal
 from aspplan.options import ENCODINGS, MUTEX_SCHEMES, Options
 from aspplan.pipeline.modes import any_plan
 from aspplan.pipeline.steps import Pipeline
+from aspplan.solving.scheduler import Portfolio
 
 
 def assert_valid_in_any_order(task, plan):
@@ -59,12 +62,20 @@ def test_the_makespan_is_minimal_where_mutexes_abound(task):
         assert plan.makespan == GroundTask(relevant).fewest_steps()
 
 
-@pytest.mark.parametrize("share", [1e-9, 1e9], ids=["horizons", "stages"])
+@pytest.mark.parametrize("engine", [AnyPlan, GoalByGoal])
 @given(task=any_tasks)
 @example(task=random_task(545452963, adl=True))  # an action is spare only in the order of the steps
-def test_fast_plans_are_valid_and_have_no_spare_action(share, task):
+def test_fast_plans_are_valid_and_have_no_spare_action(engine, task):
+    def favouring(table, megabytes):
+        rows = (
+            replace(row, delay=-1e6) if type(getattr(row.engine, "_engine", 0)) is engine else row
+            for row in table
+        )
+        return Portfolio(rows, megabytes)
+
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(any_plan, "_GOAL_BY_GOAL_WEIGHT", share if task.cheapest() is not None else 1)
+        if task.cheapest() is not None:
+            patch.setattr(any_plan, "Portfolio", favouring)
         actions = list(solved(task, mode="fast", engine="clingo").plan or ())
     assert not any(task.is_plan(actions[:at] + actions[at + 1 :]) for at in range(len(actions)))
 

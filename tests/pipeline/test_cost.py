@@ -73,7 +73,8 @@ def test_costs_that_differ_only_in_the_twentieth_digit(random_task, random):
 
 def test_rounded_costs_prove_nothing_by_themselves():
     costs = ("1.00000000000000000002", "1.00000000000000000001")
-    result = solve(priced(*costs), mode="cost", rules=":- last(2).", max_steps=3)
+    rules = ':- occurs(action("a1"), T), last(T).'  # the cheaper plan breaks it
+    result = solve(priced(*costs), mode="cost", rules=rules, max_steps=3)
     assert (result.status, result.optimal) == ("solved", False)
     assert "too many digits" in result.message
 
@@ -102,3 +103,20 @@ def test_plans_that_rounding_cannot_tell_apart_come_cheapest_first(options):
     for costs in permutations([2 * 10**12 + more for more in (2, 5, 7)]):
         result = solve(priced(*costs), mode="cost", plans=3, **options)
         assert [plan.cost for plan in result.plans] == sorted(costs)
+
+
+@pytest.mark.parametrize("engine", ["auto", "clingo"])
+def test_a_star_closes_the_proof_that_rounded_costs_leave_open(engine):
+    both = priced(10**30 + 1, 10**30 + 2).replace("(and (p)", "(and (q)", 1)
+    text = both.replace("(:goal (p))", "(:goal (and (p) (q)))")
+    result = solve(text, mode="cost", engine=engine, rules=":- last(3).")
+    assert (result.plan.cost, result.stats["proof"]) == (2 * 10**30 + 3, "A*")
+
+
+def test_the_search_ends_where_only_a_star_knows_the_cheapest_plan_and_may_not_give_it():
+    results = [
+        solve(priced(*costs), mode="cost", engine="clingo")
+        for costs in permutations([10**30 + 1, 10**30 + 2])
+    ]
+    assert all(each.optimal == (each.plan.cost == 10**30 + 1) for each in results)
+    assert any("too many digits" in (each.message or "") for each in results)

@@ -34,7 +34,7 @@ def test_each_engine_agrees_with_brute_force(mode, engine, random_task):
     assert bool(result.stats["proof"]) == (mode == "cost" or optimum is None)
 
 
-@pytest.mark.parametrize("constant", ["_CLINGO_DELAY", "_WIDTH_DELAY"])
+@pytest.mark.parametrize("constant", ["_CLINGO_DELAY", "_BFWS_DELAY"])
 @given(random_task=any_tasks)
 def test_a_plan_is_valid_whichever_search_goes_first(constant, random_task):
     with pytest.MonkeyPatch.context() as patch:
@@ -112,6 +112,6 @@ def test_an_engine_that_outgrows_its_memory_leaves_the_rest_to_the_other():
 
 
 def test_a_plan_that_clingo_finds_after_h2_has_the_actions_of_the_task_before(monkeypatch):
-    monkeypatch.setattr(any_plan, "_CLINGO_MEMORY_SHARE", 1e9)
+    monkeypatch.setattr(any_plan, "_CLINGO_MEMORY", 1e9)
     result = solve(*COURIER, mode="fast", threads=2, megabytes=0.01)
     assert result.stats["engine"] == "clingo" and result.stats["graph"]["edges"]

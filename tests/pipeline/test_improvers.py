@@ -9,13 +9,14 @@ from helpers import sources, tour
 from hypothesis import assume, given, strategies
 
 from aspplan.asp.windows import Windows
+from aspplan.objective import COST
 from aspplan.options import Options
 from aspplan.pipeline.steps import Pipeline
 from aspplan.plans.deordering import shuffled
 from aspplan.search.beam_search import BeamSearch
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.neighbourhood import Neighbourhood
-from aspplan.solving.engine import Incumbent
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 
 IMPROVERS = {
@@ -60,7 +61,7 @@ def test_a_shuffled_plan_is_the_same_plan(task, seed):
 @given(task=mixed_tasks, seed=strategies.integers(0, 99))
 def test_every_improved_plan_is_valid(name, task, seed):
     space = GroundSpace(task.pddl())
-    incumbent = Incumbent(space.problem.cost_of)
+    incumbent = Incumbent.on_task(space.problem.task, COST)
     incumbent.offer(roundabout_plan(space, Random(seed)), None)
     for _ in islice(IMPROVERS[name](space.problem).turns(incumbent), 8):
         assert space.is_goal(end_of(space, chain.from_iterable(incumbent.plan)))
@@ -71,7 +72,7 @@ def test_every_improved_plan_is_valid(name, task, seed):
 @pytest.mark.parametrize("name", IMPROVERS)
 def test_a_tour_in_alphabetical_order_gets_cheaper(name):
     problem = Pipeline(sources(tour(14))).problem(Options())
-    incumbent = Incumbent(problem.cost_of)
+    incumbent = Incumbent.on_task(problem.task, COST)
     incumbent.offer(
         [[problem.task.actions.index(f"(go t{at} t{at + 1})")] for at in range(13)], None
     )

@@ -19,7 +19,7 @@ from aspplan.support.work import Meter
 
 
 def changes_of(problem):
-    abstraction = Abstraction(problem, respect_costs=False, megabytes=1_000)
+    abstraction = Abstraction(problem, respect_costs=False)
     transitions = [abstraction.transitions[at] for at in range(len(abstraction.variables))]
     return Changes(abstraction.variables, transitions)
 

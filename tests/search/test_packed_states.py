@@ -9,13 +9,14 @@ from helpers import task, towers
 from hypothesis import given, strategies
 from variable_tasks import variable_tasks
 
+from aspplan.objective import ANY_PLAN, COST
 from aspplan.search import best_first, pattern_search
 from aspplan.search.best_first import BestFirst
 from aspplan.search.pattern_search import AStar, GreedyPatternSearch
-from aspplan.solving.engine import Incumbent
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor, SearchCounts
 from aspplan.solving.problem import Unsolvable
-from aspplan.solving.scheduler import Entry, take_turns
+from aspplan.solving.scheduler import Entry, Portfolio
 
 
 @given(mixed_tasks.map(lambda task: task.pddl()) | strategies.just(towers(5)))
@@ -37,7 +38,7 @@ def test_packed_states_have_the_true_successors(text):
 def outcome(space, engine, incumbent):
     """The cost of the engine's plan, which must be valid, with all the bounds that it gave."""
     try:
-        bounds = [found.lower_bound for found in take_turns(incumbent, [Entry(engine)])]
+        bounds = [incumbent.lower_bound for _ in Portfolio([Entry(engine)]).turns(incumbent)]
     except Unsolvable:
         return math.inf, []
     state = space.initial
@@ -59,7 +60,7 @@ def test_a_star_agrees_with_brute_force_whenever_its_heuristic_comes_in(
         patch.setattr(pattern_search, "_BLIND_WORK", blind_work)
         patch.setattr(best_first, "_FEWEST_EDGES", edges)
         engine = AStar(space.abstraction, Monitor(), may_offer=lambda steps: True)
-        cost, bounds = outcome(space, engine, Incumbent(space.problem.cost_of))
+        cost, bounds = outcome(space, engine, Incumbent.on_task(space.problem.task, COST))
     assert cost == space.true_costs()[space.initial] >= max(bounds, default=0)
 
 
@@ -69,7 +70,7 @@ def test_the_greedy_search_finds_a_plan_if_there_is_one(random_task, blind_work)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pattern_search, "_BLIND_WORK", blind_work)
         engine = GreedyPatternSearch(space.abstraction, Monitor())
-        cost, _ = outcome(space, engine, Incumbent.for_any_plan())
+        cost, _ = outcome(space, engine, Incumbent.on_task(space.problem.task, ANY_PLAN))
     assert (cost == math.inf) == (space.true_costs()[space.initial] == math.inf)
 
 

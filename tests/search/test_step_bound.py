@@ -1,5 +1,6 @@
 """The bound that A* gives on the number of steps."""
 
+import math
 from itertools import combinations
 
 from ground_space import GroundSpace, mixed_tasks
@@ -8,11 +9,13 @@ from hypothesis import assume, given
 
 from aspplan.analysis.exclusion import busiest_clique, exclusion_matrix
 from aspplan.arrays import bitsets
-from aspplan.options import Options
-from aspplan.pipeline.modes.any_plan import first_plan
+from aspplan.objective import MAKESPAN
+from aspplan.search.heuristics.evaluators import Evaluators
+from aspplan.search.lazy_gbfs import LazyGBFS
 from aspplan.search.step_bound import StepBound
-from aspplan.solving.engine import Incumbent
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
+from aspplan.solving.scheduler import attempt
 
 
 @given(mixed_tasks)
@@ -36,8 +39,9 @@ def test_actions_that_exclude_each_other_never_share_a_step(random_task):
 @given(mixed_tasks)
 def test_the_bound_never_exceeds_the_fewest_steps(random_task):
     assume(random_task.cheapest(unit=True))
-    space, incumbent = GroundSpace(random_task.pddl()), Incumbent(len)
-    incumbent.offer(first_plan(space.problem, Options("fast"), Monitor()).steps, None)
+    space = GroundSpace(random_task.pddl())
+    incumbent = Incumbent.on_task(space.problem.task, MAKESPAN)
+    incumbent.offer(attempt(LazyGBFS(Evaluators(space.problem), Monitor()), math.inf), None)
     for _ in StepBound(space.problem, Monitor()).turns(incumbent):
         pass
     assert incumbent.lower_bound <= space.fewest_steps() <= incumbent.upper_bound

@@ -1,32 +1,34 @@
 """The scheduler, on engines that only count."""
 
 import math
-from dataclasses import replace
+import weakref
 from itertools import count, groupby
 
 import pytest
 
-from aspplan import InternalError
-from aspplan.solving.engine import Incumbent, prepaid
-from aspplan.solving.problem import Found, StepLimit
-from aspplan.solving.scheduler import Entry, attempt, best_plan, take_turns
+from aspplan.objective import ANY_PLAN, MAKESPAN
+from aspplan.solving.engine import prepaid
+from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.problem import StepLimit
+from aspplan.solving.scheduler import Entry, Portfolio, attempt
 
 
 class Scripted:
-    """Each turn takes one unit of work; `script` says what to do to the incumbent in which turn."""
+    """Each turn takes one unit of work and memory. `script` says what it does in which turn."""
 
-    def __init__(self, name, log, script=None):
-        self.name, self.log, self.script = name, log, script or {}
-        self.closed = False
+    def __init__(self, name, log, script=None, work=1):
+        self.name, self.log, self.script, self.work = name, log, script or {}, work
+        self.closed, self.megabytes = False, 0
 
     def turns(self, incumbent):
         try:
-            for turn in count(1):
+            for self.megabytes in count(1):
                 self.log.append(self.name)
-                if self.script.get(turn) == "retire":
+                if (event := self.script.get(self.megabytes)) == "retire":
                     return
-                self.script.get(turn, lambda incumbent: None)(incumbent)
-                yield 1
+                if event:
+                    event(incumbent)
+                yield self.work
         finally:
             self.closed = True
 
@@ -35,49 +37,57 @@ def offering(length):
     return lambda incumbent: incumbent.offer([[0]] * length, "test")
 
 
+def run(*entries, objective=ANY_PLAN):
+    incumbent = Incumbent.on_task(None, objective)
+    turns = Portfolio(entries, megabytes=10).turns(incumbent)
+    return [(incumbent.upper_bound, incumbent.lower_bound, incumbent.is_settled) for _ in turns]
+
+
 def order_of_turns(last_turn, **terms):
     log = []
     first, second = Scripted("a", log, {last_turn: offering(1)}), Scripted("b", log)
-    best_plan(Incumbent.for_any_plan(), [Entry(first), Entry(second, **terms)])
-    assert first.closed and second.closed
+    run(Entry(first), Entry(second, **terms))
+    assert first.closed and second.closed == ("b" in log)
     return "".join(log)
 
 
-def test_turns_follow_the_terms_of_each_share():
+def test_turns_follow_the_terms_of_each_entry():
     assert order_of_turns(3) == "ababa"
+    assert order_of_turns(3, when=False) == "aaa"
     assert order_of_turns(3, weight=2) == "abbabba"
-    assert order_of_turns(3, boost=lambda: 2) == "abbabba"
-    assert order_of_turns(3, head_start=2) == "bbababa"
-    assert order_of_turns(3, weight=math.inf, is_spent=lambda work: work >= 4) == "abbbbaa"
+    assert order_of_turns(3, boost=lambda _: 2) == "abbabba"
+    assert order_of_turns(3, delay=-2) == "bbababa"
+    assert order_of_turns(4, delay=2) == "aaaba"
+    assert order_of_turns(5, memory=0.1) == "ababaaa"
+    assert order_of_turns(3, weight=math.inf, most_work=lambda _: 4) == "abbbbaa"
 
 
 def test_an_engine_waits_until_it_is_due_and_then_catches_up():
     log = []
-    late = Entry(Scripted("b", log), is_due=lambda: len(log) >= 3)
-    best_plan(Incumbent.for_any_plan(), [Entry(Scripted("a", log, {4: offering(1)})), late])
+    late = Entry(Scripted("b", log), is_due=lambda _: len(log) >= 3)
+    run(Entry(Scripted("a", log, {4: offering(1)})), late)
     assert "".join(log) == "aaabbba"
 
 
-def test_news_are_better_plans_and_higher_bounds_until_they_meet():
+def test_plans_get_better_and_bounds_higher_until_they_meet():
     plans = Scripted("a", [], {1: offering(3), 2: offering(4), 3: offering(2), 4: "retire"})
     bounds = {
         2: lambda incumbent: incumbent.raise_bound(1, "test"),
         9: lambda incumbent: incumbent.raise_bound(2, "test"),
     }
-    news = take_turns(Incumbent(len), [Entry(plans), Entry(Scripted("b", [], bounds))])
-    assert [replace(found, engine=None, proof=None) for found, _ in groupby(news)] == [
-        Found([[0]] * 3, 0),
-        Found(None, 0),
-        Found(None, 1),
-        Found([[0]] * 2, 1),
-        Found(None, 1),
-        Found(None, 2, optimal=True),
+    seen = run(Entry(plans), Entry(Scripted("b", [], bounds)), objective=MAKESPAN)
+    assert [each for each, _ in groupby(seen)] == [
+        (3, 0, False),
+        (3, 1, False),
+        (2, 1, False),
+        (2, 2, True),
     ]
 
 
-def test_no_answer_is_made_up_when_all_engines_retire():
-    with pytest.raises(InternalError, match="retired"):
-        best_plan(Incumbent(len), [Entry(Scripted("a", [], {1: offering(3), 2: "retire"}))])
+def test_no_proof_is_made_up_when_only_helpers_are_left():
+    last = Entry(Scripted("a", [], {1: offering(3), 2: "retire"}))
+    helper = Entry(Scripted("b", []), is_helper=True)
+    assert run(last, helper, objective=MAKESPAN)[-1] == (3, 0, False)
 
 
 def test_an_attempt_ends_at_a_plan_the_budget_or_the_step_limit():
@@ -89,12 +99,21 @@ def test_an_attempt_ends_at_a_plan_the_budget_or_the_step_limit():
     assert attempt(Scripted("a", [], {1: too_long, 2: offering(1)}), budget=3) is None
 
 
-def test_the_last_complete_engine_is_never_spent():
-    log, terms = [], {"is_spent": lambda work: work >= 2, "is_complete": True}
-    first, second = Scripted("a", log), Scripted("b", log, {5: offering(1)})
-    best_plan(Incumbent.for_any_plan(), [Entry(first, **terms), Entry(second, **terms)])
+def test_the_last_complete_engine_never_retires_for_memory():
+    log, terms = [], {"memory": 0.1, "is_complete": True}
+    run(Entry(Scripted("a", log), **terms), Entry(Scripted("b", log, {5: offering(1)}), **terms))
     assert "".join(log) == "ababbbb"
 
 
-def test_work_that_was_paid_in_advance_is_not_charged_again_and_never_refunded():
+def test_an_engine_is_freed_as_soon_as_it_retires():
+    entries = [Entry(Scripted("a", [], {1: "retire"})), Entry(Scripted("b", []))]
+    first = weakref.ref(entries[0].engine)
+    turns = Portfolio(entries).turns(Incumbent.on_task(None, ANY_PLAN))
+    del entries
+    assert (next(turns), first()) == (0, None)
+
+
+def test_work_never_runs_backward():
     assert list(prepaid(5, (work for work in (2, 1, 4, 3)))) == [0, 0, 2, 3]
+    with pytest.raises(AssertionError):
+        run(Entry(Scripted("a", [], work=-1)))

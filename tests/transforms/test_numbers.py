@@ -125,7 +125,7 @@ def test_a_cheaper_plan_beyond_the_range_is_found():
         ({"mode": "cost", "plans": 2}, True),
         ({"mode": "cost", "max_steps": 2}, False),
         ({"mode": "cost", "rules": ":- occurs(_, 1)."}, False),
-        ({"mode": "steps", "encoding": "aspplan"}, False),
+        ({"mode": "steps", "encoding": "aspplan"}, True),
     ],
 )
 def test_the_plan_that_chose_the_range_outlasts_a_limit_if_it_is_an_answer(
@@ -134,7 +134,7 @@ def test_the_plan_that_chose_the_range_outlasts_a_limit_if_it_is_an_answer(
     def cut_short(*_):
         raise TimeoutError
 
-    monkeypatch.setattr("aspplan.pipeline.widening.findings", cut_short)
+    monkeypatch.setattr("aspplan.pipeline.widening.Widening._best_plan", cut_short)
     seen = []
     with pytest.raises(TimeoutError):
         solve(counting(UP, "(= (x) 6)"), watch=seen.append, **options)

@@ -15,7 +15,7 @@ from aspplan.solving.user_program import UserProgram
 from aspplan.task import Task
 
 
-def user_program(task: Task, lifted: LiftedTask, rules: UserRules) -> tuple[UserProgram, list[str]]:
+def bind_rules(task: Task, lifted: LiftedTask, rules: UserRules) -> tuple[UserProgram, list[str]]:
     """The program, and a warning for each atom of the rules that can never match."""
     changing = {name for name in task.fluents if "(" not in name[1:]}  # no complement or formula
     static = {atom_text(*atom) for atom in lifted.initial} - changing
@@ -36,6 +36,7 @@ def user_program(task: Task, lifted: LiftedTask, rules: UserRules) -> tuple[User
         rules=rules.constants + rules.rules,
         layered=None if rules.layered is None else rules.constants + rules.layered,
         preferences=rules.preferences,
+        has_only_bans=not (rules.rules or rules.preferences),
         actions=frozenset(seen[True]),
         fluents=frozenset(seen[False] - static),
         always=tuple(always),

@@ -1,86 +1,107 @@
 """Mode `fast`: any plan, as soon as possible."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
+from functools import cache
 
 from aspplan.asp.any_plan import AnyPlan
 from aspplan.asp.goal_by_goal import GoalByGoal
-from aspplan.options import Options
-from aspplan.pipeline.modes.deferred import Deferred
-from aspplan.pipeline.modes.state_shares import proofs_of_unsolvability, refuter, within_memory
+from aspplan.objective import ANY_PLAN
+from aspplan.pipeline.context import Context
+from aspplan.pipeline.modes.after_h2 import AfterH2
 from aspplan.plans.action_elimination import tidied
+from aspplan.search.abstraction import Abstraction
 from aspplan.search.bfws import BFWS
 from aspplan.search.heuristics.evaluators import Evaluators
+from aspplan.search.invariants.engine import Invariants
 from aspplan.search.lazy_gbfs import LazyGBFS
-from aspplan.solving.engine import Incumbent, Sized
+from aspplan.search.pattern_search import GreedyPatternSearch
+from aspplan.solving.engine import Turns
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Found, Problem
-from aspplan.solving.scheduler import Entry, best_plan
-from aspplan.support.work import MILLISECOND, Work
+from aspplan.solving.scheduler import Entry, Portfolio
+from aspplan.solving.transformed import Crossing
+from aspplan.support.work import MILLISECOND
 from aspplan.task import Steps
+from aspplan.transforms.variants import OtherObjective
 
-# Where clingo runs alone.
-_HORIZONS_WEIGHT = 1 / 3
-_GOAL_BY_GOAL_WEIGHT = 2 / 3
-# Where the engines take turns. Each of the two state searches has the weight 1.
-_CLINGO_WEIGHT = 0.45  # of each of its two searches
-_CLINGO_DELAY = 50 * MILLISECOND  # lets the states settle an easy task alone
-_CLINGO_MEMORY_SHARE = 0.4
-_WIDTH_DELAY = 30 * MILLISECOND  # the lazy search tends to find the cheaper plan
-
-
-def any_plan(problem: Problem, options: Options, monitor: Monitor) -> Iterator[Found]:
-    yield first_plan(problem, options, monitor)
+# Delays let lazy GBFS settle an easy task alone: it needs no mutexes, and finds the cheaper plans.
+_BFWS_DELAY = 30 * MILLISECOND
+_PROOFS_DELAY = 50 * MILLISECOND
+_CLINGO_DELAY = 111 * MILLISECOND
+# Shares of the memory limit. An array takes over twice its size while it grows.
+_SEARCH_MEMORY, _CLINGO_MEMORY = 0.25, 0.4
+# Under a step limit, the refuter's head start tells a tiny task from a hopeless one.
+_REFUTER_HEAD_START = 133 * MILLISECOND
 
 
-def first_plan(problem: Problem, options: Options, monitor: Monitor) -> Found:
-    """The plan of whichever engine has one first."""
-    return best_plan(Incumbent.for_any_plan(), any_plan_shares(problem, options, monitor))
-
-
-def any_plan_shares(problem: Problem, options: Options, monitor: Monitor) -> list[Entry]:
-    """Only the horizons can keep a step limit."""
-    if options.engine == "clingo" or options.max_steps is not None:
-        return _clingo_alone(problem, options, monitor)
-    return _with_states(problem, options, monitor)
-
-
-def _horizons(problem: Problem, options: Options, monitor: Monitor) -> AnyPlan:
-    def finish(steps: Steps) -> Steps:
-        monitor.begin("shortening")
-        return tidied(problem, steps, options.max_steps)
-
-    return AnyPlan(problem, options, monitor, finish)
-
-
-def _clingo_alone(problem: Problem, options: Options, monitor: Monitor) -> list[Entry]:
-    shares = [
-        Entry(_horizons(problem, options, monitor), _HORIZONS_WEIGHT),
-        refuter(problem, options, monitor),
-    ]
-    if options.max_steps is None:
-        shares.append(Entry(GoalByGoal(problem, options, monitor), _GOAL_BY_GOAL_WEIGHT))
-    return shares
-
-
-def _with_states(problem: Problem, options: Options, monitor: Monitor) -> list[Entry]:
+def any_plan(context: Context) -> Portfolio[Steps]:
+    problem, options, monitor = context.problem, context.options, context.monitor
     evaluators = Evaluators(problem)
-    lazy, width = LazyGBFS(evaluators, monitor, options.seed or 0), BFWS(evaluators, monitor)
-    shares = [
-        replace(within_memory(lazy, problem), is_complete=True),
-        replace(within_memory(width, problem), head_start=-_WIDTH_DELAY),
-        *proofs_of_unsolvability(problem, monitor),
-    ]
-    if options.engine == "states":
-        return shares
-    horizons = Deferred(problem, partial(_horizons, options=options, monitor=monitor))
-    subproblems = Deferred(problem, partial(GoalByGoal, options=options, monitor=monitor))
-
-    def share_of(engine: Sized, delay: Work) -> Entry:
-        share = within_memory(engine, problem, _CLINGO_WEIGHT, _CLINGO_MEMORY_SHARE)
-        return replace(share, head_start=-delay)
-
-    shares.append(replace(share_of(horizons, _CLINGO_DELAY), is_complete=True))
+    lazy, bfws = LazyGBFS(evaluators, monitor, options.seed or 0), BFWS(evaluators, monitor)
+    horizons = AfterH2(context, _horizons)
+    goal_by_goal = AfterH2(context, lambda each: GoalByGoal(each.problem, options, monitor))
+    states, clingo_alone = not options.needs_clingo, options.needs_clingo
+    both = states and options.engine == "auto"
     # A relaxed plan through the values of a counter is too long to cut subproblems from.
-    return shares if problem.task.has_counters else [*shares, share_of(subproblems, _CLINGO_DELAY)]
+    has_subproblems = both and not problem.task.has_counters
+    table = [
+        Entry(lazy, 1, 0, _SEARCH_MEMORY, when=states, is_complete=True),
+        Entry(bfws, 1, _BFWS_DELAY, _SEARCH_MEMORY, when=states),
+        *_on_sas_variables(context, monitor, when=states),
+        Entry(horizons, 0.45, _CLINGO_DELAY, _CLINGO_MEMORY, when=both, is_complete=True),
+        Entry(goal_by_goal, 0.45, _CLINGO_DELAY, _CLINGO_MEMORY, when=has_subproblems),
+        Entry(horizons, 1 / 3, when=clingo_alone),
+        refuter(context, gives_plans=False, when=clingo_alone),
+        Entry(goal_by_goal, 2 / 3, when=clingo_alone and options.max_steps is None),
+    ]
+    return Portfolio(table, problem.megabytes)
+
+
+def _horizons(context: Context) -> AnyPlan:
+    def finish(steps: Steps) -> Steps:
+        context.monitor.begin("shortening")
+        return tidied(context.problem, steps, context.options.max_steps)
+
+    return AnyPlan(context.problem, context.options, context.monitor, finish)
+
+
+def _on_sas_variables(context: Context, monitor: Monitor, when: bool = True) -> list[Entry[Steps]]:
+    """The two engines that are best at proving a task unsolvable. The first also finds plans."""
+    abstraction = cache(lambda each: Abstraction(each.problem, respect_costs=False))
+    patterns = AfterH2(context, lambda each: GreedyPatternSearch(abstraction(each), monitor))
+    invariants = AfterH2(context, lambda each: Invariants(abstraction(each)))
+    return [
+        Entry(patterns, 1, _PROOFS_DELAY, _SEARCH_MEMORY, when=when),
+        Entry(invariants, 0.25, _PROOFS_DELAY, _SEARCH_MEMORY, when=when),
+    ]
+
+
+def refuter(context: Context, gives_plans: bool, when: bool = True) -> Entry[Steps]:
+    """The row for the proofs of unsolvability, beside engines whose weights add up to 1.
+
+    clingo would try ever longer horizons on a task without a plan. These searches over states can
+    prove that there is none, and retire as soon as they meet one.
+    """
+    delay = 0 if context.options.max_steps is None else -_REFUTER_HEAD_START
+    return Entry(_Refuter(context, gives_plans), 0.15, delay, when=when)
+
+
+class _Refuter:
+    """The searches of `refuter`, whose progress would hide that of the real search."""
+
+    megabytes = 0.0
+
+    def __init__(self, context: Context, gives_plans: bool) -> None:
+        self._context = context
+        self._gives_plans = gives_plans
+
+    def turns(self, incumbent: Incumbent[Steps]) -> Turns:
+        problem, monitor = self._context.problem, self._context.monitor.in_background()
+        searches = Portfolio(
+            [
+                Entry(LazyGBFS(Evaluators(problem), monitor), 1, 0, _SEARCH_MEMORY),
+                *_on_sas_variables(self._context, monitor),
+            ],
+            problem.megabytes,
+        )
+        crossing = Crossing(OtherObjective(problem, ANY_PLAN, self._gives_plans), incumbent)
+        yield from crossing.turns(searches.turns)

@@ -6,8 +6,10 @@ from aspplan.search.abstraction import Abstraction
 from aspplan.search.invariants.changes import Changes
 from aspplan.search.invariants.counting import refute_by_counting
 from aspplan.search.invariants.parity import refute_by_parity
-from aspplan.solving.engine import Incumbent, Turns, metered
+from aspplan.solving.engine import Turns, metered
+from aspplan.solving.incumbent import Incumbent
 from aspplan.support.work import MILLISECOND, Work
+from aspplan.task import Steps
 
 _WORK_PER_TURN = 5 * MILLISECOND
 
@@ -19,7 +21,7 @@ class Invariants:
         self._abstraction = abstraction
         self.megabytes = 0.0
 
-    def turns(self, incumbent: Incumbent) -> Turns:
+    def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         yield self._abstraction.set_up_work
         unpaid: Work = 0
         for work in metered(self._abstraction.meter, self._pieces()):

@@ -1,0 +1,113 @@
+"""Mode `cost`: ever cheaper plans from above and ever higher bounds from below, until they meet."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+
+from aspplan.asp.cost_bounds import CheaperPlans, LandmarkBound, PrefixBounds
+from aspplan.asp.cost_program import CostProgram
+from aspplan.asp.rounded_costs import OnRoundedCosts
+from aspplan.asp.windows import Windows
+from aspplan.objective import ANY_PLAN
+from aspplan.pipeline.context import Context
+from aspplan.pipeline.modes.after_h2 import AfterH2
+from aspplan.pipeline.modes.any_plan import any_plan
+from aspplan.search.beam_search import BeamSearch
+from aspplan.search.heuristics.evaluators import Evaluators
+from aspplan.search.neighbourhood import Neighbourhood
+from aspplan.search.pattern_search import AStar
+from aspplan.solving.engine import Engine, Turns
+from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.problem import Problem
+from aspplan.solving.scheduler import Entry, Portfolio
+from aspplan.solving.transformed import Crossing
+from aspplan.support.work import MILLISECOND
+from aspplan.task import Steps
+from aspplan.transforms.variants import OtherObjective
+
+# Delays let A* settle an easy task alone.
+_IMPROVERS_DELAY = 50 * MILLISECOND
+_CLINGO_DELAY = 167 * MILLISECOND
+# The improvers have the first weight where plan and bound nearly meet. They gain the second with
+# the square of the gap between the two, since a proof is then unlikely.
+_IMPROVERS_WEIGHT, _MORE_AT_FULL_GAP = 0.08, 5
+_REWARD = 0.3  # of its work so far, for an improver that finds a cheaper plan
+_A_STAR_MEMORY, _OTHER_MEMORY = 0.5, 0.1  # shares of the limit
+
+
+def least_cost(
+    context: Context, incumbent: Incumbent[Steps], further: Sequence[Entry[Steps]]
+) -> Turns:
+    """The first plan is that of mode `fast`. `further` are more rows for the table after it."""
+    problem = context.problem
+    cheapest_step = min(problem.task.costs, default=0)
+    incumbent.raise_bound(problem.first_goal_layer * cheapest_step, "planning graph")
+    first = Crossing(OtherObjective(problem, ANY_PLAN), incumbent)
+    yield from first.turns(any_plan(context).turns)
+    yield from Portfolio(_table(context, further), problem.megabytes).turns(incumbent)
+
+
+def _table(context: Context, further: Sequence[Entry[Steps]]) -> list[Entry[Steps]]:
+    options, monitor = context.options, context.monitor
+    program = cache(partial(CostProgram, options=options, monitor=monitor))
+
+    def with_clingo(make: Callable[[Problem], Engine[Steps]]) -> AfterH2:
+        return AfterH2(context, lambda each: OnRoundedCosts(each.problem, make))
+
+    landmarks = with_clingo(lambda problem: LandmarkBound(problem, monitor))
+    plans = with_clingo(lambda problem: CheaperPlans(program(problem)))
+    bounds = with_clingo(lambda problem: PrefixBounds(program(problem)))
+    states, clingo_alone = not options.needs_clingo, options.needs_clingo
+    both = states and options.engine == "auto"
+    return [
+        a_star(context),
+        *further,
+        Entry(landmarks, 0.03, _CLINGO_DELAY, _OTHER_MEMORY, when=both),
+        Entry(plans, 0.03, _CLINGO_DELAY, _OTHER_MEMORY, when=both),
+        Entry(bounds, 0.03, _CLINGO_DELAY, _OTHER_MEMORY, when=both),
+        Entry(landmarks, math.inf, when=clingo_alone),
+        Entry(plans, 3, when=clingo_alone),
+        Entry(bounds, 3, when=clingo_alone),
+        Entry(
+            _improvers(context),
+            _IMPROVERS_WEIGHT,
+            _IMPROVERS_DELAY,
+            when=options.max_steps is None,
+            is_helper=True,
+            boost=_by_gap,
+        ),
+    ]
+
+
+def a_star(context: Context, earlier: list[Steps] | None = None) -> Entry[Steps]:
+    """The row of A*. Where its plan may not be the answer, it gives only bounds."""
+    options = context.options
+
+    def may_offer(steps: Steps) -> bool:
+        return options.engine != "clingo" and options.allows(len(steps))
+
+    engine = AfterH2(
+        context, lambda each: AStar(each.abstraction, each.monitor, may_offer, earlier)
+    )
+    return Entry(engine, 1, 0, _A_STAR_MEMORY, is_complete=not options.needs_clingo)
+
+
+def _improvers(context: Context) -> Portfolio[Steps]:
+    """The engines that only look for cheaper plans."""
+    options, monitor = context.options, context.monitor
+    shared, states = (
+        (Evaluators(context.problem), monitor, options.seed or 0),
+        not options.needs_clingo,
+    )
+    windows = OnRoundedCosts(context.problem, lambda problem: Windows(problem, options, monitor))
+    table: list[Entry[Steps]] = [
+        Entry(Neighbourhood(*shared), 1, 0, _OTHER_MEMORY, when=states, reward=_REWARD),
+        Entry(BeamSearch(*shared), 0.5, 0, _OTHER_MEMORY, when=states, reward=_REWARD),
+        Entry(windows, 1, 0, _OTHER_MEMORY, when=not states),
+    ]
+    return Portfolio(table, context.problem.megabytes)
+
+
+def _by_gap(incumbent: Incumbent[Steps]) -> float:
+    gap = float(1 - incumbent.lower_bound / max(1, incumbent.upper_bound))
+    return 1 + _MORE_AT_FULL_GAP / _IMPROVERS_WEIGHT * gap**2

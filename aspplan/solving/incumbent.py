@@ -1,0 +1,81 @@
+"""The incumbent: the one record of the best plans so far, and of the bound on all plans."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Generic, NamedTuple, TypeVar
+
+from aspplan.objective import Objective, Value
+from aspplan.plan import Plan
+from aspplan.task import Steps, Task
+
+# How a plan is written: as `Steps` on a ground task, or as a `Plan` on the task as written.
+P = TypeVar("P")
+
+
+class Penalty(NamedTuple):
+    """What the best plan pays under the user's weak constraints."""
+
+    by_level: dict[str, int]  # the highest level first; those at 0 are left out
+    is_proven: bool  # whether no plan that is otherwise as good pays less
+
+
+class Incumbent(Generic[P]):
+    """Engines offer it plans and prove it bounds. The search is over when the two meet."""
+
+    def __init__(
+        self, objective: Objective, value: Callable[[P], Value], floor: Value = -math.inf
+    ) -> None:
+        self.objective = objective
+        self.value = value
+        self.plans: list[P] = []  # the best, then any further ones that were asked for
+        self.upper_bound: Value = math.inf  # the value of the best plan
+        self.lower_bound = floor  # no plan has a lower value
+        self.finder: str | None = None  # the kind of engine that found the best plan
+        self.prover: str | None = None  # the method that gave the bound
+        self.proven_runners_up = (
+            0  # so many plans after the first are proven to deserve their place
+        )
+        self.penalty: Penalty | None = None
+
+    @staticmethod
+    def on_task(task: Task, objective: Objective) -> "Incumbent[Steps]":
+        return Incumbent(objective, partial(objective.value, task), objective.floor(task))
+
+    @staticmethod
+    def for_user(objective: Objective) -> "Incumbent[Plan]":
+        """The incumbent of the task as written, from which the result is made."""
+        return Incumbent(objective, objective.value_for_user)
+
+    @property
+    def plan(self) -> P | None:
+        return self.plans[0] if self.plans else None
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether there is a plan, and it is certain that none is better."""
+        return bool(self.plans) and (
+            self.lower_bound >= self.upper_bound or not self.objective.is_measured
+        )
+
+    def offer(self, plan: P, finder: str | None) -> bool:
+        """Keep a plan if it is better than the best, and say whether it was."""
+        if is_better := self.value(plan) < self.upper_bound:
+            self.rank([plan], finder)
+        return is_better
+
+    def rank(
+        self,
+        plans: list[P],
+        finder: str | None,
+        proven_runners_up: int = 0,
+        penalty: Penalty | None = None,
+    ) -> None:
+        """Take these plans in place of the present ones, unless the first of them is worse."""
+        if (value := self.value(plans[0])) <= self.upper_bound:
+            self.plans, self.upper_bound, self.finder = plans, value, finder
+            self.proven_runners_up, self.penalty = proven_runners_up, penalty
+
+    def raise_bound(self, bound: Value, prover: str | None) -> None:
+        if bound > self.lower_bound or self.prover is None:
+            self.lower_bound, self.prover = max(bound, self.lower_bound), prover

@@ -1,0 +1,93 @@
+"""Transformed tasks that keep a problem's fluents and actions, or some of them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from aspplan.objective import COST, Objective, Value
+from aspplan.solving.problem import Problem
+from aspplan.solving.transformed import Transformed
+from aspplan.task import Steps
+
+
+class Pruned(Transformed[Steps]):
+    """A problem without some actions that no best plan needs. The others have new numbers."""
+
+    def __init__(self, problem: Problem, original: Problem) -> None:
+        super().__init__(problem)
+        self._numbers = np.searchsorted(original.task.action_origins, problem.task.action_origins)
+
+    def plan_back(self, steps: Steps) -> Steps | None:
+        return [self._numbers[step].tolist() for step in steps]
+
+    def plan_forward(self, plan: Steps) -> Steps | None:
+        """Where a plan has an action that was pruned, it is one that the plan can spare."""
+        number_of = {original: own for own, original in enumerate(self._numbers.tolist())}
+        kept = ([number_of[each] for each in step if each in number_of] for step in plan)
+        return [step for step in kept if step]
+
+    def bound_forward(self, bound: Value) -> Value | None:
+        return bound
+
+
+class _SamePlans(Transformed[Steps]):
+    """A problem with the actions of the original, under their numbers."""
+
+    def plan_back(self, steps: Steps) -> Steps | None:
+        return steps
+
+    def plan_forward(self, plan: Steps) -> Steps | None:
+        return plan
+
+
+class OtherObjective(_SamePlans):
+    """The same problem under another objective, as when any plan will do for a start.
+
+    Its bounds say nothing of the real objective. Without `gives_plans`, only its proofs that there
+    is no plan are of use.
+    """
+
+    def __init__(self, problem: Problem, objective: Objective, gives_plans: bool = True) -> None:
+        super().__init__(problem)
+        self.objective = objective
+        self._gives_plans = gives_plans
+
+    def plan_back(self, steps: Steps) -> Steps | None:
+        return steps if self._gives_plans else None
+
+    def plan_forward(self, plan: Steps) -> Steps | None:
+        return None
+
+    def bound_back(self, bound: Value) -> None:
+        return None
+
+
+class RoundedCosts(_SamePlans):
+    """The problem with each cost cut off at a cap, then divided and rounded down.
+
+    No plan gets dearer by that, so a bound that is multiplied back holds for the exact costs.
+    """
+
+    def __init__(self, problem: Problem, cap: int, divisor: int) -> None:
+        task = problem.task
+        if divisor > 1 or cap < max(task.costs, default=0):
+            costs = tuple(min(cost, cap) // divisor for cost in task.costs)
+            problem = replace(problem, task=replace(task, costs=costs))
+        super().__init__(problem)
+        self._divisor = divisor
+
+    def bound_back(self, bound: Value) -> Value:
+        return bound * self._divisor
+
+
+class StepsAsCost(_SamePlans):
+    """The problem in which some actions, no two of which can share a step, cost 1 and the rest 0.
+
+    A plan has a step for each of those actions, so a bound on this cost is a bound on the steps.
+    """
+
+    objective = COST
+
+    def __init__(self, problem: Problem, is_charged: list[bool]) -> None:
+        task = replace(problem.task, costs=tuple(map(int, is_charged)))
+        super().__init__(replace(problem, task=task))
