@@ -24,7 +24,6 @@ class Entry(Generic[P]):
     memory: float = math.inf  # it retires on outgrowing this share of the portfolio's memory
     when: bool = True  # if false, the row is left out
     is_complete: bool = False  # if so, and no other such engine is left, it is never made to retire
-    is_helper: bool = False  # if so, it cannot end a search, and stops when only helpers are left
     reward: float = 0  # the part of its work so far that it is forgiven for finding a better plan
     is_due: Callable[[Incumbent[P]], bool] = lambda incumbent: True  # it waits while this is false
     boost: Callable[[Incumbent[P]], float] = lambda incumbent: 1.0  # a factor on the weight
@@ -60,7 +59,7 @@ class Portfolio(Generic[P]):
         self._entries = []  # so that the memory of an engine is free as soon as it retires
         try:
             while not incumbent.is_settled and any(
-                each.entry.is_due(incumbent) and not each.entry.is_helper for each in running
+                each.entry.is_due(incumbent) for each in running
             ):
                 yield self._take_turn(running, incumbent)
         finally:

@@ -8,7 +8,6 @@ from ground_space import GroundSpace, mixed_tasks
 from helpers import sources, tour
 from hypothesis import assume, given, strategies
 
-from aspplan.asp.windows import Windows
 from aspplan.objective import COST
 from aspplan.options import Options
 from aspplan.pipeline.steps import Pipeline
@@ -22,7 +21,6 @@ from aspplan.solving.monitor import Monitor
 IMPROVERS = {
     "neighbourhood": lambda problem: Neighbourhood(Evaluators(problem), Monitor()),
     "beam": lambda problem: BeamSearch(Evaluators(problem), Monitor()),
-    "windows": lambda problem: Windows(problem, Options(), Monitor()),
 }
 
 

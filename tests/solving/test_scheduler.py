@@ -84,10 +84,9 @@ def test_plans_get_better_and_bounds_higher_until_they_meet():
     ]
 
 
-def test_no_proof_is_made_up_when_only_helpers_are_left():
+def test_no_proof_is_made_up_when_all_engines_retire():
     last = Entry(Scripted("a", [], {1: offering(3), 2: "retire"}))
-    helper = Entry(Scripted("b", []), is_helper=True)
-    assert run(last, helper, objective=MAKESPAN)[-1] == (3, 0, False)
+    assert run(last, objective=MAKESPAN)[-1] == (3, 0, False)
 
 
 def test_an_attempt_ends_at_a_plan_the_budget_or_the_step_limit():

@@ -7,7 +7,6 @@ from functools import cache, partial
 from aspplan.asp.cost_bounds import CheaperPlans, LandmarkBound, PrefixBounds
 from aspplan.asp.cost_program import CostProgram
 from aspplan.asp.rounded_costs import OnRoundedCosts
-from aspplan.asp.windows import Windows
 from aspplan.objective import ANY_PLAN
 from aspplan.pipeline.context import Context
 from aspplan.pipeline.modes.after_h2 import AfterH2
@@ -68,14 +67,7 @@ def _table(context: Context, further: Sequence[Entry[Steps]]) -> list[Entry[Step
         Entry(landmarks, math.inf, when=clingo_alone),
         Entry(plans, 3, when=clingo_alone),
         Entry(bounds, 3, when=clingo_alone),
-        Entry(
-            _improvers(context),
-            _IMPROVERS_WEIGHT,
-            _IMPROVERS_DELAY,
-            when=options.max_steps is None,
-            is_helper=True,
-            boost=_by_gap,
-        ),
+        Entry(_improvers(context), _IMPROVERS_WEIGHT, _IMPROVERS_DELAY, when=states, boost=_by_gap),
     ]
 
 
@@ -94,16 +86,10 @@ def a_star(context: Context, earlier: list[Steps] | None = None) -> Entry[Steps]
 
 def _improvers(context: Context) -> Portfolio[Steps]:
     """The engines that only look for cheaper plans."""
-    options, monitor = context.options, context.monitor
-    shared, states = (
-        (Evaluators(context.problem), monitor, options.seed or 0),
-        not options.needs_clingo,
-    )
-    windows = OnRoundedCosts(context.problem, lambda problem: Windows(problem, options, monitor))
+    shared = Evaluators(context.problem), context.monitor, context.options.seed or 0
     table: list[Entry[Steps]] = [
-        Entry(Neighbourhood(*shared), 1, 0, _OTHER_MEMORY, when=states, reward=_REWARD),
-        Entry(BeamSearch(*shared), 0.5, 0, _OTHER_MEMORY, when=states, reward=_REWARD),
-        Entry(windows, 1, 0, _OTHER_MEMORY, when=not states),
+        Entry(Neighbourhood(*shared), 1, 0, _OTHER_MEMORY, reward=_REWARD),
+        Entry(BeamSearch(*shared), 0.5, 0, _OTHER_MEMORY, reward=_REWARD),
     ]
     return Portfolio(table, context.problem.megabytes)
 
