@@ -38,7 +38,6 @@ def _ours(seconds: int) -> list[Contender]:
             ("aspplan --mode fast --engine clingo", ANY_PLAN, Options("fast", engine="clingo")),
             ("aspplan --mode steps", FEWEST_STEPS, Options("steps")),
             ("aspplan --mode steps --engine clingo", FEWEST_STEPS, Options(engine="clingo")),
-            ("aspplan --encoding aspplan", FEWEST_STEPS, Options.given(encoding="aspplan")),
             (OUR_CHEAPEST, CHEAPEST, Options("cost")),
             (OUR_CHEAPEST, ANYTIME, Options("cost")),
         )

@@ -65,10 +65,10 @@ def main() -> None:
     text = (
         f"{arguments.seconds} s for each task, {arguments.jobs} at a time ({harness.machine()}). "
         f"Of {len(rows)} broken tasks, {len(repaired)} get a repair of one fact; for "
-        f"{sum(row[2].endswith('a goal') for row in rows)} of them it is an atom of the goal.\n\n"
+        f"{sum(row[2].endswith('a goal') for row in rows)} of them it is an atom of the goal.\n"
     )
-    header = ("Task", "Deleted", "First repair", "Seconds")
-    harness.publish("repairs", text + harness.markdown_table(header, rows))
+    print(harness.markdown_table(("Task", "Deleted", "First repair", "Seconds"), rows))
+    harness.publish("repairs", text)
 
 
 if __name__ == "__main__":
