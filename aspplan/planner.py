@@ -38,7 +38,7 @@ _PICKLE_FORMAT = 1
 
 
 class Planner:
-    """One PDDL task. Construction checks it; each later stage is computed once, when needed.
+    """One PDDL task. Construction checks it; each later step is computed once, when needed.
 
     With one file, it holds both definitions, or is a problem whose domain lies beside it.
 

@@ -20,7 +20,7 @@ INDIFFERENT = 0  # the kind of the actions that allow any value, and keep it
 
 
 class Transitions(NamedTuple):
-    """Actions of one *kind* have the same pairs of a value before and a value after."""
+    """The transitions of one variable. Actions of one *kind* change its value in the same way."""
 
     kind_of: NDArray[Any]  # by action
     before: Rows  # by kind

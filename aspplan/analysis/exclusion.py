@@ -1,4 +1,4 @@
-"""Sets of actions of which no two can share a step. A plan has a step for each that it takes."""
+"""Sets of actions of which no two can share a step, so that each needs a step of its own."""
 
 from collections.abc import Iterator
 

@@ -28,7 +28,7 @@ class Operator(NamedTuple):
 
 
 class _Keyed:
-    """Many operators, of which few apply at once, each filed under a fluent that it needs."""
+    """An index of many operators by one fluent that each needs, so that few must be tested."""
 
     def __init__(self, task: Task, operators: Ints, keys: Ints) -> None:
         self._by_key: defaultdict[int, list[int]] = defaultdict(list)

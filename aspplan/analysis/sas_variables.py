@@ -1,4 +1,4 @@
-"""Finite-domain variables: each is a clique of the mutex graph, and its value the true fluent."""
+"""SAS+ variables: each is a clique of the mutex graph, and its value is the fluent that holds."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,8 +17,9 @@ NO_VARIABLE = -1  # of a derived fluent
 
 @dataclass(frozen=True, eq=False)
 class SasVariables:
-    """Value 0 means "none of its fluents" where `has_none`; the fluents follow in order.
+    """The SAS+ variables of a task, such as the place of a truck with one value for each town.
 
+    Where `has_none`, value 0 means that none of its fluents holds; the fluents follow in order.
     A *fact* is a variable with one of its values. Facts are numbered variable by variable.
     `orbit` is equal for fluents that a symmetry in use can exchange.
     """

@@ -10,7 +10,7 @@ _GROWTH = 1.5
 
 
 class Growing:
-    """`rows` is a view of what was appended, valid until the next `append`."""
+    """An array with room to spare. `rows` is a view of its content, until the next `append`."""
 
     def __init__(self, dtype: DTypeLike, *row_shape: int) -> None:
         self._room = np.empty((_FIRST_ROWS, *row_shape), dtype)

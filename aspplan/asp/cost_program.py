@@ -100,7 +100,8 @@ class Minimiser:
         self._base_cost = program.problem.landmark_bound
         self._controller = controller
         self._with_suffix = with_suffix
-        # Costs alone end a prefix that goes round in circles, unless some actions are free.
+        # A prefix that goes round in circles gets dearer and rules itself out, unless its actions
+        # are free. Then it must be kept from returning to any earlier state.
         self._may_idle = with_suffix and 0 in program.problem.task.costs
 
     def minimise(self, horizon: int, upper: int, conflicts: int, by_cores: bool = True) -> Minimum:

@@ -5,7 +5,7 @@ from aspplan.cover.greedy import Multiclique
 
 
 class Network:
-    """Nodes are numbered: first the vertices, then groups and constraints as they are made."""
+    """A cover as a graph of nodes: first the vertices, then groups and constraints as made."""
 
     def __init__(self, vertex_count: int, multicliques: list[Multiclique]) -> None:
         self.vertex_count = vertex_count

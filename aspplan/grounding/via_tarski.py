@@ -61,7 +61,7 @@ def _rules(problem: Any, names: _Names) -> list[str]:
     program = LogicProgram()
     compiler = ReachabilityLPCompiler(problem, program)
     compiler.tr = names
-    compiler.process_goal = lambda *arguments: None  # later stages judge the goal
+    compiler.process_goal = lambda *arguments: None  # later steps judge the goal
     try:
         compiler.create()
     except MemoryError:

@@ -52,7 +52,7 @@ class _Diagnosis:
     def __init__(self, pipeline: Pipeline, megabytes: float) -> None:
         self._pipeline = pipeline
         self._megabytes = megabytes
-        # Where numbers have no bound, what holds beyond their ranges holds of the real task.
+        # Where numbers have no bound, only the over-approximation shows what is impossible.
         whole = pipeline.widened(1, over_approximates=True) if pipeline.task().ranges else pipeline
         self._lifted, self._task = pipeline.lifted, whole.task()
 

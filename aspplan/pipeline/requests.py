@@ -32,7 +32,7 @@ class Request:
 
     definition: Definition
     options: Options = field(default_factory=Options)
-    computed: dict[Hashable, Any] | None = None  # stages to reuse; new ones are then sent back
+    computed: dict[Hashable, Any] | None = None  # steps to reuse; new ones are then sent back
     megabytes: float = math.inf  # the memory limit, which the supervisor fills in
 
 

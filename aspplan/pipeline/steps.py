@@ -114,7 +114,7 @@ class Pipeline:
         return compiled(grounding, self.width, self.over_approximates)
 
     def _grounded(self, lifted: LiftedTask) -> Grounding:
-        """It is kept only for a caller that may replan, or for wider ranges."""
+        """The grounding before any pruning. It is kept only for replanning, or for wider ranges."""
 
         def compute() -> Grounding:
             return ground(lifted, self._grounding, other_grounder(self.definition))

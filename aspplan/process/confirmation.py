@@ -1,4 +1,4 @@
-"""A second opinion on the plans of a finished run."""
+"""VAL's second opinion on the plans of a finished run."""
 
 from dataclasses import replace
 

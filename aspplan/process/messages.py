@@ -8,7 +8,7 @@ PING = b"?"  # which an idle worker sends back; no pickle starts with it
 
 
 class Computed(NamedTuple):
-    """A finished stage, for the caller to keep."""
+    """A finished step of the pipeline, for the caller to keep."""
 
     key: Hashable
     value: Any

@@ -67,7 +67,7 @@ class Run:
     def __enter__(self) -> Self:
         request = self._request
         if isinstance(request, Request):
-            # A copy, as another thread's run may add to the stages meanwhile.
+            # A copy, as another thread's run may add to the finished steps meanwhile.
             known = None if request.computed is None else dict(request.computed)
             request = replace(request, computed=known)
         if isinstance(request, Request | ExplainRequest):

@@ -25,7 +25,7 @@ _MOST_STATES = 2**31
 _MOST_H = 2**31  # in the heuristic's unit, which is at most the highest cost
 _FEWEST_EDGES, _MOST_EDGES = 512, 32_768  # of a batch; narrow goes deeper, and wide is quicker
 _BATCHES_SO_FAR = 32  # a batch has at most this part of all edges so far
-_TOPPED_UP_TO = 1 / 8  # of a batch, with states of higher f; where paths are free, to the full
+_TOPPED_UP_TO = 1 / 8  # of a batch: where few states have the least f, others fill it so far
 _SAMPLES = 400  # of all states, and as many of those expanded last
 _CLOSED = 0
 

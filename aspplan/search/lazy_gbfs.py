@@ -22,7 +22,7 @@ from aspplan.support.work import Work
 
 # A wide batch is quicker for each state, but a narrow one goes deeper in the same time.
 _WIDEST = 8  # words of 64 states
-_READS_IN_CACHE = 60_000  # of words in one layer; beyond it, width gains nothing
+_READS_IN_CACHE = 60_000  # of words in one layer; a batch that reads more is no quicker
 _STALLS_PER_WORD = 8  # batches without progress
 _LEAPS = 2  # from the best states of each batch
 _LEAP_SHARE = 0.2  # of the work, at most
@@ -67,7 +67,7 @@ class LazyGBFS(ForwardSearch):
 
 
 class _Search:
-    """States are evaluated in the order of their numbers; those in the tree beyond are drawn."""
+    """The open lists of one search. The tree's first `evaluated` states are done; the rest wait."""
 
     def __init__(
         self,

@@ -18,13 +18,14 @@ from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps
 
 _BLIND_WORK = 5 * MILLISECOND  # that the search gets first; a tiny task needs no heuristic
-# The heuristic's share of the work is the least one, plus what its gains have earned.
+# The heuristic gets at least the first share of the work. Each improvement earns it more, up to the
+# second.
 _LEAST_SHARE, _MOST_SHARE = 0.15, 0.5
 _MOST_EARNED = 0.15  # by one gain, as a share of all the work so far
 
 
 class _PatternSearch:
-    """Shares its turns between a search and its heuristic."""
+    """An engine that divides its turns between expanding states and improving pattern databases."""
 
     NAME: str
     _EARNINGS: Gain  # a gain of 1% earns the heuristic so many percent of all the work so far

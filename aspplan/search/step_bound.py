@@ -21,10 +21,10 @@ _WORK_PER_ENTRY_AND_ACTION: Work = 0.0001
 
 
 class StepBound:
-    """An engine for the fewest steps. It retires once it cannot help.
+    """An engine that bounds the steps by a cheapest plan. It retires once it cannot help.
 
-    Where no two actions can share a step, it settles the incumbent alone. Elsewhere it waits for a
-    first plan, by which to choose the actions to charge.
+    Where no two actions can share a step, it charges them all, and finds the fewest steps alone.
+    Elsewhere it waits for a first plan, and charges a set of actions that this plan takes often.
     """
 
     def __init__(self, problem: Problem, monitor: Monitor) -> None:

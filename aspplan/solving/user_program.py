@@ -9,7 +9,10 @@ LEVEL_SHIFT = 1_000_000  # by which the levels of weak constraints are lowered
 
 @dataclass(frozen=True)
 class UserProgram:
-    """Text for clingo, with the names of all that it can see. Banned actions are gone already."""
+    """The user's rules as text for clingo, and the actions and atoms that they mention.
+
+    A rule that bans an action outright is not among them: the task lacks that action instead.
+    """
 
     rules: str  # to ground once the plan's length is settled
     layered: str | None  # the same, to ground a layer at a time; None if some rule looks ahead

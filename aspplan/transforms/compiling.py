@@ -6,9 +6,9 @@ from aspplan.transforms.numbers.compiler import with_numbers
 from aspplan.transforms.trajectories import with_constraints
 
 
-def compiled(grounding: Grounding, width: int, is_beyond: bool) -> Task:
+def compiled(grounding: Grounding, width: int, over_approximates: bool) -> Task:
     """Numbers come first, as a constraint may read them."""
     task, excuse = grounding.task, None
     if grounding.numbers:
-        task, excuse = with_numbers(grounding, width, is_beyond)
+        task, excuse = with_numbers(grounding, width, over_approximates)
     return with_constraints(task, grounding.constraints, excuse) if grounding.constraints else task

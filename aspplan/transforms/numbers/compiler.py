@@ -1,10 +1,12 @@
 """Compile the numbers that change into fluents for their values, and effects between those.
 
-A variable may reach a value that has no fluent. In the task *within* the ranges, it is rounded to
-the worse side, or else the action does not apply, so each plan is a real one. The task *beyond*
-them has a plan for every real one, with no more cost or steps, so its proofs hold. There a variable
-is rounded to the better side, or becomes *vague* and meets each comparison that it might. Where
-that would not do, leaving the range counts as a plan.
+A variable may reach a value that has no fluent, and there are two ways to deal with that:
+
+- The *under-approximation* rounds the value to the worse side if the variable has one, and else
+  forbids the action. Each of its plans is a real one.
+- The *over-approximation* rounds to the better side, or forgets the exact value (`out_of_range`).
+  Where neither is safe, leaving the range counts as reaching the goal. It has a plan for each real
+  one, with no more cost or steps, so its bounds and proofs hold.
 """
 
 from collections import defaultdict
@@ -26,9 +28,9 @@ from aspplan.grounding.grounder import Grounding
 from aspplan.support.numbers import as_pddl
 from aspplan.task import Range, Task
 from aspplan.transforms.extension import Change, Extension, Literals
+from aspplan.transforms.numbers.out_of_range import OutOfRange, may_leave_range
 from aspplan.transforms.numbers.rounding import better_sides
 from aspplan.transforms.numbers.transitions import Transition, Transitions
-from aspplan.transforms.numbers.vague_values import VagueValues, may_be_vague
 from aspplan.transforms.numbers.value_fluents import ValueFluents
 from aspplan.transforms.numbers.value_sets import Budget, value_sets
 
@@ -40,17 +42,17 @@ class Numbered(NamedTuple):
     excuse: Condition
 
 
-def with_numbers(grounding: Grounding, width: int, is_beyond: bool) -> Numbered:
+def with_numbers(grounding: Grounding, width: int, over_approximates: bool) -> Numbered:
     """Raises `UnsupportedError`. `width` is a factor on the margins and sizes of the ranges."""
-    return _Compiler(grounding, width, is_beyond).compiled()
+    return _Compiler(grounding, width, over_approximates).compiled()
 
 
 class _Compiler:
     """One compilation."""
 
-    def __init__(self, grounding: Grounding, width: int, is_beyond: bool) -> None:
+    def __init__(self, grounding: Grounding, width: int, over_approximates: bool) -> None:
         task, numbers, constraints = self._grounding = grounding
-        self._names, self._is_beyond = numbers.names, is_beyond
+        self._names, self._over_approximates = numbers.names, over_approximates
         self._extension, self._budget = Extension(task), Budget(numbers.names)
         self._transitions = transitions = Transitions(task, numbers)
         # What `always` says of one variable is a proven bound.
@@ -63,14 +65,14 @@ class _Compiler:
                     and len(reads := variables_in(relation.expression)) == 1
                 ):
                     self._limits[min(reads)].append(relation)
-        harmless = may_be_vague(grounding, transitions)
-        self._may_be_vague = harmless if is_beyond else set()
+        harmless = may_leave_range(grounding, transitions)
+        self._may_leave_range = harmless if over_approximates else set()
         self._better_side = better = better_sides(transitions, harmless)
         values = value_sets(numbers, transitions, width, self._is_allowed, better, self._budget)
         self._fluents = ValueFluents(
             self._extension, numbers, values, transitions.flags, self._budget
         )
-        self._vague = VagueValues(self._extension, numbers, self._fluents, transitions)
+        self._out_of_range = OutOfRange(self._extension, numbers, self._fluents, transitions)
         self._cut: set[int] = set()
         self._left_range: int | None = None
 
@@ -82,7 +84,7 @@ class _Compiler:
         for transition, actions in transitions.actions.items():
             self._add_transition(transition, actions)
         for transition, actions in transitions.actions.items():
-            extension.add_effects(actions, self._vague.changes(transition))
+            extension.add_effects(actions, self._out_of_range.changes(transition))
         for requirement, actions in transitions.requirements.items():
             options = self._where_defined(requirement, "a numeric effect")
             condition = extension.any_of(options, "(numeric effects)")
@@ -107,7 +109,7 @@ class _Compiler:
         )
 
     def _add_transition(self, transition: Transition, actions: list[int]) -> None:
-        """An effect for each old value, or else for each new one if it does not read the old."""
+        """Add a conditional effect for each old value; for an assignment, for each new value."""
         variable, value, guarded, _ = transition
         extension, fluents = self._extension, self._fluents.of[variable]
         name = self._names[variable]
@@ -127,23 +129,23 @@ class _Compiler:
                 made = fluents[new] if new in fluents else self._rounded(variable, old, new)
                 if made is None and not self._is_allowed(variable, new):
                     forbidden.append(condition)
-                elif made is None and variable not in self._may_be_vague:
+                elif made is None and variable not in self._may_leave_range:
                     leaving.append(condition)
                 else:
-                    made = self._vague.fluent(variable, new) if made is None else made
+                    made = self._out_of_range.fluent(variable, new) if made is None else made
                     changes.append(Change(condition, (made, *(~each for each in has_old))))
         extension.add_effects(actions, changes)
         self._keep_within(variable, actions, leaving, forbidden)
 
     def _rounded(self, variable: int, old: Value, new: Number) -> int | None:
-        """The next value's fluent: on the worse side within the ranges, else on the better one."""
+        """The fluent of the nearest value on the worse side; to over-approximate, the better."""
         if not (side := self._better_side.get(variable)):
             return None
-        near = self._fluents.rounded(variable, new, side if self._is_beyond else -side)
+        near = self._fluents.rounded(variable, new, side if self._over_approximates else -side)
         # An action that seemed to change nothing could share a step that the real one may not.
-        if near is None or (near == old and not self._is_beyond):
+        if near is None or (near == old and not self._over_approximates):
             return None
-        if not self._is_beyond:
+        if not self._over_approximates:
             self._cut.add(variable)
         return self._fluents.of[variable][near]
 
@@ -159,7 +161,7 @@ class _Compiler:
         extension.require(actions, stays, f"(in-range {name})")
         if (leaves := extension.any_of(leaving, name)) is not None:
             self._cut.add(variable)
-            for action in actions if self._is_beyond else ():
+            for action in actions if self._over_approximates else ():
                 if self._left_range is None:
                     self._left_range = extension.fluent("(out-of-range (some number))")
                 extension.add_copy(action, Change(leaves, (self._left_range,)))
@@ -168,10 +170,10 @@ class _Compiler:
         self, expression: Ground, subject: str, relation: Relation | None = None
     ) -> list[Literals]:
         exact = self._fluents.where_defined(expression, subject)
-        return exact + self._vague.options(expression, relation)
+        return exact + self._out_of_range.options(expression, relation)
 
     def _excuse_goals(self) -> Condition:
-        """A goal that nothing ever makes true stays as it is, since no number has a say in that."""
+        """Let leaving a range stand in for each goal, unless no action could ever make it true."""
         if self._left_range is None:
             return None
         task, extension, goal = self._grounding.task, self._extension, list[int]()

@@ -1,6 +1,8 @@
-"""The fluents of a variable that has left its range, in the task beyond the ranges.
+"""In the over-approximation, the fluents of a variable that has left its range.
 
-Such a variable is *vague*: it meets each comparison that it might.
+Its exact value is then forgotten. All that is kept is whether it lies below the range, above it,
+or anywhere, and it passes every comparison that some such value would pass. With the range 0 to
+10, a counter that has risen past 10 passes `> 15` and `= 20`, but not `< 5`.
 """
 
 from collections import defaultdict
@@ -26,11 +28,11 @@ from aspplan.transforms.extension import Change, Extension, Literals
 from aspplan.transforms.numbers.transitions import Transition, Transitions
 from aspplan.transforms.numbers.value_fluents import ValueFluents
 
-# Where a vague variable lies: below all its values, anywhere, or above them all.
+# Where a variable lies that has left its range: below it, anywhere, or above it.
 _SIDES = {-1: "below-range", 0: "unknown", 1: "above-range"}
 
 
-class VagueValues:
+class OutOfRange:
     """A fluent for each side of each variable that needs one."""
 
     def __init__(
@@ -53,7 +55,7 @@ class VagueValues:
         return sides[(value > high) - (value < low)]
 
     def changes(self, transition: Transition) -> list[Change]:
-        """What a transition does while its variable is vague."""
+        """What a transition does while its variable is out of range."""
         variable, value, _, trend = transition
         sides, fluents, changes = self._sides[variable], self._exact.of[variable], []
         for side, fluent in sides.items():
@@ -68,7 +70,7 @@ class VagueValues:
         return changes
 
     def options(self, expression: Ground, relation: Relation | None) -> list[Literals]:
-        """Where a variable of the expression is vague, and its relation might hold."""
+        """Where a variable of the expression is out of range, and its relation might hold."""
         options = list[Literals]()
         root = relation and root_of(relation.expression)
         is_equation = relation and (relation.relation, relation.positive) == ("=", True)
@@ -88,7 +90,7 @@ class VagueValues:
 
 
 def _strides(numbers: GroundNumbers, transitions: Transitions) -> dict[int, Fraction]:
-    """Each variable that has one stays a whole number of strides away from its start."""
+    """The step of each variable that moves only in multiples of one, such as 2 for +2 and -4."""
     moves, uneven = defaultdict[int, list[Number]](list), set()
     for variable, operation, amount in transitions.parts:
         if isinstance(amount, Sum) or operation.startswith("scale"):
@@ -100,8 +102,12 @@ def _strides(numbers: GroundNumbers, transitions: Transitions) -> dict[int, Frac
     return {each: common_step(own) for each, own in moves.items() if each not in uneven}
 
 
-def may_be_vague(grounding: Grounding, transitions: Transitions) -> set[int]:
-    """The variables with which no comparison that holds too often could rule out a plan."""
+def may_leave_range(grounding: Grounding, transitions: Transitions) -> set[int]:
+    """The variables that may safely pass comparisons too often, since that only allows more plans.
+
+    That rules out a variable whose comparison is negated, triggers an effect or stands in a
+    trajectory constraint, and one whose value flows into another variable.
+    """
     task = grounding.task
     literals = np.concatenate((task.pre.values, task.goal))
     found = {*fluents_of(task.pre.values[task.is_effect[task.pre.row_of]]).tolist()}

@@ -17,7 +17,7 @@ _SIGNS = {">": 1, ">=": 1, "<": -1, "<=": -1, "=": 0}
 def better_sides(transitions: Transitions, candidates: set[int]) -> dict[int, int]:
     """1 for each variable of which more is always better, and -1 where less is.
 
-    The candidates are those with which no comparison does harm by holding, and that feed no other.
+    Only the `candidates` are considered: see `may_leave_range` for what they must satisfy.
     """
     sides = defaultdict[int, set[int]](set)
     for relation, expression, positive in transitions.relations.values():

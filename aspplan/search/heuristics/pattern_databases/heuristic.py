@@ -44,7 +44,10 @@ class Gain(NamedTuple):
 
 
 class PatternHeuristic:
-    """`lookup` is the heuristic as it stands. Its estimates count in multiples of `unit`."""
+    """Builds pattern databases and their cost partitions, one attempt at a time.
+
+    `lookup` is the heuristic as it stands. Its estimates count in multiples of `unit`.
+    """
 
     def __init__(
         self, transitions: DomainTransitions, costs: Sequence[int], megabytes: float, meter: Meter

@@ -26,8 +26,9 @@ class _Block(NamedTuple):
 
 
 class Lookup:
-    """One row of a table holds a state's distances in all partitions, so one read fetches all.
+    """The tables of several cost partitions, which estimate a batch of states together.
 
+    One row of a table holds a state's distances in all partitions, so one read fetches all.
     Column 0 counts dead ends. The last row, which the number DEAD finds, has a 1 there.
     """
 
