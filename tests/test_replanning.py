@@ -28,7 +28,7 @@ def texts(state):
 
 
 def changing(planner, atoms):
-    predicates = planner._stages.lifted.changing
+    predicates = planner._pipeline.lifted.changing
     return {atom for atom in atoms if atom[0] in predicates}
 
 
@@ -55,7 +55,7 @@ def tables(ground):
 def test_replacing_gives_the_task_of_new_files(random_task, seed):
     """Each new state is a reachable one, or has atoms that were out of reach before."""
     planner, random = aspplan.Planner.from_text(random_task.pddl()), Random(seed)
-    lifted = planner._stages.lifted
+    lifted = planner._pipeline.lifted
     atoms = [
         (name, *(random.choice(list(lifted.objects.of(types)) or [None]) for types in signature))
         for name, signature in [*lifted.signatures.items()] * 3
