@@ -73,7 +73,8 @@ def ground(
         for each in task.constraints
         for binding in task.objects.bindings(each.variables)
     ]
-    return Grounding(_assembled(task, conditions, instances), conditions.numbers, constraints)
+    assembled = _assembled(task, conditions, instances, reachable.warnings)
+    return Grounding(assembled, conditions.numbers, constraints)
 
 
 def _most_cases(task: LiftedTask, origin: Schema | DerivedRule) -> float:
@@ -108,7 +109,12 @@ def _goal(task: LiftedTask, conditions: GroundConditions) -> Ints:
     return ints(list(dict.fromkeys(goal)))
 
 
-def _assembled(lifted: LiftedTask, conditions: GroundConditions, instances: Instances) -> Task:
+def _assembled(
+    lifted: LiftedTask,
+    conditions: GroundConditions,
+    instances: Instances,
+    warnings: tuple[str, ...],
+) -> Task:
     """The task. The changes of one action under one condition make one conditional effect."""
     goal, action_count = _goal(lifted, conditions), len(instances.names)
     # One entry for each change: the operator that makes it, its condition and its literal.
@@ -147,7 +153,7 @@ def _assembled(lifted: LiftedTask, conditions: GroundConditions, instances: Inst
         costs=costs,
         cost_unit=cost_unit,
         has_metric=lifted.has_metric,
-        warnings=(*lifted.warnings, *_cost_warnings(instances.without_cost)),
+        warnings=(*lifted.warnings, *warnings, *_cost_warnings(instances.without_cost)),
     )
 
 

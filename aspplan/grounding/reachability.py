@@ -29,6 +29,7 @@ class Reachable:
     atoms: list[Atom]  # those of predicates that actions add or rules derive
     # Sorted rows of shape (instances, parameters), of positions in the task's list of objects.
     bindings: list[tuple[Schema | DerivedRule, Ints]]
+    warnings: tuple[str, ...] = ()
 
 
 class _Shape(NamedTuple):

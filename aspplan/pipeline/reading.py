@@ -2,40 +2,45 @@
 
 from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import Any
 
+from aspplan.errors import UnsupportedError
 from aspplan.files.source import Source
 from aspplan.grounding.reachability import Reachable
 from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
 from aspplan.pddl.situations import with_goal, with_state
 from aspplan.pipeline.requests import Definition, TaskText
+from aspplan.solving.monitor import Monitor
 
 
 def lifted_task(definition: Definition) -> LiftedTask:
+    """Our reader reads the files in any case, since it is the one that names each error's place."""
     if isinstance(definition, LiftedTask):
         return definition
     text = TaskText(tuple(definition)) if isinstance(definition, list) else definition
-    return moved(_read(text.sources, text.reader)[0], text)
+    task = moved(_read(text.sources), text)
+    if text.reader == "tarski" and (task.changing_functions or task.constraints):
+        cause = f"Tarski cannot ground {task.first_extension()}; the default reader takes this task"
+        raise UnsupportedError(cause, text.sources[-1].name)
+    return task
 
 
-def other_grounder(definition: Definition) -> Callable[[LiftedTask], Reachable] | None:
-    """Tarski's, where it has read the files and their initial state still stands."""
-    if not isinstance(definition, TaskText) or definition.reader != "tarski" or definition.state:
+def other_grounder(
+    definition: Definition, monitor: Monitor
+) -> Callable[[LiftedTask], Reachable] | None:
+    """Tarski's parser and grounder, where they are asked for."""
+    if not isinstance(definition, TaskText) or definition.reader != "tarski":
         return None
-    from aspplan.grounding.via_tarski import reachable_by_tarski
+    monitor.begin("reading")
+    from aspplan.grounding.via_tarski import reachable_by_tarski  # Tarski is slow to import
 
-    return partial(reachable_by_tarski, _read(definition.sources, definition.reader)[1])
+    sources = None if definition.state else list(definition.sources)
+    return partial(reachable_by_tarski, sources=sources, begin=monitor.begin)
 
 
 @lru_cache(maxsize=1)  # a warm worker gets the same files again and again
-def _read(sources: tuple[Source, ...], reader: str) -> tuple[LiftedTask, Any]:
-    """The task, and Tarski's problem if there is one."""
-    if reader != "tarski":
-        return read_task(list(sources)), None
-    from aspplan.pddl.via_tarski.parsing import read_with_tarski  # Tarski is slow to import
-
-    return read_with_tarski(list(sources))
+def _read(sources: tuple[Source, ...]) -> LiftedTask:
+    return read_task(list(sources))
 
 
 def moved(task: LiftedTask, text: TaskText) -> LiftedTask:

@@ -117,7 +117,7 @@ class Pipeline:
         """The grounding before any pruning. It is kept only for replanning, or for wider ranges."""
 
         def compute() -> Grounding:
-            return ground(lifted, self._grounding, other_grounder(self.definition))
+            return ground(lifted, self._grounding, other_grounder(self.definition, self.monitor))
 
         is_kept = self._is_kept or lifted.changing_functions
         return self._once(GROUNDING, "grounding", compute) if is_kept else compute()

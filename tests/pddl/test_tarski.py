@@ -4,7 +4,7 @@ import pickle
 from dataclasses import replace
 
 import pytest
-from helpers import FERRY, PROBLEMS, ROOT, TOLLS, run, run_json, sources, task
+from helpers import FERRY, PROBLEMS, ROOT, TOLLS, run_json, sources, task
 from hypothesis import assume, given
 from random_tasks import any_tasks
 from tarski import fstrips, syntax
@@ -46,35 +46,43 @@ def cheapest(definition):
 
 
 def assert_both_readers_agree(files):
-    """False if Tarski cannot read them."""
+    """Gives whether Tarski got the files as they are."""
     own, theirs = (TaskText(tuple(files), reader=each) for each in ("default", "tarski"))
-    try:
-        other = Pipeline(theirs).task()
-    except aspplan.UnsupportedError as error:
-        assert "the default reader takes this task" in str(error)
-        return False
+    other = Pipeline(theirs).task()
     ground = Pipeline(own).task()
     assert sorted(other.actions) == sorted(ground.actions)
     # Each grounder folds other atoms into a disjunction, a conditional effect or a hopeless goal.
     is_hopeless = (first_layers(ground).literal[ground.goal] == NEVER).any()
     if other.is_action.all() and ground.is_action.all() and not is_hopeless:
         assert by_names(other) == by_names(ground)
-    return True
+    return not any("tidy form" in each for each in other.warnings)
 
 
 def test_both_readers_agree_on_the_bundled_tasks_and_the_cases():
-    agreed = 0
+    as_written = []
     for problem in PROBLEMS + CASES:
         try:
-            files = aspplan.Planner(problem)._text.sources
+            planner = aspplan.Planner(problem)
         except aspplan.Error as error:
             with pytest.raises(type(error)):
                 aspplan.Planner(problem, reader="tarski")
             continue
-        if assert_both_readers_agree(files) and problem.parent.name not in HARD:
+        files, lifted = planner._text.sources, planner._as_written
+        if lifted.changing_functions or lifted.constraints:
+            with pytest.raises(aspplan.UnsupportedError, match="the default reader takes this"):
+                aspplan.Planner(problem, reader="tarski")
+            continue
+        as_written.append(assert_both_readers_agree(files))
+        if problem.parent.name not in HARD:
             assert cheapest(TaskText(files, reader="tarski")) == cheapest(list(files)), problem
-            agreed += 1
-    assert agreed >= 15
+    assert as_written.count(True) >= 15 and as_written.count(False) >= 15
+
+
+@given(any_tasks)
+def test_the_tidy_form_of_a_random_task_grounds_alike(random_task):
+    files = sources(random_task.pddl())
+    assume(not assert_both_readers_agree(files))
+    assert cheapest(TaskText(tuple(files), reader="tarski"))[1] == random_task.cheapest()
 
 
 def flat(effect, around=()):
@@ -136,19 +144,32 @@ def test_the_flag_of_every_command(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("part", "cause"),
+    ("part", "action"),
     [
-        ("(:action a :parameters (?x - (either object)) :precondition () :effect (p))", "either"),
-        ("(:action a :effect (p))", "Tarski cannot read this"),
+        ("(:action a :parameters (?x - (either object)) :precondition () :effect (p))", "(a o)"),
+        ("(:action a :effect (p))", "(a)"),
+        ("(:action a :parameters () :precondition (or (and) (q)) :effect (and (p) (and)))", "(a)"),
     ],
 )
-def test_what_tarski_cannot_read_is_refused_at_its_line(tmp_path, part, cause):
-    (tmp_path / "task.pddl").write_text(task(part, "(p)"))
-    done = run("solve", "task.pddl", "--reader", "tarski", cwd=tmp_path)
-    assert done.returncode == 34
-    assert (
-        "task.pddl:2:" in done.stderr and cause in done.stderr and "default reader" in done.stderr
+def test_what_tarski_cannot_read_is_tidied_with_a_warning_at_its_line(tmp_path, part, action):
+    (tmp_path / "task.pddl").write_text(task(part, "(p)", objects="o"))
+    _, report = run_json("solve", tmp_path / "task.pddl", "--reader", "tarski")
+    (warning,) = report["warnings"]
+    assert "task.pddl:2:" in warning and "Tarski cannot read this" in warning and "tidy" in warning
+    assert report["plan"] == [action]
+
+
+def test_types_that_overlap_or_are_empty_are_tidied():
+    text = task(
+        """(:action a :parameters (?x - left ?y - right) :precondition (forall (?z - none) (p))
+            :effect (q))
+        (:action b :parameters (?x - none) :effect (q))""",
+        "(q)",
+        domain="(:types left right none)",
+        objects="l - left both - left both - right r - right spare",
     )
+    actions = aspplan.Planner.from_text(text, reader="tarski").task.actions
+    assert sorted(actions) == ["(a both both)", "(a both r)", "(a l both)", "(a l r)"]
 
 
 def test_names_that_tarski_would_merge_stay_apart():
@@ -163,11 +184,20 @@ def test_names_that_tarski_would_merge_stay_apart():
     assert planner.task.actions == ("(a a__b)", "(a goal)")
 
 
-def test_a_number_that_tarski_rounds_is_refused():
-    domain, problem = (path.read_text() for path in TOLLS)
-    with pytest.raises(aspplan.UnsupportedError, match="Tarski misreads the initial state"):
-        long = problem.replace("9.5", "9.500000000000000000001")
-        aspplan.Planner.from_text(domain, long, reader="tarski")
+def test_no_number_is_taken_from_tarski_which_rounds_them():
+    actions = """(:action ride :parameters () :precondition (q)
+        :effect (and (p) (increase (total-cost) (+ (fare) 1.00000000000000000002))))
+    (:action walk :parameters () :precondition (q)
+        :effect (and (p) (increase (total-cost) (+ (fare) 1.00000000000000000001))))"""
+    text = task(
+        actions,
+        "(p)",
+        init="(q) (= (fare) 0.500000000000000000001) (= (total-cost) 0)",
+        domain="(:functions (total-cost) - number (fare) - number)",
+        problem="(:metric minimize (total-cost))",
+    )
+    plan = aspplan.Planner.from_text(text, reader="tarski").solve("cost").plan
+    assert str(plan) == "; step 1\n(walk)\n; cost = 1.500000000000000000011 (general cost)\n"
 
 
 def test_a_planner_keeps_its_reader_and_replans():

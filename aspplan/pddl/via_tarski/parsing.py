@@ -1,7 +1,6 @@
-"""Let Tarski's parser read the user's files."""
+"""Let Tarski's parser read the user's files, or a tidy form of them."""
 
 import re
-from fractions import Fraction
 from traceback import walk_tb
 from typing import Any
 
@@ -10,38 +9,40 @@ from tarski.io import PDDLReader
 from aspplan.errors import Error, UnsupportedError
 from aspplan.files.source import Source
 from aspplan.model.forms import Form, room_for_nesting
+from aspplan.model.formulas import Formula, Junction, Literal, Quantified, Variable
 from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.reader import read_task
 from aspplan.pddl.via_tarski.printing import printed
 
-ADVICE = "the default reader takes this task"
 _SYNTAX_ERROR = re.compile(r"line (\d+):(\d+) (.*)", re.DOTALL)
-_MOST_QUOTED = 200  # characters of Tarski's own message
+_MOST_QUOTED = 100  # characters of Tarski's own message
 
 
 @room_for_nesting()
-def read_with_tarski(sources: list[Source]) -> tuple[LiftedTask, Any]:
-    """Tarski's problem for these files, and the lifted task of that problem.
-
-    Our reader sees the files first. Tarski passes over some sections in silence, such as
-    constraints and durative actions, and its errors often name no place.
-    """
-    own = read_task(sources)
-    if feature := own.first_extension():
-        raise UnsupportedError(f"Tarski cannot ground {feature}; {ADVICE}", sources[-1].name)
+def parsed(sources: list[Source]) -> Any:
+    """Tarski's problem for these files. Raises `UnsupportedError` at the place where it stops."""
     reader = PDDLReader(raise_on_error=True, strict_with_requirements=False)
     # Its check of the domain's name would log to the root logger, and so set up the host's logging.
     reader.parser.visitProblemDomain = lambda context: None
     for definition in find_definitions(sources):
         _parse(reader.parser, definition)
-    task = read_task(list(printed(reader.problem)))
-    task.warnings[:] = own.warnings
-    theirs = _checked_parts(task)
-    for part, value in _checked_parts(own).items():
-        if theirs[part] != value:
-            raise UnsupportedError(f"Tarski misreads the {part}; {ADVICE}", sources[-1].name)
-    return task, reader.problem
+    return reader.problem
+
+
+@room_for_nesting()
+def check_same_task(problem: Any, task: LiftedTask, file: str) -> None:
+    """Raise `UnsupportedError` unless Tarski has understood the task as our reader has.
+
+    It passes over some parts in silence. Numbers are not compared, as we never take its floats.
+    """
+    try:
+        theirs = _parts(read_task(list(printed(problem))))
+    except Error:
+        raise UnsupportedError("Tarski misreads the task", file) from None
+    for part, value in _parts(task).items():
+        if theirs.get(part) != value:
+            raise UnsupportedError(f"Tarski misreads the {part}", file)
 
 
 def _parse(parser: Any, definition: Form) -> None:
@@ -67,16 +68,40 @@ def _refusal(error: Exception, definition: Form) -> Error:
     offset = definition.offset
     if place:
         offset = sum(len(line) + 1 for line in source.text.split("\n")[: place[0] - 1]) + place[1]
-    cause = f"Tarski cannot read this ({' '.join(cause.split())[:_MOST_QUOTED]}); {ADVICE}"
+    cause = f"Tarski cannot read this ({' '.join(cause.split())[:_MOST_QUOTED]})"
     return source.error(cause, min(offset, len(source.text)), UnsupportedError)
 
 
-def _checked_parts(task: LiftedTask) -> dict[str, object]:
-    """What Tarski could change without a word, as by rounding a number to a float."""
-    return {
+def _parts(task: LiftedTask) -> dict[str, object]:
+    """All that decides what is reachable, in a form in which order does not count."""
+
+    def variable(declared: Variable) -> object:
+        return declared.name.partition(";")[0], frozenset(task.objects.of(declared.types))
+
+    def formula(each: Formula) -> object:
+        if isinstance(each, Junction):
+            return each.conjunctive, frozenset([formula(part) for part in each.parts])
+        if isinstance(each, Quantified):
+            return each.conjunctive, variable(each.variable), formula(each.body)
+        if isinstance(each, Literal):
+            return each.predicate, each.positive, *(at.partition(";")[0] for at in each.arguments)
+        return None
+
+    parts: dict[str, object] = {
         "objects": set(task.objects.names),
-        "initial state": (set(task.initial), task.function_values),
-        "actions": [(each.name, len(each.parameters)) for each in task.schemas],
-        "costs": [each.cost for each in task.schemas if isinstance(each.cost, Fraction)],
-        "metric": task.has_metric,
+        "initial state": set(task.initial),
+        "actions": [each.name for each in task.schemas],
     }
+    for schema in task.schemas:
+        effects = {
+            (*map(variable, effect.variables), formula(effect.condition), formula(literal))
+            for effect in schema.effects
+            for literal in effect.literals
+        }
+        changes = effects | set(map(formula, schema.literals))
+        parts[schema.title] = [
+            *map(variable, schema.parameters),
+            formula(schema.precondition),
+            changes,
+        ]
+    return parts
