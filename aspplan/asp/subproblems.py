@@ -7,8 +7,9 @@ import numpy as np
 from aspplan.analysis.planning_graph import NEVER, first_layers
 from aspplan.analysis.relevance import goal_distances, parts_beneath
 from aspplan.analysis.simplify import restrict
-from aspplan.arrays.rows import Flags, Ints, Rows
+from aspplan.arrays.rows import Flags, Ints
 from aspplan.cover.model import Cover
+from aspplan.cover.pairs import renumbered
 from aspplan.solving.problem import Problem
 
 
@@ -41,19 +42,6 @@ def subproblem(
 
 def _restricted(cover: Cover, kept: Flags) -> Cover:
     """The constraints that still bind two of the kept vertices."""
-    count, groups = len(kept), cover.group_table
-    alive = np.concatenate((kept, np.zeros(groups.count, dtype=bool)))
-    while (filled := groups.any(alive)).sum() > alive[count:].sum():
-        alive[count:] = filled
-    number = np.cumsum(alive, dtype=np.int64) - 1
-
-    def table(rows: Rows, least: int) -> Rows:
-        rows = rows.where(alive[rows.values]).mapped(number)
-        return rows.take(np.flatnonzero(rows.sizes >= least))
-
-    return replace(
-        cover,
-        vertices=tuple(range(int(kept.sum()))),
-        group_table=table(groups, 1),
-        constraint_table=table(cover.constraint_table, 2),
-    )
+    count, number = int(kept.sum()), np.where(kept, np.cumsum(kept) - 1, -1)
+    groups, constraints = renumbered(cover.group_table, cover.constraint_table, number, count)
+    return Cover(cover.scheme, tuple(range(count)), cover.edges, 0, groups, constraints)

@@ -1,11 +1,16 @@
 """The one type that every scheme produces."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Rows
+from aspplan.cover.graph_objects import as_graph
+from aspplan.cover.pairs import forbidden_pairs, inside_of, tables_of
+from aspplan.errors import InputError
+from aspplan.graph import Graph
 from aspplan.support.display import Summarised
 from aspplan.support.extras import require
 
@@ -27,6 +32,38 @@ class Cover(Summarised):
     covered_edges: int
     group_table: Rows
     constraint_table: Rows
+    graph: Graph | None = None  # that it covers, where that is at hand
+
+    @classmethod
+    def from_multicliques(
+        cls, graph: Any, multicliques: Iterable[Iterable[Iterable[Hashable]]]
+    ) -> "Cover":
+        """A cover of one's own. Each multiclique is a list of partitions, each a list of vertices.
+
+        >>> path = [("a", "b"), ("b", "c")]
+        >>> Cover.from_multicliques(path, [[["a", "c"], ["b"]]]).covered_edges
+        2
+        """
+        graph = as_graph(graph)
+        tables = tables_of(graph.vertices, multicliques)
+        pairs = forbidden_pairs(len(graph.vertices), *tables)
+        first, second = bitsets.entries(pairs & ~graph.adjacency)
+        if len(first):
+            one, other = graph.vertices[first[0]], graph.vertices[second[0]]
+            raise InputError(
+                f"{one} and {other} are in different partitions, but no edge joins them"
+            )
+        covered = int(bitsets.count(pairs).sum()) // 2
+        return cls("own", graph.vertices, graph.edge_count, covered, *tables, graph)
+
+    @cached_property
+    def multicliques(self) -> list[list[list[Hashable]]]:
+        """Each constraint as its partitions, each with the names of its vertices."""
+        inside = inside_of(len(self.vertices), self.groups)
+        return [
+            [[self.vertices[vertex] for vertex in inside[member]] for member in constraint]
+            for constraint in self.constraints
+        ]
 
     @cached_property
     def groups(self) -> list[list[int]]:

@@ -48,7 +48,7 @@ def build_cover(
     wanted = math.ceil(Fraction(str(coverage)) * edges)
     if scheme not in _GROW:
         pairs = _pairs(graph.adjacency, wanted if scheme == "naive" else 0)
-        return Cover(scheme, graph.vertices, edges, pairs.count, Rows.from_lists([]), pairs)
+        return Cover(scheme, graph.vertices, edges, pairs.count, Rows.from_lists([]), pairs, graph)
     searches = local_search and scheme in ("multiclique", "nested")
     # Covering too much and then giving up the dearest edges beats stopping at the mark.
     leave = (edges - wanted) * 2 // 3 if searches and wanted else edges - wanted
@@ -75,7 +75,7 @@ def build_cover(
         network = Network(len(graph.vertices), multicliques)
         if scheme == "nested":
             factor(network, progress)
-    return Cover(scheme, graph.vertices, edges, edges - uncovered.count, *network.tables())
+    return Cover(scheme, graph.vertices, edges, edges - uncovered.count, *network.tables(), graph)
 
 
 def _pairs(adjacency: Bits, most: int) -> Rows:

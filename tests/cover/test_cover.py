@@ -189,3 +189,27 @@ def test_graphs_from_python():
 def test_names_stay_data_in_a_program():
     cover = aspplan.find_cover([('a"). x. %', "b\\")])
     assert len(answer_sets(writers.as_program(cover))) == 3
+
+
+@pytest.mark.parametrize("scheme", ["multiclique", "nested", "biclique", "naive"])
+def test_a_cover_can_be_made_again_from_its_multicliques(scheme):
+    edges = [(f"v{a}", f"v{b}") for a, b in combinations(range(70), 2) if (a * b + a + b) % 5 < 2]
+    cover = aspplan.find_cover(edges, scheme, coverage=0.9)
+    again = aspplan.Cover.from_multicliques(edges, cover.multicliques)
+    assert edges_of(again) == edges_of(cover)
+    assert (again.edges, again.covered_edges) == (len(edges), len(edges_of(cover)))
+
+
+@pytest.mark.parametrize(
+    ("multicliques", "error", "words"),
+    [
+        ([[["a"], ["b"], ["c"]]], aspplan.InputError, "a and c are in different partitions"),
+        ([[["a", "b"], ["b"]]], aspplan.InputError, "b and b"),
+        ([[["a"], ["bb"]]], aspplan.InputError, "no vertex 'bb'; did you mean 'b'"),
+        ([["a", "b"]], aspplan.UsageError, "a partition as a list"),
+        (None, aspplan.UsageError, "a list of multicliques"),
+    ],
+)
+def test_multicliques_that_are_none(multicliques, error, words):
+    with pytest.raises(error, match=words):
+        aspplan.Cover.from_multicliques([("a", "b"), ("b", "c")], multicliques)
