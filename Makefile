@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 	bench-replanning bench-readers bench-repairs
 
 run: $(VENV)/.base
-	$(BIN)/aspplan solve instances/ferry/domain.pddl instances/ferry/one-car.pddl
+	$(BIN)/aspplan solve instances/ferry/domain.pddl instances/ferry/one-car.pddl --paper --validate
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto

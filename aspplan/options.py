@@ -44,6 +44,8 @@ class Options:
     plans: int = 1
     constraints: tuple[Source, ...] = ()
     engine: str = ENGINES[0]
+    paper: bool = False
+    keep_irrelevant: bool = False
 
     @classmethod
     def given(cls, **values: Any) -> "Options":
@@ -56,6 +58,8 @@ class Options:
             for name, value in values.items()
             if value is not None or name not in _OPTIONAL
         }
+        if values.get("paper"):
+            values.setdefault("encoding", "aspplan")
         if values.keys() & _ENCODING_OPTIONS:
             values.setdefault("engine", "clingo")
         return cls(**values)
@@ -70,11 +74,18 @@ class Options:
             "threads": check_integer("threads", self.threads, 1, _MAX_THREADS),
             "plans": check_integer("plans", self.plans, 1),
         }
+        for name in ("paper", "keep_irrelevant"):
+            if getattr(self, name) not in (True, False):
+                raise UsageError(f"{name} must be True or False; got {getattr(self, name)!r}")
+            plain[name] = bool(getattr(self, name))
         for name in ("max_steps", "seed"):
             if (value := getattr(self, name)) is not None:
                 plain[name] = check_integer(name.replace("_", "-"), value, 0)
         for name, value in plain.items():
             object.__setattr__(self, name, value)
+        for feature, is_used in self._beyond_the_controller().items():
+            if is_used and self.paper:
+                raise UsageError(f"the paper's pipeline has no {feature}; leave out one of the two")
         if self.encoding != "forward" and (self.mode == "cost" or self.constraints):
             cause = "need the true states, which only the encoding 'forward' keeps"
             raise UsageError(f"mode 'cost' and constraints {cause}")
@@ -87,6 +98,15 @@ class Options:
         for feature, is_used in needs_clingo.items():
             if is_used and self.engine == "states":
                 raise UsageError(f"the engine 'states' cannot do {feature}; use 'auto' or 'clingo'")
+
+    def _beyond_the_controller(self) -> dict[str, bool]:
+        """The features that take more than one program, solved at one horizon after another."""
+        return {
+            f"mode '{self.mode}'": self.mode != "steps",
+            f"engine '{self.engine}'": self.engine != "clingo",
+            "constraints": bool(self.constraints),
+            "further plans": self.plans > 1,
+        }
 
     @property
     def needs_clingo(self) -> bool:

@@ -91,6 +91,12 @@ class Planner:
         )
         self._pipeline = Pipeline(text, computed={})
         self._pipeline.lifted = moved(self._as_written, text)
+        self._pipelines = {text.reader: self._pipeline}
+
+    def _pipeline_for(self, options: Options) -> Pipeline:
+        """Each reader has a pipeline of its own, since each has its own grounder."""
+        text = self._text.under(options)
+        return self._pipelines.setdefault(text.reader, Pipeline(text, computed={}))
 
     def __getstate__(self) -> dict[str, Any]:
         """Plain text alone, so that every later version can load it."""
@@ -166,10 +172,12 @@ class Planner:
         self,
         mode: str = "steps",
         *,
+        paper: bool = False,
         engine: str | None = None,
         encoding: str | None = None,
         mutex: str | None = None,
         coverage: float | None = None,
+        keep_irrelevant: bool = False,
         time_limit: float | str | None = None,
         memory_limit: float | str | None = None,
         max_steps: int | None = None,
@@ -191,6 +199,8 @@ class Planner:
         rules = constraint_sources(constraints)
         options = Options.given(
             mode=mode,
+            paper=paper,
+            keep_irrelevant=keep_irrelevant,
             engine=engine,
             encoding=encoding,
             mutex=mutex,
@@ -203,7 +213,7 @@ class Planner:
         )
         limits = Limits.parse(time_limit, memory_limit)
         saver = PlanSaver(plan_file, [*self._text.sources, *rules], options.plans)
-        request = Request(self._text, options, self._pipeline.computed)
+        request = Request(self._text.under(options), options, self._pipeline_for(options).computed)
         with Run(request, limits, is_cancelled=_test_of(cancel)) as run:
             try:
                 for result in run.improvements(saver.follow):

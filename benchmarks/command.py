@@ -42,8 +42,9 @@ class CommandJob(Job):
             path.write_text(rules)
             yield f"--constraints={path}"
         for name, value in settings.items():
+            flag = f"--{name.replace('_', '-')}"
             if value is not None:
-                yield f"--{name.replace('_', '-')}={value}"
+                yield flag if value is True else f"{flag}={value}"
 
 
 def _result(printed: Record, seconds: float) -> Result:

@@ -43,6 +43,7 @@ class Answer:
 
     steps: Steps | None
     exhausted: bool  # no model, or no cheaper one, exists
+    conflicts: int
 
 
 class Controller:
@@ -78,7 +79,7 @@ class Controller:
         self.search_work = 0.0  # the part of `work` that is not grounding
         self.label = ""  # shown before the horizon
         self._layer_work = _WORK_PER_RULE * (problem.entries + 8 * len(problem.task.fluents))
-        self.rules = 0
+        self.atoms = self.rules = 0  # of the ground program so far
         self.size = 0  # of the solver's problem, in variables
         self._asked: clingo.Symbol | None = None
         self.control.add("base", [], program)
@@ -149,9 +150,9 @@ class Controller:
             outcome = self.control.solve(assumptions, on_model=keep, on_unsat=on_bound)
         except RuntimeError as error:
             raise self._failure(error) from error
-        self._account()
+        spent = self._account()
         steps = self.steps_in(shown[0], horizon) if shown else None
-        return Answer(steps, outcome.exhausted)
+        return Answer(steps, outcome.exhausted, spent)
 
     def steps_in(self, symbols: Sequence[clingo.Symbol], horizon: int) -> Steps:
         """The actions of a model by step, up to the horizon.
@@ -167,19 +168,20 @@ class Controller:
                     steps[step.number - 1].append(term.number)
         return [sorted(step) for step in steps]
 
-    def _account(self) -> None:
-        """Add the last call to the work and the statistics."""
+    def _account(self) -> int:
+        """Add the last call to the work and the statistics, and give its conflicts."""
         statistics = self.control.statistics
         program, solvers = statistics["problem"]["lp"], statistics["solving"]["solvers"]
         self.size = int(statistics["problem"]["generator"]["vars"])
         spent = solvers["conflicts"] * self.work_per_conflict + solvers["choices"] + self.size / 10
         self.search_work += _WORK_PER_CALL + spent
         self._charge(_WORK_PER_CALL + spent)
-        self.rules = int(program["rules"])
+        self.atoms, self.rules = int(program["atoms"]), int(program["rules"])
         self._monitor.record(
-            program={"horizon": self.horizon, "atoms": int(program["atoms"]), "rules": self.rules}
+            program={"horizon": self.horizon, "atoms": self.atoms, "rules": self.rules}
         )
         self._monitor.count(conflicts=int(solvers["conflicts"]))
+        return int(solvers["conflicts"])
 
     @property
     def work_per_conflict(self) -> Work:

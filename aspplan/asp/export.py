@@ -8,6 +8,7 @@ import re
 from aspplan.asp import programs
 from aspplan.asp.facts import Facts, always_facts, fluent_terms, word_facts
 from aspplan.asp.steps_program import steps_program
+from aspplan.options import Options
 from aspplan.solving.problem import Problem
 
 _STATEMENT = re.compile(r"^(?![%\n])(.*?)\.$\n", re.MULTILINE | re.DOTALL)
@@ -20,12 +21,12 @@ _PARTS = {
 }
 
 
-def export_program(problem: Problem, encoding: str, horizon: int) -> str:
+def export_program(problem: Problem, options: Options, horizon: int) -> str:
     """The text of a program whose optimum is the fewest steps, up to the horizon."""
     if user := problem.user_program:  # symmetry breaking might keep just the plans that it forbids
-        program = programs.forall_step(problem.task, encoding, Facts(problem, named=True))
+        program = programs.forall_step(problem.task, options.encoding, Facts(problem, named=True))
     else:
-        program = steps_program(problem, encoding, named=True).text
+        program = steps_program(problem, options, named=True).text
     parts = [
         _single_shot(programs.rules(["export"])),
         f"#const horizon = {horizon}.\n",

@@ -1,12 +1,17 @@
 """Raise the final step until a plan exists, and prove that none is shorter."""
 
+import time
+from abc import abstractmethod
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 from aspplan.asp import programs
-from aspplan.asp.controller import Controller
+from aspplan.asp.controller import Answer, Controller
 from aspplan.asp.horizons import HorizonSearch, Outcome
 from aspplan.asp.steps_program import steps_program
 from aspplan.asp.whole_plans import WholePlans
+from aspplan.objective import MAKESPAN
 from aspplan.options import Options
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
@@ -17,58 +22,112 @@ _LONG = 20  # shorter horizons differ too much in difficulty to skip one
 _STEPS_PER_STRIDE = 10
 _FAILURES_PER_STRIDE = 4
 _TUNING = ("--heuristic=Domain", "--restarts=L,128", "--save-progress=50")
+_PAPER_TUNING = ("--restarts=L,128", "--save-progress=50")
 
 
-class FewestSteps(HorizonSearch):
-    """An engine for the fewest steps, on one solver that grows by a layer at a time.
+class Attempt(NamedTuple):
+    """The figures of one horizon, over all the calls to the solver about it."""
+
+    horizon: int
+    satisfiable: bool | None = None  # None while it is undecided
+    atoms: int = 0  # of the whole ground program, all layers together
+    rules: int = 0
+    conflicts: int = 0
+    seconds: float = 0  # to ground its new layers, and to solve
+
+
+class _StepsSearch(HorizonSearch):
+    """An engine for the fewest steps: each horizon without a plan raises the lower bound."""
+
+    _FIRST_CONFLICTS = 10_000
+
+    def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
+        super().__init__(problem, options, monitor)
+        self.attempts: dict[int, Attempt] = {}  # by horizon, in the order of their first calls
+        self.is_reported = problem.objective == MAKESPAN  # whether `stats` gets them
+
+    def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
+        self._lowest = max(self._lowest, int(incumbent.lower_bound))  # other engines raise it too
+        return [self._lowest]
+
+    @abstractmethod
+    def _solve(self, horizon: int, conflicts: int) -> tuple[Controller, Answer]:
+        """One call, with the solver that took it. A model comes as the plan to offer."""
+
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
+        began_at, before = time.monotonic(), self.attempts.get(horizon, Attempt(horizon))
+        solver, answer = self._solve(horizon, conflicts)
+        is_decided = answer.steps is not None or answer.exhausted
+        self.attempts[horizon] = Attempt(
+            horizon,
+            answer.steps is not None if is_decided else None,
+            solver.atoms,
+            solver.rules,
+            before.conflicts + answer.conflicts,
+            round(before.seconds + time.monotonic() - began_at, 3),
+        )
+        if self.is_reported:
+            self._monitor.record(horizons=[each._asdict() for each in self.attempts.values()])
+        if answer.steps is not None:
+            incumbent.offer(answer.steps, "clingo")
+            return Outcome.PROGRESS
+        if answer.exhausted:
+            self._prove(incumbent, horizon + 1, "horizons")
+        return Outcome.EXHAUSTED if answer.exhausted else Outcome.UNDECIDED
+
+    def _prove(self, incumbent: Incumbent[Steps], steps: int, method: str) -> None:
+        self._lowest = max(self._lowest, steps)
+        incumbent.raise_bound(steps, method)
+
+
+class LayerByLayer(_StepsSearch):
+    """The paper's controller: one solver, which gains a layer whenever a horizon has no plan.
 
     `finish` turns a model into the plan to offer.
     """
-
-    _FIRST_CONFLICTS = 10_000
 
     def __init__(
         self, problem: Problem, options: Options, monitor: Monitor, finish: Callable[[Steps], Steps]
     ) -> None:
         super().__init__(problem, options, monitor)
         self._finish = finish
-        self._is_bound_by_landmarks = False
-
-    @property
-    def struggles_at_landmark_bound(self) -> bool:
-        """Whether landmarks gave the first horizon, and some call has since run out of budget."""
-        return self._is_bound_by_landmarks and self._stalls.total() > 0
 
     def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         problem, options = self._problem, self._options
         self._monitor.begin("analysis")
-        built = steps_program(problem, options.encoding)
-        incumbent.raise_bound(built.by_graph, "planning graph")
-        incumbent.raise_bound(built.by_landmarks, "landmarks")
-        self._is_bound_by_landmarks = built.by_landmarks > built.by_graph
-        self._first = built.first_horizon
+        self._built = built = steps_program(problem, options)
+        self._prove(incumbent, built.by_graph, "planning graph")
+        self._prove(incumbent, built.by_landmarks, "landmarks")
         yield
         self._monitor.begin("program")
-        program = built.text + programs.rules(["state_first"]) + programs.layered_rules(problem)
-        self._solver = Controller(problem, program, options, self._monitor, self._meter, _TUNING)
+        program = built.text + programs.layered_rules(problem)
+        program += "" if options.paper else programs.rules(["state_first"])
+        arguments = _PAPER_TUNING if options.paper else _TUNING
+        self._solver = Controller(problem, program, options, self._monitor, self._meter, arguments)
 
-    def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
-        self._lowest = int(incumbent.lower_bound)  # another engine may have raised it
-        longest = int(min(self._longest, incumbent.upper_bound - 1))
-        return [next_horizon(self._first, self._lowest, longest)]
-
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
+    def _solve(self, horizon: int, conflicts: int) -> tuple[Controller, Answer]:
         forget = "no" if self._stalls[horizon] else "lemmas,varScores"
         self._solver.configure("solver", forget_on_step=forget)
         answer = self._solver.solve(horizon, conflicts)
         if answer.steps is not None:
-            incumbent.offer(self._finish(answer.steps), "clingo")
-            return Outcome.PROGRESS
-        if not answer.exhausted:
-            return Outcome.UNDECIDED
-        self._solver.retire(horizon)
-        incumbent.raise_bound(horizon + 1, "horizons")
-        return Outcome.EXHAUSTED
+            return self._solver, replace(answer, steps=self._finish(answer.steps))
+        if answer.exhausted:
+            self._solver.retire(horizon)
+        return self._solver, answer
+
+
+class FewestSteps(LayerByLayer):
+    """The same beside other engines. Among long horizons it skips some, and comes back down."""
+
+    @property
+    def struggles_at_landmark_bound(self) -> bool:
+        """Whether landmarks gave the first horizon, and some call has since run out of budget."""
+        return self._stalls.total() > 0 and self._built.by_landmarks > self._built.by_graph
+
+    def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
+        (lowest,) = super()._horizons(incumbent)
+        longest = int(min(self._longest, incumbent.upper_bound - 1))
+        return [next_horizon(self._built.first_horizon, lowest, longest)]
 
 
 def next_horizon(first: int, lower_bound: int, longest: int) -> int:
@@ -85,29 +144,17 @@ def next_horizon(first: int, lower_bound: int, longest: int) -> int:
     return min(lower_bound + stride, longest)
 
 
-class ShortestWholePlan(HorizonSearch):
-    """The same under rules that look ahead, for which each horizon needs a solver of its own."""
-
-    _FIRST_CONFLICTS = 10_000
+class ShortestWholePlan(_StepsSearch):
+    """The fewest steps under rules that look ahead, for which each horizon needs its own solver."""
 
     def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         problem, options = self._problem, self._options
-        built = steps_program(problem, "forward")
+        built = steps_program(problem, options)
         program = built.text + programs.rules(["state_first"])
         self._plans = WholePlans(problem, options, self._monitor, self._meter, program, _TUNING)
-        incumbent.raise_bound(built.first_horizon, "horizons")
+        self._prove(incumbent, built.first_horizon, "horizons")
         yield
 
-    def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
-        self._lowest = int(incumbent.lower_bound)
-        return [self._lowest]
-
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
-        answer = self._plans.solve(self._plans.solver(horizon), conflicts)
-        if answer.steps is not None:
-            incumbent.offer(answer.steps, "clingo")
-            return Outcome.DONE
-        if not answer.exhausted:
-            return Outcome.UNDECIDED
-        incumbent.raise_bound(horizon + 1, "horizons")
-        return Outcome.EXHAUSTED
+    def _solve(self, horizon: int, conflicts: int) -> tuple[Controller, Answer]:
+        solver = self._plans.solver(horizon)
+        return solver, self._plans.solve(solver, conflicts)

@@ -15,6 +15,7 @@ from aspplan.analysis.symmetry import find_symmetries
 from aspplan.arrays.rows import flags
 from aspplan.asp import programs
 from aspplan.asp.facts import Facts, facts
+from aspplan.options import Options
 from aspplan.solving.problem import Problem
 from aspplan.support.work import Meter
 
@@ -31,10 +32,16 @@ class StepsProgram(NamedTuple):
         return max(self.by_graph, self.by_landmarks)
 
 
-def steps_program(problem: Problem, encoding: str, named: bool = False) -> StepsProgram:
-    """The paper's encodings get only the planning graph; ours gets all that analysis can add."""
-    task, mutexes = problem.task, problem.plan_graph
+def steps_program(problem: Problem, options: Options, named: bool = False) -> StepsProgram:
+    """The encoding with its facts, and with as much of what analysis has found as it may have.
+
+    The paper's pipeline has only the planning graph without deletes. Otherwise its encodings get
+    the later layers of Graphplan's, and ours gets all the further constraints too.
+    """
+    task, mutexes, encoding = problem.task, problem.plan_graph, options.encoding
     by_graph = problem.first_goal_layer
+    if options.paper:
+        return StepsProgram(programs.forall_step(task, encoding, Facts(problem, named)), by_graph)
     from_goal = None
     if mutexes and task.is_strips and len(task.actions) <= MOST_ACTIONS:
         from_start, from_goal = distances_from_both_ends(task, problem.interference, mutexes)

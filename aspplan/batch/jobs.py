@@ -75,7 +75,9 @@ class Job:
         }
 
     def solve(self, sources: list[Source], is_cancelled: Callable[[], bool]) -> Result:
-        request = Request(TaskText(tuple(sources), reader=self.reader), self.options)
+        request = Request(
+            TaskText(tuple(sources), reader=self.reader).under(self.options), self.options
+        )
         with Run(request, self.limits, is_cancelled=is_cancelled) as run:
             for _ in run:
                 pass

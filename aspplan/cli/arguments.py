@@ -2,12 +2,12 @@
 
 import argparse
 from collections.abc import Sequence
+from typing import Any
 
 from aspplan.errors import UsageError
 from aspplan.files.source import Source
 from aspplan.options import (
     DEFAULT_MUTEX,
-    ENCODINGS,
     ENGINES,
     MODES,
     MUTEX_SCHEMES,
@@ -32,14 +32,20 @@ def add_task(parser: argparse.ArgumentParser) -> None:
 def add_reader(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--reader",
-        default=READERS[0],
         choices=READERS,
         help="tarski: let Tarski parse and ground the files, in place of our own reader",
     )
 
 
 def task_text(arguments: argparse.Namespace) -> TaskText:
-    return TaskText(tuple(task_sources(arguments.files)), reader=arguments.reader)
+    return TaskText(tuple(task_sources(arguments.files)), reader=reader_of(arguments))
+
+
+def reader_of(arguments: argparse.Namespace) -> str:
+    is_paper = getattr(arguments, "paper", False)
+    if is_paper and arguments.reader not in (None, "tarski"):
+        raise UsageError("the paper's pipeline reads with Tarski; leave out --reader or --paper")
+    return str(arguments.reader or ("tarski" if is_paper else READERS[0]))
 
 
 def task_sources(files: list[str]) -> list[Source]:
@@ -48,31 +54,58 @@ def task_sources(files: list[str]) -> list[Source]:
     return read_sources(*files)
 
 
-def add_scheme(parser: argparse.ArgumentParser, schemes: Sequence[str], default: str) -> None:
+def add_scheme(parser: argparse.ArgumentParser, schemes: Sequence[str]) -> None:
     parser.add_argument(
         "--mutex",
-        default=default,
-        choices=schemes,
+        default=DEFAULT_MUTEX,
         metavar="SCHEME",
-        help=f"how to encode mutexes: {', '.join(schemes)} (default: {default})",
+        choices=schemes,
+        help=f"how to encode mutexes: {', '.join(schemes)} (default: {DEFAULT_MUTEX})",
     )
+    _add_coverage(parser, default=1.0)
+
+
+def _add_coverage(parser: argparse.ArgumentParser, default: float | None) -> None:
     parser.add_argument(
         "--coverage",
         type=float,
-        default=1.0,
+        default=default,
         metavar="SHARE",
         help="stop the cover at this share of the edges, such as 0.9",
     )
 
 
-def add_encoding(parser: argparse.ArgumentParser) -> None:
+def add_keep_irrelevant(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
+        "--keep-irrelevant", action="store_true", help="keep fluents that cannot serve the goal"
+    )
+
+
+def add_program(parser: argparse.ArgumentParser, schemes: Sequence[str]) -> None:
+    """The flags that choose the logic program. Those that are not given are None."""
+    add = parser.add_argument
+    add(
+        "--paper",
+        action="store_true",
+        help="run the pipeline of Spies, You and Hayward as published, and nothing else",
+    )
+    add(
         "--encoding",
-        default=ENCODINGS[0],
-        choices=ENCODINGS,
         metavar="NAME",
         help="forward (default); aspplan, the paper's program; or aspplan-choice",
     )
+    add(
+        "--mutex",
+        metavar="SCHEME",
+        help=f"how to encode mutexes: {', '.join(schemes)} (default: {DEFAULT_MUTEX})",
+    )
+    _add_coverage(parser, default=None)
+    add_keep_irrelevant(parser)
+
+
+def program_values(arguments: argparse.Namespace) -> dict[str, Any]:
+    names = ("paper", "encoding", "mutex", "coverage", "keep_irrelevant")
+    return {name: getattr(arguments, name) for name in names}
 
 
 def add_limits(parser: argparse.ArgumentParser) -> None:
@@ -119,11 +152,9 @@ def add_search(parser: argparse.ArgumentParser) -> None:
         "--engine",
         choices=ENGINES,
         help="auto: both take turns (default); clingo: logic programs alone, as with any of the "
-        "next three flags; states: the state search alone, in modes fast and cost",
+        "next four flags; states: the state search alone, in modes fast and cost",
     )
-    add_encoding(parser)
-    add_scheme(parser, MUTEX_SCHEMES, DEFAULT_MUTEX)
-    parser.set_defaults(encoding=None, mutex=None, coverage=None)  # to tell if they are given
+    add_program(parser, MUTEX_SCHEMES)
     add_limits(parser)
     add("--max-steps", type=int, metavar="N", help="consider no plan of more steps")
     add("--threads", type=int, default=1, metavar="N", help="threads for clingo's solver")
@@ -135,6 +166,6 @@ def add_search(parser: argparse.ArgumentParser) -> None:
 
 def search_options(arguments: argparse.Namespace, task_inputs: list[str]) -> tuple[Options, Limits]:
     limits = limits_of(arguments)
-    names = "mode engine encoding mutex coverage max_steps threads seed plans"
-    values = {name: getattr(arguments, name) for name in names.split()}
+    names = ("mode", "engine", "max_steps", "threads", "seed", "plans")
+    values = {name: getattr(arguments, name) for name in names} | program_values(arguments)
     return Options.given(**values, constraints=constraints_of(arguments, task_inputs)), limits

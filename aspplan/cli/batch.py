@@ -4,7 +4,7 @@ import argparse
 import contextlib
 import signal
 
-from aspplan.cli.arguments import add_search, search_options
+from aspplan.cli.arguments import add_search, reader_of, search_options
 from aspplan.cli.output import print_json, print_result, show_warnings
 from aspplan.cli.progress import status_line
 from aspplan.errors import UsageError
@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     check_integer("jobs", workers, 1)
     tasks = discovery.find_tasks(arguments.paths)
     work = [
-        jobs.Job(task, options, limits, arguments.validate, reader=arguments.reader)
+        jobs.Job(task, options, limits, arguments.validate, reader=reader_of(arguments))
         for task in tasks
     ]
 

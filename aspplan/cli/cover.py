@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="whether an edge list's first row names its columns (default: tell from the file)",
     )
-    add_scheme(parser, COVER_SCHEMES, "multiclique")
+    add_scheme(parser, COVER_SCHEMES)
     add_outputs(parser)
 
 

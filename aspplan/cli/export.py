@@ -4,20 +4,20 @@ import argparse
 
 from aspplan.cli.arguments import (
     add_constraints,
-    add_encoding,
     add_limits,
+    add_program,
     add_reader,
-    add_scheme,
     add_task,
     constraints_of,
     limits_of,
+    program_values,
     task_text,
 )
 from aspplan.cli.output import print_json, print_result, show_warnings
 from aspplan.cli.supervised import produce, report_failure
 from aspplan.files.source import is_standard_stream
 from aspplan.files.writing import check_output, write_file
-from aspplan.options import COVER_SCHEMES, DEFAULT_MUTEX, Options, check_integer
+from aspplan.options import COVER_SCHEMES, Options
 from aspplan.pipeline.requests import ExportRequest
 
 SUMMARY = "write one logic program that stock clingo solves"
@@ -30,8 +30,7 @@ EXAMPLES = """
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_task(parser)
     add_reader(parser)
-    add_encoding(parser)
-    add_scheme(parser, (*COVER_SCHEMES, "none"), DEFAULT_MUTEX)
+    add_program(parser, (*COVER_SCHEMES, "none"))
     parser.add_argument(
         "--horizon",
         type=int,
@@ -44,19 +43,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    options = Options(
-        engine="clingo",
-        encoding=arguments.encoding,
-        mutex=arguments.mutex,
-        coverage=arguments.coverage,
-        constraints=constraints_of(arguments, arguments.files),
-    )
-    if arguments.horizon is not None:
-        check_integer("horizon", arguments.horizon, 0)
+    constraints = constraints_of(arguments, arguments.files)
+    options = Options.given(**program_values(arguments), engine="clingo", constraints=constraints)
     limits, text = limits_of(arguments), task_text(arguments)
+    request = ExportRequest(text, options, arguments.horizon)
     output = None if is_standard_stream(arguments.output) else arguments.output
     check_output(output, [*text.sources, *options.constraints])
-    program, result = produce(arguments, ExportRequest(text, options, arguments.horizon), limits)
+    program, result = produce(arguments, request, limits)
     if program is None:
         return report_failure(arguments, result)
     show_warnings(arguments, result.warnings)

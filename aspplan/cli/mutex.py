@@ -2,7 +2,7 @@
 
 import argparse
 
-from aspplan.cli.arguments import add_reader, add_scheme, add_task, task_text
+from aspplan.cli.arguments import add_keep_irrelevant, add_reader, add_scheme, add_task, task_text
 from aspplan.cli.cover_report import add_outputs, cover_and_report
 from aspplan.options import MUTEX_SCHEMES
 from aspplan.pipeline.requests import MutexGraph
@@ -17,10 +17,8 @@ EXAMPLES = """
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_task(parser)
     add_reader(parser)
-    add_scheme(parser, MUTEX_SCHEMES, "multiclique")
-    parser.add_argument(
-        "--keep-irrelevant", action="store_true", help="keep fluents that cannot serve the goal"
-    )
+    add_scheme(parser, MUTEX_SCHEMES)
+    add_keep_irrelevant(parser)
     parser.add_argument(
         "--backward", action="store_true", help="add the pairs that hold only in dead ends"
     )

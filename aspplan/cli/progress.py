@@ -18,6 +18,15 @@ def describe(progress: Progress) -> str:
     return "; ".join(parts)
 
 
+def decided_horizons(progress: Progress) -> Iterator[str]:
+    """A line with the figures of each horizon that clingo has decided so far."""
+    for each in progress.result.stats.get("horizons", ()):
+        if each["satisfiable"] is not None:
+            verdict = "satisfiable" if each["satisfiable"] else "unsatisfiable"
+            sizes = ", ".join(f"{each[name]:,} {name}" for name in ("atoms", "rules", "conflicts"))
+            yield f"horizon {each['horizon']}: {verdict}; {sizes}, {each['seconds']:.2f} s"
+
+
 @contextmanager
 def status_line(arguments: argparse.Namespace) -> Iterator[Callable[[str], None]]:
     """A context that gives a function to show the current status."""

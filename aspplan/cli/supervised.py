@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from aspplan.cli.output import EXIT_CODES, complain, print_json, show_warnings
-from aspplan.cli.progress import describe, status_line
+from aspplan.cli.progress import decided_horizons, describe, status_line
 from aspplan.options import Limits
 from aspplan.pipeline.requests import AnyRequest
 from aspplan.process.supervisor import Run
@@ -39,7 +39,12 @@ def supervised(
         }
         try:
             with status_line(arguments) as show:
+                logged = set[str]()
                 for progress in run:
+                    for line in decided_horizons(progress) if arguments.verbose else ():
+                        if line not in logged:
+                            logged.add(line)
+                            show(line)
                     show(describe(progress))
                     follow(progress)
             yield run

@@ -37,6 +37,7 @@ class Context:
     options: Options
     problem: Problem
     is_after_h2: bool = False
+    ignores_rules: bool = False  # true for the search that runs beside one under the user's rules
 
     @staticmethod
     def of(

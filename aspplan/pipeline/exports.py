@@ -36,7 +36,7 @@ def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Resu
     try:
         problem = Context.of(pipeline, options, read_user_rules(pipeline, options)).after_h2.problem
         monitor.begin("writing")
-        program = export_program(problem, options.encoding, horizon)
+        program = export_program(problem, options, horizon)
         _warn_of_ranges(pipeline)
     except Unsolvable as proof:
         if ranges := pipeline.task().ranges:

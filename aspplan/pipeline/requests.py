@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from aspplan.errors import UsageError
 from aspplan.files.source import Source
-from aspplan.options import READERS, Options
+from aspplan.options import READERS, Options, check_integer
 
 if TYPE_CHECKING:
     from aspplan.model.lifted import LiftedTask
@@ -20,6 +21,10 @@ class TaskText:
     state: Source | None = None
     goal: Source | None = None
     reader: str = READERS[0]
+
+    def under(self, options: Options) -> "TaskText":
+        """The paper's pipeline reads with Tarski, whatever the reader."""
+        return replace(self, reader="tarski") if options.paper else self
 
 
 # A task as PDDL text, or as another library's problem has been translated.
@@ -51,6 +56,12 @@ class ExportRequest:
     definition: Definition
     options: Options
     horizon: int | None  # None to find the fewest steps first
+
+    def __post_init__(self) -> None:
+        if self.horizon is not None:
+            object.__setattr__(self, "horizon", check_integer("horizon", self.horizon, 0))
+        if self.options.mutex == "lazy":
+            raise UsageError("the scheme 'lazy' needs our propagator, which no program can hold")
 
 
 @dataclass(frozen=True)

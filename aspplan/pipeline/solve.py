@@ -24,7 +24,7 @@ _MOST_FLUENTS_FOR_CAUSES = 50_000  # the proof must not wait long for them
 def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> Result:
     """The way of a task. docs/how-it-works.md has a section for each numbered step."""
     monitor, incumbent = pipeline.monitor, Incumbent.for_user(OBJECTIVE_OF_MODE[options.mode])
-    monitor.record(engine=None, proof=None)
+    monitor.record(engine=None, proof=None, **({"horizons": []} if options.mode == "steps" else {}))
     try:
         # 1. Read the PDDL, and the user's own rules.
         lifted, rules = pipeline.lifted, read_user_rules(pipeline, options)

@@ -28,7 +28,12 @@ from aspplan.plan import Plan
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, check_goal_reachable
 from aspplan.task import Task
-from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS, pruned_by_mutexes
+from aspplan.transforms.h2_pruning import (
+    MUTEX_OPERATIONS,
+    as_published,
+    on_fluents,
+    pruned_by_mutexes,
+)
 
 Value = TypeVar("Value")
 
@@ -181,7 +186,9 @@ class Pipeline:
     def problem_before_h2(self, options: Options, keep_irrelevant: bool = False) -> Problem:
         """The task with its planning graph, but without mutexes: enough to search states."""
         objective = OBJECTIVE_OF_MODE[options.mode]
-        task = self.task(keep_irrelevant, objective.rewarded(self.task()))
+        task = self.task(
+            keep_irrelevant or options.keep_irrelevant, objective.rewarded(self.task())
+        )
         layers = self._once(("layers", _shape(task)), "pruning", lambda: first_layers(task))
         nothing = {"horizon": 0, "atoms": 0, "rules": 0}
         self.monitor.record(
@@ -193,7 +200,15 @@ class Pipeline:
         """The problem after h², ready for clingo. Raises `Unsolvable` where analysis proves it."""
         problem = before = self.problem_before_h2(options, keep_irrelevant)
         check_goal_reachable(before.task, before.layers)
-        if mutexes := self._mutexes(before.task, MUTEX_OPERATIONS):
+        keep_irrelevant |= options.keep_irrelevant
+        if options.paper:
+            self.mutex_graph(keep_irrelevant)  # refuses a task that is too large
+            mutexes = self._mutexes(before.task)
+            assert mutexes
+            problem = as_published(before, mutexes)
+            cover = self.cover(options.mutex, options.coverage, keep_irrelevant)
+            problem = replace(problem, cover=on_fluents(cover, problem.task))
+        elif mutexes := self._mutexes(before.task, MUTEX_OPERATIONS):
             key = ("problem", _shape(before.task), keep_irrelevant, options.mutex, options.coverage)
             prune = partial(pruned_by_mutexes, before, mutexes, options, self.monitor)
             problem = self._once(key, "pruning", lambda: prune(keep_irrelevant))

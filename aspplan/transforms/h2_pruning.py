@@ -1,5 +1,7 @@
 """Prune a problem by its mutexes, which the h² fixpoint has found, and cover those for clingo."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from aspplan.analysis.dead_ends import with_dead_ends
@@ -7,10 +9,14 @@ from aspplan.analysis.mutexes import Mutexes
 from aspplan.analysis.planning_graph import first_layers
 from aspplan.analysis.relevance import relevant_parts
 from aspplan.analysis.simplify import restrict
+from aspplan.arrays.rows import ints
+from aspplan.cover.model import Cover
+from aspplan.cover.pairs import renumbered
 from aspplan.cover.schemes import build_cover
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, check_goal_mutexes, check_some_action_left
+from aspplan.task import Task
 
 # Budgets that keep analysis from costing a search more than it saves. They are counts rather than
 # seconds, so that every run gives the same plan.
@@ -50,3 +56,23 @@ def pruned_by_mutexes(
         progress=monitor.show,
     )
     return Problem(task, layers, graph, cover, plan_graph=plan_graph)
+
+
+def as_published(problem: Problem, mutexes: Mutexes) -> Problem:
+    """The problem with the forward mutexes alone, and the actions that their fixpoint has applied.
+
+    Raises `Unsolvable` where that fixpoint misses the goal.
+    """
+    check_goal_mutexes(problem.task, mutexes)
+    task = restrict(problem.task, np.ones_like(problem.task.initial), mutexes.applicable)
+    return Problem(task, first_layers(task), mutexes.graph, plan_graph=mutexes.graph)
+
+
+def on_fluents(cover: Cover, task: Task) -> Cover:
+    """A cover whose vertices name fluents, as one on the fluents of a task. Other vertices go."""
+    number_of = {name: at for at, name in enumerate(task.fluents) if not task.is_derived[at]}
+    number = ints([number_of.get(str(name), -1) for name in cover.vertices])
+    tables = renumbered(cover.group_table, cover.constraint_table, number, len(task.fluents))
+    return replace(
+        cover, vertices=task.fluents, group_table=tables[0], constraint_table=tables[1], graph=None
+    )

@@ -24,6 +24,7 @@ _PROMISE_POWER, _LEAST_BOOST = 12, 0.02
 def fewest_steps(context: Context) -> Portfolio[Steps]:
     problem, options, monitor = context.problem, context.options, context.monitor
     horizons = FewestSteps(problem, options, monitor, partial(without_redundant, problem))
+    horizons.is_reported = not context.ignores_rules
     a_star = StepBound(problem, monitor)
     table: list[Entry[Steps]] = [
         Entry(horizons, 1),

@@ -7,6 +7,7 @@ from aspplan.errors import InternalError
 from aspplan.objective import COST, MAKESPAN
 from aspplan.pipeline.context import Context
 from aspplan.pipeline.modes.any_plan import any_plan
+from aspplan.pipeline.modes.controller_alone import controller_alone
 from aspplan.pipeline.modes.fewest_steps import fewest_steps
 from aspplan.pipeline.modes.least_cost import least_cost
 from aspplan.solving.engine import Turns
@@ -25,6 +26,8 @@ def search(context: Context, incumbent: Incumbent[Steps]) -> Turns:
     if not context.is_after_h2 and _starts_with_mutexes(context):
         crossing = Crossing(Pruned(context.after_h2.problem, problem), incumbent)
         yield from crossing.turns(partial(search, context.after_h2))
+    elif context.options.paper:
+        yield from controller_alone(context, incumbent)
     elif context.options.plans > 1 or (user and user.preferences):
         from aspplan.pipeline.modes.several_plans import several_plans  # few runs need it
 

@@ -97,7 +97,9 @@ class _IgnoringRules:
 
     def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         context = self._context
-        free = replace(context.without_rules(), options=replace(context.options, plans=1))
+        free = replace(
+            context.without_rules(), options=replace(context.options, plans=1), ignores_rules=True
+        )
         crossing = Crossing(_WithoutRules(free.problem, context), incumbent)
         yield from crossing.turns(partial(self._usual, free))
 
