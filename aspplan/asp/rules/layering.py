@@ -21,7 +21,8 @@ from aspplan.asp.rules.mentions import (
     mentions,
     number_in,
 )
-from aspplan.asp.rules.parsing import atoms_in, derived_atoms, signature, walk
+from aspplan.asp.rules.parsing import atoms_in, derived_atoms, signature
+from aspplan.files.clingo_text import walk
 
 LAYER = "_t"  # the constant that stands for the layer in a rewritten rule
 _Operator = ast.ComparisonOperator

@@ -5,8 +5,9 @@ from collections.abc import Collection
 import clingo
 from clingo import ast
 
-from aspplan.asp.rules.parsing import atoms_in, derived_atoms, error_at, signature, walk
+from aspplan.asp.rules.parsing import atoms_in, derived_atoms, signature
 from aspplan.errors import did_you_mean
+from aspplan.files.clingo_text import error_at, walk
 from aspplan.files.source import Source
 from aspplan.model.lifted import LiftedTask
 

@@ -18,7 +18,8 @@ from aspplan.asp.rules.mentions import (
     number_in,
     required_atoms,
 )
-from aspplan.asp.rules.parsing import signature, walk
+from aspplan.asp.rules.parsing import signature
+from aspplan.files.clingo_text import walk
 
 Spelling = Callable[[ast.AST], str | None]  # the string that a term stands for
 

@@ -1,12 +1,15 @@
 """Parse the user's rules with clingo, and find one's way in their syntax trees."""
 
-from collections.abc import Iterator
-
-import clingo
 from clingo import ast
 
-from aspplan.errors import Error, InputError, UnsupportedError
-from aspplan.files.clingo_text import clingo_error, error_in_line, refuse_unsafe_text
+from aspplan.errors import UnsupportedError
+from aspplan.files.clingo_text import (
+    check_safety,
+    error_at,
+    refuse_unsafe_text,
+    statements_of,
+    walk,
+)
 from aspplan.files.source import Source
 
 _IGNORED = (
@@ -21,19 +24,12 @@ _SUPPORTED = (ast.ASTType.Rule, ast.ASTType.Minimize, ast.ASTType.Definition, as
 def parse_rules(source: Source) -> list[ast.AST]:
     """The rules, weak constraints and definitions of a file, without pools."""
     refuse_unsafe_text(source, "constraints")
-    statements: list[ast.AST] = []
-    messages: list[str] = []
-    try:
-        ast.parse_string(
-            source.text, statements.append, logger=lambda _, text: messages.append(text)
-        )
-        trial = clingo.Control(["--warn=none"], logger=lambda _, text: messages.append(text))
-        trial.add(source.text)
-        trial.ground([])  # checks that variables are safe
-    except RuntimeError:
-        raise clingo_error(source, messages) from None
+    check_safety(source)
     statements = [
-        part for each in statements if each.ast_type not in _IGNORED for part in each.unpool()
+        part
+        for each in statements_of(source)
+        if each.ast_type not in _IGNORED
+        for part in each.unpool()
     ]
     for statement in statements:
         if statement.ast_type not in _SUPPORTED:
@@ -42,18 +38,6 @@ def parse_rules(source: Source) -> list[ast.AST]:
             )
             raise error_at(source, statement, cause, UnsupportedError)
     return statements
-
-
-def error_at(source: Source, node: ast.AST, cause: str, kind: type[Error] = InputError) -> Error:
-    return error_in_line(source, node.location.begin.line, node.location.begin.column, cause, kind)
-
-
-def walk(node: ast.AST, skip: str = "") -> Iterator[ast.AST]:
-    yield node
-    for key in node.child_keys:
-        child = None if key == skip else getattr(node, key)
-        for each in [child] if isinstance(child, ast.AST) else child or ():
-            yield from walk(each, skip)
 
 
 def atoms_in(node: ast.AST, skip: str = "") -> list[ast.AST]:

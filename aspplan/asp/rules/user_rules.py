@@ -11,16 +11,9 @@ from aspplan.asp.rules.layering import LAYER, by_layer, depending_on
 from aspplan.asp.rules.mentions import HOLDS, LAST, OCCURS, STEP, WORDS, mentions, number_in
 from aspplan.asp.rules.name_check import NameChecker
 from aspplan.asp.rules.observation import Shape, orders_objects, reads_idle_actions, shape_of
-from aspplan.asp.rules.parsing import (
-    atoms_in,
-    derived_atoms,
-    error_at,
-    parse_rules,
-    signature,
-    walk,
-)
+from aspplan.asp.rules.parsing import atoms_in, derived_atoms, parse_rules, signature
 from aspplan.errors import Error
-from aspplan.files.clingo_text import MAX_INTEGER
+from aspplan.files.clingo_text import MAX_INTEGER, error_at, walk
 from aspplan.files.source import Source
 from aspplan.model.lifted import LiftedTask
 from aspplan.solving.user_program import LEVEL_SHIFT
