@@ -18,6 +18,7 @@ ENCODINGS = ("forward", "aspplan", "aspplan-choice")
 COVER_SCHEMES = ("multiclique", "nested", "biclique", "clique", "naive")
 MUTEX_SCHEMES = (*COVER_SCHEMES, "lazy", "none")
 DEFAULT_MUTEX = "multiclique"
+OWN = "own"  # the name of an encoding or a cover that the user has made
 
 _ENCODING_OPTIONS = {"encoding", "mutex", "coverage"}
 _OPTIONAL = {"engine", *_ENCODING_OPTIONS}
@@ -46,12 +47,15 @@ class Options:
     engine: str = ENGINES[0]
     paper: bool = False
     keep_irrelevant: bool = False
+    own_encoding: Source | None = None
+    own_cover: Source | None = None  # as JSON
 
     @classmethod
     def given(cls, **values: Any) -> "Options":
         """The options from a user's values, of which None leaves one at its default.
 
         Who chooses how the task is encoded means clingo, unless they choose the engine too.
+        An encoding or a scheme may be a file of their own, which is read now.
         """
         values = {
             name: value
@@ -62,13 +66,19 @@ class Options:
             values.setdefault("encoding", "aspplan")
         if values.keys() & _ENCODING_OPTIONS:
             values.setdefault("engine", "clingo")
+        for name, field, built_in, suffix in (
+            ("encoding", "own_encoding", ENCODINGS, ".lp"),
+            ("mutex", "own_cover", MUTEX_SCHEMES, ".json"),
+        ):
+            if source := _own_source(name, values.get(name), built_in, suffix):
+                values |= {name: OWN, field: source}
         return cls(**values)
 
     def __post_init__(self) -> None:
         check_choice("mode", self.mode, MODES)
         check_choice("engine", self.engine, ENGINES)
-        check_choice("encoding", self.encoding, ENCODINGS)
-        check_choice("mutex scheme", self.mutex, MUTEX_SCHEMES)
+        check_choice("encoding", self.encoding, [OWN] if self.own_encoding else ENCODINGS)
+        check_choice("mutex scheme", self.mutex, [OWN] if self.own_cover else MUTEX_SCHEMES)
         plain = {
             "coverage": check_coverage(self.coverage),
             "threads": check_integer("threads", self.threads, 1, _MAX_THREADS),
@@ -83,7 +93,15 @@ class Options:
                 plain[name] = check_integer(name.replace("_", "-"), value, 0)
         for name, value in plain.items():
             object.__setattr__(self, name, value)
+        self._check_combination()
+
+    def _check_combination(self) -> None:
+        if self.own_cover and self.coverage != 1:
+            raise UsageError("coverage cuts short a cover that we make; yours is taken as it is")
         for feature, is_used in self._beyond_the_controller().items():
+            if is_used and self.own_encoding and feature != "mode 'fast'":
+                cause = f"{self.own_encoding.name} replaces all our programs"
+                raise UsageError(f"{cause}, so it cannot go with {feature}")
             if is_used and self.paper:
                 raise UsageError(f"the paper's pipeline has no {feature}; leave out one of the two")
         if self.encoding != "forward" and (self.mode == "cost" or self.constraints):
@@ -107,6 +125,11 @@ class Options:
             "constraints": bool(self.constraints),
             "further plans": self.plans > 1,
         }
+
+    @property
+    def sources(self) -> list[Source]:
+        """The user's files besides the task, which no output may overwrite."""
+        return [*self.constraints, *filter(None, (self.own_encoding, self.own_cover))]
 
     @property
     def needs_clingo(self) -> bool:
@@ -184,6 +207,19 @@ def _plain_number(value: object) -> int | float | None:
         return int(value)
     # By way of its digits, so that a 32-bit 0.9 stays 0.9.
     return float(value) if isinstance(value, Rational) else float(str(value))
+
+
+def _own_source(name: str, value: Any, built_in: Collection[str], suffix: str) -> Source | None:
+    """The user's file or text, where a value is one rather than the name of a choice."""
+    if not isinstance(value, str):
+        if isinstance(value, os.PathLike):
+            return Source.read(value)
+        return value if isinstance(value, Source) else None
+    if value in built_in:
+        return None
+    if "#program" in value:
+        return Source.from_text(f"<{name}>", value)
+    return Source.read(value) if value.endswith(suffix) or os.path.isfile(value) else None
 
 
 def constraint_sources(given: PathLike | Iterable[PathLike] | None) -> tuple[Source, ...]:

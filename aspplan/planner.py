@@ -10,6 +10,7 @@ from aspplan.errors import InputError, UsageError
 from aspplan.explanation import Explanation
 from aspplan.files.source import PathLike, Source
 from aspplan.graph import Graph
+from aspplan.graph_files.writers import as_json
 from aspplan.model.lifted import LiftedTask
 from aspplan.options import (
     MUTEX_SCHEMES,
@@ -174,8 +175,8 @@ class Planner:
         *,
         paper: bool = False,
         engine: str | None = None,
-        encoding: str | None = None,
-        mutex: str | None = None,
+        encoding: PathLike | None = None,
+        mutex: PathLike | Cover | None = None,
         coverage: float | None = None,
         keep_irrelevant: bool = False,
         time_limit: float | str | None = None,
@@ -196,23 +197,22 @@ class Planner:
         plan. Ctrl-C, or setting `cancel`, ends the search like a limit: with the best plan, or the
         status "interrupted".
         """
-        rules = constraint_sources(constraints)
         options = Options.given(
             mode=mode,
             paper=paper,
             keep_irrelevant=keep_irrelevant,
             engine=engine,
             encoding=encoding,
-            mutex=mutex,
+            mutex=_as_file(mutex),
             coverage=coverage,
             max_steps=max_steps,
             threads=threads,
             seed=seed,
             plans=plans,
-            constraints=rules,
+            constraints=constraint_sources(constraints),
         )
         limits = Limits.parse(time_limit, memory_limit)
-        saver = PlanSaver(plan_file, [*self._text.sources, *rules], options.plans)
+        saver = PlanSaver(plan_file, [*self._text.sources, *options.sources], options.plans)
         request = Request(self._text.under(options), options, self._pipeline_for(options).computed)
         with Run(request, limits, is_cancelled=_test_of(cancel)) as run:
             try:
@@ -249,6 +249,11 @@ class Planner:
             except KeyboardInterrupt:
                 run.stop("interrupted")
             return run.explanation()
+
+
+def _as_file(mutex: PathLike | Cover | None) -> PathLike | Source | None:
+    """A `Cover` as its JSON, in which form it is checked, sent and stored like a user's file."""
+    return Source("<cover>", as_json(mutex)) if isinstance(mutex, Cover) else mutex
 
 
 def _test_of(cancel: Event | None) -> Callable[[], bool]:

@@ -1,6 +1,8 @@
 % A planning task and its encoding, written by aspplan. Run it with: clingo FILE
 % occurs(A,T) puts the action A into step T; the actions of a step execute in any order.
 % The optimum is the fewest steps of any plan. Another limit on them: clingo -c horizon=N FILE
+% Do not write rules on holds/2: it lacks some fluents, and under the paper's encodings it has only
+% those that the plan needs. Give such rules to --constraints instead, which makes it the true state.
 %
 % Rules in a further file can use occurs/2, step/1, last/1, action/1, name/2 and argument/3. Unless
 % this program was exported with --constraints, it lacks the actions that cannot serve the goal in

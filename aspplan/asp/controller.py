@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import clingo
 
+from aspplan.asp.facts import action_terms, fluent_terms
 from aspplan.asp.lazy_mutexes import LazyMutexes
-from aspplan.errors import InternalError
+from aspplan.errors import InputError, InternalError
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
@@ -57,7 +58,13 @@ class Controller:
         monitor: Monitor,
         meter: Meter,
         arguments: Sequence[str] = (),
+        named: bool = False,
     ) -> None:
+        """`named` says that the program has fluents and actions as terms, rather than numbers."""
+        self._own_encoding, task = options.own_encoding, problem.task
+        self._action_of = None
+        if named:
+            self._action_of = {clingo.parse_term(t): at for at, t in enumerate(action_terms(task))}
         self._monitor = monitor
         self._meter = meter
         self._overflow = problem.user_program and problem.user_program.overflow
@@ -71,7 +78,8 @@ class Controller:
         self.control.enable_cleanup = False
         self._lazy = None
         if options.mutex == "lazy" and problem.plan_graph:
-            self._lazy = LazyMutexes(problem.plan_graph)
+            terms = fluent_terms(task) if named else map(str, range(len(task.fluents)))
+            self._lazy = LazyMutexes(problem.plan_graph, list(map(clingo.parse_term, terms)))
             self.control.register_propagator(self._lazy)  # type: ignore[arg-type]
         self.horizon = 0
         self.work: Work = 0  # of this solver; the meter may have that of others too
@@ -97,6 +105,9 @@ class Controller:
 
     def _failure(self, error: RuntimeError) -> Exception:
         """What an error of clingo's means."""
+        if self._own_encoding:
+            cause = " ".join([str(error), *self._messages[:1]])
+            return InputError(f"clingo failed: {' '.join(cause.split())}", self._own_encoding.name)
         if "too large" not in str(error):
             return InternalError(f"clingo failed: {error} {' '.join(self._messages)}")
         return self._overflow if self._overflow and "Sum" in str(error) else WeightsTooLarge()
@@ -161,12 +172,18 @@ class Controller:
         """
         steps: Steps = [[] for _ in range(horizon)]
         for symbol in symbols:
-            if symbol.name == "happens":
-                term, step = symbol.arguments
-                is_real = term.type == clingo.SymbolType.Number  # else a preserving action
-                if is_real and step.number <= horizon:
-                    steps[step.number - 1].append(term.number)
-        return [sorted(step) for step in steps]
+            if symbol.match("happens", 2) and (action := self._action(symbol)) is not None:
+                step = symbol.arguments[1]
+                if step.type == clingo.SymbolType.Number and 1 <= step.number <= horizon:
+                    steps[step.number - 1].append(action)
+        return [sorted(set(step)) for step in steps]
+
+    def _action(self, happens: clingo.Symbol) -> int | None:
+        """None for anything but an action of the task, such as a preserving one."""
+        term = happens.arguments[0]
+        if self._action_of is not None:
+            return self._action_of.get(term)
+        return term.number if term.type == clingo.SymbolType.Number else None
 
     def _account(self) -> int:
         """Add the last call to the work and the statistics, and give its conflicts."""

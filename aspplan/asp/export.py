@@ -7,6 +7,7 @@ import re
 
 from aspplan.asp import programs
 from aspplan.asp.facts import Facts, always_facts, fluent_terms, word_facts
+from aspplan.asp.own_encoding import single_shot
 from aspplan.asp.steps_program import steps_program
 from aspplan.options import Options
 from aspplan.solving.problem import Problem
@@ -23,6 +24,9 @@ _PARTS = {
 
 def export_program(problem: Problem, options: Options, horizon: int) -> str:
     """The text of a program whose optimum is the fewest steps, up to the horizon."""
+    if options.own_encoding:
+        head = f"{_single_shot(programs.rules(['export_own']))}#const horizon = {horizon}.\n"
+        return f"{head}\n{single_shot(options.own_encoding)}\n{Facts(problem, named=True).all()}"
     if user := problem.user_program:  # symmetry breaking might keep just the plans that it forbids
         program = programs.forall_step(problem.task, options.encoding, Facts(problem, named=True))
     else:

@@ -61,6 +61,12 @@ class Facts:
         rows = rows.where(operators[rows.row_of])
         return facts(name, rows.row_of, self.fluents(rows.values))
 
+    def all(self) -> str:
+        """The input of an encoding whose steps execute in any order, be it ours or the user's."""
+        return (
+            self.task() + self.cover() + ("" if self._task.is_strips else self.exact_interference())
+        )
+
     def task(self) -> str:
         """The input of `task.lp`, and of `adl.lp` where the task needs it."""
         task, layers = self._task, self._problem.layers

@@ -15,7 +15,7 @@ from aspplan.objective import MAKESPAN
 from aspplan.options import Options
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Problem
+from aspplan.solving.problem import Incomplete, Problem
 from aspplan.task import Steps
 
 _LONG = 20  # shorter horizons differ too much in difficulty to skip one
@@ -83,27 +83,37 @@ class _StepsSearch(HorizonSearch):
 class LayerByLayer(_StepsSearch):
     """The paper's controller: one solver, which gains a layer whenever a horizon has no plan.
 
-    `finish` turns a model into the plan to offer.
+    `finish` turns a model into the plan to offer. `named` is as for `Facts`.
     """
 
     def __init__(
-        self, problem: Problem, options: Options, monitor: Monitor, finish: Callable[[Steps], Steps]
+        self,
+        problem: Problem,
+        options: Options,
+        monitor: Monitor,
+        finish: Callable[[Steps], Steps],
+        named: bool = False,
     ) -> None:
         super().__init__(problem, options, monitor)
-        self._finish = finish
+        self._finish, self._named = finish, named
 
     def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
-        problem, options = self._problem, self._options
-        self._monitor.begin("analysis")
-        self._built = built = steps_program(problem, options)
+        problem, options, monitor = self._problem, self._options, self._monitor
+        monitor.begin("analysis")
+        self._built = built = steps_program(problem, options, self._named)
         self._prove(incumbent, built.by_graph, "planning graph")
         self._prove(incumbent, built.by_landmarks, "landmarks")
         yield
-        self._monitor.begin("program")
-        program = built.text + programs.layered_rules(problem)
-        program += "" if options.paper else programs.rules(["state_first"])
-        arguments = _PAPER_TUNING if options.paper else _TUNING
-        self._solver = Controller(problem, program, options, self._monitor, self._meter, arguments)
+        monitor.begin("program")
+        self.program = built.text + programs.layered_rules(problem)
+        arguments: tuple[str, ...] = _PAPER_TUNING
+        if not (options.paper or options.own_encoding):
+            self.program, arguments = self.program + programs.rules(["state_first"]), _TUNING
+        elif options.own_encoding and "#heuristic" in options.own_encoding.text:
+            arguments = (*arguments, "--heuristic=Domain")
+        self._solver = Controller(
+            problem, self.program, options, monitor, self._meter, arguments, self._named
+        )
 
     def _solve(self, horizon: int, conflicts: int) -> tuple[Controller, Answer]:
         forget = "no" if self._stalls[horizon] else "lemmas,varScores"
@@ -114,6 +124,18 @@ class LayerByLayer(_StepsSearch):
         if answer.exhausted:
             self._solver.retire(horizon)
         return self._solver, answer
+
+
+class OwnEncoding(LayerByLayer):
+    """The controller on a user's encoding, which may lack plans, and so proves nothing."""
+
+    def _prove(self, incumbent: Incumbent[Steps], steps: int, method: str) -> None:
+        self._lowest = max(self._lowest, steps)
+
+    def _at_limit(self) -> None:
+        assert self._options.own_encoding
+        name = self._options.own_encoding.name
+        raise Incomplete(f"{name} gives no plan within {self._longest} steps; raise --max-steps")
 
 
 class FewestSteps(LayerByLayer):

@@ -12,7 +12,8 @@ from aspplan.graph import Graph
 class LazyMutexes:
     """A clingo propagator that lets no two mutex fluents hold in one layer."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, terms: Sequence[clingo.Symbol]) -> None:
+        self._terms = terms  # under which the program knows each vertex
         self._rivals = [bitsets.as_integer(row) for row in graph.adjacency]
         self._literals: list[dict[int, int]] = []  # by layer and fluent
         self._meanings: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
@@ -25,7 +26,7 @@ class LazyMutexes:
         for layer in range(len(self._literals), self.layer_count):
             self._literals.append({})
             for fluent, rivals in enumerate(self._rivals):
-                holds = clingo.Function("holds", [clingo.Number(fluent), clingo.Number(layer)])
+                holds = clingo.Function("holds", [self._terms[fluent], clingo.Number(layer)])
                 if rivals and (atom := init.symbolic_atoms[holds]) is not None:
                     literal = self._literals[layer][fluent] = init.solver_literal(atom.literal)
                     self._meanings[literal].append((layer, fluent))

@@ -1,7 +1,6 @@
 """Find the logic programs, and choose those that make up an encoding."""
 
 from collections.abc import Iterable
-from functools import cache
 from pathlib import Path
 
 from aspplan.asp.facts import Facts, observed_facts
@@ -21,7 +20,6 @@ _FRAME = {
 }
 
 
-@cache
 def _read(name: str) -> str:
     return (_FOLDER / f"{name}.lp").read_text(encoding="utf-8")
 
@@ -42,9 +40,7 @@ def transitions(task: Task, encoding: str) -> list[str]:
 def forall_step(task: Task, encoding: str, facts: Facts) -> str:
     """Rules and facts for steps whose actions execute in any order."""
     names = [*transitions(task, encoding), "action_mutex"]
-    if task.is_strips:
-        return rules(names) + facts.task() + facts.cover()
-    return rules([*names, "adl_mutex"]) + facts.task() + facts.cover() + facts.exact_interference()
+    return rules(names if task.is_strips else [*names, "adl_mutex"]) + facts.all()
 
 
 def layered_rules(problem: Problem) -> str:

@@ -35,11 +35,14 @@ class StepsProgram(NamedTuple):
 def steps_program(problem: Problem, options: Options, named: bool = False) -> StepsProgram:
     """The encoding with its facts, and with as much of what analysis has found as it may have.
 
-    The paper's pipeline has only the planning graph without deletes. Otherwise its encodings get
-    the later layers of Graphplan's, and ours gets all the further constraints too.
+    The paper's pipeline and a user's encoding have only the planning graph without deletes.
+    Otherwise the paper's encodings get the later layers of Graphplan's, and ours gets all the
+    further constraints too.
     """
     task, mutexes, encoding = problem.task, problem.plan_graph, options.encoding
     by_graph = problem.first_goal_layer
+    if own := options.own_encoding:  # it comes first, so that clingo's line numbers are the file's
+        return StepsProgram(f"{own.text}\n#program base.\n{Facts(problem, named).all()}", by_graph)
     if options.paper:
         return StepsProgram(programs.forall_step(task, encoding, Facts(problem, named)), by_graph)
     from_goal = None

@@ -53,6 +53,10 @@ class Job:
             for name, value in asdict(self.options).items()
             if name in _ALWAYS_STORED or value != defaults[name]
         }
+        if encoding := self.options.own_encoding:
+            options["own_encoding"] = encoding.text
+        if cover := self.options.own_cover:
+            options["own_cover"] = _digest([cover.text])
         if self.reader != READERS[0]:
             options["reader"] = self.reader
         return options | {
@@ -70,7 +74,7 @@ class Job:
             "format": FORMAT_VERSION,
             "problem": str(problem),
             "domain": problem.parent.name,
-            "digest": hashlib.sha256(json.dumps(texts).encode()).hexdigest()[:16],
+            "digest": _digest(texts),
             "settings": self.settings(),
         }
 
@@ -83,6 +87,10 @@ class Job:
                 pass
             result = run.result()
         return confirmed_by_val(result, sources, None) if self.validate else result
+
+
+def _digest(texts: list[str]) -> str:
+    return hashlib.sha256(json.dumps(texts).encode()).hexdigest()[:16]
 
 
 def failure(cause: object) -> Record:

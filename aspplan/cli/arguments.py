@@ -92,12 +92,13 @@ def add_program(parser: argparse.ArgumentParser, schemes: Sequence[str]) -> None
     add(
         "--encoding",
         metavar="NAME",
-        help="forward (default); aspplan, the paper's program; or aspplan-choice",
+        help="forward (default); aspplan, the paper's program; aspplan-choice; or your own FILE.lp",
     )
     add(
         "--mutex",
         metavar="SCHEME",
-        help=f"how to encode mutexes: {', '.join(schemes)} (default: {DEFAULT_MUTEX})",
+        help=f"how to encode mutexes: {', '.join(schemes)}, or your own COVER.json "
+        f"(default: {DEFAULT_MUTEX})",
     )
     _add_coverage(parser, default=None)
     add_keep_irrelevant(parser)

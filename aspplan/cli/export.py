@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
     limits, text = limits_of(arguments), task_text(arguments)
     request = ExportRequest(text, options, arguments.horizon)
     output = None if is_standard_stream(arguments.output) else arguments.output
-    check_output(output, [*text.sources, *options.constraints])
+    check_output(output, [*text.sources, *options.sources])
     program, result = produce(arguments, request, limits)
     if program is None:
         return report_failure(arguments, result)

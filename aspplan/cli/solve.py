@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
     sources = list(text.sources)
     # Standard output gets the plan anyway.
     path = None if is_standard_stream(arguments.plan_file) else arguments.plan_file
-    saver = PlanSaver(path, [*sources, *options.constraints], options.plans)
+    saver = PlanSaver(path, [*sources, *options.sources], options.plans)
     with supervised(arguments, Request(text, options), limits, saver.follow) as search:
         result = search.result()
         saver.finish(result)

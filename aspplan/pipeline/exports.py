@@ -12,6 +12,7 @@ from aspplan.graph_files import writers
 from aspplan.graph_files.formats import read_graph
 from aspplan.options import COVER_SCHEMES
 from aspplan.pipeline.context import Context, read_user_rules
+from aspplan.pipeline.own_parts import check_own_parts
 from aspplan.pipeline.requests import CoverRequest, ExportRequest, GraphFile
 from aspplan.pipeline.solve import solve, unsolvable
 from aspplan.pipeline.steps import Pipeline
@@ -29,10 +30,14 @@ def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Resu
         request.options,
         request.horizon,
     )
-    if horizon is None:
+    if horizon is not None:
+        check_own_parts(pipeline, options)
+    else:
         if (result := solve(pipeline, options)).plan is None:
             return None, result
         pipeline, horizon = pipeline.found_in[result.plan], result.plan.makespan
+        if options.own_encoding:  # which may have needed empty steps
+            horizon = result.stats["program"]["horizon"]
     try:
         problem = Context.of(pipeline, options, read_user_rules(pipeline, options)).after_h2.problem
         monitor.begin("writing")

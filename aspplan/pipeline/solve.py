@@ -10,6 +10,7 @@ from aspplan.options import Options
 from aspplan.pipeline.context import Context, read_user_rules
 from aspplan.pipeline.grounded import Grounded, check_initial_state
 from aspplan.pipeline.modes.search import search
+from aspplan.pipeline.own_parts import check_own_parts
 from aspplan.pipeline.requests import Request
 from aspplan.pipeline.steps import Pipeline
 from aspplan.result import Result
@@ -26,9 +27,10 @@ def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> 
     monitor, incumbent = pipeline.monitor, Incumbent.for_user(OBJECTIVE_OF_MODE[options.mode])
     monitor.record(engine=None, proof=None, **({"horizons": []} if options.mode == "steps" else {}))
     try:
-        # 1. Read the PDDL, and the user's own rules.
+        # 1. Read the PDDL, and the user's own rules, encoding and cover.
         lifted, rules = pipeline.lifted, read_user_rules(pipeline, options)
         check_initial_state(lifted)
+        check_own_parts(pipeline, options)
         # 2. Ground it, and compile numbers and trajectory constraints into fluents.
         if pipeline.task().ranges:
             # Some number may outgrow its fluents, so steps 3 to 5 run on ever wider ranges.

@@ -17,6 +17,7 @@ from aspplan.cover.model import Cover
 from aspplan.cover.schemes import build_cover
 from aspplan.errors import UnsupportedError
 from aspplan.graph import MAX_VERTICES, Graph
+from aspplan.graph_files.cover_reader import read_cover
 from aspplan.grounding.grounder import Grounding, ground
 from aspplan.grounding.regrounding import regrounded
 from aspplan.model.lifted import LiftedTask
@@ -34,6 +35,7 @@ from aspplan.transforms.h2_pruning import (
     on_fluents,
     pruned_by_mutexes,
 )
+from aspplan.transforms.own_cover import counted_on
 
 Value = TypeVar("Value")
 
@@ -201,17 +203,22 @@ class Pipeline:
         problem = before = self.problem_before_h2(options, keep_irrelevant)
         check_goal_reachable(before.task, before.layers)
         keep_irrelevant |= options.keep_irrelevant
+        built_in = replace(options, mutex="none", own_cover=None) if options.own_cover else options
+        scheme, coverage = built_in.mutex, built_in.coverage
         if options.paper:
-            self.mutex_graph(keep_irrelevant)  # refuses a task that is too large
+            cover = self.cover(scheme, coverage, keep_irrelevant)  # refuses too large a task
             mutexes = self._mutexes(before.task)
             assert mutexes
             problem = as_published(before, mutexes)
-            cover = self.cover(options.mutex, options.coverage, keep_irrelevant)
             problem = replace(problem, cover=on_fluents(cover, problem.task))
         elif mutexes := self._mutexes(before.task, MUTEX_OPERATIONS):
-            key = ("problem", _shape(before.task), keep_irrelevant, options.mutex, options.coverage)
-            prune = partial(pruned_by_mutexes, before, mutexes, options, self.monitor)
+            key = ("problem", _shape(before.task), keep_irrelevant, scheme, coverage)
+            prune = partial(pruned_by_mutexes, before, mutexes, built_in, self.monitor)
             problem = self._once(key, "pruning", lambda: prune(keep_irrelevant))
+        if options.own_cover:
+            cover = on_fluents(read_cover(options.own_cover), problem.task)
+            graph = problem.plan_graph
+            problem = replace(problem, cover=counted_on(cover, graph) if graph else cover)
         self.monitor.record(task=problem.task.sizes())
         if problem.cover:
             self.monitor.record(graph=problem.cover.sizes())
@@ -219,6 +226,12 @@ class Pipeline:
             count = len(problem.task.fluents)
             self.monitor.warn(f"mutex analysis was skipped: too large at {count} fluents")
         return replace(problem, objective=before.objective)
+
+    def refuse_ranges(self, feature: str) -> None:
+        """Where numbers have no proven bound, a solve is many programs, each with other fluents."""
+        if ranges := self.task().ranges:
+            cause = f"{feature} needs one fixed set of fluents, but this task has numbers that"
+            raise UnsupportedError(f"{cause} outgrow any range, such as {ranges[0]}")
 
 
 def _shape(task: Task) -> Hashable:

@@ -35,6 +35,24 @@ def schedule(problem: Problem, actions: list[int]) -> Steps:
     return [sorted(set(step)) for step in steps]
 
 
+def executes_in_any_order(problem: Problem, steps: Steps) -> bool:
+    """Whether these steps are a plan, however the actions within each of them are ordered."""
+    executor, interference = problem.executor, problem.interference
+    state: int | None = executor.initial
+    for step in steps:
+        operators = list(map(executor.operator, step))
+        readers = defaultdict[int, set[int]](set)
+        for action in step:
+            for literal in interference.reads[action].tolist():
+                readers[literal].add(action)
+        if any(readers[each] - {a} for a in step for each in interference.breaks[a].tolist()):
+            return False
+        if state is None or not all(each.applies(state) for each in operators):
+            return False
+        state = executor.after(state, operators)
+    return state is not None and executor.is_goal(state)
+
+
 def shuffled(problem: Problem, steps: Steps, random: Random) -> list[int]:
     """A random order that keeps actions which depend on each other close together."""
     actions = list(chain.from_iterable(steps))

@@ -54,6 +54,8 @@ def _advice(
     if isinstance(request, ExportRequest) and request.horizon is None:
         return f"{advice}, or give --horizon, which skips the search for the fewest steps"
     options = request.options if isinstance(request, Request) else None
+    if options and options.own_encoding:
+        return f"{advice}, unless {options.own_encoding.name} allows no plan"
     if options and options.paper:
         return f"{advice}, or leave out --paper, which is slower than the default"
     if options and options.mode == "steps":

@@ -26,7 +26,7 @@ def search(context: Context, incumbent: Incumbent[Steps]) -> Turns:
     if not context.is_after_h2 and _starts_with_mutexes(context):
         crossing = Crossing(Pruned(context.after_h2.problem, problem), incumbent)
         yield from crossing.turns(partial(search, context.after_h2))
-    elif context.options.paper:
+    elif context.options.paper or context.options.own_encoding:
         yield from controller_alone(context, incumbent)
     elif context.options.plans > 1 or (user and user.preferences):
         from aspplan.pipeline.modes.several_plans import several_plans  # few runs need it
