@@ -1,12 +1,12 @@
 """The planner as Python programs and notebooks use it."""
 
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from threading import Event
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from aspplan.cover.model import Cover
-from aspplan.errors import InputError, UsageError
+from aspplan.errors import Error, InputError, UsageError
 from aspplan.explanation import Explanation
 from aspplan.files.source import PathLike, Source
 from aspplan.graph import Graph
@@ -24,7 +24,7 @@ from aspplan.options import (
 from aspplan.pddl.definitions import read_sources
 from aspplan.pddl.situations import Atoms, as_source, state_source, with_state
 from aspplan.pipeline.reading import lifted_task, moved
-from aspplan.pipeline.requests import ExplainRequest, Request, TaskText
+from aspplan.pipeline.requests import ExplainRequest, ExportRequest, Request, TaskText
 from aspplan.pipeline.steps import Pipeline
 from aspplan.plan import Action
 from aspplan.process.confirmation import confirmed_by_val
@@ -34,6 +34,9 @@ from aspplan.result import Result
 from aspplan.task import Task
 from aspplan.validation.plan_reader import plan_source, read_plans
 from aspplan.validation.simulator import applicable_actions, states_along
+
+if TYPE_CHECKING:
+    from aspplan.pipeline.layers import Layer
 
 _PICKLE_FORMAT = 1
 
@@ -229,6 +232,72 @@ class Planner:
         is_as_written = self._pipeline.lifted is self._as_written
         task = list(self._text.sources) if is_as_written else self._pipeline.lifted
         return confirmed_by_val(result, task, run.seconds_left)
+
+    def layers(
+        self,
+        *,
+        paper: bool = False,
+        encoding: PathLike | None = None,
+        mutex: PathLike | Cover | None = None,
+        coverage: float | None = None,
+        keep_irrelevant: bool = False,
+        max_steps: int | None = None,
+        threads: int = 1,
+        seed: int | None = None,
+    ) -> Iterator["Layer"]:
+        """Solve one horizon at a time, in this process, up to the first that has a plan.
+
+        The keywords are those of `solve`. There is no layer if analysis finds the task unsolvable.
+        """
+        from aspplan.pipeline.layers import layers  # it loads clingo
+
+        options = Options.given(
+            engine="clingo",
+            paper=paper,
+            encoding=encoding,
+            mutex=_as_file(mutex),
+            coverage=coverage,
+            keep_irrelevant=keep_irrelevant,
+            max_steps=max_steps,
+            threads=threads,
+            seed=seed,
+        )
+        return layers(self._pipeline_for(options), options)
+
+    def export(
+        self,
+        horizon: int | None = None,
+        *,
+        paper: bool = False,
+        encoding: PathLike | None = None,
+        mutex: PathLike | Cover | None = None,
+        coverage: float | None = None,
+        keep_irrelevant: bool = False,
+        constraints: PathLike | Iterable[PathLike] | None = None,
+        time_limit: float | str | None = None,
+        memory_limit: float | str | None = None,
+    ) -> str:
+        """One logic program for stock clingo. Without a horizon, a solve finds the fewest steps.
+
+        Raises `Error` where there is no program: the task is unsolvable, or a limit was reached.
+        """
+        options = Options.given(
+            engine="clingo",
+            paper=paper,
+            encoding=encoding,
+            mutex=_as_file(mutex),
+            coverage=coverage,
+            keep_irrelevant=keep_irrelevant,
+            constraints=constraint_sources(constraints),
+        )
+        request = ExportRequest(self._text.under(options), options, horizon)
+        with Run(request, Limits.parse(time_limit, memory_limit)) as run:
+            for _ in run:
+                pass
+            result = run.result()
+        if result.status != "solved":
+            raise Error(f"there is no program to export: {result.message}")
+        return str(run.product)
 
     def explain(
         self,

@@ -9,8 +9,9 @@ from itertools import islice
 
 from aspplan.errors import UsageError
 from aspplan.files.source import PathLike, Source
+from aspplan.validation.answer_sets import plan_in_answer
 
-_PLAN_STARTS = ("(", ";", "{", "[", "SequentialPlan")
+_PLAN_STARTS = ("(", ";", "{", "[", "SequentialPlan", "occurs(", "happens(")
 _LINE = re.compile(r"^[^\S\n]*([^\s;#][^;\n]*)", re.MULTILINE)
 _NEXT_PLAN = re.compile(r"^; plan \d+$", re.MULTILINE)
 # Madagascar's `STEP 0.10` is round 10 of step 0; elsewhere `0.10` is a time.
@@ -61,6 +62,8 @@ def read_plans(source: Source) -> list[list[str]]:
     There are several only in what `aspplan solve --plans K` prints.
     """
     text = _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text)
+    if (answer := plan_in_answer(Source(source.name, text))) is not None:
+        return [list(map(_action, answer))]
     if _JSON.match(text):
         return _from_json(source)
     if (printed := _printed_plan(source, text)) is not None:

@@ -1,0 +1,64 @@
+"""The ground rules of a program's layers as text, for people to read."""
+
+from collections.abc import Sequence
+
+import clingo
+
+
+class GroundText:
+    """Grounds a program once more, when asked. Watching the solver's grounder would slow it."""
+
+    def __init__(self, program: str) -> None:
+        self._program = program
+        self._control: clingo.Control | None = None
+        self._recorder = _Recorder()
+        self._layers: list[str] = []
+
+    def of_layers(self, first: int, last: int) -> str:
+        """The rules of these layers. Layer 0 has the facts, and the part `base`."""
+        if self._control is None:
+            self._control = clingo.Control(["--warn=none"])
+            self._control.register_observer(self._recorder)  # type: ignore[arg-type]
+            self._control.add("base", [], self._program)
+        for layer in range(len(self._layers), last + 1):
+            at = [clingo.Number(layer)]
+            self._control.ground([("step", at) if layer else ("base", []), ("check", at)])
+            names = {each.literal: str(each.symbol) for each in self._control.symbolic_atoms}
+            self._layers.append(f"% layer {layer}\n{self._recorder.take_text(names)}")
+        return "".join(self._layers[first : last + 1])
+
+
+class _Recorder:
+    """A clingo observer. It keeps each statement as a template, with the literals to fill in."""
+
+    def __init__(self) -> None:
+        self._statements: list[tuple[str, Sequence[int]]] = []
+
+    def rule(self, choice: bool, head: Sequence[int], body: Sequence[int]) -> None:
+        self._add(choice, head, ", ".join(["{}"] * len(body)), body)
+
+    def weight_rule(
+        self, choice: bool, head: Sequence[int], lower_bound: int, body: Sequence[tuple[int, int]]
+    ) -> None:
+        terms = "; ".join(f"{weight},{at} : {{}}" for at, (_, weight) in enumerate(body))
+        self._add(
+            choice, head, f"{lower_bound} <= #sum {{{{ {terms} }}}}", [each for each, _ in body]
+        )
+
+    def external(self, atom: int, value: clingo.TruthValue) -> None:
+        self._statements.append(("#external {}.", [atom]))
+
+    def _add(self, choice: bool, head: Sequence[int], body: str, literals: Sequence[int]) -> None:
+        atoms = "; ".join(["{}"] * len(head))
+        atoms = f"{{{{ {atoms} }}}}" if choice else atoms
+        template = f"{atoms} :- {body}.".lstrip() if body or not atoms else f"{atoms}."
+        self._statements.append((template, [*head, *literals]))
+
+    def take_text(self, names: dict[int, str]) -> str:
+        """The statements since the last call. An atom that the grounder made up is `aux(N)`."""
+
+        def text(literal: int) -> str:
+            return "not " * (literal < 0) + names.get(abs(literal), f"aux({abs(literal)})")
+
+        statements, self._statements = self._statements, []
+        return "".join(f"{form.format(*map(text, literals))}\n" for form, literals in statements)

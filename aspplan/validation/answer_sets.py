@@ -1,0 +1,47 @@
+"""Find the plan in what clingo prints for an exported program, as text or as JSON."""
+
+import json
+import re
+
+from aspplan.files.source import Source
+
+_ANSWER = re.compile(r"^Answer: \d.*\n(.*)", re.MULTILINE)
+_CLINGO = re.compile(r"^(?:py)?clingo version \d|^(?:UNSATISFIABLE|UNKNOWN)$", re.MULTILINE)
+_STRING = r'"(?:\\.|[^"\\])*"'
+# A plan has `occurs/2`, or under a user's encoding `happens/2` alone. Namesakes are variants.
+_OCCURRENCE = re.compile(
+    rf"\b(occurs|happens)\((?:variant\()?action\(({_STRING}(?:,{_STRING})*)\)(?:,\d+\))?,(\d+)\)"
+)
+
+
+def plan_in_answer(source: Source) -> list[str] | None:
+    """The words of each action in the last answer set, the best. None for any other text."""
+    text = source.text
+    if text.lstrip().startswith("{") and '"Solver"' in text:
+        return _actions(_last_witness(source))
+    if answers := _ANSWER.findall(text):
+        return _actions(answers[-1])
+    if lines := [line for line in text.split("\n") if _OCCURRENCE.search(line)]:  # as with -V0
+        return _actions(text if lines[-1].rstrip().endswith(".") else lines[-1])
+    if found := _CLINGO.search(text):
+        raise source.error("this is clingo's output, but it holds no answer set", found.start())
+    return None
+
+
+def _last_witness(source: Source) -> str:
+    try:
+        calls = json.loads(source.text)["Call"]
+        return " ".join([each for call in calls for each in call.get("Witnesses", ())][-1]["Value"])
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise source.error("this is clingo's output, but it holds no answer set", 0) from None
+
+
+def _actions(atoms: str) -> list[str]:
+    found = _OCCURRENCE.findall(atoms)
+    predicate = "occurs" if any(name == "occurs" for name, _, _ in found) else "happens"
+    placed = sorted((int(step), words) for name, words, step in found if name == predicate)
+    return [" ".join(map(_unquoted, re.findall(_STRING, words))) for _, words in placed]
+
+
+def _unquoted(string: str) -> str:
+    return re.sub(r"\\(.)", r"\1", string[1:-1])
