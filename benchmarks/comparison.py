@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
+from aspplan.batch.comparison import Results
 from aspplan.batch.jobs import Record
 from aspplan.plots.figures import Picture
 from benchmarks import harness
 from benchmarks.contenders import LAMA, PROVEN
-from benchmarks.harness import Results, is_solved
+from benchmarks.harness import is_solved
 
 
 def _seconds(record: Record) -> float:

@@ -3,9 +3,9 @@
 import sys
 from typing import NamedTuple
 
+from aspplan.batch.comparison import MakeJob
 from aspplan.options import Limits, Options
 from benchmarks import harness, peers
-from benchmarks.harness import MakeJob
 from benchmarks.peers import DOMAIN, PLAN, PROBLEM
 
 ANY_PLAN, FEWEST_STEPS, CHEAPEST = "any plan", "fewest steps", "cheapest, proven"

@@ -6,11 +6,12 @@ import os
 import platform
 import re
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from aspplan.batch.comparison import MakeJob, Results, by_setting, jobs_of
 from aspplan.batch.discovery import TaskFiles
-from aspplan.batch.jobs import Job, Record
+from aspplan.batch.jobs import Record
 from aspplan.batch.runner import run_jobs
 from aspplan.options import Limits, Options
 from benchmarks.command import CommandJob
@@ -18,9 +19,6 @@ from benchmarks.command import CommandJob
 HERE = Path(__file__).resolve().parent
 DOCS = HERE.parent / "docs"
 MEGABYTES = 2048
-
-MakeJob = Callable[[TaskFiles], Job]
-Results = dict[str, list[Record]]
 
 
 def argument_parser(description: str | None) -> argparse.ArgumentParser:
@@ -61,15 +59,14 @@ def ours(options: Options, seconds: float) -> MakeJob:
 def measure(
     name: str, configurations: Mapping[str, MakeJob], tasks: list[TaskFiles], workers: int
 ) -> Results:
-    """Configurations alternate task by task, so that a noisy minute hits them all alike."""
     (HERE / "results").mkdir(exist_ok=True)
-    jobs = [make(task) for task in tasks for make in configurations.values()]
+    jobs = jobs_of(configurations, tasks)
     journal = HERE / "results" / f"{name}.jsonl"
     records = run_jobs(jobs, journal, workers, show=lambda text: print(text, file=sys.stderr))
     for record in records:
         if record["status"] == "error":
             print(f"error in {record['problem']}: {record['message']}", file=sys.stderr)
-    return {label: records[at :: len(configurations)] for at, label in enumerate(configurations)}
+    return by_setting(configurations, records)
 
 
 def is_solved(record: Record) -> bool:

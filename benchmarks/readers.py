@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import geometric_mean
 
+from aspplan.batch.comparison import MakeJob
 from aspplan.batch.jobs import Job, Record
 from aspplan.files.source import Source
 from aspplan.options import READERS, Limits, Options
@@ -43,7 +44,7 @@ def main() -> None:
     tasks = [each for name in ("suite", "modern") for each in harness.listed(name, arguments.ipc)]
     limits = Limits(arguments.seconds, harness.MEGABYTES)
 
-    def jobs(reader: str) -> harness.MakeJob:
+    def jobs(reader: str) -> MakeJob:
         return lambda task: GroundingJob(task, Options("fast"), limits, False, reader=reader)
 
     results = harness.measure(

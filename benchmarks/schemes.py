@@ -1,46 +1,37 @@
 """Does a smaller grounding solve faster? Schemes, encodings and threads under clingo alone."""
 
-from statistics import geometric_mean
-
-from aspplan.batch.jobs import Record
+from aspplan.batch.comparison import Results, figures
 from aspplan.options import ENCODINGS, MUTEX_SCHEMES, Options
 from benchmarks import harness
-from benchmarks.harness import Results, is_solved
+from benchmarks.harness import is_solved
 
 _AIRPORT_INSTANCES = ("20", "21", "22", "23", "36", "37", "39", "50")
 _THREAD_SAMPLE = slice(1, None, 3)  # the middle task of each domain
+_COLUMNS = {
+    "solved": "Solved",
+    "lower_bounds": "Bounds",
+    "mean_memory_mb": "Mean MB",
+    "most_memory_mb": "Most MB",
+    "mutex_literals": "Mutex literals",
+    "ground_rules": "Ground rules",
+}
 _PHASES = {"cover": "Cover s", "program": "Grounding s", "search": "Solving s"}
-
-
-def _over_all(records: list[Record]) -> list[object]:
-    megabytes = [each["stats"]["peak_memory_mb"] for each in records if each["status"] != "error"]
-    return [
-        sum(map(is_solved, records)),
-        f"{sum(each['lower_bound'] or 0 for each in records):,}",
-        f"{geometric_mean(megabytes):,.0f}",
-        f"{max(megabytes):,.0f}",
-    ]
-
-
-def _totals(records: list[Record]) -> list[object]:
-    stats = [each["stats"] for each in records]
-    return [
-        f"{sum(each['graph'].get('literals', 0) for each in stats):,}",
-        f"{sum(each['program']['rules'] for each in stats):,}",
-        *(f"{sum(each['seconds'].get(phase, 0) for each in stats):.1f}" for phase in _PHASES),
-    ]
 
 
 def table(title: str, results: Results) -> str:
     """Bounds and memory are over all tasks; sizes and times over those that every row solves."""
-    common = [row for row in zip(*results.values(), strict=True) if all(map(is_solved, row))]
+    compared = figures(results, is_solved)
     rows = [
-        (f"`{label}`", *_over_all(records), *_totals([row[position] for row in common]))
-        for position, (label, records) in enumerate(results.items())
+        (
+            f"`{label}`",
+            *(f"{row[name]:,}" for name in _COLUMNS),
+            *(f"{row['phase_seconds'].get(phase, 0):.1f}" for phase in _PHASES),
+        )
+        for label, row in compared.items()
     ]
-    header = [title, "Solved", "Bounds", "Mean MB", "Most MB", "Mutex literals", "Ground rules"]
-    header += _PHASES.values()
-    note = f"The last five columns are totals over the {len(common)} tasks that every row solves."
+    header = [title, *_COLUMNS.values(), *_PHASES.values()]
+    common = next(iter(compared.values()))["common"]
+    note = f"The last five columns are totals over the {common} tasks that every row solves."
     return f"{harness.markdown_table(header, rows)}\n{note}\n\n"
 
 

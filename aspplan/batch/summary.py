@@ -16,15 +16,20 @@ def by_domain(records: list[Record]) -> dict[str, dict[str, int]]:
 
 
 def table(records: list[Record]) -> str:
-    """The counts by domain as text, followed by the errors."""
+    """The counts by domain as text."""
     counts = by_domain(records)
     totals = {name: sum(row[name] for row in counts.values()) for name in _COLUMNS}
     width = max(map(len, ["domain", *counts]))
     lines = [f"{'domain':<{width}}  {'  '.join(_COLUMNS)}"]
     for domain, row in [*counts.items(), ("total", totals)]:
         lines.append(f"{domain:<{width}}" + "".join(f"  {row[name]:>{len(name)}}" for name in row))
+    return "\n".join(lines) + "\n"
+
+
+def remarks(records: list[Record]) -> str:
+    """A line for each error, for each warning that may explain a missing plan, and for losses."""
     errors = (record for record in records if record["status"] == "error")
-    lines += [f"error in {each['problem']}: {each['message'].splitlines()[0]}" for each in errors]
+    lines = [f"error in {each['problem']}: {each['message'].splitlines()[0]}" for each in errors]
     for record in records:
         if record["status"] == "unsolvable":
             lines += [
@@ -34,4 +39,4 @@ def table(records: list[Record]) -> str:
         lines.append(
             f"{lost} lost to a signal or the cluster, and not recorded; run again to retry"
         )
-    return "\n".join(lines) + "\n"
+    return "".join(f"{line}\n" for line in dict.fromkeys(lines))

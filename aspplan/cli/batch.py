@@ -3,10 +3,12 @@
 import argparse
 import contextlib
 import signal
+from functools import partial
 
-from aspplan.cli.arguments import add_search, reader_of, search_options
+from aspplan.cli.arguments import reader_of, search_options
 from aspplan.cli.output import print_json, print_result, show_warnings
 from aspplan.cli.progress import status_line
+from aspplan.cli.settings import add_settings, settings_of
 from aspplan.errors import UsageError
 from aspplan.files.source import is_standard_stream
 from aspplan.options import check_integer
@@ -16,7 +18,10 @@ SUMMARY = "solve many tasks, on this machine or a Dask cluster"
 EXAMPLES = """
   aspplan batch instances --time-limit 20 --output results.jsonl
   aspplan batch instances --mode fast --output fast.jsonl --scheduler tcp://127.0.0.1:8786
+  aspplan batch instances --encoding forward --encoding aspplan --time-limit 20
+  aspplan batch instances --setting=--paper --setting="--mode fast" --time-limit 20
 
+A flag that is repeated, or several --setting, give a table that compares them.
 Run again with the same options and --output, it skips the tasks that are done.
 """
 
@@ -28,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--jobs", type=int, metavar="N", help="tasks at a time here (default: cores / threads)")
     add("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
     add("--validate", action="store_true", help="have VAL judge each plan")
-    add_search(parser)
+    add_settings(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -36,20 +41,22 @@ def run(arguments: argparse.Namespace) -> int:
 
     import psutil
 
-    from aspplan.batch import discovery, jobs, runner, summary
+    from aspplan.batch import comparison, discovery, jobs, runner, summary
 
-    options, limits = search_options(arguments, arguments.paths)
+    settings: dict[str, comparison.MakeJob] = {}
+    threads = 1
+    for label, flags in settings_of(arguments).items():
+        options, limits = search_options(flags, arguments.paths)
+        threads = max(threads, options.threads)
+        job = partial(jobs.Job, options=options, limits=limits, validate=arguments.validate)
+        settings[label] = partial(job, reader=reader_of(flags))
     prints_records = is_standard_stream(arguments.output)
     if prints_records and arguments.json:
         raise UsageError("only one of --output - and --json can have standard output")
     logging.disable()  # Dask logs tracebacks of failures that we report in a line
-    workers = max(1, cores() // options.threads) if arguments.jobs is None else arguments.jobs
+    workers = max(1, cores() // threads) if arguments.jobs is None else arguments.jobs
     check_integer("jobs", workers, 1)
-    tasks = discovery.find_tasks(arguments.paths)
-    work = [
-        jobs.Job(task, options, limits, arguments.validate, reader=reader_of(arguments))
-        for task in tasks
-    ]
+    work = comparison.jobs_of(settings, discovery.find_tasks(arguments.paths))
 
     def warn(text: str) -> None:
         show_warnings(arguments, [text], always=True)
@@ -64,8 +71,11 @@ def run(arguments: argparse.Namespace) -> int:
         for child in psutil.Process().children():  # still running only if we were interrupted
             with contextlib.suppress(psutil.Error):
                 child.kill()
+    results = comparison.by_setting(settings, records)
     if arguments.json:
-        print_json({"domains": summary.by_domain(records), "tasks": records})
+        compared = {"settings": comparison.figures(results)} if len(results) > 1 else {}
+        print_json({"domains": summary.by_domain(records), **compared, "tasks": records})
     elif not prints_records:
-        print_result(summary.table(records))
+        table = comparison.table(results) if len(results) > 1 else summary.table(records)
+        print_result(table + summary.remarks(records))
     return 0

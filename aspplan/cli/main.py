@@ -56,6 +56,9 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         volume.add_argument("-v", "--verbose", action="store_true", help="log to standard error")
         volume.add_argument("-q", "--quiet", action="store_true", help="no progress or warnings")
         command.set_defaults(run=module.run)
+    while "--setting" in argv[:-1]:  # or argparse would take its value, such as --paper, for a flag
+        at = argv.index("--setting")
+        argv = [*argv[:at], f"--setting={argv[at + 1]}", *argv[at + 2 :]]
     if argv and argv[0] in commands.choices:
         return commands.choices[argv[0]].parse_intermixed_args(argv[1:])
     return parser.parse_args(argv)

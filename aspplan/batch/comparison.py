@@ -1,0 +1,79 @@
+"""Run several settings on the same tasks, and set their figures side by side."""
+
+from collections.abc import Callable, Mapping, Sequence
+from statistics import geometric_mean
+from typing import Any
+
+from aspplan.batch.discovery import TaskFiles
+from aspplan.batch.jobs import Job, Record
+from aspplan.support.display import counted
+
+MakeJob = Callable[[TaskFiles], Job]
+Results = dict[str, list[Record]]  # for each setting, a record for each task
+
+_OVER_ALL = ("tasks", "solved", "optimal")
+_OVER_COMMON = ("seconds", "steps", "cost", "ground_rules", "mutex_literals")
+
+
+def jobs_of(settings: Mapping[str, MakeJob], tasks: Sequence[TaskFiles]) -> list[Job]:
+    """The settings alternate task by task, so that a noisy minute hits them all alike."""
+    return [make(task) for task in tasks for make in settings.values()]
+
+
+def by_setting(settings: Mapping[str, MakeJob], records: list[Record]) -> Results:
+    """The records of `jobs_of`, sorted back."""
+    return {label: records[at :: len(settings)] for at, label in enumerate(settings)}
+
+
+def figures(
+    results: Results, is_solved: Callable[[Record], bool] = lambda each: each["status"] == "solved"
+) -> dict[str, dict[str, Any]]:
+    """For each setting its counts, and its totals on the `common` tasks, which every one solves."""
+    common = [row for row in zip(*results.values(), strict=True) if all(map(is_solved, row))]
+    return {
+        label: _counts(records, is_solved) | _totals([row[position] for row in common])
+        for position, (label, records) in enumerate(results.items())
+    }
+
+
+def _counts(records: list[Record], is_solved: Callable[[Record], bool]) -> dict[str, Any]:
+    solved = list(filter(is_solved, records))
+    megabytes = list(filter(None, (each["stats"].get("peak_memory_mb") for each in records)))
+    return {
+        "tasks": len(records),
+        "solved": len(solved),
+        "optimal": sum(each["optimal"] for each in solved),
+        "lower_bounds": sum(each["lower_bound"] or 0 for each in records),
+        "mean_memory_mb": round(geometric_mean(megabytes)) if megabytes else 0,
+        "most_memory_mb": round(max(megabytes, default=0)),
+    }
+
+
+def _totals(records: list[Record]) -> dict[str, Any]:
+    def total(section: str, name: str) -> Any:
+        return round(sum(each["stats"].get(section, {}).get(name, 0) for each in records), 2)
+
+    phases = {phase for each in records for phase in each["stats"]["seconds"]} - {"total"}
+    return {
+        "common": len(records),
+        "seconds": total("seconds", "total"),
+        "steps": sum(each["makespan"] for each in records),
+        "cost": round(sum(each["cost"] for each in records), 6),
+        "ground_rules": total("program", "rules"),
+        "mutex_literals": total("graph", "literals"),
+        "phase_seconds": {phase: total("seconds", phase) for phase in sorted(phases)},
+    }
+
+
+def table(results: Results) -> str:
+    rows, names = figures(results), (*_OVER_ALL, *_OVER_COMMON)
+    cells = [["setting", *(name.replace("_", " ") for name in names)]]
+    cells += [[label, *(f"{row[name]:,}" for name in names)] for label, row in rows.items()]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = [
+        "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])])
+        for line in cells
+    ]
+    common = counted(next(iter(rows.values()))["common"], "task")
+    note = f"from 'seconds' on: totals over the {common} that every setting solves"
+    return "\n".join([*lines, note, ""])

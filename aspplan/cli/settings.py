@@ -1,0 +1,58 @@
+"""The settings that one `aspplan batch` compares: from repeated flags, and from `--setting`."""
+
+import argparse
+import shlex
+from itertools import product
+from typing import Any, NoReturn
+
+from aspplan.cli.arguments import add_search
+from aspplan.errors import UsageError
+
+
+class _Repeatable(argparse.Action):
+    """Stores a value as usual, and notes all the values that its flag has had in `given`."""
+
+    def __call__(
+        self, parser: Any, namespace: argparse.Namespace, values: Any, flag: str | None = None
+    ) -> None:
+        setattr(namespace, self.dest, values)
+        earlier = namespace.given.get(self.dest, ())
+        namespace.given = namespace.given | {self.dest: (*earlier, values)}
+
+
+class _SettingParser(argparse.ArgumentParser):
+    """Reads the value of one `--setting`."""
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"in --setting: {message}")
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    """The search flags, of which each that takes a value may be repeated. Call this last."""
+    parser.add_argument(
+        "--setting",
+        action="append",
+        metavar="FLAGS",
+        help="search flags to compare with those of another --setting, as one quoted argument",
+    )
+    parser.register("action", None, _Repeatable)
+    parser.set_defaults(given={})
+    add_search(parser)
+
+
+def settings_of(arguments: argparse.Namespace) -> dict[str, argparse.Namespace]:
+    """Each `--setting` with each combination of repeated flags, under a label of its flags."""
+    parser = _SettingParser(add_help=False, allow_abbrev=False)
+    add_search(parser)
+    repeated = {name: values for name, values in arguments.given.items() if len(set(values)) > 1}
+    settings = {}
+    for text, *values in product(arguments.setting or [""], *repeated.values()):
+        chosen = dict(zip(repeated, values, strict=True))
+        try:
+            own = shlex.split(text)
+        except ValueError as error:
+            raise UsageError(f"in --setting: {error}") from None
+        flags = [f"--{name.replace('_', '-')} {value}" for name, value in chosen.items()]
+        label = " ".join([*own, *flags]) or "default"
+        settings[label] = parser.parse_args(own, argparse.Namespace(**vars(arguments) | chosen))
+    return settings
