@@ -3,12 +3,17 @@
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Ints
-from aspplan.support.display import Summarised
+from aspplan.support.display import Summarised, counted
+from aspplan.support.extras import require
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # At this size one matrix takes 128 MB, and finding mutexes or a cover keeps up to four.
 MAX_VERTICES = 32_000
@@ -41,6 +46,16 @@ class Graph(Summarised):
     def matrix(self) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
         """The boolean adjacency matrix."""
         return bitsets.unpack(self.adjacency, len(self.vertices))
+
+    def plot(self) -> "Figure":
+        """The graph as a network, or as a matrix when large. Needs the extra `plot`."""
+        require("matplotlib", "plot")
+        from aspplan.plots.graph_views import Drawing, graph_view
+
+        first, second = bitsets.entries(self.adjacency)
+        order, once = list(range(len(self.vertices))), first < second
+        title = f"{counted(self.edge_count, 'edge')} on {len(order):,} vertices"
+        return graph_view(Drawing(title, self.vertices, order, (first[once], second[once])))
 
     def induced(self, kept: Ints) -> "Graph":
         names = tuple(self.vertices[vertex] for vertex in kept.tolist())

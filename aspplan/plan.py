@@ -57,7 +57,7 @@ class Plan(Sequence[Action]):
         return as_number(self._cost)
 
     def plot(self) -> "Figure":
-        """The plan as a timeline of parallel steps. Needs the extra `plot`."""
+        """The plan as a timeline, with a lane for each object that acts. Needs the extra `plot`."""
         require("matplotlib", "plot")
         from aspplan.plots.timeline import timeline
 

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from aspplan.arrays import bitsets
-from aspplan.arrays.rows import Rows
+from aspplan.arrays.rows import Ints, Rows, ints
 from aspplan.cover.graph_objects import as_graph
 from aspplan.cover.pairs import forbidden_pairs, inside_of, tables_of
 from aspplan.errors import InputError
 from aspplan.graph import Graph
+from aspplan.options import OWN, check_integer
 from aspplan.support.display import Summarised
 from aspplan.support.extras import require
 
@@ -54,16 +57,33 @@ class Cover(Summarised):
                 f"{one} and {other} are in different partitions, but no edge joins them"
             )
         covered = int(bitsets.count(pairs).sum()) // 2
-        return cls("own", graph.vertices, graph.edge_count, covered, *tables, graph)
+        return cls(OWN, graph.vertices, graph.edge_count, covered, *tables, graph)
 
     @cached_property
     def multicliques(self) -> list[list[list[Hashable]]]:
         """Each constraint as its partitions, each with the names of its vertices."""
+        return [[[self.vertices[at] for at in part] for part in each] for each in self.partitions]
+
+    @cached_property
+    def partitions(self) -> list[list[list[int]]]:
+        """The same, with the positions of the vertices."""
         inside = inside_of(len(self.vertices), self.groups)
-        return [
-            [[self.vertices[vertex] for vertex in inside[member]] for member in constraint]
-            for constraint in self.constraints
-        ]
+        return [[inside[member] for member in constraint] for constraint in self.constraints]
+
+    def edges_left(self, multiclique: int | None = None) -> tuple[Ints, Ints]:
+        """The ends of the edges that the cover leaves out, or one multiclique in its partitions."""
+        if self.graph is None or (multiclique is None and self.covered_edges == self.edges):
+            return ints([]), ints([])
+        left = self.graph.adjacency
+        if multiclique is None:
+            left = left & ~forbidden_pairs(len(left), self.group_table, self.constraint_table)
+        else:
+            within = np.zeros_like(left)
+            for partition in map(ints, self.partitions[multiclique]):
+                within[partition] = bitsets.row_of(partition, left.shape[1])
+            left = left & within
+        first, second = bitsets.entries(left)
+        return first[first < second], second[first < second]
 
     @cached_property
     def groups(self) -> list[list[int]]:
@@ -92,12 +112,16 @@ class Cover(Summarised):
             "literals": self.literals,
         }
 
-    def plot(self) -> "Figure":
-        """The graph coloured by constraint; a matrix when large. Needs the extra `plot`."""
+    def plot(self, multiclique: int | None = None) -> "Figure":
+        """The graph coloured by constraint, or the partitions of one. Needs the extra `plot`."""
         require("matplotlib", "plot")
-        from aspplan.plots.cover_views import CoverData, graph_view
+        from aspplan.plots.cover_views import CoverData, one_multiclique, whole_cover
+        from aspplan.plots.graph_views import graph_view
 
-        return graph_view(CoverData.of(self))
+        if multiclique is None:
+            return graph_view(whole_cover(CoverData.of(self), self.edges_left()))
+        number = check_integer("multiclique", multiclique, 0, len(self.constraints) - 1)
+        return graph_view(one_multiclique(CoverData.of(self), number, self.edges_left(number)))
 
     def plot_coverage(self) -> "Figure":
         """The share of edges covered against the literals spent. Needs the extra `plot`."""

@@ -88,4 +88,4 @@ def _content(graph: Graph, cover: Cover, file_format: str) -> bytes:
         return writers.as_dimacs(graph).encode()
     from aspplan.plots.cover_views import CoverData, both_views
 
-    return both_views(CoverData.of(cover)).as_bytes(file_format)
+    return both_views(CoverData.of(cover), cover.edges_left()).as_bytes(file_format)

@@ -5,8 +5,12 @@ import io
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-# The strong hues first, then their pale twins.
-COLOURS = [colormaps["tab20"](index) for index in (*range(0, 20, 2), *range(1, 20, 2))]
+Colour = tuple[float, float, float, float]
+
+# The strong hues first, then their pale twins. The greys are left out, as they mean "the rest".
+COLOURS: list[Colour] = [
+    colormaps["tab20"](at) for at in (*range(0, 20, 2), *range(1, 20, 2)) if at // 2 != 7
+]
 
 
 class Picture(Figure):
@@ -24,6 +28,7 @@ class Picture(Figure):
         return self.as_bytes("png")
 
 
-def plain(name: object) -> str:
-    """Keep matplotlib from reading a name as mathematics."""
-    return str(name).replace("$", r"\$")
+def plain(name: object, longest: int = 40) -> str:
+    """A name as a label: cut short, and not to be read by matplotlib as mathematics."""
+    text = str(name)
+    return (text if len(text) <= longest else f"{text[:longest]}...").replace("$", r"\$")
