@@ -31,6 +31,7 @@ from aspplan.process.confirmation import confirmed_by_val
 from aspplan.process.plan_saver import PlanSaver
 from aspplan.process.supervisor import Run
 from aspplan.result import Result
+from aspplan.support.notebook import notebook_line
 from aspplan.task import Task
 from aspplan.validation.plan_reader import plan_source, read_plans
 from aspplan.validation.simulator import applicable_actions, states_along
@@ -217,9 +218,9 @@ class Planner:
         limits = Limits.parse(time_limit, memory_limit)
         saver = PlanSaver(plan_file, [*self._text.sources, *options.sources], options.plans)
         request = Request(self._text.under(options), options, self._pipeline_for(options).computed)
-        with Run(request, limits, is_cancelled=_test_of(cancel)) as run:
+        with notebook_line() as show, Run(request, limits, is_cancelled=_test_of(cancel)) as run:
             try:
-                for result in run.improvements(saver.follow):
+                for result in run.improvements(saver.follow, show):
                     if on_plan:
                         on_plan(dataclasses.replace(result, status="solved"))
             except KeyboardInterrupt:
@@ -291,9 +292,9 @@ class Planner:
             constraints=constraint_sources(constraints),
         )
         request = ExportRequest(self._text.under(options), options, horizon)
-        with Run(request, Limits.parse(time_limit, memory_limit)) as run:
-            for _ in run:
-                pass
+        with notebook_line() as show, Run(request, Limits.parse(time_limit, memory_limit)) as run:
+            for progress in run:
+                show(progress)
             result = run.result()
         if result.status != "solved":
             raise Error(f"there is no program to export: {result.message}")
@@ -311,10 +312,11 @@ class Planner:
         A limit, Ctrl-C or `cancel` ends it with what it has found until then.
         """
         limits = Limits.parse(time_limit, memory_limit)
-        with Run(ExplainRequest(self._text), limits, is_cancelled=_test_of(cancel)) as run:
+        request = ExplainRequest(self._text)
+        with notebook_line() as show, Run(request, limits, is_cancelled=_test_of(cancel)) as run:
             try:
-                for _ in run:
-                    pass
+                for progress in run:
+                    show(progress)
             except KeyboardInterrupt:
                 run.stop("interrupted")
             return run.explanation()

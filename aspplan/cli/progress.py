@@ -9,15 +9,6 @@ from aspplan.cli.output import complain, is_watched
 from aspplan.solving.monitor import Progress
 
 
-def describe(progress: Progress) -> str:
-    parts = [f"{progress.phase} {progress.detail}".strip()]
-    if plan := progress.result.plan:
-        parts.append(f"best plan: cost {plan.cost} in {plan.makespan} steps")
-    if progress.result.lower_bound is not None:
-        parts.append(f"lower bound {progress.result.lower_bound}")
-    return "; ".join(parts)
-
-
 def decided_horizons(progress: Progress) -> Iterator[str]:
     """A line with the figures of each horizon that clingo has decided so far."""
     for each in progress.result.stats.get("horizons", ()):

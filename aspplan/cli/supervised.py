@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from aspplan.cli.output import EXIT_CODES, complain, print_json, show_warnings
-from aspplan.cli.progress import decided_horizons, describe, status_line
+from aspplan.cli.progress import decided_horizons, status_line
 from aspplan.options import Limits
 from aspplan.pipeline.requests import AnyRequest
 from aspplan.process.supervisor import Run
@@ -45,7 +45,7 @@ def supervised(
                         if line not in logged:
                             logged.add(line)
                             show(line)
-                    show(describe(progress))
+                    show(str(progress))
                     follow(progress)
             yield run
         finally:

@@ -107,13 +107,12 @@ class Run:
                     return
                 yield progress
 
-    def improvements(
-        self, follow: Callable[[Progress], None] = lambda progress: None
-    ) -> Iterator[Result]:
-        """The result so far, each time that its plans change. `follow` sees all progress first."""
+    def improvements(self, *followers: Callable[[Progress], None]) -> Iterator[Result]:
+        """The result so far, each time that its plans change. Followers see all progress first."""
         plans: tuple[Plan, ...] = ()
         for progress in self:
-            follow(progress)
+            for follow in followers:
+                follow(progress)
             if progress.result.plans != plans:
                 plans = progress.result.plans
                 yield progress.result

@@ -24,6 +24,15 @@ class Progress:
     result: Result = field(default_factory=lambda: Result("running"))
     advice: str = ""  # for a run that ends here, where a higher limit would not help
 
+    def __str__(self) -> str:
+        """One line for a person who waits."""
+        parts = [f"{self.phase} {self.detail}".strip()]
+        if plan := self.result.plan:
+            parts.append(f"best plan: cost {plan.cost} in {plan.makespan} steps")
+        if self.result.lower_bound is not None:
+            parts.append(f"lower bound {self.result.lower_bound}")
+        return "; ".join(parts)
+
 
 @dataclass
 class SearchCounts:
