@@ -44,7 +44,15 @@ SIGNATURES = {
     "aspplan:Planner.mutex_graph": "self * keep_irrelevant",
     "aspplan:Planner.cover": "self scheme * coverage keep_irrelevant",
     "aspplan:Planner.solve": "self mode * encoding mutex coverage time_limit memory_limit "
-    "max_steps threads seed plans constraints plan_file validate on_plan cancel",
+    "max_steps threads seed plans constraints plan_file validate on_plan cancel paper engine "
+    "keep_irrelevant",
+    "aspplan:Planner.layers": "self * paper encoding mutex coverage keep_irrelevant max_steps "
+    "threads seed",
+    "aspplan:Planner.export": "self horizon * paper encoding mutex coverage keep_irrelevant "
+    "constraints time_limit memory_limit",
+    "aspplan:Cover.from_multicliques": "graph multicliques",
+    "aspplan:Cover.plot": "self multiclique",
+    "aspplan:Graph.plot": "self",
     "aspplan:find_cover": "graph scheme * coverage",
     "aspplan:validate": "domain problem plan",
     "aspplan:Plan": "steps cost has_metric",
@@ -71,6 +79,8 @@ VERDICT_KEYS = "valid message judge cost step condition"
 COMMANDS = {
     f"solve domain.pddl one-car.pddl {SEARCH_FLAGS} --plan-file out --validate -v": SOLVE_KEYS,
     "solve one-car.pddl --mode cost --quiet": SOLVE_KEYS,
+    "solve one-car.pddl --paper --keep-irrelevant": SOLVE_KEYS,
+    "batch one-car.pddl --setting=--paper --seed 1 --seed 2": "domains settings tasks",
     "explain one-car.pddl --reader tarski --time-limit 1m --memory-limit 2G": "status message "
     "conflict dead_actions repairs warnings stats",
     "validate domain.pddl one-car.pddl plan -q": f"status {VERDICT_KEYS}",

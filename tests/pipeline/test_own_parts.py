@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from helpers import COURIER, FERRY, ROOT, run, run_json, solve, task
+from helpers import COURIER, FERRY, INSTANCES, ROOT, run, run_json, solve, task
 from hypothesis import assume, given
 from random_tasks import strips_tasks
 
@@ -11,21 +11,7 @@ import aspplan
 from aspplan.files.source import Source
 from aspplan.options import OWN
 
-SEQUENTIAL = """
-#program base.
-holds(F,0) :- init(F).
-needs(A,F) :- keeps(A,F).   needs(A,F) :- consumes(A,F).
-drops(A,F) :- clobbers(A,F).   drops(A,F) :- consumes(A,F).
-#program step(t).
-{ happens(A,t) : action(A,K), K <= t } = 1.
-:- happens(A,t), needs(A,F), not holds(F,t-1).
-holds(F,t) :- happens(A,t), add(A,F).
-holds(F,t) :- holds(F,t-1), not happens(A,t) : drops(A,F).
-#program check(t).
-#external query(t).
-:- query(t), goal(F), not holds(F,t).
-#show happens/2.
-"""
+SEQUENTIAL = (INSTANCES / "ferry/sequential.lp").read_text()
 PAPER = ("task", "aspplan", "support_disjunctive", "fluent_mutex", "action_mutex")
 
 
@@ -69,7 +55,7 @@ def test_an_edited_file_is_read_again(mine):
         (":- happens(A,t), needs", "%", "mine.lp: this encoding gave an invalid plan"),
         ("#show happens/2.", "#show holds/2.", "does it show happens/2"),
         ("holds(F,0) :- init(F)", "holds(F,0) :- init(G)", "mine.lp:3:1: unsafe"),
-        ("#program check(t)", "#program chek(t)", "mine.lp:11:1: the parts"),
+        ("#program check(t)", "#program chek(t)", "mine.lp:15:1: the parts"),
         ("#external query(t).", "", "must have '#external query"),
         ("#program base.", '#include "x.lp".', "mine.lp:2:1: '#include'"),
         ("#program check(t).", "{ again }.\n#program check(t).", "mine.lp: clingo failed: redef"),
