@@ -18,7 +18,7 @@ from aspplan.plan import Plan
 from aspplan.process.cut_short import explain
 from aspplan.process.machine import default_megabytes
 from aspplan.process.messages import OUT_OF_MEMORY_EXIT, Computed, Product
-from aspplan.process.workers import POOL
+from aspplan.process.workers import POOL, Worker
 from aspplan.result import Result
 from aspplan.solving.monitor import Progress
 
@@ -39,7 +39,8 @@ class Killed(InternalError):
 class Run:
     """A worker process on one request. Iterate over it for progress, then ask for `result()`.
 
-    It is a context manager. Limits are enforced by a thread, so they hold while the caller is busy.
+    It is a context manager. Threads of its own take the worker, enforce the limits and release it.
+    So limits hold while the caller is busy, and Ctrl-C, which hits the main thread, leaks nothing.
     """
 
     def __init__(
@@ -62,7 +63,8 @@ class Run:
         self._stopped_at = 0.0
         self._peak_bytes = 0
         self._has_ended = threading.Event()
-        self._is_over = False  # the worker may then be another run's
+        self._is_complete = threading.Event()  # all that `result` needs is known
+        self._exit = 0, ""  # the code and the last words of a worker that ended by itself
 
     def __enter__(self) -> Self:
         request = self._request
@@ -72,32 +74,24 @@ class Run:
             request = replace(request, computed=known)
         if isinstance(request, Request | ExplainRequest):
             request = replace(request, megabytes=self._megabytes)
-        message = pickle.dumps(request)
-        self._worker = POOL.take(self._megabytes)
-        self._process = self._worker.process
-        self._talker = threading.Thread(target=self._talk, args=(message,), daemon=True)
-        self._watcher = threading.Thread(target=self._watch, daemon=True)
-        self._talker.start()
-        self._watcher.start()
+        self._thread = threading.Thread(
+            target=self._run, args=(pickle.dumps(request),), daemon=True
+        )
+        try:
+            self._thread.start()
+        except BaseException:
+            self.stop("interrupted")
+            raise
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if self._outcome is None:
-            self.stop("interrupted")
-        self._has_ended.set()
-        self._talker.join()
-        self._watcher.join()
-        self._is_over = True
-        if self._stopped_as is None and not isinstance(self._outcome, InternalError | None):
-            POOL.give_back(self._worker)
-        else:
-            self._worker.end()
+        self.stop("interrupted")
+        self._thread.join()
 
     def stop(self, status: str) -> None:
         """End the run with this status, unless it has a plan. Safe to call in a signal handler."""
-        if self._stopped_as is None and not self._is_over:
+        if self._stopped_as is None and not self._has_ended.is_set():
             self._stopped_as, self._stopped_at = status, time.monotonic()
-            self._process.kill()
 
     def __iter__(self) -> Iterator[Progress]:
         while True:
@@ -122,18 +116,42 @@ class Run:
         seconds = self._limits.seconds
         return seconds and max(0.0, seconds - (time.monotonic() - self._started_at))
 
-    def _talk(self, message: bytes) -> None:
+    def _run(self, message: bytes) -> None:
+        """The life of the run, from taking a worker to releasing it."""
+        worker = None
+        try:
+            worker = POOL.take(self._megabytes)
+            self._talk(worker, message)
+        except Exception as error:
+            self._outcome = InternalError(f"the solver process could not be run: {error!r}")
+        finally:
+            self._is_complete.set()
+            self._events.put(None)
+        if (
+            worker
+            and self._stopped_as is None
+            and not isinstance(self._outcome, InternalError | None)
+        ):
+            POOL.give_back(worker)
+        elif worker:
+            worker.end()
+
+    def _talk(self, worker: Worker, message: bytes) -> None:
         """Send the request, then take in events until the worker has answered or ended."""
+        watcher = threading.Thread(target=self._watch, args=(worker,), daemon=True)
+        watcher.start()
         try:
             with contextlib.suppress(OSError):
-                self._worker.requests.write(message)
-                self._worker.requests.flush()
+                worker.requests.write(message)
+                worker.requests.flush()
             with contextlib.suppress(EOFError, pickle.UnpicklingError):
                 while self._outcome is None:
-                    self._receive(pickle.load(self._worker.events))
+                    self._receive(pickle.load(worker.events))
         finally:
             self._has_ended.set()
-            self._events.put(None)
+            watcher.join()
+        if self._outcome is None and self._stopped_as is None:
+            self._exit = worker.process.wait(), worker.take_complaint()
 
     def _receive(self, event: Progress | Computed | Product | Result | Error) -> None:
         if isinstance(event, Progress):
@@ -147,22 +165,23 @@ class Run:
         else:
             self._outcome = event
 
-    def _watch(self) -> None:
-        """Sample the worker's memory and the clock, and stop it at a limit."""
+    def _watch(self, worker: Worker) -> None:
+        """Sample the worker's memory and the clock. Kill it at a limit, or once it is stopped."""
         import psutil  # slow to import, so only once the worker is under way
 
         process = None
         while True:
             has_ended = self._has_ended.is_set()
             with contextlib.suppress(psutil.Error):
-                process = process or psutil.Process(self._process.pid)
+                process = process or psutil.Process(worker.process.pid)
                 resident = process.memory_info().rss
                 self._peak_bytes = max(self._peak_bytes, resident)
-                self._worker.megabytes = resident / 2**20
+                worker.megabytes = resident / 2**20
             if has_ended:
                 return
-            if status := self._limit_reached():
-                return self.stop(status)
+            if status := self._stopped_as or self._limit_reached():
+                self.stop(status)
+                return worker.process.kill() if self._stopped_as else None
             self._has_ended.wait(min(_POLL_SECONDS, self.seconds_left or _POLL_SECONDS))
 
     def _limit_reached(self) -> str | None:
@@ -174,8 +193,7 @@ class Run:
 
     def result(self) -> Result:
         """The outcome, once the iteration has ended or the run was stopped."""
-        self._talker.join()
-        self._watcher.join()
+        self._is_complete.wait()
         if isinstance(self._outcome, Error):
             raise self._outcome
         result = self._outcome or self._cut_short()
@@ -202,8 +220,8 @@ class Run:
         spent = (self._stopped_at or time.monotonic()) - self._progress_at
         seconds[phase] = round(seconds.get(phase, 0) + max(0, spent), 3)
         stats = result.stats | {"seconds": seconds}
-        if not self._stopped_as and self._process.returncode < 0:
-            stats["signal"] = -self._process.returncode
+        if self._exit[0] < 0:
+            stats["signal"] = -self._exit[0]
         at_default = self._stopped_as == "memout" and self._limits.megabytes is None
         if not isinstance(self._request, Request):  # a plan on the way to a product is no answer
             result = replace(result, plans=(), optimal=False, proven_plans=0)
@@ -215,8 +233,7 @@ class Run:
 
     def _status_of_exit(self) -> str:
         """The status of a worker that something else has ended."""
-        code = self._process.wait()
-        complaint = self._worker.take_complaint()
+        code, complaint = self._exit
         if any(sign in complaint for sign in ("bad_alloc", "MemoryError", "allocat")):
             return "memout"
         if "KeyboardInterrupt" in complaint:

@@ -1,9 +1,12 @@
 """The workers that stay warm between runs."""
 
+import _thread
+import contextlib
 import multiprocessing
 import signal
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
@@ -122,3 +125,28 @@ def test_no_worker_outlives_its_program(ending):
             return True
 
     assert wait_until(is_gone)
+
+
+@pytest.mark.parametrize("step", ["take", "start"])
+def test_an_interrupt_while_a_run_starts_leaves_no_search_behind(monkeypatch, step):
+    taken, take, start = [], workers.POOL.take, threading.Thread.start
+
+    def taking(megabytes):
+        taken.append(take(megabytes))
+        if step == "take":
+            _thread.interrupt_main()
+        return taken[0]
+
+    def starting(thread):
+        start(thread)
+        if step == "start" and threading.current_thread() is threading.main_thread():
+            raise KeyboardInterrupt
+
+    planner = aspplan.Planner.from_text(towers(16))
+    monkeypatch.setattr(workers.POOL, "take", taking)
+    monkeypatch.setattr(threading.Thread, "start", starting)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with contextlib.suppress(KeyboardInterrupt):
+        planner.solve(paper=True)
+    signal.signal(signal.SIGINT, before)
+    assert wait_until(lambda: taken and taken[0].process.returncode) == -signal.SIGKILL
