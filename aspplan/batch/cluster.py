@@ -10,6 +10,7 @@ from concurrent.futures import CancelledError
 from typing import Any, NamedTuple
 
 from distributed import Client, get_worker
+from distributed.comm.addressing import get_address_host
 
 from aspplan import __version__
 from aspplan.batch.jobs import CLUSTER_FAILED, Job, Record, execute, lost
@@ -58,7 +59,7 @@ class _Dispatcher:
         self._waiting = deque(jobs)
         self._sent: list[_Sent] = []
         self._tries = Counter[str]()
-        self._workers: dict[str, Any] = {}  # the scheduler's facts on each, by address
+        self._workers: dict[str, int] = {}  # the threads of each fit one, by address
         self._faults: dict[str, str] = {}  # of each worker asked so far; empty for a fit one
 
     def records(self) -> Generator[tuple[str, Record], None, None]:
@@ -80,7 +81,7 @@ class _Dispatcher:
     def _call_the_roll(self) -> None:
         """Learn which workers there are, and ask each new one for its aspplan."""
         client = self._client
-        present = client.scheduler_info(n_workers=-1)["workers"]
+        present = client.nthreads()  # `scheduler_info` may answer from a cache that lacks workers
         new = [address for address in present if address not in self._faults]
         replies: Any = new and client.run(
             pkgutil.resolve_name, "aspplan:__version__", workers=new, on_error="return"
@@ -97,14 +98,14 @@ class _Dispatcher:
 
     def _send(self) -> None:
         busy, threads_on = Counter(sent.worker for sent in self._sent), Counter[str]()
-        for worker in self._workers.values():
-            threads_on[worker["host"]] += worker["nthreads"]
-        for address, worker in self._workers.items():
-            for _ in range(min(worker["nthreads"] - busy[address], len(self._waiting))):
+        for address, threads in self._workers.items():
+            threads_on[get_address_host(address)] += threads
+        for address, threads in self._workers.items():
+            for _ in range(min(threads - busy[address], len(self._waiting))):
                 job = self._jobs[key := self._waiting.popleft()].loaded()
                 self._tries[key] += 1
                 # As bytes, so that the scheduler needs no aspplan to pass the job on.
-                call = pickle.dumps(_Call(job, threads_on[worker["host"]]))
+                call = pickle.dumps(_Call(job, threads_on[get_address_host(address)]))
                 name = f"aspplan-{uuid.uuid4().hex}"
                 future = self._client.submit(pickle.loads, call, key=name, workers=[address])
                 self._sent.append(_Sent(key, job.identity(), address, future))

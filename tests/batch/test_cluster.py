@@ -18,6 +18,11 @@ from helpers import (
     write,
 )
 
+from aspplan.batch.cluster import run_on_cluster
+from aspplan.batch.discovery import TaskFiles
+from aspplan.batch.jobs import Job
+from aspplan.options import Limits, Options
+
 
 class Cluster:
     """A scheduler, and workers on demand, which run in a folder of their own."""
@@ -112,3 +117,20 @@ def test_an_interrupt_stops_the_solver_and_a_lost_scheduler_gives_one_line(tmp_p
     cluster.scheduler.kill()
     (line,) = batch.communicate(timeout=100)[1].splitlines()
     assert "lost the Dask scheduler" in line
+
+
+def test_a_stale_list_of_workers_loses_no_task(cluster, monkeypatch):
+    """In some versions of Dask, a refresh can empty the cache that `scheduler_info` returns."""
+    cluster.worker()
+    with cluster.client() as client:
+        client.wait_for_workers(1, timeout=60)
+    answers, real = iter([True]), Client.scheduler_info
+    monkeypatch.setattr(
+        Client,
+        "scheduler_info",
+        lambda *given, **more: real(*given, **more) | ({} if next(answers, 0) else {"workers": {}}),
+    )
+    (slow,) = write(cluster.folder, slow=towers(16))
+    job = Job(TaskFiles(slow, None), Options.given(paper=True), Limits(2), validate=False)
+    ((_, record),) = run_on_cluster({"slow": job}, cluster.address, print)
+    assert record["status"] == "timeout"
