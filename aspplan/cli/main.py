@@ -10,7 +10,6 @@ from typing import NoReturn
 from aspplan import __version__
 from aspplan.cli.output import EXIT_CODES, OutputClosed, complain, exit_code_of, print_json
 from aspplan.errors import Error, InternalError, UsageError
-from aspplan.process.workers import POOL
 
 _COMMANDS = ("solve", "explain", "validate", "mutex", "cover", "export", "batch")
 _CLOSED_PIPE_EXIT = 141  # as if ended by SIGPIPE
@@ -76,6 +75,8 @@ def _run(argv: list[str]) -> int:
     """The exit code of a command line, with any failure reported as text or JSON."""
     place = {}
     try:
+        from aspplan.process.workers import POOL  # here, as it refuses some platforms
+
         if argv[:1] == ["solve"]:
             POOL.warm_up()
         arguments = _parse(argv)

@@ -1,9 +1,12 @@
 """Limits on every command, and what a run that meets one says."""
 
 import re
+import subprocess
+import sys
 from itertools import combinations
 
 import numpy as np
+import psutil
 import pytest
 from helpers import FERRY, has_a_bound, run, run_json, task, time_runs_out, tour, towers, write
 
@@ -110,3 +113,16 @@ def test_progress_moves_in_every_phase_of_a_cover():
         "nesting pass N of N, N nodes to group",
     }
     assert "mutexes sweep 1" in run("mutex", *FERRY, "-v").stderr
+
+
+def test_windows_is_refused_with_a_message():
+    code = "import sys; sys.platform = 'win32'; from aspplan.cli.main import main; exit(main())"
+    done = subprocess.run([sys.executable, "-c", code, "solve", FERRY[1]], capture_output=True)
+    assert (done.returncode, done.stderr.count(b"\n")) == (34, 1) and b"WSL" in done.stderr
+
+
+def test_the_memory_limit_needs_no_privileged_call(monkeypatch):
+    """macOS denies `memory_full_info` to an ordinary user."""
+    monkeypatch.delattr(psutil.Process, "memory_full_info")
+    planner = aspplan.Planner.from_text(exploding("action 'link'"))
+    assert planner.solve("fast", threads=2, memory_limit=120).status == "memout"
