@@ -1,6 +1,7 @@
 """Look for any plan at several horizons in turn, so that no hard horizon holds up the search."""
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from aspplan.asp.facts import Facts
 from aspplan.asp.horizons import HorizonSearch, Outcome
 from aspplan.asp.whole_plans import WholePlans
 from aspplan.options import Options
+from aspplan.plans.deordering import schedule
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
@@ -47,6 +49,7 @@ class AnyPlan(HorizonSearch):
         self._finish = finish
         self._label = label
         self._longest = self._longest if longest is None else longest
+        self._has_exists_steps = options.max_steps is None and not problem.user_program
         self._open: list[int] = []
         self._searched_before: Work = 0  # when the newest horizon was opened
         self.megabytes = solver_megabytes(problem)
@@ -58,7 +61,7 @@ class AnyPlan(HorizonSearch):
         task, facts = problem.task, Facts(problem)
         self._monitor.begin("program")
         ranks = np.arange(len(task.actions))
-        if options.max_steps is None and not problem.user_program:
+        if self._has_exists_steps:
             interference = problem.interference.contended()
             ranks = execution_ranks(interference)
             program = programs.rules([*programs.transitions(task, options.encoding), "exists_step"])
@@ -97,6 +100,10 @@ class AnyPlan(HorizonSearch):
         answer = self._solver.solve(horizon, conflicts)
         if answer.steps is not None:
             steps = [sorted(step, key=self._ranks.__getitem__) for step in answer.steps]
+            if self._has_exists_steps:
+                incumbent.draft(lambda: schedule(self._problem, list(chain.from_iterable(steps))))
+            else:
+                incumbent.draft(answer.without_empty_steps)
             incumbent.offer(self._finish(steps), "clingo")
             return Outcome.DONE
         if answer.exhausted:
@@ -140,7 +147,7 @@ class AnyWholePlan(HorizonSearch):
         return 500 * (1 + self._rounds // 20)
 
     def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
-        answer = self._plans.solve(self._solvers[horizon], conflicts)
+        answer = self._plans.solve(self._solvers[horizon], conflicts, drafts=incumbent)
         if answer.steps is not None:
             incumbent.offer(answer.steps, "clingo")
             return Outcome.DONE

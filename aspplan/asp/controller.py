@@ -46,6 +46,9 @@ class Answer:
     exhausted: bool  # no model, or no cheaper one, exists
     conflicts: int
 
+    def without_empty_steps(self) -> Steps | None:
+        return None if self.steps is None else [step for step in self.steps if step]
+
 
 class Controller:
     """A clingo solver that holds one program, grounded up to `horizon`, and counts its work."""

@@ -51,12 +51,14 @@ class _StepsSearch(HorizonSearch):
         return [self._lowest]
 
     @abstractmethod
-    def _solve(self, horizon: int, conflicts: int) -> tuple[Controller, Answer]:
+    def _solve(
+        self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]
+    ) -> tuple[Controller, Answer]:
         """One call, with the solver that took it. A model comes as the plan to offer."""
 
     def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
         began_at, before = time.monotonic(), self.attempts.get(horizon, Attempt(horizon))
-        solver, answer = self._solve(horizon, conflicts)
+        solver, answer = self._solve(horizon, conflicts, incumbent)
         is_decided = answer.steps is not None or answer.exhausted
         self.attempts[horizon] = Attempt(
             horizon,
@@ -115,11 +117,15 @@ class LayerByLayer(_StepsSearch):
             problem, self.program, options, monitor, self._meter, arguments, self._named
         )
 
-    def _solve(self, horizon: int, conflicts: int) -> tuple[Controller, Answer]:
+    def _solve(
+        self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]
+    ) -> tuple[Controller, Answer]:
         forget = "no" if self._stalls[horizon] else "lemmas,varScores"
         self._solver.configure("solver", forget_on_step=forget)
         answer = self._solver.solve(horizon, conflicts)
         if answer.steps is not None:
+            if not self._options.own_encoding:  # whose model may be no plan
+                incumbent.draft(answer.without_empty_steps)
             return self._solver, replace(answer, steps=self._finish(answer.steps))
         if answer.exhausted:
             self._solver.retire(horizon)
@@ -177,6 +183,8 @@ class ShortestWholePlan(_StepsSearch):
         self._prove(incumbent, built.first_horizon, "horizons")
         yield
 
-    def _solve(self, horizon: int, conflicts: int) -> tuple[Controller, Answer]:
+    def _solve(
+        self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]
+    ) -> tuple[Controller, Answer]:
         solver = self._plans.solver(horizon)
-        return solver, self._plans.solve(solver, conflicts)
+        return solver, self._plans.solve(solver, conflicts, drafts=incumbent)

@@ -19,7 +19,8 @@ from aspplan.asp.any_plan import AnyPlan
 from aspplan.asp.controller import solver_megabytes
 from aspplan.asp.subproblems import subproblem
 from aspplan.options import Options
-from aspplan.plans.action_elimination import tidy_sequence, without_redundant
+from aspplan.plans.action_elimination import without_redundant
+from aspplan.plans.offering import offer_sequence
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
@@ -82,8 +83,7 @@ class GoalByGoal:
         while queue:
             _, _, node, attempts = heapq.heappop(queue)
             if executor.is_goal(node.state):
-                self._monitor.begin("shortening")
-                incumbent.offer(tidy_sequence(self._problem, node.actions), "clingo")
+                offer_sequence(incumbent, self._problem, self._monitor, node.actions, "clingo")
                 return
             before = self._work
             for child in attempts:

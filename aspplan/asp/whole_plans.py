@@ -14,6 +14,7 @@ from aspplan.asp.facts import Facts, facts
 from aspplan.asp.weight_guard import WeightGuard
 from aspplan.options import Options
 from aspplan.plans.action_elimination import without_redundant
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
 from aspplan.support.work import Meter
@@ -93,13 +94,24 @@ class WholePlans:
                 controller.ground(("differ", [number, controller.horizon]))
                 self._excluded.append(steps)
 
-    def solve(self, controller: Controller, conflicts: int, most_cost: int | None = None) -> Answer:
-        """Look for a plan within the cost, and take the spare actions out of it."""
+    def solve(
+        self,
+        controller: Controller,
+        conflicts: int,
+        most_cost: int | None = None,
+        drafts: Incumbent[Steps] | None = None,
+    ) -> Answer:
+        """Look for a plan within the cost, and take the spare actions out of it.
+
+        `drafts` is shown the plan before that.
+        """
         mode = "ignore" if most_cost is None else f"enum,{most_cost}"
         controller.configure("solve", opt_mode=mode)
         answer = controller.solve(controller.horizon, conflicts)
         if answer.steps is None:
             return answer
+        if drafts:
+            drafts.draft(answer.without_empty_steps)
         self._monitor.begin("shortening")
         if self.problem.user_program:
             return replace(answer, steps=self._shortened(controller, answer.steps))

@@ -47,10 +47,12 @@ def check_initial_state(task: LiftedTask) -> None:
 
 def checked_plan(pipeline: Pipeline, task: Task, steps: Steps) -> Plan:
     """The plan under the user's names, after our validator has run it on the lifted task."""
-    pipeline.monitor.begin("checking")
     cost = task.cost_unit * sum(task.costs[action] for step in steps for action in step)
     names = [[task.actions[action] for action in step] for step in steps]
     plan = Plan(names, cost, task.has_metric)
+    if plan in pipeline.found_in:  # it was checked as a draft
+        return plan
+    pipeline.monitor.begin("checking")
     verdict = simulate(pipeline.lifted, list(plan))
     # Where actions share a name, the validator may find a cheaper reading of the plan.
     is_cheaper = pipeline.lifted.shares_names and verdict.valid and (verdict.cost or 0) < plan.cost

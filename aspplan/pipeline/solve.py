@@ -26,6 +26,7 @@ def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> 
     """The way of a task. docs/how-it-works.md has a section for each numbered step."""
     monitor, incumbent = pipeline.monitor, Incumbent.for_user(OBJECTIVE_OF_MODE[options.mode])
     monitor.record(engine=None, proof=None, **({"horizons": []} if options.mode == "steps" else {}))
+    incumbent.on_draft = monitor.keep_draft
     try:
         # 1. Read the PDDL, and the user's own rules, encoding and cover.
         lifted, rules = pipeline.lifted, read_user_rules(pipeline, options)

@@ -69,6 +69,8 @@ class Widening:
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
         options, monitor, first = self._options, self._first.monitor, Incumbent.for_user(ANY_PLAN)
         monitor.update(message=_searched(self._first))
+        if not self._rules and options.max_steps is None:
+            first.on_draft = incumbent.on_draft
         any_plan = replace(options, mode="fast", constraints=(), max_steps=None, plans=1)
         yield from Portfolio(
             Entry(

@@ -223,6 +223,8 @@ class Run:
         if self._exit[0] < 0:
             stats["signal"] = -self._exit[0]
         at_default = self._stopped_as == "memout" and self._limits.megabytes is None
+        if self._progress.draft and not result.plans:
+            result = replace(result, plans=(self._progress.draft,))
         if not isinstance(self._request, Request):  # a plan on the way to a product is no answer
             result = replace(result, plans=(), optimal=False, proven_plans=0)
         progress = replace(self._progress, result=result)

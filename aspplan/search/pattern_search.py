@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from aspplan.objective import Value
 from aspplan.plans.action_elimination import tidy_sequence
+from aspplan.plans.offering import offer_sequence
 from aspplan.search.abstraction import Abstraction
 from aspplan.search.best_first import BestFirst
 from aspplan.search.heuristics.pattern_databases.heuristic import Gain
@@ -131,7 +132,8 @@ class GreedyPatternSearch(_PatternSearch):
         space, free = abstraction.reduced_space, [0] * len(self._problem.task.actions)
         for search in self._rounds(space, free, math.inf):
             if search.path is not None:
-                incumbent.offer(tidy_sequence(self._problem, space.plan(search.path)), "states")
+                actions = space.plan(search.path)
+                offer_sequence(incumbent, self._problem, self._monitor, actions, "states")
                 return
             if max(search.least_f, search.start_estimate) == math.inf:
                 raise self._refutation(search, space)

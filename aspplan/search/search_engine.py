@@ -7,6 +7,7 @@ from random import Random
 import numpy as np
 
 from aspplan.plans.action_elimination import tidy_sequence
+from aspplan.plans.offering import offer_sequence
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.search_tree import SearchTree
 from aspplan.search.spaces.successors import set_up_work
@@ -61,8 +62,8 @@ class ForwardSearch(_BatchSearch):
             yield tree.bytes + other_bytes
             self._monitor.searching(f"{len(tree):,} states")
         if tree.goal is not None:
-            self._monitor.begin("shortening")
-            incumbent.offer(tidy_sequence(self._problem, tree.path_to(tree.goal)), "states")
+            actions = tree.path_to(tree.goal)
+            offer_sequence(incumbent, self._problem, self._monitor, actions, "states")
 
 
 class Improver(_BatchSearch):

@@ -37,6 +37,7 @@ class Incumbent(Generic[P]):
             0  # so many plans after the first are proven to deserve their place
         )
         self.penalty: Penalty | None = None
+        self.on_draft: Callable[[P], None] | None = None
 
     @staticmethod
     def on_task(task: Task, objective: Objective) -> "Incumbent[Steps]":
@@ -63,6 +64,14 @@ class Incumbent(Generic[P]):
         if is_better := self.value(plan) < self.upper_bound:
             self.rank([plan], finder)
         return is_better
+
+    def draft(self, plan: Callable[[], P | None]) -> None:
+        """Show a first plan before it is shortened, so that a limit during that does not lose it.
+
+        A draft has no say in the search. It is made only if someone listens, and has no plan yet.
+        """
+        if self.on_draft and not self.plans and (made := plan()) is not None:
+            self.on_draft(made)
 
     def rank(
         self,

@@ -23,6 +23,8 @@ class Progress:
     detail: str = ""
     result: Result = field(default_factory=lambda: Result("running"))
     advice: str = ""  # for a run that ends here, where a higher limit would not help
+    draft: Plan | None = None  # a checked plan that is being shortened, while the result has none
+    gap: float | None = None  # between the best plan and the bound, as a share of the plan's value
 
     def __str__(self) -> str:
         """One line for a person who waits."""
@@ -30,7 +32,8 @@ class Progress:
         if plan := self.result.plan:
             parts.append(f"best plan: cost {plan.cost} in {plan.makespan} steps")
         if self.result.lower_bound is not None:
-            parts.append(f"lower bound {self.result.lower_bound}")
+            gap = "" if self.gap is None else f" (gap {self.gap:.0%})"
+            parts.append(f"lower bound {self.result.lower_bound}{gap}")
         return "; ".join(parts)
 
 
@@ -124,6 +127,10 @@ class Monitor:
         if merged != self._progress.result.warnings:
             self.update(warnings=merged)
 
+    def keep_draft(self, plan: Plan) -> None:
+        self._progress = replace(self._progress, draft=plan)
+        self._tell()
+
     def report(self, incumbent: "Incumbent[Plan]") -> None:
         """Make the result so far from the incumbent of the task as written, if that has changed."""
         is_measured, bound = incumbent.objective.is_measured, incumbent.lower_bound
@@ -136,6 +143,10 @@ class Monitor:
         self._stats.pop("preferences", None)
         if penalty := incumbent.penalty:
             self.record(preferences={"penalty": penalty.by_level, "proven": penalty.is_proven})
+        if incumbent.plans:
+            upper = incumbent.upper_bound
+            gap = float(1 - bound / upper) if upper > 0 and bound >= 0 else None
+            self._progress = replace(self._progress, draft=None, gap=gap)
         self.update(
             plans=tuple(incumbent.plans),
             lower_bound=as_number(bound) if is_measured and not isinstance(bound, float) else None,

@@ -8,6 +8,7 @@ can vouch for. A `Crossing` runs a search on it, and passes on only what holds o
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from typing import Generic
 
 from aspplan.objective import Objective, Value
@@ -55,6 +56,8 @@ class Crossing(Generic[P]):
         self._transformed, self._outer = transformed, outer
         objective = transformed.objective or outer.objective
         self.inner = Incumbent.on_task(transformed.problem.task, objective)
+        if transformed.is_sound:
+            self.inner.on_draft = partial(_pass_draft_back, transformed, outer)
         # How the search ended, where that says nothing of the original.
         self.withheld: Unsolvable | Incomplete | None = None
         self._forwarded: P | None = None
@@ -128,3 +131,7 @@ class Crossing(Generic[P]):
             self._outer.rank(plans, inner.finder, proven, penalty)
         else:
             self._outer.offer(plans[0], inner.finder)
+
+
+def _pass_draft_back(transformed: Transformed[P], outer: Incumbent[P], steps: Steps) -> None:
+    outer.draft(lambda: transformed.plan_back(steps))
