@@ -44,6 +44,7 @@ class _StepsSearch(HorizonSearch):
     def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
         super().__init__(problem, options, monitor)
         self.attempts: dict[int, Attempt] = {}  # by horizon, in the order of their first calls
+        self._grounding_seconds = 0.0  # spent for the next call, in turns of their own
         self.is_reported = problem.objective == MAKESPAN  # whether `stats` gets them
 
     def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
@@ -58,6 +59,7 @@ class _StepsSearch(HorizonSearch):
 
     def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
         began_at, before = time.monotonic(), self.attempts.get(horizon, Attempt(horizon))
+        began_at, self._grounding_seconds = began_at - self._grounding_seconds, 0
         solver, answer = self._solve(horizon, conflicts, incumbent)
         is_decided = answer.steps is not None or answer.exhausted
         self.attempts[horizon] = Attempt(
@@ -156,6 +158,14 @@ class FewestSteps(LayerByLayer):
         (lowest,) = super()._horizons(incumbent)
         longest = int(min(self._longest, incumbent.upper_bound - 1))
         return [next_horizon(self._built.first_horizon, lowest, longest)]
+
+    def _ground(self, horizon: int) -> Iterator[None]:
+        """A turn for each layer, so that a greedy search can find its plan meanwhile."""
+        while self._solver.horizon < horizon:
+            began_at = time.monotonic()
+            self._solver.extend(self._solver.horizon + 1)
+            self._grounding_seconds += time.monotonic() - began_at
+            yield
 
 
 def next_horizon(first: int, lower_bound: int, longest: int) -> int:

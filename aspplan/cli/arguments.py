@@ -146,7 +146,7 @@ def add_search(parser: argparse.ArgumentParser) -> None:
         "--mode",
         default=MODES[0],
         choices=MODES,
-        help="steps: fewest parallel steps, proven (default); fast: any plan, soon; "
+        help="steps: ever fewer parallel steps, then a proof (default); fast: any plan, soon; "
         "cost: ever cheaper plans, then a proof",
     )
     add(

@@ -9,7 +9,7 @@ from typing import Any
 from aspplan.cli.output import EXIT_CODES, complain, print_json, show_warnings
 from aspplan.cli.progress import decided_horizons, status_line
 from aspplan.options import Limits
-from aspplan.pipeline.requests import AnyRequest
+from aspplan.pipeline.requests import AnyRequest, Request
 from aspplan.process.supervisor import Run
 from aspplan.result import Result
 from aspplan.solving.monitor import Progress
@@ -45,7 +45,11 @@ def supervised(
                         if line not in logged:
                             logged.add(line)
                             show(line)
-                    show(str(progress))
+                    has_hint = progress.result.plan and isinstance(request, Request)
+                    hint = "\nCtrl-C stops, and keeps this plan" * bool(
+                        has_hint and not arguments.verbose
+                    )
+                    show(f"{progress}{hint}")
                     follow(progress)
             yield run
         finally:

@@ -91,3 +91,13 @@ class StepsAsCost(_SamePlans):
     def __init__(self, problem: Problem, is_charged: list[bool]) -> None:
         task = replace(problem.task, costs=tuple(map(int, is_charged)))
         super().__init__(replace(problem, task=task))
+
+
+class ActionsAsCost(StepsAsCost):
+    """The problem in which each action costs 1. Actions share steps, so this gives no bound."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem, [True] * len(problem.task.actions))
+
+    def bound_back(self, bound: Value) -> None:
+        return None

@@ -1,7 +1,7 @@
 """A limit never loses a plan that some engine has found."""
 
 import pytest
-from helpers import COURIER, solve, time_runs_out
+from helpers import COURIER, sliding_puzzle, solve, time_runs_out
 
 import aspplan
 from aspplan.process.supervisor import Run
@@ -38,3 +38,32 @@ def test_a_run_that_ends_while_shortening_gives_that_plan(monkeypatch):
     result = aspplan.Planner(*COURIER).solve("fast")
     assert result.status == "solved" and "'shortening'" in result.message
     assert aspplan.validate(*COURIER, result.plan).valid
+
+
+class Enough(Exception):
+    pass
+
+
+def test_mode_steps_reports_ever_shorter_plans_before_any_proof():
+    lengths = []
+
+    def watch(progress):
+        if (plan := progress.result.plan) and plan.makespan not in lengths:
+            assert not progress.result.optimal and 0 < progress.gap < 1
+            assert f"(gap {progress.gap:.0%})" in str(progress)
+            lengths.append(plan.makespan)
+            if len(lengths) == 2:
+                raise Enough
+
+    with pytest.raises(Enough):
+        solve(sliding_puzzle(5, 5, is_odd=False, moved=15), watch=watch)
+    assert lengths[1] < lengths[0]
+
+
+def test_a_limit_in_mode_steps_gives_the_plan_with_its_bound(monkeypatch, tmp_path):
+    time_runs_out(monkeypatch, lambda run: run._progress.result.plan)
+    planner = aspplan.Planner.from_text(sliding_puzzle(5, 5, is_odd=False, moved=15))
+    result = planner.solve(plan_file=tmp_path / "plan")
+    assert (result.status, result.optimal) == ("solved", False)
+    assert 0 < result.lower_bound < result.plan.makespan
+    assert str(result.plan) in (tmp_path / "plan").read_text()

@@ -79,10 +79,11 @@ def refuter(context: Context, gives_plans: bool, when: bool = True) -> Entry[Ste
     """The row for the proofs of unsolvability, beside engines whose weights add up to 1.
 
     clingo would try ever longer horizons on a task without a plan. These searches over states can
-    prove that there is none, and retire as soon as they meet one.
+    prove that there is none, and retire as soon as they meet one. Where the user gets that plan,
+    they have more of the work.
     """
     delay = 0 if context.options.max_steps is None else -_REFUTER_HEAD_START
-    return Entry(_Refuter(context, gives_plans), 0.15, delay, when=when)
+    return Entry(_Refuter(context, gives_plans), 1 if gives_plans else 0.15, delay, when=when)
 
 
 class _Refuter:

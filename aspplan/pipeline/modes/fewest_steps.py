@@ -1,21 +1,28 @@
-"""Mode `steps`: a plan of the fewest parallel steps, with a proof."""
+"""Mode `steps`: plans of ever fewer parallel steps, and then a proof."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 from aspplan.asp.fewest_steps import FewestSteps
 from aspplan.asp.goal_by_goal import GoalByGoal
 from aspplan.pipeline.context import Context
 from aspplan.pipeline.modes.any_plan import refuter
+from aspplan.pipeline.modes.least_cost import improvers
 from aspplan.plans.action_elimination import without_redundant
 from aspplan.search.step_bound import StepBound
+from aspplan.solving.engine import Turns
+from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.scheduler import Entry, Portfolio
+from aspplan.solving.transformed import Crossing
 from aspplan.support.work import MILLISECOND
 from aspplan.task import Steps
+from aspplan.transforms.variants import ActionsAsCost
 
 _GREEDY_WORK_PER_STEP = 30 * MILLISECOND
 _A_STAR_DELAY = 30 * MILLISECOND  # lets clingo settle an easy task alone
 _A_STAR_MEMORY = 0.4  # of the limit
+_IMPROVERS_WEIGHT, _IMPROVERS_DELAY = 0.15, 500 * MILLISECOND
 # A* keeps its full weight only where its bound may well reach the best plan. Where it can reach
 # nine tenths of it, the power leaves it about a quarter.
 _PROMISE_POWER, _LEAST_BOOST = 12, 0.02
@@ -37,6 +44,13 @@ def fewest_steps(context: Context) -> Portfolio[Steps]:
         ),
         refuter(context, gives_plans=options.engine == "auto"),
         Entry(
+            _FewerActions(context),
+            _IMPROVERS_WEIGHT,
+            _IMPROVERS_DELAY,
+            when=options.engine == "auto" and options.max_steps is None,
+            is_due=lambda incumbent: incumbent.plan is not None,
+        ),
+        Entry(
             a_star,
             4,
             _A_STAR_DELAY,
@@ -47,3 +61,17 @@ def fewest_steps(context: Context) -> Portfolio[Steps]:
         ),
     ]
     return Portfolio(table, problem.megabytes)
+
+
+class _FewerActions:
+    """The improvers of mode `cost`, counting actions: fewer of them often fit into fewer steps."""
+
+    megabytes = 0.0
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+
+    def turns(self, incumbent: Incumbent[Steps]) -> Turns:
+        counted = ActionsAsCost(self._context.problem)
+        engines = improvers(replace(self._context, problem=counted.problem))
+        yield from Crossing(counted, incumbent).turns(engines.turns)

@@ -67,7 +67,7 @@ def _table(context: Context, further: Sequence[Entry[Steps]]) -> list[Entry[Step
         Entry(landmarks, math.inf, when=clingo_alone),
         Entry(plans, 3, when=clingo_alone),
         Entry(bounds, 3, when=clingo_alone),
-        Entry(_improvers(context), _IMPROVERS_WEIGHT, _IMPROVERS_DELAY, when=states, boost=_by_gap),
+        Entry(improvers(context), _IMPROVERS_WEIGHT, _IMPROVERS_DELAY, when=states, boost=_by_gap),
     ]
 
 
@@ -84,7 +84,7 @@ def a_star(context: Context, earlier: list[Steps] | None = None) -> Entry[Steps]
     return Entry(engine, 1, 0, _A_STAR_MEMORY, is_complete=not options.needs_clingo)
 
 
-def _improvers(context: Context) -> Portfolio[Steps]:
+def improvers(context: Context) -> Portfolio[Steps]:
     """The engines that only look for cheaper plans."""
     shared = Evaluators(context.problem), context.monitor, context.options.seed or 0
     table: list[Entry[Steps]] = [
