@@ -191,13 +191,13 @@ class RandomTask:
     def cheapest_apart_from(self, plans):
         """The least cost of a plan that leaves out an action of each of these, or None."""
         plans = list(map(Counter, plans))
-        most, tickets, done = reduce(or_, plans, Counter()), count(), set()
+        most, tickets, done = reduce(or_, plans, Counter()), count(), {}
         queue = [(0, next(tickets), self.init, Counter())]
         while queue:
             cost, _, state, taken = heapq.heappop(queue)
-            key = state, frozenset(taken.items())
-            if key not in done and not any(plan <= taken for plan in plans):
-                done.add(key)
+            # An earlier visit was no dearer. If it had taken no more, this one can gain nothing.
+            if not any(each <= taken for each in (*plans, *done.setdefault(state, []))):
+                done[state].append(taken)
                 if self.is_goal(state):
                     return float(cost)
                 for name, successor in self.graph[state].items():
