@@ -126,8 +126,8 @@ def records(path):
     return [json.loads(line) for line in path.read_text().splitlines()]
 
 
-def sliding_puzzle(rows, columns, is_odd, moved=None):
-    """Two tiles are exchanged in an odd puzzle; in an even one, three go round, or `moved`."""
+def sliding_puzzle(rows, columns, is_odd):
+    """Two tiles are exchanged in an odd puzzle; in an even one, three go round."""
     cells = list(product(range(rows), range(columns)))
     tiles = [f"t{number}" for number in range(len(cells) - 1)]
     near = (
@@ -139,7 +139,7 @@ def sliding_puzzle(rows, columns, is_odd, moved=None):
     def placed(order):
         return " ".join(f"(at {tile} c{a}{b})" for tile, (a, b) in zip(order, cells, strict=False))
 
-    moved = moved or (2 if is_odd else 3)
+    moved = 2 if is_odd else 3
     return task(
         """(:action slide :parameters (?t ?a ?b)
             :precondition (and (at ?t ?a) (blank ?b) (next ?a ?b))

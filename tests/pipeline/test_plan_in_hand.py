@@ -1,10 +1,18 @@
 """A limit never loses a plan that some engine has found."""
 
+from itertools import islice, pairwise
+
 import pytest
-from helpers import COURIER, sliding_puzzle, solve, time_runs_out
+from helpers import COURIER, solve, sources, task, time_runs_out, towers
 
 import aspplan
+from aspplan.objective import MAKESPAN
+from aspplan.options import Options
+from aspplan.pipeline.context import Context
+from aspplan.pipeline.modes.fewest_steps import FewerActions
+from aspplan.pipeline.steps import Pipeline
 from aspplan.process.supervisor import Run
+from aspplan.solving.incumbent import Incumbent
 
 LOOKS_AHEAD = ':- occurs(action("ride","red",_,_),T), not step(T+1). :- not step(7).'
 
@@ -40,30 +48,38 @@ def test_a_run_that_ends_while_shortening_gives_that_plan(monkeypatch):
     assert aspplan.validate(*COURIER, result.plan).valid
 
 
-class Enough(Exception):
-    pass
-
-
-def test_mode_steps_reports_ever_shorter_plans_before_any_proof():
-    lengths = []
-
-    def watch(progress):
-        if (plan := progress.result.plan) and plan.makespan not in lengths:
-            assert not progress.result.optimal and 0 < progress.gap < 1
-            assert f"(gap {progress.gap:.0%})" in str(progress)
-            lengths.append(plan.makespan)
-            if len(lengths) == 2:
-                raise Enough
-
-    with pytest.raises(Enough):
-        solve(sliding_puzzle(5, 5, is_odd=False, moved=15), watch=watch)
-    assert lengths[1] < lengths[0]
+def test_mode_steps_takes_a_detour_out_of_its_plan():
+    rooms = [f"r{at}" for at in range(6)]
+    text = task(
+        "(:action go :parameters (?a ?b) :precondition (and (at ?a) (door ?a ?b))"
+        " :effect (and (at ?b) (not (at ?a))))",
+        "(at r5)",
+        "(at ?r) (door ?a ?b)",
+        "(at r0) (door r1 r4) " + " ".join(f"(door {a} {b})" for a, b in pairwise(rooms)),
+        " ".join(rooms),
+    )
+    context = Context.of(Pipeline(sources(text)), Options())
+    ground = context.problem.task
+    incumbent = Incumbent.on_task(ground, MAKESPAN)
+    incumbent.offer([[ground.actions.index(f"(go {a} {b})")] for a, b in pairwise(rooms)], None)
+    for _ in islice(FewerActions(context).turns(incumbent), 50):
+        pass
+    assert (incumbent.upper_bound, incumbent.lower_bound) == (3, 0)
 
 
 def test_a_limit_in_mode_steps_gives_the_plan_with_its_bound(monkeypatch, tmp_path):
+    receive, lines = Run._receive, []
+
+    def until_a_plan(run, event):
+        if not run._progress.result.plan:
+            receive(run, event)
+            lines.append(str(event))
+
+    monkeypatch.setattr(Run, "_receive", until_a_plan)
     time_runs_out(monkeypatch, lambda run: run._progress.result.plan)
-    planner = aspplan.Planner.from_text(sliding_puzzle(5, 5, is_odd=False, moved=15))
+    planner = aspplan.Planner.from_text(towers(9))
     result = planner.solve(plan_file=tmp_path / "plan")
     assert (result.status, result.optimal) == ("solved", False)
     assert 0 < result.lower_bound < result.plan.makespan
     assert str(result.plan) in (tmp_path / "plan").read_text()
+    assert f"(gap {1 - result.lower_bound / result.plan.makespan:.0%})" in lines[-1]

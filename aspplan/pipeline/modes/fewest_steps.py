@@ -44,7 +44,7 @@ def fewest_steps(context: Context) -> Portfolio[Steps]:
         ),
         refuter(context, gives_plans=options.engine == "auto"),
         Entry(
-            _FewerActions(context),
+            FewerActions(context),
             _IMPROVERS_WEIGHT,
             _IMPROVERS_DELAY,
             when=options.engine == "auto" and options.max_steps is None,
@@ -63,7 +63,7 @@ def fewest_steps(context: Context) -> Portfolio[Steps]:
     return Portfolio(table, problem.megabytes)
 
 
-class _FewerActions:
+class FewerActions:
     """The improvers of mode `cost`, counting actions: fewer of them often fit into fewer steps."""
 
     megabytes = 0.0
