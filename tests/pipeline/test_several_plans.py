@@ -2,10 +2,16 @@
 
 import pytest
 from ground_space import mixed_tasks
-from helpers import COURIER, TOLLS, run, solve, task, write
+from helpers import COURIER, TOLLS, run, solve, sources, task, write
 from hypothesis import given
 
-from aspplan.options import ENGINES, MODES
+from aspplan.objective import COST
+from aspplan.options import ENGINES, MODES, Options
+from aspplan.pipeline.context import Context
+from aspplan.pipeline.modes.runners_up import RunnersUp
+from aspplan.pipeline.steps import Pipeline
+from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.plan_pool import PlanPool
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -77,3 +83,25 @@ def test_plans_under_rules_come_cheapest_first():
     assert [plan.cost for plan in result.plans] == [
         plan.cost for plan in solve(*COURIER, mode="cost", plans=3).plans
     ]
+
+
+def test_a_ban_on_one_action_replaces_a_dear_runner_up():
+    trips = "".join(
+        f"(:action {name} :effect (and (p) (increase (total-cost) {fare})))"
+        for name, fare in (("bus", 2), ("taxi", 9), ("tram", 3))
+    )
+    text = task(trips, "(p)", problem="(:metric minimize (total-cost))")
+    context = Context.of(Pipeline(sources(text)), Options("cost", plans=2))
+    bus, taxi, tram = (
+        [[context.problem.task.actions.index(f"({each})")]] for each in ("bus", "taxi", "tram")
+    )
+    incumbent = Incumbent.on_task(context.problem.task, COST)
+    pool = PlanPool(context.problem, 2, incumbent)
+    incumbent.offer(bus, None)
+    pool.follow()
+    pool.add(taxi)
+    engine = RunnersUp(context, pool)
+    for _ in engine.turns(incumbent):
+        if not engine.has_work:
+            break
+    assert incumbent.plans == [bus, tram]

@@ -26,6 +26,7 @@ class Ranking:
         self._context = context
         self._pool = pool
         self.has_all_plans = False  # true once it is proven that there is no other
+        self.is_over = False
 
     def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         problem, pool, earlier = self._context.problem, self._pool, self._pool.plans[:1]
@@ -38,10 +39,11 @@ class Ranking:
             except Unsolvable:
                 self.has_all_plans = True
             if place.plan is None:
-                return
+                break
             pool.rank(place.plan, place.is_settled)
             earlier, bound = [*earlier, place.plan], place.lower_bound
             yield 0
+        self.is_over = True
 
     def _settle(self, place: Incumbent[Steps], earlier: list[Steps]) -> Turns:
         """Take turns until no engine can say more. The pool's next plan competes for the place."""

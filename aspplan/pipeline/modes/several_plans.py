@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 from aspplan.asp.controller import WeightsTooLarge
 from aspplan.asp.further_plans import FurtherPlans, most_steps
@@ -10,12 +11,16 @@ from aspplan.asp.preferences import PreferredPlans
 from aspplan.objective import COST
 from aspplan.pipeline.context import Context
 from aspplan.pipeline.modes.ranking import Ranking
+from aspplan.pipeline.modes.runners_up import RunnersUp
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.plan_pool import PlanPool
 from aspplan.solving.problem import Incomplete, StepLimit
 from aspplan.solving.scheduler import Entry, Portfolio
+from aspplan.support.work import MILLISECOND
 from aspplan.task import Steps
+
+_RUNNERS_UP_DELAY = 200 * MILLISECOND  # lets the proofs settle an easy task alone
 
 
 def several_plans(
@@ -35,9 +40,17 @@ def several_plans(
             is_due=lambda _: bool(pool.plans) and not (pool.is_full or ranking.has_all_plans),
         )
 
+    runners_up = RunnersUp(context, pool)
+    cheaper = Entry(
+        runners_up,
+        0.5,
+        _RUNNERS_UP_DELAY,
+        when=by_cost and not problem.user_program,
+        is_due=lambda _: not ranking.is_over and runners_up.has_work,
+    )
     with _noted_in(open_points):
         # A proof of cost may never end, so further plans cannot wait for it.
-        for work in best_plan([further_plans()] if by_cost else []):
+        for work in best_plan([further_plans(), cheaper] if by_cost else []):
             if by_cost:
                 pool.follow()
             yield work
@@ -47,7 +60,8 @@ def several_plans(
             yield from PreferredPlans(problem, options, monitor, pool).turns(incumbent)
     if pool.wanted > 1:
         never_settled = Incumbent[Steps](COST, problem.cost_of, floor=-math.inf)
-        yield from Portfolio([further_plans(), Entry(ranking, when=by_cost)]).turns(never_settled)
+        table = [further_plans(), Entry(ranking, when=by_cost), replace(cheaper, weight=1)]
+        yield from Portfolio(table).turns(never_settled)
     if not pool.is_full:
         length = "" if ranking.has_all_plans else f" of at most {most_steps(pool, options)} steps"
         open_points.append(
