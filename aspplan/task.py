@@ -64,6 +64,12 @@ class Task(Summarised):
         return np.arange(len(self.actions)) if self.origins is None else self.origins
 
     @cached_property
+    def cost_ranks(self) -> Ints:
+        """Small numbers in the order of the costs, which may be too large for any numpy type."""
+        rank_of = {cost: rank for rank, cost in enumerate(sorted({0, *self.costs}))}
+        return np.array([rank_of[cost] for cost in self.costs], dtype=np.int64)
+
+    @cached_property
     def is_action(self) -> Flags:
         return np.arange(len(self.owner)) < len(self.actions)
 

@@ -142,7 +142,7 @@ class _Finder:
 
     def __init__(self, task: Task, respect_costs: bool) -> None:
         self._task = task
-        self._costs = np.array(task.costs) if respect_costs else np.zeros(len(task.actions))
+        self._costs = task.cost_ranks if respect_costs else np.zeros(len(task.actions))
         self._is_goal = flags(len(task.fluents), task.goal)
         self.fluents = _Names(task.fluents)
         self.actions = _Names(task.actions)

@@ -120,3 +120,23 @@ def test_the_search_ends_where_only_a_star_knows_the_cheapest_plan_and_may_not_g
     ]
     assert all(each.optimal == (each.plan.cost == 10**30 + 1) for each in results)
     assert any("too many digits" in (each.message or "") for each in results)
+
+
+@pytest.mark.parametrize("base", [2**53, 10**19, 2**64, 10**40])
+@pytest.mark.parametrize("cheaper", ["a", "b"])
+@pytest.mark.parametrize("engine", ["auto", "states"])
+def test_objects_whose_huge_costs_differ_by_one_are_told_apart(base, cheaper, engine):
+    text = task(
+        "(:action ride :parameters (?x) :precondition (p)"
+        " :effect (and (not (p)) (on ?x) (increase (total-cost) (fare ?x))))"
+        "(:action leave :parameters (?x) :precondition (on ?x)"
+        " :effect (and (q) (increase (total-cost) 1)))",
+        "(q)",
+        "(p) (q) (on ?x)",
+        "(p) " + " ".join(f"(= (fare {each}) {base + (each != cheaper)})" for each in "ab"),
+        "a b",
+        "(:functions (fare ?x))",
+        "(:metric minimize (total-cost))",
+    )
+    result = solve(text, mode="cost", engine=engine)
+    assert (result.plan.cost, result.optimal) == (base + 1, True)

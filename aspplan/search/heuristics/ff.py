@@ -94,7 +94,7 @@ class FFHeuristic(Evaluator):
         """
         makes = task.makes.mapped(self._wires.of_literal)
         makes = makes.where(is_read[makes.values])
-        costs = np.unique(np.array([*task.costs, 0]), return_inverse=True)[1][task.owner]
+        costs = np.append(task.cost_ranks, 0)[task.owner]
         ranking = np.lexsort((self.needs.sizes, costs))
         ranked = Rows.from_pairs(self._wires.count, makes.values, np.argsort(ranking)[makes.row_of])
         made, operator = ranked.row_of, ranking[ranked.values]
