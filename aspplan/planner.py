@@ -159,9 +159,10 @@ class Planner:
         return list(map(Action, applicable_actions(task)))
 
     def replace(self, *, state: Atoms | None = None, goal: Atoms | None = None) -> Self:
-        """A planner that starts in another state, or has another goal. Static facts stay.
+        """A planner that starts in another state, or has another goal.
 
-        A state is its true atoms. A goal is a PDDL condition, or several that must all hold.
+        A state is its true atoms; a static fact stays unless it says `(not ...)`.
+        A goal is a PDDL condition, or several that must all hold.
         """
         text = self._text
         if state is not None:

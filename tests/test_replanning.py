@@ -151,3 +151,29 @@ def test_a_pickled_planner_is_the_same_planner():
 def test_a_stored_planner_loads():
     planner = pickle.loads((ROOT / "tests/released/planner.pickle").read_bytes())
     assert list(planner.solve().plan) == ["(go b c)"]
+
+
+def test_a_state_can_remove_a_static_fact():
+    text = task("(:action go :precondition (not (p)) :effect (q))", "(q)", init="(p) (r)")
+    planner = aspplan.Planner.from_text(text)
+    assert planner.solve().status == "unsolvable"
+    opened = pickle.loads(pickle.dumps(planner.replace(state=["(not (p))"])))
+    assert list(opened.solve().plan) == opened.replace(state=[]).applicable() == ["(go)"]
+    assert opened.replace(state=["(p)"]).solve().status == "unsolvable"
+
+
+@pytest.mark.parametrize(
+    ("effect", "old", "new"),
+    [
+        ("(increase (n) 1)", "(>= (n) 1)", "(p)"),
+        ("(increase (n) 1)", "(p)", "(and (p) (not (< (n) 0)))"),
+        ("(when (q) (increase (total-cost) (n)))", "(>= (total-cost) 0)", "(p)"),
+    ],
+)
+def test_a_new_goal_decides_anew_which_numbers_are_tallies(effect, old, new):
+    def planner(goal):
+        actions = f"(:action go :effect (and (p) {effect}))"
+        return aspplan.Planner.from_text(task(actions, goal, init="(q)", domain="(:functions (n))"))
+
+    fresh, replaced = planner(new).solve(), planner(old).replace(goal=new).solve()
+    assert replaced.status == fresh.status == ("solved" if new == "(p)" else "unsolvable")

@@ -6,7 +6,14 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import product
 
-from aspplan.model.expressions import Atom, Binding, Expression, FunctionTerm, value_of
+from aspplan.model.expressions import (
+    Atom,
+    Binding,
+    Expression,
+    FunctionTerm,
+    functions_in,
+    value_of,
+)
 from aspplan.model.forms import Form
 from aspplan.model.formulas import (
     Formula,
@@ -176,6 +183,16 @@ class LiftedTask:
             yield schema.precondition
             yield from (effect.condition for effect in schema.effects)
             yield from (update.condition for update in schema.updates)
+
+    @cached_property
+    def read_functions(self) -> frozenset[str]:
+        """Those that a condition or a numeric effect depends on. Any other is a mere tally."""
+        comparisons = [
+            each for condition in self.conditions() for each in comparisons_in(condition)
+        ]
+        expressions = [side for each in comparisons for side in (each.left, each.right)]
+        expressions += [update.amount for schema in self.schemas for update in schema.updates]
+        return frozenset(term.function for term in functions_in(*expressions))
 
     def first_extension(self) -> str | None:
         """The name of a feature that goes beyond ADL with action costs, if the task has one."""

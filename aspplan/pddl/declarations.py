@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 from aspplan.errors import did_you_mean
-from aspplan.model.expressions import Atom, functions_in
+from aspplan.model.expressions import Atom
 from aspplan.model.forms import Form, Node, Word, malformed, unsupported
 from aspplan.model.formulas import EQUALITY, type_text
 from aspplan.model.lifted import LiftedTask, Objects, Types
@@ -43,11 +43,6 @@ class Declarations:
     @cached_property
     def objects(self) -> Objects:
         return Objects(self._object_types, self._subtypes)
-
-    def read_functions(self, task: LiftedTask) -> set[str]:
-        """Those that a condition here, or a numeric effect of the task, depends on."""
-        amounts = (update.amount for schema in task.schemas for update in schema.updates)
-        return {*self.compared, *(term.function for term in functions_in(*amounts))}
 
     def warn(self, node: Node, cause: str) -> None:
         if len(self.warnings) < _MAX_WARNINGS:

@@ -13,8 +13,8 @@ from aspplan.pddl.syntax import describe, expect_arguments, expect_form
 
 def read_initial(
     items: list[Node], declared: Declarations
-) -> tuple[list[Atom], dict[Atom, Fraction]]:
-    """The true atoms of the initial state, and the values of its functions."""
+) -> tuple[dict[Atom, bool], dict[Atom, Fraction]]:
+    """The atoms that the initial state calls true or false, and the values of its functions."""
     reader = ConditionReader(declared)
     truths: dict[Atom, bool] = {}
     values: dict[Atom, Fraction] = {}
@@ -32,7 +32,7 @@ def read_initial(
             raise malformed(form, f"the initial state sets the derived predicate '{name}'")
         if truths.setdefault((name, arguments), positive) != positive:
             raise malformed(form, f"{atom_text(name, arguments)} is given as both true and false")
-    return [atom for atom, truth in truths.items() if truth], values
+    return truths, values
 
 
 def _facts(items: list[Node], reader: ConditionReader) -> Iterator[Form]:

@@ -52,34 +52,43 @@ def read_metric(sections: list[Form], declared: Declarations) -> Metric | None:
 
 
 def with_costs(task: LiftedTask, metric: Metric | None, declared: Declarations) -> LiftedTask:
-    """The task under its metric. total-cost stays a number of the task only if it is read."""
+    """The task under its metric."""
     weights = metric and _weights(task, metric, declared)
     for atom, node in declared.initial_values.items():
         if atom in (weights or [_COST]) and task.function_values[atom]:
             declared.warn(node, f"the initial {atom[0]} does not count towards plan cost")
-    is_read = TOTAL_COST in declared.read_functions(task)
     values = {_COST: Fraction(0)} | task.function_values
-    if not is_read:
-        del values[_COST]
     for (name, terms), weight in (weights or {}).items():
         values |= {(f";{name}", terms): weight} if terms else {}
 
     def priced(schema: Schema) -> Schema:
         parts = list(_cost_parts(schema, weights, task.changing_functions)) or [Fraction(0)]
-        kept = (each for each in schema.updates if is_read or each.target.function != TOTAL_COST)
         cost = parts[0] if len(parts) == 1 else Arithmetic("+", tuple(parts))
-        return replace(schema, cost=cost, updates=tuple(kept))
+        return replace(schema, cost=cost)
 
     schemas = list(map(priced, task.schemas))
     in_metric = functions_in(metric.expression) if metric else ()
     reads = frozenset(each.atom({}) for each in in_metric).difference(weights or ())
-    return replace(
+    task = replace(
         task,
         schemas=schemas,
         function_values=values,
         has_metric=weights is not None,
         metric_reads=reads,
     )
+    return without_unread_cost(task)
+
+
+def without_unread_cost(task: LiftedTask) -> LiftedTask:
+    """Once the actions have their costs, total-cost is a number of the task only if it is read."""
+    if TOTAL_COST in task.read_functions:
+        return task
+    schemas = [
+        replace(each, updates=tuple(u for u in each.updates if u.target.function != TOTAL_COST))
+        for each in task.schemas
+    ]
+    values = {atom: value for atom, value in task.function_values.items() if atom != _COST}
+    return replace(task, schemas=schemas, function_values=values)
 
 
 def _weights(task: LiftedTask, metric: Metric, declared: Declarations) -> _Weights | None:

@@ -1,15 +1,12 @@
 """Check a domain and a problem section by section, in whatever order they were written."""
 
 from collections import defaultdict
-from dataclasses import replace
-from fractions import Fraction
 
 from aspplan.errors import did_you_mean
 from aspplan.files.source import Source
-from aspplan.model.expressions import ASSIGN
 from aspplan.model.forms import Form, Node, malformed, room_for_nesting, unsupported
 from aspplan.model.formulas import Formula
-from aspplan.model.lifted import LiftedTask, Schema, Update
+from aspplan.model.lifted import LiftedTask, Schema
 from aspplan.pddl.actions import ActionReader
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.constraints import read_constraints
@@ -19,6 +16,7 @@ from aspplan.pddl.derived import read_strata
 from aspplan.pddl.initial_state import read_initial
 from aspplan.pddl.metric import read_metric, with_costs
 from aspplan.pddl.syntax import describe, expect_form, expect_word
+from aspplan.pddl.tallies import functions_with_values, with_tallies_started
 from aspplan.pddl.typography import space_warnings
 
 Sections = defaultdict[str, list[Form]]
@@ -63,7 +61,7 @@ def read_task(sources: list[Source]) -> LiftedTask:
             declared.warn(name, f"the problem is for domain '{name}', not '{domain[1][1]}'")
     strata = read_strata(sections[":derived"] + sections[":axiom"], declared)
     schemas = _read_actions(sections[":action"], declared)
-    initial, values = read_initial(_items(sections, ":timeless", ":init"), declared)
+    truths, values = read_initial(_items(sections, ":timeless", ":init"), declared)
     goal = _read_goal(sections[":goal"], problem, declared)
     task = LiftedTask(
         name=str(problem[1][1]),
@@ -71,7 +69,7 @@ def read_task(sources: list[Source]) -> LiftedTask:
         signatures=declared.predicates,
         schemas=schemas,
         strata=strata,
-        initial=initial,
+        initial=[atom for atom, truth in truths.items() if truth],
         function_values=values,
         goal=goal,
         has_metric=False,
@@ -80,29 +78,20 @@ def read_task(sources: list[Source]) -> LiftedTask:
         constraints=read_constraints(_items(sections, ":constraints"), declared),
     )
     task = with_costs(task, read_metric(sections[":metric"], declared), declared)
-    return _with_missing_values(task, declared)
+    _warn_of_missing_values(task, declared)
+    return with_tallies_started(task)
 
 
-def _with_missing_values(task: LiftedTask, declared: Declarations) -> LiftedTask:
-    """A tally that nothing reads starts at 0, as it does for VAL. Any other number is undefined."""
-    updates = [update for schema in task.schemas for update in schema.updates]
-    given = {name for name, _ in task.function_values}
-    given |= {update.target.function for update in updates if update.operation == ASSIGN}
+def _warn_of_missing_values(task: LiftedTask, declared: Declarations) -> None:
+    given = functions_with_values(task)
     for name, place in declared.compared.items():
         if name not in given:
             declared.warn(place, f"'{name}' never has a value, so no comparison of it holds")
-    read = declared.read_functions(task)
-
-    def started(update: Update) -> Update:
-        if (name := update.target.function) in read:
-            return update
-        if name not in given and update.form:
+    for update in (update for schema in task.schemas for update in schema.updates):
+        name = update.target.function
+        if name not in given | task.read_functions and update.form:
             declared.warn(update.form, f"'{name}' has no initial value, and starts at 0")
             given.add(name)
-        return replace(update, target=update.target._replace(default=Fraction(0)))
-
-    schemas = [replace(each, updates=tuple(map(started, each.updates))) for each in task.schemas]
-    return replace(task, schemas=schemas)
 
 
 def _collect(definition: Form, allowed: list[str], sections: Sections) -> None:

@@ -7,11 +7,13 @@ from aspplan.errors import UsageError
 from aspplan.files.source import Source
 from aspplan.model.forms import room_for_nesting, unsupported
 from aspplan.model.formulas import atom_text, join
-from aspplan.model.lifted import LiftedTask, Update
+from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.declarations import TOTAL_COST, Declarations
 from aspplan.pddl.initial_state import read_initial
+from aspplan.pddl.metric import without_unread_cost
 from aspplan.pddl.syntax import parse
+from aspplan.pddl.tallies import with_tallies_started
 from aspplan.support.numbers import as_pddl
 
 Atoms = str | Iterable[str]
@@ -31,17 +33,18 @@ def as_source(what: str, given: Atoms) -> Source:
 
 @room_for_nesting()
 def with_state(task: LiftedTask, source: Source) -> LiftedTask:
-    """The task from another state. Static facts stay, as does each number that it leaves out."""
+    """The task from another state. Each static fact and number that it leaves out stays."""
     declared = Declarations.of(task)
-    atoms, values = read_initial(parse(source), declared)
+    truths, values = read_initial(parse(source), declared)
     for atom in task.metric_reads.intersection(values):
         if values[atom] != task.function_values.get(atom):
             raise unsupported(
                 declared.initial_values[atom], "new values for a weight of the metric"
             )
+    static = dict.fromkeys(task.static_facts, True)
     return replace(
         task,
-        initial=list(dict.fromkeys(task.static_facts + atoms)),
+        initial=[atom for atom, truth in (static | truths).items() if truth],
         function_values=task.function_values | values,
         warnings=task.warnings + declared.warnings,
     )
@@ -55,23 +58,19 @@ def with_goal(task: LiftedTask, source: Source) -> LiftedTask:
     goal = join(True, [reader.condition(form, {}) for form in parse(source)])
     if TOTAL_COST in declared.compared and TOTAL_COST not in task.changing_functions:
         raise unsupported(declared.compared[TOTAL_COST], "new goals on total-cost")
-
-    def as_read(update: Update) -> Update:
-        """A tally that is read no longer starts at 0 by itself."""
-        is_read = update.target.function in declared.compared
-        return replace(update, target=update.target._replace(default=None)) if is_read else update
-
-    schemas = [replace(each, updates=tuple(map(as_read, each.updates))) for each in task.schemas]
-    return replace(task, goal=goal, schemas=schemas, warnings=task.warnings + declared.warnings)
+    task = replace(task, goal=goal, warnings=task.warnings + declared.warnings)
+    return with_tallies_started(without_unread_cost(task))
 
 
 def state_source(task: LiftedTask, as_written: LiftedTask) -> Source:
     """The text from which `with_state` makes this task of the one that the files define."""
     static, values = set(as_written.static_facts), as_written.function_values
     atoms = (atom_text(*atom) for atom in task.initial if atom not in static)
+    kept = set(task.static_facts)
+    gone = (f"(not {atom_text(*atom)})" for atom in as_written.static_facts if atom not in kept)
     numbers = (
         f"(= {atom_text(*atom)} {as_pddl(value)})"
         for atom, value in task.function_values.items()
         if values.get(atom) != value
     )
-    return as_source("state", [*atoms, *numbers])
+    return as_source("state", [*atoms, *gone, *numbers])
