@@ -1,6 +1,7 @@
 """Parse the command line, run a subcommand, and turn every failure into a message and a code."""
 
 import argparse
+import os
 import sys
 import time
 from collections.abc import Sequence
@@ -63,8 +64,16 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     return parser.parse_args(argv)
 
 
+def _is_task_file(word: str) -> bool:
+    return word.lower().endswith(".pddl") or os.path.isfile(word)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     argv = list(sys.argv[1:] if argv is None else argv)
+    words = [word for word in argv if not word.startswith("-")]
+    may_lead = words[:1] if words[:1] == argv[:1] else words  # the others may be values of flags
+    if not set(words) & set(_COMMANDS) and any(map(_is_task_file, may_lead)):
+        argv.insert(0, "solve")
     try:
         return _run(argv)
     except OutputClosed:

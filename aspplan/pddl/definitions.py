@@ -7,6 +7,7 @@ from pathlib import Path
 from aspplan.errors import InputError, did_you_mean
 from aspplan.files.source import PathLike, Source
 from aspplan.model.forms import Form, malformed
+from aspplan.pddl.pasting import as_pddl_text
 from aspplan.pddl.syntax import describe, parse
 
 _KINDS = ("domain", "problem")
@@ -48,7 +49,7 @@ def _domain_candidates(problem: Path) -> list[Path]:
 def find_definitions(sources: list[Source]) -> tuple[Form, Form]:
     """The `(define ...)` forms of the domain and of the problem, wherever they stand."""
     found: dict[str, Form] = {}
-    for source in dict.fromkeys(sources):
+    for source in (as_pddl_text(each)[0] for each in dict.fromkeys(sources)):
         forms = [node for node in parse(source) if node[:1] != ["in-package"]]
         if not forms:
             raise source.error("the file is empty; expected (define ...)", 0)

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from aspplan.errors import did_you_mean
 from aspplan.model.expressions import Atom, value_of
-from aspplan.model.forms import Form, Node, malformed
+from aspplan.model.forms import Form, Node, Word, malformed
 from aspplan.model.formulas import Literal, atom_text, formula_text
-from aspplan.pddl.conditions import ConditionReader
+from aspplan.pddl.conditions import NUMBER, ConditionReader
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.syntax import describe, expect_arguments, expect_form
 
@@ -18,11 +19,14 @@ def read_initial(
     reader = ConditionReader(declared)
     truths: dict[Atom, bool] = {}
     values: dict[Atom, Fraction] = {}
+    skipped: dict[str, Word] = {}  # each name with its first place
     for form in _facts(items, reader):
         positive = reader.keyword(form) != "not"
         fact = form if positive else expect_form(expect_arguments(form, 1)[0], "an atom")
         if reader.keyword(fact) == "=":
-            if positive and any(map(reader.is_numeric, fact[1:2])):
+            if positive and (stranger := _undeclared_function(fact, declared)):
+                skipped.setdefault(stranger, stranger)
+            elif positive and any(map(reader.is_numeric, fact[1:2])):
                 _read_value(fact, reader, values)
             else:
                 _check_equality(form, reader)
@@ -32,6 +36,9 @@ def read_initial(
             raise malformed(form, f"the initial state sets the derived predicate '{name}'")
         if truths.setdefault((name, arguments), positive) != positive:
             raise malformed(form, f"{atom_text(name, arguments)} is given as both true and false")
+    for stranger in skipped.values():
+        cause = f"undeclared function '{stranger}', so its values are skipped"
+        declared.warn(stranger, cause + did_you_mean(stranger, declared.functions))
     return truths, values
 
 
@@ -43,6 +50,17 @@ def _facts(items: list[Node], reader: ConditionReader) -> Iterator[Form]:
             waiting += form[:0:-1]
         elif form:
             yield form
+
+
+def _undeclared_function(fact: Form, declared: Declarations) -> Word | None:
+    """The name in `(= (name ...) 3)`, if it is nothing that the task knows."""
+    if len(fact) != 3 or not (isinstance(fact[2], Word) and NUMBER.fullmatch(fact[2])):
+        return None
+    name = fact[1][0] if isinstance(fact[1], Form) and fact[1] else fact[1]
+    if not isinstance(name, Word) or not name[0].isalpha():
+        return None
+    known = declared.functions, declared.predicates, declared.objects.declared
+    return None if any(name in each for each in known) else name
 
 
 def _check_equality(form: Form, reader: ConditionReader) -> None:

@@ -15,6 +15,7 @@ from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.derived import read_strata
 from aspplan.pddl.initial_state import read_initial
 from aspplan.pddl.metric import read_metric, with_costs
+from aspplan.pddl.pasting import as_pddl_text
 from aspplan.pddl.syntax import describe, expect_form, expect_word
 from aspplan.pddl.tallies import functions_with_values, with_tallies_started
 from aspplan.pddl.typography import space_warnings
@@ -55,7 +56,9 @@ def read_task(sources: list[Source]) -> LiftedTask:
     _collect(domain, _DOMAIN_SECTIONS.split(), sections)
     _collect(problem, _PROBLEM_SECTIONS.split(), sections)
     declared = _read_declarations(sections)
-    declared.warnings += [each for source in sources for each in space_warnings(source)]
+    for source in dict.fromkeys(sources):
+        cleaned, warnings = as_pddl_text(source)
+        declared.warnings += [*warnings, *space_warnings(cleaned)]
     for name in _items(sections, ":domain"):
         if expect_word(name, "a domain name") != domain[1][1]:
             declared.warn(name, f"the problem is for domain '{name}', not '{domain[1][1]}'")

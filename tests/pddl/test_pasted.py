@@ -198,3 +198,38 @@ def test_the_nesting_limits_need_no_room_on_the_c_stack():
         [sys.executable, "-c", script], input=text, capture_output=True, text=True
     )
     assert (done.stdout, done.stderr) == ("2 True\n", "")
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (LAMPS.replace("porch attic", "porch, attic"), "comma is read as a space"),
+        (LAMPS.replace("porch attic", "porch,attic ,"), "comma is read as a space"),
+        (f"```pddl\n{LAMPS}\n```", "1:1: this Markdown fence"),
+        (
+            f"Here it is (I hope):\n\n~~~\n{LAMPS}\n~~~\nEnjoy, and don\u2019t worry :)",
+            "3:1: this Markdown",
+        ),
+        (f"{LAMPS}\n```\n", "Markdown fence"),
+        (LAMPS.replace("(:init ", "(:init (= (watts porch) 3) (= (watts attic) 4)"), "'watts'"),
+        (LAMPS.replace("(:init ", "(:init (= watts 3)"), "'watts'"),
+    ],
+)
+def test_what_comes_along_is_skipped_with_one_warning(text, warning):
+    result = solve(text)
+    assert sorted(result.plan) == ["(light attic)", "(light porch)"]
+    assert [warning in each for each in result.warnings] == [True]
+
+
+def test_a_comma_within_a_name_that_is_used_again_stays():
+    result = solve(
+        LAMPS.replace("porch attic", "c1,1 c1,2").replace("(:init ", "(:init (lit c1,1)")
+    )
+    assert list(result.plan) == ["(light c1,2)"] and "part of a name" in result.warnings[0]
+
+
+def test_files_without_a_command_are_solved(tmp_path):
+    (file,) = write(tmp_path, lamps=LAMPS)
+    for words in ([file], ["--mode", "fast", file]):
+        assert "(light porch)" in run(*words).stdout
+    assert "invalid choice: 'slove'" in run("slove", file).stderr

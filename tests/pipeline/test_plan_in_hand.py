@@ -3,7 +3,7 @@
 from itertools import islice, pairwise
 
 import pytest
-from helpers import COURIER, solve, sources, task, time_runs_out, towers
+from helpers import COURIER, solve, sources, task, time_runs_out
 
 import aspplan
 from aspplan.objective import MAKESPAN
@@ -14,6 +14,13 @@ from aspplan.pipeline.steps import Pipeline
 from aspplan.process.supervisor import Run
 from aspplan.solving.incumbent import Incumbent
 
+PARCELS = [f"p{at}" for at in range(20)]
+BUSY_TOWN = f"""(define (problem busy) (:domain courier)
+    (:objects red - bike {" ".join(PARCELS)} - parcel
+     {" ".join(f"s{at}" for at in range(20))} - place)
+    (:init (at red s0) {" ".join(f"(at p{at} s{at})" for at in range(20))}
+     {" ".join(f"(street s{at} s{(at + hop) % 20})" for at in range(20) for hop in (1, 3, 19))})
+    (:goal (and {" ".join(f"(at p{at} s{(7 * at + 5) % 20})" for at in range(20))})))"""
 LOOKS_AHEAD = ':- occurs(action("ride","red",_,_),T), not step(T+1). :- not step(7).'
 
 
@@ -77,7 +84,7 @@ def test_a_limit_in_mode_steps_gives_the_plan_with_its_bound(monkeypatch, tmp_pa
 
     monkeypatch.setattr(Run, "_receive", until_a_plan)
     time_runs_out(monkeypatch, lambda run: run._progress.result.plan)
-    planner = aspplan.Planner.from_text(towers(9))
+    planner = aspplan.Planner.from_text(COURIER[0].read_text(), BUSY_TOWN)
     result = planner.solve(plan_file=tmp_path / "plan")
     assert (result.status, result.optimal) == ("solved", False)
     assert 0 < result.lower_bound < result.plan.makespan

@@ -1,0 +1,79 @@
+"""Blank out what people paste along with PDDL: Markdown fences, and commas between names."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from functools import lru_cache
+
+from aspplan.files.source import Source
+from aspplan.pddl.tokens import TOKEN
+
+_FENCE = re.compile(
+    r"^[^\S\n]*(?:```+|~~~+)[\w -]*$|```+(?:pddl|lisp)?", re.MULTILINE | re.IGNORECASE
+)
+_DEFINITIONS = re.compile(r"(?:\s|;[^\n]*+)*+\(\s*(?:define|in-package)\b", re.IGNORECASE)
+_COMMENT = re.compile(r";[^\n]*")
+_LIST = re.compile(r"[-?\w,]+")  # of ordinary names
+_NUMBER_WITH_COMMA = re.compile(r"[-+]?[\d.]+(?:,[\d.]+)+")
+
+
+@lru_cache(maxsize=2)  # the reader asks once for the text, and once for the warnings
+def as_pddl_text(source: Source) -> tuple[Source, tuple[str, ...]]:
+    """The file with spaces in place of those, so that every offset stays; and a warning of each."""
+    warnings = []
+    for clean in (_without_fences, _without_commas):
+        text, remarks = clean(source)
+        warnings += [source.warning(cause, offset) for cause, offset in remarks]
+        source = replace(source, text=text)
+    return source, tuple(warnings)
+
+
+def _blank(text: str) -> str:
+    return re.sub(r"[^\n]", " ", text)
+
+
+def _without_fences(source: Source) -> tuple[str, list[tuple[str, int]]]:
+    """Of the stretches between fences, only those that start with a definition are kept."""
+    text = source.text
+    if "```" not in text and "~~~" not in text:
+        return text, []
+    fences = list(_FENCE.finditer(_COMMENT.sub(lambda comment: "." * len(comment[0]), text)))
+    starts, ends = [0, *(each.end() for each in fences)], [each.start() for each in fences]
+    spans = zip(starts, [*ends, len(text)], strict=True)
+    kept = [(start, end) for start, end in spans if _DEFINITIONS.match(text, start, end)]
+    if not (fences and kept):
+        return text, []
+    pieces, done = [], 0
+    for start, end in kept:
+        pieces += [_blank(text[done:start]), text[start:end]]
+        done = end
+    cause = "this Markdown fence is skipped, with all that stands outside the fenced definitions"
+    return "".join(pieces), [(cause, fences[0].start())]
+
+
+def _without_commas(source: Source) -> tuple[str, list[tuple[str, int]]]:
+    """A comma is part of a name only in a file that uses such names again, as with `cell1,2`."""
+    text = source.text
+    if "," not in text or "," not in _COMMENT.sub("", text):
+        return text, []
+    uses = Counter(word.lower() for word in TOKEN.findall(text) if word[0] != ";")
+    joined = [word for word in uses if "," in word.strip(",")]
+    are_names = any(uses[word] > 1 for word in joined) and not any(
+        all(part in uses for part in word.split(",")) for word in joined
+    )
+    first: dict[str, int] = {}
+
+    def separated(token: re.Match[str]) -> str:
+        word = token[0]
+        if "," not in word or word[0] == ";":
+            return word
+        core = word.strip(",")
+        if are_names or _NUMBER_WITH_COMMA.fullmatch(core) or not _LIST.fullmatch(word):
+            spaced = " " * word.index(core) + core.ljust(len(word) - word.index(core))
+        else:
+            spaced = word.replace(",", " ")
+        cause = "is part of a name" if "," in spaced else "is read as a space"
+        first.setdefault(f"the comma {cause}, here and below", token.start() + word.index(","))
+        return spaced
+
+    return TOKEN.sub(separated, text), list(first.items())
