@@ -152,6 +152,7 @@ class LiftedTask:
     functions: Mapping[str, list[Types]]
     constraints: tuple[Constraint, ...] = ()
     metric_reads: frozenset[Atom] = frozenset()  # the constants that are folded into costs
+    final_metric: Expression | None = None  # one that is no sum of costs, for the validator alone
     may_assign_twice: bool = False  # one value, which unified-planning allows and PDDL does not
 
     @cached_property

@@ -34,6 +34,7 @@ class Metric(NamedTuple):
 
     expression: Expression
     node: Node | None = None
+    maximize: Node | None = None  # that word, where it stands in place of `minimize`
 
 
 def read_metric(sections: list[Form], declared: Declarations) -> Metric | None:
@@ -42,13 +43,15 @@ def read_metric(sections: list[Form], declared: Declarations) -> Metric | None:
     if not sections or len(sections[0]) == 1:
         return None
     direction, node = expect_arguments(sections[0], 2)
-    if direction == "maximize":
-        raise unsupported(direction, "'maximize' metrics")
-    if direction != "minimize":
+    if direction not in ("minimize", "maximize"):
         hint = did_you_mean(expect_word(direction, "'minimize'"), ["minimize"])
         raise malformed(direction, f"expected 'minimize', found {describe(direction)}{hint}")
     declared.functions.setdefault(TOTAL_TIME, [])
-    return Metric(ConditionReader(declared).expression(node, {}), node)
+    return Metric(
+        ConditionReader(declared).expression(node, {}),
+        node,
+        direction if direction == "maximize" else None,
+    )
 
 
 def with_costs(task: LiftedTask, metric: Metric | None, declared: Declarations) -> LiftedTask:
@@ -81,7 +84,8 @@ def with_costs(task: LiftedTask, metric: Metric | None, declared: Declarations) 
 
 def without_unread_cost(task: LiftedTask) -> LiftedTask:
     """Once the actions have their costs, total-cost is a number of the task only if it is read."""
-    if TOTAL_COST in task.read_functions:
+    in_metric = functions_in(task.final_metric or Fraction(0))
+    if TOTAL_COST in task.read_functions.union(each.function for each in in_metric):
         return task
     schemas = [
         replace(each, updates=tuple(u for u in each.updates if u.target.function != TOTAL_COST))
@@ -93,7 +97,9 @@ def without_unread_cost(task: LiftedTask) -> LiftedTask:
 
 def _weights(task: LiftedTask, metric: Metric, declared: Declarations) -> _Weights | None:
     """The weight of each number in the metric; None if each action just costs 1."""
-    expression, node = metric
+    expression, node, maximize = metric
+    if maximize:
+        raise unsupported(maximize, "'maximize' metrics")
     weights = _weights_in(expression, task, node)
     if node and weights == {_TIME: 1}:
         declared.warn(node, "total-time is read as the number of actions")

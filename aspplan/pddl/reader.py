@@ -1,8 +1,9 @@
 """Check a domain and a problem section by section, in whatever order they were written."""
 
 from collections import defaultdict
+from dataclasses import replace
 
-from aspplan.errors import did_you_mean
+from aspplan.errors import UnsupportedError, did_you_mean
 from aspplan.files.source import Source
 from aspplan.model.forms import Form, Node, malformed, room_for_nesting, unsupported
 from aspplan.model.formulas import Formula
@@ -49,8 +50,8 @@ _REQUIREMENTS = """
 
 
 @room_for_nesting()
-def read_task(sources: list[Source]) -> LiftedTask:
-    """The checked task that these files define."""
+def read_task(sources: list[Source], for_validation: bool = False) -> LiftedTask:
+    """The checked task that these files define. A plan can be validated under any metric."""
     domain, problem = find_definitions(sources)
     sections: Sections = defaultdict(list)
     _collect(domain, _DOMAIN_SECTIONS.split(), sections)
@@ -80,7 +81,13 @@ def read_task(sources: list[Source]) -> LiftedTask:
         functions=declared.functions,
         constraints=read_constraints(_items(sections, ":constraints"), declared),
     )
-    task = with_costs(task, read_metric(sections[":metric"], declared), declared)
+    metric = read_metric(sections[":metric"], declared)
+    try:
+        task = with_costs(task, metric, declared)
+    except UnsupportedError:
+        if not (for_validation and metric):
+            raise
+        task = with_costs(replace(task, final_metric=metric.expression), None, declared)
     _warn_of_missing_values(task, declared)
     return with_tallies_started(task)
 

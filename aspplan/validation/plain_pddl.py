@@ -100,7 +100,7 @@ class _Writer:
     def expression(self, expression: Expression) -> str:
         if isinstance(expression, Fraction):
             text = as_pddl(expression)
-            return repr(float(expression)) if text[0] == "(" else text
+            return f"{float(expression):.20f}" if text[0] == "(" else text  # VAL reads no exponent
         if isinstance(expression, FunctionTerm):
             name, terms, _ = expression
             self.functions[name] = len(terms)

@@ -5,10 +5,11 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from aspplan.errors import InputError, did_you_mean
-from aspplan.model.expressions import Atom, Values
+from aspplan.model.expressions import Atom, Values, value_of
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import atom_text
 from aspplan.model.lifted import LiftedTask
+from aspplan.pddl.metric import TOTAL_TIME
 from aspplan.support.display import counted
 from aspplan.support.numbers import as_decimal, as_number, as_pddl
 from aspplan.validation.lifted_state import LiftedState
@@ -49,6 +50,11 @@ def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
             what, unmet = "constraint", trajectory.unmet(at_goal[0].memory)
         message = f"after {counted(len(actions), 'action')}, the {what} {unmet} does not hold"
         return Verdict(False, message, condition=unmet)
+    if task.final_metric is not None:
+        values = at_goal[0].state.values | {(TOTAL_TIME, ()): Fraction(len(actions))}
+        value = value_of(task.final_metric, {}, values)
+        metric = "has no value" if value is None else f"is {as_pddl(value)}"
+        return Verdict(True, f"{counted(len(actions), 'action')}, and the metric {metric}")
     cost = min(costs)
     message = f"{counted(len(actions), 'action')}, cost {as_decimal(cost)}"
     return Verdict(True, message, cost=as_number(cost))

@@ -7,20 +7,26 @@ import subprocess
 import tempfile
 import time
 from dataclasses import replace
-from fractions import Fraction
 from pathlib import Path
 
 from aspplan.files.source import Source
-from aspplan.model.expressions import Arithmetic
 from aspplan.model.forms import Node, room_for_nesting
-from aspplan.model.formulas import comparisons_in
 from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.reader import read_task
 from aspplan.validation.plain_pddl import plain_texts
+from aspplan.validation.val_arithmetic import differences_in
 from aspplan.validation.verdict import Verdict
 
 _REJECTIONS = ("Plan failed to execute", "Goal not satisfied", "Plan invalid")
+_UNREADABLE = "cannot read this task or plan"
+_UNDEFINED = "stops where it reads a number that has no value"
+_CRASHED = "crashes on this task"
+_FAULTS_AS_WRITTEN: dict[object, str] = {
+    _UNREADABLE: "cannot read",
+    _UNDEFINED: "stops at a number without a value in",
+    _CRASHED: "crashes on",
+}
 
 
 class _NoVerdict(Exception):
@@ -43,39 +49,26 @@ def with_val(
         )
         if as_written == own.valid:
             return replace(own, judge="VAL")
-        task = read_task(given) if isinstance(given, list) else given
+        task = read_task(given, for_validation=True) if isinstance(given, list) else given
         if task.shares_names:
             raise _NoVerdict("VAL cannot tell apart actions that share a name")
         *texts, renamed = plain_texts(task, actions)
-        if (valid := _run(texts, renamed, deadline)) is None:
-            raise _NoVerdict("VAL cannot read this task or plan")
-        if valid != own.valid and _may_round(task):
-            raise _NoVerdict("VAL disagrees, but it rounds numbers and misreads scalings")
+        if isinstance(valid := _run(texts, renamed, deadline), str):
+            raise _NoVerdict(f"VAL {valid}")
+        if valid != own.valid and (differences := differences_in(task, actions)):
+            verb = "accepts" if valid else "rejects"
+            raise _NoVerdict(f"VAL {verb} the plan, but it {', and '.join(differences)}")
     except _NoVerdict as reason:
         return _with_remark(own, str(reason))
     if valid == own.valid and isinstance(given, LiftedTask):
         return replace(own, judge="VAL")
     if valid == own.valid:
-        fault = "cannot read" if as_written is None else "misreads"
+        fault = _FAULTS_AS_WRITTEN.get(as_written, "misreads")
         remark = f"VAL {fault} the task as written, and judged it in plain form"
         return _with_remark(replace(own, judge="VAL"), remark)
     if valid:
         return _with_remark(own, "VAL accepts the plan")
     return Verdict(False, "VAL rejects the plan, although aspplan's validator accepts it", "VAL")
-
-
-def _may_round(task: LiftedTask) -> bool:
-    """Whether a comparison may read a number that is scaled, or that a float does not hold."""
-    comparisons = [each for condition in task.conditions() for each in comparisons_in(condition)]
-    updates = [update for schema in task.schemas for update in schema.updates]
-    waiting = [side for each in comparisons for side in (each.left, each.right)]
-    waiting += [*task.function_values.values(), *(update.amount for update in updates)]
-    while comparisons and waiting:
-        if isinstance(part := waiting.pop(), Arithmetic):
-            waiting += [Fraction(1, 3)] if part.operator == "/" else part.operands
-        elif isinstance(part, Fraction) and (part.denominator > 1 or abs(part) > 2**53):
-            return True
-    return bool(comparisons) and any(update.operation.startswith("scale") for update in updates)
 
 
 def _with_remark(verdict: Verdict, remark: str) -> Verdict:
@@ -103,8 +96,8 @@ def _as_written(sources: list[Source]) -> list[str]:
     return [text(definition) for definition in find_definitions(sources)]
 
 
-def _run(texts: list[str], actions: list[str], deadline: float) -> bool | None:
-    """Whether VAL accepts the plan for a domain and a problem; None if it cannot read them."""
+def _run(texts: list[str], actions: list[str], deadline: float) -> bool | str:
+    """Whether VAL accepts the plan for a domain and a problem, or else what it did instead."""
     program, environment = _command()
     domain, problem = texts
     contents = {"domain.pddl": domain, "problem.pddl": problem, "plan": "\n".join([*actions, ""])}
@@ -131,4 +124,6 @@ def _run(texts: list[str], actions: list[str], deadline: float) -> bool | None:
         return True
     if any(sign in output for sign in _REJECTIONS) and "Type problem" not in output:
         return False
-    return None
+    if "Attempt to access undefined expression" in output:
+        return _UNDEFINED
+    return _CRASHED if run.returncode < 0 else _UNREADABLE

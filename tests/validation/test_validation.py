@@ -123,3 +123,44 @@ def test_the_command(tmp_path):
     code, report = run_json("validate", *FERRY, tmp_path / "plan")
     assert (code, report["valid"], report["step"]) == (1, False, 1)
     assert run("validate", *FERRY, tmp_path / "missing").returncode == 31
+
+
+def judged(tmp_path, precondition, effect, init, plan=("(a)",), **more):
+    action = f"(:action a :parameters () :precondition {precondition} :effect (and (p) {effect}))"
+    domain = "(:functions (x) (y) (total-cost))"
+    text = task(action, more.pop("goal", "(p)"), init=init, domain=domain, **more)
+    return aspplan.validate(*write(tmp_path, task=text), plan)
+
+
+@pytest.mark.parametrize(
+    ("precondition", "effect", "init", "remark"),
+    [
+        ("()", "(scale-up (x) 2) (scale-up (x) 3)", "(= (x) 1)", "refuses two scalings"),
+        ("(not (> (x) 200))", "", "", "stops where it reads a number that has no value"),
+        ("(> (x) 5)", "", "(= (x) 4294967296)", "wraps whole numbers"),
+        ("(> (x) 0)", "", "(= (x) 0.00001)", ""),
+        ("(not (= (x) 0))", "", "(= (x) (/ 1 300000))", "within 0.0001"),
+        ("(not (= (+ (* (x) (x)) 1) (* (x) (x))))", "", "(= (x) 2000000000)", "rounds numbers"),
+    ],
+)
+def test_vals_arithmetic_overturns_no_valid_plan(tmp_path, precondition, effect, init, remark):
+    verdict = judged(tmp_path, precondition, effect, init)
+    assert verdict.valid and remark in verdict.message
+    assert "cannot read this" not in verdict.message
+
+
+@pytest.mark.parametrize(
+    ("metric", "effect", "ending"),
+    [
+        ("maximize (x)", "(increase (x) 2)", "is 5"),
+        ("minimize (* (x) (total-time))", "(scale-up (x) 2)", "is 8"),
+        ("minimize (total-cost)", "(increase (x) 1) (increase (total-cost) (x))", "is 3"),
+        ("maximize (y)", "", "has no value"),
+    ],
+)
+def test_a_plan_is_judged_under_any_metric(tmp_path, metric, effect, ending):
+    arguments = tmp_path, "()", effect, "(= (x) 1) (= (total-cost) 0)"
+    verdict = judged(*arguments, ["(a)", "(a)"], problem=f"(:metric {metric})")
+    assert (verdict.valid, verdict.judge, verdict.cost) == (True, "VAL", None)
+    assert verdict.message.startswith(f"2 actions, and the metric {ending}")
+    assert not judged(*arguments, [], problem=f"(:metric {metric})").valid

@@ -1,0 +1,50 @@
+"""Where VAL's arithmetic is not ours, so that its verdict on a plan may be wrong."""
+
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+
+from aspplan.model.expressions import Arithmetic, Expression, functions_in
+from aspplan.model.formulas import comparisons_in
+from aspplan.model.lifted import LiftedTask, Schema
+
+_LARGEST_INTEGER = 2**31 - 1  # a larger one wraps round as VAL reads it
+
+
+def differences_in(task: LiftedTask, actions: list[str]) -> list[str]:
+    """What VAL does, in words, for each difference that this plan may meet."""
+    names = {action[1:-1].split()[0] for action in actions}
+    schemas = [each for each in task.schemas if each.name in names]
+    updates = [update for schema in schemas for update in schema.updates]
+    comparisons = [each for condition in task.conditions() for each in comparisons_in(condition)]
+    amounts = [update.amount for update in updates]
+    sides = [side for each in comparisons for side in (each.left, each.right)]
+    parts = list(_parts_of([*sides, *amounts, *task.function_values.values()]))
+    numbers = [each for each in parts if isinstance(each, Fraction)]
+    operators = {each.operator for each in parts if isinstance(each, Arithmetic)}
+    operations = {update.operation for update in updates}
+    divides = "/" in operators or "scale-down" in operations
+    has_fractions = divides or any(each.denominator > 1 for each in numbers)
+    # Sums of whole numbers stay exact in a float, but products and repeated doubling outgrow it.
+    feeds_back = any(each.function in task.changing_functions for each in functions_in(*amounts))
+    may_outgrow = feeds_back or "*" in operators or "scale-up" in operations
+    is_large = any(abs(each) > _LARGEST_INTEGER for each in numbers)
+    differences = {
+        "refuses two scalings of one number in one action": any(map(_scales_twice, schemas)),
+        "rounds numbers, and takes those within 0.0001 as equal": comparisons
+        and (has_fractions or may_outgrow),
+        "wraps whole numbers round at 2^31": comparisons and is_large,
+    }
+    return [cause for cause, may_be_met in differences.items() if may_be_met]
+
+
+def _parts_of(waiting: list[Expression]) -> Iterator[Expression]:
+    while waiting:
+        yield (part := waiting.pop())
+        waiting += part.operands if isinstance(part, Arithmetic) else ()
+
+
+def _scales_twice(schema: Schema) -> bool:
+    scalings = [each for each in schema.updates if each.operation.startswith("scale")]
+    times = Counter(each.target.function for each in scalings)
+    return any(each.variables or times[each.target.function] > 1 for each in scalings)
