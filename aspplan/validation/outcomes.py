@@ -12,13 +12,16 @@ from aspplan.model.expressions import (
     Atom,
     Binding,
     expression_text,
+    functions_in,
     value_of,
 )
-from aspplan.model.formulas import Formula, atom_text, formula_text, type_text
+from aspplan.model.formulas import Formula, atom_text, comparisons_in, formula_text, type_text
 from aspplan.model.lifted import LiftedTask, Schema
+from aspplan.support.numbers import as_pddl
 from aspplan.validation.lifted_state import LiftedState
 
 _MAX_CONDITION_LENGTH = 300
+_MOST_VALUES = 8  # to show for one condition
 # Updates of one number go together only within one of these, where their order is of no account.
 _COMPATIBLE = ({ASSIGN}, {"increase", "decrease"}, {"scale-up", "scale-down"})
 
@@ -42,7 +45,8 @@ class Outcome(NamedTuple):
 def outcome(task: LiftedTask, state: LiftedState, schema: Schema, binding: Binding) -> Outcome:
     """Raises `Failure` where the action does not apply."""
     if unmet := unmet_text(state, schema.precondition, binding):
-        raise Failure(f"the precondition {unmet} does not hold", unmet)
+        values_read = values_text(state, schema.precondition, binding)
+        raise Failure(f"the precondition {unmet} does not hold{values_read}", unmet)
     cost = value_of(schema.cost, binding, state.values)
     if cost is None:
         raise Failure("the initial state gives no value to its cost")
@@ -96,3 +100,24 @@ def bound(task: LiftedTask, schema: Schema, arguments: tuple[str, ...]) -> Bindi
 def unmet_text(state: LiftedState, formula: Formula, binding: Binding) -> str | None:
     unmet = state.first_unmet(formula, binding)
     return unmet and formula_text(*unmet)[:_MAX_CONDITION_LENGTH]
+
+
+def values_text(state: LiftedState, formula: Formula, binding: Binding) -> str:
+    """The numbers that the failing part of a condition compares, as the end of a sentence."""
+    if not (unmet := state.first_unmet(formula, binding)):
+        return ""
+    formula, binding = unmet
+    ground = [each for each in comparisons_in(formula) if each.free <= binding.keys()]
+    sides = [side for each in ground[::-1] for side in (each.left, each.right)]
+    values = {
+        expression_text(each, binding)[:_MAX_CONDITION_LENGTH]: value_of(
+            each, binding, state.values
+        )
+        for each in (*sides, *reversed(list(functions_in(*sides))))
+        if not isinstance(each, Fraction)
+    }
+    parts = [
+        f"{name} {'has no value' if value is None else f'is {as_pddl(value)}'}"
+        for name, value in list(values.items())[:_MOST_VALUES]
+    ]
+    return f": {', '.join(parts)}" if parts else ""

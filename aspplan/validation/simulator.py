@@ -13,8 +13,8 @@ from aspplan.pddl.metric import TOTAL_TIME
 from aspplan.support.display import counted
 from aspplan.support.numbers import as_decimal, as_number, as_pddl
 from aspplan.validation.lifted_state import LiftedState
-from aspplan.validation.outcomes import Failure, Outcome, bound, outcome, unmet_text
-from aspplan.validation.trajectory import Memory, Trajectory
+from aspplan.validation.outcomes import Failure, Outcome, bound, outcome, unmet_text, values_text
+from aspplan.validation.trajectory import Breach, Memory, Trajectory
 from aspplan.validation.verdict import Verdict
 
 # The outcome of the last action, and what came before it.
@@ -49,6 +49,7 @@ def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
         if at_goal:
             what, unmet = "constraint", trajectory.unmet(at_goal[0].memory)
         message = f"after {counted(len(actions), 'action')}, the {what} {unmet} does not hold"
+        message += "" if at_goal else values_text(readings[0].state, task.goal, {})
         return Verdict(False, message, condition=unmet)
     if task.final_metric is not None:
         values = at_goal[0].state.values | {(TOTAL_TIME, ()): Fraction(len(actions))}
@@ -70,8 +71,9 @@ def broken_at_start(task: LiftedTask) -> str | None:
 def _start(task: LiftedTask, trajectory: Trajectory) -> _Reading | Verdict:
     """The reading before the first action, or the verdict that no plan can start here."""
     state = LiftedState(task, task.initial)
-    if isinstance(memory := trajectory.seen(trajectory.start, state), str):
-        return Verdict(False, f"the initial state breaks the constraint {memory}", condition=memory)
+    if isinstance(memory := trajectory.seen(trajectory.start, state), Breach):
+        message = f"the initial state breaks the constraint {memory.constraint}{memory.values}"
+        return Verdict(False, message, condition=memory.constraint)
     return _Reading(state, memory)
 
 
@@ -136,10 +138,9 @@ def _advanced(
         if len(outcomes) > 1:
             state = LiftedState(task, state.basic_atoms(), state.values)
         state.change(last.changes, last.values)
-        if isinstance(memory := trajectory.seen(before, state), str):
-            failures.insert(
-                0, Failure(f"the state after it breaks the constraint {memory}", memory)
-            )
+        if isinstance(memory := trajectory.seen(before, state), Breach):
+            cause = f"the state after it breaks the constraint {memory.constraint}{memory.values}"
+            failures.insert(0, Failure(cause, memory.constraint))
             continue
         key = None
         if len(outcomes) > 1:

@@ -1,15 +1,24 @@
 """Follow the trajectory constraints of a lifted task along a sequence of states."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from aspplan.model.lifted import Constraint, Objects
 from aspplan.validation.lifted_state import LiftedState
+from aspplan.validation.outcomes import values_text
 
 # For each constraint: whether its first condition has held, whether it held last, and whether its
 # second has held (for `sometime-after`, whether that is still owed).
 Memory = tuple[tuple[bool, bool, bool], ...]
 
 _MOST_CHARACTERS = 300
+
+
+class Breach(NamedTuple):
+    """A constraint that a state breaks, and the values that it compares there."""
+
+    constraint: str
+    values: str
 
 
 class Trajectory:
@@ -21,7 +30,7 @@ class Trajectory:
         ]
         self.start: Memory = ((False, False, False),) * len(self._constraints)
 
-    def seen(self, memory: Memory, state: LiftedState) -> Memory | str:
+    def seen(self, memory: Memory, state: LiftedState) -> Memory | Breach:
         """The memory after one more state, or else the constraint that the state breaks."""
         after = []
         for (constraint, binding), (has_held, held_last, second_seen) in zip(
@@ -34,7 +43,8 @@ class Trajectory:
                 "sometime-before": first and not second_seen,
             }
             if is_broken.get(constraint.kind):
-                return constraint.text(binding)[:_MOST_CHARACTERS]
+                values = values_text(state, constraint.conditions[0], binding)
+                return Breach(constraint.text(binding)[:_MOST_CHARACTERS], values)
             if constraint.kind == "sometime-after":
                 after.append((False, False, (second_seen or first) and not any(rest)))
             else:

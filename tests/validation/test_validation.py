@@ -164,3 +164,17 @@ def test_a_plan_is_judged_under_any_metric(tmp_path, metric, effect, ending):
     assert (verdict.valid, verdict.judge, verdict.cost) == (True, "VAL", None)
     assert verdict.message.startswith(f"2 actions, and the metric {ending}")
     assert not judged(*arguments, [], problem=f"(:metric {metric})").valid
+
+
+@pytest.mark.parametrize(
+    ("precondition", "more", "ending"),
+    [
+        ("(>= (x) (y))", {}, "does not hold: (x) is 23, (y) is 38.5"),
+        ("(or (q) (> (* 2 (x)) 50))", {}, "does not hold: (* 2 (x)) is 46, (x) is 23"),
+        ("()", {"goal": "(= (x) 3)"}, "the goal (= (x) 3) does not hold: (x) is 24"),
+        ("()", {"problem": "(:constraints (always (<= (x) 23)))"}, "(<= (x) 23)): (x) is 24"),
+    ],
+)
+def test_a_failed_comparison_shows_its_values(tmp_path, precondition, more, ending):
+    verdict = judged(tmp_path, precondition, "(increase (x) 1)", "(= (x) 23) (= (y) 38.5)", **more)
+    assert not verdict.valid and ending in verdict.message
