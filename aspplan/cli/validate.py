@@ -12,7 +12,9 @@ from aspplan.cli.arguments import (
 )
 from aspplan.cli.output import print_json, print_result
 from aspplan.cli.supervised import report_failure, supervised
+from aspplan.errors import UsageError
 from aspplan.files.source import Source
+from aspplan.pddl.definitions import kinds_defined
 from aspplan.pipeline.requests import ValidationRequest
 
 SUMMARY = "judge a plan, ours or another planner's"
@@ -36,7 +38,11 @@ def run(arguments: argparse.Namespace) -> int:
 
     limits = limits_of(arguments)
     check_one_standard_input(arguments.files, [arguments.plan])
-    request = ValidationRequest(task_sources(arguments.files), Source.read(arguments.plan))
+    plan = Source.read(arguments.plan)
+    if kinds_defined(plan):
+        cause = f"the plan is missing, or is not the last file: {plan.name} holds PDDL"
+        raise UsageError(f"{cause}: aspplan validate [DOMAIN] PROBLEM PLAN")
+    request = ValidationRequest(task_sources(arguments.files), plan)
     with supervised(arguments, request, limits) as simulation:
         result = simulation.result()
     if result.status != "solved":

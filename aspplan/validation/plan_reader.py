@@ -32,6 +32,8 @@ _MADAGASCAR = re.compile(r"^Madagascar \d", re.MULTILINE)
 _MADAGASCAR_PLAN = re.compile(
     r"^PLAN FOUND: \d+ steps\n((?:(?:STEP|\(|\d+ ?:).*\n)+)", re.MULTILINE
 )
+_ENHSP = re.compile(r"^(?:Domain|Problem) parsed$", re.MULTILINE)
+_ENHSP_PLAN = re.compile(r"^Found Plan:.*((?:\s*\n[^\S\n]*[\d.]+ ?:.*)*)", re.MULTILINE)
 # What unified-planning prints for a plan, alone or within a result, and the plan's `repr`.
 _UP_PLAN = re.compile(
     r"\bSequentialPlan(?::[^\S\n]*$((?:\n+[^\S\n]+\S.*)*)|\(\[([^\[\]]*)\]\))", re.MULTILINE
@@ -95,7 +97,9 @@ def _printed_plan(source: Source, text: str) -> list[str] | None:
         return actions
     if found := _MADAGASCAR_PLAN.search(text):
         return [action[1:-1] for action in _listed(source, *found.span(1))]
-    for planner in (_DOWNWARD, _FF, _MADAGASCAR, _UP_RESULT):
+    if enhsp := list(_ENHSP_PLAN.finditer(text)):
+        return [action[1:-1] for action in _listed(source, *enhsp[-1].span(1))]
+    for planner in (_DOWNWARD, _ENHSP, _FF, _MADAGASCAR, _UP_RESULT):
         if found := planner.search(text):
             raise source.error("this is a planner's output, but it holds no plan", found.start())
     return None

@@ -178,3 +178,20 @@ def test_a_plan_is_judged_under_any_metric(tmp_path, metric, effect, ending):
 def test_a_failed_comparison_shows_its_values(tmp_path, precondition, more, ending):
     verdict = judged(tmp_path, precondition, "(increase (x) 1)", "(= (x) 23) (= (y) 38.5)", **more)
     assert not verdict.valid and ending in verdict.message
+
+
+def test_a_missing_plan_is_bad_usage():
+    code, report = run_json("validate", *FERRY)
+    assert code == 36 and report["message"].startswith("the plan is missing")
+
+
+def test_the_last_plan_in_enhsps_output_is_judged():
+    def found(actions):
+        lines = "".join(f"{at}.0: {action}\n" for at, action in enumerate(actions))
+        return f"h(I):2.5\n g(n)= 1.0 h(n)=1.8\n\nFound Plan:\n{lines}\nPlan-Length:5\n"
+
+    head = "Domain parsed\nProblem parsed\nGrounding..\n|F|:1\n"
+    assert aspplan.validate(*FERRY, head + found(PLAN[:2]) + found(PLAN)).cost == 5
+    assert aspplan.validate(*FERRY, head + found([])).condition == "(car-at van c)"
+    with pytest.raises(aspplan.InputError, match="holds no plan"):
+        aspplan.validate(*FERRY, f"{head}Problem unsolvable\n")
