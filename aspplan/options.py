@@ -18,10 +18,11 @@ ENCODINGS = ("forward", "aspplan", "aspplan-choice")
 COVER_SCHEMES = ("multiclique", "nested", "biclique", "clique", "naive")
 MUTEX_SCHEMES = (*COVER_SCHEMES, "lazy", "none")
 DEFAULT_MUTEX = "multiclique"
+RULES_MAY_FORBID = "unless the constraints allow no plan at all"  # ends the advice at a limit
 OWN = "own"  # the name of an encoding or a cover that the user has made
 
 _ENCODING_OPTIONS = {"encoding", "mutex", "coverage"}
-_OPTIONAL = {"engine", *_ENCODING_OPTIONS}
+_OPTIONAL = {"mode", "engine", *_ENCODING_OPTIONS}
 _MAX_THREADS = 64  # clingo's limit
 _SECONDS = {"": 1, "ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600}
 _MEGABYTES = {"": 1} | {

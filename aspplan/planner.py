@@ -176,7 +176,7 @@ class Planner:
 
     def solve(
         self,
-        mode: str = "steps",
+        mode: str | None = None,
         *,
         paper: bool = False,
         engine: str | None = None,
@@ -196,7 +196,7 @@ class Planner:
         on_plan: Callable[[Result], object] | None = None,
         cancel: Event | None = None,
     ) -> Result:
-        """Search for a plan; the keywords mirror the flags of `aspplan solve`.
+        """Search for a plan, by default in mode "steps". The keywords mirror `aspplan solve`.
 
         `constraints` are rules as text, or paths of files. `on_plan` is called with each better
         plan. Ctrl-C, or setting `cancel`, ends the search like a limit: with the best plan, or the
@@ -229,6 +229,8 @@ class Planner:
             result = run.result()
         saver.finish(result)
         result = saver.with_warning(result)
+        if mode is None and not paper:
+            result = result.noting_ignored_metric()
         if not validate:
             return result
         is_as_written = self._pipeline.lifted is self._as_written

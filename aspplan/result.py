@@ -1,11 +1,13 @@
 """The outcome of a solve."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from aspplan.plan import Plan
 from aspplan.support.display import Summarised
 from aspplan.validation.verdict import Verdict
+
+METRIC_IGNORED = "the default minimises steps and ignores the metric; mode cost minimises it"
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,6 +33,12 @@ class Result(Summarised):
     @property
     def plan(self) -> Plan | None:
         return self.plans[0] if self.plans else None
+
+    def noting_ignored_metric(self) -> "Result":
+        """The result for a user who chose no mode, and may expect the metric to count."""
+        if not (self.plan and self.plan._has_metric):
+            return self
+        return replace(self, warnings=(*self.warnings, METRIC_IGNORED))
 
     def as_dict(self) -> dict[str, Any]:
         """What `aspplan solve --json` prints."""

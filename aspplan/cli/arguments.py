@@ -144,7 +144,6 @@ def add_search(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--mode",
-        default=MODES[0],
         choices=MODES,
         help="steps: ever fewer parallel steps, then a proof (default); fast: any plan, soon; "
         "cost: ever cheaper plans, then a proof",

@@ -16,7 +16,7 @@ from aspplan.errors import Error, InternalError
 from aspplan.files.source import is_standard_stream
 from aspplan.pipeline.requests import Request
 from aspplan.process.plan_saver import PlanSaver, plans_text
-from aspplan.result import Result
+from aspplan.result import METRIC_IGNORED, Result
 
 SUMMARY = "find a plan"
 EXAMPLES = """
@@ -47,6 +47,8 @@ def run(arguments: argparse.Namespace) -> int:
     with supervised(arguments, Request(text, options), limits, saver.follow) as search:
         result = search.result()
         saver.finish(result)
+        if arguments.mode is None and not options.paper:
+            result = result.noting_ignored_metric()
         if result.plan is None:
             return report_failure(arguments, saver.with_warning(result))
         if arguments.validate:
@@ -61,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _report(arguments: argparse.Namespace, result: Result, failure: Error | None) -> None:
-    show_warnings(arguments, result.warnings)
+    show_warnings(arguments, (each for each in result.warnings if each != METRIC_IGNORED))
     if arguments.json:
         failed = {"status": "error", "message": str(failure)} if failure else {}
         print_json(result.as_dict() | failed)
@@ -76,6 +78,11 @@ def _remarks(result: Result) -> str:
     remarks = [] if result.verdict is None else [str(result.verdict)]
     if 1 < result.proven_plans == len(result.plans):
         remarks.append(f"these {result.proven_plans} plans are proven to be the cheapest")
+    remarks += [METRIC_IGNORED] * (METRIC_IGNORED in result.warnings)
+    if preferences := result.stats.get("preferences"):
+        levels = (f"{paid} at level {level}" for level, paid in preferences["penalty"].items())
+        proof = "the least" if preferences["proven"] else "not proven the least"
+        remarks.append(f"penalty of the weak constraints: {', '.join(levels) or 0} ({proof})")
     if result.message:
         remarks.append(result.message)
         if result.lower_bound is not None and not result.optimal:

@@ -6,7 +6,7 @@ from functools import partial
 
 from aspplan.model.forms import room_for_nesting
 from aspplan.objective import OBJECTIVE_OF_MODE
-from aspplan.options import Options
+from aspplan.options import RULES_MAY_FORBID, Options
 from aspplan.pipeline.context import Context, read_user_rules
 from aspplan.pipeline.grounded import Grounded, check_initial_state
 from aspplan.pipeline.modes.search import search
@@ -51,7 +51,10 @@ def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> 
     except Unsolvable as proof:
         return unsolvable(proof, pipeline, options)
     except Incomplete as open_point:
-        monitor.update(message=str(open_point))
+        blames_rules = options.constraints and not incumbent.plans
+        monitor.update(
+            message=f"{open_point}, {RULES_MAY_FORBID}" if blames_rules else str(open_point)
+        )
     monitor.report(incumbent)
     return replace(monitor.result, status="solved" if incumbent.plans else "step_limit")
 

@@ -1,11 +1,12 @@
 """The message of a run that a limit or a signal has ended: how far it got, and what can help."""
 
+from aspplan.options import RULES_MAY_FORBID
 from aspplan.pipeline.requests import AnyRequest, ExportRequest, Request
 from aspplan.result import Result
 from aspplan.solving.monitor import Progress
 
 _CAUSES = {"timeout": "time ran out", "memout": "memory ran out", "interrupted": "interrupted"}
-_SEARCH_PHASES = ("analysis", "program", "search")
+_SEARCH_PHASES = ("analysis", "program", "search", "shortening")
 
 
 def explain(
@@ -54,6 +55,8 @@ def _advice(
     if isinstance(request, ExportRequest) and request.horizon is None:
         return f"{advice}, or give --horizon, which skips the search for the fewest steps"
     options = request.options if isinstance(request, Request) else None
+    if options and options.constraints:
+        return f"{advice}, {RULES_MAY_FORBID}"
     if options and options.own_encoding:
         return f"{advice}, unless {options.own_encoding.name} allows no plan"
     if options and options.paper:

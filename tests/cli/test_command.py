@@ -9,7 +9,19 @@ import sys
 
 import psutil
 import pytest
-from helpers import COMMAND, COURIER, FERRY, run, run_json, tour, towers, wait_until, write
+from helpers import (
+    COMMAND,
+    COURIER,
+    FERRY,
+    TOLLS,
+    run,
+    run_json,
+    time_runs_out,
+    tour,
+    towers,
+    wait_until,
+    write,
+)
 
 import aspplan
 from aspplan.options import MODES
@@ -164,3 +176,27 @@ def test_version_and_help():
     for command in ("solve", "validate", "mutex", "cover", "export", "batch"):
         assert f"  aspplan {command} " in run(command, "--help").stdout.partition("examples:")[2]
     assert run().returncode == 36
+
+
+def test_only_the_default_mode_remarks_on_an_ignored_metric():
+    assert "; the default minimises steps and ignores the metric" in run("solve", *TOLLS).stdout
+    assert "mode cost" in aspplan.Planner(*TOLLS).solve().warnings[0]
+    assert (
+        "metric" not in run("solve", *TOLLS, "--mode", "steps").stdout + run("solve", *FERRY).stdout
+    )
+
+
+def test_the_text_gives_the_penalty_of_weak_constraints(tmp_path):
+    (tmp_path / "r.lp").write_text(':~ occurs(action("sail",A,B),T). [3@2,T]')
+    output = run("solve", *FERRY, "--constraints", tmp_path / "r.lp").stdout
+    assert "; penalty of the weak constraints: 6 at level 2 (the least)\n" in output
+
+
+@pytest.mark.parametrize("limit", [{"max_steps": 8}, {}])
+def test_a_limit_speaks_of_rules_that_may_forbid_every_plan(monkeypatch, limit):
+    if not limit:
+        time_runs_out(
+            monkeypatch, lambda run: len(run._progress.result.stats.get("horizons", ())) > 5
+        )
+    result = aspplan.Planner(*FERRY).solve(constraints=":- step(1).", **limit)
+    assert result.message.endswith("unless the constraints allow no plan at all")
