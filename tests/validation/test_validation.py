@@ -140,7 +140,12 @@ def judged(tmp_path, precondition, effect, init, plan=("(a)",), **more):
         ("(> (x) 5)", "", "(= (x) 4294967296)", "wraps whole numbers"),
         ("(> (x) 0)", "", "(= (x) 0.00001)", ""),
         ("(not (= (x) 0))", "", "(= (x) (/ 1 300000))", "within 0.0001"),
-        ("(not (= (+ (* (x) (x)) 1) (* (x) (x))))", "", "(= (x) 2000000000)", "rounds numbers"),
+        (
+            "(not (= (+ (* (y) (y) (y)) 1) (* (y) (y) (y))))",
+            "",
+            "(= (y) 2000000000)",
+            "rounds numbers",
+        ),
     ],
 )
 def test_vals_arithmetic_overturns_no_valid_plan(tmp_path, precondition, effect, init, remark):
