@@ -17,7 +17,7 @@ from aspplan.support.extras import require
 
 require("unified_planning", "up")
 
-from unified_planning import engines, environment, model, plans  # noqa: E402
+from unified_planning import engines, environment, exceptions, model, plans  # noqa: E402
 
 _NAME = "aspplan"
 _Status = engines.PlanGenerationResultStatus
@@ -115,7 +115,7 @@ class AspplanEngine(
         **extras: Any,
     ) -> Any:
         _check_extras(heuristic=heuristic, **extras)
-        minimises = bool(problem.quality_metrics) and not self._any_plan_will_do
+        minimises = bool(getattr(problem, "quality_metrics", ())) and not self._any_plan_will_do
         *_, final = self._results(problem, minimises, timeout, output_stream)
         return final
 
@@ -154,13 +154,15 @@ class AspplanEngine(
                 result = run.result()
         except InputError as error:  # only the constraints are text
             raise UsageError(f"in the parameter 'constraints': {error}") from None
-        except Error as error:
-            unsupported = isinstance(error, UnsupportedError)
+        except (Error, RecursionError) as error:
+            unsupported = isinstance(error, UnsupportedError | RecursionError)
             status = _Status.UNSUPPORTED_PROBLEM if unsupported else _Status.INTERNAL_ERROR
             logs = [engines.LogMessage(engines.LogLevel.ERROR, str(error))]
             yield engines.PlanGenerationResult(status, None, _NAME, {}, logs)
             return
-        yield _converted(result, _status(result, options, problem), problem, translation)
+        yield _converted(
+            result, _status(result, options, problem, translation), problem, translation
+        )
 
     def _options_for(self, minimises: bool) -> Options:
         can_minimise = self._options.encoding == "forward"
@@ -198,18 +200,30 @@ def _check_extras(heuristic: Any = None, warm_start_plan: Any = None, **unknown:
 
 def _translated(problem: Any) -> Translation:
     """An engine that is chosen by name is also given problems that it does not support."""
+    if not isinstance(problem, model.Problem):
+        raise UnsupportedError(f"a {type(problem).__name__} is not supported")
     kind = problem.kind  # slow, as it is computed each time
     if features := kind.features - {*_FEATURES.split(), *_TOLERATED.split()}:
         raise UnsupportedError(f"these features are not supported: {', '.join(sorted(features))}")
-    return Translation(problem, kind)
+    try:
+        return Translation(problem, kind)
+    except (
+        AssertionError,
+        AttributeError,
+        KeyError,
+        ZeroDivisionError,
+        exceptions.UPException,
+    ) as error:
+        raise UnsupportedError(f"this problem cannot be translated: {error!r}") from None
 
 
-def _status(result: Result, options: Options, problem: Any) -> Any:
+def _status(result: Result, options: Options, problem: Any, translation: Translation) -> Any:
     """What holds for the problem as it is stated. Constraints are no part of that."""
+    is_as_stated = translation.is_complete and not options.constraints
     if result.plan is None:
-        is_proof = result.status != "unsolvable" or not options.constraints
+        is_proof = result.status != "unsolvable" or is_as_stated
         return _STATUS.get(result.status if is_proof else "step_limit", _Status.INTERNAL_ERROR)
-    is_optimal = result.optimal and options.mode == "cost" and not options.constraints
+    is_optimal = result.optimal and options.mode == "cost" and is_as_stated
     if is_optimal and problem.quality_metrics:
         return _Status.SOLVED_OPTIMALLY
     return _Status.SOLVED_SATISFICING

@@ -7,7 +7,9 @@ from itertools import count, product
 from typing import Any
 
 from aspplan.errors import UnsupportedError
+from aspplan.integrations.up_applicability import Applicability
 from aspplan.model.expressions import ASSIGN, Arithmetic, Atom, Expression, FunctionTerm
+from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import (
     EQUALITY,
     TRUE,
@@ -15,7 +17,6 @@ from aspplan.model.formulas import (
     Formula,
     Junction,
     Literal,
-    Quantified,
     Variable,
     join,
     parts_of,
@@ -39,13 +40,19 @@ class Translation:
     Names are the problem's own in lower case, as far as they are distinct words.
     """
 
+    @room_for_nesting()
     def __init__(self, problem: Any, kind: Any) -> None:
+        self.is_complete = True  # whether the task has every plan that the library accepts
         self._problem = problem
         self.actions = _named(problem.actions)
         self.objects = _named(problem.all_objects)
         self._object_names = {item: name for name, item in self.objects.items()}
         fluents = _named(problem.fluents, reserved=(TOTAL_COST, TOTAL_TIME))
         self._fluent_names = {item: name for name, item in fluents.items()}
+        self._static = {
+            EQUALITY,
+            *map(self._fluent_names.__getitem__, problem.get_static_fluents()),
+        }
         self._numbers = count()
         self._may_lack_numbers = kind.has_undefined_initial_numeric()
         if len(problem.quality_metrics) > 1:
@@ -69,6 +76,8 @@ class Translation:
             for each in self._constraints(node, (), {})
         ]
         goal = join(True, [self._condition(goal, {}) for goal in problem.goals])
+        if self._may_lack_numbers:
+            goal = join(True, [goal, Applicability((), (), self._doubt).defined(goal)])
         self.task = LiftedTask(
             name=str(problem.name),
             objects=Objects(types, subtypes),
@@ -83,7 +92,7 @@ class Translation:
                 for atom, value in values.items()
                 if not isinstance(value, bool)
             },
-            goal=join(True, [goal, self._defined(goal)]),
+            goal=goal,
             has_metric=self._metric is not None,
             warnings=[_CLOSED_WORLD] * kind.has_undefined_initial_symbolic(),
         )
@@ -127,17 +136,8 @@ class Translation:
                 within = Comparison(relation, term, Fraction(bound), positive=False)
                 yield Constraint("always", variables, (within,))
 
-    def _defined(self, formula: Formula) -> Formula:
-        """In the library, a condition fails as a whole where any part reads a missing number."""
-        if not self._may_lack_numbers or isinstance(formula, Literal):
-            return TRUE
-        if isinstance(formula, Comparison):
-            both = Arithmetic("-", (formula.left, formula.right))
-            return Comparison("=", both, both)
-        if isinstance(formula, Junction):
-            return join(True, [self._defined(part) for part in formula.parts])
-        body = self._defined(formula.body)
-        return Quantified(True, formula.variable, body) if parts_of(body) else TRUE
+    def _doubt(self) -> None:
+        self.is_complete = False
 
     def _initial_values(self) -> Iterator[tuple[Atom, Any]]:
         """The defaults but false, then the explicit values, which override them."""
@@ -146,9 +146,14 @@ class Translation:
                 domains = (self._problem.objects(each.type) for each in fluent.signature)
                 for objects in product(*domains):
                     arguments = tuple(self._object_names[each] for each in objects)
-                    yield (self._fluent_names[fluent], arguments), default.constant_value()
+                    yield (self._fluent_names[fluent], arguments), self._constant(default)
         for expression, value in self._problem.explicit_initial_values.items():
-            yield self._atom(expression, {})[:2], value.constant_value()
+            yield self._atom(expression, {})[:2], self._constant(value)
+
+    def _constant(self, node: Any) -> Any:
+        if not (node := node if node.is_constant() else node.simplify()).is_constant():
+            raise UnsupportedError(f"the initial value {node} is not a constant")
+        return node.constant_value()
 
     def _bind(self, items: Iterable[Any], outer: _Scope) -> tuple[tuple[Variable, ...], _Scope]:
         variables = {
@@ -185,15 +190,26 @@ class Translation:
         if self._metric and cost is None:
             raise UnsupportedError(f"the metric has no cost for {action.name}, and no default")
         amount = Fraction(0) if cost is None else self._number(cost, scope)
+        further = Applicability(self._static, scope.values(), self._doubt)
+        conditions = [precondition, *further.assignments_agree(updates)]
         if self._may_lack_numbers:
-            cases: list[Effect | Update] = [*effects, *updates]
-            defined = (
-                quantify(True, each.variables, self._defined(each.condition)) for each in cases
-            )
-            precondition = join(True, [precondition, self._defined(precondition), *defined])
+            conditions.append(further.defined(precondition))
+            conditions += [self._effect_defined(each, scope, further) for each in action.effects]
+        precondition = join(True, conditions)
         return Schema(
             name, parameters, precondition, literals, effects, amount, None, tuple(updates)
         )
+
+    def _effect_defined(self, effect: Any, scope: _Scope, further: Applicability) -> Formula:
+        """The library reads a boolean value only where the condition holds, and unsimplified."""
+        variables, inner = self._bind(effect.forall, scope)
+        parts = [further.defined(self._condition(effect.condition, inner))]
+        if effect.fluent.type.is_bool_type():
+            value = Applicability((), (), self._doubt).defined(self._condition(effect.value, inner))
+            if parts_of(value):
+                parts.append(join(False, [self._condition(effect.condition, inner, False), value]))
+        defined = join(True, parts)
+        return quantify(True, variables, defined) if parts_of(defined) else TRUE
 
     def _update(self, effect: Any, variables: tuple[Variable, ...], scope: _Scope) -> Update:
         condition = self._condition(effect.condition, scope) if effect.is_conditional() else TRUE
@@ -211,7 +227,7 @@ class Translation:
             case "NOT":
                 return self._condition(node.arg(0), scope, not positive)
             case "AND" | "OR":
-                parts = [self._condition(part, scope, positive) for part in node.args]
+                parts = [self._condition(part, scope, positive) for part in _chained(node)]
                 return join((kind == "AND") == positive, parts)
             case "IMPLIES":
                 premise = self._condition(node.arg(0), scope, not positive)
@@ -262,8 +278,30 @@ class Translation:
             return FunctionTerm(*self._atom(node, scope)[:2])
         if node.node_type.name not in _OPERATORS:
             raise UnsupportedError(f"the expression {node} is not supported")
-        operands = tuple([self._number(part, scope) for part in node.args])
-        return Arithmetic(_OPERATORS[node.node_type.name], operands)
+        if not (node.is_plus() or node.is_minus()):
+            operands = tuple([self._number(part, scope) for part in node.args])
+            return Arithmetic(_OPERATORS[node.node_type.name], operands)
+        terms: list[Expression] = []  # a loop such as `sum` nests as deep as it has terms
+        waiting = [(node, True)]
+        while waiting:
+            part, is_added = waiting.pop()
+            if part.is_plus() or part.is_minus():
+                signs = (is_added == (part.is_plus() or not at) for at in range(len(part.args)))
+                waiting += reversed(list(zip(part.args, signs, strict=True)))
+            else:
+                term = self._number(part, scope)
+                terms.append(term if is_added else Arithmetic("-", (Fraction(0), term)))
+        return Arithmetic("+", tuple(terms))
+
+
+def _chained(node: Any) -> Iterator[Any]:
+    """The parts of an `and` or an `or`, through however many nested ones of its kind."""
+    waiting = [node]
+    while waiting:
+        if (part := waiting.pop()).node_type == node.node_type:
+            waiting += reversed(part.args)
+        else:
+            yield part
 
 
 def _type_name(kind: Any) -> str:

@@ -1,0 +1,116 @@
+"""When unified-planning's validator applies an action, where that is not as in PDDL.
+
+It first fills in the parameters and simplifies each condition with the fluents that never change.
+What is left of a condition fails as a whole if any part of it reads a number without a value. It
+also refuses two unconditional assignments to one number, unless they are written alike.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import combinations
+
+from aspplan.model.expressions import ASSIGN, Arithmetic, Expression, FunctionTerm, functions_in
+from aspplan.model.formulas import (
+    EQUALITY,
+    TRUE,
+    Comparison,
+    Formula,
+    Junction,
+    Literal,
+    Quantified,
+    join,
+    parts_of,
+)
+from aspplan.model.lifted import Update
+
+FALSE = Junction(False, ())
+
+
+class Applicability:
+    """The further conditions of one action, or of the goal, which has nothing `static`.
+
+    `on_doubt` is called where one may be stricter than the validator, so that a plan may be lost.
+    """
+
+    def __init__(
+        self, static: Collection[str], parameters: Collection[str], on_doubt: Callable[[], None]
+    ) -> None:
+        self._static, self._parameters, self._on_doubt = static, frozenset(parameters), on_doubt
+
+    def defined(self, formula: Formula) -> Formula:
+        """That evaluating the simplified formula reads no missing number."""
+        if isinstance(formula, Literal):
+            return TRUE
+        if isinstance(formula, Comparison):
+            if self._static and any(map(_has_product, (formula.left, formula.right))):
+                self._on_doubt()  # a factor of 0 hides the others
+            return _has_value(formula)
+        if isinstance(formula, Quantified):
+            if not parts_of(body := self.defined(formula.body)):
+                return TRUE
+            self._on_doubt()  # it stops at the first object that decides
+            return Quantified(True, formula.variable, body)
+        every = join(True, [self.defined(part) for part in formula.parts])
+        if not parts_of(every):
+            return TRUE
+        return join(False, [every, self._simplifies_to(not formula.conjunctive, formula)])
+
+    def assignments_agree(self, updates: Sequence[Update]) -> Iterator[Formula]:
+        """For each two assignments, that they are not unconditional, to one number, and unlike."""
+        for one, other in combinations([each for each in updates if each.operation == ASSIGN], 2):
+            if one.target.function == other.target.function and not one.variables + other.variables:
+                clash = [
+                    _alike(one.target, other.target),
+                    _negated(_alike(one.amount, other.amount)),
+                ]
+                clash += [self._simplifies_to(True, each.condition) for each in (one, other)]
+                yield _negated(join(True, clash))
+
+    def _simplifies_to(self, value: bool, formula: Formula) -> Formula:
+        """That the static fluents alone give a formula this value."""
+        if isinstance(formula, Junction):
+            parts = [self._simplifies_to(value, part) for part in formula.parts]
+            return join(value == formula.conjunctive, parts)
+        if isinstance(formula, Quantified) or not formula.free <= self._parameters:
+            return FALSE
+        wanted = formula if value else _negated(formula)
+        if isinstance(formula, Literal):
+            return wanted if formula.predicate in self._static else FALSE
+        read = functions_in(formula.left, formula.right)
+        is_static = self._static and all(each.function in self._static for each in read)
+        return join(True, [_has_value(formula), wanted]) if is_static else FALSE
+
+
+def _has_value(comparison: Comparison) -> Formula:
+    both = Arithmetic("-", (comparison.left, comparison.right))
+    return Comparison("=", both, both)
+
+
+def _has_product(expression: Expression) -> bool:
+    if not isinstance(expression, Arithmetic):
+        return False
+    factors = [each for each in expression.operands if each == 0 or any(functions_in(each))]
+    is_product = expression.operator == "*" and len(factors) > 1
+    return is_product or any(map(_has_product, expression.operands))
+
+
+def _alike(one: Expression, other: Expression) -> Formula:
+    """That two expressions read the same once the parameters are filled in."""
+    if isinstance(one, FunctionTerm) and isinstance(other, FunctionTerm):
+        pairs = zip(one.arguments, other.arguments, strict=False)
+        same = [Literal(EQUALITY, pair) for pair in pairs]
+        return join(True, same) if one.function == other.function else FALSE
+    if isinstance(one, Arithmetic) and isinstance(other, Arithmetic):
+        if (one.operator, len(one.operands)) != (other.operator, len(other.operands)):
+            return FALSE
+        return join(True, list(map(_alike, one.operands, other.operands)))
+    return TRUE if one == other else FALSE
+
+
+def _negated(formula: Formula) -> Formula:
+    if isinstance(formula, Literal):
+        return formula._replace(positive=not formula.positive)
+    if isinstance(formula, Comparison):
+        return Comparison(formula.relation, formula.left, formula.right, not formula.positive)
+    if isinstance(formula, Junction):
+        return join(not formula.conjunctive, [_negated(part) for part in formula.parts])
+    return Quantified(not formula.conjunctive, formula.variable, _negated(formula.body))
