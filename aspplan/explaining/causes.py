@@ -5,7 +5,15 @@ from typing import NamedTuple
 
 from aspplan.explaining.possible import Possible
 from aspplan.model.expressions import Binding
-from aspplan.model.formulas import Formula, Literal, Variable, formula_text, parts_of
+from aspplan.model.formulas import (
+    Comparison,
+    Formula,
+    Literal,
+    Quantified,
+    Variable,
+    formula_text,
+    parts_of,
+)
 from aspplan.model.lifted import LiftedTask
 from aspplan.task import Task
 
@@ -23,6 +31,11 @@ class _Achiever(NamedTuple):
     conditions: Sequence[Formula]
     binding: Binding
 
+    def may_repeat(self, earlier: "_Achiever") -> bool:
+        """Whether it may be the very action that an earlier link has named, closing a circle."""
+        is_same = (self.title, self.conditions) == (earlier.title, earlier.conditions)
+        return is_same and all(earlier.binding.get(k, v) == v for k, v in self.binding.items())
+
 
 class _Chain(NamedTuple):
     """Links, each from what is wanted to what that needs, and what is said of the last."""
@@ -32,11 +45,9 @@ class _Chain(NamedTuple):
 
 
 def chain_of_causes(lifted: LiftedTask, task: Task) -> str | None:
-    """One way to the first goal that is a literal and out of reach, and where that way ends."""
+    """One way to the first literal of the goal that is out of reach, and where that way ends."""
     possible = Possible(lifted, task)
-    goals = (part for part in parts_of(lifted.goal) if isinstance(part, Literal))
-    goal = next((each for each in goals if not possible.may_hold(each, {})), None)
-    if goal is None or goal.predicate not in lifted.signatures:
+    if (goal := _first_out_of_reach(lifted, possible, lifted.goal, {})) is None:
         return None
     links, root = _Search(lifted, possible).chain(goal, (), [])
     # Numbers and constraints keep atoms out of reach in ways that a chain does not follow.
@@ -49,6 +60,30 @@ def chain_of_causes(lifted: LiftedTask, task: Task) -> str | None:
     return f"{formula_text(goal, {})} comes from {way}, which {root or 'never holds'}"
 
 
+def _first_out_of_reach(
+    lifted: LiftedTask, possible: Possible, formula: Formula, binding: Binding
+) -> Literal | None:
+    """A ground literal that keeps a closed formula from ever holding."""
+    if isinstance(formula, Comparison) or possible.may_hold(formula, binding):
+        return None
+    if isinstance(formula, Literal):
+        is_atom = formula.predicate in lifted.signatures
+        return formula._replace(arguments=formula.bound(binding)) if is_atom else None
+    if isinstance(formula, Quantified):
+        each_object = lifted.objects.bindings((formula.variable,))
+        cases = [(formula.body, {**binding, **each}) for each in each_object]
+    else:
+        cases = [(part, binding) for part in formula.parts]
+    first = None
+    for part, inner in cases:
+        found = _first_out_of_reach(lifted, possible, part, inner)
+        # Among options, a static one is mostly the guard of an `imply`, and not what was wanted.
+        if found and (formula.conjunctive or found.predicate in lifted.changing):
+            return found
+        first = first or found
+    return first
+
+
 class _Search:
     """A search in depth for a chain that ends in a missing fact."""
 
@@ -57,23 +92,23 @@ class _Search:
         self._possible = possible
         self._achievers_left = _MOST_ACHIEVERS
 
-    def chain(self, wanted: Literal, variables: Sequence[Variable], path: list[Literal]) -> _Chain:
+    def chain(
+        self, wanted: Literal, variables: Sequence[Variable], path: list[_Achiever]
+    ) -> _Chain:
         """`wanted` holds under no binding of its variables, and `path` has led to it."""
-        shape = wanted._replace(arguments=wanted.bound(dict.fromkeys(wanted.free, "?")))
         if not (achievers := list(self._achievers(wanted, variables))):
             return _Chain([], _MISSING)
         best = _Chain([])
-        if shape in path or len(path) == _MOST_LINKS:
-            return best
-        for achiever in achievers[: self._achievers_left]:
+        fresh = [each for each in achievers if not any(map(each.may_repeat, path))]
+        for achiever in fresh[: self._achievers_left] if len(path) < _MOST_LINKS else ():
             self._achievers_left = max(0, self._achievers_left - 1)
-            chain = self._through(achiever, [*path, shape])
+            chain = self._through(achiever, [*path, achiever])
             if chain.root:
                 return chain
             best = max(best, chain, key=lambda each: len(each.links))
         return best
 
-    def _through(self, achiever: _Achiever, path: list[Literal]) -> _Chain:
+    def _through(self, achiever: _Achiever, path: list[_Achiever]) -> _Chain:
         title, variables, conditions, binding = achiever
         blockers, is_each = self._possible.blockers(conditions, variables, binding)
         if not blockers:
@@ -84,7 +119,10 @@ class _Search:
         chains = []
         for text, blocker in zip(texts, blockers, strict=True):
             rest = _Chain([])
-            if isinstance(blocker, Literal) and blocker.predicate in self._lifted.signatures:
+            if not isinstance(blocker, Literal) and blocker.free <= binding.keys():
+                if part := _first_out_of_reach(self._lifted, self._possible, blocker, binding):
+                    text, rest = formula_text(part, {}), self.chain(part, (), path)
+            elif isinstance(blocker, Literal) and blocker.predicate in self._lifted.signatures:
                 rest = self.chain(
                     blocker._replace(arguments=blocker.bound(binding)), variables, path
                 )

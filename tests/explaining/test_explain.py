@@ -3,6 +3,7 @@
 from dataclasses import replace
 from random import Random
 
+import pytest
 from helpers import COURIER, run, run_json, solve, sources, task, time_runs_out, towers, write
 from hypothesis import assume, given, strategies
 from oracle import text
@@ -174,3 +175,26 @@ def test_html_keeps_names_as_data():
     found = aspplan.Planner.from_text(task("", "(<b>)", "(<b>)")).explain()
     assert "&lt;b&gt;" in found._repr_html_() and "<b>" not in found._repr_html_()
     assert repr(found) == "<Explanation: status=unsolvable, conflict=1, dead_actions=0, repairs=1>"
+
+
+SHIPPING = """(:action assign :parameters (?o ?s) :precondition (free ?s) :effect (assigned ?o ?s))
+    (:action ship :parameters (?o ?s) :precondition (assigned ?o ?s)
+     :effect (and (shipped ?o) (free ?s)))
+    (:action close :precondition (forall (?o) (shipped ?o)) :effect (closed))"""
+
+
+@pytest.mark.parametrize(
+    "goal",
+    [
+        "(shipped o1)",
+        "(forall (?o) (shipped ?o))",
+        "(forall (?o) (imply (order ?o) (shipped ?o)))",
+        "(exists (?o) (shipped ?o))",
+        "(closed)",
+    ],
+)
+def test_a_chain_looks_into_quantifiers_and_goes_round_a_circle_once(goal):
+    predicates = "(free ?s) (assigned ?o ?s) (shipped ?o) (order ?o) (closed)"
+    message = solve(task(SHIPPING, goal, predicates, "(order o1)", "o1 s1")).message
+    assert "from 'ship', which needs (assigned o1 ?s); that comes from 'assign', which" in message
+    assert "needs (free ?s), which never holds" in message and message.count("'assign'") == 1
