@@ -3,6 +3,7 @@
 import numpy as np
 
 from aspplan.analysis.mutexes import Mutexes
+from aspplan.explaining.blocking_numbers import LiveIn, blocking_parts, compares_numbers
 from aspplan.explaining.possible import Possible
 from aspplan.explanation import DeadAction
 from aspplan.model.formulas import formula_text, parts_of, type_text
@@ -10,23 +11,36 @@ from aspplan.model.lifted import LiftedTask, Schema
 from aspplan.task import Task
 
 
-def dead_actions(lifted: LiftedTask, task: Task, mutexes: Mutexes | None) -> list[DeadAction]:
-    """`task` is the whole ground task, and the mutexes are its own."""
+def live_schemas(task: Task, mutexes: Mutexes | None) -> set[str]:
+    """The names of those that may apply. `task` is a whole ground task, with its own mutexes."""
     applies = mutexes.applicable & task.is_action if mutexes else task.is_action
-    live = {task.actions[each][1:-1].split()[0] for each in np.flatnonzero(applies).tolist()}
+    return {task.actions[each][1:-1].split()[0] for each in np.flatnonzero(applies).tolist()}
+
+
+def dead_actions(
+    lifted: LiftedTask, task: Task, mutexes: Mutexes | None, live_in: LiveIn | None = None
+) -> list[DeadAction]:
+    """With `live_in`, which grounds a task anew, comparisons are told from the other conditions."""
+    live = live_schemas(task, mutexes)
     if not (dead := [schema for schema in lifted.schemas if schema.name not in live]):
         return []
     possible = Possible(lifted, task, mutexes)
-    return [DeadAction(each.name, tuple(_blockers(lifted, possible, each))) for each in dead]
+    return [
+        DeadAction(each.name, tuple(_blockers(lifted, possible, each, live_in))) for each in dead
+    ]
 
 
-def _blockers(lifted: LiftedTask, possible: Possible, schema: Schema) -> list[str]:
+def _blockers(
+    lifted: LiftedTask, possible: Possible, schema: Schema, live_in: LiveIn | None
+) -> list[str]:
     empty = dict.fromkeys(types for _, types in schema.parameters if not lifted.objects.of(types))
     if empty:
         return [f"an object of type {type_text(types)}" for types in empty]
     parts = parts_of(schema.precondition)
     if blockers := possible.blockers(parts, schema.parameters, {})[0]:
         return [formula_text(part, {}) for part in blockers]
+    if live_in and compares_numbers(schema) and (found := blocking_parts(lifted, schema, live_in)):
+        return [formula_text(part, {}) for part in found]
     # No condition alone is at fault, so all that the action needs is named.
     others = {
         "a value for its cost": lifted.evaluate(schema.cost, {}) is None,

@@ -6,14 +6,16 @@ from dataclasses import replace
 
 from aspplan.analysis.mutexes import Mutexes
 from aspplan.arrays.rows import Ints
+from aspplan.errors import UnsupportedError
 from aspplan.explaining.causes import chain_of_causes
 from aspplan.explaining.conflicts import Conflict, plain_conflict
-from aspplan.explaining.dead_actions import dead_actions
+from aspplan.explaining.dead_actions import dead_actions, live_schemas
 from aspplan.explaining.possible import Possible
 from aspplan.explaining.repairs import find_repairs
 from aspplan.explanation import Explanation
 from aspplan.model.expressions import Atom
 from aspplan.model.forms import room_for_nesting
+from aspplan.model.lifted import LiftedTask
 from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
 from aspplan.pipeline.context import Context
@@ -46,6 +48,20 @@ def diagnose(
     return replace(monitor.result, status=explanation.status)
 
 
+def _live_schemas(lifted: LiftedTask) -> set[str] | None:
+    """None where the task is refused, or ends where a number leaves its range."""
+    pipeline = Pipeline(lifted)
+    try:
+        if pipeline.task().ranges:
+            pipeline = pipeline.widened(1, over_approximates=True)
+        task = pipeline.task()
+    except UnsupportedError:
+        return None
+    if task.ranges:
+        return None
+    return live_schemas(task, pipeline.mutexes_within(task, MUTEX_OPERATIONS / 3))
+
+
 class _Diagnosis:
     """The questions about one task, each put to the planner of mode `fast`."""
 
@@ -64,6 +80,9 @@ class _Diagnosis:
         # A task that ends where a number leaves its range does not show what could follow.
         dead = () if task.ranges else tuple(dead_actions(lifted, task, mutexes))
         yield (found := Explanation("running", dead_actions=dead))
+        if dead and lifted.changing_functions:
+            dead = tuple(dead_actions(lifted, task, mutexes, _live_schemas))
+            yield (found := replace(found, dead_actions=dead))
         try:
             plan = self._plan()
         except Unsolvable as proof:

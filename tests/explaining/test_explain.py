@@ -198,3 +198,25 @@ def test_a_chain_looks_into_quantifiers_and_goes_round_a_circle_once(goal):
     message = solve(task(SHIPPING, goal, predicates, "(order o1)", "o1 s1")).message
     assert "from 'ship', which needs (assigned o1 ?s); that comes from 'assign', which" in message
     assert "needs (free ?s), which never holds" in message and message.count("'assign'") == 1
+
+
+@pytest.mark.parametrize(
+    ("more", "last_need", "blocked_by"),
+    [
+        ("", 5, ("(>= (fuel) (need ?a ?b))",)),
+        (
+            "(:action burn :precondition (> (fuel) 0) :effect (decrease (fuel) 1))",
+            5,
+            ("(>= (fuel) (need ?a ?b))",),
+        ),
+        ("", 1, ("(at ?a)", "(>= (fuel) (need ?a ?b))")),
+    ],
+)
+def test_a_comparison_that_blocks_an_action_stands_out(more, last_need, blocked_by):
+    drive = """(:action drive :parameters (?a ?b)
+        :precondition (and (at ?a) (road ?a ?b) (>= (fuel) (need ?a ?b)))
+        :effect (and (not (at ?a)) (at ?b) (decrease (fuel) (need ?a ?b))))"""
+    init = f"(at a) (road a b) (road b c) (= (fuel) 3) (= (need a b) 4) (= (need b c) {last_need})"
+    functions = "(:functions (fuel) (need ?a ?b))"
+    text = task(drive + more, "(at c)", "(at ?t) (road ?a ?b)", init, "a b c", functions)
+    assert aspplan.Planner.from_text(text).explain().dead_actions == (("drive", blocked_by),)

@@ -1,0 +1,58 @@
+"""Find which conditions block an action whose comparisons read numbers that change.
+
+The lifted task cannot tell what values a number takes, so the task is grounded again with *probes*:
+actions that have some of the preconditions, and no effect on anything else.
+"""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from aspplan.model.formulas import Comparison, Formula, Literal, comparisons_in, join, parts_of
+from aspplan.model.lifted import LiftedTask, Schema
+
+# Gives the names of the schemas that may apply in a task, or None where it cannot tell.
+LiveIn = Callable[[LiftedTask], Collection[str] | None]
+
+_PROBED = ";probed"
+_MOST_INSTANCES = 100_000  # of a probe, which may have lost the precondition that kept them few
+
+
+def blocking_parts(lifted: LiftedTask, schema: Schema, live_in: LiveIn) -> list[Formula] | None:
+    """A few preconditions that never hold together, or None if all may hold."""
+    candidates = [list(parts_of(schema.precondition))]
+    found = None
+    while candidates:
+        probes = [_probe(schema, f";{at}", each) for at, each in enumerate(candidates)]
+        signatures = lifted.signatures | {_PROBED: []}
+        live = live_in(replace(lifted, schemas=[*lifted.schemas, *probes], signatures=signatures))
+        dead = [
+            each for at, each in enumerate(candidates) if live is not None and f";{at}" not in live
+        ]
+        if not dead:
+            break
+        found = min(dead, key=len)
+        smaller = [[each] for each in found if isinstance(each, Comparison)]
+        smaller += [[each for each in found if each is not spared] for spared in found]
+        candidates = [
+            each
+            for each in smaller
+            if 0 < len(each) < len(found) and _is_small(lifted, schema, each)
+        ]
+    return found
+
+
+def compares_numbers(schema: Schema) -> bool:
+    return any(True for _ in comparisons_in(schema.precondition))
+
+
+def _probe(schema: Schema, name: str, parts: Sequence[Formula]) -> Schema:
+    precondition = join(True, parts)
+    parameters = tuple(each for each in schema.parameters if each.name in precondition.free)
+    return Schema(name, parameters, precondition, [Literal(_PROBED, ())], [], Fraction(0), None)
+
+
+def _is_small(lifted: LiftedTask, schema: Schema, parts: Sequence[Formula]) -> bool:
+    parameters = _probe(schema, "", parts).parameters
+    return math.prod(len(lifted.objects.of(types)) for _, types in parameters) <= _MOST_INSTANCES
