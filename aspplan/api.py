@@ -9,9 +9,11 @@ from aspplan.cover.model import Cover
 from aspplan.cover.schemes import build_cover
 from aspplan.errors import UsageError
 from aspplan.files.source import PathLike, Source
-from aspplan.options import COVER_SCHEMES, check_choice, check_coverage
+from aspplan.options import COVER_SCHEMES, check_choice, check_coverage, constraint_sources
 from aspplan.pddl.definitions import kinds_defined, read_sources
-from aspplan.validation.judging import final_verdict, simulate_file
+from aspplan.pipeline.judging import judged
+from aspplan.pipeline.requests import ValidationRequest
+from aspplan.validation.judging import final_verdict
 from aspplan.validation.plan_reader import plan_source
 from aspplan.validation.verdict import Verdict
 
@@ -20,11 +22,13 @@ def validate(
     domain: PathLike | None = None,
     problem: Any = None,
     plan: PathLike | Iterable[str] | None = None,
+    *,
+    constraints: PathLike | Iterable[PathLike] | None = None,
 ) -> Verdict:
     """Judge a plan: a `Plan`, a list of actions, the text of a plan file, or its path.
 
     The domain and the problem are paths or PDDL text. As `validate(problem, plan)`, it finds
-    the domain as `Planner` does.
+    the domain as `Planner` does. `constraints` are rules that the plan must obey too.
     """
     if plan is None and not (domain is None or _is_pddl(problem)):
         domain, problem, plan = None, domain, problem
@@ -39,7 +43,8 @@ def validate(
         ]
     else:
         sources = read_sources(problem) if domain is None else read_sources(domain, problem)
-    return final_verdict(sources, simulate_file(sources, plan_source(plan)))
+    request = ValidationRequest(sources, plan_source(plan), constraint_sources(constraints))
+    return final_verdict(sources, judged(request))
 
 
 def _is_pddl_text(value: object) -> bool:

@@ -306,6 +306,7 @@ class Planner:
     def explain(
         self,
         *,
+        constraints: PathLike | Iterable[PathLike] | None = None,
         time_limit: float | str | None = None,
         memory_limit: float | str | None = None,
         cancel: Event | None = None,
@@ -315,7 +316,7 @@ class Planner:
         A limit, Ctrl-C or `cancel` ends it with what it has found until then.
         """
         limits = Limits.parse(time_limit, memory_limit)
-        request = ExplainRequest(self._text)
+        request = ExplainRequest(self._text, constraints=constraint_sources(constraints))
         with notebook_line() as show, Run(request, limits, is_cancelled=_test_of(cancel)) as run:
             try:
                 for progress in run:

@@ -40,7 +40,7 @@ SIGNATURES = {
     "aspplan:Planner.states": "self plan",
     "aspplan:Planner.applicable": "self state",
     "aspplan:Planner.replace": "self * state goal",
-    "aspplan:Planner.explain": "self * time_limit memory_limit cancel",
+    "aspplan:Planner.explain": "self * time_limit memory_limit cancel constraints",
     "aspplan:Planner.mutex_graph": "self * keep_irrelevant",
     "aspplan:Planner.cover": "self scheme * coverage keep_irrelevant",
     "aspplan:Planner.solve": "self mode * encoding mutex coverage time_limit memory_limit "
@@ -54,7 +54,7 @@ SIGNATURES = {
     "aspplan:Cover.plot": "self multiclique",
     "aspplan:Graph.plot": "self",
     "aspplan:find_cover": "graph scheme * coverage",
-    "aspplan:validate": "domain problem plan",
+    "aspplan:validate": "domain problem plan * constraints",
     "aspplan:Plan": "steps cost has_metric",
     "aspplan:Result": "status plans optimal lower_bound message stats warnings verdict",
     "aspplan:Verdict": "valid message judge cost step condition",

@@ -2,7 +2,15 @@
 
 import argparse
 
-from aspplan.cli.arguments import add_limits, add_reader, add_task, limits_of, task_text
+from aspplan.cli.arguments import (
+    add_constraints,
+    add_limits,
+    add_reader,
+    add_task,
+    constraints_of,
+    limits_of,
+    task_text,
+)
 from aspplan.cli.output import EXIT_CODES, print_json, print_result, show_warnings
 from aspplan.cli.supervised import supervised
 from aspplan.pipeline.requests import ExplainRequest
@@ -19,12 +27,16 @@ exit codes: those of solve, so 11 for a task that is proven unsolvable
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_task(parser)
     add_reader(parser)
+    add_constraints(parser)
     add_limits(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     limits = limits_of(arguments)
-    with supervised(arguments, ExplainRequest(task_text(arguments)), limits) as search:
+    rules = constraints_of(arguments, arguments.files)
+    with supervised(
+        arguments, ExplainRequest(task_text(arguments), constraints=rules), limits
+    ) as search:
         explanation = search.explanation()
         is_failure = explanation.status != "solved"
         show_warnings(arguments, explanation.warnings, always=is_failure and not arguments.json)

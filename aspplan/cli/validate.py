@@ -4,9 +4,11 @@ import argparse
 from dataclasses import asdict
 
 from aspplan.cli.arguments import (
+    add_constraints,
     add_limits,
     add_task,
     check_one_standard_input,
+    constraints_of,
     limits_of,
     task_sources,
 )
@@ -29,6 +31,7 @@ exit codes: 0 valid, 1 invalid; those of solve where there is no verdict
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_task(parser)
     parser.add_argument("plan", metavar="PLAN", help="a plan file, or a planner's output")
+    add_constraints(parser)
     add_limits(parser)
     parser.usage = "%(prog)s [DOMAIN] PROBLEM PLAN [options]"
 
@@ -38,11 +41,12 @@ def run(arguments: argparse.Namespace) -> int:
 
     limits = limits_of(arguments)
     check_one_standard_input(arguments.files, [arguments.plan])
+    rules = constraints_of(arguments, [*arguments.files, arguments.plan])
     plan = Source.read(arguments.plan)
     if kinds_defined(plan):
         cause = f"the plan is missing, or is not the last file: {plan.name} holds PDDL"
         raise UsageError(f"{cause}: aspplan validate [DOMAIN] PROBLEM PLAN")
-    request = ValidationRequest(task_sources(arguments.files), plan)
+    request = ValidationRequest(task_sources(arguments.files), plan, rules)
     with supervised(arguments, request, limits) as simulation:
         result = simulation.result()
     if result.status != "solved":

@@ -25,7 +25,7 @@ def blocking_parts(lifted: LiftedTask, schema: Schema, live_in: LiveIn) -> list[
     found = None
     while candidates:
         probes = [_probe(schema, f";{at}", each) for at, each in enumerate(candidates)]
-        signatures = lifted.signatures | {_PROBED: []}
+        signatures = {**lifted.signatures, _PROBED: []}
         live = live_in(replace(lifted, schemas=[*lifted.schemas, *probes], signatures=signatures))
         dead = [
             each for at, each in enumerate(candidates) if live is not None and f";{at}" not in live
@@ -33,7 +33,7 @@ def blocking_parts(lifted: LiftedTask, schema: Schema, live_in: LiveIn) -> list[
         if not dead:
             break
         found = min(dead, key=len)
-        smaller = [[each] for each in found if isinstance(each, Comparison)]
+        smaller: list[list[Formula]] = [[each] for each in found if isinstance(each, Comparison)]
         smaller += [[each for each in found if each is not spared] for spared in found]
         candidates = [
             each

@@ -71,7 +71,9 @@ def _first_out_of_reach(
         return formula._replace(arguments=formula.bound(binding)) if is_atom else None
     if isinstance(formula, Quantified):
         each_object = lifted.objects.bindings((formula.variable,))
-        cases = [(formula.body, {**binding, **each}) for each in each_object]
+        cases: list[tuple[Formula, Binding]] = [
+            (formula.body, {**binding, **each}) for each in each_object
+        ]
     else:
         cases = [(part, binding) for part in formula.parts]
     first = None

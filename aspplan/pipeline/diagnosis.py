@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from aspplan.analysis.mutexes import Mutexes
 from aspplan.arrays.rows import Ints
+from aspplan.asp.rules.plan_check import broken_rule
+from aspplan.asp.rules.user_rules import UserRules
 from aspplan.errors import UnsupportedError
 from aspplan.explaining.causes import chain_of_causes
 from aspplan.explaining.conflicts import Conflict, plain_conflict
@@ -18,9 +20,11 @@ from aspplan.model.forms import room_for_nesting
 from aspplan.model.lifted import LiftedTask
 from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import Context, read_user_rules
 from aspplan.pipeline.grounded import check_initial_state, checked_plan
 from aspplan.pipeline.modes.any_plan import any_plan
+from aspplan.pipeline.modes.search import search
+from aspplan.pipeline.modes.under_rules import under_rules
 from aspplan.pipeline.requests import ExplainRequest
 from aspplan.pipeline.steps import Pipeline
 from aspplan.pipeline.widening import Widening
@@ -31,7 +35,7 @@ from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable, check_goal_reachable
 from aspplan.solving.scheduler import attempt
 from aspplan.support.work import Work
-from aspplan.task import Steps
+from aspplan.task import Steps, Task
 from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS
 
 _ANY_PLAN = Options("fast")
@@ -42,7 +46,7 @@ def diagnose(
     request: ExplainRequest, monitor: Monitor, report: Callable[[Explanation], None]
 ) -> Result:
     """Report each finding as it comes, so that a limit loses none."""
-    diagnosis = _Diagnosis(Pipeline(request.definition, monitor), request.megabytes)
+    diagnosis = _Diagnosis(Pipeline(request.definition, monitor), request)
     for explanation in diagnosis.findings():
         report(explanation)
     return replace(monitor.result, status=explanation.status)
@@ -65,9 +69,11 @@ def _live_schemas(lifted: LiftedTask) -> set[str] | None:
 class _Diagnosis:
     """The questions about one task, each put to the planner of mode `fast`."""
 
-    def __init__(self, pipeline: Pipeline, megabytes: float) -> None:
+    def __init__(self, pipeline: Pipeline, request: ExplainRequest) -> None:
         self._pipeline = pipeline
-        self._megabytes = megabytes
+        self._megabytes = request.megabytes
+        self._options = replace(_ANY_PLAN, constraints=request.constraints)
+        self._rules = read_user_rules(pipeline, self._options)
         # Where numbers have no bound, only the over-approximation shows what is impossible.
         whole = pipeline.widened(1, over_approximates=True) if pipeline.task().ranges else pipeline
         self._lifted, self._task = pipeline.lifted, whole.task()
@@ -83,24 +89,33 @@ class _Diagnosis:
         if dead and lifted.changing_functions:
             dead = tuple(dead_actions(lifted, task, mutexes, _live_schemas))
             yield (found := replace(found, dead_actions=dead))
+        remark = None
         try:
-            plan = self._plan()
+            plan = self._plan(None)
+            if self._rules and (rule := self._broken_by(plan)):
+                remark = f"without the constraints it has a plan of length {len(plan)}"
+                remark += f", which breaks {rule}"
+                yield replace(found, message=remark)
+                plan = self._plan(self._rules)
         except Unsolvable as proof:
             pipeline.monitor.record(proof=proof.method)
-            causes = None if task.ranges else chain_of_causes(lifted, task)
+            causes = remark or (None if task.ranges else chain_of_causes(lifted, task))
             message = "; ".join(filter(None, (proof.message, causes)))
             yield from self._remedies(replace(found, status="unsolvable", message=message), mutexes)
             return
         yield replace(found, status="solved", message=f"it has a plan of length {len(plan)}")
 
-    def _plan(self) -> Plan:
+    def _broken_by(self, plan: Plan) -> str | None:
+        return broken_rule(self._options.constraints, self._lifted, plan.steps, self._task.actions)
+
+    def _plan(self, rules: UserRules | None) -> Plan:
         pipeline, incumbent = self._pipeline, Incumbent.for_user(ANY_PLAN)
         check_initial_state(pipeline.lifted)
         if not pipeline.task().ranges:
-            return checked_plan(
-                pipeline, pipeline.task(False), self._search(pipeline, math.inf) or []
-            )
-        for _ in Widening(pipeline, _ANY_PLAN, None, self._megabytes).turns(incumbent):
+            ground, steps = self._search(pipeline, math.inf, rules)
+            return checked_plan(pipeline, ground, steps or [])
+        options = self._options if rules else _ANY_PLAN
+        for _ in Widening(pipeline, options, rules, self._megabytes).turns(incumbent):
             pass
         pipeline.monitor.update(message=None)
         return incumbent.plans[0]
@@ -125,20 +140,24 @@ class _Diagnosis:
         remarks += [] if conflict.is_minimal else ["fewer goals may be in conflict"]
         yield replace(with_conflict(), message="; ".join(remarks))
 
-    def _search(self, pipeline: Pipeline, budget: Work) -> Steps | None:
-        """A plan of the relevant task, or None within the budget. Raises `Unsolvable`."""
-        context = Context.of(pipeline, _ANY_PLAN, None, self._megabytes)
+    def _search(
+        self, pipeline: Pipeline, budget: Work, rules: UserRules | None
+    ) -> tuple[Task, Steps | None]:
+        """The task searched, with a plan unless the budget ran out. Raises `Unsolvable`."""
+        context = Context.of(pipeline, _ANY_PLAN, rules, self._megabytes).simplest()
         check_goal_reachable(context.problem.task, context.problem.layers)
-        return attempt(any_plan(context), budget)
+        has_rules = context.problem.user_program is not None
+        engine = under_rules(context, search, ()) if has_rules else any_plan(context)
+        return context.problem.task, attempt(engine, budget)
 
     def _plan_with(self, facts: list[Atom], budget: Work) -> Plan | None:
         pipeline = Pipeline(replace(self._lifted, initial=self._lifted.initial + facts))
-        steps = self._search(pipeline, budget)
-        return None if steps is None else checked_plan(pipeline, pipeline.task(False), steps)
+        ground, steps = self._search(pipeline, budget, self._rules)
+        return None if steps is None else checked_plan(pipeline, ground, steps)
 
     def _is_reachable(self, goals: Ints, budget: Work) -> bool | None:
         pipeline = Pipeline(self._lifted).with_task(replace(self._task, goal=goals))
         try:
-            return None if self._search(pipeline, budget) is None else True
+            return None if self._search(pipeline, budget, self._rules)[1] is None else True
         except Unsolvable:
             return False

@@ -47,6 +47,7 @@ class ExplainRequest:
 
     definition: Definition
     megabytes: float = math.inf  # the memory limit, which the supervisor fills in
+    constraints: tuple[Source, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,7 @@ class ValidationRequest:
 
     sources: list[Source]
     plan: Source
+    constraints: tuple[Source, ...] = ()
 
 
 AnyRequest = Request | ExplainRequest | ExportRequest | CoverRequest | ValidationRequest

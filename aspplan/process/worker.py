@@ -87,10 +87,10 @@ def _handle(request: AnyRequest, send: Callable[[object], None]) -> Result:
 
         return diagnose(request, monitor, lambda explanation: send(Product(explanation)))
     if isinstance(request, ValidationRequest):
-        from aspplan.validation.judging import simulate_file
+        from aspplan.pipeline.judging import judged
 
         monitor.begin("checking")
-        send(Product(simulate_file(request.sources, request.plan)))
+        send(Product(judged(request)))
         return replace(monitor.result, status="solved")
     from aspplan.pipeline.exports import covered, exported
 

@@ -14,8 +14,8 @@ _OCCURRENCE = re.compile(
 )
 
 
-def plan_in_answer(source: Source) -> list[str] | None:
-    """The words of each action in the last answer set, the best. None for any other text."""
+def plan_in_answer(source: Source) -> list[tuple[int, str]] | None:
+    """The step and the words of each action in the last answer set. None for any other text."""
     text = source.text
     if text.lstrip().startswith("{") and '"Solver"' in text:
         return _actions(_last_witness(source))
@@ -36,11 +36,11 @@ def _last_witness(source: Source) -> str:
         raise source.error("this is clingo's output, but it holds no answer set", 0) from None
 
 
-def _actions(atoms: str) -> list[str]:
+def _actions(atoms: str) -> list[tuple[int, str]]:
     found = _OCCURRENCE.findall(atoms)
     predicate = "occurs" if any(name == "occurs" for name, _, _ in found) else "happens"
     placed = sorted((int(step), words) for name, words, step in found if name == predicate)
-    return [" ".join(map(_unquoted, re.findall(_STRING, words))) for _, words in placed]
+    return [(at, " ".join(map(_unquoted, re.findall(_STRING, words)))) for at, words in placed]
 
 
 def _unquoted(string: str) -> str:

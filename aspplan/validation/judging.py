@@ -33,7 +33,10 @@ def final_verdict(
     deadline = (
         time.monotonic() + _GRACE_SECONDS + (_DEFAULT_SECONDS if seconds is None else seconds)
     )
-    verdicts = [with_val(own, task, actions, deadline) for actions, own in plans]
+    verdicts = [
+        own if own.judge == "clingo" else with_val(own, task, actions, deadline)
+        for actions, own in plans
+    ]
     if len(verdicts) == 1:
         return verdicts[0]
     at = next((at for at, verdict in enumerate(verdicts) if not verdict.valid), 0)

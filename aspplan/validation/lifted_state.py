@@ -75,6 +75,11 @@ class LiftedState:
     def basic_atoms(self) -> frozenset[Atom]:
         return frozenset(atom for atom in self._atoms if atom[0] not in self._derived)
 
+    def all_atoms(self) -> frozenset[Atom]:
+        """The true atoms, derived ones too."""
+        self._derive_for(Junction(True, tuple(Literal(name, ()) for name in self._derived)))
+        return frozenset(self._atoms)
+
     def change(self, changes: Iterable[tuple[Atom, bool]], values: Values | None = None) -> None:
         """Set these basic atoms, in order, and these numbers."""
         changed = {atom[0] for atom, truth in changes if self._atoms.put(atom, truth)}

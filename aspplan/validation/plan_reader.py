@@ -3,16 +3,21 @@
 import json
 import os
 import re
-from collections.abc import Iterable
+from bisect import bisect
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, groupby, islice
 
 from aspplan.errors import UsageError
 from aspplan.files.source import PathLike, Source
+from aspplan.plan import Plan
 from aspplan.validation.answer_sets import plan_in_answer
+
+Step = list[str]  # its actions
 
 _PLAN_STARTS = ("(", ";", "{", "[", "SequentialPlan", "occurs(", "happens(")
 _LINE = re.compile(r"^[^\S\n]*([^\s;#][^;\n]*)", re.MULTILINE)
+_STEP_MARK = re.compile(r"^; step \d+$", re.MULTILINE)
 _NEXT_PLAN = re.compile(r"^; plan \d+$", re.MULTILINE)
 # Madagascar's `STEP 0.10` is round 10 of step 0; elsewhere `0.10` is a time.
 _LABEL = re.compile(r"(?:step\s*(\d+)(?:\.(\d+))?|(\d+(?:\.\d*)?))\s*[:.)]\s*", re.IGNORECASE)
@@ -52,6 +57,8 @@ def plan_source(plan: PathLike | Iterable[str]) -> Source:
         return Source.read(plan) if os.path.isfile(plan) else Source.from_text("<plan>", plan)
     if isinstance(plan, str | os.PathLike):
         return Source.read(plan)
+    if isinstance(plan, Plan):
+        return Source.from_text("<plan>", str(plan))  # which has its steps
     if not isinstance(plan, Iterable):
         hint = "; give its attribute 'plan'" * hasattr(plan, "plan")
         raise UsageError(f"expected a plan or a file name, not {type(plan).__name__}{hint}")
@@ -63,49 +70,61 @@ def read_plans(source: Source) -> list[list[str]]:
 
     There are several only in what `aspplan solve --plans K` prints.
     """
+    return [list(chain.from_iterable(steps)) for steps in read_plans_by_step(source)]
+
+
+def read_plans_by_step(source: Source) -> list[list[Step]]:
+    """The same in steps. Actions share one where the file says so, as by giving them one time."""
     text = _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text)
     if (answer := plan_in_answer(Source(source.name, text))) is not None:
-        return [list(map(_action, answer))]
+        return [_in_steps(answer)]
     if _JSON.match(text):
         return _from_json(source)
     if (printed := _printed_plan(source, text)) is not None:
-        return [list(map(_action, printed))]
+        return [printed]
     starts = [mark.start() for mark in _NEXT_PLAN.finditer(source.text)][1:]
     spans = zip([0, *starts], [*starts, len(text)], strict=True)
     return [_listed(source, start, end) for start, end in spans]
+
+
+def _in_steps(timed: Iterable[tuple[object, str]]) -> list[Step]:
+    """Neighbours with the same time make a step."""
+    steps = groupby(timed, key=lambda entry: entry[0])
+    return [[_action(words) for _, words in step] for _, step in steps]
 
 
 def _action(words: str) -> str:
     return f"({' '.join(words.lower().split())})"
 
 
-def _printed_plan(source: Source, text: str) -> list[str] | None:
-    """The words of each action in another program's console output; None for any other text."""
+def _printed_plan(source: Source, text: str) -> list[Step] | None:
+    """The plan in another program's console output; None for any other text."""
     # An anytime search prints its best plan last.
     if plans := _UP_PLAN.findall(text):
         calls = _UP_ACTION.findall("".join(plans[-1]))
-        return [f"{name} {arguments.replace(',', ' ')}" for name, arguments in calls]
+        return [[_action(f"{name} {arguments.replace(',', ' ')}")] for name, arguments in calls]
     if found := _FF_PLAN.search(text):
         steps = _FF_STEP.findall(text, found.end())
-        return [step for step in steps if step != "REACH-GOAL"]  # its stand-in for a complex goal
+        # REACH-GOAL is its stand-in for a complex goal.
+        return [[_action(step)] for step in steps if step != "REACH-GOAL"]
     if lengths := list(_DOWNWARD_LENGTH.finditer(text)):
         lines = filter(str.strip, reversed(text[: lengths[-1].start()].split("\n")))
         matches = map(_DOWNWARD_ACTION.fullmatch, islice(lines, int(lengths[-1][1])))
         actions = [match[1] for match in matches if match][::-1]
         if len(actions) < int(lengths[-1][1]):
             raise source.error("fewer actions stand above this line", lengths[-1].start())
-        return actions
+        return [[_action(each)] for each in actions]
     if found := _MADAGASCAR_PLAN.search(text):
-        return [action[1:-1] for action in _listed(source, *found.span(1))]
+        return _listed(source, *found.span(1))
     if enhsp := list(_ENHSP_PLAN.finditer(text)):
-        return [action[1:-1] for action in _listed(source, *enhsp[-1].span(1))]
+        return _listed(source, *enhsp[-1].span(1))
     for planner in (_DOWNWARD, _ENHSP, _FF, _MADAGASCAR, _UP_RESULT):
         if found := planner.search(text):
             raise source.error("this is a planner's output, but it holds no plan", found.start())
     return None
 
 
-def _from_json(source: Source) -> list[list[str]]:
+def _from_json(source: Source) -> list[list[Step]]:
     """The plans in the object of `aspplan solve --json`, or a bare list of actions."""
     try:
         report = json.loads(source.text)
@@ -120,29 +139,47 @@ def _from_json(source: Source) -> list[list[str]]:
             raise source.error("this JSON holds no plan: expected a list of actions as 'plan'", 0)
         lines = Source(source.name, "\n".join(actions))
         plans.append(_listed(lines, 0, len(lines.text)))
+        steps = entry.get("steps") if isinstance(entry, dict) else None
+        is_nested = isinstance(steps, list) and all(isinstance(each, list) for each in steps)
+        if steps and is_nested and list(chain.from_iterable(steps)) == actions:
+            flat = chain.from_iterable(plans.pop())
+            plans.append(
+                [*(list(islice(flat, len(each))) for each in steps), *([each] for each in flat)]
+            )
     return plans
 
 
-def _listed(source: Source, start: int, end: int) -> list[str]:
-    """The actions on these lines, sorted by their labels where all have one."""
-    labelled: list[tuple[tuple[Decimal, int] | None, str]] = []
-    for line in _LINE.finditer(source.text, start, end):
-        text = line[1].rstrip()
-        label = _LABEL.match(text)
-        time = (Decimal(label[1] or label[3]), int(label[2] or 0)) if label else None
-        position = label.end() if label else 0
-        if label and "(" not in text and text[position:]:  # as FF writes: 0: MOVE A B
-            labelled.append((time, re.sub(_DURATION + "$", "", text[position:])))
-            continue
-        while position < len(text):
-            if (match := _ACTION.match(text, position)) and match[1].strip():
-                labelled.append((time, match[1]))
-            elif match := _CALL.match(text, position):
-                labelled.append((time, f"{match[1]} {match[2].replace(',', ' ')}"))
-            else:
-                cause = "expected an action in parentheses, such as (move a b)"
-                raise source.error(cause, line.start(1) + position)
-            position = match.end()
-    if all(time is not None for time, _ in labelled):
-        labelled.sort(key=lambda entry: entry[0] or ())
-    return [_action(words) for _, words in labelled]
+def _listed(source: Source, start: int, end: int) -> list[Step]:
+    """The actions on these lines, by their labels where all have one, or else our step comments."""
+    marks = [mark.start() for mark in _STEP_MARK.finditer(source.text, start, end)]
+    found = [
+        (time, bisect(marks, line.start()), words)
+        for line in _LINE.finditer(source.text, start, end)
+        for time, words in _on_line(source, line)
+    ]
+    if all(time is not None for time, _, _ in found):
+        found.sort(key=lambda entry: entry[0] or ())
+        return _in_steps((time, words) for time, _, words in found)
+    return _in_steps((step if marks else at, words) for at, (_, step, words) in enumerate(found))
+
+
+def _on_line(
+    source: Source, line: re.Match[str]
+) -> Iterator[tuple[tuple[Decimal, int] | None, str]]:
+    """The words of each action on a line, with the time of its label."""
+    text = line[1].rstrip()
+    label = _LABEL.match(text)
+    time = (Decimal(label[1] or label[3]), int(label[2] or 0)) if label else None
+    position = label.end() if label else 0
+    if label and "(" not in text and text[position:]:  # as FF writes: 0: MOVE A B
+        yield time, re.sub(_DURATION + "$", "", text[position:])
+        return
+    while position < len(text):
+        if (match := _ACTION.match(text, position)) and match[1].strip():
+            yield time, match[1]
+        elif match := _CALL.match(text, position):
+            yield time, f"{match[1]} {match[2].replace(',', ' ')}"
+        else:
+            cause = "expected an action in parentheses, such as (move a b)"
+            raise source.error(cause, line.start(1) + position)
+        position = match.end()

@@ -78,8 +78,8 @@ def _start(task: LiftedTask, trajectory: Trajectory) -> _Reading | Verdict:
 
 
 @room_for_nesting()
-def states_along(task: LiftedTask, actions: list[str]) -> list[frozenset[str]]:
-    """What can change, at first and after each action. Goal and constraints need not be met."""
+def outcomes_along(task: LiftedTask, actions: list[str]) -> list[Outcome]:
+    """What each action does, in the best reading. Goal and constraints need not be met."""
     readings, free = [_Reading(LiftedState(task, task.initial), ())], Trajectory((), task.objects)
     for step, action in enumerate(actions, 1):
         try:
@@ -91,9 +91,14 @@ def states_along(task: LiftedTask, actions: list[str]) -> list[frozenset[str]]:
     while past:
         last, past = past
         history.append(last)
+    return history[::-1]
+
+
+def states_along(task: LiftedTask, actions: list[str]) -> list[frozenset[str]]:
+    """What can change, at first and after each action. Goal and constraints need not be met."""
     texts = {atom: atom_text(*atom) for atom in task.initial if atom[0] in task.changing}
     values, states = _changing(task, task.function_values), []
-    for changes, new_values, _ in [Outcome([], {}, Fraction(0)), *reversed(history)]:
+    for changes, new_values, _ in [Outcome([], {}, Fraction(0)), *outcomes_along(task, actions)]:
         for atom, truth in changes:
             texts.pop(atom, None)
             texts |= {atom: atom_text(*atom)} if truth else {}

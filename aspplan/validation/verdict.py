@@ -7,8 +7,9 @@ from aspplan.support.display import Summarised
 
 @dataclass(frozen=True, repr=False)
 class Verdict(Summarised):
-    """The judgement of one plan, true if it is valid. `judge` is "VAL" or "aspplan".
+    """The judgement of one plan, true if it is valid.
 
+    `judge` is "VAL" or "aspplan", or "clingo" for a plan that breaks the user's rules.
     For an invalid plan, `step` counts actions from 1 (None where only the goal fails), and
     `condition` is what does not hold.
     """

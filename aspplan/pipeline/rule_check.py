@@ -1,0 +1,29 @@
+"""Judge the plans of a file by the task, and by the user's rules too."""
+
+from collections.abc import Sequence
+from itertools import chain
+
+from aspplan.asp.rules.plan_check import broken_rule
+from aspplan.asp.rules.user_rules import read_rules
+from aspplan.files.source import Source
+from aspplan.pddl.reader import read_task
+from aspplan.pipeline.steps import Pipeline
+from aspplan.validation.plan_reader import read_plans_by_step
+from aspplan.validation.simulator import simulate
+from aspplan.validation.verdict import Verdict
+
+
+def judged_under_rules(
+    sources: list[Source], plan: Source, constraints: Sequence[Source]
+) -> list[tuple[list[str], Verdict]]:
+    """Each plan of a file, with our own verdict, or clingo's if it breaks a rule."""
+    pipeline = Pipeline(read_task(sources, for_validation=True))
+    reads_idle_actions = read_rules(constraints, pipeline.lifted).reads_idle_actions
+    idle = pipeline.task().actions if reads_idle_actions else ()
+    judged = []
+    for steps in read_plans_by_step(plan):
+        verdict = simulate(pipeline.lifted, actions := list(chain.from_iterable(steps)))
+        if verdict.valid and (rule := broken_rule(constraints, pipeline.lifted, steps, idle)):
+            verdict = Verdict(False, f"it breaks {rule}", "clingo", condition=rule)
+        judged.append((actions, verdict))
+    return judged
