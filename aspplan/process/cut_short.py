@@ -55,12 +55,10 @@ def _advice(
     if isinstance(request, ExportRequest) and request.horizon is None:
         return f"{advice}, or give --horizon, which skips the search for the fewest steps"
     options = request.options if isinstance(request, Request) else None
-    if options and options.constraints:
-        return f"{advice}, {RULES_MAY_FORBID}"
     if options and options.own_encoding:
         return f"{advice}, unless {options.own_encoding.name} allows no plan"
     if options and options.paper:
         return f"{advice}, or leave out --paper, which is slower than the default"
     if options and options.mode == "steps":
-        return f"{advice}, or try --mode fast, which drops the proof of fewest steps"
-    return advice
+        advice += ", or try --mode fast, which drops the proof of fewest steps"
+    return f"{advice}, {RULES_MAY_FORBID}" if options and options.constraints else advice
