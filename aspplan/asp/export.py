@@ -26,6 +26,8 @@ def export_program(problem: Problem, options: Options, horizon: int) -> str:
     """The text of a program whose optimum is the fewest steps, up to the horizon."""
     if options.own_encoding:
         head = f"{_single_shot(programs.rules(['export_own']))}#const horizon = {horizon}.\n"
+        if re.search(r"\bhorizon\b", options.own_encoding.text):  # the name is the user's
+            head = re.sub(r"\bhorizon\b", "export_horizon", head)
         return f"{head}\n{single_shot(options.own_encoding)}\n{Facts(problem, named=True).all()}"
     if user := problem.user_program:  # symmetry breaking might keep just the plans that it forbids
         program = programs.forall_step(problem.task, options.encoding, Facts(problem, named=True))

@@ -5,10 +5,11 @@ import re
 
 from aspplan.files.source import Source
 
-_ANSWER = re.compile(r"^Answer: \d.*\n(.*)", re.MULTILINE)
+_ANSWER = re.compile(r"^Answer: \d.*", re.MULTILINE)
+_AFTER_ANSWER = re.compile(r"^Optimization:.*", re.MULTILINE)
 _CLINGO = re.compile(r"^(?:py)?clingo version \d|^(?:UNSATISFIABLE|UNKNOWN)$", re.MULTILINE)
 _STRING = r'"(?:\\.|[^"\\])*"'
-# A plan has `occurs/2`, or under a user's encoding `happens/2` alone. Namesakes are variants.
+# A plan is `happens/2`, or else `occurs/2` alone. Namesakes are variants.
 _OCCURRENCE = re.compile(
     rf"\b(occurs|happens)\((?:variant\()?action\(({_STRING}(?:,{_STRING})*)\)(?:,\d+\))?,(\d+)\)"
 )
@@ -19,10 +20,10 @@ def plan_in_answer(source: Source) -> list[tuple[int, str]] | None:
     text = source.text
     if text.lstrip().startswith("{") and '"Solver"' in text:
         return _actions(_last_witness(source))
-    if answers := _ANSWER.findall(text):
+    if _ANSWER.search(text):
+        return _actions(_ANSWER.split(text)[-1])
+    if answers := list(filter(_OCCURRENCE.search, _AFTER_ANSWER.split(text))):  # as with -V0
         return _actions(answers[-1])
-    if lines := [line for line in text.split("\n") if _OCCURRENCE.search(line)]:  # as with -V0
-        return _actions(text if lines[-1].rstrip().endswith(".") else lines[-1])
     if found := _CLINGO.search(text):
         raise source.error("this is clingo's output, but it holds no answer set", found.start())
     return None
@@ -38,7 +39,7 @@ def _last_witness(source: Source) -> str:
 
 def _actions(atoms: str) -> list[tuple[int, str]]:
     found = _OCCURRENCE.findall(atoms)
-    predicate = "occurs" if any(name == "occurs" for name, _, _ in found) else "happens"
+    predicate = "happens" if any(name == "happens" for name, _, _ in found) else "occurs"
     placed = sorted((int(step), words) for name, words, step in found if name == predicate)
     return [(at, " ".join(map(_unquoted, re.findall(_STRING, words)))) for at, words in placed]
 

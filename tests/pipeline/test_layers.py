@@ -61,7 +61,20 @@ def clingo_on(program, *flags):
 
 @pytest.mark.parametrize(
     ("options", "flags"),
-    [({}, []), ({"paper": True}, ["--outf=2"]), ({}, ["-V0"]), ({"encoding": SEQUENTIAL}, [])],
+    [
+        ({}, []),
+        ({"paper": True}, ["--outf=2"]),
+        ({}, ["-V0"]),
+        ({}, ["-V0", "--out-ifs=\\n"]),
+        ({}, ["--out-ifs=\\n"]),
+        (
+            {
+                "encoding": f"#const horizon=3. {SEQUENTIAL} occurs(A,1) :- happens(A,2). #show occurs/2."
+            },
+            [],
+        ),
+        ({"encoding": SEQUENTIAL}, []),
+    ],
 )
 def test_validate_reads_clingos_answer(options, flags):
     files = FERRY if "encoding" in options else COURIER
