@@ -179,6 +179,9 @@ class Controller:
                 step = symbol.arguments[1]
                 if step.type == clingo.SymbolType.Number and 1 <= step.number <= horizon:
                     steps[step.number - 1].append(action)
+                elif self._own_encoding:
+                    cause = f"its model has {symbol}, but the steps are 1 to {horizon}"
+                    raise InputError(cause, self._own_encoding.name)
         return [sorted(set(step)) for step in steps]
 
     def _action(self, happens: clingo.Symbol) -> int | None:

@@ -45,6 +45,22 @@ class _Recorder:
             choice, head, f"{lower_bound} <= #sum {{{{ {terms} }}}}", [each for each, _ in body]
         )
 
+    def minimize(self, priority: int, literals: Sequence[tuple[int, int]]) -> None:
+        for literal, weight in literals:
+            self._statements.append((f":~ {{}}. [{weight}@{priority},{literal}]", [literal]))
+
+    def heuristic(
+        self,
+        atom: int,
+        kind: clingo.HeuristicType,
+        bias: int,
+        priority: int,
+        condition: Sequence[int],
+    ) -> None:
+        body = ", ".join(["{}"] * len(condition)) or "#true"
+        modifier = f"[{bias}@{priority},{kind.name.rstrip('_').lower()}]"
+        self._statements.append((f"#heuristic {{}} : {body}. {modifier}", [atom, *condition]))
+
     def external(self, atom: int, value: clingo.TruthValue) -> None:
         self._statements.append(("#external {}.", [atom]))
 

@@ -1,7 +1,12 @@
 """A user's own encoding: check its form, and rewrite it for a single call to the solver."""
 
+import re
+
 from clingo import ast
 
+from aspplan.asp import programs
+from aspplan.asp.rules.parsing import atoms_in, derived_atoms
+from aspplan.errors import did_you_mean
 from aspplan.files.clingo_text import (
     check_safety,
     error_at,
@@ -11,12 +16,13 @@ from aspplan.files.clingo_text import (
 )
 from aspplan.files.source import Source
 
+_DOCUMENTED = ("task", "fluent_mutex", "adl", "adl_mutex")  # the files that declare the facts
 _PARAMETERS = {"base": 0, "step": 1, "check": 1}
 _DOMAINS = {"step": "export_step", "check": "export_layer"}  # as in export_own.lp
 
 
-def check_encoding(source: Source) -> None:
-    """Raise `InputError` unless the controller can drive this program."""
+def check_encoding(source: Source) -> list[str]:
+    """Raise `InputError` unless the controller can drive this program. Gives any warnings."""
     refuse_unsafe_text(source, "an encoding", has_parts=True)
     check_safety(source)
     statements = statements_of(source)
@@ -32,6 +38,29 @@ def check_encoding(source: Source) -> None:
     for need, is_met in needs.items():
         if not is_met:
             raise source.error(f"an encoding must have {need}", 0)
+    return _unknown_predicates(source, [part for each in statements for part in each.unpool()])
+
+
+def _unknown_predicates(source: Source, statements: list[ast.AST]) -> list[str]:
+    """clingo's own remark on these would come at every layer, and for facts that a task lacks."""
+    known = set(re.findall(r"#defined (\w+/\d+)", programs.rules(_DOCUMENTED)))
+    for each in statements:
+        if each.ast_type == ast.ASTType.Defined:
+            known.add(f"{each.name}/{each.arity}")
+        is_external = each.ast_type == ast.ASTType.External
+        known.update(
+            map(_signature, atoms_in(each, "body") if is_external else derived_atoms(each))
+        )
+    warnings: dict[str, str] = {}
+    for atom in (atom for each in statements for atom in atoms_in(each)):
+        if (name := _signature(atom)) not in known:
+            cause = f"no rule or fact gives {name}{did_you_mean(name, known)}"
+            warnings.setdefault(name, str(error_at(source, atom, cause)).partition("\n")[0])
+    return list(warnings.values())
+
+
+def _signature(atom: ast.AST) -> str:
+    return f"{atom.name}/{len(atom.arguments)}"
 
 
 def _declares_query(statement: ast.AST) -> bool:

@@ -11,7 +11,7 @@ def check_own_parts(pipeline: Pipeline, options: Options) -> None:
     if encoding := options.own_encoding:
         from aspplan.asp.own_encoding import check_encoding  # clingo's syntax trees load slowly
 
-        check_encoding(encoding)
+        pipeline.monitor.warn(*check_encoding(encoding))
         pipeline.refuse_ranges(encoding.name)
     if source := options.own_cover:
         cover = read_cover(source)

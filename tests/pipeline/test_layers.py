@@ -85,3 +85,10 @@ def test_validate_reads_clingos_answer(options, flags):
     assert not aspplan.validate(*files, answer.replace(",1)", ",9)")).valid
     with pytest.raises(aspplan.InputError, match="no answer set"):
         aspplan.validate(*files, clingo_on(planner.export(4, **options), *flags))
+
+
+def test_the_ground_rules_have_weak_constraints_and_heuristics():
+    more = "#program step(t). :~ happens(A,t). [3@2,A,t] #heuristic holds(F,t) : goal(F). [1,true]"
+    text = next(aspplan.Planner(*FERRY).layers(encoding=SEQUENTIAL + more)).ground_program()
+    assert ". [3@2," in text and "[1@0,true]" in text
+    clingo.Control(["--warn=none"]).add(text)

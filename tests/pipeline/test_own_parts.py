@@ -56,6 +56,7 @@ def test_an_edited_file_is_read_again(mine):
         ("#show happens/2.", "#show holds/2.", "does it show happens/2"),
         ("holds(F,0) :- init(F)", "holds(F,0) :- init(G)", "mine.lp:3:1: unsafe"),
         ("#program check(t)", "#program chek(t)", "mine.lp:15:1: the parts"),
+        ("happens(A,t)", "happens(A,t-1)", ",0), but the steps are 1 to 5"),
         ("#external query(t).", "", "must have '#external query"),
         ("#program base.", '#include "x.lp".', "mine.lp:2:1: '#include'"),
         ("#program check(t).", "{ again }.\n#program check(t).", "mine.lp: clingo failed: redef"),
@@ -65,6 +66,12 @@ def test_a_faulty_encoding_is_bad_input(mine, old, new, words):
     mine.write_text(SEQUENTIAL.replace(old, new))
     code, report = run_json("solve", *FERRY, "--encoding", mine)
     assert code == 31 and words in report["message"]
+
+
+def test_a_misspelt_predicate_gets_a_warning():
+    result = aspplan.Planner(*FERRY).solve(encoding=f"{SEQUENTIAL}:- clobers(A,F).")
+    (warning,) = result.warnings
+    assert "no rule or fact gives clobers/2; did you mean 'clobbers/2'" in warning
 
 
 def test_a_step_that_needs_an_order_is_split():
