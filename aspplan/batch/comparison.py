@@ -11,7 +11,7 @@ from aspplan.support.display import counted
 MakeJob = Callable[[TaskFiles], Job]
 Results = dict[str, list[Record]]  # for each setting, a record for each task
 
-_OVER_ALL = ("tasks", "solved", "optimal")
+_OVER_ALL = ("tasks", "solved", "optimal", "unsolvable", "errors")
 _OVER_COMMON = ("seconds", "steps", "cost", "ground_rules", "mutex_literals")
 
 
@@ -43,6 +43,8 @@ def _counts(records: list[Record], is_solved: Callable[[Record], bool]) -> dict[
         "tasks": len(records),
         "solved": len(solved),
         "optimal": sum(each["optimal"] for each in solved),
+        "unsolvable": sum(each["status"] == "unsolvable" for each in records),
+        "errors": sum(each["status"] == "error" for each in records),
         "lower_bounds": sum(each["lower_bound"] or 0 for each in records),
         "mean_memory_mb": round(geometric_mean(megabytes)) if megabytes else 0,
         "most_memory_mb": round(max(megabytes, default=0)),
@@ -53,10 +55,11 @@ def _totals(records: list[Record]) -> dict[str, Any]:
     def total(section: str, name: str) -> Any:
         return round(sum(each["stats"].get(section, {}).get(name, 0) for each in records), 2)
 
+    # A worker's start is left out, as only the first setting would pay for it.
     phases = {phase for each in records for phase in each["stats"]["seconds"]} - {"total"}
     return {
         "common": len(records),
-        "seconds": total("seconds", "total"),
+        "seconds": round(sum(total("seconds", each) for each in phases - {"starting"}), 2),
         "steps": sum(each["makespan"] for each in records),
         "cost": round(sum(each["cost"] for each in records), 6),
         "ground_rules": total("program", "rules"),
@@ -68,7 +71,9 @@ def _totals(records: list[Record]) -> dict[str, Any]:
 def table(results: Results) -> str:
     rows, names = figures(results), (*_OVER_ALL, *_OVER_COMMON)
     cells = [["setting", *(name.replace("_", " ") for name in names)]]
-    cells += [[label, *(f"{row[name]:,}" for name in names)] for label, row in rows.items()]
+    for label, row in rows.items():
+        totals = (f"{row[name]:,}" if row["common"] else "-" for name in _OVER_COMMON)
+        cells.append([label, *(f"{row[name]:,}" for name in _OVER_ALL), *totals])
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     lines = [
         "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])])

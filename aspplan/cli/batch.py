@@ -77,5 +77,10 @@ def run(arguments: argparse.Namespace) -> int:
         print_json({"domains": summary.by_domain(records), **compared, "tasks": records})
     elif not prints_records:
         table = comparison.table(results) if len(results) > 1 else summary.table(records)
-        print_result(table + summary.remarks(records))
+        remarks = (
+            f"{label}: " * (len(results) > 1) + line
+            for label, own in results.items()
+            for line in summary.remarks(own).splitlines(keepends=True)
+        )
+        print_result(table + "".join(remarks))
     return 0

@@ -55,4 +55,6 @@ def settings_of(arguments: argparse.Namespace) -> dict[str, argparse.Namespace]:
         flags = [f"--{name.replace('_', '-')} {value}" for name, value in chosen.items()]
         label = " ".join([*own, *flags]) or "default"
         settings[label] = parser.parse_args(own, argparse.Namespace(**vars(arguments) | chosen))
+        if clash := [name for name in chosen if getattr(settings[label], name) != chosen[name]]:
+            raise UsageError(f"--{clash[0].replace('_', '-')} is repeated, and also in a --setting")
     return settings

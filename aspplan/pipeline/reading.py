@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache, partial
+from importlib import import_module
 
 from aspplan.errors import UnsupportedError
 from aspplan.files.source import Source
@@ -23,6 +24,12 @@ def lifted_task(definition: Definition) -> LiftedTask:
         cause = f"Tarski cannot ground {task.first_extension()}; the default reader takes this task"
         raise UnsupportedError(cause, text.sources[-1].name)
     return task
+
+
+def load_reader(definition: Definition) -> None:
+    """Import Tarski now if it is wanted, so that this counts as starting, not as reading."""
+    if isinstance(definition, TaskText) and definition.reader == "tarski":
+        import_module("aspplan.grounding.via_tarski")
 
 
 def other_grounder(

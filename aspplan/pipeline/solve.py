@@ -11,6 +11,7 @@ from aspplan.pipeline.context import Context, read_user_rules
 from aspplan.pipeline.grounded import Grounded, check_initial_state
 from aspplan.pipeline.modes.search import search
 from aspplan.pipeline.own_parts import check_own_parts
+from aspplan.pipeline.reading import load_reader
 from aspplan.pipeline.requests import Request
 from aspplan.pipeline.steps import Pipeline
 from aspplan.result import Result
@@ -60,6 +61,7 @@ def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> 
 
 
 def answer(request: Request, monitor: Monitor) -> Result:
+    load_reader(request.definition)
     pipeline = Pipeline(request.definition, monitor, request.computed)
     return solve(pipeline, request.options, request.megabytes)
 

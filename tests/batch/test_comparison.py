@@ -23,9 +23,10 @@ def test_totals_are_over_the_tasks_that_every_setting_solves():
     rows = {line[:13].strip(): line[13:].split() for line in lines[1:4]}
     assert list(rows) == ["--paper", "default", "--max-steps 5"]
     assert int(rows["--paper"][1]) > int(rows["--max-steps 5"][1]) == 1
-    assert {row[4] for row in rows.values()} == {"5"} and "over the 1 task that" in lines[4]
+    assert {row[6] for row in rows.values()} == {"5"} and "over the 1 task that" in lines[4]
 
 
 def test_a_bad_setting_is_bad_usage():
     for text in ("--jobs 2", "--mode 'fast", "--paper --mode cost"):
         assert run_json("batch", FERRY[1], "--setting", text)[0] == 36
+    assert run_json("batch", FERRY[1], "--setting=--seed 3", "--seed=1", "--seed=2")[0] == 36
