@@ -177,3 +177,10 @@ def test_a_new_goal_decides_anew_which_numbers_are_tallies(effect, old, new):
 
     fresh, replaced = planner(new).solve(), planner(old).replace(goal=new).solve()
     assert replaced.status == fresh.status == ("solved" if new == "(p)" else "unsolvable")
+
+
+@pytest.mark.parametrize("change", [{"state": "(= (fule) 3)"}, {"goal": "(> (total-time) 0)"}])
+def test_an_unknown_function_in_a_replacement_is_an_error(change):
+    text = task("", "(p)", domain="(:functions (fuel))", problem="(:metric minimize (total-time))")
+    with pytest.raises(aspplan.InputError, match="undeclared function"):
+        aspplan.Planner.from_text(text).replace(**change)

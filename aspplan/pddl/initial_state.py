@@ -13,7 +13,7 @@ from aspplan.pddl.syntax import describe, expect_arguments, expect_form
 
 
 def read_initial(
-    items: list[Node], declared: Declarations
+    items: list[Node], declared: Declarations, skips_undeclared: bool = False
 ) -> tuple[dict[Atom, bool], dict[Atom, Fraction]]:
     """The atoms that the initial state calls true or false, and the values of its functions."""
     reader = ConditionReader(declared)
@@ -24,7 +24,7 @@ def read_initial(
         positive = reader.keyword(form) != "not"
         fact = form if positive else expect_form(expect_arguments(form, 1)[0], "an atom")
         if reader.keyword(fact) == "=":
-            if positive and (stranger := _undeclared_function(fact, declared)):
+            if positive and skips_undeclared and (stranger := _undeclared_function(fact, declared)):
                 skipped.setdefault(stranger, stranger)
             elif positive and any(map(reader.is_numeric, fact[1:2])):
                 _read_value(fact, reader, values)
@@ -54,7 +54,7 @@ def _facts(items: list[Node], reader: ConditionReader) -> Iterator[Form]:
 
 def _undeclared_function(fact: Form, declared: Declarations) -> Word | None:
     """The name in `(= (name ...) 3)`, if it is nothing that the task knows."""
-    if len(fact) != 3 or not (isinstance(fact[2], Word) and NUMBER.fullmatch(fact[2])):
+    if len(fact) != 3 or (isinstance(fact[2], Word) and not NUMBER.fullmatch(fact[2])):
         return None
     name = fact[1][0] if isinstance(fact[1], Form) and fact[1] else fact[1]
     if not isinstance(name, Word) or not name[0].isalpha():

@@ -1,6 +1,7 @@
 """Read the metric as a weighted sum, and turn what each action adds to it into its cost."""
 
 from collections.abc import Collection, Iterator
+from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -46,7 +47,8 @@ def read_metric(sections: list[Form], declared: Declarations) -> Metric | None:
     if direction not in ("minimize", "maximize"):
         hint = did_you_mean(expect_word(direction, "'minimize'"), ["minimize"])
         raise malformed(direction, f"expected 'minimize', found {describe(direction)}{hint}")
-    declared.functions.setdefault(TOTAL_TIME, [])
+    declared = copy(declared)  # no condition may read total-time
+    declared.functions = {TOTAL_TIME: [], **declared.functions}
     return Metric(
         ConditionReader(declared).expression(node, {}),
         node,

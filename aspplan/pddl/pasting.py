@@ -9,7 +9,7 @@ from aspplan.files.source import Source
 from aspplan.pddl.tokens import TOKEN
 
 _FENCE = re.compile(
-    r"^[^\S\n]*(?:```+|~~~+)[\w -]*$|```+(?:pddl|lisp)?", re.MULTILINE | re.IGNORECASE
+    r"^[^\S\n]*(?:```+|~~~+)[^()`\n]*$|```+(?:pddl|lisp)?", re.MULTILINE | re.IGNORECASE
 )
 _DEFINITIONS = re.compile(r"(?:\s|;[^\n]*+)*+\(\s*(?:define|in-package)\b", re.IGNORECASE)
 _COMMENT = re.compile(r";[^\n]*")
@@ -26,6 +26,10 @@ def as_pddl_text(source: Source) -> tuple[Source, tuple[str, ...]]:
         warnings += [source.warning(cause, offset) for cause, offset in remarks]
         source = replace(source, text=text)
     return source, tuple(warnings)
+
+
+def has_names_with_commas(source: Source) -> bool:
+    return "," in _COMMENT.sub("", as_pddl_text(source)[0].text)
 
 
 def _blank(text: str) -> str:
@@ -57,10 +61,7 @@ def _without_commas(source: Source) -> tuple[str, list[tuple[str, int]]]:
     if "," not in text or "," not in _COMMENT.sub("", text):
         return text, []
     uses = Counter(word.lower() for word in TOKEN.findall(text) if word[0] != ";")
-    joined = [word for word in uses if "," in word.strip(",")]
-    are_names = any(uses[word] > 1 for word in joined) and not any(
-        all(part in uses for part in word.split(",")) for word in joined
-    )
+    are_names = any("," in word.strip(",") and count > 1 for word, count in uses.items())
     first: dict[str, int] = {}
 
     def separated(token: re.Match[str]) -> str:

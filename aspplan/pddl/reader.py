@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from aspplan.errors import UnsupportedError, did_you_mean
+from aspplan.errors import InputError, UnsupportedError, did_you_mean
 from aspplan.files.source import Source
 from aspplan.model.forms import Form, Node, malformed, room_for_nesting, unsupported
 from aspplan.model.formulas import Formula
@@ -16,7 +16,7 @@ from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.derived import read_strata
 from aspplan.pddl.initial_state import read_initial
 from aspplan.pddl.metric import read_metric, with_costs
-from aspplan.pddl.pasting import as_pddl_text
+from aspplan.pddl.pasting import as_pddl_text, has_names_with_commas
 from aspplan.pddl.syntax import describe, expect_form, expect_word
 from aspplan.pddl.tallies import functions_with_values, with_tallies_started
 from aspplan.pddl.typography import space_warnings
@@ -52,6 +52,16 @@ _REQUIREMENTS = """
 @room_for_nesting()
 def read_task(sources: list[Source], for_validation: bool = False) -> LiftedTask:
     """The checked task that these files define. A plan can be validated under any metric."""
+    try:
+        return _read_task(sources, for_validation)
+    except InputError as error:
+        if not any(map(has_names_with_commas, sources)):
+            raise
+        cause = f"{error.cause} (a comma is read as part of a name here; separate with spaces)"
+        raise InputError(cause, error.file, error.line, error.column, error.line_text) from None
+
+
+def _read_task(sources: list[Source], for_validation: bool) -> LiftedTask:
     domain, problem = find_definitions(sources)
     sections: Sections = defaultdict(list)
     _collect(domain, _DOMAIN_SECTIONS.split(), sections)
@@ -65,7 +75,8 @@ def read_task(sources: list[Source], for_validation: bool = False) -> LiftedTask
             declared.warn(name, f"the problem is for domain '{name}', not '{domain[1][1]}'")
     strata = read_strata(sections[":derived"] + sections[":axiom"], declared)
     schemas = _read_actions(sections[":action"], declared)
-    truths, values = read_initial(_items(sections, ":timeless", ":init"), declared)
+    facts = _items(sections, ":timeless", ":init")
+    truths, values = read_initial(facts, declared, skips_undeclared=True)
     goal = _read_goal(sections[":goal"], problem, declared)
     task = LiftedTask(
         name=str(problem[1][1]),

@@ -233,3 +233,12 @@ def test_files_without_a_command_are_solved(tmp_path):
     for words in ([file], ["--mode", "fast", file]):
         assert "(light porch)" in run(*words).stdout
     assert "invalid choice: 'slove'" in run("slove", file).stderr
+
+
+def test_an_error_names_a_comma_that_was_read_as_part_of_a_name():
+    with pytest.raises(
+        aspplan.InputError, match=r"undeclared object '1' \(a comma is read as part"
+    ):
+        solve(LAMPS.replace("porch attic", "1,2,3").replace("(:init ", "(:init (lit 1)"))
+    both = LAMPS.replace("porch attic", "a b a,b").replace("(:init ", "(:init (lit a,b)")
+    assert len(solve(f"```pddl title=x.pddl\n{both}\n```").plan) == 2
