@@ -40,7 +40,7 @@ def broken_rule(
             lines.append(str(statement))
     control, broken = clingo.Control(["--warn=none"]), list[list[int]]()
     try:
-        control.add("\n".join([*lines, f"#show {_BROKEN}/1."]))
+        control.add("\n".join([*dict.fromkeys(lines), f"#show {_BROKEN}/1."]))
         control.ground()
         control.solve(
             on_model=lambda model: broken.append(

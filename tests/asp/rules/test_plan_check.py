@@ -66,3 +66,12 @@ def test_explain_finds_a_plan_under_rules_or_says_what_stands_in_the_way(monkeyp
     assert (
         found.status == "timeout" and "which breaks <constraints>:1, :- step(1)." in found.message
     )
+
+
+def test_no_state_hides_from_the_rules_within_a_step():
+    text = task(
+        "(:action a :effect (p)) (:action b :precondition (p) :effect (and (q) (not (p))))", "(q)"
+    )
+    rules = ["#const n=1.", '#const n=1. :- holds(fluent("p"),_).']
+    assert "any order" in aspplan.validate(text, "0: (a)\n0: (b)", constraints=rules).message
+    assert "it breaks" in aspplan.validate(text, "0: (a)\n1: (b)", constraints=rules).message
