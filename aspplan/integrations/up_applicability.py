@@ -18,6 +18,7 @@ from aspplan.model.formulas import (
     Literal,
     Quantified,
     join,
+    leaves_of,
     parts_of,
 )
 from aspplan.model.lifted import Update
@@ -41,8 +42,10 @@ class Applicability:
         if isinstance(formula, Literal):
             return TRUE
         if isinstance(formula, Comparison):
-            if self._static and any(map(_has_product, (formula.left, formula.right))):
-                self._on_doubt()  # a factor of 0 hides the others
+            sides = formula.left, formula.right
+            is_trivial = formula.relation == "=" and _alike(*sides) is not FALSE
+            if self._static and (is_trivial or any(map(_has_product, sides))):
+                self._on_doubt()  # equal sides, or a factor of 0, are simplified without a value
             return _has_value(formula)
         if isinstance(formula, Quantified):
             if not parts_of(body := self.defined(formula.body)):
@@ -52,6 +55,8 @@ class Applicability:
         every = join(True, [self.defined(part) for part in formula.parts])
         if not parts_of(every):
             return TRUE
+        if not formula.conjunctive and _may_be_a_tautology(formula):
+            self._on_doubt()
         return join(False, [every, self._simplifies_to(not formula.conjunctive, formula)])
 
     def assignments_agree(self, updates: Sequence[Update]) -> Iterator[Formula]:
@@ -78,6 +83,20 @@ class Applicability:
         read = functions_in(formula.left, formula.right)
         is_static = self._static and all(each.function in self._static for each in read)
         return join(True, [_has_value(formula), wanted]) if is_static else FALSE
+
+
+def _may_be_a_tautology(disjunction: Junction) -> bool:
+    """Whether it has a quantifier, or something both plain and negated."""
+    signs = {
+        (each.predicate if isinstance(each, Literal) else _functions_of(each), each.positive)
+        for each in leaves_of(disjunction)
+    }
+    has_quantifier = any(isinstance(each, Quantified) for each in disjunction.parts)
+    return has_quantifier or any((name, not sign) in signs for name, sign in signs)
+
+
+def _functions_of(comparison: Comparison) -> tuple[str, ...]:
+    return tuple(each.function for each in functions_in(comparison.left, comparison.right))
 
 
 def _has_value(comparison: Comparison) -> Formula:

@@ -29,6 +29,7 @@ from aspplan.pddl.names import word_for
 
 _OPERATORS = {"PLUS": "+", "MINUS": "-", "TIMES": "*", "DIV": "/"}
 _RELATIONS = {"LT": "<", "LE": "<=", "EQUALS": "="}
+_DEEPEST_KEPT = 20  # levels of arithmetic
 _CLOSED_WORLD = "boolean fluents without an initial value are read as false"
 # The unique name of each parameter and variable in sight.
 _Scope = dict[Any, str]
@@ -278,7 +279,9 @@ class Translation:
             return FunctionTerm(*self._atom(node, scope)[:2])
         if node.node_type.name not in _OPERATORS:
             raise UnsupportedError(f"the expression {node} is not supported")
-        if not (node.is_plus() or node.is_minus()):
+        if node.is_times() and _is_deep(node):
+            return Arithmetic("*", tuple([self._number(part, scope) for part in _chained(node)]))
+        if not ((node.is_plus() or node.is_minus()) and _is_deep(node)):
             operands = tuple([self._number(part, scope) for part in node.args])
             return Arithmetic(_OPERATORS[node.node_type.name], operands)
         terms: list[Expression] = []  # a loop such as `sum` nests as deep as it has terms
@@ -294,8 +297,16 @@ class Translation:
         return Arithmetic("+", tuple(terms))
 
 
+def _is_deep(node: Any) -> bool:
+    """Only a deep expression is flattened, as the library tells assignments apart by form."""
+    level = [node]
+    for _ in range(_DEEPEST_KEPT):
+        level = list({part for each in level for part in each.args})
+    return bool(level)
+
+
 def _chained(node: Any) -> Iterator[Any]:
-    """The parts of an `and` or an `or`, through however many nested ones of its kind."""
+    """The parts of an `and`, an `or` or a product, through all nested ones of its kind."""
     waiting = [node]
     while waiting:
         if (part := waiting.pop()).node_type == node.node_type:

@@ -63,8 +63,14 @@ def test_each_action_is_valid_for_both_or_for_neither(random):
     action.add_effect(done, True)
     if random.random() < 0.5:
         guard = random_condition(random, problem, action, 1) if random.random() < 0.5 else True
-        action.add_effect(level(action.a), random.choice([0, level(action.b)]), guard)
-        action.add_effect(level(action.b), random.choice([0, level(action.a)]))
+        action.add_effect(
+            level(action.a),
+            random.choice([0, level(action.b), up.Plus(level(action.b), 1, 2)]),
+            guard,
+        )
+        action.add_effect(
+            level(action.b), random.choice([0, level(action.a), level(action.a) + 1 + 2])
+        )
     translation, verdicts = Translation(problem, problem.kind), []
     for a, b in product(problem.all_objects, repeat=2):
         verdicts.append(simulate(translation.task, [f"(act {a} {b})"]).valid)
@@ -77,20 +83,28 @@ def solved(problem):
         return engine.solve(problem, timeout=60)
 
 
-def test_no_proof_is_claimed_where_a_quantifier_may_hide_a_missing_number():
+@pytest.mark.parametrize("kind", ["exists", "either", "itself"])
+def test_no_proof_is_claimed_where_the_validator_may_not_read_a_missing_number(kind):
     problem, action = roads()
-    road = up.Variable("x", ROAD)
-    action.add_precondition(up.Exists(up.LE(problem.fluent("toll")(road), 10), road))
+    road, wet = up.Variable("x", ROAD), problem.fluent("wet")(action.a)
+    unknown = problem.add_fluent("unknown", up.IntType())
+    conditions = {
+        "exists": up.Exists(up.LE(problem.fluent("toll")(road), 10), road),
+        "either": up.Or(wet, up.Not(wet), up.LE(unknown, 3)),
+        "itself": up.Equals(unknown, unknown),
+    }
+    action.add_precondition(conditions[kind])
     action.add_effect(problem.fluent("done"), True)
     assert solved(problem).status == Status.UNSOLVABLE_INCOMPLETELY
 
 
 def test_long_chains_and_initial_expressions():
     problem = up.Problem("long")
-    weights = [problem.add_fluent(f"w{at}", up.RealType()) for at in range(1200)]
+    weights = [problem.add_fluent(f"w{at}", up.RealType()) for at in range(700)]
     for weight in weights:
         problem.set_initial_value(weight, up.Div(1, 2))
-    problem.add_goal(up.Equals(sum(weights[2:]) - (weights[0] - 2 * weights[1]), 599.5))
+    problem.add_goal(up.Equals(sum(weights[2:]) - (weights[0] - 2 * weights[1]), 349.5))
+    problem.add_goal(up.GT(reduce(up.Times, weights[:600]), 0))
     problem.add_goal(reduce(up.And, (up.GT(each, 0) for each in weights)))
     assert solved(problem).status == Status.SOLVED_SATISFICING
 
