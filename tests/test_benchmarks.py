@@ -92,6 +92,7 @@ def test_memory_and_bounds_are_over_all_tasks_and_sizes_over_those_that_all_solv
         return {
             "status": status,
             "lower_bound": bound,
+            **dict.fromkeys(("optimal", "makespan", "cost"), 1),
             "validation": {"valid": True, "judge": "VAL"},
             "stats": stats | {"seconds": {"search": 2}},
         }

@@ -58,7 +58,7 @@ def read_task(sources: list[Source], for_validation: bool = False) -> LiftedTask
         if not any(map(has_names_with_commas, sources)):
             raise
         cause = f"{error.cause} (a comma is read as part of a name here; separate with spaces)"
-        raise InputError(cause, error.file, error.line, error.column, error.line_text) from None
+        raise InputError(cause, error.file, error.line, error.column, error._line_text) from None
 
 
 def _read_task(sources: list[Source], for_validation: bool) -> LiftedTask:

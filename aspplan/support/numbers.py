@@ -42,3 +42,19 @@ def common_step(numbers: Collection[Fraction | int]) -> Fraction:
         math.gcd(*(each.numerator for each in numbers)),
         math.lcm(*(each.denominator for each in numbers)),
     )
+
+
+def in_brief(value: Fraction) -> str:
+    """A number for a message: in full, unless it has very many digits.
+
+    >>> in_brief(Fraction(77, 2)), in_brief(Fraction(-(10**5000), 3))
+    ('38.5', 'about -10^5000')
+    """
+    if max(value.numerator.bit_length(), value.denominator.bit_length()) <= 200:
+        return as_pddl(value)
+    power = math.log10(abs(value.numerator)) - math.log10(value.denominator)
+    return (
+        f"about {float(value):.15g}"
+        if abs(power) < 300
+        else f"about {'-' * (value < 0)}10^{power:.0f}"
+    )

@@ -17,7 +17,7 @@ from aspplan.model.expressions import (
 )
 from aspplan.model.formulas import Formula, atom_text, comparisons_in, formula_text, type_text
 from aspplan.model.lifted import LiftedTask, Schema
-from aspplan.support.numbers import as_pddl
+from aspplan.support.numbers import in_brief
 from aspplan.validation.lifted_state import LiftedState
 
 _MAX_CONDITION_LENGTH = 300
@@ -116,8 +116,12 @@ def values_text(state: LiftedState, formula: Formula, binding: Binding) -> str:
         for each in (*sides, *reversed(list(functions_in(*sides))))
         if not isinstance(each, Fraction)
     }
+    # Under a quantifier, any value of its functions may have been compared.
+    quantified = [each for each in comparisons_in(formula) if each not in ground]
+    read = {term.function for each in quantified for term in functions_in(each.left, each.right)}
+    values |= {atom_text(*atom): value for atom, value in state.values.items() if atom[0] in read}
     parts = [
-        f"{name} {'has no value' if value is None else f'is {as_pddl(value)}'}"
+        f"{name} {'has no value' if value is None else f'is {in_brief(value)}'}"
         for name, value in list(values.items())[:_MOST_VALUES]
     ]
     return f": {', '.join(parts)}" if parts else ""

@@ -38,13 +38,17 @@ _MADAGASCAR_PLAN = re.compile(
     r"^PLAN FOUND: \d+ steps\n((?:(?:STEP|\(|\d+ ?:).*\n)+)", re.MULTILINE
 )
 _ENHSP = re.compile(r"^(?:Domain|Problem) parsed$", re.MULTILINE)
-_ENHSP_PLAN = re.compile(r"^Found Plan:.*((?:\s*\n[^\S\n]*[\d.]+ ?:.*)*)", re.MULTILINE)
+_ENHSP_PLAN = re.compile(
+    r"^(?:Found Plan:|Problem Solved).*((?:\s*\n[^\S\n]*(?:[\d.]+ ?:|\().*)*)", re.MULTILINE
+)
 # What unified-planning prints for a plan, alone or within a result, and the plan's `repr`.
 _UP_PLAN = re.compile(
     r"\bSequentialPlan(?::[^\S\n]*$((?:\n+[^\S\n]+\S.*)*)|\(\[([^\[\]]*)\]\))", re.MULTILINE
 )
 _UP_ACTION = re.compile(r"([^\s(),]+)(?:\(([^()]*)\))?")
 _UP_RESULT = re.compile(r"^status: [A-Z_]+\nengine: ", re.MULTILINE)
+# A Markdown fence, and the line with which ENHSP lets time pass.
+_NO_ACTION = re.compile(r"^[^\S\n]*(?:(?:```|~~~)[^()\n]*|[\d.]+ ?: -+waiting-+.*)$", re.MULTILINE)
 _JSON = re.compile(r'\s*(\{|\[\s*["\]])')
 _COMMENT = re.compile(r"^[^\S\n]*[;#].*", re.MULTILINE)
 
@@ -75,6 +79,7 @@ def read_plans(source: Source) -> list[list[str]]:
 
 def read_plans_by_step(source: Source) -> list[list[Step]]:
     """The same in steps. Actions share one where the file says so, as by giving them one time."""
+    source = Source(source.name, _NO_ACTION.sub(lambda line: " " * len(line[0]), source.text))
     text = _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text)
     if (answer := plan_in_answer(Source(source.name, text))) is not None:
         return [_in_steps(answer)]
@@ -94,7 +99,7 @@ def _in_steps(timed: Iterable[tuple[object, str]]) -> list[Step]:
 
 
 def _action(words: str) -> str:
-    return f"({' '.join(words.lower().split())})"
+    return f"({' '.join(words.lower().replace(', ', ' ').split())})"
 
 
 def _printed_plan(source: Source, text: str) -> list[Step] | None:
@@ -117,7 +122,7 @@ def _printed_plan(source: Source, text: str) -> list[Step] | None:
     if found := _MADAGASCAR_PLAN.search(text):
         return _listed(source, *found.span(1))
     if enhsp := list(_ENHSP_PLAN.finditer(text)):
-        return _listed(source, *enhsp[-1].span(1))
+        return _listed(source, *max(enhsp[::-1], key=lambda each: bool(each[1])).span(1))
     for planner in (_DOWNWARD, _ENHSP, _FF, _MADAGASCAR, _UP_RESULT):
         if found := planner.search(text):
             raise source.error("this is a planner's output, but it holds no plan", found.start())

@@ -11,7 +11,7 @@ from aspplan.model.formulas import atom_text
 from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.metric import TOTAL_TIME
 from aspplan.support.display import counted
-from aspplan.support.numbers import as_decimal, as_number, as_pddl
+from aspplan.support.numbers import as_decimal, as_number, as_pddl, in_brief
 from aspplan.validation.lifted_state import LiftedState
 from aspplan.validation.outcomes import Failure, Outcome, bound, outcome, unmet_text, values_text
 from aspplan.validation.trajectory import Breach, Memory, Trajectory
@@ -54,7 +54,7 @@ def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
     if task.final_metric is not None:
         values = at_goal[0].state.values | {(TOTAL_TIME, ()): Fraction(len(actions))}
         value = value_of(task.final_metric, {}, values)
-        metric = "has no value" if value is None else f"is {as_pddl(value)}"
+        metric = "has no value" if value is None else f"is {in_brief(value)}"
         return Verdict(True, f"{counted(len(actions), 'action')}, and the metric {metric}")
     cost = min(costs)
     message = f"{counted(len(actions), 'action')}, cost {as_decimal(cost)}"

@@ -33,6 +33,7 @@ def differences_in(task: LiftedTask, actions: list[str]) -> list[str]:
         "refuses two scalings of one number in one action": any(map(_scales_twice, schemas)),
         "rounds numbers, and takes those within 0.0001 as equal": comparisons
         and (has_fractions or may_outgrow),
+        "divides by zero without a fault": divides,
         "wraps whole numbers round at 2^31": comparisons and is_large,
     }
     return [cause for cause, may_be_met in differences.items() if may_be_met]

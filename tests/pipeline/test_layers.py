@@ -10,6 +10,8 @@ from test_own_parts import SEQUENTIAL
 
 import aspplan
 
+OUR_NAMES = "#const horizon=3. occurs(A,1) :- happens(A,2). #show occurs/2."
+
 
 @pytest.mark.parametrize("options", [{"paper": True}, {"encoding": SEQUENTIAL}])
 def test_the_layers_are_the_horizons_of_a_solve(options):
@@ -68,9 +70,7 @@ def clingo_on(program, *flags):
         ({}, ["-V0", "--out-ifs=\\n"]),
         ({}, ["--out-ifs=\\n"]),
         (
-            {
-                "encoding": f"#const horizon=3. {SEQUENTIAL} occurs(A,1) :- happens(A,2). #show occurs/2."
-            },
+            {"encoding": SEQUENTIAL + OUR_NAMES},
             [],
         ),
         ({"encoding": SEQUENTIAL}, []),

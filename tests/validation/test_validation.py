@@ -200,3 +200,16 @@ def test_the_last_plan_in_enhsps_output_is_judged():
     assert aspplan.validate(*FERRY, head + found([])).condition == "(car-at van c)"
     with pytest.raises(aspplan.InputError, match="holds no plan"):
         aspplan.validate(*FERRY, f"{head}Problem unsolvable\n")
+
+
+def test_a_plan_as_people_paste_it():
+    fenced = "\n".join(["```lisp", "(sail a, b)", *PLAN[1:], "```"])
+    unlabelled = "\n".join(["Found Plan:", "0.0: -----waiting---- [1.0]", *PLAN, "Plan-Length:5"])
+    assert aspplan.validate(*FERRY, fenced).cost == aspplan.validate(*FERRY, unlabelled).cost == 5
+
+
+def test_a_value_of_thousands_of_digits_is_shown_in_brief(tmp_path):
+    verdict = judged(
+        tmp_path, "()", "(scale-up (x) (x))", "(= (x) 10)", ["(a)"] * 14, goal="(< (x) 5)"
+    )
+    assert "(x) is about 10^16384" in verdict.message
