@@ -31,6 +31,7 @@ _CLINGO_DELAY = 111 * MILLISECOND
 _SEARCH_MEMORY, _CLINGO_MEMORY = 0.25, 0.4
 # Under a step limit, the refuter's head start tells a tiny task from a hopeless one.
 _REFUTER_HEAD_START = 133 * MILLISECOND
+_CLINGO_HEAD_START = 150 * MILLISECOND  # in mode `steps`, lets clingo settle an easy task alone
 
 
 def any_plan(context: Context) -> Portfolio[Steps]:
@@ -82,7 +83,9 @@ def refuter(context: Context, gives_plans: bool, when: bool = True) -> Entry[Ste
     prove that there is none, and retire as soon as they meet one. Where the user gets that plan,
     they have more of the work.
     """
-    delay = 0 if context.options.max_steps is None else -_REFUTER_HEAD_START
+    delay = _CLINGO_HEAD_START * gives_plans
+    if context.options.max_steps is not None:
+        delay = -_REFUTER_HEAD_START
     return Entry(_Refuter(context, gives_plans), 1 if gives_plans else 0.15, delay, when=when)
 
 
