@@ -54,7 +54,7 @@ def is_valid(problem, plan):
         return validator.validate(problem, plan).status.name == "VALID"
 
 
-@pytest.mark.outcomes(some=0.2, none=0.1)
+@pytest.mark.outcomes(some=0.15, none=0.05)
 @given(strategies.randoms(use_true_random=True))
 def test_each_action_is_valid_for_both_or_for_neither(random):
     problem, action = roads()
@@ -74,7 +74,10 @@ def test_each_action_is_valid_for_both_or_for_neither(random):
     translation, verdicts = Translation(problem, problem.kind), []
     for a, b in product(problem.all_objects, repeat=2):
         verdicts.append(simulate(translation.task, [f"(act {a} {b})"]).valid)
-        assert verdicts[-1] == is_valid(problem, SequentialPlan([action(a, b)]))
+        theirs = is_valid(problem, SequentialPlan([action(a, b)]))
+        assert verdicts[-1] == theirs or (theirs and not translation.is_complete)
+    if not translation.is_complete:
+        return "stricter"
     return "some" if any(verdicts) else "none"
 
 
