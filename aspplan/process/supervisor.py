@@ -64,6 +64,7 @@ class Run:
         self._peak_bytes = 0
         self._has_ended = threading.Event()
         self._is_complete = threading.Event()  # all that `result` needs is known
+        self._has_worker = threading.Lock()  # held from taking a worker to releasing it
         self._exit = 0, ""  # the code and the last words of a worker that ended by itself
 
     def __enter__(self) -> Self:
@@ -80,8 +81,10 @@ class Run:
         try:
             self._thread.start()
         except BaseException:
+            # A thread that has not begun cannot be joined. It will see the stop, and take nothing.
             self.stop("interrupted")
-            raise
+            with self._has_worker:
+                raise
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -119,22 +122,21 @@ class Run:
     def _run(self, message: bytes) -> None:
         """The life of the run, from taking a worker to releasing it."""
         worker = None
-        try:
-            worker = POOL.take(self._megabytes)
-            self._talk(worker, message)
-        except Exception as error:
-            self._outcome = InternalError(f"the solver process could not be run: {error!r}")
-        finally:
-            self._is_complete.set()
-            self._events.put(None)
-        if (
-            worker
-            and self._stopped_as is None
-            and not isinstance(self._outcome, InternalError | None)
-        ):
-            POOL.give_back(worker)
-        elif worker:
-            worker.end()
+        with self._has_worker:
+            try:
+                if self._stopped_as is None:
+                    worker = POOL.take(self._megabytes)
+                    self._talk(worker, message)
+            except Exception as error:
+                self._outcome = InternalError(f"the solver process could not be run: {error!r}")
+            finally:
+                self._is_complete.set()
+                self._events.put(None)
+            has_answered = not isinstance(self._outcome, InternalError | None)
+            if worker and has_answered and self._stopped_as is None:
+                POOL.give_back(worker)
+            elif worker:
+                worker.end()
 
     def _talk(self, worker: Worker, message: bytes) -> None:
         """Send the request, then take in events until the worker has answered or ended."""

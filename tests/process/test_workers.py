@@ -140,6 +140,7 @@ def test_an_interrupt_while_a_run_starts_leaves_no_search_behind(monkeypatch, st
     def starting(thread):
         start(thread)
         if step == "start" and threading.current_thread() is threading.main_thread():
+            assert wait_until(lambda: taken)
             raise KeyboardInterrupt
 
     planner = aspplan.Planner.from_text(towers(16))
@@ -149,4 +150,4 @@ def test_an_interrupt_while_a_run_starts_leaves_no_search_behind(monkeypatch, st
     with contextlib.suppress(KeyboardInterrupt):
         planner.solve(paper=True)
     signal.signal(signal.SIGINT, before)
-    assert wait_until(lambda: taken and taken[0].process.returncode) == -signal.SIGKILL
+    assert taken[0].process.returncode == -signal.SIGKILL, "gone by the time the call has ended"
