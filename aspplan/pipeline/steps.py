@@ -79,9 +79,9 @@ class Pipeline:
         other.computed[GROUNDING] = self._grounded(self.lifted)
         return other
 
-    def with_task(self, task: Task, monitor: Monitor | None = None) -> "Pipeline":
+    def with_task(self, task: Task) -> "Pipeline":
         """A pipeline that goes on from this ground task, such as one that lacks some actions."""
-        other = self._copy(monitor or self.monitor)
+        other = self._copy(self.monitor)
         other.computed["task"] = task
         return other
 

@@ -49,7 +49,8 @@ class BeamSearch(Improver):
 
     def _beam(self, incumbent: Incumbent[Steps], width: int) -> Iterator[int]:
         successors = self._evaluators.successors
-        costs, length = self._relative_costs(incumbent), sum(map(len, incumbent.plan or ()))
+        costs = self._relative_costs(incumbent.upper_bound)
+        length = sum(map(len, incumbent.plan or ()))
         greed, surcharge = self._random.choice(_GREEDS), self._random.choice(_SURCHARGES)
         weights, random = greed * (costs + surcharge / length), self._generator()
         store = StateStore(successors.start, self._meter)

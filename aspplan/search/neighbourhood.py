@@ -16,6 +16,7 @@ from aspplan.arrays.arcs import Arcs
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.row_set import RowSet
 from aspplan.arrays.rows import Flags, Ints, ints
+from aspplan.objective import Value
 from aspplan.plans.deordering import WORK_PER_ACTION, shuffled
 from aspplan.search.search_engine import Improver
 from aspplan.solving.incumbent import Incumbent
@@ -28,34 +29,40 @@ _SHRINKING = _GROWTH**4  # after one that found a cheaper plan
 _THAWED = (0, 0, 0.05, 0.2, 1)  # the share of the fluents that are not frozen, drawn anew each time
 _BATCH_WORDS = 2**16  # of successors
 _MOST_ENDS = 40  # places in the plan at which a detour is tried
-_COST_STEPS = 2**32  # into which the best plan's cost is cut
-_TIE_BREAKS = 2**10  # of those steps, at random, so that it drifts among equally cheap plans
+_TIE_BREAKS = 2**10  # of `COST_STEPS`, at random, so that it drifts among equally cheap plans
 
 
 class Neighbourhood(Improver):
     """Each round shuffles the plan, and searches breadth first from all the states of a stretch."""
 
     NAME = "neighbourhood search"
+    COST_STEPS = 2**32  # into which the cost to beat is cut
     _most_edges = float(_FIRST_EDGES)
 
     def _batches(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
         problem = self._problem
-        best, plan, costs = None, list[int](), ints([])
+        best, plan = None, list[int]()
         while True:
             if incumbent.plan is not best:
                 best, plan = incumbent.plan, list(chain.from_iterable(incumbent.plan or ()))
-                costs = ints(self._relative_costs(incumbent) * _COST_STEPS)
-            plan = shuffled(problem, [plan], self._random)
-            self._meter.work += WORK_PER_ACTION * len(plan)
+            plan = self._shuffled(plan)
             start, end = self._stretch(len(plan))
-            noise = self._generator().integers(1, _TIE_BREAKS, len(costs))
-            other = yield from self._with_detour(plan, start, end, costs + noise)
+            costs = self._noisy_costs(incumbent.upper_bound)
+            other = yield from self._with_detour(plan, start, end, costs)
             if (cost := problem.cost_of([other])) < incumbent.upper_bound:
                 self._offer(incumbent, other)
                 self._most_edges = max(_FIRST_EDGES, self._most_edges / _SHRINKING)
             elif cost == incumbent.upper_bound and len(other) <= len(plan):
                 plan = other
             yield 0
+
+    def _shuffled(self, plan: list[int]) -> list[int]:
+        self._meter.work += WORK_PER_ACTION * len(plan)
+        return shuffled(self._problem, [plan], self._random)
+
+    def _noisy_costs(self, to_beat: Value) -> Ints:
+        costs = ints(self._relative_costs(to_beat) * self.COST_STEPS)
+        return costs + self._generator().integers(1, _TIE_BREAKS, len(costs))
 
     def _stretch(self, actions: int) -> tuple[int, int]:
         """A random start and end. Each order of magnitude is as likely a length as the next."""

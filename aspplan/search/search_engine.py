@@ -6,6 +6,7 @@ from random import Random
 
 import numpy as np
 
+from aspplan.objective import Value
 from aspplan.plans.action_elimination import tidy_sequence
 from aspplan.plans.offering import offer_sequence
 from aspplan.search.heuristics.evaluators import Evaluators
@@ -72,6 +73,7 @@ class Improver(_BatchSearch):
     def __init__(self, evaluators: Evaluators, monitor: Monitor, seed: int = 0) -> None:
         super().__init__(evaluators, monitor, seed)
         self._random = Random(seed)
+        self._scaled: tuple[Value, np.ndarray] | None = None
 
     def _offer(self, incumbent: Incumbent[Steps], actions: list[int]) -> None:
         executor = self._problem.executor
@@ -83,8 +85,10 @@ class Improver(_BatchSearch):
     def _generator(self) -> "np.random.Generator":  # quoted, as numpy.random is slow to load
         return np.random.default_rng(self._random.getrandbits(32))
 
-    def _relative_costs(self, incumbent: Incumbent[Steps]) -> np.ndarray:
-        """The cost of each action, in a unit that makes the best plan cost 1."""
-        upper = int(incumbent.upper_bound)
-        self._meter.add(len(self._problem.task.actions) / 10)
-        return np.array([min(cost, upper) / upper for cost in self._problem.task.costs])
+    def _relative_costs(self, to_beat: Value) -> np.ndarray:
+        """The cost of each action, in a unit that makes the cost to beat 1."""
+        if self._scaled is None or self._scaled[0] != to_beat:
+            upper, costs = int(to_beat), self._problem.task.costs
+            self._meter.add(len(costs) / 10)
+            self._scaled = to_beat, np.array([min(cost, upper) / upper for cost in costs])
+        return self._scaled[1]

@@ -33,9 +33,7 @@ class Incumbent(Generic[P]):
         self.lower_bound = floor  # no plan has a lower value
         self.finder: str | None = None  # the kind of engine that found the best plan
         self.prover: str | None = None  # the method that gave the bound
-        self.proven_runners_up = (
-            0  # so many plans after the first are proven to deserve their place
-        )
+        self.proven_runners_up = 0  # the plans after the first that surely deserve their place
         self.penalty: Penalty | None = None
         self.on_draft: Callable[[P], None] | None = None
 

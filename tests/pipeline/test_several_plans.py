@@ -1,5 +1,7 @@
 """`--plans K`."""
 
+from itertools import islice
+
 import pytest
 from ground_space import mixed_tasks
 from helpers import COURIER, TOLLS, run, solve, sources, task, write
@@ -8,8 +10,9 @@ from hypothesis import given
 from aspplan.objective import COST
 from aspplan.options import ENGINES, MODES, Options
 from aspplan.pipeline.context import Context
-from aspplan.pipeline.modes.runners_up import RunnersUp
 from aspplan.pipeline.steps import Pipeline
+from aspplan.search.heuristics.evaluators import Evaluators
+from aspplan.search.runners_up import RunnersUp
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.plan_pool import PlanPool
 
@@ -85,7 +88,8 @@ def test_plans_under_rules_come_cheapest_first():
     ]
 
 
-def test_a_ban_on_one_action_replaces_a_dear_runner_up():
+@pytest.mark.parametrize("has_dear_one", [True, False])
+def test_a_detour_gives_a_cheap_runner_up(has_dear_one):
     trips = "".join(
         f"(:action {name} :effect (and (p) (increase (total-cost) {fare})))"
         for name, fare in (("bus", 2), ("taxi", 9), ("tram", 3))
@@ -99,9 +103,9 @@ def test_a_ban_on_one_action_replaces_a_dear_runner_up():
     pool = PlanPool(context.problem, 2, incumbent)
     incumbent.offer(bus, None)
     pool.follow()
-    pool.add(taxi)
-    engine = RunnersUp(context, pool)
-    for _ in engine.turns(incumbent):
-        if not engine.has_work:
-            break
+    if has_dear_one:
+        pool.add(taxi)
+    engine = RunnersUp(Evaluators(context.problem), context.monitor, 0, pool)
+    for _ in islice(engine.turns(incumbent), 100):
+        pass
     assert incumbent.plans == [bus, tram]

@@ -11,7 +11,8 @@ from aspplan.asp.preferences import PreferredPlans
 from aspplan.objective import COST
 from aspplan.pipeline.context import Context
 from aspplan.pipeline.modes.ranking import Ranking
-from aspplan.pipeline.modes.runners_up import RunnersUp
+from aspplan.search.heuristics.evaluators import Evaluators
+from aspplan.search.runners_up import RunnersUp
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.plan_pool import PlanPool
@@ -21,6 +22,7 @@ from aspplan.support.work import MILLISECOND
 from aspplan.task import Steps
 
 _RUNNERS_UP_DELAY = 200 * MILLISECOND  # lets the proofs settle an easy task alone
+_RUNNERS_UP_MEMORY = 0.1  # of the limit
 
 
 def several_plans(
@@ -40,13 +42,14 @@ def several_plans(
             is_due=lambda _: bool(pool.plans) and not (pool.is_full or ranking.has_all_plans),
         )
 
-    runners_up = RunnersUp(context, pool)
+    runners_up = RunnersUp(Evaluators(problem), monitor, options.seed or 0, pool)
     cheaper = Entry(
         runners_up,
         0.5,
         _RUNNERS_UP_DELAY,
-        when=by_cost and not problem.user_program,
-        is_due=lambda _: not ranking.is_over and runners_up.has_work,
+        _RUNNERS_UP_MEMORY,
+        when=by_cost and not (problem.user_program or options.needs_clingo),
+        is_due=lambda _: not ranking.is_over and bool(runners_up.open_places()),
     )
     with _noted_in(open_points):
         # A proof of cost may never end, so further plans cannot wait for it.
@@ -61,7 +64,7 @@ def several_plans(
     if pool.wanted > 1:
         never_settled = Incumbent[Steps](COST, problem.cost_of, floor=-math.inf)
         table = [further_plans(), Entry(ranking, when=by_cost), replace(cheaper, weight=1)]
-        yield from Portfolio(table).turns(never_settled)
+        yield from Portfolio(table, problem.megabytes).turns(never_settled)
     if not pool.is_full:
         length = "" if ranking.has_all_plans else f" of at most {most_steps(pool, options)} steps"
         open_points.append(
