@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aspplan.arrays import bitsets
-from aspplan.arrays.rows import Flags, Ints, distinct
-from aspplan.task import Task
+from aspplan.arrays.rows import Flags, Ints, distinct, ints
+from aspplan.task import Task, fluents_of
 
 
 class Operator(NamedTuple):
@@ -102,6 +102,13 @@ class Executor:
 
         Unless `all_exact`, a fluent that can do no harm by being true is false where in doubt.
         """
+        changed = self.before_axioms(state, step, all_exact)
+        return self._with_derived(changed) if self._derived and changed is not None else changed
+
+    def before_axioms(
+        self, state: int, step: Sequence[Operator], all_exact: bool = False
+    ) -> int | None:
+        """As `after`, but the derived fluents keep the values that they had."""
         added = deleted = 0
         for _, _, add, delete, effects, keyed in step:
             if keyed:
@@ -115,8 +122,7 @@ class Executor:
             deleted |= delete & ~add
         if (in_doubt := added & deleted) and (all_exact or in_doubt & self._exact):
             return None
-        state = (state | added) & ~deleted
-        return self._with_derived(state) if self._derived else state
+        return (state | added) & ~deleted
 
     def may_add(self, actions: Iterable[int]) -> int:
         """The fluents that these actions add under any condition."""
@@ -171,10 +177,33 @@ class Executor:
             return [_Keyed(task, stratum, self._keys) for stratum in strata]
         return [list(map(self.operator, stratum.tolist())) for stratum in strata]
 
+    def axioms_above(self, action: int, further: list[int]) -> tuple[list[list[Operator]], int]:
+        """The axioms, by stratum, of all that an action or some further fluents may change.
+
+        It also gives the mask of their heads.
+        """
+        task, heads = self._task, set[int]()
+        if not self._derived:
+            return [], 0
+        made = task.makes.take(np.append(task.effects_of[action], action)).values
+        fresh = {*fluents_of(made).tolist(), *further}
+        while fresh:
+            readers = task.needed_by.take(
+                ints([*fresh, *(len(task.fluents) * 2 + ~each for each in fresh)])
+            ).values
+            fresh = set(task.add.take(readers[task.is_axiom[readers]]).values.tolist()) - heads
+            heads |= fresh
+        strata = defaultdict[int, list[Operator]](list)
+        for head in sorted(heads):
+            strata[int(task.stratum[head])] += map(self.operator, task.made_by[head].tolist())
+        return [strata[level] for level in sorted(strata)], _mask(heads)
+
     def _with_derived(self, state: int) -> int:
-        """The state with its derived fluents: the least fixpoint of each stratum in turn."""
-        state &= ~self._derived
-        for stratum in self._strata:
+        return self.derived_by(self._strata, state & ~self._derived)
+
+    def derived_by(self, strata: Sequence[list[Operator] | _Keyed], state: int) -> int:
+        """The state with the heads of these axioms: the least fixpoint of each stratum in turn."""
+        for stratum in strata:
             waiting = (
                 list(map(self.operator, stratum.candidates(state)))
                 if isinstance(stratum, _Keyed)

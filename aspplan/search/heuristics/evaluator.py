@@ -4,21 +4,27 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, Ints
 from aspplan.search.spaces.lanes import Wires
+
+_NO_NUMBERS = np.empty((0, 0))
 
 
 class Batch:
     """Some states, one in each row.
 
     `paths` has, for each state, the fluents that were true in it or anywhere on the way to it. It
-    may be left out where no evaluator looks at the path.
+    may be left out where no evaluator looks at the path. Where states have numbers, `numbers` has
+    the shape (variables, states).
     """
 
-    def __init__(self, rows: Bits, paths: Bits | None = None) -> None:
-        self.rows = rows
+    def __init__(
+        self, rows: Bits, paths: Bits | None = None, numbers: NDArray[np.float64] = _NO_NUMBERS
+    ) -> None:
+        self.rows, self.numbers = rows, numbers
         self.paths = rows if paths is None else paths
         self._lanes: Bits | None = None
 

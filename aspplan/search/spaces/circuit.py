@@ -1,10 +1,10 @@
-"""Many ANDs or ORs over lanes, as a few numpy calls on wide tables."""
+"""Many ANDs or ORs over lanes, or sums or minima of numbers, as a few calls on wide tables."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Ints, Rows, distinct_rows, ranges
 
 _FAN_INS = (2, 3, 4, 6, 8, 12, 16)
@@ -25,8 +25,14 @@ class Gates:
     Inputs are nodes below `first`, and the gates are the nodes from `first` to below `end`.
     """
 
-    def __init__(self, rows: Rows, first: int, share: bool = False) -> None:
-        """No row is empty. With `share`, equal gates become one, which pays on large tasks."""
+    def __init__(
+        self, rows: Rows, first: int, share: bool = False, padding: int | None = None
+    ) -> None:
+        """No row is empty. With `share`, equal gates become one, which pays on large tasks.
+
+        A gate that adds must not repeat an input, so it is filled up with the node `padding`.
+        """
+        self._padding = padding
         share = share and len(rows.values) >= _SHARED_FROM
         fan_in = 2 if share else min(_FAN_INS, key=lambda each: _reads(rows.sizes, each))
         self.levels: list[Level] = []
@@ -51,7 +57,10 @@ class Gates:
         first = starts.repeat(chunks) + fan_in * ranges(np.zeros_like(chunks), chunks)
         last = np.minimum(first + fan_in, (starts + sizes).repeat(chunks)) - 1
         results, gated = nodes[first], np.flatnonzero(last > first)
-        inputs = nodes[np.minimum(first[gated] + np.arange(fan_in)[:, None], last[gated])]
+        places = first[gated] + np.arange(fan_in)[:, None]
+        inputs = nodes[np.minimum(places, last[gated])]
+        if self._padding is not None:
+            inputs[places > last[gated]] = self._padding
         gate = np.arange(len(gated))
         if share:
             examples, gate = distinct_rows(inputs.T)
@@ -66,7 +75,7 @@ class Gates:
         self.levels = [Level(int(node_of[first]), node_of[inputs]) for first, inputs in self.levels]
         self.outputs = node_of[self.outputs]
 
-    def evaluate(self, operation: np.ufunc, values: Bits) -> None:
+    def evaluate(self, operation: np.ufunc, values: NDArray[Any]) -> None:
         """Fill in the gates of `values`, which has the shape (nodes, width)."""
         for first, inputs in self.levels:
             read = values.take(inputs, axis=0, mode="clip")

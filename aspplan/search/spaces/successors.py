@@ -72,7 +72,11 @@ class Successors:
         return 64 * word[entry] + place, action[entry]
 
     def after(self, rows: Bits, actions: Ints) -> Bits:
-        """The state after each action, from the row beside it. An add beats a delete."""
+        """The state after each action, from the row beside it."""
+        return self.axioms.completed(self.before_axioms(rows, actions))
+
+    def before_axioms(self, rows: Bits, actions: Ints) -> Bits:
+        """The same with all derived fluents false. An add beats a delete."""
         task, result = self._task, rows & self._basic
         at, operators = np.arange(len(actions)), actions
         if self._effects:
@@ -85,7 +89,7 @@ class Successors:
         words = offsets[add.row_of] + (add.values >> 6)
         np.bitwise_or.at(flat, words, bitsets.bit(add.values))
         self._meter.add(50, words=4 * rows.size, entries=len(add.values) + len(delete.values))
-        return self.axioms.completed(result)
+        return result
 
 
 def set_up_work(task: Task) -> Work:
