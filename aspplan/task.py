@@ -56,6 +56,7 @@ class Task(Summarised):
     warnings: tuple[str, ...] = ()
     has_counters: bool = False  # whether some fluents stand for the values of a number
     ranges: tuple[Range, ...] = ()
+    compiled_cases: int = 0  # the size of the numbers that were compiled into fluents
     origins: Ints | None = None  # see `action_origins`; None until an action is pruned
 
     @property

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -37,6 +37,9 @@ from aspplan.transforms.h2_pruning import (
 )
 from aspplan.transforms.own_cover import counted_on
 
+if TYPE_CHECKING:
+    from aspplan.transforms.numbers.numeric_task import NumericTask
+
 Value = TypeVar("Value")
 
 GROUNDING = "grounding"  # the key of the task before any pruning
@@ -63,11 +66,12 @@ class Pipeline:
         # over-approximation that gives proofs rather than the under-approximation that gives plans.
         self.width, self.over_approximates = 1, False
         self.found_in: dict[Plan, Pipeline] = {}  # for each plan, this pipeline or a wider one
+        self.checked: dict[Hashable, Plan] = {}  # the plans that the validator has passed
 
     def _copy(self, monitor: Monitor) -> "Pipeline":
         """A pipeline for the same lifted task, none of whose later steps has run."""
         other = Pipeline(self.definition, monitor)
-        other.lifted, other.found_in = self.lifted, self.found_in
+        other.lifted, other.found_in, other.checked = self.lifted, self.found_in, self.checked
         return other
 
     def widened(self, width: int, over_approximates: bool = False) -> "Pipeline":
@@ -103,28 +107,53 @@ class Pipeline:
 
     def task(self, keep_irrelevant: bool = True, rewarded: tuple[int, ...] = ()) -> Task:
         """The ground task: all of it, or what its goal and the `rewarded` actions depend on."""
-        lifted = self.lifted
-        task = self._once("task", "grounding", lambda: simplify(self._unpruned(lifted)))
+        task = self._compiled(math.inf)
         self.monitor.warn(*task.warnings)
         if keep_irrelevant:
             return task
         key = ("relevant task", rewarded)
         return self._once(key, "pruning", lambda: restrict(task, *relevant_parts(task, rewarded)))
 
-    def _unpruned(self, lifted: LiftedTask) -> Task:
+    def compiles_within(self, cases: float) -> bool:
+        """Whether the numbers become fluents within this size. If not, little time is lost."""
+        try:
+            return self._compiled(cases).compiled_cases <= cases
+        except UnsupportedError:
+            return False
+
+    def _compiled(self, most_cases: float) -> Task:
+        lifted = self.lifted
+        return self._once("task", "grounding", lambda: simplify(self._unpruned(lifted, most_cases)))
+
+    def numeric_task(self) -> "NumericTask":
+        """The ground task with its numbers as they are, for a search that has them in states."""
+        from aspplan.transforms.numbers.numeric_task import numeric_task  # few tasks need it
+
+        grounding = self.grounding
+        numeric = self._once("numeric task", "pruning", lambda: numeric_task(grounding))
+        self.monitor.warn(*numeric.task.warnings)
+        return numeric
+
+    def _unpruned(self, lifted: LiftedTask, most_cases: float) -> Task:
         grounding = self._grounded(lifted)
         if not (grounding.numbers or grounding.constraints):
             return grounding.task
         from aspplan.transforms.compiling import compiled  # other tasks need not load it
 
         self.monitor.begin("grounding", "numbers and constraints")
-        return compiled(grounding, self.width, self.over_approximates)
+        return compiled(grounding, self.width, self.over_approximates, most_cases)
+
+    @property
+    def grounding(self) -> Grounding:
+        return self._grounded(self.lifted)
 
     def _grounded(self, lifted: LiftedTask) -> Grounding:
         """The grounding before any pruning. It is kept only for replanning, or for wider ranges."""
 
         def compute() -> Grounding:
-            return ground(lifted, self._grounding, other_grounder(self.definition, self.monitor))
+            return ground(
+                lifted, self._show_large_part, other_grounder(self.definition, self.monitor)
+            )
 
         is_kept = self._is_kept or lifted.changing_functions
         return self._once(GROUNDING, "grounding", compute) if is_kept else compute()
@@ -141,7 +170,7 @@ class Pipeline:
         if is_plain or is_reached.all():
             self.computed[GROUNDING] = earlier._replace(task=task)
 
-    def _grounding(self, doing: str, instances: float) -> None:
+    def _show_large_part(self, doing: str, instances: float) -> None:
         """Name the part of the task that is large, in case a limit ends the run there."""
         advice = "split it, or narrow its variables with types and static preconditions"
         self.monitor.begin("grounding", doing, advice if instances > _HOPELESS_INSTANCES else "")

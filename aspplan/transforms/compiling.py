@@ -6,9 +6,9 @@ from aspplan.transforms.numbers.compiler import with_numbers
 from aspplan.transforms.trajectories import with_constraints
 
 
-def compiled(grounding: Grounding, width: int, over_approximates: bool) -> Task:
+def compiled(grounding: Grounding, width: int, over_approximates: bool, most_cases: float) -> Task:
     """Numbers come first, as a constraint may read them."""
     task, excuse = grounding.task, None
     if grounding.numbers:
-        task, excuse = with_numbers(grounding, width, over_approximates)
+        task, excuse = with_numbers(grounding, width, over_approximates, most_cases)
     return with_constraints(task, grounding.constraints, excuse) if grounding.constraints else task

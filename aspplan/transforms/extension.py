@@ -66,6 +66,14 @@ class Extension:
             self.define(self._disjunctions[key], distinct)
         return (self._disjunctions[key],)
 
+    def conjunction(self, literals: Literals, subject: str) -> int:
+        """A new derived fluent that holds where all the literals do."""
+        name = f"(case {len(self._names)} of {subject})"
+        self.define(
+            head := self.fluent(name, stratum=stratum_of([literals], self._strata)), [literals]
+        )
+        return head
+
     def negation(self, condition: Condition, subject: str) -> Condition:
         return () if condition is None else self.any_of([(~each,) for each in condition], subject)
 

@@ -42,18 +42,23 @@ class Numbered(NamedTuple):
     excuse: Condition
 
 
-def with_numbers(grounding: Grounding, width: int, over_approximates: bool) -> Numbered:
+def with_numbers(
+    grounding: Grounding, width: int, over_approximates: bool, most_cases: float
+) -> Numbered:
     """Raises `UnsupportedError`. `width` is a factor on the margins and sizes of the ranges."""
-    return _Compiler(grounding, width, over_approximates).compiled()
+    budget = Budget(grounding.numbers.names, most_cases)
+    return _Compiler(grounding, width, over_approximates, budget).compiled()
 
 
 class _Compiler:
     """One compilation."""
 
-    def __init__(self, grounding: Grounding, width: int, over_approximates: bool) -> None:
+    def __init__(
+        self, grounding: Grounding, width: int, over_approximates: bool, budget: Budget
+    ) -> None:
         task, numbers, constraints = self._grounding = grounding
         self._names, self._over_approximates = numbers.names, over_approximates
-        self._extension, self._budget = Extension(task), Budget(numbers.names)
+        self._extension, self._budget = Extension(task), budget
         self._transitions = transitions = Transitions(task, numbers)
         # What `always` says of one variable is a proven bound.
         self._limits: defaultdict[int, list[Relation]] = defaultdict(list)
@@ -69,12 +74,21 @@ class _Compiler:
         self._may_leave_range = harmless if over_approximates else set()
         self._better_side = better = better_sides(transitions, harmless)
         values = value_sets(numbers, transitions, width, self._is_allowed, better, self._budget)
+        self._expect_effects(values)
         self._fluents = ValueFluents(
             self._extension, numbers, values, transitions.flags, self._budget
         )
         self._out_of_range = OutOfRange(self._extension, numbers, self._fluents, transitions)
         self._cut: set[int] = set()
         self._left_range: int | None = None
+
+    def _expect_effects(self, values: dict[int, list[Value]]) -> None:
+        """A transition that reads just its own variable has an effect for each old value."""
+        cases = 0
+        for (variable, value, guarded, _), actions in self._transitions.actions.items():
+            if variables_in(value) == variables_in(guarded) == {variable}:
+                cases += len(values[variable]) * (1 + len(actions) // 8)
+                self._budget.expect(cases, variable)
 
     def _is_allowed(self, variable: int, value: Number) -> bool:
         return filled(choice(self._limits[variable], 0, None), {variable: value}) is not None
@@ -101,7 +115,8 @@ class _Compiler:
         return Numbered(
             replace(
                 task,
-                warnings=(*task.warnings, *self._warnings()),
+                warnings=(*task.warnings, *transitions.warnings),
+                compiled_cases=self._budget.cases,
                 has_counters=bool(transitions.actions),
                 ranges=tuple(map(self._range, sorted(self._cut))),
             ),
@@ -192,11 +207,3 @@ class _Compiler:
     def _range(self, variable: int) -> Range:
         low, high = map(as_pddl, self._fluents.bounds(variable))
         return Range(self._names[variable], len(self._fluents.values[variable]), low, high)
-
-    def _warnings(self) -> list[str]:
-        names = [self._names[each] for each in self._transitions.never_set]
-        others = f" and {len(names) - 1} more" if names[1:] else ""
-        cause = (
-            "the initial state gives no value to {}{}, so no action that would change it applies"
-        )
-        return [cause.format(name, others) for name in names[:1]]

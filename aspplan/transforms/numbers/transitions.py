@@ -69,7 +69,8 @@ class Transitions:
         # Each with its actions. These apply only where their requirements are defined.
         self.requirements: defaultdict[Ground, list[int]] = defaultdict(list)
         self.actions: defaultdict[Transition, list[int]] = defaultdict(list)
-        self.never_set = {each.variable: None for each in updates if each.variable not in changed}
+        never_set = {each.variable: None for each in updates if each.variable not in changed}
+        self.warnings = _never_set_warning([numbers.names[each] for each in never_set])
         for listed, actions in numbers.updates.items():
             self._add(task, listed, actions)
         self.variables = self._relevant()
@@ -155,6 +156,12 @@ class Transitions:
         while fresh := set[int]().union(*(sources[each] for each in fresh)) - found:
             found |= fresh
         return {variable for variable in found if variable >= 0}
+
+
+def _never_set_warning(names: list[str]) -> list[str]:
+    others = f" and {len(names) - 1} more" if names[1:] else ""
+    cause = "the initial state gives no value to {}{}, so no action that would change it applies"
+    return [cause.format(name, others) for name in names[:1]]
 
 
 def _merged(old: Ground, parts: list[_Part]) -> Ground:

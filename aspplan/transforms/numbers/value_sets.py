@@ -32,22 +32,32 @@ _MARGIN_STEPS = 64
 _FIRST_VALUES = 1_024
 _MOST_DENOMINATOR = 10**30  # halving would never end
 
+WITHOUT_VALUES = (
+    "mode 'steps' and all that uses clingo or mutexes need a fluent for each value, but "
+    "--mode fast and --mode cost search with the numbers as they are"
+)
+
 FLAG_VALUES: list[Value] = [0, 1]
 
 
 class Budget:
     """Counts the cases of one compilation, and names the variable at which they get too many."""
 
-    def __init__(self, names: list[str]) -> None:
-        self._names = names
-        self._cases = 0
+    def __init__(self, names: list[str], most_cases: float) -> None:
+        self._names, self._most_cases = names, min(most_cases, MOST_CASES)
+        self.cases = 0
 
     def spend(self, cases: int, variable: int) -> None:
-        self._cases += cases
-        if self._cases > MOST_CASES and variable >= 0:
+        self.expect(cases, variable)
+        self.cases += cases
+
+    def expect(self, cases: int, variable: int) -> None:
+        """Refuse now, if so many further cases are sure to come."""
+        if self.cases + cases > self._most_cases and variable >= 0:
             raise UnsupportedError(
                 f"the numeric fluent {self._names[variable]} has too many values: with the actions "
-                f"and conditions that read them, they make over {MOST_CASES:,} cases"
+                f"and conditions that read them, they make over {self._most_cases:,} cases; "
+                f"{WITHOUT_VALUES}"
             )
 
 

@@ -1,0 +1,273 @@
+"""A ground task whose numbers stay numbers, for the search that keeps them in its states.
+
+Every comparison becomes inequalities such as `charge - 3 >= 0`, each with a fluent. No action sets
+such a fluent: the search computes it from the numbers after each action, before the axioms.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from aspplan.analysis.relevance import relevant_parts
+from aspplan.analysis.simplify import restrict
+from aspplan.arrays.rows import Rows, flags, ints
+from aspplan.grounding.conditions import Condition
+from aspplan.grounding.expressions import (
+    Choice,
+    Ground,
+    Product,
+    Relation,
+    Sum,
+    Term,
+    Value,
+    filled,
+    single,
+    variables_in,
+    weighted_sum,
+)
+from aspplan.grounding.grounder import Grounding
+from aspplan.model.forms import room_for_nesting
+from aspplan.task import Task, by_literal
+from aspplan.transforms.extension import Change, Extension, Literals, all_of
+from aspplan.transforms.numbers.out_of_range import may_leave_range
+from aspplan.transforms.numbers.rounding import better_sides
+from aspplan.transforms.numbers.transitions import Transitions
+from aspplan.transforms.trajectories import with_constraints
+
+# For each relation, its inequalities: the sign of the expression, and whether it must exceed 0.
+_INEQUALITIES = {
+    ">=": [(1, False)],
+    ">": [(1, True)],
+    "<=": [(-1, False)],
+    "<": [(-1, True)],
+    "=": [(1, False), (-1, False)],
+}
+_SUBJECT = "(numeric effects)"
+
+
+class Inequality(NamedTuple):
+    """`expression >= 0`, or `> 0` if it is strict. It is false where that is undefined."""
+
+    expression: Sum
+    is_strict: bool
+
+    def holds_of(self, value: Value) -> bool:
+        return value is not None and (value > 0 if self.is_strict else value >= 0)
+
+
+class Update(NamedTuple):
+    """The new value of a variable, from the state before the action."""
+
+    variable: int
+    value: Ground
+
+
+@dataclass(frozen=True, eq=False)
+class NumericTask:
+    """The part of a task that its goal depends on, with numbers as variables.
+
+    A `Choice` in an update has one relation, which reads a *switch*: the variable `~k`, which is 1
+    where the literal `switches[k]` holds. An update has a value wherever its action applies.
+
+    `outline` has the same actions, and a stand-in fluent for each variable. It cannot be searched,
+    but it shows what each action reads and changes, and so which actions may share a step.
+    """
+
+    task: Task
+    outline: Task
+    names: list[str]  # by variable
+    initial: dict[int, Value]  # of the variables that matter
+    inequalities: dict[int, Inequality]  # by fluent
+    updates: list[Update]
+    updates_of: Rows  # by action
+    switches: dict[int, int]
+    better_sides: dict[int, int]  # 1 for a variable of which more is never worse, -1 for less
+
+    def sizes(self) -> dict[str, int]:
+        return self.task.sizes() | {"numbers": len(self.initial)}
+
+    @cached_property
+    def changes(self) -> list[Ground]:
+        """What each update adds to its variable."""
+        return [difference(value, single(variable)) for variable, value in self.updates]
+
+
+def difference(left: Ground, right: Ground) -> Ground:
+    """`left - right` without the terms that cancel, so it is right only where both are defined."""
+    if not isinstance(result := weighted_sum([(left, 1), (right, -1)]), Sum):
+        return result
+    terms = tuple(each for each in result.terms if each[1])
+    return Sum(result.constant, terms) if terms else result.constant
+
+
+@room_for_nesting()
+def numeric_task(grounding: Grounding) -> NumericTask:
+    return _Builder(grounding).built()
+
+
+class _Builder:
+    """Makes the outline first, in which trajectory constraints and pruning work as on any task.
+
+    There an update flips the stand-in of its variable, and an inequality is derived from itself and
+    the stand-ins of its variables. So no analysis can tell what an action makes of an inequality.
+    """
+
+    def __init__(self, grounding: Grounding) -> None:
+        task, numbers, _ = self._grounding = grounding
+        self._transitions = transitions = Transitions(task, numbers)
+        # The inequalities get the first stratum to themselves.
+        self._extension = Extension(replace(task, stratum=task.stratum + task.is_derived))
+        self._initial = {each: numbers.initial[each] for each in sorted(transitions.variables)}
+        self._stand_ins = {
+            each: self._extension.fluent(numbers.names[each]) for each in self._initial
+        }
+        self._fluents: dict[Inequality, int] = {}
+        self._true_at_first: list[int] = []
+        self._switches: dict[int, int] = {}  # the number of each literal's
+        self._conjunctions: dict[Literals, int] = {}
+        self._inlined: dict[int, Literals] = {}
+
+    def built(self) -> NumericTask:
+        extension, transitions = self._extension, self._transitions
+        for fluent, relation in transitions.relations.items():
+            options = self._options(relation, self._grounding.task.fluents[fluent])
+            extension.define(fluent, options)
+            if len(options) == 1:
+                self._inlined[fluent] = options[0]
+        for requirement, actions in transitions.requirements.items():
+            extension.require(actions, self._defined(requirement), f"(defined {_SUBJECT})")
+        updates = defaultdict[Update, list[int]](list)
+        for (variable, value, _, _), actions in transitions.actions.items():
+            updates[Update(variable, self._switched(value))] += actions
+        self._add_flips(updates)
+        outline = extension.built(self._inlined)
+        if constraints := self._grounding.constraints:
+            inlined = [
+                each._replace(conditions=tuple(map(self._inline, each.conditions)))
+                for each in constraints
+            ]
+            outline = with_constraints(outline, inlined, None)
+        warnings = (*outline.warnings, *transitions.warnings)
+        return self._pruned(replace(outline, warnings=warnings), updates)
+
+    def _inline(self, condition: Condition) -> Condition:
+        if condition is None:
+            return None
+        return all_of(*(self._inlined.get(each, (each,)) for each in condition))
+
+    def _fluent(self, inequality: Inequality, name: str) -> int:
+        if inequality not in self._fluents:
+            self._fluents[inequality] = fluent = self._extension.fluent(name, stratum=1)
+            beneath = [self._stand_ins[each] for each in variables_in(inequality.expression)]
+            self._extension.define(fluent, [(fluent, *beneath)])
+            value = filled(inequality.expression, self._initial)
+            assert not isinstance(value, Sum)
+            if inequality.holds_of(value):
+                self._extension.define(fluent, [()])
+                self._true_at_first.append(fluent)
+        return self._fluents[inequality]
+
+    def _options(self, relation: Relation, name: str) -> list[Literals]:
+        """The conjunctions of which one must hold."""
+        if not isinstance(expression := relation.expression, Sum):
+            return [()] * relation.holds_of(expression)
+        if isinstance(term := expression.terms[0][0], int) and term < 0:
+            return [self._transitions.flags[~term]]
+        fluents = []
+        for sign, is_strict in _INEQUALITIES[relation.relation]:
+            signed = expression if sign > 0 else weighted_sum([(expression, -1)])
+            assert isinstance(signed, Sum)
+            fluents.append(self._fluent(Inequality(signed, is_strict), name))
+        return [tuple(fluents)] if relation.positive else [(~each,) for each in fluents]
+
+    def _all_hold(self, relations: tuple[Relation, ...]) -> Condition:
+        any_of = self._extension.any_of
+        return all_of(*(any_of(self._options(each, _SUBJECT), _SUBJECT) for each in relations))
+
+    def _defined(self, expression: Ground) -> Condition:
+        """The condition under which an expression has a value."""
+        if not isinstance(expression, Sum):
+            return None if expression is None else ()
+        return all_of(*(self._term_defined(term) for term, _ in expression.terms))
+
+    def _term_defined(self, term: Term) -> Condition:
+        if isinstance(term, Choice):
+            holds = self._all_hold(term.relations)
+            fails = self._extension.negation(holds, _SUBJECT)
+            then, otherwise = self._defined(term.then), self._defined(term.otherwise)
+            options = [all_of(holds, then), all_of(fails, otherwise)]
+            return self._extension.any_of(options, _SUBJECT)
+        if isinstance(term, int) and self._initial[term] is not None:
+            return ()  # no action takes a value away
+        return self._all_hold((Relation(">=", Sum(0, ((term, 0),))),))
+
+    def _switched(self, expression: Ground) -> Ground:
+        """The expression with a switch in place of the relations of each choice."""
+        if not isinstance(expression, Sum) or all(isinstance(t, int) for t, _ in expression.terms):
+            return expression
+        parts = [(self._term_switched(term), weight) for term, weight in expression.terms]
+        return weighted_sum(parts, expression.constant)
+
+    def _term_switched(self, term: Term) -> Ground:
+        if isinstance(term, int):
+            return single(term)
+        if isinstance(term, Product):
+            left, right = self._switched(term.left), self._switched(term.right)
+            return single(Product(term.operator, left, right))
+        then, otherwise = self._switched(term.then), self._switched(term.otherwise)
+        if not (condition := self._inline(self._all_hold(term.relations))):
+            return otherwise if condition is None else then
+        if condition[1:] and condition not in self._conjunctions:
+            self._conjunctions[condition] = self._extension.conjunction(condition, _SUBJECT)
+        literal = self._conjunctions.get(condition, condition[0])
+        switch = ~self._switches.setdefault(literal, len(self._switches))
+        return single(Choice((Relation(">", single(switch)),), then, otherwise))
+
+    def _add_flips(self, updates: dict[Update, list[int]]) -> None:
+        literal_of = self._stand_ins | {~at: literal for literal, at in self._switches.items()}
+        by_reads = defaultdict[tuple[int, frozenset[int]], list[int]](list)
+        for (variable, value), actions in updates.items():
+            by_reads[variable, frozenset(variables_in(value) - {variable})] += actions
+        for (variable, reads), actions in by_reads.items():
+            own, sources = literal_of[variable], sorted(literal_of[each] for each in reads)
+            flips = [Change((own,), (~own,)), Change((~own, *sources), (own,))]
+            self._extension.add_effects(actions, flips)
+
+    def _pruned(self, outline: Task, updates: dict[Update, list[int]]) -> NumericTask:
+        fluents, operators = relevant_parts(outline)
+        size = len(outline.fluents)
+        is_stand_in = flags(size, ints(list(self._stand_ins.values())))
+        is_inequality = flags(size, ints(list(self._fluents.values())))
+        is_numeric = is_stand_in | is_inequality
+        is_stand_in_operator = outline.makes.any(by_literal(is_numeric, is_numeric))
+        real = replace(
+            outline,
+            stratum=outline.stratum * ~is_inequality,
+            initial=outline.initial | flags(size, ints(self._true_at_first)),
+        )
+        kept = fluents & ~is_stand_in
+        position = np.cumsum(kept) - 1
+        new_literal = np.concatenate((position, ~position[::-1])).tolist()
+        initial = {at: value for at, value in self._initial.items() if fluents[self._stand_ins[at]]}
+        owners = Rows.from_lists(
+            [own * (each.variable in initial) for each, own in updates.items()]
+        )
+        by_action = owners.inverted(len(outline.actions))
+        by_action = by_action.take(np.flatnonzero(operators[: len(outline.actions)]))
+        used, renumbered = np.unique(by_action.values, return_inverse=True)
+        listed, transitions = list(updates), self._transitions
+        sides = better_sides(transitions, may_leave_range(self._grounding, transitions))
+        return NumericTask(
+            task=restrict(real, kept, operators & ~is_stand_in_operator),
+            outline=restrict(outline, fluents, operators),
+            names=self._grounding.numbers.names,
+            initial=initial,
+            inequalities={new_literal[at]: each for each, at in self._fluents.items() if kept[at]},
+            updates=[listed[each] for each in used.tolist()],
+            updates_of=Rows(by_action.count, by_action.row_of, renumbered),
+            switches={at: new_literal[literal] for literal, at in self._switches.items()},
+            better_sides={at: side for at, side in sides.items() if at in initial},
+        )
