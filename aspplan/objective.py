@@ -63,6 +63,7 @@ class Cost(Objective):
         return sum(task.costs[action] for step in steps for action in step)
 
     def value_for_user(self, plan: Plan) -> Fraction:
+        assert plan._cost is not None
         return plan._cost
 
     def unit(self, task: Task) -> Fraction:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from aspplan.support.display import html_table
 from aspplan.support.extras import require
-from aspplan.support.numbers import as_decimal, as_number
+from aspplan.support.numbers import as_decimal, as_number, in_decimals
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,11 +40,20 @@ class Plan(Sequence[Action]):
     (3, 2, 3)
     """
 
-    def __init__(self, steps: Sequence[Sequence[str]], cost: Fraction, has_metric: bool) -> None:
+    _metric: Fraction | None = None
+
+    def __init__(
+        self,
+        steps: Sequence[Sequence[str]],
+        cost: Fraction | None,
+        has_metric: bool,
+        metric: Fraction | None = None,
+    ) -> None:
         self.steps = [list(map(Action, step)) for step in steps]
         self._actions = list(chain.from_iterable(self.steps))
         self._cost = cost
-        self._has_metric = has_metric
+        self._has_metric = has_metric  # whether actions have costs of their own
+        self._metric = metric
 
     @property
     def makespan(self) -> int:
@@ -52,16 +61,31 @@ class Plan(Sequence[Action]):
         return len(self.steps)
 
     @property
-    def cost(self) -> int | float:
-        """The sum of the actions' costs; without a metric, the number of actions."""
-        return as_number(self._cost)
+    def cost(self) -> int | float | None:
+        """The sum of the actions' costs; without a metric, the number of actions.
+
+        It is None where the problem has a metric that is no such sum.
+        """
+        return None if self._cost is None else as_number(self._cost)
+
+    @property
+    def metric(self) -> int | float | None:
+        """The value of the problem's metric after the plan, with initial values; else None."""
+        return None if self._metric is None else as_number(self._metric)
+
+    @property
+    def _value_text(self) -> str:
+        """The cost, or else the metric, under its name."""
+        if self._cost is not None:
+            return f"cost {as_decimal(self._cost)}"
+        return f"metric {'undefined' if self._metric is None else in_decimals(self._metric)}"
 
     def plot(self) -> "Figure":
         """The plan as a timeline, with a lane for each object that acts. Needs the extra `plot`."""
         require("matplotlib", "plot")
         from aspplan.plots.timeline import timeline
 
-        return timeline([list(step) for step in self.steps], self.cost)
+        return timeline([list(step) for step in self.steps], self._value_text)
 
     def __len__(self) -> int:
         return len(self._actions)
@@ -85,11 +109,16 @@ class Plan(Sequence[Action]):
         lines = []
         for number, step in enumerate(self.steps, 1):
             lines += [f"; step {number}", *step]
-        kind = "general" if self._has_metric else "unit"
-        return "\n".join([*lines, f"; cost = {as_decimal(self._cost)} ({kind} cost)\n"])
+        if self._cost is None or self._metric not in (None, self._cost):
+            value = "undefined" if self._metric is None else in_decimals(self._metric)
+            lines.append(f"; metric = {value}")
+        if self._cost is not None:
+            kind = "general" if self._has_metric else "unit"
+            lines.append(f"; cost = {as_decimal(self._cost)} ({kind} cost)")
+        return "\n".join([*lines, ""])
 
     def _title(self) -> str:
-        return f"Plan: {len(self)} actions in {self.makespan} steps, cost {as_decimal(self._cost)}"
+        return f"Plan: {len(self)} actions in {self.makespan} steps, {self._value_text}"
 
     def __repr__(self) -> str:
         return f"<{self._title()}>"

@@ -8,6 +8,11 @@ from aspplan.support.display import Summarised
 from aspplan.validation.verdict import Verdict
 
 METRIC_IGNORED = "the default minimises steps and ignores the metric; mode cost minimises it"
+RAN_IN_MODE_FAST = (
+    "the numbers take too many values for a proof of fewest steps, so this ran in mode fast; "
+    "mode cost looks for better plans"
+)
+REMARKS = (RAN_IN_MODE_FAST, METRIC_IGNORED)  # warnings on the mode, which the text of a plan shows
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,7 +41,7 @@ class Result(Summarised):
 
     def noting_ignored_metric(self) -> "Result":
         """The result for a user who chose no mode, and may expect the metric to count."""
-        if not (self.plan and self.plan._has_metric):
+        if not (self.plan and (self.plan._has_metric or self.plan.cost is None)):
             return self
         return replace(self, warnings=(*self.warnings, METRIC_IGNORED))
 
@@ -59,7 +64,8 @@ class Result(Summarised):
         figures: dict[str, object] = {"status": self.status}
         if self.plan:
             figures |= {"actions": len(self.plan), "makespan": self.plan.makespan}
-            figures |= {"cost": self.plan.cost, "optimal": self.optimal}
+            name = "metric" if self.plan.cost is None else "cost"
+            figures |= {name: getattr(self.plan, name), "optimal": self.optimal}
         extra = {"lower_bound": self.lower_bound, "message": self.message}
         return "Result", figures | {key: value for key, value in extra.items() if value is not None}
 
@@ -69,6 +75,7 @@ class Result(Summarised):
 
 def _plan_fields(plan: Plan | None) -> dict[str, Any]:
     if plan is None:
-        return dict.fromkeys(("plan", "steps", "makespan", "cost"))
+        return dict.fromkeys(("plan", "steps", "makespan", "cost", "metric"))
     actions, steps = list(map(str, plan)), [list(map(str, step)) for step in plan.steps]
-    return {"plan": actions, "steps": steps, "makespan": plan.makespan, "cost": plan.cost}
+    figures = {"makespan": plan.makespan, "cost": plan.cost, "metric": plan.metric}
+    return {"plan": actions, "steps": steps, **figures}

@@ -61,7 +61,7 @@ def _totals(records: list[Record]) -> dict[str, Any]:
         "common": len(records),
         "seconds": round(sum(total("seconds", each) for each in phases - {"starting"}), 2),
         "steps": sum(each["makespan"] for each in records),
-        "cost": round(sum(each["cost"] for each in records), 6),
+        "cost": round(sum(each["cost"] or 0 for each in records), 6),
         "ground_rules": total("program", "rules"),
         "mutex_literals": total("graph", "literals"),
         "phase_seconds": {phase: total("seconds", phase) for phase in sorted(phases)},

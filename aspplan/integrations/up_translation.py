@@ -22,9 +22,18 @@ from aspplan.model.formulas import (
     parts_of,
     quantify,
 )
-from aspplan.model.lifted import Constraint, Effect, LiftedTask, Objects, Schema, Types, Update
+from aspplan.model.lifted import (
+    Constraint,
+    Effect,
+    LiftedTask,
+    Metric,
+    Objects,
+    Schema,
+    Types,
+    Update,
+)
 from aspplan.pddl.declarations import TOTAL_COST, Declarations
-from aspplan.pddl.metric import TOTAL_TIME, Metric, with_costs
+from aspplan.pddl.metric import TOTAL_TIME, with_metric
 from aspplan.pddl.names import word_for
 
 _OPERATORS = {"PLUS": "+", "MINUS": "-", "TIMES": "*", "DIV": "/"}
@@ -108,7 +117,7 @@ class Translation:
                 raise UnsupportedError("'maximize' metrics are not supported")
             if metric.is_minimize_expression_on_final_state():
                 total = Metric(self._number(metric.expression, {}))
-                self.task = with_costs(self.task, total, Declarations())
+                self.task = with_metric(self.task, total, Declarations())
 
     def _constraints(
         self, node: Any, variables: tuple[Variable, ...], scope: _Scope

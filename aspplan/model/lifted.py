@@ -60,6 +60,9 @@ class Schema:
     cost: Expression  # of functions that never change
     form: Form | None  # for errors that only grounding finds
     updates: tuple[Update, ...] = ()
+    cost_updates: tuple[
+        Update, ...
+    ] = ()  # those of total-cost, where only the validator needs them
 
     @property
     def title(self) -> str:
@@ -89,6 +92,16 @@ class Constraint:
 
     def text(self, binding: Binding) -> str:
         return atom_text(self.kind, [formula_text(each, binding) for each in self.conditions])
+
+
+@dataclass(frozen=True)
+class Metric:
+    """The problem's metric as it is written. It is evaluated in the state at the end of a plan."""
+
+    expression: Expression
+    sign: int = 1  # -1 to maximise
+    is_cost: bool = True  # whether it is a sum of action costs, apart from a constant
+    initial_cost: Fraction = Fraction(0)  # of total-cost, where that is no number of the task
 
 
 class Objects:
@@ -147,12 +160,12 @@ class LiftedTask:
     initial: list[Atom]
     function_values: dict[Atom, Fraction]
     goal: Formula
-    has_metric: bool
+    has_metric: bool  # whether actions have costs of their own; else each counts 1
     warnings: list[str]
     functions: Mapping[str, list[Types]]
     constraints: tuple[Constraint, ...] = ()
     metric_reads: frozenset[Atom] = frozenset()  # the constants that are folded into costs
-    final_metric: Expression | None = None  # one that is no sum of costs, for the validator alone
+    metric: Metric | None = None
     may_assign_twice: bool = False  # one value, which unified-planning allows and PDDL does not
 
     @cached_property
@@ -194,6 +207,16 @@ class LiftedTask:
         expressions = [side for each in comparisons for side in (each.left, each.right)]
         expressions += [update.amount for schema in self.schemas for update in schema.updates]
         return frozenset(term.function for term in functions_in(*expressions))
+
+    @property
+    def has_cost(self) -> bool:
+        """Whether a plan's value is the sum of its actions' costs, as it is without a metric."""
+        return self.metric is None or self.metric.is_cost
+
+    @property
+    def has_numeric_state(self) -> bool:
+        """Whether a number that changes is also read, and so may be part of a state."""
+        return not self.changing_functions.isdisjoint(self.read_functions)
 
     def first_extension(self) -> str | None:
         """The name of a feature that goes beyond ADL with action costs, if the task has one."""

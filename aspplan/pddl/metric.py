@@ -1,10 +1,9 @@
-"""Read the metric as a weighted sum, and turn what each action adds to it into its cost."""
+"""Read the metric. If it is a weighted sum, what each action adds to it becomes its cost."""
 
 from collections.abc import Collection, Iterator
 from copy import copy
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
 
 from aspplan.errors import did_you_mean
 from aspplan.model.expressions import (
@@ -12,12 +11,11 @@ from aspplan.model.expressions import (
     Atom,
     Expression,
     FunctionTerm,
-    expression_text,
     functions_in,
 )
-from aspplan.model.forms import Form, Node, malformed, unsupported
+from aspplan.model.forms import Form, Node, malformed
 from aspplan.model.formulas import TRUE
-from aspplan.model.lifted import LiftedTask, Schema, Update
+from aspplan.model.lifted import LiftedTask, Metric, Schema, Update
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.declarations import TOTAL_COST, Declarations
 from aspplan.pddl.syntax import describe, expect_arguments, expect_word
@@ -28,14 +26,6 @@ _TIME: Atom = (";time", ())
 _ONE: Atom = (";one", ())
 
 _Weights = dict[Atom, Fraction]
-
-
-class Metric(NamedTuple):
-    """What to minimise, and its place if it stands in a file."""
-
-    expression: Expression
-    node: Node | None = None
-    maximize: Node | None = None  # that word, where it stands in place of `minimize`
 
 
 def read_metric(sections: list[Form], declared: Declarations) -> Metric | None:
@@ -49,17 +39,23 @@ def read_metric(sections: list[Form], declared: Declarations) -> Metric | None:
         raise malformed(direction, f"expected 'minimize', found {describe(direction)}{hint}")
     declared = copy(declared)  # no condition may read total-time
     declared.functions = {TOTAL_TIME: [], **declared.functions}
-    return Metric(
-        ConditionReader(declared).expression(node, {}),
-        node,
-        direction if direction == "maximize" else None,
-    )
+    expression = ConditionReader(declared).expression(node, {})
+    return Metric(expression, -1 if direction == "maximize" else 1)
 
 
-def with_costs(task: LiftedTask, metric: Metric | None, declared: Declarations) -> LiftedTask:
-    """The task under its metric."""
-    weights = metric and _weights(task, metric, declared)
-    for atom, node in declared.initial_values.items():
+def with_metric(
+    task: LiftedTask, metric: Metric | None, declared: Declarations, place: Node | None = None
+) -> LiftedTask:
+    """The task under its metric. `place` is where that stands in a file."""
+    weights = _cost_weights(task, metric) if metric else None
+    if metric and weights is None:
+        metric = replace(metric, is_cost=False)
+    if weights == {_TIME: Fraction(1)} and place:
+        declared.warn(place, "total-time is read as the number of actions")
+        weights = None
+    if weights and weights.pop(_ONE, None) and place:
+        declared.warn(place, "the constant part of the metric does not count towards plan cost")
+    for atom, node in declared.initial_values.items() if not metric or metric.is_cost else ():
         if atom in (weights or [_COST]) and task.function_values[atom]:
             declared.warn(node, f"the initial {atom[0]} does not count towards plan cost")
     values = {_COST: Fraction(0)} | task.function_values
@@ -71,49 +67,57 @@ def with_costs(task: LiftedTask, metric: Metric | None, declared: Declarations) 
         cost = parts[0] if len(parts) == 1 else Arithmetic("+", tuple(parts))
         return replace(schema, cost=cost)
 
-    schemas = list(map(priced, task.schemas))
-    in_metric = functions_in(metric.expression) if metric else ()
-    reads = frozenset(each.atom({}) for each in in_metric).difference(weights or ())
+    in_costs = functions_in(metric.expression) if metric and metric.is_cost else ()
     task = replace(
         task,
-        schemas=schemas,
+        schemas=list(map(priced, task.schemas)),
         function_values=values,
         has_metric=weights is not None,
-        metric_reads=reads,
+        metric=metric and replace(metric, initial_cost=values[_COST]),
+        metric_reads=frozenset(each.atom({}) for each in in_costs).difference(weights or ()),
     )
     return without_unread_cost(task)
 
 
 def without_unread_cost(task: LiftedTask) -> LiftedTask:
     """Once the actions have their costs, total-cost is a number of the task only if it is read."""
-    in_metric = functions_in(task.final_metric or Fraction(0))
-    if TOTAL_COST in task.read_functions.union(each.function for each in in_metric):
+    terms = functions_in(task.metric.expression) if task.metric else ()
+    is_in_metric = any(each.function == TOTAL_COST for each in terms)
+    if TOTAL_COST in task.read_functions or (is_in_metric and not task.has_cost):
         return task
-    schemas = [
-        replace(each, updates=tuple(u for u in each.updates if u.target.function != TOTAL_COST))
-        for each in task.schemas
-    ]
+
+    def without_cost(schema: Schema) -> Schema:
+        costs = tuple(each for each in schema.updates if each.target.function == TOTAL_COST)
+        others = tuple(each for each in schema.updates if each.target.function != TOTAL_COST)
+        kept = schema.cost_updates + costs * is_in_metric
+        return replace(schema, updates=others, cost_updates=kept)
+
     values = {atom: value for atom, value in task.function_values.items() if atom != _COST}
-    return replace(task, schemas=schemas, function_values=values)
+    return replace(task, schemas=list(map(without_cost, task.schemas)), function_values=values)
 
 
-def _weights(task: LiftedTask, metric: Metric, declared: Declarations) -> _Weights | None:
-    """The weight of each number in the metric; None if each action just costs 1."""
-    expression, node, maximize = metric
-    if maximize:
-        raise unsupported(maximize, "'maximize' metrics")
-    weights = _weights_in(expression, task, node)
-    if node and weights == {_TIME: 1}:
-        declared.warn(node, "total-time is read as the number of actions")
+class _NoSumOfCosts(Exception):
+    """The metric depends on more than which actions a plan takes, and how often."""
+
+
+def _cost_weights(task: LiftedTask, metric: Metric) -> _Weights | None:
+    """The weight of each number in the metric; None unless it minimises a sum of action costs."""
+    try:
+        weights = _weights_in(metric.expression, task)
+    except _NoSumOfCosts:
         return None
-    if weights.pop(_ONE, 0) and node:
-        declared.warn(node, "the constant part of the metric does not count towards plan cost")
-    if any(weight < 0 for weight in weights.values()):
-        raise unsupported(node, "metrics with negative weights")
-    return weights
+    weighted = {name for name, _ in weights}
+    updates = (each for schema in task.schemas for each in schema.updates)
+    are_costs = all(
+        _is_cost(each, task.changing_functions)
+        for each in updates
+        if each.target.function in weighted
+    )
+    is_positive = all(weight >= 0 for atom, weight in weights.items() if atom != _ONE)
+    return weights if metric.sign > 0 and is_positive and are_costs else None
 
 
-def _weights_in(expression: Expression, task: LiftedTask, place: Node | None) -> _Weights:
+def _weights_in(expression: Expression, task: LiftedTask) -> _Weights:
     if isinstance(expression, Fraction):
         return {_ONE: expression}
     if isinstance(expression, FunctionTerm):
@@ -122,11 +126,9 @@ def _weights_in(expression: Expression, task: LiftedTask, place: Node | None) ->
         if expression.function == TOTAL_TIME:
             return {_TIME: Fraction(1)}
         if (value := task.evaluate(expression, {})) is None:
-            raise unsupported(
-                place, f"metrics without a value, as for {expression_text(expression, {})},"
-            )
+            raise _NoSumOfCosts
         return {_ONE: value}
-    total, *others = [_weights_in(each, task, place) for each in expression.operands]
+    total, *others = [_weights_in(each, task) for each in expression.operands]
     for other in others:
         if expression.operator in "+-":
             for atom, weight in other.items():
@@ -136,10 +138,8 @@ def _weights_in(expression: Expression, task: LiftedTask, place: Node | None) ->
             continue
         if expression.operator == "*" and list(total) == [_ONE]:
             total, other = other, total
-        if list(other) != [_ONE]:
-            raise unsupported(place, "metrics that multiply or divide by a number that changes")
-        if expression.operator == "/" and not other[_ONE]:
-            raise unsupported(place, "metrics that divide by zero")
+        if list(other) != [_ONE] or (expression.operator == "/" and not other[_ONE]):
+            raise _NoSumOfCosts
         factor = other[_ONE] if expression.operator == "*" else 1 / other[_ONE]
         total = {atom: weight * factor for atom, weight in total.items()}
     return total
@@ -152,10 +152,9 @@ def _cost_parts(
     weighted = {name for name, _ in weights or ()}
     for update in schema.updates:
         name, terms, _ = update.target
-        if obstacle := _obstacle(update, changing):
-            if name in weighted:
-                raise unsupported(update.form, obstacle)
-        elif terms and name in weighted:
+        if not _is_cost(update, changing):
+            continue
+        if terms and name in weighted:
             yield Arithmetic("*", (FunctionTerm(f";{name}", terms, Fraction(0)), update.amount))
         elif name in weighted or name == TOTAL_COST:
             weight = Fraction(1) if weights is None else weights.get((name, ()), Fraction(0))
@@ -164,14 +163,12 @@ def _cost_parts(
         yield weights[_TIME]
 
 
-def _obstacle(update: Update, changing: Collection[str]) -> str | None:
-    """The feature that keeps an update from being a cost."""
-    if update.operation != "increase":
-        return f"metrics on a number that an action changes with '{update.operation}'"
-    if update.variables or update.condition is not TRUE:
-        return "conditional costs (a cost inside 'when' or 'forall')"
-    if any(term.function in changing for term in functions_in(update.amount)):
-        return "costs that depend on a number that changes"
-    if isinstance(update.amount, Fraction) and update.amount < 0:
-        return "negative costs"
-    return None
+def _is_cost(update: Update, changing: Collection[str]) -> bool:
+    """Whether it adds the same each time, and nothing negative as far as the domain shows."""
+    return (
+        update.operation == "increase"
+        and not update.variables
+        and update.condition is TRUE
+        and all(term.function not in changing for term in functions_in(update.amount))
+        and not (isinstance(update.amount, Fraction) and update.amount < 0)
+    )

@@ -1,9 +1,8 @@
 """Check a domain and a problem section by section, in whatever order they were written."""
 
 from collections import defaultdict
-from dataclasses import replace
 
-from aspplan.errors import InputError, UnsupportedError, did_you_mean
+from aspplan.errors import InputError, did_you_mean
 from aspplan.files.source import Source
 from aspplan.model.forms import Form, Node, malformed, room_for_nesting, unsupported
 from aspplan.model.formulas import Formula
@@ -15,7 +14,7 @@ from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.derived import read_strata
 from aspplan.pddl.initial_state import read_initial
-from aspplan.pddl.metric import read_metric, with_costs
+from aspplan.pddl.metric import read_metric, with_metric
 from aspplan.pddl.pasting import as_pddl_text, has_names_with_commas
 from aspplan.pddl.syntax import describe, expect_form, expect_word
 from aspplan.pddl.tallies import functions_with_values, with_tallies_started
@@ -50,10 +49,10 @@ _REQUIREMENTS = """
 
 
 @room_for_nesting()
-def read_task(sources: list[Source], for_validation: bool = False) -> LiftedTask:
-    """The checked task that these files define. A plan can be validated under any metric."""
+def read_task(sources: list[Source]) -> LiftedTask:
+    """The checked task that these files define."""
     try:
-        return _read_task(sources, for_validation)
+        return _read_task(sources)
     except InputError as error:
         if not any(map(has_names_with_commas, sources)):
             raise
@@ -61,7 +60,7 @@ def read_task(sources: list[Source], for_validation: bool = False) -> LiftedTask
         raise InputError(cause, error.file, error.line, error.column, error._line_text) from None
 
 
-def _read_task(sources: list[Source], for_validation: bool) -> LiftedTask:
+def _read_task(sources: list[Source]) -> LiftedTask:
     domain, problem = find_definitions(sources)
     sections: Sections = defaultdict(list)
     _collect(domain, _DOMAIN_SECTIONS.split(), sections)
@@ -93,12 +92,7 @@ def _read_task(sources: list[Source], for_validation: bool) -> LiftedTask:
         constraints=read_constraints(_items(sections, ":constraints"), declared),
     )
     metric = read_metric(sections[":metric"], declared)
-    try:
-        task = with_costs(task, metric, declared)
-    except UnsupportedError:
-        if not (for_validation and metric):
-            raise
-        task = with_costs(replace(task, final_metric=metric.expression), None, declared)
+    task = with_metric(task, metric, declared, sections[":metric"][0][2] if metric else None)
     _warn_of_missing_values(task, declared)
     return with_tallies_started(task)
 

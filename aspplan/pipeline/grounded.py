@@ -1,5 +1,7 @@
 """The ground task as a transformation of the task as written, which is the last judge of a plan."""
 
+from itertools import chain
+
 from aspplan.errors import InternalError
 from aspplan.model.lifted import LiftedTask
 from aspplan.objective import Value
@@ -9,7 +11,8 @@ from aspplan.plan import Plan
 from aspplan.solving.problem import Unsolvable
 from aspplan.solving.transformed import Transformed
 from aspplan.task import Steps, Task
-from aspplan.validation.simulator import broken_at_start, simulate
+from aspplan.validation.simulator import broken_at_start, scored
+from aspplan.validation.verdict import Verdict
 
 
 class Grounded(Transformed[Plan]):
@@ -47,18 +50,35 @@ def check_initial_state(task: LiftedTask) -> None:
 
 def checked_plan(pipeline: Pipeline, task: Task, steps: Steps) -> Plan:
     """The plan under the user's names, after our validator has run it on the lifted task."""
-    cost = task.cost_unit * sum(task.costs[action] for step in steps for action in step)
-    names = [[task.actions[action] for action in step] for step in steps]
-    plan = Plan(names, cost, task.has_metric)
-    if plan in pipeline.found_in:  # it was checked as a draft
-        return plan
-    pipeline.monitor.begin("checking")
-    verdict = simulate(pipeline.lifted, list(plan))
-    # Where actions share a name, the validator may find a cheaper reading of the plan.
-    is_cheaper = pipeline.lifted.shares_names and verdict.valid and (verdict.cost or 0) < plan.cost
-    if verdict.cost != plan.cost and not is_cheaper:
-        cause = (
-            verdict.message if not verdict.valid else f"it costs {verdict.cost}, not {plan.cost}"
-        )
-        raise InternalError(f"internal error, please report it: a plan failed its check: {cause}")
+    if isinstance(plan := _judged(pipeline, task, steps), Verdict):
+        raise _failed_check(plan.message)
     return plan
+
+
+def replayed(pipeline: Pipeline, task: Task, steps: Steps) -> int | None:
+    """Check a plan that may owe something to rounding. If it fails, say how many actions apply."""
+    if isinstance(verdict := _judged(pipeline, task, steps), Plan):
+        return None
+    return sum(map(len, steps)) if verdict.step is None else verdict.step - 1
+
+
+def _judged(pipeline: Pipeline, task: Task, steps: Steps) -> Plan | Verdict:
+    names = tuple(tuple(task.actions[action] for action in step) for step in steps)
+    cost = task.cost_unit * sum(task.costs[action] for step in steps for action in step)
+    if (names, cost) not in pipeline.checked:  # as a draft has been
+        pipeline.monitor.begin("checking")
+        lifted = pipeline.lifted
+        if isinstance(score := scored(lifted, list(chain.from_iterable(names))), Verdict):
+            return score
+        # Where actions share a name, the validator may find a cheaper reading of the plan.
+        if score.cost not in (None, cost) and not (
+            lifted.shares_names and (score.cost or 0) < cost
+        ):
+            raise _failed_check(f"it costs {score.cost}, not {cost}")
+        own_cost = cost if lifted.has_cost else None
+        pipeline.checked[names, cost] = Plan(names, own_cost, task.has_metric, score.metric)
+    return pipeline.checked[names, cost]
+
+
+def _failed_check(cause: str) -> InternalError:
+    return InternalError(f"internal error, please report it: a plan failed its check: {cause}")

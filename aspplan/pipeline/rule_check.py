@@ -20,7 +20,7 @@ def judged_under_rules(
     sources: list[Source], plan: Source, constraints: Sequence[Source]
 ) -> list[tuple[list[str], Verdict]]:
     """Each plan of a file, with our own verdict, or clingo's if it breaks a rule."""
-    pipeline = Pipeline(read_task(sources, for_validation=True))
+    pipeline = Pipeline(read_task(sources))
     reads_idle_actions = read_rules(constraints, pipeline.lifted).reads_idle_actions
     idle = pipeline.task().actions if reads_idle_actions else ()
     judged = []

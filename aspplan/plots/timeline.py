@@ -19,7 +19,7 @@ _INCHES_PER_ROW = 0.26
 _LEGEND_COLUMNS = 4
 
 
-def timeline(steps: list[list[str]], cost: float) -> Picture:
+def timeline(steps: list[list[str]], value: str) -> Picture:
     """A bar for each action in the colour of its schema, with its words where they fit."""
     times = [time for time, step in enumerate(steps, 1) for _ in step]
     actions = [action[1:-1].split() for step in steps for action in step]
@@ -50,9 +50,7 @@ def timeline(steps: list[list[str]], cost: float) -> Picture:
     _label_lanes(axes, heights, points=9 * min(1, 1.8 * _MOST_ROWS / total))
     axes.set(xlim=(0.5, last + 0.5), ylim=(total - 0.5, -0.5), xlabel="step")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    axes.set_title(
-        f"{counted(len(actions), 'action')} in {counted(len(steps), 'step')}, cost {cost}"
-    )
+    axes.set_title(f"{counted(len(actions), 'action')} in {counted(len(steps), 'step')}, {value}")
     if keys := [Patch(color=COLOURS[schemas[name]], label=plain(name, 24)) for name in keyed]:
         picture.legend(
             handles=keys, loc="outside lower center", ncols=_LEGEND_COLUMNS, frameon=False

@@ -14,7 +14,12 @@ def confirmed_by_val(
 ) -> Result:
     """The result with VAL's verdict on its plans, which our own validator has passed."""
     plans: list[tuple[list[str], Verdict]] = [
-        (list(plan), Verdict(True, f"{len(plan)} actions, cost {plan.cost}", cost=plan.cost))
+        (
+            list(plan),
+            Verdict(
+                True, f"{len(plan)} actions, {plan._value_text}", cost=plan.cost, metric=plan.metric
+            ),
+        )
         for plan in result.plans
     ]
     return replace(result, verdict=final_verdict(task, plans, seconds_left)) if plans else result

@@ -13,7 +13,11 @@ from aspplan.plan import Plan
 from aspplan.result import Result
 from aspplan.solving.monitor import Progress
 
-_OUR_PLAN = re.compile(rb"\A(; step 1\n.*\n)?; cost = \S+ \((unit|general) cost\)\n\Z", re.DOTALL)
+_OUR_PLAN = re.compile(
+    rb"\A(; step 1\n.*\n|(; metric = [^\n]+\n)*)"
+    rb"(; cost = \S+ \((unit|general) cost\)|; metric = [^\n]+)\n\Z",
+    re.DOTALL,
+)
 _BEFORE_THE_TASK_IS_READ = ("starting", "reading")
 
 

@@ -30,7 +30,7 @@ class Progress:
         """One line for a person who waits."""
         parts = [f"{self.phase} {self.detail}".strip()]
         if plan := self.result.plan:
-            parts.append(f"best plan: cost {plan.cost} in {plan.makespan} steps")
+            parts.append(f"best plan: {plan._value_text} in {plan.makespan} steps")
         if self.result.lower_bound is not None:
             gap = "" if self.gap is None else f" (gap {self.gap:.0%})"
             parts.append(f"lower bound {self.result.lower_bound}{gap}")

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 
 def as_number(value: Fraction | int) -> int | float:
-    """An `int` where the value is whole, else the nearest `float`."""
-    return int(value) if value.denominator == 1 else float(value)
+    """An `int` where the value is whole or beyond all floats, else the nearest `float`."""
+    return int(value) if value.denominator == 1 or abs(int(value)) > 10**300 else float(value)
 
 
 def as_decimal(value: Fraction) -> str:
@@ -17,6 +17,16 @@ def as_decimal(value: Fraction) -> str:
         return repr(float(value))
     whole, part = divmod(int(value * 10**places), 10**places)
     return f"{whole}.{part:0{places}}".rstrip("0").rstrip(".")
+
+
+def in_decimals(value: Fraction) -> str:
+    """A number of either sign, in full unless its digits are very many or have no end.
+
+    >>> in_decimals(Fraction(-5, 2)), in_decimals(Fraction(1, 3))
+    ('-2.5', '0.3333333333333333')
+    """
+    text = in_brief(value)
+    return repr(float(value)) if text[0] == "(" else text
 
 
 def as_pddl(value: Fraction | int) -> str:

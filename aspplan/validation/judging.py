@@ -17,7 +17,7 @@ _GRACE_SECONDS = 0.5
 
 def simulate_file(sources: list[Source], plan: Source) -> list[tuple[list[str], Verdict]]:
     """Each plan of a file, with our own verdict."""
-    task = read_task(sources, for_validation=True)
+    task = read_task(sources)
     return [(actions, simulate(task, actions)) for actions in read_plans(plan)]
 
 

@@ -66,7 +66,7 @@ def _new_values(
     """Every amount is taken from the state before the action."""
     values: dict[Atom, Fraction] = {}
     operations: defaultdict[Atom, set[str]] = defaultdict(set)
-    for update in schema.updates:
+    for update in schema.updates + schema.cost_updates:
         for each in state.satisfying(update.variables, update.condition, binding):
             atom, new = update.target.atom(each), update.amount
             if update.operation != ASSIGN:

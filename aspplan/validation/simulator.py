@@ -5,10 +5,11 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from aspplan.errors import InputError, did_you_mean
-from aspplan.model.expressions import Atom, Values, value_of
+from aspplan.model.expressions import Atom, Values, functions_in, value_of
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import atom_text
 from aspplan.model.lifted import LiftedTask
+from aspplan.pddl.declarations import TOTAL_COST
 from aspplan.pddl.metric import TOTAL_TIME
 from aspplan.support.display import counted
 from aspplan.support.numbers import as_decimal, as_number, as_pddl, in_brief
@@ -30,9 +31,30 @@ class _Reading(NamedTuple):
     past: "_Past" = None
 
 
-@room_for_nesting()
+class Score(NamedTuple):
+    """The exact figures of a valid plan."""
+
+    cost: Fraction | None  # None where the metric is no sum of action costs
+    metric: Fraction | None  # None without a metric, or where it has no value
+
+
 def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
-    """Judge actions in the form `(name argument ...)`, by the cheapest reading that is valid."""
+    """Judge actions in the form `(name argument ...)`, by the best reading that is valid."""
+    if isinstance(score := scored(task, actions), Verdict):
+        return score
+    cost, metric = (None if each is None else as_number(each) for each in score)
+    message = counted(len(actions), "action")
+    if score.cost is not None:
+        message += f", cost {as_decimal(score.cost)}"
+    if task.metric and (score.metric != score.cost or score.cost is None):
+        value = "has no value" if score.metric is None else f"is {in_brief(score.metric)}"
+        message += f", and the metric {value}"
+    return Verdict(True, message, cost=cost, metric=metric)
+
+
+@room_for_nesting()
+def scored(task: LiftedTask, actions: list[str]) -> Score | Verdict:
+    """The figures of a plan, or the verdict that it is invalid."""
     trajectory = Trajectory(task.constraints, task.objects)
     if isinstance(start := _start(task, trajectory), Verdict):
         return start
@@ -44,21 +66,32 @@ def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
             message = f"step {step}, {action}: {failure}"
             return Verdict(False, message, step=step, condition=failure.condition)
     at_goal = [each for each in readings if each.state.holds(task.goal, {})]
-    if not (costs := [each.cost for each in at_goal if not trajectory.unmet(each.memory)]):
+    if not (valid := [each for each in at_goal if not trajectory.unmet(each.memory)]):
         what, unmet = "goal", unmet_text(readings[0].state, task.goal, {})
         if at_goal:
             what, unmet = "constraint", trajectory.unmet(at_goal[0].memory)
         message = f"after {counted(len(actions), 'action')}, the {what} {unmet} does not hold"
         message += "" if at_goal else values_text(readings[0].state, task.goal, {})
         return Verdict(False, message, condition=unmet)
-    if task.final_metric is not None:
-        values = at_goal[0].state.values | {(TOTAL_TIME, ()): Fraction(len(actions))}
-        value = value_of(task.final_metric, {}, values)
-        metric = "has no value" if value is None else f"is {in_brief(value)}"
-        return Verdict(True, f"{counted(len(actions), 'action')}, and the metric {metric}")
-    cost = min(costs)
-    message = f"{counted(len(actions), 'action')}, cost {as_decimal(cost)}"
-    return Verdict(True, message, cost=as_number(cost))
+    scores = [
+        Score(each.cost if task.has_cost else None, _metric(task, each, len(actions)))
+        for each in valid
+    ]
+    sign = task.metric.sign if task.metric else 1
+    return min(
+        scores, key=lambda each: (each.cost or 0, each.metric is None, sign * (each.metric or 0))
+    )
+
+
+def _metric(task: LiftedTask, end: _Reading, actions: int) -> Fraction | None:
+    """A tally that nothing reads starts at 0, and total-time is the number of actions."""
+    if not task.metric:
+        return None
+    tallies = task.changing_functions - task.read_functions
+    terms = functions_in(task.metric.expression)
+    values = {each.atom({}): Fraction(0) for each in terms if each.function in tallies}
+    values |= end.state.values | {(TOTAL_TIME, ()): Fraction(actions)}
+    return value_of(task.metric.expression, {}, values)
 
 
 @room_for_nesting()
@@ -68,9 +101,14 @@ def broken_at_start(task: LiftedTask) -> str | None:
     return start.message if isinstance(start, Verdict) else None
 
 
+def _initial_state(task: LiftedTask) -> LiftedState:
+    cost: dict[Atom, Fraction] = {(TOTAL_COST, ()): task.metric.initial_cost} if task.metric else {}
+    return LiftedState(task, task.initial, cost | task.function_values)
+
+
 def _start(task: LiftedTask, trajectory: Trajectory) -> _Reading | Verdict:
     """The reading before the first action, or the verdict that no plan can start here."""
-    state = LiftedState(task, task.initial)
+    state = _initial_state(task)
     if isinstance(memory := trajectory.seen(trajectory.start, state), Breach):
         message = f"the initial state breaks the constraint {memory.constraint}{memory.values}"
         return Verdict(False, message, condition=memory.constraint)
@@ -80,7 +118,7 @@ def _start(task: LiftedTask, trajectory: Trajectory) -> _Reading | Verdict:
 @room_for_nesting()
 def outcomes_along(task: LiftedTask, actions: list[str]) -> list[Outcome]:
     """What each action does, in the best reading. Goal and constraints need not be met."""
-    readings, free = [_Reading(LiftedState(task, task.initial), ())], Trajectory((), task.objects)
+    readings, free = [_Reading(_initial_state(task), ())], Trajectory((), task.objects)
     for step, action in enumerate(actions, 1):
         try:
             readings = _advanced(task, free, readings, *action[1:-1].split())
@@ -102,7 +140,7 @@ def states_along(task: LiftedTask, actions: list[str]) -> list[frozenset[str]]:
         for atom, truth in changes:
             texts.pop(atom, None)
             texts |= {atom: atom_text(*atom)} if truth else {}
-        values |= new_values
+        values |= _changing(task, new_values)
         numbers = (f"(= {atom_text(*atom)} {as_pddl(value)})" for atom, value in values.items())
         states.append(frozenset([*texts.values(), *numbers]))
     return states
@@ -111,7 +149,7 @@ def states_along(task: LiftedTask, actions: list[str]) -> list[frozenset[str]]:
 @room_for_nesting()
 def applicable_actions(task: LiftedTask) -> list[str]:
     """The actions that apply in the initial state, in alphabetical order."""
-    state, found = LiftedState(task, task.initial), set()
+    state, found = _initial_state(task), set()
     for schema in task.schemas:
         for binding in state.satisfying(schema.parameters, schema.precondition, {}):
             with suppress(Failure):

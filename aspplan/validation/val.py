@@ -49,7 +49,7 @@ def with_val(
         )
         if as_written == own.valid:
             return replace(own, judge="VAL")
-        task = read_task(given, for_validation=True) if isinstance(given, list) else given
+        task = read_task(given) if isinstance(given, list) else given
         if task.shares_names:
             raise _NoVerdict("VAL cannot tell apart actions that share a name")
         *texts, renamed = plain_texts(task, actions)

@@ -11,7 +11,7 @@ class Verdict(Summarised):
 
     `judge` is "VAL" or "aspplan", or "clingo" for a plan that breaks the user's rules.
     For an invalid plan, `step` counts actions from 1 (None where only the goal fails), and
-    `condition` is what does not hold.
+    `condition` is what does not hold. A valid plan has `cost` and `metric` as a `Plan` has.
     """
 
     valid: bool
@@ -20,6 +20,7 @@ class Verdict(Summarised):
     cost: int | float | None = None
     step: int | None = None
     condition: str | None = None
+    metric: int | float | None = None
 
     def __bool__(self) -> bool:
         return self.valid
