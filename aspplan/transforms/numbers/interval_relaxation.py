@@ -1,0 +1,129 @@
+"""A task without numbers that has a plan for each real one, by the intervals of the variables.
+
+Each variable gets an interval that holds all values that it can reach. A comparison that some of
+those values would pass can be made true or false at will, by two further actions. Any other never
+holds. Trajectory constraints are left out.
+"""
+
+import math
+from collections import ChainMap, Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from aspplan.analysis.planning_graph import NEVER, first_layers
+from aspplan.analysis.simplify import restrict, simplify
+from aspplan.arrays.rows import Flags, Ints, Rows, flags, ints
+from aspplan.grounding.expressions import Ground, variables_in
+from aspplan.grounding.grounder import Grounding
+from aspplan.support.work import Work
+from aspplan.task import Task
+from aspplan.transforms.numbers.intervals import Interval, hull, may_hold, values_of
+from aspplan.transforms.numbers.transitions import Transitions
+
+# An interval that grows for this many rounds jumps to where its actions' preconditions stop it.
+# One that goes on growing jumps to infinity.
+_ROUNDS_BEFORE_JUMP, _MOST_ROUNDS = 2, 5
+_WORK_PER_EXPRESSION: Work = 20
+
+
+def relaxed_by_intervals(grounding: Grounding) -> Task:
+    relaxation = IntervalRelaxation(grounding)
+    for _ in relaxation.rounds():
+        pass
+    return simplify(relaxation.task)
+
+
+class IntervalRelaxation:
+    """The same in steps, for an engine: run `rounds` to their end, then take the `task`."""
+
+    def __init__(self, grounding: Grounding) -> None:
+        task, numbers, _ = grounding
+        self._transitions = transitions = Transitions(task, numbers)
+        self._task = _with_switches(task, ints(list(transitions.relations)))
+        self._first_switch = len(task.actions)
+        self._usable = np.ones(len(self._task.owner), dtype=bool)
+        self._usable[len(task.actions) :][: len(transitions.relations)] = False
+        initial = {each: numbers.initial[each] for each in transitions.variables}
+        self._box = {at: None if by is None else Interval(by, by) for at, by in initial.items()}
+        self._may_lack_value = {variable for variable, value in initial.items() if value is None}
+        self._values = defaultdict[int, list[Ground]](list)  # that reachable actions assign
+        self._readers = defaultdict[int, set[int]](set)
+        self._growths = Counter[int]()
+
+    @property
+    def task(self) -> Task:
+        return restrict(self._task, np.ones_like(self._task.initial), self._usable)
+
+    def rounds(self) -> Iterator[Work]:
+        """In turn, let the intervals allow comparisons, and those allow actions."""
+        waiting = dict(self._transitions.actions)
+        while True:
+            yield _WORK_PER_EXPRESSION * len(self._transitions.relations) + self._allow()
+            is_reached: Flags = first_layers(self._task, usable=self._usable).operator < NEVER
+            fresh = [each for each, actions in waiting.items() if is_reached[actions].any()]
+            if not fresh:
+                return
+            for transition in fresh:
+                del waiting[transition]
+                self._values[transition.variable].append(transition.guarded)
+                for source in variables_in(transition.guarded):
+                    self._readers[source].add(transition.variable)
+            stale = {each.variable for each in fresh}
+            while stale:
+                yield 2 * _WORK_PER_EXPRESSION * sum(len(self._values[each]) for each in stale)
+                grown = [each for each in sorted(stale) if self._grow(each)]
+                stale = set[int]().union(*(self._readers[each] for each in grown))
+
+    def _allow(self) -> Work:
+        for at, relation in enumerate(self._transitions.relations.values(), self._first_switch):
+            if not self._usable[at]:
+                self._usable[at] = may_hold(relation, self._box, self._may_lack_value)
+        return 1_000 + len(self._task.pre.values) / 5
+
+    def _grow(self, variable: int) -> bool:
+        old, box = self._box[variable], self._box
+        reached = {each: values_of(each, box) for each in self._values[variable]}
+        if (new := hull([old, *reached.values()])) == old:
+            return False
+        self._growths[variable] += 1
+        if old and new and self._growths[variable] > _ROUNDS_BEFORE_JUMP:
+            falling = [each for each, own in reached.items() if own and own.low < old.low]
+            rising = [each for each, own in reached.items() if own and own.high > old.high]
+            lowest = self._after_jump(variable, falling, new._replace(low=-math.inf))
+            highest = self._after_jump(variable, rising, new._replace(high=math.inf))
+            new = Interval(
+                min([new.low, *(each.low for each in lowest)]),
+                max([new.high, *(each.high for each in highest)]),
+            )
+        box[variable] = new
+        return True
+
+    def _after_jump(self, variable: int, values: list[Ground], endless: Interval) -> list[Interval]:
+        """What each of these values can be, if the variable has no bound on one side."""
+        if self._growths[variable] > _MOST_ROUNDS:
+            return [endless for _ in values]
+        box = ChainMap[int, Interval | None]({variable: endless}, self._box)
+        return [own for each in values if (own := values_of(each, box))]
+
+
+def _with_switches(task: Task, fluents: Ints) -> Task:
+    """The task with an action that sets each of these fluents, and then one that clears each."""
+    actions, count = len(task.actions), len(fluents)
+    moved = np.arange(len(task.owner)) + 2 * count * ~task.is_action
+    setting = actions + np.arange(count)
+
+    def table(rows: Rows, *more: tuple[Ints, Ints]) -> Rows:
+        return Rows.from_parts(len(moved) + 2 * count, (moved[rows.row_of], rows.values), *more)
+
+    return replace(
+        task,
+        actions=task.actions + ("(;switch)",) * (2 * count),
+        pre=table(task.pre),
+        add=table(task.add, (setting, fluents)),
+        delete=table(task.delete, (setting + count, fluents)),
+        owner=np.concatenate((np.arange(actions + 2 * count), task.owner[actions:])),
+        stratum=task.stratum * ~flags(len(task.fluents), fluents),
+        costs=task.costs + (0,) * (2 * count),
+    )

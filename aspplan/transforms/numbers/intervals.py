@@ -1,0 +1,123 @@
+"""Interval arithmetic: what an expression can come to, given the bounds of each variable."""
+
+import math
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from aspplan.grounding.expressions import (
+    Ground,
+    Number,
+    Product,
+    Relation,
+    Sum,
+    Term,
+    root_of,
+    variables_in,
+)
+
+Bound = Number | float  # exact, or infinite
+
+
+class Interval(NamedTuple):
+    """All numbers from `low` to `high`."""
+
+    low: Bound
+    high: Bound
+
+
+# By variable; None for one that has no value. A variable that is left out is a flag, 0 or 1.
+Box = Mapping[int, Interval | None]
+
+_ANY = Interval(-math.inf, math.inf)
+_FLAG = Interval(0, 1)
+_OPPOSITES = {"<": ">=", "<=": ">", ">=": "<", ">": "<=", "=": "!="}
+
+
+def hull(intervals: Iterable[Interval | None]) -> Interval | None:
+    known = [each for each in intervals if each]
+    return Interval(min(low for low, _ in known), max(high for _, high in known)) if known else None
+
+
+def values_of(expression: Ground, box: Box) -> Interval | None:
+    """An interval with every value that the expression may have; None if it surely has none."""
+    if not isinstance(expression, Sum):
+        return None if expression is None else Interval(expression, expression)
+    low: Bound = expression.constant
+    high = low
+    for term, weight in expression.terms:
+        if (part := _values_of_term(term, box)) is None:
+            return None
+        ends = _times(weight, part.low), _times(weight, part.high)
+        low, high = _plus(low, min(ends)), _plus(high, max(ends))
+    return Interval(low, high)
+
+
+def may_hold(relation: Relation, box: Box, may_lack_value: set[int]) -> bool:
+    """A negated relation holds wherever its expression is undefined."""
+    name, expression, positive = relation
+    if (values := values_of(expression, box)) is None:
+        return not positive
+    is_linear = not isinstance(expression, Sum) or all(
+        isinstance(t, int) for t, _ in expression.terms
+    )
+    if not (positive or (is_linear and may_lack_value.isdisjoint(variables_in(expression)))):
+        return True
+    low, high = values
+    return {
+        "<": low < 0,
+        "<=": low <= 0,
+        "=": low <= 0 <= high,
+        "!=": not low == 0 == high,
+        ">=": high >= 0,
+        ">": high > 0,
+    }[name if positive else _OPPOSITES[name]]
+
+
+def _values_of_term(term: Term, box: Box) -> Interval | None:
+    if isinstance(term, int):
+        return box.get(term, _FLAG)
+    if isinstance(term, Product):
+        left, right = values_of(term.left, box), values_of(term.right, box)
+        if left is None or right is None:
+            return None
+        if term.operator == "/":
+            if right.low <= 0 <= right.high:
+                return _ANY
+            right = Interval(_inverse(right.high), _inverse(right.low))
+        corners = [_times(one, other) for one in left for other in right]
+        return Interval(min(corners), max(corners))
+    then = None
+    if all(may_hold(each, box, set()) for each in term.relations if each.positive):
+        then = values_of(term.then, _narrowed(box, term.relations, variables_in(term.then)))
+    return hull((then, values_of(term.otherwise, box)))
+
+
+def _narrowed(box: Box, relations: Iterable[Relation], variables: set[int]) -> Box:
+    """The box of these variables, cut by each relation that is linear in just one of them."""
+    narrow = {each: box.get(each, _FLAG) for each in variables}
+    for name, expression, positive in relations:
+        if (root := root_of(expression)) is None or not isinstance(expression, Sum):
+            continue
+        ((variable, weight),), name = expression.terms, name if positive else _OPPOSITES[name]
+        if isinstance(variable, int) and name != "!=" and (own := narrow.get(variable)):
+            is_floor = (name[0] == ">") == (weight > 0)
+            low = max(own.low, root) if is_floor or name == "=" else own.low
+            high = min(own.high, root) if not is_floor or name == "=" else own.high
+            narrow[variable] = Interval(low, high) if low <= high else None
+    return narrow
+
+
+# Python would turn a huge exact number into a float before it meets an infinity, and fail.
+def _plus(one: Bound, other: Bound) -> Bound:
+    return one if isinstance(one, float) else other if isinstance(other, float) else one + other
+
+
+def _times(one: Bound, other: Bound) -> Bound:
+    if not (isinstance(one, float) or isinstance(other, float)):
+        return one * other
+    return 0 if not (one and other) else math.inf if (one > 0) == (other > 0) else -math.inf
+
+
+def _inverse(bound: Bound) -> Bound:
+    return 0 if isinstance(bound, float) else 1 / Fraction(bound)
