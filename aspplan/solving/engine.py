@@ -41,3 +41,12 @@ def prepaid(credit: Work, turns: Turns) -> Turns:
         for work in turns:
             yield max(0, work - credit)
             credit = max(0, credit - work)
+
+
+def limited(budget: Work, turns: Turns) -> Turns:
+    """The same turns, until they have used up a budget."""
+    with closing(turns):
+        for work in turns:
+            yield work
+            if (budget := budget - work) < 0:
+                return

@@ -83,6 +83,10 @@ class Incumbent(Generic[P]):
             self.plans, self.upper_bound, self.finder = plans, value, finder
             self.proven_runners_up, self.penalty = proven_runners_up, penalty
 
+    def must_beat(self, value: Value) -> None:
+        """Want only plans below this value, since another task has one that reaches it."""
+        self.upper_bound = min(self.upper_bound, value)
+
     def raise_bound(self, bound: Value, prover: str | None) -> None:
         if bound > self.lower_bound or self.prover is None:
             self.lower_bound, self.prover = max(bound, self.lower_bound), prover

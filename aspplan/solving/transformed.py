@@ -5,6 +5,7 @@ actions, or with rounded costs. Each such task says how its plans and bounds map
 can vouch for. A `Crossing` runs a search on it, and passes on only what holds of the original.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import closing
@@ -44,6 +45,10 @@ class Transformed(ABC, Generic[P]):
     def plan_forward(self, plan: P) -> Steps | None:
         """A plan here for one of the original, so that the engines know what to beat."""
         return None
+
+    def value_forward(self, value: Value) -> Value:
+        """Where plans have no image here: the value that a plan must beat to beat one of those."""
+        return math.inf
 
     def bound_forward(self, bound: Value) -> Value | None:
         return None
@@ -100,6 +105,7 @@ class Crossing(Generic[P]):
             self._forwarded = outer.plan
             if (steps := transformed.plan_forward(outer.plan)) is not None:
                 self.inner.offer(steps, outer.finder)
+            self.inner.must_beat(transformed.value_forward(outer.upper_bound))
         if (bound := transformed.bound_forward(outer.lower_bound)) is not None:
             self.inner.raise_bound(bound, outer.prover)
 

@@ -1,0 +1,121 @@
+"""Leap ahead from a state by running its relaxed plan, in one of two ways."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from aspplan.search.numeric.space import NumericSpace
+from aspplan.search.numeric.stepper import State, Stepper
+from aspplan.search.numeric.subgoaling import Subgoaling
+
+_PASSES = 4  # over the actions that have not applied yet
+_MOST_REPEATS = 500  # of one action, and of the helpers on the way to it
+_MOST_HELPERS = 8  # that are tried for one inequality
+_MOST_TRIES, _MOST_ENDS = 30, 64  # ends to try for the next one, and to reach in one leap
+
+Leap = tuple[State, list[int]]  # where some actions lead, and those actions
+
+
+class Leaps:
+    """A plan is given as the repeats of each action, and is used up."""
+
+    def __init__(self, space: NumericSpace, stepper: Stepper, graph: Subgoaling) -> None:
+        self._space, self._stepper, self._graph = space, stepper, graph
+        tests = zip(space.thresholds.forms.tolist(), space.thresholds.least.tolist(), strict=True)
+        self._tests = dict(zip(space.fluents.tolist(), tests, strict=True))  # by fluent
+        self._compared = sum(1 << each for each in self._tests)
+        self._needs, self._helpers = cache(self._numeric_preconditions), cache(self._best_achievers)
+
+    def in_order(self, state: State, plan: dict[int, int]) -> Iterator[Leap]:
+        """Take each action as soon as it really applies, as Vidal's YAHSP does."""
+        taken = list[int]()
+        for _ in range(_PASSES):
+            before = len(taken)
+            for action, repeats in plan.items():
+                state, done = self._repeated(state, action, repeats)
+                plan[action] -= done
+                taken += [action] * done
+            if len(taken) == before:
+                break
+        yield state, taken
+
+    def by_means_and_ends(self, state: State, ends: dict[int, int]) -> Iterator[Leap]:
+        """Go to the action whose numbers are nearest, take it, and so on. It stops on the way too.
+
+        A relaxed plan for two places has moves both east and west, which in order would cancel.
+        """
+        taken = list[int]()
+        for reached in range(1, _MOST_ENDS + 1):
+            if (leap := self._to_nearest_end(state, ends)) is None:
+                break
+            state, taken = leap[0], taken + leap[1]
+            if reached.bit_count() == 1:
+                yield state, taken
+        yield state, taken
+
+    def _to_nearest_end(self, state: State, ends: dict[int, int]) -> Leap | None:
+        with_numbers_met = state[0] | self._compared
+        ready = [
+            action
+            for action, repeats in ends.items()
+            if repeats and self._stepper.may_apply(action, with_numbers_met, state[0])
+        ]
+        self._space.meter.work += len(ends) / 2
+        for action in sorted(ready, key=lambda each: self._gap(state, each))[:_MOST_TRIES]:
+            if way := self._approach(state, action):
+                after, done = self._repeated(way[0], action, ends[action])
+                if done:
+                    ends[action] -= done
+                    return after, way[1] + [action] * done
+        return None
+
+    def _approach(self, state: State, action: int) -> Leap | None:
+        """Close the gaps in an action's numeric preconditions, by the steepest descent."""
+        gap, taken = self._gap(state, action), list[int]()
+        while gap > 0:
+            unmet = (fluent for fluent, _, _ in self._needs(action) if not state[0] >> fluent & 1)
+            helpers = dict.fromkeys(each for fluent in unmet for each in self._helpers(fluent))
+            tried = ((helper, self._stepper.after(state, helper)) for helper in helpers)
+            options = [(self._gap(each, action), helper, each) for helper, each in tried if each]
+            if not options or min(options)[0] >= gap or len(taken) > _MOST_REPEATS:
+                return None
+            narrower, helper, _ = min(options)
+            gain = gap - narrower
+            # The same helper goes on while it does as much.
+            while (
+                gap
+                and len(taken) <= _MOST_REPEATS
+                and (after := self._stepper.after(state, helper))
+            ):
+                if gap - (narrower := self._gap(after, action)) < gain:
+                    break
+                state, gap = after, narrower
+                taken.append(helper)
+        return state, taken
+
+    def _repeated(self, state: State, action: int, repeats: int) -> tuple[State, int]:
+        """The state after taking an action as often as it applies, and how often that was."""
+        for done in range(repeats := min(repeats, _MOST_REPEATS)):
+            if (after := self._stepper.after(state, action)) is None:
+                return state, done
+            state = after
+        return state, repeats
+
+    def _gap(self, state: State, action: int) -> float:
+        (bits, numbers), needs, value = state, self._needs(action), self._space.tests.value
+        self._space.meter.work += 1 + len(needs)
+        gap = sum(
+            least - value(form, numbers, bits) for at, form, least in needs if not bits >> at & 1
+        )
+        return gap if gap < 1e300 else 1e300  # also where it is undefined
+
+    def _numeric_preconditions(self, action: int) -> list[tuple[int, int, float]]:
+        """Each one's fluent, form and threshold."""
+        pre = self._space.numeric.task.pre[action].tolist()
+        return [(each, *self._tests[each]) for each in pre if each in self._tests]
+
+    def _best_achievers(self, fluent: int) -> list[int]:
+        own, numeric = self._graph.achievers[fluent] - self._graph.plain, self._graph.numeric
+        largest_first = own[np.argsort(-numeric.step[own], kind="stable")]
+        return list(numeric.action[largest_first[:_MOST_HELPERS]].tolist())
