@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral, Rational, Real
 from typing import Any
 
@@ -50,6 +50,7 @@ class Options:
     keep_irrelevant: bool = False
     own_encoding: Source | None = None
     own_cover: Source | None = None  # as JSON
+    is_mode_omitted: bool = field(default=False, compare=False)  # then another may have to do
 
     @classmethod
     def given(cls, **values: Any) -> "Options":
@@ -63,16 +64,17 @@ class Options:
             for name, value in values.items()
             if value is not None or name not in _OPTIONAL
         }
+        values["is_mode_omitted"] = "mode" not in values
         if values.get("paper"):
             values.setdefault("encoding", "aspplan")
         if values.keys() & _ENCODING_OPTIONS:
             values.setdefault("engine", "clingo")
-        for name, field, built_in, suffix in (
+        for name, own, built_in, suffix in (
             ("encoding", "own_encoding", ENCODINGS, ".lp"),
             ("mutex", "own_cover", MUTEX_SCHEMES, ".json"),
         ):
             if source := _own_source(name, values.get(name), built_in, suffix):
-                values |= {name: OWN, field: source}
+                values |= {name: OWN, own: source}
         return cls(**values)
 
     def __post_init__(self) -> None:
@@ -136,6 +138,11 @@ class Options:
     def needs_clingo(self) -> bool:
         """Whether the plans must come from clingo, which alone can keep a step limit."""
         return self.engine == "clingo" or self.max_steps is not None
+
+    @property
+    def needs_values(self) -> bool:
+        """Whether plans can come only from a task whose numbers are compiled into fluents."""
+        return self.needs_clingo or bool(self.constraints) or self.plans > 1
 
     def allows(self, makespan: int) -> bool:
         return self.max_steps is None or makespan <= self.max_steps

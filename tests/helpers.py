@@ -162,3 +162,13 @@ def edges_of(cover):
         for one, other in combinations(constraint, 2)
         for ends in product(inside[one], inside[other])
     }
+
+
+def counting(actions, goal, init="(= (x) 0) (= (y) 0)", problem="", objects=""):
+    """`actions` has a precondition and an effect for each name."""
+    text = " ".join(
+        f"(:action {name} :parameters () :precondition (and {pre}) :effect (and {effect}))"
+        for name, (pre, effect) in actions.items()
+    )
+    functions = "(:functions (x) (y) (z) (n ?o))"
+    return task(text, goal, init=init, domain=functions, problem=problem, objects=objects)

@@ -53,6 +53,7 @@ class Job:
             for name, value in asdict(self.options).items()
             if name in _ALWAYS_STORED or value != defaults[name]
         }
+        options.pop("is_mode_omitted", None)  # an omitted mode is stored as the default one
         if encoding := self.options.own_encoding:
             options["own_encoding"] = encoding.text
         if cover := self.options.own_cover:

@@ -12,8 +12,8 @@ from fractions import Fraction
 from aspplan.model.formulas import Comparison, Formula, Literal, comparisons_in, join, parts_of
 from aspplan.model.lifted import LiftedTask, Schema
 
-# Gives the names of the schemas that may apply in a task, or None where it cannot tell.
-LiveIn = Callable[[LiftedTask], Collection[str] | None]
+# Gives the names of the schemas that may apply in a task.
+LiveIn = Callable[[LiftedTask], Collection[str]]
 
 _PROBED = ";probed"
 _MOST_INSTANCES = 100_000  # of a probe, which may have lost the precondition that kept them few
@@ -27,9 +27,7 @@ def blocking_parts(lifted: LiftedTask, schema: Schema, live_in: LiveIn) -> list[
         probes = [_probe(schema, f";{at}", each) for at, each in enumerate(candidates)]
         signatures = {**lifted.signatures, _PROBED: []}
         live = live_in(replace(lifted, schemas=[*lifted.schemas, *probes], signatures=signatures))
-        dead = [
-            each for at, each in enumerate(candidates) if live is not None and f";{at}" not in live
-        ]
+        dead = [each for at, each in enumerate(candidates) if f";{at}" not in live]
         if not dead:
             break
         found = min(dead, key=len)

@@ -19,6 +19,7 @@ from aspplan.support.work import MILLISECOND, Work
 
 _MOST_REPAIRS = 3
 _MOST_TRIES = 200  # in each round
+_MOST_TRIES_WITH_NUMBERS = 12  # which the proposals ignore, and which make each try dearer
 _TRIES_AFTER_SUCCESS = 6
 _MOST_UNDECIDED = 4  # in each round; the first of them then gets the longer budget
 _BUDGET, _LONGER_BUDGET = 1_000 * MILLISECOND, 20_000 * MILLISECOND
@@ -64,10 +65,11 @@ def find_repairs(task: LiftedTask, possible: Possible, confirm: Confirm) -> Iter
         facts = dict.fromkeys(goal_facts, USUAL) | candidates.of(sorted(read & basic), with_odd)
         return RepairProgram(task, possible, rules, goals, facts, goal_facts)
 
+    tries = _MOST_TRIES_WITH_NUMBERS if task.has_numeric_state else _MOST_TRIES
     last_resort: list[Repair] = []
     for with_odd, assumed in _ROUNDS:
         repairs: list[Repair] = []
-        for repair in _confirmed(program(with_odd), assumed, confirm):
+        for repair in _confirmed(program(with_odd), assumed, confirm, tries):
             if assumed["goal"]:
                 last_resort = [repair]
                 yield last_resort
@@ -81,9 +83,9 @@ def find_repairs(task: LiftedTask, possible: Possible, confirm: Confirm) -> Iter
 
 
 def _confirmed(
-    program: RepairProgram, assumed: dict[str, bool], confirm: Confirm
+    program: RepairProgram, assumed: dict[str, bool], confirm: Confirm, tries_left: int
 ) -> Iterator[Repair]:
-    tries_left, undecided, has_succeeded = _MOST_TRIES, list[list[Atom]](), False
+    undecided, has_succeeded = list[list[Atom]](), False
     while tries_left and len(undecided) < _MOST_UNDECIDED and (facts := program.propose(**assumed)):
         tries_left -= 1
         try:

@@ -25,11 +25,12 @@ from aspplan.pipeline.grounded import check_initial_state, checked_plan
 from aspplan.pipeline.modes.any_plan import any_plan
 from aspplan.pipeline.modes.search import search
 from aspplan.pipeline.modes.under_rules import under_rules
+from aspplan.pipeline.numbers import with_numbers
 from aspplan.pipeline.requests import ExplainRequest
 from aspplan.pipeline.steps import Pipeline
-from aspplan.pipeline.widening import Widening
 from aspplan.plan import Plan
 from aspplan.result import Result
+from aspplan.solving.engine import limited
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable, check_goal_reachable
@@ -37,6 +38,7 @@ from aspplan.solving.scheduler import attempt
 from aspplan.support.work import Work
 from aspplan.task import Steps, Task
 from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS
+from aspplan.transforms.numbers.interval_relaxation import relaxed_by_intervals
 
 _ANY_PLAN = Options("fast")
 
@@ -52,17 +54,21 @@ def diagnose(
     return replace(monitor.result, status=explanation.status)
 
 
-def _live_schemas(lifted: LiftedTask) -> set[str] | None:
-    """None where the task is refused, or ends where a number leaves its range."""
-    pipeline = Pipeline(lifted)
-    try:
-        if pipeline.task().ranges:
-            pipeline = pipeline.widened(1, over_approximates=True)
-        task = pipeline.task()
-    except UnsupportedError:
-        return None
-    if task.ranges:
-        return None
+def _whole_task(pipeline: Pipeline) -> tuple[Task, bool]:
+    """A ground task that can do all that the real one can, and whether it can do no more."""
+    if not pipeline.lifted.has_numeric_state:
+        return pipeline.task(), True
+    if pipeline.compiles_within(math.inf):
+        if not pipeline.task().ranges:
+            return pipeline.task(), True
+        beyond = pipeline.widened(1, over_approximates=True)
+        if beyond.compiles_within(math.inf) and not beyond.task().ranges:
+            return beyond.task(), False
+    return relaxed_by_intervals(pipeline.grounding), False
+
+
+def _live_schemas(lifted: LiftedTask) -> set[str]:
+    task, _ = _whole_task(pipeline := Pipeline(lifted))
     return live_schemas(task, pipeline.mutexes_within(task, MUTEX_OPERATIONS / 3))
 
 
@@ -74,17 +80,15 @@ class _Diagnosis:
         self._megabytes = request.megabytes
         self._options = replace(_ANY_PLAN, constraints=request.constraints)
         self._rules = read_user_rules(pipeline, self._options)
-        # Where numbers have no bound, only the over-approximation shows what is impossible.
-        whole = pipeline.widened(1, over_approximates=True) if pipeline.task().ranges else pipeline
-        self._lifted, self._task = pipeline.lifted, whole.task()
+        self._lifted = pipeline.lifted
+        self._task, self._is_exact = _whole_task(pipeline)
 
     def findings(self) -> Iterator[Explanation]:
         pipeline, lifted, task = self._pipeline, self._lifted, self._task
         pipeline.monitor.begin("mutexes")
         mutexes = pipeline.mutexes_within(task, MUTEX_OPERATIONS / 3)
         pipeline.monitor.begin("explaining", "dead actions")
-        # A task that ends where a number leaves its range does not show what could follow.
-        dead = () if task.ranges else tuple(dead_actions(lifted, task, mutexes))
+        dead = tuple(dead_actions(lifted, task, mutexes))
         yield (found := Explanation("running", dead_actions=dead))
         if dead and lifted.changing_functions:
             dead = tuple(dead_actions(lifted, task, mutexes, _live_schemas))
@@ -99,7 +103,7 @@ class _Diagnosis:
                 plan = self._plan(self._rules)
         except Unsolvable as proof:
             pipeline.monitor.record(proof=proof.method)
-            causes = remark or (None if task.ranges else chain_of_causes(lifted, task))
+            causes = remark or chain_of_causes(lifted, task)
             message = "; ".join(filter(None, (proof.message, causes)))
             yield from self._remedies(replace(found, status="unsolvable", message=message), mutexes)
             return
@@ -109,16 +113,23 @@ class _Diagnosis:
         return broken_rule(self._options.constraints, self._lifted, plan.steps, self._task.actions)
 
     def _plan(self, rules: UserRules | None) -> Plan:
-        pipeline, incumbent = self._pipeline, Incumbent.for_user(ANY_PLAN)
-        check_initial_state(pipeline.lifted)
-        if not pipeline.task().ranges:
-            ground, steps = self._search(pipeline, math.inf, rules)
-            return checked_plan(pipeline, ground, steps or [])
-        options = self._options if rules else _ANY_PLAN
-        for _ in Widening(pipeline, options, rules, self._megabytes).turns(incumbent):
+        check_initial_state(self._lifted)
+        plan = self._first_plan(self._pipeline, math.inf, rules)
+        self._pipeline.monitor.update(message=None)
+        assert plan is not None
+        return plan
+
+    def _first_plan(self, pipeline: Pipeline, budget: Work, rules: UserRules | None) -> Plan | None:
+        """A plan, unless the budget runs out. Raises `Unsolvable`."""
+        if not pipeline.lifted.has_numeric_state:
+            ground, steps = self._search(pipeline, budget, rules)
+            return None if steps is None else checked_plan(pipeline, ground, steps)
+        options, incumbent = self._options if rules else _ANY_PLAN, Incumbent.for_user(ANY_PLAN)
+        for _ in limited(
+            budget, with_numbers(pipeline, options, rules, self._megabytes, incumbent)
+        ):
             pass
-        pipeline.monitor.update(message=None)
-        return incumbent.plans[0]
+        return incumbent.plan
 
     def _remedies(self, found: Explanation, mutexes: Mutexes | None) -> Iterator[Explanation]:
         task, monitor = self._task, self._pipeline.monitor
@@ -152,12 +163,16 @@ class _Diagnosis:
 
     def _plan_with(self, facts: list[Atom], budget: Work) -> Plan | None:
         pipeline = Pipeline(replace(self._lifted, initial=self._lifted.initial + facts))
-        ground, steps = self._search(pipeline, budget, self._rules)
-        return None if steps is None else checked_plan(pipeline, ground, steps)
+        try:
+            return self._first_plan(pipeline, budget, self._rules)
+        except UnsupportedError:  # the numbers have left it without a plan or a proof
+            return None
 
     def _is_reachable(self, goals: Ints, budget: Work) -> bool | None:
+        """None where that stays open. A task that is not exact can only show that they are not."""
         pipeline = Pipeline(self._lifted).with_task(replace(self._task, goal=goals))
         try:
-            return None if self._search(pipeline, budget, self._rules)[1] is None else True
+            _, steps = self._search(pipeline, budget, self._rules if self._is_exact else None)
         except Unsolvable:
             return False
+        return True if steps is not None and self._is_exact else None

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from functools import partial
 
+from aspplan.errors import UnsupportedError
 from aspplan.model.forms import room_for_nesting
 from aspplan.objective import OBJECTIVE_OF_MODE
 from aspplan.options import RULES_MAY_FORBID, Options
@@ -20,7 +21,8 @@ from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Incomplete, Unsolvable
 from aspplan.solving.transformed import Crossing
 
-_MOST_FLUENTS_FOR_CAUSES = 50_000  # the proof must not wait long for them
+# A proof must not wait long for its causes, so these are sought only up to a size.
+_MOST_FLUENTS_FOR_CAUSES, _MOST_NUMERIC_ACTIONS = 50_000, 5_000
 
 
 def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> Result:
@@ -32,14 +34,16 @@ def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> 
         # 1. Read the PDDL, and the user's own rules, encoding and cover.
         lifted, rules = pipeline.lifted, read_user_rules(pipeline, options)
         check_initial_state(lifted)
+        if options.mode == "cost" and not lifted.has_cost:
+            raise UnsupportedError("mode 'cost' takes only a metric that is a sum of action costs")
         check_own_parts(pipeline, options)
-        # 2. Ground it, and compile numbers and trajectory constraints into fluents.
-        if pipeline.task().ranges:
-            # Some number may outgrow its fluents, so steps 3 to 5 run on ever wider ranges.
-            from aspplan.pipeline.widening import Widening  # few tasks need it
+        if lifted.has_numeric_state:
+            # Steps 2 to 5 run twice, in turns: with the numbers as they are, and as fluents.
+            from aspplan.pipeline.numbers import with_numbers  # other tasks need not load it
 
-            turns = Widening(pipeline, options, rules, megabytes).turns(incumbent)
+            turns = with_numbers(pipeline, options, rules, megabytes, incumbent)
         else:
+            # 2. Ground it, and compile trajectory constraints into fluents.
             # 3. Prune what the goal does not depend on. The mutexes follow once an engine asks.
             context = Context.of(pipeline, options, rules, megabytes).simplest()
             # 4. Let the engines of the mode take turns.
@@ -78,10 +82,17 @@ def unsolvable(proof: Unsolvable, pipeline: Pipeline, options: Options) -> Resul
 
 @room_for_nesting()
 def _causes(proof: Unsolvable, pipeline: Pipeline) -> str | None:
-    if proof.method != "planning graph":
-        return None
-    if (task := pipeline.task()).ranges or len(task.fluents) > _MOST_FLUENTS_FOR_CAUSES:
+    lifted = pipeline.lifted
+    if lifted.has_numeric_state and len(pipeline.grounding.task.actions) <= _MOST_NUMERIC_ACTIONS:
+        from aspplan.transforms.numbers.interval_relaxation import relaxed_by_intervals
+
+        task = relaxed_by_intervals(pipeline.grounding)
+    elif (
+        lifted.has_numeric_state
+        or proof.method != "planning graph"
+        or len((task := pipeline.task()).fluents) > _MOST_FLUENTS_FOR_CAUSES
+    ):
         return None
     from aspplan.explaining.causes import chain_of_causes  # few runs need it
 
-    return chain_of_causes(pipeline.lifted, task)
+    return chain_of_causes(lifted, task)

@@ -7,7 +7,6 @@ the two disagree, the ranges are widened.
 """
 
 import math
-from contextlib import closing
 from dataclasses import replace
 from functools import cache, partial
 from typing import TYPE_CHECKING
@@ -20,14 +19,14 @@ from aspplan.pipeline.grounded import Grounded
 from aspplan.pipeline.modes.search import search
 from aspplan.pipeline.steps import Pipeline
 from aspplan.plan import Plan
-from aspplan.solving.engine import Turns
+from aspplan.solving.engine import Turns, limited
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.problem import Incomplete, Unsolvable
 from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.solving.transformed import Crossing
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Task
-from aspplan.transforms.numbers.value_sets import MOST_VALUES
+from aspplan.transforms.numbers.value_sets import MOST_VALUES, WITHOUT_VALUES
 
 if TYPE_CHECKING:
     from aspplan.asp.rules.user_rules import UserRules
@@ -46,9 +45,21 @@ class Widening:
     megabytes = 0.0
 
     def __init__(
-        self, pipeline: Pipeline, options: Options, rules: "UserRules | None", megabytes: float
+        self,
+        pipeline: Pipeline,
+        options: Options,
+        rules: "UserRules | None",
+        megabytes: float,
+        patience: Work = math.inf,
+        is_alone: bool = True,
     ) -> None:
+        """`patience` is the most work to spend on a first plan.
+
+        Unless it `is_alone`, another engine searches beyond the ranges, so no message names them.
+        """
+        self._is_alone = is_alone
         self._first = self._widest = pipeline
+        self._patience = patience
         self._options, self._rules, self._megabytes = options, rules, megabytes
         self.at_width = cache(self._at_width)
 
@@ -67,19 +78,20 @@ class Widening:
         return pipeline
 
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
-        options, monitor, first = self._options, self._first.monitor, Incumbent.for_user(ANY_PLAN)
-        monitor.update(message=_searched(self._first))
+        options, first = self._options, Incumbent.for_user(ANY_PLAN)
+        self._say(_searched(self._first))
         if not self._rules and options.max_steps is None:
             first.on_draft = incumbent.on_draft
         any_plan = replace(options, mode="fast", constraints=(), max_steps=None, plans=1)
-        yield from Portfolio(
+        widths = Portfolio(
             Entry(
                 _AnyPlanAtWidth(self, width, any_plan, self._megabytes / math.sqrt(width)),
                 weight=1 / width,
                 delay=_DELAY_PER_WIDTH * (width - 1),
             )
             for width in _WIDTHS
-        ).turns(first)
+        )
+        yield from limited(self._patience, widths.turns(first))
         if first.plan is None:
             raise self._exhausted()
         pipeline = self._first.found_in[first.plan]
@@ -107,7 +119,7 @@ class Widening:
                 )
             if incumbent.is_settled:
                 message += "; no better plan lies beyond that" * incumbent.objective.is_measured
-                pipeline.monitor.update(message=message)
+                self._say(message)
                 if isinstance(crossing.withheld, Incomplete):
                     raise Incomplete(f"{message}; within the ranges, {crossing.withheld}")
                 return
@@ -117,12 +129,16 @@ class Widening:
 
     def _announce(self, pipeline: Pipeline) -> None:
         pipeline.monitor.record(range_width=pipeline.width)
-        pipeline.monitor.update(message=_searched(pipeline))
+        self._say(_searched(pipeline))
+
+    def _say(self, message: str | None) -> None:
+        if self._is_alone:
+            self._first.monitor.update(message=message)
 
     def _exhausted(self) -> UnsupportedError:
         return UnsupportedError(
             f"no plan keeps {_text(self._widest.task())}; one may lie beyond, but a numeric fluent "
-            f"gets no wider range, and at most {MOST_VALUES:,} values"
+            f"gets no wider range, and at most {MOST_VALUES:,} values; {WITHOUT_VALUES}"
         )
 
 
@@ -147,9 +163,7 @@ class _AnyPlanAtWidth:
             yield work
         budget = max(_LEAST_PROOF_WORK, _PROOF_WORK_FACTOR * spent)
         proof = _bound_beyond(pipeline, Options("fast"), incumbent, None, self._most_megabytes)
-        with closing(proof):
-            while (budget := budget - (work := next(proof, math.inf))) >= 0:
-                yield work
+        yield from limited(budget, proof)
 
 
 def _bound_beyond(

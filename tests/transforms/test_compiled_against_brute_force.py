@@ -11,7 +11,7 @@ from hypothesis import assume, example, given, strategies
 from numeric_tasks import constrained_tasks, counter_tasks, numeric_task, resource_tasks
 
 import aspplan
-from aspplan.options import MODES
+from aspplan.options import MODES, Options
 from aspplan.pddl.reader import read_task
 from aspplan.pipeline import widening
 from aspplan.transforms import trajectories
@@ -22,8 +22,9 @@ modes = strategies.sampled_from(MODES)
 
 
 def result_of(task, mode, seen):
-    """None for a refusal."""
-    with suppress(aspplan.UnsupportedError):
+    """That of the compiled task alone; None for a refusal."""
+    with suppress(aspplan.UnsupportedError), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Options, "needs_values", True)
         return solve(task.pddl(), mode=mode, watch=lambda each: seen.append(each.result))
 
 
