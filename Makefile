@@ -24,7 +24,8 @@ NEEDS_IPC = $(if $(IPC),,$(error give IPC=<a checkout of aibasel/downward-benchm
 BENCH_FLAGS = $(IPC) $(if $(LIMIT),--seconds $(LIMIT))
 
 bench: $(VENV)/.bench
-	$(NEEDS_IPC)$(BIN)/python -m benchmarks.planners $(BENCH_FLAGS) $(if $(PART),--part $(PART))
+	$(NEEDS_IPC)$(BIN)/python -m benchmarks.planners $(BENCH_FLAGS) $(if $(PART),--part $(PART)) \
+		$(if $(NUMERIC),--numeric $(NUMERIC))
 
 bench-schemes: $(VENV)/.bench
 	$(NEEDS_IPC)$(BIN)/python -m benchmarks.schemes $(BENCH_FLAGS)

@@ -49,7 +49,7 @@ class CommandJob(Job):
 
 def _result(printed: Record, seconds: float) -> Result:
     plans = tuple(
-        Plan(each["steps"], Fraction(str(each["cost"])), has_metric=True)
+        Plan(each["steps"], None if each["cost"] is None else Fraction(str(each["cost"])), True)
         for each in printed["plans"]
     )
     stats = printed["stats"]

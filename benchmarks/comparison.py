@@ -13,8 +13,12 @@ from benchmarks.contenders import LAMA, PROVEN
 from benchmarks.harness import is_solved
 
 
-def _seconds(record: Record) -> float:
+def seconds_of(record: Record) -> float:
     return float(record["stats"]["seconds"]["total"])
+
+
+def actions_of(record: Record) -> float:
+    return len(record["plan"])
 
 
 def _cost(record: Record) -> float:
@@ -36,7 +40,7 @@ class Comparison:
         """The seconds of each task on which a planner met the goal."""
         solved = filter(is_solved, self.results[label])
         return sorted(
-            _seconds(each) for each in solved if each["optimal"] or self.goal not in PROVEN
+            seconds_of(each) for each in solved if each["optimal"] or self.goal not in PROVEN
         )
 
     def both_solved(self, label: str, peer: str) -> list[tuple[Record, Record]]:
@@ -62,7 +66,7 @@ class Comparison:
         )
 
     def table(self, title: str) -> str:
-        measures = {"Time": _seconds, "Cost": _cost} if LAMA in self.results else {}
+        measures = {"Time": seconds_of, "Cost": _cost} if LAMA in self.results else {}
         header = (
             title,
             f"Solved of {self.task_count}",

@@ -9,11 +9,12 @@ from benchmarks import harness, peers
 from benchmarks.peers import DOMAIN, PLAN, PROBLEM
 
 ANY_PLAN, FEWEST_STEPS, CHEAPEST = "any plan", "fewest steps", "cheapest, proven"
-ANYTIME = "best plan at the limit"
+ANYTIME, NUMERIC = "best plan at the limit", "any plan, with numbers"
 PROVEN = (FEWEST_STEPS, CHEAPEST)  # the goals at which only a plan with a proof counts
 LAMA, LM_CUT = "Fast Downward lama-first", "Fast Downward A* with LM-cut"
 ANYTIME_LAMA = "Fast Downward lama"
-OUR_CHEAPEST = "aspplan --mode cost"
+OUR_ANY_PLAN, OUR_CHEAPEST = "aspplan --mode fast", "aspplan --mode cost"
+ENHSP = "ENHSP -planner sat-hmrphj"
 
 
 class Contender(NamedTuple):
@@ -26,14 +27,15 @@ class Contender(NamedTuple):
 
 def contenders(seconds: int) -> list[Contender]:
     """aspplan, and every peer that is installed."""
-    return [*_ours(seconds), *_madagascar(seconds), *_fast_downward(seconds), *_symk(seconds)]
+    makers = _ours, _madagascar, _fast_downward, _symk, _enhsp
+    return [contender for make in makers for contender in make(seconds)]
 
 
 def _ours(seconds: int) -> list[Contender]:
     return [
         Contender(label, goal, harness.ours(options, seconds))
         for label, goal, options in (
-            ("aspplan --mode fast", ANY_PLAN, Options("fast")),
+            (OUR_ANY_PLAN, ANY_PLAN, Options("fast")),
             ("aspplan --mode fast --engine states", ANY_PLAN, Options("fast", engine="states")),
             ("aspplan --mode fast --engine clingo", ANY_PLAN, Options("fast", engine="clingo")),
             ("aspplan --mode steps", FEWEST_STEPS, Options("steps")),
@@ -41,6 +43,7 @@ def _ours(seconds: int) -> list[Contender]:
             ("aspplan --paper", FEWEST_STEPS, Options.given(paper=True)),
             (OUR_CHEAPEST, CHEAPEST, Options("cost")),
             (OUR_CHEAPEST, ANYTIME, Options("cost")),
+            (OUR_ANY_PLAN, NUMERIC, Options("fast")),
         )
     ]
 
@@ -63,6 +66,16 @@ def _symk(seconds: int) -> list[Contender]:
         return []
     command = [*program, "--plan-file", PLAN, DOMAIN, PROBLEM, "--search", "sym_bd()"]
     return [_peer("SymK", CHEAPEST, command, seconds)]
+
+
+def _enhsp(seconds: int) -> list[Contender]:
+    if not (program := peers.enhsp()):
+        print("ENHSP or Java is not installed, and ENHSP is left out", file=sys.stderr)
+        return []
+    java, *jar = program
+    files = ["-o", DOMAIN, "-f", PROBLEM, "-sp", PLAN]
+    heap = f"-Xmx{harness.MEGABYTES - 400}m"  # or Java would outgrow the limit before it collects
+    return [_peer(ENHSP, NUMERIC, [java, heap, *jar, *files, *ENHSP.split()[1:]], seconds)]
 
 
 def _madagascar(seconds: int) -> list[Contender]:

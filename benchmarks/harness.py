@@ -37,7 +37,7 @@ def read_table(name: str) -> list[dict[str, str]]:
 def existing(tasks: list[TaskFiles]) -> list[TaskFiles]:
     for task in tasks:
         if not Path(task.problem).is_file():
-            sys.exit(f"{task.problem} is missing; is IPC a checkout of downward-benchmarks?")
+            sys.exit(f"{task.problem} is missing; is the folder a whole checkout?")
     return tasks
 
 

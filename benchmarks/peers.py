@@ -49,6 +49,13 @@ def _packaged(name: str, script: str) -> list[str] | None:
     return None
 
 
+def enhsp() -> list[str] | None:
+    package, java = importlib.util.find_spec("up_enhsp"), shutil.which("java")
+    if not (package and package.origin and java):
+        return None
+    return [java, "-jar", str(Path(package.origin).parent / "ENHSP" / "enhsp.jar")]
+
+
 def madagascar() -> list[str] | None:
     program = shutil.which("MpC")
     return [program] if program else None
@@ -84,7 +91,8 @@ class PeerJob(Job):
             actions = read_plans(Source.read(plan_file))[0]
         task = read_task(sources)
         verdict = final_verdict(sources, [(actions, simulate(task, actions))])
-        plan = Plan([[action] for action in actions], Fraction(verdict.cost or 0), task.has_metric)
+        cost = Fraction(verdict.cost or 0) if task.has_cost else None
+        plan = Plan([[action] for action in actions], cost, task.has_metric)
         is_optimal = self.proves_optimality and not limit_met
         return Result("solved", (plan,), is_optimal, stats=stats, verdict=verdict)
 

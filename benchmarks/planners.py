@@ -1,17 +1,22 @@
-"""aspplan beside Fast Downward, SymK and Madagascar: coverage tables and cactus plots."""
+"""aspplan beside Fast Downward, SymK, Madagascar and ENHSP: coverage tables and cactus plots."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 from benchmarks import harness
-from benchmarks.comparison import Comparison, draw_cactus
+from benchmarks.comparison import Comparison, actions_of, draw_cactus, seconds_of
 from benchmarks.contenders import (
     ANY_PLAN,
     ANYTIME,
     ANYTIME_LAMA,
     CHEAPEST,
+    ENHSP,
     FEWEST_STEPS,
     LM_CUT,
+    NUMERIC,
+    OUR_ANY_PLAN,
     OUR_CHEAPEST,
     contenders,
 )
@@ -22,7 +27,7 @@ def compare(goal: str, task_list: str, arguments: Namespace) -> Comparison:
     jobs = {
         each.label: each.make_job for each in contenders(arguments.seconds) if each.goal == goal
     }
-    tasks = harness.listed(task_list, arguments.ipc)
+    tasks = harness.listed(task_list, arguments.numeric if goal == NUMERIC else arguments.ipc)
     return Comparison(goal, harness.measure("planners", jobs, tasks, arguments.jobs))
 
 
@@ -77,19 +82,38 @@ def anytime(arguments: Namespace) -> str:
     return "\n".join(parts)
 
 
+def numeric(arguments: Namespace) -> str:
+    comparison = compare(NUMERIC, "numeric", arguments)
+    text = report("numeric", {"Numeric tasks": comparison}, arguments)
+    if ENHSP not in comparison.results:
+        return text
+    time, length = (
+        comparison.ratio(OUR_ANY_PLAN, ENHSP, each) for each in (seconds_of, actions_of)
+    )
+    both = len(comparison.both_solved(OUR_ANY_PLAN, ENHSP))
+    figures = f"{time} times ENHSP's time, and its plans have {length} times as many actions"
+    return f"{text}\nOn the {both} tasks that both solve, aspplan takes {figures}.\n"
+
+
 _PARTS = {
     "any-plan": any_plan,
     "fewest-steps": fewest_steps,
     "cheapest": cheapest,
     "anytime": anytime,
+    "numeric": numeric,
 }
 
 
 def main() -> None:
     parser = harness.argument_parser(__doc__)
     parser.add_argument("--part", choices=_PARTS, help="measure only this one")
+    parser.add_argument(
+        "--numeric", type=Path, help="a checkout of ipc2023-numeric/ipc2023-dataset"
+    )
     arguments = parser.parse_args()
     for part in [arguments.part] if arguments.part else _PARTS:
+        if part == "numeric" and not arguments.numeric:
+            sys.exit("for the numeric tasks, give NUMERIC=<a checkout of ipc2023-dataset>")
         harness.publish(part, _PARTS[part](arguments))
 
 
