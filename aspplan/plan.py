@@ -1,11 +1,11 @@
 """A plan, and its competition file format."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from aspplan.support.display import html_table
+from aspplan.support.display import html_table, violations_text
 from aspplan.support.extras import require
 from aspplan.support.numbers import as_decimal, as_number, in_decimals
 
@@ -40,7 +40,9 @@ class Plan(Sequence[Action]):
     (3, 2, 3)
     """
 
+    # For a plan that was pickled without them.
     _metric: Fraction | None = None
+    _violated: Mapping[str, int] = {}
 
     def __init__(
         self,
@@ -48,12 +50,14 @@ class Plan(Sequence[Action]):
         cost: Fraction | None,
         has_metric: bool,
         metric: Fraction | None = None,
+        violated: Mapping[str, int] | None = None,
     ) -> None:
         self.steps = [list(map(Action, step)) for step in steps]
         self._actions = list(chain.from_iterable(self.steps))
         self._cost = cost
         self._has_metric = has_metric  # whether actions have costs of their own
         self._metric = metric
+        self._violated = dict(violated or {})
 
     @property
     def makespan(self) -> int:
@@ -72,6 +76,11 @@ class Plan(Sequence[Action]):
     def metric(self) -> int | float | None:
         """The value of the problem's metric after the plan, with initial values; else None."""
         return None if self._metric is None else as_number(self._metric)
+
+    @property
+    def violated(self) -> dict[str, int]:
+        """The preferences that the plan violates, each with how often."""
+        return dict(self._violated)
 
     @property
     def _value_text(self) -> str:
@@ -109,6 +118,8 @@ class Plan(Sequence[Action]):
         lines = []
         for number, step in enumerate(self.steps, 1):
             lines += [f"; step {number}", *step]
+        if self._violated:
+            lines.append(f"; violated: {violations_text(self._violated)}")
         if self._cost is None or self._metric not in (None, self._cost):
             value = "undefined" if self._metric is None else in_decimals(self._metric)
             lines.append(f"; metric = {value}")

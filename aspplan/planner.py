@@ -229,7 +229,7 @@ class Planner:
             result = run.result()
         saver.finish(result)
         result = saver.with_warning(result)
-        if mode is None and not paper:
+        if options.mode != "cost" and not paper:
             result = result.noting_ignored_metric()
         if not validate:
             return result

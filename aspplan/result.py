@@ -7,7 +7,7 @@ from aspplan.plan import Plan
 from aspplan.support.display import Summarised
 from aspplan.validation.verdict import Verdict
 
-METRIC_IGNORED = "the default minimises steps and ignores the metric; mode cost minimises it"
+METRIC_IGNORED = "this mode ignores the metric; --mode cost looks for the plan with the best value"
 RAN_IN_MODE_FAST = (
     "the numbers take too many values for a proof of fewest steps, so this ran in mode fast; "
     "mode cost looks for better plans"
@@ -20,9 +20,10 @@ class Result(Summarised):
     """The outcome of a solve: its status, plans and proven bound.
 
     `status` is solved, unsolvable, step_limit, timeout, memout or interrupted. `optimal` and
-    `lower_bound` speak of the mode's objective: cost in mode "cost", else steps. `plans` holds the
-    plan, followed by any further ones that were asked for. `proven_plans` says how many of
-    them, from the first, are proven to be the best; beyond one, only mode "cost" proves that.
+    `lower_bound` speak of the mode's objective: the cost or the metric in mode "cost", else steps.
+    Under `maximize` the bound is `upper_bound`. `plans` holds the plan, followed by any further
+    ones that were asked for. `proven_plans` says how many of them, from the first, are proven to
+    be the best; beyond one, only mode "cost" proves that.
     """
 
     status: str
@@ -34,14 +35,21 @@ class Result(Summarised):
     warnings: tuple[str, ...] = ()
     verdict: Verdict | None = None  # where validation was asked for
     proven_plans: int = 0
+    upper_bound: int | float | None = None
 
     @property
     def plan(self) -> Plan | None:
         return self.plans[0] if self.plans else None
 
+    @property
+    def _bound_text(self) -> str:
+        if self.upper_bound is not None:
+            return f"upper bound {self.upper_bound}"
+        return "" if self.lower_bound is None else f"lower bound {self.lower_bound}"
+
     def noting_ignored_metric(self) -> "Result":
-        """The result for a user who chose no mode, and may expect the metric to count."""
-        if not (self.plan and (self.plan._has_metric or self.plan.cost is None)):
+        """The result of a mode other than `cost`, for a user who may expect the metric to count."""
+        if not (self.plan and (self.plan.metric is not None or self.plan.cost is None)):
             return self
         return replace(self, warnings=(*self.warnings, METRIC_IGNORED))
 
@@ -52,6 +60,7 @@ class Result(Summarised):
             **_plan_fields(self.plan),
             "optimal": self.optimal,
             "lower_bound": self.lower_bound,
+            "upper_bound": self.upper_bound,
             "message": self.message,
             "warnings": list(self.warnings),
             "stats": self.stats,
@@ -66,7 +75,11 @@ class Result(Summarised):
             figures |= {"actions": len(self.plan), "makespan": self.plan.makespan}
             name = "metric" if self.plan.cost is None else "cost"
             figures |= {name: getattr(self.plan, name), "optimal": self.optimal}
-        extra = {"lower_bound": self.lower_bound, "message": self.message}
+        extra = {
+            "lower_bound": self.lower_bound,
+            "upper_bound": self.upper_bound,
+            "message": self.message,
+        }
         return "Result", figures | {key: value for key, value in extra.items() if value is not None}
 
     def _repr_html_(self) -> str:
@@ -75,7 +88,7 @@ class Result(Summarised):
 
 def _plan_fields(plan: Plan | None) -> dict[str, Any]:
     if plan is None:
-        return dict.fromkeys(("plan", "steps", "makespan", "cost", "metric"))
+        return dict.fromkeys(("plan", "steps", "makespan", "cost", "metric", "violated"))
     actions, steps = list(map(str, plan)), [list(map(str, step)) for step in plan.steps]
     figures = {"makespan": plan.makespan, "cost": plan.cost, "metric": plan.metric}
-    return {"plan": actions, "steps": steps, **figures}
+    return {"plan": actions, "steps": steps, **figures, "violated": plan.violated}

@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     with supervised(arguments, Request(text, options), limits, saver.follow) as search:
         result = search.result()
         saver.finish(result)
-        if arguments.mode is None and not options.paper:
+        if options.mode != "cost" and not options.paper:
             result = result.noting_ignored_metric()
         if result.plan is None:
             return report_failure(arguments, saver.with_warning(result))
@@ -85,6 +85,6 @@ def _remarks(result: Result) -> str:
         remarks.append(f"penalty of the weak constraints: {', '.join(levels) or 0} ({proof})")
     if result.message:
         remarks.append(result.message)
-        if result.lower_bound is not None and not result.optimal:
-            remarks.append(f"not proven optimal; lower bound {result.lower_bound}")
+        if result._bound_text and not result.optimal:
+            remarks.append(f"not proven optimal; {result._bound_text}")
     return "".join(f"; {remark}\n" for remark in remarks)

@@ -106,6 +106,16 @@ def join(conjunctive: bool, parts: Iterable[Formula]) -> Formula:
     return flat[0] if len(flat) == 1 else Junction(conjunctive, tuple(flat))
 
 
+def negated(formula: Formula) -> Formula:
+    if isinstance(formula, Literal):
+        return formula._replace(positive=not formula.positive)
+    if isinstance(formula, Comparison):
+        return Comparison(formula.relation, formula.left, formula.right, not formula.positive)
+    if isinstance(formula, Junction):
+        return Junction(not formula.conjunctive, tuple([negated(each) for each in formula.parts]))
+    return Quantified(not formula.conjunctive, formula.variable, negated(formula.body))
+
+
 def quantify(conjunctive: bool, variables: Iterable[Variable], body: Formula) -> Formula:
     """Bind variables one by one, each over just the parts that mention it.
 

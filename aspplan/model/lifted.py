@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import product
 
 from aspplan.model.expressions import (
+    Arithmetic,
     Atom,
     Binding,
     Expression,
@@ -22,7 +23,10 @@ from aspplan.model.formulas import (
     atom_text,
     comparisons_in,
     formula_text,
+    negated,
 )
+
+TOTAL_COST, TOTAL_TIME, IS_VIOLATED = "total-cost", "total-time", "is-violated"
 
 Types = tuple[str, ...]  # an object of any one of them fits
 
@@ -49,6 +53,42 @@ class Update:
 
 
 @dataclass(frozen=True)
+class Constraint:
+    """A trajectory constraint such as `always`, for each binding of the variables."""
+
+    kind: str
+    variables: tuple[Variable, ...]
+    conditions: tuple[Formula, ...]
+
+    def text(self, binding: Binding) -> str:
+        return atom_text(self.kind, [formula_text(each, binding) for each in self.conditions])
+
+
+@dataclass(frozen=True)
+class Preference:
+    """Something to keep, whose name counts once for each binding under which it is not kept.
+
+    It is kept if all its constraints are. A goal's is one `at end`, and so is a precondition's,
+    which speaks of the state before each use of its action.
+    """
+
+    name: str
+    variables: tuple[Variable, ...]
+    constraints: tuple[Constraint, ...]
+    is_in_goal: bool = True  # or in a precondition; false under `:constraints`
+
+    @property
+    def conditions(self) -> list[Formula]:
+        return [condition for each in self.constraints for condition in each.conditions]
+
+    @cached_property
+    def violation(self) -> Formula | None:
+        """What violates it, if it speaks of one state alone."""
+        is_plain = [(each.kind, each.variables) for each in self.constraints] == [("at end", ())]
+        return negated(self.conditions[0]) if is_plain else None
+
+
+@dataclass(frozen=True)
 class Schema:
     """An action with parameters."""
 
@@ -63,6 +103,7 @@ class Schema:
     cost_updates: tuple[
         Update, ...
     ] = ()  # those of total-cost, where only the validator needs them
+    preferences: tuple[Preference, ...] = ()
 
     @property
     def title(self) -> str:
@@ -80,18 +121,6 @@ class DerivedRule:
     @property
     def title(self) -> str:
         return f"derived predicate '{self.head.predicate}'"
-
-
-@dataclass(frozen=True)
-class Constraint:
-    """A trajectory constraint such as `always`, for each binding of the variables."""
-
-    kind: str
-    variables: tuple[Variable, ...]
-    conditions: tuple[Formula, ...]
-
-    def text(self, binding: Binding) -> str:
-        return atom_text(self.kind, [formula_text(each, binding) for each in self.conditions])
 
 
 @dataclass(frozen=True)
@@ -166,6 +195,7 @@ class LiftedTask:
     constraints: tuple[Constraint, ...] = ()
     metric_reads: frozenset[Atom] = frozenset()  # the constants that are folded into costs
     metric: Metric | None = None
+    preferences: tuple[Preference, ...] = ()  # of the goal, and under `:constraints`
     may_assign_twice: bool = False  # one value, which unified-planning allows and PDDL does not
 
     @cached_property
@@ -188,11 +218,19 @@ class LiftedTask:
     def changing_functions(self) -> frozenset[str]:
         return frozenset(each.target.function for schema in self.schemas for each in schema.updates)
 
+    @property
+    def all_preferences(self) -> list[Preference]:
+        return [
+            *self.preferences,
+            *(each for schema in self.schemas for each in schema.preferences),
+        ]
+
     def conditions(self) -> Iterator[Formula]:
         """Every condition, wherever it stands."""
         yield self.goal
         yield from (rule.body for stratum in self.strata for rule in stratum)
         yield from (each for constraint in self.constraints for each in constraint.conditions)
+        yield from (each for preference in self.all_preferences for each in preference.conditions)
         for schema in self.schemas:
             yield schema.precondition
             yield from (effect.condition for effect in schema.effects)
@@ -208,10 +246,29 @@ class LiftedTask:
         expressions += [update.amount for schema in self.schemas for update in schema.updates]
         return frozenset(term.function for term in functions_in(*expressions))
 
+    @cached_property
+    def counted_from_zero(self) -> frozenset[str]:
+        """What a metric may read that needs no initial value."""
+        targets = (each.target for schema in self.schemas for each in schema.updates)
+        tallies = (each.function for each in targets if each.default is not None)
+        return frozenset((IS_VIOLATED, TOTAL_TIME, *tallies))
+
     @property
     def has_cost(self) -> bool:
         """Whether a plan's value is the sum of its actions' costs, as it is without a metric."""
         return self.metric is None or self.metric.is_cost
+
+    @cached_property
+    def may_have_negative_costs(self) -> bool:
+        """False where no cost subtracts, and all numbers in costs are at least 0."""
+        waiting = [schema.cost for schema in self.schemas] * self.has_metric
+        read = {term.function for term in functions_in(*waiting)}
+        while waiting:
+            if isinstance(part := waiting.pop(), Arithmetic):
+                waiting += [Fraction(-1)] if part.operator == "-" else part.operands
+            elif isinstance(part, Fraction) and part < 0:
+                return True
+        return any(value < 0 for (name, _), value in self.function_values.items() if name in read)
 
     @property
     def has_numeric_state(self) -> bool:
@@ -222,6 +279,8 @@ class LiftedTask:
         """The name of a feature that goes beyond ADL with action costs, if the task has one."""
         if self.constraints:
             return "trajectory constraints"
+        if self.all_preferences:
+            return "preferences"
         if self.changing_functions:
             return "numeric fluents"
         is_numeric = any(True for each in self.conditions() for _ in comparisons_in(each))

@@ -7,7 +7,7 @@ from aspplan.errors import did_you_mean
 from aspplan.model.expressions import ASSIGN, UPDATES
 from aspplan.model.forms import Form, Node, malformed, unsupported
 from aspplan.model.formulas import TRUE, Literal, join
-from aspplan.model.lifted import Effect, Schema, Update
+from aspplan.model.lifted import Effect, Preference, Schema, Update
 from aspplan.pddl.conditions import ConditionReader, Scope
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.syntax import describe, expect_arguments, expect_form
@@ -61,12 +61,22 @@ class ActionReader(ConditionReader):
             self.declared.warn(values[":vars"], ":vars are read as further parameters")
             further, scope = self.bind(values[":vars"], scope)
             parameters += further
-        precondition = self.condition(values.get(":precondition", Form()), scope)
+        preferences = list[Preference]()
+        precondition = self.with_preferences(
+            values.get(":precondition", Form()), scope, preferences
+        )
         self._effect(values.get(":effect", Form()), scope, self._plain)
         effects = [effect for effect in self._nested if effect.literals]
-        literals, updates = self._plain.literals, tuple(self._updates)
         return Schema(
-            str(name), parameters, precondition, literals, effects, Fraction(0), form, updates
+            str(name),
+            parameters,
+            precondition,
+            self._plain.literals,
+            effects,
+            Fraction(0),
+            form,
+            tuple(self._updates),
+            preferences=tuple(preferences),
         )
 
     def _effect(self, node: Node, scope: Scope, within: Effect) -> None:

@@ -18,15 +18,17 @@ from aspplan.model.expressions import (
 from aspplan.model.forms import MAX_NESTING, Form, Node, Word, malformed, unsupported
 from aspplan.model.formulas import (
     EQUALITY,
+    TRUE,
     Comparison,
     Formula,
     Junction,
     Literal,
     Variable,
     join,
+    parts_of,
     quantify,
 )
-from aspplan.model.lifted import Types
+from aspplan.model.lifted import IS_VIOLATED, Constraint, Preference, Types
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.syntax import describe, expect_arguments, expect_form, expect_word, form_of
 
@@ -34,16 +36,29 @@ NUMBER = re.compile(r"[-+]?(\d{1,100}\.?\d{0,100}|\.\d{1,100})(e[-+]?\d{1,2})?",
 
 # Maps the variables in sight, as written, to their unique names.
 Scope = Mapping[str, str]
+# Around a preference: the variables of each `forall`, and the negated premise of each `imply`.
+_Outer = tuple[tuple[Variable, ...], tuple[Formula, ...]]
 
+ANONYMOUS = "anonymous"  # as VAL calls a preference without a name
 _KEYWORDS = ("and", "or", "not", "imply", "exists", "forall", "when", ASSIGN, *UPDATES)
 _FEATURE_KEYWORDS = {
-    "preferences": "preference is-violated",
+    "preferences outside goals, preconditions and :constraints, or under 'or', 'not' or "
+    "'exists',": "preference",
+    "counts of violations outside the metric": IS_VIOLATED,
     "trajectory constraints outside :constraints, or inside one another,": "always sometime "
     "at-most-once sometime-after sometime-before",
     "timed constraints": "within always-within hold-during hold-after",
     "nondeterministic effects and uncertain facts": "oneof probabilistic unknown",
 }
 FEATURE_OF = {word: name for name, words in _FEATURE_KEYWORDS.items() for word in words.split()}
+
+
+def preference_parts(form: Form) -> tuple[str, Node]:
+    """The name and the body of `(preference name body)`. The name may be left out."""
+    if len(form) == 2:
+        return ANONYMOUS, form[1]
+    name, body = expect_arguments(form, 2)
+    return str(expect_word(name, "the name of the preference")), body
 
 
 class ConditionReader:
@@ -106,6 +121,37 @@ class ConditionReader:
                     self.declared.compared.setdefault(term.function, form)
                 return Comparison(str(relation), left, right, positive)
         return self.atom(form, scope, positive)
+
+    def with_preferences(
+        self, node: Node, scope: Scope, found: list[Preference], outer: _Outer = ((), ())
+    ) -> Formula:
+        """What a goal or a precondition demands. What it only prefers is added to `found`."""
+        form, (variables, excuses) = expect_form(node, "a condition"), outer
+        match self.keyword(form) if form else "":
+            case "and":
+                parts = [self.with_preferences(part, scope, found, outer) for part in form[1:]]
+                return join(True, parts)
+            case "forall":
+                declaration, body = expect_arguments(form, 2)
+                own, inner = self.bind(expect_form(declaration, "variables"), scope)
+                known = len(found)
+                hard = self.with_preferences(body, inner, found, (variables + own, excuses))
+                return TRUE if found[known:] and not parts_of(hard) else quantify(True, own, hard)
+            case "imply":
+                premise, conclusion = expect_arguments(form, 2)
+                excuse = self.condition(premise, scope, positive=False)
+                hard = self.with_preferences(
+                    conclusion, scope, found, (variables, (*excuses, excuse))
+                )
+                return join(False, [excuse, hard])
+            case "preference":
+                name, body = preference_parts(form)
+                wanted = Constraint(
+                    "at end", (), (join(False, [*excuses, self.condition(body, scope)]),)
+                )
+                found.append(Preference(name, variables, (wanted,)))
+                return TRUE
+        return self.condition(form, scope)
 
     def is_numeric(self, node: Node) -> bool:
         if isinstance(node, Form):

@@ -3,8 +3,8 @@
 from aspplan.errors import did_you_mean
 from aspplan.model.forms import Node, malformed, unsupported
 from aspplan.model.formulas import Variable
-from aspplan.model.lifted import Constraint
-from aspplan.pddl.conditions import FEATURE_OF, ConditionReader, Scope
+from aspplan.model.lifted import Constraint, Preference
+from aspplan.pddl.conditions import FEATURE_OF, ConditionReader, Scope, preference_parts
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.syntax import describe, expect_arguments, expect_form
 
@@ -17,23 +17,41 @@ _ARITIES = {
 }
 
 
-def read_constraints(items: list[Node], declared: Declarations) -> tuple[Constraint, ...]:
+def read_constraints(
+    items: list[Node], declared: Declarations, preferences: list[Preference]
+) -> tuple[Constraint, ...]:
+    """The constraints that must hold. Those that are only preferred are added to `preferences`."""
     return tuple(
-        each for item in items for each in _constraints(ConditionReader(declared), item, (), {})
+        each
+        for item in items
+        for each in _constraints(ConditionReader(declared), item, (), {}, preferences)
     )
 
 
 def _constraints(
-    reader: ConditionReader, node: Node, variables: tuple[Variable, ...], scope: Scope
+    reader: ConditionReader,
+    node: Node,
+    variables: tuple[Variable, ...],
+    scope: Scope,
+    preferences: list[Preference] | None,
 ) -> list[Constraint]:
+    """`preferences` is None inside one."""
     form = expect_form(node, "a constraint")
     kind = form.head
     if not form or kind == "and":
-        return [each for part in form[1:] for each in _constraints(reader, part, variables, scope)]
+        inside = (_constraints(reader, part, variables, scope, preferences) for part in form[1:])
+        return [each for own in inside for each in own]
     if kind == "forall":
         declaration, body = expect_arguments(form, 2)
         own, inner = reader.bind(expect_form(declaration, "variables"), scope)
-        return _constraints(reader, body, variables + own, inner)
+        return _constraints(reader, body, variables + own, inner, preferences)
+    if kind == "preference":
+        if preferences is None:
+            raise malformed(form, "a preference stands inside another")
+        name, body = preference_parts(form)
+        preferred = tuple(_constraints(reader, body, (), scope, None))
+        preferences.append(Preference(name, variables, preferred, is_in_goal=False))
+        return []
     if form[:2] == ["at", "end"] and len(form) == 3:
         return [Constraint("at end", variables, (reader.condition(form[2], scope),))]
     if kind in _ARITIES:

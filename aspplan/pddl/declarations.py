@@ -8,10 +8,9 @@ from aspplan.errors import did_you_mean
 from aspplan.model.expressions import Atom
 from aspplan.model.forms import Form, Node, Word, malformed, unsupported
 from aspplan.model.formulas import EQUALITY, type_text
-from aspplan.model.lifted import LiftedTask, Objects, Types
+from aspplan.model.lifted import TOTAL_COST, LiftedTask, Objects, Types
 from aspplan.pddl.syntax import describe, expect_form, expect_word, word_like
 
-TOTAL_COST = "total-cost"
 _MAX_WARNINGS = 20
 _LEFT_OUT = "further warnings are left out"
 

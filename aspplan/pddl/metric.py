@@ -15,12 +15,19 @@ from aspplan.model.expressions import (
 )
 from aspplan.model.forms import Form, Node, malformed
 from aspplan.model.formulas import TRUE
-from aspplan.model.lifted import LiftedTask, Metric, Schema, Update
-from aspplan.pddl.conditions import ConditionReader
-from aspplan.pddl.declarations import TOTAL_COST, Declarations
+from aspplan.model.lifted import (
+    IS_VIOLATED,
+    TOTAL_COST,
+    TOTAL_TIME,
+    LiftedTask,
+    Metric,
+    Schema,
+    Update,
+)
+from aspplan.pddl.conditions import ConditionReader, Scope
+from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.syntax import describe, expect_arguments, expect_word
 
-TOTAL_TIME = "total-time"
 _COST: Atom = (TOTAL_COST, ())
 _TIME: Atom = (";time", ())
 _ONE: Atom = (";one", ())
@@ -28,18 +35,38 @@ _ONE: Atom = (";one", ())
 _Weights = dict[Atom, Fraction]
 
 
-def read_metric(sections: list[Form], declared: Declarations) -> Metric | None:
+class _MetricReader(ConditionReader):
+    """Reads what only a metric may: total-time, and how often a preference is violated."""
+
+    def __init__(self, declared: Declarations, preferences: Collection[str]) -> None:
+        super().__init__(own := copy(declared))
+        own.functions = {TOTAL_TIME: [], **declared.functions}
+        self._preferences = preferences
+
+    def function_term(self, node: Node, scope: Scope) -> FunctionTerm:
+        if not isinstance(node, Form) or node.head != IS_VIOLATED:
+            return super().function_term(node, scope)
+        name = expect_word(expect_arguments(node, 1)[0], "the name of a preference")
+        if name not in self._preferences:
+            hint = did_you_mean(name, self._preferences)
+            self.declared.warn(name, f"no preference is named '{name}', so it counts as 0{hint}")
+        return FunctionTerm(IS_VIOLATED, (str(name),))
+
+
+def read_metric(
+    sections: list[Form], declared: Declarations, preferences: Collection[str]
+) -> Metric | None:
     if len(sections) > 1:
         raise malformed(sections[1], "the problem has a second metric")
     if not sections or len(sections[0]) == 1:
         return None
     direction, node = expect_arguments(sections[0], 2)
     if direction not in ("minimize", "maximize"):
-        hint = did_you_mean(expect_word(direction, "'minimize'"), ["minimize"])
-        raise malformed(direction, f"expected 'minimize', found {describe(direction)}{hint}")
-    declared = copy(declared)  # no condition may read total-time
-    declared.functions = {TOTAL_TIME: [], **declared.functions}
-    expression = ConditionReader(declared).expression(node, {})
+        hint = did_you_mean(expect_word(direction, "'minimize'"), ["minimize", "maximize"])
+        raise malformed(
+            direction, f"expected 'minimize' or 'maximize', found {describe(direction)}{hint}"
+        )
+    expression = _MetricReader(declared, preferences).expression(node, {})
     return Metric(expression, -1 if direction == "maximize" else 1)
 
 

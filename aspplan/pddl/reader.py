@@ -5,8 +5,7 @@ from collections import defaultdict
 from aspplan.errors import InputError, did_you_mean
 from aspplan.files.source import Source
 from aspplan.model.forms import Form, Node, malformed, room_for_nesting, unsupported
-from aspplan.model.formulas import Formula
-from aspplan.model.lifted import LiftedTask, Schema
+from aspplan.model.lifted import LiftedTask, Preference, Schema
 from aspplan.pddl.actions import ActionReader
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.constraints import read_constraints
@@ -76,7 +75,11 @@ def _read_task(sources: list[Source]) -> LiftedTask:
     schemas = _read_actions(sections[":action"], declared)
     facts = _items(sections, ":timeless", ":init")
     truths, values = read_initial(facts, declared, skips_undeclared=True)
-    goal = _read_goal(sections[":goal"], problem, declared)
+    preferences = list[Preference]()
+    goal = ConditionReader(declared).with_preferences(
+        _goal(sections[":goal"], problem), {}, preferences
+    )
+    constraints = read_constraints(_items(sections, ":constraints"), declared, preferences)
     task = LiftedTask(
         name=str(problem[1][1]),
         objects=declared.objects,
@@ -89,9 +92,12 @@ def _read_task(sources: list[Source]) -> LiftedTask:
         has_metric=False,
         warnings=declared.warnings,
         functions=declared.functions,
-        constraints=read_constraints(_items(sections, ":constraints"), declared),
+        constraints=constraints,
+        preferences=tuple(preferences),
     )
-    metric = read_metric(sections[":metric"], declared)
+    metric = read_metric(
+        sections[":metric"], declared, {each.name for each in task.all_preferences}
+    )
     task = with_metric(task, metric, declared, sections[":metric"][0][2] if metric else None)
     _warn_of_missing_values(task, declared)
     return with_tallies_started(task)
@@ -163,7 +169,7 @@ def _read_actions(sections: list[Form], declared: Declarations) -> list[Schema]:
     return schemas
 
 
-def _read_goal(sections: list[Form], problem: Form, declared: Declarations) -> Formula:
+def _goal(sections: list[Form], problem: Form) -> Node:
     if not sections:
         raise malformed(problem, "the problem has no :goal")
     if len(sections) > 1:
@@ -171,4 +177,4 @@ def _read_goal(sections: list[Form], problem: Form, declared: Declarations) -> F
     goals = sections[0][1:] or [Form()]
     if len(goals) > 1:
         raise malformed(goals[1], "the :goal takes one condition; is an 'and' missing?")
-    return ConditionReader(declared).condition(goals[0], {})
+    return goals[0]

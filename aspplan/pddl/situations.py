@@ -7,9 +7,9 @@ from aspplan.errors import UsageError
 from aspplan.files.source import Source
 from aspplan.model.forms import room_for_nesting, unsupported
 from aspplan.model.formulas import atom_text, join
-from aspplan.model.lifted import LiftedTask
+from aspplan.model.lifted import TOTAL_COST, LiftedTask
 from aspplan.pddl.conditions import ConditionReader
-from aspplan.pddl.declarations import TOTAL_COST, Declarations
+from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.initial_state import read_initial
 from aspplan.pddl.metric import without_unread_cost
 from aspplan.pddl.syntax import parse
@@ -52,13 +52,16 @@ def with_state(task: LiftedTask, source: Source) -> LiftedTask:
 
 @room_for_nesting()
 def with_goal(task: LiftedTask, source: Source) -> LiftedTask:
-    """The task whose goal is the conjunction of the conditions in a text."""
+    """The task whose goal is the conjunction of the conditions in a text, preferences too."""
     declared = Declarations.of(task)
     reader = ConditionReader(declared)
-    goal = join(True, [reader.condition(form, {}) for form in parse(source)])
+    preferences = [each for each in task.preferences if not each.is_in_goal]
+    goal = join(True, [reader.with_preferences(form, {}, preferences) for form in parse(source)])
     if TOTAL_COST in declared.compared and TOTAL_COST not in task.changing_functions:
         raise unsupported(declared.compared[TOTAL_COST], "new goals on total-cost")
-    task = replace(task, goal=goal, warnings=task.warnings + declared.warnings)
+    task = replace(
+        task, goal=goal, preferences=tuple(preferences), warnings=task.warnings + declared.warnings
+    )
     return with_tallies_started(without_unread_cost(task))
 
 

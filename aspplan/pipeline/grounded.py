@@ -76,7 +76,7 @@ def _judged(pipeline: Pipeline, task: Task, steps: Steps) -> Plan | Verdict:
         ):
             raise _failed_check(f"it costs {score.cost}, not {cost}")
         own_cost = cost if lifted.has_cost else None
-        pipeline.checked[names, cost] = Plan(names, own_cost, task.has_metric, score.metric)
+        pipeline.checked[names, cost] = Plan(names, own_cost, task.has_metric, *score[1:])
     return pipeline.checked[names, cost]
 
 

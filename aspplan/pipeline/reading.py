@@ -20,7 +20,9 @@ def lifted_task(definition: Definition) -> LiftedTask:
         return definition
     text = TaskText(tuple(definition)) if isinstance(definition, list) else definition
     task = moved(_read(text.sources), text)
-    if text.reader == "tarski" and (task.changing_functions or task.constraints):
+    if text.reader == "tarski" and (
+        task.changing_functions or task.constraints or task.all_preferences
+    ):
         cause = f"Tarski cannot ground {task.first_extension()}; the default reader takes this task"
         raise UnsupportedError(cause, text.sources[-1].name)
     return task

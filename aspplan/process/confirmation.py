@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from aspplan.files.source import Source
 from aspplan.model.lifted import LiftedTask
+from aspplan.plan import Plan
 from aspplan.result import Result
 from aspplan.validation.judging import final_verdict
 from aspplan.validation.verdict import Verdict
@@ -13,13 +14,10 @@ def confirmed_by_val(
     result: Result, task: list[Source] | LiftedTask, seconds_left: float | None
 ) -> Result:
     """The result with VAL's verdict on its plans, which our own validator has passed."""
-    plans: list[tuple[list[str], Verdict]] = [
-        (
-            list(plan),
-            Verdict(
-                True, f"{len(plan)} actions, {plan._value_text}", cost=plan.cost, metric=plan.metric
-            ),
-        )
-        for plan in result.plans
-    ]
+    plans = [(list(map(str, plan)), _own_verdict(plan)) for plan in result.plans]
     return replace(result, verdict=final_verdict(task, plans, seconds_left)) if plans else result
+
+
+def _own_verdict(plan: Plan) -> Verdict:
+    message = f"{len(plan)} actions, {plan._value_text}"
+    return Verdict(True, message, cost=plan.cost, metric=plan.metric, violated=plan.violated)

@@ -14,7 +14,7 @@ from aspplan.result import Result
 from aspplan.solving.monitor import Progress
 
 _OUR_PLAN = re.compile(
-    rb"\A(; step 1\n.*\n|(; metric = [^\n]+\n)*)"
+    rb"\A(; step 1\n.*\n|(; (metric =|violated:) [^\n]+\n)*)"
     rb"(; cost = \S+ \((unit|general) cost\)|; metric = [^\n]+)\n\Z",
     re.DOTALL,
 )

@@ -1,6 +1,6 @@
 """Text and HTML forms of the objects that users see in a console or a notebook."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from html import escape
 
 
@@ -34,3 +34,12 @@ def html_table(title: str, rows: Iterable[tuple[object, object]]) -> str:
         for key, value in rows
     )
     return f'<table><caption style="text-align:left">{escape(title)}</caption>{body}</table>'
+
+
+def violations_text(violated: Mapping[str, int]) -> str:
+    """Each preference with how often it is violated.
+
+    >>> violations_text({"tidy": 3, "view": 1})
+    'tidy (3 times), view'
+    """
+    return ", ".join(name + f" ({count} times)" * (count > 1) for name, count in violated.items())

@@ -12,6 +12,8 @@ def as_number(value: Fraction | int) -> int | float:
 
 def as_decimal(value: Fraction) -> str:
     """Every digit of a sum of decimal numbers."""
+    if value < 0:
+        return f"-{as_decimal(-value)}"
     places = value.denominator.bit_length()
     if 10**places % value.denominator:  # a cost with a division can have no end of digits
         return repr(float(value))
@@ -39,7 +41,7 @@ def as_pddl(value: Fraction | int) -> str:
         return str(value)
     if 10 ** value.denominator.bit_length() % value.denominator:
         return f"(/ {value.numerator} {value.denominator})"
-    return "-" * (value < 0) + as_decimal(abs(Fraction(value)))
+    return as_decimal(Fraction(value))
 
 
 def common_step(numbers: Collection[Fraction | int]) -> Fraction:

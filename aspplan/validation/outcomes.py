@@ -1,6 +1,7 @@
 """What one action does to a state of the lifted task."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from aspplan.model.expressions import (
     value_of,
 )
 from aspplan.model.formulas import Formula, atom_text, comparisons_in, formula_text, type_text
-from aspplan.model.lifted import LiftedTask, Schema
+from aspplan.model.lifted import LiftedTask, Preference, Schema
 from aspplan.support.numbers import in_brief
 from aspplan.validation.lifted_state import LiftedState
 
@@ -40,6 +41,7 @@ class Outcome(NamedTuple):
     changes: list[tuple[Atom, bool]]
     values: dict[Atom, Fraction]
     cost: Fraction
+    violated: tuple[str, ...] = ()  # a name for each violation of its preferences
 
 
 def outcome(task: LiftedTask, state: LiftedState, schema: Schema, binding: Binding) -> Outcome:
@@ -57,7 +59,20 @@ def outcome(task: LiftedTask, state: LiftedState, schema: Schema, binding: Bindi
     changes = [((each.predicate, each.bound(values)), each.positive) for each, values in fired]
     changes.sort(key=lambda change: change[1])
     values = _new_values(task, state, schema, binding)
-    return Outcome(changes, values, cost if task.has_metric else Fraction(1))
+    violated = tuple(violations(schema.preferences, state, binding))
+    return Outcome(changes, values, cost if task.has_metric else Fraction(1), violated)
+
+
+def violations(
+    preferences: Iterable[Preference], state: LiftedState, binding: Binding
+) -> list[str]:
+    """A name for each violation of some preferences that speak of one state."""
+    return [
+        each.name
+        for each in preferences
+        if each.violation is not None
+        for _ in state.satisfying(each.variables, each.violation, binding)
+    ]
 
 
 def _new_values(

@@ -1,5 +1,6 @@
 """Execute a plan on the lifted task. Nothing here depends on grounding or pruning."""
 
+from collections import Counter
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
@@ -8,10 +9,8 @@ from aspplan.errors import InputError, did_you_mean
 from aspplan.model.expressions import Atom, Values, functions_in, value_of
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import atom_text
-from aspplan.model.lifted import LiftedTask
-from aspplan.pddl.declarations import TOTAL_COST
-from aspplan.pddl.metric import TOTAL_TIME
-from aspplan.support.display import counted
+from aspplan.model.lifted import IS_VIOLATED, TOTAL_COST, TOTAL_TIME, LiftedTask
+from aspplan.support.display import counted, violations_text
 from aspplan.support.numbers import as_decimal, as_number, as_pddl, in_brief
 from aspplan.validation.lifted_state import LiftedState
 from aspplan.validation.outcomes import Failure, Outcome, bound, outcome, unmet_text, values_text
@@ -29,6 +28,7 @@ class _Reading(NamedTuple):
     memory: Memory
     cost: Fraction = Fraction(0)
     past: "_Past" = None
+    violated: tuple[str, ...] = ()  # in preconditions, once for each time
 
 
 class Score(NamedTuple):
@@ -36,26 +36,29 @@ class Score(NamedTuple):
 
     cost: Fraction | None  # None where the metric is no sum of action costs
     metric: Fraction | None  # None without a metric, or where it has no value
+    violated: dict[str, int]  # how often each preference is, if at all
 
 
 def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
     """Judge actions in the form `(name argument ...)`, by the best reading that is valid."""
     if isinstance(score := scored(task, actions), Verdict):
         return score
-    cost, metric = (None if each is None else as_number(each) for each in score)
+    cost, metric = (None if each is None else as_number(each) for each in score[:2])
     message = counted(len(actions), "action")
     if score.cost is not None:
         message += f", cost {as_decimal(score.cost)}"
     if task.metric and (score.metric != score.cost or score.cost is None):
         value = "has no value" if score.metric is None else f"is {in_brief(score.metric)}"
         message += f", and the metric {value}"
-    return Verdict(True, message, cost=cost, metric=metric)
+    if score.violated:
+        message += f"; violated: {violations_text(score.violated)}"
+    return Verdict(True, message, cost=cost, metric=metric, violated=score.violated)
 
 
 @room_for_nesting()
 def scored(task: LiftedTask, actions: list[str]) -> Score | Verdict:
     """The figures of a plan, or the verdict that it is invalid."""
-    trajectory = Trajectory(task.constraints, task.objects)
+    trajectory = Trajectory(task.constraints, task.objects, task.preferences)
     if isinstance(start := _start(task, trajectory), Verdict):
         return start
     readings = [start]
@@ -73,25 +76,27 @@ def scored(task: LiftedTask, actions: list[str]) -> Score | Verdict:
         message = f"after {counted(len(actions), 'action')}, the {what} {unmet} does not hold"
         message += "" if at_goal else values_text(readings[0].state, task.goal, {})
         return Verdict(False, message, condition=unmet)
-    scores = [
-        Score(each.cost if task.has_cost else None, _metric(task, each, len(actions)))
-        for each in valid
-    ]
+    scores = [_score(task, trajectory, each, len(actions)) for each in valid]
     sign = task.metric.sign if task.metric else 1
     return min(
         scores, key=lambda each: (each.cost or 0, each.metric is None, sign * (each.metric or 0))
     )
 
 
-def _metric(task: LiftedTask, end: _Reading, actions: int) -> Fraction | None:
-    """A tally that nothing reads starts at 0, and total-time is the number of actions."""
-    if not task.metric:
-        return None
-    tallies = task.changing_functions - task.read_functions
-    terms = functions_in(task.metric.expression)
-    values = {each.atom({}): Fraction(0) for each in terms if each.function in tallies}
-    values |= end.state.values | {(TOTAL_TIME, ()): Fraction(actions)}
-    return value_of(task.metric.expression, {}, values)
+def _score(task: LiftedTask, trajectory: Trajectory, end: _Reading, actions: int) -> Score:
+    """In the metric, a tally that nothing reads starts at 0, and total-time counts the actions."""
+    violated = dict(
+        sorted(Counter([*end.violated, *trajectory.violated(end.memory, end.state)]).items())
+    )
+    metric = None
+    if task.metric:
+        start_at_zero = task.counted_from_zero
+        terms = functions_in(task.metric.expression)
+        values = {each.atom({}): Fraction(0) for each in terms if each.function in start_at_zero}
+        values |= end.state.values | {(TOTAL_TIME, ()): Fraction(actions)}
+        values |= {(IS_VIOLATED, (name,)): Fraction(count) for name, count in violated.items()}
+        metric = value_of(task.metric.expression, {}, values)
+    return Score(end.cost if task.has_cost else None, metric, violated)
 
 
 @room_for_nesting()
@@ -136,7 +141,7 @@ def states_along(task: LiftedTask, actions: list[str]) -> list[frozenset[str]]:
     """What can change, at first and after each action. Goal and constraints need not be met."""
     texts = {atom: atom_text(*atom) for atom in task.initial if atom[0] in task.changing}
     values, states = _changing(task, task.function_values), []
-    for changes, new_values, _ in [Outcome([], {}, Fraction(0)), *outcomes_along(task, actions)]:
+    for changes, new_values, *_ in [Outcome([], {}, Fraction(0)), *outcomes_along(task, actions)]:
         for atom, truth in changes:
             texts.pop(atom, None)
             texts |= {atom: atom_text(*atom)} if truth else {}
@@ -177,7 +182,7 @@ def _advanced(
             except Failure as failure:
                 failures.append(failure)
     cheapest: dict[object, _Reading] = {}
-    for (state, before, paid, past), last in outcomes:
+    for (state, before, paid, past, violated), last in outcomes:
         if len(outcomes) > 1:
             state = LiftedState(task, state.basic_atoms(), state.values)
         state.change(last.changes, last.values)
@@ -185,11 +190,12 @@ def _advanced(
             cause = f"the state after it breaks the constraint {memory.constraint}{memory.values}"
             failures.insert(0, Failure(cause, memory.constraint))
             continue
-        key = None
+        key, violated = None, violated + last.violated
         if len(outcomes) > 1:
-            key = state.basic_atoms(), frozenset(_changing(task, state.values).items()), memory
+            values = frozenset(_changing(task, state.values).items())
+            key = state.basic_atoms(), values, memory, tuple(sorted(violated))
         if key not in cheapest or paid + last.cost < cheapest[key].cost:
-            cheapest[key] = _Reading(state, memory, paid + last.cost, (last, past))
+            cheapest[key] = _Reading(state, memory, paid + last.cost, (last, past), violated)
     if not cheapest:
         raise max(failures, key=lambda failure: failure.condition is not None)
     return list(cheapest.values())

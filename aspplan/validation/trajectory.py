@@ -1,15 +1,24 @@
-"""Follow the trajectory constraints of a lifted task along a sequence of states."""
+"""Follow the trajectory constraints and the preferences of a lifted task along some states."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from aspplan.model.lifted import Constraint, Objects
+from aspplan.model.expressions import Binding
+from aspplan.model.lifted import Constraint, Objects, Preference
 from aspplan.validation.lifted_state import LiftedState
-from aspplan.validation.outcomes import values_text
+from aspplan.validation.outcomes import values_text, violations
 
-# For each constraint: whether its first condition has held, whether it held last, and whether its
-# second has held (for `sometime-after`, whether that is still owed).
-Memory = tuple[tuple[bool, bool, bool], ...]
+
+class _Seen(NamedTuple):
+    """What one constraint must know of the states so far."""
+
+    has_held: bool = False  # its first condition
+    held_last: bool = False
+    second_seen: bool = False  # for `sometime-after`, whether the second is still owed
+    is_broken: bool = False
+
+
+Memory = tuple[_Seen, ...]
 
 _MOST_CHARACTERS = 300
 
@@ -24,39 +33,77 @@ class Breach(NamedTuple):
 class Trajectory:
     """The constraints of a task, one for each binding. The caller keeps their memory."""
 
-    def __init__(self, constraints: Iterable[Constraint], objects: Objects) -> None:
-        self._constraints = [
-            (each, binding) for each in constraints for binding in objects.bindings(each.variables)
-        ]
-        self.start: Memory = ((False, False, False),) * len(self._constraints)
+    def __init__(
+        self,
+        constraints: Iterable[Constraint],
+        objects: Objects,
+        preferences: Sequence[Preference] = (),
+    ) -> None:
+        self._constraints = _instances(constraints, objects, {})
+        self._hard = len(self._constraints)  # so many come first; the others are only preferred
+        self._at_end = [each for each in preferences if each.violation is not None]
+        self._spans = list[tuple[str, slice]]()  # for each binding of any other, its constraints
+        for preference in (each for each in preferences if each.violation is None):
+            for binding in objects.bindings(preference.variables):
+                first = len(self._constraints)
+                self._constraints += _instances(preference.constraints, objects, binding)
+                self._spans.append((preference.name, slice(first, len(self._constraints))))
+        self.start: Memory = (_Seen(),) * len(self._constraints)
 
     def seen(self, memory: Memory, state: LiftedState) -> Memory | Breach:
         """The memory after one more state, or else the constraint that the state breaks."""
         after = []
-        for (constraint, binding), (has_held, held_last, second_seen) in zip(
-            self._constraints, memory, strict=True
+        for at, ((constraint, binding), before) in enumerate(
+            zip(self._constraints, memory, strict=True)
         ):
-            first, *rest = (state.holds(each, binding) for each in constraint.conditions)
-            is_broken = {
-                "always": not first,
-                "at-most-once": first and has_held and not held_last,
-                "sometime-before": first and not second_seen,
-            }
-            if is_broken.get(constraint.kind):
+            after.append(before if before.is_broken else _next(before, constraint, binding, state))
+            if after[-1].is_broken and at < self._hard:
                 values = values_text(state, constraint.conditions[0], binding)
                 return Breach(constraint.text(binding)[:_MOST_CHARACTERS], values)
-            if constraint.kind == "sometime-after":
-                after.append((False, False, (second_seen or first) and not any(rest)))
-            else:
-                after.append((has_held or first, first, second_seen or any(rest)))
         return tuple(after)
 
     def unmet(self, memory: Memory) -> str | None:
         """The first constraint that a plan which ends here leaves open."""
-        for (constraint, binding), (has_held, held_last, is_owed) in zip(
-            self._constraints, memory, strict=True
+        for (constraint, binding), seen in zip(
+            self._constraints, memory[: self._hard], strict=False
         ):
-            is_open = {"sometime": not has_held, "at end": not held_last, "sometime-after": is_owed}
-            if is_open.get(constraint.kind):
+            if _fails(constraint, seen):
                 return constraint.text(binding)[:_MOST_CHARACTERS]
         return None
+
+    def violated(self, memory: Memory, last: LiftedState) -> list[str]:
+        """A name for each violation by a plan that ends here."""
+        fails = [
+            _fails(each, seen) for (each, _), seen in zip(self._constraints, memory, strict=True)
+        ]
+        names = [name for name, span in self._spans if any(fails[span])]
+        return names + violations(self._at_end, last, {})
+
+
+def _instances(
+    constraints: Iterable[Constraint], objects: Objects, outer: Binding
+) -> list[tuple[Constraint, Binding]]:
+    return [
+        (each, {**outer, **own}) for each in constraints for own in objects.bindings(each.variables)
+    ]
+
+
+def _next(seen: _Seen, constraint: Constraint, binding: Binding, state: LiftedState) -> _Seen:
+    first, *rest = (state.holds(each, binding) for each in constraint.conditions)
+    if constraint.kind == "sometime-after":
+        return _Seen(second_seen=(seen.second_seen or first) and not any(rest))
+    is_broken = {
+        "always": not first,
+        "at-most-once": first and seen.has_held and not seen.held_last,
+        "sometime-before": first and not seen.second_seen,
+    }.get(constraint.kind, False)
+    return _Seen(seen.has_held or first, first, seen.second_seen or any(rest), is_broken)
+
+
+def _fails(constraint: Constraint, seen: _Seen) -> bool:
+    is_open = {
+        "sometime": not seen.has_held,
+        "at end": not seen.held_last,
+        "sometime-after": seen.second_seen,
+    }
+    return seen.is_broken or is_open.get(constraint.kind, False)

@@ -1,6 +1,6 @@
 """The judgement of one plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from aspplan.support.display import Summarised
 
@@ -11,7 +11,7 @@ class Verdict(Summarised):
 
     `judge` is "VAL" or "aspplan", or "clingo" for a plan that breaks the user's rules.
     For an invalid plan, `step` counts actions from 1 (None where only the goal fails), and
-    `condition` is what does not hold. A valid plan has `cost` and `metric` as a `Plan` has.
+    `condition` is what does not hold. A valid plan has the figures that a `Plan` has.
     """
 
     valid: bool
@@ -20,7 +20,8 @@ class Verdict(Summarised):
     cost: int | float | None = None
     step: int | None = None
     condition: str | None = None
-    metric: int | float | None = None
+    metric: int | float | None = field(default=None, compare=False)
+    violated: dict[str, int] | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
         return self.valid

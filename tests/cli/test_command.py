@@ -178,11 +178,11 @@ def test_version_and_help():
     assert run().returncode == 36
 
 
-def test_only_the_default_mode_remarks_on_an_ignored_metric():
-    assert "; the default minimises steps and ignores the metric" in run("solve", *TOLLS).stdout
+def test_a_mode_that_ignores_the_metric_says_so():
+    assert "; this mode ignores the metric" in run("solve", *TOLLS, "--mode", "fast").stdout
     assert "mode cost" in aspplan.Planner(*TOLLS).solve().warnings[0]
     assert (
-        "metric" not in run("solve", *TOLLS, "--mode", "steps").stdout + run("solve", *FERRY).stdout
+        "metric" not in run("solve", *TOLLS, "--mode", "cost").stdout + run("solve", *FERRY).stdout
     )
 
 

@@ -157,22 +157,12 @@ METRIC = "(:metric minimize (total-cost))"
     ("text", "feature"),
     [
         (task("(:process a :effect (p))", "(p)"), "processes"),
-        (task(FLICK, "(preference nice (p))"), "preferences"),
+        (task(FLICK, "(or (q) (preference nice (p)))"), "preferences"),
         (task(FLICK, "(p)", init="(at 5 (q))"), "timed initial"),
         (task(FLICK, "(p)", domain="(:functions (f) - object)"), "object fluents"),
         (task("(:action a :effect (oneof (p) (q)))", "(p)"), "nondeterministic"),
-        (
-            task("(:action a :effect (when (q) (increase (total-cost) 1)))", "(p)", problem=METRIC),
-            "'when'",
-        ),
-        (
-            task("(:action a :effect (increase (total-cost) -1))", "(p)", problem=METRIC),
-            "negative costs",
-        ),
-        (
-            task("(:action a :effect (increase (total-cost) (- 1 2)))", "(p)", problem=METRIC),
-            "negative costs",
-        ),
+        (task(FLICK, "(p)", problem="(:constraints (preference a (within 3 (p))))"), "within"),
+        (task(FLICK, "(> (is-violated a) 0)"), "outside the metric"),
     ],
     ids=lambda value: value if len(value) < 30 else "",
 )

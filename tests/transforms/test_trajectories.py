@@ -55,7 +55,7 @@ def test_explain_blames_the_constraints_for_what_they_block():
 @pytest.mark.parametrize(
     ("constraint", "words"),
     [
-        ("(preference nice (always (p)))", "preferences"),
+        ("(preference nice (within 3 (p)))", "timed constraints"),
         ("(within 3 (p))", "timed constraints"),
         ("(always (sometime (p)))", "inside one another"),
         ("(or (always (p)) (always (q)))", "under 'or'"),

@@ -13,8 +13,7 @@ from aspplan.errors import UnsupportedError
 from aspplan.model.expressions import OPERATORS, Expression, FunctionTerm
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import EQUALITY, Comparison, Formula, Junction, Literal, Variable
-from aspplan.model.lifted import DerivedRule, Effect, LiftedTask, Schema, Types
-from aspplan.pddl.declarations import TOTAL_COST
+from aspplan.model.lifted import TOTAL_COST, DerivedRule, Effect, LiftedTask, Schema, Types
 
 # Tarski's variable for each of ours that is in sight.
 _Scope = dict[str, Any]

@@ -10,7 +10,7 @@ from aspplan.errors import UnsupportedError, UsageError
 from aspplan.files.source import Source
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import atom_text
-from aspplan.pddl.declarations import TOTAL_COST
+from aspplan.model.lifted import TOTAL_COST
 from aspplan.pddl.names import word_for
 
 _UNBOUNDED = ("Integer", "Real", "number")  # Tarski's own sorts, whose bounds are a machine's
