@@ -74,6 +74,14 @@ def weighted_sum(parts: Iterable[tuple[Ground, Number]], constant: Number = 0) -
     return Sum(plain(constant), tuple(terms.items())) if terms else plain(constant)
 
 
+def difference(left: Ground, right: Ground) -> Ground:
+    """`left - right` without the terms that cancel, so it is right only where both are defined."""
+    if not isinstance(result := weighted_sum([(left, 1), (right, -1)]), Sum):
+        return result
+    terms = tuple(each for each in result.terms if each[1])
+    return Sum(result.constant, terms) if terms else result.constant
+
+
 def combined(operator: str, left: Ground, right: Ground) -> Ground:
     """The result of one of the four operators."""
     if left is None or right is None or (operator == "/" and right == 0):
@@ -97,8 +105,8 @@ def choice(relations: Iterable[Relation], then: Ground, otherwise: Ground) -> Gr
     return single(Choice(tuple(undecided), then, otherwise)) if undecided else then
 
 
-def filled(expression: Ground, values: Mapping[int, Value]) -> Ground:
-    """The expression with these values for their variables."""
+def filled(expression: Ground, values: Mapping[int, Ground]) -> Ground:
+    """The expression with these values or expressions for their variables."""
     if not isinstance(expression, Sum):
         return expression
     parts: list[tuple[Ground, Number]] = []

@@ -9,9 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from aspplan.arrays.rows import Ints, Rows, distinct_rows, flags, ints
-from aspplan.grounding.conditions import Condition, GroundConditions
+from aspplan.grounding.conditions import GroundConditions
 from aspplan.grounding.estimates import largest_rule
 from aspplan.grounding.instances import Instances
+from aspplan.grounding.metric import (
+    GroundConstraint,
+    GroundMetric,
+    ground_constraints,
+    ground_metric,
+    with_counts,
+)
 from aspplan.grounding.numbers import GroundNumbers
 from aspplan.grounding.reachability import Reachable, find_reachable
 from aspplan.grounding.relaxation import relax
@@ -23,20 +30,13 @@ from aspplan.task import AXIOM, Task
 _MANY_INSTANCES = 100_000  # enough for a user to wonder what takes the time
 
 
-class GroundConstraint(NamedTuple):
-    """A trajectory constraint on conjunctions of literals."""
-
-    kind: str
-    conditions: tuple[Condition, ...]
-    text: str
-
-
 class Grounding(NamedTuple):
     """A ground task, and what is still to be compiled into it."""
 
     task: Task
     numbers: GroundNumbers
     constraints: list[GroundConstraint]
+    metric: GroundMetric | None = None  # where it was asked for
 
 
 @room_for_nesting()
@@ -44,12 +44,14 @@ def ground(
     task: LiftedTask,
     progress: Callable[[str, float], None] = lambda doing, instances: None,
     reach: Callable[[LiftedTask], Reachable] | None = None,
+    with_metric: bool = False,
 ) -> Grounding:
     """The ground task with all actions that are reachable if deletes are ignored.
 
     `progress` is told of each large part before it is grounded, with the size to expect. `reach`
     takes the place of our own reachability program.
     """
+    task = with_counts(task) if with_metric else task
     rules = relax(task)
     if largest := largest_rule(task, rules, _MANY_INSTANCES):
         progress(f"{largest[0]} may have {largest[1]:.0e} instances", largest[1])
@@ -64,17 +66,10 @@ def ground(
         else:
             instances.add(origin, bindings)
     progress("", 0)
-    constraints = [
-        GroundConstraint(
-            each.kind,
-            tuple([conditions.condition(part, binding) for part in each.conditions]),
-            each.text(binding),
-        )
-        for each in task.constraints
-        for binding in task.objects.bindings(each.variables)
-    ]
+    constraints = ground_constraints(task, conditions, task.constraints, {})
+    metric = ground_metric(task, conditions) if with_metric else None
     assembled = _assembled(task, conditions, instances, reachable.warnings)
-    return Grounding(assembled, conditions.numbers, constraints)
+    return Grounding(assembled, conditions.numbers, constraints, metric)
 
 
 def _most_cases(task: LiftedTask, origin: Schema | DerivedRule) -> float:

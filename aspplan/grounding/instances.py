@@ -14,7 +14,6 @@ from aspplan.arrays.rows import Ints, Rows, distinct_rows, ints
 from aspplan.grounding.conditions import GroundConditions
 from aspplan.grounding.numbers import GroundUpdate
 from aspplan.model.expressions import Binding, terms_of
-from aspplan.model.forms import unsupported
 from aspplan.model.formulas import TRUE, atom_text, join, necessary_atoms, parts_of
 from aspplan.model.lifted import Effect, LiftedTask, Schema, Update
 
@@ -119,14 +118,11 @@ class Instances:
         """The number of each instance's cost among the amounts, or -1 where it is undefined."""
         ((_, columns),) = _grouped(schema, bindings, [schema.cost], terms_of)
         cases, choices = self._cases(schema, bindings, columns)
-        numbers = []
-        for case, cost in enumerate(self._lifted.evaluate(schema.cost, each) for each in cases):
-            if cost is not None and cost.numerator < 0 and self._lifted.has_metric:
-                feature = (
-                    f"negative costs, as of {self._names(schema, bindings[choices == case])[0]},"
-                )
-                raise unsupported(schema.form, feature)
-            numbers.append(-1 if cost is None else self.amounts.setdefault(cost, len(self.amounts)))
+        costs = (self._lifted.evaluate(schema.cost, each) for each in cases)
+        numbers = [
+            -1 if cost is None else self.amounts.setdefault(cost, len(self.amounts))
+            for cost in costs
+        ]
         return ints(numbers)[choices]
 
     def _changes(self, effects: list[Effect], binding: Binding) -> list[int]:

@@ -8,7 +8,7 @@ from aspplan.arrays.rows import Ints
 from aspplan.grounding.expressions import Ground, Relation, Value, combined, plain, single
 from aspplan.model.expressions import Atom, Binding, Expression, FunctionTerm
 from aspplan.model.formulas import Comparison, atom_text
-from aspplan.model.lifted import LiftedTask
+from aspplan.model.lifted import IS_VIOLATED, LiftedTask
 
 
 class GroundUpdate(NamedTuple):
@@ -49,7 +49,7 @@ class GroundNumbers:
         if not isinstance(expression, FunctionTerm):
             operands = [self.expression(task, each, binding) for each in expression.operands]
             return reduce(partial(combined, expression.operator), operands)
-        if expression.function in task.changing_functions:
+        if expression.function in task.changing_functions or expression.function == IS_VIOLATED:
             return single(self.variable(task, expression, binding))
         value = task.evaluate(expression, binding)
         return None if value is None else plain(value)

@@ -22,6 +22,39 @@ class Change(NamedTuple):
     literals: Literals
 
 
+class NewAction(NamedTuple):
+    """An action that the task as written lacks. Its name starts with "(;", as no real one can."""
+
+    name: str
+    cost: int
+    pre: Literals
+    literals: Literals
+
+
+def with_actions(task: Task, new: Sequence[NewAction]) -> Task:
+    """The task with further actions after its own."""
+    actions, count = len(task.actions), len(task.owner) + len(new)
+    moved = np.arange(len(task.owner)) + len(new) * ~task.is_action
+    pre, makes = (
+        Rows.from_lists([each.pre for each in new]),
+        Rows.from_lists([each.literals for each in new]),
+    )
+
+    def table(old: Rows, more: Rows) -> Rows:
+        parts = (moved[old.row_of], old.values), (actions + more.row_of, more.values)
+        return Rows.from_parts(count, *parts)
+
+    return replace(
+        task,
+        actions=task.actions + tuple(each.name for each in new),
+        pre=table(task.pre, pre),
+        add=table(task.add, makes.where(makes.values >= 0)),
+        delete=table(task.delete, makes.where(makes.values < 0).negated()),
+        owner=np.concatenate((np.arange(actions + len(new)), task.owner[actions:])),
+        costs=task.costs + tuple(each.cost for each in new),
+    )
+
+
 def all_of(*conditions: Condition) -> Condition:
     literals: dict[int, None] = {}
     for condition in conditions:

@@ -4,15 +4,15 @@ Only an action that can change a constraint's conditions takes part. It checks t
 leads to, by regression, and updates a fluent with what the constraint must know of the past.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Protocol
 
 from aspplan.analysis.execution import Executor
 from aspplan.grounding.conditions import Condition
-from aspplan.grounding.grounder import GroundConstraint
+from aspplan.grounding.metric import GroundConstraint, GroundPreference
 from aspplan.model.forms import room_for_nesting
 from aspplan.task import Task
-from aspplan.transforms.extension import Change, Extension, all_of
+from aspplan.transforms.extension import Change, Extension, Literals, all_of
 from aspplan.transforms.regression import Cone, Regression
 
 _MOST_REGRESSED = 100_000  # axioms times distinct actions, for one constraint
@@ -62,38 +62,61 @@ class _Lagging:
 def with_constraints(task: Task, constraints: list[GroundConstraint], excuse: Condition) -> Task:
     """The task whose plans are those that keep the constraints. `excuse` may stand for any goal."""
     extension, start = Extension(task), Executor(task).initial
+    for monitor in _monitors(extension, start, constraints, is_hard=True):
+        if monitor.is_broken:
+            extension.goal += extension.literals(None, f"(initially {monitor.name})")
+        else:
+            condition = extension.any_of([monitor.watch(), excuse], monitor.name)
+            extension.goal += extension.literals(condition, monitor.name)
+    return extension.built()
 
+
+@room_for_nesting()
+def watched(extension: Extension, preferences: list[GroundPreference]) -> list[Condition]:
+    """For each preference, the condition that holds at the end of just the plans that keep it."""
+    start, conditions = Executor(extension.task).initial, []
+    for preference in preferences:
+        monitors = _monitors(extension, start, preference.constraints, is_hard=False)
+        conditions.append(all_of(*(None if each.is_broken else each.watch() for each in monitors)))
+    return conditions
+
+
+def _monitors(
+    extension: Extension, start: int, constraints: list[GroundConstraint], is_hard: bool
+) -> Iterator["_Monitor"]:
     def holds(condition: Condition) -> bool:
         return condition is not None and all(
             (start >> max(each, ~each) & 1) == (each >= 0) for each in condition
         )
 
-    for constraint in constraints:
-        kind, conditions, text = constraint
+    for kind, conditions, text in constraints:
         wholes = [conditions]
         if kind == "always" and conditions[0]:
             wholes = [((literal,),) for literal in conditions[0]]
         for whole in wholes:
             own = GroundConstraint(kind, whole, text[:_MOST_CHARACTERS])
-            _Monitor(extension, own, {each: holds(each) for each in whole}, excuse).add()
-    return extension.built()
+            yield _Monitor(extension, own, {each: holds(each) for each in whole}, is_hard)
 
 
 class _Monitor:
-    """One constraint. `starts` has the value of each of its conditions in the initial state."""
+    """One constraint. `starts` has the value of each of its conditions in the initial state.
+
+    An action that would break a hard one does not apply. Breaking any other deletes a fluent.
+    """
 
     def __init__(
         self,
         extension: Extension,
         constraint: GroundConstraint,
         starts: dict[Condition, bool],
-        excuse: Condition,
+        is_hard: bool,
     ) -> None:
-        self._extension, self._starts, self._excuse = extension, starts, excuse
-        self._kind, conditions, self._name = constraint
+        self._extension, self._starts, self._is_hard = extension, starts, is_hard
+        self._kept: Literals = ()
+        self._kind, conditions, self.name = constraint
         self._first, self._second = conditions[0], conditions[-1]
         first, second = starts[self._first], starts[self._second]
-        self._is_broken = {"always": not first, "sometime-before": first}.get(self._kind, False)
+        self.is_broken = {"always": not first, "sometime-before": first}.get(self._kind, False)
         # Whether the goal is met, or for the other kinds, the first condition may become true.
         is_fine = {
             "sometime": first,
@@ -101,35 +124,35 @@ class _Monitor:
             "sometime-before": second,
             "sometime-after": second or not first,
         }.get(self._kind)
-        self._fine = -1 if is_fine is None else extension.fluent(f"(met {self._name})", is_fine)
+        self._fine = -1 if is_fine is None else extension.fluent(f"(met {self.name})", is_fine)
 
-    def add(self) -> None:
+    def watch(self) -> Condition:
+        """Add what the actions must do, and give what must hold at the end."""
         extension = self._extension
-        if self._is_broken:
-            extension.goal += extension.literals(None, f"(initially {self._name})")
-            return
         if self._kind == "at end":
-            return self._add_goal(self._first)
+            return self._first
         cone = Cone(extension.task, self._starts)
         touches, axioms = cone.touches(), sum(map(len, cone.bodies.values()))
         is_demand = self._kind in ("sometime", "sometime-after")
         if cone.is_shallow and axioms * len(touches) <= _MOST_REGRESSED:
             for touch, actions in touches.items():
-                self._watch(actions, Regression(extension, cone, touch, self._name))
-            return self._add_goal((self._fine,) if is_demand else ())
-        view = _Lagging(extension, self._starts, self._name)
+                self._watch(actions, Regression(extension, cone, touch, self.name))
+            return (self._fine,) if is_demand else self._kept
+        view = _Lagging(extension, self._starts, self.name)
         actions = [action for own in touches.values() for action in own]
         self._watch(actions, view)
         for condition in self._starts if self._kind == "at-most-once" else ():
             extension.add_effects(actions, view.catching_up(condition))
-        self._add_goal(self._met_after(view) if is_demand else self._requirement(view))
-
-    def _add_goal(self, condition: Condition) -> None:
-        condition = self._extension.any_of([condition, self._excuse], self._name)
-        self._extension.goal += self._extension.literals(condition, self._name)
+        return self._met_after(view) if is_demand else all_of(self._requirement(view), self._kept)
 
     def _watch(self, actions: list[int], view: _View) -> None:
-        self._extension.require(actions, self._requirement(view), self._name)
+        extension, requirement = self._extension, self._requirement(view)
+        if self._is_hard:
+            extension.require(actions, requirement, self.name)
+        elif requirement != ():
+            self._kept = self._kept or (extension.fluent(f"(kept {self.name})", True),)
+            failures = [()] if requirement is None else [(~each,) for each in requirement]
+            extension.add_effects(actions, [Change(each, (~self._kept[0],)) for each in failures])
         cases = zip(self._changes(view), (self._fine, ~self._fine), strict=True)
         changes = [Change(condition, (made,)) for condition, made in cases if condition is not None]
         self._extension.add_effects(actions, changes)
@@ -139,7 +162,7 @@ class _Monitor:
         if self._kind == "always" and view.may_raise(first, False):
             return view.after(first)
         if self._kind in ("at-most-once", "sometime-before") and view.may_raise(first):
-            return self._extension.any_of([view.after(first, False), (self._fine,)], self._name)
+            return self._extension.any_of([view.after(first, False), (self._fine,)], self.name)
         return ()
 
     def _changes(self, view: _View) -> tuple[Condition, Condition]:
@@ -158,5 +181,5 @@ class _Monitor:
 
     def _met_after(self, view: _View) -> Condition:
         met, opened = self._changes(view)
-        still = all_of((self._fine,), self._extension.negation(opened, self._name))
-        return self._extension.any_of([met, still], self._name)
+        still = all_of((self._fine,), self._extension.negation(opened, self.name))
+        return self._extension.any_of([met, still], self.name)

@@ -56,7 +56,7 @@ class _Compiler:
     def __init__(
         self, grounding: Grounding, width: int, over_approximates: bool, budget: Budget
     ) -> None:
-        task, numbers, constraints = self._grounding = grounding
+        task, numbers, constraints, _ = self._grounding = grounding
         self._names, self._over_approximates = numbers.names, over_approximates
         self._extension, self._budget = Extension(task), budget
         self._transitions = transitions = Transitions(task, numbers)

@@ -14,12 +14,13 @@ import numpy as np
 
 from aspplan.analysis.planning_graph import NEVER, first_layers
 from aspplan.analysis.simplify import restrict, simplify
-from aspplan.arrays.rows import Flags, Ints, Rows, flags, ints
+from aspplan.arrays.rows import Flags, flags, ints
 from aspplan.grounding.expressions import Ground, variables_in
 from aspplan.grounding.grounder import Grounding
 from aspplan.support.work import Work
 from aspplan.task import Task
-from aspplan.transforms.numbers.intervals import Interval, hull, may_hold, values_of
+from aspplan.transforms.extension import NewAction, with_actions
+from aspplan.transforms.numbers.intervals import Box, Interval, hull, may_hold, values_of
 from aspplan.transforms.numbers.transitions import Transitions
 
 # An interval that grows for this many rounds jumps to where its actions' preconditions stop it.
@@ -39,9 +40,9 @@ class IntervalRelaxation:
     """The same in steps, for an engine: run `rounds` to their end, then take the `task`."""
 
     def __init__(self, grounding: Grounding) -> None:
-        task, numbers, _ = grounding
-        self._transitions = transitions = Transitions(task, numbers)
-        self._task = _with_switches(task, ints(list(transitions.relations)))
+        task, numbers, _, metric = grounding
+        self._transitions = transitions = Transitions(task, numbers, metric and metric.expression)
+        self._task = _with_switches(task, list(transitions.relations))
         self._first_switch = len(task.actions)
         self._usable = np.ones(len(self._task.owner), dtype=bool)
         self._usable[len(task.actions) :][: len(transitions.relations)] = False
@@ -51,6 +52,10 @@ class IntervalRelaxation:
         self._values = defaultdict[int, list[Ground]](list)  # that reachable actions assign
         self._readers = defaultdict[int, set[int]](set)
         self._growths = Counter[int]()
+
+    @property
+    def box(self) -> Box:
+        return self._box
 
     @property
     def task(self) -> Task:
@@ -108,22 +113,8 @@ class IntervalRelaxation:
         return [own for each in values if (own := values_of(each, box))]
 
 
-def _with_switches(task: Task, fluents: Ints) -> Task:
+def _with_switches(task: Task, fluents: list[int]) -> Task:
     """The task with an action that sets each of these fluents, and then one that clears each."""
-    actions, count = len(task.actions), len(fluents)
-    moved = np.arange(len(task.owner)) + 2 * count * ~task.is_action
-    setting = actions + np.arange(count)
-
-    def table(rows: Rows, *more: tuple[Ints, Ints]) -> Rows:
-        return Rows.from_parts(len(moved) + 2 * count, (moved[rows.row_of], rows.values), *more)
-
-    return replace(
-        task,
-        actions=task.actions + ("(;switch)",) * (2 * count),
-        pre=table(task.pre),
-        add=table(task.add, (setting, fluents)),
-        delete=table(task.delete, (setting + count, fluents)),
-        owner=np.concatenate((np.arange(actions + 2 * count), task.owner[actions:])),
-        stratum=task.stratum * ~flags(len(task.fluents), fluents),
-        costs=task.costs + (0,) * (2 * count),
-    )
+    literals = [*fluents, *(~each for each in fluents)]
+    task = with_actions(task, [NewAction("(;switch)", 0, (), (each,)) for each in literals])
+    return replace(task, stratum=task.stratum * ~flags(len(task.fluents), ints(fluents)))

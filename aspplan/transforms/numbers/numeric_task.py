@@ -5,15 +5,17 @@ such a fluent: the search computes it from the numbers after each action, before
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from aspplan.analysis.relevance import relevant_parts
+from aspplan.analysis.relevance import parts_beneath, relevant_parts
 from aspplan.analysis.simplify import restrict
-from aspplan.arrays.rows import Rows, flags, ints
+from aspplan.arrays.rows import Flags, Rows, flags, ints
 from aspplan.grounding.conditions import Condition
 from aspplan.grounding.expressions import (
     Choice,
@@ -23,19 +25,23 @@ from aspplan.grounding.expressions import (
     Sum,
     Term,
     Value,
+    difference,
     filled,
+    plain,
     single,
     variables_in,
     weighted_sum,
 )
 from aspplan.grounding.grounder import Grounding
+from aspplan.grounding.metric import GroundConstraint, GroundMetric
 from aspplan.model.forms import room_for_nesting
 from aspplan.task import Task, by_literal
 from aspplan.transforms.extension import Change, Extension, Literals, all_of
 from aspplan.transforms.numbers.out_of_range import may_leave_range
 from aspplan.transforms.numbers.rounding import better_sides
+from aspplan.transforms.numbers.summed_costs import summed_costs
 from aspplan.transforms.numbers.transitions import Transitions
-from aspplan.transforms.trajectories import with_constraints
+from aspplan.transforms.trajectories import watched, with_constraints
 
 # For each relation, its inequalities: the sign of the expression, and whether it must exceed 0.
 _INEQUALITIES = {
@@ -65,6 +71,13 @@ class Update(NamedTuple):
     value: Ground
 
 
+class Valuation(NamedTuple):
+    """A plan's value: what each action costs in the state before it, plus `final` at the end."""
+
+    costs: list[Ground]  # by action
+    final: Ground
+
+
 @dataclass(frozen=True, eq=False)
 class NumericTask:
     """The part of a task that its goal depends on, with numbers as variables.
@@ -85,6 +98,7 @@ class NumericTask:
     updates_of: Rows  # by action
     switches: dict[int, int]
     better_sides: dict[int, int]  # 1 for a variable of which more is never worse, -1 for less
+    valuation: Valuation
 
     def sizes(self) -> dict[str, int]:
         return self.task.sizes() | {"numbers": len(self.initial)}
@@ -95,16 +109,9 @@ class NumericTask:
         return [difference(value, single(variable)) for variable, value in self.updates]
 
 
-def difference(left: Ground, right: Ground) -> Ground:
-    """`left - right` without the terms that cancel, so it is right only where both are defined."""
-    if not isinstance(result := weighted_sum([(left, 1), (right, -1)]), Sum):
-        return result
-    terms = tuple(each for each in result.terms if each[1])
-    return Sum(result.constant, terms) if terms else result.constant
-
-
 @room_for_nesting()
 def numeric_task(grounding: Grounding) -> NumericTask:
+    """Its valuation is the grounding's metric if it has one, and else the actions' costs."""
     return _Builder(grounding).built()
 
 
@@ -116,8 +123,8 @@ class _Builder:
     """
 
     def __init__(self, grounding: Grounding) -> None:
-        task, numbers, _ = self._grounding = grounding
-        self._transitions = transitions = Transitions(task, numbers)
+        task, numbers, _, metric = self._grounding = grounding
+        self._transitions = transitions = Transitions(task, numbers, metric and metric.expression)
         # The inequalities get the first stratum to themselves.
         self._extension = Extension(replace(task, stratum=task.stratum + task.is_derived))
         self._initial = {each: numbers.initial[each] for each in sorted(transitions.variables)}
@@ -127,6 +134,8 @@ class _Builder:
         self._fluents: dict[Inequality, int] = {}
         self._true_at_first: list[int] = []
         self._switches: dict[int, int] = {}  # the number of each literal's
+        self._literal_of: list[int] = []  # by switch
+        self._paid = self._extension.fluent("(;paid)")  # the stand-in for the costs
         self._conjunctions: dict[Literals, int] = {}
         self._inlined: dict[int, Literals] = {}
 
@@ -143,15 +152,48 @@ class _Builder:
         for (variable, value, _, _), actions in transitions.actions.items():
             updates[Update(variable, self._switched(value))] += actions
         self._add_flips(updates)
+        metric, task = self._grounding.metric, self._grounding.task
+        costs: list[Ground] = list(
+            map(cache(lambda each: plain(each * task.cost_unit)), task.costs)
+        )
+        if metric:
+            costs, summed = summed_costs(
+                metric.expression, updates.items(), self._initial, len(costs)
+            )
+            self._add_reads(costs)
         outline = extension.built(self._inlined)
         if constraints := self._grounding.constraints:
-            inlined = [
-                each._replace(conditions=tuple(map(self._inline, each.conditions)))
-                for each in constraints
-            ]
-            outline = with_constraints(outline, inlined, None)
+            outline = with_constraints(outline, self._inline_all(constraints), None)
+        final: Ground = 0
+        if metric:
+            self._extension = Extension(outline)
+            final = self._final(metric, summed)
+            outline = self._extension.built()
         warnings = (*outline.warnings, *transitions.warnings)
-        return self._pruned(replace(outline, warnings=warnings), updates)
+        return self._pruned(replace(outline, warnings=warnings), updates, Valuation(costs, final))
+
+    def _final(self, metric: GroundMetric, summed: set[int]) -> Ground:
+        """The metric at the end, less what the actions' costs have added to it."""
+        initial = self._grounding.numbers.initial
+        counts: dict[int, list[Ground]] = {
+            each: [single(each) if each in self._initial.keys() - summed else initial[each]]
+            for each in variables_in(metric.expression)
+        }
+        counted = [
+            each._replace(constraints=self._inline_all(each.constraints))
+            for each in metric.preferences
+            if each.variable in counts
+        ]
+        for preference, kept in zip(counted, watched(self._extension, counted), strict=True):
+            counts[preference.variable].append(self._switch(kept, 0, 1))
+        values = {each: weighted_sum((part, 1) for part in own) for each, own in counts.items()}
+        return filled(metric.expression, values)
+
+    def _inline_all(self, constraints: list[GroundConstraint]) -> list[GroundConstraint]:
+        return [
+            each._replace(conditions=tuple(map(self._inline, each.conditions)))
+            for each in constraints
+        ]
 
     def _inline(self, condition: Condition) -> Condition:
         if condition is None:
@@ -218,28 +260,57 @@ class _Builder:
             left, right = self._switched(term.left), self._switched(term.right)
             return single(Product(term.operator, left, right))
         then, otherwise = self._switched(term.then), self._switched(term.otherwise)
-        if not (condition := self._inline(self._all_hold(term.relations))):
+        return self._switch(self._inline(self._all_hold(term.relations)), then, otherwise)
+
+    def _switch(self, condition: Condition, then: Ground, otherwise: Ground) -> Ground:
+        if not condition:
             return otherwise if condition is None else then
         if condition[1:] and condition not in self._conjunctions:
             self._conjunctions[condition] = self._extension.conjunction(condition, _SUBJECT)
         literal = self._conjunctions.get(condition, condition[0])
-        switch = ~self._switches.setdefault(literal, len(self._switches))
+        if literal not in self._switches:
+            self._switches[literal] = len(self._literal_of)
+            self._literal_of.append(literal)
+        switch = ~self._switches[literal]
         return single(Choice((Relation(">", single(switch)),), then, otherwise))
 
+    def _literals(self, variables: Iterable[int]) -> list[int]:
+        """The stand-in of each variable, or the literal of each switch."""
+        return sorted(self._stand_ins[at] if at >= 0 else self._literal_of[~at] for at in variables)
+
+    def _add_reads(self, costs: list[Ground]) -> None:
+        """An action must keep its place among those that change what its cost depends on."""
+        readers = defaultdict[frozenset[int], list[int]](list)
+        for action, cost in enumerate(costs):
+            readers[frozenset(variables_in(cost))].append(action)
+        for reads, actions in readers.items():
+            if reads:
+                self._extension.add_effects(
+                    actions, [Change((*self._literals(reads),), (self._paid,))]
+                )
+
     def _add_flips(self, updates: dict[Update, list[int]]) -> None:
-        literal_of = self._stand_ins | {~at: literal for literal, at in self._switches.items()}
         by_reads = defaultdict[tuple[int, frozenset[int]], list[int]](list)
         for (variable, value), actions in updates.items():
             by_reads[variable, frozenset(variables_in(value) - {variable})] += actions
         for (variable, reads), actions in by_reads.items():
-            own, sources = literal_of[variable], sorted(literal_of[each] for each in reads)
+            own, sources = self._stand_ins[variable], self._literals(reads)
             flips = [Change((own,), (~own,)), Change((~own, *sources), (own,))]
             self._extension.add_effects(actions, flips)
 
-    def _pruned(self, outline: Task, updates: dict[Update, list[int]]) -> NumericTask:
-        fluents, operators = relevant_parts(outline)
+    def _relevant(self, outline: Task, valuation: Valuation) -> tuple[Flags, Flags]:
+        """Under a metric or a negative cost, any action may be worth taking for its own sake."""
+        if not self._grounding.metric and min(outline.costs, default=0) >= 0:
+            return relevant_parts(outline)
+        read = [*outline.goal, self._paid, *self._literals(variables_in(valuation.final))]
+        return parts_beneath(outline, outline.is_action, ints(read))
+
+    def _pruned(
+        self, outline: Task, updates: dict[Update, list[int]], valuation: Valuation
+    ) -> NumericTask:
+        fluents, operators = self._relevant(outline, valuation)
         size = len(outline.fluents)
-        is_stand_in = flags(size, ints(list(self._stand_ins.values())))
+        is_stand_in = flags(size, ints([self._paid, *self._stand_ins.values()]))
         is_inequality = flags(size, ints(list(self._fluents.values())))
         is_numeric = is_stand_in | is_inequality
         is_stand_in_operator = outline.makes.any(by_literal(is_numeric, is_numeric))
@@ -270,4 +341,5 @@ class _Builder:
             updates_of=Rows(by_action.count, by_action.row_of, renumbered),
             switches={at: new_literal[literal] for literal, at in self._switches.items()},
             better_sides={at: side for at, side in sides.items() if at in initial},
+            valuation=valuation._replace(costs=list(compress(valuation.costs, operators))),
         )

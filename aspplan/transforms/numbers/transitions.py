@@ -49,7 +49,8 @@ class Transitions:
     literals `flags[k]` hold.
     """
 
-    def __init__(self, task: Task, numbers: GroundNumbers) -> None:
+    def __init__(self, task: Task, numbers: GroundNumbers, wanted: Ground = None) -> None:
+        """The variables in `wanted` matter even if no condition reads them."""
         self._initial = initial = numbers.initial
         self._may_assign_twice = numbers.may_assign_twice
         updates = [each for listed in numbers.updates for each in listed]
@@ -73,7 +74,7 @@ class Transitions:
         self.warnings = _never_set_warning([numbers.names[each] for each in never_set])
         for listed, actions in numbers.updates.items():
             self._add(task, listed, actions)
-        self.variables = self._relevant()
+        self.variables = self._relevant(variables_in(wanted) - self._constants.keys())
         for transition in [each for each in self.actions if each.variable not in self.variables]:
             del self.actions[transition]
         self.flags = list(self._flags)
@@ -146,12 +147,12 @@ class Transitions:
             guarded = choice([self.relations[each] for each in guards], transition.value, None)
             self.actions[transition._replace(guarded=guarded)] += own
 
-    def _relevant(self) -> set[int]:
+    def _relevant(self, wanted: set[int]) -> set[int]:
         """The variables that a condition reads, and those that flow into these."""
         sources: defaultdict[int, set[int]] = defaultdict(set)
         for transition in self.actions:
             sources[transition.variable] |= variables_in(transition.value)
-        found = variables_in(*self.requirements).union(*self._reads.values())
+        found = variables_in(*self.requirements).union(wanted, *self._reads.values())
         fresh = found
         while fresh := set[int]().union(*(sources[each] for each in fresh)) - found:
             found |= fresh

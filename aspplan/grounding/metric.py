@@ -1,0 +1,119 @@
+"""Ground a metric that is no sum of action costs, with the preferences that it counts.
+
+`(is-violated name)` becomes a variable. Actions raise it where they violate a precondition's
+preference. What the plan as a whole violates is added to it at the end.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from aspplan.grounding.conditions import Condition, GroundConditions
+from aspplan.grounding.expressions import Ground, weighted_sum
+from aspplan.model.expressions import Binding, FunctionTerm, functions_in
+from aspplan.model.formulas import TRUE, Formula, Variable, necessary_atoms
+from aspplan.model.lifted import (
+    IS_VIOLATED,
+    TOTAL_TIME,
+    Constraint,
+    LiftedTask,
+    Preference,
+    Schema,
+    Update,
+)
+
+
+class GroundConstraint(NamedTuple):
+    """A trajectory constraint on conjunctions of literals."""
+
+    kind: str
+    conditions: tuple[Condition, ...]
+    text: str
+
+
+class GroundPreference(NamedTuple):
+    """Constraints that add 1 to a variable at the end, unless the plan keeps them all."""
+
+    variable: int
+    constraints: list[GroundConstraint]
+
+
+class GroundMetric(NamedTuple):
+    """What to minimise: the metric, or under `maximize` its negation."""
+
+    expression: Ground
+    preferences: list[GroundPreference]
+
+
+def with_counts(task: LiftedTask) -> LiftedTask:
+    """The task in which all that its metric reads is a number with an initial value."""
+    assert task.metric
+    read = {each.atom({}) for each in functions_in(task.metric.expression)}
+
+    def counting(schema: Schema) -> Schema:
+        counts: list[tuple[tuple[Variable, ...], Formula, FunctionTerm]] = [
+            ((), TRUE, FunctionTerm(TOTAL_TIME, ()))
+        ]
+        for each in schema.preferences:
+            counts += (
+                [(each.variables, each.violation, _count(each))]
+                if each.violation is not None
+                else []
+            )
+        updates = (
+            Update(variables, condition, "increase", target, Fraction(1))
+            for variables, condition, target in counts
+            if target.atom({}) in read
+        )
+        return replace(schema, updates=(*schema.updates, *updates))
+
+    at_zero = {atom: Fraction(0) for atom in read if atom[0] in task.counted_from_zero}
+    schemas = list(map(counting, task.schemas))
+    return replace(task, schemas=schemas, function_values=at_zero | task.function_values)
+
+
+def ground_metric(task: LiftedTask, conditions: GroundConditions) -> GroundMetric:
+    """`task` is one `with_counts`."""
+    assert task.metric
+    numbers, preferences = conditions.numbers, []
+    expression = numbers.expression(task, task.metric.expression, {})
+    for each in (
+        each for each in task.preferences if _count(each).atom({}) in task.function_values
+    ):
+        variable = numbers.variable(task, _count(each), {})
+        guards = [] if each.violation is None else necessary_atoms(each.violation)
+        for binding in conditions.possible.bindings(each.variables, guards, {}):
+            own = ground_constraints(task, conditions, each.constraints, binding)
+            if own := [part for part in own if not _always_holds(part)]:
+                preferences.append(GroundPreference(variable, own))
+    return GroundMetric(weighted_sum([(expression, task.metric.sign)]), preferences)
+
+
+def ground_constraints(
+    task: LiftedTask,
+    conditions: GroundConditions,
+    constraints: tuple[Constraint, ...],
+    outer: Binding,
+) -> list[GroundConstraint]:
+    bound = (
+        (each, {**outer, **own})
+        for each in constraints
+        for own in task.objects.bindings(each.variables)
+    )
+    return [
+        GroundConstraint(
+            each.kind,
+            tuple([conditions.condition(part, binding) for part in each.conditions]),
+            each.text(binding),
+        )
+        for each, binding in bound
+    ]
+
+
+def _count(preference: Preference) -> FunctionTerm:
+    return FunctionTerm(IS_VIOLATED, (preference.name,))
+
+
+def _always_holds(constraint: GroundConstraint) -> bool:
+    is_demand = constraint.kind in ("always", "sometime", "at end")
+    return constraint.conditions[0] == (() if is_demand else None)
