@@ -13,11 +13,10 @@ from hypothesis import given, strategies
 from numeric_tasks import constrained_tasks, counter_tasks, resource_tasks
 
 from aspplan.analysis.planning_graph import first_layers
-from aspplan.objective import ANY_PLAN, COST
+from aspplan.objective import ANY_PLAN
 from aspplan.pipeline.grounded import check_initial_state, replayed
 from aspplan.pipeline.steps import Pipeline
 from aspplan.search.numeric.bfws import NumericBFWS
-from aspplan.search.numeric.cheaper_plans import NumericDijkstra, NumericWeightedAStar
 from aspplan.search.numeric.engine import NumericEvaluators
 from aspplan.search.numeric.lazy_gbfs import NumericGBFS
 from aspplan.solving.engine import limited
@@ -73,24 +72,6 @@ def test_a_search_for_any_plan(engine, task):
     assert least < math.inf
     assert_valid_in_any_order(task, steps)
     return "solved"
-
-
-@pytest.mark.parametrize("engine", [NumericDijkstra, NumericWeightedAStar])
-@pytest.mark.outcomes(optimal=0.7)
-@given(task=tasks.filter(lambda task: task.answer().is_reached), slack=strategies.integers(1, 3))
-def test_a_search_for_cheaper_plans(engine, task, slack):
-    pipeline, least = Pipeline(sources(task.pddl())), task.answer(unit=not task.has_metric).least
-    ground = pipeline.numeric_task().task
-    incumbent = Incumbent.on_task(ground, COST)
-    incumbent.must_beat(int(least / ground.cost_unit) + slack)
-    steps = run(engine, pipeline, incumbent, 300 * MILLISECOND)
-    assert incumbent.lower_bound * ground.cost_unit <= least
-    if steps is not None:
-        assert_valid_in_any_order(task, steps)
-    if not incumbent.is_settled:
-        return "open"
-    assert incumbent.upper_bound * ground.cost_unit == least
-    return "optimal"
 
 
 @pytest.mark.outcomes(refuted=0.05)

@@ -11,6 +11,7 @@ from aspplan.grounding.expressions import (
     Choice,
     Ground,
     Sum,
+    difference,
     filled,
     variables_in,
     weighted_sum,
@@ -20,7 +21,7 @@ from aspplan.search.numeric.arithmetic import Arithmetic, Floats, as_float
 from aspplan.search.numeric.space import NumericSpace
 from aspplan.search.numeric.thresholds import Thresholds, inequalities_on_wires
 from aspplan.search.numeric.units import unit_of
-from aspplan.transforms.numbers.numeric_task import Inequality, difference
+from aspplan.transforms.numbers.numeric_task import Inequality
 
 MOST_REPEATS = 1e6  # that count for one subgoal
 _CONSTANT = -1  # in place of the form of a step
@@ -142,7 +143,7 @@ class Achievers:
             if not isinstance(step, Sum):
                 yield from [_Mover(0, as_float(step / scale))] if step else ()
                 return
-        after = filled(terms, new)  # type: ignore[arg-type]
+        after = filled(terms, new)
         if not isinstance(after, Sum):
             if after is not None:
                 yield _Mover(0, np.inf, ceiling=as_float(after / scale))

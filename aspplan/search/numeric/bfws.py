@@ -59,7 +59,7 @@ class NumericBFWS(GreedyNumericSearch):
             )
             branching = max(1.0, (branching + len(children.rows) / len(states)) / 2)
             # From here, one row for each new state.
-            rows, sources, _, _ = children.take(tree.grow(children, states))
+            rows, sources, _, _ = tree.grow(children, states)
             self._counts.add(len(states), evaluated=len(rows), generated=len(children.rows))
             if len(rows):
                 values = heuristic.evaluate(batch := space.batch(rows)).values

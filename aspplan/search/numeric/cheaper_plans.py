@@ -1,4 +1,4 @@
-"""Best-first searches with numbers for cheaper plans, and for the proof that there are none."""
+"""Best-first searches with numbers for better plans, and for the proof that there are none."""
 
 import math
 from abc import abstractmethod
@@ -8,118 +8,157 @@ import numpy as np
 
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.growing import Growing
-from aspplan.arrays.rows import Ints, distinct, ints
-from aspplan.search.numeric.engine import NumericSearch
+from aspplan.arrays.row_set import RowSet
+from aspplan.arrays.rows import Ints, ints
+from aspplan.search.numeric.arithmetic import Floats
+from aspplan.search.numeric.engine import NumericEvaluators, NumericSearch
 from aspplan.search.numeric.space import Children, NumericSpace
-from aspplan.search.numeric.tree import NumericTree
+from aspplan.search.numeric.tree import Paths
+from aspplan.search.numeric.values import Values
 from aspplan.search.open_list import OpenList
 from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Incomplete
 from aspplan.task import Steps
 
-_MOST_COST = 2**50  # in the search's own units; larger costs are rounded down
-_FIRST_WEIGHT, _WEIGHT_DECAY = 4, 0.7  # of the heuristic; each cheaper plan lowers it towards 1
+_EXACT_BELOW = 2**52  # of the cost of a path. Keys count from its negative, so as to be positive.
+_MOST_CHILDREN = 4_096  # in one batch
+_FIRST_WEIGHT, _WEIGHT_DECAY = 4, 0.7  # of the heuristic; each better plan lowers it towards 1
+_SURCHARGE = 0.1  # of the mean cost, or else free actions would give no sense of progress
 
 
-class _CostTree(NumericTree):
-    """A tree that links each state to the cheapest path found so far, whose cost is `g`."""
+class _CostTree(Paths):
+    """A node for each path that is cheaper than all earlier ones to its state. `g` is its cost."""
 
     def __init__(self, space: NumericSpace) -> None:
-        super().__init__(space, prunes_dominated=False)
-        self.g, self.is_open = Growing(np.int64), Growing(bool)
-        self.g.append(ints([0]))
-        self.is_open.append(np.ones(1, dtype=bool))
+        super().__init__(space.meter)
+        self._states, self._least = RowSet(space.start.size), Growing(np.float64)
+        self.state, self.g = Growing(np.int32), Growing(np.float64)
+        self._states.add(space.start)
+        for column in (self._least, self.state, self.g):
+            column.append(np.zeros(1))
 
-    def relax(self, children: Children, parents: Ints, g: Ints) -> tuple[Ints, Ints]:
-        """The positions of the children that are new or cheaper than before, and their states."""
-        known, states = len(self), self.numbers(children.rows)
-        for column, first in (
-            (self.g, 2**62),
-            (self.is_open, 0),
-            (self._times, 0),
-            (self._is_void, 0),
-        ):
-            column.append(np.full(len(self) - known, first))
-        parents = parents[children.sources]
-        at = np.flatnonzero((g < self.g.rows[states]) & ~self._is_void.rows[parents])
-        at = at[np.argsort(-g[at], kind="stable")]  # the cheapest is written last, and stays
-        at = at[self.link(states[at], parents[at], children.actions[at])]
-        states = states[at]
-        self.g.rows[states], self._times.rows[states] = g[at], children.times[at]
-        self.is_open.rows[states], self._is_void.rows[states] = True, False
-        self.goals += states[self._space.are_goals(children.rows.take(at, axis=0))].tolist()
-        self._meter.add(45, entries=4 * len(g))
-        return at, states
+    @property
+    def bytes(self) -> int:
+        return super().bytes + self._states.bytes + 20 * len(self)
+
+    def rows(self, nodes: Ints) -> Bits:
+        return self._states.rows.take(self.state.rows[nodes], axis=0)
+
+    def current(self, nodes: Ints) -> Ints:
+        """Those that no cheaper path has outdone."""
+        is_least = self.g.rows[nodes] <= self._least.rows[self.state.rows[nodes]]
+        return ints(nodes[is_least & ~self.are_void(nodes)])
+
+    def grow(self, children: Children, parents: Ints, g: Floats) -> Ints:
+        """Add the children that are cheaper than all before, and give their positions."""
+        states, new = self._states.add(children.rows)
+        self._least.append(np.full(len(new), np.inf))
+        order = np.lexsort((g, states))
+        first = order[np.diff(states[order], prepend=-1) > 0]
+        first = first[g[first] < self._least.rows[states[first]]]
+        self._least.rows[states[first]] = g[first]
+        self.link(children.take(first), parents)
+        self.state.append(states[first])
+        self.g.append(g[first])
+        self._meter.add(150, words=10 * children.rows.size, entries=14 * len(g))
+        return ints(first)
 
 
 class _BoundedSearch(NumericSearch):
-    """Visits only what costs less than the best plan. So if it ends, that plan is the cheapest."""
+    """Visits all that may still beat the best plan. So if it ends, none does."""
+
+    def __init__(self, evaluators: NumericEvaluators, values: Values, monitor: Monitor) -> None:
+        super().__init__(evaluators, monitor)
+        self._values = values
+        self._has_rounded = False
 
     @abstractmethod
     def _batch_size(self) -> int: ...
 
     @abstractmethod
-    def _expand(self, rows: Bits) -> tuple[Children, np.ndarray]:
-        """The children of some states, and what to add to the cost of each for its key."""
+    def _expand(self, rows: Bits) -> tuple[Children, Floats]:
+        """The children of some states, with an estimate for each of what lies ahead."""
+
+    @abstractmethod
+    def _keys(self, rows: Bits, g: Floats, estimates: Floats) -> Floats: ...
+
+    @property
+    def _can_prove(self) -> bool:
+        return super()._can_prove and self._values.is_exact and not self._has_rounded
 
     def _search(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
         """One search from the initial state. Each item is the number of bytes in use."""
-        space, costs = self._evaluators.space, self._evaluators.numeric.task.costs
-        self._unit = 1 + int(incumbent.upper_bound) // _MOST_COST
-        self._costs = ints([min(cost // self._unit, _MOST_COST) for cost in costs])
-        tree = _CostTree(space)
+        values, tree = self._values, _CostTree(self._evaluators.space)
         self._queue = queue = OpenList(self._meter)
-        queue.push(ints([0]), ints([0]))
-        while queue or tree.goals:
-            while tree.goals:
-                if int(tree.g.rows[goal := tree.goals.pop()]) * self._unit < incumbent.upper_bound:
-                    self._offer(incumbent, tree, goal)
-            yield tree.bytes + 9 * len(tree) + 8 * len(queue)
-            states = distinct(queue.pop(self._batch_size())[1])
-            states = states[tree.is_open.rows[states]]
-            tree.is_open.rows[states] = False
-            if not len(states):
+        queue.push(ints([_EXACT_BELOW]), nodes := ints([0]))
+        self._offer_best(incumbent, tree, nodes)
+        while queue:
+            yield tree.bytes + 8 * len(queue)
+            self._monitor.searching(f"{len(tree):,} states")
+            if not len(nodes := tree.current(queue.pop(self._batch_size())[1])):
                 continue
-            children, estimates = self._expand(tree.rows(states))
-            g = (
-                tree.g.rows[states[children.sources]]
-                + self._costs[children.actions] * children.times
-            )
-            kept = np.flatnonzero(g < math.ceil(incumbent.upper_bound / self._unit))
-            at, cheaper = tree.relax(children.take(kept), states, g[kept])
-            queue.push(g[kept[at]] + ints(estimates[kept[at]]), cheaper)
-            self._counts.add(expanded=len(states), generated=len(g))
-            self._meter.add(50, words=3 * children.rows.size, entries=3 * len(g))
-        if self._can_prove and self._unit == 1:
+            children, estimates = self._expand(rows := tree.rows(nodes))
+            g = tree.g.rows[nodes[children.sources]] + values.costs(rows, children)
+            is_held = np.abs(g) < _EXACT_BELOW
+            is_hopeless = g + values.least_ahead >= values.in_units(incumbent.upper_bound)
+            self._has_rounded |= not (is_held | is_hopeless).all()
+            kept = np.flatnonzero(is_held & ~is_hopeless)
+            kept = kept[tree.grow(children.take(kept), nodes, g[kept])]
+            keys = self._keys(children.rows.take(kept, axis=0), g[kept], estimates[kept])
+            new = np.arange(len(tree) - len(kept), len(tree))
+            queue.push(_EXACT_BELOW + ints(keys.clip(-_EXACT_BELOW, _EXACT_BELOW)), new)
+            self._counts.add(expanded=len(nodes), generated=len(g))
+            self._meter.add(60, words=5 * children.rows.size, entries=3 * len(g))
+            self._offer_best(incumbent, tree, new)
+        if self._can_prove:
             incumbent.raise_bound(incumbent.upper_bound, "exhaustive search")
+
+    def _offer_best(self, incumbent: Incumbent[Steps], tree: _CostTree, nodes: Ints) -> None:
+        goals = nodes[self._evaluators.space.are_goals(tree.rows(nodes))]
+        self._meter.add(12)
+        totals = tree.g.rows[goals] + self._values.finals(tree.rows(goals)) if len(goals) else goals
+        for at in np.argsort(totals).tolist():
+            if not totals[at] < self._values.in_units(incumbent.upper_bound):
+                return
+            if self._offer(incumbent, tree, goal := int(goals[at])):
+                passed = tree.state.rows[[0, *(node for node, _ in tree.moves_to(goal))]].tolist()
+                if len(set(passed)) < len(passed) and self._can_prove:
+                    raise Incomplete("the metric has no best value: a loop improves it each time")
+                return
 
 
 class NumericDijkstra(_BoundedSearch):
-    """Goes by cost alone, which gives a lower bound as it goes."""
+    """Goes by cost alone, which gives a lower bound. If costs may be negative, it goes by age."""
 
     NAME = "numeric uniform-cost search"
     _branching = 10.0
 
     def _batch_size(self) -> int:
-        widest = min(4_096, self._evaluators.space.most_children)
-        return 1 + int(widest / self._branching)
+        return 1 + int(min(_MOST_CHILDREN, self._evaluators.space.most_children) / self._branching)
 
-    def _expand(self, rows: Bits) -> tuple[Children, np.ndarray]:
+    def _expand(self, rows: Bits) -> tuple[Children, Floats]:
         space = self._evaluators.space
         children = space.children(rows, *space.applicable(space.batch(rows)))
         self._branching = max(1.0, (self._branching + len(children.rows) / len(rows)) / 2)
         return children, np.zeros(len(children.rows))
 
+    def _keys(self, rows: Bits, g: Floats, estimates: Floats) -> Floats:
+        return g if self._values.least_cost >= 0 else estimates
+
     def _batches(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
+        values = self._values
         for used_bytes in self._search(incumbent):
-            if self._queue and self._can_prove:
-                # Every plan not yet offered takes one more action from some state in the queue.
-                bound = (self._queue.least + int(self._costs.min(initial=_MOST_COST))) * self._unit
+            if self._can_prove and values.least_ahead > -math.inf:
+                # Each plan that has not been offered takes an action from some queued state.
+                least = self._queue.least - _EXACT_BELOW + values.least_cost + values.least_ahead
+                bound = values.for_user(min(least, _EXACT_BELOW))
                 incumbent.raise_bound(min(bound, incumbent.upper_bound), "uniform-cost search")
             yield used_bytes
 
 
 class NumericWeightedAStar(_BoundedSearch):
-    """Goes by cost plus a multiple of the relaxed plan's. Each cheaper plan restarts it."""
+    """Goes by value plus a multiple of the relaxed plan's cost. Each better plan restarts it."""
 
     NAME = "numeric weighted A*"
     _weight = float(_FIRST_WEIGHT)
@@ -127,21 +166,28 @@ class NumericWeightedAStar(_BoundedSearch):
     def _batch_size(self) -> int:
         return min(max(12, 300_000 // self._evaluators.relaxed_plans.reads), 64)
 
-    def _expand(self, rows: Bits) -> tuple[Children, np.ndarray]:
+    def _expand(self, rows: Bits) -> tuple[Children, Floats]:
         """A child inherits its parent's relaxed plan, less the action if that is part of it."""
-        space, batch = self._evaluators.space, self._evaluators.space.batch(rows)
+        space, batch, costs = (
+            self._evaluators.space,
+            self._evaluators.space.batch(rows),
+            self._costs,
+        )
         plans = self._evaluators.relaxed_plans.evaluate(batch)
         self._counts.add(evaluated=len(rows))
-        children = space.children(rows, *space.applicable(batch, plans.is_alive), repeat=True)
-        # Without a surcharge, free actions would give no sense of progress.
-        costs = self._costs + 0.1 * max(1.0, float(self._costs.mean()))
+        edges = space.applicable(batch, plans.is_alive)
+        children = space.children(rows, *edges, repeat=self._values.are_fixed)
         state, action, repeats = plans.entries[:3]
-        ahead = np.bincount(state, repeats * costs[action], len(rows))
+        ahead = np.bincount(state, repeats * costs[action], len(rows))[children.sources]
         done = plans.repeats_of(children.sources, children.actions).clip(max=children.times)
-        estimates = self._weight * (ahead[children.sources] - done * costs[children.actions])
-        return children, estimates.clip(0, _MOST_COST)
+        return children, ahead - done * costs[children.actions]
+
+    def _keys(self, rows: Bits, g: Floats, estimates: Floats) -> Floats:
+        return g + np.nan_to_num(self._values.finals(rows)) + self._weight * estimates
 
     def _batches(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
+        costs = self._values.typical_costs()
+        self._costs = costs + _SURCHARGE * max(1.0, float(costs.sum()) / max(1, len(costs)))
         while True:
             best = incumbent.upper_bound
             for used_bytes in self._search(incumbent):

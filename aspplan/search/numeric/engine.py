@@ -4,13 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
+from aspplan.arrays.rows import ints
 from aspplan.plans.deordering import schedule
 from aspplan.search.numeric.elimination import without_redundant
 from aspplan.search.numeric.goal_distance import GoalDistance
 from aspplan.search.numeric.relaxed_plans import NumericRelaxedPlans
 from aspplan.search.numeric.space import NumericSpace
 from aspplan.search.numeric.stepper import Stepper
-from aspplan.search.numeric.tree import NumericTree
+from aspplan.search.numeric.tree import NumericTree, Paths
 from aspplan.search.spaces.successors import set_up_work
 from aspplan.solving.engine import Turns, metered
 from aspplan.solving.incumbent import Incumbent
@@ -79,12 +80,12 @@ class NumericSearch(ABC):
     def _can_prove(self) -> bool:
         return self._evaluators.space.is_exact and not self._has_dropped_plan
 
-    def _offer(self, incumbent: Incumbent[Steps], tree: NumericTree, goal: int) -> bool:
+    def _offer(self, incumbent: Incumbent[Steps], tree: Paths, goal: int) -> bool:
         """Offer the plan that leads to a goal state, unless it owes something to rounding."""
         evaluators = self._evaluators
-        if tree.is_void(goal):
+        if tree.are_void(ints([goal]))[0]:
             return False
-        actions = tree.path_to(goal)
+        actions = [action for _, move in tree.moves_to(goal) for action in move]
         self._meter.work += 2 * _WORK_PER_REPLAYED_ACTION * len(actions)
         if evaluators.replay(steps := schedule(evaluators.outline, actions)) is not None:
             self._has_dropped_plan = True
@@ -97,7 +98,11 @@ class NumericSearch(ABC):
         start = evaluators.stepper.state_of(evaluators.space.start[0])
         if len(needed := without_redundant(evaluators.stepper, start, actions)) < len(actions):
             shorter = schedule(evaluators.outline, needed)
-            steps = shorter if evaluators.replay(shorter) is None else steps
+            # What the goal can spare may yet have earned something.
+            if evaluators.replay(shorter) is None and incumbent.value(shorter) <= incumbent.value(
+                steps
+            ):
+                steps = shorter
         incumbent.offer(steps, "states")
         return True
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Rows, flags, ints
-from aspplan.grounding.expressions import Sum, Term, weighted_sum
+from aspplan.grounding.expressions import Sum, Term, difference, weighted_sum
 from aspplan.search.heuristics.evaluator import Batch, Evaluation, Evaluator
 from aspplan.search.numeric.arithmetic import Arithmetic, as_float
 from aspplan.search.numeric.space import NumericSpace
 from aspplan.search.numeric.thresholds import Thresholds, inequalities_on_wires
 from aspplan.search.spaces.circuit import Gates
-from aspplan.transforms.numbers.numeric_task import Inequality, difference
+from aspplan.transforms.numbers.numeric_task import Inequality
 
 RESOLUTION = 4  # a value counts in such parts of an action, as repeats need not be whole
 _LEAST_STEPS, _MOST_STEPS = 0.5, 1e6  # for an inequality that is false

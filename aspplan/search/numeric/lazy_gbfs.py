@@ -93,7 +93,7 @@ class _Search:
         """Put states into the open lists, and note whether they make progress."""
         rows = self._tree.rows(states)
         goals = self._space.bits.goals_left(rows[:, : self._space.words])
-        parents = self._tree.rows(np.maximum(self._tree.parents(states), 0))
+        parents = self._tree.rows(self._tree.parents(states))
         novelty = self._novelty.of(rows, parents, sort_key(goals, sizes // RESOLUTION))
         best = np.minimum(self._best, (sizes.min(), sums.min(), goals.min()))
         self._best, self._stalls = best, 0 if (best < self._best).any() else self._stalls + 1
@@ -134,5 +134,5 @@ class _Search:
             parents, actions = map(np.concatenate, zip(*edges, strict=True))
             children = self._space.children(tree.rows(parents), np.arange(len(parents)), actions)
             self._counts.add(generated=len(children.rows))
-            share = len(tree.grow(children, parents)) / (most * len(queues))
+            share = len(tree.grow(children, parents).rows) / (most * len(queues))
             self._new_per_edge = max(0.05, 0.7 * self._new_per_edge + 0.3 * share)

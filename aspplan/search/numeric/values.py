@@ -1,0 +1,101 @@
+"""What paths and plans are worth, for many at once."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from aspplan.arrays.bitsets import Bits
+from aspplan.arrays.rows import ints
+from aspplan.grounding.expressions import Ground, Sum
+from aspplan.objective import Value
+from aspplan.search.numeric.arithmetic import Arithmetic, Floats, as_float
+from aspplan.search.numeric.space import Children, NumericSpace
+from aspplan.search.numeric.units import unit_of
+from aspplan.support.numbers import common_step
+from aspplan.transforms.numbers.intervals import Box, values_of
+
+_MOST_UNITS = 2**40  # in one cost; with more, a long path would be rounded
+_ROUNDED_UNITS = 2**24  # into which the largest cost is cut, where no unit fits
+
+
+class Values:
+    """A task's valuation as floats that count in one unit, from the constant part of `final`.
+
+    `box` has the intervals of the variables. From them come `least_cost`, of any action, and
+    `least_ahead`, of all that a plan adds from any state on. Either may be minus infinity.
+    """
+
+    def __init__(self, space: NumericSpace, box: Box) -> None:
+        self._space, (costs, final) = space, space.numeric.valuation
+        self._origin = final.constant if isinstance(final, Sum) else final or 0
+        final = final._replace(constant=0) if isinstance(final, Sum) else final and 0
+        kinds = {cost: at for at, cost in enumerate(dict.fromkeys(costs))}
+        units = [unit_of(each, space.units) for each in (*kinds, final)]
+        known = [each for each in units if each is not None]
+        unit, largest = common_step(known) or Fraction(1), max([Fraction(0), *known]) or Fraction(1)
+        self._is_whole = len(known) == len(units) and largest <= _MOST_UNITS * unit
+        self._unit = unit if self._is_whole else largest / _ROUNDED_UNITS
+        self._costs, self._final = (
+            Arithmetic(space.units, space.numeric.switches, space.meter) for _ in "cf"
+        )
+        self._final_form = self._final.form(final, self._unit)
+        kind_of = ints([kinds[each] for each in costs])
+        fixed = [
+            np.nan if isinstance(each, Sum) else as_float((each or 0) / self._unit)
+            for each in kinds
+        ]
+        forms = [
+            self._costs.form(each, self._unit) if isinstance(each, Sum) else 0 for each in kinds
+        ]
+        self._fixed, self._form = np.array(fixed, dtype=np.float64)[kind_of], ints(forms)[kind_of]
+        self.are_fixed = not self._costs.forms
+        self.least_cost = min((self._least(each, box) for each in kinds), default=0)
+        self.least_ahead = self._least(final, box) if self.least_cost >= 0 else -math.inf
+        space.meter.work += 30 * len(kinds) + len(costs)
+
+    def _least(self, expression: Ground, box: Box) -> float:
+        if (values := values_of(expression, box)) is None:
+            return math.inf
+        if isinstance(values.low, float):
+            return values.low
+        return as_float(
+            math.ceil(values.low / self._unit) - (not self._is_whole and values.low < 0)
+        )
+
+    @property
+    def is_exact(self) -> bool:
+        return bool(self._is_whole and self._costs.is_exact and self._final.is_exact)
+
+    def in_units(self, value: Value) -> float:
+        return (
+            value
+            if isinstance(value, float)
+            else as_float(math.ceil((value - self._origin) / self._unit))
+        )
+
+    def for_user(self, units: float) -> Value:
+        return self._origin + int(units) * self._unit if math.isfinite(units) else units
+
+    def typical_costs(self) -> Floats:
+        """By action, its cost in the initial state, and at least 0."""
+        actions, start = np.arange(len(self._fixed)), self._space.start
+        once = Children(start, np.zeros_like(actions), actions, np.ones_like(actions))
+        return np.nan_to_num(self.costs(start, once), posinf=0).clip(0)
+
+    @np.errstate(all="ignore")
+    def costs(self, parents: Bits, children: Children) -> Floats:
+        """Of the edge into each child. It may repeat its action only if all costs are fixed."""
+        costs: Floats = self._fixed[children.actions] * children.times
+        if not self.are_fixed:
+            batch, varying = self._space.batch(parents), np.flatnonzero(np.isnan(costs))
+            forms = self._costs.evaluate(batch.numbers, batch.rows)
+            costs[varying] = forms[self._form[children.actions[varying]], children.sources[varying]]
+        return costs
+
+    @np.errstate(all="ignore")
+    def finals(self, rows: Bits) -> Floats:
+        """What ending in each state would add; NaN where the metric then has no value."""
+        batch = self._space.batch(rows)
+        finals: Floats = self._final.evaluate(batch.numbers, batch.rows)[self._final_form]
+        return finals
