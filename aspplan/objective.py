@@ -20,26 +20,20 @@ class Objective:
     """
 
     is_measured: ClassVar[bool] = False  # if not, no plan is called optimal, and no bound is given
+    is_negated: bool = False  # if so, the user maximises, and sees the bound as an upper one
 
-    def value(self, task: Task, steps: Steps) -> int:
+    def value(self, task: Task, steps: Steps) -> Value:
         return 0
 
-    def value_for_user(self, plan: Plan) -> int | Fraction:
+    def value_for_user(self, plan: Plan) -> Value:
         return 0
 
     def unit(self, task: Task) -> int | Fraction:
         return 1
 
-    def rewarded(self, task: Task) -> tuple[int, ...]:
-        """The actions that make a plan better by being in it, whether or not the goal needs them.
-
-        Pruning keeps them, and so does action elimination.
-        """
-        return ()
-
     def floor(self, task: Task) -> Value:
         """A value that no plan can beat, known without any search; or minus infinity."""
-        return -math.inf if self.rewarded(task) else 0
+        return 0
 
 
 class Makespan(Objective):
@@ -69,10 +63,22 @@ class Cost(Objective):
     def unit(self, task: Task) -> Fraction:
         return task.cost_unit
 
-    def rewarded(self, task: Task) -> tuple[int, ...]:
-        if min(task.costs, default=0) >= 0:
-            return ()
-        return tuple(action for action, cost in enumerate(task.costs) if cost < 0)
+    def floor(self, task: Task) -> Value:
+        return 0 if min(task.costs, default=0) >= 0 else -math.inf
+
+
+class MetricValue(Objective):
+    """The problem's metric where that is no sum of costs; under `maximize`, its negation.
+
+    Only the user's plans have a value. A plan after which the metric has none is the worst.
+    """
+
+    is_measured = True
+
+    def value_for_user(self, plan: Plan) -> Value:
+        if plan._metric is None:
+            return math.inf
+        return -plan._metric if self.is_negated else plan._metric
 
 
 ANY_PLAN, MAKESPAN, COST = Objective(), Makespan(), Cost()

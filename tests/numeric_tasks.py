@@ -164,7 +164,7 @@ class NumericTask(RandomTask):
             if is_lost or (state, traces) in done:
                 continue
             is_plan = self.is_goal(state) and all(keeps(*each) for each in traces)
-            if is_plan or len(done) == _MOST_NODES or any(map(_is_huge, state)):
+            if is_plan or len(done) == _MOST_NODES or any(map(is_huge, state)):
                 return Answer(float(cost), is_plan)
             done.add((state, traces))
             for name, (*_, price) in self.actions.items():
@@ -176,11 +176,11 @@ class NumericTask(RandomTask):
         return Answer(math.inf, False)
 
 
-def _is_huge(atom):
+def is_huge(atom):
     return atom[0] == "value" and abs(atom[2].numerator) + atom[2].denominator > 10**9
 
 
-class _Generator:
+class Generator:
     def __init__(self, seed, has_numbers, has_constraints):
         self.random = random = Random(seed)
         self.has_numbers, self.has_constraints = has_numbers, has_constraints
@@ -275,7 +275,7 @@ class _Generator:
         walk = [task.init]
         for name in random.choices(list(task.actions), k=10):
             after = task.after(walk[-1], name)
-            walk += [after] * (after is not None and not any(map(_is_huge, after)))
+            walk += [after] * (after is not None and not any(map(is_huge, after)))
         last, goals = task.closed(walk[-1]), []
         # A number that nothing reads would start at 0.
         goals += [("or", ("and",), (">", term, "0")) for term in terms if self.is_wild]
@@ -297,7 +297,7 @@ class _Generator:
 
 
 def numeric_task(seed, has_numbers=True, has_constraints=False):
-    return _Generator(seed, has_numbers, has_constraints).task()
+    return Generator(seed, has_numbers, has_constraints).task()
 
 
 def resource_task(seed):

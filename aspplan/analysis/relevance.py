@@ -1,12 +1,11 @@
 """What the goal depends on, and how many steps before the end it can last matter."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from aspplan.analysis.planning_graph import NEVER
-from aspplan.arrays.rows import Flags, Ints, distinct, ints
+from aspplan.arrays.rows import Flags, Ints, distinct
 from aspplan.task import Task
 
 
@@ -47,14 +46,9 @@ def goal_distances(task: Task, goal: Ints, usable: Flags | None = None) -> GoalD
     return GoalDistances(literal, operator)
 
 
-def relevant_parts(task: Task, rewarded: Sequence[int] = ()) -> tuple[Flags, Flags]:
-    """The fluents and operators to keep: the actions that can help, and what they depend on.
-
-    An action helps if it serves the goal, or is one of the `rewarded` ones, or serves one of those.
-    """
-    wanted = np.concatenate((task.goal, task.pre.take(ints(rewarded)).values))
-    helpful = goal_distances(task, wanted).operator < NEVER
-    helpful[ints(rewarded)] = True
+def relevant_parts(task: Task) -> tuple[Flags, Flags]:
+    """The fluents and operators to keep: the actions that serve the goal, and what they need."""
+    helpful = goal_distances(task, task.goal).operator < NEVER
     return parts_beneath(task, helpful & task.is_action, task.goal)
 
 

@@ -14,6 +14,7 @@ from aspplan.analysis.planning_graph import first_layers
 from aspplan.errors import UnsupportedError
 from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
+from aspplan.pipeline.compilation import paid_compilation
 from aspplan.pipeline.context import Context
 from aspplan.pipeline.grounded import Grounded
 from aspplan.pipeline.modes.on_numbers import OnNumbers
@@ -29,7 +30,6 @@ from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.solving.transformed import Crossing
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.transforms.numbers.interval_relaxation import IntervalRelaxation
-from aspplan.transforms.numbers.value_sets import MOST_CASES
 
 if TYPE_CHECKING:
     from aspplan.asp.rules.user_rules import UserRules
@@ -38,9 +38,6 @@ if TYPE_CHECKING:
 _VALUES_WEIGHT, _VALUES_DELAY = 0.4, 60 * MILLISECOND
 _INTERVALS_WEIGHT, _INTERVALS_DELAY = 0.2, 100 * MILLISECOND
 _VALUES_WEIGHT_FOR_COST = 2
-# The compilation cannot pause. So it is tried within ever larger sizes, each paid for beforehand.
-_CASES = (MOST_CASES // 64, MOST_CASES // 16, MOST_CASES // 4, MOST_CASES)
-_WORK_PER_CASE: Work = 8
 _WORK_PER_ACTION: Work = 30  # to prepare the intervals
 # Where no mode was chosen, the ranges get this long to show that they hold a plan.
 _PATIENCE_WITH_RANGES = 3_000 * MILLISECOND
@@ -100,12 +97,9 @@ class _Values:
 
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
         """As one engine of several, it pays for the compilation, and retires if that fails."""
-        for cases in _CASES:
-            yield _WORK_PER_CASE * cases
-            if self.pipeline.compiles_within(cases):
-                with suppress(UnsupportedError, Incomplete):
-                    yield from self._search(incumbent, None, math.inf, is_alone=False)
-                return
+        if (yield from paid_compilation(self.pipeline)):
+            with suppress(UnsupportedError, Incomplete):
+                yield from self._search(incumbent, None, math.inf, is_alone=False)
 
     def alone(self, incumbent: Incumbent[Plan], rules: "UserRules | None") -> Turns:
         """Raises `UnsupportedError` where there are too many values."""

@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from aspplan.errors import UnsupportedError
 from aspplan.model.forms import room_for_nesting
-from aspplan.objective import OBJECTIVE_OF_MODE
+from aspplan.model.lifted import LiftedTask
+from aspplan.objective import OBJECTIVE_OF_MODE, MetricValue, Objective
 from aspplan.options import RULES_MAY_FORBID, Options
 from aspplan.pipeline.context import Context, read_user_rules
 from aspplan.pipeline.grounded import Grounded, check_initial_state
@@ -15,7 +15,9 @@ from aspplan.pipeline.own_parts import check_own_parts
 from aspplan.pipeline.reading import load_reader
 from aspplan.pipeline.requests import Request
 from aspplan.pipeline.steps import Pipeline
+from aspplan.plan import Plan
 from aspplan.result import Result
+from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Incomplete, Unsolvable
@@ -27,29 +29,36 @@ _MOST_FLUENTS_FOR_CAUSES, _MOST_NUMERIC_ACTIONS = 50_000, 5_000
 
 def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> Result:
     """The way of a task. docs/how-it-works.md has a section for each numbered step."""
-    monitor, incumbent = pipeline.monitor, Incumbent.for_user(OBJECTIVE_OF_MODE[options.mode])
+    monitor = pipeline.monitor
     monitor.record(engine=None, proof=None, **({"horizons": []} if options.mode == "steps" else {}))
+    # 1. Read the PDDL, and the user's own rules, encoding and cover.
+    lifted, rules = pipeline.lifted, read_user_rules(pipeline, options)
+    incumbent = Incumbent.for_user(_objective(lifted, options))
     incumbent.on_draft = monitor.keep_draft
-    try:
-        # 1. Read the PDDL, and the user's own rules, encoding and cover.
-        lifted, rules = pipeline.lifted, read_user_rules(pipeline, options)
-        check_initial_state(lifted)
-        if options.mode == "cost" and not lifted.has_cost:
-            raise UnsupportedError("mode 'cost' takes only a metric that is a sum of action costs")
-        check_own_parts(pipeline, options)
+
+    def ground_and_search(options: Options, incumbent: Incumbent[Plan]) -> Turns:
         if lifted.has_numeric_state:
             # Steps 2 to 5 run twice, in turns: with the numbers as they are, and as fluents.
             from aspplan.pipeline.numbers import with_numbers  # other tasks need not load it
 
-            turns = with_numbers(pipeline, options, rules, megabytes, incumbent)
+            return with_numbers(pipeline, options, rules, megabytes, incumbent)
+        # 2. Ground it, and compile trajectory constraints into fluents.
+        # 3. Prune what the goal does not depend on. The mutexes follow once an engine asks.
+        context = Context.of(pipeline, options, rules, megabytes).simplest()
+        # 4. Let the engines of the mode take turns.
+        # 5. Check each of their plans against the task as written.
+        return Crossing(Grounded(pipeline, context), incumbent).turns(partial(search, context))
+
+    try:
+        check_initial_state(lifted)
+        check_own_parts(pipeline, options)
+        if options.mode == "cost" and not _has_plain_costs(pipeline):
+            # Those steps give a first plan, and other engines then improve the metric.
+            from aspplan.pipeline.metric import best_value
+
+            turns = best_value(pipeline, options, megabytes, ground_and_search, incumbent)
         else:
-            # 2. Ground it, and compile trajectory constraints into fluents.
-            # 3. Prune what the goal does not depend on. The mutexes follow once an engine asks.
-            context = Context.of(pipeline, options, rules, megabytes).simplest()
-            # 4. Let the engines of the mode take turns.
-            engines = partial(search, context)
-            # 5. Check each of their plans against the task as written.
-            turns = Crossing(Grounded(pipeline, context), incumbent).turns(engines)
+            turns = ground_and_search(options, incumbent)
         # 6. Report each plan and each bound at once, since a limit may end this process any time.
         for _ in turns:
             monitor.report(incumbent)
@@ -62,6 +71,19 @@ def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> 
         )
     monitor.report(incumbent)
     return replace(monitor.result, status="solved" if incumbent.plans else "step_limit")
+
+
+def _objective(task: LiftedTask, options: Options) -> Objective:
+    if options.mode == "cost" and task.metric and not task.has_cost:
+        return MetricValue(is_negated=task.metric.sign < 0)
+    return OBJECTIVE_OF_MODE[options.mode]
+
+
+def _has_plain_costs(pipeline: Pipeline) -> bool:
+    """Whether a plan's value is a sum of action costs, none of which is negative."""
+    lifted = pipeline.lifted
+    is_doubtful = lifted.has_cost and lifted.may_have_negative_costs
+    return min(pipeline.grounding.task.costs, default=0) >= 0 if is_doubtful else lifted.has_cost
 
 
 def answer(request: Request, monitor: Monitor) -> Result:

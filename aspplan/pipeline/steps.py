@@ -83,6 +83,17 @@ class Pipeline:
         other.computed[GROUNDING] = self._grounded(self.lifted)
         return other
 
+    def for_metric(self) -> "Pipeline":
+        """A pipeline whose grounding has the metric, and the preferences that it counts."""
+        other = self._copy(self.monitor)
+        grounder = other_grounder(self.definition, self.monitor)
+        other.computed[GROUNDING] = self._once(
+            "grounding for the metric",
+            "grounding",
+            lambda: ground(self.lifted, self._show_large_part, grounder, with_metric=True),
+        )
+        return other
+
     def with_task(self, task: Task) -> "Pipeline":
         """A pipeline that goes on from this ground task, such as one that lacks some actions."""
         other = self._copy(self.monitor)
@@ -105,14 +116,13 @@ class Pipeline:
         self.monitor.warn(*lifted.warnings)
         return lifted
 
-    def task(self, keep_irrelevant: bool = True, rewarded: tuple[int, ...] = ()) -> Task:
-        """The ground task: all of it, or what its goal and the `rewarded` actions depend on."""
+    def task(self, keep_irrelevant: bool = True) -> Task:
+        """The ground task: all of it, or what its goal depends on."""
         task = self._compiled(math.inf)
         self.monitor.warn(*task.warnings)
         if keep_irrelevant:
             return task
-        key = ("relevant task", rewarded)
-        return self._once(key, "pruning", lambda: restrict(task, *relevant_parts(task, rewarded)))
+        return self._once("relevant task", "pruning", lambda: restrict(task, *relevant_parts(task)))
 
     def compiles_within(self, cases: float) -> bool:
         """Whether the numbers become fluents within this size. If not, little time is lost."""
@@ -122,8 +132,12 @@ class Pipeline:
             return False
 
     def _compiled(self, most_cases: float) -> Task:
-        lifted = self.lifted
+        lifted = self.lifted  # read before the phase 'grounding' begins
         return self._once("task", "grounding", lambda: simplify(self._unpruned(lifted, most_cases)))
+
+    def unpruned(self) -> Task:
+        """The grounding with its numbers and constraints compiled, and nothing left out."""
+        return self._unpruned(self.lifted, math.inf)
 
     def numeric_task(self) -> "NumericTask":
         """The ground task with its numbers as they are, for a search that has them in states."""
@@ -148,14 +162,15 @@ class Pipeline:
         return self._grounded(self.lifted)
 
     def _grounded(self, lifted: LiftedTask) -> Grounding:
-        """The grounding before any pruning. It is kept only for replanning, or for wider ranges."""
+        """The grounding before any pruning. It is kept only where it may be needed again."""
 
         def compute() -> Grounding:
             return ground(
                 lifted, self._show_large_part, other_grounder(self.definition, self.monitor)
             )
 
-        is_kept = self._is_kept or lifted.changing_functions
+        is_kept = self._is_kept or lifted.changing_functions or lifted.may_have_negative_costs
+        is_kept = is_kept or GROUNDING in self.computed
         return self._once(GROUNDING, "grounding", compute) if is_kept else compute()
 
     def inherit(self, other: "Pipeline") -> None:
@@ -217,9 +232,7 @@ class Pipeline:
     def problem_before_h2(self, options: Options, keep_irrelevant: bool = False) -> Problem:
         """The task with its planning graph, but without mutexes: enough to search states."""
         objective = OBJECTIVE_OF_MODE[options.mode]
-        task = self.task(
-            keep_irrelevant or options.keep_irrelevant, objective.rewarded(self.task())
-        )
+        task = self.task(keep_irrelevant or options.keep_irrelevant)
         layers = self._once(("layers", _shape(task)), "pruning", lambda: first_layers(task))
         nothing = {"horizon": 0, "atoms": 0, "rules": 0}
         self.monitor.record(

@@ -19,7 +19,6 @@ def without_redundant(problem: Problem, steps: Steps) -> Steps:
 
     An action is dropped with all that then no longer applies, wherever the goal is still reached,
     or the plan comes back to a state that it had before. Passes repeat while the budget lasts.
-    An action that the objective rewards always stays.
     """
     executor = problem.executor
     budget = _MOST_TESTS // (1 + len(problem.task.fluents) // _FLUENTS_PER_TEST)
@@ -35,15 +34,13 @@ class _Run:
 
     def __init__(self, problem: Problem, steps: Steps) -> None:
         self._executor = executor = problem.executor
-        self._costs, self._rewarded = problem.task.costs, problem.rewarded
+        self._costs = problem.task.costs
         tests = executor.tests
         self.steps: Steps = []
         self._states = [executor.initial]
         position_of = {executor.initial: 0}
         for step in steps:
             state = executor.after(self._states[-1], list(map(executor.operator, step))) or 0
-            if not self._rewarded.isdisjoint(step):
-                position_of.clear()  # a loop through this step is worth keeping
             if state in position_of:
                 while self._states[-1] != state:
                     del position_of[self._states.pop()], self.steps[-1]
@@ -89,14 +86,9 @@ class _Run:
                 return False
             states.append(state := after)
             if state == self._states[at + 1] or (at + 1 == len(steps) and executor.is_goal(state)):
-                if self._rewards(kept) < self._rewards(steps[position : at + 1]):
-                    return False
                 steps[position : at + 1], self._states[position + 1 : at + 2] = kept, states
                 return True
         return False
-
-    def _rewards(self, steps: Steps) -> int:
-        return sum(action in self._rewarded for step in steps for action in step)
 
 
 def tidy_sequence(problem: Problem, actions: list[int]) -> Steps:

@@ -59,7 +59,8 @@ class Incumbent(Generic[P]):
 
     def offer(self, plan: P, finder: str | None) -> bool:
         """Keep a plan if it is better than the best, and say whether it was."""
-        if is_better := self.value(plan) < self.upper_bound:
+        is_first = not self.plans and self.upper_bound == math.inf  # even if it has no value
+        if is_better := is_first or self.value(plan) < self.upper_bound:
             self.rank([plan], finder)
         return is_better
 

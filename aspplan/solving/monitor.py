@@ -1,5 +1,6 @@
 """Collect what a run has found so far, so that it can be stopped at any moment."""
 
+import math
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
@@ -31,9 +32,9 @@ class Progress:
         parts = [f"{self.phase} {self.detail}".strip()]
         if plan := self.result.plan:
             parts.append(f"best plan: {plan._value_text} in {plan.makespan} steps")
-        if self.result.lower_bound is not None:
+        if bound := self.result._bound_text:
             gap = "" if self.gap is None else f" (gap {self.gap:.0%})"
-            parts.append(f"lower bound {self.result.lower_bound}{gap}")
+            parts.append(f"{bound}{gap}")
         return "; ".join(parts)
 
 
@@ -134,7 +135,7 @@ class Monitor:
     def report(self, incumbent: "Incumbent[Plan]") -> None:
         """Make the result so far from the incumbent of the task as written, if that has changed."""
         is_measured, bound = incumbent.objective.is_measured, incumbent.lower_bound
-        is_optimal = is_measured and incumbent.is_settled
+        is_optimal = is_measured and incumbent.is_settled and incumbent.upper_bound < math.inf
         proven = is_optimal * (1 + incumbent.proven_runners_up)
         if (state := (incumbent.plans, bound, proven, incumbent.penalty)) == self._reported:
             return
@@ -145,11 +146,14 @@ class Monitor:
             self.record(preferences={"penalty": penalty.by_level, "proven": penalty.is_proven})
         if incumbent.plans:
             upper = incumbent.upper_bound
-            gap = float(1 - bound / upper) if upper > 0 and bound >= 0 else None
+            gap = float(1 - bound / upper) if 0 <= bound <= upper and 0 < upper < math.inf else None
             self._progress = replace(self._progress, draft=None, gap=gap)
+        known = None if isinstance(bound, float) or not is_measured else bound
+        is_negated = incumbent.objective.is_negated
         self.update(
             plans=tuple(incumbent.plans),
-            lower_bound=as_number(bound) if is_measured and not isinstance(bound, float) else None,
+            lower_bound=None if known is None or is_negated else as_number(known),
+            upper_bound=as_number(-known) if known is not None and is_negated else None,
             optimal=is_optimal,
             proven_plans=proven,
         )

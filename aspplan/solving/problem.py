@@ -74,10 +74,6 @@ class Problem:
         return find_interference(self.task)
 
     @cached_property
-    def rewarded(self) -> frozenset[int]:
-        return frozenset(self.objective.rewarded(self.task))
-
-    @cached_property
     def executor(self) -> Executor:
         return Executor(self.task)
 

@@ -40,7 +40,7 @@ def pruned_by_mutexes(
         monitor.begin("pruning")
         task = restrict(task, np.ones(len(task.fluents), dtype=bool), on_plans.applicable)
         if not keep_irrelevant:
-            fluents, operators = relevant_parts(task, problem.objective.rewarded(task))
+            fluents, operators = relevant_parts(task)
             task = restrict(task, fluents, operators)
             graph, plan_graph = (
                 each.induced(np.flatnonzero(fluents)) for each in (graph, plan_graph)

@@ -130,13 +130,13 @@ def test_a_plan_that_only_rounding_allows_is_dropped():
 
 
 def test_rounded_numbers_give_no_proof(monkeypatch):
-    monkeypatch.setattr("aspplan.pipeline.numbers._CASES", ())
+    monkeypatch.setattr("aspplan.pipeline.compilation._CASES", ())
     with pytest.raises(aspplan.UnsupportedError, match="proves nothing"):
         solve(counting(THIRDS, "(= (z) 0.2)", "(= (z) 1)"), mode="fast")
 
 
 def test_overflow_gives_no_plan_and_no_proof(monkeypatch):
-    monkeypatch.setattr("aspplan.pipeline.numbers._CASES", ())
+    monkeypatch.setattr("aspplan.pipeline.compilation._CASES", ())
     actions = {"square": ("", "(assign (x) (* (x) (x)))")}
     huge = f"(* {' '.join(['1e99'] * 4)})"
     with pytest.raises(aspplan.UnsupportedError, match="proves nothing"):
@@ -144,7 +144,7 @@ def test_overflow_gives_no_plan_and_no_proof(monkeypatch):
 
 
 def test_whole_numbers_beyond_a_float_give_no_proof(monkeypatch):
-    monkeypatch.setattr("aspplan.pipeline.numbers._CASES", ())
+    monkeypatch.setattr("aspplan.pipeline.compilation._CASES", ())
     actions = {
         "grow": ("(not (p))", "(p) (assign (x) (* (x) (x)))"),
         "one": ("(p) (not (q))", "(q) (increase (x) 1)"),
@@ -163,7 +163,7 @@ def test_a_division_by_zero_bars_the_action_and_fails_the_comparison():
 
 
 def test_intervals_prove_what_rounded_states_cannot(monkeypatch):
-    monkeypatch.setattr("aspplan.pipeline.numbers._CASES", ())
+    monkeypatch.setattr("aspplan.pipeline.compilation._CASES", ())
     actions = THIRDS | {"fill": ("(< (z) 5)", "(increase (z) 1.7)")}
     result = solve(counting(actions, "(> (z) 6.8)", "(= (z) 1)"), mode="fast")
     assert (result.status, result.stats["proof"]) == ("unsolvable", "intervals")

@@ -1,34 +1,40 @@
-"""Modes `fast` and `cost` for the engines that keep numbers in their states."""
+"""The engines that keep numbers in their states: for any plan, and for better plans."""
 
 import math
-from fractions import Fraction
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 from aspplan.analysis.planning_graph import first_layers
-from aspplan.objective import COST, Value
+from aspplan.grounding.expressions import variables_in
+from aspplan.objective import Objective, Value
 from aspplan.options import Options
 from aspplan.pipeline.context import Context
-from aspplan.pipeline.grounded import Grounded, replayed
+from aspplan.pipeline.grounded import Grounded, checked_plan, replayed
 from aspplan.pipeline.steps import Pipeline
 from aspplan.plan import Plan
 from aspplan.search.numeric.bfws import NumericBFWS
 from aspplan.search.numeric.cheaper_plans import NumericDijkstra, NumericWeightedAStar
 from aspplan.search.numeric.engine import NumericEvaluators
 from aspplan.search.numeric.lazy_gbfs import NumericGBFS
+from aspplan.search.numeric.values import Values
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.problem import Problem
 from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.solving.transformed import Crossing
-from aspplan.support.work import MILLISECOND
-from aspplan.task import Steps
+from aspplan.support.work import MILLISECOND, Work
+from aspplan.task import Steps, Task
+from aspplan.transforms.numbers.interval_relaxation import IntervalRelaxation
+from aspplan.transforms.numbers.intervals import Box
 
-_BFWS_DELAY = 30 * MILLISECOND  # lets GBFS settle an easy task alone, as its plans are shorter
+_BFWS_DELAY = 30 * MILLISECOND  # lets GBFS settle an easy task alone
 _SEARCH_MEMORY = 0.3  # of what these engines have together
+_WORK_PER_ACTION: Work = 40  # to make the numeric task
 
 
 class OnNumbers:
-    """An engine on the task as written. It looks for any plan, or given one, for cheaper ones."""
+    """An engine on the task as written. It looks for any plan, or given one, for better ones."""
 
     megabytes = 0.0
 
@@ -38,37 +44,80 @@ class OnNumbers:
     @cached_property
     def _evaluators(self) -> NumericEvaluators:
         numeric = self._pipeline.numeric_task()
+        self._pipeline.monitor.record(task=numeric.sizes())
         outline = Problem(numeric.outline, first_layers(numeric.outline))
         return NumericEvaluators(numeric, outline, partial(replayed, self._pipeline, numeric.task))
 
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
-        pipeline, options, by_cost = self._pipeline, self._options, incumbent.objective == COST
-        evaluators, monitor = self._evaluators, pipeline.monitor
-        monitor.record(task=evaluators.numeric.sizes())
-        gbfs = NumericGBFS(evaluators, monitor, options.seed or 0)
-        # Repeats in one edge make trades that pay, and overshoot where counters must line up.
-        by_repeats, by_single_actions = (
-            NumericBFWS(evaluators, monitor, each) for each in (True, False)
-        )
-        any_plan: list[Entry[Steps]] = [
-            Entry(gbfs, 1, 0, _SEARCH_MEMORY, is_complete=True),
-            Entry(by_repeats, 0.6, _BFWS_DELAY, _SEARCH_MEMORY),
-            Entry(by_single_actions, 0.4, 10 * _BFWS_DELAY, _SEARCH_MEMORY),
+        pipeline = self._pipeline
+        if incumbent.objective.is_measured:
+            yield _WORK_PER_ACTION * len(pipeline.grounding.task.actions)
+            relaxation = (
+                IntervalRelaxation(pipeline.grounding) if self._value_reads_numbers else None
+            )
+            yield from relaxation.rounds() if relaxation else ()
+            table = self._better_plans(relaxation.box if relaxation else {})
+        else:
+            table = self._any_plan()
+        context = Context(pipeline, self._options, self._evaluators.outline)
+        crossing = Crossing(_Numeric(context, incumbent.objective), incumbent)
+        yield from crossing.turns(Portfolio(table, self._most_megabytes).turns)
+
+    @property
+    def _value_reads_numbers(self) -> bool:
+        costs, final = self._evaluators.numeric.valuation
+        return max(variables_in(*set(costs), final), default=-1) >= 0
+
+    def _any_plan(self) -> list[Entry[Steps]]:
+        shared = self._evaluators, self._pipeline.monitor
+        # Repeats in one edge make trades that pay, but overshoot where counters must line up.
+        return [
+            Entry(
+                NumericGBFS(*shared, self._options.seed or 0),
+                1,
+                0,
+                _SEARCH_MEMORY,
+                is_complete=True,
+            ),
+            Entry(NumericBFWS(*shared, repeats=True), 0.6, _BFWS_DELAY, _SEARCH_MEMORY),
+            Entry(NumericBFWS(*shared, repeats=False), 0.4, 10 * _BFWS_DELAY, _SEARCH_MEMORY),
         ]
-        cheaper_plans: list[Entry[Steps]] = [
-            Entry(NumericDijkstra(evaluators, monitor), 1, 0, _SEARCH_MEMORY),
-            Entry(NumericWeightedAStar(evaluators, monitor), 2, 0, _SEARCH_MEMORY),
+
+    def _better_plans(self, box: Box) -> list[Entry[Steps]]:
+        shared = self._evaluators, Values(self._evaluators.space, box), self._pipeline.monitor
+        return [
+            Entry(NumericDijkstra(*shared), 1, 0, _SEARCH_MEMORY),
+            Entry(NumericWeightedAStar(*shared), 2, 0, _SEARCH_MEMORY),
         ]
-        table = cheaper_plans if by_cost else any_plan
-        grounded = _Numeric(pipeline, Context(pipeline, options, self._evaluators.outline))
-        yield from Crossing(grounded, incumbent).turns(Portfolio(table, self._most_megabytes).turns)
+
+
+@dataclass(frozen=True)
+class _AsForUser(Objective):
+    """A plan of a ground task is worth what the validator makes of it."""
+
+    is_measured = True
+    of_steps: Callable[[Steps], Value] = len
+
+    def value(self, task: Task, steps: Steps) -> Value:
+        return self.of_steps(steps)
+
+    def floor(self, task: Task) -> Value:
+        return -math.inf
 
 
 class _Numeric(Grounded):
-    """The ground task with its numbers as they are. Its engines know which cost to beat."""
+    """The ground task with its numbers as they are. Its values and bounds are the user's own."""
+
+    def __init__(self, context: Context, objective: Objective) -> None:
+        super().__init__(context.pipeline, context)
+        checked = partial(checked_plan, context.pipeline, context.problem.task)
+        if objective.is_measured:
+            self.objective = _AsForUser(
+                of_steps=lambda steps: objective.value_for_user(checked(steps))
+            )
 
     def value_forward(self, value: Value) -> Value:
-        return math.ceil(Fraction(value) / self.problem.task.cost_unit)
+        return value
 
     def bound_back(self, bound: Value) -> Value:
-        return bound * self.problem.task.cost_unit
+        return bound

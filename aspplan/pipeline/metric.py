@@ -1,0 +1,73 @@
+"""Mode `cost` where a plan's value is no sum of action costs, or some of those are negative."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+
+from aspplan.errors import UnsupportedError
+from aspplan.objective import ANY_PLAN
+from aspplan.options import Options
+from aspplan.pipeline.modes.on_costs import OnCosts
+from aspplan.pipeline.modes.on_numbers import OnNumbers
+from aspplan.pipeline.modes.on_thresholds import OnThresholds, can_be_a_goal
+from aspplan.pipeline.steps import Pipeline
+from aspplan.plan import Plan
+from aspplan.solving.engine import Turns
+from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.problem import Incomplete
+from aspplan.solving.scheduler import Entry, Portfolio
+from aspplan.support.work import MILLISECOND
+from aspplan.transforms.soft_goals import prices_of
+
+K = lambda name, default: type(default)(os.environ.get(name, default))
+_THRESHOLDS_DELAY = 50 * MILLISECOND  # lets the exhaustive searches settle a small task alone
+
+# Steps 2 to 5 of a solve, under some options.
+Solve = Callable[[Options, Incumbent[Plan]], Turns]
+
+
+def best_value(
+    pipeline: Pipeline, options: Options, megabytes: float, solve: Solve, incumbent: Incumbent[Plan]
+) -> Turns:
+    """The first plan is that of mode `fast`, which ignores metric and preferences."""
+    _check_options(options)
+    first = Incumbent.for_user(ANY_PLAN)
+    first.on_draft = incumbent.on_draft
+    yield from solve(replace(options, mode="fast"), first)
+    incumbent.offer(first.plans[0], first.finder)
+    yield 0
+    valued = pipeline if pipeline.lifted.has_cost else pipeline.for_metric()
+    prices = prices_of(valued.grounding) if valued.grounding.metric else None
+    states = options.engine != "clingo"
+    table: list[Entry[Plan]] = [
+        Entry(
+            OnNumbers(valued, options, megabytes / 3),
+            K("WN", 0.1) if prices else 1,
+            when=states and K("WN", 0.1) > 0,
+        ),
+        Entry(
+            OnThresholds(pipeline, options, megabytes / 3),
+            K("WT", 1.0),
+            _THRESHOLDS_DELAY,
+            when=states and can_be_a_goal(pipeline.lifted) and K("WT", 1.0) > 0,
+        ),
+    ]
+    if prices:
+        table.insert(0, Entry(OnCosts(valued, prices, options, megabytes * 2 / 3), 1))
+    yield from Portfolio(table).turns(incumbent)
+    if not incumbent.is_settled:
+        cause = "no search could prove that there is no better plan"
+        raise Incomplete(cause if states else f"{cause}; --engine auto takes more kinds of metric")
+
+
+def _check_options(options: Options) -> None:
+    others = {
+        "constraints": bool(options.constraints),
+        "max-steps": options.max_steps is not None,
+        "further plans": options.plans > 1,
+    }
+    for feature in filter(others.get, others):
+        raise UnsupportedError(
+            f"mode 'cost' takes {feature} only where the metric is a sum of action costs that are "
+            "not negative; modes 'fast' and 'steps' take them with any metric"
+        )

@@ -1,0 +1,99 @@
+"""Mode `cost` on a task whose preferences and metric are compiled into action costs."""
+
+from collections import defaultdict
+from contextlib import suppress
+from functools import partial
+
+from aspplan.analysis.simplify import simplify
+from aspplan.errors import InternalError
+from aspplan.objective import COST, Objective, Value
+from aspplan.options import Options
+from aspplan.pipeline.compilation import paid_compilation
+from aspplan.pipeline.context import Context
+from aspplan.pipeline.grounded import Grounded, checked_plan
+from aspplan.pipeline.modes.search import search
+from aspplan.pipeline.steps import Pipeline
+from aspplan.plan import Plan
+from aspplan.plans.deordering import schedule
+from aspplan.solving.engine import Turns
+from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.problem import Incomplete
+from aspplan.solving.transformed import Crossing
+from aspplan.task import Steps
+from aspplan.transforms.soft_goals import END, FORGO, KEEP, PAY, Prices, with_costs
+
+
+class OnCosts:
+    """An engine on the task as written. `pipeline` is one `for_metric`."""
+
+    megabytes = 0.0
+
+    def __init__(
+        self, pipeline: Pipeline, prices: Prices, options: Options, megabytes: float
+    ) -> None:
+        self._pipeline, self._prices, self._options = pipeline, prices, options
+        self._most_megabytes = megabytes
+
+    def turns(self, incumbent: Incumbent[Plan]) -> Turns:
+        """It retires at once where numbers lack a fluent for some of their values."""
+        pipeline, options = self._pipeline, self._options
+        if not (yield from paid_compilation(pipeline)) or pipeline.task().ranges:
+            return
+        in_order = options.engine != "clingo"
+        task, offset = with_costs(pipeline.unpruned(), pipeline.grounding, self._prices, in_order)
+        priced = pipeline.with_task(simplify(task))
+        context = Context.of(priced, options, None, self._most_megabytes)
+        crossing = Crossing(_Priced(context, offset, incumbent.objective), incumbent)
+        with suppress(Incomplete):
+            yield from crossing.turns(partial(search, context))
+
+
+class _Priced(Grounded):
+    """The compiled task. Its plans have further actions, which settle preferences and debts."""
+
+    objective = COST
+
+    def __init__(self, context: Context, offset: Value, objective: Objective) -> None:
+        super().__init__(context.pipeline, context)
+        self._offset, self._value = offset, objective.value_for_user
+        self._named = defaultdict[str, list[int]](list)
+        for action, name in enumerate(self.problem.task.actions):
+            self._named[name].append(action)
+
+    def plan_back(self, steps: Steps) -> Plan:
+        """It is better than its cost says if it forgoes a preference that it has kept."""
+        task = self.problem.task
+        own = ([each for each in step if not task.actions[each].startswith("(;")] for step in steps)
+        plan = checked_plan(self._pipeline, task, [step for step in own if step])
+        if self._value(plan) > (expected := self.bound_back(self.problem.cost_of(steps))):
+            cause = f"a plan is worth {self._value(plan)}, not {expected}"
+            raise InternalError(f"internal error, please report it: {cause}")
+        self._pipeline.monitor.searching("")
+        return plan
+
+    def bound_back(self, bound: Value) -> Value:
+        return self._offset + bound * self.problem.task.cost_unit
+
+    def plan_forward(self, plan: Plan) -> Steps | None:
+        """The plan without the actions that were pruned, and with the cheapest ways to settle."""
+        executor, actions = self.problem.executor, list[int]()
+        state = executor.initial
+
+        def take(*names: str) -> bool:
+            nonlocal state
+            for action in (each for name in names for each in self._named.get(name, ())):
+                applies = executor.operator(action).applies(state)
+                if applies and (after := executor.run(state, [action])) != state:
+                    state = after
+                    actions.append(action)
+                    return True
+            return False
+
+        for name in plan:
+            take(name)
+            while take(PAY):
+                pass
+        take(END)
+        while take(KEEP, FORGO) and not executor.is_goal(state):
+            pass
+        return schedule(self.problem, actions) if executor.is_goal(state) else None

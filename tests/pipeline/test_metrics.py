@@ -1,0 +1,114 @@
+"""Metrics that are no sums of costs, and preferences: what is reported, and what is claimed."""
+
+import json
+
+import pytest
+from helpers import ROOT, counting, run, run_json, solve, task
+
+import aspplan
+from aspplan.options import MODES
+
+CASES = ROOT / "tests/metric_cases"
+
+
+def files_of(name):
+    return CASES / name / "domain.pddl", CASES / name / "problem.pddl"
+
+
+@pytest.mark.parametrize("mode", ["fast", "cost"])
+@pytest.mark.parametrize("name", sorted(each.name for each in CASES.iterdir()))
+def test_case(name, mode):
+    expected = json.loads((CASES / name / "expected.json").read_text())
+    result = solve(*files_of(name), mode=mode)
+    assert result.status == expected["status"]
+    if result.plan:
+        verdict = aspplan.validate(*files_of(name), result.plan)
+        assert (verdict.valid, verdict.metric) == (True, result.plan.metric)
+    if result.plan and mode == "cost":
+        assert (result.plan.metric, result.optimal) == (expected["metric"], True)
+        assert result.plan.violated == expected.get("violated", result.plan.violated)
+
+
+def test_the_report_under_maximize(tmp_path):
+    files = files_of("net-benefit-empty-plan")
+    _, report = run_json("solve", *files, "--mode", "cost")
+    keys = "plan", "metric", "cost", "violated", "optimal", "lower_bound", "upper_bound"
+    assert [report[each] for each in keys] == [[], 8, None, {"pears": 1, "plums": 1}, True, None, 8]
+    text = run("solve", *files, "--mode", "cost", "--plan-file", tmp_path / "plan").stdout
+    assert text == "; violated: pears, plums\n; metric = 8\n" == (tmp_path / "plan").read_text()
+    assert (
+        "the metric is 8; violated: pears, plums"
+        in run("validate", *files, tmp_path / "plan").stdout
+    )
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_initial_values_count_in_the_metric_but_not_in_the_cost(mode):
+    actions = {"a": ("", "(p) (increase (x) 2)")}
+    text = counting(actions, "(p)", "(= (x) 5)", "(:metric minimize (+ 1 (x)))")
+    result = solve(text, mode=mode)
+    assert (result.plan.cost, result.plan.metric, result.plan.violated) == (2, 8, {})
+    assert str(result.plan).endswith("; metric = 8\n; cost = 2 (general cost)\n")
+
+
+def test_an_unbounded_metric_is_never_optimal():
+    actions = {"earn": ("", "(increase (x) 1)"), "end": ("", "(p)")}
+    result = solve(counting(actions, "(p)", problem="(:metric maximize (x))"), mode="cost")
+    assert (result.optimal, result.upper_bound) == (False, None)
+    assert result.plan.metric > 0 and "no best value" in result.message
+
+
+def test_a_negative_cost_in_the_problem_is_earned():
+    actions = """
+        (:action end :effect (and (p) (increase (total-cost) 1)))
+        (:action sell :precondition (not (q)) :effect (and (q) (increase (total-cost) (price))))"""
+    text = task(
+        actions,
+        "(p)",
+        init="(= (price) -5)",
+        domain="(:functions (price))",
+        problem="(:metric minimize (total-cost))",
+    )
+    seen = []
+    result = solve(text, mode="cost", watch=lambda each: seen.append(each.result.lower_bound))
+    assert (result.plan.cost, result.optimal, set(seen)) == (-4, True, {None, -4})
+    assert str(result.plan).endswith("; cost = -4 (general cost)\n")
+    assert solve(text, mode="steps").plan.cost == 1
+
+
+def test_a_plan_whose_metric_has_no_value_is_kept_but_not_optimal():
+    text = counting({"a": ("", "(p)")}, "(p)", problem="(:metric maximize (/ 1 (x)))")
+    result = solve(text, mode="cost")
+    assert (list(result.plan), result.plan.metric, result.optimal) == (["(a)"], None, False)
+
+
+def test_preferences_without_a_name_a_metric_or_under_imply():
+    goal = "(and (p) (preference (q)) (imply (r) (preference shy (not (p)))))"
+    plan = solve(task("(:action a :effect (p))", goal, init="(r)"), mode="cost").plan
+    assert (plan.cost, plan.metric, plan.violated) == (1, None, {"anonymous": 1, "shy": 1})
+
+
+def test_an_unknown_preference_in_the_metric_is_named():
+    text = task(
+        "(:action a :effect (p))",
+        "(preference nice (p))",
+        problem="(:metric minimize (is-violated nize))",
+    )
+    assert "did you mean 'nice'" in solve(text, mode="cost").warnings[0]
+
+
+def test_a_new_goal_replaces_the_preferences_of_the_old_one():
+    planner = aspplan.Planner(*files_of("weighted-soft-goals"))
+    plan = planner.replace(goal="(preference want-melon (packed melon))").solve("cost").plan
+    assert (plan.metric, "(pack melon)" in plan) == (0, True)
+
+
+def test_options_that_need_plain_costs_are_refused_by_name():
+    with pytest.raises(aspplan.UnsupportedError, match="further plans"):
+        solve(*files_of("weighted-soft-goals"), mode="cost", plans=2)
+    assert len(solve(*files_of("weighted-soft-goals"), mode="fast", plans=2).plans) == 1
+
+
+def test_clingo_alone_proves_soft_goals():
+    result = solve(*files_of("always-and-sometime-preferences"), mode="cost", engine="clingo")
+    assert (result.plan.metric, result.optimal, result.stats["engine"]) == (10, True, "clingo")
