@@ -36,10 +36,11 @@ _FEATURES = """
     SIMPLE_NUMERIC_PLANNING GENERAL_NUMERIC_PLANNING INT_FLUENTS REAL_FLUENTS BOUNDED_TYPES
     INCREASE_EFFECTS DECREASE_EFFECTS STATIC_FLUENTS_IN_NUMERIC_ASSIGNMENTS
     FLUENTS_IN_NUMERIC_ASSIGNMENTS STATE_INVARIANTS TRAJECTORY_CONSTRAINTS
+    FLUENTS_IN_ACTIONS_COST FINAL_VALUE OVERSUBSCRIPTION INT_NUMBERS_IN_OVERSUBSCRIPTION
+    REAL_NUMBERS_IN_OVERSUBSCRIPTION
 """
-# What PDDL files often bring, and the library warns of: facts that are false for want of a value,
-# and a final value to minimise. The translation refuses one that is no sum of action costs.
-_TOLERATED = "UNDEFINED_INITIAL_SYMBOLIC FINAL_VALUE"
+# What PDDL files often bring, and the library warns of: facts that are false for want of a value.
+_TOLERATED = "UNDEFINED_INITIAL_SYMBOLIC"
 _PARAMETERS = """
     mode engine encoding mutex coverage max_steps threads seed constraints time_limit memory_limit
 """
@@ -59,7 +60,7 @@ class AspplanEngine(
 ):
     """A one-shot and anytime planner for unified-planning.
 
-    `params` are keywords of `Planner.solve`. Without `mode`, it minimises a problem's metric unless
+    `params` are keywords of `Planner.solve`. Without `mode`, it optimises a problem's metric unless
     the caller has asked for any plan.
     """
 

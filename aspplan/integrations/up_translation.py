@@ -8,7 +8,14 @@ from typing import Any
 
 from aspplan.errors import UnsupportedError
 from aspplan.integrations.up_applicability import Applicability
-from aspplan.model.expressions import ASSIGN, Arithmetic, Atom, Expression, FunctionTerm
+from aspplan.model.expressions import (
+    ASSIGN,
+    Arithmetic,
+    Atom,
+    Expression,
+    FunctionTerm,
+    functions_in,
+)
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import (
     EQUALITY,
@@ -23,17 +30,21 @@ from aspplan.model.formulas import (
     quantify,
 )
 from aspplan.model.lifted import (
+    IS_VIOLATED,
+    TOTAL_COST,
+    TOTAL_TIME,
     Constraint,
     Effect,
     LiftedTask,
     Metric,
     Objects,
+    Preference,
     Schema,
     Types,
     Update,
 )
-from aspplan.pddl.declarations import TOTAL_COST, Declarations
-from aspplan.pddl.metric import TOTAL_TIME, with_metric
+from aspplan.pddl.declarations import Declarations
+from aspplan.pddl.metric import with_metric
 from aspplan.pddl.names import word_for
 
 _OPERATORS = {"PLUS": "+", "MINUS": "-", "TIMES": "*", "DIV": "/"}
@@ -112,12 +123,38 @@ class Translation:
             for each in self._bounds(fluents[name])
         )
         self.task = replace(self.task, constraints=tuple(constraints))
-        for metric in metrics:
-            if metric.is_maximize_expression_on_final_state():
-                raise UnsupportedError("'maximize' metrics are not supported")
-            if metric.is_minimize_expression_on_final_state():
-                total = Metric(self._number(metric.expression, {}))
-                self.task = with_metric(self.task, total, Declarations())
+        if metrics:
+            self.task = self._with_metric(metrics[0])
+
+    def _with_metric(self, metric: Any) -> LiftedTask:
+        """Costs that never change are the schemas' own already."""
+        task, sign = self.task, 1
+        if metric.is_oversubscription():
+            wishes = [self._condition(goal, {}) for goal in metric.goals]
+            if self._may_lack_numbers:  # the library's validator may then fail to give a value
+                self._doubt()
+            task, expression = _with_soft_goals(task, wishes, map(Fraction, metric.goals.values()))
+            sign = -1
+        elif metric.is_minimize_expression_on_final_state():
+            expression = self._number(metric.expression, {})
+        elif metric.is_maximize_expression_on_final_state():
+            expression, sign = self._number(metric.expression, {}), -1
+        elif any(
+            term.function in task.changing_functions
+            for term in functions_in(*(each.cost for each in task.schemas))
+        ):
+            expression = FunctionTerm(TOTAL_COST, ())
+            charged = [
+                replace(
+                    each,
+                    updates=(*each.updates, Update((), TRUE, "increase", expression, each.cost)),
+                )
+                for each in task.schemas
+            ]
+            task = replace(task, schemas=charged)
+        else:
+            return task
+        return with_metric(task, Metric(expression, sign), Declarations())
 
     def _constraints(
         self, node: Any, variables: tuple[Variable, ...], scope: _Scope
@@ -304,6 +341,18 @@ class Translation:
                 term = self._number(part, scope)
                 terms.append(term if is_added else Arithmetic("-", (Fraction(0), term)))
         return Arithmetic("+", tuple(terms))
+
+
+def _with_soft_goals(
+    task: LiftedTask, wishes: list[Formula], gains: Iterable[Fraction]
+) -> tuple[LiftedTask, Expression]:
+    """The task with a preference for each wish, and the sum of the gains of those that hold."""
+    preferences, parts = [], list[Expression]([Fraction(0)])
+    for number, (wish, gain) in enumerate(zip(wishes, gains, strict=True), 1):
+        preferences.append(Preference(f"goal-{number}", (), (Constraint("at end", (), (wish,)),)))
+        is_kept = Arithmetic("-", (Fraction(1), FunctionTerm(IS_VIOLATED, (f"goal-{number}",))))
+        parts.append(Arithmetic("*", (gain, is_kept)))
+    return replace(task, preferences=tuple(preferences)), Arithmetic("+", tuple(parts))
 
 
 def _is_deep(node: Any) -> bool:

@@ -20,10 +20,13 @@ from unified_planning.shortcuts import (
     Iff,
     InstantaneousAction,
     IntType,
+    MaximizeExpressionOnFinalState,
     MinimizeActionCosts,
+    MinimizeExpressionOnFinalState,
     Not,
     Object,
     OneshotPlanner,
+    Oversubscription,
     PlanValidator,
     Problem,
     RealType,
@@ -153,7 +156,6 @@ def test_a_negated_comparison_of_a_missing_number_fails():
     assert solved(problem).status == Status.UNSOLVABLE_PROVEN
 
 
-@pytest.mark.filterwarnings("ignore:We cannot establish")
 def test_a_final_value_is_minimised():
     files = INSTANCES / "drone/domain.pddl", INSTANCES / "drone/orchard.pddl"
     result = solved(PDDLReader().parse_problem(*map(str, files)))
@@ -281,3 +283,54 @@ def test_a_missing_cost_is_not_made_up():
     result = solved(problem)
     assert result.status == Status.UNSUPPORTED_PROBLEM
     assert "no cost for b" in result.log_messages[0].message
+
+
+def _shop():
+    """Three things to buy, each with its price and its use, from a purse of 7."""
+    problem, purse, use = Problem("shop"), Fluent("purse", IntType()), Fluent("use", RealType())
+    problem.add_fluent(purse, default_initial_value=7)
+    problem.add_fluent(use, default_initial_value=1)
+    owned = {}
+    for name, price, worth in (("lamp", 5, 6), ("rug", 3, 4), ("vase", 4, Fraction(7, 2))):
+        owned[name] = problem.add_fluent(name, default_initial_value=False)
+        buy = InstantaneousAction(f"buy-{name}")
+        buy.add_precondition(~owned[name]() & (purse >= price))
+        buy.add_effect(owned[name], True)
+        buy.add_decrease_effect(purse, price)
+        buy.add_increase_effect(use, worth)
+        problem.add_action(buy)
+    return problem, owned
+
+
+@pytest.mark.parametrize(
+    ("metric", "value"),
+    [
+        (
+            lambda shop, owned: Oversubscription(
+                {owned["lamp"](): 6, owned["rug"](): 4, owned["vase"](): Fraction(7, 2)}
+            ),
+            7.5,
+        ),
+        (lambda shop, owned: MaximizeExpressionOnFinalState(shop.fluent("use")()), 8.5),
+        (
+            lambda shop, owned: MinimizeExpressionOnFinalState(
+                shop.fluent("purse") * shop.fluent("use")
+            ),
+            0,
+        ),
+        (
+            lambda shop, owned: MinimizeActionCosts(
+                dict.fromkeys(shop.actions, 0 - shop.fluent("purse"))
+            ),
+            -11,
+        ),
+    ],
+    ids=["oversubscription", "maximize", "product", "costs that depend on the state"],
+)
+def test_each_kind_of_metric_gets_the_best_value_by_the_librarys_validator(metric, value):
+    problem, owned = _shop()
+    problem.add_quality_metric(metric(problem, owned))
+    assert AspplanEngine.supports(problem.kind)
+    result = solved(problem)
+    assert result.status == Status.SOLVED_OPTIMALLY
+    assert list(judged(problem, result.plan).metric_evaluations.values()) == [value]
