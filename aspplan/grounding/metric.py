@@ -11,8 +11,9 @@ from typing import NamedTuple
 from aspplan.grounding.conditions import Condition, GroundConditions
 from aspplan.grounding.expressions import Ground, weighted_sum
 from aspplan.model.expressions import Binding, FunctionTerm, functions_in
-from aspplan.model.formulas import TRUE, Formula, Variable, necessary_atoms
+from aspplan.model.formulas import TRUE, Formula, Variable
 from aspplan.model.lifted import (
+    DEMANDS,
     IS_VIOLATED,
     TOTAL_TIME,
     Constraint,
@@ -81,8 +82,7 @@ def ground_metric(task: LiftedTask, conditions: GroundConditions) -> GroundMetri
         each for each in task.preferences if _count(each).atom({}) in task.function_values
     ):
         variable = numbers.variable(task, _count(each), {})
-        guards = [] if each.violation is None else necessary_atoms(each.violation)
-        for binding in conditions.possible.bindings(each.variables, guards, {}):
+        for binding in conditions.possible.bindings(each.variables, each.guards, {}):
             own = ground_constraints(task, conditions, each.constraints, binding)
             if own := [part for part in own if not _always_holds(part)]:
                 preferences.append(GroundPreference(variable, own))
@@ -115,5 +115,4 @@ def _count(preference: Preference) -> FunctionTerm:
 
 
 def _always_holds(constraint: GroundConstraint) -> bool:
-    is_demand = constraint.kind in ("always", "sometime", "at end")
-    return constraint.conditions[0] == (() if is_demand else None)
+    return constraint.conditions[0] == (() if constraint.kind in DEMANDS else None)

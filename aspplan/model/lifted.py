@@ -23,10 +23,13 @@ from aspplan.model.formulas import (
     atom_text,
     comparisons_in,
     formula_text,
+    necessary_atoms,
     negated,
 )
 
 TOTAL_COST, TOTAL_TIME, IS_VIOLATED = "total-cost", "total-time", "is-violated"
+# The constraints that hold if their condition always does. The others hold if it never does.
+DEMANDS = ("always", "sometime", "at end")
 
 Types = tuple[str, ...]  # an object of any one of them fits
 
@@ -80,6 +83,14 @@ class Preference:
     @property
     def conditions(self) -> list[Formula]:
         return [condition for each in self.constraints for condition in each.conditions]
+
+    @cached_property
+    def guards(self) -> list[Literal]:
+        """Atoms that are true at some time, under each binding for which it is violated."""
+        if len(self.constraints) != 1 or self.constraints[0].variables:
+            return []
+        is_demand = self.constraints[0].kind in DEMANDS
+        return necessary_atoms(negated(self.conditions[0]) if is_demand else self.conditions[0])
 
     @cached_property
     def violation(self) -> Formula | None:

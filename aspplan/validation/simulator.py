@@ -2,6 +2,7 @@
 
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
@@ -58,7 +59,7 @@ def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
 @room_for_nesting()
 def scored(task: LiftedTask, actions: list[str]) -> Score | Verdict:
     """The figures of a plan, or the verdict that it is invalid."""
-    trajectory = Trajectory(task.constraints, task.objects, task.preferences)
+    trajectory = Trajectory(task)
     if isinstance(start := _start(task, trajectory), Verdict):
         return start
     readings = [start]
@@ -102,7 +103,7 @@ def _score(task: LiftedTask, trajectory: Trajectory, end: _Reading, actions: int
 @room_for_nesting()
 def broken_at_start(task: LiftedTask) -> str | None:
     """The message for a constraint that the initial state breaks."""
-    start = _start(task, Trajectory(task.constraints, task.objects))
+    start = _start(task, Trajectory(task, with_preferences=False))
     return start.message if isinstance(start, Verdict) else None
 
 
@@ -123,7 +124,8 @@ def _start(task: LiftedTask, trajectory: Trajectory) -> _Reading | Verdict:
 @room_for_nesting()
 def outcomes_along(task: LiftedTask, actions: list[str]) -> list[Outcome]:
     """What each action does, in the best reading. Goal and constraints need not be met."""
-    readings, free = [_Reading(_initial_state(task), ())], Trajectory((), task.objects)
+    readings = [_Reading(_initial_state(task), ())]
+    free = Trajectory(replace(task, constraints=()), with_preferences=False)
     for step, action in enumerate(actions, 1):
         try:
             readings = _advanced(task, free, readings, *action[1:-1].split())

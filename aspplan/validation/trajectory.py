@@ -1,10 +1,11 @@
 """Follow the trajectory constraints and the preferences of a lifted task along some states."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from aspplan.model.expressions import Binding
-from aspplan.model.lifted import Constraint, Objects, Preference
+from aspplan.model.lifted import Constraint, LiftedTask, Objects
+from aspplan.model.matching import AtomSet
 from aspplan.validation.lifted_state import LiftedState
 from aspplan.validation.outcomes import values_text, violations
 
@@ -33,18 +34,17 @@ class Breach(NamedTuple):
 class Trajectory:
     """The constraints of a task, one for each binding. The caller keeps their memory."""
 
-    def __init__(
-        self,
-        constraints: Iterable[Constraint],
-        objects: Objects,
-        preferences: Sequence[Preference] = (),
-    ) -> None:
+    def __init__(self, task: LiftedTask, with_preferences: bool = True) -> None:
+        objects, constraints = task.objects, task.constraints
+        preferences = task.preferences if with_preferences else ()
+        static = AtomSet(objects, task.static_facts if preferences else ())
         self._constraints = _instances(constraints, objects, {})
         self._hard = len(self._constraints)  # so many come first; the others are only preferred
         self._at_end = [each for each in preferences if each.violation is not None]
         self._spans = list[tuple[str, slice]]()  # for each binding of any other, its constraints
         for preference in (each for each in preferences if each.violation is None):
-            for binding in objects.bindings(preference.variables):
+            guards = [each for each in preference.guards if each.predicate not in task.changing]
+            for binding in static.bindings(preference.variables, guards, {}):
                 first = len(self._constraints)
                 self._constraints += _instances(preference.constraints, objects, binding)
                 self._spans.append((preference.name, slice(first, len(self._constraints))))
