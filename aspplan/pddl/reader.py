@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from aspplan.errors import InputError, did_you_mean
 from aspplan.files.source import Source
+from aspplan.model.expressions import expression_text, functions_in
 from aspplan.model.forms import Form, Node, malformed, room_for_nesting, unsupported
 from aspplan.model.lifted import LiftedTask, Preference, Schema
 from aspplan.pddl.actions import ActionReader
@@ -100,7 +101,14 @@ def _read_task(sources: list[Source]) -> LiftedTask:
     )
     task = with_metric(task, metric, declared, sections[":metric"][0][2] if metric else None)
     _warn_of_missing_values(task, declared)
-    return with_tallies_started(task)
+    task = with_tallies_started(task)
+    if metric and not task.has_cost:
+        for term in functions_in(metric.expression):
+            has_value = term.atom({}) in task.function_values
+            if not has_value and term.function not in task.counted_from_zero:
+                cause = "has no initial value, and until it gets one, nor has the metric"
+                declared.warn(sections[":metric"][0], f"{expression_text(term, {})} {cause}")
+    return task
 
 
 def _warn_of_missing_values(task: LiftedTask, declared: Declarations) -> None:

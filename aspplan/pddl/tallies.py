@@ -8,10 +8,16 @@ from aspplan.model.lifted import LiftedTask, Update
 
 
 def with_tallies_started(task: LiftedTask) -> LiftedTask:
-    """A tally that nothing reads starts at 0, as it does for VAL. Any other number is undefined."""
+    """A tally that nothing reads starts at 0, as it does for VAL. Any other number is undefined.
+
+    One that is only ever assigned is no tally.
+    """
+    updates = (each for schema in task.schemas for each in schema.updates)
+    tallies = {each.target.function for each in updates if each.operation != ASSIGN}
+    tallies -= task.read_functions
 
     def started(update: Update) -> Update:
-        default = None if update.target.function in task.read_functions else Fraction(0)
+        default = Fraction(0) if update.target.function in tallies else None
         return replace(update, target=update.target._replace(default=default))
 
     schemas = [replace(each, updates=tuple(map(started, each.updates))) for each in task.schemas]
