@@ -41,6 +41,7 @@ from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS
 from aspplan.transforms.numbers.interval_relaxation import relaxed_by_intervals
 
 _ANY_PLAN = Options("fast")
+_MOST_CASES = 60_000  # of compiled numbers, about a second's work; beyond that, intervals must do
 
 
 @room_for_nesting()
@@ -58,11 +59,11 @@ def _whole_task(pipeline: Pipeline) -> tuple[Task, bool]:
     """A ground task that can do all that the real one can, and whether it can do no more."""
     if not pipeline.lifted.has_numeric_state:
         return pipeline.task(), True
-    if pipeline.compiles_within(math.inf):
+    if pipeline.compiles_within(_MOST_CASES):
         if not pipeline.task().ranges:
             return pipeline.task(), True
         beyond = pipeline.widened(1, over_approximates=True)
-        if beyond.compiles_within(math.inf) and not beyond.task().ranges:
+        if beyond.compiles_within(_MOST_CASES) and not beyond.task().ranges:
             return beyond.task(), False
     return relaxed_by_intervals(pipeline.grounding), False
 
