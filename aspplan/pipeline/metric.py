@@ -1,6 +1,6 @@
 """Mode `cost` where a plan's value is no sum of action costs, or some of those are negative."""
 
-import os
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -9,8 +9,8 @@ from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
 from aspplan.pipeline.modes.on_costs import OnCosts
 from aspplan.pipeline.modes.on_numbers import OnNumbers
-from aspplan.pipeline.modes.on_thresholds import OnThresholds, can_be_a_goal
 from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.thresholds import OnThresholds, can_be_a_goal
 from aspplan.plan import Plan
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
@@ -19,8 +19,9 @@ from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.support.work import MILLISECOND
 from aspplan.transforms.soft_goals import prices_of
 
-K = lambda name, default: type(default)(os.environ.get(name, default))
+_WEIGHT_BESIDE_COSTS = 0.1  # of the other engines, where the metric compiles to action costs
 _THRESHOLDS_DELAY = 50 * MILLISECOND  # lets the exhaustive searches settle a small task alone
+_NO_VALUE = "the metric has no value after any plan: it reads a number without one, or divides by 0"
 
 # Steps 2 to 5 of a solve, under some options.
 Solve = Callable[[Options, Incumbent[Plan]], Turns]
@@ -38,23 +39,24 @@ def best_value(
     yield 0
     valued = pipeline if pipeline.lifted.has_cost else pipeline.for_metric()
     prices = prices_of(valued.grounding) if valued.grounding.metric else None
-    states = options.engine != "clingo"
+    numbers, states = OnNumbers(valued, options, megabytes / 3), options.engine != "clingo"
+    weight = _WEIGHT_BESIDE_COSTS if prices else 1
     table: list[Entry[Plan]] = [
-        Entry(
-            OnNumbers(valued, options, megabytes / 3),
-            K("WN", 0.1) if prices else 1,
-            when=states and K("WN", 0.1) > 0,
-        ),
+        *([Entry(OnCosts(valued, prices, options, megabytes * 2 / 3))] if prices else []),
+        Entry(numbers, weight, when=states),
         Entry(
             OnThresholds(pipeline, options, megabytes / 3),
-            K("WT", 1.0),
+            weight,
             _THRESHOLDS_DELAY,
-            when=states and can_be_a_goal(pipeline.lifted) and K("WT", 1.0) > 0,
+            when=states and can_be_a_goal(pipeline.lifted),
+            is_due=lambda _: not numbers.has_run_out,
         ),
     ]
-    if prices:
-        table.insert(0, Entry(OnCosts(valued, prices, options, megabytes * 2 / 3), 1))
     yield from Portfolio(table).turns(incumbent)
+    if incumbent.lower_bound == math.inf:
+        raise Incomplete(_NO_VALUE)
+    if numbers.has_run_out and not incumbent.is_settled:
+        raise Incomplete("no plan is better as far as rounded numbers show, which is no proof")
     if not incumbent.is_settled:
         cause = "no search could prove that there is no better plan"
         raise Incomplete(cause if states else f"{cause}; --engine auto takes more kinds of metric")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from decimal import Decimal
 from fractions import Fraction
 
 
@@ -10,15 +11,19 @@ def as_number(value: Fraction | int) -> int | float:
     return int(value) if value.denominator == 1 or abs(int(value)) > 10**300 else float(value)
 
 
+def _digits(whole: int) -> str:
+    return str(Decimal(whole))  # `str` alone refuses more than a few thousand digits
+
+
 def as_decimal(value: Fraction) -> str:
     """Every digit of a sum of decimal numbers."""
     if value < 0:
         return f"-{as_decimal(-value)}"
     places = value.denominator.bit_length()
     if 10**places % value.denominator:  # a cost with a division can have no end of digits
-        return repr(float(value))
+        return repr(as_number(value))
     whole, part = divmod(int(value * 10**places), 10**places)
-    return f"{whole}.{part:0{places}}".rstrip("0").rstrip(".")
+    return f"{_digits(whole)}.{_digits(part).zfill(places)}".rstrip("0").rstrip(".")
 
 
 def in_decimals(value: Fraction) -> str:
@@ -28,7 +33,7 @@ def in_decimals(value: Fraction) -> str:
     ('-2.5', '0.3333333333333333')
     """
     text = in_brief(value)
-    return repr(float(value)) if text[0] == "(" else text
+    return repr(float(value)) if text[0] in "(a" and abs(value) < 10**300 else text
 
 
 def as_pddl(value: Fraction | int) -> str:
@@ -38,9 +43,9 @@ def as_pddl(value: Fraction | int) -> str:
     ('-2.5', '(/ 1 3)')
     """
     if value.denominator == 1:
-        return str(value)
+        return _digits(value.numerator)
     if 10 ** value.denominator.bit_length() % value.denominator:
-        return f"(/ {value.numerator} {value.denominator})"
+        return f"(/ {_digits(value.numerator)} {_digits(value.denominator)})"
     return as_decimal(Fraction(value))
 
 

@@ -30,11 +30,12 @@ class Prices(NamedTuple):
     of_preference: list[Number]
 
 
-class WithCosts(NamedTuple):
-    """A task whose cheapest plans are the best. Their value is their cost plus `offset`."""
+class SoftGoals(NamedTuple):
+    """A task with conditions on its last state. A plan pays the weight of each that it misses."""
 
     task: Task
-    offset: Number
+    weights: dict[Literals, Number]
+    prices: Prices
 
 
 def prices_of(grounding: Grounding) -> Prices | None:
@@ -72,11 +73,8 @@ def prices_of(grounding: Grounding) -> Prices | None:
     return Prices(constant, of_action, conditional, of_preference)
 
 
-def with_costs(task: Task, grounding: Grounding, prices: Prices, in_order: bool) -> WithCosts:
-    """`task` is the grounding's with its numbers and constraints compiled, but not yet pruned.
-
-    A search over states needs the preferences settled `in_order`, or it would try every order.
-    """
+def soft_goals(task: Task, grounding: Grounding, prices: Prices) -> SoftGoals:
+    """`task` is the grounding's with its numbers and constraints compiled, but not yet pruned."""
     assert grounding.metric
     extension, offset = Extension(task), prices.constant
     rewards = defaultdict[Literals, Number](int)
@@ -89,6 +87,15 @@ def with_costs(task: Task, grounding: Grounding, prices: Prices, in_order: bool)
             offset += price
         elif condition and price:
             rewards[tuple(sorted(condition))] += price
+    return SoftGoals(extension.built(), dict(rewards), prices._replace(constant=offset))
+
+
+def with_costs(goals: SoftGoals, in_order: bool) -> Task:
+    """The task whose cheapest plans are the best. Their value is their cost plus the constant.
+
+    A search over states needs the goals settled `in_order`, or it would try every order.
+    """
+    extension, (_, rewards, prices) = Extension(goals.task), goals
     amounts = [*prices.of_action, *rewards.values(), *(price for _, price in prices.conditional)]
     unit = common_step(set(amounts)) or Fraction(1)
     new = list[NewAction]()
@@ -106,7 +113,7 @@ def with_costs(task: Task, grounding: Grounding, prices: Prices, in_order: bool)
         )
     costs = tuple(int(each / unit) for each in prices.of_action)
     priced = replace(extension.built(), costs=costs, cost_unit=unit, has_metric=True)
-    return WithCosts(with_actions(priced, new), offset)
+    return with_actions(priced, new)
 
 
 def _settling(

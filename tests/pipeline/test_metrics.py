@@ -3,10 +3,17 @@
 import json
 
 import pytest
-from helpers import ROOT, counting, run, run_json, solve, task
+from helpers import ROOT, counting, run, run_json, solve, sources, task
 
 import aspplan
-from aspplan.options import MODES
+from aspplan.objective import MetricValue
+from aspplan.options import MODES, Options
+from aspplan.pipeline.modes.choosing_goals import ChoosingGoals
+from aspplan.pipeline.steps import Pipeline
+from aspplan.solving.engine import limited
+from aspplan.solving.incumbent import Incumbent
+from aspplan.support.work import MILLISECOND
+from aspplan.transforms.soft_goals import prices_of, soft_goals
 
 CASES = ROOT / "tests/metric_cases"
 
@@ -80,6 +87,7 @@ def test_a_plan_whose_metric_has_no_value_is_kept_but_not_optimal():
     text = counting({"a": ("", "(p)")}, "(p)", problem="(:metric maximize (/ 1 (x)))")
     result = solve(text, mode="cost")
     assert (list(result.plan), result.plan.metric, result.optimal) == (["(a)"], None, False)
+    assert "no value after any plan" in result.message
 
 
 def test_preferences_without_a_name_a_metric_or_under_imply():
@@ -112,3 +120,42 @@ def test_options_that_need_plain_costs_are_refused_by_name():
 def test_clingo_alone_proves_soft_goals():
     result = solve(*files_of("always-and-sometime-preferences"), mode="cost", engine="clingo")
     assert (result.plan.metric, result.optimal, result.stats["engine"]) == (10, True, "clingo")
+
+
+def test_a_metric_with_thousands_of_digits_loses_no_plan():
+    actions = {"square": ("(< (y) 14)", "(assign (x) (* (x) (x))) (increase (y) 1)")}
+    text = counting(actions, "(= (y) 14)", "(= (x) 0.9999) (= (y) 0)", "(:metric maximize (x))")
+    plan = solve(text, mode="cost").plan
+    assert plan.metric == pytest.approx(0.9999 ** (2**14)) and f"; metric = {plan.metric}" in str(
+        plan
+    )
+    assert any(len(each) > 60_000 for each in aspplan.Planner.from_text(text).states(plan)[-1])
+
+
+def test_a_number_that_is_only_assigned_has_no_value_before():
+    actions = {"end": ("", "(p)"), "quote": ("", "(assign (z) 7)")}
+    result = solve(counting(actions, "(p)", problem="(:metric minimize (z))"), mode="cost")
+    assert (result.plan.metric, result.optimal) == (7, True)
+    assert "(z) has no initial value" in result.warnings[0]
+
+
+def test_a_small_task_with_a_division_in_its_costs_ends_without_a_claim():
+    actions = {
+        "speed-up": ("(< (x) 5)", "(increase (x) 1) (increase (y) 0.5)"),
+        "go": ("", "(p) (increase (y) (/ 10 (x)))"),
+    }
+    text = counting(actions, "(p)", "(= (x) 3) (= (y) 0)", "(:metric minimize (y))")
+    result = solve(text, mode="cost")
+    assert (result.plan.metric, result.optimal) == (3, False) and "rounded" in result.message
+
+
+def test_choosing_goals_alone_keeps_the_dearest_that_fit():
+    pipeline = Pipeline(sources(*files_of("weighted-soft-goals"))).for_metric()
+    goals = soft_goals(pipeline.unpruned(), pipeline.grounding, prices_of(pipeline.grounding))
+    incumbent = Incumbent.for_user(MetricValue())
+    incumbent.offer(solve(*files_of("weighted-soft-goals"), mode="fast").plan, None)
+    assert incumbent.upper_bound == 13.5
+    engine = ChoosingGoals(pipeline, goals, Options("cost"), 1_000)
+    for _ in limited(500 * MILLISECOND, engine.turns(incumbent)):
+        pass
+    assert incumbent.upper_bound == 6.5

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 
 from aspplan.analysis.simplify import simplify
@@ -11,6 +12,7 @@ from aspplan.options import Options
 from aspplan.pipeline.compilation import paid_compilation
 from aspplan.pipeline.context import Context
 from aspplan.pipeline.grounded import Grounded, checked_plan
+from aspplan.pipeline.modes.choosing_goals import ChoosingGoals
 from aspplan.pipeline.modes.search import search
 from aspplan.pipeline.steps import Pipeline
 from aspplan.plan import Plan
@@ -18,9 +20,14 @@ from aspplan.plans.deordering import schedule
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.problem import Incomplete
+from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.solving.transformed import Crossing
+from aspplan.support.work import MILLISECOND
 from aspplan.task import Steps
-from aspplan.transforms.soft_goals import END, FORGO, KEEP, PAY, Prices, with_costs
+from aspplan.transforms.soft_goals import END, FORGO, KEEP, PAY, Prices, soft_goals, with_costs
+
+# Beside the usual engines, whose weight is 1. The delay lets A* settle an easy task alone.
+_CHOOSING_WEIGHT, _CHOOSING_DELAY = 0.3, 500 * MILLISECOND
 
 
 class OnCosts:
@@ -39,13 +46,37 @@ class OnCosts:
         pipeline, options = self._pipeline, self._options
         if not (yield from paid_compilation(pipeline)) or pipeline.task().ranges:
             return
-        in_order = options.engine != "clingo"
-        task, offset = with_costs(pipeline.unpruned(), pipeline.grounding, self._prices, in_order)
-        priced = pipeline.with_task(simplify(task))
+        goals = soft_goals(pipeline.unpruned(), pipeline.grounding, self._prices)
+        priced = pipeline.with_task(simplify(with_costs(goals, options.engine != "clingo")))
         context = Context.of(priced, options, None, self._most_megabytes)
-        crossing = Crossing(_Priced(context, offset, incumbent.objective), incumbent)
+        transformed = _Priced(context, goals.prices.constant, incumbent.objective)
+        choosing = ChoosingGoals(pipeline, goals, options, self._most_megabytes / 4)
+        proving = _Proving(transformed, context)
+        table: list[Entry[Plan]] = [
+            Entry(proving, 1),
+            Entry(
+                choosing,
+                _CHOOSING_WEIGHT,
+                _CHOOSING_DELAY,
+                is_due=lambda _: bool(goals.weights) and not proving.is_over,
+            ),
+        ]
+        yield from Portfolio(table).turns(incumbent)
+
+
+@dataclass
+class _Proving:
+    """The usual engines of mode `cost`, on the compiled task."""
+
+    transformed: "_Priced"
+    context: Context
+    is_over: bool = False
+    megabytes = 0.0
+
+    def turns(self, incumbent: Incumbent[Plan]) -> Turns:
         with suppress(Incomplete):
-            yield from crossing.turns(partial(search, context))
+            yield from Crossing(self.transformed, incumbent).turns(partial(search, self.context))
+        self.is_over = True
 
 
 class _Priced(Grounded):

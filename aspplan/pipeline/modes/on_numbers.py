@@ -14,7 +14,11 @@ from aspplan.pipeline.grounded import Grounded, checked_plan, replayed
 from aspplan.pipeline.steps import Pipeline
 from aspplan.plan import Plan
 from aspplan.search.numeric.bfws import NumericBFWS
-from aspplan.search.numeric.cheaper_plans import NumericDijkstra, NumericWeightedAStar
+from aspplan.search.numeric.cheaper_plans import (
+    BoundedSearch,
+    NumericDijkstra,
+    NumericWeightedAStar,
+)
 from aspplan.search.numeric.engine import NumericEvaluators
 from aspplan.search.numeric.lazy_gbfs import NumericGBFS
 from aspplan.search.numeric.values import Values
@@ -40,6 +44,12 @@ class OnNumbers:
 
     def __init__(self, pipeline: Pipeline, options: Options, megabytes: float) -> None:
         self._pipeline, self._options, self._most_megabytes = pipeline, options, megabytes
+        self._bounded: list[BoundedSearch] = []
+
+    @property
+    def has_run_out(self) -> bool:
+        """Whether a search for better plans has seen all that it could, exactly or not."""
+        return any(each.has_run_out for each in self._bounded)
 
     @cached_property
     def _evaluators(self) -> NumericEvaluators:
@@ -85,9 +95,13 @@ class OnNumbers:
 
     def _better_plans(self, box: Box) -> list[Entry[Steps]]:
         shared = self._evaluators, Values(self._evaluators.space, box), self._pipeline.monitor
+        by_cost, weighted = self._bounded = [
+            NumericDijkstra(*shared),
+            NumericWeightedAStar(*shared),
+        ]
         return [
-            Entry(NumericDijkstra(*shared), 1, 0, _SEARCH_MEMORY),
-            Entry(NumericWeightedAStar(*shared), 2, 0, _SEARCH_MEMORY),
+            Entry(each, weight, 0, _SEARCH_MEMORY, is_due=lambda _: not self.has_run_out)
+            for each, weight in ((by_cost, 1), (weighted, 2))
         ]
 
 

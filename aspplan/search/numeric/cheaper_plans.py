@@ -65,13 +65,13 @@ class _CostTree(Paths):
         return ints(first)
 
 
-class _BoundedSearch(NumericSearch):
+class BoundedSearch(NumericSearch):
     """Visits all that may still beat the best plan. So if it ends, none does."""
 
     def __init__(self, evaluators: NumericEvaluators, values: Values, monitor: Monitor) -> None:
         super().__init__(evaluators, monitor)
         self._values = values
-        self._has_rounded = False
+        self.has_run_out = self._has_rounded = False
 
     @abstractmethod
     def _batch_size(self) -> int: ...
@@ -111,6 +111,7 @@ class _BoundedSearch(NumericSearch):
             self._counts.add(expanded=len(nodes), generated=len(g))
             self._meter.add(60, words=5 * children.rows.size, entries=3 * len(g))
             self._offer_best(incumbent, tree, new)
+        self.has_run_out = True
         if self._can_prove:
             incumbent.raise_bound(incumbent.upper_bound, "exhaustive search")
 
@@ -128,7 +129,7 @@ class _BoundedSearch(NumericSearch):
                 return
 
 
-class NumericDijkstra(_BoundedSearch):
+class NumericDijkstra(BoundedSearch):
     """Goes by cost alone, which gives a lower bound. If costs may be negative, it goes by age."""
 
     NAME = "numeric uniform-cost search"
@@ -157,7 +158,7 @@ class NumericDijkstra(_BoundedSearch):
             yield used_bytes
 
 
-class NumericWeightedAStar(_BoundedSearch):
+class NumericWeightedAStar(BoundedSearch):
     """Goes by value plus a multiple of the relaxed plan's cost. Each better plan restarts it."""
 
     NAME = "numeric weighted A*"

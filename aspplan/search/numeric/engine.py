@@ -104,6 +104,7 @@ class NumericSearch(ABC):
             ):
                 steps = shorter
         incumbent.offer(steps, "states")
+        self._monitor.searching("")
         return True
 
 

@@ -51,7 +51,9 @@ class Values:
         self._fixed, self._form = np.array(fixed, dtype=np.float64)[kind_of], ints(forms)[kind_of]
         self.are_fixed = not self._costs.forms
         self.least_cost = min((self._least(each, box) for each in kinds), default=0)
-        self.least_ahead = self._least(final, box) if self.least_cost >= 0 else -math.inf
+        least_final = self._least(final, box)
+        is_bounded = self.least_cost >= 0 or least_final == math.inf
+        self.least_ahead = least_final if is_bounded else -math.inf
         space.meter.work += 30 * len(kinds) + len(costs)
 
     def _least(self, expression: Ground, box: Box) -> float:
