@@ -146,7 +146,7 @@ def add_search(parser: argparse.ArgumentParser) -> None:
         "--mode",
         choices=MODES,
         help="steps: ever fewer parallel steps, then a proof (default); fast: any plan, soon; "
-        "cost: ever cheaper plans, then a proof",
+        "cost: ever better plans under the metric, then a proof",
     )
     add(
         "--engine",
