@@ -37,15 +37,15 @@ class Objective:
 
 
 class Makespan(Objective):
-    """The number of parallel steps."""
+    """The number of parallel steps; for a plan with times, when its last action ends."""
 
     is_measured = True
 
     def value(self, task: Task, steps: Steps) -> int:
         return len(steps)
 
-    def value_for_user(self, plan: Plan) -> int:
-        return plan.makespan
+    def value_for_user(self, plan: Plan) -> Value:
+        return plan._span
 
 
 class Cost(Objective):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from aspplan.support.display import html_table, violations_text
 from aspplan.support.extras import require
@@ -60,9 +60,18 @@ class Plan(Sequence[Action]):
         self._violated = dict(violated or {})
 
     @property
-    def makespan(self) -> int:
-        """The number of parallel steps."""
+    def _span(self) -> int | Fraction:
         return len(self.steps)
+
+    @property
+    def makespan(self) -> int | float:
+        """The number of parallel steps; for a temporal task, when the last action ends."""
+        return as_number(self._span)
+
+    @property
+    def schedule(self) -> list[dict[str, Any]] | None:
+        """For a temporal task, `action`, `start` and `duration` of each action; else None."""
+        return None
 
     @property
     def cost(self) -> int | float | None:
@@ -88,6 +97,10 @@ class Plan(Sequence[Action]):
         if self._cost is not None:
             return f"cost {as_decimal(self._cost)}"
         return f"metric {'undefined' if self._metric is None else in_decimals(self._metric)}"
+
+    @property
+    def _figures_text(self) -> str:
+        return f"{self._value_text} in {self.makespan} steps"
 
     def plot(self) -> "Figure":
         """The plan as a timeline, with a lane for each object that acts. Needs the extra `plot`."""

@@ -12,7 +12,11 @@ RAN_IN_MODE_FAST = (
     "the numbers take too many values for a proof of fewest steps, so this ran in mode fast; "
     "mode cost looks for better plans"
 )
-REMARKS = (RAN_IN_MODE_FAST, METRIC_IGNORED)  # warnings on the mode, which the text of a plan shows
+IMPROVED_BRIEFLY = (
+    "this mode improves a schedule only briefly; --mode cost looks for the best metric"
+)
+# Warnings on the mode, which the text of a plan shows.
+REMARKS = (RAN_IN_MODE_FAST, METRIC_IGNORED, IMPROVED_BRIEFLY)
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,7 +55,8 @@ class Result(Summarised):
         """The result of a mode other than `cost`, for a user who may expect the metric to count."""
         if not (self.plan and (self.plan.metric is not None or self.plan.cost is None)):
             return self
-        return replace(self, warnings=(*self.warnings, METRIC_IGNORED))
+        remark = METRIC_IGNORED if self.plan.schedule is None else IMPROVED_BRIEFLY
+        return replace(self, warnings=(*self.warnings, remark))
 
     def as_dict(self) -> dict[str, Any]:
         """What `aspplan solve --json` prints."""
@@ -88,7 +93,11 @@ class Result(Summarised):
 
 def _plan_fields(plan: Plan | None) -> dict[str, Any]:
     if plan is None:
-        return dict.fromkeys(("plan", "steps", "makespan", "cost", "metric", "violated"))
+        return dict.fromkeys(
+            ("plan", "steps", "makespan", "cost", "metric", "violated", "schedule")
+        )
     actions, steps = list(map(str, plan)), [list(map(str, step)) for step in plan.steps]
     figures = {"makespan": plan.makespan, "cost": plan.cost, "metric": plan.metric}
-    return {"plan": actions, "steps": steps, **figures, "violated": plan.violated}
+    schedule = plan.schedule and [each | {"action": str(each["action"])} for each in plan.schedule]
+    more = {"violated": plan.violated, "schedule": schedule}
+    return {"plan": actions, "steps": steps, **figures, **more}

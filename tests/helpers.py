@@ -19,7 +19,9 @@ INSTANCES = ROOT / "instances"
 FERRY = (INSTANCES / "ferry/domain.pddl", INSTANCES / "ferry/one-car.pddl")
 COURIER = (INSTANCES / "courier/domain.pddl", INSTANCES / "courier/town.pddl")
 TOLLS = (INSTANCES / "tolls/domain.pddl", INSTANCES / "tolls/back-roads.pddl")
-PROBLEMS = sorted(path for path in INSTANCES.glob("*/*.pddl") if path.name != "domain.pddl")
+WARD = (INSTANCES / "ward/domain.pddl", INSTANCES / "ward/breakfast.pddl")
+ALL_PROBLEMS = sorted(path for path in INSTANCES.glob("*/*.pddl") if path.name != "domain.pddl")
+PROBLEMS = [path for path in ALL_PROBLEMS if path not in WARD]  # those without time
 COMMAND = [sys.executable, "-m", "aspplan"]
 
 
@@ -172,3 +174,18 @@ def counting(actions, goal, init="(= (x) 0) (= (y) 0)", problem="", objects=""):
     )
     functions = "(:functions (x) (y) (z) (n ?o))"
     return task(text, goal, init=init, domain=functions, problem=problem, objects=objects)
+
+
+def durative(name, duration, condition="", effect="", parameters=""):
+    """A durative action. In its text, `(S `, `(O ` and `(E ` stand for the three time tags."""
+    bounds = duration if "?duration" in str(duration) else f"(= ?duration {duration})"
+    text = f"""(:durative-action {name} :parameters ({parameters}) :duration {bounds}
+        :condition (and {condition}) :effect (and {effect}))"""
+    return text.replace("(S ", "(at start ").replace("(O ", "(over all ").replace("(E ", "(at end ")
+
+
+def timed(*actions, goal, init="", more="", objects="", domain=""):
+    """A task with these actions, and a few predicates and functions."""
+    predicates = "(p) (q) (r) (s) (u ?o) (w ?o) (near ?o ?other)"
+    functions = f"(:requirements :durative-actions :fluents) (:functions (x) (y) (n ?o)) {domain}"
+    return task("\n".join(actions), goal, predicates, init, objects, functions, more)

@@ -79,6 +79,8 @@ def expression_text(expression: Expression, binding: Binding) -> str:
         return as_pddl(expression)
     if isinstance(expression, FunctionTerm):
         name, terms = expression.atom(binding)
+        if name[0] == "?":  # the duration of an action
+            return name
         words = [term.partition(";")[0] for term in terms]
     else:
         name = expression.operator

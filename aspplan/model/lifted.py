@@ -1,11 +1,13 @@
 """The task as written, after checking: schemas with variables, under the user's own names."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
+from aspplan.errors import UnsupportedError
 from aspplan.model.expressions import (
     Arithmetic,
     Atom,
@@ -17,6 +19,7 @@ from aspplan.model.expressions import (
 )
 from aspplan.model.forms import Form
 from aspplan.model.formulas import (
+    Comparison,
     Formula,
     Literal,
     Variable,
@@ -28,6 +31,7 @@ from aspplan.model.formulas import (
 )
 
 TOTAL_COST, TOTAL_TIME, IS_VIOLATED = "total-cost", "total-time", "is-violated"
+DURATION = FunctionTerm("?duration", ())
 # The constraints that hold if their condition always does. The others hold if it never does.
 DEMANDS = ("always", "sometime", "at end")
 
@@ -120,6 +124,81 @@ class Schema:
     def title(self) -> str:
         return f"action '{self.name}'"
 
+    @property
+    def all_literals(self) -> list[Literal]:
+        """Those that it may make true, under any condition."""
+        return [*self.literals, *(each for effect in self.effects for each in effect.literals)]
+
+    @property
+    def changed_names(self) -> set[str]:
+        """The predicates and functions that it may change."""
+        functions = {each.target.function for each in self.updates}
+        return functions.union(each.predicate for each in self.all_literals)
+
+    @property
+    def conditions(self) -> list[Formula]:
+        """The precondition, then those of its effects."""
+        own = [each.condition for each in self.effects] + [each.condition for each in self.updates]
+        return [self.precondition, *own]
+
+
+class DelayedEffect(NamedTuple):
+    """Effects at an action's end, for each binding that has met two conditions before that."""
+
+    variables: tuple[Variable, ...]
+    at_start: Formula
+    over_all: Formula
+    then: Schema  # it has no precondition, and its effects may read these variables
+
+
+@dataclass(frozen=True)
+class DurativeSchema:
+    """A durative action: one instantaneous action at its start, and another at its end."""
+
+    start: Schema
+    invariant: Formula
+    end: Schema
+    start_bounds: tuple[Comparison, ...]  # each has `DURATION` on its left
+    end_bounds: tuple[Comparison, ...] = ()  # those that are judged in the state before the end
+    delayed: tuple[DelayedEffect, ...] = ()
+
+    @property
+    def bounds(self) -> tuple[Comparison, ...]:
+        return self.start_bounds + self.end_bounds
+
+    @property
+    def at_end(self) -> list[Schema]:
+        return [self.end, *(each.then for each in self.delayed)]
+
+    @property
+    def further_conditions(self) -> list[Formula]:
+        """Those that stand in none of its instantaneous parts."""
+        delayed = (part for each in self.delayed for part in (each.at_start, each.over_all))
+        return [self.invariant, *self.bounds, *delayed]
+
+    def mapped(self, change: Callable[[Schema], Schema]) -> "DurativeSchema":
+        delayed = tuple(each._replace(then=change(each.then)) for each in self.delayed)
+        return replace(self, start=change(self.start), end=change(self.end), delayed=delayed)
+
+
+class TimedChange(NamedTuple):
+    """All the timed initial literals and numbers of one time, as an action without parameters."""
+
+    time: Fraction
+    change: Schema
+
+
+class Temporal(NamedTuple):
+    """What a task with time has beside its instantaneous actions."""
+
+    durative: tuple[DurativeSchema, ...]
+    timed: tuple[TimedChange, ...]  # in the order of their times
+    # Unless None, total-time is not the makespan, but the number of actions plus this.
+    further_steps: int | None = None
+    parts_all_changes: bool = (
+        False  # two of one fact never share an instant, as in unified-planning
+    )
+
 
 @dataclass(frozen=True)
 class DerivedRule:
@@ -208,6 +287,21 @@ class LiftedTask:
     metric: Metric | None = None
     preferences: tuple[Preference, ...] = ()  # of the goal, and under `:constraints`
     may_assign_twice: bool = False  # one value, which unified-planning allows and PDDL does not
+    temporal: Temporal | None = None
+
+    @cached_property
+    def all_schemas(self) -> list[Schema]:
+        """All that can happen at an instant: actions, the ends of durative ones, timed changes."""
+        durative, timed, *_ = self.temporal or Temporal((), ())
+        ends = (part for each in durative for part in (each.start, *each.at_end))
+        return [*self.schemas, *ends, *(each.change for each in timed)]
+
+    def mapped(self, change: Callable[[Schema], Schema]) -> "LiftedTask":
+        """The task with another schema in place of each, those of durative actions included."""
+        temporal = self.temporal and self.temporal._replace(
+            durative=tuple(each.mapped(change) for each in self.temporal.durative)
+        )
+        return replace(self, schemas=list(map(change, self.schemas)), temporal=temporal)
 
     @cached_property
     def predicates(self) -> dict[str, int]:
@@ -221,20 +315,30 @@ class LiftedTask:
     @cached_property
     def changing(self) -> frozenset[str]:
         """The predicates that some effect or rule sets. The others are static."""
-        lists = [schema.literals for schema in self.schemas]
-        lists += [effect.literals for schema in self.schemas for effect in schema.effects]
-        return self.derived.union(literal.predicate for each in lists for literal in each)
+        literals = (each for schema in self.all_schemas for each in schema.all_literals)
+        return self.derived.union(each.predicate for each in literals)
+
+    @property
+    def updates(self) -> list[Update]:
+        return [each for schema in self.all_schemas for each in schema.updates]
 
     @cached_property
     def changing_functions(self) -> frozenset[str]:
-        return frozenset(each.target.function for schema in self.schemas for each in schema.updates)
+        return frozenset(each.target.function for each in self.updates)
 
     @property
     def all_preferences(self) -> list[Preference]:
         return [
             *self.preferences,
-            *(each for schema in self.schemas for each in schema.preferences),
+            *(each for schema in self.all_schemas for each in schema.preferences),
         ]
+
+    @property
+    def watched_conditions(self) -> list[Formula]:
+        """Those that a constraint or a preference follows through all states."""
+        preferred = (each for each in self.preferences if each.violation is None)
+        constraints = [*self.constraints, *(own for each in preferred for own in each.constraints)]
+        return [condition for each in constraints for condition in each.conditions]
 
     def conditions(self) -> Iterator[Formula]:
         """Every condition, wherever it stands."""
@@ -242,10 +346,9 @@ class LiftedTask:
         yield from (rule.body for stratum in self.strata for rule in stratum)
         yield from (each for constraint in self.constraints for each in constraint.conditions)
         yield from (each for preference in self.all_preferences for each in preference.conditions)
-        for schema in self.schemas:
-            yield schema.precondition
-            yield from (effect.condition for effect in schema.effects)
-            yield from (update.condition for update in schema.updates)
+        yield from (each for schema in self.all_schemas for each in schema.conditions)
+        for action in self.temporal.durative if self.temporal else ():
+            yield from action.further_conditions
 
     @cached_property
     def read_functions(self) -> frozenset[str]:
@@ -254,13 +357,13 @@ class LiftedTask:
             each for condition in self.conditions() for each in comparisons_in(condition)
         ]
         expressions = [side for each in comparisons for side in (each.left, each.right)]
-        expressions += [update.amount for schema in self.schemas for update in schema.updates]
+        expressions += [update.amount for update in self.updates]
         return frozenset(term.function for term in functions_in(*expressions))
 
     @cached_property
     def counted_from_zero(self) -> frozenset[str]:
         """What a metric may read that needs no initial value."""
-        targets = (each.target for schema in self.schemas for each in schema.updates)
+        targets = (each.target for each in self.updates)
         tallies = (each.function for each in targets if each.default is not None)
         return frozenset((IS_VIOLATED, TOTAL_TIME, *tallies))
 
@@ -288,6 +391,8 @@ class LiftedTask:
 
     def first_extension(self) -> str | None:
         """The name of a feature that goes beyond ADL with action costs, if the task has one."""
+        if self.temporal:
+            return "durative actions" if self.temporal.durative else "timed initial literals"
         if self.constraints:
             return "trajectory constraints"
         if self.all_preferences:
@@ -296,6 +401,11 @@ class LiftedTask:
             return "numeric fluents"
         is_numeric = any(True for each in self.conditions() for _ in comparisons_in(each))
         return "numeric comparisons" if is_numeric else None
+
+    def refuse_time(self, feature: str) -> None:
+        """Raise `UnsupportedError` for a temporal task."""
+        if self.temporal:
+            raise UnsupportedError(f"{feature} cannot take a task with {self.first_extension()}")
 
     @cached_property
     def static_facts(self) -> list[Atom]:
@@ -311,7 +421,8 @@ class LiftedTask:
 
     @property
     def shares_names(self) -> bool:
-        return len(self.schemas_named) < len(self.schemas)
+        starts = [each.start for each in self.temporal.durative] if self.temporal else []
+        return len({each.name for each in self.schemas + starts}) < len(self.schemas + starts)
 
     def evaluate(self, expression: Expression, binding: Binding) -> Fraction | None:
         """The value of an expression in the initial state; None if it is undefined."""

@@ -6,18 +6,21 @@ from fractions import Fraction
 from aspplan.errors import did_you_mean
 from aspplan.model.expressions import ASSIGN, UPDATES
 from aspplan.model.forms import Form, Node, malformed, unsupported
-from aspplan.model.formulas import TRUE, Literal, join
+from aspplan.model.formulas import TRUE, Literal, Variable, join
 from aspplan.model.lifted import Effect, Preference, Schema, Update
 from aspplan.pddl.conditions import ConditionReader, Scope
-from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.syntax import describe, expect_arguments, expect_form
 
 _KEYS = (":parameters", ":vars", ":precondition", ":effect")
 _UNSUPPORTED_KEYS = {
-    ":duration": "durative actions",
     ":expansion": "hierarchical actions",
     ":observe": "sensing actions",
     ":agent": "multi-agent actions",
+}
+_MISPLACED_KEYS = {
+    ":duration": "; it belongs in a :durative-action",
+    ":condition": "; an :action has a :precondition",
+    ":precondition": "; a :durative-action has a :condition",
 }
 
 
@@ -33,7 +36,8 @@ def read_keys(items: Sequence[Node], allowed: Collection[str]) -> dict[str, Form
         if key in _UNSUPPORTED_KEYS:
             raise unsupported(key, _UNSUPPORTED_KEYS[key])
         if key not in allowed:
-            raise malformed(key, f"unknown keyword '{key}'{did_you_mean(key, allowed)}")
+            hint = _MISPLACED_KEYS.get(key, "") if ":effect" in allowed else ""
+            raise malformed(key, f"unknown keyword '{key}'{hint or did_you_mean(key, allowed)}")
         if key in values:
             raise malformed(key, f"'{key}' is given twice")
         if position + 1 == len(items):
@@ -45,34 +49,45 @@ def read_keys(items: Sequence[Node], allowed: Collection[str]) -> dict[str, Form
 class ActionReader(ConditionReader):
     """Reads one action into a schema. Its cost is still among its updates."""
 
-    def __init__(self, declared: Declarations) -> None:
-        super().__init__(declared)
-        self._plain = Effect((), TRUE, [])
-        self._nested: list[Effect] = []
-        self._updates: list[Update] = []
-
     def schema(self, form: Form) -> Schema:
+        values, parameters, scope = self._heading(form, _KEYS)
+        precondition, effect = (values.get(key, Form()) for key in (":precondition", ":effect"))
+        return self._instant(form, parameters, scope, precondition, effect)
+
+    def _heading(
+        self, form: Form, keys: Collection[str]
+    ) -> tuple[dict[str, Form], tuple[Variable, ...], Scope]:
+        """The value of each key, and the parameters with their scope."""
         if len(form) < 2:
             raise malformed(form, "the action has no name")
-        name = self.declared.new_name(form[1], "an action name")
-        values = read_keys(form[2:], _KEYS)
+        self.declared.new_name(form[1], "an action name")
+        values = read_keys(form[2:], keys)
         parameters, scope = self.bind(values.get(":parameters", []), {})
         if values.get(":vars"):
             self.declared.warn(values[":vars"], ":vars are read as further parameters")
             further, scope = self.bind(values[":vars"], scope)
             parameters += further
-        preferences = list[Preference]()
-        precondition = self.with_preferences(
-            values.get(":precondition", Form()), scope, preferences
-        )
-        self._effect(values.get(":effect", Form()), scope, self._plain)
-        effects = [effect for effect in self._nested if effect.literals]
+        return values, parameters, scope
+
+    def _instant(
+        self,
+        form: Form,
+        parameters: tuple[Variable, ...],
+        scope: Scope,
+        condition: Node,
+        effect: Node,
+    ) -> Schema:
+        """What happens at one instant of the action that `form` defines."""
+        preferences, plain = list[Preference](), Effect((), TRUE, [])
+        self._nested, self._updates = list[Effect](), list[Update]()
+        precondition = self.with_preferences(condition, scope, preferences)
+        self._effect(effect, scope, plain)
         return Schema(
-            str(name),
+            str(form[1]),
             parameters,
             precondition,
-            self._plain.literals,
-            effects,
+            plain.literals,
+            [each for each in self._nested if each.literals],
             Fraction(0),
             form,
             tuple(self._updates),

@@ -30,7 +30,15 @@ from aspplan.model.formulas import (
 )
 from aspplan.model.lifted import IS_VIOLATED, Constraint, Preference, Types
 from aspplan.pddl.declarations import Declarations
-from aspplan.pddl.syntax import describe, expect_arguments, expect_form, expect_word, form_of
+from aspplan.pddl.syntax import (
+    describe,
+    expect_arguments,
+    expect_form,
+    expect_word,
+    form_like,
+    form_of,
+    word_like,
+)
 
 NUMBER = re.compile(r"[-+]?(\d{1,100}\.?\d{0,100}|\.\d{1,100})(e[-+]?\d{1,2})?", re.ASCII)
 
@@ -59,6 +67,13 @@ def preference_parts(form: Form) -> tuple[str, Node]:
         return ANONYMOUS, form[1]
     name, body = expect_arguments(form, 2)
     return str(expect_word(name, "the name of the preference")), body
+
+
+def _with_operator_apart(form: Form) -> Form:
+    """Reads `(*2 (f))` as `(* 2 (f))`."""
+    if form.head[:1] not in OPERATORS or not NUMBER.fullmatch(form.head[1:]):
+        return form
+    return form_like(form, form.head[0], word_like(form[0], form.head[1:]), *form[1:])
 
 
 class ConditionReader:
@@ -166,6 +181,8 @@ class ConditionReader:
                 cause = f"expected a number such as 3 or 2.5, or a function, found {describe(node)}"
                 raise malformed(node, cause + did_you_mean(node, self.declared.functions))
             return Fraction(node)
+        if isinstance(node, Form) and node[1:] and node.head not in self.declared.functions:
+            node = _with_operator_apart(node)
         if isinstance(node, Word) or node.head not in OPERATORS:
             return self.function_term(node, scope)
         if node.head == "-" and len(node) == 2:
@@ -196,9 +213,10 @@ class ConditionReader:
             raise unsupported(form, f"{FEATURE_OF[name]} ('{name}')")
         if name in ("at", "over") and len(form) == 3 and nested:
             if form[1] in ("start", "end", "all"):
-                raise unsupported(form, "durative conditions, and 'at end' outside :constraints,")
+                cause = f"'{name} {form[1]}' cannot stand here; it belongs in a :durative-action"
+                raise malformed(form, cause)
             if isinstance(form[1], Word) and NUMBER.fullmatch(form[1]):
-                raise unsupported(form, "timed initial literals")
+                raise unsupported(form, "timed literals outside the :init of a problem")
         if signature is None:
             if name in _KEYWORDS or name in RELATIONS:
                 raise malformed(form, f"{describe(form)} cannot stand here; expected an atom")

@@ -25,6 +25,7 @@ class Declarations:
         self.functions: dict[str, list[Types]] = {TOTAL_COST: []}
         self.derived: set[str] = set()
         self.compared: dict[str, Node] = {}  # where a condition first reads each function
+        self.in_durations: dict[str, Node] = {}  # the same for durations
         self.initial_values: dict[Atom, Node] = {}  # where each is given
         self.warnings: list[str] = []
 

@@ -16,6 +16,7 @@ from aspplan.model.expressions import (
 from aspplan.model.forms import Form, Node, malformed
 from aspplan.model.formulas import TRUE
 from aspplan.model.lifted import (
+    DURATION,
     IS_VIOLATED,
     TOTAL_COST,
     TOTAL_TIME,
@@ -75,6 +76,10 @@ def with_metric(
 ) -> LiftedTask:
     """The task under its metric. `place` is where that stands in a file."""
     weights = _cost_weights(task, metric) if metric else None
+    if task.temporal:  # total-time is then the makespan, and the metric stays as it is written
+        metric = metric and replace(metric, is_cost=weights is not None and _TIME not in weights)
+        values = {_COST: Fraction(0)} | task.function_values
+        return replace(task, metric=metric, function_values=values)
     if metric and weights is None:
         metric = replace(metric, is_cost=False)
     if weights == {_TIME: Fraction(1)} and place:
@@ -110,7 +115,7 @@ def without_unread_cost(task: LiftedTask) -> LiftedTask:
     """Once the actions have their costs, total-cost is a number of the task only if it is read."""
     terms = functions_in(task.metric.expression) if task.metric else ()
     is_in_metric = any(each.function == TOTAL_COST for each in terms)
-    if TOTAL_COST in task.read_functions or (is_in_metric and not task.has_cost):
+    if task.temporal or TOTAL_COST in task.read_functions or (is_in_metric and not task.has_cost):
         return task
 
     def without_cost(schema: Schema) -> Schema:
@@ -134,10 +139,9 @@ def _cost_weights(task: LiftedTask, metric: Metric) -> _Weights | None:
     except _NoSumOfCosts:
         return None
     weighted = {name for name, _ in weights}
-    updates = (each for schema in task.schemas for each in schema.updates)
     are_costs = all(
         _is_cost(each, task.changing_functions)
-        for each in updates
+        for each in task.updates
         if each.target.function in weighted
     )
     is_positive = all(weight >= 0 for atom, weight in weights.items() if atom != _ONE)
@@ -196,6 +200,9 @@ def _is_cost(update: Update, changing: Collection[str]) -> bool:
         update.operation == "increase"
         and not update.variables
         and update.condition is TRUE
-        and all(term.function not in changing for term in functions_in(update.amount))
+        and all(
+            term.function not in changing and term != DURATION
+            for term in functions_in(update.amount)
+        )
         and not (isinstance(update.amount, Fraction) and update.amount < 0)
     )

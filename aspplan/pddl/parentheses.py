@@ -18,7 +18,9 @@ _ARGUMENT_COUNTS = {"not": 1, ":goal": 1} | dict.fromkeys(
 _TAKE_ONLY_FORMS = {"and", "or", "not", "when", "imply", "forall", "exists"}
 _TAKE_ONLY_FORMS |= {"define", ":init", ":goal", ":predicates", ":derived"}
 _TAKE_ANYTHING = {"increase", "=", "+", "-", "*", "/", ":action", ":axiom", ":functions", ":metric"}
+_TAKE_ANYTHING |= {":durative-action"}
 _ACTION_KEYS = {":parameters", ":vars", ":precondition", ":effect", ":context", ":implies"}
+_ACTION_KEYS |= {":duration", ":condition"}
 _TAB_WIDTH = 8
 
 
@@ -162,7 +164,8 @@ def _is_left_over(form: _Open, before: _Token, token: _Token, following: str) ->
     """Whether the grammar has no room for a form that follows a closing parenthesis."""
     if token.text != "(" or before.text != ")" or following.startswith(":"):
         return False
-    return form.head in ("define", ":action") or form.items == _ARGUMENT_COUNTS.get(form.head)
+    is_definition = form.head in ("define", ":action", ":durative-action")
+    return is_definition or form.items == _ARGUMENT_COUNTS.get(form.head)
 
 
 def _is_indented(form: _Open, before: _Token, token: _Token) -> bool:

@@ -1,34 +1,44 @@
 """Check a domain and a problem section by section, in whatever order they were written."""
 
 from collections import defaultdict
+from dataclasses import replace
+from fractions import Fraction
 
 from aspplan.errors import InputError, did_you_mean
 from aspplan.files.source import Source
 from aspplan.model.expressions import expression_text, functions_in
 from aspplan.model.forms import Form, Node, malformed, room_for_nesting, unsupported
-from aspplan.model.lifted import LiftedTask, Preference, Schema
+from aspplan.model.lifted import (
+    TOTAL_TIME,
+    DurativeSchema,
+    LiftedTask,
+    Preference,
+    Schema,
+    Temporal,
+)
 from aspplan.pddl.actions import ActionReader
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.constraints import read_constraints
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.derived import read_strata
+from aspplan.pddl.durative_actions import DurativeReader
 from aspplan.pddl.initial_state import read_initial
 from aspplan.pddl.metric import read_metric, with_metric
 from aspplan.pddl.pasting import as_pddl_text, has_names_with_commas
 from aspplan.pddl.syntax import describe, expect_form, expect_word
 from aspplan.pddl.tallies import functions_with_values, with_tallies_started
+from aspplan.pddl.timed_literals import read_timed, split_by_time
 from aspplan.pddl.typography import space_warnings
 
 Sections = defaultdict[str, list[Form]]
 
 _DOMAIN_SECTIONS = """
     :requirements :types :constants :predicates :functions :timeless :constraints :action :derived
-    :axiom
+    :axiom :durative-action
 """
 _PROBLEM_SECTIONS = ":requirements :domain :objects :init :goal :constraints :metric :length"
 _UNSUPPORTED_SECTIONS = {
-    ":durative-action": "durative actions",
     ":process": "processes",
     ":event": "events and processes",
     ":safety": "safety constraints",
@@ -44,7 +54,8 @@ _REQUIREMENTS = """
     :existential-preconditions :universal-preconditions :quantified-preconditions :action-costs
     :conditional-effects :derived-predicates :domain-axioms :fluents :numeric-fluents :time
     :object-fluents :durative-actions :duration-inequalities :continuous-effects :preferences
-    :timed-initial-literals :constraints :safety-constraints :expression-evaluation
+    :timed-initial-literals :timed-initial-fluents :constraints :safety-constraints
+    :expression-evaluation
 """
 
 
@@ -73,9 +84,10 @@ def _read_task(sources: list[Source]) -> LiftedTask:
         if expect_word(name, "a domain name") != domain[1][1]:
             declared.warn(name, f"the problem is for domain '{name}', not '{domain[1][1]}'")
     strata = read_strata(sections[":derived"] + sections[":axiom"], declared)
-    schemas = _read_actions(sections[":action"], declared)
-    facts = _items(sections, ":timeless", ":init")
+    schemas, durative = _read_actions(sections, declared)
+    facts, timed_facts = split_by_time(_items(sections, ":timeless", ":init"))
     truths, values = read_initial(facts, declared, skips_undeclared=True)
+    timed = read_timed(timed_facts, declared, truths, values)
     preferences = list[Preference]()
     goal = ConditionReader(declared).with_preferences(
         _goal(sections[":goal"], problem), {}, preferences
@@ -95,11 +107,14 @@ def _read_task(sources: list[Source]) -> LiftedTask:
         functions=declared.functions,
         constraints=constraints,
         preferences=tuple(preferences),
+        temporal=Temporal(tuple(durative), timed) if durative or timed_facts else None,
     )
     metric = read_metric(
         sections[":metric"], declared, {each.name for each in task.all_preferences}
     )
     task = with_metric(task, metric, declared, sections[":metric"][0][2] if metric else None)
+    if task.temporal and metric and not _declares_time(domain):
+        task = _with_steps_for_time(task, sections[":metric"][0], timed_facts, declared)
     _warn_of_missing_values(task, declared)
     task = with_tallies_started(task)
     if metric and not task.has_cost:
@@ -111,12 +126,37 @@ def _read_task(sources: list[Source]) -> LiftedTask:
     return task
 
 
+def _declares_time(domain: Form) -> bool:
+    flags = (flag for each in domain[2:] if each[:1] == [":requirements"] for flag in each[1:])
+    return any(flag in (":durative-actions", ":time") for flag in flags)
+
+
+def _with_steps_for_time(
+    task: LiftedTask, place: Form, timed_facts: dict[Fraction, list[Node]], declared: Declarations
+) -> LiftedTask:
+    """The metric is reported as VAL does, which takes the flag's word on whether there is time."""
+    assert task.temporal and task.metric
+    if all(each.function != TOTAL_TIME for each in functions_in(task.metric.expression)):
+        return task
+    declared.warn(
+        place,
+        "the domain does not require :durative-actions, so in the metric that is reported, "
+        "total-time counts actions and timed literals, as it does for VAL; the search takes it as "
+        "the makespan",
+    )
+    further_steps = sum(map(len, timed_facts.values()))
+    return replace(task, temporal=task.temporal._replace(further_steps=further_steps))
+
+
 def _warn_of_missing_values(task: LiftedTask, declared: Declarations) -> None:
     given = functions_with_values(task)
     for name, place in declared.compared.items():
         if name not in given:
             declared.warn(place, f"'{name}' never has a value, so no comparison of it holds")
-    for update in (update for schema in task.schemas for update in schema.updates):
+    for name, place in declared.in_durations.items():
+        if name not in given:
+            declared.warn(place, f"'{name}' never has a value, so this action can never start")
+    for update in task.updates:
         name = update.target.function
         if name not in given | task.read_functions and update.form:
             declared.warn(update.form, f"'{name}' has no initial value, and starts at 0")
@@ -159,22 +199,26 @@ def _read_declarations(sections: Sections) -> Declarations:
     return declared
 
 
-def _read_actions(sections: list[Form], declared: Declarations) -> list[Schema]:
-    """The schemas, without those that repeat an earlier one word for word."""
-    schemas = []
+def _read_actions(
+    sections: Sections, declared: Declarations
+) -> tuple[list[Schema], list[DurativeSchema]]:
+    """The actions of both kinds, without those that repeat an earlier one word for word."""
+    instant, durative = [], []
     forms_named: defaultdict[str, list[Form]] = defaultdict(list)
-    for section in sections:
-        schema = ActionReader(declared).schema(section)
-        earlier = forms_named[schema.name]
+    for section in sections[":action"] + sections[":durative-action"]:
+        earlier = forms_named[str(section[1:2])]
         if section in earlier:
-            declared.warn(section[1], f"action '{schema.name}' is repeated, and counts once")
+            declared.warn(section[1], f"action '{section[1]}' is repeated, and counts once")
             continue
+        if section.head == ":action":
+            instant.append(ActionReader(declared).schema(section))
+        else:
+            durative.append(DurativeReader(declared).durative(section))
         if earlier:
-            cause = f"several actions are named '{schema.name}'; in a plan, it means any of them"
+            cause = f"several actions are named '{section[1]}'; in a plan, it means any of them"
             declared.warn(section[1], cause)
         earlier.append(section)
-        schemas.append(schema)
-    return schemas
+    return instant, durative
 
 
 def _goal(sections: list[Form], problem: Form) -> Node:

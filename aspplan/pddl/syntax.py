@@ -42,6 +42,13 @@ def word_like(node: Node, text: str) -> Word:
     return word
 
 
+def form_like(place: Node, head: str, *parts: Node) -> Form:
+    """A new form, whose errors point to an old one."""
+    form = Form([word_like(place, head), *parts])
+    form.offset, form.source = place.offset, place.source
+    return form
+
+
 def form_of(word: Word) -> Form:
     """The word in parentheses."""
     form = Form([word])

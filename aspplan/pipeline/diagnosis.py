@@ -49,7 +49,9 @@ def diagnose(
     request: ExplainRequest, monitor: Monitor, report: Callable[[Explanation], None]
 ) -> Result:
     """Report each finding as it comes, so that a limit loses none."""
-    diagnosis = _Diagnosis(Pipeline(request.definition, monitor), request)
+    pipeline = Pipeline(request.definition, monitor)
+    pipeline.lifted.refuse_time("explain")
+    diagnosis = _Diagnosis(pipeline, request)
     for explanation in diagnosis.findings():
         report(explanation)
     return replace(monitor.result, status=explanation.status)

@@ -30,12 +30,13 @@ def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Resu
         request.options,
         request.horizon,
     )
+    pipeline.lifted.refuse_time("export")
     if horizon is not None:
         check_own_parts(pipeline, options)
     else:
         if (result := solve(pipeline, options)).plan is None:
             return None, result
-        pipeline, horizon = pipeline.found_in[result.plan], result.plan.makespan
+        pipeline, horizon = pipeline.found_in[result.plan], len(result.plan.steps)
         if options.own_encoding:  # which may have needed empty steps
             horizon = result.stats["program"]["horizon"]
     try:
@@ -59,6 +60,7 @@ def covered(request: CoverRequest, monitor: Monitor) -> tuple[dict[str, Any], di
         monitor.warn(*doubts)
     else:
         pipeline = Pipeline(request.graph.definition, monitor)
+        pipeline.lifted.refuse_time("mutex")
         graph = pipeline.mutex_graph(request.graph.keep_irrelevant, request.graph.backward)
         _warn_of_ranges(pipeline)
     monitor.begin("cover")

@@ -43,6 +43,7 @@ class Layer(Summarised):
 
 def layers(pipeline: Pipeline, options: Options) -> Iterator[Layer]:
     """Each horizon up to the first with a plan. None, if analysis finds it unsolvable."""
+    pipeline.lifted.refuse_time("layers()")
     check_own_parts(pipeline, options)
     pipeline.refuse_ranges("layers()")
     try:

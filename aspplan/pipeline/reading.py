@@ -21,7 +21,7 @@ def lifted_task(definition: Definition) -> LiftedTask:
     text = TaskText(tuple(definition)) if isinstance(definition, list) else definition
     task = moved(_read(text.sources), text)
     if text.reader == "tarski" and (
-        task.changing_functions or task.constraints or task.all_preferences
+        task.temporal or task.changing_functions or task.constraints or task.all_preferences
     ):
         cause = f"Tarski cannot ground {task.first_extension()}; the default reader takes this task"
         raise UnsupportedError(cause, text.sources[-1].name)

@@ -9,6 +9,7 @@ from aspplan.files.source import Source
 from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
 from aspplan.pipeline.steps import Pipeline
+from aspplan.validation.judging import Judged
 from aspplan.validation.plan_reader import read_plans_by_step
 from aspplan.validation.simulator import simulate
 from aspplan.validation.verdict import Verdict
@@ -18,12 +19,13 @@ _MOST_ROTATIONS = 20
 
 def judged_under_rules(
     sources: list[Source], plan: Source, constraints: Sequence[Source]
-) -> list[tuple[list[str], Verdict]]:
+) -> list[Judged]:
     """Each plan of a file, with our own verdict, or clingo's if it breaks a rule."""
     pipeline = Pipeline(read_task(sources))
+    pipeline.lifted.refuse_time("--constraints")
     reads_idle_actions = read_rules(constraints, pipeline.lifted).reads_idle_actions
     idle = pipeline.task().actions if reads_idle_actions else ()
-    judged = []
+    judged = list[Judged]()
     for steps in read_plans_by_step(plan):
         verdict = simulate(pipeline.lifted, actions := list(chain.from_iterable(steps)))
         if verdict.valid:

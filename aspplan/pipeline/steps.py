@@ -57,11 +57,12 @@ class Pipeline:
         definition: Definition,
         monitor: Monitor | None = None,
         computed: dict[Hashable, Any] | None = None,
+        keeps_grounding: bool = False,  # where several searches start from it
     ) -> None:
         self.definition = definition
         self.monitor = monitor or Monitor()
         self.computed = {} if computed is None else computed
-        self._is_kept = computed is not None
+        self._is_kept, self._keeps_grounding = computed is not None, keeps_grounding
         # Where numbers have no proven bound: a factor on their ranges, and whether the task is the
         # over-approximation that gives proofs rather than the under-approximation that gives plans.
         self.width, self.over_approximates = 1, False
@@ -164,13 +165,15 @@ class Pipeline:
     def _grounded(self, lifted: LiftedTask) -> Grounding:
         """The grounding before any pruning. It is kept only where it may be needed again."""
 
+        lifted.refuse_time("Planner.task, mutex_graph() and cover()")
+
         def compute() -> Grounding:
             return ground(
                 lifted, self._show_large_part, other_grounder(self.definition, self.monitor)
             )
 
         is_kept = self._is_kept or lifted.changing_functions or lifted.may_have_negative_costs
-        is_kept = is_kept or GROUNDING in self.computed
+        is_kept = is_kept or self._keeps_grounding or GROUNDING in self.computed
         return self._once(GROUNDING, "grounding", compute) if is_kept else compute()
 
     def inherit(self, other: "Pipeline") -> None:

@@ -96,7 +96,7 @@ class Widening:
             raise self._exhausted()
         pipeline = self._first.found_in[first.plan]
         self._announce(pipeline)
-        if not self._rules and options.allows(first.plan.makespan):
+        if not self._rules and options.allows(len(first.plan.steps)):
             incumbent.offer(first.plan, first.finder)
             yield 0
         if options != any_plan:

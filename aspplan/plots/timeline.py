@@ -1,7 +1,7 @@
-"""Draw a plan as a timeline of parallel steps, with a lane for each object that acts."""
+"""Draw a plan over its steps or over time, with a lane for each object that acts."""
 
-from collections import Counter
-from itertools import accumulate
+from collections import defaultdict
+from itertools import accumulate, compress
 from math import ceil
 
 from matplotlib.axes import Axes
@@ -18,39 +18,79 @@ _INCHES_PER_CHARACTER = 0.065
 _INCHES_PER_ROW = 0.26
 _LEGEND_COLUMNS = 4
 
+Bar = tuple[str, float, float]  # an action, with its start and its end
+
 
 def timeline(steps: list[list[str]], value: str) -> Picture:
-    """A bar for each action in the colour of its schema, with its words where they fit."""
-    times = [time for time, step in enumerate(steps, 1) for _ in step]
-    actions = [action[1:-1].split() for step in steps for action in step]
+    bars = [(each, time - 0.47, time + 0.47) for time, step in enumerate(steps, 1) for each in step]
+    title = f"{counted(len(bars), 'action')} in {counted(len(steps), 'step')}, {value}"
+    last = max(1, len(steps))
+    picture = _chart(bars, title, last, has_equal_bars=True)
+    picture.axes[0].set(xlim=(0.5, last + 0.5), xlabel="step")
+    picture.axes[0].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    return picture
+
+
+def gantt_chart(bars: list[Bar], title: str) -> Picture:
+    """The bars come in the order of their starts. An instantaneous action is a thin line."""
+    end = max((end for _, _, end in bars), default=0) or 1
+    durations = sorted(end - start for _, start, end in bars if end > start) or [end]
+    picture = _chart(bars, title, end / durations[len(durations) // 2], has_equal_bars=False)
+    picture.axes[0].set(xlim=(-0.01 * end, 1.01 * end), xlabel="time")
+    return picture
+
+
+def _chart(bars: list[Bar], title: str, columns: float, has_equal_bars: bool) -> Picture:
+    """A bar for each action in the colour of its schema, with its words where they fit.
+
+    `columns` says how many bars of a typical length fit side by side.
+    """
+    actions = [action[1:-1].split() for action, _, _ in bars]
     lanes = lanes_of(actions)
-    rows, heights = _rows(lanes, times)
+    rows, heights = _rows(lanes, bars)
     schemas = {name: at for at, name in enumerate(dict.fromkeys(each[0] for each in actions))}
     colours = [COLOURS[schemas[each[0]] % len(COLOURS)] for each in actions]
     texts = [
         plain(" ".join(word for at, word in enumerate(words) if not at or word != lane), 30)
         for words, lane in zip(actions, lanes, strict=True)
     ]
-    total, last = max(1, sum(heights.values())), max(1, len(steps))
-    wanted = last * _INCHES_PER_CHARACTER * (2 + max(map(len, texts), default=0))
-    has_texts = wanted <= _WIDEST_INCHES and total <= _MOST_ROWS
-    keyed = [] if has_texts or len(schemas) > len(COLOURS) else list(schemas)
+    total = max(1, sum(heights.values()))
+    wanted = columns * _INCHES_PER_CHARACTER * (2 + max(map(len, texts), default=0))
+    has_texts = (wanted <= _WIDEST_INCHES or not has_equal_bars) and total <= _MOST_ROWS
+    inches = max(_CHART_INCHES, min(_WIDEST_INCHES, wanted if has_texts else columns / 6))
+    per_time = inches / (max((end for _, _, end in bars), default=0) or 1)
+    fit = [
+        has_texts
+        and (has_equal_bars or (end - start) * per_time >= _INCHES_PER_CHARACTER * len(text))
+        for (_, start, end), text in zip(bars, texts, strict=True)
+    ]
+    keyed = [] if all(fit) or len(schemas) > len(COLOURS) else list(schemas)
     margin = 0.5 + _INCHES_PER_CHARACTER * max((len(plain(each)) for each in heights), default=0)
     picture = Picture(
-        margin + max(_CHART_INCHES, wanted if has_texts else min(_WIDEST_INCHES, last / 6)),
+        margin + inches,
         1.2 + _INCHES_PER_ROW * (min(total, _MOST_ROWS) + ceil(len(keyed) / _LEGEND_COLUMNS)),
     )
     axes = picture.add_subplot()
-    # The outline keeps a bar in sight where a step is narrower than a pixel.
-    lefts = [time - 0.47 for time in times]
-    axes.barh(rows, 0.94, 0.84, lefts, color=colours, edgecolor=colours, linewidth=0.5)
-    for time, row, text in zip(times, rows, texts, strict=True) if has_texts else ():
+    lefts, widths = [start for _, start, _ in bars], [end - start for _, start, end in bars]
+    # The outline keeps a bar in sight that is narrower than a pixel, or else parts two that touch.
+    edges = [
+        colour if has_equal_bars or width * per_time < 0.05 else "white"
+        for colour, width in zip(colours, widths, strict=True)
+    ]
+    axes.barh(
+        rows,
+        widths,
+        0.84,
+        lefts,
+        color=colours,
+        edgecolor=edges,
+        linewidth=0.5 if has_equal_bars else 1,
+    )
+    for (_, start, end), row, text in compress(zip(bars, rows, texts, strict=True), fit):
         box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
-        axes.text(time, row, text, ha="center", va="center", fontsize=7.5, bbox=box)
+        axes.text((start + end) / 2, row, text, ha="center", va="center", fontsize=7.5, bbox=box)
     _label_lanes(axes, heights, points=9 * min(1, 1.8 * _MOST_ROWS / total))
-    axes.set(xlim=(0.5, last + 0.5), ylim=(total - 0.5, -0.5), xlabel="step")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    axes.set_title(f"{counted(len(actions), 'action')} in {counted(len(steps), 'step')}, {value}")
+    axes.set(ylim=(total - 0.5, -0.5), title=title)
     if keys := [Patch(color=COLOURS[schemas[name]], label=plain(name, 24)) for name in keyed]:
         picture.legend(
             handles=keys, loc="outside lower center", ncols=_LEGEND_COLUMNS, frameon=False
@@ -58,13 +98,14 @@ def timeline(steps: list[list[str]], value: str) -> Picture:
     return picture
 
 
-def _rows(lanes: list[str], times: list[int]) -> tuple[list[int], dict[str, int]]:
-    """The row of each action, and the rows of each lane: as many as its actions in one step."""
-    busy, heights, offsets = Counter[tuple[str, int]](), dict.fromkeys(sorted(lanes), 0), []
-    for lane, time in zip(lanes, times, strict=True):
-        offsets.append(busy[lane, time])
-        busy[lane, time] += 1
-        heights[lane] = max(heights[lane], busy[lane, time])
+def _rows(lanes: list[str], bars: list[Bar]) -> tuple[list[int], dict[str, int]]:
+    """The row of each action, and the rows of each lane: as many as its actions at one time."""
+    free_from, offsets = defaultdict[str, list[float]](list), []
+    for lane, (_, start, end) in zip(lanes, bars, strict=True):
+        own = free_from[lane]
+        offsets.append(next((at for at, time in enumerate(own) if time <= start), len(own)))
+        own[offsets[-1] : offsets[-1] + 1] = [end]
+    heights = {lane: len(free_from[lane]) for lane in sorted(free_from)}
     tops = dict(zip(heights, accumulate(heights.values(), initial=0), strict=False))
     return [tops[lane] + offset for lane, offset in zip(lanes, offsets, strict=True)], heights
 

@@ -31,7 +31,7 @@ class Progress:
         """One line for a person who waits."""
         parts = [f"{self.phase} {self.detail}".strip()]
         if plan := self.result.plan:
-            parts.append(f"best plan: {plan._value_text} in {plan.makespan} steps")
+            parts.append(f"best plan: {plan._figures_text}")
         if bound := self.result._bound_text:
             gap = "" if self.gap is None else f" (gap {self.gap:.0%})"
             parts.append(f"{bound}{gap}")

@@ -1,29 +1,38 @@
 """Judge the plans of a file: with our own validator, then with VAL."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 from aspplan.files.source import Source
 from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
+from aspplan.timed_plan import TimedAction
 from aspplan.validation.plan_reader import read_plans
 from aspplan.validation.simulator import simulate
+from aspplan.validation.timed_plan_reader import read_timed_plan
+from aspplan.validation.timed_simulator import simulate_timed
 from aspplan.validation.val import with_val
 from aspplan.validation.verdict import Verdict
 
 _DEFAULT_SECONDS = 120
 _GRACE_SECONDS = 0.5
 
+Judged = tuple[Sequence[str | TimedAction], Verdict]  # a plan with our own verdict
 
-def simulate_file(sources: list[Source], plan: Source) -> list[tuple[list[str], Verdict]]:
+
+def simulate_file(sources: list[Source], plan: Source) -> list[Judged]:
     """Each plan of a file, with our own verdict."""
     task = read_task(sources)
+    if task.temporal:
+        timed = read_timed_plan(plan)
+        return [(timed, simulate_timed(task, timed))]
     return [(actions, simulate(task, actions)) for actions in read_plans(plan)]
 
 
 def final_verdict(
     task: list[Source] | LiftedTask,
-    plans: list[tuple[list[str], Verdict]],
+    plans: Sequence[Judged],
     seconds: float | None = None,
 ) -> Verdict:
     """The verdict once VAL has had its say: on the first invalid plan, else on the first.

@@ -23,8 +23,9 @@ from aspplan.validation.lifted_state import LiftedState
 
 _MAX_CONDITION_LENGTH = 300
 _MOST_VALUES = 8  # to show for one condition
+_ADDITIVE = {"increase", "decrease"}
 # Updates of one number go together only within one of these, where their order is of no account.
-_COMPATIBLE = ({ASSIGN}, {"increase", "decrease"}, {"scale-up", "scale-down"})
+_COMPATIBLE = ({ASSIGN}, _ADDITIVE, {"scale-up", "scale-down"})
 
 
 class Failure(Exception):
@@ -42,6 +43,7 @@ class Outcome(NamedTuple):
     values: dict[Atom, Fraction]
     cost: Fraction
     violated: tuple[str, ...] = ()  # a name for each violation of its preferences
+    accumulated: frozenset[Atom] = frozenset()  # the numbers that it only increases or decreases
 
 
 def outcome(task: LiftedTask, state: LiftedState, schema: Schema, binding: Binding) -> Outcome:
@@ -58,9 +60,9 @@ def outcome(task: LiftedTask, state: LiftedState, schema: Schema, binding: Bindi
             fired += [(literal, each) for literal in effect.literals]
     changes = [((each.predicate, each.bound(values)), each.positive) for each, values in fired]
     changes.sort(key=lambda change: change[1])
-    values = _new_values(task, state, schema, binding)
+    values, accumulated = _new_values(task, state, schema, binding)
     violated = tuple(violations(schema.preferences, state, binding))
-    return Outcome(changes, values, cost if task.has_metric else Fraction(1), violated)
+    return Outcome(changes, values, cost if task.has_metric else Fraction(1), violated, accumulated)
 
 
 def violations(
@@ -77,8 +79,8 @@ def violations(
 
 def _new_values(
     task: LiftedTask, state: LiftedState, schema: Schema, binding: Binding
-) -> dict[Atom, Fraction]:
-    """Every amount is taken from the state before the action."""
+) -> tuple[dict[Atom, Fraction], frozenset[Atom]]:
+    """Also those that are only added to. Every amount is taken from the state before the action."""
     values: dict[Atom, Fraction] = {}
     operations: defaultdict[Atom, set[str]] = defaultdict(set)
     for update in schema.updates + schema.cost_updates:
@@ -96,7 +98,7 @@ def _new_values(
             if not (agrees and any(operations[atom] <= kind for kind in _COMPATIBLE)):
                 raise Failure(f"its effects on {atom_text(*atom)} contradict each other")
             values[atom] = value
-    return values
+    return values, frozenset(atom for atom, own in operations.items() if own <= _ADDITIVE)
 
 
 def bound(task: LiftedTask, schema: Schema, arguments: tuple[str, ...]) -> Binding:

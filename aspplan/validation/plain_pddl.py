@@ -12,6 +12,7 @@ from aspplan.model.expressions import Binding, Expression, FunctionTerm
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import (
     EQUALITY,
+    TRUE,
     Comparison,
     Formula,
     Junction,
@@ -19,9 +20,22 @@ from aspplan.model.formulas import (
     Variable,
     atom_text,
 )
-from aspplan.model.lifted import Constraint, DerivedRule, Effect, LiftedTask, Schema, Update
-from aspplan.support.numbers import as_pddl
+from aspplan.model.lifted import (
+    DURATION,
+    Constraint,
+    DerivedRule,
+    DurativeSchema,
+    Effect,
+    LiftedTask,
+    Objects,
+    Schema,
+    Temporal,
+    TimedChange,
+    Update,
+)
+from aspplan.support.numbers import as_decimal, as_pddl
 
+_TIME_REQUIREMENTS = " :durative-actions :duration-inequalities :timed-initial-literals"
 _OPPOSITES = {"<": ">=", ">": "<="}  # VAL takes a strict comparison of equal numbers as true
 
 
@@ -31,6 +45,8 @@ def plain_texts(task: LiftedTask, actions: list[str]) -> tuple[str, str, list[st
     writer = _Writer()
     rules = [writer.rule(rule) for stratum in task.strata for rule in stratum]
     schemas = [writer.schema(schema) for schema in task.schemas]
+    durative, timed, *_ = task.temporal or Temporal((), ())
+    schemas += [writer.durative(each, task.objects) for each in durative]
     goal = writer.formula(task.goal)
     constraints = [
         writer.constraint(each, binding)
@@ -38,6 +54,7 @@ def plain_texts(task: LiftedTask, actions: list[str]) -> tuple[str, str, list[st
         for binding in task.objects.bindings(each.variables)
     ]
     facts = [writer.formula(Literal(*atom)) for atom in task.initial]
+    facts += [each for change in timed for each in writer.timed(change)]
     facts += [
         f"(= {writer.expression(FunctionTerm(*atom))} {writer.expression(value)})"
         for atom, value in task.function_values.items()
@@ -50,7 +67,8 @@ def plain_texts(task: LiftedTask, actions: list[str]) -> tuple[str, str, list[st
     functions = [(writer.name("f", name), arity) for name, arity in writer.functions.items()]
     objects = " ".join(writer.name("o", name) for name in task.objects.names) or "spare"
     domain = (
-        "(define (domain d) (:requirements :adl :derived-predicates :fluents :constraints)\n"
+        "(define (domain d) (:requirements :adl :derived-predicates :fluents :constraints"
+        f"{_TIME_REQUIREMENTS if task.temporal else ''})\n"
         f"(:types thing) (:constants {objects} - thing)\n"
         f"(:predicates (unused) {_signatures(declared)})\n"
         f"(:functions (f) {_signatures(functions)})\n"
@@ -101,6 +119,8 @@ class _Writer:
         if isinstance(expression, Fraction):
             text = as_pddl(expression)
             return f"{float(expression):.20f}" if text[0] == "(" else text  # VAL reads no exponent
+        if expression == DURATION:
+            return DURATION.function
         if isinstance(expression, FunctionTerm):
             name, terms, _ = expression
             self.functions[name] = len(terms)
@@ -159,11 +179,62 @@ class _Writer:
         return f"(and {self._guards(variables)} {self.formula(condition)})"
 
     def _effect(self, effect: Effect | Update) -> str:
-        if isinstance(effect, Update):
-            literals = atom_text(
-                effect.operation, map(self.expression, (effect.target, effect.amount))
-            )
-        else:
-            literals = atom_text("and", map(self.formula, effect.literals))
-        text = f"(when {self._guarded(effect.variables, effect.condition)} {literals})"
+        text = f"(when {self._guarded(effect.variables, effect.condition)} {self._change(effect)})"
         return f"(forall ({self._declared(effect.variables)}) {text})" if effect.variables else text
+
+    def _change(self, effect: Effect | Update) -> str:
+        if isinstance(effect, Effect):
+            return atom_text("and", map(self.formula, effect.literals))
+        return atom_text(effect.operation, map(self.expression, (effect.target, effect.amount)))
+
+    def timed(self, timed: TimedChange) -> list[str]:
+        facts = list(map(self.formula, timed.change.literals))
+        facts += [
+            atom_text("=", map(self.expression, (each.target, each.amount)))
+            for each in timed.change.updates
+        ]
+        return [f"(at {as_decimal(timed.time)} {each})" for each in facts]
+
+    def durative(self, action: DurativeSchema, objects: Objects) -> str:
+        start, end = action.start, action.end
+        bounds = [
+            f"({tag} ({each.relation} ?duration {self.expression(each.right)}))"
+            for tag, own in (("at start", action.start_bounds), ("at end", action.end_bounds))
+            for each in own
+        ]
+        effects = self._timed_effects("at start", start, objects, {}, "")
+        effects += self._timed_effects("at end", end, objects, {}, "")
+        for variables, at_start, over_all, then in action.delayed:
+            for self._binding in objects.bindings(variables):
+                earlier = f"(at start {self.formula(at_start)}) (over all {self.formula(over_all)})"
+                effects += self._timed_effects("at end", then, objects, self._binding, earlier)
+        self._binding = {}
+        return (
+            f"(:durative-action {self.name('a', start.name)} "
+            f":parameters ({self._declared(start.parameters)})\n"
+            f":duration (and {' '.join(bounds) or '(>= ?duration 0)'})\n"
+            f":condition (and (at start {self._guarded(start.parameters, start.precondition)})\n"
+            f"(over all {self.formula(action.invariant)}) "
+            f"(at end {self.formula(end.precondition)}))\n"
+            f":effect (and {' '.join(effects)}))"
+        )
+
+    def _timed_effects(
+        self, tag: str, schema: Schema, objects: Objects, outer: Binding, earlier: str
+    ) -> list[str]:
+        """Each `forall` is written out, as VAL drops the conditions inside it."""
+        texts = []
+        effects: list[Effect | Update] = [*schema.effects, *schema.updates]
+        for effect in [Effect((), TRUE, schema.literals)] * bool(schema.literals) + effects:
+            for own in objects.bindings(effect.variables):
+                self._binding = {**outer, **own}
+                parts = [effect] if isinstance(effect, Update) else effect.literals
+                for part in parts:
+                    change = self._change(part) if isinstance(part, Update) else self.formula(part)
+                    text = f"({tag} {change})"
+                    if earlier or effect.condition is not TRUE:
+                        premise = f"(and {earlier} ({tag} {self.formula(effect.condition)}))"
+                        text = f"(when {premise} {text})"
+                    texts.append(text)
+        self._binding = outer
+        return texts

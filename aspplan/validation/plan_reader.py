@@ -12,10 +12,12 @@ from aspplan.errors import UsageError
 from aspplan.files.source import PathLike, Source
 from aspplan.plan import Plan
 from aspplan.validation.answer_sets import plan_in_answer
+from aspplan.validation.timed_plan_reader import line_of
 
 Step = list[str]  # its actions
 
 _PLAN_STARTS = ("(", ";", "{", "[", "SequentialPlan", "occurs(", "happens(")
+_TIMED = re.compile(r"\s*[\d.]+\s*:\s*\(")
 _LINE = re.compile(r"^[^\S\n]*([^\s;#][^;\n]*)", re.MULTILINE)
 _STEP_MARK = re.compile(r"^; step \d+$", re.MULTILINE)
 _NEXT_PLAN = re.compile(r"^; plan \d+$", re.MULTILINE)
@@ -56,7 +58,7 @@ _COMMENT = re.compile(r"^[^\S\n]*[;#].*", re.MULTILINE)
 def plan_source(plan: PathLike | Iterable[str]) -> Source:
     """A plan as Python programs give it: its actions, the text of a plan file, or a path."""
     if isinstance(plan, str) and (
-        not plan or "\n" in plan or plan.lstrip().startswith(_PLAN_STARTS)
+        not plan or "\n" in plan or plan.lstrip().startswith(_PLAN_STARTS) or _TIMED.match(plan)
     ):
         return Source.read(plan) if os.path.isfile(plan) else Source.from_text("<plan>", plan)
     if isinstance(plan, str | os.PathLike):
@@ -66,7 +68,8 @@ def plan_source(plan: PathLike | Iterable[str]) -> Source:
     if not isinstance(plan, Iterable):
         hint = "; give its attribute 'plan'" * hasattr(plan, "plan")
         raise UsageError(f"expected a plan or a file name, not {type(plan).__name__}{hint}")
-    return Source.from_text("<plan>", "\n".join(map(str, plan)))
+    lines = (line_of(each) if isinstance(each, dict) else str(each) for each in plan)
+    return Source.from_text("<plan>", "\n".join(lines))
 
 
 def read_plans(source: Source) -> list[list[str]]:

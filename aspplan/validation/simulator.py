@@ -42,11 +42,16 @@ class Score(NamedTuple):
 
 def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
     """Judge actions in the form `(name argument ...)`, by the best reading that is valid."""
-    if isinstance(score := scored(task, actions), Verdict):
-        return score
+    score = scored(task, actions)
+    return (
+        score if isinstance(score, Verdict) else valid(task, score, counted(len(actions), "action"))
+    )
+
+
+def valid(task: LiftedTask, score: Score, message: str) -> Verdict:
+    """The verdict on a valid plan, whose figures go at the end of the message."""
     cost, metric = (None if each is None else as_number(each) for each in score[:2])
-    message = counted(len(actions), "action")
-    if score.cost is not None:
+    if score.cost is not None and (task.metric or not task.temporal):
         message += f", cost {as_decimal(score.cost)}"
     if task.metric and (score.metric != score.cost or score.cost is None):
         value = "has no value" if score.metric is None else f"is {in_brief(score.metric)}"
@@ -70,14 +75,14 @@ def scored(task: LiftedTask, actions: list[str]) -> Score | Verdict:
             message = f"step {step}, {action}: {failure}"
             return Verdict(False, message, step=step, condition=failure.condition)
     at_goal = [each for each in readings if each.state.holds(task.goal, {})]
-    if not (valid := [each for each in at_goal if not trajectory.unmet(each.memory)]):
+    if not (accepted := [each for each in at_goal if not trajectory.unmet(each.memory)]):
         what, unmet = "goal", unmet_text(readings[0].state, task.goal, {})
         if at_goal:
             what, unmet = "constraint", trajectory.unmet(at_goal[0].memory)
         message = f"after {counted(len(actions), 'action')}, the {what} {unmet} does not hold"
         message += "" if at_goal else values_text(readings[0].state, task.goal, {})
         return Verdict(False, message, condition=unmet)
-    scores = [_score(task, trajectory, each, len(actions)) for each in valid]
+    scores = [_score(task, trajectory, each, len(actions)) for each in accepted]
     sign = task.metric.sign if task.metric else 1
     return min(
         scores, key=lambda each: (each.cost or 0, each.metric is None, sign * (each.metric or 0))
@@ -85,19 +90,24 @@ def scored(task: LiftedTask, actions: list[str]) -> Score | Verdict:
 
 
 def _score(task: LiftedTask, trajectory: Trajectory, end: _Reading, actions: int) -> Score:
-    """In the metric, a tally that nothing reads starts at 0, and total-time counts the actions."""
     violated = dict(
         sorted(Counter([*end.violated, *trajectory.violated(end.memory, end.state)]).items())
     )
-    metric = None
-    if task.metric:
-        start_at_zero = task.counted_from_zero
-        terms = functions_in(task.metric.expression)
-        values = {each.atom({}): Fraction(0) for each in terms if each.function in start_at_zero}
-        values |= end.state.values | {(TOTAL_TIME, ()): Fraction(actions)}
-        values |= {(IS_VIOLATED, (name,)): Fraction(count) for name, count in violated.items()}
-        metric = value_of(task.metric.expression, {}, values)
+    metric = metric_value(task, end.state.values, Fraction(actions), violated)
     return Score(end.cost if task.has_cost else None, metric, violated)
+
+
+def metric_value(
+    task: LiftedTask, numbers: Values, total_time: Fraction, violated: dict[str, int]
+) -> Fraction | None:
+    """A tally that nothing reads starts at 0."""
+    if not task.metric:
+        return None
+    terms, at_zero = functions_in(task.metric.expression), task.counted_from_zero
+    values = {each.atom({}): Fraction(0) for each in terms if each.function in at_zero}
+    values |= {**numbers, (TOTAL_TIME, ()): total_time}
+    values |= {(IS_VIOLATED, (name,)): Fraction(count) for name, count in violated.items()}
+    return value_of(task.metric.expression, {}, values)
 
 
 @room_for_nesting()
@@ -156,6 +166,7 @@ def states_along(task: LiftedTask, actions: list[str]) -> list[frozenset[str]]:
 @room_for_nesting()
 def applicable_actions(task: LiftedTask) -> list[str]:
     """The actions that apply in the initial state, in alphabetical order."""
+    task.refuse_time("applicable()")
     state, found = _initial_state(task), set()
     for schema in task.schemas:
         for binding in state.satisfying(schema.parameters, schema.precondition, {}):

@@ -6,7 +6,9 @@ import shutil
 import subprocess
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from aspplan.files.source import Source
@@ -14,6 +16,7 @@ from aspplan.model.forms import Node, room_for_nesting
 from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.reader import read_task
+from aspplan.timed_plan import TimedAction
 from aspplan.validation.plain_pddl import plain_texts
 from aspplan.validation.val_arithmetic import differences_in
 from aspplan.validation.verdict import Verdict
@@ -34,7 +37,10 @@ class _NoVerdict(Exception):
 
 
 def with_val(
-    own: Verdict, given: list[Source] | LiftedTask, actions: list[str], deadline: float
+    own: Verdict,
+    given: list[Source] | LiftedTask,
+    plan: Sequence[str | TimedAction],
+    deadline: float,
 ) -> Verdict:
     """Our own verdict, confirmed by VAL, or with the reason why it is not.
 
@@ -43,17 +49,27 @@ def with_val(
     we accept, the plan is invalid. A task that no files define has only the plain form. `deadline`
     is on the monotonic clock.
     """
+    actions = [each if isinstance(each, str) else each.action for each in plan]
+
+    def run(texts: list[str], names: list[str]) -> bool | str:
+        lines = [
+            name if isinstance(each, str) else str(each._replace(action=name))
+            for each, name in zip(plan, names, strict=True)
+        ]
+        for options in _tolerances(plan):
+            if (answer := _run(texts, lines, options, deadline)) == own.valid:
+                break
+        return answer
+
     try:
-        as_written = (
-            _run(_as_written(given), actions, deadline) if isinstance(given, list) else None
-        )
+        as_written = run(_as_written(given), actions) if isinstance(given, list) else None
         if as_written == own.valid:
             return replace(own, judge="VAL")
         task = read_task(given) if isinstance(given, list) else given
         if task.shares_names:
             raise _NoVerdict("VAL cannot tell apart actions that share a name")
         *texts, renamed = plain_texts(task, actions)
-        if isinstance(valid := _run(texts, renamed, deadline), str):
+        if isinstance(valid := run(texts, renamed), str):
             raise _NoVerdict(f"VAL {valid}")
         if valid != own.valid and (differences := differences_in(task, actions)):
             verb = "accepts" if valid else "rejects"
@@ -96,7 +112,17 @@ def _as_written(sources: list[Source]) -> list[str]:
     return [text(definition) for definition in find_definitions(sources)]
 
 
-def _run(texts: list[str], actions: list[str], deadline: float) -> bool | str:
+def _tolerances(plan: Sequence[str | TimedAction]) -> list[list[str]]:
+    """The options to try. VAL takes times within a tenth of its tolerance as one instant."""
+    times = sorted(
+        {at for each in plan if not isinstance(each, str) for at in (each.start, each.end)}
+    )
+    gap = min((later - earlier for earlier, later in pairwise(times)), default=1)
+    finer = (0.001, 5 * float(gap)) if gap < 0.002 else (0.001,) * bool(times)
+    return [[], *(["-t", f"{each:.12f}"] for each in finer)]
+
+
+def _run(texts: list[str], actions: list[str], options: list[str], deadline: float) -> bool | str:
     """Whether VAL accepts the plan for a domain and a problem, or else what it did instead."""
     program, environment = _command()
     domain, problem = texts
@@ -106,7 +132,7 @@ def _run(texts: list[str], actions: list[str], deadline: float) -> bool | str:
             Path(folder, name).write_text(text, encoding="utf-8")
         try:
             run = subprocess.run(
-                [os.path.abspath(program), *contents],
+                [os.path.abspath(program), *options, *contents],
                 cwd=folder,
                 env=os.environ | environment,
                 stdin=subprocess.DEVNULL,

@@ -14,7 +14,7 @@ _LARGEST_INTEGER = 2**31 - 1  # a larger one wraps round as VAL reads it
 def differences_in(task: LiftedTask, actions: list[str]) -> list[str]:
     """What VAL does, in words, for each difference that this plan may meet."""
     names = {action[1:-1].split()[0] for action in actions}
-    schemas = [each for each in task.schemas if each.name in names]
+    schemas = [each for each in task.all_schemas if each.name in names]
     updates = [update for schema in schemas for update in schema.updates]
     comparisons = [each for condition in task.conditions() for each in comparisons_in(condition)]
     amounts = [update.amount for update in updates]

@@ -1,0 +1,130 @@
+"""Check one durative action."""
+
+from aspplan.model.expressions import RELATIONS, Expression, functions_in
+from aspplan.model.forms import Form, Node, Word, malformed, unsupported
+from aspplan.model.formulas import Comparison, Formula, Variable, join
+from aspplan.model.lifted import DURATION, DelayedEffect, DurativeSchema, Preference
+from aspplan.pddl.actions import ActionReader
+from aspplan.pddl.conditions import Scope
+from aspplan.pddl.syntax import describe, expect_arguments, expect_form, form_like
+from aspplan.pddl.time_tags import (
+    ALL,
+    END,
+    START,
+    TaggedEffect,
+    conditions_by_tag,
+    tag_of,
+    tagged_effects,
+)
+
+_KEYS = (":parameters", ":vars", ":duration", ":condition", ":effect")
+_MIRRORED = {"<": ">", "<=": ">=", "=": "=", ">=": "<=", ">": "<"}
+
+
+class DurativeReader(ActionReader):
+    """Reads one durative action. Each of its effects gets variables of its own."""
+
+    def durative(self, form: Form) -> DurativeSchema:
+        values, parameters, scope = self._heading(form, _KEYS)
+        if ":duration" not in values:
+            raise malformed(form[1], f"durative action '{form[1]}' has no :duration")
+        _refuse_continuous(form)
+        bounds = self._bounds(values[":duration"], scope, START)
+        conditions = conditions_by_tag(values.get(":condition", Form()))
+        effects = tagged_effects(values.get(":effect", Form()))
+        start, end = (
+            self._instant(
+                form,
+                parameters,
+                scope,
+                form_like(form, "and", *conditions[tag]),
+                form_like(form, "and", *(_plain(each) for each in effects if _is_at(each, tag))),
+            )
+            for tag in (START, END)
+        )
+        preferences = list[Preference]()
+        invariant = self.with_preferences(
+            form_like(form, "and", *conditions[ALL]), scope, preferences
+        )
+        if preferences:
+            raise unsupported(conditions[ALL][0], f"preferences '{ALL}'")
+        delayed = (each for each in effects if not _is_at(each, each.tag))
+        return DurativeSchema(
+            start,
+            invariant,
+            end,
+            tuple(each for tag, each in bounds if tag == START),
+            tuple(each for tag, each in bounds if tag == END),
+            tuple([self._delayed(form, parameters, scope, each) for each in delayed]),
+        )
+
+    def is_numeric(self, node: Node) -> bool:
+        is_duration = node == DURATION.function and node not in self._types
+        return is_duration or super().is_numeric(node)
+
+    def expression(self, node: Node, scope: Scope) -> Expression:
+        is_duration = node in (DURATION.function, [DURATION.function])
+        return DURATION if is_duration else super().expression(node, scope)
+
+    def _bounds(self, node: Node, scope: Scope, tag: str) -> list[tuple[str, Comparison]]:
+        form = expect_form(node, "a constraint on ?duration")
+        if not form or form.head == "and":
+            return [each for part in form[1:] for each in self._bounds(part, scope, tag)]
+        if (own := tag_of(form)) in (START, END):
+            return self._bounds(form[2], scope, own)
+        if form.head not in RELATIONS or DURATION.function not in form:
+            cause = f"expected a duration such as (= ?duration 5), found {describe(form)}"
+            raise malformed(form, cause)
+        relation, (left, right) = str(form.head), expect_arguments(form, 2)
+        if left != DURATION.function:
+            relation, right = _MIRRORED[relation], left
+        bound = self.expression(right, scope)
+        for term in functions_in(bound):
+            if term == DURATION:
+                raise malformed(right, "?duration cannot be bounded by itself")
+            self.declared.in_durations.setdefault(term.function, form)
+        return [(tag, Comparison(relation, DURATION, bound))]
+
+    def _delayed(
+        self, form: Form, parameters: tuple[Variable, ...], scope: Scope, effect: TaggedEffect
+    ) -> DelayedEffect:
+        variables, scopes = tuple[Variable, ...](), [scope]
+        for declaration in effect.declarations:
+            own, inner = self.bind(expect_form(declaration, "variables"), scopes[-1])
+            variables += own
+            scopes.append(inner)
+
+        def premise(wanted: str) -> Formula:
+            own = [(depth, each) for depth, tag, each in effect.premises if tag == wanted]
+            return join(True, [self.condition(each, scopes[depth]) for depth, each in own])
+
+        body = effect.body
+        for _, tag, each in effect.premises:
+            body = form_like(body, "when", each, body) if tag == END else body
+        then = self._instant(form, parameters + variables, scopes[-1], Form(), body)
+        return DelayedEffect(variables, premise(START), premise(ALL), then)
+
+
+def _is_at(effect: TaggedEffect, tag: str) -> bool:
+    """Whether it happens at this end, and reads nothing at any other time."""
+    return effect.tag == tag and all(own == tag for _, own, _ in effect.premises)
+
+
+def _plain(effect: TaggedEffect) -> Form:
+    """The effect inside its `when` and `forall` again."""
+    body = effect.body
+    for level in range(len(effect.declarations), -1, -1):
+        if premises := [each for depth, _, each in effect.premises if depth == level]:
+            body = form_like(body, "when", form_like(body, "and", *premises), body)
+        if level:
+            body = form_like(body, "forall", effect.declarations[level - 1], body)
+    return body
+
+
+def _refuse_continuous(form: Form) -> None:
+    waiting: list[Node] = [form]
+    while waiting:
+        if not isinstance(node := waiting.pop(), Word):
+            waiting += reversed(node)
+        elif node == "#t":
+            raise unsupported(node, "continuous effects (#t)")

@@ -1,0 +1,198 @@
+"""What the events of one instant do to a state of the lifted task: a happening, in PDDL 2.1."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from aspplan.model.expressions import RELATIONS, Atom, Binding, expression_text, value_of
+from aspplan.model.formulas import Comparison, Formula, atom_text, formula_text
+from aspplan.model.lifted import DURATION, DurativeSchema, LiftedTask, Schema
+from aspplan.model.reads import Place, Reads
+from aspplan.support.numbers import in_decimals
+from aspplan.validation.lifted_state import LiftedState
+from aspplan.validation.outcomes import Failure, Outcome, outcome, unmet_text, values_text
+
+START, END, INSTANT, TIMED = "the start of ", "the end of ", "", "a timed initial literal"
+
+
+@dataclass(eq=False)
+class Run:
+    """One use of a durative action."""
+
+    action: DurativeSchema
+    binding: Binding
+    duration: Fraction  # as written, until its start has found the exact value that it stands for
+    held: list[list[Binding]] = field(default_factory=list)  # for each delayed effect
+
+
+class Event(NamedTuple):
+    """One end of a run, an instantaneous action, or the timed changes of one time."""
+
+    kind: str
+    name: str  # of the action, with its arguments
+    step: int | None  # its place in the plan, from 1
+    schema: Schema
+    binding: Binding
+    run: Run | None = None
+
+    def __str__(self) -> str:
+        return self.kind + self.name
+
+    def parts(self) -> list[tuple[Schema, Binding]]:
+        """All that has an effect."""
+        parts = [(self.schema, self.binding)]
+        if self.run and self.kind == END:
+            for effect, held in zip(self.run.action.delayed, self.run.held, strict=True):
+                parts += [(effect.then, each) for each in held]
+        return parts
+
+    def bounds(self) -> tuple[Comparison, ...]:
+        if not self.run:
+            return ()
+        return self.run.action.start_bounds if self.kind == START else self.run.action.end_bounds
+
+
+class EventFailure(Exception):
+    """An event cannot happen."""
+
+    def __init__(self, event: Event, cause: str, condition: str | None) -> None:
+        super().__init__(f"{event}: {cause}")
+        self.step, self.condition = event.step, condition
+
+
+class Happenings:
+    """The state of a task as time passes."""
+
+    def __init__(self, task: LiftedTask) -> None:
+        self._task = task
+        self.state = LiftedState(task, task.initial)
+        self.violated: list[str] = []  # in conditions, once for each time
+        self._running: dict[Run, Event] = {}  # with the start of each
+
+    def happen(self, events: list[Event]) -> None:
+        """Raises `EventFailure`. A start must stand before its own end."""
+        outcomes = [(event, each) for event in events for each in self._outcomes(event)]
+        if len(events) > 1:
+            self._check_interference(events, outcomes)
+        values: dict[Atom, Fraction] = {}
+        for event, each in outcomes:
+            self.violated += each.violated
+            for atom, value in each.values.items():
+                if atom in values and atom not in each.accumulated:
+                    cause = f"its effects on {atom_text(*atom)} contradict each other"
+                    raise EventFailure(event, cause, None)
+                earlier = values[atom] - self.state.values.get(atom, 0) if atom in values else 0
+                values[atom] = value + earlier
+        changes = [change for _, each in outcomes for change in each.changes]
+        self.state.change(sorted(changes, key=lambda change: change[1]), values)
+        for event in events:
+            if event.run and self._running.pop(event.run, None) is None:
+                self._running[event.run] = event
+        for run, start in self._running.items():
+            self._check_invariant(run, start)
+
+    def _outcomes(self, event: Event) -> list[Outcome]:
+        state, run = self.state, event.run
+        try:
+            if run:
+                for bound in event.bounds():
+                    run.duration = _within(bound, run, state)
+                self._set_duration(run)
+            if run and event.kind == START:
+                run.held = [
+                    state.satisfying(each.variables, each.at_start, run.binding)
+                    for each in run.action.delayed
+                ]
+            return [outcome(self._task, state, *part) for part in event.parts()]
+        except Failure as failure:
+            cause = str(failure).replace("the precondition", "the condition", bool(run))
+            raise EventFailure(event, cause, failure.condition) from None
+
+    def _set_duration(self, run: Run) -> None:
+        self.state.values[DURATION.atom({})] = run.duration
+        self.state.change(())  # forgets what it knows of quantifiers, which may read the duration
+
+    def _check_invariant(self, run: Run, start: Event) -> None:
+        state, action = self.state, run.action
+        self._set_duration(run)
+        if unmet := unmet_text(state, action.invariant, run.binding):
+            values = values_text(state, action.invariant, run.binding)
+            cause = f"the condition {unmet}, which it needs over all, does not hold{values}"
+            raise EventFailure(start._replace(kind="during "), cause, unmet)
+        run.held = [
+            [each for each in held if state.holds(effect.over_all, each)]
+            for effect, held in zip(action.delayed, run.held, strict=True)
+        ]
+
+    def _check_interference(
+        self, events: list[Event], outcomes: list[tuple[Event, Outcome]]
+    ) -> None:
+        """Events may share a place only if all read it, add it, delete it, or add to it."""
+        uses = defaultdict[Place, list[tuple[Event, str]]](list)
+        for event, each in outcomes:
+            for place, verb in _writes(each):
+                uses[place].append((event, verb))
+        for event in events if uses else ():
+            for place in uses.keys() & self._read_by(event):
+                uses[place].append((event, "reads"))
+        for place, own in uses.items():
+            for other, other_verb in own if len({verb for _, verb in own}) > 1 else ():
+                self._check_pair(place, other, other_verb, own)
+            if own[0][1] == "sets":
+                self._check_pair(place, *own[0], own)
+
+    def _check_pair(
+        self, place: Place, other: Event, other_verb: str, uses: list[tuple[Event, str]]
+    ) -> None:
+        for event, verb in uses:
+            if event is not other and (verb != other_verb or verb == "sets"):
+                text = atom_text(*place.atom)
+                cause = f"it {verb} {text} at the instant at which {other} {other_verb} it"
+                raise EventFailure(event, f"{cause}; the two need a gap", text)
+
+    @cached_property
+    def _reads(self) -> tuple[Reads, Reads]:
+        return Reads(self._task, as_written=True), Reads(self._task, as_written=False)
+
+    def _read_by(self, event: Event) -> set[Place]:
+        as_written, live = self._reads
+        preferred = [
+            each for own in event.schema.preferences for each in own.conditions if not own.variables
+        ]
+        conditions: list[Formula] = [event.schema.precondition, *event.bounds(), *preferred]
+        places = as_written.of(conditions, event.binding)
+        for schema, binding in event.parts():
+            places |= live.of_effects(schema, binding)
+        for effect in event.run.action.delayed if event.run and event.kind == START else ():
+            for each in live.firings(effect.variables, effect.at_start, event.binding):
+                places |= live.of([effect.at_start], each)
+        return places
+
+
+def _writes(each: Outcome) -> Iterator[tuple[Place, str]]:
+    for atom, truth in each.changes:
+        yield Place(atom), "adds" if truth else "deletes"
+    for atom in each.values:
+        yield Place(atom, True), "changes" if atom in each.accumulated else "sets"
+
+
+def _within(bound: Comparison, run: Run, state: LiftedState) -> Fraction:
+    """The duration under one bound. One that is the bound but for rounding stands for it exactly.
+
+    Planners print three decimals or more, and people two.
+    """
+    text, written = formula_text(bound, run.binding), run.duration
+    if (limit := value_of(bound.right, run.binding, state.values)) is None:
+        raise Failure(
+            f"its duration {expression_text(bound.right, run.binding)} has no value", text
+        )
+    if RELATIONS[bound.relation](written, limit):
+        return written
+    rounding = Fraction(1, 100 if (100 * written).denominator == 1 else 1000)
+    if "=" in bound.relation and limit >= 0 and abs(written - limit) < rounding:
+        return limit
+    cause = f"its duration {in_decimals(written)} breaks {text}"
+    raise Failure(cause + f", which is {in_decimals(limit)}" * (bound.right != limit), text)

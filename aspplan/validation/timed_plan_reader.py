@@ -1,0 +1,95 @@
+"""Read plans with times, as planners save or print them."""
+
+import json
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+from aspplan.files.source import Source
+from aspplan.timed_plan import TimedAction
+
+_NUMBER = r"-?(?:\d{1,100}\.?\d{0,100}|\.\d{1,100})(?:e[-+]?\d{1,2})?"
+# LPG-td writes `[D:2.00; C:0.10]` on its console, and a stray parenthesis in its files.
+_ACTION = re.compile(
+    rf"\s*({_NUMBER})\s*:\s*\(([^()]*)\)\s*(?:\[\s*(?:d:)?({_NUMBER})\s*(?:;[^\]]*)?\]\)?)?\s*(?:;.*)?",
+    re.IGNORECASE,
+)
+_LINE = re.compile(r"^[^\S\n]*(\S.*)", re.MULTILINE)
+# What POPF and OPTIC, LPG-td and Temporal Fast Downward print before a plan, or in place of one.
+_BEFORE_A_PLAN = re.compile(
+    r"(?:^|;; )Solution Found|^; Plan found|^Plan computed:|^Found new plan:|^Rescheduled Plan:",
+    re.MULTILINE,
+)
+_CONSOLE = re.compile(
+    r"^(?:Number of literals: |Parsing domain file: |Planner Paramters:|; No plan: )", re.MULTILINE
+)
+# What unified-planning prints for a plan.
+_UP_PLAN = re.compile(r"\bTimeTriggeredPlan:")
+_UP_ACTION = re.compile(
+    rf"^\s*({_NUMBER}): ([^\s(]+)(?:\(([^()]*)\))?(?: \[({_NUMBER})\])?\s*$", re.MULTILINE
+)
+_EXPECTED = "this task has time, so expected an action as in 0.000: (move a b) [5.000]"
+
+
+def read_timed_plan(source: Source) -> list[TimedAction]:
+    """The plan in the order of its starts. Of several in a planner's output, it is the last."""
+    text = source.text
+    if re.sub(r"(?m)^\s*;.*", "", text).lstrip().startswith(("{", "[")):
+        actions = _from_json(source)
+    elif found := list(_UP_PLAN.finditer(text)):
+        actions = [
+            _timed(start, f"{name} {arguments.replace(',', ' ')}", duration)
+            for start, name, arguments, duration in _UP_ACTION.findall(text, found[-1].end())
+        ]
+    elif found := list(_BEFORE_A_PLAN.finditer(text)):
+        actions = _first_block(text, found[-1].end())
+    elif console := _CONSOLE.search(text):
+        raise source.error("this is a planner's output, but it holds no plan", console.start())
+    else:
+        actions = _listed(source)
+    return sorted(actions, key=lambda each: each.start)
+
+
+def _timed(start: str, words: str, duration: str | None) -> TimedAction:
+    action = f"({' '.join(words.lower().split())})"
+    return TimedAction(Fraction(start), action, Fraction(duration) if duration else None)
+
+
+def _first_block(text: str, position: int) -> list[TimedAction]:
+    """The first lines in a row that are actions."""
+    actions = []
+    for line in _LINE.finditer(text, position):
+        if (match := _ACTION.fullmatch(line[1])) and match[2].strip():
+            actions.append(_timed(*match.groups()))
+        elif actions and not line[1].startswith(";"):
+            break
+    return actions
+
+
+def _listed(source: Source) -> list[TimedAction]:
+    actions = []
+    for line in _LINE.finditer(source.text):
+        if (match := _ACTION.fullmatch(line[1])) and match[2].strip():
+            actions.append(_timed(*match.groups()))
+        elif not line[1].startswith((";", "#", "```", "~~~")):
+            raise source.error(_EXPECTED, line.start(1))
+    return actions
+
+
+def _from_json(source: Source) -> list[TimedAction]:
+    """The object of `aspplan solve --json`, or its `schedule` alone."""
+    try:
+        report = json.loads(source.text, parse_float=Decimal)
+    except (ValueError, RecursionError) as error:
+        cause = f"malformed JSON: {getattr(error, 'msg', 'it is nested too deeply')}"
+        raise source.error(cause, getattr(error, "pos", 0)) from None
+    entries = report.get("schedule") if isinstance(report, dict) else report
+    if not isinstance(entries, list) or not all(isinstance(each, dict) for each in entries):
+        raise source.error("this JSON holds no plan with times: expected a list as 'schedule'", 0)
+    return _listed(Source(source.name, "\n".join(map(line_of, entries))))
+
+
+def line_of(entry: dict[str, object]) -> str:
+    """An entry of a schedule as a line of a plan file."""
+    duration = "" if entry.get("duration") is None else f" [{entry['duration']}]"
+    return f"{entry.get('start')}: {entry.get('action')}{duration}"

@@ -1,0 +1,175 @@
+"""Execute a plan with times on the lifted task, with exact numbers."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+
+from aspplan.errors import UnsupportedError, did_you_mean
+from aspplan.model.forms import room_for_nesting
+from aspplan.model.lifted import DurativeSchema, LiftedTask, Schema
+from aspplan.support.display import counted
+from aspplan.timed_plan import TimedAction, time_text
+from aspplan.validation.happenings import (
+    END,
+    INSTANT,
+    START,
+    TIMED,
+    Event,
+    EventFailure,
+    Happenings,
+    Run,
+)
+from aspplan.validation.outcomes import Failure, bound, unmet_text, values_text
+from aspplan.validation.simulator import Score, metric_value, valid
+from aspplan.validation.trajectory import Breach, Trajectory
+from aspplan.validation.verdict import Verdict
+
+_MOST_READINGS = 2_000  # of a plan whose actions share names
+
+_Meaning = Schema | DurativeSchema
+
+
+def simulate_timed(task: LiftedTask, plan: Sequence[TimedAction]) -> Verdict:
+    if isinstance(score := timed_score(task, plan), Verdict):
+        return score
+    ends = (
+        each.start if each.action[1:-1].split()[0] in task.schemas_named else each.end
+        for each in plan
+    )
+    message = (
+        f"{counted(len(plan), 'action')}, makespan {time_text(max(ends, default=Fraction(0)))}"
+    )
+    return valid(task, score, message)
+
+
+@room_for_nesting()
+def timed_score(task: LiftedTask, plan: Sequence[TimedAction]) -> Score | Verdict:
+    """The figures of a plan in the order of its starts, or the verdict that it is invalid."""
+    meanings = []
+    for step, each in enumerate(plan, 1):
+        try:
+            meanings.append(_meanings(task, each))
+        except Failure as failure:
+            return Verdict(
+                False, f"at {time_text(each.start)}, {each.action}: {failure}", step=step
+            )
+    # Where actions share a name, the first reading that is valid counts.
+    choice, first = [0] * len(plan), None
+    for _ in range(_MOST_READINGS):
+        reading = [own[at] for own, at in zip(meanings, choice, strict=True)]
+        result, failed_at = _executed(task, _events(task, plan, reading))
+        if isinstance(result, Score):
+            return result
+        first = result if first is None else first
+        # No action that starts after the failure can be its cause.
+        started = (
+            at for at, each in enumerate(plan) if failed_at is None or each.start <= failed_at
+        )
+        if (last := max((at for at in started if meanings[at][choice[at] + 1 :]), default=-1)) < 0:
+            return first
+        choice[last:] = [choice[last] + 1] + [0] * (len(plan) - last - 1)
+    raise UnsupportedError("too many actions of this plan share their names; give each its own")
+
+
+def _meanings(task: LiftedTask, timed: TimedAction) -> list[_Meaning]:
+    """The actions that a line of a plan may stand for."""
+    assert task.temporal
+    name, *arguments = timed.action[1:-1].split()
+    named: list[_Meaning] = [each for each in task.temporal.durative if each.start.name == name]
+    if not (named := named + task.schemas_named.get(name, [])):
+        hint = did_you_mean(name, [each.name for each in task.all_schemas if each.name])
+        raise Failure(f"there is no action '{name}'{hint}")
+    fitting, failure = [], Failure("it has no duration, as in 0.000: (move a b) [5.000]")
+    for each in named:
+        try:
+            bound(task, each if isinstance(each, Schema) else each.start, tuple(arguments))
+        except Failure as misfit:
+            failure = misfit
+            continue
+        # Some planners give an instantaneous action a short duration, which VAL ignores too.
+        if isinstance(each, Schema) or timed.duration is not None:
+            fitting.append(each)
+    if timed.start < 0 or (timed.duration or 0) < 0:
+        raise Failure("its time or its duration is negative")
+    if not fitting:
+        raise failure
+    return fitting
+
+
+def _events(
+    task: LiftedTask, plan: Sequence[TimedAction], reading: list[_Meaning]
+) -> Iterator[tuple[Fraction, Event]]:
+    assert task.temporal
+    for time, change in task.temporal.timed:
+        yield time, Event(TIMED, "", None, change, {})
+    for step, (timed, meaning) in enumerate(zip(plan, reading, strict=True), 1):
+        schema = meaning if isinstance(meaning, Schema) else meaning.start
+        binding = bound(task, schema, tuple(timed.action[1:-1].split()[1:]))
+        if isinstance(meaning, Schema):
+            yield timed.start, Event(INSTANT, timed.action, step, schema, binding)
+        else:
+            run = Run(meaning, binding, timed.end - timed.start)
+            yield timed.start, Event(START, timed.action, step, schema, binding, run)
+            yield timed.end, Event(END, timed.action, step, meaning.end, binding, run)
+
+
+def _executed(
+    task: LiftedTask, all_events: Iterable[tuple[Fraction, Event]]
+) -> tuple[Score | Verdict, Fraction | None]:
+    """It also gives the time of a failure before the end."""
+    by_time, makespan, actions = defaultdict[Fraction, list[Event]](list), Fraction(0), 0
+    for time, event in all_events:
+        by_time[time].append(event)
+        if event.step:
+            makespan, actions = max(makespan, time), event.step
+    happenings, trajectory = Happenings(task), Trajectory(task)
+    state, memory = happenings.state, trajectory.seen(trajectory.start, happenings.state)
+    if isinstance(memory, Breach):
+        message = f"the initial state breaks the constraint {memory.constraint}{memory.values}"
+        return Verdict(False, message, condition=memory.constraint), Fraction(-1)
+    final_values = None  # at the end of the plan, which later timed numbers do not move
+    for time, events in sorted(by_time.items(), key=lambda entry: entry[0]):
+        if final_values is None and (time > makespan or not actions):
+            final_values = dict(state.values)
+        at = f"at {time_text(time)}"
+        try:
+            happenings.happen(events)
+        except EventFailure as failure:
+            step, condition = failure.step, failure.condition
+            return Verdict(False, f"{at}, {failure}", step=step, condition=condition), time
+        if isinstance(memory := trajectory.seen(memory, state), Breach):
+            cause = f"the state after it breaks the constraint {memory.constraint}{memory.values}"
+            message, step = f"{at}, {events[-1]}: {cause}", events[-1].step
+            return Verdict(False, message, step=step, condition=memory.constraint), time
+    at = f"at the end, at {time_text(max(by_time, default=Fraction(0)))}"
+    if unmet := unmet_text(state, task.goal, {}):
+        message = f"{at}, the goal {unmet} does not hold{values_text(state, task.goal, {})}"
+        return Verdict(False, message, condition=unmet), None
+    if unmet := trajectory.unmet(memory):
+        return Verdict(False, f"{at}, the constraint {unmet} does not hold", condition=unmet), None
+    violated = dict(
+        sorted(Counter(happenings.violated + trajectory.violated(memory, state)).items())
+    )
+    further_steps = task.temporal and task.temporal.further_steps
+    total_time = makespan if further_steps is None else Fraction(actions + further_steps)
+    metric = metric_value(task, final_values or state.values, total_time, violated)
+    return Score(_cost(task, metric, actions), metric, violated), None
+
+
+def _cost(task: LiftedTask, metric: Fraction | None, actions: int) -> Fraction | None:
+    if not task.metric:
+        return Fraction(actions)
+    initial = metric_value(task, task.function_values, Fraction(0), {})
+    return (
+        metric - initial if task.has_cost and metric is not None and initial is not None else None
+    )
+
+
+@room_for_nesting()
+def with_exact_durations(task: LiftedTask, plan: Sequence[TimedAction]) -> list[TimedAction]:
+    """A valid plan whose actions have distinct names, with the durations that its own stand for."""
+    reading = [_meanings(task, each)[0] for each in plan]
+    events = list(_events(task, plan, reading))
+    _executed(task, events)
+    exact = {event.step: event.run.duration for _, event in events if event.run}
+    return [each._replace(duration=exact.get(step)) for step, each in enumerate(plan, 1)]
