@@ -18,11 +18,13 @@ ENCODINGS = ("forward", "aspplan", "aspplan-choice")
 COVER_SCHEMES = ("multiclique", "nested", "biclique", "clique", "naive")
 MUTEX_SCHEMES = (*COVER_SCHEMES, "lazy", "none")
 DEFAULT_MUTEX = "multiclique"
+DEFAULT_EPSILON = 0.01
 RULES_MAY_FORBID = "unless the constraints allow no plan at all"  # ends the advice at a limit
 OWN = "own"  # the name of an encoding or a cover that the user has made
 
 _ENCODING_OPTIONS = {"encoding", "mutex", "coverage"}
-_OPTIONAL = {"mode", "engine", *_ENCODING_OPTIONS}
+_LEAST_EPSILON = 1e-6  # the finest time in a plan
+_OPTIONAL = {"mode", "engine", "epsilon", *_ENCODING_OPTIONS}
 _MAX_THREADS = 64  # clingo's limit
 _SECONDS = {"": 1, "ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600}
 _MEGABYTES = {"": 1} | {
@@ -50,6 +52,7 @@ class Options:
     keep_irrelevant: bool = False
     own_encoding: Source | None = None
     own_cover: Source | None = None  # as JSON
+    epsilon: float = DEFAULT_EPSILON  # the gap between events that interfere
     is_mode_omitted: bool = field(default=False, compare=False)  # then another may have to do
 
     @classmethod
@@ -84,6 +87,7 @@ class Options:
         check_choice("mutex scheme", self.mutex, [OWN] if self.own_cover else MUTEX_SCHEMES)
         plain = {
             "coverage": check_coverage(self.coverage),
+            "epsilon": _check_epsilon(self.epsilon),
             "threads": check_integer("threads", self.threads, 1, _MAX_THREADS),
             "plans": check_integer("plans", self.plans, 1),
         }
@@ -198,6 +202,14 @@ def check_coverage(value: object) -> float:
     if (share := _plain_number(value)) is None or not 0 <= share <= 1:
         raise UsageError(f"coverage must be a share from 0 to 1, such as 0.9; got {value!r}")
     return share
+
+
+def _check_epsilon(value: object) -> float:
+    if (gap := _plain_number(value)) is None or not _LEAST_EPSILON <= gap < math.inf:
+        raise UsageError(
+            f"epsilon must be a time of at least 0.000001, such as 0.01; got {value!r}"
+        )
+    return gap
 
 
 def check_integer(name: str, value: object, least: int, most: int = 2**31 - 1) -> int:

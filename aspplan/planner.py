@@ -150,6 +150,7 @@ class Planner:
 
     def states(self, plan: PathLike | Iterable[str] = ()) -> list[frozenset[str]]:
         """The initial state and the one after each action, without static and derived atoms."""
+        self._pipeline.lifted.refuse_time("states()")
         return states_along(self._pipeline.lifted, read_plans(plan_source(plan))[0])
 
     def applicable(self, state: Atoms | None = None) -> list[Action]:
@@ -190,6 +191,7 @@ class Planner:
         threads: int = 1,
         seed: int | None = None,
         plans: int = 1,
+        epsilon: float | None = None,
         constraints: PathLike | Iterable[PathLike] | None = None,
         plan_file: PathLike | None = None,
         validate: bool = False,
@@ -214,6 +216,7 @@ class Planner:
             threads=threads,
             seed=seed,
             plans=plans,
+            epsilon=epsilon,
             constraints=constraint_sources(constraints),
         )
         limits = Limits.parse(time_limit, memory_limit)

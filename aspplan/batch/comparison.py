@@ -60,7 +60,7 @@ def _totals(records: list[Record]) -> dict[str, Any]:
     return {
         "common": len(records),
         "seconds": round(sum(total("seconds", each) for each in phases - {"starting"}), 2),
-        "steps": sum(each["makespan"] for each in records),
+        "steps": round(sum(each["makespan"] for each in records), 6),
         "cost": round(sum(each["cost"] or 0 for each in records), 6),
         "ground_rules": total("program", "rules"),
         "mutex_literals": total("graph", "literals"),

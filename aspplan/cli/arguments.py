@@ -7,6 +7,7 @@ from typing import Any
 from aspplan.errors import UsageError
 from aspplan.files.source import Source
 from aspplan.options import (
+    DEFAULT_EPSILON,
     DEFAULT_MUTEX,
     ENGINES,
     MODES,
@@ -145,8 +146,8 @@ def add_search(parser: argparse.ArgumentParser) -> None:
     add(
         "--mode",
         choices=MODES,
-        help="steps: ever fewer parallel steps, then a proof (default); fast: any plan, soon; "
-        "cost: ever better plans under the metric, then a proof",
+        help="steps: ever fewer parallel steps, then a proof (default, unless the task has time); "
+        "fast: any plan, soon; cost: ever better plans under the metric, then a proof",
     )
     add(
         "--engine",
@@ -160,12 +161,18 @@ def add_search(parser: argparse.ArgumentParser) -> None:
     add("--threads", type=int, default=1, metavar="N", help="threads for clingo's solver")
     add("--seed", type=int, metavar="N", help="vary the search, repeatably")
     add("--plans", type=int, default=1, metavar="K", help="find K plans with different actions")
+    add(
+        "--epsilon",
+        type=float,
+        metavar="TIME",
+        help=f"the gap between events that interfere, in a schedule (default: {DEFAULT_EPSILON})",
+    )
     add_constraints(parser)
     add_reader(parser)
 
 
 def search_options(arguments: argparse.Namespace, task_inputs: list[str]) -> tuple[Options, Limits]:
     limits = limits_of(arguments)
-    names = ("mode", "engine", "max_steps", "threads", "seed", "plans")
+    names = ("mode", "engine", "max_steps", "threads", "seed", "plans", "epsilon")
     values = {name: getattr(arguments, name) for name in names} | program_values(arguments)
     return Options.given(**values, constraints=constraints_of(arguments, task_inputs)), limits

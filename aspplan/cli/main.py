@@ -34,7 +34,7 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     style = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
     parser = _Parser(
         prog="aspplan",
-        description="A classical planner on answer set programming.",
+        description="A PDDL planner on answer set programming.",
         epilog=_EXAMPLES,
         **style,  # type: ignore[arg-type]
     )

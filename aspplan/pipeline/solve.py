@@ -32,9 +32,36 @@ def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> 
     monitor = pipeline.monitor
     monitor.record(engine=None, proof=None, **({"horizons": []} if options.mode == "steps" else {}))
     # 1. Read the PDDL, and the user's own rules, encoding and cover.
+    lifted = pipeline.lifted
+    try:
+        if lifted.temporal:
+            # Steps 2 to 5 run on tasks without time, whose plans are scheduled and checked.
+            from aspplan.pipeline.temporal.modes import with_time  # other tasks need not load it
+
+            incumbent, turns = with_time(pipeline, options, megabytes, _without_time)
+        else:
+            incumbent, turns = _without_time(pipeline, options, megabytes)
+            incumbent.on_draft = monitor.keep_draft
+        # 6. Report each plan and each bound at once, since a limit may end this process any time.
+        for _ in turns:
+            monitor.report(incumbent)
+    except Unsolvable as proof:
+        return unsolvable(proof, pipeline, options)
+    except Incomplete as open_point:
+        blames_rules = options.constraints and not incumbent.plans
+        monitor.update(
+            message=f"{open_point}, {RULES_MAY_FORBID}" if blames_rules else str(open_point)
+        )
+    monitor.report(incumbent)
+    return replace(monitor.result, status="solved" if incumbent.plans else "step_limit")
+
+
+def _without_time(
+    pipeline: Pipeline, options: Options, megabytes: float
+) -> tuple[Incumbent[Plan], Turns]:
+    """An incumbent, and the turns that fill it."""
     lifted, rules = pipeline.lifted, read_user_rules(pipeline, options)
     incumbent = Incumbent.for_user(_objective(lifted, options))
-    incumbent.on_draft = monitor.keep_draft
 
     def ground_and_search(options: Options, incumbent: Incumbent[Plan]) -> Turns:
         if lifted.has_numeric_state:
@@ -49,28 +76,17 @@ def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> 
         # 5. Check each of their plans against the task as written.
         return Crossing(Grounded(pipeline, context), incumbent).turns(partial(search, context))
 
-    try:
+    def turns() -> Turns:
         check_initial_state(lifted)
         check_own_parts(pipeline, options)
-        if options.mode == "cost" and not _has_plain_costs(pipeline):
-            # Those steps give a first plan, and other engines then improve the metric.
-            from aspplan.pipeline.metric import best_value
+        if options.mode != "cost" or _has_plain_costs(pipeline):
+            return (yield from ground_and_search(options, incumbent))
+        # Those steps give a first plan, and other engines then improve the metric.
+        from aspplan.pipeline.metric import best_value
 
-            turns = best_value(pipeline, options, megabytes, ground_and_search, incumbent)
-        else:
-            turns = ground_and_search(options, incumbent)
-        # 6. Report each plan and each bound at once, since a limit may end this process any time.
-        for _ in turns:
-            monitor.report(incumbent)
-    except Unsolvable as proof:
-        return unsolvable(proof, pipeline, options)
-    except Incomplete as open_point:
-        blames_rules = options.constraints and not incumbent.plans
-        monitor.update(
-            message=f"{open_point}, {RULES_MAY_FORBID}" if blames_rules else str(open_point)
-        )
-    monitor.report(incumbent)
-    return replace(monitor.result, status="solved" if incumbent.plans else "step_limit")
+        yield from best_value(pipeline, options, megabytes, ground_and_search, incumbent)
+
+    return incumbent, turns()
 
 
 def _objective(task: LiftedTask, options: Options) -> Objective:
@@ -104,7 +120,8 @@ def unsolvable(proof: Unsolvable, pipeline: Pipeline, options: Options) -> Resul
 
 @room_for_nesting()
 def _causes(proof: Unsolvable, pipeline: Pipeline) -> str | None:
-    lifted = pipeline.lifted
+    if (lifted := pipeline.lifted).temporal:
+        return None
     if lifted.has_numeric_state and len(pipeline.grounding.task.actions) <= _MOST_NUMERIC_ACTIONS:
         from aspplan.transforms.numbers.interval_relaxation import relaxed_by_intervals
 

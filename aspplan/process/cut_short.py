@@ -29,6 +29,8 @@ def _findings(result: Result, request: Request) -> list[str]:
         claim = (
             "has fewer than {} steps" if request.options.mode == "steps" else "costs less than {}"
         )
+        if result.stats.get("temporal"):
+            claim = "has a value below {}"
         return [f"no plan {claim.format(result.lower_bound)}"] if result.lower_bound else []
     findings = [] if result.optimal else ["this is the best found until then"]
     if len(result.plans) < wanted:
@@ -59,6 +61,6 @@ def _advice(
         return f"{advice}, unless {options.own_encoding.name} allows no plan"
     if options and options.paper:
         return f"{advice}, or leave out --paper, which is slower than the default"
-    if options and options.mode == "steps":
+    if options and options.mode == "steps" and not progress.result.stats.get("temporal"):
         advice += ", or try --mode fast, which drops the proof of fewest steps"
     return f"{advice}, {RULES_MAY_FORBID}" if options and options.constraints else advice

@@ -7,10 +7,10 @@ import subprocess
 import psutil
 import pytest
 from helpers import (
+    ALL_PROBLEMS,
     COMMAND,
     FERRY,
     INSTANCES,
-    PROBLEMS,
     records,
     run,
     run_json,
@@ -27,7 +27,7 @@ def test_a_folder_gives_a_table_by_domain(tmp_path):
     done = run("batch", INSTANCES, FERRY[1], "--validate", cwd=tmp_path)
     rows = {line.split()[0]: line.split()[1:3] for line in done.stdout.splitlines()}
     assert (done.returncode, done.stderr, list(tmp_path.iterdir())) == (0, "", [])
-    assert (rows["ferry"], rows["total"]) == (["2", "2"], [str(len(PROBLEMS))] * 2)
+    assert (rows["ferry"], rows["total"]) == (["2", "2"], [str(len(ALL_PROBLEMS))] * 2)
 
 
 def test_each_task_has_its_own_outcome(tmp_path):

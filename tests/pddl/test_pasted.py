@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import PROBLEMS, run, solve, task, write
+from helpers import ALL_PROBLEMS, run, solve, task, write
 
 import aspplan
 from aspplan.options import MODES
@@ -95,7 +95,7 @@ def test_a_slipped_parenthesis_is_reported_on_its_line(parenthesis, times):
     assert wrong == []
 
 
-@pytest.mark.parametrize("problem", PROBLEMS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("problem", ALL_PROBLEMS, ids=lambda path: path.stem)
 def test_a_file_that_is_cut_off_lacks_a_parenthesis(problem):
     text = re.sub(";.*", "", problem.with_name("domain.pddl").read_text()).strip()
     for end in range(1, len(text), 7):

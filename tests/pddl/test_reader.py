@@ -4,7 +4,7 @@ import re
 from random import Random
 
 import pytest
-from helpers import FERRY, PROBLEMS, solve, sources, task, write
+from helpers import ALL_PROBLEMS, FERRY, solve, sources, task, write
 from hypothesis import given, strategies
 from random_tasks import any_tasks
 
@@ -15,6 +15,8 @@ from aspplan.grounding import instances
 from aspplan.grounding.grounder import ground
 from aspplan.model.forms import MAX_NESTING
 from aspplan.pddl.reader import read_task
+from aspplan.pipeline.steps import Pipeline
+from aspplan.transforms.temporal.event_task import compressed_task
 
 FLICK = "(:action flick :effect (p))"
 
@@ -158,7 +160,6 @@ METRIC = "(:metric minimize (total-cost))"
     [
         (task("(:process a :effect (p))", "(p)"), "processes"),
         (task(FLICK, "(or (q) (preference nice (p)))"), "preferences"),
-        (task(FLICK, "(p)", init="(at 5 (q))"), "timed initial"),
         (task(FLICK, "(p)", domain="(:functions (f) - object)"), "object fluents"),
         (task("(:action a :effect (oneof (p) (q)))", "(p)"), "nondeterministic"),
         (task(FLICK, "(p)", problem="(:constraints (preference a (within 3 (p))))"), "within"),
@@ -241,7 +242,7 @@ def test_quantifiers_over_a_type_without_objects():
     assert solve(task(FLICK, "(exists (?x - none) (p))", domain=types)).status == "unsolvable"
 
 
-@pytest.mark.parametrize("problem", PROBLEMS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("problem", ALL_PROBLEMS, ids=lambda path: path.stem)
 def test_a_mutated_file_gives_a_task_or_an_error(problem):
     original = problem.with_name("domain.pddl").read_text() + problem.read_text()
     tokens = re.findall(r"[()]|[^\s()]+", re.sub(";.*", "", original))
@@ -274,7 +275,10 @@ def test_a_mutated_file_gives_a_task_or_an_error(problem):
                 end = at + random.randint(0, 1)
             mutant[at:end] = random.choice(([], [random.choice(tokens)], [random.choice(extras)]))
         try:
-            outcomes.add(type(aspplan.Planner.from_text(" ".join(mutant)).task))
+            task = read_task(sources(" ".join(mutant)))
+            outcomes.add(
+                type(Pipeline(compressed_task(task).lifted if task.temporal else task).task())
+            )
         except (aspplan.InputError, aspplan.UnsupportedError) as error:
             assert error.line
             outcomes.add(aspplan.Error)

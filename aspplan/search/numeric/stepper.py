@@ -74,6 +74,9 @@ class Stepper:
         operator = self._executor.operator(action)
         return not (operator.true & ~true or operator.false & not_false)
 
+    def operator(self, number: int) -> Operator:
+        return self._executor.operator(number)
+
     def is_goal(self, state: State) -> bool:
         return self._executor.is_goal(state[0])
 

@@ -11,6 +11,7 @@ from aspplan.grounding.expressions import Ground, Sum
 from aspplan.objective import Value
 from aspplan.search.numeric.arithmetic import Arithmetic, Floats, as_float
 from aspplan.search.numeric.space import Children, NumericSpace
+from aspplan.search.numeric.stepper import State
 from aspplan.search.numeric.units import unit_of
 from aspplan.support.numbers import common_step
 from aspplan.transforms.numbers.intervals import Box, values_of
@@ -28,25 +29,24 @@ class Values:
 
     def __init__(self, space: NumericSpace, box: Box) -> None:
         self._space, (costs, final) = space, space.numeric.valuation
-        self._origin = final.constant if isinstance(final, Sum) else final or 0
+        self.origin = final.constant if isinstance(final, Sum) else final or 0
         final = final._replace(constant=0) if isinstance(final, Sum) else final and 0
         kinds = {cost: at for at, cost in enumerate(dict.fromkeys(costs))}
         units = [unit_of(each, space.units) for each in (*kinds, final)]
         known = [each for each in units if each is not None]
         unit, largest = common_step(known) or Fraction(1), max([Fraction(0), *known]) or Fraction(1)
         self._is_whole = len(known) == len(units) and largest <= _MOST_UNITS * unit
-        self._unit = unit if self._is_whole else largest / _ROUNDED_UNITS
+        self.unit = unit if self._is_whole else largest / _ROUNDED_UNITS
         self._costs, self._final = (
             Arithmetic(space.units, space.numeric.switches, space.meter) for _ in "cf"
         )
-        self._final_form = self._final.form(final, self._unit)
+        self._final_form = self._final.form(final, self.unit)
         kind_of = ints([kinds[each] for each in costs])
         fixed = [
-            np.nan if isinstance(each, Sum) else as_float((each or 0) / self._unit)
-            for each in kinds
+            np.nan if isinstance(each, Sum) else as_float((each or 0) / self.unit) for each in kinds
         ]
         forms = [
-            self._costs.form(each, self._unit) if isinstance(each, Sum) else 0 for each in kinds
+            self._costs.form(each, self.unit) if isinstance(each, Sum) else 0 for each in kinds
         ]
         self._fixed, self._form = np.array(fixed, dtype=np.float64)[kind_of], ints(forms)[kind_of]
         self.are_fixed = not self._costs.forms
@@ -61,9 +61,7 @@ class Values:
             return math.inf
         if isinstance(values.low, float):
             return values.low
-        return as_float(
-            math.ceil(values.low / self._unit) - (not self._is_whole and values.low < 0)
-        )
+        return as_float(math.ceil(values.low / self.unit) - (not self._is_whole and values.low < 0))
 
     @property
     def is_exact(self) -> bool:
@@ -73,11 +71,11 @@ class Values:
         return (
             value
             if isinstance(value, float)
-            else as_float(math.ceil((value - self._origin) / self._unit))
+            else as_float(math.ceil((value - self.origin) / self.unit))
         )
 
     def for_user(self, units: float) -> Value:
-        return self._origin + int(units) * self._unit if math.isfinite(units) else units
+        return self.origin + int(units) * self.unit if math.isfinite(units) else units
 
     def typical_costs(self) -> Floats:
         """By action, its cost in the initial state, and at least 0."""
@@ -101,3 +99,12 @@ class Values:
         batch = self._space.batch(rows)
         finals: Floats = self._final.evaluate(batch.numbers, batch.rows)[self._final_form]
         return finals
+
+    def cost_in(self, state: State, action: int) -> float:
+        """`costs` for one state."""
+        if math.isnan(fixed := float(self._fixed[action])):
+            return self._costs.value(int(self._form[action]), state[1], state[0])
+        return fixed
+
+    def final_in(self, state: State) -> float:
+        return self._final.value(self._final_form, state[1], state[0])

@@ -1,0 +1,1 @@
+"""The way of a task with durative actions or timed literals."""

@@ -1,0 +1,102 @@
+"""Give each event of a sequence the earliest time that keeps the outcome of the sequence.
+
+The events form a simple temporal network. Each use of a fact or number has a *slot*, which holds
+the earliest time for the next such use, so the network takes space linear in the plan.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from aspplan.transforms.temporal.event_task import Kind
+
+TICKS = 10**12  # in one unit of time
+GRID = 10**6  # ticks; all times of a plan are multiples, and one tick is as good as no time
+FOREVER = 10**40 * TICKS
+ACTIONS_END = 0  # the slot with the end of the last action
+
+Window = tuple[int, int]  # its first and last tick
+
+
+class Event(NamedTuple):
+    """It comes no sooner than the slots that it `needs`. It moves each of `sets` some ticks on."""
+
+    needs: tuple[int, ...] = ()
+    sets: tuple[tuple[int, int], ...] = ()
+
+
+class Move(NamedTuple):
+    """A ground action of an event task. Its duration is from `least` to `most` ticks."""
+
+    kind: Kind
+    first: Event
+    last: Event  # of a whole durative action, `least` ticks later
+    least: int
+    most: int
+    windows: tuple[Window, ...] | None  # for `first`; a timed change has one, of a single tick
+    run: Hashable  # the same for a start and its end
+
+
+class Times(NamedTuple):
+    """The time of each move. They are a schedule only if `lateness` is 0."""
+
+    of_moves: list[int]
+    makespan: int
+    lateness: int  # the ticks by which windows and durations are overrun
+
+
+def in_ticks(time: Fraction) -> int:
+    return round(time * (TICKS // GRID)) * GRID
+
+
+def earliest_times(moves: Sequence[Move], floors: Sequence[int] = (), passes: int = 0) -> Times:
+    """An end that must wait pulls its start after it, and then the sequence is run again.
+
+    No move comes before its floor. Where `passes` are too few to settle that, the rest is lateness.
+    """
+    floors = list(floors) or [0] * len(moves)
+    passes = passes or 1 + sum(
+        len(each.windows or "1") for each in moves if each.kind is Kind.START
+    )
+    whole, start, end = Kind.WHOLE, Kind.START, Kind.END
+    while True:
+        slots, started, times = defaultdict[int, int](int), dict[Hashable, int](), list[int]()
+        lateness = pulled = 0
+        for (kind, first, last, least, _, windows, run), time in zip(moves, floors, strict=True):
+            for slot in first.needs:
+                if slots[slot] > time:
+                    time = slots[slot]
+            for slot in last.needs:
+                if slots[slot] - least > time:
+                    time = slots[slot] - least
+            if windows is not None:
+                time, late = in_window(time, windows)
+                lateness += late
+            if kind is not whole:
+                if kind is start:
+                    started[run] = len(times)
+                elif kind is end:
+                    own = started.pop(run)
+                    time = max(time, times[own] + moves[own].least)
+                    if (pull := time - moves[own].most - times[own]) > 0:
+                        floors[own], pulled = times[own] + pull, pulled + pull
+            for slot, delay in first.sets:
+                if slots[slot] < time + delay:
+                    slots[slot] = time + delay
+            times.append(time)
+            time += least
+            for slot, delay in last.sets:
+                if slots[slot] < time + delay:
+                    slots[slot] = time + delay
+        if not pulled or not (passes := passes - 1):
+            return Times(times, slots[ACTIONS_END], lateness + pulled)
+
+
+def in_window(time: int, windows: tuple[Window, ...]) -> tuple[int, int]:
+    """The first tick in a window from this one on; failing that, the last, and how late it is."""
+    for first, last in windows:
+        if time <= last:
+            return max(time, first), 0
+    last = windows[-1][1] if windows else time - TICKS
+    return max(0, last), time - last

@@ -1,0 +1,282 @@
+"""What each ground action of an event task reads and changes, and so what it must wait for.
+
+It goes by the task as written: pruning may drop a fact that still keeps two actions apart.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+from aspplan.model.expressions import Atom, Binding, Values, value_of
+from aspplan.model.formulas import Formula, Literal, Quantified, parts_of
+from aspplan.model.lifted import DurativeSchema, Schema, TimedChange
+from aspplan.model.reads import Place, Reads, names_beneath
+from aspplan.plans.earliest_times import (
+    ACTIONS_END,
+    FOREVER,
+    GRID,
+    TICKS,
+    Event,
+    Move,
+    Window,
+    in_ticks,
+)
+from aspplan.transforms.temporal.compression import effects_of
+from aspplan.transforms.temporal.event_task import EventTask, Kind, Role
+
+# The uses of a place. To increase or decrease a number is to add; to assign it is to do both.
+_READ, _ADD, _DELETE, _HOLD = range(4)
+# Events take these slots in turn: those that a constraint or an invariant must see in their order.
+_CONSTRAINED, _GUARDED = ACTIONS_END + 1, ACTIONS_END + 2
+
+
+@dataclass
+class _Uses:
+    """Those of one event."""
+
+    reads: set[Place] = field(default_factory=set)
+    adds: set[Place] = field(default_factory=set)
+    deletes: set[Place] = field(default_factory=set)
+
+
+class Moves:
+    """The moves of one event task. All times are in ticks.
+
+    Events that interfere are `gap` apart, and `room` lies around an invariant. With `as_written`,
+    a condition reads even the atoms that static facts make idle. A duration that is no multiple of
+    the grid is rounded, or with `is_relaxed`, may be either neighbour.
+    """
+
+    def __init__(
+        self,
+        events: EventTask,
+        gap: int,
+        room: int = 0,
+        as_written: bool = False,
+        is_relaxed: bool = False,
+    ) -> None:
+        self.events, self.gap, self._room, self._is_relaxed = events, gap, room, is_relaxed
+        self._task = task = events.original
+        self._reads = Reads(task, as_written)
+        self._parts_all_changes = bool(
+            as_written and task.temporal and task.temporal.parts_all_changes
+        )
+        self._slots = dict[tuple[Place, int], int]()
+        self._known: dict[str, Move] = {}
+        sources = [(role.kind, role.source) for role in events.roles.values()]
+        durative = [(kind, each) for kind, each in sources if isinstance(each, DurativeSchema)]
+        self._held = names_beneath(task, (each.invariant for _, each in durative))
+        self._guarded = names_beneath(
+            task,
+            (
+                part
+                for kind, each in durative
+                if kind is Kind.START
+                for part in self._compound_parts(each)
+            ),
+        )
+        self._constrained = names_beneath(task, task.watched_conditions)
+
+    @property
+    def slot_count(self) -> int:
+        return _GUARDED + 1 + len(self._slots)
+
+    def role_of(self, name: str) -> tuple[Role, Binding]:
+        """The role of a ground action such as `(move;3 a b)`, and its binding."""
+        schema, *arguments = name[1:-1].split()
+        parameters = self.events.lifted.schemas_named[schema][0].parameters
+        return self.events.roles[schema], {
+            each.name: at for each, at in zip(parameters, arguments, strict=True)
+        }
+
+    def move(self, name: str) -> Move:
+        """Its duration is that in the initial state, or 0 if it has none there."""
+        if name not in self._known:
+            self._known[name] = self._move(*self.role_of(name))
+        return self._known[name]
+
+    def least_duration(self, name: str) -> int:
+        """That of `move`, at less expense."""
+        role, binding = self.role_of(name)
+        return (
+            0
+            if role.kind is Kind.END
+            else self._duration(role, binding, self._task.function_values)[0]
+        )
+
+    def in_state(self, name: str, values: Values) -> Move:
+        """The move with the duration that it has under these numbers."""
+        least, most = self._duration(*self.role_of(name), values)
+        return self.move(name)._replace(least=least, most=most)
+
+    def _move(self, role: Role, binding: Binding) -> Move:
+        source, run = role.source, (role.label, *binding.values())
+        if isinstance(source, TimedChange):
+            time, event = in_ticks(source.time), self._event(self._uses([(source.change, {})]))
+            event = event._replace(sets=event.sets[1:])  # it does not lengthen the plan
+            return Move(role.kind, event, Event(), 0, 0, ((time, time),), run)
+        if isinstance(source, Schema):
+            windows = self._windows([(source.precondition, 0, 0, self.gap)], binding)
+            return Move(
+                role.kind, self._event(self._uses([(source, binding)])), Event(), 0, 0, windows, run
+            )
+        least, most = self._duration(role, binding, self._task.function_values)
+        if role.kind is Kind.START:
+            return Move(
+                role.kind, self._start(source, role, binding), Event(), least, most, None, run
+            )
+        if role.kind is Kind.END:
+            return Move(role.kind, self._end(source, role, binding), Event(), 0, 0, None, run)
+        conditions = [
+            (source.start.precondition, 0, 0, self.gap),
+            (source.invariant, 0, least, self._room),
+            (source.end.precondition, least, least, self.gap),
+        ]
+        start, end = self._start(source, role, binding), self._end(source, role, binding)
+        return Move(role.kind, start, end, least, least, self._windows(conditions, binding), run)
+
+    def _duration(self, role: Role, binding: Binding, values: Values) -> tuple[int, int]:
+        lows, highs = (
+            [value_of(each, binding, values) or Fraction(0) for each in own] for own in role.bounds
+        )
+        low, high = max([Fraction(0), *lows]), min(highs, default=None)
+        if self._is_relaxed:
+            most = FOREVER if high is None else math.ceil(high * TICKS / GRID) * GRID
+            return math.floor(low * TICKS / GRID) * GRID, most
+        most = FOREVER if high is None else max(0, in_ticks(high))
+        # An action that may be as short as it likes still has two ends, which may interfere.
+        return min(most, in_ticks(low) or self.gap), most
+
+    def _uses(self, parts: Iterable[tuple[Schema, Binding]]) -> _Uses:
+        uses, reads = _Uses(), self._reads
+        for schema, binding in parts:
+            uses.reads |= reads.of([schema.precondition], binding) | reads.of_effects(
+                schema, binding
+            )
+            for preference in schema.preferences:
+                for each in self._task.objects.bindings(preference.variables):
+                    uses.reads |= reads.of(preference.conditions, {**binding, **each})
+            for effect, literal in effects_of(schema):
+                for each in reads.firings(effect.variables, effect.condition, binding):
+                    place = Place((literal.predicate, literal.bound(each)))
+                    (uses.adds if literal.positive else uses.deletes).add(place)
+            for update in schema.updates:
+                for each in reads.firings(update.variables, update.condition, binding):
+                    uses.adds.add(place := Place(update.target.atom(each), True))
+                    if update.operation not in ("increase", "decrease"):
+                        uses.deletes.add(place)
+        return uses
+
+    def _delayed(self, action: DurativeSchema, binding: Binding) -> Iterator[tuple[int, Binding]]:
+        for at, (variables, at_start, _, _) in enumerate(action.delayed):
+            yield from ((at, each) for each in self._reads.firings(variables, at_start, binding))
+
+    def _start(self, action: DurativeSchema, role: Role, binding: Binding) -> Event:
+        uses = self._uses([(action.start, binding)])
+        uses.reads |= self._reads.of(action.bounds, binding)
+        for at, each in self._delayed(action, binding):
+            uses.reads |= self._reads.of([action.delayed[at].at_start], each)
+        holds = tuple(self._slot(place, _HOLD) for place, _ in self._holds(action, binding))
+        event = self._event(uses, role.kind is Kind.START and any(self._compound_parts(action)))
+        return event._replace(needs=event.needs + holds)
+
+    def _end(self, action: DurativeSchema, role: Role, binding: Binding) -> Event:
+        delayed = ((action.delayed[at].then, each) for at, each in self._delayed(action, binding))
+        uses = self._uses([(action.end, binding), *delayed])
+        uses.reads |= self._reads.of(action.end_bounds, binding)
+        event = self._event(uses, role.kind is Kind.END and any(self._compound_parts(action)))
+        sets = {self._slot(*each): self._room for each in self._holds(action, binding)}
+        return event._replace(sets=tuple((sets | dict(event.sets)).items()))
+
+    def _compound_parts(self, action: DurativeSchema) -> Iterator[Formula]:
+        """The parts of its invariants that may stay true while what they read changes."""
+        task = self._task
+        for part in (*parts_of(action.invariant), *(each.over_all for each in action.delayed)):
+            literal = part
+            while isinstance(literal, Quantified) and literal.conjunctive:
+                literal = literal.body
+            is_plain = isinstance(literal, Literal) and literal.predicate not in task.derived
+            if not is_plain and names_beneath(task, [part]) & (
+                task.changing | task.changing_functions
+            ):
+                yield part
+
+    def _holds(self, action: DurativeSchema, binding: Binding) -> list[tuple[Place, int]]:
+        """The places of its invariants, each with a use that must wait for its end."""
+        holds = set[tuple[Place, int]]()
+        parts = [(part, binding) for part in parts_of(action.invariant)]
+        parts += (
+            (action.delayed[at].over_all, each) for at, each in self._delayed(action, binding)
+        )
+        for part, own in parts:
+            harmful = [_ADD, _DELETE]
+            if isinstance(part, Literal) and part.predicate not in self._task.derived:
+                harmful = [_DELETE if part.positive else _ADD]
+            holds.update((place, use) for place in self._reads.of([part], own) for use in harmful)
+        return sorted(holds)
+
+    def _slot(self, place: Place, use: int) -> int:
+        return self._slots.setdefault((place, use), self.slot_count)
+
+    def _event(self, uses: _Uses, is_guarded: bool = False) -> Event:
+        needs, sets = list[int](), {ACTIONS_END: 0}
+        for use, places in ((_READ, uses.reads), (_ADD, uses.adds), (_DELETE, uses.deletes)):
+            for place in sorted(places):
+                needs.append(self._slot(place, use))
+                sets |= {
+                    self._slot(place, each): self.gap
+                    for each in range(_HOLD)
+                    if each != use or (use != _READ and self._parts_all_changes)
+                }
+                if use != _READ and place.atom[0] in self._held:
+                    sets[self._slot(place, _HOLD)] = self._room
+        changed = {place.atom[0] for place in uses.adds | uses.deletes}
+        if changed & self._constrained:
+            needs.append(_CONSTRAINED)
+            sets[_CONSTRAINED] = self.gap
+        if is_guarded or changed & self._guarded:
+            needs.append(_GUARDED)
+            sets[_GUARDED] = self._room
+        return Event(tuple(needs), tuple(sets.items()))
+
+    @cached_property
+    def _changes(self) -> dict[Atom, list[tuple[int, bool]]]:
+        """The times and truths of each windowed atom, from before the beginning."""
+        assert self._task.temporal
+        initial, changes = set(self._task.initial), defaultdict[Atom, list[tuple[int, bool]]](list)
+        for time, change in self._task.temporal.timed:
+            for literal in change.literals:
+                changes[literal[:2]].append((in_ticks(time), literal.positive))
+        return {atom: [(-FOREVER, atom in initial), *own] for atom, own in changes.items()}
+
+    def _windows(
+        self, conditions: list[tuple[Formula, int, int, int]], binding: Binding
+    ) -> tuple[Window, ...] | None:
+        """The times to start at. Each condition holds from one offset to another, with a margin."""
+        allowed = None
+        for formula, begin, end, margin in conditions if self.events.windowed else ():
+            for part in parts_of(formula):
+                if not isinstance(part, Literal) or part.predicate not in self.events.windowed:
+                    continue
+                if changes := self._changes.get((part.predicate, part.bound(binding))):
+                    if begin != end:  # an invariant does not mind a literal that changes nothing
+                        changes = [
+                            each
+                            for at, each in enumerate(changes)
+                            if not at or each[1] != changes[at - 1][1]
+                        ]
+                    spans = zip(changes, [*changes[1:], (FOREVER, False)], strict=True)
+                    own = [
+                        (a + margin - begin, b - margin - end)
+                        for (a, truth), (b, _) in spans
+                        if truth == part.positive
+                    ]
+                    both = (
+                        (max(a, c), min(b, d)) for a, b in allowed or [(0, FOREVER)] for c, d in own
+                    )
+                    if not (allowed := tuple(each for each in both if each[0] <= each[1])):
+                        return ()
+        return allowed

@@ -1,0 +1,153 @@
+"""From a plan of an event task to a plan with times that our validator has passed."""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from aspplan.model.formulas import atom_text
+from aspplan.model.lifted import DurativeSchema, TimedChange
+from aspplan.plans.earliest_times import GRID, TICKS, Event, Move, Times, earliest_times
+from aspplan.plans.moves import Moves
+from aspplan.support.work import Work
+from aspplan.timed_plan import TimedAction, TimedPlan
+from aspplan.transforms.temporal.durations import bounds_of
+from aspplan.transforms.temporal.event_task import EventTask, Kind
+from aspplan.validation.simulator import Score, outcomes_along
+from aspplan.validation.timed_simulator import timed_score
+
+_MOST_PASSES = 30  # to add room to a schedule; where that fails, it goes without
+_WORK_PER_CHECKED_ACTION: Work = 350
+_DURATION_STEP = TICKS // 1_000  # in which a chosen duration is cut down
+
+
+def gap_in_ticks(epsilon: float) -> int:
+    return math.ceil(Fraction(str(epsilon)) * TICKS / GRID) * GRID
+
+
+class Scheduler:
+    """Schedules the plans of one event task. `work` is the effort so far."""
+
+    def __init__(self, events: EventTask, epsilon: float) -> None:
+        self.events, self._gap = events, gap_in_ticks(epsilon)
+        self.moves = Moves(events, self._gap)
+        self._spaced = [Moves(events, self._gap, room, as_written=True) for room in (self._gap, 0)]
+        self.work: Work = 0
+
+    @cached_property
+    def has_varying_durations(self) -> bool:
+        roles = self.events.roles.values()
+        return not all(each.bounds.are_static(self.events.original) for each in roles)
+
+    def moves_along(self, names: Sequence[str]) -> list[Move]:
+        """The moves of a plan, each with the duration that it has there."""
+        if not self.has_varying_durations:
+            return list(map(self.moves.move, names))
+        values, moves = dict(self.events.lifted.function_values), []
+        for name, outcome in zip(
+            names, outcomes_along(self.events.lifted, list(names)), strict=True
+        ):
+            moves.append(self.moves.in_state(name, values))
+            values |= outcome.values
+        return moves
+
+    def plan_of(self, names: Sequence[str]) -> TimedPlan | None:
+        """None if no times fit the sequence, or the validator rejects those that we find."""
+        moves = self.moves_along(names)
+        chosen = [at for at, each in enumerate(names) if self.moves.role_of(each)[0].is_chosen]
+        chosen = [at for at in chosen if moves[at].kind is not Kind.END]
+        plan = self._checked(names, moves)
+        for step in (GRID, -2 * GRID) * bool(chosen):  # rounding may have left an effect short
+            if plan is None:
+                for at in chosen:
+                    moves[at] = _lasting(moves[at], max(0, moves[at].least + step))
+                plan = self._checked(names, moves)
+        for at in chosen if plan else ():
+            plan = self._cut_down(names, moves, at) or plan
+        return plan
+
+    def _cut_down(self, names: Sequence[str], moves: list[Move], at: int) -> TimedPlan | None:
+        """Bisect for the shortest duration of one move that keeps the plan valid, and no worse."""
+        role, binding = self.moves.role_of(names[at])
+        assert isinstance(role.source, DurativeSchema)
+        lows = (
+            self.events.original.evaluate(each, binding)
+            for each in bounds_of(role.source, False).lows
+        )
+        too_short = math.ceil(max([Fraction(0), *filter(None, lows)]) * TICKS / _DURATION_STEP) - 1
+        enough, best = -(-moves[at].least // _DURATION_STEP), self._checked(names, moves)
+        while best and enough - too_short > 1:
+            middle, before = (too_short + enough) // 2, moves[at]
+            moves[at] = _lasting(before, middle * _DURATION_STEP)
+            if (plan := self._checked(names, moves)) and self._loss(plan) <= self._loss(best):
+                best, enough = plan, middle
+            else:
+                moves[at], too_short = before, middle
+        return best
+
+    def _loss(self, plan: TimedPlan) -> Fraction:
+        metric = self.events.original.metric
+        return metric.sign * (plan._metric or Fraction(0)) if metric else plan._span
+
+    def _checked(self, names: Sequence[str], moves: list[Move]) -> TimedPlan | None:
+        self.work += 20 * len(moves)
+        if (times := earliest_times(moves)).lateness:
+            return None
+        for spaced in self._spaced:
+            self.work += _WORK_PER_CHECKED_ACTION * len(moves)
+            if (timed := self._with_room(names, moves, times, spaced)) is None:
+                continue
+            timed.sort(key=lambda each: each.start)
+            if isinstance(score := timed_score(self.events.original, timed), Score):
+                return TimedPlan(timed, *score)
+        return None
+
+    def _with_room(
+        self, names: Sequence[str], moves: list[Move], times: Times, spaced: Moves
+    ) -> list[TimedAction] | None:
+        """Put the events in the order of their times, and part all that may not share an instant.
+
+        With room, an action also starts a gap after what its invariant needs, as executives expect.
+        """
+        events = sorted(_single_events(names, moves, times, spaced), key=lambda each: each[0])
+        floors, own = [each[0] for each in events], [each[2] for each in events]
+        if (later := earliest_times(own, floors, _MOST_PASSES)).lateness:
+            return None
+        if later.makespan > times.makespan + len(events) * self._gap:  # it has missed a window
+            return None
+        started, timed = {}, list[TimedAction]()
+        for (_, name, move), time in zip(events, later.of_moves, strict=True):
+            role, binding = self.moves.role_of(name)
+            if move.kind is Kind.START:
+                started[move.run] = len(timed)
+            if move.kind is Kind.END:
+                start, action, _ = timed[at := started.pop(move.run)]
+                timed[at] = TimedAction(start, action, Fraction(time, TICKS) - start)
+            elif not isinstance(source := role.source, TimedChange):
+                schema = source.start if isinstance(source, DurativeSchema) else source
+                timed.append(
+                    TimedAction(
+                        Fraction(time, TICKS), atom_text(schema.name, binding.values()), None
+                    )
+                )
+        return timed
+
+
+def _lasting(move: Move, ticks: int) -> Move:
+    return move._replace(least=ticks, most=ticks)
+
+
+def _single_events(
+    names: Sequence[str], moves: list[Move], times: Times, spaced: Moves
+) -> Iterator[tuple[int, str, Move]]:
+    """Each move at its time, with a start and an end for each whole durative action."""
+    runs = {}
+    for at, (name, move, time) in enumerate(zip(names, moves, times.of_moves, strict=True)):
+        own = spaced.move(name)._replace(least=move.least, most=move.most, run=at)
+        if move.kind is Kind.START:
+            runs[move.run] = at
+        if own.last.sets:
+            yield time, name, own._replace(kind=Kind.START, last=Event())
+            yield time + move.least, name, Move(Kind.END, own.last, Event(), 0, 0, None, at)
+        else:
+            yield time, name, own._replace(run=runs[move.run]) if move.kind is Kind.END else own

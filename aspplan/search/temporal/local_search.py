@@ -1,0 +1,204 @@
+"""Simulated annealing on the jobs of a plan, for a better schedule. It proves nothing."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, count
+from random import Random
+from typing import NamedTuple
+
+from aspplan.plans.earliest_times import TICKS, Move, earliest_times
+from aspplan.search.temporal.achievers import Achievers
+from aspplan.search.temporal.construction import constructed
+from aspplan.search.temporal.mutations import Mutations, Plan
+from aspplan.search.temporal.repair import Repair
+from aspplan.search.temporal.space import Offer, TimedSpace
+from aspplan.solving.engine import Turns, metered
+from aspplan.solving.monitor import Monitor
+from aspplan.support.work import Work
+
+_TRIALS_PER_TURN = 10
+_FIRST_TRIALS_PER_JOB, _GROWTH = 15, 1.5  # of one cooling
+_MOST_GROWTHS = 6
+_HOT, _COLD = 0.03, 0.002  # temperatures, as shares of the plan's value
+_GOAL_WEIGHTS = _WORK_WEIGHTS = (0.1, 0.5, 1.5)  # of the two guides; each cooling draws one
+_LATENESS_WEIGHT = 10
+_WORK_PER_MOVE: Work = 3
+_WORK_BETWEEN_OFFERS: Work = 5_000  # for each action; about ten times that of checking it
+
+
+class _Scored(NamedTuple):
+    """A plan with its schedule. The last two figures guide the search where the value is flat."""
+
+    legs: Plan
+    value: float
+    makespan: float
+    lateness: float
+    ends: list[float]  # of each leg
+    busy: float  # the sum of all durations
+    goal_time: float  # the root mean square of the times at which goals are reached
+
+
+class LocalSearch:
+    """`seeds` gives the sequences that other engines have found since it was last asked."""
+
+    NAME = "local search"
+
+    def __init__(
+        self,
+        space: TimedSpace,
+        seeds: Callable[[], list[Sequence[str]]],
+        offer: Offer,
+        monitor: Monitor,
+        seed: int,
+    ) -> None:
+        self._space, self._seeds, self._offer, self._monitor = space, seeds, offer, monitor
+        self._meter, self._random = space.meter, Random(seed)
+        self._best: _Scored | None = None
+        self._waiting: _Scored | None = None  # to be offered
+        self._offered, self._next_offer = math.inf, 0.0
+        self.idle_coolings = 0  # in a row, without a better plan
+
+    def turns(self) -> Turns:
+        for work in metered(self._meter, self._coolings()):
+            if self._meter.work >= self._next_offer:
+                self.offer_best()
+            yield work
+
+    def _coolings(self) -> Iterator[None]:
+        achievers = Achievers(self._space)
+        self._repair = Repair(self._space, achievers, self._random)
+        self._is_transit = achievers.is_transit
+        self._mutations = Mutations(self._space, achievers, self._repair, self._random)
+        self._gains = [1.0] * len(self._mutations.kinds)
+        self._counts = self._monitor.counts_of(self.NAME)
+        while not self._take_seeds() and self._best is None:
+            if legs := (yield from constructed(self._space, achievers, self._repair, self._random)):
+                self._note(self._scored(legs))
+            yield None
+        for number in count():
+            self._take_seeds()
+            best = self._best
+            assert best
+            trials = _FIRST_TRIALS_PER_JOB * _GROWTH ** min(number, _MOST_GROWTHS) * len(best.legs)
+            yield from self._cooling(
+                best,
+                int(trials),
+                _HOT * self._random.choice((0.2, 1, 1, 3)) if number else 2 * _COLD,
+            )
+            self.idle_coolings = self.idle_coolings + 1 if self._best is best else 0
+            yield None
+
+    def _take_seeds(self) -> bool:
+        """Say whether one of them is the best plan now."""
+        best, named = self._best, self._space.action_named
+        for names in self._seeds():
+            actions = [named[each] for each in names if each in named]
+            for order in (self._transits_last(actions), actions):
+                legs = self._repair.legs_of(order)
+                if legs and self._space.stepper.is_goal(legs[-1].after):
+                    self._note(self._scored(legs), is_offered=True)
+                    break
+        return self._best is not best
+
+    def _transits_last(self, actions: list[int]) -> list[int]:
+        """The same plan, with each transit as close as it can be to what it is for."""
+        order, space = list[int](), self._space
+        uses = {each: _slots_of(space.move(each, space.start)) for each in actions}
+        for action in reversed(actions):
+            place, (needs, sets) = len(order), uses[action]
+            while self._is_transit[action] and place:
+                other_needs, other_sets = uses[order[place - 1]]
+                if not (sets.isdisjoint(other_needs) and needs.isdisjoint(other_sets)):
+                    break
+                place -= 1
+            self._meter.work += 10 + 0.5 * (len(order) - place)
+            order.insert(place, action)
+        return order[::-1]
+
+    def _cooling(self, current: _Scored, trials: int, heat: float) -> Iterator[None]:
+        random, weight = self._random, float(self._space.time_weight)
+        scale = max(weight * current.makespan, abs(current.value - weight * current.makespan), 1e-3)
+        per_time = scale / max(current.makespan, 1e-3)
+        guide = max(weight, 0.02 * per_time)
+        for_goals = guide * random.choice(_GOAL_WEIGHTS)
+        for_work = guide * random.choice(_WORK_WEIGHTS) * current.makespan / max(current.busy, 1e-3)
+
+        def energy(each: _Scored) -> float:
+            guides = for_goals * each.goal_time + for_work * each.busy
+            return each.value + guides + _LATENESS_WEIGHT * per_time * each.lateness
+
+        for trial in range(trials):
+            if not trial % _TRIALS_PER_TURN:
+                self._monitor.searching(f"{self._counts.evaluated:,} schedules")
+                yield None
+                if self._take_seeds() and self._best:
+                    current = self._best
+            kind = random.choices(range(len(self._gains)), self._gains)[0]
+            legs = self._mutations.mutated(kind, current.legs, self._pick(current))
+            self._counts.add(generated=1, evaluated=legs is not None)
+            self._meter.work += 40
+            gain = 0.0
+            if legs is not None and legs != current.legs:
+                other = self._scored(legs)
+                temperature = scale * heat * (min(_COLD, heat) / heat) ** (trial / trials)
+                rise = energy(other) - energy(current)
+                self._note(other)
+                if rise < temperature * random.expovariate(1):
+                    current, gain = other, 1 if rise < 0 else 0.2 * (rise > 0)
+            self._gains[kind] += 0.01 * (gain + 0.02 - self._gains[kind] * 0.1)
+
+    def _pick(self, plan: _Scored) -> int:
+        """The place of a job. Those that end late are drawn more often."""
+        places = [
+            self._random.randrange(max(1, len(plan.legs) - 1))
+            for _ in range(self._random.choice((1, 1, 3)))
+        ]
+        return max(places, key=plan.ends.__getitem__)
+
+    def _scored(self, legs: Plan) -> _Scored:
+        moves = list(chain.from_iterable(each.moves for each in legs))
+        times = earliest_times(moves)
+        goals, operator, at = self._repair.goal.true, self._repair.operator, len(moves)
+        ends, squares = [], []
+        for leg in reversed(legs):
+            end = (times.of_moves[at - 1] + moves[at - 1].least) / TICKS if at else 0.0
+            ends.append(end)
+            at -= len(leg.moves)
+            if reached := operator(leg.job).add & goals:
+                goals ^= reached
+                squares += [end * end] * reached.bit_count()
+        self._meter.work += 20 + _WORK_PER_MOVE * len(moves) * (
+            1 + 2 * self._space.moves.events.has_split_actions
+        )
+        return _Scored(
+            legs,
+            self._space.value(times.makespan, sum(each.cost for each in legs), legs[-1].after),
+            times.makespan / TICKS,
+            times.lateness / TICKS,
+            ends[::-1],
+            sum(each.least for each in moves) / TICKS,
+            math.sqrt(sum(squares) / max(1, self._repair.goal.true.bit_count())),
+        )
+
+    def _note(self, plan: _Scored, is_offered: bool = False) -> None:
+        rank = plan.lateness, round(plan.value, 6), plan.busy
+        if (best := self._best) is None or rank < (best.lateness, round(best.value, 6), best.busy):
+            self._best = plan
+        if not plan.lateness and plan.value < self._offered - 1e-6 and not is_offered:
+            self._waiting = min(self._waiting or plan, plan, key=lambda each: each.value)
+
+    def offer_best(self) -> None:
+        """Have the best plan checked, unless it has been. Checking each would take too long."""
+        if plan := self._waiting:
+            names = [self._space.task.actions[each] for leg in plan.legs for each in leg.actions]
+            if self._offer(names):
+                self._offered = plan.value
+            self._waiting = None
+            self._next_offer = self._meter.work + _WORK_BETWEEN_OFFERS * len(names)
+
+
+def _slots_of(move: Move) -> tuple[set[int], set[int]]:
+    """Those that it needs, and those that it sets."""
+    return {*move.first.needs, *move.last.needs}, {
+        slot for slot, _ in move.first.sets + move.last.sets
+    }

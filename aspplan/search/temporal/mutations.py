@@ -1,0 +1,217 @@
+"""Random changes to the jobs of a plan: move one, drop one, or have it done in another way."""
+
+from collections.abc import Callable
+from functools import cached_property
+from random import Random
+
+from aspplan.search.temporal.achievers import Achievers
+from aspplan.search.temporal.repair import GOAL, Leg, Repair
+from aspplan.search.temporal.space import TimedSpace
+
+_NOISES = (0, 0, 0.3, 2)
+_KEEPS_TRANSITS = 0.15  # of the repairs leave each transit in that still applies
+
+Plan = list[Leg]
+
+
+class Mutations:
+    """Each gives another plan, or None if it cannot be repaired. `pick` chooses the job."""
+
+    def __init__(
+        self, space: TimedSpace, achievers: Achievers, repair: Repair, random: Random
+    ) -> None:
+        self._space, self._achievers, self._repair, self._random = space, achievers, repair, random
+        self._meter = space.meter
+        self.kinds: list[Callable[[Plan, int], Plan | None]] = [
+            self.shift,
+            self.reinsert,
+            self.reassign,
+            self.reassign_several,
+            self.drop,
+            self.reroute,
+            self.exchange_objects,
+        ]
+        self._analysed: tuple[Plan, set[int]] = [], set()
+
+    def mutated(self, kind: int, plan: Plan, at: int) -> Plan | None:
+        self._repair.noise = self._random.choice(_NOISES)
+        return self.kinds[kind](plan, at)
+
+    def _repaired(self, legs: Plan, pinned: int = GOAL) -> Plan | None:
+        return self._repair.plan(legs, self._random.random() < _KEEPS_TRANSITS, pinned)
+
+    def shift(self, plan: Plan, at: int) -> Plan | None:
+        """Take a job to another place, mostly between those that it depends on."""
+        leg, rest = plan[at], plan[:at] + plan[at + 1 :]
+        own, low, high = self._repair.operator(leg.job), at, at
+        purpose = self._repair.purpose(leg.job)
+        if self._random.random() < 0.9:
+            while low and not self._is_linked(rest[low - 1].job, own.true):
+                low -= 1
+            while high < len(rest) - 1 and not (
+                purpose is not None and self._repair.operator(rest[high].job).true >> purpose & 1
+            ):
+                high += 1
+        else:
+            low, high = 0, len(rest) - 1
+        place = self._place(rest, leg.job, low, high, 0, avoided=at)
+        return self._repaired([*rest[:place], Leg((), leg.job), *rest[place:]])
+
+    def _is_linked(self, earlier: int, needed: int) -> bool:
+        purpose = self._repair.purpose(earlier)
+        return purpose is not None and bool(needed >> purpose & 1)
+
+    def drop(self, plan: Plan, at: int) -> Plan | None:
+        removed = self._serving(plan, {at})
+        return self._repaired([each for place, each in enumerate(plan) if place not in removed])
+
+    def reroute(self, plan: Plan, at: int) -> Plan | None:
+        """Find the transits of a few legs anew."""
+        self._repair.noise = self._random.choice(_NOISES[1:])
+        end = at + self._random.choice((1, 2, 4, len(plan)))
+        return self._repaired(
+            [*plan[:at], *(Leg((), each.job) for each in plan[at:end]), *plan[end:]]
+        )
+
+    def reinsert(self, plan: Plan, at: int) -> Plan | None:
+        """Take a job to other places, together with those that only serve it."""
+        removed = self._serving(plan, {at})
+        rest = [each for place, each in enumerate(plan) if place not in removed]
+        limit = self._limit(plan, at, removed)
+        return self._repaired(
+            self._inserted(rest, [plan[each].job for each in sorted(removed)], limit)
+        )
+
+    def reassign(self, plan: Plan, at: int) -> Plan | None:
+        return self._reassigned(plan, [at])
+
+    def reassign_several(self, plan: Plan, at: int) -> Plan | None:
+        goals = self._repair.goal.true
+        final = [
+            place for place, each in enumerate(plan) if self._repair.operator(each.job).add & goals
+        ]
+        others = self._random.sample(final, min(len(final), self._random.choice((1, 1, 2, 3))))
+        return self._reassigned(plan, list(dict.fromkeys([at, *others])))
+
+    def _reassigned(self, plan: Plan, places: list[int]) -> Plan | None:
+        """Reach the purposes of some jobs by random achievers, and find all that those need."""
+        repair, random = self._repair, self._random
+        removed = self._serving(plan, set(places))
+        legs, pinned = [each for place, each in enumerate(plan) if place not in removed], GOAL
+        is_final = {at: self._limit(plan, at, removed) == len(legs) - 1 for at in places}
+        for at in places:
+            if (purpose := repair.purpose(plan[at].job)) is None:
+                continue
+            limit = (
+                len(legs) - 1
+                if is_final[at]
+                else min(len(legs) - 1, self._limit(plan, at, removed))
+            )
+            if (head := repair.plan(legs[:limit])) is None:
+                return None
+            state = random.choice(head[len(head) // 2 :]).after if head else self._space.start
+            options = [
+                each
+                for each in self._achievers.of(purpose)
+                if each[0] < len(self._space.task.actions)
+            ]
+            if not options:
+                continue
+            drawn = random.choices(options, k=random.choice((1, 1, 2, 4, len(options[:40]))))
+            pinned = min(drawn, key=lambda each: self._achievers.missing(each[1], state[0]))[0]
+            trail = repair.way_to(state, pinned) or [(pinned, state)]
+            jobs = [
+                action
+                for action, _ in trail
+                if action == pinned or not self._achievers.is_transit[action]
+            ]
+            legs = self._inserted(head + legs[limit:], jobs, len(head))
+        return self._repaired(legs, pinned)
+
+    def exchange_objects(self, plan: Plan, at: int) -> Plan | None:
+        """Let two objects of one type take each other's part, from one job on or up to another."""
+        names, random = self._space.task.actions, self._random
+        if plan[at].job == GOAL or len(words := names[plan[at].job][1:-1].split()) < 2:
+            return None
+        one = random.choice(words[1:])
+        other = random.choice(self._peers[one])
+        exchanged, legs = {one: other, other: one}, plan[:]
+        start = random.choice((0, at, at))
+        for place in range(start, random.choice((len(plan), random.randint(at + 1, len(plan))))):
+            if (job := plan[place].job) != GOAL and not exchanged.keys().isdisjoint(
+                words := names[job][1:-1].split()
+            ):
+                name = (
+                    f"({' '.join([words[0], *(exchanged.get(each, each) for each in words[1:])])})"
+                )
+                legs[place] = Leg((), self._space.action_named.get(name, job))
+        self._meter.work += 2 * len(plan)
+        return None if one == other else self._repaired(legs)
+
+    @cached_property
+    def _peers(self) -> dict[str, list[str]]:
+        """For each object, those of its types."""
+        by_types: dict[frozenset[str], list[str]] = {}
+        for name, types in self._space.moves.events.lifted.objects.declared.items():
+            by_types.setdefault(frozenset(types), []).append(name)
+        return {name: own for own in by_types.values() for name in own}
+
+    def _limit(self, plan: Plan, at: int, removed: set[int]) -> int:
+        """The last place among the remaining legs before one that needs the purpose of a job."""
+        purpose = self._repair.purpose(plan[at].job)
+        later = (place for place in range(at + 1, len(plan)) if place not in removed)
+        needing = (
+            place
+            for place in later
+            if purpose is not None
+            and any(self._repair.operator(each).true >> purpose & 1 for each in plan[place].actions)
+        )
+        first = next(needing, len(plan) - 1)
+        return first - sum(each < first for each in removed)
+
+    def _inserted(self, legs: Plan, jobs: list[int], limit: int) -> Plan:
+        """Each job goes after the one before it, to a place where little is missing."""
+        low, supplied, legs = 0, 0, legs[:]
+        for job in jobs:
+            place = self._place(legs, job, low, limit, supplied)
+            legs.insert(
+                place, Leg((), job, None, legs[place - 1].after if place else self._space.start)
+            )
+            low, limit, supplied = place + 1, limit + 1, supplied | self._repair.operator(job).add
+        return legs
+
+    def _place(
+        self, legs: Plan, job: int, low: int, high: int, supplied: int, avoided: int = -1
+    ) -> int:
+        random, own = self._random, self._repair.operator(job)
+        own = own._replace(true=own.true & ~supplied)
+        places = [each for each in range(low, high + 1) if each != avoided] or [low]
+        places = random.sample(places, min(len(places), random.choice((1, 3, 8, 30))))
+        self._meter.work += 10 + 2 * len(places)
+        start, missing = self._space.start, self._achievers.missing
+        return min(
+            places, key=lambda each: missing(own, (legs[each - 1].after if each else start)[0])
+        )
+
+    def _serving(self, plan: Plan, places: set[int]) -> set[int]:
+        """These places, and those of the jobs that have no use without them."""
+        if self._analysed[0] is not plan:
+            self._analysed = plan, self._useless(plan, set())
+        return (self._useless(plan, places) - self._analysed[1] | places) - {len(plan) - 1}
+
+    def _useless(self, plan: Plan, removed: set[int]) -> set[int]:
+        """The places of the jobs that add nothing that a later action needs."""
+        repair, useless = self._repair, set()
+        needed = repair.goal.true
+        for place in range(len(plan) - 1, -1, -1):
+            leg = plan[place]
+            if place in removed:
+                continue
+            if leg.job != GOAL and not repair.operator(leg.job).add & needed:
+                useless.add(place)
+                continue
+            for action in reversed(leg.actions):
+                own = repair.operator(action)
+                needed = needed & ~own.add | own.true
+        self._meter.work += 1.5 * len(plan)
+        return useless

@@ -1,0 +1,121 @@
+"""An event task as the searches with time see it: states, moves, and the value of a plan."""
+
+import math
+from collections import ChainMap
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from aspplan.model.expressions import Atom, functions_in, terms_of
+from aspplan.model.formulas import atom_text
+from aspplan.plans.earliest_times import TICKS, Move
+from aspplan.plans.moves import Moves
+from aspplan.search.numeric.arithmetic import Floats
+from aspplan.search.numeric.space import NumericSpace
+from aspplan.search.numeric.stepper import State, Stepper
+from aspplan.search.numeric.values import Values
+from aspplan.support.work import Meter, Work
+from aspplan.transforms.numbers.intervals import Box
+from aspplan.transforms.numbers.numeric_task import NumericTask
+
+_WORK_PER_NEW_MOVE: Work = 90
+_WORK_PER_DURATION: Work = 25
+
+# Schedules and checks a sequence of actions, offers it, and says whether it was a plan.
+Offer = Callable[[Sequence[str]], bool]
+
+
+class TimedSpace:
+    """A plan is worth `time_weight` times its makespan, plus its valuation if `box` is given.
+
+    That is the rest of the metric, and `box` has the intervals of the numbers that it reads.
+    """
+
+    def __init__(
+        self, numeric: NumericTask, moves: Moves, time_weight: Fraction, box: Box | None
+    ) -> None:
+        self.numeric, self.task, self.moves = numeric, numeric.task, moves
+        self.time_weight, self.meter = time_weight, Meter()
+        self.batches = NumericSpace(numeric, self.meter)
+        self.stepper = Stepper(self.batches)
+        self.start = self.stepper.state_of(self.batches.start[0])
+        self.values = None if box is None else Values(self.batches, box)
+        self._fixed: dict[int, Move] = {}
+        self._varying: dict[tuple[float, ...], Move] = {}
+        self._duration_reads: dict[int, list[tuple[Atom, int]]] = {}
+
+    @cached_property
+    def action_named(self) -> dict[str, int]:
+        return {name: action for action, name in enumerate(self.task.actions)}
+
+    @cached_property
+    def durations(self) -> Floats:
+        """By action, in units of time; one that depends on the state is that at the outset."""
+        known, durations = dict[tuple[str, ...], float](), []
+        columns = {name: self._parameters_read(name) for name in self.moves.events.roles}
+        for name in self.task.actions:
+            words = name[1:-1].split()
+            if (key := tuple([words[at] for at in columns[words[0]]])) not in known:
+                known[key] = self.moves.least_duration(name) / TICKS
+            durations.append(known[key])
+        self.meter.work += 2 * len(durations) + _WORK_PER_DURATION * len(known)
+        return np.array(durations, dtype=np.float64)
+
+    def _parameters_read(self, schema: str) -> list[int]:
+        """The positions of the words in an action's name on which its duration depends."""
+        events = self.moves.events
+        terms = set(terms_of(*events.roles[schema].bounds.lows, *events.roles[schema].bounds.highs))
+        parameters = events.lifted.schemas_named[schema][0].parameters
+        return [0, *(at for at, each in enumerate(parameters, 1) if each.name in terms)]
+
+    def move(self, action: int, state: State) -> Move:
+        """With the duration that it has in the state before it."""
+        if (move := self._fixed.get(action)) is not None:
+            return move
+        name = self.task.actions[action]
+        if action not in self._duration_reads:
+            self.meter.work += _WORK_PER_NEW_MOVE
+            if not (reads := self._numbers_read(name)):
+                return self._fixed.setdefault(action, self.moves.move(name))
+            self._duration_reads[action] = reads
+        reads, column_of = self._duration_reads[action], self.batches.column_of
+        numbers = [state[1][column_of[variable]] for _, variable in reads]
+        if (key := (action, *numbers)) not in self._varying:
+            self.meter.work += _WORK_PER_DURATION
+            values = ChainMap(
+                {
+                    atom: Fraction(number) * (self.batches.units[variable] or 1)
+                    for (atom, variable), number in zip(reads, numbers, strict=True)
+                    if math.isfinite(number)
+                },
+                self.moves.events.lifted.function_values,
+            )
+            self._varying[key] = self.moves.in_state(name, values)
+        return self._varying[key]
+
+    def _numbers_read(self, name: str) -> list[tuple[Atom, int]]:
+        """The numbers of the state on which the duration of an action depends."""
+        role, binding = self.moves.role_of(name)
+        atoms = (each.atom(binding) for each in functions_in(*role.bounds.lows, *role.bounds.highs))
+        return [
+            (each, self._variables[text])
+            for each in atoms
+            if (text := atom_text(*each)) in self._variables
+        ]
+
+    @cached_property
+    def _variables(self) -> dict[str, int]:
+        return {self.numeric.names[each]: each for each in self.batches.column_of}
+
+    def cost(self, action: int, state: State) -> float:
+        """What an action adds to the metric, apart from the time that it takes."""
+        return self.values.cost_in(state, action) * float(self.values.unit) if self.values else 0
+
+    def value(self, makespan: float, costs: float, last: State) -> float:
+        """Of a plan with so many ticks, whose actions cost so much."""
+        value = float(self.time_weight) * makespan / TICKS + costs
+        if values := self.values:
+            value += float(values.origin) + values.final_in(last) * float(values.unit)
+        return math.inf if math.isnan(value) else value

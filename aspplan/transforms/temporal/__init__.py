@@ -1,0 +1,1 @@
+"""From a task with time to tasks without, whose actions are its events."""

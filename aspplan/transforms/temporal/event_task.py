@@ -1,0 +1,220 @@
+"""A task without time whose actions are the events of a temporal one.
+
+Its plans are sequences of events. They become real plans once a schedule is found and checked.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from aspplan.model.expressions import Expression
+from aspplan.model.formulas import Literal, literals_in, negated
+from aspplan.model.lifted import DerivedRule, DurativeSchema, LiftedTask, Schema, TimedChange
+from aspplan.model.reads import names_beneath
+from aspplan.transforms.temporal.compression import Compression, NotCompressible
+from aspplan.transforms.temporal.durations import (
+    Bounds,
+    bounds_of,
+    choices,
+    reads_duration,
+    with_duration,
+)
+from aspplan.transforms.temporal.rewriting import Rewriting, all_of
+from aspplan.transforms.temporal.splitting import BROKEN, split
+from aspplan.transforms.temporal.windows import (
+    at_some_time,
+    other_changes,
+    static_facts,
+    windowed_predicates,
+)
+
+_NO_TIME = Bounds((Fraction(0),), (Fraction(0),))
+
+
+class Kind(Enum):
+    """What an action of an event task stands for."""
+
+    WHOLE = auto()  # an instantaneous action, or both ends of a durative one
+    START = auto()
+    END = auto()
+    TIMED = auto()
+
+
+class Role(NamedTuple):
+    """What one schema of an event task stands for in the task as written."""
+
+    kind: Kind
+    source: Schema | DurativeSchema | TimedChange
+    bounds: Bounds = _NO_TIME
+    label: str = ""  # the same for a start and its end
+    is_chosen: bool = False  # whether its duration is one of many that have other effects
+
+
+@dataclass(frozen=True)
+class EventTask:
+    """`lifted` has no metric. An action costs its duration, where that is known beforehand."""
+
+    original: LiftedTask
+    lifted: LiftedTask
+    roles: dict[str, Role]  # by the name of each schema
+    windowed: frozenset[str] = frozenset()  # the predicates that are left to the schedule
+
+    @cached_property
+    def has_split_actions(self) -> bool:
+        return any(each.kind is Kind.START for each in self.roles.values())
+
+
+class Variant(NamedTuple):
+    """A durative action, with one of its durations if effects depend on the planner's choice."""
+
+    source: DurativeSchema
+    action: DurativeSchema  # as the search is to see it
+    bounds: Bounds
+    is_chosen: bool
+
+
+def variants(task: LiftedTask, is_relaxed: bool = False) -> Iterator[Variant]:
+    assert task.temporal
+    for action in task.temporal.durative:
+        bounds = bounds_of(action, is_relaxed)
+        is_chosen = bounds.fixed is None and reads_duration(action)
+        for own in (
+            [Bounds((e,), (e,)) for e in choices(task, action, bounds)] if is_chosen else [bounds]
+        ):
+            within = Bounds(bounds.lows + own.lows, bounds.highs + own.highs) if is_chosen else own
+            precondition = all_of(action.start.precondition, within.condition())
+            start = replace(action.start, precondition=precondition)
+            yield Variant(action, replace(action, start=start), own, is_chosen)
+
+
+def compressed_task(task: LiftedTask) -> EventTask:
+    """Each durative action is one action, unless others may have to happen while it runs."""
+    all_variants = list(variants(task))
+    wholes = _compressible(task, all_variants)
+    scheduled = [each.precondition for each in task.schemas]
+    for at, (source, _, bounds, is_chosen) in enumerate(all_variants):
+        if at in wholes and bounds.are_static(task) and not is_chosen:
+            scheduled += source.start.precondition, source.invariant, source.end.precondition
+    builder = Builder(task, frozenset(windowed_predicates(task, scheduled)))
+    for at, variant in enumerate(all_variants):
+        if at in wholes:
+            role = Role(Kind.WHOLE, variant.source, variant.bounds, is_chosen=variant.is_chosen)
+            builder.add(wholes[at], role)
+        else:
+            builder.add_split(variant)
+    return builder.built()
+
+
+def _compressible(task: LiftedTask, all_variants: list[Variant]) -> dict[int, Schema]:
+    """The whole actions by position, but for those whose state between the ends has a use."""
+    watched = names_beneath(task, task.watched_conditions)
+    conditions = [rule.body for stratum in task.strata for rule in stratum]
+    conditions += (each for schema in task.schemas for each in schema.conditions)
+    wholes = {}
+    for at, (_, action, bounds, _) in enumerate(all_variants):
+        try:
+            if watched & action.start.changed_names:
+                raise NotCompressible
+            wholes[at] = _compressed(task, action, bounds)
+            conditions += wholes[at][0].conditions
+        except NotCompressible:
+            conditions += (*action.start.conditions, action.invariant, *action.end.conditions)
+    needed = {(each.predicate, each.positive) for own in conditions for each in literals_in(own)}
+    return {at: whole for at, (whole, passing) in wholes.items() if not passing & needed}
+
+
+def _compressed(
+    task: LiftedTask, action: DurativeSchema, bounds: Bounds
+) -> tuple[Schema, set[tuple[str, bool]]]:
+    """The whole action, and the literals that hold only while it runs."""
+    duration: Expression = bounds.fixed or Fraction(0)
+    compression = Compression(task, action)
+    whole = compression.compressed()
+    return with_duration(
+        replace(action, start=whole), duration, duration
+    ).start, compression.passing
+
+
+class Builder:
+    """Collects the schemas of an event task."""
+
+    def __init__(self, task: LiftedTask, windowed: frozenset[str] = frozenset()) -> None:
+        self._task, self._windowed = task, windowed
+        self._schemas: list[Schema] = []
+        self._roles: dict[str, Role] = {}
+        self._signatures, self._goals = dict(task.signatures), [task.goal]
+        self._rules: list[DerivedRule] = []
+        self._initial = task.initial + static_facts(task, windowed)
+        for name in sorted(windowed):
+            for truth in (True, False):
+                self._signatures[at_some_time(Literal(name, (), truth)).predicate] = (
+                    task.signatures[name]
+                )
+        for each in task.schemas:
+            self.add(each, Role(Kind.WHOLE, each))
+        self._add_timed(other_changes(task, windowed))
+
+    def add(self, schema: Schema, role: Role) -> None:
+        name = f"{schema.name or 'timed'};{len(self._roles)}"
+        cost: Expression = Fraction(0)
+        if role.kind is not Kind.END and role.bounds.lows:
+            is_known = role.bounds.are_static(self._task) and role.bounds.fixed is not None
+            cost = role.bounds.lows[0] if is_known else Fraction(1)
+        windows = Rewriting(
+            lambda each: at_some_time(each) if each.predicate in self._windowed else each
+        )
+        precondition = windows.formula(schema.precondition)
+        self._schemas.append(replace(schema, name=name, cost=cost, precondition=precondition))
+        self._roles[name] = role
+
+    def _add_timed(self, changes: list[TimedChange]) -> None:
+        """They must all happen, and in their order."""
+        stages = [Literal(f"timed;{at}", ()) for at in range(len(changes) + 1)] if changes else []
+        self._signatures |= {each.predicate: [] for each in stages}
+        self._initial += [each[:2] for each in stages[:1]]
+        self._goals += stages[-1:]
+        for timed, before, after in zip(changes, stages, stages[1:], strict=False):
+            literals = [*timed.change.literals, before._replace(positive=False), after]
+            self.add(
+                replace(timed.change, precondition=before, literals=literals),
+                Role(Kind.TIMED, timed),
+            )
+
+    def add_split(self, variant: Variant) -> None:
+        label = f"{variant.source.start.name};{len(self._roles)}"
+        parts = split(self._task, variant.action, variant.bounds, label)
+        role = Role(Kind.START, variant.source, variant.bounds, label, variant.is_chosen)
+        precondition = all_of(parts.start.precondition, negated(parts.running))
+        self.add(replace(parts.start, precondition=precondition), role)
+        self.add(parts.end, role._replace(kind=Kind.END))
+        self._signatures |= parts.predicates
+        self._goals.append(parts.goal)
+        task = self._task
+        if names_beneath(task, [variant.action.invariant]) & (
+            task.changing | task.changing_functions
+        ):
+            self._rules.append(parts.rule)
+
+    def built(self) -> EventTask:
+        task, schemas = self._task, self._schemas
+        if self._rules:
+            self._signatures[BROKEN.predicate] = []
+            schemas = [
+                replace(each, precondition=all_of(each.precondition, negated(BROKEN)))
+                for each in schemas
+            ]
+        lifted = replace(
+            task,
+            signatures=self._signatures,
+            schemas=schemas,
+            strata=task.strata + [self._rules] * bool(self._rules),
+            initial=self._initial,
+            goal=all_of(*self._goals),
+            has_metric=True,
+            metric=None,
+            temporal=None,
+        )
+        return EventTask(task, lifted, self._roles, self._windowed)

@@ -1,0 +1,82 @@
+"""Make two instantaneous actions of a durative one, so that others may come between its ends."""
+
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from aspplan.model.expressions import ASSIGN, Expression, FunctionTerm
+from aspplan.model.formulas import TRUE, Formula, Literal, negated, quantify
+from aspplan.model.lifted import (
+    DerivedRule,
+    DurativeSchema,
+    Effect,
+    LiftedTask,
+    Schema,
+    Types,
+    Update,
+)
+from aspplan.transforms.temporal.compression import Compression, NotCompressible, effects_of
+from aspplan.transforms.temporal.durations import Bounds, reads_duration, with_duration
+from aspplan.transforms.temporal.rewriting import all_of
+
+# Derived: some running action has lost its invariant. No action applies then, and no goal holds.
+BROKEN = Literal("broken;invariant", ())
+
+
+class Split(NamedTuple):
+    """The start and the end of an action, and what else the task needs for them."""
+
+    start: Schema
+    end: Schema
+    running: Literal  # true between the two
+    rule: DerivedRule  # for `BROKEN`
+    goal: Formula  # that it has ended
+    predicates: dict[str, list[Types]]
+
+
+def split(task: LiftedTask, action: DurativeSchema, bounds: Bounds, label: str) -> Split:
+    """`label` makes the names of the new predicates unique."""
+    parameters = action.start.parameters
+    arguments = tuple(each.name for each in parameters)
+    running = Literal(f"running;{label}", arguments)
+    predicates = {running.predicate: [each.types for each in parameters]}
+    stored = FunctionTerm(f"duration;{label}", arguments, Fraction(0))
+    storing, clearing = tuple[Update, ...](), tuple[Update, ...]()
+    if reads_duration(action):
+        duration: Expression = bounds.fixed or Fraction(0)
+        if not bounds.are_static(task):
+            storing = (Update((), TRUE, ASSIGN, stored, duration),)
+            clearing = (Update((), TRUE, ASSIGN, stored, Fraction(0)),)
+        action = with_duration(action, duration, stored if storing else duration)
+    start, end = action.start, action.end
+    start = replace(start, literals=[*start.literals, running], updates=start.updates + storing)
+    with suppress(NotCompressible):  # `BROKEN` would tell too, but only a step later
+        holds = Compression(task, replace(action, start=start)).after_start.formula(
+            action.invariant
+        )
+        start = replace(start, precondition=all_of(start.precondition, holds))
+    end = replace(
+        end,
+        precondition=all_of(running, action.invariant, end.precondition),
+        literals=[*end.literals, running._replace(positive=False)],
+        updates=end.updates + clearing,
+    )
+    for number, (variables, at_start, over_all, then) in enumerate(action.delayed):
+        held = Literal(f"held;{label};{number}", arguments + tuple(each.name for each in variables))
+        predicates[held.predicate] = [each.types for each in parameters + variables]
+        start = replace(start, effects=[*start.effects, Effect(variables, at_start, [held])])
+        is_due = all_of(held, over_all)
+        effects = [
+            Effect(variables, all_of(is_due, e.condition), [one]) for e, one in effects_of(then)
+        ]
+        updates = [
+            replace(each, variables=variables, condition=all_of(is_due, each.condition))
+            for each in then.updates
+        ]
+        effects.append(Effect(variables, TRUE, [held._replace(positive=False)]))
+        end = replace(end, effects=end.effects + effects, updates=(*end.updates, *updates))
+    rule = DerivedRule(BROKEN, parameters, all_of(running, negated(action.invariant)))
+    return Split(
+        start, end, running, rule, quantify(True, parameters, negated(running)), predicates
+    )
