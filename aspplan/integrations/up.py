@@ -8,12 +8,15 @@ from typing import IO, Any
 from warnings import warn
 
 from aspplan.errors import Error, InputError, UnsupportedError, UsageError
+from aspplan.integrations.up_time import TimedTranslation
 from aspplan.integrations.up_translation import Translation
 from aspplan.options import Limits, Options, check_choice, constraint_sources
 from aspplan.pipeline.requests import Request
 from aspplan.process.supervisor import Run
 from aspplan.result import Result
 from aspplan.support.extras import require
+from aspplan.timed_plan import TimedPlan
+from aspplan.validation.timed_simulator import with_exact_durations
 
 require("unified_planning", "up")
 
@@ -37,12 +40,15 @@ _FEATURES = """
     INCREASE_EFFECTS DECREASE_EFFECTS STATIC_FLUENTS_IN_NUMERIC_ASSIGNMENTS
     FLUENTS_IN_NUMERIC_ASSIGNMENTS STATE_INVARIANTS TRAJECTORY_CONSTRAINTS
     FLUENTS_IN_ACTIONS_COST FINAL_VALUE OVERSUBSCRIPTION INT_NUMBERS_IN_OVERSUBSCRIPTION
-    REAL_NUMBERS_IN_OVERSUBSCRIPTION
+    REAL_NUMBERS_IN_OVERSUBSCRIPTION CONTINUOUS_TIME SELF_OVERLAPPING TIMED_EFFECTS MAKESPAN
+    DURATION_INEQUALITIES INT_TYPE_DURATIONS REAL_TYPE_DURATIONS STATIC_FLUENTS_IN_DURATIONS
+    FLUENTS_IN_DURATIONS
 """
 # What PDDL files often bring, and the library warns of: facts that are false for want of a value.
 _TOLERATED = "UNDEFINED_INITIAL_SYMBOLIC"
 _PARAMETERS = """
     mode engine encoding mutex coverage max_steps threads seed constraints time_limit memory_limit
+    epsilon
 """
 
 
@@ -147,6 +153,8 @@ class AspplanEngine(
         )
         try:
             translation = _translated(problem)
+            if problem.epsilon and float(problem.epsilon) > options.epsilon:
+                options = replace(options, epsilon=float(problem.epsilon))
             with Run(Request(translation.task, options), limits, started_at) as run:
                 for result in run.improvements():
                     if output_stream:
@@ -207,7 +215,8 @@ def _translated(problem: Any) -> Translation:
     if features := kind.features - {*_FEATURES.split(), *_TOLERATED.split()}:
         raise UnsupportedError(f"these features are not supported: {', '.join(sorted(features))}")
     try:
-        return Translation(problem, kind)
+        has_time = kind.has_continuous_time() or kind.has_timed_effects() or kind.has_makespan()
+        return (TimedTranslation if has_time else Translation)(problem, kind)
     except (
         AssertionError,
         AttributeError,
@@ -231,15 +240,19 @@ def _status(result: Result, options: Options, problem: Any, translation: Transla
 
 
 def _converted(result: Result, status: Any, problem: Any, translation: Translation) -> Any:
+    def instance(action: str) -> Any:
+        name, *rest = action[1:-1].split()
+        return plans.ActionInstance(
+            translation.actions[name], [translation.objects[each] for each in rest]
+        )
+
     plan = None
-    if result.plan:
-        actions = [
-            plans.ActionInstance(
-                translation.actions[name], [translation.objects[each] for each in rest]
-            )
-            for name, *rest in (action[1:-1].split() for action in result.plan)
-        ]
-        plan = plans.SequentialPlan(actions, problem.environment)
+    if isinstance(result.plan, TimedPlan):
+        exact = with_exact_durations(translation.task, result.plan._timed)
+        timed = [(start, instance(action), duration) for start, action, duration in exact]
+        plan = plans.TimeTriggeredPlan(timed, problem.environment)
+    elif result.plan:
+        plan = plans.SequentialPlan(list(map(instance, result.plan)), problem.environment)
     logs = [engines.LogMessage(engines.LogLevel.WARNING, each) for each in result.warnings]
     if result.message:
         logs.append(engines.LogMessage(engines.LogLevel.INFO, result.message))

@@ -1,6 +1,6 @@
 """Translate a problem of unified-planning into a lifted task, with exact numbers."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count, product
@@ -52,7 +52,7 @@ _RELATIONS = {"LT": "<", "LE": "<=", "EQUALS": "="}
 _DEEPEST_KEPT = 20  # levels of arithmetic
 _CLOSED_WORLD = "boolean fluents without an initial value are read as false"
 # The unique name of each parameter and variable in sight.
-_Scope = dict[Any, str]
+Scope = dict[Any, str]
 
 
 class Translation:
@@ -104,7 +104,17 @@ class Translation:
             objects=Objects(types, subtypes),
             signatures={name: types for name, types in signatures.items() if name in booleans},
             functions={name: types for name, types in signatures.items() if name not in booleans},
-            schemas=[self._schema(name, action) for name, action in self.actions.items()],
+            schemas=[
+                self._schema(
+                    name,
+                    action,
+                    self._bind(action.parameters, {}),
+                    action.preconditions,
+                    action.effects,
+                )
+                for name, action in self.actions.items()
+                if not hasattr(action, "duration")
+            ],
             strata=[],
             may_assign_twice=True,
             initial=[atom for atom, value in values.items() if value is True],
@@ -117,6 +127,7 @@ class Translation:
             has_metric=self._metric is not None,
             warnings=[_CLOSED_WORLD] * kind.has_undefined_initial_symbolic(),
         )
+        self.task = self._with_time(self.task)
         constraints += (
             each
             for name in sorted(self.task.changing_functions)
@@ -157,7 +168,7 @@ class Translation:
         return with_metric(task, Metric(expression, sign), Declarations())
 
     def _constraints(
-        self, node: Any, variables: tuple[Variable, ...], scope: _Scope
+        self, node: Any, variables: tuple[Variable, ...], scope: Scope
     ) -> Iterator[Constraint]:
         match kind := node.node_type.name:
             case "AND":
@@ -202,7 +213,7 @@ class Translation:
             raise UnsupportedError(f"the initial value {node} is not a constant")
         return node.constant_value()
 
-    def _bind(self, items: Iterable[Any], outer: _Scope) -> tuple[tuple[Variable, ...], _Scope]:
+    def _bind(self, items: Iterable[Any], outer: Scope) -> tuple[tuple[Variable, ...], Scope]:
         variables = {
             item: Variable(
                 f"?{word_for(item.name)};{next(self._numbers)}", (_type_name(item.type),)
@@ -212,11 +223,22 @@ class Translation:
         scope = outer | {item: variable.name for item, variable in variables.items()}
         return tuple(variables.values()), scope
 
-    def _schema(self, name: str, action: Any) -> Schema:
-        parameters, scope = self._bind(action.parameters, {})
-        precondition = join(True, [self._condition(each, scope) for each in action.preconditions])
+    def _with_time(self, task: LiftedTask) -> LiftedTask:
+        return task
+
+    def _schema(
+        self,
+        name: str,
+        priced: Any,
+        declared: tuple[tuple[Variable, ...], Scope],
+        preconditions: Iterable[Any],
+        changes: Sequence[Any],
+    ) -> Schema:
+        """What happens at one instant. It has the cost of the action `priced`, if that is given."""
+        parameters, scope = declared
+        precondition = join(True, [self._condition(each, scope) for each in preconditions])
         literals, effects, updates = [], list[Effect](), list[Update]()
-        for effect in action.effects:
+        for effect in changes:
             variables, inner = self._bind(effect.forall, scope)
             if not effect.fluent.type.is_bool_type():
                 updates.append(self._update(effect, variables, inner))
@@ -233,21 +255,22 @@ class Translation:
                     effects.append(Effect(variables, join(True, parts), [literal]))
                 else:
                     literals.append(literal)
-        cost = self._metric and self._metric.get_action_cost(action)
-        if self._metric and cost is None:
-            raise UnsupportedError(f"the metric has no cost for {action.name}, and no default")
+        is_priced = self._metric is not None and priced is not None
+        cost = self._metric.get_action_cost(priced) if self._metric and is_priced else None
+        if is_priced and cost is None:
+            raise UnsupportedError(f"the metric has no cost for {priced.name}, and no default")
         amount = Fraction(0) if cost is None else self._number(cost, scope)
         further = Applicability(self._static, scope.values(), self._doubt)
         conditions = [precondition, *further.assignments_agree(updates)]
         if self._may_lack_numbers:
             conditions.append(further.defined(precondition))
-            conditions += [self._effect_defined(each, scope, further) for each in action.effects]
+            conditions += [self._effect_defined(each, scope, further) for each in changes]
         precondition = join(True, conditions)
         return Schema(
             name, parameters, precondition, literals, effects, amount, None, tuple(updates)
         )
 
-    def _effect_defined(self, effect: Any, scope: _Scope, further: Applicability) -> Formula:
+    def _effect_defined(self, effect: Any, scope: Scope, further: Applicability) -> Formula:
         """The library reads a boolean value only where the condition holds, and unsimplified."""
         variables, inner = self._bind(effect.forall, scope)
         parts = [further.defined(self._condition(effect.condition, inner))]
@@ -258,13 +281,13 @@ class Translation:
         defined = join(True, parts)
         return quantify(True, variables, defined) if parts_of(defined) else TRUE
 
-    def _update(self, effect: Any, variables: tuple[Variable, ...], scope: _Scope) -> Update:
+    def _update(self, effect: Any, variables: tuple[Variable, ...], scope: Scope) -> Update:
         condition = self._condition(effect.condition, scope) if effect.is_conditional() else TRUE
         operation = ASSIGN if effect.is_assignment() else effect.kind.name.lower()
         target = FunctionTerm(*self._atom(effect.fluent, scope)[:2])
         return Update(variables, condition, operation, target, self._number(effect.value, scope))
 
-    def _condition(self, node: Any, scope: _Scope, positive: bool = True) -> Formula:
+    def _condition(self, node: Any, scope: Scope, positive: bool = True) -> Formula:
         """The formula of an expression, or of its negation, in negation normal form."""
         match kind := node.node_type.name:
             case "BOOL_CONSTANT":
@@ -300,12 +323,12 @@ class Translation:
                 return Comparison(_RELATIONS[kind], left, right, positive)
         raise UnsupportedError(f"the condition {node} is not supported")
 
-    def _atom(self, node: Any, scope: _Scope, positive: bool = True) -> Literal:
+    def _atom(self, node: Any, scope: Scope, positive: bool = True) -> Literal:
         if node.fluent() not in self._fluent_names:
             raise UnsupportedError(f"the fluent of {node} was never added to the problem")
         return Literal(self._fluent_names[node.fluent()], self._terms(node, scope), positive)
 
-    def _terms(self, node: Any, scope: _Scope) -> tuple[str, ...]:
+    def _terms(self, node: Any, scope: Scope) -> tuple[str, ...]:
         terms = []
         for term in node.args:
             if term.is_object_exp() and term.object() in self._object_names:
@@ -318,7 +341,7 @@ class Translation:
                 raise UnsupportedError(f"{term} in {node} is no object of the problem, nor bound")
         return tuple(terms)
 
-    def _number(self, node: Any, scope: _Scope) -> Expression:
+    def _number(self, node: Any, scope: Scope) -> Expression:
         if node.is_constant():
             return Fraction(node.constant_value())
         if node.is_fluent_exp():

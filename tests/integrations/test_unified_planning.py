@@ -54,7 +54,8 @@ SUPPORTED = sorted(
 
 
 def judged(problem, plan):
-    with PlanValidator(name="sequential_plan_validator") as validator:
+    kind = "up_time_triggered" if hasattr(plan, "timed_actions") else "sequential_plan"
+    with PlanValidator(name=f"{kind}_validator") as validator:
         return validator.validate(problem, plan)
 
 
@@ -68,7 +69,7 @@ def test_the_supported_kind():
         "robot",
         "counter",
     } <= set(SUPPORTED)
-    assert not {"matchcellar", "htn-go"} & set(SUPPORTED)
+    assert "matchcellar" in SUPPORTED and "htn-go" not in SUPPORTED
 
 
 @pytest.mark.parametrize("name", SUPPORTED)
@@ -261,7 +262,7 @@ def test_parameters_work_or_are_refused():
 
 
 @pytest.mark.filterwarnings("ignore:We cannot establish")
-@pytest.mark.parametrize("name", ["matchcellar", "htn-go"])
+@pytest.mark.parametrize("name", ["htn-go"])
 def test_an_unsupported_problem_is_refused(name):
     assert solved(EXAMPLES[name].problem).status == Status.UNSUPPORTED_PROBLEM
 
