@@ -326,6 +326,10 @@ class LiftedTask:
     def changing_functions(self) -> frozenset[str]:
         return frozenset(each.target.function for each in self.updates)
 
+    @cached_property
+    def changing_names(self) -> frozenset[str]:
+        return self.changing | self.changing_functions
+
     @property
     def all_preferences(self) -> list[Preference]:
         return [

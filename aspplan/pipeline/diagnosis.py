@@ -1,7 +1,7 @@
-"""One whole `explain`, from the request to its findings. It runs inside the worker process."""
+"""Why a task has no plan: the questions that `explain` puts to the planner."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from aspplan.analysis.mutexes import Mutexes
@@ -16,7 +16,6 @@ from aspplan.explaining.possible import Possible
 from aspplan.explaining.repairs import find_repairs
 from aspplan.explanation import Explanation
 from aspplan.model.expressions import Atom
-from aspplan.model.forms import room_for_nesting
 from aspplan.model.lifted import LiftedTask
 from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
@@ -29,10 +28,8 @@ from aspplan.pipeline.numbers import with_numbers
 from aspplan.pipeline.requests import ExplainRequest
 from aspplan.pipeline.steps import Pipeline
 from aspplan.plan import Plan
-from aspplan.result import Result
 from aspplan.solving.engine import limited
 from aspplan.solving.incumbent import Incumbent
-from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable, check_goal_reachable
 from aspplan.solving.scheduler import attempt
 from aspplan.support.work import Work
@@ -42,19 +39,6 @@ from aspplan.transforms.numbers.interval_relaxation import relaxed_by_intervals
 
 _ANY_PLAN = Options("fast")
 _MOST_CASES = 60_000  # of compiled numbers, about a second's work; beyond that, intervals must do
-
-
-@room_for_nesting()
-def diagnose(
-    request: ExplainRequest, monitor: Monitor, report: Callable[[Explanation], None]
-) -> Result:
-    """Report each finding as it comes, so that a limit loses none."""
-    pipeline = Pipeline(request.definition, monitor)
-    pipeline.lifted.refuse_time("explain")
-    diagnosis = _Diagnosis(pipeline, request)
-    for explanation in diagnosis.findings():
-        report(explanation)
-    return replace(monitor.result, status=explanation.status)
 
 
 def _whole_task(pipeline: Pipeline) -> tuple[Task, bool]:
@@ -75,7 +59,7 @@ def _live_schemas(lifted: LiftedTask) -> set[str]:
     return live_schemas(task, pipeline.mutexes_within(task, MUTEX_OPERATIONS / 3))
 
 
-class _Diagnosis:
+class Diagnosis:
     """The questions about one task, each put to the planner of mode `fast`."""
 
     def __init__(self, pipeline: Pipeline, request: ExplainRequest) -> None:

@@ -38,9 +38,9 @@ def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> 
             # Steps 2 to 5 run on tasks without time, whose plans are scheduled and checked.
             from aspplan.pipeline.temporal.modes import with_time  # other tasks need not load it
 
-            incumbent, turns = with_time(pipeline, options, megabytes, _without_time)
+            incumbent, turns = with_time(pipeline, options, megabytes, without_time)
         else:
-            incumbent, turns = _without_time(pipeline, options, megabytes)
+            incumbent, turns = without_time(pipeline, options, megabytes)
             incumbent.on_draft = monitor.keep_draft
         # 6. Report each plan and each bound at once, since a limit may end this process any time.
         for _ in turns:
@@ -56,7 +56,7 @@ def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> 
     return replace(monitor.result, status="solved" if incumbent.plans else "step_limit")
 
 
-def _without_time(
+def without_time(
     pipeline: Pipeline, options: Options, megabytes: float
 ) -> tuple[Incumbent[Plan], Turns]:
     """An incumbent, and the turns that fill it."""

@@ -36,6 +36,18 @@ class Move(NamedTuple):
     most: int
     windows: tuple[Window, ...] | None  # for `first`; a timed change has one, of a single tick
     run: Hashable  # the same for a start and its end
+    ahead: Event = Event()  # for a start, its end
+
+    def lasting(self, least: int, most: int) -> "Move":
+        """The two ends of an action that is shorter than the gap need only be apart."""
+        first = self.first
+        if most > 0 and any(delay > most for _, delay in first.sets):
+            own = {*self.last.needs, *self.ahead.needs}
+            sets = (
+                (slot, min(delay, most) if slot in own else delay) for slot, delay in first.sets
+            )
+            first = first._replace(sets=tuple(sets))
+        return self._replace(first=first, least=least, most=most)
 
 
 class Times(NamedTuple):
@@ -63,7 +75,7 @@ def earliest_times(moves: Sequence[Move], floors: Sequence[int] = (), passes: in
     while True:
         slots, started, times = defaultdict[int, int](int), dict[Hashable, int](), list[int]()
         lateness = pulled = 0
-        for (kind, first, last, least, _, windows, run), time in zip(moves, floors, strict=True):
+        for (kind, first, last, least, _, windows, run, _), time in zip(moves, floors, strict=True):
             for slot in first.needs:
                 if slots[slot] > time:
                     time = slots[slot]

@@ -92,11 +92,12 @@ class Moves:
             each.name: at for each, at in zip(parameters, arguments, strict=True)
         }
 
-    def move(self, name: str) -> Move:
-        """Its duration is that in the initial state, or 0 if it has none there."""
+    def move(self, name: str, duration: tuple[int, int] | None = None) -> Move:
+        """Without `duration`, it has that of the initial state, or 0 if it has none there."""
         if name not in self._known:
             self._known[name] = self._move(*self.role_of(name))
-        return self._known[name]
+        move = self._known[name]
+        return move.lasting(*(duration or (move.least, move.most)))
 
     def least_duration(self, name: str) -> int:
         """That of `move`, at less expense."""
@@ -109,8 +110,9 @@ class Moves:
 
     def in_state(self, name: str, values: Values) -> Move:
         """The move with the duration that it has under these numbers."""
-        least, most = self._duration(*self.role_of(name), values)
-        return self.move(name)._replace(least=least, most=most)
+        role, binding = self.role_of(name)
+        least, most = (0, 0) if role.kind is Kind.END else self._duration(role, binding, values)
+        return self.move(name, (least, least if role.kind is Kind.WHOLE else most))
 
     def _move(self, role: Role, binding: Binding) -> Move:
         source, run = role.source, (role.label, *binding.values())
@@ -124,18 +126,16 @@ class Moves:
                 role.kind, self._event(self._uses([(source, binding)])), Event(), 0, 0, windows, run
             )
         least, most = self._duration(role, binding, self._task.function_values)
+        start, end = self._start(source, role, binding), self._end(source, role, binding)
         if role.kind is Kind.START:
-            return Move(
-                role.kind, self._start(source, role, binding), Event(), least, most, None, run
-            )
+            return Move(role.kind, start, Event(), least, most, None, run, end)
         if role.kind is Kind.END:
-            return Move(role.kind, self._end(source, role, binding), Event(), 0, 0, None, run)
+            return Move(role.kind, end, Event(), 0, 0, None, run)
         conditions = [
             (source.start.precondition, 0, 0, self.gap),
             (source.invariant, 0, least, self._room),
             (source.end.precondition, least, least, self.gap),
         ]
-        start, end = self._start(source, role, binding), self._end(source, role, binding)
         return Move(role.kind, start, end, least, least, self._windows(conditions, binding), run)
 
     def _duration(self, role: Role, binding: Binding, values: Values) -> tuple[int, int]:
@@ -199,9 +199,7 @@ class Moves:
             while isinstance(literal, Quantified) and literal.conjunctive:
                 literal = literal.body
             is_plain = isinstance(literal, Literal) and literal.predicate not in task.derived
-            if not is_plain and names_beneath(task, [part]) & (
-                task.changing | task.changing_functions
-            ):
+            if not is_plain and names_beneath(task, [part]) & task.changing_names:
                 yield part
 
     def _holds(self, action: DurativeSchema, binding: Binding) -> list[tuple[Place, int]]:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from aspplan.model.formulas import atom_text
 from aspplan.model.lifted import DurativeSchema, TimedChange
-from aspplan.plans.earliest_times import GRID, TICKS, Event, Move, Times, earliest_times
+from aspplan.plans.earliest_times import GRID, TICKS, Event, Move, Times, earliest_times, in_ticks
 from aspplan.plans.moves import Moves
 from aspplan.support.work import Work
 from aspplan.timed_plan import TimedAction, TimedPlan
@@ -32,6 +32,7 @@ class Scheduler:
         self.events, self._gap = events, gap_in_ticks(epsilon)
         self.moves = Moves(events, self._gap)
         self._spaced = [Moves(events, self._gap, room, as_written=True) for room in (self._gap, 0)]
+        self._gapless = Moves(events, 0)
         self.work: Work = 0
 
     @cached_property
@@ -65,6 +66,16 @@ class Scheduler:
         for at in chosen if plan else ():
             plan = self._cut_down(names, moves, at) or plan
         return plan
+
+    def time_for_gaps(self, names: Sequence[str], plan: TimedPlan) -> Fraction:
+        """How much of a plan's makespan is owed to gaps and to rounding."""
+        moves = [
+            self._gapless.move(name, (move.least, move.most))
+            for name, move in zip(names, self.moves_along(names), strict=True)
+        ]
+        self.work += 30 * len(moves)
+        gaps = min(in_ticks(plan._span) - earliest_times(moves).makespan, 2 * len(plan) * self._gap)
+        return Fraction(max(0, gaps) + GRID * len(plan), TICKS)
 
     def _cut_down(self, names: Sequence[str], moves: list[Move], at: int) -> TimedPlan | None:
         """Bisect for the shortest duration of one move that keeps the plan valid, and no worse."""
@@ -134,7 +145,7 @@ class Scheduler:
 
 
 def _lasting(move: Move, ticks: int) -> Move:
-    return move._replace(least=ticks, most=ticks)
+    return move.lasting(ticks, ticks)
 
 
 def _single_events(
@@ -143,7 +154,7 @@ def _single_events(
     """Each move at its time, with a start and an end for each whole durative action."""
     runs = {}
     for at, (name, move, time) in enumerate(zip(names, moves, times.of_moves, strict=True)):
-        own = spaced.move(name)._replace(least=move.least, most=move.most, run=at)
+        own = spaced.move(name, (move.least, move.most))._replace(run=at)
         if move.kind is Kind.START:
             runs[move.run] = at
         if own.last.sets:

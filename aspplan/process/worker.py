@@ -83,7 +83,7 @@ def _handle(request: AnyRequest, send: Callable[[object], None]) -> Result:
 
         return answer(request, monitor)
     if isinstance(request, ExplainRequest):
-        from aspplan.pipeline.diagnosis import diagnose
+        from aspplan.pipeline.explain import diagnose
 
         return diagnose(request, monitor, lambda explanation: send(Product(explanation)))
     if isinstance(request, ValidationRequest):

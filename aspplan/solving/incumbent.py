@@ -31,6 +31,7 @@ class Incumbent(Generic[P]):
         self.plans: list[P] = []  # the best, then any further ones that were asked for
         self.upper_bound: Value = math.inf  # the value of the best plan
         self.lower_bound = floor  # no plan has a lower value
+        self.allowance: Value = 0  # by which the bound may fall short, for the gaps in a schedule
         self.finder: str | None = None  # the kind of engine that found the best plan
         self.prover: str | None = None  # the method that gave the bound
         self.proven_runners_up = 0  # the plans after the first that surely deserve their place
@@ -54,7 +55,7 @@ class Incumbent(Generic[P]):
     def is_settled(self) -> bool:
         """Whether there is a plan, and it is certain that none is better."""
         return bool(self.plans) and (
-            self.lower_bound >= self.upper_bound or not self.objective.is_measured
+            self.lower_bound + self.allowance >= self.upper_bound or not self.objective.is_measured
         )
 
     def offer(self, plan: P, finder: str | None) -> bool:

@@ -10,7 +10,7 @@ from oracle import text
 from random_tasks import any_tasks, strips_tasks
 
 import aspplan
-from aspplan.pipeline.diagnosis import diagnose
+from aspplan.pipeline.explain import diagnose
 from aspplan.pipeline.requests import ExplainRequest
 from aspplan.solving.monitor import Monitor
 

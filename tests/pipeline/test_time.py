@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 from helpers import ROOT, WARD, durative, run, run_json, solve, sources, timed
-from hypothesis import given, strategies
+from hypothesis import assume, given, strategies
 from temporal_tasks import temporal_tasks
 
 import aspplan
@@ -21,7 +21,7 @@ CASES = sorted(path.parent for path in (ROOT / "tests/temporal_cases").glob("*/e
 METRIC = "(:metric minimize (total-time))"
 
 
-@pytest.mark.parametrize("mode", ["fast"])
+@pytest.mark.parametrize("mode", ["fast", "cost"])
 @pytest.mark.parametrize("folder", CASES, ids=lambda path: path.name)
 def test_case(folder, mode):
     expected = json.loads((folder / "expected.json").read_text())
@@ -36,6 +36,8 @@ def test_case(folder, mode):
         verdict = aspplan.validate(*files, plan)
         assert (verdict.valid, verdict.judge, verdict.metric) == (True, "VAL", plan.metric)
         assert plan.metric == plan.makespan >= expected["makespan"] - 0.001
+        assert mode == "fast" or plan.makespan < expected["makespan"] + 0.1
+        assert (result.lower_bound or 0) <= expected["makespan"]
 
 
 @pytest.mark.outcomes(compressed=0.5)
@@ -61,18 +63,12 @@ def test_a_compressed_action_does_what_its_two_ends_do(task):
     return "compressed" if names else "split"
 
 
-@pytest.mark.outcomes(solved=0.5)
-@given(temporal_tasks(most_parameters=2), strategies.sampled_from([0.01, 0.01, 0.00001, 0.5]))
-def test_val_accepts_each_printed_plan(task, epsilon):
-    try:
-        plan = solve(task.pddl(), mode="fast", epsilon=epsilon).plan
-    except aspplan.UnsupportedError:
-        return "open"
-    if plan is None or not len(plan):
-        return "without actions"
+@given(temporal_tasks(most_parameters=1), strategies.sampled_from([0.01, 0.01, 0.00001, 0.5]))
+def test_a_task_with_a_plan_gets_one_that_val_accepts(task, epsilon):
+    assume(task.least_makespan())
+    plan = solve(task.pddl(), mode="fast", epsilon=epsilon).plan
     texts, options = [task.domain(), task.problem()], ["-t", f"{epsilon:f}"] * (epsilon != 0.01)
     assert run_val(texts, str(plan).splitlines(), options, time.monotonic() + 60) is True
-    return "solved"
 
 
 def robots(count, jobs):

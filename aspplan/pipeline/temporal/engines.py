@@ -10,6 +10,8 @@ from aspplan.options import Options
 from aspplan.pipeline.steps import Pipeline
 from aspplan.pipeline.temporal.events import Events
 from aspplan.plan import Plan
+from aspplan.plans.scheduling import Scheduler
+from aspplan.search.temporal.event_search import EventSearch
 from aspplan.search.temporal.local_search import LocalSearch
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
@@ -74,8 +76,34 @@ class Improving:
         self._search = LocalSearch(
             space, events.new_sequences, offer, events.monitor, events.options.seed or 0
         )
-        paid = scheduler.work
-        for work in self._search.turns():
-            self.work += (work := work + scheduler.work - paid)
+        for work in with_checks(self._search.turns(), scheduler):
+            self.work += work
             yield work
-            paid = scheduler.work
+
+
+class Searching:
+    """The greedy search over events."""
+
+    def __init__(self, events: Events) -> None:
+        self._events = events
+        self.megabytes, self.has_run_out = 0.0, False
+
+    def turns(self, incumbent: Incumbent[Plan]) -> Turns:
+        events, scheduler = self._events, self._events.scheduler
+        space = yield from events.space(scheduler.moves)
+        offer = partial(events.offer, finder="states")
+        search = EventSearch(
+            space, offer, lambda: float(events.target()), events.monitor, is_greedy=True
+        )
+        for work in with_checks(search.turns(), scheduler):
+            self.megabytes = search.bytes / 2**20
+            yield work
+        self.has_run_out = True
+
+
+def with_checks(turns: Turns, scheduler: Scheduler) -> Turns:
+    """The same turns, each with the work of scheduling what it has offered."""
+    paid = scheduler.work
+    for work in turns:
+        yield work + scheduler.work - paid
+        paid = scheduler.work

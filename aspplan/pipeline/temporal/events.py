@@ -1,17 +1,20 @@
 """One event task of a temporal task, with all that its engines share."""
 
+import math
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
-from aspplan.model.expressions import Expression, FunctionTerm, functions_in
+from aspplan.model.expressions import Expression, FunctionTerm
 from aspplan.model.formulas import TRUE
-from aspplan.model.lifted import IS_VIOLATED, TOTAL_TIME, LiftedTask, Metric, Schema, Update
+from aspplan.model.lifted import TOTAL_TIME, LiftedTask, Metric, Schema, Update
+from aspplan.objective import Value
 from aspplan.options import Options
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.metric import with_metric
 from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.temporal.objectives import reads_state, time_weight, value_after
 from aspplan.plan import Plan
 from aspplan.plans.moves import Moves
 from aspplan.plans.scheduling import Scheduler
@@ -22,38 +25,26 @@ from aspplan.support.work import Work
 from aspplan.transforms.numbers.interval_relaxation import IntervalRelaxation
 from aspplan.transforms.temporal.event_task import EventTask, Kind
 from aspplan.transforms.temporal.rewriting import Rewriting
-from aspplan.validation.simulator import metric_value
 
 _BUSY = FunctionTerm("busy;time", ())  # the sum of all durations
 _WORK_PER_ACTION: Work = 40  # to ground a task, or to make its numeric form
-
-
-def time_weight(task: LiftedTask) -> Fraction:
-    """What a unit of time adds to the objective, which without a metric is the makespan."""
-    if not task.metric:
-        return Fraction(1)
-    at_zero, at_one = (
-        metric_value(task, task.function_values, Fraction(each), {}) for each in (0, 1)
-    )
-    return (
-        Fraction(1) if at_zero is None or at_one is None else task.metric.sign * (at_one - at_zero)
-    )
-
-
-def reads_state(task: LiftedTask) -> bool:
-    """Whether the metric depends on more than the makespan."""
-    terms = functions_in(task.metric.expression) if task.metric else ()
-    return any(each.function in task.changing_functions | {IS_VIOLATED} for each in terms)
 
 
 class Events:
     """Every sequence that an engine finds goes through `offer`, and so is scheduled and checked."""
 
     def __init__(
-        self, task: EventTask, options: Options, monitor: Monitor, incumbent: Incumbent[Plan]
+        self,
+        task: EventTask,
+        options: Options,
+        monitor: Monitor,
+        incumbent: Incumbent[Plan],
+        is_aside: bool = False,
     ) -> None:
         self.task, self.options, self.monitor, self._incumbent = task, options, monitor, incumbent
-        self.pipeline = Pipeline(task.lifted, monitor, keeps_grounding=True)
+        self.pipeline = Pipeline(
+            task.lifted, monitor.in_background() if is_aside else monitor, keeps_grounding=True
+        )
         self.scheduler = Scheduler(task, options.epsilon)
         self.sequences: list[Sequence[str]] = []  # of other engines, for the local search
         self.has_sequence = False
@@ -61,19 +52,30 @@ class Events:
     def offer(self, names: Sequence[str], finder: str | None, is_seed: bool = True) -> bool:
         """Say whether it has a valid schedule."""
         self.monitor.begin("checking")
-        if plan := self.scheduler.plan_of(names):
-            self._incumbent.offer(plan, finder)
+        best, target = self._incumbent, self.target()
+        if (plan := self.scheduler.plan_of(names)) and best.offer(plan, finder):
+            gaps = max(Fraction(0), time_weight(self.task.original)) * self.scheduler.time_for_gaps(
+                names, plan
+            )
+            if best.upper_bound < math.inf:
+                best.allowance = max(
+                    gaps, best.upper_bound - Fraction(min(target, best.upper_bound))
+                )
         if is_seed:
             self.sequences.append(names)
             self.has_sequence = True
         self.monitor.searching("")
         return plan is not None
 
+    def target(self) -> Value:
+        """What a sequence must beat, if its gaps are not counted."""
+        return self._incumbent.upper_bound - self._incumbent.allowance
+
     def new_sequences(self) -> list[Sequence[str]]:
         sequences, self.sequences = self.sequences, []
         return sequences
 
-    def valued(self, time: Expression) -> LiftedTask:
+    def valued(self, time: Expression, as_costs: bool) -> LiftedTask:
         """The event task under the metric, with an expression in place of the makespan."""
         original, roles = self.task.original, self.task.roles
         metric = original.metric or Metric(FunctionTerm(TOTAL_TIME, ()))
@@ -88,22 +90,22 @@ class Events:
 
         task = self.task.lifted.mapped(timed)
         task = replace(task, function_values=task.function_values | {_BUSY.atom({}): Fraction(0)})
-        return with_metric(
-            task, Metric(putting.expression(metric.expression), metric.sign), Declarations()
-        )
+        metric = Metric(putting.expression(metric.expression), metric.sign, is_cost=False)
+        if as_costs:
+            return with_metric(task, replace(metric, is_cost=True), Declarations())
+        return replace(task, metric=metric)
 
     def by_durations(self) -> Pipeline:
         """One whose cheapest plans keep everyone busy for the least time."""
         if not reads_state(self.task.original):
             return self.pipeline
-        return Pipeline(self.valued(_BUSY), self.monitor)
+        return Pipeline(self.valued(_BUSY, as_costs=True), self.monitor)
 
     @cached_property
     def _for_search(self) -> Pipeline:
         if not reads_state(self.task.original):
             return self.pipeline
-        pipeline = Pipeline(self.valued(Fraction(0)), self.monitor, keeps_grounding=True)
-        return pipeline if pipeline.lifted.has_cost else pipeline.for_metric()
+        return Pipeline(self.valued(Fraction(0), as_costs=False), self.monitor).for_metric()
 
     def space(self, moves: Moves) -> Generator[Work, None, TimedSpace]:
         """Turns that end with the task as the searches with time take it."""
@@ -113,4 +115,6 @@ class Events:
             relaxation = IntervalRelaxation(pipeline.grounding)
             yield from relaxation.rounds()
             box = relaxation.box
-        return TimedSpace(pipeline.numeric_task(), moves, time_weight(self.task.original), box)
+        task = self.task.original
+        offset = Fraction(0) if pipeline.grounding.metric else value_after(task, 0) or Fraction(0)
+        return TimedSpace(pipeline.numeric_task(), moves, time_weight(task), box, offset)

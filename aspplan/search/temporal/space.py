@@ -28,13 +28,18 @@ Offer = Callable[[Sequence[str]], bool]
 
 
 class TimedSpace:
-    """A plan is worth `time_weight` times its makespan, plus its valuation if `box` is given.
+    """A plan is worth `time_weight` times its makespan, plus `offset`.
 
-    That is the rest of the metric, and `box` has the intervals of the numbers that it reads.
+    If `box` has the intervals of its numbers, the task's valuation is added as the metric's rest.
     """
 
     def __init__(
-        self, numeric: NumericTask, moves: Moves, time_weight: Fraction, box: Box | None
+        self,
+        numeric: NumericTask,
+        moves: Moves,
+        time_weight: Fraction,
+        box: Box | None,
+        offset: Fraction,
     ) -> None:
         self.numeric, self.task, self.moves = numeric, numeric.task, moves
         self.time_weight, self.meter = time_weight, Meter()
@@ -42,6 +47,7 @@ class TimedSpace:
         self.stepper = Stepper(self.batches)
         self.start = self.stepper.state_of(self.batches.start[0])
         self.values = None if box is None else Values(self.batches, box)
+        self._offset = float(offset)
         self._fixed: dict[int, Move] = {}
         self._varying: dict[tuple[float, ...], Move] = {}
         self._duration_reads: dict[int, list[tuple[Atom, int]]] = {}
@@ -115,7 +121,16 @@ class TimedSpace:
 
     def value(self, makespan: float, costs: float, last: State) -> float:
         """Of a plan with so many ticks, whose actions cost so much."""
-        value = float(self.time_weight) * makespan / TICKS + costs
+        value = float(self.time_weight) * makespan / TICKS + costs + self._offset
         if values := self.values:
             value += float(values.origin) + values.final_in(last) * float(values.unit)
         return math.inf if math.isnan(value) else value
+
+    def bound(self, time: float, costs: float) -> float:
+        """On the value of any plan that lasts at least so long, and has paid so much already."""
+        if self.time_weight < 0:
+            return -math.inf
+        bound = float(self.time_weight) * time + costs + self._offset
+        if values := self.values:
+            bound += float(values.origin) + values.least_ahead * float(values.unit)
+        return bound

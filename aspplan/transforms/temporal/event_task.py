@@ -3,6 +3,7 @@
 Its plans are sequences of events. They become real plans once a schedule is found and checked.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -11,7 +12,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from aspplan.model.expressions import Expression
-from aspplan.model.formulas import Literal, literals_in, negated
+from aspplan.model.formulas import TRUE, Formula, Literal, literals_in, negated
 from aspplan.model.lifted import DerivedRule, DurativeSchema, LiftedTask, Schema, TimedChange
 from aspplan.model.reads import names_beneath
 from aspplan.transforms.temporal.compression import Compression, NotCompressible
@@ -66,6 +67,18 @@ class EventTask:
     def has_split_actions(self) -> bool:
         return any(each.kind is Kind.START for each in self.roles.values())
 
+    def event_text(self, action: str) -> str:
+        """A ground action in the user's words, such as "the end of (move a b)"."""
+        kind = self.roles[action[1:-1].split()[0]].kind
+        return {Kind.START: "the start of ", Kind.END: "the end of "}.get(kind, "") + as_written(
+            action
+        )
+
+
+def as_written(text: str) -> str:
+    """A text on an event task, without the marks that make its names unique."""
+    return re.sub(r";\d+\b", "", text).replace("(running;", "(running ")
+
 
 class Variant(NamedTuple):
     """A durative action, with one of its durations if effects depend on the planner's choice."""
@@ -105,6 +118,14 @@ def compressed_task(task: LiftedTask) -> EventTask:
             builder.add(wholes[at], role)
         else:
             builder.add_split(variant)
+    return builder.built()
+
+
+def split_task(task: LiftedTask) -> EventTask:
+    """Each start, end and timed change is an action of its own."""
+    builder = Builder(task)
+    for variant in variants(task):
+        builder.add_split(variant)
     return builder.built()
 
 
@@ -183,20 +204,27 @@ class Builder:
                 Role(Kind.TIMED, timed),
             )
 
-    def add_split(self, variant: Variant) -> None:
-        label = f"{variant.source.start.name};{len(self._roles)}"
-        parts = split(self._task, variant.action, variant.bounds, label)
-        role = Role(Kind.START, variant.source, variant.bounds, label, variant.is_chosen)
-        precondition = all_of(parts.start.precondition, negated(parts.running))
-        self.add(replace(parts.start, precondition=precondition), role)
-        self.add(parts.end, role._replace(kind=Kind.END))
-        self._signatures |= parts.predicates
-        self._goals.append(parts.goal)
-        task = self._task
-        if names_beneath(task, [variant.action.invariant]) & (
-            task.changing | task.changing_functions
-        ):
-            self._rules.append(parts.rule)
+    def add_split(
+        self, variant: Variant, copies: int = 1, is_open: bool = False, at_first: Formula = TRUE
+    ) -> None:
+        """So many runs of one ground action may overlap.
+
+        If `is_open`, the last may start again while it runs, which a search must then notice.
+        """
+        task, earlier = self._task, list[Formula]()
+        can_break = names_beneath(task, [variant.action.invariant]) & task.changing_names
+        for copy in range(1, copies + 1):
+            label = f"{variant.source.start.name};{len(self._roles)}"
+            parts = split(task, variant.action, variant.bounds, label, at_first)
+            role = Role(Kind.START, variant.source, variant.bounds, label, variant.is_chosen)
+            is_free = TRUE if is_open and copy == copies else negated(parts.running)
+            precondition = all_of(parts.start.precondition, *earlier, is_free)
+            self.add(replace(parts.start, precondition=precondition), role)
+            self.add(parts.end, role._replace(kind=Kind.END))
+            self._signatures |= parts.predicates
+            self._goals.append(parts.goal)
+            self._rules += [parts.rule] * bool(can_break)
+            earlier.append(parts.running)
 
     def built(self) -> EventTask:
         task, schemas = self._task, self._schemas

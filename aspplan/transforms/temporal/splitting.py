@@ -35,8 +35,10 @@ class Split(NamedTuple):
     predicates: dict[str, list[Types]]
 
 
-def split(task: LiftedTask, action: DurativeSchema, bounds: Bounds, label: str) -> Split:
-    """`label` makes the names of the new predicates unique."""
+def split(
+    task: LiftedTask, action: DurativeSchema, bounds: Bounds, label: str, at_first: Formula = TRUE
+) -> Split:
+    """`label` makes the new predicates unique. `at_first` must hold just after the start only."""
     parameters = action.start.parameters
     arguments = tuple(each.name for each in parameters)
     running = Literal(f"running;{label}", arguments)
@@ -53,7 +55,7 @@ def split(task: LiftedTask, action: DurativeSchema, bounds: Bounds, label: str) 
     start = replace(start, literals=[*start.literals, running], updates=start.updates + storing)
     with suppress(NotCompressible):  # `BROKEN` would tell too, but only a step later
         holds = Compression(task, replace(action, start=start)).after_start.formula(
-            action.invariant
+            all_of(action.invariant, at_first)
         )
         start = replace(start, precondition=all_of(start.precondition, holds))
     end = replace(

@@ -1,0 +1,114 @@
+"""One whole `explain`, from the request to its findings. It runs inside the worker process."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from aspplan.errors import UnsupportedError
+from aspplan.explanation import DeadAction, Explanation
+from aspplan.model.expressions import Atom
+from aspplan.model.forms import room_for_nesting
+from aspplan.model.lifted import LiftedTask
+from aspplan.options import Options
+from aspplan.pipeline.diagnosis import Diagnosis
+from aspplan.pipeline.requests import ExplainRequest
+from aspplan.pipeline.solve import without_time
+from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.temporal.deadlines import missed_deadline
+from aspplan.pipeline.temporal.modes import with_time
+from aspplan.plan import Plan
+from aspplan.result import Result
+from aspplan.solving.engine import limited
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Unsolvable
+from aspplan.support.work import MILLISECOND, Work
+from aspplan.timed_plan import TimedPlan
+from aspplan.transforms.temporal.event_task import Kind, as_written
+from aspplan.transforms.temporal.relaxation import relaxed_task, untimed_task, what_escapes
+
+_WORK_PER_ATTEMPT = 1_500 * MILLISECOND  # with a deadline moved
+
+
+@room_for_nesting()
+def diagnose(
+    request: ExplainRequest, monitor: Monitor, report: Callable[[Explanation], None]
+) -> Result:
+    """Report each finding as it comes, so that a limit loses none."""
+    pipeline = Pipeline(request.definition, monitor)
+    diagnosis = (_TimedDiagnosis if pipeline.lifted.temporal else Diagnosis)(pipeline, request)
+    for explanation in diagnosis.findings():
+        report(explanation)
+    return replace(monitor.result, status=explanation.status)
+
+
+class _TimedDiagnosis(Diagnosis):
+    """Causes and conflicts are those of the events without their times. Plans have times."""
+
+    def __init__(self, pipeline: Pipeline, request: ExplainRequest) -> None:
+        self._temporal = task = pipeline.lifted
+        if request.constraints:
+            task.refuse_time("--constraints")
+        self._events = relaxed_task(task)
+        untimed = untimed_task(self._events)
+        self._is_complete = untimed is not None and not what_escapes(task)
+        super().__init__(Pipeline(untimed or self._events.lifted, pipeline.monitor), request)
+        self._is_exact = False
+
+    def findings(self) -> Iterator[Explanation]:
+        found = Explanation("running")
+        try:
+            for each in super().findings():
+                yield (found := self._in_users_words(each))
+                if each.status == "unsolvable" and not self._is_complete:
+                    break
+        except UnsupportedError as open_point:  # there is neither a plan nor a proof
+            deadline = missed_deadline(self._temporal, self._attempt)
+            raise UnsupportedError("; ".join(filter(None, (open_point.cause, deadline)))) from None
+        if found.status == "unsolvable" and self._events.original.temporal:
+            self._pipeline.monitor.begin("explaining", "deadlines")
+            deadline = missed_deadline(self._temporal, self._attempt)
+            yield replace(found, message="; ".join(filter(None, (found.message, deadline))))
+
+    def _in_users_words(self, found: Explanation) -> Explanation:
+        """An action is dead if it cannot start, or else if it cannot end."""
+        dead: dict[str, tuple[str, ...]] = {}
+        for name, blockers in found.dead_actions if self._is_complete else ():
+            role = self._events.roles.get(name)
+            if role and role.kind is not Kind.TIMED:
+                own = (as_written(each) for each in blockers if ";" not in each.split()[0])
+                dead.setdefault(as_written(name), tuple(own))
+        return replace(
+            found,
+            message=found.message and as_written(found.message),
+            conflict=tuple(each for each in found.conflict if ";" not in each) * self._is_complete,
+            dead_actions=tuple(DeadAction(*each) for each in dead.items()),
+        )
+
+    def _plan(self, rules: object) -> Plan:
+        plan = self._first_timed_plan(self._temporal, float("inf"), self._pipeline.monitor)
+        assert plan is not None
+        return plan
+
+    def _plan_with(self, facts: list[Atom], budget: Work) -> Plan | None:
+        if any(";" in predicate for predicate, _ in facts):
+            return None
+        task = replace(self._temporal, initial=self._temporal.initial + facts)
+        with suppress(UnsupportedError):
+            return self._first_timed_plan(task, budget, Monitor())
+        return None
+
+    def _attempt(self, task: LiftedTask) -> TimedPlan | None:
+        with suppress(UnsupportedError, Unsolvable):
+            return self._first_timed_plan(task, _WORK_PER_ATTEMPT, Monitor())
+        return None
+
+    def _first_timed_plan(
+        self, task: LiftedTask, budget: Work, monitor: Monitor
+    ) -> TimedPlan | None:
+        incumbent, turns = with_time(
+            Pipeline(task, monitor), Options("fast"), self._megabytes, without_time
+        )
+        for _ in limited(budget, turns):
+            if isinstance(incumbent.plan, TimedPlan):
+                return incumbent.plan
+        return None

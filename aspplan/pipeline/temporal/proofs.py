@@ -1,0 +1,139 @@
+"""The engines that prove a temporal task unsolvable, or bound the value of its plans."""
+
+import math
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+
+from aspplan.errors import UnsupportedError
+from aspplan.model.lifted import LiftedTask
+from aspplan.options import Options
+from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.temporal.engines import Untimed, with_checks
+from aspplan.pipeline.temporal.events import Events
+from aspplan.pipeline.temporal.objectives import can_be_bounded
+from aspplan.plan import Plan
+from aspplan.plans.moves import Moves
+from aspplan.search.temporal.event_search import EventSearch
+from aspplan.search.temporal.space import TimedSpace
+from aspplan.solving.engine import Turns
+from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Incomplete, Unsolvable
+from aspplan.support.numbers import in_decimals
+from aspplan.transforms.temporal.event_task import EventTask, as_written
+from aspplan.transforms.temporal.relaxation import (
+    is_exactly_ordered,
+    relaxed_task,
+    untimed_task,
+    what_escapes,
+)
+
+_MOST_COPIES = 4  # runs of one ground action at a time
+_DECIMALS = 10**6  # of a bound
+_LARGEST = 1e8  # value; beyond it, floats no longer hold six decimals
+
+
+@dataclass
+class WithoutTimes:
+    """The engines for any plan, on the events without their times. They can only refute."""
+
+    task: LiftedTask
+    untimed: Untimed
+    options: Options
+    monitor: Monitor
+    most_megabytes: float
+    megabytes = 0.0
+
+    def turns(self, incumbent: Incumbent[Plan]) -> Turns:
+        if what_escapes(self.task) or not (task := untimed_task(relaxed_task(self.task))):
+            return
+        pipeline = Pipeline(task, self.monitor.in_background())
+        _, turns = self.untimed(pipeline, replace(self.options, mode="fast"), self.most_megabytes)
+        try:
+            with closing(turns), suppress(Incomplete, UnsupportedError):
+                yield from turns
+        except Unsolvable as proof:
+            raise Unsolvable(as_written(proof.message), proof.method) from None
+
+
+class Exhaustive:
+    """A* over the events of the relaxed task, with gaps of one tick.
+
+    Where an action overlapping itself stands in the way of a proof, it allows one more run.
+    """
+
+    def __init__(
+        self, task: LiftedTask, events_of: Callable[[EventTask], Events], gives_plans: bool
+    ) -> None:
+        self._task, self._events_of, self._gives_plans = task, events_of, gives_plans
+        self.megabytes, self.has_run_out = 0.0, False
+        self.obstacle = what_escapes(task)  # why it has no proof
+        self._can_bound = can_be_bounded(task) and not self.obstacle
+
+    def turns(self, incumbent: Incumbent[Plan]) -> Turns:
+        task = self._task
+        for copies in range(1, _MOST_COPIES + 1):
+            events = self._events_of(relaxed_task(task, copies))
+            space = yield from events.space(
+                Moves(events.task, int(is_exactly_ordered(task)), is_relaxed=True)
+            )
+            offer = (
+                partial(events.offer, finder="states", is_seed=False)
+                if self._gives_plans
+                else lambda names: False
+            )
+            search = EventSearch(
+                space, offer, partial(_target, events), events.monitor, is_greedy=False
+            )
+            for work in with_checks(search.turns(), events.scheduler):
+                self.megabytes = search.bytes / 2**20
+                self._raise_bound(incumbent, search, space)
+                yield work
+            self._raise_bound(incumbent, search, space)
+            if search.overlap_bound >= events.target():
+                break
+        self.has_run_out = True
+        if incumbent.plans and not can_be_bounded(task):
+            self.obstacle = (
+                self.obstacle
+                or "this metric: it must be linear in the makespan, and read no timed number"
+            )
+        if not space.batches.is_exact:
+            self.obstacle = self.obstacle or "numbers that had to be rounded"
+        if search.overlap_bound < events.target():
+            self.obstacle = (
+                self.obstacle or f"more than {_MOST_COPIES} runs of one action at a time"
+            )
+        if not (
+            self.obstacle or incumbent.plans or search.has_met_goal or search.lower_bound < math.inf
+        ):
+            raise _unsolvable(search, space)
+        self.obstacle = self.obstacle or "smaller gaps, and events that must share an instant"
+
+    def _raise_bound(
+        self, incumbent: Incumbent[Plan], search: EventSearch, space: TimedSpace
+    ) -> None:
+        is_exact = space.batches.is_exact and not (
+            space.values and not (space.values.is_exact and space.values.unit * _DECIMALS >= 1)
+        )
+        if is_exact and self._can_bound and abs(bound := search.lower_bound) < _LARGEST:
+            rounded = Fraction(math.floor(bound * _DECIMALS + 0.25), _DECIMALS)
+            incumbent.raise_bound(min(rounded, incumbent.upper_bound), "event search")
+
+
+def _target(events: Events) -> float:
+    """A little less, so that a bound that floats have rounded down still meets it."""
+    return float(events.target()) - 0.1 / _DECIMALS
+
+
+def _unsolvable(search: EventSearch, space: TimedSpace) -> Unsolvable:
+    if not search.is_hopeless_at_first or not (missed := search.times.missed_at_first()):
+        return Unsolvable("no order of events reaches the goal at times that fit", "event search")
+    deadline, earliest = (in_decimals(round(Fraction(each), 6)) for each in missed[2:])
+    literal, action = space.task.literal_name(missed.literal), space.task.actions[missed.action]
+    message = f"the deadline at {deadline} cannot be met: {literal} ends then, and "
+    message += f"{space.moves.events.event_text(action)} needs it at {earliest} at the earliest"
+    return Unsolvable(as_written(message), "earliest times")

@@ -1,0 +1,141 @@
+"""An incremental simple temporal network, of which only what later events can feel is kept.
+
+That is the longest path to each slot from time 0, and from the start of each running action.
+So an event costs the same however long the plan is, and two networks are easy to compare.
+"""
+
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple
+
+from aspplan.plans.earliest_times import ACTIONS_END, FOREVER, Event, Move, in_window
+from aspplan.transforms.temporal.event_task import Kind
+
+ORIGIN = "origin"  # time 0. A path that leads back to it is a deadline.
+_NO_PATH = -4 * FOREVER
+
+Row = dict[Hashable, int]  # the longest path to each slot, to `ORIGIN`, and to each run's start
+
+
+class Frontier(NamedTuple):
+    """`rows` has one for `ORIGIN` and one for each run. `running` has the start of each run."""
+
+    rows: dict[Hashable, Row]
+    running: dict[Hashable, Move]
+
+    @classmethod
+    def at_first(cls) -> "Frontier":
+        return cls({ORIGIN: {ORIGIN: 0}}, {})
+
+    @property
+    def earliest(self) -> Row:
+        return self.rows[ORIGIN]
+
+    def earliest_start(self, move: Move) -> int:
+        return max(0, _arrival(self.earliest, move))
+
+    def after(self, move: Move) -> "Frontier | None":
+        """None if no times fit. A start must not be running already."""
+        first, last = 0, FOREVER
+        if move.windows is not None:
+            time, late = in_window(self.earliest_start(move), move.windows)
+            if late:
+                return None
+            first, last = next(each for each in move.windows if time <= each[1])
+        start = self.running.get(move.run) if move.kind is Kind.END else None
+        rows, times = dict[Hashable, Row](), dict[Hashable, int]()
+        for source, old in self.rows.items():
+            time = max(_arrival(old, move), first if source == ORIGIN else _NO_PATH)
+            if start and move.run in old:
+                time = max(time, old[move.run] + start.least)
+            rows[source] = (
+                old
+                if time < -2 * FOREVER
+                else _with_event(old, move, times.setdefault(source, time), last)
+            )
+        running = self.running
+        if move.kind is Kind.START:
+            rows[move.run], running = _with_event({}, move, 0, last), running | {move.run: move}
+        if start:
+            own, running = (
+                rows.pop(move.run),
+                {run: each for run, each in running.items() if run != move.run},
+            )
+            if times[move.run] > start.most:
+                return None
+            for source, time in times.items():
+                if source != move.run:
+                    _pull(rows[source], own, move.run, time - start.most)
+        after = Frontier(rows, running)
+        return after if after._can_end() else None
+
+    def _can_end(self) -> bool:
+        """Whether no cycle has a positive length, even with the ends that must still come."""
+        for run, start in self.running.items():
+            own = self.rows[run]
+            if own[run] > 0 or _latest_of(own, start.ahead) > start.most:
+                return False
+            if _latest_of(self.earliest, start.ahead) - start.most + own.get(ORIGIN, _NO_PATH) > 0:
+                return False
+        return self.earliest[ORIGIN] <= 0
+
+    def end_of(self, run: Hashable) -> int:
+        """The earliest time for the end of a running action."""
+        start = self.running[run]
+        return max(self.earliest[run] + start.least, _latest_of(self.earliest, start.ahead))
+
+    @property
+    def makespan(self) -> int:
+        """The least that it can come to."""
+        return max([self.earliest.get(ACTIONS_END, 0), *map(self.end_of, self.running)])
+
+    def meets(self, deadlines: Mapping[int, int]) -> bool:
+        earliest = self.earliest
+        return all(earliest.get(slot, 0) <= time for slot, time in deadlines.items())
+
+    def is_no_later_than(self, other: "Frontier") -> bool:
+        """Whether all that can follow the other, which has the same runs, can follow this too."""
+        for source, row in self.rows.items():
+            others = other.rows[source].get
+            for slot, time in row.items():
+                if time > others(slot, _NO_PATH):
+                    return False
+        return True
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.rows.values()))
+
+
+def _latest_of(row: Row, event: Event) -> int:
+    time = _NO_PATH
+    for slot in event.needs:
+        if (own := row.get(slot, _NO_PATH)) > time:
+            time = own
+    return time
+
+
+def _arrival(row: Row, move: Move) -> int:
+    """The longest path to the first event of a move."""
+    return max(_latest_of(row, move.first), _latest_of(row, move.last) - move.least)
+
+
+def _with_event(old: Row, move: Move, time: int, deadline: int) -> Row:
+    row = old.copy()
+    for event, at in ((move.first, time), (move.last, time + move.least)):
+        for slot, delay in event.sets:
+            if row.get(slot, _NO_PATH) < at + delay:
+                row[slot] = at + delay
+    if move.kind is Kind.START:
+        row[move.run] = time
+    if deadline < FOREVER // 2:
+        row[ORIGIN] = max(row.get(ORIGIN, _NO_PATH), time - deadline)
+    return row
+
+
+def _pull(row: Row, own: Row, run: Hashable, start: int) -> None:
+    """Follow the path from an end back to its start, and on to all that came after that."""
+    if start > max(row.get(run, _NO_PATH), -FOREVER // 2):
+        for slot, time in own.items():
+            if row.get(slot, _NO_PATH) < start + time:
+                row[slot] = start + time
+    row.pop(run, None)

@@ -1,0 +1,222 @@
+"""The earliest time of each fact if nothing is ever deleted, for many states at once.
+
+It bounds the makespan, and finds the states from which a deadline cannot be met.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from aspplan.arrays import bitsets
+from aspplan.arrays.bitsets import Bits
+from aspplan.arrays.rows import Flags, Rows, flags, ints
+from aspplan.grounding.expressions import variables_in
+from aspplan.plans.earliest_times import TICKS, Move
+from aspplan.plans.frontier import Frontier
+from aspplan.search.numeric.arithmetic import Floats
+from aspplan.search.spaces.circuit import Gates
+from aspplan.search.temporal.space import TimedSpace
+from aspplan.task import AXIOM, by_literal
+from aspplan.transforms.temporal.event_task import Kind
+
+_SLACK = 1e-9  # of a time, for the rounding of floats
+
+
+class Missed(NamedTuple):
+    """An action that needs a literal, and cannot come before that is gone for good."""
+
+    action: int
+    literal: int
+    deadline: float
+    earliest: float
+
+
+class RelaxedTimes:
+    """One round is a circuit: the latest condition of each operator, then the earliest achiever.
+
+    Its inputs are the literals, the slots of the network, and two constants. A comparison may
+    change with any action that updates one of its numbers.
+    """
+
+    def __init__(self, space: TimedSpace, moves: Sequence[Move]) -> None:
+        self._space, self._task = space, (task := space.task)
+        self._literals = literals = 2 * len(task.fluents)
+        self._zero = zero = literals + space.moves.slot_count
+        owner = np.where(task.owner == AXIOM, len(moves), task.owner)  # by operator
+        own = task.pre | task.pre.take(np.where(task.is_effect, task.owner, np.arange(len(owner))))
+        self._pre = own = Rows(own.count, own.row_of, own.values % max(1, literals))
+        slots = Rows.from_lists([*(each.first.needs for each in moves), ()]).take(owner)
+        everyone = np.arange(len(owner))
+        needs = Rows.from_parts(
+            len(owner),
+            (own.row_of, own.values),
+            (slots.row_of, literals + slots.values),
+            (everyone, np.full(len(owner), zero)),
+        )
+        self._latest_condition = Gates(needs, zero + 1, share=True)
+        self._is_timed = np.array([*(each.kind is Kind.TIMED for each in moves), False])[owner]
+        makes = self._makes()
+        self._achiever, self._made = makes.row_of, np.unique(makes.values)
+        self._delays = self._delays_of(makes, moves, owner)[:, None]
+        achievers = Rows.from_pairs(literals, makes.values, np.arange(len(makes.values)))
+        self._earliest_achiever = Gates(achievers.take(self._made), len(makes.values))
+        self._deadline = self._deadlines(makes, moves, owner)
+        self._first, self._last = self._limits(moves, owner)
+        self._goals = task.goal % max(1, literals)
+        # A goal that a timed change may reach need not lengthen the plan.
+        is_idle = flags(literals, makes.values[self._is_timed[makes.row_of]])
+        is_idle |= by_literal(task.is_derived, task.is_derived) & self._is_timed.any()
+        self._own_goals = self._goals[~is_idle[self._goals]]
+        self._running = {
+            each.run: int(fluent)
+            for action, each in enumerate(moves)
+            for fluent in (task.add[action] if each.kind is Kind.START else ())
+            if task.fluents[fluent].startswith("(running;")
+        }
+        self.has_deadlines = bool((self._last[~self._is_timed[:, None]] < np.inf).any())
+        self.reads = (
+            self._latest_condition.reads + self._earliest_achiever.reads + 3 * len(makes.values)
+        )
+        space.meter.add(300, entries=12 * self.reads)
+
+    def _makes(self) -> Rows:
+        task, numeric = self._task, self._space.numeric
+        readers: dict[int, list[int]] = {}
+        for fluent, inequality in numeric.inequalities.items():
+            for variable in variables_in(inequality.expression):
+                readers.setdefault(variable, []).extend((fluent, ~fluent))
+        flips = Rows.from_lists([readers.get(each.variable, []) for each in numeric.updates])
+        flips = flips.take(numeric.updates_of.values)
+        makes = Rows.from_parts(
+            len(task.owner),
+            (task.makes.row_of, task.makes.values),
+            (numeric.updates_of.row_of[flips.row_of], flips.values),
+        )
+        makes = Rows(makes.count, makes.row_of, makes.values % max(1, self._literals))
+        needed = np.concatenate((self._pre.values, task.goal % max(1, self._literals)))
+        return makes.where(flags(self._literals, needed)[makes.values])
+
+    def _delays_of(self, makes: Rows, moves: Sequence[Move], owner: np.ndarray) -> Floats:
+        """A duration lies before the end effects of a whole action, and before a run may end."""
+        task, roles = self._task, self._space.moves.events.roles
+        predicates = [each[1:-1].partition(" ")[0] for each in task.fluents]
+        schemas = [*(each[1:-1].partition(" ")[0] for each in task.actions), ""]
+        is_late = []
+        early = {name: getattr(role.source, "start", None) for name, role in roles.items()}
+        at_start = {name: each.changed_names for name, each in early.items() if each}
+        literals = np.where(
+            makes.values < len(predicates), makes.values, self._literals + ~makes.values
+        )
+        for action, fluent in zip(owner[makes.row_of].tolist(), literals.tolist(), strict=True):
+            role, name = roles.get(schemas[action]), predicates[fluent]
+            if role is None or role.kind is not Kind.WHOLE:
+                is_late.append(role is not None and name.startswith("running;"))
+            else:
+                is_late.append(
+                    fluent not in self._space.numeric.inequalities
+                    and name not in at_start.get(schemas[action], ())
+                )
+        is_static = {
+            name: role.bounds.are_static(self._space.moves.events.original)
+            for name, role in roles.items()
+        }
+        durations = [
+            move.least / TICKS * is_static[name] for move, name in zip(moves, schemas, strict=False)
+        ]
+        self._space.meter.work += len(is_late) + 2 * len(moves)
+        delays: Floats = np.array([*durations, 0.0])[owner[makes.row_of]] * np.array(
+            is_late, dtype=bool
+        )
+        return delays
+
+    def _deadlines(self, makes: Rows, moves: Sequence[Move], owner: np.ndarray) -> Floats:
+        """By literal, when a timed change makes it false for good; else infinity."""
+        task, deadline = self._task, np.full(self._literals, np.inf)
+        for action, move in enumerate(moves):  # timed changes come in their order
+            if move.kind is Kind.TIMED and move.windows:
+                deadline[~task.makes[action]] = move.windows[0][0] / TICKS
+                deadline[task.makes.take(np.append(task.effects_of[action], action)).values] = (
+                    np.inf
+                )
+        deadline[makes.values[~self._is_timed[makes.row_of]]] = np.inf
+        return deadline
+
+    def _limits(self, moves: Sequence[Move], owner: np.ndarray) -> tuple[Floats, Floats]:
+        """By operator, the first and the last time at which it can be."""
+        spans = [(0, np.inf) if each.windows is None else _span(each) for each in moves]
+        first, last = np.array([*spans, (0, np.inf)], dtype=np.float64)[owner].T
+        pre = self._pre.where(~self._is_timed[self._pre.row_of])
+        np.minimum.at(last, pre.row_of, self._deadline[pre.values])
+        return first[:, None], (last * (1 + _SLACK))[:, None]
+
+    def makespans(self, rows: Bits, frontiers: Sequence[Frontier]) -> Floats:
+        """For each state, a time that no plan from it can beat; infinity for a dead end."""
+        times, _ = self._fixpoint(rows, frontiers, self._last)
+        bounds: Floats = times[self._own_goals].max(axis=0, initial=0)
+        return np.where(times[self._goals].max(axis=0, initial=0) < np.inf, bounds, np.inf)
+
+    def missed_at_first(self) -> Missed | None:
+        """The deadline that most nearly alone puts the goal out of reach, if that is why it is."""
+        start = self._space.batches.start, [Frontier.at_first()]
+        starts = self._fixpoint(*start, self._last)[1][:, 0]
+        late = np.flatnonzero(
+            (starts < np.inf) & (starts > self._last[:, 0]) & self._task.is_action
+        )
+        options = []
+        for action in late.tolist():
+            literal = int(min(self._pre[action], key=self._deadline.__getitem__, default=0))
+            literal -= self._literals * (literal >= len(self._task.fluents))
+            options.append(
+                Missed(action, literal, float(self._deadline[literal]), float(starts[action]))
+            )
+        options = sorted(
+            (each for each in options if each.deadline < np.inf), key=lambda each: each.earliest
+        )
+        for each in {each.literal: each for each in options[::-1]}.values():
+            last = np.where(
+                self._pre.any(flags(self._literals, ints([each.literal])))[:, None],
+                np.inf,
+                self._last,
+            )
+            if (self._fixpoint(*start, last)[0][self._goals] < np.inf).all():
+                return each
+        return options[0] if options else None
+
+    def _fixpoint(
+        self, rows: Bits, frontiers: Sequence[Frontier], last: Floats
+    ) -> tuple[Floats, Floats]:
+        """The times of the literals, and those of the operators before their deadlines bar them."""
+        task, literals, count = self._task, self._literals, len(rows)
+        is_true: Flags = bitsets.unpack(rows[:, : self._space.batches.words], len(task.fluents)).T
+        nodes = np.zeros((self._latest_condition.end, count))
+        times = nodes[:literals]
+        times[:] = np.where(by_literal(is_true, ~is_true | task.is_derived[:, None]), 0, np.inf)
+        for lane, frontier in enumerate(frontiers):
+            slots = [each for each in frontier.earliest if isinstance(each, int)]
+            nodes[literals + ints(slots), lane] = [
+                frontier.earliest[each] / TICKS for each in slots
+            ]
+            for run in frontier.running.keys() & self._running.keys():
+                times[self._running[run], lane] = frontier.end_of(run) / TICKS
+            self._space.meter.work += 8 + 0.25 * len(slots)
+        arrivals = np.empty((self._earliest_achiever.end, count))
+        while True:
+            self._latest_condition.evaluate(np.maximum, nodes)
+            starts = np.maximum(nodes.take(self._latest_condition.outputs, axis=0), self._first)
+            allowed = np.where(starts > last, np.inf, starts)
+            np.add(
+                allowed.take(self._achiever, axis=0),
+                self._delays,
+                out=arrivals[: len(self._delays)],
+            )
+            self._earliest_achiever.evaluate(np.minimum, arrivals)
+            new, old = arrivals.take(self._earliest_achiever.outputs, axis=0), times[self._made]
+            self._space.meter.add(25, words=2 * (self.reads + 3 * len(starts)) * count)
+            if not (new < old).any():
+                return times, starts
+            times[self._made] = np.minimum(new, old)
+
+
+def _span(move: Move) -> tuple[float, float]:
+    return (move.windows[0][0] / TICKS, move.windows[-1][1] / TICKS) if move.windows else (0, -1)

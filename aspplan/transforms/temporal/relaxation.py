@@ -1,0 +1,189 @@
+"""Event tasks that lose no plan, and so can give proofs. docs/proofs.md has the argument.
+
+They leave out whatever the events of one instant might not keep if they came one by one.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from aspplan.model.expressions import Arithmetic, Expression, FunctionTerm
+from aspplan.model.formulas import Formula, Literal, Quantified, parts_of
+from aspplan.model.lifted import DURATION, LiftedTask, Schema
+from aspplan.model.reads import names_beneath
+from aspplan.transforms.temporal.durations import Bounds
+from aspplan.transforms.temporal.event_task import Builder, EventTask, Kind, Variant, variants
+from aspplan.transforms.temporal.rewriting import all_of, is_constant
+
+_Signed = tuple[str, bool]  # a predicate, with the truth of its atoms
+
+
+def what_escapes(task: LiftedTask) -> str | None:
+    """A feature for which no event task has every plan."""
+    assert task.temporal
+    if any((10**6 * time).denominator > 1 for time, _ in task.temporal.timed):
+        return "timed literals with more than six decimals"
+    for source, _, _, is_chosen in variants(task):
+        if is_chosen:
+            return "durations that the planner chooses, and that effects or conditions read"
+        if names_beneath(task, source.end_bounds) & task.changing_names:
+            return "bounds on a duration that are judged at its end"
+        if not all(is_constant(each.over_all, True) for each in source.delayed):
+            return "effects with a condition over all"
+    return None
+
+
+def relaxed_task(task: LiftedTask, copies: int = 1) -> EventTask:
+    """Every plan is a sequence of it, unless more than so many runs of one action overlap."""
+    task = replace(task, constraints=())
+    builder, all_variants = Builder(task), list(variants(task, is_relaxed=True))
+    for variant, kept in zip(all_variants, _kept_invariants(task, all_variants), strict=True):
+        action = replace(variant.action, invariant=kept.over_all)
+        may_overlap = not _gains_nothing_by_overlap(task, variant)
+        builder.add_split(
+            variant._replace(action=action),
+            copies if may_overlap else 1,
+            may_overlap,
+            kept.at_first,
+        )
+    return builder.built()
+
+
+def untimed_task(relaxed: EventTask) -> LiftedTask | None:
+    """It has a plan if the temporal task does: an action that runs may end any number of times.
+
+    There is none where a run must remember something of its start.
+    """
+    schemas = list(relaxed.lifted.schemas)
+    for schema in relaxed.lifted.schemas:
+        role = relaxed.roles[schema.name]
+        if any(each.startswith(("held;", "duration;")) for each in schema.changed_names):
+            return None
+        if role.kind is Kind.END:
+            literals = [
+                each for each in schema.literals if each.predicate != f"running;{role.label}"
+            ]
+            schemas.append(replace(schema, name=f"{schema.name};0", literals=literals))
+    return replace(relaxed.lifted, schemas=schemas)
+
+
+def is_exactly_ordered(task: LiftedTask) -> bool:
+    """Whether two events need a gap wherever the one may change what the other may read."""
+    conditions = (each for schema in task.all_schemas for each in schema.conditions[1:])
+    is_conditional = names_beneath(task, conditions) & task.changing_names
+    has_delayed = task.temporal and any(each.delayed for each in task.temporal.durative)
+    return not (is_conditional or has_delayed or task.watched_conditions or task.all_preferences)
+
+
+def _gains_nothing_by_overlap(task: LiftedTask, variant: Variant) -> bool:
+    """Whether its later run would only repeat effects that nothing ever undoes."""
+    action, bounds = variant.action, variant.bounds
+    made = {_signed(each) for schema in task.all_schemas for each in schema.all_literals}
+    ends = action.start, action.end
+    if action.delayed or any(each.effects or each.updates or each.preferences for each in ends):
+        return False
+    is_undone = any(
+        (each.predicate, not each.positive) in made for end in ends for each in end.literals
+    )
+    return bounds.fixed is not None and bounds.are_static(task) and not is_undone
+
+
+class _Kept(NamedTuple):
+    """The parts of an invariant that a relaxation may demand."""
+
+    at_first: Formula  # just after the start
+    over_all: Formula
+
+
+def _kept_invariants(task: LiftedTask, all_variants: list[Variant]) -> list[_Kept]:
+    """Starts that supply each other's invariants have no order, nor have ends that break them."""
+    actions = [each.action for each in all_variants]
+    needs = [
+        [
+            (part, literal)
+            for part in parts_of(each.action.invariant)
+            if (literal := _plain(task, part))
+        ]
+        if _takes_time(task, each.bounds)
+        else []
+        for each in all_variants
+    ]
+
+    def suppliers(at: int, literal: Literal) -> set[int]:
+        is_own = literal.positive and literal in actions[at].start.literals
+        makers = (
+            other for other, each in enumerate(actions) if _makes([each.start], _signed(literal))
+        )
+        return set() if is_own else set(makers)
+
+    def breakers(at: int, literal: Literal) -> set[int]:
+        undone = literal.predicate, not literal.positive
+        return {other for other, each in enumerate(actions) if _makes(each.at_end, undone)}
+
+    in_order = []
+    for others in (suppliers, breakers):
+        edges = [
+            {other for _, literal in own for other in others(at, literal)}
+            for at, own in enumerate(needs)
+        ]
+        in_order.append(
+            [
+                [part for part, literal in own if at not in _reached(edges, others(at, literal))]
+                for at, own in enumerate(needs)
+            ]
+        )
+    return [
+        _Kept(
+            all_of(*at_first),
+            all_of(*(each for each in at_first if each in at_last), *_static_parts(task, variant)),
+        )
+        for variant, at_first, at_last in zip(all_variants, *in_order, strict=True)
+    ]
+
+
+def _static_parts(task: LiftedTask, variant: Variant) -> list[Formula]:
+    parts = parts_of(variant.action.invariant) if _takes_time(task, variant.bounds) else ()
+    changing = task.changing_names | {DURATION.function}
+    return [each for each in parts if not names_beneath(task, [each]) & changing]
+
+
+def _plain(task: LiftedTask, part: Formula) -> Literal | None:
+    """The literal of a part that is one of a basic predicate that changes, under any `forall`."""
+    while isinstance(part, Quantified) and part.conjunctive:
+        part = part.body
+    is_plain = isinstance(part, Literal) and part.predicate in task.changing - task.derived
+    return part if is_plain and isinstance(part, Literal) else None
+
+
+def _signed(literal: Literal) -> _Signed:
+    return literal.predicate, literal.positive
+
+
+def _makes(schemas: list[Schema], signed: _Signed) -> bool:
+    return any(_signed(each) == signed for schema in schemas for each in schema.all_literals)
+
+
+def _reached(edges: list[set[int]], sources: set[int]) -> set[int]:
+    seen, waiting = set(sources), list(sources)
+    while waiting:
+        waiting += (fresh := edges[waiting.pop()] - seen)
+        seen |= fresh
+    return seen
+
+
+def _takes_time(task: LiftedTask, bounds: Bounds) -> bool:
+    """Whether its duration is surely above 0. If not, its invariant may have no time to hold."""
+    return any(_is_positive(task, each) for each in bounds.lows)
+
+
+def _is_positive(task: LiftedTask, expression: Expression) -> bool:
+    if isinstance(expression, Arithmetic):
+        signs = [_is_positive(task, each) for each in expression.operands]
+        return expression.operator != "-" and all(signs)
+    if isinstance(expression, FunctionTerm):
+        values = (
+            value for atom, value in task.function_values.items() if atom[0] == expression.function
+        )
+        return expression.function not in task.changing_functions and all(
+            each > 0 for each in values
+        )
+    return expression > 0
