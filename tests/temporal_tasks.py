@@ -224,11 +224,9 @@ class TemporalTask:
 
 
 def trips_val(plan):
-    """VAL fails a happening in which an event reads an atom and adds it twice."""
-    adds = (
-        [each for _, each in own if each[1] is True] for _, action in plan for own in action.effects
-    )
-    return any(len(set(own)) < len(own) for own in adds)
+    """VAL's test for interference goes wrong, either way, where an event changes an atom twice."""
+    atoms = ([each[0] for _, each in own] for _, action in plan for own in action.effects)
+    return any(len(set(own)) < len(own) for own in atoms)
 
 
 def plan_text(plan):

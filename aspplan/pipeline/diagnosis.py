@@ -135,7 +135,11 @@ class Diagnosis:
             yield with_conflict()
         remarks = [found.message or ""]
         remarks += [] if found.repairs else ["no repair by adding facts was found"]
-        remarks += [] if conflict.is_minimal else ["fewer goals may be in conflict"]
+        remarks += (
+            []
+            if conflict.is_minimal or len(conflict.goals) < 2
+            else ["fewer goals may be in conflict"]
+        )
         yield replace(with_conflict(), message="; ".join(remarks))
 
     def _search(

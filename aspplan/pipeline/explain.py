@@ -62,11 +62,11 @@ class _TimedDiagnosis(Diagnosis):
                 if each.status == "unsolvable" and not self._is_complete:
                     break
         except UnsupportedError as open_point:  # there is neither a plan nor a proof
-            deadline = missed_deadline(self._temporal, self._attempt)
+            deadline = missed_deadline(self._temporal, self._attempt, is_unsolvable=False)
             raise UnsupportedError("; ".join(filter(None, (open_point.cause, deadline)))) from None
-        if found.status == "unsolvable" and self._events.original.temporal:
+        if found.status == "unsolvable":
             self._pipeline.monitor.begin("explaining", "deadlines")
-            deadline = missed_deadline(self._temporal, self._attempt)
+            deadline = missed_deadline(self._temporal, self._attempt, is_unsolvable=True)
             yield replace(found, message="; ".join(filter(None, (found.message, deadline))))
 
     def _in_users_words(self, found: Explanation) -> Explanation:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from aspplan.transforms.temporal.event_task import Kind
 
 TICKS = 10**12  # in one unit of time
-GRID = 10**6  # ticks; all times of a plan are multiples, and one tick is as good as no time
+GRID = 10**6  # ticks; durations are rounded to it, and a single tick is as good as no time
 FOREVER = 10**40 * TICKS
 ACTIONS_END = 0  # the slot with the end of the last action
 
@@ -58,8 +58,8 @@ class Times(NamedTuple):
     lateness: int  # the ticks by which windows and durations are overrun
 
 
-def in_ticks(time: Fraction) -> int:
-    return round(time * (TICKS // GRID)) * GRID
+def in_ticks(time: Fraction, grid: int = GRID) -> int:
+    return round(time * (TICKS // grid)) * grid
 
 
 def earliest_times(moves: Sequence[Move], floors: Sequence[int] = (), passes: int = 0) -> Times:

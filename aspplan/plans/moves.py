@@ -25,10 +25,12 @@ from aspplan.plans.earliest_times import (
     in_ticks,
 )
 from aspplan.transforms.temporal.compression import effects_of
+from aspplan.transforms.temporal.durations import reads_duration
 from aspplan.transforms.temporal.event_task import EventTask, Kind, Role
 
 # The uses of a place. To increase or decrease a number is to add; to assign it is to do both.
 _READ, _ADD, _DELETE, _HOLD = range(4)
+_FINE_GRID = GRID // 1_000  # for a duration that an effect multiplies, as VAL takes it as printed
 # Events take these slots in turn: those that a constraint or an invariant must see in their order.
 _CONSTRAINED, _GUARDED = ACTIONS_END + 1, ACTIONS_END + 2
 
@@ -68,6 +70,11 @@ class Moves:
         self._known: dict[str, Move] = {}
         sources = [(role.kind, role.source) for role in events.roles.values()]
         durative = [(kind, each) for kind, each in sources if isinstance(each, DurativeSchema)]
+        self._read_durations = {
+            role.bounds
+            for role in events.roles.values()
+            if isinstance(role.source, DurativeSchema) and reads_duration(role.source)
+        }
         self._held = names_beneath(task, (each.invariant for _, each in durative))
         self._guarded = names_beneath(
             task,
@@ -146,9 +153,10 @@ class Moves:
         if self._is_relaxed:
             most = FOREVER if high is None else math.ceil(high * TICKS / GRID) * GRID
             return math.floor(low * TICKS / GRID) * GRID, most
-        most = FOREVER if high is None else max(0, in_ticks(high))
+        grid = _FINE_GRID if role.bounds in self._read_durations and not role.is_chosen else GRID
+        most = FOREVER if high is None else max(0, in_ticks(high, grid))
         # An action that may be as short as it likes still has two ends, which may interfere.
-        return min(most, in_ticks(low) or self.gap), most
+        return min(most, in_ticks(low, grid) or self.gap), most
 
     def _uses(self, parts: Iterable[tuple[Schema, Binding]]) -> _Uses:
         uses, reads = _Uses(), self._reads

@@ -62,6 +62,7 @@ class Monitor:
     ) -> None:
         self.computed = computed
         self._on_progress = on_progress
+        self.takes_messages = True  # false while the engines work on a task that is not the user's
         self._progress = Progress()
         self._stats: dict[str, Any] = {}
         self._searches: dict[str, SearchCounts] = {}
@@ -160,5 +161,7 @@ class Monitor:
 
     def update(self, **fields: Any) -> None:
         """Change fields of the result."""
+        if not self.takes_messages:
+            fields.pop("message", None)
         self._progress = replace(self._progress, result=replace(self._progress.result, **fields))
         self._tell()

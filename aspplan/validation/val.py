@@ -50,6 +50,7 @@ def with_val(
     is on the monotonic clock.
     """
     actions = [each if isinstance(each, str) else each.action for each in plan]
+    tolerance = list[str]()  # where VAL agreed only under another than its default
 
     def run(texts: list[str], names: list[str]) -> bool | str:
         lines = [
@@ -58,12 +59,14 @@ def with_val(
         ]
         for options in _tolerances(plan):
             if (answer := _run(texts, lines, options, deadline)) == own.valid:
+                tolerance[:] = options[1:]
                 break
         return answer
 
     try:
         as_written = run(_as_written(given), actions) if isinstance(given, list) else None
         if as_written == own.valid:
+            own = _with_remark(own, f"at the tolerance {tolerance[0]}") if tolerance else own
             return replace(own, judge="VAL")
         task = read_task(given) if isinstance(given, list) else given
         if task.shares_names:
@@ -119,7 +122,7 @@ def _tolerances(plan: Sequence[str | TimedAction]) -> list[list[str]]:
     )
     gap = min((later - earlier for earlier, later in pairwise(times)), default=1)
     finer = (0.001, 5 * float(gap)) if gap < 0.002 else (0.001,) * bool(times)
-    return [[], *(["-t", f"{each:.12f}"] for each in finer)]
+    return [[], *(["-t", f"{each:.12f}".rstrip("0")] for each in finer)]
 
 
 def _run(texts: list[str], actions: list[str], options: list[str], deadline: float) -> bool | str:

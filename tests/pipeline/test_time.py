@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 from helpers import ROOT, WARD, durative, run, run_json, solve, sources, timed
 from hypothesis import assume, given, strategies
-from temporal_tasks import temporal_tasks
+from temporal_tasks import temporal_tasks, trips_val
 
 import aspplan
 from aspplan.pddl.reader import read_task
@@ -65,7 +65,7 @@ def test_a_compressed_action_does_what_its_two_ends_do(task):
 
 @given(temporal_tasks(most_parameters=1), strategies.sampled_from([0.01, 0.01, 0.00001, 0.5]))
 def test_a_task_with_a_plan_gets_one_that_val_accepts(task, epsilon):
-    assume(task.least_makespan())
+    assume(not trips_val((0, each) for each in task.actions) and task.least_makespan())
     plan = solve(task.pddl(), mode="fast", epsilon=epsilon).plan
     texts, options = [task.domain(), task.problem()], ["-t", f"{epsilon:f}"] * (epsilon != 0.01)
     assert run_val(texts, str(plan).splitlines(), options, time.monotonic() + 60) is True

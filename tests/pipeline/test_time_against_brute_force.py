@@ -176,3 +176,47 @@ def test_explain_names_dead_actions_and_repairs_with_time():
     assert dict(explanation.dead_actions) == {"a": ("(q)",), "b": ("(r)",)}
     assert explanation.conflict == ("(p)",) and ";" not in explanation.message.replace("; ", "")
     assert {each.add: each.plan.makespan for each in explanation.repairs}[("(q)",)] == 2
+
+
+@pytest.mark.parametrize("mode", ["fast", "cost"])
+def test_a_plan_of_the_relaxation_must_keep_the_constraints_too(mode):
+    actions = (
+        durative("a", 5, "(S (q))", "(S (not (q))) (E (p))"),
+        durative("b", 8, effect="(E (r))"),
+    )
+    text = timed(*actions, goal="(p)", init="(q)", more="(:constraints (sometime (r)))")
+    assert round(solve(text, mode=mode).plan.makespan) == 8
+    with pytest.raises(aspplan.UnsupportedError, match="constraints"):
+        solve(text.replace("sometime (r)", "always (q)"), mode=mode)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "condition", "duration"),
+    [
+        ("(and (>= ?duration 1) (<= ?duration 10))", "(>= ?duration 2) (<= ?duration 3)", 2),
+        ("(>= ?duration 5)", "(> ?duration 7)", 7),
+        ("(and (> ?duration 1) (< ?duration 1.001))", "", 1),
+    ],
+)
+def test_a_chosen_duration_meets_the_conditions_on_it(bounds, condition, duration):
+    text = timed(durative("a", bounds, f"(S (and {condition}))", "(E (p))"), goal="(p)")
+    assert solve(text, mode="fast").plan.makespan == pytest.approx(duration, abs=0.001)
+
+
+def test_val_accepts_a_duration_that_an_effect_multiplies():
+    pump = durative(
+        "pump", "(/ 10 3)", "(S (q))", "(S (not (q))) (E (increase (x) (* 30000 ?duration)))"
+    )
+    text = timed(pump, goal="(>= (x) 100000)", init="(q) (= (x) 0)")
+    verdict = aspplan.validate(text, solve(text, mode="fast").plan)
+    assert (verdict.valid, verdict.judge) == (True, "VAL")
+
+
+def test_what_an_engine_says_of_an_event_task_is_not_passed_on():
+    count = durative("count", 1, effect="(E (increase (x) 1))")
+    assert (
+        solve(
+            timed(count, goal="(>= (x) 3)", init="(= (x) 0)"), mode="fast", engine="clingo"
+        ).message
+        is None
+    )

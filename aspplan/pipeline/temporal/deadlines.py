@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
+from aspplan.model.expressions import expression_text
 from aspplan.model.formulas import formula_text, literals_in
 from aspplan.model.lifted import LiftedTask, TimedChange
 from aspplan.support.numbers import in_decimals
@@ -19,7 +20,7 @@ _GAP = Fraction(1, 100)
 Attempt = Callable[[LiftedTask], TimedPlan | None]
 
 
-def missed_deadline(task: LiftedTask, attempt: Attempt) -> str | None:
+def missed_deadline(task: LiftedTask, attempt: Attempt, is_unsolvable: bool) -> str | None:
     """A sentence on the first timed change that would allow a plan if it came later."""
     assert task.temporal
     timed = task.temporal.timed
@@ -44,12 +45,11 @@ def missed_deadline(task: LiftedTask, attempt: Attempt) -> str | None:
                 enough = min(middle, _earliest_for(task, deadline, plan) or middle)
             else:
                 too_early = middle
-        what = (
-            " ".join(formula_text(each, {}) for each in deadline.change.literals)
-            or "a timed number"
-        )
+        numbers = (expression_text(each.target, {}) for each in deadline.change.updates)
+        what = " ".join([*(formula_text(each, {}) for each in deadline.change.literals), *numbers])
+        verdict = "cannot be met" if is_unsolvable else "was met by no plan that was found"
         return (
-            f"the deadline {what} at {in_decimals(deadline.time)} cannot be met; the earliest "
+            f"the deadline {what} at {in_decimals(deadline.time)} {verdict}; the earliest "
             f"time for it with which a plan was found is {in_decimals(enough)}"
         )
     return None

@@ -35,6 +35,7 @@ class Compressing:
 
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
         events, options = self.events, replace(self.events.options, mode=self.mode)
+        yield events.price()
         pipeline = events.by_durations() if self.mode == "cost" else events.pipeline
         try:
             inner, turns = self.untimed(pipeline, options, self.most_megabytes)

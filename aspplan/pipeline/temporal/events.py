@@ -1,7 +1,7 @@
 """One event task of a temporal task, with all that its engines share."""
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -22,6 +22,7 @@ from aspplan.search.temporal.space import TimedSpace
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.support.work import Work
+from aspplan.timed_plan import TimedPlan
 from aspplan.transforms.numbers.interval_relaxation import IntervalRelaxation
 from aspplan.transforms.temporal.event_task import EventTask, Kind
 from aspplan.transforms.temporal.rewriting import Rewriting
@@ -31,7 +32,10 @@ _WORK_PER_ACTION: Work = 40  # to ground a task, or to make its numeric form
 
 
 class Events:
-    """Every sequence that an engine finds goes through `offer`, and so is scheduled and checked."""
+    """Every sequence that an engine finds goes through `offer`, and so is scheduled and checked.
+
+    One with a `price` is a task on the side, whose progress is not shown.
+    """
 
     def __init__(
         self,
@@ -39,12 +43,13 @@ class Events:
         options: Options,
         monitor: Monitor,
         incumbent: Incumbent[Plan],
-        is_aside: bool = False,
+        price: Callable[[], Work] | None = None,
     ) -> None:
         self.task, self.options, self.monitor, self._incumbent = task, options, monitor, incumbent
         self.pipeline = Pipeline(
-            task.lifted, monitor.in_background() if is_aside else monitor, keeps_grounding=True
+            task.lifted, monitor.in_background() if price else monitor, keeps_grounding=True
         )
+        self._price = price
         self.scheduler = Scheduler(task, options.epsilon)
         self.sequences: list[Sequence[str]] = []  # of other engines, for the local search
         self.has_sequence = False
@@ -52,20 +57,33 @@ class Events:
     def offer(self, names: Sequence[str], finder: str | None, is_seed: bool = True) -> bool:
         """Say whether it has a valid schedule."""
         self.monitor.begin("checking")
-        best, target = self._incumbent, self.target()
-        if (plan := self.scheduler.plan_of(names)) and best.offer(plan, finder):
-            gaps = max(Fraction(0), time_weight(self.task.original)) * self.scheduler.time_for_gaps(
-                names, plan
-            )
-            if best.upper_bound < math.inf:
-                best.allowance = max(
-                    gaps, best.upper_bound - Fraction(min(target, best.upper_bound))
-                )
+        if plan := self.scheduler.plan_of(names):
+            self._keep(plan, names, finder)
         if is_seed:
             self.sequences.append(names)
             self.has_sequence = True
         self.monitor.searching("")
         return plan is not None
+
+    def _keep(self, plan: TimedPlan, names: Sequence[str], finder: str | None) -> None:
+        """Of two plans with one value, the one that keeps everyone less busy is kept."""
+        best, target = self._incumbent, self.target()
+        if (
+            isinstance(best.plan, TimedPlan)
+            and _effort(plan) < _effort(best.plan)
+            and best.value(plan) == best.upper_bound
+        ):
+            best.rank([plan], finder)
+        elif best.offer(plan, finder) and best.upper_bound < math.inf:
+            weight = max(Fraction(0), time_weight(self.task.original))
+            gaps = weight * self.scheduler.time_for_gaps(names, plan)
+            # The target never rises, or what a search has passed over would count again.
+            best.allowance = max(gaps, best.upper_bound - min(target, best.upper_bound))
+
+    def price(self) -> Work:
+        """The work of grounding it. That cannot pause, so the first engine pays beforehand."""
+        price, self._price = self._price, None
+        return price() if price else 0
 
     def target(self) -> Value:
         """What a sequence must beat, if its gaps are not counted."""
@@ -109,6 +127,7 @@ class Events:
 
     def space(self, moves: Moves) -> Generator[Work, None, TimedSpace]:
         """Turns that end with the task as the searches with time take it."""
+        yield self.price()
         pipeline, box = self._for_search, None
         yield _WORK_PER_ACTION * len(pipeline.grounding.task.actions)
         if pipeline is not self.pipeline:
@@ -118,3 +137,7 @@ class Events:
         task = self.task.original
         offset = Fraction(0) if pipeline.grounding.metric else value_after(task, 0) or Fraction(0)
         return TimedSpace(pipeline.numeric_task(), moves, time_weight(task), box, offset)
+
+
+def _effort(plan: TimedPlan) -> tuple[Fraction, int]:
+    return sum((each.end - each.start for each in plan._timed), Fraction(0)), len(plan)

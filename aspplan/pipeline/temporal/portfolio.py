@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing, suppress
+from typing import NamedTuple
 
 from aspplan.errors import UnsupportedError
 from aspplan.model.lifted import LiftedTask
@@ -11,21 +12,31 @@ from aspplan.pipeline.temporal.engines import Compressing, Improving, Searching,
 from aspplan.pipeline.temporal.events import Events
 from aspplan.pipeline.temporal.proofs import Exhaustive, WithoutTimes
 from aspplan.plan import Plan
-from aspplan.solving.engine import Turns
+from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Incomplete
 from aspplan.solving.scheduler import Entry, Portfolio
-from aspplan.support.work import MILLISECOND
+from aspplan.support.work import MILLISECOND, Work
 from aspplan.transforms.temporal.event_task import EventTask, compressed_task, split_task
 
-# Beside the engines for any plan on the compressed task, whose weight is 1. The delays let those
-# settle an easy task alone. Where there are two weights, the second holds once there is a plan.
-_LOCAL_WEIGHTS, _LOCAL_DELAY = (0.25, 1), 100 * MILLISECOND
-_COST_WEIGHT, _STEPS_WEIGHT = 0.2, 0.2
-_GREEDY_WEIGHTS, _GREEDY_DELAY = (0.5, 0.15), 200 * MILLISECOND
-_SPLIT_WEIGHTS, _SPLIT_DELAY = (0.2, 0.05), 300 * MILLISECOND
-_PROOF_WEIGHTS, _PROOF_DELAY = (0.15, 0.1), 300 * MILLISECOND
+
+class _Share(NamedTuple):
+    """The weights of an engine beside that for any plan on the compressed task, which has 1."""
+
+    before_a_plan: float
+    after: float
+    delay: Work  # lets that one settle an easy task alone
+
+
+_LOCAL = _Share(0.2, 1, 100 * MILLISECOND)
+_CHEAPER, _FEWER_STEPS = _Share(0.2, 0.2, 0), _Share(0.2, 0.2, 0)
+_GREEDY = _Share(0.4, 0.03, 200 * MILLISECOND)
+_ON_SPLIT = _Share(0.07, 0.03, 300 * MILLISECOND)
+_EXHAUSTIVE = _Share(0.07, 0.1, 300 * MILLISECOND)
+_WITHOUT_TIMES = _Share(0.07, 0, 300 * MILLISECOND)
+_ANY_PLAN = _Share(1, 0, 0)
+_WORK_PER_SPLIT_ACTION: Work = 100  # to ground its start and its end
 _SEARCH_MEMORY = 0.15  # of the limit, for each search over events
 # Mode `fast` ends after so much local search, or so many of its coolings in a row without gain.
 _BRIEF_EFFORT, _IDLE_COOLINGS = 1_000 * MILLISECOND, 3
@@ -48,9 +59,13 @@ class Engines:
         self._compressed = Events(compressed_task(task), options, monitor, best)
         self._split = self._aside(split_task(task))
         self._local = [Improving(self._compressed), Improving(self._split)]
+        self._exhaustive = Exhaustive(task, self._aside, gives_plans=options.engine != "clingo")
 
     def _aside(self, task: EventTask) -> Events:
-        return Events(task, self._options, self._monitor, self._best, is_aside=True)
+        return Events(task, self._options, self._monitor, self._best, self._price_of_splitting)
+
+    def _price_of_splitting(self) -> Work:
+        return _WORK_PER_SPLIT_ACTION * len(self._compressed.pipeline.grounding.task.actions)
 
     def briefly(self) -> Turns:
         """The turns up to the first plan, and some more while they are likely to improve it."""
@@ -76,81 +91,79 @@ class Engines:
     def turns(self) -> Turns:
         """They end with a proof, or raise where no engine has anything left to try."""
         check_initial_state(self._task)
-        best, has_states = self._best, self._options.engine != "clingo"
-        first, on_split = (self._any_plan(each) for each in (self._compressed, self._split))
-        greedy, on_events = Searching(self._compressed), Searching(self._split)
-        exhaustive = Exhaustive(self._task, self._aside, has_states)
+        self._monitor.takes_messages = False
+        try:
+            yield from Portfolio(self._table(), self._megabytes).turns(self._best)
+        finally:
+            self._monitor.takes_messages = True
+        cause = (
+            f"the proofs do not cover {self._exhaustive.obstacle or 'what memory could not hold'}"
+        )
+        if not self._best.plans:
+            raise UnsupportedError(f"the search has ended without a plan, but {cause}")
+        if not self._best.is_settled:
+            raise Incomplete(f"the search has found no better plan, but {cause}")
+
+    def _table(self) -> list[Entry[Plan]]:
+        compressed, split, best, row = self._compressed, self._split, self._best, self._row
+        states, clingo = self._options.engine != "clingo", self._options.engine != "states"
+        first, on_split = self._any_plan(compressed), Searching(split)
         refuter = WithoutTimes(
-            self._task, self._untimed, self._options, self._monitor, self._megabytes / 4
+            self._task,
+            self._untimed,
+            self._options,
+            self._monitor,
+            self._megabytes / 4,
+            self._price_of_splitting,
         )
 
-        def row(
-            engine: Searching | Exhaustive | Improving,
-            weights: tuple[float, float],
-            delay: float,
-            is_due: Callable[[], bool] = lambda: True,
-        ) -> Entry[Plan]:
-            def boost(_: Incumbent[Plan]) -> float:
-                return weights[bool(best.plans)]
+        def is_open() -> bool:
+            """Whether the engines that never end by themselves may still find something."""
+            has_run_out = self._exhaustive.has_run_out and (on_split.has_run_out or not states)
+            return not has_run_out or (bool(best.plans) and not self._has_stalled and states)
 
-            when = (has_states or engine is exhaustive) and weights[0] > 0
-            return Entry(
-                engine,
-                1,
-                delay,
-                _SEARCH_MEMORY,
-                when,
-                boost=boost,
-                is_due=lambda _: is_due() and boost(_) > 0,
-            )
+        def may_compress() -> bool:
+            return not first.proof and is_open()
 
-        def is_useful() -> bool:
-            """Whether a plan may still come of the local search, which never ends by itself."""
-            return not (exhaustive.has_run_out and (on_events.has_run_out or not has_states)) or (
-                bool(best.plans) and not self._has_stalled
-            )
+        def follows() -> bool:
+            return (first.is_over or bool(best.plans)) and may_compress()
 
-        def follows(_: Incumbent[Plan]) -> bool:
-            return (first.is_over or bool(best.plans)) and not first.proof and is_useful()
-
-        table: list[Entry[Plan]] = [
-            Entry(first, 1, is_due=lambda _: not best.plans),
+        return [
+            row(first, _ANY_PLAN),
+            row(self._local[0], _LOCAL, may_compress, when=states),
+            row(self._any_plan(compressed, "cost"), _CHEAPER, follows),
+            row(self._any_plan(compressed, "steps"), _FEWER_STEPS, follows, when=clingo),
             row(
-                self._local[0],
-                _LOCAL_WEIGHTS,
-                _LOCAL_DELAY,
-                lambda: not first.proof and is_useful(),
+                Searching(compressed),
+                _GREEDY,
+                may_compress,
+                when=states and compressed.task.may_miss_times,
             ),
-            Entry(
-                self._any_plan(self._compressed, "cost"),
-                _COST_WEIGHT or 1,
-                is_due=follows,
-                when=_COST_WEIGHT > 0,
-            ),
-            Entry(
-                self._any_plan(self._compressed, "steps"),
-                _STEPS_WEIGHT or 1,
-                when=self._options.engine != "states" and _STEPS_WEIGHT > 0,
-                is_due=follows,
-            ),
-            row(greedy, _GREEDY_WEIGHTS, _GREEDY_DELAY, lambda: not first.proof),
-            Entry(on_split, 1, is_due=lambda _: bool(first.proof) and not best.plans),
-            row(
-                self._local[1],
-                _LOCAL_WEIGHTS,
-                _LOCAL_DELAY,
-                lambda: self._split.has_sequence and is_useful(),
-            ),
-            row(on_events, _SPLIT_WEIGHTS, _SPLIT_DELAY),
-            row(exhaustive, _PROOF_WEIGHTS, _PROOF_DELAY),
-            Entry(refuter, _PROOF_WEIGHTS[0], _PROOF_DELAY, is_due=lambda _: not best.plans),
+            row(self._any_plan(split), _ANY_PLAN, lambda: bool(first.proof)),
+            row(self._local[1], _LOCAL, lambda: split.has_sequence and is_open(), when=states),
+            row(on_split, _ON_SPLIT, when=states),
+            row(self._exhaustive, _EXHAUSTIVE),
+            row(refuter, _WITHOUT_TIMES),
         ]
-        yield from Portfolio(table, self._megabytes).turns(best)
-        cause = f"the proofs do not cover {exhaustive.obstacle}"
-        if not best.plans:
-            raise UnsupportedError(f"the search has ended without a plan, but {cause}")
-        if not best.is_settled:
-            raise Incomplete(f"the search has found no better plan, but {cause}")
+
+    def _row(
+        self,
+        engine: Engine[Plan],
+        share: _Share,
+        is_due: Callable[[], bool] = lambda: True,
+        when: bool = True,
+    ) -> Entry[Plan]:
+        def weight(best: Incumbent[Plan]) -> float:
+            return share.after if best.plans else share.before_a_plan
+
+        return Entry(
+            engine,
+            delay=share.delay,
+            memory=_SEARCH_MEMORY,
+            when=when,
+            is_due=lambda best: weight(best) > 0 and is_due(),
+            boost=lambda best: weight(best) or 1,
+        )
 
     def _any_plan(self, events: Events, mode: str = "fast") -> Compressing:
         return Compressing(events, self._untimed, mode, self._megabytes / 4)

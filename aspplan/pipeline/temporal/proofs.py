@@ -9,6 +9,7 @@ from functools import partial
 
 from aspplan.errors import UnsupportedError
 from aspplan.model.lifted import LiftedTask
+from aspplan.objective import Value
 from aspplan.options import Options
 from aspplan.pipeline.steps import Pipeline
 from aspplan.pipeline.temporal.engines import Untimed, with_checks
@@ -23,6 +24,7 @@ from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Incomplete, Unsolvable
 from aspplan.support.numbers import in_decimals
+from aspplan.support.work import Work
 from aspplan.transforms.temporal.event_task import EventTask, as_written
 from aspplan.transforms.temporal.relaxation import (
     is_exactly_ordered,
@@ -45,11 +47,13 @@ class WithoutTimes:
     options: Options
     monitor: Monitor
     most_megabytes: float
+    price: Callable[[], Work] = lambda: 0  # of grounding them
     megabytes = 0.0
 
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
         if what_escapes(self.task) or not (task := untimed_task(relaxed_task(self.task))):
             return
+        yield self.price()
         pipeline = Pipeline(task, self.monitor.in_background())
         _, turns = self.untimed(pipeline, replace(self.options, mode="fast"), self.most_megabytes)
         try:
@@ -96,32 +100,41 @@ class Exhaustive:
             if search.overlap_bound >= events.target():
                 break
         self.has_run_out = True
-        if incumbent.plans and not can_be_bounded(task):
-            self.obstacle = (
-                self.obstacle
-                or "this metric: it must be linear in the makespan, and read no timed number"
-            )
-        if not space.batches.is_exact:
-            self.obstacle = self.obstacle or "numbers that had to be rounded"
-        if search.overlap_bound < events.target():
-            self.obstacle = (
-                self.obstacle or f"more than {_MOST_COPIES} runs of one action at a time"
-            )
-        if not (
-            self.obstacle or incumbent.plans or search.has_met_goal or search.lower_bound < math.inf
+        is_whole = not self.obstacle and space.batches.is_exact and search.overlap_bound == math.inf
+        if is_whole and not (
+            incumbent.plans or search.has_met_goal or search.lower_bound < math.inf
         ):
             raise _unsolvable(search, space)
-        self.obstacle = self.obstacle or "smaller gaps, and events that must share an instant"
+        self.obstacle = self.obstacle or self._obstacle(search, space, events.target())
+
+    def _obstacle(self, search: EventSearch, space: TimedSpace, target: Value) -> str:
+        if target < math.inf and not (self._can_bound and -_LARGEST < target < _LARGEST):
+            return (
+                "this metric: it must be below 10^8, grow with the makespan in a linear way, and "
+                "read no timed number, and no preference but those of the goal"
+            )
+        if not _is_exact(space):
+            return "numbers that had to be rounded"
+        if search.overlap_bound < target and not search.has_met_goal:
+            return f"more than {_MOST_COPIES} runs of one action at a time"
+        return (
+            "smaller gaps than --epsilon, many runs of one action at a time, constraints, and "
+            "invariants that are no plain facts or that actions must share"
+        )
 
     def _raise_bound(
         self, incumbent: Incumbent[Plan], search: EventSearch, space: TimedSpace
     ) -> None:
-        is_exact = space.batches.is_exact and not (
-            space.values and not (space.values.is_exact and space.values.unit * _DECIMALS >= 1)
-        )
-        if is_exact and self._can_bound and abs(bound := search.lower_bound) < _LARGEST:
+        if self._can_bound and _is_exact(space) and abs(bound := search.lower_bound) < _LARGEST:
             rounded = Fraction(math.floor(bound * _DECIMALS + 0.25), _DECIMALS)
             incumbent.raise_bound(min(rounded, incumbent.upper_bound), "event search")
+
+
+def _is_exact(space: TimedSpace) -> bool:
+    values = space.values
+    return space.batches.is_exact and (
+        not values or (values.is_exact and values.unit * _DECIMALS >= 1)
+    )
 
 
 def _target(events: Events) -> float:

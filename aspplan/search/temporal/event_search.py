@@ -11,6 +11,7 @@ import numpy as np
 
 from aspplan.plans.earliest_times import ACTIONS_END, TICKS, Event, Move
 from aspplan.plans.frontier import Frontier
+from aspplan.search.numeric.elimination import without_redundant
 from aspplan.search.numeric.relaxed_plans import NumericRelaxedPlans
 from aspplan.search.numeric.stepper import State
 from aspplan.search.temporal.relaxed_times import RelaxedTimes
@@ -224,11 +225,13 @@ class EventSearch:
         value = self._space.value(goal.frontier.makespan, goal.cost, goal.state)
         self._left_out, self.has_met_goal = min(self._left_out, value), True
         if value < (target := self._target()) or target == math.inf:
-            names, node = [], goal
+            space, actions, node = self._space, list[int](), goal
             while node.parent:
-                names.append(self._space.task.actions[node.action])
+                actions.insert(0, node.action)
                 node = node.parent
-            self._offer(names[::-1])
+            needed = without_redundant(space.stepper, space.start, actions)
+            for each in (needed, actions)[: 1 + (len(needed) < len(actions))]:
+                self._offer([space.task.actions[action] for action in each])
 
 
 def _deadlines_by_stage(moves: list[Move]) -> list[dict[int, int]]:

@@ -37,6 +37,10 @@ class _Scored(NamedTuple):
     busy: float  # the sum of all durations
     goal_time: float  # the root mean square of the times at which goals are reached
 
+    @property
+    def rank(self) -> tuple[float, ...]:
+        return self.lateness, round(self.value, 6), round(self.busy, 6), len(self.legs)
+
 
 class LocalSearch:
     """`seeds` gives the sequences that other engines have found since it was last asked."""
@@ -55,7 +59,8 @@ class LocalSearch:
         self._meter, self._random = space.meter, Random(seed)
         self._best: _Scored | None = None
         self._waiting: _Scored | None = None  # to be offered
-        self._offered, self._next_offer = math.inf, 0.0
+        self._offered: tuple[float, ...] = (math.inf,)
+        self._next_offer = 0.0
         self.idle_coolings = 0  # in a row, without a better plan
 
     def turns(self) -> Turns:
@@ -181,18 +186,17 @@ class LocalSearch:
         )
 
     def _note(self, plan: _Scored, is_offered: bool = False) -> None:
-        rank = plan.lateness, round(plan.value, 6), plan.busy
-        if (best := self._best) is None or rank < (best.lateness, round(best.value, 6), best.busy):
+        if self._best is None or plan.rank < self._best.rank:
             self._best = plan
-        if not plan.lateness and plan.value < self._offered - 1e-6 and not is_offered:
-            self._waiting = min(self._waiting or plan, plan, key=lambda each: each.value)
+        if not plan.lateness and plan.rank < self._offered and not is_offered:
+            self._waiting = min(self._waiting or plan, plan, key=lambda each: each.rank)
 
     def offer_best(self) -> None:
         """Have the best plan checked, unless it has been. Checking each would take too long."""
         if plan := self._waiting:
             names = [self._space.task.actions[each] for leg in plan.legs for each in leg.actions]
             if self._offer(names):
-                self._offered = plan.value
+                self._offered = plan.rank
             self._waiting = None
             self._next_offer = self._meter.work + _WORK_BETWEEN_OFFERS * len(names)
 

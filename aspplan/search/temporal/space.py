@@ -20,7 +20,7 @@ from aspplan.support.work import Meter, Work
 from aspplan.transforms.numbers.intervals import Box
 from aspplan.transforms.numbers.numeric_task import NumericTask
 
-_WORK_PER_NEW_MOVE: Work = 90
+_WORK_PER_NEW_MOVE: Work = 200
 _WORK_PER_DURATION: Work = 25
 
 # Schedules and checks a sequence of actions, offers it, and says whether it was a plan.

@@ -12,8 +12,8 @@ from aspplan.model.lifted import DURATION, DurativeSchema, LiftedTask
 from aspplan.transforms.temporal.rewriting import Rewriting, all_of
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
-_MARGIN = Fraction(1, 1000)  # by which a duration keeps off a strict bound
-_MOST_AIMS = 4  # durations that just meet some comparison
+_MARGIN = Fraction(1, 10_000)  # by which a duration keeps off a strict bound
+_MOST_AIMS = 6  # durations that just meet some comparison
 
 
 class Bounds(NamedTuple):
@@ -91,9 +91,22 @@ def choices(task: LiftedTask, action: DurativeSchema, bounds: Bounds) -> list[Ex
     They are the bounds, their middle, and those after which a number just meets a comparison.
     """
     low = bounds.lows[0] if bounds.lows else _ZERO
-    middle = Arithmetic("/", (Arithmetic("+", (low, *(bounds.highs[:1] or (_ONE,)))), Fraction(2)))
-    aims = list(dict.fromkeys(_aims(task, action)))[:_MOST_AIMS]
+    high = bounds.highs[0] if bounds.highs else Arithmetic("+", (low, Fraction(2)))
+    middle = Arithmetic("/", (Arithmetic("+", (low, high)), Fraction(2)))
+    aims = list(dict.fromkeys([*_compared_with(action), *_aims(task, action)]))[:_MOST_AIMS]
     return list(dict.fromkeys([*aims, *bounds.highs, *bounds.lows, middle]))
+
+
+def _compared_with(action: DurativeSchema) -> Iterator[Expression]:
+    """The durations that just meet a condition of the action on `?duration` itself."""
+    parameters = {each.name for each in action.start.parameters}
+    conditions = (*action.start.conditions, action.invariant, *action.end.conditions)
+    for each in (own for formula in conditions for own in comparisons_in(formula)):
+        for side, other in ((each.left, each.right), (each.right, each.left)):
+            if side == DURATION and each.free <= parameters and DURATION not in functions_in(other):
+                is_strict = ("=" in each.relation) != each.positive
+                steps = (_MARGIN, -_MARGIN) if is_strict else (_ZERO,)
+                yield from (Arithmetic("+", (other, step)) for step in steps)
 
 
 def _aims(task: LiftedTask, action: DurativeSchema) -> Iterator[Expression]:

@@ -67,6 +67,13 @@ class EventTask:
     def has_split_actions(self) -> bool:
         return any(each.kind is Kind.START for each in self.roles.values())
 
+    @property
+    def may_miss_times(self) -> bool:
+        """Whether a sequence can fail to have a schedule."""
+        return bool(self.windowed) or any(
+            each.kind is not Kind.WHOLE for each in self.roles.values()
+        )
+
     def event_text(self, action: str) -> str:
         """A ground action in the user's words, such as "the end of (move a b)"."""
         kind = self.roles[action[1:-1].split()[0]].kind
@@ -77,7 +84,10 @@ class EventTask:
 
 def as_written(text: str) -> str:
     """A text on an event task, without the marks that make its names unique."""
-    return re.sub(r";\d+\b", "", text).replace("(running;", "(running ")
+    text = re.sub(r";\d+\b", "", text)
+    text = re.sub(r"needs \((?:running|held);[^()]*\); that comes from '\S+', which ", "", text)
+    text = text.replace("(or)", "an invariant that its own start breaks")
+    return re.sub(r"\((running|held|duration|timed);", r"(\1 ", text)
 
 
 class Variant(NamedTuple):

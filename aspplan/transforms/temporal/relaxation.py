@@ -34,7 +34,6 @@ def what_escapes(task: LiftedTask) -> str | None:
 
 def relaxed_task(task: LiftedTask, copies: int = 1) -> EventTask:
     """Every plan is a sequence of it, unless more than so many runs of one action overlap."""
-    task = replace(task, constraints=())
     builder, all_variants = Builder(task), list(variants(task, is_relaxed=True))
     for variant, kept in zip(all_variants, _kept_invariants(task, all_variants), strict=True):
         action = replace(variant.action, invariant=kept.over_all)
@@ -45,7 +44,8 @@ def relaxed_task(task: LiftedTask, copies: int = 1) -> EventTask:
             may_overlap,
             kept.at_first,
         )
-    return builder.built()
+    events = builder.built()
+    return replace(events, lifted=replace(events.lifted, constraints=()))
 
 
 def untimed_task(relaxed: EventTask) -> LiftedTask | None:
