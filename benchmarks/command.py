@@ -18,6 +18,8 @@ from aspplan.files.source import Source
 from aspplan.plan import Plan
 from aspplan.process.confirmation import confirmed_by_val
 from aspplan.result import Result
+from aspplan.timed_plan import TimedPlan
+from aspplan.validation.timed_plan_reader import read_timed_plan
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,17 @@ class CommandJob(Job):
                 yield flag if value is True else f"{flag}={value}"
 
 
-def _result(printed: Record, seconds: float) -> Result:
-    plans = tuple(
-        Plan(each["steps"], None if each["cost"] is None else Fraction(str(each["cost"])), True)
-        for each in printed["plans"]
+def _plan(printed: Record) -> Plan:
+    cost, metric = (
+        None if printed[key] is None else Fraction(str(printed[key])) for key in ("cost", "metric")
     )
+    if printed["schedule"] is None:
+        return Plan(printed["steps"], cost, True)
+    return TimedPlan(read_timed_plan(Source("<plan>", json.dumps(printed))), cost, metric)
+
+
+def _result(printed: Record, seconds: float) -> Result:
+    plans = tuple(map(_plan, printed["plans"]))
     stats = printed["stats"]
     stats["seconds"] = stats.get("seconds", {}) | {"total": round(seconds, 3)}
     kept = {name: printed[name] for name in ("optimal", "lower_bound", "message")}

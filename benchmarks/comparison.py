@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -63,6 +64,16 @@ class Comparison:
             f"On the {len(gaps)} tasks that both solve, `{label}` has the cheaper plan on "
             f"{sum(gap < 0 for gap in gaps)} and the dearer one on {sum(gap > 0 for gap in gaps)}. "
             f"Its plans cost {self.ratio(label, peer, _cost)} times those of {peer}.\n"
+        )
+
+    def metrics_beside(self, label: str, peer: str) -> str:
+        """A sentence on whose schedules are better. Within a hundredth, only their gaps differ."""
+        ratios = [own["metric"] / other["metric"] for own, other in self.both_solved(label, peer)]
+        return (
+            f"On the {len(ratios)} tasks that both solve, `{label}` has the better metric on "
+            f"{sum(each < 0.99 for each in ratios)} and the worse one on "
+            f"{sum(each > 1.01 for each in ratios)}. Its values are "
+            f"{self.ratio(label, peer, itemgetter('metric'))} times those of {peer}.\n"
         )
 
     def table(self, title: str) -> str:

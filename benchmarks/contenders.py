@@ -10,6 +10,7 @@ from benchmarks.peers import DOMAIN, PLAN, PROBLEM
 
 ANY_PLAN, FEWEST_STEPS, CHEAPEST = "any plan", "fewest steps", "cheapest, proven"
 ANYTIME, NUMERIC = "best plan at the limit", "any plan, with numbers"
+TEMPORAL = "best schedule at the limit"
 PROVEN = (FEWEST_STEPS, CHEAPEST)  # the goals at which only a plan with a proof counts
 LAMA, LM_CUT = "Fast Downward lama-first", "Fast Downward A* with LM-cut"
 ANYTIME_LAMA = "Fast Downward lama"
@@ -27,7 +28,7 @@ class Contender(NamedTuple):
 
 def contenders(seconds: int) -> list[Contender]:
     """aspplan, and every peer that is installed."""
-    makers = _ours, _madagascar, _fast_downward, _symk, _enhsp
+    makers = _ours, _madagascar, _fast_downward, _symk, _enhsp, _lpg, _popf
     return [contender for make in makers for contender in make(seconds)]
 
 
@@ -44,6 +45,7 @@ def _ours(seconds: int) -> list[Contender]:
             (OUR_CHEAPEST, CHEAPEST, Options("cost")),
             (OUR_CHEAPEST, ANYTIME, Options("cost")),
             (OUR_ANY_PLAN, NUMERIC, Options("fast")),
+            (OUR_CHEAPEST, TEMPORAL, Options("cost")),
         )
     ]
 
@@ -76,6 +78,22 @@ def _enhsp(seconds: int) -> list[Contender]:
     files = ["-o", DOMAIN, "-f", PROBLEM, "-sp", PLAN]
     heap = f"-Xmx{harness.MEGABYTES - 400}m"  # or Java would outgrow the limit before it collects
     return [_peer(ENHSP, NUMERIC, [java, heap, *jar, *files, *ENHSP.split()[1:]], seconds)]
+
+
+def _lpg(seconds: int) -> list[Contender]:
+    if not (program := peers.lpg()):
+        print("LPG-td is not installed, and is left out", file=sys.stderr)
+        return []
+    command = [*program, "-o", DOMAIN, "-f", PROBLEM, "-n", "9999", "-seed", "1", "-out", PLAN]
+    return [_peer("LPG-td", TEMPORAL, command, seconds)]
+
+
+def _popf(seconds: int) -> list[Contender]:
+    if not (program := peers.popf()):
+        print("popf is not on PATH, and POPF is left out", file=sys.stderr)
+        return []
+    command = ["sh", "-c", f'exec "$0" -n {DOMAIN} {PROBLEM} > {PLAN}', *program]
+    return [_peer("POPF -n", TEMPORAL, command, seconds)]
 
 
 def _madagascar(seconds: int) -> list[Contender]:

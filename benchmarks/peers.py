@@ -19,13 +19,19 @@ from pathlib import Path
 import psutil
 
 from aspplan.batch.jobs import Job, Record
+from aspplan.errors import InputError
 from aspplan.files.source import Source
+from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.reader import read_task
 from aspplan.plan import Plan
+from aspplan.process.confirmation import confirmed_by_val
 from aspplan.result import Result
+from aspplan.timed_plan import TimedPlan
 from aspplan.validation.judging import final_verdict
 from aspplan.validation.plan_reader import read_plans
-from aspplan.validation.simulator import simulate
+from aspplan.validation.simulator import Score, simulate
+from aspplan.validation.timed_plan_reader import read_timed_plan
+from aspplan.validation.timed_simulator import timed_score
 
 # Commands name their files like this.
 DOMAIN, PROBLEM, PLAN = "domain.pddl", "problem.pddl", "plan.txt"
@@ -61,6 +67,27 @@ def madagascar() -> list[str] | None:
     return [program] if program else None
 
 
+def lpg() -> list[str] | None:
+    package = importlib.util.find_spec("up_lpg")
+    return [str(Path(package.origin).parent / "lpg")] if package and package.origin else None
+
+
+def popf() -> list[str] | None:
+    program = shutil.which("popf")
+    return [program] if program else None
+
+
+def best_timed_plan(folder: Path, task: LiftedTask) -> TimedPlan | None:
+    """The last valid one. LPG-td numbers its files, and a limit may have cut the last one off."""
+    numbered = sorted(folder.glob(f"{PLAN}_*.SOL"), key=lambda path: (len(path.name), path.name))
+    for path in reversed(numbered or list(folder.glob(PLAN))):
+        with contextlib.suppress(InputError):
+            timed = read_timed_plan(Source.read(path))
+            if isinstance(score := timed_score(task, timed), Score):
+                return TimedPlan(timed, *score)
+    return None
+
+
 def last_plan(folder: Path, has_ended: bool) -> Path | None:
     """The plan, or else the last whole one of an anytime search, which numbers its files."""
     if has_ended and (folder / PLAN).exists():
@@ -86,10 +113,13 @@ class PeerJob(Job):
             started_at = time.monotonic()
             limit_met = self._run(folder)
             stats = {"seconds": {"total": time.monotonic() - started_at}}
+            if (task := read_task(sources)).temporal:
+                if (timed := best_timed_plan(Path(folder), task)) is None:
+                    return Result(limit_met or "gave_up", stats=stats)
+                return confirmed_by_val(Result("solved", (timed,), stats=stats), sources, None)
             if not (plan_file := last_plan(Path(folder), has_ended=not limit_met)):
                 return Result(limit_met or "gave_up", stats=stats)
             actions = read_plans(Source.read(plan_file))[0]
-        task = read_task(sources)
         verdict = final_verdict(sources, [(actions, simulate(task, actions))])
         cost = Fraction(verdict.cost or 0) if task.has_cost else None
         plan = Plan([[action] for action in actions], cost, task.has_metric)

@@ -1,4 +1,4 @@
-"""aspplan beside Fast Downward, SymK, Madagascar and ENHSP: coverage tables and cactus plots."""
+"""aspplan beside Fast Downward and other planners: coverage tables and cactus plots."""
 
 import sys
 from argparse import Namespace
@@ -18,6 +18,7 @@ from benchmarks.contenders import (
     NUMERIC,
     OUR_ANY_PLAN,
     OUR_CHEAPEST,
+    TEMPORAL,
     contenders,
 )
 from benchmarks.harness import is_solved
@@ -27,7 +28,8 @@ def compare(goal: str, task_list: str, arguments: Namespace) -> Comparison:
     jobs = {
         each.label: each.make_job for each in contenders(arguments.seconds) if each.goal == goal
     }
-    tasks = harness.listed(task_list, arguments.numeric if goal == NUMERIC else arguments.ipc)
+    folders = {NUMERIC: arguments.numeric, TEMPORAL: arguments.temporal}
+    tasks = harness.listed(task_list, folders.get(goal, arguments.ipc))
     return Comparison(goal, harness.measure("planners", jobs, tasks, arguments.jobs))
 
 
@@ -95,12 +97,20 @@ def numeric(arguments: Namespace) -> str:
     return f"{text}\nOn the {both} tasks that both solve, aspplan takes {figures}.\n"
 
 
+def temporal(arguments: Namespace) -> str:
+    comparison = compare(TEMPORAL, "temporal", arguments)
+    parts = [method([comparison], arguments), comparison.table("Temporal tasks")]
+    peers = (label for label in comparison.results if label != OUR_CHEAPEST)
+    return "\n".join([*parts, *(comparison.metrics_beside(OUR_CHEAPEST, each) for each in peers)])
+
+
 _PARTS = {
     "any-plan": any_plan,
     "fewest-steps": fewest_steps,
     "cheapest": cheapest,
     "anytime": anytime,
     "numeric": numeric,
+    "temporal": temporal,
 }
 
 
@@ -110,10 +120,13 @@ def main() -> None:
     parser.add_argument(
         "--numeric", type=Path, help="a checkout of ipc2023-numeric/ipc2023-dataset"
     )
+    parser.add_argument("--temporal", type=Path, help="a checkout of potassco/pddl-instances")
     arguments = parser.parse_args()
     for part in [arguments.part] if arguments.part else _PARTS:
         if part == "numeric" and not arguments.numeric:
             sys.exit("for the numeric tasks, give NUMERIC=<a checkout of ipc2023-dataset>")
+        if part == "temporal" and not arguments.temporal:
+            sys.exit("for the temporal tasks, give TEMPORAL=<a checkout of pddl-instances>")
         harness.publish(part, _PARTS[part](arguments))
 
 

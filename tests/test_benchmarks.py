@@ -1,7 +1,8 @@
+import os
 import sys
 
 import pytest
-from helpers import INSTANCES
+from helpers import INSTANCES, WARD
 
 from aspplan import Planner
 from aspplan.batch.discovery import TaskFiles
@@ -12,7 +13,7 @@ from aspplan.process.workers import POOL
 from benchmarks import harness, schemes
 from benchmarks.clauses import literals_in
 from benchmarks.comparison import Comparison
-from benchmarks.contenders import ANYTIME
+from benchmarks.contenders import ANYTIME, TEMPORAL, contenders
 from benchmarks.peers import PLAN, PeerJob, last_plan
 
 FERRY = INSTANCES / "ferry"
@@ -105,3 +106,20 @@ def test_memory_and_bounds_are_over_all_tasks_and_sizes_over_those_that_all_solv
         "| `one` | 2 | 12 | 100 | 1,000 | 7 | 50 | 0.0 | 0.0 | 2.0 |",
         "| `other` | 1 | 3 | 40 | 80 | 7 | 50 | 0.0 | 0.0 | 2.0 |",
     ]
+
+
+def test_schedules_are_compared_with_a_popf_on_the_path(tmp_path, monkeypatch):
+    plan = Planner(*WARD).solve(epsilon=1).plan
+    (tmp_path / "popf").write_text(f"#!/bin/sh\ncat <<END\n;;;; Solution Found\n{plan}END\n")
+    (tmp_path / "popf").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    (peer,) = (each for each in contenders(60) if each.label == "POPF -n")
+    jobs = {"ours": harness.ours(Options("fast"), 60), "peer": peer.make_job}
+    results = {
+        label: [execute(make(TaskFiles(*WARD[::-1])).loaded(), sharers=1)]
+        for label, make in jobs.items()
+    }
+    assert results["peer"][0]["metric"] == plan.metric
+    assert "better metric on 1 and the worse one on 0" in Comparison(
+        TEMPORAL, results
+    ).metrics_beside(*jobs)

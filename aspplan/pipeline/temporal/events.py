@@ -114,9 +114,7 @@ class Events:
         return replace(task, metric=metric)
 
     def by_durations(self) -> Pipeline:
-        """One whose cheapest plans keep everyone busy for the least time."""
-        if not reads_state(self.task.original):
-            return self.pipeline
+        """The task under the metric, in which the sum of all durations stands for the makespan."""
         return Pipeline(self.valued(_BUSY, as_costs=True), self.monitor)
 
     @cached_property

@@ -10,6 +10,7 @@ from aspplan.options import Options
 from aspplan.pipeline.grounded import check_initial_state
 from aspplan.pipeline.temporal.engines import Compressing, Improving, Searching, Untimed
 from aspplan.pipeline.temporal.events import Events
+from aspplan.pipeline.temporal.objectives import reads_state
 from aspplan.pipeline.temporal.proofs import Exhaustive, WithoutTimes
 from aspplan.plan import Plan
 from aspplan.solving.engine import Engine, Turns
@@ -30,7 +31,7 @@ class _Share(NamedTuple):
 
 
 _LOCAL = _Share(0.2, 1, 100 * MILLISECOND)
-_CHEAPER, _FEWER_STEPS = _Share(0.2, 0.2, 0), _Share(0.2, 0.2, 0)
+_ON_METRIC, _FEWER_STEPS = _Share(0.2, 0.2, 0), _Share(0.2, 0.2, 0)
 _GREEDY = _Share(0.4, 0.03, 200 * MILLISECOND)
 _ON_SPLIT = _Share(0.07, 0.03, 300 * MILLISECOND)
 _EXHAUSTIVE = _Share(0.07, 0.1, 300 * MILLISECOND)
@@ -131,7 +132,12 @@ class Engines:
         return [
             row(first, _ANY_PLAN),
             row(self._local[0], _LOCAL, may_compress, when=states),
-            row(self._any_plan(compressed, "cost"), _CHEAPER, follows),
+            row(
+                self._any_plan(compressed, "cost"),
+                _ON_METRIC,
+                follows,
+                when=reads_state(self._task),
+            ),
             row(self._any_plan(compressed, "steps"), _FEWER_STEPS, follows, when=clingo),
             row(
                 Searching(compressed),
