@@ -60,7 +60,7 @@ class EventFailure(Exception):
 
     def __init__(self, event: Event, cause: str, condition: str | None) -> None:
         super().__init__(f"{event}: {cause}")
-        self.step, self.condition = event.step, condition
+        self.event, self.cause, self.step, self.condition = event, cause, event.step, condition
 
 
 class Happenings:
@@ -74,7 +74,15 @@ class Happenings:
 
     def happen(self, events: list[Event]) -> None:
         """Raises `EventFailure`. A start must stand before its own end."""
-        outcomes = [(event, each) for event in events for each in self._outcomes(event)]
+        outcomes: list[tuple[Event, Outcome]] = []
+        failures = []
+        for event in events:
+            try:
+                outcomes += [(event, each) for each in self._outcomes(event)]
+            except EventFailure as failure:
+                failures.append(failure)
+        if failures:
+            raise _with_hint(failures[0], outcomes)
         if len(events) > 1:
             self._check_interference(events, outcomes)
         values: dict[Atom, Fraction] = {}
@@ -170,6 +178,15 @@ class Happenings:
             for each in live.firings(effect.variables, effect.at_start, event.binding):
                 places |= live.of([effect.at_start], each)
         return places
+
+
+def _with_hint(failure: EventFailure, outcomes: list[tuple[Event, Outcome]]) -> EventFailure:
+    """Say so if the missing atom comes at the same instant, as in plans printed without gaps."""
+    for event, each in outcomes:
+        if any(truth and atom_text(*atom) == failure.condition for atom, truth in each.changes):
+            cause = f"{failure.cause}; {event} adds it at the same instant, and the two need a gap"
+            return EventFailure(failure.event, cause, failure.condition)
+    return failure
 
 
 def _writes(each: Outcome) -> Iterator[tuple[Place, str]]:

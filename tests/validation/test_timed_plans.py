@@ -56,6 +56,7 @@ def test_val_confirms_the_plan_of_each_case(plan):
             "1: (use) [3]",
             "at 1.000, the start of (use): the condition (p) does not hold",
         ),
+        ("(S (p))", "2: (use) [3]", "the end of (make) adds it at the same instant, and the two"),
         ("(E (q))", "2.5: (use) [3]", "at 5.500, the end of (use): the condition (q) does not"),
         ("(O (q))", "2.5: (use) [3]", "at 5.000, during (use): the condition (q), which it needs"),
         ("(S (>= (x) 2))", "0: (use) [3]", "(>= (x) 2) does not hold: (x) is 1.5"),
