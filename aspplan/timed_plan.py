@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from aspplan.plan import Action, Plan
-from aspplan.support.display import counted, html_table, violations_text
+from aspplan.support.display import counted, violations_text
 from aspplan.support.extras import require
 from aspplan.support.numbers import as_decimal, as_number, in_decimals
 
@@ -114,5 +114,9 @@ class TimedPlan(Plan):
         return f"Plan: {counted(len(self), 'action')}, {self._figures_text}"
 
     def _repr_html_(self) -> str:
-        rows = (str(each).split(": ", 1) for each in self._timed)
-        return html_table(self._title(), ((start, rest) for start, rest in rows))
+        from aspplan.plots.html_gantt import html_gantt
+
+        bars = [
+            (each.action, str(each), float(each.start), float(each.end)) for each in self._timed
+        ]
+        return html_gantt(self._title(), bars)

@@ -10,7 +10,7 @@ from jupyter_client.manager import start_new_kernel
 from nbclient import NotebookClient
 
 
-@pytest.mark.parametrize(("name", "pictures"), [("tutorial", 1), ("paper", 6)])
+@pytest.mark.parametrize(("name", "pictures"), [("tutorial", 2), ("paper", 6)])
 def test_the_notebook_runs(name, pictures):
     notebook = nbformat.read(ROOT / f"docs/{name}.ipynb", as_version=4)
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": ROOT / "docs"}}).execute()

@@ -120,7 +120,9 @@ def test_a_plan_in_python():
     plan = planner.replace(goal="(lies tea east)").solve(epsilon=0.25, validate=True).plan
     assert [each.start for each in plan.schedule] == [0, 4.25, 10.5]
     assert plan.schedule[1] == {"action": "(drive red kitchen east)", "start": 4.25, "duration": 6}
-    assert repr(plan) == "<Plan: 3 actions, makespan 16.5>" and "4.250" in plan._repr_html_()
+    assert repr(plan) == "<Plan: 3 actions, makespan 16.5>"
+    assert "left:25.76%;width:36.36%" in (html := plan._repr_html_())
+    assert "4.250: (drive red kitchen east) [6.000]" in html and html.count("<th>red</th>") == 1
     (axes,) = plan.plot().axes
     assert [(each.get_x(), each.get_width()) for each in axes.patches] == [
         (0, 4),

@@ -35,7 +35,7 @@ class Missed(NamedTuple):
 class RelaxedTimes:
     """One round is a circuit: the latest condition of each operator, then the earliest achiever.
 
-    Its inputs are the literals, the slots of the network, and two constants. A comparison may
+    Its inputs are the literals, the slots of the network, and the time 0. A comparison may
     change with any action that updates one of its numbers.
     """
 
