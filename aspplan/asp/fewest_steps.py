@@ -157,7 +157,12 @@ class FewestSteps(LayerByLayer):
     def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
         (lowest,) = super()._horizons(incumbent)
         longest = int(min(self._longest, incumbent.upper_bound - 1))
-        return [next_horizon(self._built.first_horizon, lowest, longest)]
+        horizon, (number, workers) = (
+            next_horizon(self._built.first_horizon, lowest, longest),
+            self._monitor.team.seat,
+        )
+        # In a team, each worker takes its own horizons: one may find a plan while another refutes.
+        return [min(horizon + (number - horizon) % workers, longest)]
 
     def _ground(self, horizon: int) -> Iterator[None]:
         """A turn for each layer, so that a greedy search can find its plan meanwhile."""

@@ -14,7 +14,8 @@ from aspplan.options import READERS, Limits, Options
 from aspplan.pddl.definitions import read_sources
 from aspplan.pipeline.requests import Request, TaskText
 from aspplan.process.confirmation import confirmed_by_val
-from aspplan.process.supervisor import Killed, Run
+from aspplan.process.cut_short import Killed
+from aspplan.process.supervisor import Run
 from aspplan.result import Result
 
 FORMAT_VERSION = 1

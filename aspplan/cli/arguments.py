@@ -158,7 +158,7 @@ def add_search(parser: argparse.ArgumentParser) -> None:
     add_program(parser, MUTEX_SCHEMES)
     add_limits(parser)
     add("--max-steps", type=int, metavar="N", help="consider no plan of more steps")
-    add("--threads", type=int, default=1, metavar="N", help="threads for clingo's solver")
+    add("--threads", type=int, default=1, metavar="N", help="cores on which to run the engines")
     add("--seed", type=int, metavar="N", help="vary the search, repeatably")
     add("--plans", type=int, default=1, metavar="K", help="find K plans with different actions")
     add(

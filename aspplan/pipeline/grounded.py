@@ -41,6 +41,32 @@ class Grounded(Transformed[Plan]):
     def bound_back(self, bound: Value) -> Value:
         return bound * self.problem.objective.unit(self.problem.task)
 
+    @property
+    def _hears_a_team(self) -> bool:
+        """Whether other workers search this very problem, so that their findings hold here."""
+        is_exact = self.is_sound and self.is_complete and self.objective is None
+        return is_exact and self._pipeline.monitor.team.has_others
+
+    def plan_forward(self, plan: Plan) -> Steps | None:
+        if not self._hears_a_team or plan in self._pipeline.found_in:
+            return None
+        task, executor = self.problem.task, self.problem.executor
+        numbers = {name: at for at, name in enumerate(task.actions)}
+        steps = [[numbers.get(name, -1) for name in step] for step in plan.steps]
+        state = executor.initial
+        for action in chain.from_iterable(steps):  # it may lack one, or have two of one name
+            if action < 0 or not executor.operator(action).applies(state):
+                return None
+            state = executor.run(state, [action])
+        value = self.bound_back(self.problem.objective.value(task, steps))
+        is_same = executor.is_goal(state) and value == self.problem.objective.value_for_user(plan)
+        return steps if is_same else None
+
+    def bound_forward(self, bound: Value) -> Value | None:
+        if not self._hears_a_team or isinstance(bound, float):
+            return None
+        return -(-bound // self.problem.objective.unit(self.problem.task))
+
 
 def check_initial_state(task: LiftedTask) -> None:
     """Raise `Unsolvable` if the initial state breaks a trajectory constraint."""

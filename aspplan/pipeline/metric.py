@@ -12,7 +12,7 @@ from aspplan.pipeline.modes.on_numbers import OnNumbers
 from aspplan.pipeline.steps import Pipeline
 from aspplan.pipeline.thresholds import OnThresholds, can_be_a_goal
 from aspplan.plan import Plan
-from aspplan.solving.engine import Turns
+from aspplan.solving.engine import Turns, until_a_plan
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.problem import Incomplete
 from aspplan.solving.scheduler import Entry, Portfolio
@@ -34,8 +34,9 @@ def best_value(
     _check_options(options)
     first = Incumbent.for_user(ANY_PLAN)
     first.on_draft = incumbent.on_draft
-    yield from solve(replace(options, mode="fast"), first)
-    incumbent.offer(first.plans[0], first.finder)
+    yield from until_a_plan(incumbent, solve(replace(options, mode="fast"), first))
+    if first.plan is not None:
+        incumbent.offer(first.plan, first.finder)
     yield 0
     valued = pipeline if pipeline.lifted.has_cost else pipeline.for_metric()
     prices = prices_of(valued.grounding) if valued.grounding.metric else None

@@ -23,7 +23,7 @@ from aspplan.pipeline.steps import Pipeline
 from aspplan.pipeline.widening import Widening
 from aspplan.plan import Plan
 from aspplan.result import RAN_IN_MODE_FAST
-from aspplan.solving.engine import Turns
+from aspplan.solving.engine import Turns, until_a_plan
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.problem import Incomplete, Unsolvable, check_goal_reachable
 from aspplan.solving.scheduler import Entry, Portfolio
@@ -69,13 +69,14 @@ def with_numbers(
         ),
         Entry(_Intervals(pipeline), _INTERVALS_WEIGHT, _INTERVALS_DELAY),
     ]
-    yield from Portfolio(table).turns(first)
-    if first.plan is None:
+    yield from until_a_plan(incumbent, Portfolio(table).turns(first))
+    if first.plan is not None:
+        incumbent.offer(first.plan, first.finder)
+    elif incumbent.plan is None:
         raise UnsupportedError(
             "the search has ended without a plan, but that proves nothing: some numbers had too "
             "many digits, and were rounded"
         )
-    incumbent.offer(first.plan, first.finder)
     yield 0
     if options.mode == "cost":
         table = [Entry(beside, _VALUES_WEIGHT_FOR_COST), Entry(numbers, 1)]

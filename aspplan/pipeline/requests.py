@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from aspplan.errors import UsageError
 from aspplan.files.source import Source
 from aspplan.options import READERS, Options, check_integer
+from aspplan.solving.team import Seat
 
 if TYPE_CHECKING:
     from aspplan.model.lifted import LiftedTask
@@ -39,6 +40,7 @@ class Request:
     options: Options = field(default_factory=Options)
     computed: dict[Hashable, Any] | None = None  # steps to reuse; new ones are then sent back
     megabytes: float = math.inf  # the memory limit, which the supervisor fills in
+    seat: Seat = field(default_factory=Seat)  # among the workers that it has given the same task
 
 
 @dataclass(frozen=True)

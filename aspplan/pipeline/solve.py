@@ -41,7 +41,7 @@ def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> 
             incumbent, turns = with_time(pipeline, options, megabytes, without_time)
         else:
             incumbent, turns = without_time(pipeline, options, megabytes)
-            incumbent.on_draft = monitor.keep_draft
+            incumbent.on_draft, turns = monitor.keep_draft, monitor.team.sharing(incumbent, turns)
         # 6. Report each plan and each bound at once, since a limit may end this process any time.
         for _ in turns:
             monitor.report(incumbent)

@@ -1,12 +1,40 @@
-"""The message of a run that a limit or a signal has ended: how far it got, and what can help."""
+"""The status of a run that a limit or a signal has ended, how far it got, and what can help."""
 
+import signal
+
+from aspplan.errors import InternalError
 from aspplan.options import RULES_MAY_FORBID
 from aspplan.pipeline.requests import AnyRequest, ExportRequest, Request
+from aspplan.process.messages import OUT_OF_MEMORY_EXIT
 from aspplan.result import Result
 from aspplan.solving.monitor import Progress
 
 _CAUSES = {"timeout": "time ran out", "memout": "memory ran out", "interrupted": "interrupted"}
 _SEARCH_PHASES = ("analysis", "program", "search", "shortening")
+_STATUS_BY_EXIT = {
+    OUT_OF_MEMORY_EXIT: "memout",
+    -signal.SIGKILL: "memout",  # how the kernel and batch systems enforce memory limits
+    -signal.SIGTERM: "timeout",
+    -signal.SIGXCPU: "timeout",
+    -signal.SIGINT: "interrupted",
+}
+
+
+class Killed(InternalError):
+    """A signal that stands for no limit has ended the worker."""
+
+
+def status_of_exit(code: int, complaint: str) -> str:
+    """The status of a worker that something else has ended, given what it wrote as it died."""
+    if any(sign in complaint for sign in ("bad_alloc", "MemoryError", "allocat")):
+        return "memout"
+    if "KeyboardInterrupt" in complaint:
+        return "interrupted"
+    if code not in _STATUS_BY_EXIT:
+        last_line = complaint.rpartition("\n")[2]
+        kind = Killed if code < 0 else InternalError
+        raise kind(f"the solver process ended with code {code}: {last_line}")
+    return _STATUS_BY_EXIT[code]
 
 
 def explain(

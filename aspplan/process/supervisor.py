@@ -1,13 +1,13 @@
-"""Run a worker process under limits, and turn however it ends into a result."""
+"""Run a worker process, or a team of them, under limits, and turn any ending into a result."""
 
 import contextlib
 import pickle
 import queue
-import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 from aspplan.errors import Error, InternalError
@@ -15,31 +15,22 @@ from aspplan.explanation import Explanation
 from aspplan.options import Limits
 from aspplan.pipeline.requests import AnyRequest, ExplainRequest, Request
 from aspplan.plan import Plan
-from aspplan.process.cut_short import explain
+from aspplan.process.cut_short import explain, status_of_exit
 from aspplan.process.machine import default_megabytes
-from aspplan.process.messages import OUT_OF_MEMORY_EXIT, Computed, Product
+from aspplan.process.messages import Computed, Product
+from aspplan.process.teamwork import Teamwork, requests_for
 from aspplan.process.workers import POOL, Worker
 from aspplan.result import Result
 from aspplan.solving.monitor import Progress
+from aspplan.solving.team import News
 
 _POLL_SECONDS = 0.02
-_STATUS_BY_EXIT = {
-    OUT_OF_MEMORY_EXIT: "memout",
-    -signal.SIGKILL: "memout",  # how the kernel and batch systems enforce memory limits
-    -signal.SIGTERM: "timeout",
-    -signal.SIGXCPU: "timeout",
-    -signal.SIGINT: "interrupted",
-}
-
-
-class Killed(InternalError):
-    """A signal that stands for no limit has ended the worker."""
 
 
 class Run:
-    """A worker process on one request. Iterate over it for progress, then ask for `result()`.
+    """The workers on one request. Iterate over it for progress, then ask for `result()`.
 
-    It is a context manager. Threads of its own take the worker, enforce the limits and release it.
+    It is a context manager. Threads of its own take them, enforce the limits and release them.
     So limits hold while the caller is busy, and Ctrl-C, which hits the main thread, leaks nothing.
     """
 
@@ -61,10 +52,12 @@ class Run:
         self._outcome: Result | Error | None = None
         self._stopped_as: str | None = None
         self._stopped_at = 0.0
-        self._peak_bytes = 0
+        self._peak_megabytes = 0.0
         self._has_ended = threading.Event()
         self._is_complete = threading.Event()  # all that `result` needs is known
         self._has_worker = threading.Lock()  # held from taking a worker to releasing it
+        self._is_receiving = threading.Lock()  # the events of a team come on a thread for each
+        self._answerer: Worker | None = None
         self._exit = 0, ""  # the code and the last words of a worker that ended by itself
 
     def __enter__(self) -> Self:
@@ -75,9 +68,9 @@ class Run:
             request = replace(request, computed=known)
         if isinstance(request, Request | ExplainRequest):
             request = replace(request, megabytes=self._megabytes)
-        self._thread = threading.Thread(
-            target=self._run, args=(pickle.dumps(request),), daemon=True
-        )
+        messages = list(map(pickle.dumps, requests_for(request)))
+        self._teamwork = Teamwork(len(messages))
+        self._thread = threading.Thread(target=self._run, args=(messages,), daemon=True)
         try:
             self._thread.start()
         except BaseException:
@@ -119,77 +112,127 @@ class Run:
         seconds = self._limits.seconds
         return seconds and max(0.0, seconds - (time.monotonic() - self._started_at))
 
-    def _run(self, message: bytes) -> None:
-        """The life of the run, from taking a worker to releasing it."""
-        worker = None
+    def _run(self, messages: list[bytes]) -> None:
+        """The life of the run, from taking a worker for each request to releasing them."""
+        workers: list[Worker] = []
         with self._has_worker:
             try:
                 if self._stopped_as is None:
-                    worker = POOL.take(self._megabytes)
-                    self._talk(worker, message)
+                    workers += (POOL.take(self._megabytes / len(messages)) for _ in messages)
+                    self._supervise(workers, messages)
             except Exception as error:
                 self._outcome = InternalError(f"the solver process could not be run: {error!r}")
             finally:
                 self._is_complete.set()
                 self._events.put(None)
             has_answered = not isinstance(self._outcome, InternalError | None)
-            if worker and has_answered and self._stopped_as is None:
-                POOL.give_back(worker)
-            elif worker:
-                worker.end()
+            for worker in workers:
+                if worker is self._answerer and has_answered and self._stopped_as is None:
+                    POOL.give_back(worker)
+                else:
+                    worker.end()
 
-    def _talk(self, worker: Worker, message: bytes) -> None:
-        """Send the request, then take in events until the worker has answered or ended."""
-        watcher = threading.Thread(target=self._watch, args=(worker,), daemon=True)
+    def _supervise(self, workers: list[Worker], messages: list[bytes]) -> None:
+        """Take in events until one of the workers has answered, or all have ended."""
+        watcher = threading.Thread(target=self._watch, args=(workers,), daemon=True)
         watcher.start()
         try:
-            with contextlib.suppress(OSError):
-                worker.requests.write(message)
-                worker.requests.flush()
-            with contextlib.suppress(EOFError, pickle.UnpicklingError):
-                while self._outcome is None:
-                    self._receive(pickle.load(worker.events))
+            talks = [partial(self._talk, workers, *each) for each in enumerate(messages)]
+            others = [threading.Thread(target=each, daemon=True) for each in talks[1:]]
+            for thread in others:
+                thread.start()
+            talks[0]()
+            for thread in others:
+                thread.join()
         finally:
             self._has_ended.set()
             watcher.join()
         if self._outcome is None and self._stopped_as is None:
-            self._exit = worker.process.wait(), worker.take_complaint()
+            last = workers[self._teamwork.present[0]]
+            self._exit = last.process.wait(), last.take_complaint()
 
-    def _receive(self, event: Progress | Computed | Product | Result | Error) -> None:
+    def _talk(self, workers: list[Worker], number: int, message: bytes | None) -> None:
+        """Send one worker its request, and then the answer to each of its questions."""
+        worker = workers[number]
+        try:
+            with contextlib.suppress(EOFError, pickle.UnpicklingError):
+                while self._outcome is None:
+                    if message:
+                        with contextlib.suppress(OSError):
+                            worker.requests.write(message)
+                            worker.requests.flush()
+                    event = pickle.load(worker.events)
+                    with self._is_receiving:
+                        message = self._receive(worker, number, event)
+        finally:
+            if worker is self._answerer:
+                for other in workers:
+                    if other is not worker:
+                        other.process.kill()
+            elif self._dismiss(number):
+                worker.process.kill()
+
+    def _dismiss(self, number: int) -> bool:
+        """Leave the engines of a worker to the others, if there are any, and say so."""
+        with self._is_receiving:
+            present = self._teamwork.present
+            if can_go := number in present and len(present) > 1:
+                present.remove(number)
+            return can_go
+
+    def _receive(
+        self,
+        worker: Worker,
+        number: int,
+        event: Progress | News | Computed | Product | Result | Error,
+    ) -> bytes | None:
+        """Gives the answer, if the event is a question."""
+        if self._outcome is not None:
+            return None
+        if isinstance(event, News):
+            return pickle.dumps(self._teamwork.exchange(number, event))
         if isinstance(event, Progress):
-            self._progress, self._progress_at = event, time.monotonic()
-            self._events.put(event)
+            self._progress = self._teamwork.progress(number, event)
+            self._progress_at = time.monotonic()
+            self._events.put(self._progress)
         elif isinstance(event, Computed):
             assert isinstance(self._request, Request) and self._request.computed is not None
             self._request.computed.setdefault(event.key, event.value)
         elif isinstance(event, Product):
             self.product = event.value
         else:
-            self._outcome = event
+            self._answerer = worker
+            self._outcome = (
+                event if isinstance(event, Error) else self._teamwork.result(number, event)
+            )
+        return None
 
-    def _watch(self, worker: Worker) -> None:
-        """Sample the worker's memory and the clock. Kill it at a limit, or once it is stopped."""
-        import psutil  # slow to import, so only once the worker is under way
+    def _watch(self, workers: list[Worker]) -> None:
+        """Sample the workers' memory and the clock. Kill them at a limit, or once it is stopped.
 
-        process = None
+        Where a team outgrows the memory, its largest worker goes, and the others go on.
+        """
         while True:
             has_ended = self._has_ended.is_set()
-            with contextlib.suppress(psutil.Error):
-                process = process or psutil.Process(worker.process.pid)
-                resident = process.memory_info().rss
-                self._peak_bytes = max(self._peak_bytes, resident)
-                worker.megabytes = resident / 2**20
+            sizes = {at: workers[at].sample_megabytes() for at in list(self._teamwork.present)}
+            largest = max(sizes, key=sizes.__getitem__)
+            if sum(sizes.values()) > self._megabytes and self._dismiss(largest):
+                workers[largest].process.kill()
+                continue
+            self._peak_megabytes = max(self._peak_megabytes, sum(sizes.values()))
             if has_ended:
                 return
             if status := self._stopped_as or self._limit_reached():
                 self.stop(status)
-                return worker.process.kill() if self._stopped_as else None
+                for worker in workers if self._stopped_as else ():
+                    worker.process.kill()
+                return
             self._has_ended.wait(min(_POLL_SECONDS, self.seconds_left or _POLL_SECONDS))
 
     def _limit_reached(self) -> str | None:
         if self._is_cancelled():
             return "interrupted"
-        if self._peak_bytes > self._megabytes * 2**20:
+        if self._peak_megabytes > self._megabytes:
             return "memout"
         return "timeout" if self.seconds_left == 0 else None
 
@@ -202,7 +245,7 @@ class Run:
         seconds = result.stats.get("seconds", {}) | {
             "total": round(time.monotonic() - self._started_at, 3)
         }
-        peak = round(self._peak_bytes / 2**20, 1)
+        peak = round(self._peak_megabytes, 1)
         return replace(result, stats=result.stats | {"seconds": seconds, "peak_memory_mb": peak})
 
     def explanation(self) -> Explanation:
@@ -217,7 +260,7 @@ class Run:
     def _cut_short(self) -> Result:
         """The result of a worker that gave none, from its last progress."""
         phase, result = self._progress.phase, self._progress.result
-        status = self._stopped_as or self._status_of_exit()
+        status = self._stopped_as or status_of_exit(*self._exit)
         seconds = dict(result.stats.get("seconds", {}))
         spent = (self._stopped_at or time.monotonic()) - self._progress_at
         seconds[phase] = round(seconds.get(phase, 0) + max(0, spent), 3)
@@ -234,16 +277,3 @@ class Run:
         return replace(
             result, status="solved" if result.plan else status, message=message, stats=stats
         )
-
-    def _status_of_exit(self) -> str:
-        """The status of a worker that something else has ended."""
-        code, complaint = self._exit
-        if any(sign in complaint for sign in ("bad_alloc", "MemoryError", "allocat")):
-            return "memout"
-        if "KeyboardInterrupt" in complaint:
-            return "interrupted"
-        if code not in _STATUS_BY_EXIT:
-            last_line = complaint.rpartition("\n")[2]
-            kind = Killed if code < 0 else InternalError
-            raise kind(f"the solver process ended with code {code}: {last_line}")
-        return _STATUS_BY_EXIT[code]

@@ -27,6 +27,7 @@ from aspplan.pipeline.requests import (
 from aspplan.process.messages import OUT_OF_MEMORY_EXIT, PING, Computed, Product
 from aspplan.result import Result
 from aspplan.solving.monitor import Monitor
+from aspplan.solving.team import News, Seat, Team
 
 
 def main(parent: int) -> None:
@@ -81,6 +82,14 @@ def _handle(request: AnyRequest, send: Callable[[object], None]) -> Result:
     if isinstance(request, Request):
         from aspplan.pipeline.solve import answer
 
+        def ask(news: News) -> tuple[News, Seat]:
+            send(news)
+            return cast(tuple[News, Seat], pickle.load(sys.stdin.buffer))
+
+        if request.seat.of > 1:
+            monitor.team = Team(request.seat, ask)
+        if request.seat.number:  # the first worker sends the same steps
+            monitor.computed = lambda key, value: None
         return answer(request, monitor)
     if isinstance(request, ExplainRequest):
         from aspplan.pipeline.explain import diagnose

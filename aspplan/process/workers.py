@@ -58,6 +58,14 @@ class Worker:
             return False
         return bool(answers.poll(_PING_MILLISECONDS)) and self.events.read(1) == PING
 
+    def sample_megabytes(self) -> float:
+        """Its resident memory now, or when it last ran."""
+        import psutil  # slow to import, so only once the worker is under way
+
+        with contextlib.suppress(psutil.Error):
+            self.megabytes = psutil.Process(self.process.pid).memory_info().rss / 2**20
+        return self.megabytes
+
     def take_complaint(self) -> str:
         """What the process has written to standard error since the last call."""
         self._errors.seek(0)

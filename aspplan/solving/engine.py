@@ -50,3 +50,12 @@ def limited(budget: Work, turns: Turns) -> Turns:
             yield work
             if (budget := budget - work) < 0:
                 return
+
+
+def until_a_plan(incumbent: Incumbent[P], turns: Turns) -> Turns:
+    """The turns of a search for a first plan. They end once anyone has given the incumbent one."""
+    with closing(turns):
+        for work in turns:
+            yield work
+            if incumbent.plans:
+                return

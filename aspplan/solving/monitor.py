@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from aspplan.plan import Plan
 from aspplan.result import Result
+from aspplan.solving.team import Team
 from aspplan.support.numbers import as_number
 
 if TYPE_CHECKING:  # the supervisor imports this module, and need not wait for numpy
@@ -61,6 +62,7 @@ class Monitor:
         computed: Callable[[Hashable, Any], None] = lambda key, value: None,
     ) -> None:
         self.computed = computed
+        self.team = Team()
         self._on_progress = on_progress
         self.takes_messages = True  # false while the engines work on a task that is not the user's
         self._progress = Progress()
@@ -83,7 +85,7 @@ class Monitor:
         return self._searches.setdefault(engine, SearchCounts())
 
     def in_background(self) -> "Monitor":
-        """A monitor for a search on the side: its states count, but its progress is not shown."""
+        """A monitor for a search on the side: its states count, but it shows and shares nothing."""
         other = Monitor()
         other._searches = self._searches
         return other

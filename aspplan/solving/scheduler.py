@@ -10,6 +10,7 @@ from aspplan.objective import ANY_PLAN
 from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent, P
 from aspplan.solving.problem import StepLimit
+from aspplan.solving.team import Team
 from aspplan.support.work import Work
 from aspplan.task import Steps
 
@@ -28,6 +29,7 @@ class Entry(Generic[P]):
     is_due: Callable[[Incumbent[P]], bool] = lambda incumbent: True  # it waits while this is false
     boost: Callable[[Incumbent[P]], float] = lambda incumbent: 1.0  # a factor on the weight
     most_work: Callable[[Incumbent[P]], float] = lambda incumbent: math.inf  # then it retires
+    core: int | None = None  # in a team, the worker that runs it; None for all of them
 
 
 @dataclass(eq=False)
@@ -44,11 +46,15 @@ class Portfolio(Generic[P]):
     """Engines that take turns, as one engine. It ends once settled, or when none of them is due.
 
     The next turn goes to the engine that is furthest behind its share, or to the first of several.
+    In a team, a worker turns to the engines of other cores only while none of its own is due.
     """
 
     megabytes = 0.0  # it keeps each of its engines within the memory itself
 
-    def __init__(self, entries: Iterable[Entry[P]], megabytes: float = math.inf) -> None:
+    def __init__(
+        self, entries: Iterable[Entry[P]], megabytes: float = math.inf, team: Team | None = None
+    ) -> None:
+        self._team = team or Team()
         self._entries = [entry for entry in entries if entry.when]
         self._most_megabytes = megabytes
 
@@ -68,7 +74,7 @@ class Portfolio(Generic[P]):
 
     def _take_turn(self, running: list[_Running[P]], incumbent: Incumbent[P]) -> Work:
         due = (each for each in running if each.entry.is_due(incumbent))
-        chosen = min(due, key=lambda each: each.clock)
+        chosen = min(due, key=lambda each: (not self._team.is_ours(each.entry.core), each.clock))
         entry, best = chosen.entry, incumbent.upper_bound
         if (work := next(chosen.turns, None)) is None:
             running.remove(chosen)

@@ -44,9 +44,9 @@ def test_a_checked_plan_is_in_hand_before_shortening(options):
 def test_a_run_that_ends_while_shortening_gives_that_plan(monkeypatch):
     receive = Run._receive
 
-    def until_shortening(run, event):
+    def until_shortening(run, *event):
         if run._progress.phase != "shortening":
-            receive(run, event)
+            receive(run, *event)
 
     monkeypatch.setattr(Run, "_receive", until_shortening)
     time_runs_out(monkeypatch, lambda run: run._progress.phase == "shortening")
@@ -77,10 +77,10 @@ def test_mode_steps_takes_a_detour_out_of_its_plan():
 def test_a_limit_in_mode_steps_gives_the_plan_with_its_bound(monkeypatch, tmp_path):
     receive, lines = Run._receive, []
 
-    def until_a_plan(run, event):
+    def until_a_plan(run, *event):
         if not run._progress.result.plan:
-            receive(run, event)
-            lines.append(str(event))
+            receive(run, *event)
+            lines.append(str(event[-1]))
 
     monkeypatch.setattr(Run, "_receive", until_a_plan)
     time_runs_out(monkeypatch, lambda run: run._progress.result.plan)

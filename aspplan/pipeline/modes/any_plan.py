@@ -45,16 +45,16 @@ def any_plan(context: Context) -> Portfolio[Steps]:
     # A relaxed plan through the values of a counter is too long to cut subproblems from.
     has_subproblems = both and not problem.task.has_counters
     table = [
-        Entry(lazy, 1, 0, _SEARCH_MEMORY, when=states, is_complete=True),
-        Entry(bfws, 1, _BFWS_DELAY, _SEARCH_MEMORY, when=states),
+        Entry(lazy, 1, 0, _SEARCH_MEMORY, when=states, is_complete=True, core=0),
+        Entry(bfws, 1, _BFWS_DELAY, _SEARCH_MEMORY, when=states, core=2),
         *_on_sas_variables(context, monitor, when=states),
-        Entry(horizons, 0.45, _CLINGO_DELAY, _CLINGO_MEMORY, when=both, is_complete=True),
-        Entry(goal_by_goal, 0.45, _CLINGO_DELAY, _CLINGO_MEMORY, when=has_subproblems),
+        Entry(horizons, 0.45, _CLINGO_DELAY, _CLINGO_MEMORY, when=both, is_complete=True, core=3),
+        Entry(goal_by_goal, 0.45, _CLINGO_DELAY, _CLINGO_MEMORY, when=has_subproblems, core=3),
         Entry(horizons, 1 / 3, when=clingo_alone),
         refuter(context, gives_plans=False, when=clingo_alone),
         Entry(goal_by_goal, 2 / 3, when=clingo_alone and options.max_steps is None),
     ]
-    return Portfolio(table, problem.megabytes)
+    return Portfolio(table, problem.megabytes, monitor.team)
 
 
 def _horizons(context: Context) -> AnyPlan:
@@ -71,8 +71,8 @@ def _on_sas_variables(context: Context, monitor: Monitor, when: bool = True) -> 
     patterns = AfterH2(context, lambda each: GreedyPatternSearch(abstraction(each), monitor))
     invariants = AfterH2(context, lambda each: Invariants(abstraction(each)))
     return [
-        Entry(patterns, 1, _PROOFS_DELAY, _SEARCH_MEMORY, when=when),
-        Entry(invariants, 0.25, _PROOFS_DELAY, _SEARCH_MEMORY, when=when),
+        Entry(patterns, 1, _PROOFS_DELAY, _SEARCH_MEMORY, when=when, core=1),
+        Entry(invariants, 0.25, _PROOFS_DELAY, _SEARCH_MEMORY, when=when, core=1),
     ]
 
 
@@ -86,7 +86,9 @@ def refuter(context: Context, gives_plans: bool, when: bool = True) -> Entry[Ste
     delay = _CLINGO_HEAD_START * gives_plans
     if context.options.max_steps is not None:
         delay = -_REFUTER_HEAD_START
-    return Entry(_Refuter(context, gives_plans), 1 if gives_plans else 0.15, delay, when=when)
+    return Entry(
+        _Refuter(context, gives_plans), 1 if gives_plans else 0.15, delay, when=when, core=1
+    )
 
 
 class _Refuter:

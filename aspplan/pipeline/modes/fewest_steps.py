@@ -41,6 +41,7 @@ def fewest_steps(context: Context) -> Portfolio[Steps]:
             math.inf,
             is_due=lambda incumbent: horizons.struggles_at_landmark_bound,
             most_work=lambda incumbent: _GREEDY_WORK_PER_STEP * float(incumbent.lower_bound),
+            core=1,
         ),
         refuter(context, gives_plans=options.engine == "auto"),
         Entry(
@@ -49,6 +50,7 @@ def fewest_steps(context: Context) -> Portfolio[Steps]:
             _IMPROVERS_DELAY,
             when=options.engine == "auto" and options.max_steps is None,
             is_due=lambda incumbent: incumbent.plan is not None,
+            core=1,
         ),
         Entry(
             a_star,
@@ -58,9 +60,10 @@ def fewest_steps(context: Context) -> Portfolio[Steps]:
             when=options.engine == "auto",
             is_due=lambda incumbent: incumbent.plan is not None or not a_star.needs_plan,
             boost=lambda incumbent: max(_LEAST_BOOST, a_star.promise**_PROMISE_POWER),
+            core=0,
         ),
     ]
-    return Portfolio(table, problem.megabytes)
+    return Portfolio(table, problem.megabytes, monitor.team)
 
 
 class FewerActions:

@@ -15,7 +15,7 @@ from aspplan.search.beam_search import BeamSearch
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.neighbourhood import Neighbourhood
 from aspplan.search.pattern_search import AStar
-from aspplan.solving.engine import Engine, Turns
+from aspplan.solving.engine import Engine, Turns, until_a_plan
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.problem import Problem
 from aspplan.solving.scheduler import Entry, Portfolio
@@ -42,8 +42,10 @@ def least_cost(
     cheapest_step = min(problem.task.costs, default=0)
     incumbent.raise_bound(problem.first_goal_layer * cheapest_step, "planning graph")
     first = Crossing(OtherObjective(problem, ANY_PLAN), incumbent)
-    yield from first.turns(any_plan(context).turns)
-    yield from Portfolio(_table(context, further), problem.megabytes).turns(incumbent)
+    yield from until_a_plan(incumbent, first.turns(any_plan(context).turns))
+    yield from Portfolio(_table(context, further), problem.megabytes, context.monitor.team).turns(
+        incumbent
+    )
 
 
 def _table(context: Context, further: Sequence[Entry[Steps]]) -> list[Entry[Steps]]:
@@ -61,13 +63,20 @@ def _table(context: Context, further: Sequence[Entry[Steps]]) -> list[Entry[Step
     return [
         a_star(context),
         *further,
-        Entry(landmarks, 0.03, _CLINGO_DELAY, _OTHER_MEMORY, when=both),
-        Entry(plans, 0.03, _CLINGO_DELAY, _OTHER_MEMORY, when=both),
-        Entry(bounds, 0.03, _CLINGO_DELAY, _OTHER_MEMORY, when=both),
+        Entry(landmarks, 0.03, _CLINGO_DELAY, _OTHER_MEMORY, when=both, core=3),
+        Entry(plans, 0.03, _CLINGO_DELAY, _OTHER_MEMORY, when=both, core=3),
+        Entry(bounds, 0.03, _CLINGO_DELAY, _OTHER_MEMORY, when=both, core=3),
         Entry(landmarks, math.inf, when=clingo_alone),
         Entry(plans, 3, when=clingo_alone),
         Entry(bounds, 3, when=clingo_alone),
-        Entry(improvers(context), _IMPROVERS_WEIGHT, _IMPROVERS_DELAY, when=states, boost=_by_gap),
+        Entry(
+            improvers(context),
+            _IMPROVERS_WEIGHT,
+            _IMPROVERS_DELAY,
+            when=states,
+            boost=_by_gap,
+            core=1,
+        ),
     ]
 
 
@@ -81,7 +90,7 @@ def a_star(context: Context, earlier: list[Steps] | None = None) -> Entry[Steps]
     engine = AfterH2(
         context, lambda each: AStar(each.abstraction, each.monitor, may_offer, earlier)
     )
-    return Entry(engine, 1, 0, _A_STAR_MEMORY, is_complete=not options.needs_clingo)
+    return Entry(engine, 1, 0, _A_STAR_MEMORY, is_complete=not options.needs_clingo, core=0)
 
 
 def improvers(context: Context) -> Portfolio[Steps]:

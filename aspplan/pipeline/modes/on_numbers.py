@@ -71,7 +71,8 @@ class OnNumbers:
             table = self._any_plan()
         context = Context(pipeline, self._options, self._evaluators.outline)
         crossing = Crossing(_Numeric(context, incumbent.objective), incumbent)
-        yield from crossing.turns(Portfolio(table, self._most_megabytes).turns)
+        engines = Portfolio(table, self._most_megabytes, pipeline.monitor.team)
+        yield from crossing.turns(engines.turns)
 
     @property
     def _value_reads_numbers(self) -> bool:
@@ -88,9 +89,12 @@ class OnNumbers:
                 0,
                 _SEARCH_MEMORY,
                 is_complete=True,
+                core=0,
             ),
-            Entry(NumericBFWS(*shared, repeats=True), 0.6, _BFWS_DELAY, _SEARCH_MEMORY),
-            Entry(NumericBFWS(*shared, repeats=False), 0.4, 10 * _BFWS_DELAY, _SEARCH_MEMORY),
+            Entry(NumericBFWS(*shared, repeats=True), 0.6, _BFWS_DELAY, _SEARCH_MEMORY, core=1),
+            Entry(
+                NumericBFWS(*shared, repeats=False), 0.4, 10 * _BFWS_DELAY, _SEARCH_MEMORY, core=3
+            ),
         ]
 
     def _better_plans(self, box: Box) -> list[Entry[Steps]]:
@@ -100,8 +104,8 @@ class OnNumbers:
             NumericWeightedAStar(*shared),
         ]
         return [
-            Entry(each, weight, 0, _SEARCH_MEMORY, is_due=lambda _: not self.has_run_out)
-            for each, weight in ((by_cost, 1), (weighted, 2))
+            Entry(each, weight, 0, _SEARCH_MEMORY, is_due=lambda _: not self.has_run_out, core=core)
+            for each, weight, core in ((by_cost, 1, 0), (weighted, 2, 1))
         ]
 
 

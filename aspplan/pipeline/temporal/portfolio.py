@@ -28,14 +28,15 @@ class _Share(NamedTuple):
     before_a_plan: float
     after: float
     delay: Work  # lets that one settle an easy task alone
+    core: int | None = None
 
 
 _LOCAL = _Share(0.2, 1, 100 * MILLISECOND)
 _ON_METRIC, _FEWER_STEPS = _Share(0.2, 0.2, 0), _Share(0.2, 0.2, 0)
-_GREEDY = _Share(0.4, 0.03, 200 * MILLISECOND)
-_ON_SPLIT = _Share(0.07, 0.03, 300 * MILLISECOND)
-_EXHAUSTIVE = _Share(0.07, 0.1, 300 * MILLISECOND)
-_WITHOUT_TIMES = _Share(0.07, 0, 300 * MILLISECOND)
+_GREEDY = _Share(0.4, 0.03, 200 * MILLISECOND, core=1)
+_ON_SPLIT = _Share(0.07, 0.03, 300 * MILLISECOND, core=0)
+_EXHAUSTIVE = _Share(0.07, 0.1, 300 * MILLISECOND, core=1)
+_WITHOUT_TIMES = _Share(0.07, 0, 300 * MILLISECOND, core=0)
 _ANY_PLAN = _Share(1, 0, 0)
 _WORK_PER_SPLIT_ACTION: Work = 100  # to ground its start and its end
 _SEARCH_MEMORY = 0.15  # of the limit, for each search over events
@@ -94,7 +95,9 @@ class Engines:
         check_initial_state(self._task)
         self._monitor.takes_messages = False
         try:
-            yield from Portfolio(self._table(), self._megabytes).turns(self._best)
+            team = self._monitor.team
+            turns = Portfolio(self._table(), self._megabytes, team).turns(self._best)
+            yield from team.sharing(self._best, turns)
         finally:
             self._monitor.takes_messages = True
         cause = (
@@ -167,6 +170,7 @@ class Engines:
             delay=share.delay,
             memory=_SEARCH_MEMORY,
             when=when,
+            core=share.core,
             is_due=lambda best: weight(best) > 0 and is_due(),
             boost=lambda best: weight(best) or 1,
         )
