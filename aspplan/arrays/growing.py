@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 _FIRST_ROWS = 256
-_GROWTH = 1.5
+# Spare room takes no memory until it is written, while each move touches all the pages anew. Only
+# a huge array grows slowly, or the system might refuse the addresses.
+_GROWTH, _GROWTH_WHEN_HUGE, _HUGE_BYTES = 4, 1.5, 2**29
 
 
 class Growing:
@@ -22,7 +24,8 @@ class Growing:
     def append(self, rows: NDArray[Any]) -> None:
         start, end = len(self.rows), len(self.rows) + len(rows)
         if end > len(self._room):
-            self._room = np.empty((int(_GROWTH * end), *self._room.shape[1:]), self._room.dtype)
+            growth = _GROWTH if self._room.nbytes < _HUGE_BYTES else _GROWTH_WHEN_HUGE
+            self._room = np.empty((int(growth * end), *self._room.shape[1:]), self._room.dtype)
             self._room[:start] = self.rows
         self._room[start:end] = rows
         self.rows = self._room[:end]

@@ -17,7 +17,8 @@ _REHASHED_AT_ONCE = 2**16
 class RowSet:
     """Numbers distinct rows from 0, in the order in which they first come.
 
-    It probes linearly in a table of numbers that is at most half full.
+    Its table of numbers is at most half full. Each row probes with a stride of its own, since a
+    batch takes as many rounds of calls as its longest run of taken slots.
     """
 
     def __init__(self, words: int) -> None:
@@ -53,7 +54,8 @@ class RowSet:
     def _place(self, rows: Bits, numbers: Ints, are_distinct: bool = False) -> Ints:
         """The slot of each row: one that has an equal row, or else a free one that it takes."""
         table, mask = self._table, len(self._table) - 1
-        slots = scrambled(self._folded(rows ^ (rows >> np.uint64(29)))).view(np.int64) & mask
+        hashes = scrambled(self._folded(rows)).view(np.int64)
+        slots, strides = hashes & mask, hashes >> 33 | 1
         # One entry for each row that has no slot yet.
         waiting, tried, own = np.arange(len(rows)), slots, numbers.astype(np.int32)
         while len(waiting):
@@ -66,11 +68,14 @@ class RowSet:
                 held = self.rows.take(holders[others], axis=0)
                 others = others[_differ(held, rows.take(waiting[others], axis=0)).nonzero()[0]]
             waiting, own = waiting[others], own[others]
-            slots[waiting] = tried = (tried[others] + 1) & mask
+            slots[waiting] = tried = (tried[others] + strides[waiting]) & mask
         return slots
 
     def _folded(self, rows: Bits) -> Bits:
         """A weighted sum of the words of each row."""
+        if rows.shape[1] == 1:
+            return rows[:, 0]
+        rows = rows ^ (rows >> np.uint64(29))  # or the high bits would sway only high bits
         if rows.shape[1] > _NARROW:
             return rows @ self._factors
         return reduce(np.add, map(np.multiply, rows.T, self._factors))

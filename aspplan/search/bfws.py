@@ -43,7 +43,7 @@ class BFWS(ForwardSearch):
         successors, meter = self._evaluators.successors, self._meter
         heuristics = self._heuristics(self._evaluators)
         coarse, fine = OpenList(meter), OpenList(meter)
-        among_coarse, among_fine = (Novelty(successors.wires.words, meter) for _ in range(2))
+        seen = Novelty(successors.wires.words, meter)
         is_expanded = Growing(bool)
         is_expanded.append(np.zeros(1, dtype=bool))
         coarse.push(ints([0]), ints([0]))
@@ -64,8 +64,7 @@ class BFWS(ForwardSearch):
             batch = Batch(rows, tree.paths(parents) | rows)
             first, second = (each.evaluate(batch).values for each in heuristics)
             self._counts.add(expanded=len(states), evaluated=len(rows), generated=len(rows))
-            novelty = among_coarse.of(rows, before, first)
-            fine_novelty = among_fine.of(rows, before, sort_key(first, second))
+            novelty, fine_novelty = seen.of(rows, before, first, sort_key(first, second))
             kept = np.flatnonzero(np.minimum(novelty, fine_novelty) < NOT_NOVEL)
             new = kept[tree.grow(rows[kept], rows[kept], parents[kept], actions[kept])]
             numbers = np.arange(len(tree) - len(new), len(tree))
@@ -75,4 +74,4 @@ class BFWS(ForwardSearch):
             lowest = first.min(initial=2**30)
             best, stalls = min(best, lowest), 0 if lowest < best else stalls + 1
             meter.add(130, words=20 * rows.size, entries=8 * len(rows))
-            yield among_coarse.bytes + among_fine.bytes + 8 * (len(coarse) + len(fine))
+            yield seen.bytes + 8 * (len(coarse) + len(fine))

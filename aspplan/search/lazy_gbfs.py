@@ -85,7 +85,7 @@ class _Search:
         self._edges = Edges(seed, meter)
         self._queues: list[tuple[OpenList, bool]] = []
         words = evaluators.successors.wires.words
-        self._novelties = [Novelty(words, meter) for _ in range(3)]
+        self._novelty = Novelty(words, meter)
         self._widest = min(max(1, _READS_IN_CACHE // self._first.reads), _WIDEST)
         self._best = np.full(2, np.inf)  # of the two heuristics
         self._stalls = 0
@@ -96,8 +96,7 @@ class _Search:
     @property
     def bytes(self) -> int:
         queued = 8 * sum(len(queue) for queue, _ in self._queues)
-        tables = sum(novelty.bytes for novelty in self._novelties)
-        return queued + tables + self._edges.bytes + self._first.bytes
+        return queued + self._novelty.bytes + self._edges.bytes + self._first.bytes
 
     @property
     def _batch_size(self) -> int:
@@ -140,11 +139,8 @@ class _Search:
         second = self._second.evaluate(batch).values
         goals = self._evaluators.goals.evaluate(batch).values
         parents = self._tree.rows(np.maximum(self._tree.parents(states), 0))
-        by_goals, by_second, by_first = (
-            novelty.of(batch.rows, parents, partitions)
-            for novelty, partitions in zip(
-                self._novelties, (sort_key(goals, first), second, first), strict=True
-            )
+        by_goals, by_second, by_first = self._novelty.of(
+            batch.rows, parents, sort_key(goals, first), second, first
         )
         best = np.minimum(self._best, (first.min(), second.min()))
         self._best, self._stalls = best, 0 if (best < self._best).any() else self._stalls + 1

@@ -186,7 +186,9 @@ def test_novelty(seed):
             }
             expected.append(1 if singles - seen else 2 if pairs - seen else 3)
             seen |= singles | pairs
-        assert novelty.of(*bitsets.pack(true), partitions).tolist() == expected
+        assert (
+            novelty.of(*bitsets.pack(true), partitions, 2 - partitions).tolist() == [expected] * 2
+        )
 
 
 def test_an_open_list_gives_the_lowest_key_first_and_of_those_the_oldest():

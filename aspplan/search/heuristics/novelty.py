@@ -19,23 +19,33 @@ class Novelty:
     """
 
     def __init__(self, words: int, meter: Meter) -> None:
-        self._fluents = _Unions(words, meter)  # by partition
-        self._partners = _Unions(words, meter)  # by partition and fluent
-        self._words = words
+        # By partition and fluent, all that was true with that fluent. The one after the last fluent
+        # stands for "true", and so has all fluents of its partition.
+        self._partners = _Unions(words, meter)
+        self._true = 64 * words
         self._meter = meter
 
     @property
     def bytes(self) -> int:
-        return self._fluents.bytes + self._partners.bytes
+        return self._partners.bytes
 
-    def of(self, rows: Bits, before: Bits, partitions: Ints) -> Ints:
-        """1, 2 or NOT_NOVEL for each state, given its parent. The first state is judged first."""
-        novelty = np.full(len(rows), NOT_NOVEL)
+    def of(self, rows: Bits, before: Bits, *partitionings: Ints) -> Ints:
+        """1, 2 or NOT_NOVEL, in the shape (partitionings, states). The first is judged first.
+
+        `before` has the parent of each state. Several partitionings cost few more calls than one.
+        """
         state, fluent = bitsets.entries(rows & ~before)
-        self._meter.add(20, words=4 * rows.size, entries=3 * len(state))
-        keys = partitions[state] * (64 * self._words) + fluent
-        novelty[state[self._partners.extend(keys, rows.take(state, axis=0))]] = 2
-        novelty[self._fluents.extend(partitions, rows)] = 1
+        pairs, ways = len(state), len(partitionings)
+        state = np.concatenate((state, np.arange(len(rows))))
+        fluent = np.concatenate((fluent, np.full(len(rows), self._true)))
+        partitions = np.array(partitionings) * ways + np.arange(ways)[:, None]
+        keys = partitions.take(state, axis=1) * (self._true + 1) + fluent
+        is_new = self._partners.extend(keys, rows.take(state, axis=0))
+        novelty = np.full(partitions.shape, NOT_NOVEL)
+        way, pair = is_new[:, :pairs].nonzero()
+        novelty[way, state[pair]] = 2
+        novelty[is_new[:, pairs:]] = 1
+        self._meter.add(35, words=4 * rows.size, entries=3 * pairs + keys.size / 2)
         return novelty
 
 
@@ -52,16 +62,21 @@ class _Unions:
         return self._keys.bytes + self._unions.rows.nbytes
 
     def extend(self, keys: Ints, rows: Bits) -> Flags:
-        """Take in rows one after another, and say of each whether it brought a new bit."""
-        numbers, new = self._keys.add(keys.view(np.uint64)[:, None])
-        self._unions.append(np.zeros((len(new), rows.shape[1]), dtype=np.uint64))
+        """Take in rows one after another, and say of each whether it brought a new bit.
+
+        Each row comes with several keys. They and the answer have the shape (keys, rows).
+        """
+        words = rows.shape[1]
+        numbers, new = self._keys.add(keys.view(np.uint64).reshape(-1, 1))
+        self._unions.append(np.zeros((len(new), words), dtype=np.uint64))
         unions = self._unions.rows.ravel()
         # One entry for each word with bits that no earlier batch had, sorted by its cell.
-        fresh = (rows & ~self._unions.rows.take(numbers, axis=0)).ravel()
+        known = self._unions.rows.take(numbers.reshape(keys.shape), axis=0)
+        fresh = np.bitwise_and(np.invert(known, out=known), rows, out=known).ravel()
         at = (fresh != 0).nonzero()[0]
-        row, word = np.divmod(at, rows.shape[1])
-        cell = numbers[row] * rows.shape[1] + word
-        order = np.argsort(cell, kind="stable")
+        row, word = np.divmod(at, words)
+        cell = numbers[row] * words + word
+        order = np.argsort(cell * len(at) + np.arange(len(at)))  # quicker than a stable sort
         row, cell, bits = row[order], cell[order], fresh[at[order]]
         # A prefix OR within each cell, by doubling.
         so_far, reach = bits.copy(), 1
@@ -70,5 +85,5 @@ class _Unions:
             reach *= 2
         np.bitwise_or.at(unions, cell, bits)
         bits[1:] &= ~(so_far[:-1] * (cell[1:] == cell[:-1]))
-        self._meter.add(120, words=5 * rows.size, entries=2 * len(rows) + 4 * len(at))
-        return flags(len(rows), row[bits != 0])
+        self._meter.add(120, words=4 * len(fresh), entries=1.5 * keys.size + 3 * len(at))
+        return flags(keys.size, row[bits != 0]).reshape(keys.shape)

@@ -5,7 +5,7 @@ import numpy as np
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.growing import Growing
 from aspplan.arrays.row_set import RowSet, scrambled
-from aspplan.arrays.rows import Flags, Ints
+from aspplan.arrays.rows import Flags, Ints, ints
 from aspplan.search.heuristics.novelty import Novelty
 from aspplan.search.numeric.arithmetic import Floats
 from aspplan.search.numeric.space import NumericSpace
@@ -32,7 +32,7 @@ class ValueNovelty:
     def of(self, rows: Bits, before: Bits, partitions: Ints) -> Ints:
         """1 for a new fluent, 2 for a new value, 3 for a new pair of fluents, and else 4."""
         words = self._words
-        novelty = self._bits.of(
+        (novelty,) = self._bits.of(
             np.ascontiguousarray(rows[:, :words]), before[:, :words], partitions
         )
         novelty += novelty > 1
@@ -47,7 +47,7 @@ class ValueNovelty:
             is_new[own] = self._are_records(places[own], values[own].view(np.float64) * sides[own])
         novelty[state[is_new]] = np.minimum(novelty[state[is_new]], 2)
         self._meter.add(35, words=2 * rows.size, entries=7 * len(state))
-        return novelty
+        return ints(novelty)
 
     def _are_records(self, places: Bits, amounts: Floats) -> Flags:
         numbers, new = self._places.add(places[:, None])
