@@ -71,10 +71,11 @@ def without_time(
             return with_numbers(pipeline, options, rules, megabytes, incumbent)
         # 2. Ground it, and compile trajectory constraints into fluents.
         # 3. Prune what the goal does not depend on. The mutexes follow once an engine asks.
-        context = Context.of(pipeline, options, rules, megabytes).simplest()
+        own = pipeline if rules or options.keep_irrelevant else pipeline.without_idle_instances()
+        context = Context.of(own, options, rules, megabytes).simplest()
         # 4. Let the engines of the mode take turns.
         # 5. Check each of their plans against the task as written.
-        return Crossing(Grounded(pipeline, context), incumbent).turns(partial(search, context))
+        return Crossing(Grounded(own, context), incumbent).turns(partial(search, context))
 
     def turns() -> Turns:
         check_initial_state(lifted)

@@ -35,6 +35,7 @@ from aspplan.transforms.h2_pruning import (
     on_fluents,
     pruned_by_mutexes,
 )
+from aspplan.transforms.idle_instances import without_idle_instances
 from aspplan.transforms.own_cover import counted_on
 
 if TYPE_CHECKING:
@@ -92,6 +93,19 @@ class Pipeline:
             "grounding for the metric",
             "grounding",
             lambda: ground(self.lifted, self._show_large_part, grounder, with_metric=True),
+        )
+        return other
+
+    def without_idle_instances(self) -> "Pipeline":
+        """A pipeline whose grounding may lack actions that change nothing, where those are many."""
+        narrowed = without_idle_instances(self.lifted)
+        if not narrowed or other_grounder(self.definition, self.monitor):
+            return self
+        other = self._copy(self.monitor)
+        other.computed[GROUNDING] = self._once(
+            "grounding without idle instances",
+            "grounding",
+            lambda: ground(narrowed, self._show_large_part),
         )
         return other
 
