@@ -15,6 +15,7 @@ from aspplan.pipeline.own_parts import check_own_parts
 from aspplan.pipeline.reading import load_reader
 from aspplan.pipeline.requests import Request
 from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.ungrounded import before_grounding
 from aspplan.plan import Plan
 from aspplan.result import Result
 from aspplan.solving.engine import Turns
@@ -80,6 +81,9 @@ def without_time(
     def turns() -> Turns:
         check_initial_state(lifted)
         check_own_parts(pipeline, options)
+        yield from before_grounding(pipeline, options, megabytes, incumbent)
+        if incumbent.is_settled:
+            return None
         if options.mode != "cost" or _has_plain_costs(pipeline):
             return (yield from ground_and_search(options, incumbent))
         # Those steps give a first plan, and other engines then improve the metric.

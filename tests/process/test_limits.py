@@ -27,7 +27,7 @@ EXPLOSIONS = {
 
 
 def exploding(part):
-    return task(SMALL + EXPLOSIONS[part], "(p)", f"(p) (big {VARIABLES})", objects=OBJECTS)
+    return task(SMALL + EXPLOSIONS[part], "(q)", f"(p) (q) (big {VARIABLES})", objects=OBJECTS)
 
 
 @pytest.mark.parametrize("part", EXPLOSIONS)

@@ -1,0 +1,1 @@
+"""A search for any plan that needs no grounding, where actions have too many instances."""
