@@ -8,7 +8,8 @@ from aspplan.analysis.symmetry import Exchange
 from aspplan.search.heuristics.pattern_databases.evaluator import PatternEvaluator
 from aspplan.search.heuristics.pattern_databases.heuristic import PatternHeuristic
 from aspplan.search.spaces.orbit_space import OrbitSpace, orbits, usable_exchanges
-from aspplan.search.spaces.packed_space import PackedSpace, Space
+from aspplan.search.spaces.packed_space import PackedSpace, PrunedSpace, Space
+from aspplan.search.spaces.stubborn_sets import StubbornSets
 from aspplan.search.spaces.successors import Successors
 from aspplan.solving.problem import Problem
 from aspplan.support.work import MILLISECOND, Meter, Work
@@ -54,9 +55,12 @@ class Abstraction:
 
     @cached_property
     def reduced_space(self) -> Space:
-        """The space with symmetric states merged."""
-        exchanges = self._exchanges
-        return OrbitSpace(self.space, exchanges, self.meter) if exchanges else self.space
+        """The space with symmetric states merged, and only the edges of stubborn sets."""
+        task = self.problem.task
+        stubborn = StubbornSets(task, self.meter) if task.is_strips else None
+        if self._exchanges:
+            return OrbitSpace(self.space, self._exchanges, self.meter, stubborn)
+        return PrunedSpace(self.space, stubborn) if stubborn else self.space
 
     @cached_property
     def heuristic(self) -> PatternHeuristic:

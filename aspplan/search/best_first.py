@@ -24,6 +24,7 @@ _TIES = 256  # states of equal f go by so many grades of h
 _MOST_STATES = 2**31
 _MOST_H = 2**31  # in the heuristic's unit, which is at most the highest cost
 _FEWEST_EDGES, _MOST_EDGES = 512, 32_768  # of a batch; narrow goes deeper, and wide is quicker
+_EDGES_AT_WORST = 2 * _MOST_EDGES  # where states have more actions than expected, some go back
 _BATCHES_SO_FAR = 32  # a batch has at most this part of all edges so far
 _TOPPED_UP_TO = 1 / 8  # of a batch: where few states have the least f, others fill it so far
 _SAMPLES = 400  # of all states, and as many of those expanded last
@@ -110,17 +111,19 @@ class BestFirst:
         states, rows = self._next_batch()
         if not len(states):
             return
-        self._version_of.rows[states] = _CLOSED
+        is_goal, sources, actions, after = self._space.expand(rows, _EDGES_AT_WORST)
+        if (count := len(is_goal)) < len(states):
+            self._queue(states[count:], rows[count:])
+        self._version_of.rows[states := states[:count]] = _CLOSED
         self._expanded = np.append(states[:: 1 + len(states) // 32], self._expanded)[:_SAMPLES]
         g = self._g.rows[states].astype(self._dtype)
-        is_goal, sources, actions, rows = self._space.expand(rows)
         if is_goal.any() and g[is_goal].min() < self.ceiling:
             self.ceiling = int(g[is_goal].min())
             self.path = self._store.path_to(int(states[is_goal][g[is_goal].argmin()]))
         self._edges += len(actions)
         self._counts.add(expanded=int(np.count_nonzero(~is_goal)), generated=len(actions))
         self._branching = (self._branching + max(1, len(actions) / len(states))) / 2
-        self._reach(rows, g[sources] + self._costs[actions], states[sources], actions)
+        self._reach(after, g[sources] + self._costs[actions], states[sources], actions)
 
     def _next_batch(self) -> tuple[Ints, Bits]:
         """Open states from the front. Those that a newer heuristic puts back return there."""

@@ -10,6 +10,7 @@ from aspplan.search.abstraction import Abstraction
 from aspplan.search.best_first import BestFirst
 from aspplan.search.heuristics.pattern_databases.heuristic import Gain
 from aspplan.search.spaces.differing_space import DifferingSpace
+from aspplan.search.spaces.orbit_space import OrbitSpace
 from aspplan.search.spaces.packed_space import Space
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
@@ -68,7 +69,7 @@ class _PatternSearch:
             message = "the goal is out of reach even when only some of the variables count"
             return Unsolvable(message, "pattern databases")
         kind = "state up to a dead end" if search.has_pruned else "reachable state"
-        remark = "" if space is self._abstraction.space else ", symmetric ones as one"
+        remark = ", symmetric ones as one" * isinstance(space, OrbitSpace)
         message = f"no {kind} meets all the goals ({len(search):,} visited{remark})"
         return Unsolvable(message, "exhaustive search")
 

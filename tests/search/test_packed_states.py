@@ -2,6 +2,7 @@
 
 import math
 from itertools import islice
+from unittest import mock
 
 import pytest
 from ground_space import GroundSpace, mixed_tasks
@@ -13,6 +14,7 @@ from aspplan.objective import ANY_PLAN, COST
 from aspplan.search import best_first, pattern_search
 from aspplan.search.best_first import BestFirst
 from aspplan.search.pattern_search import AStar, GreedyPatternSearch
+from aspplan.search.spaces.stubborn_sets import StubbornSets
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor, SearchCounts
 from aspplan.solving.problem import Unsolvable
@@ -59,6 +61,7 @@ def test_a_star_agrees_with_brute_force_whenever_its_heuristic_comes_in(
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pattern_search, "_BLIND_WORK", blind_work)
         patch.setattr(best_first, "_FEWEST_EDGES", edges)
+        patch.setattr(best_first, "_EDGES_AT_WORST", 8)
         engine = AStar(space.abstraction, Monitor(), may_offer=lambda steps: True)
         cost, bounds = outcome(space, engine, Incumbent.on_task(space.problem.task, COST))
     assert cost == space.true_costs()[space.initial] >= max(bounds, default=0)
@@ -78,10 +81,11 @@ def test_the_greedy_search_finds_a_plan_if_there_is_one(random_task, blind_work)
 def test_a_sorted_state_is_as_far_from_the_goal_as_the_real_one(random_task):
     space = GroundSpace(random_task.pddl())
     rows, abstraction = space.packed(list(space.edges)), space.abstraction
-    real, images = (
-        space.unpacked(each.expand(rows).rows)
-        for each in (abstraction.space, abstraction.reduced_space)
-    )
+    with mock.patch.object(StubbornSets, "is_worthwhile", False):
+        real, images = (
+            space.unpacked(each.expand(rows).rows)
+            for each in (abstraction.space, abstraction.reduced_space)
+        )
     for state in images:
         space.explore(state)
     true_costs = space.true_costs()
@@ -96,6 +100,7 @@ def searched(abstraction, batches):
     return search
 
 
+@mock.patch.object(StubbornSets, "is_worthwhile", False)
 def test_interchangeable_objects_are_only_counted():
     text = task(
         """(:action wash :parameters (?x) :precondition (dirty ?x)
@@ -116,3 +121,14 @@ def test_a_state_takes_its_packed_size_and_a_few_words():
     search = searched(abstraction, 1_000)
     assert (search.ceiling, abstraction.space.words) == (255, 1)
     assert search.bytes <= len(search) * 8 * (1 + 4)
+
+
+@pytest.mark.parametrize("most_edges", [1, 100, 500])
+def test_a_batch_ends_where_its_edges_become_too_many(most_edges):
+    space = GroundSpace(towers(5))
+    packed, rows = space.abstraction.space, space.packed(list(space.edges))
+    whole, part = packed.expand(rows), packed.expand(rows, most_edges)
+    count = len(part.is_goal)
+    assert count == 1 or (whole.sources < count).sum() <= most_edges
+    assert most_edges < (whole.sources <= count).sum()
+    assert part.rows.tolist() == whole.rows[whole.sources < count].tolist()

@@ -4,13 +4,15 @@ import pytest
 from helpers import sliding_puzzle, solve
 
 from aspplan.options import MODES
+from aspplan.search.spaces.stubborn_sets import StubbornSets
 
 
 @pytest.mark.parametrize("mode", MODES)
 def test_an_odd_sliding_puzzle_is_unsolvable(mode):
     result = solve(sliding_puzzle(2, 3, is_odd=True), mode=mode)
     assert result.status == "unsolvable"
-    assert "no reachable state meets all the goals (360 visited)" in result.message
+    has_seen_all = "no reachable state meets all the goals (360 visited)" in result.message
+    assert has_seen_all or (mode, result.stats["proof"]) == ("steps", "pattern databases")
 
 
 def test_an_odd_eight_puzzle_is_unsolvable():
@@ -18,7 +20,8 @@ def test_an_odd_eight_puzzle_is_unsolvable():
 
 
 @pytest.mark.parametrize("mode", MODES)
-def test_a_small_impossible_part_refutes_a_large_task(mode):
+def test_a_small_impossible_part_refutes_a_large_task(mode, monkeypatch):
+    monkeypatch.setattr(StubbornSets, "is_worthwhile", False)  # they would leave few states
     dials = " ".join(
         f"""(:action on{at} :precondition (off{at}) :effect (and (on{at}) (not (off{at}))))
         (:action off{at} :precondition (on{at}) :effect (and (off{at}) (not (on{at}))))"""

@@ -1,5 +1,6 @@
 """The state space of the plans that each leave out an action of every earlier plan."""
 
+import math
 from collections import Counter
 from functools import reduce
 from itertools import chain
@@ -43,10 +44,10 @@ class DifferingSpace:
         self._mask_of = (self._bits > 0).cumsum() * (self._bits > 0)
         self.start = np.concatenate((space.start, self._masks[:1]), axis=1)
 
-    def expand(self, rows: Bits) -> Expansion:
+    def expand(self, rows: Bits, most_edges: float = math.inf) -> Expansion:
         states, tallies = np.split(rows, [self._space.words], axis=1)
-        is_goal, sources, actions, after = self._space.expand(states)
-        is_goal &= self._differs(tallies)
+        is_goal, sources, actions, after = self._space.expand(states, most_edges)
+        is_goal &= self._differs(tallies[: len(is_goal)])
         tallies = tallies.take(sources, axis=0)
         taken = bitsets.count(tallies & self._masks[self._mask_of[actions]])
         counted = np.flatnonzero(taken < self._bits[actions])

@@ -1,5 +1,6 @@
 """Symmetry reduction: search one state of each set that differs only in interchangeable objects."""
 
+import math
 from collections.abc import Iterator
 from functools import cache
 
@@ -11,6 +12,7 @@ from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Ints, ints
 from aspplan.graph import Graph
 from aspplan.search.spaces.packed_space import Expansion, PackedSpace
+from aspplan.search.spaces.stubborn_sets import StubbornSets
 from aspplan.support.work import Meter, Work
 from aspplan.task import Task
 
@@ -54,16 +56,22 @@ def orbits(exchanges: list[Exchange], fluents: int) -> Ints:
 class OrbitSpace:
     """Each successor has its objects bubble-sorted, which makes most symmetric states equal."""
 
-    def __init__(self, space: PackedSpace, exchanges: list[Exchange], meter: Meter) -> None:
-        self._space = space
+    def __init__(
+        self,
+        space: PackedSpace,
+        exchanges: list[Exchange],
+        meter: Meter,
+        stubborn: StubbornSets | None = None,
+    ) -> None:
+        self._space, self._stubborn = space, stubborn
         self._exchanges = exchanges
         self._meter = meter
         lower = [np.flatnonzero(each.fluents > np.arange(len(each.fluents))) for each in exchanges]
         self._pairs = [(own, each.fluents[own]) for own, each in zip(lower, exchanges, strict=True)]
         self.start = self._sorted(space.start)[0]
 
-    def expand(self, rows: Bits) -> Expansion:
-        expansion = self._space.expand(rows)
+    def expand(self, rows: Bits, most_edges: float = math.inf) -> Expansion:
+        expansion = self._space.expand(rows, most_edges, self._stubborn)
         return expansion._replace(rows=self._sorted(expansion.rows)[0])
 
     def _sorted(self, rows: Bits) -> tuple[Bits, list[int]]:

@@ -1,5 +1,6 @@
 """States packed by their variables: a field of a few bits for each."""
 
+import math
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -10,6 +11,7 @@ from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, Ints, Rows, ints, ranges
 from aspplan.search.spaces.circuit import Gates
+from aspplan.search.spaces.stubborn_sets import StubbornSets
 from aspplan.search.spaces.successors import Successors
 from aspplan.support.work import Meter
 
@@ -19,7 +21,7 @@ _HALF_WORD = 32  # no field crosses one, so that values are read in 32-bit arith
 class Expansion(NamedTuple):
     """The goal states of a batch, and each edge from one of the others."""
 
-    is_goal: Flags
+    is_goal: Flags  # for as many of the first states as were expanded
     sources: Ints  # positions in the batch
     actions: Ints
     rows: Bits
@@ -30,7 +32,7 @@ class Space(Protocol):
 
     start: Bits  # a batch of one
 
-    def expand(self, rows: Bits) -> Expansion: ...
+    def expand(self, rows: Bits, most_edges: float = math.inf) -> Expansion: ...
 
     def plan(self, path: list[int]) -> list[int]:
         """The real actions for those along a path from the start."""
@@ -120,23 +122,41 @@ class PackedSpace:
         self._meter.add(60, words=(2 * gates.reads + 64 * 20 * self.words) * values.shape[1])
         return values.take(gates.outputs, axis=0)
 
-    def expand(self, rows: Bits) -> Expansion:
+    def expand(
+        self, rows: Bits, most_edges: float = math.inf, stubborn: StubbornSets | None = None
+    ) -> Expansion:
         successors, wires = self._successors, self._successors.wires
         lanes = successors.axioms.derived(wires.completed(self.fluent_lanes(rows), len(rows)))
         goals = np.bitwise_and.reduce(lanes[wires.of_literal[self._task.goal]], axis=0)
-        sources, actions = successors.applicable(lanes & ~goals)
+        sources, actions, count = successors.first_applicable(lanes & ~goals, most_edges)
+        if stubborn and stubborn.is_worthwhile:
+            kept = stubborn.keeps(lanes, sources, actions)
+            sources, actions = sources[kept], actions[kept]
         if self._task.is_effect.any():
             wide = bitsets.transposed(lanes[: wires.fluents]).take(sources, axis=0)
             after = self.packed(bitsets.transposed(successors.after(wide, actions)), len(actions))
             self._meter.add(80, words=20 * wide.size)
         else:
             after = self.after(rows.take(sources, axis=0), actions)
-        return Expansion(bitsets.unpack(goals, len(rows)), sources, actions, after)
+        return Expansion(bitsets.unpack(goals, min(count, len(rows))), sources, actions, after)
 
     def after(self, rows: Bits, actions: Ints) -> Bits:
         """The state after each action, in a task without conditional effects."""
         self._meter.add(10, words=8 * len(rows) + 3 * rows.size)
         return rows & self._keeps.take(actions, axis=0) | self._sets.take(actions, axis=0)
+
+    def plan(self, path: list[int]) -> list[int]:
+        return path
+
+
+class PrunedSpace:
+    """The same states, with only the edges of their stubborn sets."""
+
+    def __init__(self, space: PackedSpace, stubborn: StubbornSets) -> None:
+        self._space, self._stubborn, self.start = space, stubborn, space.start
+
+    def expand(self, rows: Bits, most_edges: float = math.inf) -> Expansion:
+        return self._space.expand(rows, most_edges, self._stubborn)
 
     def plan(self, path: list[int]) -> list[int]:
         return path

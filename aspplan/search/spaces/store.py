@@ -68,7 +68,9 @@ class StateStore:
         """The actions that lead to a state from the initial one."""
         actions: list[int] = []
         while state:
-            move = int(self._moves.rows[state])
-            actions += [move] if move >= 0 else reversed(self._sequences[~move])
-            state = int(self._parents.rows[state])
+            move, state = int(self._moves.rows[state]), int(self._parents.rows[state])
+            actions += reversed(self._actions_of(move, state))
         return actions[::-1]
+
+    def _actions_of(self, move: int, parent: int) -> list[int]:
+        return [move] if move >= 0 else self._sequences[~move]

@@ -51,6 +51,29 @@ class Successors:
 
     def applicable(self, lanes: Bits) -> tuple[Ints, Ints]:
         """Each state, by its lane, with each action that applies in it."""
+        return self._edges(*self._candidates(lanes))
+
+    def first_applicable(self, lanes: Bits, most_edges: float) -> tuple[Ints, Ints, int]:
+        """The same for as many of the first states as have up to so many edges, and their number.
+
+        That is at least one. A search cannot foresee it, as a state may have thousands of actions.
+        """
+        word, action, holds = self._candidates(lanes)
+        sizes, count = np.bitwise_count(holds), 64 * lanes.shape[1]
+        if sizes.sum(dtype=np.int64) <= most_edges:
+            return *self._edges(word, action, holds), count
+        kept = word <= np.bincount(word, sizes).cumsum().searchsorted(most_edges, "right")
+        lane, action = self._edges(word[kept], action[kept], holds[kept])
+        count = max(1, int(np.bincount(lane).cumsum().searchsorted(most_edges, "right")))
+        return lane[lane < count], action[lane < count], count
+
+    def _edges(self, word: Ints, action: Ints, holds: Bits) -> tuple[Ints, Ints]:
+        entry, place = bitsets.positions(holds)
+        self._meter.add(0, entries=len(entry) / 2)
+        return 64 * word[entry] + place, action[entry]
+
+    def _candidates(self, lanes: Bits) -> tuple[Ints, Ints, Bits]:
+        """Words of lanes, each with an action and the lanes of that word in which it applies."""
         width, flat = lanes.shape[1], lanes.ravel()
         # One entry for each action and word in which all preconditions so far hold in some lane.
         keys = (flat != 0).nonzero()[0]
@@ -67,9 +90,8 @@ class Successors:
             rest = self._rest.take(action)
             np.bitwise_and.at(holds, rest.row_of, flat[rest.values * width + word[rest.row_of]])
             candidates += len(rest.values)
-        entry, place = bitsets.positions(holds)
-        self._meter.add(60, words=40 * flat.size, entries=candidates + len(action) + len(entry) / 2)
-        return 64 * word[entry] + place, action[entry]
+        self._meter.add(60, words=40 * flat.size, entries=candidates + len(action))
+        return word, action, holds
 
     def after(self, rows: Bits, actions: Ints) -> Bits:
         """The state after each action, from the row beside it."""
