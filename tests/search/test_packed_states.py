@@ -14,6 +14,7 @@ from aspplan.objective import ANY_PLAN, COST
 from aspplan.search import best_first, pattern_search
 from aspplan.search.best_first import BestFirst
 from aspplan.search.pattern_search import AStar, GreedyPatternSearch
+from aspplan.search.spaces import successors
 from aspplan.search.spaces.stubborn_sets import StubbornSets
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor, SearchCounts
@@ -27,7 +28,10 @@ def test_packed_states_have_the_true_successors(text):
     states = list(space.edges)
     rows = space.packed(states)
     assert space.unpacked(rows) == states
-    is_goal, sources, actions, after = space.abstraction.space.expand(rows)
+    space.abstraction.space.expand(rows)
+    with mock.patch.object(successors, "_FEWEST_CANDIDATES", 0):
+        space.abstraction.space._successors._next_index = 0  # so that it chooses other keys
+        is_goal, sources, actions, after = space.abstraction.space.expand(rows)
     assert is_goal.tolist() == list(map(space.is_goal, states))
     assert sorted(zip(sources.tolist(), actions.tolist(), space.unpacked(after), strict=True)) == [
         (at, action, successor)

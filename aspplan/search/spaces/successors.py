@@ -12,6 +12,8 @@ from aspplan.support.work import MILLISECOND, Meter, Work
 from aspplan.task import Task, fluents_of
 
 _COLUMNS = 3  # preconditions that thin out the candidates one by one, after the key
+# The keys are chosen anew, by what was really true, once candidates have cost more than that will.
+_CANDIDATES_PER_ENTRY, _FEWEST_CANDIDATES = 8, 1_000_000
 
 
 class Successors:
@@ -28,18 +30,25 @@ class Successors:
         self.goal_true = self.row_of(task.goal[task.goal >= 0])
         self.goal_mask = self.row_of(fluents_of(task.goal))
         self._can_reach_goal = len(set(task.goal.tolist())) == bitsets.count(self.goal_mask)
-        # Each action's preconditions, the least likely first: false at the start, and seldom read.
-        readers = np.bincount(wires.of_literal[task.pre.values], minlength=wires.count)
-        holds = wires.lanes(self.start)[:, 0]
-        rank = np.argsort(np.lexsort((readers, holds)))
+        # At first, a condition counts as unlikely if it is false at the start, and seldom read.
+        self._readers = np.bincount(wires.of_literal[task.pre.values], minlength=wires.count)
+        rank = self._index_by(wires.lanes(self.start)[:, 0].astype(np.int64))
+        self._effects = Effects(task, rank, meter) if task.is_effect.any() else None
+        self._times_true = np.zeros(wires.count, dtype=np.int64)  # in some lane of a word
+        self._candidates_seen, self._next_index = 0, _CANDIDATES_PER_ENTRY * len(task.pre.values)
+
+    def _index_by(self, likelihood: Ints) -> Ints:
+        """File each action under its least likely precondition. Gives the rank of each wire."""
+        task, wires = self._task, self.wires
+        rank = np.argsort(np.lexsort((self._readers, likelihood)))
         pre = wires.conditions(task.pre.take(np.arange(len(task.actions))), rank)
         first, last = pre.starts[:-1], pre.starts[1:] - 1
         self._keyed_by = Rows.from_pairs(wires.count, pre.values[first], np.arange(pre.count))
         columns = range(1, min(_COLUMNS + 1, int(pre.sizes.max(initial=0))))
         self._columns = [pre.values[np.minimum(first + at, last)] for at in columns]
         self._rest = pre.where(np.arange(len(pre.values)) > first[pre.row_of] + _COLUMNS)
-        self._effects = Effects(task, rank, meter) if task.is_effect.any() else None
-        meter.add(300, entries=5 * len(task.pre.values))
+        self._meter.add(300, entries=5 * len(task.pre.values))
+        return rank
 
     def row_of(self, fluents: Ints) -> Bits:
         return bitsets.row_of(fluents, self.wires.words)
@@ -74,6 +83,9 @@ class Successors:
 
     def _candidates(self, lanes: Bits) -> tuple[Ints, Ints, Bits]:
         """Words of lanes, each with an action and the lanes of that word in which it applies."""
+        if self._candidates_seen > max(self._next_index, _FEWEST_CANDIDATES):
+            self._index_by(self._times_true)
+            self._next_index = 8 * self._candidates_seen
         width, flat = lanes.shape[1], lanes.ravel()
         # One entry for each action and word in which all preconditions so far hold in some lane.
         keys = (flat != 0).nonzero()[0]
@@ -82,6 +94,8 @@ class Successors:
         action = self._keyed_by.values[ranges(self._keyed_by.starts[wire], sizes)]
         word, holds = word.repeat(sizes), flat[keys].repeat(sizes)
         candidates = len(action)
+        self._times_true += np.bincount(wire, minlength=len(lanes))
+        self._candidates_seen += candidates
         for column in self._columns:
             holds &= flat[column[action] * width + word]
             kept = (holds != 0).nonzero()[0]
