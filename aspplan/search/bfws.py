@@ -47,31 +47,36 @@ class BFWS(ForwardSearch):
         is_expanded = Growing(bool)
         is_expanded.append(np.zeros(1, dtype=bool))
         coarse.push(ints([0]), ints([0]))
-        branching, best, stalls = 10.0, np.inf, 0
-        while coarse or fine:
+        branching, best, stalls, waiting = 10.0, np.inf, 0, ints([])
+        while coarse or fine or len(waiting):
             most = max(2, int(min(_MOST, _FEWEST + _MORE_PER_STALL * stalls) / branching / 2))
-            states = distinct(np.concatenate((coarse.pop(most)[1], fine.pop(most)[1])))
-            if not len(states := states[~is_expanded.rows[states]]):
-                continue
+            states, waiting = waiting[:most], waiting[most:]
+            if not len(states):
+                states = distinct(np.concatenate((coarse.pop(most)[1], fine.pop(most)[1])))
+                if not len(states := states[~is_expanded.rows[states]]):
+                    continue
             is_expanded.rows[states] = True
-            lane, actions = successors.applicable(successors.wires.lanes(tree.rows(states)))
-            order = np.argsort(lane.astype(np.uint16), kind="stable")  # the older parent first
-            parents, actions = states[lane[order]], actions[order]
-            branching = max(1.0, (branching + len(actions) / len(states)) / 2)
+            skipped_forced = tree.skips_forced
+            parents, actions, rest = tree.expand(states, 2 * _MOST)
+            if tree.skips_forced and not skipped_forced:
+                seen = Novelty(successors.wires.words, meter)
+            expanded, waiting = len(states) - len(rest), np.concatenate((rest, waiting))
+            branching = max(1.0, (branching + len(actions) / expanded) / 2)
             # From here, one row for each successor.
             before = tree.rows(parents)
-            rows = successors.after(before, actions)
-            batch = Batch(rows, tree.paths(parents) | rows)
+            rows, passed, moves = tree.children(before, actions)
+            batch = Batch(rows, tree.paths(parents) | passed)
             first, second = (each.evaluate(batch).values for each in heuristics)
-            self._counts.add(expanded=len(states), evaluated=len(rows), generated=len(rows))
+            self._counts.add(expanded=expanded, evaluated=len(rows), generated=len(rows))
             novelty, fine_novelty = seen.of(rows, before, first, sort_key(first, second))
             kept = np.flatnonzero(np.minimum(novelty, fine_novelty) < NOT_NOVEL)
-            new = kept[tree.grow(rows[kept], rows[kept], parents[kept], actions[kept])]
+            new = kept[tree.grow(rows[kept], passed[kept], parents[kept], moves[kept])]
             numbers = np.arange(len(tree) - len(new), len(tree))
             is_expanded.append(np.zeros(len(new), dtype=bool))
             coarse.push(sort_key(novelty[new], first[new]), numbers)
             fine.push(sort_key(fine_novelty[new], first[new], second[new]), numbers)
             lowest = first.min(initial=2**30)
             best, stalls = min(best, lowest), 0 if lowest < best else stalls + 1
+            self.pace.note(int(best))
             meter.add(130, words=20 * rows.size, entries=8 * len(rows))
             yield seen.bytes + 8 * (len(coarse) + len(fine))

@@ -9,7 +9,7 @@ from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Ints, ints
 from aspplan.search.edges import Edges
-from aspplan.search.heuristics.evaluator import Batch, Evaluation
+from aspplan.search.heuristics.evaluator import Batch, Evaluation, Evaluator
 from aspplan.search.heuristics.evaluators import Evaluators, HeuristicPair
 from aspplan.search.heuristics.novelty import Novelty
 from aspplan.search.look_ahead import leap
@@ -21,11 +21,12 @@ from aspplan.solving.problem import Unsolvable
 from aspplan.support.work import Work
 
 # A wide batch is quicker for each state, but a narrow one goes deeper in the same time.
-_WIDEST = 8  # words of 64 states
-_READS_IN_CACHE = 60_000  # of words in one layer; a batch that reads more is no quicker
+_WIDEST = 16  # words of 64 states
+_READS_IN_CACHE = 200_000  # of words in one layer; a batch that reads more is no quicker
 _STALLS_PER_WORD = 8  # batches without progress
 _LEAPS = 2  # from the best states of each batch
 _LEAP_SHARE = 0.2  # of the work, at most
+_STATES_PER_WORD = 1_500  # evaluated so far: a search that has come far loses little by it
 _FULL_ENOUGH = 0.75  # of a batch; topping it up costs as many calls as filling it
 
 
@@ -56,29 +57,31 @@ class LazyGBFS(ForwardSearch):
         self._heuristics = heuristics
 
     def _grow(self, tree: SearchTree) -> Iterator[int]:
-        search = _Search(self._evaluators, self._heuristics, tree, self._seed, self._counts)
+        heuristics = self._heuristics(self._evaluators)
+        search = OpenLists(self._evaluators, heuristics, tree, self._seed, self._counts)
         while search.evaluated < len(tree):
             search.evaluate()
             search.refill()
+            self.pace.note(search.least_second)
             yield search.bytes
         kind = "state short of a dead end" if search.dead_ends else "reachable state"
         message = f"no {kind} meets all the goals ({len(tree) - search.dead_ends:,} visited)"
         raise Unsolvable(message, "exhaustive search")
 
 
-class _Search:
+class OpenLists:
     """The open lists of one search. The tree's first `evaluated` states are done; the rest wait."""
 
     def __init__(
         self,
         evaluators: Evaluators,
-        heuristics: HeuristicPair,
+        heuristics: tuple[Evaluator, Evaluator],
         tree: SearchTree,
         seed: int,
         counts: SearchCounts,
     ) -> None:
         self._evaluators = evaluators
-        self._first, self._second = heuristics(evaluators)
+        self._first, self._second = heuristics
         self._counts = counts
         self._tree = tree
         self._meter = meter = evaluators.meter
@@ -87,7 +90,9 @@ class _Search:
         words = evaluators.successors.wires.words
         self._novelty = Novelty(words, meter)
         self._widest = min(max(1, _READS_IN_CACHE // self._first.reads), _WIDEST)
-        self._best = np.full(2, np.inf)  # of the two heuristics
+        self._best = np.full(2, 2**30)  # of the two heuristics
+        self.best_state = 0  # by the second heuristic, and then the first
+        self._best_key = 2**62
         self._stalls = 0
         self._new_per_edge = 0.7  # lately
         self._leap_credit: Work = 0
@@ -99,8 +104,13 @@ class _Search:
         return queued + self._novelty.bytes + self._edges.bytes + self._first.bytes
 
     @property
+    def least_second(self) -> int:
+        return int(self._best[1])
+
+    @property
     def _batch_size(self) -> int:
-        return 64 * min(self._widest, 1 + self._stalls // _STALLS_PER_WORD)
+        words = 1 + self._stalls // _STALLS_PER_WORD + self.evaluated // _STATES_PER_WORD
+        return 64 * min(self._widest, words)
 
     def evaluate(self) -> None:
         """Evaluate the next batch, and queue its states."""
@@ -113,7 +123,7 @@ class _Search:
         self.dead_ends += len(states) - alive
         self._counts.add(expanded=alive, evaluated=len(states))
         lanes = batch.lanes(successors.wires) & bitsets.pack(evaluation.is_alive)
-        lane, action = successors.applicable(lanes)
+        lane, action = tree.applicable(lanes)
         edges, preferred = self._edges.append(
             len(states), lane, action, evaluation.prefers(lane, action)
         )
@@ -144,9 +154,11 @@ class _Search:
         )
         best = np.minimum(self._best, (first.min(), second.min()))
         self._best, self._stalls = best, 0 if (best < self._best).any() else self._stalls + 1
+        if (keys := sort_key(second, first)).min() < self._best_key:
+            self._best_key, self.best_state = int(keys.min()), int(states[keys.argmin()])
         return [
             _Ranking(True, sort_key(first, second)),
-            _Ranking(True, sort_key(second, first)),
+            _Ranking(True, keys),
             _Ranking(True, sort_key(np.minimum(by_goals, 2), goals, first)),
             _Ranking(False, sort_key(by_second, second, first)),
             _Ranking(False, sort_key(by_first, first, second)),
@@ -178,7 +190,7 @@ class _Search:
                 self._edges.take(queue, most, only_preferred) for queue, only_preferred in queues
             ]
             parents, actions = map(np.concatenate, zip(*edges, strict=True))
-            rows = self._evaluators.successors.after(tree.rows(parents), actions)
+            rows, passed, moves = tree.children(tree.rows(parents), actions)
             self._counts.add(generated=len(rows))
-            share = len(tree.grow(rows, rows, parents, actions)) / (most * len(queues))
+            share = len(tree.grow(rows, passed, parents, moves)) / (most * len(queues))
             self._new_per_edge = max(0.05, 0.7 * self._new_per_edge + 0.3 * share)

@@ -15,6 +15,7 @@ from aspplan.search.spaces.successors import set_up_work
 from aspplan.solving.engine import Turns, metered
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
+from aspplan.solving.pace import Pace
 from aspplan.support.work import Work
 from aspplan.task import Steps
 
@@ -49,6 +50,12 @@ class _BatchSearch(ABC):
 
 class ForwardSearch(_BatchSearch):
     """An engine for any plan. It grows a tree from the initial state until that has a goal."""
+
+    def __init__(
+        self, evaluators: Evaluators, monitor: Monitor, seed: int = 0, pace: Pace | None = None
+    ) -> None:
+        super().__init__(evaluators, monitor, seed)
+        self.pace = pace or Pace()  # by the landmarks left
 
     @abstractmethod
     def _grow(self, tree: SearchTree) -> Iterator[int]:

@@ -1,0 +1,48 @@
+"""States that leave no choice are passed over."""
+
+import math
+from itertools import chain
+
+import pytest
+from ground_space import GroundSpace, mixed_tasks
+from helpers import sources, task
+from hypothesis import given
+
+from aspplan.options import Options
+from aspplan.pipeline.steps import Pipeline
+from aspplan.search import search_tree
+from aspplan.search.bfws import BFWS
+from aspplan.search.heuristics.evaluators import Evaluators
+from aspplan.search.lazy_gbfs import LazyGBFS
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.problem import Unsolvable
+from aspplan.solving.scheduler import attempt
+
+
+@pytest.mark.outcomes(solved=0.4, unsolvable=0.05)
+@given(mixed_tasks)
+def test_the_search_stays_sound_and_complete(random_task):
+    problem = GroundSpace(random_task.pddl()).problem
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search_tree, "_FORCED_SHARE", -1)
+        try:
+            steps = attempt(LazyGBFS(Evaluators(problem), Monitor()), math.inf)
+        except Unsolvable:
+            assert random_task.cheapest() is None
+            return "unsolvable"
+    assert random_task.is_plan(problem.task.actions[each] for each in chain.from_iterable(steps))
+    return "solved"
+
+
+def test_a_long_corridor_takes_few_expansions():
+    text = task(
+        """(:action go :parameters (?a ?b) :precondition (and (at ?a) (next ?a ?b))
+            :effect (and (not (at ?a)) (at ?b)))""",
+        "(at c500)",
+        "(at ?a) (next ?a ?b)",
+        "(at c0) " + " ".join(f"(next c{at} c{(at + 1) % 600})" for at in range(600)),
+        " ".join(f"c{at}" for at in range(600)),
+    )
+    problem, monitor = Pipeline(sources(text)).problem_before_h2(Options()), Monitor()
+    assert len(attempt(BFWS(Evaluators(problem), monitor), math.inf)) == 500
+    assert monitor.counts_of("BFWS").expanded < 70
