@@ -24,6 +24,7 @@ from aspplan.plans.offering import offer_sequence
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
+from aspplan.solving.pace import Pace
 from aspplan.solving.problem import Problem
 from aspplan.solving.scheduler import attempt
 from aspplan.support.work import MILLISECOND, Work
@@ -53,7 +54,10 @@ class _Node:
 class GoalByGoal:
     """An engine for any plan that is often quick, but can fail. A turn tries one subproblem."""
 
-    def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
+    def __init__(
+        self, problem: Problem, options: Options, monitor: Monitor, pace: Pace | None = None
+    ) -> None:
+        self._pace = pace or Pace()  # by the goals left
         self._problem = problem
         self._options = replace(options, threads=1)
         self._monitor = monitor
@@ -85,6 +89,7 @@ class GoalByGoal:
             if executor.is_goal(node.state):
                 offer_sequence(incumbent, self._problem, self._monitor, node.actions, "clingo")
                 return
+            self._pace.note(len(self._problem.task.goal) - len(node.settled))
             before = self._work
             for child in attempts:
                 node.work += self._work - before

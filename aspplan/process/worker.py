@@ -26,6 +26,7 @@ from aspplan.pipeline.requests import (
 )
 from aspplan.process.messages import OUT_OF_MEMORY_EXIT, PING, Computed, Product
 from aspplan.result import Result
+from aspplan.solving.memory import MemoryWatch
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.team import News, Seat, Team
 
@@ -86,6 +87,7 @@ def _handle(request: AnyRequest, send: Callable[[object], None]) -> Result:
             send(news)
             return cast(tuple[News, Seat], pickle.load(sys.stdin.buffer))
 
+        monitor.memory = MemoryWatch(request.megabytes)
         if request.seat.of > 1:
             monitor.team = Team(request.seat, ask)
         if request.seat.number:  # the first worker sends the same steps

@@ -1,4 +1,4 @@
-"""Leap ahead from a state by running its relaxed plan, as Vidal's YAHSP does."""
+"""Look ahead from a state along its relaxed plan, as Vidal's YAHSP does."""
 
 from typing import NamedTuple
 
@@ -46,3 +46,30 @@ def leap(executor: Executor, row: Bits, plan: list[int], meter: Meter) -> Leap:
     return Leap(
         taken, bitsets.from_integer(state, len(row)), bitsets.from_integer(passed, len(row))
     )
+
+
+def part_for_one_goal(
+    executor: Executor, row: Bits, plan: list[int], rank: float, meter: Meter
+) -> list[int]:
+    """The actions of a relaxed plan that serve one goal: at `rank` 0 its first, near 1 its last."""
+    known, reached = executor.operators_built, bitsets.as_integer(row)
+    links, goals = [], []  # each action with the fluents that it is first to add, and its needs
+    for action in plan:
+        operator = executor.operator(action)
+        gains, needs = operator.add & ~reached, operator.true
+        for effect in operator.effects:
+            if effect.add & ~reached and not effect.true & ~reached:
+                gains, needs = gains | effect.add & ~reached, needs | effect.true
+        links.append((action, gains, needs))
+        goals += bitsets.integer_members(gains & executor.basic_goals)
+        reached |= gains
+    meter.work += _WORK_PER_NEW_OPERATOR * (executor.operators_built - known)
+    meter.work += _WORK_PER_ACTION * len(plan)
+    if not goals:
+        return plan
+    wanted, part = 1 << goals[int(rank * len(goals))], []
+    for action, gains, needs in reversed(links):
+        if gains & wanted:
+            part.append(action)
+            wanted |= needs
+    return part[::-1]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from aspplan.plan import Plan
 from aspplan.result import Result
+from aspplan.solving.memory import MemoryWatch
 from aspplan.solving.team import Team
 from aspplan.support.numbers import as_number
 
@@ -62,7 +63,7 @@ class Monitor:
         computed: Callable[[Hashable, Any], None] = lambda key, value: None,
     ) -> None:
         self.computed = computed
-        self.team = Team()
+        self.team, self.memory = Team(), MemoryWatch()  # a worker process puts in its own
         self._on_progress = on_progress
         self.takes_messages = True  # false while the engines work on a task that is not the user's
         self._progress = Progress()
@@ -87,7 +88,7 @@ class Monitor:
     def in_background(self) -> "Monitor":
         """A monitor for a search on the side: its states count, but it shows and shares nothing."""
         other = Monitor()
-        other._searches = self._searches
+        other._searches, other.memory = self._searches, self.memory
         return other
 
     def _add_time(self) -> None:

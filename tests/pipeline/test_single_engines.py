@@ -11,14 +11,19 @@ from hypothesis import given
 from aspplan.asp.goal_by_goal import GoalByGoal
 from aspplan.options import Options
 from aspplan.pipeline.steps import Pipeline
+from aspplan.search import restarts
 from aspplan.search.bfws import BFWS
 from aspplan.search.heuristics.evaluators import Evaluators
+from aspplan.search.restarts import RestartingGBFS
+from aspplan.search.serialized import SerializedSearch
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.scheduler import attempt
 from aspplan.support.work import MILLISECOND
 
 ENGINES = {
     "BFWS": lambda problem: BFWS(Evaluators(problem), Monitor()),
+    "serialized": lambda problem: SerializedSearch(Evaluators(problem), Monitor()),
+    "restarts": lambda problem: RestartingGBFS(Evaluators(problem), Monitor()),
     "goal by goal": lambda problem: GoalByGoal(problem, Options(), Monitor()),
 }
 
@@ -43,3 +48,17 @@ def test_it_reaches_many_goals_and_goals_that_get_in_each_others_way(name, text,
     actions = list(chain.from_iterable(attempt(ENGINES[name](problem), math.inf)))
     assert len(actions) >= fewest
     assert problem.executor.is_goal(problem.executor.trace(actions)[-1])
+
+
+def test_a_restart_keeps_a_valid_part_of_the_way(monkeypatch):
+    monkeypatch.setattr(restarts, "_FIRST_PATIENCE", 1_000)
+    runs, tree_after = [], RestartingGBFS._tree_after
+    monkeypatch.setattr(
+        RestartingGBFS, "_tree_after", lambda self, way: runs.append(way) or tree_after(self, way)
+    )
+    problem = Pipeline(sources(towers(5))).problem(Options())
+    state = problem.executor.initial
+    for action in chain.from_iterable(attempt(ENGINES["restarts"](problem), math.inf)):
+        assert problem.executor.operator(action).applies(state)
+        state = problem.executor.run(state, [action])
+    assert problem.executor.is_goal(state) and runs[-1]

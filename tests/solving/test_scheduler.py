@@ -7,8 +7,11 @@ from itertools import count, groupby
 import pytest
 
 from aspplan.objective import ANY_PLAN, MAKESPAN
+from aspplan.solving import memory
 from aspplan.solving.engine import prepaid
 from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.monitor import Monitor
+from aspplan.solving.pace import Pace
 from aspplan.solving.problem import StepLimit
 from aspplan.solving.scheduler import Entry, Portfolio, attempt
 
@@ -116,3 +119,25 @@ def test_work_never_runs_backward():
     assert list(prepaid(5, (work for work in (2, 1, 4, 3)))) == [0, 0, 2, 3]
     with pytest.raises(AssertionError):
         run(Entry(Scripted("a", [], work=-1)))
+
+
+@pytest.mark.parametrize(("last_gain", "least", "most"), [(700, 90, 130), (100, 500, 560)])
+def test_an_engine_gets_most_of_the_work_while_it_advances(last_gain, least, most):
+    log, pace = [], Pace()
+    script = {turn: lambda _, left=700 - turn: pace.note(left) for turn in range(1, last_gain)}
+    advancing = Scripted("a", log, script | {700: offering(1)})
+    run(Entry(advancing, pace=pace), Entry(Scripted("b", log), pace=Pace()))
+    assert least < log.count("b") < most
+
+
+def test_the_largest_engine_retires_when_the_process_nears_its_limit(monkeypatch):
+    log, monitor = [], Monitor()
+    small = Scripted("a", log, {40: offering(1)}, work=3)
+    large = Scripted("b", log)
+    monkeypatch.setattr(memory, "_FIRST_LOOK", 0)
+    monkeypatch.setattr(memory, "_BETWEEN_LOOKS", 0)
+    monkeypatch.setattr(memory, "_resident_megabytes", lambda: 45 + large.megabytes)
+    monitor.memory = memory.MemoryWatch(100)
+    incumbent = Incumbent.on_task(None, ANY_PLAN)
+    list(Portfolio([Entry(small), Entry(large)], monitor=monitor).turns(incumbent))
+    assert (log.count("a"), log.count("b"), large.closed) == (40, 31, True)

@@ -1,6 +1,6 @@
 """Mode `fast`: any plan, as soon as possible."""
 
-from functools import cache
+from functools import cache, partial
 
 from aspplan.asp.any_plan import AnyPlan
 from aspplan.asp.goal_by_goal import GoalByGoal
@@ -14,9 +14,12 @@ from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.invariants.engine import Invariants
 from aspplan.search.lazy_gbfs import LazyGBFS
 from aspplan.search.pattern_search import GreedyPatternSearch
+from aspplan.search.restarts import RestartingGBFS
+from aspplan.search.serialized import SerializedSearch
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
+from aspplan.solving.pace import Pace
 from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.solving.transformed import Crossing
 from aspplan.support.work import MILLISECOND
@@ -27,6 +30,7 @@ from aspplan.transforms.variants import OtherObjective
 _BFWS_DELAY = 30 * MILLISECOND
 _PROOFS_DELAY = 50 * MILLISECOND
 _CLINGO_DELAY = 111 * MILLISECOND
+_LEGS_DELAY = 300 * MILLISECOND  # of the serialized search, whose plans are the dearest
 # Shares of the memory limit. An array takes over twice its size while it grows.
 _SEARCH_MEMORY, _CLINGO_MEMORY = 0.25, 0.4
 # Under a step limit, the refuter's head start tells a tiny task from a hopeless one.
@@ -36,25 +40,32 @@ _CLINGO_HEAD_START = 150 * MILLISECOND  # in mode `steps`, lets clingo settle an
 
 def any_plan(context: Context) -> Portfolio[Steps]:
     problem, options, monitor = context.problem, context.options, context.monitor
-    evaluators = Evaluators(problem)
-    lazy, bfws = LazyGBFS(evaluators, monitor, options.seed or 0), BFWS(evaluators, monitor)
-    horizons = AfterH2(context, _horizons)
-    goal_by_goal = AfterH2(context, lambda each: GoalByGoal(each.problem, options, monitor))
+    shared, seed = (Evaluators(problem), monitor), options.seed or 0
+    lazy, bfws, legs = LazyGBFS(*shared, seed), BFWS(*shared), SerializedSearch(*shared, seed)
+    horizons, by_goals, by_restarts = AfterH2(context, _horizons), Pace(), Pace()
+    goal_by_goal = AfterH2(context, lambda it: GoalByGoal(it.problem, options, monitor, by_goals))
+    restarts = AfterH2(
+        context, lambda it: RestartingGBFS(Evaluators(it.problem), monitor, seed, by_restarts)
+    )
     states, clingo_alone = not options.needs_clingo, options.needs_clingo
     both = states and options.engine == "auto"
     # A relaxed plan through the values of a counter is too long to cut subproblems from.
-    has_subproblems = both and not problem.task.has_counters
+    has_subgoals = not problem.task.has_counters
+    search = partial(Entry[Steps], memory=_SEARCH_MEMORY, when=states)
+    solver = partial(Entry[Steps], delay=_CLINGO_DELAY, memory=_CLINGO_MEMORY, core=2)
     table = [
-        Entry(lazy, 1, 0, _SEARCH_MEMORY, when=states, is_complete=True, core=0),
-        Entry(bfws, 1, _BFWS_DELAY, _SEARCH_MEMORY, when=states, core=2),
+        search(lazy, 1.2, 0, is_complete=True, pace=lazy.pace, core=0),
+        search(bfws, 1, _BFWS_DELAY, pace=bfws.pace, core=1),
+        search(restarts, 1.5, _PROOFS_DELAY, pace=by_restarts, core=3),
+        search(legs, 0.3, _LEGS_DELAY, when=states and has_subgoals, pace=legs.pace, core=4),
         *_on_sas_variables(context, monitor, when=states),
-        Entry(horizons, 0.45, _CLINGO_DELAY, _CLINGO_MEMORY, when=both, is_complete=True, core=3),
-        Entry(goal_by_goal, 0.45, _CLINGO_DELAY, _CLINGO_MEMORY, when=has_subproblems, core=3),
+        solver(horizons, 0.45, when=both, is_complete=True),
+        solver(goal_by_goal, 0.45, when=both and has_subgoals, pace=by_goals),
         Entry(horizons, 1 / 3, when=clingo_alone),
         refuter(context, gives_plans=False, when=clingo_alone),
         Entry(goal_by_goal, 2 / 3, when=clingo_alone and options.max_steps is None),
     ]
-    return Portfolio(table, problem.megabytes, monitor.team)
+    return Portfolio(table, problem.megabytes, monitor)
 
 
 def _horizons(context: Context) -> AnyPlan:
@@ -71,8 +82,8 @@ def _on_sas_variables(context: Context, monitor: Monitor, when: bool = True) -> 
     patterns = AfterH2(context, lambda each: GreedyPatternSearch(abstraction(each), monitor))
     invariants = AfterH2(context, lambda each: Invariants(abstraction(each)))
     return [
-        Entry(patterns, 1, _PROOFS_DELAY, _SEARCH_MEMORY, when=when, core=1),
-        Entry(invariants, 0.25, _PROOFS_DELAY, _SEARCH_MEMORY, when=when, core=1),
+        Entry(patterns, 0.8, _PROOFS_DELAY, _SEARCH_MEMORY, when=when, core=5),
+        Entry(invariants, 0.2, _PROOFS_DELAY, _SEARCH_MEMORY, when=when, core=5),
     ]
 
 
@@ -108,6 +119,7 @@ class _Refuter:
                 *_on_sas_variables(self._context, monitor),
             ],
             problem.megabytes,
+            monitor,
         )
         crossing = Crossing(OtherObjective(problem, ANY_PLAN, self._gives_plans), incumbent)
         yield from crossing.turns(searches.turns)

@@ -63,7 +63,7 @@ def fewest_steps(context: Context) -> Portfolio[Steps]:
             core=0,
         ),
     ]
-    return Portfolio(table, problem.megabytes, monitor.team)
+    return Portfolio(table, problem.megabytes, monitor)
 
 
 class FewerActions:

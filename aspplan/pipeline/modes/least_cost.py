@@ -20,7 +20,7 @@ from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.problem import Problem
 from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.solving.transformed import Crossing
-from aspplan.support.work import MILLISECOND
+from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps
 from aspplan.transforms.variants import OtherObjective
 
@@ -30,6 +30,9 @@ _CLINGO_DELAY = 167 * MILLISECOND
 # The improvers have the first weight where plan and bound nearly meet. They gain the second with
 # the square of the gap between the two, since a proof is then unlikely.
 _IMPROVERS_WEIGHT, _MORE_AT_FULL_GAP = 0.08, 5
+# Once they have gained nothing for this long and for as long again as their last gain took, they
+# lose weight, the more the nearer a proof is.
+_PATIENCE = 300 * MILLISECOND
 _REWARD = 0.3  # of its work so far, for an improver that finds a cheaper plan
 _A_STAR_MEMORY, _OTHER_MEMORY = 0.5, 0.1  # shares of the limit
 
@@ -43,7 +46,7 @@ def least_cost(
     incumbent.raise_bound(problem.first_goal_layer * cheapest_step, "planning graph")
     first = Crossing(OtherObjective(problem, ANY_PLAN), incumbent)
     yield from until_a_plan(incumbent, first.turns(any_plan(context).turns))
-    yield from Portfolio(_table(context, further), problem.megabytes, context.monitor.team).turns(
+    yield from Portfolio(_table(context, further), problem.megabytes, context.monitor).turns(
         incumbent
     )
 
@@ -58,6 +61,7 @@ def _table(context: Context, further: Sequence[Entry[Steps]]) -> list[Entry[Step
     landmarks = with_clingo(lambda problem: LandmarkBound(problem, monitor))
     plans = with_clingo(lambda problem: CheaperPlans(program(problem)))
     bounds = with_clingo(lambda problem: PrefixBounds(program(problem)))
+    cheaper = _Improvers(context)
     states, clingo_alone = not options.needs_clingo, options.needs_clingo
     both = states and options.engine == "auto"
     return [
@@ -70,11 +74,11 @@ def _table(context: Context, further: Sequence[Entry[Steps]]) -> list[Entry[Step
         Entry(plans, 3, when=clingo_alone),
         Entry(bounds, 3, when=clingo_alone),
         Entry(
-            improvers(context),
+            cheaper,
             _IMPROVERS_WEIGHT,
             _IMPROVERS_DELAY,
             when=states,
-            boost=_by_gap,
+            boost=cheaper.boost,
             core=1,
         ),
     ]
@@ -100,9 +104,29 @@ def improvers(context: Context) -> Portfolio[Steps]:
         Entry(Neighbourhood(*shared), 1, 0, _OTHER_MEMORY, reward=_REWARD),
         Entry(BeamSearch(*shared), 0.5, 0, _OTHER_MEMORY, reward=_REWARD),
     ]
-    return Portfolio(table, context.problem.megabytes)
+    return Portfolio(table, context.problem.megabytes, context.monitor)
 
 
-def _by_gap(incumbent: Incumbent[Steps]) -> float:
-    gap = float(1 - incumbent.lower_bound / max(1, incumbent.upper_bound))
-    return 1 + _MORE_AT_FULL_GAP / _IMPROVERS_WEIGHT * gap**2
+class _Improvers:
+    """The improvers as one engine, whose share follows the gap and their luck."""
+
+    megabytes = 0.0
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._work: Work = 0
+        self._gained_at: Work = 0
+
+    def turns(self, incumbent: Incumbent[Steps]) -> Turns:
+        best = incumbent.upper_bound
+        for work in improvers(self._context).turns(incumbent):
+            self._work += work
+            if incumbent.upper_bound < best:
+                best, self._gained_at = incumbent.upper_bound, self._work
+            yield work
+
+    def boost(self, incumbent: Incumbent[Steps]) -> float:
+        gap = float(1 - incumbent.lower_bound / max(1, incumbent.upper_bound))
+        boost = 1 + _MORE_AT_FULL_GAP / _IMPROVERS_WEIGHT * gap**2
+        luck = min(1, (2 * self._gained_at + _PATIENCE) / max(1, self._work)) ** 2
+        return boost * max(luck, gap**2)

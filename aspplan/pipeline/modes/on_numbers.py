@@ -71,7 +71,7 @@ class OnNumbers:
             table = self._any_plan()
         context = Context(pipeline, self._options, self._evaluators.outline)
         crossing = Crossing(_Numeric(context, incumbent.objective), incumbent)
-        engines = Portfolio(table, self._most_megabytes, pipeline.monitor.team)
+        engines = Portfolio(table, self._most_megabytes, pipeline.monitor)
         yield from crossing.turns(engines.turns)
 
     @property

@@ -95,9 +95,8 @@ class Engines:
         check_initial_state(self._task)
         self._monitor.takes_messages = False
         try:
-            team = self._monitor.team
-            turns = Portfolio(self._table(), self._megabytes, team).turns(self._best)
-            yield from team.sharing(self._best, turns)
+            turns = Portfolio(self._table(), self._megabytes, self._monitor).turns(self._best)
+            yield from self._monitor.team.sharing(self._best, turns)
         finally:
             self._monitor.takes_messages = True
         cause = (

@@ -58,7 +58,8 @@ class FFHeuristic(Evaluator):
     do, but add nothing to a plan. Any derived fluent may become false in the first layer.
     """
 
-    def __init__(self, task: Task, wires: Wires, meter: Meter) -> None:
+    def __init__(self, task: Task, wires: Wires, meter: Meter, seed: int | None = None) -> None:
+        """Of achievers in one layer it takes the cheapest, or with a seed, one by lot."""
         self._wires = wires
         self._meter = meter
         self._action_count = len(task.actions)
@@ -74,7 +75,7 @@ class FFHeuristic(Evaluator):
         self._ands = Gates(self.needs, wires.count, share=True)
         readers[self.goal] += 1
         readers[wires.false] = 0
-        made, self._operator = self._achievers(task, readers > 0)
+        made, self._operator = self._achievers(task, readers > 0, seed)
         self._owner = np.where(task.owner == AXIOM, len(task.actions), task.owner)
         self._node_of = self._ands.outputs[self._operator]  # by achiever
         self._compile_ors(Rows(wires.count, made, np.arange(len(made))))
@@ -87,7 +88,7 @@ class FFHeuristic(Evaluator):
     def bytes(self) -> int:
         return sum(layer.nbytes for layer in self._layers) + 24 * self.reads
 
-    def _achievers(self, task: Task, is_read: Flags) -> tuple[Ints, Ints]:
+    def _achievers(self, task: Task, is_read: Flags, seed: int | None) -> tuple[Ints, Ints]:
         """The wire and the operator of each achiever, by wire and then the most wanted first.
 
         Of those that make one wire under one condition, only the first is kept.
@@ -96,6 +97,8 @@ class FFHeuristic(Evaluator):
         makes = makes.where(is_read[makes.values])
         costs = np.append(task.cost_ranks, 0)[task.owner]
         ranking = np.lexsort((self.needs.sizes, costs))
+        if seed is not None:
+            ranking = np.random.default_rng(seed).permutation(len(costs))
         ranked = Rows.from_pairs(self._wires.count, makes.values, np.argsort(ranking)[makes.row_of])
         made, operator = ranked.row_of, ranking[ranked.values]
         _, kind = distinct_rows(np.column_stack((made, self._ands.outputs[operator])))
