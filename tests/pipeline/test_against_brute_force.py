@@ -66,12 +66,12 @@ def test_the_makespan_is_minimal_where_mutexes_abound(task):
 @given(task=any_tasks)
 @example(task=random_task(545452963, adl=True))  # an action is spare only in the order of the steps
 def test_fast_plans_are_valid_and_have_no_spare_action(engine, task):
-    def favouring(table, megabytes):
+    def favouring(table, *terms):
         rows = (
             replace(row, delay=-1e6) if type(getattr(row.engine, "_engine", 0)) is engine else row
             for row in table
         )
-        return Portfolio(rows, megabytes)
+        return Portfolio(rows, *terms)
 
     with pytest.MonkeyPatch.context() as patch:
         if task.cheapest() is not None:
