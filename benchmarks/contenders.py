@@ -16,6 +16,8 @@ LAMA, LM_CUT = "Fast Downward lama-first", "Fast Downward A* with LM-cut"
 ANYTIME_LAMA = "Fast Downward lama"
 OUR_ANY_PLAN, OUR_CHEAPEST = "aspplan --mode fast", "aspplan --mode cost"
 ENHSP = "ENHSP -planner sat-hmrphj"
+NOLAN = "Scorpion --alias nolan"
+_COMPETITION_SECONDS = 1800  # the limit for which Scorpion's alias sets its times
 
 
 class Contender(NamedTuple):
@@ -28,7 +30,7 @@ class Contender(NamedTuple):
 
 def contenders(seconds: int) -> list[Contender]:
     """aspplan, and every peer that is installed."""
-    makers = _ours, _madagascar, _fast_downward, _symk, _enhsp, _lpg, _popf
+    makers = _ours, _madagascar, _fast_downward, _scorpion, _symk, _enhsp, _lpg, _popf
     return [contender for make in makers for contender in make(seconds)]
 
 
@@ -60,6 +62,32 @@ def _fast_downward(seconds: int) -> list[Contender]:
         _peer(LM_CUT, CHEAPEST, [*start, DOMAIN, PROBLEM, "--search", "astar(lmcut())"], seconds),
         _peer(ANYTIME_LAMA, ANYTIME, [*start, "--alias", "lama", DOMAIN, PROBLEM], seconds),
     ]
+
+
+def _scorpion(seconds: int) -> list[Contender]:
+    if not (program := peers.scorpion()):
+        print("scorpion is not on PATH, and Scorpion is left out", file=sys.stderr)
+        return []
+    start = [*program, "--plan-file", PLAN, "--preprocess"]
+    search = ["--search", _scorpion_search(seconds)]
+    return [
+        _peer(NOLAN, ANY_PLAN, [*start, "--alias", "nolan", DOMAIN, PROBLEM], seconds),
+        _peer("Scorpion", CHEAPEST, [*start, DOMAIN, PROBLEM, *search], seconds),
+    ]
+
+
+def _scorpion_search(seconds: int) -> str:
+    """Its alias `scorpion`, which as it stands would spend a short limit on abstractions alone."""
+    build, restart, orders = (
+        round(each * seconds / _COMPETITION_SECONDS, 2) for each in (100, 10, 1000)
+    )
+    projections = f"projections(sys_scp(max_time={build}, max_time_per_restart={restart}))"
+    heuristic = (
+        f"scp_online([{projections}, cartesian(max_time={build})], saturator=perimstar, "
+        f"max_time={orders}, interval=10K, orders=greedy_orders())"
+    )
+    pruning = "pruning=atom_centric_stubborn_sets(), min_required_pruning_ratio=0.2"
+    return f"astar({heuristic}, pruning=limited_pruning({pruning}))"
 
 
 def _symk(seconds: int) -> list[Contender]:

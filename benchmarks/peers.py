@@ -48,6 +48,12 @@ def symk() -> list[str] | None:
     return _packaged("up_symk", "symk/fast-downward.py")
 
 
+def scorpion() -> list[str] | None:
+    """Its container image, or a link to its `fast-downward.py`."""
+    program = shutil.which("scorpion") or shutil.which("scorpion.sif")
+    return [program] if program else None
+
+
 def _packaged(name: str, script: str) -> list[str] | None:
     package = importlib.util.find_spec(name)
     if package and package.origin:

@@ -14,7 +14,9 @@ from benchmarks.contenders import (
     CHEAPEST,
     ENHSP,
     FEWEST_STEPS,
+    LAMA,
     LM_CUT,
+    NOLAN,
     NUMERIC,
     OUR_ANY_PLAN,
     OUR_CHEAPEST,
@@ -22,6 +24,8 @@ from benchmarks.contenders import (
     contenders,
 )
 from benchmarks.harness import is_solved
+
+_LONG_LIMIT, _SAMPLE_STRIDE = 300, 3
 
 
 def compare(goal: str, task_list: str, arguments: Namespace) -> Comparison:
@@ -58,6 +62,27 @@ def any_plan(arguments: Namespace) -> str:
     lists = {"Modern tasks": "modern", "The suite": "suite"}
     comparisons = {title: compare(ANY_PLAN, name, arguments) for title, name in lists.items()}
     return report("any-plan", comparisons, arguments)
+
+
+def _on_large_tasks(arguments: Namespace, stride: int) -> Comparison:
+    labels = OUR_ANY_PLAN, LAMA, NOLAN
+    jobs = {
+        each.label: each.make_job
+        for each in contenders(arguments.seconds)
+        if each.goal == ANY_PLAN and each.label in labels
+    }
+    tasks = harness.listed("large", arguments.ipc)[::stride]
+    return Comparison(ANY_PLAN, harness.measure("planners", jobs, tasks, arguments.jobs))
+
+
+def large(arguments: Namespace) -> str:
+    return report("large", {"Large tasks": _on_large_tasks(arguments, stride=1)}, arguments)
+
+
+def five_minutes(arguments: Namespace) -> str:
+    arguments = Namespace(**vars(arguments) | {"seconds": _LONG_LIMIT})
+    comparison = _on_large_tasks(arguments, _SAMPLE_STRIDE)
+    return "\n".join([method([comparison], arguments), comparison.table("Every third large task")])
 
 
 def fewest_steps(arguments: Namespace) -> str:
@@ -106,6 +131,8 @@ def temporal(arguments: Namespace) -> str:
 
 _PARTS = {
     "any-plan": any_plan,
+    "large": large,
+    "five-minutes": five_minutes,
     "fewest-steps": fewest_steps,
     "cheapest": cheapest,
     "anytime": anytime,

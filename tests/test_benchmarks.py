@@ -123,3 +123,13 @@ def test_schedules_are_compared_with_a_popf_on_the_path(tmp_path, monkeypatch):
     assert "better metric on 1 and the worse one on 0" in Comparison(
         TEMPORAL, results
     ).metrics_beside(*jobs)
+
+
+def test_a_scorpion_on_the_path_gets_times_that_fit_the_limit(tmp_path, monkeypatch):
+    (tmp_path / "scorpion").touch(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    any_plan, cheapest = (
+        each.make_job(ONE_CAR) for each in contenders(18) if each.label.startswith("Scorpion")
+    )
+    assert "nolan" in any_plan.command and not any_plan.proves_optimality
+    assert "sys_scp(max_time=1.0, max_time_per_restart=0.1)" in cheapest.command[-1]
