@@ -1,10 +1,11 @@
 """A plan, and its competition file format."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
+from aspplan.errors import UsageError
 from aspplan.support.display import html_table, violations_text
 from aspplan.support.extras import require
 from aspplan.support.numbers import as_decimal, as_number, in_decimals
@@ -43,6 +44,7 @@ class Plan(Sequence[Action]):
     # For a plan that was pickled without them.
     _metric: Fraction | None = None
     _violated: Mapping[str, int] = {}
+    _dependencies: list[frozenset[int]] | None = None  # until it is deordered
 
     def __init__(
         self,
@@ -90,6 +92,31 @@ class Plan(Sequence[Action]):
     def violated(self) -> dict[str, int]:
         """The preferences that the plan violates, each with how often."""
         return dict(self._violated)
+
+    @property
+    def dependencies(self) -> list[frozenset[int]]:
+        """For each action, the indices of those that it directly waits for.
+
+        Without time, every order that respects them is a valid plan of the same value. With time,
+        they end before it starts, and only `schedule` is promised to be valid.
+        """
+        if self._dependencies is None:
+            self._dependencies = list(map(self._all_before, range(len(self))))
+        return self._dependencies
+
+    def _all_before(self, index: int) -> frozenset[int]:
+        """What keeps an action in its place, where nothing is known of the task."""
+        return frozenset([index - 1] if index else [])
+
+    def ready(self, done: Iterable[int] = ()) -> frozenset[int]:
+        """The indices of the actions that are not done, and whose dependencies all are."""
+        if isinstance(done, str) or not isinstance(done, Iterable):
+            raise UsageError(f"expected the indices of the actions that are done, not {done!r}")
+        for each in (finished := set(done)):
+            if each not in range(len(self)):
+                raise UsageError(f"{each!r} is no index of this plan of {len(self)} actions")
+        waiting = (at for at in range(len(self)) if at not in finished)
+        return frozenset(at for at in waiting if self.dependencies[at] <= finished)
 
     @property
     def _value_text(self) -> str:

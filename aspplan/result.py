@@ -94,10 +94,11 @@ class Result(Summarised):
 def _plan_fields(plan: Plan | None) -> dict[str, Any]:
     if plan is None:
         return dict.fromkeys(
-            ("plan", "steps", "makespan", "cost", "metric", "violated", "schedule")
+            ("plan", "steps", "makespan", "cost", "metric", "violated", "schedule", "dependencies")
         )
     actions, steps = list(map(str, plan)), [list(map(str, step)) for step in plan.steps]
     figures = {"makespan": plan.makespan, "cost": plan.cost, "metric": plan.metric}
     schedule = plan.schedule and [each | {"action": str(each["action"])} for each in plan.schedule]
-    more = {"violated": plan.violated, "schedule": schedule}
+    dependencies = list(map(sorted, plan.dependencies))
+    more = {"violated": plan.violated, "schedule": schedule, "dependencies": dependencies}
     return {"plan": actions, "steps": steps, **figures, **more}

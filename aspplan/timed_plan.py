@@ -79,6 +79,11 @@ class TimedPlan(Plan):
             for start, action, duration in self._timed
         ]
 
+    def _all_before(self, index: int) -> frozenset[int]:
+        return frozenset(
+            at for at in range(index) if self._timed[at].end <= self._timed[index].start
+        )
+
     @property
     def _span_text(self) -> str:
         return f"makespan {as_decimal(self._span)}"

@@ -4,6 +4,7 @@ import inspect
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import IO, Any
 from warnings import warn
 
@@ -48,7 +49,7 @@ _FEATURES = """
 _TOLERATED = "UNDEFINED_INITIAL_SYMBOLIC"
 _PARAMETERS = """
     mode engine encoding mutex coverage max_steps threads seed constraints time_limit memory_limit
-    epsilon
+    epsilon partial_order
 """
 
 
@@ -67,7 +68,8 @@ class AspplanEngine(
     """A one-shot and anytime planner for unified-planning.
 
     `params` are keywords of `Planner.solve`. Without `mode`, it optimises a problem's metric unless
-    the caller has asked for any plan.
+    the caller has asked for any plan. `partial_order` asks for a `PartialOrderPlan`, where the
+    problem has no time.
     """
 
     def __init__(self, memory_limit: float | str | None = None, **params: Any) -> None:
@@ -77,6 +79,7 @@ class AspplanEngine(
         for name in params:
             check_choice("parameter", name, _PARAMETERS.split())
         self._limits = Limits.parse(params.pop("time_limit", None), memory_limit)
+        self._is_partial = bool(params.pop("partial_order", False))
         self._mode = params.get("mode")
         rules = constraint_sources(params.pop("constraints", None))
         self._options = Options.given(**({"mode": "fast"} | params), constraints=rules)
@@ -153,13 +156,14 @@ class AspplanEngine(
         )
         try:
             translation = _translated(problem)
+            converted = partial(_converted, problem, translation, self._is_partial)
             if problem.epsilon and float(problem.epsilon) > options.epsilon:
                 options = replace(options, epsilon=float(problem.epsilon))
             with Run(Request(translation.task, options), limits, started_at) as run:
                 for result in run.improvements():
                     if output_stream:
                         output_stream.write(str(result.plan))
-                    yield _converted(result, _Status.INTERMEDIATE, problem, translation)
+                    yield converted(result, _Status.INTERMEDIATE)
                 result = run.result()
         except InputError as error:  # only the constraints are text
             raise UsageError(f"in the parameter 'constraints': {error}") from None
@@ -169,9 +173,7 @@ class AspplanEngine(
             logs = [engines.LogMessage(engines.LogLevel.ERROR, str(error))]
             yield engines.PlanGenerationResult(status, None, _NAME, {}, logs)
             return
-        yield _converted(
-            result, _status(result, options, problem, translation), problem, translation
-        )
+        yield converted(result, _status(result, options, problem, translation))
 
     def _options_for(self, minimises: bool) -> Options:
         can_minimise = self._options.encoding == "forward"
@@ -239,7 +241,9 @@ def _status(result: Result, options: Options, problem: Any, translation: Transla
     return _Status.SOLVED_SATISFICING
 
 
-def _converted(result: Result, status: Any, problem: Any, translation: Translation) -> Any:
+def _converted(
+    problem: Any, translation: Translation, is_partial: bool, result: Result, status: Any
+) -> Any:
     def instance(action: str) -> Any:
         name, *rest = action[1:-1].split()
         return plans.ActionInstance(
@@ -251,6 +255,13 @@ def _converted(result: Result, status: Any, problem: Any, translation: Translati
         exact = with_exact_durations(translation.task, result.plan._timed)
         timed = [(start, instance(action), duration) for start, action, duration in exact]
         plan = plans.TimeTriggeredPlan(timed, problem.environment)
+    elif result.plan and is_partial:
+        instances = list(map(instance, result.plan))
+        successors: dict[Any, list[Any]] = {each: [] for each in instances}
+        for later, earlier in zip(instances, result.plan.dependencies, strict=True):
+            for at in sorted(earlier):
+                successors[instances[at]].append(later)
+        plan = plans.PartialOrderPlan(successors, problem.environment)
     elif result.plan:
         plan = plans.SequentialPlan(list(map(instance, result.plan)), problem.environment)
     logs = [engines.LogMessage(engines.LogLevel.WARNING, each) for each in result.warnings]

@@ -19,6 +19,7 @@ from aspplan.model.expressions import (
 )
 from aspplan.model.forms import Form
 from aspplan.model.formulas import (
+    TRUE,
     Comparison,
     Formula,
     Literal,
@@ -128,6 +129,11 @@ class Schema:
     def all_literals(self) -> list[Literal]:
         """Those that it may make true, under any condition."""
         return [*self.literals, *(each for effect in self.effects for each in effect.literals)]
+
+    def each_effect(self) -> Iterator[tuple[Effect, Literal]]:
+        """Each of those literals, with the effect that has its variables and its condition."""
+        for effect in (Effect((), TRUE, self.literals), *self.effects):
+            yield from ((effect, each) for each in effect.literals)
 
     @property
     def changed_names(self) -> set[str]:

@@ -1,11 +1,20 @@
 """What a condition reads: the ground atoms and numbers whose change could alter it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from aspplan.model.expressions import Atom, Binding, Expression, functions_in
-from aspplan.model.formulas import Comparison, Formula, Junction, Literal, Variable, leaves_of
+from aspplan.model.formulas import (
+    Comparison,
+    Formula,
+    Junction,
+    Literal,
+    Variable,
+    leaves_of,
+    necessary_atoms,
+)
 from aspplan.model.lifted import DerivedRule, LiftedTask, Schema
 from aspplan.model.matching import AtomSet
 
@@ -21,15 +30,21 @@ class Place(NamedTuple):
 _Found = set[Place] | bool
 
 
+class TooMuchToRead(Exception):
+    """The budget of a `Reads` is spent."""
+
+
 class Reads:
     """Finds the places that can change, beneath derived predicates too.
 
     If `as_written`, every atom of a formula counts, as in the rule of PDDL 2.1 on simultaneous
-    events. Otherwise the parts that static facts decide are left out.
+    events. Otherwise the parts that static facts decide are left out. Each binding and each derived
+    atom that it visits takes one from `budget`.
     """
 
     def __init__(self, task: LiftedTask, as_written: bool) -> None:
         self._task, self._as_written = task, as_written
+        self.budget = math.inf
         self._static = AtomSet(task.objects, task.static_facts)
         self._rules = defaultdict[str, list[DerivedRule]](list)
         for rule in (rule for stratum in task.strata for rule in stratum):
@@ -44,6 +59,7 @@ class Reads:
             return found
         waiting = list(found)
         while waiting:
+            self._spend(1)
             if self._is_derived(place := waiting.pop()):
                 waiting += (fresh := self._in_body_of(place.atom) - found)
                 found |= fresh
@@ -64,20 +80,39 @@ class Reads:
         self, variables: tuple[Variable, ...], condition: Formula, binding: Binding
     ) -> list[Binding]:
         """The extensions of a binding under which a condition may hold."""
-        bindings = ({**binding, **each} for each in self._task.objects.bindings(variables))
+        bindings = self._extensions(variables, necessary_atoms(condition), binding)
         return [each for each in bindings if self._in(condition, each) is not False]
+
+    def _extensions(
+        self, variables: tuple[Variable, ...], guards: list[Literal], binding: Binding
+    ) -> list[Binding]:
+        """The extensions of a binding, but for those under which a static guard is false."""
+        changing, found = self._task.changing, [binding]
+        static = [each for each in guards if not (self._as_written or each.predicate in changing)]
+        for variable in variables:
+            shorter, found = found, []
+            for each in shorter:
+                found += (longer := self._static.bindings([variable], static, each))
+                self._spend(len(longer))
+        return found
+
+    def _spend(self, visits: int) -> None:
+        self.budget -= visits
+        if self.budget < 0:
+            raise TooMuchToRead
 
     def _is_derived(self, place: Place) -> bool:
         return not place.is_number and place.atom[0] in self._rules
 
     def _in_body_of(self, atom: Atom) -> set[Place]:
         if atom not in self._in_bodies:
-            found = self._in_bodies[atom] = set()
+            found = set[Place]()
             for rule in self._rules[atom[0]]:
                 given = dict(zip(rule.head.arguments, atom[1], strict=True))
                 others = tuple(each for each in rule.parameters if each.name not in given)
-                for each in self._task.objects.bindings(others):
-                    found |= _places(self._in(rule.body, {**given, **each}))
+                for each in self._extensions(others, [], given):
+                    found |= _places(self._in(rule.body, each))
+            self._in_bodies[atom] = found
         return self._in_bodies[atom]
 
     def _numbers(self, expressions: list[Expression], binding: Binding) -> set[Place]:
@@ -95,10 +130,8 @@ class Reads:
         if isinstance(formula, Junction):
             cases = [(part, binding) for part in formula.parts]
         else:
-            name, types = formula.variable
-            cases = [
-                (formula.body, {**binding, name: each}) for each in self._task.objects.of(types)
-            ]
+            bindings = self._extensions((formula.variable,), formula.guards, binding)
+            cases = [(formula.body, each) for each in bindings]
         found, is_decided = set[Place](), not self._as_written
         for part, inner in cases:
             if not isinstance(own := self._in(part, inner), bool):
@@ -115,13 +148,22 @@ def _places(found: _Found) -> set[Place]:
 
 def names_beneath(task: LiftedTask, formulas: Iterable[Formula]) -> set[str]:
     """The predicates and functions that some formulas depend on, through derived ones too."""
-    names, waiting = set[str](), list(formulas)
+    return {name for name, _ in signs_beneath(task, formulas)}
+
+
+def signs_beneath(task: LiftedTask, formulas: Iterable[Formula]) -> set[tuple[str, bool]]:
+    """The same names, each with the truth that can help the formulas. A function has both."""
+    signs, waiting = set[tuple[str, bool]](), [(each, True) for each in formulas]
     while waiting:
-        for leaf in leaves_of(waiting.pop()):
+        formula, wanted = waiting.pop()
+        for leaf in leaves_of(formula):
             if isinstance(leaf, Comparison):
-                names.update(each.function for each in functions_in(leaf.left, leaf.right))
-            elif leaf.predicate not in names:
-                names.add(leaf.predicate)
+                terms = functions_in(leaf.left, leaf.right)
+                signs.update((each.function, truth) for each in terms for truth in (False, True))
+            elif (sign := (leaf.predicate, leaf.positive == wanted)) not in signs:
+                signs.add(sign)
                 rules = (rule for stratum in task.strata for rule in stratum)
-                waiting += (rule.body for rule in rules if rule.head.predicate == leaf.predicate)
-    return names
+                waiting += (
+                    (each.body, sign[1]) for each in rules if each.head.predicate == sign[0]
+                )
+    return signs

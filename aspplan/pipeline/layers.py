@@ -14,6 +14,7 @@ from aspplan.pipeline.modes.controller_alone import controller
 from aspplan.pipeline.own_parts import check_own_parts
 from aspplan.pipeline.steps import Pipeline
 from aspplan.plan import Plan
+from aspplan.plans.dependencies import Deorderer
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.problem import Incomplete, Unsolvable
 from aspplan.support.display import Summarised
@@ -65,6 +66,7 @@ def _solved_in_turn(context: Context) -> Iterator[Layer]:
                 continue
             steps, text = incumbent.plan, text or GroundText(engine.program)
             plan = None if steps is None else checked_plan(context.pipeline, task, steps)
+            plan = plan and Deorderer(context.pipeline.lifted)(plan)
             ground_program = partial(text.of_layers, shown + 1, attempt.horizon)
             yield Layer(**attempt._asdict(), plan=plan, _ground_program=ground_program)
             if plan is not None:

@@ -17,6 +17,7 @@ from aspplan.pipeline.requests import Request
 from aspplan.pipeline.steps import Pipeline
 from aspplan.pipeline.ungrounded import before_grounding
 from aspplan.plan import Plan
+from aspplan.plans.dependencies import Deorderer
 from aspplan.result import Result
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
@@ -34,6 +35,7 @@ def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> 
     monitor.record(engine=None, proof=None, **({"horizons": []} if options.mode == "steps" else {}))
     # 1. Read the PDDL, and the user's own rules, encoding and cover.
     lifted = pipeline.lifted
+    monitor.deorder = Deorderer(lifted, keeps_steps=bool(options.constraints))
     try:
         if lifted.temporal:
             # Steps 2 to 5 run on tasks without time, whose plans are scheduled and checked.

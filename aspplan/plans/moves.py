@@ -24,7 +24,6 @@ from aspplan.plans.earliest_times import (
     Window,
     in_ticks,
 )
-from aspplan.transforms.temporal.compression import effects_of
 from aspplan.transforms.temporal.durations import reads_duration
 from aspplan.transforms.temporal.event_task import EventTask, Kind, Role
 
@@ -167,7 +166,7 @@ class Moves:
             for preference in schema.preferences:
                 for each in self._task.objects.bindings(preference.variables):
                     uses.reads |= reads.of(preference.conditions, {**binding, **each})
-            for effect, literal in effects_of(schema):
+            for effect, literal in schema.each_effect():
                 for each in reads.firings(effect.variables, effect.condition, binding):
                     place = Place((literal.predicate, literal.bound(each)))
                     (uses.adds if literal.positive else uses.deletes).add(place)

@@ -65,6 +65,7 @@ class Monitor:
         self.computed = computed
         self.team, self.memory = Team(), MemoryWatch()  # a worker process puts in its own
         self._on_progress = on_progress
+        self.deorder: Callable[[Plan], Plan] = lambda plan: plan  # each plan that is passed on
         self.takes_messages = True  # false while the engines work on a task that is not the user's
         self._progress = Progress()
         self._stats: dict[str, Any] = {}
@@ -133,7 +134,7 @@ class Monitor:
             self.update(warnings=merged)
 
     def keep_draft(self, plan: Plan) -> None:
-        self._progress = replace(self._progress, draft=plan)
+        self._progress = replace(self._progress, draft=self.deorder(plan))
         self._tell()
 
     def report(self, incumbent: "Incumbent[Plan]") -> None:
@@ -155,7 +156,7 @@ class Monitor:
         known = None if isinstance(bound, float) or not is_measured else bound
         is_negated = incumbent.objective.is_negated
         self.update(
-            plans=tuple(incumbent.plans),
+            plans=tuple(map(self.deorder, incumbent.plans)),
             lower_bound=None if known is None or is_negated else as_number(known),
             upper_bound=as_number(-known) if known is not None and is_negated else None,
             optimal=is_optimal,

@@ -4,9 +4,10 @@ import re
 import subprocess
 import sys
 from fractions import Fraction
+from itertools import islice
 
 import pytest
-from helpers import INSTANCES, ROOT, TOLLS, towers
+from helpers import COURIER, INSTANCES, ROOT, TOLLS, towers
 from hypothesis import assume, given
 from random_tasks import any_tasks
 from unified_planning.engines import PlanGenerationResultStatus as Status
@@ -335,3 +336,12 @@ def test_each_kind_of_metric_gets_the_best_value_by_the_librarys_validator(metri
     result = solved(problem)
     assert result.status == Status.SOLVED_OPTIMALLY
     assert list(judged(problem, result.plan).metric_evaluations.values()) == [value]
+
+
+def test_a_partial_order_plan_has_several_orders_and_all_are_valid():
+    problem = PDDLReader().parse_problem(*map(str, COURIER))
+    plan = AspplanEngine(partial_order=True, mode="steps").solve(problem).plan
+    orders = list(islice(plan.all_sequential_plans(), 10))
+    assert len(orders) == 10
+    with PlanValidator(name="sequential_plan_validator") as validator:
+        assert all(validator.validate(problem, each).status.name == "VALID" for each in orders)

@@ -29,11 +29,6 @@ class NotCompressible(Exception):
     """No instantaneous action that we can write does exactly what the two ends do in a row."""
 
 
-def effects_of(schema: Schema) -> Iterator[tuple[Effect, Literal]]:
-    for effect in (Effect((), TRUE, schema.literals), *schema.effects):
-        yield from ((effect, each) for each in effect.literals)
-
-
 class Compression:
     """The two ends of one durative action. `after_start` raises `NotCompressible`."""
 
@@ -50,7 +45,7 @@ class Compression:
         for variables, at_start, over_all, then in action.delayed:
             held, then = all_of(at_start, after.formula(over_all)), after.schema(then)
             effects += [
-                Effect(variables, all_of(held, e.condition), [one]) for e, one in effects_of(then)
+                Effect(variables, all_of(held, e.condition), [one]) for e, one in then.each_effect()
             ]
             updates += [
                 replace(each, variables=variables, condition=all_of(held, each.condition))
@@ -77,7 +72,7 @@ class Compression:
 
     def _lasting_effects(self, at_end: list[Effect]) -> Iterator[Effect]:
         """An action's adds win over its deletes, so the start's must yield to those of the end."""
-        for effect, literal in effects_of(self._start):
+        for effect, literal in self._start.each_effect():
             undone = any_of(
                 *(
                     quantify(False, each.variables, when) if each.variables else when
@@ -132,7 +127,7 @@ class Compression:
                 raise NotCompressible
             return literal
         made: dict[bool, list[Formula]] = {True: [], False: []}
-        for effect, other in effects_of(self._start):
+        for effect, other in self._start.each_effect():
             if other.predicate == literal.predicate:
                 same = self._same(literal.arguments, other.arguments)
                 if effect.variables and not is_constant(same, False):

@@ -16,7 +16,7 @@ from aspplan.model.lifted import (
     Types,
     Update,
 )
-from aspplan.transforms.temporal.compression import Compression, NotCompressible, effects_of
+from aspplan.transforms.temporal.compression import Compression, NotCompressible
 from aspplan.transforms.temporal.durations import Bounds, reads_duration, with_duration
 from aspplan.transforms.temporal.rewriting import all_of
 
@@ -70,7 +70,7 @@ def split(
         start = replace(start, effects=[*start.effects, Effect(variables, at_start, [held])])
         is_due = all_of(held, over_all)
         effects = [
-            Effect(variables, all_of(is_due, e.condition), [one]) for e, one in effects_of(then)
+            Effect(variables, all_of(is_due, e.condition), [one]) for e, one in then.each_effect()
         ]
         updates = [
             replace(each, variables=variables, condition=all_of(is_due, each.condition))

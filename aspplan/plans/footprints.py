@@ -1,0 +1,168 @@
+"""How a ground action of the task as written uses each part of the state."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from enum import Enum, auto
+from functools import cache, cached_property
+from typing import NamedTuple
+
+from aspplan.model.expressions import Atom, Binding
+from aspplan.model.formulas import TRUE, Formula, Junction, Quantified, negated, parts_of
+from aspplan.model.lifted import Constraint, DurativeSchema, LiftedTask, Schema
+from aspplan.model.reads import Place, Reads, TooMuchToRead, signs_beneath
+
+# Bindings to visit under quantifiers and rules: at first, and more for each new action.
+_FIRST_BUDGET, _BUDGET_PER_ACTION = 20_000, 100
+
+
+class Use(Enum):
+    """To increase or decrease a number is to add to it; to set it is to add and delete."""
+
+    NEEDS_TRUE = auto()
+    NEEDS_FALSE = auto()
+    ADDS = auto()
+    DELETES = auto()
+    KEEPS_TRUE = auto()  # adds what is known to be true already
+    KEEPS_FALSE = auto()
+
+
+_READS, _SETS = (Use.NEEDS_TRUE, Use.NEEDS_FALSE), (Use.ADDS, Use.DELETES)
+_EVERYTHING = Place((";everything", ()))  # each action reads it, so one that sets it runs alone
+
+
+class Footprint(NamedTuple):
+    """All the uses of one action, and the atoms that it surely leaves true or false."""
+
+    uses: frozenset[tuple[Place, Use]]
+    results: dict[Atom, bool]
+
+
+TOO_LARGE = Footprint(frozenset((_EVERYTHING, use) for use in _SETS), {})
+
+
+class Footprints:
+    """Those of one task's actions. One that is too large to list conflicts with every other."""
+
+    def __init__(self, task: LiftedTask) -> None:
+        self._task = task
+        self._reads = Reads(task, as_written=False)
+        self._reads.budget = _FIRST_BUDGET
+        self._signs = cache(lambda formula: signs_beneath(task, [formula]))
+        self._named = defaultdict[str, list[Schema | DurativeSchema]](list)
+        for schema in task.schemas:
+            self._named[schema.name].append(schema)
+        for action in task.temporal.durative if task.temporal else ():
+            self._named[action.start.name].append(action)
+        self._known: dict[str, Footprint] = {}
+
+    def of(self, action: str) -> Footprint:
+        if action not in self._known:
+            self._known[action] = TOO_LARGE
+            self._reads.budget = max(0, self._reads.budget) + _BUDGET_PER_ACTION
+            with suppress(TooMuchToRead):
+                self._known[action] = self._footprint(*action[1:-1].split())
+        return self._known[action]
+
+    def _footprint(self, name: str, *arguments: str) -> Footprint:
+        uses, results = {(_EVERYTHING, Use.NEEDS_TRUE)}, dict[Atom, bool]()
+        meanings = self._named[name]
+        for meaning in meanings:
+            if len(parameters := _first_part(meaning).parameters) != len(arguments):
+                continue
+            binding = {each.name: at for each, at in zip(parameters, arguments, strict=True)}
+            uses.update(self._uses(meaning, binding))
+            if len(meanings) > 1:  # the same of them must apply in every order
+                uses.update(self._needs(negated(_first_part(meaning).precondition), binding))
+            elif isinstance(meaning, Schema):
+                results = _results(meaning, binding, uses)
+        # An atom that it both adds and deletes is added.
+        uses -= {(Place(atom), Use.DELETES) for atom, truth in results.items() if truth}
+        changed = {place for place, use in uses if use in _SETS} if self._watchers else ()
+        uses.update((each, use) for at in changed for each in self._watchers[at] for use in _SETS)
+        return Footprint(frozenset(uses), results)
+
+    def _uses(
+        self, action: Schema | DurativeSchema, binding: Binding
+    ) -> Iterator[tuple[Place, Use]]:
+        if isinstance(action, Schema):
+            yield from self._needs(action.precondition, binding)
+            yield from self._of_effects(action, binding)
+            return
+        yield from self._uses(action.start, binding)
+        yield from self._uses(action.end, binding)
+        yield from self._needs(Junction(True, (action.invariant, *action.bounds)), binding)
+        for variables, at_start, over_all, then in action.delayed:
+            for each in self._reads.firings(variables, at_start, binding):
+                yield from _each(self._reads.of([at_start, over_all], each), _READS)
+                yield from self._of_effects(then, each)
+
+    def _needs(self, condition: Formula, binding: Binding) -> Iterator[tuple[Place, Use]]:
+        for part in parts_of(condition):
+            signs = self._signs(part)
+            for place in self._reads.of([part], binding):
+                for truth, use in zip((True, False), _READS, strict=True):
+                    if (place.atom[0], truth) in signs:
+                        yield place, use
+
+    def _of_effects(self, schema: Schema, binding: Binding) -> Iterator[tuple[Place, Use]]:
+        """Their conditions must keep their values either way, and so must its preferences."""
+        reads = self._reads
+        yield from _each(reads.of_effects(schema, binding), _READS)
+        for preference in schema.preferences:
+            for each in reads.firings(preference.variables, TRUE, binding):
+                yield from _each(reads.of(preference.conditions, each), _READS)
+        for effect, literal in schema.each_effect():
+            for each in reads.firings(effect.variables, effect.condition, binding):
+                place = Place((literal.predicate, literal.bound(each)))
+                yield place, Use.ADDS if literal.positive else Use.DELETES
+        for update in schema.updates:
+            is_additive = update.operation in ("increase", "decrease")
+            for each in reads.firings(update.variables, update.condition, binding):
+                place = Place(update.target.atom(each), is_number=True)
+                yield from _each({place}, (Use.ADDS,) if is_additive else _SETS)
+
+    @cached_property
+    def _watchers(self) -> defaultdict[Place, list[Place]]:
+        """For each place, one more for each trajectory constraint that reads it.
+
+        Actions that set the same of those keep their order, so the constraint sees the same states.
+        """
+        watchers = defaultdict[Place, list[Place]](list)
+        for number, (conditions, binding) in enumerate(self._watched()):
+            for place in self._reads.of(conditions, binding):
+                watchers[place].append(Place((";constraint", (str(number),))))
+        return watchers
+
+    def _watched(self) -> Iterator[tuple[tuple[Formula, ...], Binding]]:
+        """The conditions of each constraint, with `always` split at each `and` and `forall`."""
+        task, firings = self._task, self._reads.firings
+        waiting: list[tuple[Constraint, Binding]] = [(each, {}) for each in task.constraints]
+        for preference in (each for each in task.preferences if each.violation is None):
+            for binding in firings(preference.variables, TRUE, {}):
+                waiting += ((each, binding) for each in preference.constraints)
+        while waiting:
+            constraint, binding = waiting.pop()
+            kind, first = constraint.kind, constraint.conditions[0]
+            is_split = kind == "always"
+            for each in firings(constraint.variables, TRUE, binding) if kind != "at end" else ():
+                if is_split and isinstance(first, Junction) and first.conjunctive:
+                    waiting += ((Constraint(kind, (), (part,)), each) for part in first.parts)
+                elif is_split and isinstance(first, Quantified) and first.conjunctive:
+                    waiting.append((Constraint(kind, (first.variable,), (first.body,)), each))
+                else:
+                    yield constraint.conditions, each
+
+
+def _first_part(action: Schema | DurativeSchema) -> Schema:
+    return action if isinstance(action, Schema) else action.start
+
+
+def _each(places: set[Place], uses: tuple[Use, ...]) -> Iterator[tuple[Place, Use]]:
+    return ((place, use) for place in places for use in uses)
+
+
+def _results(schema: Schema, binding: Binding, uses: set[tuple[Place, Use]]) -> dict[Atom, bool]:
+    """A plain delete is sure only where no effect may add the atom."""
+    plain = (((each.predicate, each.bound(binding)), each.positive) for each in schema.literals)
+    return {atom: truth for atom, truth in plain if truth or (Place(atom), Use.ADDS) not in uses}
