@@ -1,7 +1,7 @@
 """The planner as Python programs and notebooks use it."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from threading import Event
 from typing import TYPE_CHECKING, Any, Self
 
@@ -11,7 +11,6 @@ from aspplan.explanation import Explanation
 from aspplan.files.source import PathLike, Source
 from aspplan.graph import Graph
 from aspplan.graph_files.writers import as_json
-from aspplan.model.lifted import LiftedTask
 from aspplan.options import (
     MUTEX_SCHEMES,
     READERS,
@@ -22,8 +21,17 @@ from aspplan.options import (
     constraint_sources,
 )
 from aspplan.pddl.definitions import read_sources
-from aspplan.pddl.situations import Atoms, as_source, state_source, with_state
-from aspplan.pipeline.reading import lifted_task, moved
+from aspplan.pddl.situations import (
+    Atoms,
+    as_source,
+    objects_source,
+    state_source,
+    with_added,
+    with_removed,
+    with_state,
+)
+from aspplan.pddl.written import Written
+from aspplan.pipeline.reading import for_reader, in_files, moved
 from aspplan.pipeline.requests import ExplainRequest, ExportRequest, Request, TaskText
 from aspplan.pipeline.steps import Pipeline
 from aspplan.plan import Action
@@ -39,7 +47,7 @@ from aspplan.validation.simulator import applicable_actions, states_along
 if TYPE_CHECKING:
     from aspplan.pipeline.layers import Layer
 
-_PICKLE_FORMAT = 1
+_PICKLE_FORMAT = 2  # the first had no objects
 
 
 class Planner:
@@ -83,19 +91,18 @@ class Planner:
         return built(self._pipeline.lifted)
 
     @classmethod
-    def _of(cls, text: TaskText, as_written: LiftedTask | None = None) -> Self:
+    def _of(cls, text: TaskText, origin: Written | None = None) -> Self:
         planner = cls.__new__(cls)
-        planner._begin(text, as_written)
+        planner._begin(text, origin)
         return planner
 
-    def _begin(self, text: TaskText, as_written: LiftedTask | None = None) -> None:
+    def _begin(self, text: TaskText, origin: Written | None = None) -> None:
+        """`origin` is the task of the files and the further objects, where that is already read."""
         check_choice("reader", text.reader, READERS)
-        self._text = text
-        self._as_written = as_written or lifted_task(
-            dataclasses.replace(text, state=None, goal=None)
-        )
+        self._text, self._origin = text, origin or in_files(text)
+        self._written = moved(self._origin, text)
         self._pipeline = Pipeline(text, computed={})
-        self._pipeline.lifted = moved(self._as_written, text)
+        self._pipeline.lifted = for_reader(self._written.finished, text)
         self._pipelines = {text.reader: self._pipeline}
 
     def _pipeline_for(self, options: Options) -> Pipeline:
@@ -112,20 +119,21 @@ class Planner:
             "reader": text.reader,
             "state": text.state and text.state.text,
             "goal": text.goal and text.goal.text,
+            "objects": text.objects and text.objects.text,
         }
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         if stored["format"] > _PICKLE_FORMAT:
             raise InputError("this planner was pickled by a later version of aspplan")
         sources = tuple(Source(*each) for each in stored["files"])
-        state, goal = (
-            None if stored[key] is None else as_source(key, stored[key])
-            for key in ("state", "goal")
+        state, goal, objects = (
+            None if stored.get(key) is None else as_source(key, stored[key])
+            for key in ("state", "goal", "objects")
         )
-        self._begin(TaskText(sources, state, goal, stored["reader"]))
+        self._begin(TaskText(sources, state, goal, stored["reader"], objects))
 
     def __repr__(self) -> str:
-        return f"<Planner for {self._as_written.name}>"
+        return f"<Planner for {self._written.task.name}>"
 
     @property
     def task(self) -> Task:
@@ -155,23 +163,43 @@ class Planner:
 
     def applicable(self, state: Atoms | None = None) -> list[Action]:
         """The actions that apply in a state, by default the initial one."""
-        task = self._pipeline.lifted
-        task = task if state is None else with_state(task, as_source("state", state))
-        return list(map(Action, applicable_actions(task)))
+        return list(map(Action, applicable_actions(self._in_state(state).finished)))
 
-    def replace(self, *, state: Atoms | None = None, goal: Atoms | None = None) -> Self:
-        """A planner that starts in another state, or has another goal.
+    def _in_state(self, state: Atoms | None) -> Written:
+        written = self._written
+        return written if state is None else with_state(written, as_source("state", state))
 
-        A state is its true atoms; a static fact stays unless it says `(not ...)`.
+    def replace(
+        self,
+        *,
+        state: Atoms | None = None,
+        goal: Atoms | None = None,
+        add: Atoms | None = None,
+        remove: Atoms | None = None,
+        objects: Mapping[str, str] | None = None,
+    ) -> Self:
+        """A planner for a changed problem, which answers as it would for new files.
+
+        A state is its true atoms; a static fact stays unless it says `(not ...)`. Then `remove`
+        and `add` change any facts and numbers. `objects` has further ones, with their types.
         A goal is a PDDL condition, or several that must all hold.
         """
-        text = self._text
-        if state is not None:
-            moved_to = with_state(self._pipeline.lifted, as_source("state", state))
-            text = dataclasses.replace(text, state=state_source(moved_to, self._as_written))
+        text, origin, written = self._text, self._origin, self._written
+        if objects is not None:
+            text = dataclasses.replace(text, objects=objects_source(text.objects, objects))
+            written = moved(origin := in_files(text), text)
+        changes = (
+            (with_state, "state", state),
+            (with_removed, "remove", remove),
+            (with_added, "add", add),
+        )
+        for change, name, given in changes:
+            if given is not None:
+                written = change(written, as_source(name, given))
+                text = dataclasses.replace(text, state=state_source(written, origin))
         if goal is not None:
             text = dataclasses.replace(text, goal=as_source("goal", goal))
-        planner = self._of(text, self._as_written)
+        planner = self._of(text, origin)
         planner._pipeline.inherit(self._pipeline)
         return planner
 
@@ -236,8 +264,7 @@ class Planner:
             result = result.noting_ignored_metric()
         if not validate:
             return result
-        is_as_written = self._pipeline.lifted is self._as_written
-        task = list(self._text.sources) if is_as_written else self._pipeline.lifted
+        task = list(self._text.sources) if self._text.is_as_written else self._pipeline.lifted
         return confirmed_by_val(result, task, run.seconds_left)
 
     def layers(

@@ -2,11 +2,14 @@
 
 import pickle
 from dataclasses import replace
+from fractions import Fraction
 from random import Random
 
 import pytest
-from helpers import COURIER, FERRY, ROOT, solve, task
+from helpers import COURIER, FERRY, ROOT, counting, solve, task
 from hypothesis import given, strategies
+from metric_tasks import metric_tasks
+from numeric_tasks import NumericTask, counter_tasks
 from oracle import text
 from random_tasks import any_tasks
 
@@ -116,6 +119,14 @@ def test_static_facts_stay_and_may_be_added():
         ({"state": [("at", "a")]}, aspplan.UsageError, "atoms such as"),
         ({"goal": "(att c)"}, aspplan.InputError, "did you mean 'at'"),
         ({"goal": "(at ?x)"}, aspplan.InputError, "undeclared variable"),
+        ({"add": "(at e)"}, aspplan.InputError, "<add>:1:5: undeclared object 'e'"),
+        ({"remove": "(dor a b)"}, aspplan.InputError, "<remove>:1:2: .* did you mean 'door'"),
+        ({"remove": "(not (at a))"}, aspplan.InputError, "add its atom"),
+        ({"remove": "(away)"}, aspplan.InputError, "derived predicate 'away'"),
+        ({"objects": {"e": "room"}}, aspplan.InputError, "<objects>:1:5: undeclared type 'room'"),
+        ({"objects": {"e f": "object"}}, aspplan.UsageError, "one word"),
+        ({"objects": {"?e": "object"}}, aspplan.InputError, "expected an object name"),
+        ({"objects": ["e"]}, aspplan.UsageError, "with their types"),
         ({"goal": 3}, aspplan.UsageError, "not int"),
     ],
 )
@@ -148,9 +159,12 @@ def test_a_pickled_planner_is_the_same_planner():
     assert pickle.loads(pickle.dumps(planner.replace(state=[]))).states() == [set()]
 
 
-def test_a_stored_planner_loads():
-    planner = pickle.loads((ROOT / "tests/released/planner.pickle").read_bytes())
-    assert list(planner.solve().plan) == ["(go b c)"]
+@pytest.mark.parametrize(
+    ("name", "action"), [("planner", "(go b c)"), ("planner-with-objects", "(go a e)")]
+)
+def test_a_stored_planner_loads(name, action):
+    planner = pickle.loads((ROOT / f"tests/released/{name}.pickle").read_bytes())
+    assert list(planner.solve().plan) == [action]
 
 
 def test_a_state_can_remove_a_static_fact():
@@ -184,3 +198,108 @@ def test_an_unknown_function_in_a_replacement_is_an_error(change):
     text = task("", "(p)", domain="(:functions (fuel))", problem="(:metric minimize (total-time))")
     with pytest.raises(aspplan.InputError, match="undeclared function"):
         aspplan.Planner.from_text(text).replace(**change)
+
+
+def fact_text(fact):
+    return f"(= {text(fact[1])} {float(fact[2])})" if fact[0] == "value" else text(fact)
+
+
+def changed_at_random(random_task, random):
+    """Another random task, and the keywords of `replace` that lead there."""
+    objects = {}
+    if random.random() < 0.3:
+        objects = {f"new{len(random_task.objects)}": random.choice(["big", "small"])}
+    names, derived = (*random_task.objects, *objects), {rule[0] for rule in random_task.rules}
+    atoms = [
+        (name, *random.choices(names, k=arity))
+        for name, arity in random_task.predicates.items()
+        if name not in derived
+    ]
+    remove = set(random.sample(sorted(random_task.init), min(1, len(random_task.init))))
+    add = set(random.sample(atoms, min(len(atoms), 2)))
+    init = random_task.init - remove
+    if isinstance(random_task, NumericTask):
+        term = random.choice([("f",), ("g",), ("fixed",), ("h", random.choice(names))])
+        add.add(("value", term, Fraction(random.randrange(8), 2)))
+        init = {each for each in init if each[:2] != ("value", term)}
+    changed = replace(
+        random_task, objects=names, types=random_task.types | objects, init=frozenset(init | add)
+    )
+    keywords = {"add": set(map(fact_text, add)), "remove": set(map(fact_text, remove))}
+    return changed, keywords | {"objects": objects}
+
+
+def summary(planner):
+    """All that the engines and the validator go by."""
+    lifted = planner._pipeline.lifted
+    schemas = [
+        (each.name, each.cost, [update.target for update in each.updates + each.cost_updates])
+        for each in lifted.schemas
+    ]
+    names = lifted.objects.declared, set(lifted.initial), lifted.function_values
+    return names, schemas, lifted.metric, lifted.has_metric, planner.applicable()
+
+
+@pytest.mark.outcomes(solved=0.1)
+@given(any_tasks | counter_tasks | metric_tasks, strategies.integers(0, 99))
+def test_a_chain_of_changes_gives_the_task_of_new_files(random_task, seed):
+    planner, random = aspplan.Planner.from_text(random_task.pddl()), Random(seed)
+    is_classical = not isinstance(random_task, NumericTask)
+    for _ in range(4):
+        random_task, keywords = changed_at_random(random_task, random)
+        planner, fresh = planner.replace(**keywords), aspplan.Planner.from_text(random_task.pddl())
+        assert summary(planner) == summary(fresh)
+        assert not is_classical or tables(planner.task) == tables(fresh.task)
+    assert summary(pickle.loads(pickle.dumps(planner))) == summary(fresh)
+    if is_classical:
+        plan = planner.solve("cost").plan
+        assert (plan and plan.cost) == random_task.cheapest()
+        return "solved" if plan else "unsolvable"
+
+
+def test_a_locked_door_and_a_new_room():
+    planner = aspplan.Planner.from_text(ROOMS)
+    locked = planner.replace(remove="(door b c)")
+    assert locked.solve().status == "unsolvable"
+    around = locked.replace(objects={"Hall": "object"}, add=["(door b hall)", "(door hall c)"])
+    result = around.solve(validate=True)
+    assert list(result.plan) == ["(go a b)", "(go b hall)", "(go hall c)"]
+    assert result.verdict.judge == "VAL"
+    assert len(around.replace(state="(at hall)").solve().plan) == 1
+    assert len(planner.solve().plan) == 2
+
+
+@pytest.mark.parametrize("reader", ["default", "tarski"])
+def test_a_new_object_alone_is_grounded(reader):
+    action = "(:action mark :parameters (?o) :precondition (and (p)) :effect (and (u ?o)))"
+    text = task(action, "(forall (?o) (u ?o))", "(p) (u ?o)", "(p)", "a")
+    planner = aspplan.Planner.from_text(text, reader=reader).replace(goal="(u a)")
+    assert planner.task.actions == ("(mark a)",)
+    assert planner.replace(objects={"b": "object"}).task.actions == ("(mark a)", "(mark b)")
+
+
+def test_a_weight_of_the_metric_can_change():
+    actions = {"a": ("", "(p) (increase (x) 2)"), "b": ("", "(p) (increase (y) 3)")}
+    metric = "(:metric minimize (+ (* (z) (x)) (y)))"
+    text = counting(actions, "(p)", "(= (x) 0) (= (y) 0) (= (z) 1)", metric)
+    planner = aspplan.Planner.from_text(text)
+    assert list(planner.solve("cost").plan) == ["(a)"]
+    plan = planner.replace(add="(= (z) 2)").solve("cost").plan
+    assert (list(plan), plan.cost) == (["(b)"], 3)
+
+
+def test_a_new_goal_may_read_the_total_cost():
+    planner = aspplan.Planner.from_text(counting({"a": ("", "(increase (total-cost) 2)")}, "()"))
+    assert len(planner.replace(goal="(>= (total-cost) 5)").solve().plan) == 3
+
+
+@pytest.mark.parametrize(
+    ("remove", "applies"), [("(x)", False), ("(= (x) 0)", False), ("(= (x) 1)", True)]
+)
+def test_a_number_can_lose_its_value(remove, applies):
+    planner = aspplan.Planner.from_text(counting({"a": ("(< (x) 1)", "(p)")}, "(p)"))
+    without = planner.replace(remove=remove)
+    result = without.solve()
+    assert bool(result.plan) == applies
+    assert any("'x' never has a value" in each for each in result.warnings) != applies
+    assert without.replace(add="(= (x) 0.5)").solve().warnings == ()

@@ -18,7 +18,7 @@ def regrounded(ground: Task, old: LiftedTask, new: LiftedTask) -> Task | None:
     """The grounding of `old`, not yet pruned, made over for `new`; None if it does not cover it."""
     if new.changing_functions or new.constraints or new.function_values != old.function_values:
         return None
-    if set(new.static_facts) != set(old.static_facts):
+    if new.objects is not old.objects or set(new.static_facts) != set(old.static_facts):
         return None
     # A goal that is out of reach has a fluent too, but the actions that need it are missing.
     is_reached = ground.initial | flags(len(ground.fluents), ground.add.values)

@@ -289,7 +289,6 @@ class LiftedTask:
     warnings: list[str]
     functions: Mapping[str, list[Types]]
     constraints: tuple[Constraint, ...] = ()
-    metric_reads: frozenset[Atom] = frozenset()  # the constants that are folded into costs
     metric: Metric | None = None
     preferences: tuple[Preference, ...] = ()  # of the goal, and under `:constraints`
     may_assign_twice: bool = False  # one value, which unified-planning allows and PDDL does not

@@ -2,13 +2,14 @@
 
 import graphlib
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from functools import cached_property
 
 from aspplan.errors import did_you_mean
 from aspplan.model.expressions import Atom
 from aspplan.model.forms import Form, Node, Word, malformed, unsupported
 from aspplan.model.formulas import EQUALITY, type_text
-from aspplan.model.lifted import TOTAL_COST, LiftedTask, Objects, Types
+from aspplan.model.lifted import TOTAL_COST, Objects, Types
 from aspplan.pddl.syntax import describe, expect_form, expect_word, word_like
 
 _MAX_WARNINGS = 20
@@ -29,16 +30,12 @@ class Declarations:
         self.initial_values: dict[Atom, Node] = {}  # where each is given
         self.warnings: list[str] = []
 
-    @classmethod
-    def of(cls, task: LiftedTask) -> "Declarations":
-        """The names of a finished task, to check further atoms and conditions against."""
-        declared = cls()
-        declared._subtypes |= task.objects.subtypes
-        declared._object_types |= task.objects.declared
-        declared.objects = task.objects
-        declared.predicates, declared.derived = task.signatures, set(task.derived)
-        declared.functions = dict(task.functions)
-        return declared
+    def further(self) -> "Declarations":
+        """The same names, to read more against. What that adds is not seen here."""
+        other = copy(self)
+        other.compared, other.initial_values = dict(self.compared), dict(self.initial_values)
+        other.warnings = list(self.warnings)
+        return other
 
     @cached_property
     def objects(self) -> Objects:

@@ -20,7 +20,7 @@ def read_initial(
     truths: dict[Atom, bool] = {}
     values: dict[Atom, Fraction] = {}
     skipped: dict[str, Word] = {}  # each name with its first place
-    for form in _facts(items, reader):
+    for form in each_fact(items, reader):
         positive = reader.keyword(form) != "not"
         fact = form if positive else expect_form(expect_arguments(form, 1)[0], "an atom")
         if reader.keyword(fact) == "=":
@@ -42,7 +42,7 @@ def read_initial(
     return truths, values
 
 
-def _facts(items: list[Node], reader: ConditionReader) -> Iterator[Form]:
+def each_fact(items: list[Node], reader: ConditionReader) -> Iterator[Form]:
     waiting = items[::-1]
     while waiting:
         form = expect_form(waiting.pop(), "a fact")

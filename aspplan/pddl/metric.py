@@ -88,7 +88,7 @@ def with_metric(
     if weights and weights.pop(_ONE, None) and place:
         declared.warn(place, "the constant part of the metric does not count towards plan cost")
     for atom, node in declared.initial_values.items() if not metric or metric.is_cost else ():
-        if atom in (weights or [_COST]) and task.function_values[atom]:
+        if atom in (weights or [_COST]) and task.function_values.get(atom):
             declared.warn(node, f"the initial {atom[0]} does not count towards plan cost")
     values = {_COST: Fraction(0)} | task.function_values
     for (name, terms), weight in (weights or {}).items():
@@ -99,19 +99,17 @@ def with_metric(
         cost = parts[0] if len(parts) == 1 else Arithmetic("+", tuple(parts))
         return replace(schema, cost=cost)
 
-    in_costs = functions_in(metric.expression) if metric and metric.is_cost else ()
     task = replace(
         task,
         schemas=list(map(priced, task.schemas)),
         function_values=values,
         has_metric=weights is not None,
         metric=metric and replace(metric, initial_cost=values[_COST]),
-        metric_reads=frozenset(each.atom({}) for each in in_costs).difference(weights or ()),
     )
-    return without_unread_cost(task)
+    return _without_unread_cost(task)
 
 
-def without_unread_cost(task: LiftedTask) -> LiftedTask:
+def _without_unread_cost(task: LiftedTask) -> LiftedTask:
     """Once the actions have their costs, total-cost is a number of the task only if it is read."""
     terms = functions_in(task.metric.expression) if task.metric else ()
     is_in_metric = any(each.function == TOTAL_COST for each in terms)
@@ -121,8 +119,7 @@ def without_unread_cost(task: LiftedTask) -> LiftedTask:
     def without_cost(schema: Schema) -> Schema:
         costs = tuple(each for each in schema.updates if each.target.function == TOTAL_COST)
         others = tuple(each for each in schema.updates if each.target.function != TOTAL_COST)
-        kept = schema.cost_updates + costs * is_in_metric
-        return replace(schema, updates=others, cost_updates=kept)
+        return replace(schema, updates=others, cost_updates=costs * is_in_metric)
 
     values = {atom: value for atom, value in task.function_values.items() if atom != _COST}
     return replace(task, schemas=list(map(without_cost, task.schemas)), function_values=values)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from aspplan.errors import InputError, did_you_mean
 from aspplan.files.source import Source
-from aspplan.model.expressions import expression_text, functions_in
+from aspplan.model.expressions import functions_in
 from aspplan.model.forms import Form, Node, malformed, room_for_nesting, unsupported
 from aspplan.model.lifted import (
     TOTAL_TIME,
@@ -24,12 +24,12 @@ from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.derived import read_strata
 from aspplan.pddl.durative_actions import DurativeReader
 from aspplan.pddl.initial_state import read_initial
-from aspplan.pddl.metric import read_metric, with_metric
+from aspplan.pddl.metric import read_metric
 from aspplan.pddl.pasting import as_pddl_text, has_names_with_commas
-from aspplan.pddl.syntax import describe, expect_form, expect_word
-from aspplan.pddl.tallies import functions_with_values, with_tallies_started
+from aspplan.pddl.syntax import describe, expect_form, expect_word, form_like, parse
 from aspplan.pddl.timed_literals import read_timed, split_by_time
 from aspplan.pddl.typography import space_warnings
+from aspplan.pddl.written import Written
 
 Sections = defaultdict[str, list[Form]]
 
@@ -59,11 +59,16 @@ _REQUIREMENTS = """
 """
 
 
-@room_for_nesting()
 def read_task(sources: list[Source]) -> LiftedTask:
     """The checked task that these files define."""
+    return read_written(sources).finished
+
+
+@room_for_nesting()
+def read_written(sources: list[Source], objects: Source | None = None) -> Written:
+    """`objects` is a typed list that counts as one more section of the problem."""
     try:
-        return _read_task(sources)
+        return _read(sources, objects)
     except InputError as error:
         if not any(map(has_names_with_commas, sources)):
             raise
@@ -71,11 +76,13 @@ def read_task(sources: list[Source]) -> LiftedTask:
         raise InputError(cause, error.file, error.line, error.column, error._line_text) from None
 
 
-def _read_task(sources: list[Source]) -> LiftedTask:
+def _read(sources: list[Source], objects: Source | None) -> Written:
     domain, problem = find_definitions(sources)
     sections: Sections = defaultdict(list)
     _collect(domain, _DOMAIN_SECTIONS.split(), sections)
     _collect(problem, _PROBLEM_SECTIONS.split(), sections)
+    if objects:
+        sections[":objects"].append(form_like(problem, ":objects", *parse(objects)))
     declared = _read_declarations(sections)
     for source in dict.fromkeys(sources):
         cleaned, warnings = as_pddl_text(source)
@@ -103,7 +110,7 @@ def _read_task(sources: list[Source]) -> LiftedTask:
         function_values=values,
         goal=goal,
         has_metric=False,
-        warnings=declared.warnings,
+        warnings=[],
         functions=declared.functions,
         constraints=constraints,
         preferences=tuple(preferences),
@@ -112,18 +119,10 @@ def _read_task(sources: list[Source]) -> LiftedTask:
     metric = read_metric(
         sections[":metric"], declared, {each.name for each in task.all_preferences}
     )
-    task = with_metric(task, metric, declared, sections[":metric"][0][2] if metric else None)
+    task = replace(task, metric=metric)
     if task.temporal and metric and not _declares_time(domain):
         task = _with_steps_for_time(task, sections[":metric"][0], timed_facts, declared)
-    _warn_of_missing_values(task, declared)
-    task = with_tallies_started(task)
-    if metric and not task.has_cost:
-        for term in functions_in(metric.expression):
-            has_value = term.atom({}) in task.function_values
-            if not has_value and term.function not in task.counted_from_zero:
-                cause = "has no initial value, and until it gets one, nor has the metric"
-                declared.warn(sections[":metric"][0], f"{expression_text(term, {})} {cause}")
-    return task
+    return Written(task, declared, sections[":metric"][0] if metric else None)
 
 
 def _declares_time(domain: Form) -> bool:
@@ -146,21 +145,6 @@ def _with_steps_for_time(
     )
     further_steps = sum(map(len, timed_facts.values()))
     return replace(task, temporal=task.temporal._replace(further_steps=further_steps))
-
-
-def _warn_of_missing_values(task: LiftedTask, declared: Declarations) -> None:
-    given = functions_with_values(task)
-    for name, place in declared.compared.items():
-        if name not in given:
-            declared.warn(place, f"'{name}' never has a value, so no comparison of it holds")
-    for name, place in declared.in_durations.items():
-        if name not in given:
-            declared.warn(place, f"'{name}' never has a value, so this action can never start")
-    for update in task.updates:
-        name = update.target.function
-        if name not in given | task.read_functions and update.form:
-            declared.warn(update.form, f"'{name}' has no initial value, and starts at 0")
-            given.add(name)
 
 
 def _collect(definition: Form, allowed: list[str], sections: Sections) -> None:

@@ -8,8 +8,9 @@ from aspplan.errors import UnsupportedError
 from aspplan.files.source import Source
 from aspplan.grounding.reachability import Reachable
 from aspplan.model.lifted import LiftedTask
-from aspplan.pddl.reader import read_task
+from aspplan.pddl.reader import read_written
 from aspplan.pddl.situations import with_goal, with_state
+from aspplan.pddl.written import Written
 from aspplan.pipeline.requests import Definition, TaskText
 from aspplan.solving.monitor import Monitor
 
@@ -19,7 +20,11 @@ def lifted_task(definition: Definition) -> LiftedTask:
     if isinstance(definition, LiftedTask):
         return definition
     text = TaskText(tuple(definition)) if isinstance(definition, list) else definition
-    task = moved(_read(text.sources), text)
+    return for_reader(moved(in_files(text), text).finished, text)
+
+
+def for_reader(task: LiftedTask, text: TaskText) -> LiftedTask:
+    """The same task, unless the reader that is asked for cannot take it."""
     if text.reader == "tarski" and (
         task.temporal or task.changing_functions or task.constraints or task.all_preferences
     ):
@@ -43,16 +48,21 @@ def other_grounder(
     monitor.begin("reading")
     from aspplan.grounding.via_tarski import reachable_by_tarski  # Tarski is slow to import
 
-    sources = None if definition.state else list(definition.sources)
+    sources = None if definition.state or definition.objects else list(definition.sources)
     return partial(reachable_by_tarski, sources=sources, begin=monitor.begin)
 
 
+def in_files(text: TaskText) -> Written:
+    """The task of the files, with the further objects."""
+    return _read(text.sources, text.objects)
+
+
 @lru_cache(maxsize=1)  # a warm worker gets the same files again and again
-def _read(sources: tuple[Source, ...]) -> LiftedTask:
-    return read_task(list(sources))
+def _read(sources: tuple[Source, ...], objects: Source | None) -> Written:
+    return read_written(list(sources), objects)
 
 
-def moved(task: LiftedTask, text: TaskText) -> LiftedTask:
+def moved(written: Written, text: TaskText) -> Written:
     """The task of the files, with the state and the goal that are given beside them."""
-    task = task if text.state is None else with_state(task, text.state)
-    return task if text.goal is None else with_goal(task, text.goal)
+    written = written if text.state is None else with_state(written, text.state)
+    return written if text.goal is None else with_goal(written, text.goal)

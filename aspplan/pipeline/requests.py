@@ -22,6 +22,11 @@ class TaskText:
     state: Source | None = None
     goal: Source | None = None
     reader: str = READERS[0]
+    objects: Source | None = None  # further ones, as a typed list
+
+    @property
+    def is_as_written(self) -> bool:
+        return not (self.state or self.goal or self.objects)
 
     def under(self, options: Options) -> "TaskText":
         """The paper's pipeline reads with Tarski, whatever the reader."""

@@ -67,7 +67,7 @@ def test_both_readers_agree_on_the_bundled_tasks_and_the_cases():
             with pytest.raises(type(error)):
                 aspplan.Planner(problem, reader="tarski")
             continue
-        files, lifted = planner._text.sources, planner._as_written
+        files, lifted = planner._text.sources, planner._pipeline.lifted
         if lifted.changing_functions or lifted.constraints:
             with pytest.raises(aspplan.UnsupportedError, match="the default reader takes this"):
                 aspplan.Planner(problem, reader="tarski")
@@ -127,7 +127,7 @@ def test_every_task_that_tarski_can_hold_comes_back(problem):
         planner = aspplan.Planner(problem)
     except aspplan.Error:
         return
-    if problem.parent.name == "actions-share-a-name" or planner._as_written.first_extension():
+    if problem.parent.name == "actions-share-a-name" or planner._pipeline.lifted.first_extension():
         with pytest.raises(aspplan.UnsupportedError, match="Tarski cannot hold"):
             planner.to_tarski()
         return

@@ -1,0 +1,57 @@
+"""A task as its files give it, and the last steps of reading, which depend on state and goal."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from aspplan.model.expressions import expression_text, functions_in
+from aspplan.model.forms import Form, room_for_nesting
+from aspplan.model.lifted import LiftedTask
+from aspplan.pddl.declarations import Declarations
+from aspplan.pddl.metric import with_metric
+from aspplan.pddl.tallies import functions_with_values, with_tallies_started
+
+
+@dataclass(frozen=True)
+class Written:
+    """A checked task whose actions have no costs yet, and whose numbers have no defaults.
+
+    Another state or goal is put in here, so that the rest follows as it would for new files.
+    """
+
+    task: LiftedTask
+    declared: Declarations
+    metric_section: Form | None
+
+    @cached_property
+    def finished(self) -> LiftedTask:
+        return self.finish(self.declared.further())
+
+    @room_for_nesting()
+    def finish(self, declared: Declarations) -> LiftedTask:
+        """The task to plan for. `declared` gets the warnings."""
+        section = self.metric_section
+        task = with_metric(self.task, self.task.metric, declared, section[2] if section else None)
+        _warn_of_missing_values(task, declared)
+        task = with_tallies_started(task)
+        if section and task.metric and not task.has_cost:
+            for term in functions_in(task.metric.expression):
+                has_value = term.atom({}) in task.function_values
+                if not has_value and term.function not in task.counted_from_zero:
+                    cause = "has no initial value, and until it gets one, nor has the metric"
+                    declared.warn(section, f"{expression_text(term, {})} {cause}")
+        return replace(task, warnings=declared.warnings)
+
+
+def _warn_of_missing_values(task: LiftedTask, declared: Declarations) -> None:
+    given = functions_with_values(task)
+    for name, place in declared.compared.items():
+        if name not in given and name in task.read_functions:  # a new goal may not read it
+            declared.warn(place, f"'{name}' never has a value, so no comparison of it holds")
+    for name, place in declared.in_durations.items():
+        if name not in given:
+            declared.warn(place, f"'{name}' never has a value, so this action can never start")
+    for update in task.updates:
+        name = update.target.function
+        if name not in given | task.read_functions and update.form:
+            declared.warn(update.form, f"'{name}' has no initial value, and starts at 0")
+            given.add(name)
