@@ -24,6 +24,7 @@ from aspplan.pddl.definitions import read_sources
 from aspplan.pddl.situations import (
     Atoms,
     as_source,
+    lasting_changes,
     objects_source,
     state_source,
     with_added,
@@ -41,8 +42,11 @@ from aspplan.process.supervisor import Run
 from aspplan.result import Result
 from aspplan.support.notebook import notebook_line
 from aspplan.task import Task
+from aspplan.validation.judging import overall, simulate_file
+from aspplan.validation.next_state import state_after
 from aspplan.validation.plan_reader import plan_source, read_plans
 from aspplan.validation.simulator import applicable_actions, states_along
+from aspplan.validation.verdict import Verdict
 
 if TYPE_CHECKING:
     from aspplan.pipeline.layers import Layer
@@ -164,6 +168,24 @@ class Planner:
     def applicable(self, state: Atoms | None = None) -> list[Action]:
         """The actions that apply in a state, by default the initial one."""
         return list(map(Action, applicable_actions(self._in_state(state).finished)))
+
+    def apply(self, state: Atoms | None, action: str | Mapping[str, Any]) -> frozenset[str]:
+        """The state after an action. It raises `InputError` where the action does not apply.
+
+        A durative action runs alone, for its least duration or that of its schedule entry.
+        """
+        if not isinstance(action, str | dict):
+            raise UsageError(
+                f"expected an action such as '(move a b)', not {type(action).__name__}"
+            )
+        written = self._in_state(state)
+        after = state_after(written.finished, plan_source([action]))
+        return after.union(lasting_changes(written.task, self._written.task))
+
+    def validate(self, plan: PathLike | Iterable[Any], state: Atoms | None = None) -> Verdict:
+        """Judge a plan from a state, by default the initial one, in this process, without VAL."""
+        judged = simulate_file(self._in_state(state).finished, plan_source(plan))
+        return overall([verdict for _, verdict in judged])
 
     def _in_state(self, state: Atoms | None) -> Written:
         written = self._written

@@ -30,12 +30,17 @@ def _milliseconds(call: Callable[[], object]) -> str:
         if not call():
             raise SystemExit("a call has found no plan")
         times.append(time.perf_counter() - started_at)
-    return f"{1000 * median(times[1:]):.0f}"
+    milliseconds = 1000 * median(times[1:])
+    return f"{milliseconds:.{1 if milliseconds < 10 else 0}f}"
 
 
 def _calls(problem: Path) -> Iterator[tuple[str, Callable[[], object]]]:
     domain, planner = problem.with_name("domain.pddl"), aspplan.Planner(problem)
-    states = cycle(planner.states(planner.solve().plan or ())[:-1])
+    plan = list(planner.solve().plan or ())
+    along = planner.states(plan)
+    yield "`apply(state, action)`", partial(planner.apply, along[1], plan[1])
+    yield "`validate(rest, state)`", partial(planner.validate, plan[1:], along[1])
+    states = cycle(along[:-1])
     for mode in ("fast", "steps", "cost"):
         yield f'`solve("{mode}")` again', partial(lambda each: planner.solve(each).plan, mode)
         yield (

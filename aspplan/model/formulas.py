@@ -6,10 +6,12 @@ or a builtin runs on the C stack, whose limit Python 3.12 does not let us raise.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
 from aspplan.model.expressions import (
     RELATIONS,
+    Atom,
     Binding,
     Expression,
     Values,
@@ -17,6 +19,7 @@ from aspplan.model.expressions import (
     terms_of,
     value_of,
 )
+from aspplan.support.numbers import as_pddl
 
 EQUALITY = "="
 
@@ -177,6 +180,10 @@ def comparisons_in(formula: Formula) -> Iterator[Comparison]:
 
 def atom_text(name: str, arguments: Iterable[str]) -> str:
     return f"({' '.join((name, *arguments))})"
+
+
+def value_text(atom: Atom, value: Fraction) -> str:
+    return f"(= {atom_text(*atom)} {as_pddl(value)})"
 
 
 def formula_text(formula: Formula, binding: Binding) -> str:

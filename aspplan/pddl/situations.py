@@ -2,20 +2,18 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from fractions import Fraction
 
 from aspplan.errors import UsageError
 from aspplan.files.source import Source
 from aspplan.model.expressions import Atom
 from aspplan.model.forms import Form, Node, malformed, room_for_nesting
-from aspplan.model.formulas import atom_text, join
+from aspplan.model.formulas import atom_text, join, value_text
 from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.initial_state import each_fact, read_initial
 from aspplan.pddl.syntax import form_like, parse
 from aspplan.pddl.tokens import TOKEN
 from aspplan.pddl.written import Written
-from aspplan.support.numbers import as_pddl
 
 Atoms = str | Iterable[str]
 
@@ -114,7 +112,7 @@ def state_source(moved: Written, origin: Written) -> Source:
     task, values = moved.task, origin.task.function_values
     atoms = (atom_text(*atom) for atom in task.initial if atom[0] in task.changing)
     numbers = (
-        _value_text(atom, value)
+        value_text(atom, value)
         for atom, value in task.function_values.items()
         if atom[0] in task.changing_functions and values.get(atom) != value
     )
@@ -128,11 +126,7 @@ def lasting_changes(task: LiftedTask, origin: LiftedTask) -> Iterator[str]:
     yield from (f"(not {atom_text(*atom)})" for atom in origin.static_facts if atom not in after)
     for atom, value in task.function_values.items():
         if atom[0] not in task.changing_functions and origin.function_values.get(atom) != value:
-            yield _value_text(atom, value)
+            yield value_text(atom, value)
     for atom, value in origin.function_values.items():
         if atom not in task.function_values:
-            yield f"(not {_value_text(atom, value)})"
-
-
-def _value_text(atom: Atom, value: Fraction) -> str:
-    return f"(= {atom_text(*atom)} {as_pddl(value)})"
+            yield f"(not {value_text(atom, value)})"

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from aspplan.files.source import Source
 from aspplan.model.lifted import LiftedTask
-from aspplan.pddl.reader import read_task
 from aspplan.timed_plan import TimedAction
 from aspplan.validation.plan_reader import read_plans
 from aspplan.validation.simulator import simulate
@@ -21,9 +20,8 @@ _GRACE_SECONDS = 0.5
 Judged = tuple[Sequence[str | TimedAction], Verdict]  # a plan with our own verdict
 
 
-def simulate_file(sources: list[Source], plan: Source) -> list[Judged]:
+def simulate_file(task: LiftedTask, plan: Source) -> list[Judged]:
     """Each plan of a file, with our own verdict."""
-    task = read_task(sources)
     if task.temporal:
         timed = read_timed_plan(plan)
         return [(timed, simulate_timed(task, timed))]
@@ -35,19 +33,25 @@ def final_verdict(
     plans: Sequence[Judged],
     seconds: float | None = None,
 ) -> Verdict:
-    """The verdict once VAL has had its say: on the first invalid plan, else on the first.
+    """The verdict once VAL has had its say.
 
     VAL gets half a second beyond the seconds that are left.
     """
     deadline = (
         time.monotonic() + _GRACE_SECONDS + (_DEFAULT_SECONDS if seconds is None else seconds)
     )
-    verdicts = [
-        own if own.judge == "clingo" else with_val(own, task, actions, deadline)
-        for actions, own in plans
-    ]
+    return overall(
+        [
+            own if own.judge == "clingo" else with_val(own, task, actions, deadline)
+            for actions, own in plans
+        ]
+    )
+
+
+def overall(verdicts: list[Verdict]) -> Verdict:
+    """The verdict on the first invalid plan, else on the first."""
     if len(verdicts) == 1:
         return verdicts[0]
     at = next((at for at, verdict in enumerate(verdicts) if not verdict.valid), 0)
-    scope = f"all {len(plans)} plans; the first" if verdicts[at].valid else f"plan {at + 1}"
+    scope = f"all {len(verdicts)} plans; the first" if verdicts[at].valid else f"plan {at + 1}"
     return replace(verdicts[at], message=f"{scope}: {verdicts[at].message}")

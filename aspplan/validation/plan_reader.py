@@ -55,7 +55,7 @@ _JSON = re.compile(r'\s*(\{|\[\s*["\]])')
 _COMMENT = re.compile(r"^[^\S\n]*[;#].*", re.MULTILINE)
 
 
-def plan_source(plan: PathLike | Iterable[str]) -> Source:
+def plan_source(plan: PathLike | Iterable[object]) -> Source:
     """A plan as Python programs give it: its actions, the text of a plan file, or a path."""
     if isinstance(plan, str) and (
         not plan or "\n" in plan or plan.lstrip().startswith(_PLAN_STARTS) or _TIMED.match(plan)

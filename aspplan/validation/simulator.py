@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeAlias
 from aspplan.errors import InputError, did_you_mean
 from aspplan.model.expressions import Atom, Values, functions_in, value_of
 from aspplan.model.forms import room_for_nesting
-from aspplan.model.formulas import atom_text
+from aspplan.model.formulas import atom_text, value_text
 from aspplan.model.lifted import IS_VIOLATED, TOTAL_COST, TOTAL_TIME, LiftedTask
 from aspplan.support.display import counted, violations_text
-from aspplan.support.numbers import as_decimal, as_number, as_pddl, in_brief
+from aspplan.support.numbers import as_decimal, as_number, in_brief
 from aspplan.validation.lifted_state import LiftedState
 from aspplan.validation.outcomes import Failure, Outcome, bound, outcome, unmet_text, values_text
 from aspplan.validation.trajectory import Breach, Memory, Trajectory
@@ -158,7 +158,7 @@ def states_along(task: LiftedTask, actions: list[str]) -> list[frozenset[str]]:
             texts.pop(atom, None)
             texts |= {atom: atom_text(*atom)} if truth else {}
         values |= _changing(task, new_values)
-        numbers = (f"(= {atom_text(*atom)} {as_pddl(value)})" for atom, value in values.items())
+        numbers = (value_text(*each) for each in values.items())
         states.append(frozenset([*texts.values(), *numbers]))
     return states
 

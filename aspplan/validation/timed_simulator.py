@@ -48,7 +48,7 @@ def timed_score(task: LiftedTask, plan: Sequence[TimedAction]) -> Score | Verdic
     meanings = []
     for step, each in enumerate(plan, 1):
         try:
-            meanings.append(_meanings(task, each))
+            meanings.append(meanings_of(task, each))
         except Failure as failure:
             return Verdict(
                 False, f"at {time_text(each.start)}, {each.action}: {failure}", step=step
@@ -71,7 +71,7 @@ def timed_score(task: LiftedTask, plan: Sequence[TimedAction]) -> Score | Verdic
     raise UnsupportedError("too many actions of this plan share their names; give each its own")
 
 
-def _meanings(task: LiftedTask, timed: TimedAction) -> list[_Meaning]:
+def meanings_of(task: LiftedTask, timed: TimedAction) -> list[_Meaning]:
     """The actions that a line of a plan may stand for."""
     assert task.temporal
     name, *arguments = timed.action[1:-1].split()
@@ -168,7 +168,7 @@ def _cost(task: LiftedTask, metric: Fraction | None, actions: int) -> Fraction |
 @room_for_nesting()
 def with_exact_durations(task: LiftedTask, plan: Sequence[TimedAction]) -> list[TimedAction]:
     """A valid plan whose actions have distinct names, with the durations that its own stand for."""
-    reading = [_meanings(task, each)[0] for each in plan]
+    reading = [meanings_of(task, each)[0] for each in plan]
     events = list(_events(task, plan, reading))
     _executed(task, events)
     exact = {event.step: event.run.duration for _, event in events if event.run}

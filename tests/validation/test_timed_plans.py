@@ -10,6 +10,7 @@ from hypothesis import given, strategies
 from temporal_tasks import plan_text, temporal_tasks, trips_val
 
 import aspplan
+from aspplan.pddl.reader import read_task
 from aspplan.validation.judging import simulate_file
 from aspplan.validation.val import _run as run_val
 
@@ -18,7 +19,7 @@ MAKE_P = durative("make", 2, effect="(E (p))")
 
 
 def own_verdict(text, plan):
-    return simulate_file(sources(text), *sources(plan))[0][1]
+    return simulate_file(read_task(sources(text)), *sources(plan))[0][1]
 
 
 @pytest.mark.outcomes(valid=0.2, invalid=0.2)

@@ -1,0 +1,73 @@
+"""The state after one action, as an executive asks for it."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from aspplan.errors import InputError, UsageError
+from aspplan.files.source import Source
+from aspplan.model.expressions import Binding
+from aspplan.model.forms import room_for_nesting
+from aspplan.model.formulas import atom_text, value_text
+from aspplan.model.lifted import DurativeSchema, LiftedTask, Schema
+from aspplan.timed_plan import TimedAction
+from aspplan.validation.happenings import END, INSTANT, START, Event, EventFailure, Happenings, Run
+from aspplan.validation.outcomes import Failure, bound
+from aspplan.validation.plan_reader import read_plans
+from aspplan.validation.simulator import states_along
+from aspplan.validation.timed_plan_reader import read_timed_plan
+from aspplan.validation.timed_simulator import meanings_of
+
+
+@room_for_nesting()
+def state_after(task: LiftedTask, action: Source) -> frozenset[str]:
+    """What can change, after one action in the initial state. Raises where it does not apply."""
+    if len(actions := read_plans(action)[0]) != 1:
+        raise UsageError(f"expected one action such as '(move a b)', not {len(actions)}")
+    if not task.temporal:
+        return states_along(task, actions)[-1]
+    has_time = not action.text.lstrip().startswith("(")
+    duration = read_timed_plan(action)[0].duration if has_time else None
+    try:
+        state = _run_alone(task, actions[0], duration).state
+    except EventFailure as failure:
+        raise InputError(str(failure), action.name) from None
+    except Failure as failure:
+        raise InputError(f"{actions[0]}: {failure}", action.name) from None
+    atoms = (atom_text(*each) for each in state.basic_atoms() if each[0] in task.changing)
+    numbers = (each for each in state.values.items() if each[0][0] in task.changing_functions)
+    return frozenset([*atoms, *(value_text(*each) for each in numbers)])
+
+
+def _run_alone(task: LiftedTask, action: str, duration: Fraction | None) -> Happenings:
+    """From its start to its end, with nothing between. Of namesakes, the first that can runs."""
+    failures = []
+    for meaning in meanings_of(task, TimedAction(Fraction(0), action, duration or Fraction(0))):
+        happenings = Happenings(task)
+        try:
+            for events in _instants(task, meaning, action, duration):
+                happenings.happen(events)
+            return happenings
+        except EventFailure as failure:
+            failures.append(failure)
+    raise failures[0]
+
+
+def _instants(
+    task: LiftedTask, meaning: Schema | DurativeSchema, action: str, duration: Fraction | None
+) -> Iterator[list[Event]]:
+    schema = meaning if isinstance(meaning, Schema) else meaning.start
+    binding = bound(task, schema, tuple(action[1:-1].split()[1:]))
+    if isinstance(meaning, Schema):
+        yield [Event(INSTANT, action, 1, schema, binding)]
+        return
+    run = Run(meaning, binding, _least(task, meaning, binding) if duration is None else duration)
+    start, end = (
+        Event(kind, action, 1, part, binding, run)
+        for kind, part in ((START, schema), (END, meaning.end))
+    )
+    yield from [[start], [end]] if run.duration else [[start, end]]
+
+
+def _least(task: LiftedTask, action: DurativeSchema, binding: Binding) -> Fraction:
+    lows = (each.right for each in action.bounds if each.relation in ("=", ">=", ">"))
+    return max([Fraction(0), *filter(None, (task.evaluate(each, binding) for each in lows))])
