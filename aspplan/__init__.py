@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 from aspplan.errors import Error, InputError, InternalError, UnsupportedError, UsageError
 
 if TYPE_CHECKING:
-    from aspplan.api import find_cover, validate
+    from aspplan.api import check, find_cover, validate
     from aspplan.cover.model import Cover
+    from aspplan.diagnostic import Diagnostic
     from aspplan.explanation import Explanation
     from aspplan.graph import Graph
     from aspplan.plan import Action, Plan
@@ -24,6 +25,7 @@ __version__ = "0.2.0"
 __all__ = [
     "Action",
     "Cover",
+    "Diagnostic",
     "Error",
     "Explanation",
     "Graph",
@@ -36,6 +38,7 @@ __all__ = [
     "UnsupportedError",
     "UsageError",
     "Verdict",
+    "check",
     "find_cover",
     "validate",
 ]
@@ -43,6 +46,7 @@ __all__ = [
 _MODULE_OF = {
     "Action": "plan",
     "Cover": "cover.model",
+    "Diagnostic": "diagnostic",
     "Explanation": "explanation",
     "Graph": "graph",
     "Plan": "plan",
@@ -50,6 +54,7 @@ _MODULE_OF = {
     "Result": "result",
     "Task": "task",
     "Verdict": "validation.verdict",
+    "check": "api",
     "find_cover": "api",
     "validate": "api",
 }

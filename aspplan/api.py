@@ -4,9 +4,11 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
+from aspplan.checking.report import checked
 from aspplan.cover.graph_objects import as_graph
 from aspplan.cover.model import Cover
 from aspplan.cover.schemes import build_cover
+from aspplan.diagnostic import Diagnostic
 from aspplan.errors import UsageError
 from aspplan.files.source import PathLike, Source
 from aspplan.options import COVER_SCHEMES, check_choice, check_coverage, constraint_sources
@@ -34,17 +36,29 @@ def validate(
         domain, problem, plan = None, domain, problem
     if problem is None or plan is None:
         raise UsageError("expected a problem and a plan to judge, but one of them is None")
-    if _is_pddl_text(domain) or _is_pddl_text(problem):
-        given = {"<domain>": domain, "<problem>": problem}
-        sources = [
-            Source.from_text(name, each) if _is_pddl_text(each) else Source.read(each)
-            for name, each in given.items()
-            if each is not None
-        ]
-    else:
-        sources = read_sources(problem) if domain is None else read_sources(domain, problem)
+    sources = _sources(domain, problem)
     request = ValidationRequest(sources, plan_source(plan), constraint_sources(constraints))
     return final_verdict(sources, judged(request))
+
+
+def check(domain: PathLike, problem: PathLike | None = None) -> list[Diagnostic]:
+    """Every independent error and warning, in file order. Each argument is a path or PDDL text.
+
+    >>> [each.code for each in check("(define (domain d) (:action a :effect (and (p) (q))))")]
+    ['undeclared-predicate', 'undeclared-predicate']
+    """
+    return checked(lambda: _sources(domain, problem)).diagnostics
+
+
+def _sources(domain: Any, problem: Any) -> list[Source]:
+    given = {"<domain>": domain, "<problem>": problem}
+    given = {name: each for name, each in given.items() if each is not None} or given
+    if not any(map(_is_pddl_text, given.values())):
+        return read_sources(*given.values())
+    return [
+        Source.from_text(name, each) if _is_pddl_text(each) else Source.read(each)
+        for name, each in given.items()
+    ]
 
 
 def _is_pddl_text(value: object) -> bool:

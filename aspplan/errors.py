@@ -8,6 +8,8 @@ _EXCERPT_WIDTH = 100
 class Error(Exception):
     """Base of every aspplan exception. `file`, `line` and `column` are None where unknown."""
 
+    _code = "syntax"  # under which `aspplan check` reports it
+
     def __init__(
         self,
         cause: str,
@@ -41,6 +43,8 @@ class InputError(Error):
 class UnsupportedError(Error):
     """The input is legal, but lies outside what aspplan handles."""
 
+    _code = "unsupported"
+
 
 class UsageError(Error, ValueError):
     """An option has a wrong value, or needs an extra that is not installed."""
@@ -50,9 +54,13 @@ class InternalError(Error):
     """A bug in aspplan."""
 
 
-def did_you_mean(name: str, known: Iterable[str]) -> str:
-    """A suggestion to append to a message, or nothing where no known name is close."""
+def closest(name: str, known: Iterable[str], likeness: float = 0.75) -> str | None:
+    """The known name of which this one may be a misspelling."""
     import difflib  # every command imports this module, and few runs need a suggestion
 
-    close = difflib.get_close_matches(name[:200], list(known), n=1)
-    return f"; did you mean '{close[0]}'?" if close else ""
+    return next(iter(difflib.get_close_matches(name[:200], list(known), 1, likeness)), None)
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A suggestion to append to a message, or nothing where no known name is close."""
+    return f"; did you mean '{close}'?" if (close := closest(name, known, likeness=0.6)) else ""

@@ -20,7 +20,8 @@ from aspplan.options import Limits, Options
 
 RELEASED = ROOT / "tests/released"
 MODULES = {
-    "aspplan.api": "find_cover validate",
+    "aspplan.api": "check find_cover validate",
+    "aspplan.diagnostic": "Diagnostic",
     "aspplan.cover.model": "Cover",
     "aspplan.errors": "Error InputError InternalError UnsupportedError UsageError",
     "aspplan.graph": "Graph",
@@ -39,7 +40,11 @@ SIGNATURES = {
     "aspplan:Planner.to_tarski": "self",
     "aspplan:Planner.states": "self plan",
     "aspplan:Planner.applicable": "self state",
-    "aspplan:Planner.replace": "self * state goal",
+    "aspplan:Planner.replace": "self * state goal add remove objects",
+    "aspplan:Planner.apply": "self state action",
+    "aspplan:Planner.validate": "self plan state",
+    "aspplan:Plan.ready": "self done",
+    "aspplan:check": "domain problem",
     "aspplan:Planner.explain": "self * time_limit memory_limit cancel constraints",
     "aspplan:Planner.mutex_graph": "self * keep_irrelevant",
     "aspplan:Planner.cover": "self scheme * coverage keep_irrelevant",
@@ -71,7 +76,7 @@ SIGNATURES = {
 SEARCH_FLAGS = """--mode fast --encoding forward --mutex nested --coverage 0.9 --time-limit 1m
     --memory-limit 2G --max-steps 9 --threads 2 --seed 1 --plans 2 --constraints rules.lp"""
 SOLVE_KEYS = """status plan steps makespan cost optimal lower_bound message warnings stats plans
-    validation"""
+    validation dependencies"""
 COVER_KEYS = """scheme vertices edges covered_edges groups constraints rules literals
     naive_literals warnings stats"""
 VERDICT_KEYS = "valid message judge cost step condition"
@@ -83,6 +88,7 @@ COMMANDS = {
     "batch one-car.pddl --setting=--paper --seed 1 --seed 2": "domains settings tasks",
     "explain one-car.pddl --reader tarski --time-limit 1m --memory-limit 2G": "status message "
     "conflict dead_actions repairs warnings stats",
+    "check domain.pddl one-car.pddl -q": "status diagnostics features",
     "validate domain.pddl one-car.pddl plan -q": f"status {VERDICT_KEYS}",
     "mutex one-car.pddl --mutex lazy --coverage 1 --keep-irrelevant --output c.lp --plot c.svg "
     "--verbose": COVER_KEYS,

@@ -12,11 +12,12 @@ from aspplan import __version__
 from aspplan.cli.output import EXIT_CODES, OutputClosed, complain, exit_code_of, print_json
 from aspplan.errors import Error, InternalError, UsageError
 
-_COMMANDS = ("solve", "explain", "validate", "mutex", "cover", "export", "batch")
+_COMMANDS = ("solve", "check", "explain", "validate", "mutex", "cover", "export", "batch")
 _CLOSED_PIPE_EXIT = 141  # as if ended by SIGPIPE
 _EXAMPLES = """examples:
   aspplan solve domain.pddl problem.pddl
   aspplan solve problem.pddl --mode fast --time-limit 1m --plan-file plan.txt
+  aspplan check domain.pddl problem.pddl
   aspplan explain domain.pddl problem.pddl
   aspplan validate domain.pddl problem.pddl plan.txt
   aspplan solve --help

@@ -74,13 +74,17 @@ class Source:
             raise source.error("this is not a text file", source.text.index("\0"))
         return source
 
-    def error(self, cause: str, offset: int, kind: type[Error] = InputError) -> Error:
+    def error(
+        self, cause: str, offset: int, kind: type[Error] = InputError, code: str = ""
+    ) -> Error:
         """An error that points at the character with the given offset."""
         start = self.text.rfind("\n", 0, offset) + 1
         end = self.text.find("\n", offset)
         line_text = self.text[start : end if end >= 0 else None]
         line = self.text.count("\n", 0, offset) + 1
-        return kind(cause, self.name, line, offset - start + 1, line_text)
+        error = kind(cause, self.name, line, offset - start + 1, line_text)
+        error._code = code or error._code
+        return error
 
     def warning(self, cause: str, offset: int) -> str:
         return str(self.error(cause, offset)).partition("\n")[0]

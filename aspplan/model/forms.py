@@ -35,8 +35,17 @@ class Form(list["Word | Form"]):
 Node = Word | Form
 
 
-def malformed(node: Node, cause: str) -> Error:
-    return node.source.error(cause, node.offset, InputError)
+def nodes_in(node: Node) -> Iterator[Node]:
+    """A node and all within it, in the order of the text."""
+    waiting = [node]
+    while waiting:
+        yield (node := waiting.pop())
+        if isinstance(node, Form):
+            waiting += reversed(node)
+
+
+def malformed(node: Node, cause: str, code: str = "syntax") -> Error:
+    return node.source.error(cause, node.offset, InputError, code)
 
 
 def unsupported(node: Node | None, feature: str) -> Error:

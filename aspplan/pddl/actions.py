@@ -3,12 +3,13 @@
 from collections.abc import Collection, Sequence
 from fractions import Fraction
 
-from aspplan.errors import did_you_mean
+from aspplan.errors import closest, did_you_mean
 from aspplan.model.expressions import ASSIGN, UPDATES
-from aspplan.model.forms import Form, Node, malformed, unsupported
+from aspplan.model.forms import Form, Node, Word, malformed, unsupported
 from aspplan.model.formulas import TRUE, Literal, Variable, join
 from aspplan.model.lifted import Effect, Preference, Schema, Update
 from aspplan.pddl.conditions import ConditionReader, Scope
+from aspplan.pddl.findings import Findings, Skipped
 from aspplan.pddl.syntax import describe, expect_arguments, expect_form
 
 _KEYS = (":parameters", ":vars", ":precondition", ":effect")
@@ -24,26 +25,44 @@ _MISPLACED_KEYS = {
 }
 
 
-def read_keys(items: Sequence[Node], allowed: Collection[str]) -> dict[str, Form]:
+def read_keys(
+    items: Sequence[Node], allowed: Collection[str], findings: Findings
+) -> dict[str, Form]:
     """The values of a list such as `:parameters (...) :effect (...)`."""
     values: dict[str, Form] = {}
-    for position in range(0, len(items), 2):
-        key = items[position]
-        if isinstance(key, Form):
-            is_section = key.head.startswith(":")
+    waiting = list(reversed(items))
+    while waiting:
+        if isinstance(word := waiting.pop(), Form):
+            is_section = word.head.startswith(":")
             hint = "a closing parenthesis is missing" if is_section else "is an 'and' missing?"
-            raise malformed(key, f"expected a keyword, found {describe(key)}; {hint}")
-        if key in _UNSUPPORTED_KEYS:
-            raise unsupported(key, _UNSUPPORTED_KEYS[key])
-        if key not in allowed:
-            hint = _MISPLACED_KEYS.get(key, "") if ":effect" in allowed else ""
-            raise malformed(key, f"unknown keyword '{key}'{hint or did_you_mean(key, allowed)}")
+            error = malformed(word, f"expected a keyword, found {describe(word)}; {hint}")
+            findings.error(error, subject=(items[0].source.name, items[0].offset, len(values)))
+            findings.lose(word)
+            if not values:  # it may hold the parameters
+                raise Skipped
+            continue
+        key = _known_key(word, allowed, findings)
         if key in values:
-            raise malformed(key, f"'{key}' is given twice")
-        if position + 1 == len(items):
-            raise malformed(key, f"'{key}' has no value")
-        values[key] = expect_form(items[position + 1], f"the value of '{key}'")
+            findings.error(malformed(word, f"'{key}' is given twice", "duplicate"))
+            findings.lose(values[key])
+        if not waiting:
+            raise malformed(word, f"'{key}' has no value")
+        values[key] = expect_form(waiting.pop(), f"the value of '{key}'")
     return values
+
+
+def _known_key(word: Word, allowed: Collection[str], findings: Findings) -> str:
+    """A misspelt one is an error, and stands for the one that is meant."""
+    if word in _UNSUPPORTED_KEYS:
+        raise unsupported(word, _UNSUPPORTED_KEYS[word])
+    if word in allowed:
+        return word
+    hint = _MISPLACED_KEYS.get(word, "") if ":effect" in allowed else ""
+    cause = f"unknown keyword '{word}'{hint or did_you_mean(word, allowed)}"
+    findings.error(malformed(word, cause, "unknown-keyword"))
+    if hint or not (meant := closest(word, allowed)):
+        raise Skipped
+    return meant
 
 
 class ActionReader(ConditionReader):
@@ -61,10 +80,10 @@ class ActionReader(ConditionReader):
         if len(form) < 2:
             raise malformed(form, "the action has no name")
         self.declared.new_name(form[1], "an action name")
-        values = read_keys(form[2:], keys)
+        values = read_keys(form[2:], keys, self.findings)
         parameters, scope = self.bind(values.get(":parameters", []), {})
         if values.get(":vars"):
-            self.declared.warn(values[":vars"], ":vars are read as further parameters")
+            self.declared.warn(values[":vars"], ":vars are read as further parameters", "old-form")
             further, scope = self.bind(values[":vars"], scope)
             parameters += further
         return values, parameters, scope
@@ -96,36 +115,40 @@ class ActionReader(ConditionReader):
 
     def _effect(self, node: Node, scope: Scope, within: Effect) -> None:
         """Add an effect's literals to the enclosing `when` or `forall`, or start a new one."""
-        form = expect_form(node, "an effect")
-        if not form:
-            return
-        match self.keyword(form):
-            case "and":
-                for part in form[1:]:
-                    self._effect(part, scope, within)
-            case "forall":
-                declaration, body = expect_arguments(form, 2)
-                variables, inner = self.bind(expect_form(declaration, "variables"), scope)
-                self._nested.append(Effect(within.variables + variables, within.condition, []))
-                self._effect(body, inner, self._nested[-1])
-            case "when":
-                premise, body = expect_arguments(form, 2)
-                condition = join(True, [within.condition, self.condition(premise, scope)])
-                self._nested.append(Effect(within.variables, condition, []))
-                self._effect(body, scope, self._nested[-1])
-            case operation if operation == ASSIGN or operation in UPDATES:
-                target, amount = expect_arguments(form, 2)
-                change = self.function_term(target, scope), self.expression(amount, scope)
-                self._updates.append(
-                    Update(within.variables, within.condition, str(operation), *change, form)
-                )
-            case "not":
-                within.literals.append(self._changed(expect_arguments(form, 1)[0], scope, False))
-            case _:
-                within.literals.append(self._changed(form, scope, True))
+        with self.findings.skipping(node):
+            form = expect_form(node, "an effect")
+            if not form:
+                return
+            match self.keyword(form):
+                case "and":
+                    for part in form[1:]:
+                        self._effect(part, scope, within)
+                case "forall":
+                    declaration, body = expect_arguments(form, 2)
+                    variables, inner = self.bind(expect_form(declaration, "variables"), scope)
+                    self._nested.append(Effect(within.variables + variables, within.condition, []))
+                    self._effect(body, inner, self._nested[-1])
+                case "when":
+                    premise, body = expect_arguments(form, 2)
+                    condition = join(True, [within.condition, self.condition(premise, scope)])
+                    self._nested.append(Effect(within.variables, condition, []))
+                    self._effect(body, scope, self._nested[-1])
+                case operation if operation == ASSIGN or operation in UPDATES:
+                    target, amount = expect_arguments(form, 2)
+                    change = self.function_term(target, scope), self.expression(amount, scope)
+                    self._updates.append(
+                        Update(within.variables, within.condition, str(operation), *change, form)
+                    )
+                case "not":
+                    within.literals.append(
+                        self._changed(expect_arguments(form, 1)[0], scope, False)
+                    )
+                case _:
+                    within.literals.append(self._changed(form, scope, True))
 
     def _changed(self, node: Node, scope: Scope, positive: bool) -> Literal:
         literal = self.atom(node, scope, positive)
         if literal.predicate in self.declared.derived:
-            raise malformed(node, f"an effect changes the derived predicate '{literal.predicate}'")
+            cause = f"an effect changes the derived predicate '{literal.predicate}'"
+            raise malformed(node, cause, "derived-predicate")
         return literal

@@ -36,31 +36,35 @@ def _constraints(
     preferences: list[Preference] | None,
 ) -> list[Constraint]:
     """`preferences` is None inside one."""
-    form = expect_form(node, "a constraint")
-    kind = form.head
-    if not form or kind == "and":
-        inside = (_constraints(reader, part, variables, scope, preferences) for part in form[1:])
-        return [each for own in inside for each in own]
-    if kind == "forall":
-        declaration, body = expect_arguments(form, 2)
-        own, inner = reader.bind(expect_form(declaration, "variables"), scope)
-        return _constraints(reader, body, variables + own, inner, preferences)
-    if kind == "preference":
-        if preferences is None:
-            raise malformed(form, "a preference stands inside another")
-        name, body = preference_parts(form)
-        preferred = tuple(_constraints(reader, body, (), scope, None))
-        preferences.append(Preference(name, variables, preferred, is_in_goal=False))
-        return []
-    if form[:2] == ["at", "end"] and len(form) == 3:
-        return [Constraint("at end", variables, (reader.condition(form[2], scope),))]
-    if kind in _ARITIES:
-        parts = expect_arguments(form, _ARITIES[kind])
-        conditions = tuple([reader.condition(part, scope) for part in parts])
-        return [Constraint(str(kind), variables, conditions)]
-    if kind in FEATURE_OF:
-        raise unsupported(form, f"{FEATURE_OF[kind]} ('{kind}')")
-    if kind in ("or", "not", "imply", "exists"):
-        raise unsupported(form, f"trajectory constraints under '{kind}'")
-    hint = did_you_mean(kind, _ARITIES) or "; is an 'always' missing?"
-    raise malformed(form, f"expected a trajectory constraint, found {describe(form)}{hint}")
+    with reader.findings.skipping():
+        form = expect_form(node, "a constraint")
+        kind = form.head
+        if not form or kind == "and":
+            inside = (
+                _constraints(reader, part, variables, scope, preferences) for part in form[1:]
+            )
+            return [each for own in inside for each in own]
+        if kind == "forall":
+            declaration, body = expect_arguments(form, 2)
+            own, inner = reader.bind(expect_form(declaration, "variables"), scope)
+            return _constraints(reader, body, variables + own, inner, preferences)
+        if kind == "preference":
+            if preferences is None:
+                raise malformed(form, "a preference stands inside another")
+            name, body = preference_parts(form)
+            preferred = tuple(_constraints(reader, body, (), scope, None))
+            preferences.append(Preference(name, variables, preferred, is_in_goal=False))
+            return []
+        if form[:2] == ["at", "end"] and len(form) == 3:
+            return [Constraint("at end", variables, (reader.condition(form[2], scope),))]
+        if kind in _ARITIES:
+            parts = expect_arguments(form, _ARITIES[kind])
+            conditions = tuple([reader.condition(part, scope) for part in parts])
+            return [Constraint(str(kind), variables, conditions)]
+        if kind in FEATURE_OF:
+            raise unsupported(form, f"{FEATURE_OF[kind]} ('{kind}')")
+        if kind in ("or", "not", "imply", "exists"):
+            raise unsupported(form, f"trajectory constraints under '{kind}'")
+        hint = did_you_mean(kind, _ARITIES) or "; is an 'always' missing?"
+        raise malformed(form, f"expected a trajectory constraint, found {describe(form)}{hint}")
+    return []

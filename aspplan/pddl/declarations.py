@@ -1,7 +1,7 @@
 """The names that a task declares: types, objects, predicates and functions."""
 
 import graphlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from copy import copy
 from functools import cached_property
 
@@ -10,16 +10,15 @@ from aspplan.model.expressions import Atom
 from aspplan.model.forms import Form, Node, Word, malformed, unsupported
 from aspplan.model.formulas import EQUALITY, type_text
 from aspplan.model.lifted import TOTAL_COST, Objects, Types
+from aspplan.pddl.findings import Findings, Skipped
 from aspplan.pddl.syntax import describe, expect_form, expect_word, word_like
-
-_MAX_WARNINGS = 20
-_LEFT_OUT = "further warnings are left out"
 
 
 class Declarations:
     """The declared names of a task, with a namespace for each kind. Types come before objects."""
 
-    def __init__(self) -> None:
+    def __init__(self, findings: Findings | None = None) -> None:
+        self.findings = findings or Findings()
         self._subtypes: dict[str, set[str]] = {"object": set()}
         self._object_types: dict[str, set[str]] = {}
         self.predicates: dict[str, list[Types]] = {}
@@ -28,25 +27,27 @@ class Declarations:
         self.compared: dict[str, Node] = {}  # where a condition first reads each function
         self.in_durations: dict[str, Node] = {}  # the same for durations
         self.initial_values: dict[Atom, Node] = {}  # where each is given
-        self.warnings: list[str] = []
 
     def further(self) -> "Declarations":
         """The same names, to read more against. What that adds is not seen here."""
         other = copy(self)
         other.compared, other.initial_values = dict(self.compared), dict(self.initial_values)
-        other.warnings = list(self.warnings)
+        other.findings = self.findings.copy()
         return other
 
     @cached_property
     def objects(self) -> Objects:
         return Objects(self._object_types, self._subtypes)
 
-    def warn(self, node: Node, cause: str) -> None:
-        if len(self.warnings) < _MAX_WARNINGS:
-            if (warning := node.source.warning(cause, node.offset)) not in self.warnings:
-                self.warnings.append(warning)
-        elif _LEFT_OUT not in self.warnings:
-            self.warnings.append(_LEFT_OUT)
+    def warn(self, node: Node, cause: str, code: str, subject: Hashable = None) -> None:
+        self.findings.warn(node, cause, code, subject)
+
+    def undeclared(self, kind: str, name: Word, known: Iterable[str], hint: str = "") -> None:
+        """The error of a name, once, unless a faulty declaration may have been meant for it."""
+        findings, subject = self.findings, (kind, str(name))
+        if name not in findings.lost_names and not findings.repeats(subject, name):
+            cause = f"undeclared {kind} '{name}'{hint or did_you_mean(name, known)}"
+            findings.error(malformed(name, cause, f"undeclared-{kind}"), subject)
 
     def declare_types(self, items: Sequence[Node]) -> None:
         places: dict[str, Word] = {}
@@ -63,27 +64,33 @@ class Declarations:
         except graphlib.CycleError as error:
             cycle = error.args[1]
             cause = f"the types form a cycle: {' - '.join(cycle[:20])}"
-            raise malformed(places[cycle[0]], cause) from None
+            raise malformed(places[cycle[0]], cause, "type-cycle") from None
 
     def declare_objects(self, items: Sequence[Node]) -> None:
         for item, type_names in _typed_list(items, self._subtypes.__contains__):
-            name = self.new_name(item, "an object name")
-            known = self._object_types.setdefault(str(name), set())
-            types = set(self._known_types(type_names))
-            if type_names and known - {"object"} and not types <= known:
-                self.warn(name, f"'{name}' is declared again with another type, and gets both")
-            known |= types
+            with self.findings.skipping(item, declares=True):
+                name = self.new_name(item, "an object name")
+                known = self._object_types.setdefault(str(name), set())
+                types = set(self._known_types(type_names))
+                if type_names and types != set(type_names):
+                    for each in (name, *type_names):  # the undeclared type may be an object too
+                        self.findings.lose(each, declares=True)
+                elif type_names and known - {"object"} and not types <= known:
+                    cause = f"'{name}' is declared again with another type, and gets both"
+                    self.warn(name, cause, "duplicate")
+                known |= types
 
     def declare_predicates(self, items: Sequence[Node]) -> None:
         for item in items:
-            self._declare(self.predicates, expect_form(item, "a predicate"), "predicate")
+            with self.findings.skipping(_name_of(item), declares=True):
+                self._declare(self.predicates, expect_form(item, "a predicate"), "predicate")
 
     def declare_functions(self, items: Sequence[Node]) -> None:
         for item, result in _typed_list(items):
-            if result not in ([], ["number"], ["int"], ["integer"], ["float"], ["real"]):
-                raise unsupported(result[0], "object fluents (functions that give an object)")
-            form = expect_form(item, "a function")
-            self._declare(self.functions, form, "function")
+            with self.findings.skipping(_name_of(item), declares=True):
+                if result not in ([], ["number"], ["int"], ["integer"], ["float"], ["real"]):
+                    raise unsupported(result[0], "object fluents (functions that give an object)")
+                self._declare(self.functions, expect_form(item, "a function"), "function")
 
     def _declare(self, table: dict[str, list[Types]], form: Form, kind: str) -> None:
         name = self.new_name(form[0] if form else form, f"a {kind} name")
@@ -92,7 +99,8 @@ class Declarations:
         signature = [types for _, types in self.typed_variables(form[1:], lenient=True)]
         earlier = table.setdefault(str(name), signature)
         if len(earlier) != len(signature):
-            raise malformed(name, f"{kind} '{name}' is declared twice, with different arguments")
+            cause = f"{kind} '{name}' is declared twice, with different arguments"
+            raise malformed(name, cause, "duplicate")
         if earlier != signature:
             table[name] = [old + new for old, new in zip(earlier, signature, strict=True)]
 
@@ -111,10 +119,14 @@ class Declarations:
     def _known_types(self, names: list[Word], lenient: bool = False) -> Types:
         for name in names:
             if name not in self._subtypes:
-                cause, hint = f"undeclared type '{name}'", did_you_mean(name, self._subtypes)
+                if not lenient and name[0] == "?":
+                    raise malformed(name, f"a type must follow '-', but '{name}' is a variable")
                 if not lenient:
-                    raise malformed(name, cause + hint)
-                self.warn(name, f"{cause}, so any object fits here{hint}")
+                    self.undeclared("type", name, self._subtypes)
+                elif name not in self.findings.lost_names:
+                    cause = f"undeclared type '{name}', so any object fits here"
+                    hint, subject = did_you_mean(name, self._subtypes), ("type", str(name))
+                    self.warn(name, cause + hint, "undeclared-type", subject)
                 return ("object",)
         return tuple(map(str, names)) or ("object",)
 
@@ -123,22 +135,29 @@ class Declarations:
         if name[0] in "?:" or not name.strip("-"):
             raise malformed(name, f"expected {what}, found {describe(name)}")
         if name.source.encoding_guessed and not name.isascii():
-            self.warn(name, f"the file is not UTF-8; '{name}' was read as Windows-1252")
+            self.warn(name, f"the file is not UTF-8; '{name}' was read as Windows-1252", "encoding")
         return name
 
     def check_variable(self, word: Word, own: Types, expected: Types) -> None:
         """Warn of an argument that can never have the type that its predicate declares."""
-        if own != expected and not self.objects.can_overlap(own, expected):
+        is_misfit = own != expected and not self.objects.can_overlap(own, expected)
+        if is_misfit and self.findings.lost_names.isdisjoint(own + expected):
             kinds = f"of type {type_text(own)}, and so never of the expected type"
-            self.warn(word, f"'{word}' is {kinds} {type_text(expected)}")
+            self.warn(word, f"'{word}' is {kinds} {type_text(expected)}", "wrong-type")
 
     def object_name(self, word: Word, types: Types) -> str:
         if word not in self._object_types:
-            hint = did_you_mean(word, self._object_types)
-            raise malformed(word, f"undeclared object '{word}'{hint}")
-        if word not in self.objects.of(types):
-            self.warn(word, f"'{word}' is not of the expected type {type_text(types)}")
+            self.undeclared("object", word, self._object_types)
+            raise Skipped
+        is_misfit = word not in self.objects.of(types)
+        if is_misfit and self.findings.lost_names.isdisjoint((word, *types)):
+            cause = f"'{word}' is not of the expected type {type_text(types)}"
+            self.warn(word, cause, "wrong-type", (str(word), types))
         return str(word)
+
+
+def _name_of(declaration: Node) -> Node:
+    return declaration[0] if isinstance(declaration, Form) and declaration else declaration
 
 
 def _typed_list(

@@ -2,13 +2,15 @@
 
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
-from aspplan.errors import InputError, did_you_mean
+from aspplan.errors import InputError, closest, did_you_mean
 from aspplan.files.source import PathLike, Source
-from aspplan.model.forms import Form, malformed
+from aspplan.model.forms import Form, Node, malformed
+from aspplan.pddl.findings import Findings, Skipped
 from aspplan.pddl.pasting import as_pddl_text
-from aspplan.pddl.syntax import describe, parse
+from aspplan.pddl.syntax import describe, form_like, parse, word_like
 
 _KINDS = ("domain", "problem")
 _COMMENT = re.compile(r";[^\n]*")
@@ -48,26 +50,55 @@ def _domain_candidates(problem: Path) -> list[Path]:
 
 def find_definitions(sources: list[Source]) -> tuple[Form, Form]:
     """The `(define ...)` forms of the domain and of the problem, wherever they stand."""
-    found: dict[str, Form] = {}
-    for source in (as_pddl_text(each)[0] for each in dict.fromkeys(sources)):
-        forms = [node for node in parse(source) if node[:1] != ["in-package"]]
-        if not forms:
-            raise source.error("the file is empty; expected (define ...)", 0)
-        for position, node in enumerate(forms):
-            if not isinstance(node, Form) or node.head != "define":
-                hint = did_you_mean(node.head, ["define"]) if isinstance(node, Form) else ""
-                if position and not hint:
-                    hint = "; is there a closing parenthesis too many before it?"
-                raise malformed(node, f"expected (define ...), found {describe(node)}{hint}")
-            title = node[1] if len(node) > 1 else node
-            kind = title.head if isinstance(title, Form) else ""
-            if kind not in _KINDS or len(title) != 2 or isinstance(title[1], Form):
-                hint = "" if kind in _KINDS else did_you_mean(kind, _KINDS)
-                raise malformed(title, f"expected (domain NAME) or (problem NAME){hint}")
-            if kind in found:
-                raise malformed(node, f"a second {kind}; expected one domain and one problem")
-            found[kind] = node
+    files = (parse(as_pddl_text(each)[0]) for each in dict.fromkeys(sources))
+    return both_definitions(definitions_in(files, Findings()))
+
+
+def both_definitions(found: dict[str, Form]) -> tuple[Form, Form]:
     for kind in _KINDS:
         if kind not in found:
-            raise malformed(next(iter(found.values())), f"no {kind} was given to go with this")
+            cause = f"no {kind} was given to go with this"
+            raise malformed(next(iter(found.values())), cause, "missing-definition")
     return found["domain"], found["problem"]
+
+
+def definitions_in(files: Iterable[Form], findings: Findings) -> dict[str, Form]:
+    """The definitions by their kind. Each file is the list of its expressions."""
+    found: dict[str, Form] = {}
+    for file in files:
+        if not (nodes := [node for node in file if node[:1] != ["in-package"]]):
+            findings.error(malformed(file, "the file is empty; expected (define ...)"))
+        for position, node in enumerate(nodes):
+            with findings.skipping(node, declares=True):
+                definition = _as_definition(node, position, findings)
+                if (kind := _kind_of(definition, findings)) in found:
+                    cause = f"a second {kind}; expected one domain and one problem"
+                    raise malformed(node, cause, "duplicate")
+                found[kind] = definition
+    return found
+
+
+def _as_definition(node: Node, position: int, findings: Findings) -> Form:
+    if isinstance(node, Form) and node.head == "define":
+        return node
+    hint = did_you_mean(node.head, ["define"]) if isinstance(node, Form) else ""
+    is_misspelt, subject = bool(hint), ("outside the definitions", node.source.name)
+    if position and not hint:
+        hint = "; is there a closing parenthesis too many before it?"
+    error = malformed(node, f"expected (define ...), found {describe(node)}{hint}")
+    findings.error(error, None if is_misspelt else subject)
+    if isinstance(node, Form) and is_misspelt:
+        return node
+    raise Skipped
+
+
+def _kind_of(definition: Form, findings: Findings) -> str:
+    title = definition[1] if len(definition) > 1 else definition
+    kind = title.head if isinstance(title, Form) else ""
+    if kind not in _KINDS or len(title) != 2 or isinstance(title[1], Form):
+        hint = "" if kind in _KINDS else did_you_mean(kind, _KINDS)
+        findings.error(malformed(title, f"expected (domain NAME) or (problem NAME){hint}"))
+        if not (kind := closest(kind, _KINDS) or ""):
+            raise Skipped
+        definition[1] = form_like(title, kind, word_like(title, ""))
+    return kind

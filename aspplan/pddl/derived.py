@@ -7,26 +7,33 @@ from aspplan.model.lifted import DerivedRule
 from aspplan.pddl.actions import read_keys
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.declarations import Declarations
+from aspplan.pddl.findings import Findings, Skipped
 from aspplan.pddl.syntax import expect_arguments, expect_form
 
 _AXIOM_KEYS = (":vars", ":context", ":implies")
 
 
 def read_strata(sections: list[Form], declared: Declarations) -> list[list[DerivedRule]]:
+    findings, headed, rules, read = declared.findings, [], [], []
     for section in sections:
-        head = _head(section)
-        name = declared.new_name(head[0] if head else head, "a predicate name")
-        if name not in declared.predicates:
-            declared.declare_predicates([head])
-        declared.derived.add(str(name))
-    rules = [_read_rule(section, ConditionReader(declared)) for section in sections]
-    return _stratify(rules, sections)
+        with findings.skipping(section, declares=True):
+            head = _head(section, findings)
+            name = declared.new_name(head[0] if head else head, "a predicate name")
+            if name not in declared.predicates:
+                declared.declare_predicates([head])
+            declared.derived.add(str(name))
+            headed.append((section, head))
+    for section, head in headed:
+        with findings.skipping(head):
+            rules.append(_read_rule(section, head, ConditionReader(declared)))
+            read.append(section)
+    return _stratify(rules, read, findings)
 
 
-def _head(section: Form) -> Form:
+def _head(section: Form, findings: Findings) -> Form:
     if section.head == ":derived":
         return expect_form(expect_arguments(section, 2)[0], "the derived atom")
-    values = read_keys(section[1:], _AXIOM_KEYS)
+    values = read_keys(section[1:], _AXIOM_KEYS, findings)
     if ":implies" not in values:
         raise malformed(section, "the axiom has no ':implies'")
     if values[":implies"].head == "not":
@@ -34,24 +41,27 @@ def _head(section: Form) -> Form:
     return values[":implies"]
 
 
-def _read_rule(section: Form, reader: ConditionReader) -> DerivedRule:
-    head = _head(section)
+def _read_rule(section: Form, head: Form, reader: ConditionReader) -> DerivedRule:
     if section.head == ":axiom":
-        values = read_keys(section[1:], _AXIOM_KEYS)
+        values = read_keys(section[1:], _AXIOM_KEYS, reader.findings)
         variables, scope = reader.bind(values.get(":vars", []), {})
         atom = reader.atom(head, scope)
         hidden = [variable for variable in variables if variable.name not in atom.free]
         body = quantify(False, hidden, reader.condition(values.get(":context", Form()), scope))
         return DerivedRule(atom, tuple(each for each in variables if each not in hidden), body)
-    parameters, scope = reader.bind(head[1:], {})
+    faults, (parameters, scope) = reader.findings.faults, reader.bind(head[1:], {})
+    if not parameters and reader.findings.faults > faults:  # their number is then unknown
+        raise Skipped
     arity = len(reader.declared.predicates.get(head.head, ()))
     if head.head not in reader.declared.predicates or arity != len(parameters):
-        raise malformed(head, f"'{head.head}' is declared with {arity} arguments")
+        raise malformed(head, f"'{head.head}' is declared with {arity} arguments", "wrong-arity")
     atom = Literal(str(head.head), tuple(parameter.name for parameter in parameters))
     return DerivedRule(atom, parameters, reader.condition(section[2], scope))
 
 
-def _stratify(rules: list[DerivedRule], sections: list[Form]) -> list[list[DerivedRule]]:
+def _stratify(
+    rules: list[DerivedRule], sections: list[Form], findings: Findings
+) -> list[list[DerivedRule]]:
     """One stratum for each set of mutually recursive predicates, after those that it uses."""
     heads = dict.fromkeys(rule.head.predicate for rule in rules)
     number = {name: position for position, name in enumerate(heads)}
@@ -66,6 +76,7 @@ def _stratify(rules: list[DerivedRule], sections: list[Form]) -> list[list[Deriv
         own = level[number[rule.head.predicate]]
         if any(not each.positive and level[number[each.predicate]] == own for each in used):
             cause = f"the derived predicate '{rule.head.predicate}' depends on its own negation"
-            raise malformed(section, f"{cause}, so the rules cannot be stratified")
+            cause += ", so the rules cannot be stratified"
+            findings.error(malformed(section, cause, "derived-predicate"), ("stratum", own))
         strata[own].append(rule)
     return strata

@@ -1,7 +1,9 @@
 """Check one durative action."""
 
+from collections import defaultdict
+
 from aspplan.model.expressions import RELATIONS, Expression, functions_in
-from aspplan.model.forms import Form, Node, Word, malformed, unsupported
+from aspplan.model.forms import Form, Node, malformed, nodes_in, unsupported
 from aspplan.model.formulas import Comparison, Formula, Variable, join
 from aspplan.model.lifted import DURATION, DelayedEffect, DurativeSchema, Preference
 from aspplan.pddl.actions import ActionReader
@@ -27,11 +29,19 @@ class DurativeReader(ActionReader):
     def durative(self, form: Form) -> DurativeSchema:
         values, parameters, scope = self._heading(form, _KEYS)
         if ":duration" not in values:
-            raise malformed(form[1], f"durative action '{form[1]}' has no :duration")
+            cause = f"durative action '{form[1]}' has no :duration"
+            self.findings.error(malformed(form[1], cause, "missing-section"))
         _refuse_continuous(form)
-        bounds = self._bounds(values[":duration"], scope, START)
-        conditions = conditions_by_tag(values.get(":condition", Form()))
-        effects = tagged_effects(values.get(":effect", Form()))
+        bounds, conditions, effects = [], defaultdict[str, list[Node]](list), []
+        with self.findings.skipping():
+            bounds = self._bounds(values.get(":duration", Form()), scope, START)
+        for part in _conjuncts(values.get(":condition", Form())):
+            with self.findings.skipping():
+                for tag, own in conditions_by_tag(part).items():
+                    conditions[tag] += own
+        for part in _conjuncts(values.get(":effect", Form())):
+            with self.findings.skipping(part):
+                effects += tagged_effects(part)
         start, end = (
             self._instant(
                 form,
@@ -105,6 +115,10 @@ class DurativeReader(ActionReader):
         return DelayedEffect(variables, premise(START), premise(ALL), then)
 
 
+def _conjuncts(form: Form) -> list[Node]:
+    return form[1:] if form.head == "and" and isinstance(form[-1], Form) else [form]
+
+
 def _is_at(effect: TaggedEffect, tag: str) -> bool:
     """Whether it happens at this end, and reads nothing at any other time."""
     return effect.tag == tag and all(own == tag for _, own, _ in effect.premises)
@@ -122,9 +136,6 @@ def _plain(effect: TaggedEffect) -> Form:
 
 
 def _refuse_continuous(form: Form) -> None:
-    waiting: list[Node] = [form]
-    while waiting:
-        if not isinstance(node := waiting.pop(), Word):
-            waiting += reversed(node)
-        elif node == "#t":
+    for node in nodes_in(form):
+        if node == "#t":
             raise unsupported(node, "continuous effects (#t)")

@@ -9,6 +9,7 @@ from aspplan.model.forms import Form, Node, Word, malformed
 from aspplan.model.formulas import Literal, atom_text, formula_text
 from aspplan.pddl.conditions import NUMBER, ConditionReader
 from aspplan.pddl.declarations import Declarations
+from aspplan.pddl.findings import Skipped
 from aspplan.pddl.syntax import describe, expect_arguments, expect_form
 
 
@@ -21,35 +22,47 @@ def read_initial(
     values: dict[Atom, Fraction] = {}
     skipped: dict[str, Word] = {}  # each name with its first place
     for form in each_fact(items, reader):
-        positive = reader.keyword(form) != "not"
-        fact = form if positive else expect_form(expect_arguments(form, 1)[0], "an atom")
-        if reader.keyword(fact) == "=":
-            if positive and skips_undeclared and (stranger := _undeclared_function(fact, declared)):
-                skipped.setdefault(stranger, stranger)
-            elif positive and any(map(reader.is_numeric, fact[1:2])):
-                _read_value(fact, reader, values)
-            else:
-                _check_equality(form, reader)
-            continue
-        name, arguments, _ = reader.atom(fact, {})
-        if positive and name in declared.derived:
-            raise malformed(form, f"the initial state sets the derived predicate '{name}'")
-        if truths.setdefault((name, arguments), positive) != positive:
-            raise malformed(form, f"{atom_text(name, arguments)} is given as both true and false")
+        with declared.findings.skipping(form):
+            positive = reader.keyword(form) != "not"
+            fact = form if positive else expect_form(expect_arguments(form, 1)[0], "an atom")
+            if reader.keyword(fact) == "=":
+                if (
+                    positive
+                    and skips_undeclared
+                    and (stranger := _undeclared_function(fact, declared))
+                ):
+                    skipped.setdefault(stranger, stranger)
+                    declared.findings.lose(stranger)
+                elif positive and any(map(reader.is_numeric, fact[1:2])):
+                    _read_value(fact, reader, values)
+                else:
+                    _check_equality(form, reader)
+                continue
+            name, arguments, _ = reader.atom(fact, {})
+            if positive and name in declared.derived:
+                cause = f"the initial state sets the derived predicate '{name}'"
+                raise malformed(form, cause, "derived-predicate")
+            if truths.setdefault((name, arguments), positive) != positive:
+                cause = f"{atom_text(name, arguments)} is given as both true and false"
+                raise malformed(form, cause, "contradiction")
     for stranger in skipped.values():
-        cause = f"undeclared function '{stranger}', so its values are skipped"
-        declared.warn(stranger, cause + did_you_mean(stranger, declared.functions))
+        if stranger not in declared.findings.lost_names:
+            cause = f"undeclared function '{stranger}', so its values are skipped"
+            cause += did_you_mean(stranger, declared.functions)
+            declared.warn(stranger, cause, "undeclared-function", ("function", str(stranger)))
     return truths, values
 
 
 def each_fact(items: list[Node], reader: ConditionReader) -> Iterator[Form]:
     waiting = items[::-1]
     while waiting:
-        form = expect_form(waiting.pop(), "a fact")
-        if reader.keyword(form) == "and":
-            waiting += form[:0:-1]
-        elif form:
-            yield form
+        if not isinstance(node := waiting.pop(), Form):
+            with reader.findings.skipping(node):
+                expect_form(node, "a fact")
+        elif reader.keyword(node) == "and":
+            waiting += node[:0:-1]
+        elif node:
+            yield node
 
 
 def _undeclared_function(fact: Form, declared: Declarations) -> Word | None:
@@ -65,13 +78,16 @@ def _undeclared_function(fact: Form, declared: Declarations) -> Word | None:
 
 def _check_equality(form: Form, reader: ConditionReader) -> None:
     """An equality of objects, or its negation, may stand in the initial state if it is true."""
-    literal = reader.condition(form, {})
+    faults, literal = reader.findings.faults, reader.condition(form, {})
+    if reader.findings.faults > faults:
+        raise Skipped
     if not isinstance(literal, Literal):
         raise malformed(form, "expected a function and its value, as in (= (fuel) 3)")
     text = formula_text(literal, {})
     if (literal.arguments[0] == literal.arguments[1]) != literal.positive:
-        raise malformed(form, f"{text} can never be true: each name is an object of its own")
-    reader.declared.warn(form, f"{text} is always true, and is skipped")
+        cause = f"{text} can never be true: each name is an object of its own"
+        raise malformed(form, cause, "contradiction")
+    reader.declared.warn(form, f"{text} is always true, and is skipped", "always-true")
 
 
 def _read_value(form: Form, reader: ConditionReader, values: dict[Atom, Fraction]) -> None:
@@ -80,5 +96,5 @@ def _read_value(form: Form, reader: ConditionReader, values: dict[Atom, Fraction
     if (value := value_of(reader.expression(number, {}), {}, {})) is None:
         raise malformed(number, f"expected a number such as 3 or 2.5, found {describe(number)}")
     if values.setdefault(atom, value) != value:
-        raise malformed(form, f"{atom_text(*atom)} is given two different values")
+        raise malformed(form, f"{atom_text(*atom)} is given two different values", "contradiction")
     reader.declared.initial_values[atom] = number

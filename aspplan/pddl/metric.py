@@ -48,9 +48,10 @@ class _MetricReader(ConditionReader):
         if not isinstance(node, Form) or node.head != IS_VIOLATED:
             return super().function_term(node, scope)
         name = expect_word(expect_arguments(node, 1)[0], "the name of a preference")
-        if name not in self._preferences:
-            hint = did_you_mean(name, self._preferences)
-            self.declared.warn(name, f"no preference is named '{name}', so it counts as 0{hint}")
+        if name not in self._preferences and not self.findings.faults:
+            cause = f"no preference is named '{name}', so it counts as 0"
+            cause += did_you_mean(name, self._preferences)
+            self.declared.warn(name, cause, "undeclared-preference")
         return FunctionTerm(IS_VIOLATED, (str(name),))
 
 
@@ -58,7 +59,7 @@ def read_metric(
     sections: list[Form], declared: Declarations, preferences: Collection[str]
 ) -> Metric | None:
     if len(sections) > 1:
-        raise malformed(sections[1], "the problem has a second metric")
+        raise malformed(sections[1], "the problem has a second metric", "duplicate")
     if not sections or len(sections[0]) == 1:
         return None
     direction, node = expect_arguments(sections[0], 2)
@@ -83,13 +84,15 @@ def with_metric(
     if metric and weights is None:
         metric = replace(metric, is_cost=False)
     if weights == {_TIME: Fraction(1)} and place:
-        declared.warn(place, "total-time is read as the number of actions")
+        declared.warn(place, "total-time is read as the number of actions", "metric")
         weights = None
     if weights and weights.pop(_ONE, None) and place:
-        declared.warn(place, "the constant part of the metric does not count towards plan cost")
+        declared.warn(
+            place, "the constant part of the metric does not count towards plan cost", "metric"
+        )
     for atom, node in declared.initial_values.items() if not metric or metric.is_cost else ():
         if atom in (weights or [_COST]) and task.function_values.get(atom):
-            declared.warn(node, f"the initial {atom[0]} does not count towards plan cost")
+            declared.warn(node, f"the initial {atom[0]} does not count towards plan cost", "metric")
     values = {_COST: Fraction(0)} | task.function_values
     for (name, terms), weight in (weights or {}).items():
         values |= {(f";{name}", terms): weight} if terms else {}

@@ -10,18 +10,31 @@ from typing import NamedTuple
 
 from aspplan.errors import Error
 from aspplan.files.source import Source
+from aspplan.model.expressions import ASSIGN, OPERATORS, RELATIONS, UPDATES
 from aspplan.pddl.tokens import TOKEN
 
-_ARGUMENT_COUNTS = {"not": 1, ":goal": 1} | dict.fromkeys(
-    ("when", "imply", "forall", "exists", "increase", "=", ":derived", ":metric"), 2
-)
-_TAKE_ONLY_FORMS = {"and", "or", "not", "when", "imply", "forall", "exists"}
-_TAKE_ONLY_FORMS |= {"define", ":init", ":goal", ":predicates", ":derived"}
-_TAKE_ANYTHING = {"increase", "=", "+", "-", "*", "/", ":action", ":axiom", ":functions", ":metric"}
-_TAKE_ANYTHING |= {":durative-action"}
+_TIME_TAG = "at or over"  # in place of the head, to tell `(at start (p))` from `(at start home)`
+_ON_NUMBERS = {*RELATIONS, ASSIGN, *UPDATES}
+_ON_ONE_FORM = {"not", ":goal", "always", "sometime", "at-most-once"}
+_ON_TWO_FORMS = {
+    "when",
+    "imply",
+    "forall",
+    "exists",
+    ":derived",
+    "sometime-before",
+    "sometime-after",
+}
+_ARGUMENT_COUNTS = dict.fromkeys(_ON_ONE_FORM, 1)
+_ARGUMENT_COUNTS |= dict.fromkeys((*_ON_TWO_FORMS, *_ON_NUMBERS, _TIME_TAG, ":metric"), 2)
+_TAKE_ONLY_FORMS = {*_ON_ONE_FORM, *_ON_TWO_FORMS, "and", "or"}
+_TAKE_ONLY_FORMS |= {"define", ":init", ":predicates", ":constraints"}
+_TAKE_ANYTHING = {*_ON_NUMBERS, *OPERATORS, _TIME_TAG, "preference"}
+_TAKE_ANYTHING |= {":action", ":durative-action", ":axiom", ":functions", ":metric"}
 _ACTION_KEYS = {":parameters", ":vars", ":precondition", ":effect", ":context", ":implies"}
 _ACTION_KEYS |= {":duration", ":condition"}
 _TAB_WIDTH = 8
+_MOST_MENDINGS = 30
 
 
 class _Token(NamedTuple):
@@ -42,37 +55,82 @@ class _Open:
     last_form: _Token | None = None  # the opening of the latest form within it
 
 
+class _Slip(NamedTuple):
+    """A missing or spare parenthesis, with the texts that mend it in place of one token."""
+
+    cause: str
+    token: _Token
+    mended: tuple[str, ...]
+
+    def error(self, source: Source) -> Error:
+        is_after = self.mended == (self.token.text, ")")
+        offset = self.token.offset + (len(self.token.text) - 1) * is_after
+        return source.error(self.cause, offset, code="parenthesis")
+
+
+class Mending(NamedTuple):
+    """The error of one part of a file, and the offsets between which it may have misled us."""
+
+    error: Error
+    start: int
+    end: int
+
+
 def parenthesis_slip(source: Source) -> Error:
     """An error at the likeliest place of the missing or spare parenthesis."""
     tokens = list(_tokens(source.text))
-    start, end, lacks_closing = _faulty_part(tokens)
+    return _slip(tokens, *_faulty_part(tokens)).error(source)
+
+
+def mended(source: Source) -> tuple[list[tuple[str, int]], list[Mending]]:
+    """Each token with its offset, once the slips are mended one by one, as far as that goes."""
+    tokens, mendings = list(_tokens(source.text)), dict[int, Mending]()
+    for _ in range(_MOST_MENDINGS):
+        start, end, lacks_closing = _faulty_part(tokens)
+        texts = [each.text for each in tokens]
+        if end == len(tokens) and texts.count("(") == texts.count(")"):
+            break
+        slip, first = _slip(tokens, start, end, lacks_closing), tokens[start].offset
+        last = tokens[end].offset if end < len(tokens) else len(source.text)
+        mendings.setdefault(first, Mending(slip.error(source), first, last))
+        at = tokens.index(slip.token)
+        tokens[at : at + 1] = [slip.token._replace(text=each) for each in slip.mended]
+    return [(each.text, each.offset) for each in tokens], list(mendings.values())
+
+
+def _slip(tokens: list[_Token], start: int, end: int, lacks_closing: bool) -> _Slip:
     open_forms: list[_Open] = []
     by_layout = None  # the first hint from indentation
     for at, token in enumerate(tokens[:end]):
         following = tokens[at + 1].text if at + 1 < len(tokens) else ""
         if at >= start and token.text == "(" == following:
-            return source.error("this opening parenthesis is one too many", token.offset)
+            return _Slip("this opening parenthesis is one too many", token, ())
         if at > start and open_forms:
             form, before = open_forms[-1], tokens[at - 1]
             if lacks_closing:
                 if _cannot_belong(form, before, token):
-                    return by_layout or _missing(source, form, before)
+                    return by_layout or _missing(form, before)
                 if by_layout is None and _is_outdented(open_forms, before, token):
-                    by_layout = _missing(source, form, before)
+                    by_layout = _missing(form, before)
             elif _lacks_opening(form, before, token):
                 cause = f"an opening parenthesis is missing before '{token.text[:80]}'"
-                return source.error(cause, token.offset)
+                return _Slip(cause, token, ("(", token.text))
             elif token.text == ")" and form.items < _ARGUMENT_COUNTS.get(form.head, 0):
-                return _spare(source, token)
+                return _spare(token)
             elif by_layout is None and _is_indented(form, before, token):
-                by_layout = _spare(source, before)
+                by_layout = _spare(before)
             elif _is_left_over(form, before, token, following):
-                return by_layout or _spare(source, before)
-        _advance(open_forms, token, following, is_first=at == 0 or tokens[at - 1].text == "(")
+                return by_layout or _spare(before)
+        _advance(
+            open_forms,
+            token,
+            _head_after(tokens, at),
+            is_first=at == 0 or tokens[at - 1].text == "(",
+        )
     if lacks_closing:
-        return by_layout or _missing(source, open_forms[-1], tokens[end - 1])
+        return by_layout or _missing(open_forms[-1], tokens[end - 1])
     closing = (token for token in reversed(tokens[start:end]) if token.text == ")")
-    return by_layout or _spare(source, next(closing, tokens[min(end, len(tokens) - 1)]))
+    return by_layout or _spare(next(closing, tokens[min(end, len(tokens) - 1)]))
 
 
 def _tokens(text: str) -> Iterator[_Token]:
@@ -114,7 +172,13 @@ def _faulty_part(tokens: list[_Token]) -> tuple[int, int, bool]:
     return start, len(tokens), True
 
 
-def _advance(open_forms: list[_Open], token: _Token, following: str, is_first: bool) -> None:
+def _head_after(tokens: list[_Token], at: int) -> str:
+    head, second, third = (*(each.text for each in tokens[at + 1 : at + 4]), "", "", "")[:3]
+    is_time = second in ("start", "end", "all") or second[:1].isdigit()
+    return _TIME_TAG if head in ("at", "over") and is_time and third == "(" else head
+
+
+def _advance(open_forms: list[_Open], token: _Token, head: str, is_first: bool) -> None:
     if token.text == ")":
         del open_forms[-1:]
         return
@@ -123,7 +187,7 @@ def _advance(open_forms: list[_Open], token: _Token, following: str, is_first: b
     if token.text == "(":
         if open_forms:
             open_forms[-1].last_form = token
-        open_forms.append(_Open(token, following))
+        open_forms.append(_Open(token, head))
 
 
 def _cannot_belong(form: _Open, before: _Token, token: _Token) -> bool:
@@ -145,7 +209,7 @@ def _is_outdented(open_forms: list[_Open], before: _Token, token: _Token) -> boo
     if token.text == ")":
         is_small = form.opening.line == before.line and not form.head.startswith(":")
         return is_small or token.column < form.opening.indent
-    if form.head in ("=", "not"):
+    if form.head in (*_ON_NUMBERS, "not"):
         return token.column <= form.opening.column == form.opening.indent
     is_nested = len(open_forms) > 1 and not open_forms[-2].head.startswith(":")
     is_nested_list = is_nested and form.head in ("and", "or")
@@ -180,12 +244,12 @@ def _is_indented(form: _Open, before: _Token, token: _Token) -> bool:
     return is_list and token.column > closed.column + 1
 
 
-def _missing(source: Source, form: _Open, last: _Token) -> Error:
-    name = "the list" if form.head in ("(", ")", "") else f"'({form.head[:80]}'"
+def _missing(form: _Open, last: _Token) -> _Slip:
+    name = "the list" if form.head in ("(", ")", "", _TIME_TAG) else f"'({form.head[:80]}'"
     cause = f"a closing parenthesis is missing here, for {name} of line {form.opening.line}"
-    return source.error(cause, last.offset + len(last.text) - 1)
+    return _Slip(cause, last, (last.text, ")"))
 
 
-def _spare(source: Source, token: _Token) -> Error:
+def _spare(token: _Token) -> _Slip:
     cause = "this closing parenthesis is one too many: it has no opening one"
-    return source.error(cause, token.offset)
+    return _Slip(cause, token, ())

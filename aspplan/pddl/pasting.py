@@ -18,14 +18,14 @@ _NUMBER_WITH_COMMA = re.compile(r"[-+]?[\d.]+(?:,[\d.]+)+")
 
 
 @lru_cache(maxsize=2)  # the reader asks once for the text, and once for the warnings
-def as_pddl_text(source: Source) -> tuple[Source, tuple[str, ...]]:
-    """The file with spaces in place of those, so that every offset stays; and a warning of each."""
-    warnings = []
+def as_pddl_text(source: Source) -> tuple[Source, tuple[tuple[str, int], ...]]:
+    """The file with spaces in place of those, so that every offset stays; and a remark on each."""
+    remarks = []
     for clean in (_without_fences, _without_commas):
-        text, remarks = clean(source)
-        warnings += [source.warning(cause, offset) for cause, offset in remarks]
+        text, own = clean(source)
+        remarks += own
         source = replace(source, text=text)
-    return source, tuple(warnings)
+    return source, tuple(remarks)
 
 
 def has_names_with_commas(source: Source) -> bool:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from aspplan.errors import InputError, did_you_mean
 from aspplan.files.source import Source
 from aspplan.model.expressions import functions_in
-from aspplan.model.forms import Form, Node, malformed, room_for_nesting, unsupported
+from aspplan.model.forms import Form, Node, malformed, room_for_nesting
 from aspplan.model.lifted import (
     TOTAL_TIME,
     DurativeSchema,
@@ -23,39 +23,23 @@ from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.derived import read_strata
 from aspplan.pddl.durative_actions import DurativeReader
+from aspplan.pddl.findings import Findings
 from aspplan.pddl.initial_state import read_initial
 from aspplan.pddl.metric import read_metric
 from aspplan.pddl.pasting import as_pddl_text, has_names_with_commas
-from aspplan.pddl.syntax import describe, expect_form, expect_word, form_like, parse
+from aspplan.pddl.sections import Sections, sections_of
+from aspplan.pddl.syntax import expect_word, form_like, parse
 from aspplan.pddl.timed_literals import read_timed, split_by_time
-from aspplan.pddl.typography import space_warnings
+from aspplan.pddl.typography import odd_spaces
 from aspplan.pddl.written import Written
 
-Sections = defaultdict[str, list[Form]]
-
-_DOMAIN_SECTIONS = """
-    :requirements :types :constants :predicates :functions :timeless :constraints :action :derived
-    :axiom :durative-action
-"""
-_PROBLEM_SECTIONS = ":requirements :domain :objects :init :goal :constraints :metric :length"
-_UNSUPPORTED_SECTIONS = {
-    ":process": "processes",
-    ":event": "events and processes",
-    ":safety": "safety constraints",
-    ":domain-variables": "domain variables (:domain-variables)",
-    ":extends": "domains that extend others (:extends)",
-    ":situation": "named situations (:situation)",
-    ":task": "hierarchical tasks",
-    ":method": "hierarchical methods",
-    ":htn": "hierarchical task networks",
-}
 _REQUIREMENTS = """
     :strips :typing :negative-preconditions :disjunctive-preconditions :equality :adl :ucpop
     :existential-preconditions :universal-preconditions :quantified-preconditions :action-costs
     :conditional-effects :derived-predicates :domain-axioms :fluents :numeric-fluents :time
     :object-fluents :durative-actions :duration-inequalities :continuous-effects :preferences
     :timed-initial-literals :timed-initial-fluents :constraints :safety-constraints
-    :expression-evaluation
+    :expression-evaluation :goal-utilities
 """
 
 
@@ -68,7 +52,10 @@ def read_task(sources: list[Source]) -> LiftedTask:
 def read_written(sources: list[Source], objects: Source | None = None) -> Written:
     """`objects` is a typed list that counts as one more section of the problem."""
     try:
-        return _read(sources, objects)
+        findings = Findings()
+        definitions = find_definitions(sources)
+        warn_of_pasting(sources, findings)
+        return read_definitions(*definitions, findings, objects)
     except InputError as error:
         if not any(map(has_names_with_commas, sources)):
             raise
@@ -76,29 +63,33 @@ def read_written(sources: list[Source], objects: Source | None = None) -> Writte
         raise InputError(cause, error.file, error.line, error.column, error._line_text) from None
 
 
-def _read(sources: list[Source], objects: Source | None) -> Written:
-    domain, problem = find_definitions(sources)
-    sections: Sections = defaultdict(list)
-    _collect(domain, _DOMAIN_SECTIONS.split(), sections)
-    _collect(problem, _PROBLEM_SECTIONS.split(), sections)
+def warn_of_pasting(sources: list[Source], findings: Findings) -> None:
+    for source in dict.fromkeys(sources):
+        cleaned, remarks = as_pddl_text(source)
+        for cause, offset in (*remarks, *odd_spaces(cleaned)):
+            findings.warn_at(source, offset, cause, "pasted")
+
+
+def read_definitions(
+    domain: Form, problem: Form, findings: Findings, objects: Source | None = None
+) -> Written:
+    sections = sections_of(domain, problem, findings)
     if objects:
         sections[":objects"].append(form_like(problem, ":objects", *parse(objects)))
-    declared = _read_declarations(sections)
-    for source in dict.fromkeys(sources):
-        cleaned, warnings = as_pddl_text(source)
-        declared.warnings += [*warnings, *space_warnings(cleaned)]
+    declared = _read_declarations(sections, findings)
     for name in _items(sections, ":domain"):
-        if expect_word(name, "a domain name") != domain[1][1]:
-            declared.warn(name, f"the problem is for domain '{name}', not '{domain[1][1]}'")
+        with findings.skipping():
+            if expect_word(name, "a domain name") != domain[1][1] != "":
+                cause = f"the problem is for domain '{name}', not '{domain[1][1]}'"
+                declared.warn(name, cause, "other-domain")
     strata = read_strata(sections[":derived"] + sections[":axiom"], declared)
     schemas, durative = _read_actions(sections, declared)
-    facts, timed_facts = split_by_time(_items(sections, ":timeless", ":init"))
+    facts, timed_facts = split_by_time(_items(sections, ":timeless", ":init"), findings)
     truths, values = read_initial(facts, declared, skips_undeclared=True)
     timed = read_timed(timed_facts, declared, truths, values)
     preferences = list[Preference]()
-    goal = ConditionReader(declared).with_preferences(
-        _goal(sections[":goal"], problem), {}, preferences
-    )
+    goal_section = _goal(sections[":goal"], problem, findings)
+    goal = ConditionReader(declared).with_preferences(goal_section, {}, preferences)
     constraints = read_constraints(_items(sections, ":constraints"), declared, preferences)
     task = LiftedTask(
         name=str(problem[1][1]),
@@ -116,13 +107,14 @@ def _read(sources: list[Source], objects: Source | None) -> Written:
         preferences=tuple(preferences),
         temporal=Temporal(tuple(durative), timed) if durative or timed_facts else None,
     )
-    metric = read_metric(
-        sections[":metric"], declared, {each.name for each in task.all_preferences}
-    )
+    metric = None
+    with findings.skipping():
+        names = {each.name for each in task.all_preferences}
+        metric = read_metric(sections[":metric"], declared, names)
     task = replace(task, metric=metric)
     if task.temporal and metric and not _declares_time(domain):
         task = _with_steps_for_time(task, sections[":metric"][0], timed_facts, declared)
-    return Written(task, declared, sections[":metric"][0] if metric else None)
+    return Written(task, declared, goal_section, sections[":metric"][0] if metric else None)
 
 
 def _declares_time(domain: Form) -> bool:
@@ -142,44 +134,34 @@ def _with_steps_for_time(
         "the domain does not require :durative-actions, so in the metric that is reported, "
         "total-time counts actions and timed literals, as it does for VAL; the search takes it as "
         "the makespan",
+        "metric",
     )
     further_steps = sum(map(len, timed_facts.values()))
     return replace(task, temporal=task.temporal._replace(further_steps=further_steps))
-
-
-def _collect(definition: Form, allowed: list[str], sections: Sections) -> None:
-    """Sort the sections of a definition by keyword."""
-    for node in definition[2:]:
-        if not isinstance(node, Form) and node.startswith(":"):
-            raise malformed(node, f"'{node}' stands outside its section; check the parentheses")
-        section = expect_form(node, "a section")
-        if section.head in _UNSUPPORTED_SECTIONS:
-            if section[1:] not in ([], [[]], [["and"]]):
-                raise unsupported(section, _UNSUPPORTED_SECTIONS[section.head])
-        elif section.head in allowed:
-            sections[section.head].append(section)
-        else:
-            hint = did_you_mean(section.head, allowed)
-            cause = f"{describe(section)} is not a section of a {definition[1][0]}{hint}"
-            raise malformed(section, cause)
 
 
 def _items(sections: Sections, *names: str) -> list[Node]:
     return [item for name in names for section in sections[name] for item in section[1:]]
 
 
-def _read_declarations(sections: Sections) -> Declarations:
-    declared = Declarations()
+def _read_declarations(sections: Sections, findings: Findings) -> Declarations:
+    declared = Declarations(findings)
     known = _REQUIREMENTS.split()
     for item in _items(sections, ":requirements"):
-        if (flag := expect_word(item, "a requirement flag")) not in known:
-            declared.warn(flag, f"unknown requirement '{flag}'{did_you_mean(flag, known)}")
-    for section in sections[":types"]:
-        declared.declare_types(section[1:])
-    for section in sections[":constants"] + sections[":objects"]:
-        declared.declare_objects(section[1:])
-    declared.declare_predicates(_items(sections, ":predicates"))
-    declared.declare_functions(_items(sections, ":functions"))
+        with findings.skipping():
+            if (flag := expect_word(item, "a requirement flag")) not in known:
+                cause = f"unknown requirement '{flag}'{did_you_mean(flag, known)}"
+                declared.warn(flag, cause, "unknown-requirement")
+    for name, declare in (
+        (":types", declared.declare_types),
+        (":constants", declared.declare_objects),
+        (":objects", declared.declare_objects),
+        (":predicates", declared.declare_predicates),
+        (":functions", declared.declare_functions),
+    ):
+        for section in sections[name]:
+            with findings.skipping(section, declares=True):
+                declare(section[1:])
     return declared
 
 
@@ -187,30 +169,34 @@ def _read_actions(
     sections: Sections, declared: Declarations
 ) -> tuple[list[Schema], list[DurativeSchema]]:
     """The actions of both kinds, without those that repeat an earlier one word for word."""
-    instant, durative = [], []
+    instant, durative, findings = [], [], declared.findings
     forms_named: defaultdict[str, list[Form]] = defaultdict(list)
     for section in sections[":action"] + sections[":durative-action"]:
-        earlier = forms_named[str(section[1:2])]
-        if section in earlier:
-            declared.warn(section[1], f"action '{section[1]}' is repeated, and counts once")
+        earlier, faults = forms_named[str(section[1:2])], findings.faults
+        if section[1:] and section in earlier:
+            cause = f"action '{section[1]}' is repeated, and counts once"
+            declared.warn(section[1], cause, "duplicate")
             continue
-        if section.head == ":action":
-            instant.append(ActionReader(declared).schema(section))
-        else:
-            durative.append(DurativeReader(declared).durative(section))
-        if earlier:
-            cause = f"several actions are named '{section[1]}'; in a plan, it means any of them"
-            declared.warn(section[1], cause)
+        with findings.skipping(section):
+            if section.head == ":action":
+                instant.append(ActionReader(declared).schema(section))
+            else:
+                durative.append(DurativeReader(declared).durative(section))
+            if earlier:
+                cause = f"several actions are named '{section[1]}'; in a plan, it means any of them"
+                declared.warn(section[1], cause, "duplicate")
+        if findings.faults > faults:
+            findings.faulty_actions.append(section)
         earlier.append(section)
     return instant, durative
 
 
-def _goal(sections: list[Form], problem: Form) -> Node:
-    if not sections:
-        raise malformed(problem, "the problem has no :goal")
+def _goal(sections: list[Form], problem: Form, findings: Findings) -> Form:
+    """The one condition, inside an `and` that stands at the place of the section."""
+    if not (sections or ":goal" in findings.lost_words or findings.has("unknown-section")):
+        findings.error(malformed(problem, "the problem has no :goal", "missing-section"))
     if len(sections) > 1:
-        raise malformed(sections[1], "the problem has a second :goal")
-    goals = sections[0][1:] or [Form()]
-    if len(goals) > 1:
-        raise malformed(goals[1], "the :goal takes one condition; is an 'and' missing?")
-    return goals[0]
+        findings.error(malformed(sections[1], "the problem has a second :goal", "duplicate"))
+    if len(goals := sections[0][1:] if sections else []) > 1:
+        findings.error(malformed(goals[1], "the :goal takes one condition; is an 'and' missing?"))
+    return form_like(sections[0] if sections else problem, "and", *goals)

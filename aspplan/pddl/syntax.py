@@ -1,12 +1,15 @@
 """Parse a file into S-expressions, and check the shape of one."""
 
 import re
+from collections.abc import Iterable
 
+from aspplan.errors import Error
 from aspplan.files.source import Source
 from aspplan.model.forms import MAX_NESTING, Form, Node, Word, malformed
+from aspplan.pddl.findings import Findings
 from aspplan.pddl.parentheses import parenthesis_slip
 from aspplan.pddl.tokens import TOKEN
-from aspplan.pddl.typography import refuse_typography
+from aspplan.pddl.typography import in_plain_characters, refuse_typography
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
 
@@ -31,9 +34,13 @@ def expect_form(node: Node, what: str) -> Form:
 
 def expect_arguments(form: Form, count: int) -> list[Node]:
     if len(form) - 1 != count:
-        wanted = f"{count} argument{'' if count == 1 else 's'}"
-        raise malformed(form, f"'{form.head}' takes {wanted}, but has {len(form) - 1}")
+        raise wrong_count(form, count)
     return form[1:]
+
+
+def wrong_count(form: Form, count: int, code: str = "syntax") -> Error:
+    wanted = f"{count} argument{'' if count == 1 else 's'}"
+    return malformed(form, f"'{form.head}' takes {wanted}, but has {len(form) - 1}", code)
 
 
 def word_like(node: Node, text: str) -> Word:
@@ -56,18 +63,24 @@ def form_of(word: Word) -> Form:
     return form
 
 
-def parse(source: Source) -> Form:
-    """All the top-level expressions of a file."""
+def parse(
+    source: Source,
+    findings: Findings | None = None,
+    tokens: Iterable[tuple[str, int]] | None = None,
+) -> Form:
+    """All the top-level expressions of a file, or of these tokens of it with their offsets."""
+    if tokens is None:
+        tokens = ((match[0], match.start()) for match in TOKEN.finditer(source.text))
     current = top = Form()
     top.offset, top.source = 0, source
     enclosing: list[Form] = []
-    for match in TOKEN.finditer(source.text):
-        token = match[0]
+    for token, offset in tokens:
         if token == "(":
             form = Form()
-            form.offset, form.source = match.start(), source
+            form.offset, form.source = offset, source
             if len(enclosing) == MAX_NESTING:
-                raise malformed(form, f"nesting is deeper than the limit of {MAX_NESTING} levels")
+                cause = f"nesting is deeper than the limit of {MAX_NESTING} levels"
+                raise malformed(form, cause, "limit")
             current.append(form)
             enclosing.append(current)
             current = form
@@ -76,13 +89,21 @@ def parse(source: Source) -> Form:
                 raise parenthesis_slip(source)
             current = enclosing.pop()
         elif token[0] != ";":
-            word = Word(token.lower())
-            word.offset, word.source = match.start(), source
-            if not token.isprintable() and _UNPRINTABLE.search(token):
-                raise malformed(word, f"a control character stands in {token[:80]!a}")
-            if not token.isascii():
-                refuse_typography(token, source, match.start())
-            current.append(word)
+            if not (token.isascii() and token.isprintable()):
+                token = _checked(token, source, offset, findings or Findings())
+            if word := Word(token.lower()):
+                word.offset, word.source = offset, source
+                current.append(word)
     if enclosing:
         raise parenthesis_slip(source)
     return top
+
+
+def _checked(token: str, source: Source, offset: int, findings: Findings) -> str:
+    with findings.skipping():
+        if _UNPRINTABLE.search(token):
+            cause = f"a control character stands in {token[:80]!a}"
+            raise source.error(cause, offset, code="typography")
+        refuse_typography(token, source, offset)
+        return token
+    return in_plain_characters(token)

@@ -29,7 +29,7 @@ def tag_of(form: Form) -> str | None:
     if form.head not in ("at", "over"):
         return None
     if (tag := f"{form.head} {form[1]}") not in (START, ALL, END):
-        raise malformed(form, f"expected '{START}', '{ALL}' or '{END}', found '{tag}'")
+        raise malformed(form, f"expected '{START}', '{ALL}' or '{END}', found '{tag}'", "time-tag")
     if len(form) > 3:
         raise malformed(form[3], f"'{tag}' takes one condition or effect; is an 'and' missing?")
     return tag
@@ -66,7 +66,9 @@ def _untagged(form: Form, outer: str | None, tags: set[str]) -> Form:
         if form and form != ["and"]:
             if outer is None:
                 cause = f"the condition {describe(form)} needs a time"
-                raise malformed(form, f"{cause}: put it inside '{START}', '{ALL}' or '{END}'")
+                raise malformed(
+                    form, f"{cause}: put it inside '{START}', '{ALL}' or '{END}'", "time-tag"
+                )
             tags.add(outer)
         return form
     first = 2 if form.head in ("exists", "forall") else 1
@@ -84,7 +86,9 @@ def tagged_effects(node: Node, around: TaggedEffect | None = None) -> list[Tagge
         return []
     if tag := tag_of(form):
         if tag == ALL:
-            raise malformed(form, f"an effect happens '{START}' or '{END}', not '{ALL}'")
+            raise malformed(
+                form, f"an effect happens '{START}' or '{END}', not '{ALL}'", "time-tag"
+            )
         return tagged_effects(form[2], around._replace(tag=tag))
     is_compound = any(isinstance(part, Form) for part in form)
     if form.head == "and" and (is_compound or len(form) == 1):
@@ -100,7 +104,9 @@ def tagged_effects(node: Node, around: TaggedEffect | None = None) -> list[Tagge
         return tagged_effects(body, around._replace(premises=(*around.premises, *own)))
     if not around.tag:
         cause = f"the effect {describe(form)} needs a time: put it inside '{START}' or '{END}'"
-        raise malformed(form, cause)
+        raise malformed(form, cause, "time-tag")
     if around.tag == START and any(tag != START for _, tag, _ in around.premises):
-        raise malformed(form, f"an effect '{START}' cannot depend on what holds only later")
+        raise malformed(
+            form, f"an effect '{START}' cannot depend on what holds only later", "time-tag"
+        )
     return [around._replace(body=form)]

@@ -9,10 +9,13 @@ from aspplan.model.formulas import TRUE, Literal
 from aspplan.model.lifted import Schema, TimedChange, Update
 from aspplan.pddl.conditions import NUMBER
 from aspplan.pddl.declarations import Declarations
+from aspplan.pddl.findings import Findings
 from aspplan.pddl.initial_state import read_initial
 
 
-def split_by_time(items: list[Node]) -> tuple[list[Node], dict[Fraction, list[Node]]]:
+def split_by_time(
+    items: list[Node], findings: Findings
+) -> tuple[list[Node], dict[Fraction, list[Node]]]:
     """The facts without a time, and the others by their times in rising order."""
     plain, timed, waiting = [], defaultdict[Fraction, list[Node]](list), items[::-1]
     while waiting:
@@ -22,9 +25,10 @@ def split_by_time(items: list[Node]) -> tuple[list[Node], dict[Fraction, list[No
         elif item.head == "and":
             waiting += item[:0:-1]
         elif item.head == "at" and len(item) > 2:
-            if not isinstance(item[1], Word) or not NUMBER.fullmatch(item[1]):
-                raise malformed(item[1], "expected a time, as in (at 10 (open shop))")
-            timed[Fraction(item[1])] += item[2:]
+            with findings.skipping(item):
+                if not isinstance(item[1], Word) or not NUMBER.fullmatch(item[1]):
+                    raise malformed(item[1], "expected a time, as in (at 10 (open shop))")
+                timed[Fraction(item[1])] += item[2:]
         else:
             plain.append(item)
     return plain, dict(sorted(timed.items()))

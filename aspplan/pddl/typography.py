@@ -36,7 +36,17 @@ def refuse_typography(word: str, source: Source, offset: int) -> None:
             shown = f"'{char}', " if char.isprintable() else ""
             remedy = f"type {plain} in its place" if plain else "remove it"
             cause = f"{shown}the {character_name(char)}, cannot stand in PDDL; {remedy}"
-            raise source.error(cause, offset + position)
+            raise source.error(cause, offset + position, code="typography")
+
+
+def in_plain_characters(word: str) -> str:
+    """What was probably meant by a word that is refused."""
+    forms = ("'-'" if char == _LONG_VOWEL == word else _plain_form(char) for char in word)
+    chars = (
+        char if form is None or char.isascii() else form[1:-1]
+        for char, form in zip(word, forms, strict=True)
+    )
+    return "".join(char for char in chars if char.isprintable() and char not in _SELECTORS)
 
 
 def _plain_form(char: str) -> str | None:
@@ -49,10 +59,10 @@ def _plain_form(char: str) -> str | None:
     return None
 
 
-def space_warnings(source: Source) -> list[str]:
-    """A warning of the first typographic space outside comments, which separates words."""
+def odd_spaces(source: Source) -> list[tuple[str, int]]:
+    """A remark on the first typographic space outside comments, which separates words."""
     for match in () if source.text.isascii() else _ODD_SPACE.finditer(source.text):
         if match[1]:
             cause = f"the {character_name(match[1])} is read as a plain space, here and below"
-            return [source.warning(cause, match.start())]
+            return [(cause, match.start())]
     return []

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from aspplan.model.expressions import expression_text, functions_in
-from aspplan.model.forms import Form, room_for_nesting
+from aspplan.model.forms import Form, Node, room_for_nesting
 from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.metric import with_metric
@@ -20,6 +20,7 @@ class Written:
 
     task: LiftedTask
     declared: Declarations
+    goal_section: Form
     metric_section: Form | None
 
     @cached_property
@@ -38,20 +39,34 @@ class Written:
                 has_value = term.atom({}) in task.function_values
                 if not has_value and term.function not in task.counted_from_zero:
                     cause = "has no initial value, and until it gets one, nor has the metric"
-                    declared.warn(section, f"{expression_text(term, {})} {cause}")
-        return replace(task, warnings=declared.warnings)
+                    warn_of_no_value(
+                        declared, section, term.function, f"{expression_text(term, {})} {cause}"
+                    )
+        return replace(task, warnings=declared.findings.warnings)
 
 
 def _warn_of_missing_values(task: LiftedTask, declared: Declarations) -> None:
     given = functions_with_values(task)
     for name, place in declared.compared.items():
         if name not in given and name in task.read_functions:  # a new goal may not read it
-            declared.warn(place, f"'{name}' never has a value, so no comparison of it holds")
+            warn_of_no_value(
+                declared, place, name, f"'{name}' never has a value, so no comparison of it holds"
+            )
     for name, place in declared.in_durations.items():
         if name not in given:
-            declared.warn(place, f"'{name}' never has a value, so this action can never start")
+            warn_of_no_value(
+                declared, place, name, f"'{name}' never has a value, so this action can never start"
+            )
     for update in task.updates:
         name = update.target.function
         if name not in given | task.read_functions and update.form:
-            declared.warn(update.form, f"'{name}' has no initial value, and starts at 0")
+            warn_of_no_value(
+                declared, update.form, name, f"'{name}' has no initial value, and starts at 0"
+            )
             given.add(name)
+
+
+def warn_of_no_value(declared: Declarations, place: Node, function: str, cause: str) -> None:
+    """There is one warning for a function, and none where an error may have cost it its value."""
+    if function not in declared.findings.lost_words:
+        declared.warn(place, cause, "no-value", ("value", function))

@@ -1,0 +1,1 @@
+"""All that is wrong with a domain and a problem, in one run."""

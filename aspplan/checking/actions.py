@@ -1,0 +1,57 @@
+"""Warn of what is legal in an action, but hardly meant."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from aspplan.checking.places import as_written, place_of
+from aspplan.model.expressions import terms_of
+from aspplan.model.forms import Form
+from aspplan.model.formulas import formula_text
+from aspplan.model.lifted import LiftedTask, Schema
+from aspplan.pddl.findings import Findings
+
+
+def warn_of_actions(task: LiftedTask, findings: Findings) -> None:
+    for schema in task.schemas:
+        _warn_of_unused([schema], set(), findings)
+    for action in task.temporal.durative if task.temporal else ():
+        further = {name for each in action.further_conditions for name in each.free}
+        _warn_of_unused([action.start, *action.at_end], further, findings)
+    for schema in task.all_schemas:
+        _warn_of_idle_deletes(schema, findings)
+
+
+def _warn_of_unused(parts: list[Schema], used: set[str], findings: Findings) -> None:
+    """An action with an error may use its parameters in what could not be read."""
+    first = parts[0]
+    assert first.form
+    if findings.is_faulty(first.form):
+        return
+    used = used.union(*(_terms(each) for each in parts))
+    for name, _ in first.parameters:
+        if name not in used:
+            cause = f"the parameter '{name}' of {first.title} is never used"
+            findings.warn(place_of(name, first.form), cause, "unused-parameter")
+
+
+def _terms(schema: Schema) -> Iterator[str]:
+    preferred = (each for preference in schema.preferences for each in preference.conditions)
+    for formula in (*schema.conditions, *preferred, *schema.all_literals):
+        yield from formula.free
+    for update in schema.updates:
+        yield from terms_of(update.target, update.amount)
+
+
+def _warn_of_idle_deletes(schema: Schema, findings: Findings) -> None:
+    for literals in (schema.literals, *(each.literals for each in schema.effects)):
+        added = {each for each in (*schema.literals, *literals) if each.positive}
+        for literal in (each for each in literals if not each.positive):
+            if schema.form and (atom := literal._replace(positive=True)) in added:
+                place = place_of(["not", as_written(*atom[:2])], _effect_of(schema.form))
+                cause = f"{schema.title} both adds and deletes {formula_text(atom, {})}"
+                findings.warn(place, f"{cause}, which leaves it true", "adds-and-deletes")
+
+
+def _effect_of(action: Form) -> Form:
+    values = (value for key, value in pairwise(action) if key == ":effect")
+    return next((each for each in values if isinstance(each, Form)), action)

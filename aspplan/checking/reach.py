@@ -1,0 +1,95 @@
+"""A bound on what a task can reach if deletes are ignored, at a cost that suits a check."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+
+from aspplan.grounding.estimates import largest_rule
+from aspplan.grounding.reachability import Reachable, find_reachable
+from aspplan.grounding.relaxation import Rule, relax
+from aspplan.model.expressions import Binding
+from aspplan.model.formulas import TRUE, Comparison, Formula, Junction, Literal, Quantified, join
+from aspplan.model.lifted import Effect, LiftedTask, Schema
+from aspplan.validation.lifted_state import LiftedState
+
+_MOST_INSTANCES = 20_000  # of one rule, by its estimate
+_MOST_RULES = 200
+
+
+class Reach:
+    """The reachable atoms and actions. Any atom of a `doubtful` predicate may be true."""
+
+    def __init__(self, task: LiftedTask, reachable: Reachable, doubtful: set[str]) -> None:
+        self._task, self._reachable, self._doubtful = task, reachable, doubtful
+        self._atoms = LiftedState(replace(task, strata=[]), [*task.initial, *reachable.atoms])
+        self._relaxed = cache(self._weakened)
+
+    @classmethod
+    def of(cls, task: LiftedTask, doubtful: set[str], assumed: set[str]) -> "Reach":
+        """Actions find `assumed` predicates true. The larger the task, the coarser the bound."""
+        met = doubtful | assumed
+        rules = [
+            replace(rule, body=[each for each in rule.body if each.predicate not in met])
+            for rule in relax(task)
+        ]
+        if largest_rule(task, rules, _MOST_INSTANCES):
+            rules = [_projected(rule, head) for rule in rules for head in rule.heads]
+        if len(rules) > _MOST_RULES or largest_rule(task, rules, _MOST_INSTANCES):
+            added = {head.predicate for rule in rules for head in rule.heads}
+            return cls(task, Reachable([], []), doubtful | added)
+        return cls(task, find_reachable(task, rules), doubtful)
+
+    def unmet(self, condition: Formula, binding: Binding) -> tuple[Formula, Binding] | None:
+        """A part of a condition that can never hold."""
+        return self._atoms.first_unmet(self._relaxed(condition), binding)
+
+    def instances(self) -> Iterator[tuple[Schema, Iterator[Binding]]]:
+        """The bindings of each action. The coarser bounds know none."""
+        for origin, rows in self._reachable.bindings:
+            if isinstance(origin, Schema):
+                yield origin, (self._binding(origin, row) for row in rows.tolist())
+
+    def _binding(self, schema: Schema, row: list[int]) -> Binding:
+        objects = self._task.objects.names
+        return {each.name: objects[at] for each, at in zip(schema.parameters, row, strict=True)}
+
+    def _weakened(self, formula: Formula) -> Formula:
+        """A condition that holds among all the reachable atoms, if the given one ever does."""
+        if isinstance(formula, Junction):
+            parts = [self._weakened(each) for each in formula.parts]
+            return Junction(formula.conjunctive, tuple(parts))
+        if isinstance(formula, Quantified):
+            return Quantified(formula.conjunctive, formula.variable, self._weakened(formula.body))
+        if isinstance(formula, Comparison) or formula.predicate in self._doubtful:
+            return TRUE
+        return formula if formula.positive or formula.predicate not in self._task.changing else TRUE
+
+
+def _projected(rule: Rule, head: Literal) -> Rule:
+    """The rule of one head, with those of its conditions that have no other variables."""
+    variables = tuple(each for each in rule.variables if each.name in head.free)
+    body = [each for each in rule.body if each.free <= head.free]
+    return Rule(variables, body, [head], None, rule.owner)
+
+
+def without_time(task: LiftedTask) -> LiftedTask:
+    """A task that reaches no less: each timed change and each end of an action is an action."""
+    if not task.temporal:
+        return task
+    schemas = [*task.schemas, *(each.change for each in task.temporal.timed)]
+    for action in task.temporal.durative:
+        start, end = action.start, action.end
+        needs = join(True, [start.precondition, action.invariant, end.precondition, *action.bounds])
+        effects, updates = list(end.effects), list(end.updates)
+        for variables, at_start, _, then in action.delayed:
+            for effect, literal in then.each_effect():
+                effects.append(Effect(variables + effect.variables, at_start, [literal]))
+            for each in then.updates:
+                updates.append(
+                    replace(each, variables=variables + each.variables, condition=at_start)
+                )
+        schemas += [
+            start,
+            replace(end, precondition=needs, effects=effects, updates=tuple(updates)),
+        ]
+    return replace(task, schemas=schemas, temporal=None)

@@ -1,0 +1,47 @@
+"""`aspplan check`."""
+
+import argparse
+from dataclasses import asdict
+
+from aspplan.checking.report import checked
+from aspplan.cli.arguments import task_sources
+from aspplan.cli.output import complain, exit_code_of, is_watched, print_json, print_result
+from aspplan.errors import InputError, UnsupportedError
+from aspplan.support.display import counted
+
+SUMMARY = "list all the errors and likely slips in PDDL files, without searching"
+EXAMPLES = """
+  aspplan check domain.pddl
+  aspplan check domain.pddl problem.pddl --json
+
+exit codes: 0 no error, 31 bad input, 34 nothing wrong but unsupported PDDL
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="[DOMAIN] [PROBLEM]",
+        help="PDDL files, or - for standard input; DOMAIN is also found in or beside the problem",
+    )
+    parser.usage = "%(prog)s [DOMAIN] [PROBLEM] [options]"
+
+
+def run(arguments: argparse.Namespace) -> int:
+    diagnostics, features = checked(lambda: task_sources(arguments.files))
+    errors = [each for each in diagnostics if each.severity == "error"]
+    if arguments.json:
+        listed = list(map(asdict, diagnostics))
+        print_json(
+            {"status": "error" if errors else "ok", "diagnostics": listed, "features": features}
+        )
+    else:
+        print_result("".join(f"{each}\n" for each in (errors if arguments.quiet else diagnostics)))
+        if is_watched(arguments):
+            warnings = counted(len(diagnostics) - len(errors), "warning")
+            complain(f"{counted(len(errors), 'error')}, {warnings}")
+    if not errors:
+        return 0
+    is_malformed = any(each.code != UnsupportedError._code for each in errors)
+    return exit_code_of(InputError("") if is_malformed else UnsupportedError(""))
