@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from aspplan.model.reads import Place, Reads, TooMuchToRead, signs_beneath
 _FIRST_BUDGET, _BUDGET_PER_ACTION = 20_000, 100
 
 
-class Use(Enum):
+class Use(IntEnum):
     """To increase or decrease a number is to add to it; to set it is to add and delete."""
 
     NEEDS_TRUE = auto()
