@@ -4,7 +4,7 @@ import math
 from itertools import chain
 
 import pytest
-from ground_space import GroundSpace, mixed_tasks
+from ground_space import mixed_tasks
 from helpers import sources, task
 from hypothesis import given
 
@@ -19,10 +19,10 @@ from aspplan.solving.problem import Unsolvable
 from aspplan.solving.scheduler import attempt
 
 
-@pytest.mark.outcomes(solved=0.4, unsolvable=0.05)
+@pytest.mark.outcomes(solved=0.4, unsolvable=0.1)
 @given(mixed_tasks)
 def test_the_search_stays_sound_and_complete(random_task):
-    problem = GroundSpace(random_task.pddl()).problem
+    problem = Pipeline(sources(random_task.pddl())).problem_before_h2(Options())
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search_tree, "_FORCED_SHARE", -1)
         try:
