@@ -41,7 +41,8 @@ def warn_of_what_is_out_of_reach(written: Written) -> None:
     task = without_time(written.task)
     never_true = _warn_of_never_true(task, doubtful, findings)
     _warn_of_functions_without_values(task, declared)
-    if findings.lost_names:  # objects or their types may be missing
+    _warn_of_goals_without_values(task, written.goal_section, declared)
+    if findings.lost_names or findings.has("wrong-type"):  # objects or their types may be missing
         return
     # What follows from those slips is none of its own, so their predicates count as true.
     reach = Reach.of(task, doubtful, assumed=never_true)
@@ -90,11 +91,26 @@ def _warn_of_functions_without_values(task: LiftedTask, declared: Declarations) 
                 warn_of_no_value(declared, update.form, name, cause)
 
 
+def _given_at_first_only(task: LiftedTask) -> set[str]:
+    """The functions that have some initial values, and never get a further one."""
+    assigned = {each.target.function for each in task.updates if each.operation == ASSIGN}
+    return functions_with_values(task) - assigned - {TOTAL_COST}
+
+
+def _warn_of_goals_without_values(task: LiftedTask, section: Form, declared: Declarations) -> None:
+    given = _given_at_first_only(task)
+    for part in (each for each in parts_of(task.goal) if isinstance(each, Comparison)):
+        for term in functions_in(part.left, part.right):
+            if term.function in given and term.atom({}) not in task.function_values:
+                cause = f"{expression_text(term, {})} has no value, so no comparison of it holds"
+                place = place_of(as_written(*term[:2]), section)
+                warn_of_no_value(declared, place, term.function, cause)
+
+
 def _warn_of_terms_without_values(task: LiftedTask, reach: Reach, declared: Declarations) -> None:
     """A function has values, but not for the arguments of an action that could otherwise apply."""
     findings, values = declared.findings, task.function_values
-    assigned = {each.target.function for each in task.updates if each.operation == ASSIGN}
-    given = functions_with_values(task) - assigned - {TOTAL_COST}
+    given = _given_at_first_only(task)
     for schema, bindings in reach.instances():
         terms = [each for each in _terms_read(schema, task) if each.function in given]
         terms = [each for each in terms if _is_expected(each, schema, task)]

@@ -43,15 +43,17 @@ def checked(load: Callable[[], list[Source]]) -> Report:
     try:
         sources = list(dict.fromkeys(load()))
     except InputError as error:
-        return Report([replace(diagnostic_of(error), code="unreadable-file")], [])
+        code = "unreadable-file" if error._code == InputError._code else error._code
+        return Report([replace(diagnostic_of(error), code=code)], [])
     findings, features, mendings = _read(sources, mends=False)
     # A missing and a spare parenthesis may cancel out, so they are looked at after any error.
     if findings.faults and any(mended(as_pddl_text(each)[0])[1] for each in sources):
         findings, features, mendings = _read(sources, mends=True)
+    slips = {diagnostic_of(each.error) for _, each in mendings}
     diagnostics = [
         each
         for each in findings.diagnostics
-        if not any(_may_follow(each, *mending) for mending in mendings)
+        if each in slips or not any(_may_follow(each, *mending) for mending in mendings)
     ]
     order = {source.name: at for at, source in enumerate(sources)}
     diagnostics.sort(key=lambda each: (order.get(each.file, 0), each.line, each.column))
@@ -92,8 +94,11 @@ def _check_definitions(found: dict[str, Form], findings: Findings) -> list[str]:
 def _may_follow(diagnostic: Diagnostic, source: Source, mending: Mending) -> bool:
     """Whether it may stem from a wrong guess at where a parenthesis belongs."""
     slip, place = mending.error, (diagnostic.line or 0, diagnostic.column or 0)
-    if diagnostic.file != source.name or diagnostic.message == slip.cause:
-        return False
     start, end = (source.error("", each) for each in mending[1:])
     is_within = (start.line or 0, start.column or 0) <= place <= (end.line or 0, end.column or 0)
-    return is_within and (diagnostic.line == slip.line or diagnostic.code in _OF_STRUCTURE)
+    if diagnostic.file != source.name or not is_within:
+        return False
+    if diagnostic.code in _OF_STRUCTURE or place == (slip.line, slip.column):
+        return True
+    is_of_a_name = diagnostic.severity == "error" and diagnostic.code.startswith("undeclared-")
+    return diagnostic.line == slip.line and not is_of_a_name

@@ -258,7 +258,7 @@ class ConditionReader:
         return Literal(str(name), self.terms(form, signature, scope), positive)
 
     def _skip_arguments(self, form: Form, scope: Scope) -> NoReturn:
-        """The variables after an undeclared name may have errors of their own."""
+        """The variables of a faulty atom or term may have errors of their own."""
         for part in form[1:]:
             if isinstance(part, Word) and part[0] == "?":
                 self._term(part, ("object",), scope)
@@ -267,7 +267,9 @@ class ConditionReader:
     def terms(self, form: Form, signature: list[Types], scope: Scope) -> tuple[str, ...]:
         """The checked arguments of an atom or function term."""
         if len(form) - 1 != len(signature):
-            self._skip_wrong_count(form, len(signature))
+            self._note_wrong_count(form, len(signature))
+            self._skip_arguments(form, scope)
+        self.declared.rightly_used.add(form.head)
         terms = []
         for node, types in zip(form[1:], signature, strict=True):
             try:
@@ -280,12 +282,12 @@ class ConditionReader:
             raise Skipped
         return tuple(terms)
 
-    def _skip_wrong_count(self, form: Form, count: int) -> NoReturn:
-        """Uses with one wrong count are one error: the declaration may be what is wrong."""
-        subject = ("arguments", form.head, len(form))
+    def _note_wrong_count(self, form: Form, count: int) -> None:
+        """Until one use fits the declaration, that may be at fault, so uses share an error."""
+        is_own = form.head in self.declared.rightly_used
+        subject = None if is_own else ("arguments", form.head, len(form))
         if form.head not in self.findings.lost_names and not self.findings.repeats(subject, form):
             self.findings.error(wrong_count(form, count, "wrong-arity"), subject)
-        raise Skipped
 
     def _term(self, node: Node, types: Types, scope: Scope) -> str:
         word = expect_word(node, "an object or a variable")

@@ -23,6 +23,7 @@ class Declarations:
         self._object_types: dict[str, set[str]] = {}
         self.predicates: dict[str, list[Types]] = {}
         self.functions: dict[str, list[Types]] = {TOTAL_COST: []}
+        self.rightly_used: set[str] = set()  # with as many arguments as they are declared with
         self.derived: set[str] = set()
         self.compared: dict[str, Node] = {}  # where a condition first reads each function
         self.in_durations: dict[str, Node] = {}  # the same for durations
@@ -45,7 +46,7 @@ class Declarations:
     def undeclared(self, kind: str, name: Word, known: Iterable[str], hint: str = "") -> None:
         """The error of a name, once, unless a faulty declaration may have been meant for it."""
         findings, subject = self.findings, (kind, str(name))
-        if name not in findings.lost_names and not findings.repeats(subject, name):
+        if not findings.repeats(subject, name) and name not in findings.lost_names:
             cause = f"undeclared {kind} '{name}'{hint or did_you_mean(name, known)}"
             findings.error(malformed(name, cause, f"undeclared-{kind}"), subject)
 

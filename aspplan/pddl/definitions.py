@@ -28,7 +28,11 @@ def read_sources(first: PathLike, second: PathLike | None = None) -> list[Source
     domain = domain_beside(Path(first))
     if domain is None:
         names = ", ".join(path.name for path in _domain_candidates(Path(first)))
-        raise InputError(f"no domain file was given, and none lies beside it: {names}", source.name)
+        error = InputError(
+            f"no domain file was given, and none lies beside it: {names}", source.name
+        )
+        error._code = "missing-definition"
+        raise error
     return [Source.read(domain), source]
 
 

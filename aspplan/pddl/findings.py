@@ -95,7 +95,7 @@ class Findings:
         return any(action is each for each in self.faulty_actions)
 
     def has(self, *codes: str) -> bool:
-        return any(each.code in codes for each in self._errors.values())
+        return any(each.code in codes for each in (self._warnings | self._errors).values())
 
     @property
     def warnings(self) -> list[str]:

@@ -119,7 +119,46 @@ def test_a_missing_and_a_spare_parenthesis_hide_nothing_between_them():
     assert found(*edited(COURIER, *edits)) == expected
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(define (domain d)\n:requirements :strips)\n:predicates (p))\n(:action a :effect (p)))",
+        "(define (domain d) (:predicates (p)) (:action a :effect (and (p) (not :action q))))",
+    ],
+)
+def test_parentheses_that_are_missing_close_together_do_not_excuse_each_other(text):
+    assert "parenthesis" in dict(found(text))
+
+
+def test_a_missing_parenthesis_hides_no_name_on_its_line():
+    texts = edited(
+        COURIER, ("(at ?b ?from) (street ?from ?to))", "(att ?b ?from) (street ?from ?to)")
+    )
+    assert found(*texts) == [("undeclared-predicate", 9), ("parenthesis", 9)]
+
+
+def test_each_wrong_use_of_a_sound_declaration_is_an_error():
+    edits = (
+        ("(at ?p ?here) (at ?b ?here)", "(at ?p) (at ?b ?here)"),
+        ("(at keys market)", "(at keys)"),
+    )
+    assert found(*edited(COURIER, *edits)) == [("wrong-arity", 14), ("wrong-arity", 7)]
+
+
+def test_an_undeclared_type_has_its_places_in_both_files():
+    (error,) = aspplan.check(*edited(COURIER, ("bike parcel - thing", "bik parcel - thing")))
+    assert "line 8 of <domain>" in error.message
+
+
+def test_a_problem_without_a_domain(tmp_path):
+    (problem,) = write(tmp_path, problem=COURIER[1].read_text())
+    assert [each for each, _ in found(problem) + found(problem.read_text())] == [
+        "missing-definition"
+    ] * 2
+
+
 def test_two_errors_in_one_atom():
+    assert [each for each, _ in found(task("", "(p ?y)"))] == ["wrong-arity", "undeclared-variable"]
     assert [each for each, _ in found(task("", "(u x ?y)", "(u ?a ?b)"))] == [
         "undeclared-object",
         "undeclared-variable",

@@ -1,7 +1,7 @@
 """What is legal but surely a slip, and the features that files use."""
 
 import pytest
-from helpers import WARD, counting, durative, sources, task, timed
+from helpers import COURIER, WARD, counting, durative, sources, task, timed
 from hypothesis import given
 from random_tasks import any_tasks
 
@@ -40,6 +40,7 @@ def codes(text):
             "no-value",
             "(length b c) has no value, so (go b c) never applies",
         ),
+        (roads("(< (length a c) 1)", "(road a b) (= (length a b) 1)"), "no-value", "(length a c)"),
         (roads(init="(road a b) (road c b)"), "unreachable-goal", "the goal (at c)"),
         (roads("(forall (?x) (at ?x))", "(road a b)"), "unreachable-goal", "the goal (at c)"),
         (roads("(not (road a b))"), "unreachable-goal", "the goal (not (road a b))"),
@@ -90,6 +91,12 @@ def test_a_warning_points_at_its_place():
 def test_an_error_hides_no_warning_that_is_independent_of_it():
     text = roads("(at d)", condition="(p) (> (fuel) 0)")
     assert codes(text) == ["never-true", "no-value", "undeclared-object"]
+
+
+def test_swapped_arguments_do_not_also_put_the_goal_out_of_reach():
+    domain, problem = (each.read_text() for each in COURIER)
+    found = aspplan.check(domain, problem.replace("(at keys market)", "(at market keys)"))
+    assert [each.code for each in found] == ["wrong-type"] * 2
 
 
 def test_a_domain_alone_may_leave_its_facts_and_values_to_a_problem():
