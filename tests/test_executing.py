@@ -106,3 +106,19 @@ def test_a_chosen_duration_is_the_least_unless_a_schedule_gives_it():
     assert "(= (x) 4.5)" in planner.apply(None, entry)
     assert planner.validate([entry])
     assert not planner.validate([entry], "(= (x) -1)")
+
+
+@pytest.mark.parametrize(
+    ("bounds", "least"),
+    [
+        ("(<= ?duration 3)", "0.01"),
+        ("(<= ?duration 0.01)", "0.005"),
+        ("(and (> ?duration 1) (< ?duration 3))", "1.01"),
+    ],
+)
+def test_a_duration_without_a_least_value_still_has_two_ends(bounds, least):
+    action = durative("a", bounds, "(O (q))", "(S (p)) (E (not (p))) (E (assign (x) ?duration))")
+    planner = aspplan.Planner.from_text(timed(action, goal="()", init="(q)"))
+    assert f"(= (x) {least})" in planner.apply(None, "(a)")
+    with pytest.raises(aspplan.InputError, match="over all"):
+        planner.apply("(not (q))", "(a)")

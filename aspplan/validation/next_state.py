@@ -9,6 +9,7 @@ from aspplan.model.expressions import Binding
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import atom_text, value_text
 from aspplan.model.lifted import DurativeSchema, LiftedTask, Schema
+from aspplan.options import DEFAULT_EPSILON
 from aspplan.timed_plan import TimedAction
 from aspplan.validation.happenings import END, INSTANT, START, Event, EventFailure, Happenings, Run
 from aspplan.validation.outcomes import Failure, bound
@@ -69,5 +70,12 @@ def _instants(
 
 
 def _least(task: LiftedTask, action: DurativeSchema, binding: Binding) -> Fraction:
-    lows = (each.right for each in action.bounds if each.relation in ("=", ">=", ">"))
-    return max([Fraction(0), *filter(None, (task.evaluate(each, binding) for each in lows))])
+    """An action that may be as short as it likes, or only just too short, takes a gap more."""
+    bounds = [
+        (each.relation, task.evaluate(each.right, binding) or Fraction(0)) for each in action.bounds
+    ]
+    low = max([Fraction(0), *(value for relation, value in bounds if relation[0] != "<")])
+    if (low or ("=", low) in bounds) and (">", low) not in bounds:
+        return low
+    highs = (value for relation, value in bounds if relation[0] == "<")
+    return low + min([Fraction(str(DEFAULT_EPSILON)), *((each - low) / 2 for each in highs)])
