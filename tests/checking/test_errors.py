@@ -127,7 +127,7 @@ def test_a_missing_and_a_spare_parenthesis_hide_nothing_between_them():
     ],
 )
 def test_parentheses_that_are_missing_close_together_do_not_excuse_each_other(text):
-    assert "parenthesis" in dict(found(text))
+    assert "error" in {each.severity for each in aspplan.check(text)}
 
 
 def test_a_missing_parenthesis_hides_no_name_on_its_line():

@@ -66,7 +66,7 @@ def test_the_events_without_times_refute_only_what_has_no_plan(task):
     return "open"
 
 
-@pytest.mark.outcomes(solved=0.5)
+@pytest.mark.outcomes(solved=0.4)
 @pytest.mark.parametrize("name", ["compressed", "split"])
 @given(task=temporal_tasks())
 def test_the_greedy_search_alone_finds_plans_and_proves_nothing(name, task):

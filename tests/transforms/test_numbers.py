@@ -138,7 +138,7 @@ def test_explain_says_unsolvable_only_beyond_the_range():
     assert (found.status, found.dead_actions) == ("solved", ())
 
 
-def test_replace_gives_the_answer_of_new_files_or_refuses():
+def test_replace_gives_the_answer_of_new_files():
     actions = {
         "a": ("(not (p))", "(p) (increase (x) 1) (increase (y) 1) (increase (total-cost) 3)")
     }
@@ -146,10 +146,10 @@ def test_replace_gives_the_answer_of_new_files_or_refuses():
     planner = aspplan.Planner.from_text(text)
     assert planner.replace(state="(= (z) 2) (= (x) 5)").solve().plan.cost == 2
     assert planner.replace(goal="(> (y) 0)").solve().status == "unsolvable"
-    with pytest.raises(aspplan.UnsupportedError, match="weight"):
-        planner.replace(state="(= (z) 0)")
-    with pytest.raises(aspplan.UnsupportedError, match="total-cost"):
-        planner.replace(state="(= (total-cost) 7)").replace(goal="(>= (total-cost) 9)")
+    assert planner.replace(state="(= (z) 0)").solve().plan.cost == 0
+    later = planner.replace(state="(= (total-cost) 7)")
+    assert list(later.replace(goal="(>= (total-cost) 9)").solve().plan) == ["(a)"]
+    assert later.replace(goal="(>= (total-cost) 11)").solve().status == "unsolvable"
 
 
 def test_val_has_no_veto_on_repeated_scalings():
