@@ -5,11 +5,12 @@ from random import Random
 
 import pytest
 from ground_space import GroundSpace, mixed_tasks
-from helpers import sources, tour
+from helpers import solve, sources, tour
 from hypothesis import assume, given, strategies
 
 from aspplan.objective import COST
 from aspplan.options import Options
+from aspplan.pipeline.modes import polishing
 from aspplan.pipeline.steps import Pipeline
 from aspplan.plans.deordering import shuffled
 from aspplan.search.beam_search import BeamSearch
@@ -77,3 +78,13 @@ def test_a_tour_in_alphabetical_order_gets_cheaper(name):
     first = incumbent.upper_bound
     turns = islice(IMPROVERS[name](problem).turns(incumbent), 400)
     assert any(incumbent.upper_bound < 0.8 * first for _ in turns)
+
+
+def test_mode_fast_polishes_its_first_plan_with_a_share_of_the_work(monkeypatch):
+    text, seen = tour(12), []
+    monkeypatch.setattr(polishing, "_SHARE", 0)
+    first = solve(text, mode="fast").plan
+    monkeypatch.setattr(polishing, "_SHARE", 50)
+    result = solve(text, mode="fast", watch=lambda progress: seen.append(progress.draft))
+    assert result.plan.cost < first.cost and not result.optimal
+    assert first in seen  # which a limit would have given

@@ -6,10 +6,10 @@ from functools import partial
 from aspplan.errors import InternalError
 from aspplan.objective import COST, MAKESPAN
 from aspplan.pipeline.context import Context
-from aspplan.pipeline.modes.any_plan import any_plan
 from aspplan.pipeline.modes.controller_alone import controller_alone
 from aspplan.pipeline.modes.fewest_steps import fewest_steps
 from aspplan.pipeline.modes.least_cost import least_cost
+from aspplan.pipeline.modes.polishing import polished_plan
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.problem import Incomplete, StepLimit, check_goal_reachable
@@ -54,8 +54,10 @@ def _best_plan(
         yield from under_rules(context, search, further).turns(incumbent)
     elif objective == COST:
         yield from least_cost(context, incumbent, further)
+    elif objective == MAKESPAN:
+        yield from fewest_steps(context).turns(incumbent)
     else:
-        yield from (fewest_steps if objective == MAKESPAN else any_plan)(context).turns(incumbent)
+        yield from polished_plan(context, incumbent)
     if objective == MAKESPAN and limit is not None and incumbent.lower_bound > limit:
         raise StepLimit.at(limit)
     if objective == COST and incumbent.plans and not incumbent.is_settled:
