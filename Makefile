@@ -9,7 +9,7 @@ run: $(VENV)/.base
 	$(BIN)/aspplan solve instances/ferry/domain.pddl instances/ferry/one-car.pddl --paper --validate
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -1,10 +1,13 @@
 import functools
+import gc
 import os
 from collections import Counter
 
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # each core has a test process of its own
 
 EXAMPLES = int(os.environ.get("ASPPLAN_EXAMPLES", "60"))
 
@@ -27,6 +30,12 @@ def pytest_configure(config):
     config.addinivalue_line(
         "markers", "outcomes(name=share): the least share of draws that must return each name"
     )
+
+
+def pytest_collection_finish():
+    """Spare the collector the many objects of the libraries, as the worker process does."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -5,11 +5,9 @@ Conditions and effects are nested tuples in the shape of their PDDL.
 
 import heapq
 import math
-from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cache, cached_property
 from itertools import count, product
-from operator import or_
 
 VARIABLES = ("?x", "?y", "?z", "?w")
 PARENTS = {"thing": "object", "big": "thing", "small": "thing"}
@@ -81,6 +79,8 @@ class RandomTask:
         return [binding | dict(zip(variables, each, strict=True)) for each in values]
 
     def holds(self, formula, state, binding):
+        if formula[0] in self.predicates:
+            return bound(formula, binding) in state
         match formula:
             case ("and", *parts):
                 return all(self.holds(part, state, binding) for part in parts)
@@ -97,7 +97,7 @@ class RandomTask:
                 return all(cases) if kind == "forall" else any(cases)
             case ("=", left, right):
                 return binding.get(left, left) == binding.get(right, right)
-        return bound(formula, binding) in state
+        raise ValueError(f"unknown condition {formula}")
 
     def closed(self, state):
         """With the derived atoms."""
@@ -139,11 +139,27 @@ class RandomTask:
             for binding in self.bindings(xs, {})
         }
 
-    def successors(self, state):
-        full = self.closed(state)
+    @cached_property
+    def plainly_needs(self):
+        """For each action, the atoms at the top of its precondition: a quick first test."""
+        return {
+            name: {
+                bound(each, binding)
+                for each in pre[1:]
+                if pre[0] == "and" and each[0] in self.predicates
+            }
+            for name, (pre, _, binding, _) in self.actions.items()
+        }
+
+    @cached_property
+    def successors(self):
+        return cache(self._successors)
+
+    def _successors(self, state):
+        full, needs = self.closed(state), self.plainly_needs
         found = {}
         for name, (pre, effect, binding, _) in self.actions.items():
-            if self.holds(pre, full, binding):
+            if needs[name] <= full and self.holds(pre, full, binding):
                 changes = self.literals(effect, full, binding)
                 kept = state - {atom for atom, value in changes if not value}
                 found[name] = kept | {atom for atom, value in changes if value}
@@ -165,7 +181,7 @@ class RandomTask:
     def is_plan(self, actions):
         state = self.init
         for action in actions:
-            if (state := self.graph[state].get(action)) is None:
+            if (state := self.successors(state).get(action)) is None:
                 return False
         return self.is_goal(state)
 
@@ -183,28 +199,35 @@ class RandomTask:
                 done.add(state)
                 if self.is_goal(state):
                     return cost
-                for name, successor in self.graph[state].items():
+                for name, successor in self.successors(state).items():
                     price = 1 if unit else self.actions[name][3]
                     heapq.heappush(queue, (cost + price, next(tickets), successor))
         return None
 
     def cheapest_apart_from(self, plans):
         """The least cost of a plan that leaves out an action of each of these, or None."""
-        plans = list(map(Counter, plans))
-        most, tickets, done = reduce(or_, plans, Counter()), count(), {}
-        queue = [(0, next(tickets), self.init, Counter())]
+        # A multiset of actions is the set of each action with each count up to its own.
+        plans = [
+            {(name, plan[:at].count(name)) for at, name in enumerate(plan)}
+            for plan in map(list, plans)
+        ]
+        uses = {
+            name: sorted({own for plan in plans for own in plan if own[0] == name})
+            for name in self.actions
+        }
+        tickets, done = count(), {}
+        queue = [(0, next(tickets), self.init, frozenset())]
         while queue:
             cost, _, state, taken = heapq.heappop(queue)
             # An earlier visit was no dearer. If it had taken no more, this one can gain nothing.
-            if not any(each <= taken for each in (*plans, *done.setdefault(state, []))):
+            if not any(map(taken.issuperset, (*plans, *done.setdefault(state, [])))):
                 done[state].append(taken)
                 if self.is_goal(state):
                     return float(cost)
-                for name, successor in self.graph[state].items():
+                for name, successor in self.successors(state).items():
+                    more = [each for each in uses[name] if each not in taken][:1]
                     after = cost + self.actions[name][3]
-                    heapq.heappush(
-                        queue, (after, next(tickets), successor, (taken + Counter([name])) & most)
-                    )
+                    heapq.heappush(queue, (after, next(tickets), successor, taken.union(more)))
         return None
 
     def cheapest_within(self):
@@ -258,4 +281,4 @@ def text(item):
 
 
 def bound(atom, binding):
-    return tuple(binding.get(term, term) for term in atom)
+    return tuple(map(binding.get, atom, atom))

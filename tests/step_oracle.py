@@ -4,6 +4,7 @@ That definition speaks of the pruned task, so this reads a `Task`'s tables, but 
 A literal is `f` or `~f`, and a state is the set of true basic fluents.
 """
 
+from functools import lru_cache
 from itertools import count
 
 
@@ -44,7 +45,8 @@ class GroundTask:
     def with_derived(self, state):
         for level in sorted(set(self.stratum)):
             rules = [at for at in self.axioms if self.stratum[min(self.add[at])] == level]
-            for _ in rules:
+            size = -1
+            while size < (size := len(state)):
                 state = state.union(*(self.add[at] for at in rules if holds(self.pre[at], state)))
         return state
 
@@ -80,4 +82,11 @@ class GroundTask:
 
 
 def holds(literals, state):
-    return all(each in state if each >= 0 else ~each not in state for each in literals)
+    true, false = _by_sign(frozenset(literals))
+    return true.issubset(state) and false.isdisjoint(state)
+
+
+@lru_cache(maxsize=100_000)
+def _by_sign(literals):
+    true = frozenset(each for each in literals if each >= 0)
+    return true, frozenset(~each for each in literals - true)
