@@ -25,7 +25,7 @@ from benchmarks.contenders import (
 )
 from benchmarks.harness import is_solved
 
-_LONG_LIMIT, _SAMPLE_STRIDE = 300, 3
+_LONG_LIMIT, _SAMPLE_STRIDE = 300, 5
 
 
 def compare(goal: str, task_list: str, arguments: Namespace) -> Comparison:
@@ -82,7 +82,7 @@ def large(arguments: Namespace) -> str:
 def five_minutes(arguments: Namespace) -> str:
     arguments = Namespace(**vars(arguments) | {"seconds": _LONG_LIMIT})
     comparison = _on_large_tasks(arguments, _SAMPLE_STRIDE)
-    return "\n".join([method([comparison], arguments), comparison.table("Every third large task")])
+    return "\n".join([method([comparison], arguments), comparison.table("Every fifth large task")])
 
 
 def fewest_steps(arguments: Namespace) -> str:
