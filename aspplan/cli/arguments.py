@@ -20,14 +20,14 @@ from aspplan.pddl.definitions import read_sources
 from aspplan.pipeline.requests import TaskText
 
 
-def add_task(parser: argparse.ArgumentParser) -> None:
+def add_task(parser: argparse.ArgumentParser, files: str = "[DOMAIN] PROBLEM") -> None:
     parser.add_argument(
         "files",
         nargs="+",
-        metavar="[DOMAIN] PROBLEM",
+        metavar=files,
         help="PDDL files, or - for standard input; DOMAIN is also found in or beside the problem",
     )
-    parser.usage = "%(prog)s [DOMAIN] PROBLEM [options]"
+    parser.usage = f"%(prog)s {files} [options]"
 
 
 def add_reader(parser: argparse.ArgumentParser) -> None:

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict
 
 from aspplan.checking.report import checked
-from aspplan.cli.arguments import task_sources
+from aspplan.cli.arguments import add_task, task_sources
 from aspplan.cli.output import complain, exit_code_of, is_watched, print_json, print_result
 from aspplan.errors import InputError, UnsupportedError
 from aspplan.support.display import counted
@@ -19,13 +19,7 @@ exit codes: 0 no error, 31 bad input, 34 nothing wrong but unsupported PDDL
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "files",
-        nargs="+",
-        metavar="[DOMAIN] [PROBLEM]",
-        help="PDDL files, or - for standard input; DOMAIN is also found in or beside the problem",
-    )
-    parser.usage = "%(prog)s [DOMAIN] [PROBLEM] [options]"
+    add_task(parser, "[DOMAIN] [PROBLEM]")
 
 
 def run(arguments: argparse.Namespace) -> int:
