@@ -23,6 +23,7 @@ RELATIONS = {
 ASSIGN = "assign"
 # The operator by which each other update joins the old value with its amount.
 UPDATES = {"increase": "+", "decrease": "-", "scale-up": "*", "scale-down": "/"}
+ADDITIVE = frozenset(("increase", "decrease"))  # the updates that commute
 
 
 class FunctionTerm(NamedTuple):

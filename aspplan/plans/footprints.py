@@ -7,7 +7,7 @@ from enum import IntEnum, auto
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from aspplan.model.expressions import Atom, Binding
+from aspplan.model.expressions import ADDITIVE, Atom, Binding
 from aspplan.model.formulas import TRUE, Formula, Junction, Quantified, negated, parts_of
 from aspplan.model.lifted import Constraint, DurativeSchema, LiftedTask, Schema
 from aspplan.model.reads import Place, Reads, TooMuchToRead, signs_beneath
@@ -117,7 +117,7 @@ class Footprints:
                 place = Place((literal.predicate, literal.bound(each)))
                 yield place, Use.ADDS if literal.positive else Use.DELETES
         for update in schema.updates:
-            is_additive = update.operation in ("increase", "decrease")
+            is_additive = update.operation in ADDITIVE
             for each in reads.firings(update.variables, update.condition, binding):
                 place = Place(update.target.atom(each), is_number=True)
                 yield from _each({place}, (Use.ADDS,) if is_additive else _SETS)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from aspplan.model.expressions import Atom, Binding, Values, value_of
+from aspplan.model.expressions import ADDITIVE, Atom, Binding, Values, value_of
 from aspplan.model.formulas import Formula, Literal, Quantified, parts_of
 from aspplan.model.lifted import DurativeSchema, Schema, TimedChange
 from aspplan.model.reads import Place, Reads, names_beneath
@@ -173,7 +173,7 @@ class Moves:
             for update in schema.updates:
                 for each in reads.firings(update.variables, update.condition, binding):
                     uses.adds.add(place := Place(update.target.atom(each), True))
-                    if update.operation not in ("increase", "decrease"):
+                    if update.operation not in ADDITIVE:
                         uses.deletes.add(place)
         return uses
 

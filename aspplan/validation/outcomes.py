@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from aspplan.errors import did_you_mean
 from aspplan.model.expressions import (
+    ADDITIVE,
     ASSIGN,
     UPDATES,
     Arithmetic,
@@ -23,9 +24,8 @@ from aspplan.validation.lifted_state import LiftedState
 
 _MAX_CONDITION_LENGTH = 300
 _MOST_VALUES = 8  # to show for one condition
-_ADDITIVE = {"increase", "decrease"}
 # Updates of one number go together only within one of these, where their order is of no account.
-_COMPATIBLE = ({ASSIGN}, _ADDITIVE, {"scale-up", "scale-down"})
+_COMPATIBLE = ({ASSIGN}, ADDITIVE, {"scale-up", "scale-down"})
 
 
 class Failure(Exception):
@@ -98,7 +98,7 @@ def _new_values(
             if not (agrees and any(operations[atom] <= kind for kind in _COMPATIBLE)):
                 raise Failure(f"its effects on {atom_text(*atom)} contradict each other")
             values[atom] = value
-    return values, frozenset(atom for atom, own in operations.items() if own <= _ADDITIVE)
+    return values, frozenset(atom for atom, own in operations.items() if own <= ADDITIVE)
 
 
 def bound(task: LiftedTask, schema: Schema, arguments: tuple[str, ...]) -> Binding:

@@ -7,7 +7,14 @@ arguments, the result has an equality of those, which grounding then decides.
 from collections.abc import Iterator
 from dataclasses import replace
 
-from aspplan.model.expressions import ASSIGN, UPDATES, Arithmetic, Expression, FunctionTerm
+from aspplan.model.expressions import (
+    ADDITIVE,
+    ASSIGN,
+    UPDATES,
+    Arithmetic,
+    Expression,
+    FunctionTerm,
+)
 from aspplan.model.formulas import (
     EQUALITY,
     TRUE,
@@ -21,8 +28,6 @@ from aspplan.model.formulas import (
 from aspplan.model.lifted import DurativeSchema, Effect, LiftedTask, Schema, Types, Update
 from aspplan.model.reads import names_beneath
 from aspplan.transforms.temporal.rewriting import FALSE, Rewriting, all_of, any_of, is_constant
-
-_ADDITIVE = {"increase", "decrease"}
 
 
 class NotCompressible(Exception):
@@ -97,10 +102,7 @@ class Compression:
         at_start, later = list(self._start.updates), []
         for update in at_end:
             earlier = self._updates_of(update.target)
-            if (
-                not earlier
-                or {update.operation, *(each.operation for each in earlier)} <= _ADDITIVE
-            ):
+            if not earlier or {update.operation, *(each.operation for each in earlier)} <= ADDITIVE:
                 later.append(update)
                 continue
             rivals = [each for each in at_end if each.target.function == update.target.function]
