@@ -16,6 +16,7 @@ from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable
+from aspplan.solving.race import Climb
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps
 
@@ -78,7 +79,7 @@ class AStar(_PatternSearch):
     """A complete engine for the cheapest plan. It offers the plans that `may_offer` lets through.
 
     It retires once its bound has met the cheapest plan that it knows. With `earlier` plans, it
-    looks only at those that leave out an action of each.
+    looks only at those that leave out an action of each. It notes its bounds in `climb`.
     """
 
     NAME = "A*"
@@ -90,12 +91,20 @@ class AStar(_PatternSearch):
         monitor: Monitor,
         may_offer: Callable[[Steps], bool] = lambda steps: True,
         earlier: list[Steps] | None = None,
+        climb: Climb | None = None,
     ) -> None:
         super().__init__(abstraction, monitor)
         self._may_offer = may_offer
         self._earlier = earlier
+        self._climb = climb or Climb()
 
     def turns(self, incumbent: Incumbent[Steps]) -> Turns:
+        try:
+            yield from self._turns(incumbent)
+        finally:
+            self._climb.withdraw()
+
+    def _turns(self, incumbent: Incumbent[Steps]) -> Turns:
         abstraction, task = self._abstraction, self._problem.task
         yield abstraction.set_up_work
         self._monitor.searching("")
@@ -117,6 +126,7 @@ class AStar(_PatternSearch):
             incumbent.raise_bound(int(min(bound, search.ceiling)), "A*")
             if bound >= search.ceiling:
                 return
+            self._climb.note(int(bound), self._last_work)
             yield self._last_work
 
 

@@ -16,6 +16,7 @@ from aspplan.cover.schemes import build_cover
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, check_goal_mutexes, check_some_action_left
+from aspplan.support.work import Work
 from aspplan.task import Task
 
 # Budgets that keep analysis from costing a search more than it saves. They are counts rather than
@@ -24,6 +25,15 @@ MUTEX_OPERATIONS = 3 * 10**9
 _BACKWARD_OPERATIONS = 7 * 10**8
 _COVER_ROUNDS = 3_000
 _COVER_VISITS = 10**7  # rounds times vertices
+# The price of the mutexes and their cover, for each condition and effect of the task.
+_WORK_PER_ENTRY: Work = 1.2
+_WORK_PER_ENTRY_AND_FLUENT: Work = 0.001
+
+
+def h2_work(task: Task) -> Work:
+    """A guess at what finding the mutexes and `pruned_by_mutexes` take."""
+    per_entry = _WORK_PER_ENTRY + _WORK_PER_ENTRY_AND_FLUENT * len(task.fluents)
+    return per_entry * (len(task.pre.values) + len(task.makes.values))
 
 
 def pruned_by_mutexes(

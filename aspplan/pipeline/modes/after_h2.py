@@ -7,13 +7,9 @@ from aspplan.pipeline.context import Context
 from aspplan.solving.engine import Engine, Turns, prepaid
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.transformed import Crossing
-from aspplan.support.work import Work
 from aspplan.task import Steps
+from aspplan.transforms.h2_pruning import h2_work
 from aspplan.transforms.variants import Pruned
-
-# The price of the mutexes and their cover, for each condition and effect of the task.
-_WORK_PER_ENTRY: Work = 1.2
-_WORK_PER_ENTRY_AND_FLUENT: Work = 0.001
 
 
 class AfterH2:
@@ -35,11 +31,10 @@ class AfterH2:
         context, before = self._context, self._context.problem
         if context.is_after_h2:
             return (yield from self._engine.turns(incumbent))
-        per_entry = _WORK_PER_ENTRY + _WORK_PER_ENTRY_AND_FLUENT * len(before.task.fluents)
         # The analysis is of no use before the engine's own set-up can be paid for too.
         with closing(self._engine.turns(incumbent)) as turns:
             set_up = next(turns, 0)
-        yield per_entry * before.entries + set_up
+        yield h2_work(before.task) + set_up
         self._engine = self._make(context.after_h2)
         crossing = Crossing(Pruned(context.after_h2.problem, before), incumbent)
         yield from prepaid(set_up, crossing.turns(self._engine.turns))

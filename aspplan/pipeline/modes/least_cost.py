@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, partial
 
 from aspplan.asp.cost_bounds import CheaperPlans, LandmarkBound, PrefixBounds
@@ -11,6 +12,7 @@ from aspplan.objective import ANY_PLAN
 from aspplan.pipeline.context import Context
 from aspplan.pipeline.modes.after_h2 import AfterH2
 from aspplan.pipeline.modes.any_plan import any_plan
+from aspplan.search.backward import BackwardAStar
 from aspplan.search.beam_search import BeamSearch
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.neighbourhood import Neighbourhood
@@ -18,6 +20,7 @@ from aspplan.search.pattern_search import AStar
 from aspplan.solving.engine import Engine, Turns, until_a_plan
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.problem import Problem
+from aspplan.solving.race import Climb
 from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.solving.transformed import Crossing
 from aspplan.support.work import MILLISECOND, Work
@@ -27,6 +30,8 @@ from aspplan.transforms.variants import OtherObjective
 # Delays let A* settle an easy task alone.
 _IMPROVERS_DELAY = 50 * MILLISECOND
 _CLINGO_DELAY = 167 * MILLISECOND
+_BACKWARD_DELAY = 300 * MILLISECOND
+_BACKWARD_WEIGHT = 0.35  # of A* from the goal beside A* from the start, while neither is ahead
 # The improvers have the first weight where plan and bound nearly meet. They gain the second with
 # the square of the gap between the two, since a proof is then unlikely.
 _IMPROVERS_WEIGHT, _MORE_AT_FULL_GAP = 0.08, 5
@@ -65,7 +70,7 @@ def _table(context: Context, further: Sequence[Entry[Steps]]) -> list[Entry[Step
     states, clingo_alone = not options.needs_clingo, options.needs_clingo
     both = states and options.engine == "auto"
     return [
-        a_star(context),
+        *_both_ways(context),
         *further,
         Entry(landmarks, 0.03, _CLINGO_DELAY, _OTHER_MEMORY, when=both, core=3),
         Entry(plans, 0.03, _CLINGO_DELAY, _OTHER_MEMORY, when=both, core=3),
@@ -84,7 +89,28 @@ def _table(context: Context, further: Sequence[Entry[Steps]]) -> list[Entry[Step
     ]
 
 
-def a_star(context: Context, earlier: list[Steps] | None = None) -> Entry[Steps]:
+def _both_ways(context: Context) -> list[Entry[Steps]]:
+    """A* from the start and from the goal. They share one weight, by whose bound rises faster."""
+    ahead, back = Climb(), Climb(_BACKWARD_WEIGHT)
+    backward = AfterH2(context, lambda each: BackwardAStar(each.abstraction, each.monitor, back))
+    return [
+        replace(a_star(context, climb=ahead), boost=lambda _: ahead.share_beside(back)),
+        Entry(
+            backward,
+            1,
+            _BACKWARD_DELAY,
+            _A_STAR_MEMORY,
+            when=not context.options.needs_clingo,
+            is_due=lambda incumbent: incumbent.plan is not None,
+            boost=lambda _: back.share_beside(ahead),
+            core=1,
+        ),
+    ]
+
+
+def a_star(
+    context: Context, earlier: list[Steps] | None = None, climb: Climb | None = None
+) -> Entry[Steps]:
     """The row of A*. Where its plan may not be the answer, it gives only bounds."""
     options = context.options
 
@@ -92,7 +118,7 @@ def a_star(context: Context, earlier: list[Steps] | None = None) -> Entry[Steps]
         return options.engine != "clingo" and options.allows(len(steps))
 
     engine = AfterH2(
-        context, lambda each: AStar(each.abstraction, each.monitor, may_offer, earlier)
+        context, lambda each: AStar(each.abstraction, each.monitor, may_offer, earlier, climb)
     )
     return Entry(engine, 1, 0, _A_STAR_MEMORY, is_complete=not options.needs_clingo, core=0)
 

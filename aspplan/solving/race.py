@@ -1,0 +1,42 @@
+"""A race between two engines that raise the same bound, of which the better one will do."""
+
+from bisect import bisect_right
+
+from aspplan.objective import Value
+from aspplan.support.work import MILLISECOND, Work
+
+_GRACE = 500 * MILLISECOND  # counts as work of both, since early bounds say little
+_LEAST_PROMISE = 0.02
+
+
+class Climb:
+    """The bounds that one engine has proven by itself, and the work after which it had each."""
+
+    def __init__(self, weight: float = 1) -> None:
+        self._weight = weight  # beside that of its rival, while neither is ahead
+        self._work: Work = 0
+        self._bounds: list[Value] = []
+        self._reached_at: list[Work] = []
+
+    def note(self, bound: Value, work: Work) -> None:
+        self._work += work
+        if not self._bounds or bound > self._bounds[-1]:
+            self._bounds.append(bound)
+            self._reached_at.append(self._work)
+
+    def withdraw(self) -> None:
+        self._bounds, self._reached_at = [], []
+
+    def share_beside(self, rival: "Climb") -> float:
+        """Its share of the work of both. That falls quickly where it has proven less with more."""
+        if not (self._bounds and rival._bounds):
+            return self._weight if rival._bounds else 1
+        own, other = self._weight * self._promise(rival), rival._weight * rival._promise(self)
+        return own / (own + other)
+
+    def _promise(self, rival: "Climb") -> float:
+        higher = bisect_right(rival._bounds, self._bounds[-1])
+        if higher == len(rival._bounds):
+            return 1
+        ratio = (_GRACE + rival._reached_at[higher]) / (_GRACE + self._work)
+        return max(_LEAST_PROMISE, min(1, ratio) ** 3)
