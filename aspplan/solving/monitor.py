@@ -66,7 +66,9 @@ class Monitor:
         self.team, self.memory = Team(), MemoryWatch()  # a worker process puts in its own
         self._on_progress = on_progress
         self.deorder: Callable[[Plan], Plan] = lambda plan: plan  # each plan that is passed on
-        self.takes_messages = True  # false while the engines work on a task that is not the user's
+        self.is_on_users_task = (
+            True  # false while the engines work on a task that is not the user's
+        )
         self._progress = Progress()
         self._stats: dict[str, Any] = {}
         self._searches: dict[str, SearchCounts] = {}
@@ -165,7 +167,7 @@ class Monitor:
 
     def update(self, **fields: Any) -> None:
         """Change fields of the result."""
-        if not self.takes_messages:
+        if not self.is_on_users_task:
             fields.pop("message", None)
         self._progress = replace(self._progress, result=replace(self._progress.result, **fields))
         self._tell()

@@ -41,6 +41,6 @@ def polished_plan(context: Context, incumbent: Incumbent[Steps]) -> Turns:
 def _is_worth_it(context: Context) -> bool:
     """Not where the plan must be clingo's, or where other engines wait for it to go on."""
     task, lifted = context.problem.task, context.pipeline.lifted
-    is_final = context.monitor.takes_messages and not task.has_counters
+    is_final = context.monitor.is_on_users_task and not task.has_counters
     has_plain_costs = lifted.has_cost and min(task.costs, default=0) >= 0
     return is_final and has_plain_costs and not context.options.needs_clingo

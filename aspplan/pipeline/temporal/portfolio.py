@@ -93,12 +93,12 @@ class Engines:
     def turns(self) -> Turns:
         """They end with a proof, or raise where no engine has anything left to try."""
         check_initial_state(self._task)
-        self._monitor.takes_messages = False
+        self._monitor.is_on_users_task = False
         try:
             turns = Portfolio(self._table(), self._megabytes, self._monitor).turns(self._best)
             yield from self._monitor.team.sharing(self._best, turns)
         finally:
-            self._monitor.takes_messages = True
+            self._monitor.is_on_users_task = True
         cause = (
             f"the proofs do not cover {self._exhaustive.obstacle or 'what memory could not hold'}"
         )
