@@ -7,6 +7,7 @@ import numpy as np
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Flags, Ints, Rows, flags, ints
 from aspplan.graph import Graph
+from aspplan.support.work import Meter
 from aspplan.task import Task
 
 _UNREACHED = 2**61
@@ -23,7 +24,9 @@ class Landmark:
     cost: int  # its share; the shares of the landmarks of one action sum to at most its cost
 
 
-def find_landmarks(task: Task, costs: Ints, most_visits: int = _MOST_VISITS) -> list[Landmark]:
+def find_landmarks(
+    task: Task, costs: Ints, most_visits: int = _MOST_VISITS, meter: Meter | None = None
+) -> list[Landmark]:
     """Landmarks whose shares add up to a lower bound on the cost of every plan.
 
     They are the better of LM-cut alone and LM-cut after the achievers of necessary fluents.
@@ -43,6 +46,8 @@ def find_landmarks(task: Task, costs: Ints, most_visits: int = _MOST_VISITS) -> 
                 landmarks.append(Landmark(cut, share))
                 remaining[cut] -= share
         results.append(landmarks)
+        if meter:
+            meter.add(0, words=4 * relaxed.visits)
     return max(results, key=lambda landmarks: sum(landmark.cost for landmark in landmarks))
 
 

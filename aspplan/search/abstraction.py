@@ -66,7 +66,7 @@ class Abstraction:
     def heuristic(self) -> PatternHeuristic:
         task, megabytes = self.problem.task, _TABLES_MEMORY_SHARE * self.problem.megabytes
         costs = task.costs if self._respect_costs else [1] * len(task.actions)
-        return PatternHeuristic(self.transitions, costs, megabytes, self.meter)
+        return PatternHeuristic(self.transitions, costs, megabytes, self.meter, self._respect_costs)
 
     def evaluator(self) -> PatternEvaluator:
         """The heuristic as it now stands. Its values count in multiples of `heuristic.unit`."""

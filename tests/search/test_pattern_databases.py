@@ -2,6 +2,7 @@
 
 import math
 from itertools import islice
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -11,17 +12,22 @@ from hypothesis import given
 from variable_tasks import variable_tasks
 
 from aspplan.arrays.rows import ints
+from aspplan.search.heuristics.pattern_databases import potentials
 from aspplan.search.heuristics.pattern_databases.projection import DEAD, project
 
+ENOUGH_FOR_POTENTIALS = 10**6
 
-def estimates_as_they_improve(space, states, attempts):
+
+def estimates_as_they_improve(space, states, attempts, effort=0):
     heuristic, values = space.abstraction.heuristic, space.values(states)
-    for _ in islice(heuristic.improvements(lambda: values, lambda: 0), attempts):
+    for _ in islice(heuristic.improvements(lambda: values, lambda: effort), attempts):
         h, is_alive = heuristic.lookup.evaluate(values[heuristic.lookup.variables])
         yield np.where(is_alive, h * heuristic.unit, math.inf)
 
 
-@given(mixed_tasks)
+@pytest.mark.outcomes(with_potentials=0.3)
+@given(task=mixed_tasks)
+@mock.patch.object(potentials, "find_landmarks", lambda *_, meter: [])  # they would mostly suffice
 def test_no_estimate_exceeds_the_true_cost(task):
     space = GroundSpace(task.pddl())
     # The search also meets the symmetric images of reachable states.
@@ -29,8 +35,9 @@ def test_no_estimate_exceeds_the_true_cost(task):
     for state in space.unpacked(reduced.expand(space.packed(list(space.edges))).rows):
         space.explore(state)
     true_costs = space.true_costs()
-    for estimates in estimates_as_they_improve(space, list(true_costs), 30):
+    for estimates in estimates_as_they_improve(space, list(true_costs), 40, ENOUGH_FOR_POTENTIALS):
         assert (estimates <= list(true_costs.values())).all()
+    return "with_potentials" if space.abstraction.heuristic._potentials[1:] else "plain"
 
 
 @pytest.mark.parametrize(

@@ -9,17 +9,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
+from aspplan.arrays.simplex import LEAST_PIVOT, PERTURBATION, ZERO, Floats, exchange
 from aspplan.search.invariants.changes import Changes
 from aspplan.solving.problem import Unsolvable
 from aspplan.support.work import Meter
 
-Floats = NDArray[np.float64]
-
-_ZERO = 1e-9
-_PERTURBATION = 1e-7  # of the initial state, so that the simplex method does not go in circles
-_LEAST_PIVOT = 1e-7
 _PIVOTS_PER_FACT = 50  # before giving up
 _DENOMINATORS = (10**2, 10**4, 10**6, 10**9)  # the largest that a weight is tried with
 
@@ -28,10 +23,10 @@ def refute_by_counting(changes: Changes, meter: Meter) -> Iterator[None]:
     """It pauses with each item."""
     simplex = _Simplex(changes, meter)
     for _ in range(_PIVOTS_PER_FACT * changes.facts):
-        if simplex.weights[changes.initial].sum() < _ZERO or not simplex.pivot():
+        if simplex.weights[changes.initial].sum() < ZERO or not simplex.pivot():
             break
         yield
-    if simplex.weights[changes.initial].sum() < _ZERO:
+    if simplex.weights[changes.initial].sum() < ZERO:
         return
     for most in _DENOMINATORS:
         fractions = [Fraction(each).limit_denominator(most) for each in simplex.weights.tolist()]
@@ -67,7 +62,7 @@ class _Simplex:
         self._meter = meter
         self._penalties = (~changes.variables.may_end).astype(float)
         self._inverse = np.eye(changes.facts)
-        self._amounts = _PERTURBATION * np.random.default_rng(0).uniform(0.5, 1, changes.facts)
+        self._amounts = PERTURBATION * np.random.default_rng(0).uniform(0.5, 1, changes.facts)
         self._amounts[changes.initial] += 1
         self._lengths = np.sqrt(changes.of_action.sizes)
         self.weights = self._penalties.copy()
@@ -78,33 +73,26 @@ class _Simplex:
         if (entering := self._entering()) is None:
             return False
         column, price = entering
-        if not len(limiting := (column > _LEAST_PIVOT).nonzero()[0]):
+        if not len(limiting := (column > LEAST_PIVOT).nonzero()[0]):
             return False
         row = limiting[(self._amounts[limiting] / column[limiting]).argmin()]
-        pivot_row, amount = self._inverse[row] / column[row], self._amounts[row] / column[row]
-        rows, used = (np.abs(column) > _ZERO).nonzero()[0], (np.abs(pivot_row) > _ZERO).nonzero()[0]
-        if 8 * len(used) < len(pivot_row):
-            self._inverse[np.ix_(rows, used)] -= np.outer(column[rows], pivot_row[used])
-        else:
-            self._inverse[rows] -= np.outer(column[rows], pivot_row)
+        amount = self._amounts[row] / column[row]
         self._amounts = np.maximum(self._amounts - amount * column, 0)
-        self._inverse[row], self._amounts[row] = pivot_row, amount
-        self.weights += price * pivot_row
-        self._meter.add(
-            60, words=2 * len(rows) * min(8 * len(used), len(column)) + 60 * len(column)
-        )
+        self._amounts[row] = amount
+        exchange(self._inverse, column, row, self._meter)
+        self.weights += price * self._inverse[row]
         return True
 
     def _entering(self) -> tuple[Floats, float] | None:
         """The column in terms of the basis, and its reduced cost."""
         changes, weights = self._changes, self.weights
         slack = self._penalties - weights
-        if slack[fact := slack.argmin()] < -_ZERO:
+        if slack[fact := slack.argmin()] < -ZERO:
             return self._inverse[:, fact].copy(), slack[fact]
         rises = changes.least_rises(weights)
         sizes = len(changes.after) + changes.pairs.count + len(changes.of_action.values)
         self._meter.add(10, words=4 * sizes + 10 * len(rises))
-        if rises.min(initial=0) >= -_ZERO:
+        if rises.min(initial=0) >= -ZERO:
             return None
         action = int((rises / self._lengths).argmin())
         column = np.zeros(changes.facts)

@@ -1,6 +1,7 @@
 """Look up many cost partitions for many states at once."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from aspplan.arrays.rows import Flags, Ints, distinct, ints
 from aspplan.search.heuristics.pattern_databases.partitioning import Partition
+from aspplan.search.heuristics.pattern_databases.potentials import Potentials
 from aspplan.search.heuristics.pattern_databases.projection import Projection
 from aspplan.support.work import Meter
 
@@ -53,7 +55,11 @@ class Lookup:
                 tables[part.projection][:-1, column] += part.distances.astype(self._dtype)
         for table in tables.values():
             table[-1, 0] = 1
-        self.variables = distinct(ints([each for one in projections for each in one.pattern]))
+        self._columns_of: dict[Potentials, list[int]] = {}
+        for column, partition in enumerate(partitions, 1):
+            self._columns_of.setdefault(partition.potentials, []).append(column)
+        read = [each.pattern for each in projections] + [e.variables for e in self._columns_of]
+        self.variables = distinct(ints(list(chain.from_iterable(read))))
         self._blocks = [
             self._block({each: tables[each] for each in projections[at : at + _BLOCK]})
             for at in range(0, len(projections), _BLOCK)
@@ -85,4 +91,10 @@ class Lookup:
             self._meter.add(5 + 2 * self.count)
         self._meter.add(10, words=count * (5 * self.count + len(states) + 2 * self._columns))
         by_column = np.ascontiguousarray(sums.T)
-        return ints(by_column[1:].max(axis=0, initial=0)), by_column[0] == 0
+        estimates = np.zeros(count, dtype=np.int64)
+        for potentials, columns in self._columns_of.items():
+            values = states[self.variables.searchsorted(potentials.variables)]
+            own = ints(by_column[columns].max(axis=0)) + potentials.offsets(values)
+            np.maximum(estimates, own, out=estimates)
+            self._meter.add(6, words=3 * values.size)
+        return estimates, by_column[0] == 0

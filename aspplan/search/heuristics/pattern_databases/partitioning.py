@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspplan.arrays.rows import Ints
+from aspplan.search.heuristics.pattern_databases.potentials import Potentials
 from aspplan.search.heuristics.pattern_databases.projection import DEAD, MOST_COST, Projection
 
 _SMALL = 20_000  # arcs; such a projection gets a second look at the costs that are left over
@@ -45,11 +46,12 @@ class Part(NamedTuple):
 
 
 class Partition:
-    """Parts whose distances add up to an admissible estimate, and the costs that they leave."""
+    """Potentials and parts that add up to an admissible estimate, and the costs that they leave."""
 
-    def __init__(self, costs: Ints) -> None:
+    def __init__(self, potentials: Potentials) -> None:
+        self.potentials = potentials
         self.parts: list[Part] = []
-        self.left = costs.copy()
+        self.left = potentials.costs.copy()
 
     def take(self, part: Part) -> bool:
         """Add a part if its costs are still there."""
@@ -89,7 +91,8 @@ class Partition:
         return distances if distances.any() else None
 
     def estimates(self, states: Ints) -> Ints:
-        return sum((part.estimates(states) for part in self.parts), np.zeros_like(states[0]))
+        offsets = self.potentials.offsets(states[self.potentials.variables])
+        return sum((part.estimates(states) for part in self.parts), offsets)
 
 
 def stolen_costs(parts: Sequence[Part], costs: Ints) -> np.ndarray:

@@ -1,0 +1,68 @@
+"""The projections that a heuristic has at hand, from which its cost partitions draw."""
+
+import math
+from collections.abc import Collection, Iterator
+
+from aspplan.analysis.domain_transitions import DomainTransitions
+from aspplan.search.heuristics.pattern_databases.partitioning import Part
+from aspplan.search.heuristics.pattern_databases.potentials import Potentials
+from aspplan.search.heuristics.pattern_databases.projection import Projection, project
+from aspplan.support.work import Meter
+
+_MOST_SPARE = 200
+
+
+class Pool:
+    """One projection for each pattern, the oldest first."""
+
+    def __init__(self, transitions: DomainTransitions, meter: Meter) -> None:
+        self._transitions = transitions
+        self._meter = meter
+        self._projections: dict[frozenset[int], Projection] = {}
+        self._parts: dict[Projection, dict[Potentials, Part]] = {}
+
+    @property
+    def bytes(self) -> int:
+        distances = (part.distances.nbytes for own in self._parts.values() for part in own.values())
+        return sum(each.bytes for each in self._parts) + sum(distances)
+
+    def add(self, projection: Projection) -> Projection:
+        """The pool's projection on this pattern, which is the given one unless it had one."""
+        own = self._projections.setdefault(frozenset(projection.pattern), projection)
+        self._parts.setdefault(own, {})
+        return own
+
+    def single(self, variable: int) -> Projection:
+        known = self._projections.get(frozenset([variable]))
+        single = known or project(self._transitions, [int(variable)], math.inf, self._meter)
+        assert single
+        return self.add(single)
+
+    def parts(self, potentials: Potentials) -> list[Part]:
+        """Each projection as if it had all the costs."""
+        for projection, own in self._parts.items():
+            if potentials not in own:
+                distances = projection.distances(projection.label_costs(potentials.costs))
+                own[potentials] = Part.of(projection, distances)
+        return [own[potentials] for own in self._parts.values()]
+
+    def project_again(self) -> Iterator[tuple[Projection, Projection]]:
+        """Drop the actions that have turned out to be part of no plan. Gives each old and new."""
+        for old in list(self._parts):
+            if not self._transitions.is_usable[old.actions.values].all():
+                self._remove(old)
+                new = project(self._transitions, old.pattern, math.inf, self._meter)
+                yield old, self.add(new) if new else old
+
+    def forget(self, used: Collection[Projection], most_arcs: float) -> None:
+        """Of those that are not in use, keep the newest and those on single variables."""
+        arcs = spare = 0
+        for projection in reversed(list(self._parts)):
+            if projection not in used and len(projection.pattern) > 1:
+                arcs, spare = arcs + len(projection.backward), spare + 1
+                if arcs > most_arcs or spare > _MOST_SPARE:
+                    arcs -= len(projection.backward)
+                    self._remove(projection)
+
+    def _remove(self, projection: Projection) -> None:
+        del self._projections[frozenset(projection.pattern)], self._parts[projection]

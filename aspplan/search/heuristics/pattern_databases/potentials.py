@@ -1,0 +1,109 @@
+"""Potentials: weights on fluents, which move cost from the actions that make one to its consumers.
+
+Making a sandwich is free in a pattern that has no sandwich. Once that cost has moved on to serving
+it, the smallest pattern counts it. The weights are the prices in a linear program on how often each
+action occurs: the state equation with landmarks, after Pommerening, Röger, Helmert and Bonet.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aspplan.analysis.landmarks import find_landmarks
+from aspplan.analysis.sas_variables import SasVariables
+from aspplan.arrays.rows import Ints, Rows, distinct, flags, ints
+from aspplan.arrays.simplex import Constraints, DualSimplex
+from aspplan.search.heuristics.pattern_databases.projection import MOST_COST
+from aspplan.support.work import MILLISECOND, Meter
+
+_MOST_CONSTRAINTS = 2_500
+_BYTES_PER_PAIR = 24  # of constraints, in the simplex method
+_MOST_WORK = 1_000 * MILLISECOND
+_WORK_PER_PAUSE = 3 * MILLISECOND
+_THRIFT = 1e-4  # off each need, so that of equally good weights the smallest win
+_TOLERANCE = 0.01  # by which a price may fall short of a whole number
+_MOST_REPAIRS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Potentials:
+    """Any plan from a state costs at least the state's offset plus the plan's sum of `costs`."""
+
+    costs: Ints  # by action
+    variables: Ints  # those that have a weight
+    first_fact: Ints  # beside them
+    by_fact: Ints
+    at_goal: int
+
+    @staticmethod
+    def none(costs: Ints) -> "Potentials":
+        return Potentials(costs, ints([]), ints([]), ints([]), 0)
+
+    def offsets(self, states: NDArray[Any]) -> Ints:
+        """For each column of the values of `variables`, the weight of the goal less its own."""
+        own: Ints = self.by_fact.take(states + self.first_fact[:, None]).sum(axis=0)
+        return self.at_goal - own
+
+
+def find_potentials(
+    variables: SasVariables, costs: Ints, megabytes: float, meter: Meter
+) -> Iterator[Potentials | None]:
+    """Each None is a pause. Last come the best for the initial state, if any weight helps."""
+    task, count = variables.task, len(variables.task.fluents)
+    is_goal = flags(count, task.goal[task.goal >= 0]) & ~task.is_derived
+    needs = ints(is_goal) - task.initial
+    consumes = (task.delete & task.pre).take(np.arange(len(costs)))
+    is_scarce = flags(count, consumes.values) | (needs > 0)  # any other meets its need anyway
+    most = int(min(_MOST_CONSTRAINTS, math.sqrt(megabytes * 2**20 / _BYTES_PER_PAIR)))
+    if (scarce := int(is_scarce.sum())) > most:
+        return
+    makes = task.by_action(task.add.where(is_scarce[task.add.values]))
+    found = find_landmarks(task, costs, meter=meter)[: most - scarce]
+    landmarks = Rows.from_lists([each.actions.tolist() for each in found])
+    row_of = is_scarce.cumsum() - 1
+    constraints = Constraints(
+        np.concatenate((row_of[makes.values], row_of[consumes.values], scarce + landmarks.row_of)),
+        np.concatenate((makes.row_of, consumes.row_of, landmarks.values)),
+        np.repeat((1, -1, 1), [len(each.values) for each in (makes, consumes, landmarks)]),
+        np.append(needs[is_scarce] - _THRIFT, np.ones(landmarks.count)),
+    )
+    simplex, spent = DualSimplex(constraints, costs, meter), 0.0
+    while not simplex.is_optimal:
+        yield None
+        resumed_at = meter.work
+        while meter.work < resumed_at + _WORK_PER_PAUSE and not simplex.is_optimal:
+            if not simplex.pivot():
+                return
+        if (spent := spent + meter.work - resumed_at) > _MOST_WORK:
+            return
+    weights = np.zeros(count, dtype=np.int64)
+    weights[is_scarce] = np.nan_to_num(simplex.prices[:scarce] + _TOLERANCE).clip(0, MOST_COST)
+    if (moved := _moved_costs(costs, weights, makes, consumes)) is None or not weights.any():
+        return
+    weighty = np.flatnonzero(weights)
+    own = variables.variable_of[weighty]
+    by_fact = np.zeros(variables.first_fact[-1], dtype=np.int64)
+    by_fact[variables.first_fact[own] + variables.value_of[weighty]] = weights[weighty]
+    own, at_goal = distinct(own), int(weights[is_goal].sum())
+    yield Potentials(moved.clip(max=MOST_COST), own, variables.first_fact[own], by_fact, at_goal)
+
+
+def _moved_costs(costs: Ints, weights: Ints, makes: Rows, consumes: Rows) -> Ints | None:
+    """The costs under the weights. It lowers those that rounding has left too high for a maker."""
+
+    def sums(fluents: Rows) -> Ints:
+        result = np.zeros_like(costs)
+        np.add.at(result, fluents.row_of, weights[fluents.values])
+        return result
+
+    for _ in range(_MOST_REPAIRS):
+        moved = costs - sums(makes) + sums(consumes)
+        if moved.min(initial=0) >= 0:
+            return moved
+        too_high = makes.values[moved[makes.row_of] < 0]
+        weights[too_high] = np.maximum(weights[too_high] - 1, 0)
+    return None
