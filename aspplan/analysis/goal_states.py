@@ -7,6 +7,7 @@ from aspplan.arrays.rows import Flags, Ints, ints
 from aspplan.support.work import Meter
 
 _CHECKED_PER_KEPT = 8  # before the mutexes thin them out
+_MOST_UNFIXED = 100  # variables, each of which is compared with all the others
 
 
 def goal_states(variables: SasVariables, most: int, meter: Meter) -> Ints | None:
@@ -19,6 +20,8 @@ def goal_states(variables: SasVariables, most: int, meter: Meter) -> Ints | None
     ]
     meter.add(4 * len(variables))
     unfixed = [each for each, values in enumerate(options) if len(values) != 1]
+    if len(unfixed) > _MOST_UNFIXED:
+        return None
     chosen = np.zeros((1, 0), dtype=np.int64)
     for at, variable in enumerate(unfixed):
         values = options[variable]

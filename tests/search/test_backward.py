@@ -9,6 +9,7 @@ from helpers import solve, task, towers
 from hypothesis import assume, given
 from variable_tasks import variable_tasks
 
+from aspplan.analysis import goal_states as listing
 from aspplan.analysis.goal_states import goal_states
 from aspplan.objective import COST
 from aspplan.pipeline.modes import least_cost
@@ -67,6 +68,12 @@ def test_it_finds_a_valid_plan_of_the_least_cost(random_task):
 @pytest.mark.parametrize(("most", "cost"), [(2_000, 5), (31, math.inf)])
 def test_it_retires_where_the_goal_states_are_too_many(monkeypatch, most, cost):
     monkeypatch.setattr(backward, "_MOST_GOAL_STATES", most)
+    assert searched_backward(GroundSpace(switches(5)))[0].upper_bound == cost
+
+
+@pytest.mark.parametrize(("most", "cost"), [(5, 5), (4, math.inf)])
+def test_it_retires_where_the_goal_leaves_too_many_variables_open(monkeypatch, most, cost):
+    monkeypatch.setattr(listing, "_MOST_UNFIXED", most)
     assert searched_backward(GroundSpace(switches(5)))[0].upper_bound == cost
 
 
