@@ -18,6 +18,7 @@ from aspplan.transforms.variants import StepsAsCost
 
 _WORK_PER_ACTION: Work = 5
 _WORK_PER_ENTRY_AND_ACTION: Work = 0.0001
+_GRACE = 500 * MILLISECOND  # its first bounds say little, as its heuristic is not yet built
 
 
 class StepBound:
@@ -32,8 +33,7 @@ class StepBound:
         self._monitor = monitor
         self.megabytes = 0.0
         self.needs_plan = False
-        # The highest bound that it may reach, as a share of the best plan's steps.
-        self.promise = 1.0
+        self.promise = 1.0  # from 0 to 1, how near it seems to closing the proof by itself
 
     def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         problem, count = self._problem, len(self._problem.task.actions)
@@ -52,11 +52,21 @@ class StepBound:
         del excluded
         crossing = Crossing(charged := StepsAsCost(problem, clique.tolist()), incumbent)
         search = AStar(Abstraction(charged.problem, respect_costs=True), self._monitor)
+        spent: Work = 0
         for work in crossing.turns(search.turns):
-            highest = crossing.inner.upper_bound  # of the bounds that it can still reach
-            if incumbent.plan is not None and highest < math.inf:
-                self.promise = float(highest / max(1, incumbent.upper_bound))
+            spent += work
+            self.promise = _promise(crossing.inner, incumbent, spent)
             self.megabytes = search.megabytes
             yield work
-            if highest <= incumbent.lower_bound:
+            if crossing.inner.upper_bound <= incumbent.lower_bound:
                 return
+
+
+def _promise(charged: Incumbent[Steps], steps: Incumbent[Steps], spent: Work) -> float:
+    """Its highest possible bound over the best plan's steps, or its own bound over the best one."""
+    ratios = [1.0]
+    if steps.plan is not None and charged.upper_bound < math.inf:
+        ratios.append(float(charged.upper_bound / max(1, steps.upper_bound)))
+    if spent > _GRACE:
+        ratios.append(float(charged.lower_bound / max(1, steps.lower_bound)))
+    return min(ratios)

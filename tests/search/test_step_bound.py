@@ -47,6 +47,23 @@ def test_the_bound_never_exceeds_the_fewest_steps(random_task):
     assert incumbent.lower_bound <= space.fewest_steps() <= incumbent.upper_bound
 
 
+def promises(task, known_bound):
+    problem = GroundSpace(task).problem
+    incumbent = Incumbent.on_task(problem.task, MAKESPAN)
+    incumbent.raise_bound(known_bound, "horizons")
+    engine = StepBound(problem, Monitor())
+    return [engine.promise for _ in engine.turns(incumbent)]
+
+
+def test_its_promise_falls_while_another_engine_has_proven_more(monkeypatch):
+    assert set(promises(towers(4), known_bound=14)) == {1}
+    monkeypatch.setattr("aspplan.search.step_bound._GRACE", 0)
+    behind = promises(towers(4), known_bound=14)
+    assert min(behind) < 0.5
+    assert behind[-1] == 1
+    assert min(promises(towers(4), known_bound=0)[-5:]) == 1
+
+
 def test_a_sequential_task_is_settled_by_a_star():
     result = solve(towers(6))
     assert (result.plan.makespan, result.optimal, result.stats["proof"]) == (63, True, "A*")

@@ -23,8 +23,8 @@ _GREEDY_WORK_PER_STEP = 30 * MILLISECOND
 _A_STAR_DELAY = 30 * MILLISECOND  # lets clingo settle an easy task alone
 _A_STAR_MEMORY = 0.4  # of the limit
 _IMPROVERS_WEIGHT, _IMPROVERS_DELAY = 0.15, 500 * MILLISECOND
-# A* keeps its full weight only where its bound may well reach the best plan. Where it can reach
-# nine tenths of it, the power leaves it about a quarter.
+# A* keeps its full weight only where its bound keeps up with clingo's, and may well reach the best
+# plan. At nine tenths of either, the power leaves it about a quarter.
 _PROMISE_POWER, _LEAST_BOOST = 12, 0.02
 
 
