@@ -93,4 +93,4 @@ class Context:
     @cached_property
     def abstraction(self) -> Abstraction:
         """The pattern databases for cost, which every A* on this problem shares."""
-        return Abstraction(self.problem, respect_costs=True)
+        return Abstraction(self.problem, respect_costs=True, seed=self.options.seed or 0)

@@ -20,11 +20,12 @@ _TABLES_MEMORY_SHARE = 0.2
 class Abstraction:
     """The variables of a problem, with their state space and their pattern databases.
 
-    Without `respect_costs`, every action costs 1.
+    Without `respect_costs`, every action costs 1. The seed decides which patterns are tried.
     """
 
-    def __init__(self, problem: Problem, respect_costs: bool) -> None:
+    def __init__(self, problem: Problem, respect_costs: bool, seed: int = 0) -> None:
         self.problem = problem
+        self.seed = seed
         self.meter = Meter()
         self._respect_costs = respect_costs
 
@@ -66,7 +67,9 @@ class Abstraction:
     def heuristic(self) -> PatternHeuristic:
         task, megabytes = self.problem.task, _TABLES_MEMORY_SHARE * self.problem.megabytes
         costs = task.costs if self._respect_costs else [1] * len(task.actions)
-        return PatternHeuristic(self.transitions, costs, megabytes, self.meter, self._respect_costs)
+        return PatternHeuristic(
+            self.transitions, costs, megabytes, self.meter, self._respect_costs, self.seed
+        )
 
     def evaluator(self) -> PatternEvaluator:
         """The heuristic as it now stands. Its values count in multiples of `heuristic.unit`."""

@@ -49,7 +49,7 @@ class BackwardAStar:
         if not (reversal and (problem := _after_h2(reversal))):
             return
         problem = replace(problem, megabytes=original.megabytes)
-        abstraction = Abstraction(problem, respect_costs=True)
+        abstraction = Abstraction(problem, respect_costs=True, seed=self._forward.seed)
         search = _FromTheGoal(abstraction, self._monitor, climb=self._climb)
         crossing = Crossing(_Reversed(problem, reversal, original), incumbent)
         for work in crossing.turns(search.turns):

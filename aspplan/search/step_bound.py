@@ -28,9 +28,10 @@ class StepBound:
     Elsewhere it waits for a first plan, and charges a set of actions that this plan takes often.
     """
 
-    def __init__(self, problem: Problem, monitor: Monitor) -> None:
+    def __init__(self, problem: Problem, monitor: Monitor, seed: int = 0) -> None:
         self._problem = problem
         self._monitor = monitor
+        self._seed = seed
         self.megabytes = 0.0
         self.needs_plan = False
         self.promise = 1.0  # from 0 to 1, how near it seems to closing the proof by itself
@@ -51,7 +52,8 @@ class StepBound:
             clique = busiest_clique(excluded, list(chain.from_iterable(incumbent.plan or ())))
         del excluded
         crossing = Crossing(charged := StepsAsCost(problem, clique.tolist()), incumbent)
-        search = AStar(Abstraction(charged.problem, respect_costs=True), self._monitor)
+        abstraction = Abstraction(charged.problem, respect_costs=True, seed=self._seed)
+        search = AStar(abstraction, self._monitor)
         spent: Work = 0
         for work in crossing.turns(search.turns):
             spent += work

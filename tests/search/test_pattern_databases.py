@@ -7,11 +7,14 @@ from unittest import mock
 import numpy as np
 import pytest
 from ground_space import GroundSpace, mixed_tasks
-from helpers import sliding_puzzle, towers
+from helpers import sliding_puzzle, sources, towers
 from hypothesis import given
 from variable_tasks import variable_tasks
 
 from aspplan.arrays.rows import ints
+from aspplan.options import Options
+from aspplan.pipeline.context import Context
+from aspplan.pipeline.steps import Pipeline
 from aspplan.search.heuristics.pattern_databases import potentials
 from aspplan.search.heuristics.pattern_databases.projection import DEAD, project
 
@@ -65,3 +68,17 @@ def test_the_projection_on_all_variables_is_exact_without_conditional_effects(ta
 def test_the_variables_of_a_puzzle_are_its_tiles_or_its_cells():
     variables = GroundSpace(sliding_puzzle(2, 3, is_odd=False)).abstraction.variables
     assert variables.sizes.tolist() == [6] * 6
+
+
+def start_estimates(seed):
+    pipeline = Pipeline(sources(sliding_puzzle(3, 3, is_odd=False)))
+    abstraction = Context.of(pipeline, Options(mode="cost", seed=seed)).after_h2.abstraction
+    heuristic, start = abstraction.heuristic, abstraction.variables.initial[:, None]
+    return [
+        int(heuristic.lookup.evaluate(start[heuristic.lookup.variables])[0][0])
+        for _ in islice(heuristic.improvements(lambda: start, lambda: 10**5), 40)
+    ]
+
+
+def test_the_seed_varies_the_patterns_repeatably():
+    assert start_estimates(seed=1) == start_estimates(seed=1) != start_estimates(seed=None)

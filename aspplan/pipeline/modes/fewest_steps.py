@@ -32,7 +32,7 @@ def fewest_steps(context: Context) -> Portfolio[Steps]:
     problem, options, monitor = context.problem, context.options, context.monitor
     horizons = FewestSteps(problem, options, monitor, partial(without_redundant, problem))
     horizons.is_reported = not context.ignores_rules
-    a_star = StepBound(problem, monitor)
+    a_star = StepBound(problem, monitor, options.seed or 0)
     table: list[Entry[Steps]] = [
         Entry(horizons, 1),
         # Where landmarks set the bound, a greedy plan may meet it while the solver struggles.

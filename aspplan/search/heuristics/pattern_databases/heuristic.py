@@ -54,6 +54,7 @@ class PatternHeuristic:
         megabytes: float,
         meter: Meter,
         wants_potentials: bool,
+        seed: int,
     ) -> None:
         # Rounding down keeps every estimate admissible.
         self.unit = 1 + 16 * max(costs, default=0) // MOST_COST
@@ -63,7 +64,7 @@ class PatternHeuristic:
         self._transitions = transitions
         self._megabytes, self._most_arcs = megabytes, _ARCS_PER_MEGABYTE * megabytes
         self._meter = meter
-        self._random = np.random.default_rng(0)
+        self._random = np.random.default_rng(seed)
         self._pool = Pool(transitions, meter)
         self._partitions: list[Partition] = []
         self._detectors: list[Projection] = []  # kept for their dead ends
