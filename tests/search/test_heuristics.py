@@ -1,5 +1,8 @@
 """The bit-parallel parts against plain versions that take one state at a time."""
 
+import tracemalloc
+from unittest import mock
+
 import numpy as np
 import pytest
 from helpers import sources, task, towers
@@ -169,8 +172,8 @@ def test_landmark_count(text, constants):
     assert plain.evaluators.landmarks.evaluate(batch).values.tolist() == expected
 
 
-@given(strategies.integers(0, 2**32))
-def test_novelty(seed):
+@given(strategies.integers(0, 2**32), strategies.sampled_from([30, 10**6]))
+def test_novelty(seed, words_at_once):
     random, novelty, seen = np.random.default_rng(seed), Novelty(2, Meter()), set()
     fluents = [0, 1, 63, 64, 65, 127]
     for size in random.integers(0, 40, size=4):
@@ -186,9 +189,21 @@ def test_novelty(seed):
             }
             expected.append(1 if singles - seen else 2 if pairs - seen else 3)
             seen |= singles | pairs
-        assert (
-            novelty.of(*bitsets.pack(true), partitions, 2 - partitions).tolist() == [expected] * 2
-        )
+        with mock.patch("aspplan.search.heuristics.novelty._MOST_WORDS_AT_ONCE", words_at_once):
+            found = novelty.of(*bitsets.pack(true), partitions, 2 - partitions)
+        assert found.tolist() == [expected] * 2
+
+
+def test_novelty_takes_little_memory_where_many_fluents_are_new(monkeypatch):
+    monkeypatch.setattr("aspplan.search.heuristics.novelty._MOST_WORDS_AT_ONCE", 2**12)
+    rows = np.zeros((200, 128), dtype=np.uint64)
+    rows[:, 0] = 2**64 - 1  # 12,800 new fluents, and so 13 MB of copied rows
+    tracemalloc.start()
+    (found,) = Novelty(128, Meter()).of(rows, np.zeros_like(rows), np.zeros(200, dtype=int))
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert found.tolist() == [1] + [3] * 199
+    assert peak < 3 * 2**20
 
 
 def test_an_open_list_gives_the_lowest_key_first_and_of_those_the_oldest():

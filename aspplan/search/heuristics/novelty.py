@@ -10,6 +10,8 @@ from aspplan.arrays.rows import Flags, Ints, flags
 from aspplan.support.work import Meter
 
 NOT_NOVEL = 3
+# A state's row is copied for each of its new fluents, which a long move can make hundreds.
+_MOST_WORDS_AT_ONCE = 2**21
 
 
 class Novelty:
@@ -40,7 +42,11 @@ class Novelty:
         fluent = np.concatenate((fluent, np.full(len(rows), self._true)))
         partitions = np.array(partitionings) * ways + np.arange(ways)[:, None]
         keys = partitions.take(state, axis=1) * (self._true + 1) + fluent
-        is_new = self._partners.extend(keys, rows.take(state, axis=0))
+        is_new = np.empty(keys.shape, dtype=bool)
+        most = max(1, _MOST_WORDS_AT_ONCE // max(1, rows.shape[1]))
+        for start in range(0, len(state), most):
+            part = slice(start, start + most)
+            is_new[:, part] = self._partners.extend(keys[:, part], rows.take(state[part], axis=0))
         novelty = np.full(partitions.shape, NOT_NOVEL)
         way, pair = is_new[:, :pairs].nonzero()
         novelty[way, state[pair]] = 2
@@ -67,7 +73,7 @@ class _Unions:
         Each row comes with several keys. They and the answer have the shape (keys, rows).
         """
         words = rows.shape[1]
-        numbers, new = self._keys.add(keys.view(np.uint64).reshape(-1, 1))
+        numbers, new = self._keys.add(keys.reshape(-1, 1).view(np.uint64))
         self._unions.append(np.zeros((len(new), words), dtype=np.uint64))
         unions = self._unions.rows.ravel()
         # One entry for each word with bits that no earlier batch had, sorted by its cell.
