@@ -65,7 +65,11 @@ class StepBound:
 
 
 def _promise(charged: Incumbent[Steps], steps: Incumbent[Steps], spent: Work) -> float:
-    """Its highest possible bound over the best plan's steps, or its own bound over the best one."""
+    """The lesser of two ratios, each of the search on `charged` costs to that for the steps.
+
+    Its bound can never pass its own cheapest plan, so that of the plans says how far it can get.
+    That of the bounds says whether it keeps up with the other engines.
+    """
     ratios = [1.0]
     if steps.plan is not None and charged.upper_bound < math.inf:
         ratios.append(float(charged.upper_bound / max(1, steps.upper_bound)))
