@@ -37,12 +37,12 @@ from aspplan.model.lifted import (
     Effect,
     LiftedTask,
     Metric,
-    Objects,
     Preference,
     Schema,
     Types,
     Update,
 )
+from aspplan.model.objects import Objects
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.metric import with_metric
 from aspplan.pddl.names import word_for

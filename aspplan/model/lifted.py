@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import product
 from typing import NamedTuple
 
 from aspplan.errors import UnsupportedError
@@ -30,6 +29,7 @@ from aspplan.model.formulas import (
     necessary_atoms,
     negated,
 )
+from aspplan.model.objects import Objects
 
 TOTAL_COST, TOTAL_TIME, IS_VIOLATED = "total-cost", "total-time", "is-violated"
 DURATION = FunctionTerm("?duration", ())
@@ -227,50 +227,6 @@ class Metric:
     sign: int = 1  # -1 to maximise
     is_cost: bool = True  # whether it is a sum of action costs, apart from a constant
     initial_cost: Fraction = Fraction(0)  # of total-cost, where that is no number of the task
-
-
-class Objects:
-    """The objects of a task by type, in the order of their declaration."""
-
-    def __init__(self, declared: Mapping[str, set[str]], subtypes: Mapping[str, set[str]]) -> None:
-        self.names = list(declared)
-        self.declared = declared  # the types that each object was given
-        self.subtypes = subtypes  # the direct ones of each type
-        self._direct: dict[str, list[int]] = {}
-        for position, types in enumerate(declared.values()):
-            for name in types:
-                self._direct.setdefault(name, []).append(position)
-        self._members: dict[tuple[str, ...], dict[str, None]] = {}
-
-    def beneath(self, types: tuple[str, ...]) -> set[str]:
-        """These types and all their subtypes."""
-        seen, waiting = set(types), list(types)
-        while waiting:
-            fresh = self.subtypes.get(waiting.pop(), set()) - seen
-            seen |= fresh
-            waiting += fresh
-        return seen
-
-    def can_overlap(self, first: tuple[str, ...], second: tuple[str, ...]) -> bool:
-        """Whether some object, of this problem or another, can be of both types."""
-        ones, others = self.beneath(first), self.beneath(second)
-        if "object" in ones | others or ones & others:
-            return True
-        return not self.of(first).keys().isdisjoint(self.of(second))
-
-    def of(self, types: tuple[str, ...]) -> dict[str, None]:
-        """The objects of any of these types, as an ordered set."""
-        if types not in self._members:
-            seen = self.beneath(types)
-            positions = sorted(at for name in seen for at in self._direct.get(name, ()))
-            members = self.names if "object" in seen else [self.names[at] for at in positions]
-            self._members[types] = dict.fromkeys(members)
-        return self._members[types]
-
-    def bindings(self, variables: tuple[Variable, ...]) -> Iterator[Binding]:
-        names = [name for name, _ in variables]
-        for objects in product(*[self.of(types) for _, types in variables]):
-            yield dict(zip(names, objects, strict=True))
 
 
 @dataclass(frozen=True)

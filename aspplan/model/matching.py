@@ -5,7 +5,7 @@ from itertools import repeat
 
 from aspplan.model.expressions import Atom, Binding
 from aspplan.model.formulas import EQUALITY, Formula, Junction, Literal, Quantified, Variable
-from aspplan.model.lifted import Objects
+from aspplan.model.objects import Objects
 
 Arguments = tuple[str, ...]
 Case = tuple[Formula, Binding]

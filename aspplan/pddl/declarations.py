@@ -9,7 +9,8 @@ from aspplan.errors import did_you_mean
 from aspplan.model.expressions import Atom
 from aspplan.model.forms import Form, Node, Word, malformed, unsupported
 from aspplan.model.formulas import EQUALITY, type_text
-from aspplan.model.lifted import TOTAL_COST, Objects, Types
+from aspplan.model.lifted import TOTAL_COST, Types
+from aspplan.model.objects import Objects
 from aspplan.pddl.findings import Findings, Skipped
 from aspplan.pddl.syntax import describe, expect_form, expect_word, word_like
 

@@ -27,12 +27,12 @@ from aspplan.model.lifted import (
     DurativeSchema,
     Effect,
     LiftedTask,
-    Objects,
     Schema,
     Temporal,
     TimedChange,
     Update,
 )
+from aspplan.model.objects import Objects
 from aspplan.support.numbers import as_decimal, as_pddl
 
 _TIME_REQUIREMENTS = " :durative-actions :duration-inequalities :timed-initial-literals"

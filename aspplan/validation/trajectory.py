@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from aspplan.model.expressions import Binding
-from aspplan.model.lifted import Constraint, LiftedTask, Objects
+from aspplan.model.lifted import Constraint, LiftedTask
 from aspplan.model.matching import AtomSet
+from aspplan.model.objects import Objects
 from aspplan.validation.lifted_state import LiftedState
 from aspplan.validation.outcomes import values_text, violations
 
