@@ -6,7 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from aspplan.errors import UnsupportedError
-from aspplan.integrations.up_translation import Scope, Translation
+from aspplan.integrations.up_expressions import Scope
+from aspplan.integrations.up_translation import Translation
 from aspplan.model.expressions import FunctionTerm
 from aspplan.model.formulas import TRUE, Comparison, Literal, join
 from aspplan.model.lifted import (
@@ -53,7 +54,7 @@ class TimedTranslation(Translation):
         return replace(task, signatures=signatures, temporal=temporal, has_metric=False)
 
     def _durative(self, name: str, action: Any) -> DurativeSchema:
-        declared = self._bind(action.parameters, {})
+        declared = self._expressions.bind(action.parameters, {})
         conditions, effects = defaultdict[int, list[Any]](list), defaultdict[int, list[Any]](list)
         for interval, own in action.conditions.items():
             first, last = _end_of(interval.lower), _end_of(interval.upper)
@@ -72,7 +73,9 @@ class TimedTranslation(Translation):
         )
 
     def _duration(self, interval: Any, scope: Scope) -> tuple[Comparison, ...]:
-        low, high = (self._number(each, scope) for each in (interval.lower, interval.upper))
+        low, high = (
+            self._expressions.number(each, scope) for each in (interval.lower, interval.upper)
+        )
         return (
             Comparison(">" if interval.is_left_open() else ">=", DURATION, low),
             Comparison("<" if interval.is_right_open() else "<=", DURATION, high),

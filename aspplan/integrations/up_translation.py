@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import count, product
+from itertools import product
 from typing import Any
 
 from aspplan.errors import UnsupportedError
 from aspplan.integrations.up_applicability import Applicability
+from aspplan.integrations.up_expressions import Expressions, Scope, type_name
 from aspplan.model.expressions import (
     ASSIGN,
     Arithmetic,
@@ -22,8 +23,6 @@ from aspplan.model.formulas import (
     TRUE,
     Comparison,
     Formula,
-    Junction,
-    Literal,
     Variable,
     join,
     parts_of,
@@ -47,12 +46,7 @@ from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.metric import with_metric
 from aspplan.pddl.names import word_for
 
-_OPERATORS = {"PLUS": "+", "MINUS": "-", "TIMES": "*", "DIV": "/"}
-_RELATIONS = {"LT": "<", "LE": "<=", "EQUALS": "="}
-_DEEPEST_KEPT = 20  # levels of arithmetic
 _CLOSED_WORLD = "boolean fluents without an initial value are read as false"
-# The unique name of each parameter and variable in sight.
-Scope = dict[Any, str]
 
 
 class Translation:
@@ -74,7 +68,7 @@ class Translation:
             EQUALITY,
             *map(self._fluent_names.__getitem__, problem.get_static_fluents()),
         }
-        self._numbers = count()
+        self._expressions = Expressions(self._fluent_names, self._object_names)
         self._may_lack_numbers = kind.has_undefined_initial_numeric()
         if len(problem.quality_metrics) > 1:
             raise UnsupportedError("several quality metrics are not supported")
@@ -84,10 +78,10 @@ class Translation:
         subtypes: dict[str, set[str]] = {}
         for each in problem.user_types:
             if each.father is not None:
-                subtypes.setdefault(_type_name(each.father), set()).add(_type_name(each))
-        types = {name: {_type_name(item.type)} for name, item in self.objects.items()}
+                subtypes.setdefault(type_name(each.father), set()).add(type_name(each))
+        types = {name: {type_name(item.type)} for name, item in self.objects.items()}
         signatures: dict[str, list[Types]] = {
-            name: [(_type_name(each.type),) for each in fluent.signature]
+            name: [(type_name(each.type),) for each in fluent.signature]
             for name, fluent in fluents.items()
         }
         booleans = {name for name, fluent in fluents.items() if fluent.type.is_bool_type()}
@@ -96,7 +90,7 @@ class Translation:
             for node in problem.trajectory_constraints
             for each in self._constraints(node, (), {})
         ]
-        goal = join(True, [self._condition(goal, {}) for goal in problem.goals])
+        goal = join(True, [self._expressions.condition(goal, {}) for goal in problem.goals])
         if self._may_lack_numbers:
             goal = join(True, [goal, Applicability((), (), self._doubt).defined(goal)])
         self.task = LiftedTask(
@@ -108,7 +102,7 @@ class Translation:
                 self._schema(
                     name,
                     action,
-                    self._bind(action.parameters, {}),
+                    self._expressions.bind(action.parameters, {}),
                     action.preconditions,
                     action.effects,
                 )
@@ -141,15 +135,15 @@ class Translation:
         """Costs that never change are the schemas' own already."""
         task, sign = self.task, 1
         if metric.is_oversubscription():
-            wishes = [self._condition(goal, {}) for goal in metric.goals]
+            wishes = [self._expressions.condition(goal, {}) for goal in metric.goals]
             if self._may_lack_numbers:  # the library's validator may then fail to give a value
                 self._doubt()
             task, expression = _with_soft_goals(task, wishes, map(Fraction, metric.goals.values()))
             sign = -1
         elif metric.is_minimize_expression_on_final_state():
-            expression = self._number(metric.expression, {})
+            expression = self._expressions.number(metric.expression, {})
         elif metric.is_maximize_expression_on_final_state():
-            expression, sign = self._number(metric.expression, {}), -1
+            expression, sign = self._expressions.number(metric.expression, {}), -1
         elif any(
             term.function in task.changing_functions
             for term in functions_in(*(each.cost for each in task.schemas))
@@ -175,19 +169,19 @@ class Translation:
                 for part in node.args:
                     yield from self._constraints(part, variables, scope)
             case "FORALL":
-                own, inner = self._bind(node.variables(), scope)
+                own, inner = self._expressions.bind(node.variables(), scope)
                 yield from self._constraints(node.arg(0), variables + own, inner)
             case "BOOL_CONSTANT":
-                yield Constraint("always", variables, (self._condition(node, scope),))
+                yield Constraint("always", variables, (self._expressions.condition(node, scope),))
             case "ALWAYS" | "SOMETIME" | "AT_MOST_ONCE" | "SOMETIME_BEFORE" | "SOMETIME_AFTER":
-                conditions = tuple(self._condition(part, scope) for part in node.args)
+                conditions = tuple(self._expressions.condition(part, scope) for part in node.args)
                 yield Constraint(kind.lower().replace("_", "-"), variables, conditions)
             case _:
                 raise UnsupportedError(f"the trajectory constraint {node} is not supported")
 
     def _bounds(self, fluent: Any) -> Iterator[Constraint]:
         """No action may take a number out of its type."""
-        variables, _ = self._bind(fluent.signature, {})
+        variables, _ = self._expressions.bind(fluent.signature, {})
         term = FunctionTerm(self._fluent_names[fluent], tuple(name for name, _ in variables))
         for relation, bound in (("<", fluent.type.lower_bound), (">", fluent.type.upper_bound)):
             if bound is not None:
@@ -206,22 +200,12 @@ class Translation:
                     arguments = tuple(self._object_names[each] for each in objects)
                     yield (self._fluent_names[fluent], arguments), self._constant(default)
         for expression, value in self._problem.explicit_initial_values.items():
-            yield self._atom(expression, {})[:2], self._constant(value)
+            yield self._expressions.atom(expression, {})[:2], self._constant(value)
 
     def _constant(self, node: Any) -> Any:
         if not (node := node if node.is_constant() else node.simplify()).is_constant():
             raise UnsupportedError(f"the initial value {node} is not a constant")
         return node.constant_value()
-
-    def _bind(self, items: Iterable[Any], outer: Scope) -> tuple[tuple[Variable, ...], Scope]:
-        variables = {
-            item: Variable(
-                f"?{word_for(item.name)};{next(self._numbers)}", (_type_name(item.type),)
-            )
-            for item in items
-        }
-        scope = outer | {item: variable.name for item, variable in variables.items()}
-        return tuple(variables.values()), scope
 
     def _with_time(self, task: LiftedTask) -> LiftedTask:
         return task
@@ -236,20 +220,22 @@ class Translation:
     ) -> Schema:
         """What happens at one instant. It has the cost of the action `priced`, if that is given."""
         parameters, scope = declared
-        precondition = join(True, [self._condition(each, scope) for each in preconditions])
+        precondition = join(
+            True, [self._expressions.condition(each, scope) for each in preconditions]
+        )
         literals, effects, updates = [], list[Effect](), list[Update]()
         for effect in changes:
-            variables, inner = self._bind(effect.forall, scope)
+            variables, inner = self._expressions.bind(effect.forall, scope)
             if not effect.fluent.type.is_bool_type():
                 updates.append(self._update(effect, variables, inner))
                 continue
             for truth in (True, False):  # an assignment adds or deletes, as its value decides
                 if effect.value.is_bool_constant() and effect.value.is_true() != truth:
                     continue
-                literal = self._atom(effect.fluent, inner, truth)
+                literal = self._expressions.atom(effect.fluent, inner, truth)
                 parts = [
-                    self._condition(effect.condition, inner),
-                    self._condition(effect.value, inner, truth),
+                    self._expressions.condition(effect.condition, inner),
+                    self._expressions.condition(effect.value, inner, truth),
                 ]
                 if variables or effect.is_conditional() or not effect.value.is_bool_constant():
                     effects.append(Effect(variables, join(True, parts), [literal]))
@@ -259,7 +245,7 @@ class Translation:
         cost = self._metric.get_action_cost(priced) if self._metric and is_priced else None
         if is_priced and cost is None:
             raise UnsupportedError(f"the metric has no cost for {priced.name}, and no default")
-        amount = Fraction(0) if cost is None else self._number(cost, scope)
+        amount = Fraction(0) if cost is None else self._expressions.number(cost, scope)
         further = Applicability(self._static, scope.values(), self._doubt)
         conditions = [precondition, *further.assignments_agree(updates)]
         if self._may_lack_numbers:
@@ -272,98 +258,32 @@ class Translation:
 
     def _effect_defined(self, effect: Any, scope: Scope, further: Applicability) -> Formula:
         """The library reads a boolean value only where the condition holds, and unsimplified."""
-        variables, inner = self._bind(effect.forall, scope)
-        parts = [further.defined(self._condition(effect.condition, inner))]
+        variables, inner = self._expressions.bind(effect.forall, scope)
+        parts = [further.defined(self._expressions.condition(effect.condition, inner))]
         if effect.fluent.type.is_bool_type():
-            value = Applicability((), (), self._doubt).defined(self._condition(effect.value, inner))
+            value = Applicability((), (), self._doubt).defined(
+                self._expressions.condition(effect.value, inner)
+            )
             if parts_of(value):
-                parts.append(join(False, [self._condition(effect.condition, inner, False), value]))
+                parts.append(
+                    join(
+                        False, [self._expressions.condition(effect.condition, inner, False), value]
+                    )
+                )
         defined = join(True, parts)
         return quantify(True, variables, defined) if parts_of(defined) else TRUE
 
     def _update(self, effect: Any, variables: tuple[Variable, ...], scope: Scope) -> Update:
-        condition = self._condition(effect.condition, scope) if effect.is_conditional() else TRUE
+        condition = (
+            self._expressions.condition(effect.condition, scope)
+            if effect.is_conditional()
+            else TRUE
+        )
         operation = ASSIGN if effect.is_assignment() else effect.kind.name.lower()
-        target = FunctionTerm(*self._atom(effect.fluent, scope)[:2])
-        return Update(variables, condition, operation, target, self._number(effect.value, scope))
-
-    def _condition(self, node: Any, scope: Scope, positive: bool = True) -> Formula:
-        """The formula of an expression, or of its negation, in negation normal form."""
-        match kind := node.node_type.name:
-            case "BOOL_CONSTANT":
-                return Junction(node.is_true() == positive, ())
-            case "FLUENT_EXP":
-                return self._atom(node, scope, positive)
-            case "NOT":
-                return self._condition(node.arg(0), scope, not positive)
-            case "AND" | "OR":
-                parts = [self._condition(part, scope, positive) for part in _chained(node)]
-                return join((kind == "AND") == positive, parts)
-            case "IMPLIES":
-                premise = self._condition(node.arg(0), scope, not positive)
-                return join(not positive, [premise, self._condition(node.arg(1), scope, positive)])
-            case "IFF":
-                left, right = node.args
-                cases = [
-                    [
-                        self._condition(left, scope, each),
-                        self._condition(right, scope, each == positive),
-                    ]
-                    for each in (True, False)
-                ]
-                return join(False, [join(True, case) for case in cases])
-            case "EXISTS" | "FORALL":
-                variables, inner = self._bind(node.variables(), scope)
-                body = self._condition(node.arg(0), inner, positive)
-                return quantify((kind == "FORALL") == positive, variables, body)
-            case "EQUALS" if node.arg(0).type.is_user_type():
-                return Literal(EQUALITY, self._terms(node, scope), positive)
-            case "LT" | "LE" | "EQUALS":
-                left, right = (self._number(side, scope) for side in node.args)
-                return Comparison(_RELATIONS[kind], left, right, positive)
-        raise UnsupportedError(f"the condition {node} is not supported")
-
-    def _atom(self, node: Any, scope: Scope, positive: bool = True) -> Literal:
-        if node.fluent() not in self._fluent_names:
-            raise UnsupportedError(f"the fluent of {node} was never added to the problem")
-        return Literal(self._fluent_names[node.fluent()], self._terms(node, scope), positive)
-
-    def _terms(self, node: Any, scope: Scope) -> tuple[str, ...]:
-        terms = []
-        for term in node.args:
-            if term.is_object_exp() and term.object() in self._object_names:
-                terms.append(self._object_names[term.object()])
-            elif term.is_parameter_exp() and term.parameter() in scope:
-                terms.append(scope[term.parameter()])
-            elif term.is_variable_exp() and term.variable() in scope:
-                terms.append(scope[term.variable()])
-            else:
-                raise UnsupportedError(f"{term} in {node} is no object of the problem, nor bound")
-        return tuple(terms)
-
-    def _number(self, node: Any, scope: Scope) -> Expression:
-        if node.is_constant():
-            return Fraction(node.constant_value())
-        if node.is_fluent_exp():
-            return FunctionTerm(*self._atom(node, scope)[:2])
-        if node.node_type.name not in _OPERATORS:
-            raise UnsupportedError(f"the expression {node} is not supported")
-        if node.is_times() and _is_deep(node):
-            return Arithmetic("*", tuple([self._number(part, scope) for part in _chained(node)]))
-        if not ((node.is_plus() or node.is_minus()) and _is_deep(node)):
-            operands = tuple([self._number(part, scope) for part in node.args])
-            return Arithmetic(_OPERATORS[node.node_type.name], operands)
-        terms: list[Expression] = []  # a loop such as `sum` nests as deep as it has terms
-        waiting = [(node, True)]
-        while waiting:
-            part, is_added = waiting.pop()
-            if part.is_plus() or part.is_minus():
-                signs = (is_added == (part.is_plus() or not at) for at in range(len(part.args)))
-                waiting += reversed(list(zip(part.args, signs, strict=True)))
-            else:
-                term = self._number(part, scope)
-                terms.append(term if is_added else Arithmetic("-", (Fraction(0), term)))
-        return Arithmetic("+", tuple(terms))
+        target = FunctionTerm(*self._expressions.atom(effect.fluent, scope)[:2])
+        return Update(
+            variables, condition, operation, target, self._expressions.number(effect.value, scope)
+        )
 
 
 def _with_soft_goals(
@@ -376,29 +296,6 @@ def _with_soft_goals(
         is_kept = Arithmetic("-", (Fraction(1), FunctionTerm(IS_VIOLATED, (f"goal-{number}",))))
         parts.append(Arithmetic("*", (gain, is_kept)))
     return replace(task, preferences=tuple(preferences)), Arithmetic("+", tuple(parts))
-
-
-def _is_deep(node: Any) -> bool:
-    """Only a deep expression is flattened, as the library tells assignments apart by form."""
-    level = [node]
-    for _ in range(_DEEPEST_KEPT):
-        level = list({part for each in level for part in each.args})
-    return bool(level)
-
-
-def _chained(node: Any) -> Iterator[Any]:
-    """The parts of an `and`, an `or` or a product, through all nested ones of its kind."""
-    waiting = [node]
-    while waiting:
-        if (part := waiting.pop()).node_type == node.node_type:
-            waiting += reversed(part.args)
-        else:
-            yield part
-
-
-def _type_name(kind: Any) -> str:
-    """Never "object", which in a task is the type of everything."""
-    return f"type-{kind.name}"
 
 
 def _named(items: Iterable[Any], reserved: Iterable[str] = ()) -> dict[str, Any]:
