@@ -18,7 +18,7 @@ _DIMACS = re.compile(
 )
 # After comments and directives: clingo's console, a fact or rule, or an atom with a comma.
 _FACTS = re.compile(
-    r"(?:\s|(?s:%\*.*?\*%)|(?:%|#|//).*+)*+"
+    r"(?>(?:\s|(?s:%\*.*?\*%)|(?:%|#|//).*+)*)"
     r"(?:(?:py)?clingo version|Answer: \d|-?[a-z_][\w']* ?\(.*\)\s*(?:\.|:-)"
     r"|(?:[a-z_][\w']*\(\S*\) )*[a-z_][\w']*\([^()\n]*,[^()\n]*\)(?: [a-z_]\S*\))* *$)",
     re.MULTILINE,

@@ -13,7 +13,7 @@ _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ":
 _ROWS_SAMPLED = 1_000  # to choose the separator; every row must then fit it
 _ROWS_PER_REPORT = 10_000
 # A line that is not blank. A quoted field after a separator may hold line ends.
-_LINE = re.compile(r'^(?=.*\S)(?:[#%].*|(?:[,;\t]"(?:[^"]|"")*+"|.)+)', re.MULTILINE)
+_LINE = re.compile(r'^(?=.*\S)(?:[#%].*|(?:[,;\t]"(?>(?:[^"]|"")*)"|.)+)', re.MULTILINE)
 _COMMENT_LINE = re.compile(r"\s*(#|%|//)")
 # The first group keeps quoted names whole. A mark within a name, as in `C#`, starts no comment.
 _TRAILING_COMMENT = re.compile(r'("[^"]*")|\s+(?:#|%|//)(?:\s.*|$)')

@@ -1,18 +1,20 @@
 """Ground a positive logic program over numbers with clingo, and give its facts as arrays."""
 
+import os
 import re
-import tempfile
+import threading
 
 import clingo
 import numpy as np
 from clingo.control import BackendType
 
 from aspplan.arrays.rows import Ints, row_keys
-from aspplan.errors import InputError, InternalError
+from aspplan.errors import InternalError
 
 _PUNCTUATION_AS_SPACES = bytes.maketrans(b"(),", b"   ")
 # In clingo's aspif output, a run of lines such as `4 8 name(1,2) 0` for one predicate.
-_SHOWN_RUN = re.compile(rb"^4 \d+ (\w+)\(.*\n(?:4 \d+ \1\(.*\n)*+", re.MULTILINE)
+_SHOWN_RUN = re.compile(rb"^4 \d+ (\w+)\(.*\n(?>(?:4 \d+ \1\(.*\n)*)", re.MULTILINE)
+_LAST_LINE = b"\n0\n"
 
 
 def fact_tables(program: str, signatures: list[tuple[str, int]]) -> list[Ints]:
@@ -31,22 +33,31 @@ def fact_tables(program: str, signatures: list[tuple[str, int]]) -> list[Ints]:
 
 
 def _aspif(program: str) -> bytes:
-    """The ground program. A file is several times quicker than asking clingo for each atom."""
-    messages: list[str] = []
-    with tempfile.TemporaryFile() as file:  # it has no name, so a kill leaves nothing behind
+    """The ground program. Its text is several times quicker than asking clingo for each atom.
+
+    It comes through a pipe, so that grounding needs no writable disk.
+    """
+    (source, sink), output, messages = os.pipe(), bytearray(), list[str]()
+    reader = threading.Thread(target=_read_program, args=(source, output), daemon=True)
+    reader.start()
+    try:
         control = clingo.Control(["--warn=none"], logger=lambda _, text: messages.append(text))
-        try:
-            control.register_backend(BackendType.Aspif, f"/dev/fd/{file.fileno()}", replace=True)
-            control.add(program)
-            control.ground()
-            control.solve()
-        except RuntimeError as error:
-            raise InternalError(f"grounding failed: {error} {' '.join(messages)}") from error
-        del control  # closes the file
-        file.seek(0)
-        output = file.read()
-    if not output.endswith(b"\n0\n"):
-        raise InputError(
-            "the ground task could not be written; is the disk full?", tempfile.gettempdir()
-        )
-    return output
+        control.register_backend(BackendType.Aspif, f"/dev/fd/{sink}", replace=True)
+        control.add(program)
+        control.ground()
+        control.solve()
+    except RuntimeError as error:
+        raise InternalError(f"grounding failed: {error} {' '.join(messages)}") from error
+    finally:
+        os.close(sink)
+    del control  # flushes the pipe
+    reader.join()
+    if not output.endswith(_LAST_LINE):
+        raise MemoryError  # nothing else stops the reader early
+    return bytes(output)
+
+
+def _read_program(descriptor: int, output: bytearray) -> None:
+    with open(descriptor, "rb", buffering=0) as pipe:
+        while not output.endswith(_LAST_LINE) and (piece := pipe.read(2**16)):
+            output += piece

@@ -11,7 +11,7 @@ from aspplan.pddl.tokens import TOKEN
 _FENCE = re.compile(
     r"^[^\S\n]*(?:```+|~~~+)[^()`\n]*$|```+(?:pddl|lisp)?", re.MULTILINE | re.IGNORECASE
 )
-_DEFINITIONS = re.compile(r"(?:\s|;[^\n]*+)*+\(\s*(?:define|in-package)\b", re.IGNORECASE)
+_DEFINITIONS = re.compile(r"(?>(?:\s|;[^\n]*+)*)\(\s*(?:define|in-package)\b", re.IGNORECASE)
 _COMMENT = re.compile(r";[^\n]*")
 _LIST = re.compile(r"[-?\w,]+")  # of ordinary names
 _NUMBER_WITH_COMMA = re.compile(r"[-+]?[\d.]+(?:,[\d.]+)+")

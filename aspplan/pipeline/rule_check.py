@@ -7,7 +7,6 @@ from aspplan.asp.rules.plan_check import broken_rule
 from aspplan.asp.rules.user_rules import read_rules
 from aspplan.files.source import Source
 from aspplan.model.lifted import LiftedTask
-from aspplan.pddl.reader import read_task
 from aspplan.pipeline.steps import Pipeline
 from aspplan.validation.judging import Judged
 from aspplan.validation.plan_reader import read_plans_by_step
@@ -18,10 +17,10 @@ _MOST_ROTATIONS = 20
 
 
 def judged_under_rules(
-    sources: list[Source], plan: Source, constraints: Sequence[Source]
+    task: LiftedTask, plan: Source, constraints: Sequence[Source]
 ) -> list[Judged]:
     """Each plan of a file, with our own verdict, or clingo's if it breaks a rule."""
-    pipeline = Pipeline(read_task(sources))
+    pipeline = Pipeline(task)
     pipeline.lifted.refuse_time("--constraints")
     reads_idle_actions = read_rules(constraints, pipeline.lifted).reads_idle_actions
     idle = pipeline.task().actions if reads_idle_actions else ()

@@ -3,6 +3,7 @@
 import contextlib
 import pickle
 import queue
+import subprocess
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -10,7 +11,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
-from aspplan.errors import Error, InternalError
+from aspplan.errors import Error, InternalError, UnsupportedError
 from aspplan.explanation import Explanation
 from aspplan.options import Limits
 from aspplan.pipeline.requests import AnyRequest, ExplainRequest, Request
@@ -25,6 +26,7 @@ from aspplan.solving.monitor import Progress
 from aspplan.solving.team import News
 
 _POLL_SECONDS = 0.02
+_SECONDS_TO_EXIT = 5  # for a worker whose events have broken off
 
 
 class Run:
@@ -149,7 +151,10 @@ class Run:
             watcher.join()
         if self._outcome is None and self._stopped_as is None:
             last = workers[self._teamwork.present[0]]
-            self._exit = last.process.wait(), last.take_complaint()
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                last.process.wait(_SECONDS_TO_EXIT)
+            code = last.process.poll()
+            self._exit = 1 if code is None else code, last.take_complaint()
 
     def _talk(self, workers: list[Worker], number: int, message: bytes | None) -> None:
         """Send one worker its request, and then the answer to each of its questions."""
@@ -215,6 +220,8 @@ class Run:
         while True:
             has_ended = self._has_ended.is_set()
             sizes = {at: workers[at].sample_megabytes() for at in list(self._teamwork.present)}
+            for worker in workers:
+                worker.listen()
             largest = max(sizes, key=sizes.__getitem__)
             if sum(sizes.values()) > self._megabytes and self._dismiss(largest):
                 workers[largest].process.kill()
@@ -239,9 +246,12 @@ class Run:
     def result(self) -> Result:
         """The outcome, once the iteration has ended or the run was stopped."""
         self._is_complete.wait()
-        if isinstance(self._outcome, Error):
-            raise self._outcome
-        result = self._outcome or self._cut_short()
+        try:
+            if isinstance(self._outcome, Error):
+                raise self._outcome
+            result = self._outcome or self._cut_short()
+        except (InternalError, UnsupportedError) as failure:
+            result = self._despite(failure)
         seconds = result.stats.get("seconds", {}) | {
             "total": round(time.monotonic() - self._started_at, 3)
         }
@@ -257,23 +267,33 @@ class Run:
             found, status=status, message=message, warnings=result.warnings, stats=result.stats
         )
 
-    def _cut_short(self) -> Result:
+    def _so_far(self) -> Result:
         """The result of a worker that gave none, from its last progress."""
         phase, result = self._progress.phase, self._progress.result
-        status = self._stopped_as or status_of_exit(*self._exit)
         seconds = dict(result.stats.get("seconds", {}))
         spent = (self._stopped_at or time.monotonic()) - self._progress_at
         seconds[phase] = round(seconds.get(phase, 0) + max(0, spent), 3)
         stats = result.stats | {"seconds": seconds}
         if self._exit[0] < 0:
             stats["signal"] = -self._exit[0]
-        at_default = self._stopped_as == "memout" and self._limits.megabytes is None
         if self._progress.draft and not result.plans:
             result = replace(result, plans=(self._progress.draft,))
         if not isinstance(self._request, Request):  # a plan on the way to a product is no answer
             result = replace(result, plans=(), optimal=False, proven_plans=0)
+        return replace(result, stats=stats)
+
+    def _cut_short(self) -> Result:
+        """The result of a run that a limit or a signal has ended."""
+        status, result = self._stopped_as or status_of_exit(*self._exit), self._so_far()
+        at_default = self._stopped_as == "memout" and self._limits.megabytes is None
         progress = replace(self._progress, result=result)
         message = explain(status, progress, self._request, self._megabytes * at_default)
-        return replace(
-            result, status="solved" if result.plan else status, message=message, stats=stats
-        )
+        return replace(result, status="solved" if result.plan else status, message=message)
+
+    def _despite(self, failure: Error) -> Result:
+        """The checked plan that a worker reported before it failed. Without one, this raises."""
+        if (result := self._so_far()).plan is None:
+            raise failure
+        message = "the search broke off; this is the best found until then"
+        warnings = (*result.warnings, str(failure))
+        return replace(result, status="solved", message=message, warnings=warnings)

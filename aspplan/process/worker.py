@@ -1,20 +1,19 @@
 """The process that does the work. Grounding cannot be cancelled, but a process can be killed.
 
-It reads pickled requests from standard input, and writes pickled events to standard output.
+It reads pickled requests from one pipe, and writes pickled events to another.
 """
 
 import gc
 import os
 import pickle
-import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable
 from dataclasses import replace
-from io import BufferedReader
+from functools import partial
 from itertools import count
-from typing import cast
+from typing import Any, cast
 
 from aspplan.errors import Error, InternalError
 from aspplan.pipeline.requests import (
@@ -31,12 +30,10 @@ from aspplan.solving.monitor import Monitor
 from aspplan.solving.team import News, Seat, Team
 
 
-def main(parent: int) -> None:
+def main(parent: int, request_pipe: int, event_pipe: int) -> None:
     """Answer one request after another, until the parent closes the pipe or ends."""
     _end_with(parent)
-    requests = cast(BufferedReader, sys.stdin.buffer)
-    channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not corrupt events
+    requests, channel = os.fdopen(request_pipe, "rb"), os.fdopen(event_pipe, "wb")
 
     def send(event: object) -> None:
         channel.write(pickle.dumps(event))
@@ -47,7 +44,7 @@ def main(parent: int) -> None:
             os.write(channel.fileno(), requests.read(1))
         if not first:
             os._exit(0)
-        _serve(send)
+        _serve(partial(pickle.load, requests), send)
         gc.collect()  # the collector cannot see the size of a solver, so it would wait too long
         if not number:
             gc.freeze()  # spares later collections the libraries
@@ -64,9 +61,9 @@ def _end_with(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _serve(send: Callable[[object], None]) -> None:
+def _serve(receive: Callable[[], Any], send: Callable[[object], None]) -> None:
     try:
-        send(_handle(pickle.load(sys.stdin.buffer), send))
+        send(_handle(receive(), receive, send))
     except MemoryError:
         os._exit(OUT_OF_MEMORY_EXIT)
     except Error as error:
@@ -77,7 +74,9 @@ def _serve(send: Callable[[object], None]) -> None:
         send(InternalError(f"internal error, please report it: {error!r} at {where}"))
 
 
-def _handle(request: AnyRequest, send: Callable[[object], None]) -> Result:
+def _handle(
+    request: AnyRequest, receive: Callable[[], Any], send: Callable[[object], None]
+) -> Result:
     """Answer a request of any kind. Each loads only the libraries that it needs."""
     monitor = Monitor(send, lambda key, value: send(Computed(key, value)))
     if isinstance(request, Request):
@@ -85,7 +84,7 @@ def _handle(request: AnyRequest, send: Callable[[object], None]) -> Result:
 
         def ask(news: News) -> tuple[News, Seat]:
             send(news)
-            return cast(tuple[News, Seat], pickle.load(sys.stdin.buffer))
+            return cast(tuple[News, Seat], receive())
 
         monitor.memory = MemoryWatch(request.megabytes)
         if request.seat.of > 1:
@@ -101,7 +100,7 @@ def _handle(request: AnyRequest, send: Callable[[object], None]) -> Result:
         from aspplan.pipeline.judging import judged
 
         monitor.begin("checking")
-        send(Product(judged(request)))
+        send(Product(judged(request, monitor.warn)))
         return replace(monitor.result, status="solved")
     from aspplan.pipeline.exports import covered, exported
 

@@ -2,12 +2,12 @@
 
 import atexit
 import contextlib
+import fcntl
 import os
 import resource
 import select
 import subprocess
 import sys
-import tempfile
 import threading
 
 from aspplan.process.machine import cores
@@ -16,35 +16,48 @@ from aspplan.process.messages import PING
 # A fresh worker takes about half of this. One that has grown beyond it is not used again.
 _MOST_IDLE_MEGABYTES = 100
 _PING_MILLISECONDS = 1000
+_COMPLAINT_BYTES = 2**16  # of what a worker prints, only the last so many are kept
 # Ctrl-C reaches the whole process group; the supervisor alone decides what it means.
 _BOOTSTRAP = """
 import gc, signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 gc.set_threshold(500_000)  # millions of small objects are made, and few are cyclic
-sys.path[:] = sys.argv[2:]
+sys.path[:] = sys.argv[4:]
 from aspplan.process.worker import main
 {preload}
-main(int(sys.argv[1]))
+main(*map(int, sys.argv[1:4]))
 """
 
 
 class Worker:
-    """One process, with a pipe for its requests and one for its events."""
+    """One process, with a pipe for its requests and one for its events.
+
+    Neither is a standard stream, since Python may use those as it starts, as for a tracing agent.
+    """
 
     def __init__(self, will_solve: bool = False) -> None:
         script = _BOOTSTRAP.format(preload="import aspplan.pipeline.solve" * will_solve)
         self.surroundings = _surroundings()
         self.megabytes = 0.0  # resident, after its last request
-        self._errors = tempfile.TemporaryFile()  # noqa: SIM115
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", script, str(os.getpid()), *map(str, sys.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._errors,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-        )
-        assert self.process.stdin and self.process.stdout
-        self.requests, self.events = self.process.stdin, self.process.stdout
+        self._complaint = b""
+        (its_requests, requests), (events, its_events) = _pipe(), _pipe()
+        self.requests, self.events = open(requests, "wb"), open(events, "rb")  # noqa: SIM115
+        numbers = os.getpid(), its_requests, its_events
+        try:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-c", script, *map(str, (*numbers, *sys.path))],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                pass_fds=(its_requests, its_events),
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            )
+        finally:
+            os.close(its_requests)
+            os.close(its_events)
+        assert self.process.stdout
+        self._printed = self.process.stdout
+        os.set_blocking(self._printed.fileno(), False)
 
     def responds(self) -> bool:
         """Whether it would take a request. A killed process looks alive until its threads end."""
@@ -66,13 +79,17 @@ class Worker:
             self.megabytes = psutil.Process(self.process.pid).memory_info().rss / 2**20
         return self.megabytes
 
+    def listen(self) -> None:
+        """Take in what the process has printed. Left unread, a full pipe would halt it."""
+        with contextlib.suppress(BlockingIOError):
+            printed = os.read(self._printed.fileno(), _COMPLAINT_BYTES)
+            self._complaint = (self._complaint + printed)[-_COMPLAINT_BYTES:]
+
     def take_complaint(self) -> str:
-        """What the process has written to standard error since the last call."""
-        self._errors.seek(0)
-        complaint = self._errors.read().decode(errors="replace").strip()
-        self._errors.seek(0)
-        self._errors.truncate()
-        return complaint
+        """The end of what the process has printed since the last call."""
+        self.listen()
+        complaint, self._complaint = self._complaint, b""
+        return complaint.decode(errors="replace").strip()
 
     def end(self) -> None:
         self.process.kill()
@@ -80,9 +97,19 @@ class Worker:
         self.close_files()
 
     def close_files(self) -> None:
-        for file in (self.requests, self.events, self._errors):
+        for file in (self.requests, self.events, self._printed):
             with contextlib.suppress(OSError):  # a request may be left in the buffer
                 file.close()
+
+
+def _pipe() -> list[int]:
+    """The two ends of a new pipe, above the standard streams even where those are closed."""
+    ends = os.pipe()
+    try:
+        return [fcntl.fcntl(end, fcntl.F_DUPFD_CLOEXEC, 3) for end in ends]
+    finally:
+        for end in ends:
+            os.close(end)
 
 
 def _surroundings() -> object:

@@ -130,10 +130,10 @@ def _run(texts: list[str], actions: list[str], options: list[str], deadline: flo
     program, environment = _command()
     domain, problem = texts
     contents = {"domain.pddl": domain, "problem.pddl": problem, "plan": "\n".join([*actions, ""])}
-    with tempfile.TemporaryDirectory() as folder:
-        for name, text in contents.items():
-            Path(folder, name).write_text(text, encoding="utf-8")
-        try:
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            for name, text in contents.items():
+                Path(folder, name).write_text(text, encoding="utf-8")
             run = subprocess.run(
                 [os.path.abspath(program), *options, *contents],
                 cwd=folder,
@@ -143,10 +143,10 @@ def _run(texts: list[str], actions: list[str], options: list[str], deadline: flo
                 timeout=deadline - time.monotonic(),
                 check=False,
             )
-        except subprocess.TimeoutExpired:
-            raise _NoVerdict("VAL ran out of time") from None
-        except OSError as error:
-            raise _NoVerdict(f"VAL does not start: {error.strerror}") from None
+    except subprocess.TimeoutExpired:
+        raise _NoVerdict("VAL ran out of time") from None
+    except OSError as error:
+        raise _NoVerdict(f"VAL does not start: {error.strerror}") from None
     # VAL exits 0 on files that it cannot read, so only its words count.
     output = (run.stdout + run.stderr).decode(errors="replace")
     if "Plan valid" in output.splitlines():
