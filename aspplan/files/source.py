@@ -1,6 +1,7 @@
 """Input text: the one place that decodes files, and turns offsets into lines and columns."""
 
 import codecs
+import math
 import os
 import re
 import sys
@@ -16,13 +17,10 @@ STANDARD_INPUT = "<stdin>"
 
 PathLike = str | os.PathLike[str]
 
-# UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Without a list, a short Western text may be taken for Polish or Korean. Latin-1 decodes any bytes,
+# which is all that a comment in another encoding needs.
+_UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_EIGHT_BIT = {"cp1252": "Windows-1252", "latin_1": "Latin-1"}
 # Stray byte-order marks, zero-width spaces and the end-of-file mark of DOS count as spaces. Within
 # a word they stay, for the reader to refuse: nobody can see whether they split it.
 _INVISIBLE = "\ufeff\u200b\x1a"
@@ -37,7 +35,7 @@ class Source:
 
     name: str
     text: str
-    encoding_guessed: bool = False
+    guessed_encoding: str | None = None  # of a file that is not Unicode
 
     @classmethod
     def read(cls, path: PathLike) -> Self:
@@ -62,9 +60,11 @@ class Source:
             raise UsageError(f"expected text for {name}, not {type(content).__name__}")
         if len(content) > MAX_FILE_BYTES:
             raise InputError(f"the file size is over the limit of {MAX_FILE_BYTES >> 20} MB", name)
-        text, guessed = (content, False) if isinstance(content, str) else _decode(name, content)
+        text, guessed = (content, None) if isinstance(content, str) else _decode(content)
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-        for char in _RARE_LINE_ENDS:
+        for char in (
+            "\v" if guessed else _RARE_LINE_ENDS
+        ):  # a guessed U+0085 may be half a character
             text = text.replace(char, "\n")
         text = text.removeprefix("\ufeff").rstrip("\0")
         if any(char in text for char in _INVISIBLE):
@@ -104,20 +104,16 @@ def _standard_input() -> bytes:
         raise InputError(f"cannot read the file: {error}", STANDARD_INPUT) from None
 
 
-def _decode(name: str, data: bytes) -> tuple[str, bool]:
-    """The text, and whether its encoding had to be guessed."""
-    encoding = next((code for mark, code in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    head = data[:4096].rstrip(b"\0")
-    if encoding is None and head.count(0) > len(head) // 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        return data.decode(encoding or "utf-8"), False
-    except UnicodeDecodeError as error:
-        if encoding:
-            line = data[: error.start].count(b"\n") + 1
-            raise InputError(f"broken {encoding} text: {error.reason}", name, line) from None
-    data = data.removeprefix(codecs.BOM_UTF8)
-    try:
-        return data.decode("cp1252"), True
-    except UnicodeDecodeError:
-        return data.decode("latin-1"), True
+def _decode(data: bytes) -> tuple[str, str | None]:
+    """The text, and the name of its encoding unless that is Unicode."""
+    from charset_normalizer import from_bytes  # the worker gets text, and need not load it
+
+    best = from_bytes(
+        data.removeprefix(codecs.BOM_UTF8),
+        cp_isolation=[*_UNICODE, *_EIGHT_BIT],
+        preemptive_behaviour=False,  # a comment may speak of an "encoding"
+        threshold=math.inf,  # programs look like noise to it,
+        language_threshold=math.inf,  # and are in no language
+    ).best()
+    assert best is not None
+    return str(best), _EIGHT_BIT.get(best.encoding)

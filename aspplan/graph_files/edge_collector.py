@@ -41,10 +41,10 @@ class EdgeCollector:
             self.progress(f"{len(self._ends) // 2:,} edges")
 
     def graph(self) -> Graph:
-        source, ends = self.source, self._ends
-        if source.encoding_guessed and not "".join(self._numbers).isascii():
+        source, ends, encoding = self.source, self._ends, self.source.guessed_encoding
+        if encoding and not "".join(self._numbers).isascii():
             self.doubts.append(
-                f"{source.name}: the file is not UTF-8; names were read as Windows-1252"
+                f"{source.name}: the file is not UTF-8; names were read as {encoding}"
             )
         if not ends:
             self.doubts.append(f"{source.name}: the file holds no edge")

@@ -136,8 +136,8 @@ class Declarations:
         name = expect_word(node, what)
         if name[0] in "?:" or not name.strip("-"):
             raise malformed(name, f"expected {what}, found {describe(name)}")
-        if name.source.encoding_guessed and not name.isascii():
-            self.warn(name, f"the file is not UTF-8; '{name}' was read as Windows-1252", "encoding")
+        if (encoding := name.source.guessed_encoding) and not name.isascii():
+            self.warn(name, f"the file is not UTF-8; '{name}' was read as {encoding}", "encoding")
         return name
 
     def check_variable(self, word: Word, own: Types, expected: Types) -> None:

@@ -39,6 +39,22 @@ def test_encodings_and_line_ends(encoding, line_end):
 
 
 @pytest.mark.parametrize(
+    ("encoding", "comment"),
+    [
+        ("shift_jis", "シミュレーション用、ランプをつける"),  # the bytes hold 0x85
+        ("gbk", "机器人移动到下一个位置"),
+        ("euc_kr", "로봇을 이동한다"),
+        ("cp1251", "Робот едет… дальше"),
+        ("cp850", "für die Größe à la carte"),
+        ("utf-8", "-*- coding: latin-1 -*- ═══ 😀"),
+    ],
+)
+def test_a_comment_in_any_encoding_stays_a_comment(encoding, comment):
+    result = solve(f"; {comment}\n{task(FLICK, '(p)')} ; {comment}".encode(encoding))
+    assert (list(result.plan), result.warnings) == (["(flick)"], ())
+
+
+@pytest.mark.parametrize(
     "name",
     [
         "not",
