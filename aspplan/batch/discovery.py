@@ -1,14 +1,17 @@
 """Find the tasks among files, folders and task lists."""
 
-import csv
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from aspplan.batch.task_list import is_task_list, read_task_list
 from aspplan.errors import Error, InputError
 from aspplan.files.source import PathLike, Source, is_standard_stream
-from aspplan.pddl.definitions import domain_beside, kinds_defined
+from aspplan.pddl.definitions import domain_beside, domain_name_in, kinds_defined
+
+_LIST_SUFFIXES = (".tsv", ".csv", ".txt")
 
 
 @dataclass(frozen=True)
@@ -20,29 +23,49 @@ class TaskFiles:
 
 
 def find_tasks(paths: Iterable[PathLike]) -> list[TaskFiles]:
-    """Each task once. A file that is no domain counts as a problem, so that none is passed over."""
-    kinds = cache(_kinds)
+    """Each task once. A file that is no domain counts as a problem, so that none is passed over.
+
+    A domain that is named serves the paths after it; the first also serves those before it.
+    """
+    kinds, paths = cache(_kinds), list(paths)
+
+    def is_domain(path: PathLike) -> bool:
+        return not is_standard_stream(path) and kinds(Path(path)) == {"domain"}
+
+    def domain_of(problem: Path, named: Path | None) -> Path | None:
+        if "domain" in kinds(problem):
+            return None
+        beside = domain_beside(problem)
+        if named and not (
+            beside and (beside in named_domains or _fits_better(beside, named, problem))
+        ):
+            return named
+        nearby = (
+            [beside] if beside else list(filter(is_domain, _pddl_files(problem.parent.glob("*"))))
+        )
+        return nearby[0] if len(nearby) == 1 else None
+
+    named_domains = [Path(path) for path in paths if is_domain(path)]
+    named = next(iter(named_domains), None)
     tasks: list[TaskFiles] = []
     for given in paths:
         if is_standard_stream(given):
             tasks += _from_standard_input()
-            continue
-        if not (path := Path(given)).exists():
+        elif not (path := Path(given)).exists():
             raise InputError("there is no such file or folder", str(path))
-        if path.suffix.lower() == ".tsv" and path.is_file():
-            tasks += _listed(Source.read(path), path.parent)
-            continue
-        files = _pddl_files(path.rglob("*")) if path.is_dir() else [path]
-        for file in files:
-            if kinds(file) == {"domain"}:
-                continue
-            domain = None if "domain" in kinds(file) else domain_beside(file)
-            if domain is None and "domain" not in kinds(file):
-                nearby = [
-                    each for each in _pddl_files(file.parent.iterdir()) if kinds(each) == {"domain"}
-                ]
-                domain = nearby[0] if len(nearby) == 1 else None
-            tasks.append(TaskFiles(file, domain))
+        elif is_domain(path):
+            named = path
+        elif path.suffix.lower() in _LIST_SUFFIXES and path.is_file() and not kinds(path):
+            listed = read_task_list(Source.read(path), path.parent)
+            tasks += (
+                TaskFiles(problem, domain or domain_of(problem, named))
+                for problem, domain in listed
+            )
+        else:
+            files = _pddl_files(path.rglob("*")) if path.is_dir() else [path]
+            tasks += (
+                TaskFiles(file, domain_of(file, named)) for file in files if not is_domain(file)
+            )
     if not tasks:
         raise InputError("no problem files were found among the given paths")
     return list(
@@ -51,6 +74,16 @@ def find_tasks(paths: Iterable[PathLike]) -> list[TaskFiles]:
             for task in tasks
         }.values()
     )
+
+
+def _fits_better(beside: Path, named: Path, problem: Path) -> bool:
+    """Whether a problem asks for the domain beside it by name, and not for the named one."""
+    with suppress(Error):
+        wanted, own, other = (
+            domain_name_in(Source.read(path)) for path in (problem, beside, named)
+        )
+        return own == wanted != other
+    return False
 
 
 def _pddl_files(paths: Iterable[Path]) -> list[Path]:
@@ -70,16 +103,6 @@ def _from_standard_input() -> Iterable[TaskFiles]:
     source = Source.read("-")
     if kinds_defined(source):
         return [TaskFiles("-", None)]
-    lines = [line for line in source.text.split("\n") if line.strip()]
-    if lines and "problem" in lines[0].split("\t"):
-        return _listed(source, Path())
-    return find_tasks(map(Path, lines))
-
-
-def _listed(source: Source, folder: Path) -> Iterator[TaskFiles]:
-    rows = csv.DictReader(source.text.splitlines(), delimiter="\t")
-    for row in rows:
-        if not row.get("problem"):
-            raise InputError("expected a column 'problem' with a path", source.name, rows.line_num)
-        domain = folder / row["domain"] if row.get("domain") else None
-        yield TaskFiles(folder / row["problem"], domain)
+    if is_task_list(source):
+        return [TaskFiles(*paths) for paths in read_task_list(source, Path())]
+    return find_tasks(Path(line) for line in source.text.split("\n") if line.strip())

@@ -15,6 +15,7 @@ from aspplan.pddl.definitions import read_sources
 from aspplan.pipeline.requests import Request, TaskText
 from aspplan.process.confirmation import confirmed_by_val
 from aspplan.process.cut_short import Killed
+from aspplan.process.machine import default_megabytes
 from aspplan.process.supervisor import Run
 from aspplan.result import Result
 
@@ -110,6 +111,13 @@ def is_lost(record: Record) -> bool:
         "status"
     ) == "interrupted"
     return bool(from_outside) or (record.get("message") or "").startswith(CLUSTER_FAILED)
+
+
+def lacked_shared_memory(record: Record, sharers: int = 1) -> bool:
+    """Whether a job ran out of a default limit that was below its part among so many jobs here."""
+    if record["status"] != "memout" or record["settings"]["memory_limit"] is not None:
+        return False
+    return bool(record["stats"].get("peak_memory_mb", 0) < default_megabytes() / sharers)
 
 
 def execute(job: Job, sharers: int, is_cancelled: Callable[[], bool] = lambda: False) -> Record:

@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
-from aspplan.batch.jobs import Job, Record, execute
+from aspplan.batch.jobs import Job, Record, execute, lacked_shared_memory
 from aspplan.batch.journal import Journal, key_of
 from aspplan.files.source import PathLike
 from aspplan.support.extras import require
@@ -27,10 +27,18 @@ def run_jobs(
     with Journal(output) as journal, ExitStack() as stack:
         # Files are read again when their job starts, so that few are in memory at a time.
         keys = [key_of(job.loaded().identity()) for job in jobs]
-        waiting = {
-            key: job for key, job in zip(keys, jobs, strict=True) if key not in journal.records
-        }
-        records = {key: journal.records[key] for key in keys if key not in waiting}
+        records = {key: journal.records[key] for key in keys if key in journal.records}
+        unsettled = len(set(keys) - records.keys()) + sum(
+            map(lacked_shared_memory, records.values())
+        )
+        sharers = max(1, min(workers, unsettled))
+        if not scheduler:  # a task gets another try where it now has more memory
+            records = {
+                key: record
+                for key, record in records.items()
+                if not lacked_shared_memory(record, sharers)
+            }
+        waiting = {key: job for key, job in zip(keys, jobs, strict=True) if key not in records}
         if scheduler and waiting:
             from aspplan.batch.cluster import run_on_cluster
 

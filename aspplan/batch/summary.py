@@ -1,8 +1,11 @@
 """Count the outcomes of a batch by domain."""
 
-from aspplan.batch.jobs import Record, is_lost
+import re
+
+from aspplan.batch.jobs import Record, is_lost, lacked_shared_memory
 
 _COLUMNS = ("tasks", "solved", "optimal", "unsolvable", "step_limit", "timeout", "memout", "error")
+_PLACE = re.compile(r".*?:\d+:\d+: ")
 
 
 def by_domain(records: list[Record]) -> dict[str, dict[str, int]]:
@@ -26,15 +29,22 @@ def table(records: list[Record]) -> str:
     return "\n".join(lines) + "\n"
 
 
+def warnings(records: list[Record]) -> list[str]:
+    """Those of all tasks, each once. One that names no file gets the problem's."""
+    texts = (
+        warning if _PLACE.match(warning) else f"{record['problem']}: {warning}"
+        for record in records
+        for warning in record["warnings"]
+    )
+    return list(dict.fromkeys(texts))
+
+
 def remarks(records: list[Record]) -> str:
-    """A line for each error, for each warning that may explain a missing plan, and for losses."""
+    """A line for each error, and for the tasks that another run may still solve."""
     errors = (record for record in records if record["status"] == "error")
     lines = [f"error in {each['problem']}: {each['message'].splitlines()[0]}" for each in errors]
-    for record in records:
-        if record["status"] == "unsolvable":
-            lines += [
-                f"warning on unsolvable {record['problem']}: {each}" for each in record["warnings"]
-            ]
+    if short := sum(map(lacked_shared_memory, records)):
+        lines.append(f"{short} ran out of the memory that the jobs share; fewer --jobs retry them")
     if lost := sum(map(is_lost, records)):
         lines.append(
             f"{lost} lost to a signal or the cluster, and not recorded; run again to retry"

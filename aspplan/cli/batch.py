@@ -12,7 +12,7 @@ from aspplan.cli.settings import add_settings, settings_of
 from aspplan.errors import UsageError
 from aspplan.files.source import is_standard_stream
 from aspplan.options import check_integer
-from aspplan.process.machine import cores
+from aspplan.process.machine import default_jobs
 
 SUMMARY = "solve many tasks, on this machine or a Dask cluster"
 EXAMPLES = """
@@ -28,9 +28,19 @@ Run again with the same options and --output, it skips the tasks that are done.
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("paths", nargs="+", metavar="PATH", help="problems, folders or .tsv task lists")
+    add(
+        "paths",
+        nargs="+",
+        metavar="PATH",
+        help="problems, folders or tables of tasks; a domain serves those after it",
+    )
     add("--output", metavar="FILE", help="append one JSON line for each task")
-    add("--jobs", type=int, metavar="N", help="tasks at a time here (default: cores / threads)")
+    add(
+        "--jobs",
+        type=int,
+        metavar="N",
+        help="tasks at a time here (default: as cores and memory allow)",
+    )
     add("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
     add("--validate", action="store_true", help="have VAL judge each plan")
     add_settings(parser)
@@ -44,22 +54,22 @@ def run(arguments: argparse.Namespace) -> int:
     from aspplan.batch import comparison, discovery, jobs, runner, summary
 
     settings: dict[str, comparison.MakeJob] = {}
-    threads = 1
+    fitting_jobs = []
     for label, flags in settings_of(arguments).items():
         options, limits = search_options(flags, arguments.paths)
-        threads = max(threads, options.threads)
+        fitting_jobs.append(default_jobs(options.threads, limits.megabytes))
         job = partial(jobs.Job, options=options, limits=limits, validate=arguments.validate)
         settings[label] = partial(job, reader=reader_of(flags))
     prints_records = is_standard_stream(arguments.output)
     if prints_records and arguments.json:
         raise UsageError("only one of --output - and --json can have standard output")
     logging.disable()  # Dask logs tracebacks of failures that we report in a line
-    workers = max(1, cores() // threads) if arguments.jobs is None else arguments.jobs
+    workers = min(fitting_jobs) if arguments.jobs is None else arguments.jobs
     check_integer("jobs", workers, 1)
     work = comparison.jobs_of(settings, discovery.find_tasks(arguments.paths))
 
     def warn(text: str) -> None:
-        show_warnings(arguments, [text], always=True)
+        show_warnings(arguments, [text])
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -71,6 +81,7 @@ def run(arguments: argparse.Namespace) -> int:
         for child in psutil.Process().children():  # still running only if we were interrupted
             with contextlib.suppress(psutil.Error):
                 child.kill()
+    show_warnings(arguments, summary.warnings(records))
     results = comparison.by_setting(settings, records)
     if arguments.json:
         compared = {"settings": comparison.figures(results)} if len(results) > 1 else {}

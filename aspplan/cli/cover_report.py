@@ -35,9 +35,7 @@ def cover_and_report(
     if product is None:
         return report_failure(arguments, result)
     sizes, contents = product
-    # A doubt about how a graph file was read must be seen, also in a script.
-    in_doubt = isinstance(graph, GraphFile) and not arguments.json
-    show_warnings(arguments, result.warnings, always=in_doubt)
+    show_warnings(arguments, result.warnings)
     for file_format, path in files.items():
         if is_standard_stream(path):
             print_result(contents[file_format])

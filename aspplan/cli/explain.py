@@ -38,8 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments, ExplainRequest(task_text(arguments), constraints=rules), limits
     ) as search:
         explanation = search.explanation()
-        is_failure = explanation.status != "solved"
-        show_warnings(arguments, explanation.warnings, always=is_failure and not arguments.json)
+        show_warnings(arguments, explanation.warnings)
         if arguments.json:
             print_json(explanation.as_dict())
         else:

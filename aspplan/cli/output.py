@@ -56,13 +56,10 @@ def complain(message: str) -> None:
 
 
 def is_watched(arguments: argparse.Namespace) -> bool:
-    """Whether standard error may be used on success: lab tools count that as an error."""
+    """Whether someone would see progress on standard error."""
     return bool(arguments.verbose or (not arguments.quiet and sys.stderr and sys.stderr.isatty()))
 
 
-def show_warnings(
-    arguments: argparse.Namespace, warnings: Iterable[str], always: bool = False
-) -> None:
-    if is_watched(arguments) or (always and not arguments.quiet):
-        for warning in warnings:
-            complain(f"warning: {warning}")
+def show_warnings(arguments: argparse.Namespace, warnings: Iterable[str]) -> None:
+    for warning in () if arguments.quiet else warnings:
+        complain(f"warning: {warning}")

@@ -68,7 +68,7 @@ def produce(
 
 def report_failure(arguments: argparse.Namespace, result: Result) -> int:
     """Say why there is no plan or product, and give the exit code."""
-    show_warnings(arguments, result.warnings, always=not arguments.json)  # one may be the reason
+    show_warnings(arguments, result.warnings)
     if arguments.json:
         print_json(result.as_dict())
     else:

@@ -12,7 +12,7 @@ from aspplan.cli.arguments import (
     limits_of,
     task_sources,
 )
-from aspplan.cli.output import print_json, print_result
+from aspplan.cli.output import print_json, print_result, show_warnings
 from aspplan.cli.supervised import report_failure, supervised
 from aspplan.errors import UsageError
 from aspplan.files.source import Source
@@ -51,6 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         result = simulation.result()
     if result.status != "solved":
         return report_failure(arguments, result)
+    show_warnings(arguments, result.warnings)
     verdict = final_verdict(request.sources, simulation.product, simulation.seconds_left)
     if arguments.json:
         print_json({"status": "valid" if verdict.valid else "invalid", **asdict(verdict)})

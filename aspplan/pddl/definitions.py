@@ -15,6 +15,7 @@ from aspplan.pddl.syntax import describe, form_like, parse, word_like
 _KINDS = ("domain", "problem")
 _COMMENT = re.compile(r";[^\n]*")
 _DEFINITION = re.compile(r"\(\s*define\s*\(\s*(domain|problem)\b", re.IGNORECASE)
+_DOMAIN_NAME = re.compile(r"\(\s*:?domain\s+([^\s()]+)", re.IGNORECASE)
 
 
 def read_sources(first: PathLike, second: PathLike | None = None) -> list[Source]:
@@ -39,6 +40,12 @@ def read_sources(first: PathLike, second: PathLike | None = None) -> list[Source
 def kinds_defined(source: Source) -> set[str]:
     """Which of "domain" and "problem" a file defines, at a glance."""
     return {kind.lower() for kind in _DEFINITION.findall(_COMMENT.sub("", source.text))}
+
+
+def domain_name_in(source: Source) -> str | None:
+    """The name that a domain has, or that a problem asks for, at a glance."""
+    found = _DOMAIN_NAME.search(_COMMENT.sub("", source.text))
+    return found[1].lower() if found else None
 
 
 def domain_beside(problem: Path) -> Path | None:

@@ -20,7 +20,13 @@ from helpers import (
     write,
 )
 
+from aspplan import InputError
+from aspplan.batch import jobs
+from aspplan.batch.discovery import TaskFiles, find_tasks
+from aspplan.batch.runner import run_jobs
 from aspplan.batch.summary import by_domain
+from aspplan.options import Limits, Options
+from aspplan.process import supervisor
 
 
 def test_a_folder_gives_a_table_by_domain(tmp_path):
@@ -94,3 +100,56 @@ def test_a_task_lost_to_a_signal_runs_again(tmp_path, number):
 def test_a_task_that_ends_in_an_error_is_not_counted_as_optimal():
     counts = by_domain([{"domain": "d", "status": "error", "optimal": True}])["d"]
     assert (counts["error"], counts["optimal"]) == (1, 0)
+
+
+def test_a_memout_under_a_shared_limit_is_retried_with_more(tmp_path, monkeypatch):
+    paths = write(tmp_path, a=towers(1), b=towers(2), c=towers(3), d=towers(4))
+    work = [jobs.Job(TaskFiles(path, None), Options(), Limits(), False) for path in paths]
+
+    def statuses(workers):
+        return [record["status"] for record in run_jobs(work, tmp_path / "out", workers)]
+
+    for module in (jobs, supervisor):
+        monkeypatch.setattr(module, "default_megabytes", lambda: 100)
+    assert statuses(workers=4) == statuses(workers=4) == ["memout"] * 4
+    assert len(records(tmp_path / "out")) == 4
+    assert statuses(workers=1) == statuses(workers=4) == ["solved"] * 4
+    assert len(records(tmp_path / "out")) == 8
+
+
+def test_a_named_domain_serves_the_problems_after_it(tmp_path):
+    (tmp_path / "train").mkdir()
+    problem = "(define (problem p) (:domain {}) (:goal (p)))"
+    frog, toad = write(
+        tmp_path,
+        **{name: f"(define (domain {name}) (:predicates (p)))" for name in ("frog", "toad")},
+    )
+    one, two = write(tmp_path / "train", one=problem.format("frog"), two=problem.format("toad"))
+    assert find_tasks([frog, one, toad, two]) == [TaskFiles(one, frog), TaskFiles(two, toad)]
+    assert find_tasks([one, frog]) == [TaskFiles(one, frog)]
+    assert find_tasks([frog, one.parent, FERRY[1]]) == [
+        TaskFiles(one, frog),
+        TaskFiles(two, frog),
+        TaskFiles(FERRY[1], FERRY[0]),  # which asks for the domain beside it
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("list.tsv", "domain\tproblem\n  \nd.pddl\tin/p.pddl\n\t\n"),
+        ("list.tsv", "Domain \t PROBLEM\r\nd.pddl \t in/p.pddl\r\n"),
+        ("list.csv", '\ufeff"problem","note","domain"\n"in/p.pddl","one, two","d.pddl"\n,,\n'),
+        ("list.csv", "My tasks;\n;\nDomain;Problem\nd.pddl;in\\p.pddl\n"),
+        ("list.txt", "domain\tproblem\n# later: q.pddl\nd.pddl\tin/p.pddl"),
+    ],
+)
+def test_lists_as_spreadsheets_save_them(tmp_path, name, text):
+    (tmp_path / name).write_bytes(text.encode())
+    assert find_tasks([tmp_path / name]) == [TaskFiles(tmp_path / "in/p.pddl", tmp_path / "d.pddl")]
+
+
+def test_a_row_without_a_problem_is_named(tmp_path):
+    (tmp_path / "list.tsv").write_text("domain\tproblem\n\nd.pddl\t\n")
+    with pytest.raises(InputError, match=r"list.tsv:3: the column 'problem' has no path"):
+        find_tasks([tmp_path / "list.tsv"])

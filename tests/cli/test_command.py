@@ -16,6 +16,7 @@ from helpers import (
     TOLLS,
     run,
     run_json,
+    task,
     time_runs_out,
     tour,
     towers,
@@ -200,3 +201,18 @@ def test_a_limit_speaks_of_rules_that_may_forbid_every_plan(monkeypatch, limit):
         )
     result = aspplan.Planner(*FERRY).solve(constraints=":- step(1).", **limit)
     assert result.message.endswith("unless the constraints allow no plan at all")
+
+
+@pytest.mark.parametrize(
+    "command", [["solve"], ["solve", "--json"], ["batch"], ["explain"], ["validate"]]
+)
+def test_warnings_reach_a_pipe_unless_it_is_quiet(tmp_path, command):
+    (path,) = write(tmp_path, task=task("", "(p)", init="(p)", domain="(:requirements :stirps)"))
+    arguments = [*command, path, *["-"] * (command == ["validate"])]
+    done = run(*arguments, input="")
+    assert (done.returncode, done.stderr.count("warning: "), "stirps" in done.stderr) == (
+        0,
+        1,
+        True,
+    )
+    assert run(*arguments, "-q", input="").stderr == ""

@@ -1,0 +1,51 @@
+"""Read a table of tasks, as people type it or a spreadsheet saves it."""
+
+import csv
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from aspplan.errors import InputError
+from aspplan.files.source import Source
+
+_SEPARATORS = "\t,;"
+_NO_HEADING = "expected a row of headings with 'problem', and perhaps 'domain'"
+
+
+def is_task_list(source: Source) -> bool:
+    return _heading(source.text.split("\n")) is not None
+
+
+def read_task_list(source: Source, folder: Path) -> Iterator[tuple[Path, Path | None]]:
+    """The problem and the domain of each row, relative to a folder."""
+    lines = source.text.split("\n")
+    if (heading := _heading(lines)) is None:
+        raise InputError(_NO_HEADING, source.name, 1)
+    at, separator, names = heading
+    rows = csv.reader(lines[at + 1 :], delimiter=separator, skipinitialspace=True)
+    try:
+        for row in rows:
+            cells = dict(zip(names, map(str.strip, row), strict=False))
+            if not "".join(row).strip() or row[0].startswith("#"):
+                continue
+            if not (problem := cells.get("problem")):
+                raise csv.Error("the column 'problem' has no path")
+            domain = cells.get("domain")
+            yield _path(folder, problem), _path(folder, domain) if domain else None
+    except csv.Error as error:
+        raise InputError(str(error), source.name, at + 1 + rows.line_num) from None
+
+
+def _heading(lines: list[str]) -> tuple[int, str, list[str]] | None:
+    """The line with the headings, its separator and its names. A title may stand above it."""
+    for at, line in enumerate(lines):
+        for separator in _SEPARATORS:
+            names = [cell.strip().strip('"').strip().lower() for cell in line.split(separator)]
+            if "problem" in names:
+                return at, separator, names
+    return None
+
+
+def _path(folder: Path, cell: str) -> Path:
+    """A list that was made on Windows has backslashes."""
+    return folder / (cell if os.path.exists(folder / cell) else cell.replace("\\", "/"))
