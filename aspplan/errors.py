@@ -46,6 +46,10 @@ class UnsupportedError(Error):
     _code = "unsupported"
 
 
+class GaveUp(UnsupportedError):
+    """The search has ended with neither a plan nor a proof."""
+
+
 class UsageError(Error, ValueError):
     """An option has a wrong value, or needs an extra that is not installed."""
 

@@ -21,6 +21,7 @@ class Objective:
 
     is_measured: ClassVar[bool] = False  # if not, no plan is called optimal, and no bound is given
     is_negated: bool = False  # if so, the user maximises, and sees the bound as an upper one
+    origin: Fraction = Fraction(0)  # the user sees bounds less this, as a cost has no initial value
 
     def value(self, task: Task, steps: Steps) -> Value:
         return 0

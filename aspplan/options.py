@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from numbers import Integral, Rational, Real
 from typing import Any
 
@@ -23,7 +24,7 @@ RULES_MAY_FORBID = "unless the constraints allow no plan at all"  # ends the adv
 OWN = "own"  # the name of an encoding or a cover that the user has made
 
 _ENCODING_OPTIONS = {"encoding", "mutex", "coverage"}
-_LEAST_EPSILON = 1e-6  # the finest time in a plan
+LEAST_EPSILON = 1e-6  # the finest time in a plan
 _OPTIONAL = {"mode", "engine", "epsilon", *_ENCODING_OPTIONS}
 _MAX_THREADS = 64  # clingo's limit
 _SECONDS = {"": 1, "ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600}
@@ -53,6 +54,8 @@ class Options:
     own_encoding: Source | None = None
     own_cover: Source | None = None  # as JSON
     epsilon: float = DEFAULT_EPSILON  # the gap between events that interfere
+    twin_gap: Fraction = Fraction(0)  # the least time between two starts of one ground action
+    parts_all_events: bool = False  # whether any two that share no instant are `epsilon` apart
     is_mode_omitted: bool = field(default=False, compare=False)  # then another may have to do
 
     @classmethod
@@ -205,7 +208,7 @@ def check_coverage(value: object) -> float:
 
 
 def _check_epsilon(value: object) -> float:
-    if (gap := _plain_number(value)) is None or not _LEAST_EPSILON <= gap < math.inf:
+    if (gap := _plain_number(value)) is None or not LEAST_EPSILON <= gap < math.inf:
         raise UsageError(
             f"epsilon must be a time of at least 0.000001, such as 0.01; got {value!r}"
         )

@@ -41,11 +41,6 @@ class Plan(Sequence[Action]):
     (3, 2, 3)
     """
 
-    # For a plan that was pickled without them.
-    _metric: Fraction | None = None
-    _violated: Mapping[str, int] = {}
-    _dependencies: list[frozenset[int]] | None = None  # until it is deordered
-
     def __init__(
         self,
         steps: Sequence[Sequence[str]],
@@ -60,6 +55,7 @@ class Plan(Sequence[Action]):
         self._has_metric = has_metric  # whether actions have costs of their own
         self._metric = metric
         self._violated = dict(violated or {})
+        self._dependencies: list[frozenset[int]] | None = None  # until it is deordered
 
     @property
     def _span(self) -> int | Fraction:
@@ -77,7 +73,7 @@ class Plan(Sequence[Action]):
 
     @property
     def cost(self) -> int | float | None:
-        """The sum of the actions' costs; without a metric, the number of actions.
+        """The sum of the actions' costs; without a metric, their number, or with time the makespan.
 
         It is None where the problem has a metric that is no such sum.
         """

@@ -20,6 +20,7 @@ class TimedAction(NamedTuple):
     start: Fraction
     action: str
     duration: Fraction | None
+    rounding: Fraction = Fraction(1, 1000)  # the duration stands for any that is off by less
 
     @property
     def end(self) -> Fraction:
@@ -72,11 +73,11 @@ class TimedPlan(Plan):
     def schedule(self) -> list[dict[str, Any]]:
         return [
             ScheduleEntry(
-                action=Action(action),
-                start=as_number(start),
-                duration=None if duration is None else as_number(duration),
+                action=Action(timed.action),
+                start=as_number(timed.start),
+                duration=None if timed.duration is None else as_number(timed.duration),
             )
-            for start, action, duration in self._timed
+            for timed in self._timed
         ]
 
     def _all_before(self, index: int) -> frozenset[int]:

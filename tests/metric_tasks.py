@@ -3,6 +3,7 @@
 Nothing here uses aspplan. Values are exact fractions.
 """
 
+import re
 from collections import Counter, deque
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
@@ -26,6 +27,14 @@ class Node(NamedTuple):
     violated: tuple = ()  # in preconditions
 
 
+def terms_in(expression):
+    if not isinstance(expression, tuple):
+        return []
+    if expression[0] in ("+", "-", "*", "/"):
+        return [term for operand in expression[1:] for term in terms_in(operand)]
+    return [expression]
+
+
 class Best(NamedTuple):
     """The least value of the metric times its sign. `is_whole` if no plan was left unseen."""
 
@@ -40,6 +49,11 @@ class MetricTask(NumericTask):
     soft_preconditions: tuple = ()  # (name, schema, condition)
     metric: tuple = ()
     sign: int = 1
+
+    @cached_property
+    def counters(self):
+        """The functions that some effect changes otherwise than by assigning."""
+        return set(re.findall(r"\((?:increase|decrease|scale-up|scale-down) \((\w+)", self.pddl()))
 
     def pddl(self):
         goals = [
@@ -101,6 +115,9 @@ class MetricTask(NumericTask):
             violated[name] += not all(keeps(*each) for each in traces)
         counts = {("total-cost",): node.cost, ("total-time",): node.length}
         counts |= {("is-violated", name): violated[name] for name in "uvw"}
+        for term in terms_in(self.metric):  # a counter without a value counts as 0
+            if term[0] in self.counters and self.value(term, node.state, {}) is None:
+                counts.setdefault(term, 0)
         values = node.state | {("value", term, Fraction(each)) for term, each in counts.items()}
         return self.value(self.metric, values, {}), dict(+violated)
 

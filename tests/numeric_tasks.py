@@ -113,13 +113,14 @@ class NumericTask(RandomTask):
             else:
                 adds.add(bound(part, case))
         for term, listed in updates.items():
-            new = old = self.value(term, state, {})
+            old = self.value(term, state, {})
+            new = Fraction(0) if old is None else old
             signs, amounts = map(set, zip(*listed, strict=True))
             if None in amounts or ("/", 0) in listed:
                 return None
             if signs == {"="} and len(listed) == 1:
                 new = amounts.pop()
-            elif old is None or not (signs <= {"+", "-"} or signs <= {"*", "/"}):
+            elif not (signs <= {"+", "-"} or signs <= {"*", "/"}):
                 return None
             else:
                 for sign, amount in listed:

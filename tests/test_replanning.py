@@ -180,7 +180,7 @@ def test_a_state_can_remove_a_static_fact():
     ("effect", "old", "new"),
     [
         ("(increase (n) 1)", "(>= (n) 1)", "(p)"),
-        ("(increase (n) 1)", "(p)", "(and (p) (not (< (n) 0)))"),
+        ("(increase (n) 1)", "(p)", "(and (p) (< (n) 1))"),
         ("(when (q) (increase (total-cost) (n)))", "(>= (total-cost) 0)", "(p)"),
     ],
 )

@@ -25,9 +25,9 @@ from aspplan.model.formulas import (
     parts_of,
 )
 from aspplan.model.lifted import DURATION, TOTAL_COST, LiftedTask, Schema
+from aspplan.pddl.counters import functions_with_values
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.findings import Findings
-from aspplan.pddl.tallies import functions_with_values
 from aspplan.pddl.written import Written, warn_of_no_value
 
 _MOST_CHARACTERS = 300

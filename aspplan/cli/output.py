@@ -27,7 +27,10 @@ class OutputClosed(BaseException):
 
 
 def exit_code_of(error: Error) -> int:
-    return _ERROR_EXIT_CODES.get(type(error), _BUG_EXIT_CODE)
+    return next(
+        (code for kind, code in _ERROR_EXIT_CODES.items() if isinstance(error, kind)),
+        _BUG_EXIT_CODE,
+    )
 
 
 def print_result(content: str | bytes) -> None:

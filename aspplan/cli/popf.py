@@ -14,10 +14,13 @@ from aspplan.options import DEFAULT_EPSILON, Limits, Options
 from aspplan.pddl.definitions import find_definitions, read_sources
 from aspplan.pddl.reader import read_task
 from aspplan.plan import Plan
+from aspplan.support.numbers import in_decimals
 from aspplan.timed_plan import TimedAction, TimedPlan, time_text
 
 _SECONDS = 7.5  # with the start of Python, it answers within 8
 _INSTANT = Fraction(1, 1000)  # callers need a duration on every action
+# PlanSys2 knows an action by its text and its start in whole milliseconds, which it rounds down.
+_BETWEEN_TWINS = Fraction(2, 1000)
 _MARKERS = re.compile(r"Solution Found|Plan found|; Time")
 _CLOSED_PIPE_EXIT = 141
 _USAGE = """usage: aspplan-popf [-n] [--time-limit TIME] [--epsilon TIME] DOMAIN PROBLEM
@@ -68,7 +71,7 @@ def _parse(argv: list[str], started_at: float) -> argparse.Namespace:
         raise UsageError(f"epsilon must be a number; got '{values['--epsilon']}'") from None
     return argparse.Namespace(
         files=files,
-        options=Options("cost" if is_anytime else "fast", epsilon=epsilon),
+        options=Options("cost" if is_anytime else "fast", epsilon=epsilon, twin_gap=_BETWEEN_TWINS),
         limits=Limits.parse(
             _SECONDS if values["--time-limit"] is None else values["--time-limit"], None
         ),
@@ -113,12 +116,15 @@ def _run(arguments: argparse.Namespace) -> int:
 
 def _block(plan: Plan, arguments: argparse.Namespace) -> str:
     """In a plan without time, each action comes one gap after the last."""
-    gap = Fraction(str(arguments.options.epsilon))
+    gap = max(Fraction(str(arguments.options.epsilon)), _BETWEEN_TWINS)
     in_a_row = (TimedAction(at * gap, action, None) for at, action in enumerate(plan))
     lines = [";;;; Solution Found", f"; Time {time.monotonic() - arguments.started_at:.2f}"]
-    for start, action, duration in plan._timed if isinstance(plan, TimedPlan) else in_a_row:
-        lasts = _INSTANT if duration is None else duration
-        lines.append(f"{time_text(start)}: {action}  [{time_text(lasts)}]")
+    value = plan._cost if plan._metric is None else plan._metric
+    if arguments.options.mode == "cost" and value is not None:
+        lines.insert(1, f"; Cost: {in_decimals(value)}")
+    for timed in plan._timed if isinstance(plan, TimedPlan) else in_a_row:
+        lasts = _INSTANT if timed.duration is None else timed.duration
+        lines.append(f"{time_text(timed.start)}: {timed.action}  [{time_text(lasts)}]")
     return "".join(f"{line}\n" for line in lines)
 
 

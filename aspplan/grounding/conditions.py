@@ -4,11 +4,11 @@ A disjunction becomes a derived fluent with one axiom for each of its options, s
 multiplied out.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from aspplan.grounding.expressions import Sum
 from aspplan.grounding.numbers import GroundNumbers
-from aspplan.model.expressions import Atom, Binding
+from aspplan.model.expressions import Atom, Binding, Expression, FunctionTerm, functions_in
 from aspplan.model.formulas import (
     Comparison,
     Formula,
@@ -52,6 +52,7 @@ class GroundConditions:
         self.strata = [level_of.get(predicate, 0) for predicate, _ in fluents]
         self.axioms: list[tuple[int, tuple[int, ...]]] = []
         self._disjunctions: dict[frozenset[tuple[int, ...]], int] = {}
+        self._has_value: dict[Atom, int] = {}
         self._expanded: dict[tuple[Quantified, tuple[str, ...]], Condition] = {}
 
     def new_fluent(self, name: str, stratum: int) -> int:
@@ -79,13 +80,36 @@ class GroundConditions:
             self._expanded[key] = self._combine(formula, binding, cases)
         return self._expanded[key]
 
+    def has_value(self, counter: Atom) -> int:
+        """The fluent that the first change of a counter makes true.
+
+        The counter itself starts at 0, so its changes stay linear. What reads it needs this too.
+        """
+        if counter not in self._has_value:
+            self._has_value[counter] = self.new_fluent(f"(defined {atom_text(*counter)})", 0)
+        return self._has_value[counter]
+
+    def unset_counters(self, binding: Binding, *expressions: Expression) -> list[FunctionTerm]:
+        """The counters that these expressions read, and that have no value at first."""
+        task = self._task
+        return [
+            term
+            for term in functions_in(*expressions)
+            if term.function in task.counters and task.evaluate(term, binding) is None
+        ]
+
     def _comparison(self, comparison: Comparison, binding: Binding) -> Condition:
         relation = self.numbers.relation(self._task, comparison, binding)
         if not isinstance(relation.expression, Sum):
             return () if relation.holds_of(relation.expression) else None
         if relation not in self.numbers.relations:
             self.numbers.relations[relation] = self.new_fluent(formula_text(comparison, binding), 1)
-        return (self.numbers.relations[relation],)
+        holds = self.numbers.relations[relation]
+        unset = self.unset_counters(binding, comparison.left, comparison.right)
+        defined = dict.fromkeys(self.has_value(term.atom(binding)) for term in unset)
+        if comparison.positive:
+            return (holds, *defined)
+        return self._any_of([(holds,), *((~fluent,) for fluent in defined)], comparison, binding)
 
     def _combine(
         self, formula: Junction | Quantified, binding: Binding, cases: Iterable[Case]
@@ -100,6 +124,12 @@ class GroundConditions:
                 options[part] = None
         if formula.conjunctive:
             return tuple(dict.fromkeys(literal for part in options for literal in part))
+        return self._any_of(options, formula, binding)
+
+    def _any_of(
+        self, options: Collection[tuple[int, ...]], formula: Formula, binding: Binding
+    ) -> Condition:
+        """The disjunction of some conjunctions, which `formula` gives its name."""
         if len(options) < 2:
             return next(iter(options), None)
         key = frozenset(options)

@@ -1,7 +1,7 @@
 """Turn a lifted task into a ground one: reachability, then instances, then the task's tables."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -22,9 +22,11 @@ from aspplan.grounding.metric import (
 from aspplan.grounding.numbers import GroundNumbers
 from aspplan.grounding.reachability import Reachable, find_reachable
 from aspplan.grounding.relaxation import relax
+from aspplan.model.expressions import Atom
 from aspplan.model.forms import room_for_nesting
-from aspplan.model.formulas import formula_text, parts_of
+from aspplan.model.formulas import atom_text, formula_text, parts_of
 from aspplan.model.lifted import DerivedRule, LiftedTask, Schema
+from aspplan.pddl.counters import functions_with_values
 from aspplan.task import AXIOM, Task
 
 _MANY_INSTANCES = 100_000  # enough for a user to wonder what takes the time
@@ -148,7 +150,12 @@ def _assembled(
         costs=costs,
         cost_unit=cost_unit,
         has_metric=lifted.has_metric,
-        warnings=(*lifted.warnings, *warnings, *_cost_warnings(instances.without_cost)),
+        warnings=(
+            *lifted.warnings,
+            *warnings,
+            *_cost_warnings(instances.without_cost),
+            *_counter_warnings(lifted, instances.started_at_zero),
+        ),
     )
 
 
@@ -168,3 +175,12 @@ def _cost_warnings(without_cost: list[str]) -> list[str]:
         return []
     cause = "never apply because the initial state gives no value to their cost"
     return [f"{len(without_cost)} actions, such as {without_cost[0]}, {cause}"]
+
+
+def _counter_warnings(lifted: LiftedTask, started_at_zero: Iterable[Atom]) -> list[str]:
+    """The reader has warned already of a function that has no value at all."""
+    given = functions_with_values(lifted)
+    names = [atom_text(*counter) for counter in started_at_zero if counter[0] in given]
+    others = f" and {len(names) - 1} more" if names[1:] else ""
+    cause = "the initial state gives no value to {}{}, so an effect that changes it takes it as 0"
+    return [cause.format(name, others) for name in names[:1]]

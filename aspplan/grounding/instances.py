@@ -6,15 +6,23 @@ once for each distinct choice of those, and numpy hands the result to all instan
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from aspplan.arrays.rows import Ints, Rows, distinct_rows, ints
 from aspplan.grounding.conditions import GroundConditions
 from aspplan.grounding.numbers import GroundUpdate
-from aspplan.model.expressions import Binding, terms_of
-from aspplan.model.formulas import TRUE, atom_text, join, necessary_atoms, parts_of
+from aspplan.model.expressions import ASSIGN, Atom, Binding, terms_of
+from aspplan.model.formulas import (
+    TRUE,
+    Comparison,
+    atom_text,
+    join,
+    necessary_atoms,
+    negated,
+    parts_of,
+)
 from aspplan.model.lifted import Effect, LiftedTask, Schema, Update
 
 Part = TypeVar("Part")
@@ -42,6 +50,14 @@ class SharedRows:
         return np.concatenate(self._actions)[rows.row_of], rows.values
 
 
+class _NumericEffects(NamedTuple):
+    """The updates of one ground action, with the preconditions and changes that they bring."""
+
+    updates: list[GroundUpdate]
+    pre: list[int]
+    changes: list[int]
+
+
 class Instances:
     """The ground actions so far.
 
@@ -61,6 +77,7 @@ class Instances:
         self.amounts: dict[Fraction, int] = {}  # the distinct costs, numbered
         self.costs = [ints([])]  # by schema, the number of each action's cost
         self.without_cost: list[str] = []
+        self.started_at_zero: dict[Atom, None] = {}  # the counters that lack an initial value
 
     def add(self, schema: Schema, bindings: Ints) -> None:
         """Add those of these instances whose static preconditions hold, and that have a cost."""
@@ -91,8 +108,10 @@ class Instances:
         if schema.updates:
             ((_, columns),) = _grouped(schema, bindings, [schema.updates], _terms_of_updates)
             cases, choices = self._cases(schema, bindings, columns)
-            updates = [tuple(self._updates(schema.updates, case)) for case in cases]
-            self._ground.numbers.add_updates(actions, updates, choices)
+            numeric = [self._updates(schema.updates, case) for case in cases]
+            self._ground.numbers.add_updates(actions, [(*own.updates,) for own in numeric], choices)
+            self.pre.add(actions, [own.pre for own in numeric], choices)
+            self.changes.add(actions, [own.changes for own in numeric], choices)
 
     def _cases(
         self, schema: Schema, bindings: Ints, columns: list[int]
@@ -136,15 +155,36 @@ class Instances:
                         changes.append(known.setdefault(change, len(known)))
         return changes
 
-    def _updates(self, updates: Iterable[Update], binding: Binding) -> Iterator[GroundUpdate]:
-        ground, task = self._ground, self._lifted
+    def _updates(self, updates: Iterable[Update], binding: Binding) -> _NumericEffects:
+        ground, task, found = self._ground, self._lifted, _NumericEffects([], [], [])
         for update in updates:
             guards = necessary_atoms(update.condition)
             for each in ground.possible.bindings(update.variables, guards, binding):
                 if (condition := ground.condition(update.condition, each)) is not None:
                     variable = ground.numbers.variable(task, update.target, each)
                     amount = ground.numbers.expression(task, update.amount, each)
-                    yield GroundUpdate(condition, update.operation, variable, amount)
+                    found.updates.append(
+                        GroundUpdate(condition, update.operation, variable, amount)
+                    )
+                    self._mind_counters(update, each, condition, found)
+        return found
+
+    def _mind_counters(
+        self, update: Update, binding: Binding, condition: tuple[int, ...], found: _NumericEffects
+    ) -> None:
+        """An update needs a value for each counter in its amount, and gives one to its target."""
+        ground, task, target = self._ground, self._lifted, update.target.atom(binding)
+        for term in ground.unset_counters(binding, update.amount):
+            is_safe = join(False, [negated(update.condition), Comparison("=", term, term)])
+            found.pre.extend(ground.condition(is_safe, binding) or ())
+        if target[0] not in task.counters or target in task.function_values:
+            return
+        if update.operation != ASSIGN:
+            self.started_at_zero[target] = None
+        if target[0] in task.read_functions:
+            when, known = self.conditions, self.conditional_literals
+            change = when.setdefault(condition, len(when)), ground.has_value(target)
+            found.changes.append(known.setdefault(change, len(known)))
 
     def _firings(self, effect: Effect, binding: Binding) -> Iterator[tuple[int, Binding]]:
         """Each binding under which an effect can fire, with the number of its condition."""

@@ -47,7 +47,7 @@ class GroundMetric(NamedTuple):
 
 
 def with_counts(task: LiftedTask) -> LiftedTask:
-    """The task in which all that its metric reads is a number with an initial value."""
+    """The task in which the violations and the time that its metric reads are numbers too."""
     assert task.metric
     read = {each.atom({}) for each in functions_in(task.metric.expression)}
 
@@ -68,7 +68,7 @@ def with_counts(task: LiftedTask) -> LiftedTask:
         )
         return replace(schema, updates=(*schema.updates, *updates))
 
-    at_zero = {atom: Fraction(0) for atom in read if atom[0] in task.counted_from_zero}
+    at_zero = {atom: Fraction(0) for atom in read if atom[0] in (IS_VIOLATED, TOTAL_TIME)}
     schemas = list(map(counting, task.schemas))
     return replace(task, schemas=schemas, function_values=at_zero | task.function_values)
 

@@ -39,7 +39,10 @@ class GroundNumbers:
             self._variables[atom] = len(self.names)
             self.names.append(atom_text(*atom))
             value = task.evaluate(term, binding)
-            self.initial.append(None if value is None else plain(value))
+            unset = (
+                0 if term.function in task.counters else None
+            )  # see `GroundConditions.has_value`
+            self.initial.append(unset if value is None else plain(value))
         return self._variables[atom]
 
     def expression(self, task: LiftedTask, expression: Expression, binding: Binding) -> Ground:

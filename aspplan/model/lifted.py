@@ -199,11 +199,8 @@ class Temporal(NamedTuple):
 
     durative: tuple[DurativeSchema, ...]
     timed: tuple[TimedChange, ...]  # in the order of their times
-    # Unless None, total-time is not the makespan, but the number of actions plus this.
-    further_steps: int | None = None
-    parts_all_changes: bool = (
-        False  # two of one fact never share an instant, as in unified-planning
-    )
+    # Whether two changes of one fact never share an instant, as in unified-planning.
+    parts_all_changes: bool = False
 
 
 @dataclass(frozen=True)
@@ -326,11 +323,10 @@ class LiftedTask:
         return frozenset(term.function for term in functions_in(*expressions))
 
     @cached_property
-    def counted_from_zero(self) -> frozenset[str]:
-        """What a metric may read that needs no initial value."""
-        targets = (each.target for each in self.updates)
-        tallies = (each.function for each in targets if each.default is not None)
-        return frozenset((IS_VIOLATED, TOTAL_TIME, *tallies))
+    def counters(self) -> frozenset[str]:
+        """The functions that an effect takes as 0 where they have no value."""
+        targets = (update.target for update in self.updates)
+        return frozenset(target.function for target in targets if target.default is not None)
 
     @property
     def has_cost(self) -> bool:

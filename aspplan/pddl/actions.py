@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from fractions import Fraction
 
 from aspplan.errors import closest, did_you_mean
-from aspplan.model.expressions import ASSIGN, UPDATES
+from aspplan.model.expressions import ASSIGN, UPDATES, functions_in
 from aspplan.model.forms import Form, Node, Word, malformed, unsupported
 from aspplan.model.formulas import TRUE, Literal, Variable, join
 from aspplan.model.lifted import Effect, Preference, Schema, Update
@@ -13,6 +13,7 @@ from aspplan.pddl.findings import Findings, Skipped
 from aspplan.pddl.syntax import describe, expect_arguments, expect_form
 
 _KEYS = (":parameters", ":vars", ":precondition", ":effect")
+_NO_UPDATES = ("=", ":=", "+=", "-=", "+", "-", "set")  # as other languages change a number
 _UNSUPPORTED_KEYS = {
     ":expansion": "hierarchical actions",
     ":observe": "sensing actions",
@@ -136,9 +137,14 @@ class ActionReader(ConditionReader):
                 case operation if operation == ASSIGN or operation in UPDATES:
                     target, amount = expect_arguments(form, 2)
                     change = self.function_term(target, scope), self.expression(amount, scope)
+                    self.declared.changed_functions.add(change[0].function)
+                    self.declared.in_amounts.update(term[0] for term in functions_in(change[1]))
                     self._updates.append(
                         Update(within.variables, within.condition, str(operation), *change, form)
                     )
+                case mistaken if mistaken in _NO_UPDATES and any(map(self.is_numeric, form[1:])):
+                    cause = "an effect changes a number with 'assign', 'increase' or 'decrease'"
+                    raise malformed(form, f"{describe(form)} cannot stand here; {cause}")
                 case "not":
                     within.literals.append(
                         self._changed(expect_arguments(form, 1)[0], scope, False)

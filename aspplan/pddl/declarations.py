@@ -1,13 +1,14 @@
 """The names that a task declares: types, objects, predicates and functions."""
 
 import graphlib
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from copy import copy
 from functools import cached_property
 
-from aspplan.errors import did_you_mean
+from aspplan.errors import Error, closest, did_you_mean
 from aspplan.model.expressions import Atom
-from aspplan.model.forms import Form, Node, Word, malformed, unsupported
+from aspplan.model.forms import Form, Node, Word, malformed, nodes_in, unsupported
 from aspplan.model.formulas import EQUALITY, type_text
 from aspplan.model.lifted import TOTAL_COST, Types
 from aspplan.model.objects import Objects
@@ -28,13 +29,18 @@ class Declarations:
         self.derived: set[str] = set()
         self.compared: dict[str, Node] = {}  # where a condition first reads each function
         self.in_durations: dict[str, Node] = {}  # the same for durations
+        self.in_amounts: set[str] = set()  # the functions that a numeric effect reads
+        self.changed_functions: set[str] = set()
         self.initial_values: dict[Atom, Node] = {}  # where each is given
 
-    def further(self) -> "Declarations":
-        """The same names, to read more against. What that adds is not seen here."""
+    def further(self, void: Collection[Hashable] = ()) -> "Declarations":
+        """The same names, to read more against. What that adds is not seen here.
+
+        The warnings on the subjects `void` are left out.
+        """
         other = copy(self)
         other.compared, other.initial_values = dict(self.compared), dict(self.initial_values)
-        other.findings = self.findings.copy()
+        other.findings = self.findings.copy(void)
         return other
 
     @cached_property
@@ -67,6 +73,26 @@ class Declarations:
             cycle = error.args[1]
             cause = f"the types form a cycle: {' - '.join(cycle[:20])}"
             raise malformed(places[cycle[0]], cause, "type-cycle") from None
+
+    def declare_forgotten_types(self, objects: Sequence[Node], domain: Form) -> None:
+        """Declare the types that `:types` lacks, but that both objects and variables have.
+
+        Where it has a like name without any use, that is rather a misspelling, and stays an error.
+        """
+        used = _types_in(objects).keys()
+        idle = {name for name, below in self._subtypes.items() if not below} - {"object", *used}
+        if not (
+            unknown := {name for name in used - self._subtypes.keys() if not closest(name, idle)}
+        ):
+            return
+        forms = (node for node in nodes_in(domain) if isinstance(node, Form))
+        for form in forms:
+            if any(isinstance(part, Word) and part[0] == "?" for part in form):
+                for name, word in _types_in(form).items():
+                    if name in unknown and name not in self._subtypes:
+                        self._subtypes[name] = set()
+                        cause = f"the type '{name}' is missing from :types, and is added to them"
+                        self.warn(word, cause, "undeclared-type")
 
     def declare_objects(self, items: Sequence[Node]) -> None:
         for item, type_names in _typed_list(items, self._subtypes.__contains__):
@@ -140,6 +166,13 @@ class Declarations:
             self.warn(name, f"the file is not UTF-8; '{name}' was read as {encoding}", "encoding")
         return name
 
+    def fits(self, function: str, arguments: Sequence[str]) -> bool:
+        """Whether these objects could be the arguments of a declared function."""
+        signature = self.functions[function]
+        pairs = zip(arguments, signature, strict=False)
+        is_typed = all(name in self.objects.of(types) for name, types in pairs)
+        return is_typed and len(arguments) == len(signature)
+
     def check_variable(self, word: Word, own: Types, expected: Types) -> None:
         """Warn of an argument that can never have the type that its predicate declares."""
         is_misfit = own != expected and not self.objects.can_overlap(own, expected)
@@ -156,6 +189,16 @@ class Declarations:
             cause = f"'{word}' is not of the expected type {type_text(types)}"
             self.warn(word, cause, "wrong-type", (str(word), types))
         return str(word)
+
+
+def _types_in(items: Sequence[Node]) -> dict[str, Word]:
+    """The types that a typed list names, each at its first place. It stops at a slip."""
+    found: dict[str, Word] = {}
+    with suppress(Error):
+        for _, types in _typed_list(items):
+            for name in types:
+                found.setdefault(str(name), name)
+    return found
 
 
 def _name_of(declaration: Node) -> Node:

@@ -1,6 +1,6 @@
 """What the reader finds wrong. It stops at the first error, or notes each and reads on."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 from types import TracebackType
 
@@ -39,11 +39,16 @@ class Findings:
         self._last_error: Error | None = None
         self._has_left_out = False
 
-    def copy(self) -> "Findings":
-        """Findings with the same warnings, which stop at the first error."""
+    def copy(self, void: Collection[Hashable] = ()) -> "Findings":
+        """Findings that stop at the first error, with the warnings on all subjects but `void`."""
         other = Findings()
-        other._warnings, other._has_left_out = dict(self._warnings), self._has_left_out
+        other._warnings = {key: kept for key, kept in self._warnings.items() if key not in void}
+        other._has_left_out = self._has_left_out
         return other
+
+    @property
+    def warned_subjects(self) -> frozenset[Hashable]:
+        return frozenset(self._warnings)
 
     def error(self, error: Error, subject: Hashable = None) -> None:
         """Raise the error, unless the reading goes on."""

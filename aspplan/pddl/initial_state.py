@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from aspplan.errors import did_you_mean
 from aspplan.model.expressions import Atom, value_of
 from aspplan.model.forms import Form, Node, Word, malformed
 from aspplan.model.formulas import Literal, atom_text, formula_text
 from aspplan.pddl.conditions import NUMBER, ConditionReader
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.findings import Skipped
-from aspplan.pddl.syntax import describe, expect_arguments, expect_form
+from aspplan.pddl.slips import check_skipped_values
+from aspplan.pddl.syntax import describe, expect_arguments, expect_form, form_of
 
 
 def read_initial(
@@ -20,7 +20,7 @@ def read_initial(
     reader = ConditionReader(declared)
     truths: dict[Atom, bool] = {}
     values: dict[Atom, Fraction] = {}
-    skipped: dict[str, Word] = {}  # each name with its first place
+    skipped: list[Form] = []  # the terms of undeclared functions
     for form in each_fact(items, reader):
         with declared.findings.skipping(form):
             positive = reader.keyword(form) != "not"
@@ -31,7 +31,7 @@ def read_initial(
                     and skips_undeclared
                     and (stranger := _undeclared_function(fact, declared))
                 ):
-                    skipped.setdefault(stranger, stranger)
+                    skipped.append(fact[1] if isinstance(fact[1], Form) else form_of(stranger))
                     declared.findings.lose(stranger)
                 elif positive and any(map(reader.is_numeric, fact[1:2])):
                     _read_value(fact, reader, values)
@@ -45,11 +45,7 @@ def read_initial(
             if truths.setdefault((name, arguments), positive) != positive:
                 cause = f"{atom_text(name, arguments)} is given as both true and false"
                 raise malformed(form, cause, "contradiction")
-    for stranger in skipped.values():
-        if stranger not in declared.findings.lost_names:
-            cause = f"undeclared function '{stranger}', so its values are skipped"
-            cause += did_you_mean(stranger, declared.functions)
-            declared.warn(stranger, cause, "undeclared-function", ("function", str(stranger)))
+    check_skipped_values(skipped, values, declared)
     return truths, values
 
 

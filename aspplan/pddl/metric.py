@@ -39,25 +39,18 @@ _Weights = dict[Atom, Fraction]
 class _MetricReader(ConditionReader):
     """Reads what only a metric may: total-time, and how often a preference is violated."""
 
-    def __init__(self, declared: Declarations, preferences: Collection[str]) -> None:
+    def __init__(self, declared: Declarations) -> None:
         super().__init__(own := copy(declared))
         own.functions = {TOTAL_TIME: [], **declared.functions}
-        self._preferences = preferences
 
     def function_term(self, node: Node, scope: Scope) -> FunctionTerm:
         if not isinstance(node, Form) or node.head != IS_VIOLATED:
             return super().function_term(node, scope)
         name = expect_word(expect_arguments(node, 1)[0], "the name of a preference")
-        if name not in self._preferences and not self.findings.faults:
-            cause = f"no preference is named '{name}', so it counts as 0"
-            cause += did_you_mean(name, self._preferences)
-            self.declared.warn(name, cause, "undeclared-preference")
         return FunctionTerm(IS_VIOLATED, (str(name),))
 
 
-def read_metric(
-    sections: list[Form], declared: Declarations, preferences: Collection[str]
-) -> Metric | None:
+def read_metric(sections: list[Form], declared: Declarations) -> Metric | None:
     if len(sections) > 1:
         raise malformed(sections[1], "the problem has a second metric", "duplicate")
     if not sections or len(sections[0]) == 1:
@@ -68,7 +61,7 @@ def read_metric(
         raise malformed(
             direction, f"expected 'minimize' or 'maximize', found {describe(direction)}{hint}"
         )
-    expression = _MetricReader(declared, preferences).expression(node, {})
+    expression = _MetricReader(declared).expression(node, {})
     return Metric(expression, -1 if direction == "maximize" else 1)
 
 

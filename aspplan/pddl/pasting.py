@@ -1,9 +1,10 @@
-"""Blank out what people paste along with PDDL: Markdown fences, and commas between names."""
+"""Blank out what people paste along with PDDL: Markdown fences, prose, and commas between names."""
 
 import re
 from collections import Counter
 from dataclasses import replace
 from functools import lru_cache
+from itertools import accumulate
 
 from aspplan.files.source import Source
 from aspplan.pddl.tokens import TOKEN
@@ -13,6 +14,11 @@ _FENCE = re.compile(
 )
 _DEFINITIONS = re.compile(r"(?>(?:\s|;[^\n]*+)*)\(\s*(?:define|in-package)\b", re.IGNORECASE)
 _COMMENT = re.compile(r";[^\n]*")
+_DEFINE = re.compile(r"\(\s*(?:define|in-package)\b", re.IGNORECASE)
+# What a definition that has ended too soon leaves behind: a keyword, a variable or a parenthesis.
+_LEFT_OVER = re.compile(r"\A\s*\)|(?<![^\s(])[:?][a-z]|\(\s*(?:domain|problem)\b", re.IGNORECASE)
+_PARENTHESES = re.compile(r"[()]")
+_STRETCH = 4096  # characters whose parentheses are counted at once
 _LIST = re.compile(r"[-?\w,]+")  # of ordinary names
 _NUMBER_WITH_COMMA = re.compile(r"[-+]?[\d.]+(?:,[\d.]+)+")
 
@@ -21,7 +27,7 @@ _NUMBER_WITH_COMMA = re.compile(r"[-+]?[\d.]+(?:,[\d.]+)+")
 def as_pddl_text(source: Source) -> tuple[Source, tuple[tuple[str, int], ...]]:
     """The file with spaces in place of those, so that every offset stays; and a remark on each."""
     remarks = []
-    for clean in (_without_fences, _without_commas):
+    for clean in (_without_fences, _without_prose, _without_commas):
         text, own = clean(source)
         remarks += own
         source = replace(source, text=text)
@@ -53,6 +59,39 @@ def _without_fences(source: Source) -> tuple[str, list[tuple[str, int]]]:
         done = end
     cause = "this Markdown fence is skipped, with all that stands outside the fenced definitions"
     return "".join(pieces), [(cause, fences[0].start())]
+
+
+def _without_prose(source: Source) -> tuple[str, list[tuple[str, int]]]:
+    """Text before, between and after complete definitions is skipped, unless it looks like PDDL."""
+    code = _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text)
+    spans, done = [], 0
+    while definition := _DEFINE.search(code, done):
+        spans.append((done, definition.start()))
+        if (done := _end_of_form(code, definition.start())) < 0:
+            return source.text, []
+    text, remarks = source.text, []
+    for start, end in [*spans, (done, len(code))] if spans else ():
+        if not (prose := code[start:end].lstrip()):
+            continue
+        is_unbalanced = prose.count("(") != prose.count(")")
+        if (is_unbalanced and "(" in (prose[0], prose.rstrip()[-1])) or _LEFT_OVER.search(prose):
+            return source.text, []
+        text = text[:start] + _blank(text[start:end]) + text[end:]
+        remarks.append(("this text stands outside (define ...), and is skipped", end - len(prose)))
+    return text, remarks
+
+
+def _end_of_form(code: str, start: int) -> int:
+    """The offset after the parenthesis that closes the one at `start`, or -1."""
+    depth = 1
+    for first in range(start + 1, len(code), _STRETCH):
+        stretch = code[first : first + _STRETCH]
+        inner = _PARENTHESES.findall(stretch)
+        depths = list(accumulate(map({"(": 1, ")": -1}.__getitem__, inner), initial=depth))
+        if 0 in depths:
+            return first + list(_PARENTHESES.finditer(stretch))[depths.index(0) - 1].end()
+        depth = depths[-1]
+    return -1
 
 
 def _without_commas(source: Source) -> tuple[str, list[tuple[str, int]]]:

@@ -1,15 +1,13 @@
 """Check a domain and a problem section by section, in whatever order they were written."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 
 from aspplan.errors import InputError, did_you_mean
 from aspplan.files.source import Source
-from aspplan.model.expressions import functions_in
 from aspplan.model.forms import Form, Node, malformed, room_for_nesting
 from aspplan.model.lifted import (
-    TOTAL_TIME,
     DurativeSchema,
     LiftedTask,
     Preference,
@@ -76,7 +74,7 @@ def read_definitions(
     sections = sections_of(domain, problem, findings)
     if objects:
         sections[":objects"].append(form_like(problem, ":objects", *parse(objects)))
-    declared = _read_declarations(sections, findings)
+    declared = _read_declarations(sections, domain, findings)
     for name in _items(sections, ":domain"):
         with findings.skipping():
             if expect_word(name, "a domain name") != domain[1][1] != "":
@@ -89,7 +87,9 @@ def read_definitions(
     timed = read_timed(timed_facts, declared, truths, values)
     preferences = list[Preference]()
     goal_section = _goal(sections[":goal"], problem, findings)
+    warned = findings.warned_subjects
     goal = ConditionReader(declared).with_preferences(goal_section, {}, preferences)
+    goal_warnings = findings.warned_subjects - warned
     constraints = read_constraints(_items(sections, ":constraints"), declared, preferences)
     task = LiftedTask(
         name=str(problem[1][1]),
@@ -109,42 +109,18 @@ def read_definitions(
     )
     metric = None
     with findings.skipping():
-        names = {each.name for each in task.all_preferences}
-        metric = read_metric(sections[":metric"], declared, names)
-    task = replace(task, metric=metric)
-    if task.temporal and metric and not _declares_time(domain):
-        task = _with_steps_for_time(task, sections[":metric"][0], timed_facts, declared)
-    return Written(task, declared, goal_section, sections[":metric"][0] if metric else None)
-
-
-def _declares_time(domain: Form) -> bool:
-    flags = (flag for each in domain[2:] if each[:1] == [":requirements"] for flag in each[1:])
-    return any(flag in (":durative-actions", ":time") for flag in flags)
-
-
-def _with_steps_for_time(
-    task: LiftedTask, place: Form, timed_facts: dict[Fraction, list[Node]], declared: Declarations
-) -> LiftedTask:
-    """The metric is reported as VAL does, which takes the flag's word on whether there is time."""
-    assert task.temporal and task.metric
-    if all(each.function != TOTAL_TIME for each in functions_in(task.metric.expression)):
-        return task
-    declared.warn(
-        place,
-        "the domain does not require :durative-actions, so in the metric that is reported, "
-        "total-time counts actions and timed literals, as it does for VAL; the search takes it as "
-        "the makespan",
-        "metric",
+        metric = read_metric(sections[":metric"], declared)
+    metric_section = sections[":metric"][0] if metric else None
+    return Written(
+        replace(task, metric=metric), declared, goal_section, metric_section, goal_warnings
     )
-    further_steps = sum(map(len, timed_facts.values()))
-    return replace(task, temporal=task.temporal._replace(further_steps=further_steps))
 
 
 def _items(sections: Sections, *names: str) -> list[Node]:
     return [item for name in names for section in sections[name] for item in section[1:]]
 
 
-def _read_declarations(sections: Sections, findings: Findings) -> Declarations:
+def _read_declarations(sections: Sections, domain: Form, findings: Findings) -> Declarations:
     declared = Declarations(findings)
     known = _REQUIREMENTS.split()
     for item in _items(sections, ":requirements"):
@@ -152,16 +128,18 @@ def _read_declarations(sections: Sections, findings: Findings) -> Declarations:
             if (flag := expect_word(item, "a requirement flag")) not in known:
                 cause = f"unknown requirement '{flag}'{did_you_mean(flag, known)}"
                 declared.warn(flag, cause, "unknown-requirement")
-    for name, declare in (
-        (":types", declared.declare_types),
-        (":constants", declared.declare_objects),
-        (":objects", declared.declare_objects),
-        (":predicates", declared.declare_predicates),
-        (":functions", declared.declare_functions),
-    ):
+
+    def read(name: str, declare: Callable[[list[Node]], None]) -> None:
         for section in sections[name]:
             with findings.skipping(section, declares=True):
                 declare(section[1:])
+
+    read(":types", declared.declare_types)
+    declared.declare_forgotten_types(_items(sections, ":constants", ":objects"), domain)
+    read(":constants", declared.declare_objects)
+    read(":objects", declared.declare_objects)
+    read(":predicates", declared.declare_predicates)
+    read(":functions", declared.declare_functions)
     return declared
 
 

@@ -100,11 +100,11 @@ def _denies_value(fact: Form, reader: ConditionReader) -> bool:
 @room_for_nesting()
 def with_goal(written: Written, source: Source) -> Written:
     """The task whose goal is the conjunction of the conditions in a text, preferences too."""
-    reader, task = ConditionReader(written.declared.further()), written.task
+    reader, task = ConditionReader(written.declared.further(written.goal_warnings)), written.task
     preferences = [each for each in task.preferences if not each.is_in_goal]
     goal = join(True, [reader.with_preferences(form, {}, preferences) for form in parse(source)])
     task = replace(task, goal=goal, preferences=tuple(preferences))
-    return replace(written, task=task, declared=reader.declared)
+    return replace(written, task=task, declared=reader.declared, goal_warnings=frozenset())
 
 
 def state_source(moved: Written, origin: Written) -> Source:

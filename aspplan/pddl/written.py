@@ -1,14 +1,16 @@
 """A task as its files give it, and the last steps of reading, which depend on state and goal."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from aspplan.model.expressions import expression_text, functions_in
 from aspplan.model.forms import Form, Node, room_for_nesting
-from aspplan.model.lifted import LiftedTask
+from aspplan.model.lifted import IS_VIOLATED, TOTAL_TIME, LiftedTask
+from aspplan.pddl.counters import functions_with_values, with_counters_started
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.metric import with_metric
-from aspplan.pddl.tallies import functions_with_values, with_tallies_started
+from aspplan.pddl.slips import check_preference_names
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Written:
     declared: Declarations
     goal_section: Form
     metric_section: Form | None
+    goal_warnings: frozenset[Hashable]  # the subjects of those that another goal makes void
 
     @cached_property
     def finished(self) -> LiftedTask:
@@ -32,12 +35,14 @@ class Written:
         """The task to plan for. `declared` gets the warnings."""
         section = self.metric_section
         task = with_metric(self.task, self.task.metric, declared, section[2] if section else None)
+        task = with_counters_started(task)
         _warn_of_missing_values(task, declared)
-        task = with_tallies_started(task)
+        if section:
+            check_preference_names(section, task, declared)
         if section and task.metric and not task.has_cost:
             for term in functions_in(task.metric.expression):
-                has_value = term.atom({}) in task.function_values
-                if not has_value and term.function not in task.counted_from_zero:
+                is_counted = term.function in (IS_VIOLATED, TOTAL_TIME)
+                if not is_counted and task.evaluate(term, {}) is None:
                     cause = "has no initial value, and until it gets one, nor has the metric"
                     warn_of_no_value(
                         declared, section, term.function, f"{expression_text(term, {})} {cause}"
@@ -47,6 +52,13 @@ class Written:
 
 def _warn_of_missing_values(task: LiftedTask, declared: Declarations) -> None:
     given = functions_with_values(task)
+    for update in task.updates:
+        if (name := update.target.function) not in given and update.form:
+            cause = f"'{name}' has no initial value, and starts at 0"
+            if name in task.read_functions:
+                cause += " when an effect first changes it; until then, no comparison of it holds"
+            warn_of_no_value(declared, update.form, name, cause)
+            given.add(name)
     for name, place in declared.compared.items():
         if name not in given and name in task.read_functions:  # a new goal may not read it
             warn_of_no_value(
@@ -57,13 +69,6 @@ def _warn_of_missing_values(task: LiftedTask, declared: Declarations) -> None:
             warn_of_no_value(
                 declared, place, name, f"'{name}' never has a value, so this action can never start"
             )
-    for update in task.updates:
-        name = update.target.function
-        if name not in given | task.read_functions and update.form:
-            warn_of_no_value(
-                declared, update.form, name, f"'{name}' has no initial value, and starts at 0"
-            )
-            given.add(name)
 
 
 def warn_of_no_value(declared: Declarations, place: Node, function: str, cause: str) -> None:

@@ -11,7 +11,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from aspplan.analysis.planning_graph import first_layers
-from aspplan.errors import UnsupportedError
+from aspplan.errors import GaveUp, UnsupportedError
 from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
 from aspplan.pipeline.compilation import paid_compilation
@@ -73,7 +73,7 @@ def with_numbers(
     if first.plan is not None:
         incumbent.offer(first.plan, first.finder)
     elif incumbent.plan is None:
-        raise UnsupportedError(
+        raise GaveUp(
             "the search has ended without a plan, but that proves nothing: some numbers had too "
             "many digits, and were rounded"
         )

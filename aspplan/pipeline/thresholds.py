@@ -7,7 +7,6 @@ from dataclasses import replace
 from fractions import Fraction
 
 from aspplan.errors import UnsupportedError
-from aspplan.grounding.metric import with_counts
 from aspplan.model.expressions import functions_in
 from aspplan.model.formulas import Comparison, join
 from aspplan.model.lifted import IS_VIOLATED, TOTAL_TIME, LiftedTask
@@ -43,7 +42,7 @@ class OnThresholds:
         self._options = replace(options, mode="fast")
 
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
-        task, margin, budget = with_counts(self._pipeline.lifted), Fraction(0), _FIRST_BUDGET
+        task, margin, budget = self._pipeline.lifted, Fraction(0), _FIRST_BUDGET
         set_up = 5 * MILLISECOND + _WORK_PER_ACTION * len(self._pipeline.grounding.task.actions)
         while not isinstance(best := incumbent.upper_bound, float):
             yield set_up

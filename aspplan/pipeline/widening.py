@@ -11,7 +11,7 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import TYPE_CHECKING
 
-from aspplan.errors import UnsupportedError
+from aspplan.errors import GaveUp, UnsupportedError
 from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
 from aspplan.pipeline.context import Context
@@ -136,7 +136,7 @@ class Widening:
             self._first.monitor.update(message=message)
 
     def _exhausted(self) -> UnsupportedError:
-        return UnsupportedError(
+        return GaveUp(
             f"no plan keeps {_text(self._widest.task())}; one may lie beyond, but a numeric fluent "
             f"gets no wider range, and at most {MOST_VALUES:,} values; {WITHOUT_VALUES}"
         )

@@ -29,6 +29,7 @@ from aspplan.transforms.temporal.event_task import EventTask, Kind, Role
 
 # The uses of a place. To increase or decrease a number is to add; to assign it is to do both.
 _READ, _ADD, _DELETE, _HOLD = range(4)
+_START = 4  # of a ground action, whose name and arguments are the place
 _FINE_GRID = GRID // 1_000  # for a duration that an effect multiplies, as VAL takes it as printed
 # Events take these slots in turn: those that a constraint or an invariant must see in their order.
 _CONSTRAINED, _GUARDED = ACTIONS_END + 1, ACTIONS_END + 2
@@ -48,7 +49,8 @@ class Moves:
 
     Events that interfere are `gap` apart, and `room` lies around an invariant. With `as_written`,
     a condition reads even the atoms that static facts make idle. A duration that is no multiple of
-    the grid is rounded, or with `is_relaxed`, may be either neighbour.
+    the grid is rounded, or with `is_relaxed`, may be either neighbour. Two starts of one ground
+    action are `twin_gap` apart.
     """
 
     def __init__(
@@ -58,7 +60,9 @@ class Moves:
         room: int = 0,
         as_written: bool = False,
         is_relaxed: bool = False,
+        twin_gap: int = 0,
     ) -> None:
+        self._twin_gap = twin_gap
         self.events, self.gap, self._room, self._is_relaxed = events, gap, room, is_relaxed
         self._task = task = events.original
         self._reads = Reads(task, as_written)
@@ -128,9 +132,8 @@ class Moves:
             return Move(role.kind, event, Event(), 0, 0, ((time, time),), run)
         if isinstance(source, Schema):
             windows = self._windows([(source.precondition, 0, 0, self.gap)], binding)
-            return Move(
-                role.kind, self._event(self._uses([(source, binding)])), Event(), 0, 0, windows, run
-            )
+            event = self._after_twin(self._event(self._uses([(source, binding)])), source, binding)
+            return Move(role.kind, event, Event(), 0, 0, windows, run)
         least, most = self._duration(role, binding, self._task.function_values)
         start, end = self._start(source, role, binding), self._end(source, role, binding)
         if role.kind is Kind.START:
@@ -188,7 +191,13 @@ class Moves:
             uses.reads |= self._reads.of([action.delayed[at].at_start], each)
         holds = tuple(self._slot(place, _HOLD) for place, _ in self._holds(action, binding))
         event = self._event(uses, role.kind is Kind.START and any(self._compound_parts(action)))
-        return event._replace(needs=event.needs + holds)
+        return self._after_twin(event._replace(needs=event.needs + holds), action.start, binding)
+
+    def _after_twin(self, start: Event, action: Schema, binding: Binding) -> Event:
+        if not self._twin_gap:
+            return start
+        slot = self._slot(Place((action.name, tuple(binding.values()))), _START)
+        return Event((*start.needs, slot), (*start.sets, (slot, self._twin_gap)))
 
     def _end(self, action: DurativeSchema, role: Role, binding: Binding) -> Event:
         delayed = ((action.delayed[at].then, each) for at, each in self._delayed(action, binding))

@@ -7,14 +7,16 @@ from functools import cached_property
 
 from aspplan.model.formulas import atom_text
 from aspplan.model.lifted import DurativeSchema, TimedChange
+from aspplan.options import Options
 from aspplan.plans.earliest_times import GRID, TICKS, Event, Move, Times, earliest_times, in_ticks
 from aspplan.plans.moves import Moves
+from aspplan.plans.spreading import is_spread, spread
 from aspplan.support.work import Work
 from aspplan.timed_plan import TimedAction, TimedPlan
 from aspplan.transforms.temporal.durations import bounds_of
 from aspplan.transforms.temporal.event_task import EventTask, Kind
 from aspplan.validation.simulator import Score, outcomes_along
-from aspplan.validation.timed_simulator import timed_score
+from aspplan.validation.timed_simulator import timed_score, with_exact_durations
 
 _MOST_PASSES = 30  # to add room to a schedule; where that fails, it goes without
 _WORK_PER_CHECKED_ACTION: Work = 350
@@ -28,10 +30,15 @@ def gap_in_ticks(epsilon: float) -> int:
 class Scheduler:
     """Schedules the plans of one event task. `work` is the effort so far."""
 
-    def __init__(self, events: EventTask, epsilon: float) -> None:
-        self.events, self._gap = events, gap_in_ticks(epsilon)
+    def __init__(self, events: EventTask, options: Options) -> None:
+        self.events, self._gap = events, gap_in_ticks(options.epsilon)
+        self._twin_gap, self._parts_all = in_ticks(options.twin_gap), options.parts_all_events
+        self._epsilon = Fraction(str(options.epsilon))
         self.moves = Moves(events, self._gap)
-        self._spaced = [Moves(events, self._gap, room, as_written=True) for room in (self._gap, 0)]
+        self._spaced = [
+            Moves(events, self._gap, room, as_written=True, twin_gap=self._twin_gap)
+            for room in (self._gap, 0)
+        ]
         self._gapless = Moves(events, 0)
         self.work: Work = 0
 
@@ -104,35 +111,55 @@ class Scheduler:
         self.work += 20 * len(moves)
         if (times := earliest_times(moves)).lateness:
             return None
+        task = self.events.original
         for spaced in self._spaced:
             self.work += _WORK_PER_CHECKED_ACTION * len(moves)
-            if (timed := self._with_room(names, moves, times, spaced)) is None:
-                continue
-            timed.sort(key=lambda each: each.start)
-            if isinstance(score := timed_score(self.events.original, timed), Score):
-                return TimedPlan(timed, *score)
+            for timed in self._with_room(names, moves, times, spaced):
+                if not isinstance(score := timed_score(task, timed), Score):
+                    continue
+                if not self._parts_all or is_spread(
+                    with_exact_durations(task, timed), self._epsilon, self._fixed_times
+                ):
+                    return TimedPlan(timed, *score)
         return None
+
+    @cached_property
+    def _fixed_times(self) -> set[Fraction]:
+        assert self.events.original.temporal
+        return {Fraction(0), *(change.time for change in self.events.original.temporal.timed)}
 
     def _with_room(
         self, names: Sequence[str], moves: list[Move], times: Times, spaced: Moves
-    ) -> list[TimedAction] | None:
+    ) -> Iterator[list[TimedAction]]:
         """Put the events in the order of their times, and part all that may not share an instant.
 
         With room, an action also starts a gap after what its invariant needs, as executives expect.
         """
         events = sorted(_single_events(names, moves, times, spaced), key=lambda each: each[0])
         floors, own = [each[0] for each in events], [each[2] for each in events]
-        if (later := earliest_times(own, floors, _MOST_PASSES)).lateness:
-            return None
-        if later.makespan > times.makespan + len(events) * self._gap:  # it has missed a window
-            return None
+        later = earliest_times(own, floors, _MOST_PASSES)
+        most_delay = len(events) * max(self._gap, self._twin_gap)  # more, and it missed a window
+        if later.lateness or later.makespan > times.makespan + most_delay:
+            return
+        if not self._parts_all:
+            yield self._timed_actions(events, later)
+            return
+        fixed = sorted(map(in_ticks, self._fixed_times))
+        for gap, ends_alone in ((self._gap, False), (self._gap + 2 * GRID, True)):
+            self.work += 100 * len(events)
+            if apart := spread(own, later, gap, fixed, ends_alone):
+                yield self._timed_actions(events, apart)
+
+    def _timed_actions(
+        self, events: list[tuple[int, str, Move]], times: Times
+    ) -> list[TimedAction]:
         started, timed = {}, list[TimedAction]()
-        for (_, name, move), time in zip(events, later.of_moves, strict=True):
+        for (_, name, move), time in zip(events, times.of_moves, strict=True):
             role, binding = self.moves.role_of(name)
             if move.kind is Kind.START:
                 started[move.run] = len(timed)
             if move.kind is Kind.END:
-                start, action, _ = timed[at := started.pop(move.run)]
+                start, action, *_ = timed[at := started.pop(move.run)]
                 timed[at] = TimedAction(start, action, Fraction(time, TICKS) - start)
             elif not isinstance(source := role.source, TimedChange):
                 schema = source.start if isinstance(source, DurativeSchema) else source
@@ -141,7 +168,7 @@ class Scheduler:
                         Fraction(time, TICKS), atom_text(schema.name, binding.values()), None
                     )
                 )
-        return timed
+        return sorted(timed, key=lambda action: action.start)
 
 
 def _lasting(move: Move, ticks: int) -> Move:

@@ -141,7 +141,8 @@ class Monitor:
 
     def report(self, incumbent: "Incumbent[Plan]") -> None:
         """Make the result so far from the incumbent of the task as written, if that has changed."""
-        is_measured, bound = incumbent.objective.is_measured, incumbent.lower_bound
+        is_measured, origin = incumbent.objective.is_measured, incumbent.objective.origin
+        bound = incumbent.lower_bound - origin if origin else incumbent.lower_bound
         is_optimal = is_measured and incumbent.is_settled and incumbent.upper_bound < math.inf
         proven = is_optimal * (1 + incumbent.proven_runners_up)
         if (state := (incumbent.plans, bound, proven, incumbent.penalty)) == self._reported:
@@ -152,7 +153,7 @@ class Monitor:
         if penalty := incumbent.penalty:
             self.record(preferences={"penalty": penalty.by_level, "proven": penalty.is_proven})
         if incumbent.plans:
-            upper = incumbent.upper_bound
+            upper = incumbent.upper_bound - origin
             gap = float(1 - bound / upper) if 0 <= bound <= upper and 0 < upper < math.inf else None
             self._progress = replace(self._progress, draft=None, gap=gap)
         known = None if isinstance(bound, float) or not is_measured else bound

@@ -1,14 +1,21 @@
 """What the events of one instant do to a state of the lifted task: a happening, in PDDL 2.1."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import OrderedDict, defaultdict
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from aspplan.model.expressions import RELATIONS, Atom, Binding, expression_text, value_of
-from aspplan.model.formulas import Comparison, Formula, atom_text, formula_text
+from aspplan.model.expressions import (
+    RELATIONS,
+    Atom,
+    Binding,
+    expression_text,
+    functions_in,
+    value_of,
+)
+from aspplan.model.formulas import Comparison, Formula, atom_text, comparisons_in, formula_text
 from aspplan.model.lifted import DURATION, DurativeSchema, LiftedTask, Schema
 from aspplan.model.reads import Place, Reads
 from aspplan.support.numbers import in_decimals
@@ -25,6 +32,7 @@ class Run:
     action: DurativeSchema
     binding: Binding
     duration: Fraction  # as written, until its start has found the exact value that it stands for
+    rounding: Fraction  # of the written duration
     held: list[list[Binding]] = field(default_factory=list)  # for each delayed effect
 
 
@@ -55,6 +63,15 @@ class Event(NamedTuple):
         return self.run.action.start_bounds if self.kind == START else self.run.action.end_bounds
 
 
+@dataclass(eq=False)
+class _Watch:
+    """The runs that have one and the same ground invariant, which is checked once for them all."""
+
+    key: Hashable
+    places: set[Place]  # that it reads
+    starts: OrderedDict[Run, Event] = field(default_factory=OrderedDict)
+
+
 class EventFailure(Exception):
     """An event cannot happen."""
 
@@ -70,7 +87,9 @@ class Happenings:
         self._task = task
         self.state = LiftedState(task, task.initial)
         self.violated: list[str] = []  # in conditions, once for each time
-        self._running: dict[Run, Event] = {}  # with the start of each
+        self._watch_of: dict[Run, _Watch] = {}  # for each run that has not ended
+        self._watches: dict[Hashable, _Watch] = {}
+        self._watches_on = defaultdict[Place, set[_Watch]](set)
 
     def happen(self, events: list[Event]) -> None:
         """Raises `EventFailure`. A start must stand before its own end."""
@@ -96,11 +115,42 @@ class Happenings:
                 values[atom] = value + earlier
         changes = [change for _, each in outcomes for change in each.changes]
         self.state.change(sorted(changes, key=lambda change: change[1]), values)
+        self._check_invariants(
+            events, {place for _, each in outcomes for place, _ in _writes(each)}
+        )
+
+    def _check_invariants(self, events: list[Event], changed: set[Place]) -> None:
+        """Check those that begin, and those that read what has changed. The others still hold."""
+        due = set[_Watch]()
         for event in events:
-            if event.run and self._running.pop(event.run, None) is None:
-                self._running[event.run] = event
-        for run, start in self._running.items():
+            if event.run and event.kind == START:
+                due.add(self._watch(event.run, event))
+            elif event.run:
+                self._unwatch(event.run)
+        due.update(*(self._watches_on.get(place, ()) for place in changed))
+        firsts = [next(iter(watch.starts.items())) for watch in due if watch.starts]
+        for run, start in sorted(firsts, key=lambda first: first[1].step or 0):
             self._check_invariant(run, start)
+
+    def _watch(self, run: Run, start: Event) -> "_Watch":
+        action, binding, key = run.action, run.binding, _invariant_key(run)
+        if key not in self._watches:
+            places = self._reads[1].of([action.invariant], binding)
+            for effect, held in zip(action.delayed, run.held, strict=True):
+                places.update(*(self._reads[1].of([effect.over_all], each) for each in held))
+            self._watches[key] = _Watch(key, places)
+            for place in places:
+                self._watches_on[place].add(self._watches[key])
+        watch = self._watch_of[run] = self._watches[key]
+        watch.starts[run] = start
+        return watch
+
+    def _unwatch(self, run: Run) -> None:
+        del (watch := self._watch_of.pop(run)).starts[run]
+        if not watch.starts:
+            del self._watches[watch.key]
+            for place in watch.places:
+                self._watches_on[place].remove(watch)
 
     def _outcomes(self, event: Event) -> list[Outcome]:
         state, run = self.state, event.run
@@ -180,6 +230,16 @@ class Happenings:
         return places
 
 
+def _invariant_key(run: Run) -> Hashable:
+    """The same for two runs of which the one keeps its invariant just if the other does."""
+    invariant = run.action.invariant
+    sides = (side for each in comparisons_in(invariant) for side in (each.left, each.right))
+    if run.action.delayed:
+        return run
+    duration = run.duration if DURATION in functions_in(*sides) else None
+    return id(run.action), duration, *(run.binding[name] for name in sorted(invariant.free))
+
+
 def _with_hint(failure: EventFailure, outcomes: list[tuple[Event, Outcome]]) -> EventFailure:
     """Say so if the missing atom comes at the same instant, as in plans printed without gaps."""
     for event, each in outcomes:
@@ -197,10 +257,7 @@ def _writes(each: Outcome) -> Iterator[tuple[Place, str]]:
 
 
 def _within(bound: Comparison, run: Run, state: LiftedState) -> Fraction:
-    """The duration under one bound. One that is the bound but for rounding stands for it exactly.
-
-    Planners print three decimals or more, and people two.
-    """
+    """The duration under one bound. One that is the bound but for rounding stands for it."""
     text, written = formula_text(bound, run.binding), run.duration
     if (limit := value_of(bound.right, run.binding, state.values)) is None:
         raise Failure(
@@ -208,8 +265,7 @@ def _within(bound: Comparison, run: Run, state: LiftedState) -> Fraction:
         )
     if RELATIONS[bound.relation](written, limit):
         return written
-    rounding = Fraction(1, 100 if (100 * written).denominator == 1 else 1000)
-    if "=" in bound.relation and limit >= 0 and abs(written - limit) < rounding:
+    if "=" in bound.relation and limit >= 0 and abs(written - limit) < run.rounding:
         return limit
     cause = f"its duration {in_decimals(written)} breaks {text}"
     raise Failure(cause + f", which is {in_decimals(limit)}" * (bound.right != limit), text)

@@ -3,13 +3,15 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
+from itertools import chain
 
 from aspplan.files.source import Source
 from aspplan.model.lifted import LiftedTask
 from aspplan.timed_plan import TimedAction
-from aspplan.validation.plan_reader import read_plans
+from aspplan.validation.plan_reader import Instant, Step, read_plans_by_step
 from aspplan.validation.simulator import simulate
-from aspplan.validation.timed_plan_reader import read_timed_plan
+from aspplan.validation.timed_plan_reader import lacks_gaps, read_timed_plan
 from aspplan.validation.timed_simulator import simulate_timed
 from aspplan.validation.val import with_val
 from aspplan.validation.verdict import Verdict
@@ -22,10 +24,26 @@ Judged = tuple[Sequence[str | TimedAction], Verdict]  # a plan with our own verd
 
 def simulate_file(task: LiftedTask, plan: Source) -> list[Judged]:
     """Each plan of a file, with our own verdict."""
-    if task.temporal:
-        timed = read_timed_plan(plan)
-        return [(timed, simulate_timed(task, timed))]
-    return [(actions, simulate(task, actions)) for actions in read_plans(plan)]
+    if not task.temporal:
+        return [_simulated(task, steps) for steps in read_plans_by_step(plan)]
+    verdict = simulate_timed(task, timed := read_timed_plan(plan))
+    if not verdict.valid and lacks_gaps(plan.text):
+        verdict = verdict._with_remark("LPG-td prints its plan without gaps; give its .SOL file")
+    return [(timed, verdict)]
+
+
+def _simulated(task: LiftedTask, steps: list[Step]) -> Judged:
+    """Actions that share a time in the file keep it, so that VAL gets the same plan."""
+    actions = list(chain.from_iterable(steps))
+    verdict = simulate(task, actions)
+    if not any(isinstance(step, Instant) and len(step) > 1 for step in steps):
+        return actions, verdict
+    timed = [
+        TimedAction(Fraction(time), action, None)
+        for time, step in enumerate(steps)
+        for action in step
+    ]
+    return timed, verdict._with_remark("actions that share a time ran one after the other")
 
 
 def final_verdict(

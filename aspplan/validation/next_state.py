@@ -27,9 +27,9 @@ def state_after(task: LiftedTask, action: Source) -> frozenset[str]:
     if not task.temporal:
         return states_along(task, actions)[-1]
     has_time = not action.text.lstrip().startswith("(")
-    duration = read_timed_plan(action)[0].duration if has_time else None
+    timed = read_timed_plan(action)[0] if has_time else TimedAction(Fraction(0), actions[0], None)
     try:
-        state = _run_alone(task, actions[0], duration).state
+        state = _run_alone(task, timed).state
     except EventFailure as failure:
         raise InputError(str(failure), action.name) from None
     except Failure as failure:
@@ -39,13 +39,13 @@ def state_after(task: LiftedTask, action: Source) -> frozenset[str]:
     return frozenset([*atoms, *(value_text(*each) for each in numbers)])
 
 
-def _run_alone(task: LiftedTask, action: str, duration: Fraction | None) -> Happenings:
+def _run_alone(task: LiftedTask, timed: TimedAction) -> Happenings:
     """From its start to its end, with nothing between. Of namesakes, the first that can runs."""
     failures = []
-    for meaning in meanings_of(task, TimedAction(Fraction(0), action, duration or Fraction(0))):
+    for meaning in meanings_of(task, timed._replace(duration=timed.duration or Fraction(0))):
         happenings = Happenings(task)
         try:
-            for events in _instants(task, meaning, action, duration):
+            for events in _instants(task, meaning, timed):
                 happenings.happen(events)
             return happenings
         except EventFailure as failure:
@@ -54,14 +54,17 @@ def _run_alone(task: LiftedTask, action: str, duration: Fraction | None) -> Happ
 
 
 def _instants(
-    task: LiftedTask, meaning: Schema | DurativeSchema, action: str, duration: Fraction | None
+    task: LiftedTask, meaning: Schema | DurativeSchema, timed: TimedAction
 ) -> Iterator[list[Event]]:
+    _, action, duration, rounding = timed
     schema = meaning if isinstance(meaning, Schema) else meaning.start
     binding = bound(task, schema, tuple(action[1:-1].split()[1:]))
     if isinstance(meaning, Schema):
         yield [Event(INSTANT, action, 1, schema, binding)]
         return
-    run = Run(meaning, binding, _least(task, meaning, binding) if duration is None else duration)
+    run = Run(
+        meaning, binding, _least(task, meaning, binding) if duration is None else duration, rounding
+    )
     start, end = (
         Event(kind, action, 1, part, binding, run)
         for kind, part in ((START, schema), (END, meaning.end))

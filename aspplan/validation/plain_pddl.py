@@ -1,14 +1,14 @@
 """Write a task in the small part of PDDL that VAL reads rightly.
 
 Names become numbered ASCII, types become static predicates, effects are flat, variables are unique,
-and negation stands only before atoms. Costs are left out, as they never make a plan invalid.
+and negation stands only before atoms. Costs are only read, as they need no more than a value.
 """
 
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import reduce
 
-from aspplan.model.expressions import Binding, Expression, FunctionTerm
+from aspplan.model.expressions import Binding, Expression, FunctionTerm, functions_in
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import (
     EQUALITY,
@@ -168,6 +168,8 @@ class _Writer:
     def schema(self, schema: Schema) -> str:
         effects = [*map(self.formula, schema.literals), *map(self._effect, schema.effects)]
         effects += map(self._effect, schema.updates)
+        costs = (term for term in functions_in(schema.cost) if term.default is None)
+        effects += (f"(increase (f) {self.expression(term)})" for term in costs)
         return (
             f"(:action {self.name('a', schema.name)} "
             f":parameters ({self._declared(schema.parameters)})\n"

@@ -4,17 +4,28 @@ import json
 import os
 import re
 from bisect import bisect
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
-from itertools import chain, groupby, islice
+from itertools import chain, groupby, islice, pairwise
+from numbers import Number
 
 from aspplan.errors import UsageError
 from aspplan.files.source import PathLike, Source
 from aspplan.plan import Plan
 from aspplan.validation.answer_sets import plan_in_answer
-from aspplan.validation.timed_plan_reader import line_of
+from aspplan.validation.timed_plan_reader import (
+    is_console_output,
+    line_of,
+    plan_spans,
+    read_timed_plan,
+)
 
 Step = list[str]  # its actions
+
+
+class Instant(Step):
+    """A step whose actions the file gives one time, so that they are simultaneous for VAL."""
+
 
 _PLAN_STARTS = ("(", ";", "{", "[", "SequentialPlan", "occurs(", "happens(")
 _TIMED = re.compile(r"\s*[\d.]+\s*:\s*\(")
@@ -23,6 +34,8 @@ _STEP_MARK = re.compile(r"^; step \d+$", re.MULTILINE)
 _NEXT_PLAN = re.compile(r"^; plan \d+$", re.MULTILINE)
 # Madagascar's `STEP 0.10` is round 10 of step 0; elsewhere `0.10` is a time.
 _LABEL = re.compile(r"(?:step\s*(\d+)(?:\.(\d+))?|(\d+(?:\.\d*)?))\s*[:.)]\s*", re.IGNORECASE)
+_STEP_LABEL = re.compile(r"^[^\S\n]*step", re.IGNORECASE | re.MULTILINE)
+_QUOTED = re.compile(r"""(?<![^\s,])(['"])([^\s'"]+)\1(?![^\s,])""")  # as Python prints a tuple
 _DURATION = r"(?:\s*\[[^\]]*\]\)?)?[\s,]*"
 _ACTION = re.compile(r"\(([^()]*)\)" + _DURATION)
 _CALL = re.compile(r"([^\s(),]+)\(([^()]*)\)" + _DURATION)  # as Madagascar writes: move(a,b)
@@ -68,20 +81,40 @@ def plan_source(plan: PathLike | Iterable[object]) -> Source:
     if not isinstance(plan, Iterable):
         hint = "; give its attribute 'plan'" * hasattr(plan, "plan")
         raise UsageError(f"expected a plan or a file name, not {type(plan).__name__}{hint}")
-    lines = (line_of(each) if isinstance(each, dict) else str(each) for each in plan)
-    return Source.from_text("<plan>", "\n".join(lines))
+    return Source.from_text("<plan>", "\n".join(map(_as_line, plan)))
+
+
+def _as_line(item: object) -> str:
+    """An action as text, a schedule's entry, its words, or `(start, action, duration)`."""
+    if isinstance(item, Mapping):
+        return line_of(item)
+    if isinstance(item, bytes | Number | None):
+        raise UsageError(f"expected an action such as '(move a b)', not {item!r}")
+    if isinstance(item, str) or not isinstance(item, Iterable):
+        return str(item)
+    parts = list(item)
+    if len(parts) in (2, 3) and isinstance(parts[0], Number):
+        start, action, duration = (*parts, None)[:3]
+        return line_of({"start": start, "action": _as_line(action), "duration": duration})
+    if len(parts) == 2 and isinstance(parts[1], list | tuple) and "(" not in str(parts[0]):
+        parts = [parts[0], *parts[1]]  # a name and its arguments
+    if all(isinstance(part, str | int) and "(" not in str(part) for part in parts):
+        return f"({' '.join(map(str, parts))})" if parts else ""
+    return "\n".join(map(_as_line, parts))  # the actions of one step
 
 
 def read_plans(source: Source) -> list[list[str]]:
     """The plans of a file, each as actions `(name argument ...)` in the order to execute.
 
-    There are several only in what `aspplan solve --plans K` prints.
+    There are several in what `aspplan solve --plans K` prints, and in files that were joined.
     """
     return [list(chain.from_iterable(steps)) for steps in read_plans_by_step(source)]
 
 
 def read_plans_by_step(source: Source) -> list[list[Step]]:
     """The same in steps. Actions share one where the file says so, as by giving them one time."""
+    if is_console_output(source.text):
+        return [_in_steps(((t.start, t.action[1:-1]) for t in read_timed_plan(source)), Instant)]
     source = Source(source.name, _NO_ACTION.sub(lambda line: " " * len(line[0]), source.text))
     text = _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text)
     if (answer := plan_in_answer(Source(source.name, text))) is not None:
@@ -91,17 +124,18 @@ def read_plans_by_step(source: Source) -> list[list[Step]]:
     if (printed := _printed_plan(source, text)) is not None:
         return [printed]
     starts = [mark.start() for mark in _NEXT_PLAN.finditer(source.text)][1:]
-    spans = zip([0, *starts], [*starts, len(text)], strict=True)
+    spans = pairwise([0, *starts, len(text)]) if starts else plan_spans(source.text)
     return [_listed(source, start, end) for start, end in spans]
 
 
-def _in_steps(timed: Iterable[tuple[object, str]]) -> list[Step]:
+def _in_steps(timed: Iterable[tuple[object, str]], kind: type[Step] = list) -> list[Step]:
     """Neighbours with the same time make a step."""
     steps = groupby(timed, key=lambda entry: entry[0])
-    return [[_action(words) for _, words in step] for _, step in steps]
+    return [kind(_action(words) for _, words in step) for _, step in steps]
 
 
 def _action(words: str) -> str:
+    words = _QUOTED.sub(r"\2", words.rstrip(", "))
     return f"({' '.join(words.lower().replace(', ', ' ').split())})"
 
 
@@ -167,7 +201,8 @@ def _listed(source: Source, start: int, end: int) -> list[Step]:
     ]
     if all(time is not None for time, _, _ in found):
         found.sort(key=lambda entry: entry[0] or ())
-        return _in_steps((time, words) for time, _, words in found)
+        kind: type[Step] = list if _STEP_LABEL.search(source.text, start, end) else Instant
+        return _in_steps(((time, words) for time, _, words in found), kind)
     return _in_steps((step if marks else at, words) for at, (_, step, words) in enumerate(found))
 
 

@@ -100,11 +100,10 @@ def _score(task: LiftedTask, trajectory: Trajectory, end: _Reading, actions: int
 def metric_value(
     task: LiftedTask, numbers: Values, total_time: Fraction, violated: dict[str, int]
 ) -> Fraction | None:
-    """A tally that nothing reads starts at 0."""
     if not task.metric:
         return None
-    terms, at_zero = functions_in(task.metric.expression), task.counted_from_zero
-    values = {each.atom({}): Fraction(0) for each in terms if each.function in at_zero}
+    terms = functions_in(task.metric.expression)
+    values = {term.atom({}): Fraction(0) for term in terms if term.function == IS_VIOLATED}
     values |= {**numbers, (TOTAL_TIME, ()): total_time}
     values |= {(IS_VIOLATED, (name,)): Fraction(count) for name, count in violated.items()}
     return value_of(task.metric.expression, {}, values)

@@ -2,10 +2,14 @@
 
 import json
 import re
+import sys
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 
 from aspplan.files.source import Source
+from aspplan.support.numbers import in_decimals
 from aspplan.timed_plan import TimedAction
 
 _NUMBER = r"-?(?:\d{1,100}\.?\d{0,100}|\.\d{1,100})(?:e[-+]?\d{1,2})?"
@@ -28,7 +32,20 @@ _UP_PLAN = re.compile(r"\bTimeTriggeredPlan:")
 _UP_ACTION = re.compile(
     rf"^\s*({_NUMBER}): ([^\s(]+)(?:\(([^()]*)\))?(?: \[({_NUMBER})\])?\s*$", re.MULTILINE
 )
+# The comment with which a plan file of ours or of Fast Downward ends.
+_LAST_LINE = re.compile(r"^; (?:cost = \S+ \(\w+ cost\)|makespan = [\d.]+)$", re.MULTILINE)
+_NO_COMMENT = re.compile(r"^[^\S\n]*[^\s;#`~]", re.MULTILINE)
 _EXPECTED = "this task has time, so expected an action as in 0.000: (move a b) [5.000]"
+
+
+def is_console_output(text: str) -> bool:
+    """Whether a text is what POPF, OPTIC, LPG-td or Temporal Fast Downward prints."""
+    return bool(_BEFORE_A_PLAN.search(text) or _CONSOLE.search(text))
+
+
+def lacks_gaps(text: str) -> bool:
+    """Whether a text is LPG-td's console output, whose times leave out the gaps of its plan."""
+    return "[D:" in text and "Plan computed:" in text
 
 
 def read_timed_plan(source: Source) -> list[TimedAction]:
@@ -46,13 +63,23 @@ def read_timed_plan(source: Source) -> list[TimedAction]:
     elif console := _CONSOLE.search(text):
         raise source.error("this is a planner's output, but it holds no plan", console.start())
     else:
-        actions = _listed(source)
+        actions = _listed(source, *plan_spans(text)[-1])
     return sorted(actions, key=lambda each: each.start)
+
+
+def plan_spans(text: str) -> list[tuple[int, int]]:
+    """Where each plan starts and ends, in a text that joins several plan files."""
+    starts = [0, *(mark.end() for mark in _LAST_LINE.finditer(text)), len(text)]
+    spans = [span for span in pairwise(starts) if _NO_COMMENT.search(text, *span)]
+    return spans if len(spans) > 1 else [(0, len(text))]
 
 
 def _timed(start: str, words: str, duration: str | None) -> TimedAction:
     action = f"({' '.join(words.lower().split())})"
-    return TimedAction(Fraction(start), action, Fraction(duration) if duration else None)
+    timed = TimedAction(Fraction(start), action, Fraction(duration) if duration else None)
+    # Planners print three decimals or more, and people two at most.
+    is_by_hand = duration and int(Decimal(duration).as_tuple().exponent) > -3
+    return timed._replace(rounding=Fraction(1, 100)) if is_by_hand else timed
 
 
 def _first_block(text: str, position: int) -> list[TimedAction]:
@@ -66,9 +93,9 @@ def _first_block(text: str, position: int) -> list[TimedAction]:
     return actions
 
 
-def _listed(source: Source) -> list[TimedAction]:
+def _listed(source: Source, start: int = 0, end: int = sys.maxsize) -> list[TimedAction]:
     actions = []
-    for line in _LINE.finditer(source.text):
+    for line in _LINE.finditer(source.text, start, end):
         if (match := _ACTION.fullmatch(line[1])) and match[2].strip():
             actions.append(_timed(*match.groups()))
         elif not line[1].startswith((";", "#", "```", "~~~")):
@@ -89,7 +116,11 @@ def _from_json(source: Source) -> list[TimedAction]:
     return _listed(Source(source.name, "\n".join(map(line_of, entries))))
 
 
-def line_of(entry: dict[str, object]) -> str:
+def line_of(entry: Mapping[str, object]) -> str:
     """An entry of a schedule as a line of a plan file."""
-    duration = "" if entry.get("duration") is None else f" [{entry['duration']}]"
-    return f"{entry.get('start')}: {entry.get('action')}{duration}"
+
+    def digits(time: object) -> object:
+        return in_decimals(time) if isinstance(time, Fraction) else time
+
+    duration = "" if entry.get("duration") is None else f" [{digits(entry['duration'])}]"
+    return f"{digits(entry.get('start'))}: {entry.get('action')}{duration}"

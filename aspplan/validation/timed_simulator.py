@@ -108,7 +108,7 @@ def _events(
         if isinstance(meaning, Schema):
             yield timed.start, Event(INSTANT, timed.action, step, schema, binding)
         else:
-            run = Run(meaning, binding, timed.end - timed.start)
+            run = Run(meaning, binding, timed.end - timed.start, timed.rounding)
             yield timed.start, Event(START, timed.action, step, schema, binding, run)
             yield timed.end, Event(END, timed.action, step, meaning.end, binding, run)
 
@@ -150,15 +150,14 @@ def _executed(
     violated = dict(
         sorted(Counter(happenings.violated + trajectory.violated(memory, state)).items())
     )
-    further_steps = task.temporal and task.temporal.further_steps
-    total_time = makespan if further_steps is None else Fraction(actions + further_steps)
-    metric = metric_value(task, final_values or state.values, total_time, violated)
-    return Score(_cost(task, metric, actions), metric, violated), None
+    metric = metric_value(task, final_values or state.values, makespan, violated)
+    return Score(_cost(task, metric, makespan), metric, violated), None
 
 
-def _cost(task: LiftedTask, metric: Fraction | None, actions: int) -> Fraction | None:
+def _cost(task: LiftedTask, metric: Fraction | None, makespan: Fraction) -> Fraction | None:
+    """What mode `cost` minimises, unless that is a metric which is no sum of costs."""
     if not task.metric:
-        return Fraction(actions)
+        return makespan
     initial = metric_value(task, task.function_values, Fraction(0), {})
     return (
         metric - initial if task.has_cost and metric is not None and initial is not None else None

@@ -6,8 +6,10 @@ import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -16,12 +18,14 @@ from aspplan.model.forms import Node, room_for_nesting
 from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.reader import read_task
+from aspplan.support.numbers import as_decimal
 from aspplan.timed_plan import TimedAction
 from aspplan.validation.plain_pddl import plain_texts
 from aspplan.validation.val_arithmetic import differences_in
 from aspplan.validation.verdict import Verdict
 
 _REJECTIONS = ("Plan failed to execute", "Goal not satisfied", "Plan invalid")
+_DEFAULT_TOLERANCE = Fraction(1, 100)
 _UNREADABLE = "cannot read this task or plan"
 _UNDEFINED = "stops where it reads a number that has no value"
 _CRASHED = "crashes on this task"
@@ -49,49 +53,73 @@ def with_val(
     we accept, the plan is invalid. A task that no files define has only the plain form. `deadline`
     is on the monotonic clock.
     """
+    try:
+        return _confirmed(own, given, plan, deadline)
+    except _NoVerdict as reason:
+        return own._with_remark(str(reason))
+
+
+def _confirmed(
+    own: Verdict,
+    given: list[Source] | LiftedTask,
+    plan: Sequence[str | TimedAction],
+    deadline: float,
+) -> Verdict:
+    read = cache(lambda: read_task(given) if isinstance(given, list) else given)
     actions = [each if isinstance(each, str) else each.action for each in plan]
-    tolerance = list[str]()  # where VAL agreed only under another than its default
+    timed = [each for each in plan if isinstance(each, TimedAction)]
+    tolerance = _tolerance(read(), timed) if timed else _DEFAULT_TOLERANCE
 
     def run(texts: list[str], names: list[str]) -> bool | str:
         lines = [
             name if isinstance(each, str) else str(each._replace(action=name))
             for each, name in zip(plan, names, strict=True)
         ]
-        for options in _tolerances(plan):
-            if (answer := _run(texts, lines, options, deadline)) == own.valid:
-                tolerance[:] = options[1:]
-                break
-        return answer
+        return _run(texts, lines, ["-t", as_decimal(tolerance)], deadline)
 
-    try:
-        as_written = run(_as_written(given), actions) if isinstance(given, list) else None
-        if as_written == own.valid:
-            own = _with_remark(own, f"at the tolerance {tolerance[0]}") if tolerance else own
-            return replace(own, judge="VAL")
-        task = read_task(given) if isinstance(given, list) else given
-        if task.shares_names:
-            raise _NoVerdict("VAL cannot tell apart actions that share a name")
-        *texts, renamed = plain_texts(task, actions)
-        if isinstance(valid := run(texts, renamed), str):
-            raise _NoVerdict(f"VAL {valid}")
-        if valid != own.valid and (differences := differences_in(task, actions)):
-            verb = "accepts" if valid else "rejects"
-            raise _NoVerdict(f"VAL {verb} the plan, but it {', and '.join(differences)}")
-    except _NoVerdict as reason:
-        return _with_remark(own, str(reason))
-    if valid == own.valid and isinstance(given, LiftedTask):
-        return replace(own, judge="VAL")
+    by_val = replace(own, judge="VAL")
+    if tolerance != _DEFAULT_TOLERANCE:
+        by_val = by_val._with_remark(f"at the tolerance {as_decimal(tolerance)}")
+    as_written = run(_as_written(given), actions) if isinstance(given, list) else None
+    if as_written == own.valid:
+        return by_val
+    if (task := read()).shares_names:
+        raise _NoVerdict("VAL cannot tell apart actions that share a name")
+    *texts, renamed = plain_texts(task, actions)
+    if isinstance(valid := run(texts, renamed), str):
+        raise _NoVerdict(f"VAL {valid}")
     if valid == own.valid:
         fault = _FAULTS_AS_WRITTEN.get(as_written, "misreads")
         remark = f"VAL {fault} the task as written, and judged it in plain form"
-        return _with_remark(replace(own, judge="VAL"), remark)
+        return by_val if as_written is None else by_val._with_remark(remark)
+    if differences := [
+        *differences_in(task, actions),
+        *_differences_in_time(task, timed, valid, tolerance),
+    ]:
+        verb = "accepts" if valid else "rejects"
+        raise _NoVerdict(f"VAL {verb} the plan, but it {', and '.join(differences)}")
     if valid:
-        return _with_remark(own, "VAL accepts the plan")
+        raise _NoVerdict("VAL accepts the plan")
     return Verdict(False, "VAL rejects the plan, although aspplan's validator accepts it", "VAL")
 
 
-def _with_remark(verdict: Verdict, remark: str) -> Verdict:
-    return replace(verdict, message=f"{verdict.message} ({remark})")
+def _tolerance(task: LiftedTask, plan: list[TimedAction]) -> Fraction:
+    """VAL's default, or less if it would take two times as one: those within a tenth of it."""
+    times = {time for each in plan for time in (each.start, each.end)}
+    times.update(change.time for change in (task.temporal.timed if task.temporal else ()))
+    return min(
+        [_DEFAULT_TOLERANCE, *(5 * (late - early) for early, late in pairwise(sorted(times)))]
+    )
+
+
+def _differences_in_time(
+    task: LiftedTask, plan: list[TimedAction], is_accepted: bool, tolerance: Fraction
+) -> Iterator[str]:
+    """What VAL does, in words, that may explain why it judges these times otherwise."""
+    if plan and not task.temporal:
+        yield "takes actions that share a time as simultaneous"
+    elif not is_accepted and any(each.duration and each.rounding > tolerance for each in plan):
+        yield f"needs the tolerance {as_decimal(tolerance)} for its gaps, which forbids rounding"
 
 
 def _command() -> tuple[str, dict[str, str]]:
@@ -113,16 +141,6 @@ def _as_written(sources: list[Source]) -> list[str]:
         return node if isinstance(node, str) else f"({' '.join([text(part) for part in node])})\n"
 
     return [text(definition) for definition in find_definitions(sources)]
-
-
-def _tolerances(plan: Sequence[str | TimedAction]) -> list[list[str]]:
-    """The options to try. VAL takes times within a tenth of its tolerance as one instant."""
-    times = sorted(
-        {at for each in plan if not isinstance(each, str) for at in (each.start, each.end)}
-    )
-    gap = min((later - earlier for earlier, later in pairwise(times)), default=1)
-    finer = (0.001, 5 * float(gap)) if gap < 0.002 else (0.001,) * bool(times)
-    return [[], *(["-t", f"{each:.12f}".rstrip("0")] for each in finer)]
 
 
 def _run(texts: list[str], actions: list[str], options: list[str], deadline: float) -> bool | str:

@@ -1,6 +1,6 @@
 """The judgement of one plan."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from aspplan.support.display import Summarised
 
@@ -20,11 +20,14 @@ class Verdict(Summarised):
     cost: int | float | None = None
     step: int | None = None
     condition: str | None = None
-    metric: int | float | None = field(default=None, compare=False)
-    violated: dict[str, int] | None = field(default=None, compare=False)
+    metric: int | float | None = None
+    violated: dict[str, int] | None = field(default=None, hash=False)
 
     def __bool__(self) -> bool:
         return self.valid
+
+    def _with_remark(self, remark: str) -> "Verdict":
+        return replace(self, message=f"{self.message} ({remark})")
 
     def __str__(self) -> str:
         return (

@@ -62,7 +62,7 @@ def test_it_has_an_error_where_solve_has_one_and_at_the_same_place():
         (COURIER, "(:action ride", "(action ride", "unknown-section", 7),
         (COURIER, "(define", "(defin", "syntax", 2),
         (COURIER, "(domain courier", "(domian courier", "syntax", 2),
-        (COURIER, "; Several bikes work at once,", "# Several bikes", "syntax", 1),
+        (COURIER, "; Several bikes work at once,", "# Several bikes", "pasted", 1),
         (COURIER, "(:action ride", "// rides a bike\n(:action ride", "syntax", 7),
         (COURIER, ":parameters (?b", ":paramters (?b", "unknown-keyword", 8),
         (COURIER, ":parameters (?b - bike ?from ?to - place)", "", "undeclared-variable", 9),

@@ -31,7 +31,7 @@ def as_plansys2_reads(output):
 
 def as_rosplan_reads(output):
     """The plan of each block: the lines after `; Time`, up to a blank one."""
-    plans = re.findall(r";;;; Solution Found\n; Time .*\n((?:.+\n)*)", output)
+    plans = re.findall(r";;;; Solution Found\n(?:; Cost: .*\n)?; Time .*\n((?:.+\n)*)", output)
     assert all(ACTION.fullmatch(line) for plan in plans for line in plan.splitlines())
     return plans
 
@@ -69,9 +69,29 @@ def test_better_plans_follow_until_it_is_terminated(tmp_path):
         while output.count("Solution Found") < 2:
             output += process.stdout.readline()
         process.send_signal(signal.SIGTERM)
-        plans = as_rosplan_reads(output + process.stdout.read())
+        plans = as_rosplan_reads(output := output + process.stdout.read())
     first, last = (aspplan.validate(files[0], each).cost for each in (plans[0], plans[-1]))
     assert process.returncode == 0 and last < first
+    assert re.findall(r"^; Cost: (\d+)$", output, re.MULTILINE)[0] == str(first)
+    assert aspplan.validate(files[0], output).cost == last
+
+
+@pytest.mark.parametrize("epsilon", ["0.01", "0.0001"])
+@pytest.mark.parametrize(
+    "action",
+    [
+        durative("pluck", 4, effect="(E (increase (x) 1))"),
+        "(:action pluck :effect (increase (x) 1))",
+    ],
+    ids=["durative", "instantaneous"],
+)
+@pytest.mark.parametrize("init", ["", "(at 1 (p))"], ids=["plain", "timed"])
+def test_no_action_starts_twice_in_a_millisecond(tmp_path, action, init, epsilon):
+    files = write(tmp_path, task=timed(action, goal="(>= (x) 3)", init=f"(= (x) 0) {init}")) * 2
+    plan = as_plansys2_reads(popf("--epsilon", epsilon, *files).stdout)
+    starts = [float(line.partition(":")[0]) for line in plan.splitlines()]
+    assert len({int(1000 * start) for start in starts}) == len(starts) == 3
+    assert max(starts) < 0.1 and aspplan.validate(files[0], plan).valid
 
 
 def test_the_manuals_ament_package_runs_it(tmp_path):

@@ -96,13 +96,27 @@ def test_preferences_without_a_name_a_metric_or_under_imply():
     assert (plan.cost, plan.metric, plan.violated) == (1, None, {"anonymous": 1, "shy": 1})
 
 
-def test_an_unknown_preference_in_the_metric_is_named():
-    text = task(
-        "(:action a :effect (p))",
-        "(preference nice (p))",
-        problem="(:metric minimize (is-violated nize))",
-    )
-    assert "did you mean 'nice'" in solve(text, mode="cost").warnings[0]
+def test_an_unknown_preference_is_an_error_where_a_like_one_goes_uncounted():
+    def text(metric):
+        problem = f"(:metric minimize {metric})"
+        return task("(:action a :effect (p))", "(preference nice (p))", problem=problem)
+
+    with pytest.raises(aspplan.InputError, match="named 'nize'; did you mean 'nice'"):
+        solve(text("(is-violated nize)"), mode="cost")
+    result = solve(text("(+ (is-violated nize) (is-violated nice))"), mode="cost")
+    assert (list(result.plan), "counts as 0" in result.warnings[0]) == (["(a)"], True)
+
+
+def test_a_new_goal_has_the_warnings_of_new_files():
+    def planner(goal):
+        more = {"domain": "(:types cup)", "problem": "(:metric minimize (is-violated swept))"}
+        text = task("(:action a :effect (p))", goal, "(p) (q ?c - cup)", objects="mug", **more)
+        return aspplan.Planner.from_text(text)
+
+    old, new = "(not (q mug))", "(preference swept (p))"
+    assert len(planner(old).solve("cost").warnings) == 2
+    assert planner(old).replace(goal=new).solve("cost").warnings == ()
+    assert len(planner(new).replace(goal=old).solve("cost").warnings) == 2
 
 
 def test_a_new_goal_replaces_the_preferences_of_the_old_one():

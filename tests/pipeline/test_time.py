@@ -11,6 +11,7 @@ from hypothesis import assume, given, strategies
 from temporal_tasks import temporal_tasks, trips_val
 
 import aspplan
+from aspplan.options import Options
 from aspplan.pddl.reader import read_task
 from aspplan.plans.scheduling import Scheduler
 from aspplan.transforms.temporal.event_task import Kind, compressed_task
@@ -95,7 +96,7 @@ def robots(count, jobs):
 def test_mode_fast_uses_every_robot():
     plan = solve(robots(3, 9), mode="fast").plan
     assert {each.arguments[0] for each in plan} == {"r0", "r1", "r2"}
-    assert 33 <= plan.makespan < 33.1 and plan.cost == len(plan) == 18
+    assert 33 <= plan.makespan < 33.1 and (plan.cost, len(plan)) == (plan.makespan, 18)
 
 
 def test_the_bundled_task_on_the_command_line():
@@ -152,7 +153,7 @@ def test_an_atom_that_static_facts_make_idle_parts_two_events_but_does_not_order
     events = compressed_task(
         read_task(sources(timed(check, slow, mark, mark_late, goal="(and (p) (r))", objects="a")))
     )
-    plan = Scheduler(events, 0.01).plan_of(["(mark;2)", "(slow;1)", "(late;3)", "(check;0)"])
+    plan = Scheduler(events, Options()).plan_of(["(mark;2)", "(slow;1)", "(late;3)", "(check;0)"])
     assert {each.action: each.start for each in plan._timed}["(check)"] == Fraction(1, 100)
 
 
@@ -175,7 +176,7 @@ def test_a_sum_of_costs_is_the_cost_of_a_plan_with_times():
     assert (plan.cost, plan.metric, plan.makespan) == (7, 8, 2)
 
 
-def test_without_the_flag_the_metric_is_vals_and_the_search_is_for_time():
+def test_total_time_is_the_makespan_without_the_flag_too():
     actions = (
         durative("slow", 9, effect="(E (p))"),
         durative("one", 1, effect="(E (q))"),
@@ -184,12 +185,25 @@ def test_without_the_flag_the_metric_is_vals_and_the_search_is_for_time():
     text = timed(*actions, goal="(p)", init="(at 4 (r))", more=METRIC).replace(
         ":durative-actions", ""
     )
-    result = solve(text, mode="fast")
-    assert (result.plan.makespan, result.plan.metric) == (
-        2.01,
-        3,
-    ) and "as it does for VAL" in result.warnings[0]
-    assert aspplan.validate(text, result.plan).metric == 3
+    result = solve(text, mode="cost")
+    assert (result.plan.metric, result.lower_bound, result.optimal) == (2.01, 2, True)
+    assert (aspplan.validate(text, result.plan).metric, result.warnings) == (2.01, ())
+
+
+@pytest.mark.parametrize(
+    ("metric", "cost", "value"),
+    [
+        ("(:metric minimize (x))", 3, 103),
+        ("(:metric minimize (+ 7 (* 2 (x))))", 6, 213),
+        ("", 2, None),
+    ],
+)
+@pytest.mark.parametrize("end", "SE")
+def test_the_bound_is_one_on_the_cost(metric, cost, value, end):
+    fire = durative("fire", 2, effect=f"({end} (increase (x) 3)) (E (p))")
+    result = solve(timed(fire, goal="(p)", init="(= (x) 100)", more=metric), mode="cost")
+    assert (result.plan.cost, result.plan.metric) == (cost, value)
+    assert (result.lower_bound, result.optimal) == (cost, True)
 
 
 def test_a_robot_that_must_charge_in_time_gets_a_plan():

@@ -38,9 +38,30 @@ def test_a_number_without_a_value():
     assert len(result.plan) == 1 and "starts at 0" in result.warnings[0]
     actions["look"] = ("(> (z) 1)", "(q)")
     result = solve(counting(actions, "(p)"))
-    assert result.status == "unsolvable" and "no value to (z)" in result.warnings[1]
-    assert "(increase (z) 1)" in aspplan.validate(counting(actions, "(p)"), ["(add)"]).message
-    assert len(solve(counting(actions | {"reset": ("", "(assign (z) 0)")}, "(p)")).plan) == 2
+    assert len(result.plan) == 1 and "until then, no comparison of it holds" in result.warnings[0]
+    assert aspplan.validate(counting(actions, "(p)"), ["(add)"]).judge == "VAL"
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize(
+    ("goal", "length"),
+    [
+        ("(< (n b) 5)", 1),  # 0 would do, but it has no value yet
+        ("(not (< (n b) 5))", 0),
+        ("(= (n b) -2)", 2),
+        ("(p)", 2),  # the amount needs a value
+        ("(= (n c) 0)", None),
+    ],
+)
+def test_a_counter_starts_at_its_first_change(goal, length, mode):
+    actions = {
+        "take": ("(not (< (n b) -1))", "(decrease (n b) 1)"),
+        "copy": ("", "(p) (assign (x) (n b))"),
+    }
+    text = counting(actions, goal, "(= (n a) 4) (= (x) 0)", objects="a b c")
+    result = solve(text, mode=mode)
+    assert (result.plan and len(result.plan)) == length
+    assert "no value to (n b), so an effect that changes it takes it as 0" in result.warnings[0]
 
 
 def test_val_is_not_trusted_on_strict_comparisons():
@@ -145,7 +166,7 @@ def test_replace_gives_the_answer_of_new_files():
     text = counting(actions, "(p)", "(= (x) 0) (= (z) 2)", "(:metric minimize (* (z) (x)))")
     planner = aspplan.Planner.from_text(text)
     assert planner.replace(state="(= (z) 2) (= (x) 5)").solve().plan.cost == 2
-    assert planner.replace(goal="(> (y) 0)").solve().status == "unsolvable"
+    assert planner.replace(goal="(< (y) 1)").solve().status == "unsolvable"
     assert planner.replace(state="(= (z) 0)").solve().plan.cost == 0
     later = planner.replace(state="(= (total-cost) 7)")
     assert list(later.replace(goal="(>= (total-cost) 9)").solve().plan) == ["(a)"]

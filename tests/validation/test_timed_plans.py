@@ -2,6 +2,7 @@
 
 import json
 import time
+from fractions import Fraction
 from random import Random
 
 import pytest
@@ -11,6 +12,7 @@ from temporal_tasks import plan_text, temporal_tasks, trips_val
 
 import aspplan
 from aspplan.pddl.reader import read_task
+from aspplan.validation.happenings import Happenings
 from aspplan.validation.judging import simulate_file
 from aspplan.validation.val import _run as run_val
 
@@ -134,7 +136,7 @@ OUTPUTS = {
 @pytest.mark.parametrize("planner", OUTPUTS)
 def test_it_reads_the_plans_of_other_planners(planner):
     verdict = aspplan.validate(TWO_STEPS, OUTPUTS[planner])
-    assert (verdict.valid, verdict.judge, verdict.cost) == (True, "VAL", 2)
+    assert (verdict.valid, verdict.judge, verdict.message[:9]) == (True, "VAL", "2 actions")
 
 
 @pytest.mark.parametrize(
@@ -147,3 +149,55 @@ def test_it_reads_the_plans_of_other_planners(planner):
 def test_a_file_without_a_timed_plan_is_an_error(tmp_path, plan, cause):
     done = run("validate", *write(tmp_path, task=TWO_STEPS, plan=plan))
     assert done.returncode == 31 and cause in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("written", "is_valid"), [("5.000", False), ("5.0000", False), ("5.009", True), ("5.01", True)]
+)
+def test_a_duration_may_be_off_by_its_last_digit_only(written, is_valid):
+    text = timed(durative("cross", 5.009, effect="(E (p))"), goal="(p)")
+    assert aspplan.validate(text, f"0.000: (cross) [{written}]\n").valid == is_valid
+
+
+def test_val_gets_a_tolerance_that_keeps_the_events_apart():
+    """At its default it would take the two starts as one instant, and reject the plan for that."""
+    take = durative("take", 2, "(S (> (x) 0))", "(S (decrease (x) 1))")
+    plan = "0.0003: (take) [2]\n0.0006: (take) [2]\n"
+    verdict = aspplan.validate(timed(take, goal="(= (x) 0)", init="(= (x) 2)"), plan)
+    assert (verdict.valid, verdict.judge, "tolerance 0.0015" in verdict.message) == (
+        True,
+        "VAL",
+        True,
+    )
+
+
+def test_the_console_of_lpg_points_to_its_plan_file():
+    console = (
+        "Plan computed:\n 0.0000: (make) [D:2.00; C:0.10]\n 2.0000: (use a) [D:3.00; C:0.10]\n"
+    )
+    verdict = aspplan.validate(TWO_STEPS, console)
+    assert not verdict.valid and ".SOL file" in verdict.message
+
+
+def test_of_joined_plan_files_the_last_is_judged():
+    plans = [f"0: (make) [2]\n{start}: (use a) [3]\n; makespan = {start + 3}\n" for start in (9, 4)]
+    assert aspplan.validate(TWO_STEPS, "".join(plans)).cost == 7
+
+
+def test_a_schedule_of_tuples():
+    plan = [(0, "(make)", 2), (Fraction(5, 2), ("use", "a"), 3.0)]
+    assert aspplan.validate(TWO_STEPS, plan).cost == 5.5
+
+
+@pytest.mark.parametrize("invariant", ["(p)", "(u ?o)", "(< (x) 1000)"])
+def test_overlapping_actions_do_not_multiply_the_checks(monkeypatch, invariant):
+    checks, check = [], Happenings._check_invariant
+    monkeypatch.setattr(Happenings, "_check_invariant", lambda *given: checks.append(check(*given)))
+    age = durative("age", 900, f"(O {invariant})", "(S (increase (x) 1)) (E (w ?o))", "?o")
+    casks = [f"c{number}" for number in range(100)]
+    init = f"(p) (= (x) 0) {' '.join(f'(u {cask})' for cask in casks)}"
+    planner = aspplan.Planner.from_text(
+        timed(age, goal="(w c0)", init=init, objects=" ".join(casks))
+    )
+    assert planner.validate([(at, ("age", cask), 900) for at, cask in enumerate(casks)]).valid
+    assert len(checks) == len(casks)

@@ -8,7 +8,7 @@ PLAN = ["(sail a b)", "(lower-ramp van b)", "(board van b)", "(sail b c)", "(deb
 
 
 def test_val_judges_valid_and_invalid_plans():
-    assert aspplan.validate(*FERRY, PLAN) == aspplan.Verdict(True, "5 actions, cost 5", "VAL", 5)
+    assert str(aspplan.validate(*FERRY, PLAN)) == "Plan valid, judged by VAL: 5 actions, cost 5"
     verdict = aspplan.validate(*FERRY, [PLAN[0], *PLAN[2:]])
     assert (verdict.valid, verdict.judge, verdict.step, verdict.condition) == (
         False,
@@ -213,3 +213,44 @@ def test_a_value_of_thousands_of_digits_is_shown_in_brief(tmp_path):
         tmp_path, "()", "(scale-up (x) (x))", "(= (x) 10)", ["(a)"] * 14, goal="(< (x) 5)"
     )
     assert "(x) is about 10^16384" in verdict.message
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        lambda words: tuple(words),
+        lambda words: list(words),
+        lambda words: (words[0], tuple(words[1:])),
+        lambda words: [f"({' '.join(words)})"],  # a step
+        lambda words: str(tuple(words)),
+    ],
+)
+def test_actions_as_tuples(shape):
+    plan = [shape(action[1:-1].split()) for action in PLAN]
+    assert aspplan.Planner(*FERRY).validate(plan).cost == 5
+
+
+def test_an_item_that_is_no_action_is_a_usage_error():
+    with pytest.raises(aspplan.UsageError, match="not 3"):
+        aspplan.validate(*FERRY, [3])
+
+
+def test_joined_plan_files_are_not_merged():
+    plan = "\n".join([*PLAN, "; cost = 5 (unit cost)", ""])
+    assert aspplan.validate(*FERRY, plan * 2).message.startswith("all 2 plans")
+
+
+@pytest.mark.parametrize(("condition", "judge"), [("(p)", "aspplan"), ("(and)", "VAL")])
+def test_val_gets_actions_that_share_a_time_as_they_are(condition, judge):
+    actions = f"(:action lift :effect (p)) (:action pass :precondition {condition} :effect (q))"
+    verdict = aspplan.validate(task(actions, "(and (p) (q))"), "0.000: (lift)\n0.000: (pass)\n")
+    assert (verdict.valid, verdict.judge) == (True, judge)
+    assert "ran one after the other" in verdict.message
+
+
+def test_val_does_not_accept_a_cost_without_a_value():
+    ride = "(:action ride :effect (and (p) (increase (total-cost) (fare))))"
+    more = {"domain": "(:functions (fare))", "problem": "(:metric minimize (total-cost))"}
+    verdict = aspplan.validate(task(ride, "(p)", **more), ["(ride)"])
+    assert (verdict.valid, verdict.judge) == (False, "aspplan")
+    assert verdict.message.endswith("(VAL stops where it reads a number that has no value)")

@@ -9,6 +9,7 @@ from functools import cached_property
 from aspplan.model.expressions import Expression, FunctionTerm
 from aspplan.model.formulas import TRUE
 from aspplan.model.lifted import TOTAL_TIME, LiftedTask, Metric, Schema, Update
+from aspplan.model.rewriting import Rewriting
 from aspplan.objective import Value
 from aspplan.options import Options
 from aspplan.pddl.declarations import Declarations
@@ -25,7 +26,6 @@ from aspplan.support.work import Work
 from aspplan.timed_plan import TimedPlan
 from aspplan.transforms.numbers.interval_relaxation import IntervalRelaxation
 from aspplan.transforms.temporal.event_task import EventTask, Kind
-from aspplan.transforms.temporal.rewriting import Rewriting
 
 _BUSY = FunctionTerm("busy;time", ())  # the sum of all durations
 _WORK_PER_ACTION: Work = 40  # to ground a task, or to make its numeric form
@@ -50,7 +50,7 @@ class Events:
             task.lifted, monitor.in_background() if price else monitor, keeps_grounding=True
         )
         self._price = price
-        self.scheduler = Scheduler(task, options.epsilon)
+        self.scheduler = Scheduler(task, options)
         self.sequences: list[Sequence[str]] = []  # of other engines, for the local search
         self.has_sequence = False
 

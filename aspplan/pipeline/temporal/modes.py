@@ -4,17 +4,15 @@ from dataclasses import replace
 
 from aspplan.errors import UsageError
 from aspplan.model.lifted import LiftedTask
-from aspplan.objective import ANY_PLAN, MAKESPAN, MetricValue
+from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
 from aspplan.pipeline.steps import Pipeline
 from aspplan.pipeline.temporal.engines import Untimed
+from aspplan.pipeline.temporal.objectives import objective_of
 from aspplan.pipeline.temporal.portfolio import Engines
 from aspplan.plan import Plan
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
-from aspplan.timed_plan import TimedPlan
-from aspplan.validation.simulator import Score
-from aspplan.validation.timed_simulator import timed_score
 
 
 def _checked(task: LiftedTask, options: Options) -> Options:
@@ -38,31 +36,19 @@ def with_time(
     pipeline: Pipeline, options: Options, megabytes: float, untimed: Untimed
 ) -> tuple[Incumbent[Plan], Turns]:
     """An incumbent, and the turns that fill it. Both modes run the same engines."""
-    options, written = _checked(pipeline.lifted, options), pipeline.lifted
-    assert written.temporal
-    task = replace(written, temporal=written.temporal._replace(further_steps=None))
+    options, task = _checked(pipeline.lifted, options), pipeline.lifted
     pipeline.monitor.record(temporal=True)
-    best = Incumbent.for_user(MetricValue(task.metric.sign < 0) if task.metric else MAKESPAN)
+    best = Incumbent.for_user(objective_of(task))
     engines = Engines(task, options, pipeline.monitor, megabytes, untimed, best)
-    turns = engines.turns() if options.mode == "cost" else engines.briefly()
-    if options.mode == "cost" and written.temporal.further_steps is None:
-        return best, turns
+    if options.mode == "cost":
+        return best, engines.turns()
     shown = Incumbent.for_user(ANY_PLAN)  # which has no bound, and calls no plan optimal
-    return shown, _showing(turns, best, shown, written)
+    return shown, _showing(engines.briefly(), best, shown)
 
 
-def _showing(
-    turns: Turns, best: Incumbent[Plan], shown: Incumbent[Plan], task: LiftedTask
-) -> Turns:
-    """The same turns. After each, `shown` has the best plan, valued as the task is written."""
-    assert task.temporal
-    last = None
+def _showing(turns: Turns, best: Incumbent[Plan], shown: Incumbent[Plan]) -> Turns:
+    """These turns, after each of which `shown` has the plan of `best`."""
     for work in turns:
-        if isinstance(best.plan, TimedPlan) and best.plan is not last:
-            plan = last = best.plan
-            if task.temporal.further_steps is not None:
-                score = timed_score(task, plan._timed)
-                assert isinstance(score, Score)
-                plan = TimedPlan(plan._timed, *score)
-            shown.rank([plan], best.finder)
+        if best.plan is not None and best.plan is not shown.plan:
+            shown.rank([best.plan], best.finder)
         yield work

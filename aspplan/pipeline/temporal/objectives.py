@@ -4,7 +4,15 @@ from fractions import Fraction
 
 from aspplan.model.expressions import Arithmetic, Expression, FunctionTerm, functions_in
 from aspplan.model.lifted import IS_VIOLATED, TOTAL_TIME, LiftedTask
+from aspplan.objective import MAKESPAN, MetricValue, Objective
 from aspplan.validation.simulator import metric_value
+
+
+def objective_of(task: LiftedTask) -> Objective:
+    if not task.metric:
+        return MAKESPAN
+    origin = value_after(task, 0) if task.has_cost else None
+    return MetricValue(is_negated=task.metric.sign < 0, origin=origin or Fraction(0))
 
 
 def value_after(task: LiftedTask, time: int) -> Fraction | None:

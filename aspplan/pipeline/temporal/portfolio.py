@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import NamedTuple
 
-from aspplan.errors import UnsupportedError
+from aspplan.errors import GaveUp
 from aspplan.model.lifted import LiftedTask
 from aspplan.options import Options
 from aspplan.pipeline.grounded import check_initial_state
@@ -103,7 +103,7 @@ class Engines:
             f"the proofs do not cover {self._exhaustive.obstacle or 'what memory could not hold'}"
         )
         if not self._best.plans:
-            raise UnsupportedError(f"the search has ended without a plan, but {cause}")
+            raise GaveUp(f"the search has ended without a plan, but {cause}")
         if not self._best.is_settled:
             raise Incomplete(f"the search has found no better plan, but {cause}")
 

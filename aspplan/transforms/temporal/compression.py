@@ -27,7 +27,7 @@ from aspplan.model.formulas import (
 )
 from aspplan.model.lifted import DurativeSchema, Effect, LiftedTask, Schema, Types, Update
 from aspplan.model.reads import names_beneath
-from aspplan.transforms.temporal.rewriting import FALSE, Rewriting, all_of, any_of, is_constant
+from aspplan.model.rewriting import FALSE, Rewriting, all_of, any_of, is_constant
 
 
 class NotCompressible(Exception):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from aspplan.model.expressions import Arithmetic, Expression, FunctionTerm, functions_in, terms_of
 from aspplan.model.formulas import Comparison, Formula, comparisons_in
 from aspplan.model.lifted import DURATION, DurativeSchema, LiftedTask
-from aspplan.transforms.temporal.rewriting import Rewriting, all_of
+from aspplan.model.rewriting import Rewriting, all_of
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
 _MARGIN = Fraction(1, 10_000)  # by which a duration keeps off a strict bound

@@ -15,6 +15,7 @@ from aspplan.model.expressions import Expression
 from aspplan.model.formulas import TRUE, Formula, Literal, literals_in, negated
 from aspplan.model.lifted import DerivedRule, DurativeSchema, LiftedTask, Schema, TimedChange
 from aspplan.model.reads import names_beneath
+from aspplan.model.rewriting import Rewriting, all_of
 from aspplan.transforms.temporal.compression import Compression, NotCompressible
 from aspplan.transforms.temporal.durations import (
     Bounds,
@@ -23,7 +24,6 @@ from aspplan.transforms.temporal.durations import (
     reads_duration,
     with_duration,
 )
-from aspplan.transforms.temporal.rewriting import Rewriting, all_of
 from aspplan.transforms.temporal.splitting import BROKEN, split
 from aspplan.transforms.temporal.windows import (
     at_some_time,

@@ -10,9 +10,9 @@ from aspplan.model.expressions import Arithmetic, Expression, FunctionTerm
 from aspplan.model.formulas import Formula, Literal, Quantified, parts_of
 from aspplan.model.lifted import DURATION, LiftedTask, Schema
 from aspplan.model.reads import names_beneath
+from aspplan.model.rewriting import all_of, is_constant
 from aspplan.transforms.temporal.durations import Bounds
 from aspplan.transforms.temporal.event_task import Builder, EventTask, Kind, Variant, variants
-from aspplan.transforms.temporal.rewriting import all_of, is_constant
 
 _Signed = tuple[str, bool]  # a predicate, with the truth of its atoms
 

@@ -16,9 +16,9 @@ from aspplan.model.lifted import (
     Types,
     Update,
 )
+from aspplan.model.rewriting import all_of
 from aspplan.transforms.temporal.compression import Compression, NotCompressible
 from aspplan.transforms.temporal.durations import Bounds, reads_duration, with_duration
-from aspplan.transforms.temporal.rewriting import all_of
 
 # Derived: some running action has lost its invariant. No action applies then, and no goal holds.
 BROKEN = Literal("broken;invariant", ())

@@ -1,0 +1,33 @@
+"""What becomes of the numbers that a task gives no value."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from aspplan.model.expressions import ASSIGN, FunctionTerm
+from aspplan.model.lifted import LiftedTask, Schema
+from aspplan.model.rewriting import Rewriting
+
+
+def with_counters_started(task: LiftedTask) -> LiftedTask:
+    """The task in which an effect takes a number without a value as 0, as it does for VAL.
+
+    The metric takes such a *counter* as 0 too. For all else it has no value until it is changed.
+    """
+    counters = {each.target.function for each in task.updates if each.operation != ASSIGN}
+
+    def from_zero(term: FunctionTerm) -> FunctionTerm:
+        return term._replace(default=Fraction(0)) if term.function in counters else term
+
+    def started(schema: Schema) -> Schema:
+        updates = (replace(update, target=from_zero(update.target)) for update in schema.updates)
+        return replace(schema, updates=tuple(updates))
+
+    if metric := task.metric:
+        metric = replace(metric, expression=Rewriting(term=from_zero).expression(metric.expression))
+    return replace(task.mapped(started), metric=metric)
+
+
+def functions_with_values(task: LiftedTask) -> set[str]:
+    """Those of which the initial state, or an assignment, gives some value."""
+    assigned = {update.target.function for update in task.updates if update.operation == ASSIGN}
+    return assigned | {name for name, _ in task.function_values}
