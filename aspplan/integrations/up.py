@@ -1,17 +1,19 @@
 """An engine for unified-planning. Call `register()`, then ask for the engine "aspplan"."""
 
 import inspect
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from typing import IO, Any
 from warnings import warn
 
-from aspplan.errors import Error, InputError, UnsupportedError, UsageError
+from aspplan.errors import Error, GaveUp, InputError, UnsupportedError, UsageError
 from aspplan.integrations.up_time import TimedTranslation
 from aspplan.integrations.up_translation import Translation
-from aspplan.options import Limits, Options, check_choice, constraint_sources
+from aspplan.options import LEAST_EPSILON, Limits, Options, check_choice, constraint_sources
 from aspplan.pipeline.requests import Request
 from aspplan.process.supervisor import Run
 from aspplan.result import Result
@@ -83,6 +85,9 @@ class AspplanEngine(
         self._mode = params.get("mode")
         rules = constraint_sources(params.pop("constraints", None))
         self._options = Options.given(**({"mode": "fast"} | params), constraints=rules)
+        self._own_epsilon = (
+            LEAST_EPSILON if params.get("epsilon") is None else self._options.epsilon
+        )
         self._any_plan_will_do = _asked_for_any_plan()
 
     @property
@@ -157,8 +162,9 @@ class AspplanEngine(
         try:
             translation = _translated(problem)
             converted = partial(_converted, problem, translation, self._is_partial)
-            if problem.epsilon and float(problem.epsilon) > options.epsilon:
-                options = replace(options, epsilon=float(problem.epsilon))
+            if problem.epsilon is not None:
+                epsilon = max(_rounded_up(problem.epsilon), self._own_epsilon)
+                options = replace(options, epsilon=epsilon, parts_all_events=bool(problem.epsilon))
             with Run(Request(translation.task, options), limits, started_at) as run:
                 for result in run.improvements():
                     if output_stream:
@@ -170,6 +176,7 @@ class AspplanEngine(
         except (Error, RecursionError) as error:
             unsupported = isinstance(error, UnsupportedError | RecursionError)
             status = _Status.UNSUPPORTED_PROBLEM if unsupported else _Status.INTERNAL_ERROR
+            status = _Status.UNSOLVABLE_INCOMPLETELY if isinstance(error, GaveUp) else status
             logs = [engines.LogMessage(engines.LogLevel.ERROR, str(error))]
             yield engines.PlanGenerationResult(status, None, _NAME, {}, logs)
             return
@@ -183,6 +190,11 @@ class AspplanEngine(
         if self.optimality_metric_required and options.mode != "cost":
             raise UsageError("a guarantee of quality needs mode 'cost' and the encoding 'forward'")
         return options
+
+
+def _rounded_up(time: Fraction) -> float:
+    """To the six decimals of a schedule."""
+    return math.ceil(round(time * 10**6, 6)) / 10**6
 
 
 def _asked_for_any_plan() -> bool:
@@ -253,7 +265,7 @@ def _converted(
     plan = None
     if isinstance(result.plan, TimedPlan):
         exact = with_exact_durations(translation.task, result.plan._timed)
-        timed = [(start, instance(action), duration) for start, action, duration in exact]
+        timed = [(start, instance(action), duration) for start, action, duration, _ in exact]
         plan = plans.TimeTriggeredPlan(timed, problem.environment)
     elif result.plan and is_partial:
         instances = list(map(instance, result.plan))

@@ -19,11 +19,11 @@ from aspplan.model.formulas import (
     Quantified,
     join,
     leaves_of,
+    negated,
     parts_of,
 )
 from aspplan.model.lifted import Update
-
-FALSE = Junction(False, ())
+from aspplan.model.rewriting import FALSE, all_of
 
 
 class Applicability:
@@ -62,13 +62,14 @@ class Applicability:
     def assignments_agree(self, updates: Sequence[Update]) -> Iterator[Formula]:
         """For each two assignments, that they are not unconditional, to one number, and unlike."""
         for one, other in combinations([each for each in updates if each.operation == ASSIGN], 2):
-            if one.target.function == other.target.function and not one.variables + other.variables:
+            if one.target.function == other.target.function:
+                quantified = {name for name, _ in one.variables + other.variables}
                 clash = [
-                    _alike(one.target, other.target),
-                    _negated(_alike(one.amount, other.amount)),
+                    _alike(one.target, other.target, quantified),
+                    negated(_alike(one.amount, other.amount, quantified)),
                 ]
                 clash += [self._simplifies_to(True, each.condition) for each in (one, other)]
-                yield _negated(join(True, clash))
+                yield negated(join(True, clash))
 
     def _simplifies_to(self, value: bool, formula: Formula) -> Formula:
         """That the static fluents alone give a formula this value."""
@@ -77,7 +78,7 @@ class Applicability:
             return join(value == formula.conjunctive, parts)
         if isinstance(formula, Quantified) or not formula.free <= self._parameters:
             return FALSE
-        wanted = formula if value else _negated(formula)
+        wanted = formula if value else negated(formula)
         if isinstance(formula, Literal):
             return wanted if formula.predicate in self._static else FALSE
         read = functions_in(formula.left, formula.right)
@@ -112,24 +113,22 @@ def _has_product(expression: Expression) -> bool:
     return is_product or any(map(_has_product, expression.operands))
 
 
-def _alike(one: Expression, other: Expression) -> Formula:
-    """That two expressions read the same once the parameters are filled in."""
+def _alike(one: Expression, other: Expression, quantified: Collection[str] = ()) -> Formula:
+    """That two expressions read the same once the parameters, and only those, are filled in."""
     if isinstance(one, FunctionTerm) and isinstance(other, FunctionTerm):
         pairs = zip(one.arguments, other.arguments, strict=False)
-        same = [Literal(EQUALITY, pair) for pair in pairs]
-        return join(True, same) if one.function == other.function else FALSE
+        same = [_same_term(*pair, quantified) for pair in pairs]
+        return all_of(*same) if one.function == other.function else FALSE
     if isinstance(one, Arithmetic) and isinstance(other, Arithmetic):
         if (one.operator, len(one.operands)) != (other.operator, len(other.operands)):
             return FALSE
-        return join(True, list(map(_alike, one.operands, other.operands)))
+        operands = zip(one.operands, other.operands, strict=True)
+        return all_of(*[_alike(*pair, quantified) for pair in operands])
     return TRUE if one == other else FALSE
 
 
-def _negated(formula: Formula) -> Formula:
-    if isinstance(formula, Literal):
-        return formula._replace(positive=not formula.positive)
-    if isinstance(formula, Comparison):
-        return Comparison(formula.relation, formula.left, formula.right, not formula.positive)
-    if isinstance(formula, Junction):
-        return join(not formula.conjunctive, [_negated(part) for part in formula.parts])
-    return Quantified(not formula.conjunctive, formula.variable, _negated(formula.body))
+def _same_term(one: str, other: str, quantified: Collection[str]) -> Formula:
+    if one not in quantified and other not in quantified:
+        return Literal(EQUALITY, (one, other))
+    is_one_variable = one.partition(";")[0] == other.partition(";")[0]
+    return TRUE if is_one_variable and one in quantified and other in quantified else FALSE

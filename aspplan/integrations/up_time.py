@@ -76,10 +76,14 @@ class TimedTranslation(Translation):
         low, high = (
             self._expressions.number(each, scope) for each in (interval.lower, interval.upper)
         )
-        return (
+        bounds = (
             Comparison(">" if interval.is_left_open() else ">=", DURATION, low),
             Comparison("<" if interval.is_right_open() else "<=", DURATION, high),
         )
+        epsilon = self._problem.epsilon  # the two ends of an action are events like any others
+        if not epsilon or high == 0 or (isinstance(low, Fraction) and low >= epsilon):
+            return bounds
+        return *bounds, Comparison(">=", DURATION, Fraction(epsilon))
 
     def _with_metric(self, metric: Any) -> LiftedTask:
         if metric.is_minimize_makespan():

@@ -116,3 +116,21 @@ def test_another_kind_of_problem_is_unsupported():
     team = MultiAgentProblem("team")
     team.add_agent(Agent("robot", team))
     assert solved(team).status == Status.UNSUPPORTED_PROBLEM
+
+
+@pytest.mark.parametrize("quantifies_target", [False, True])
+def test_twin_assignments_under_forall(quantifies_target):
+    """The library compares the two as they are written, with the variable still in them."""
+    problem, action = roads()
+    level, other = problem.fluent("level"), up.Variable("other", ROAD)
+    height = problem.add_fluent("height", up.IntType(), default_initial_value=1, r=ROAD)
+    action.add_effect(
+        level(other if quantifies_target else action.a), height(other), forall=[other]
+    )
+    action.add_effect(level(action.b), 1)
+    action.add_effect(problem.fluent("done"), True)
+    task, verdicts = Translation(problem, problem.kind).task, []
+    for a, b in product(problem.all_objects, repeat=2):
+        verdicts.append(is_valid(problem, SequentialPlan([action(a, b)])))
+        assert simulate(task, [f"(act {a.name} {b.name})"]).valid == verdicts[-1]
+    assert sum(verdicts) == (4 if quantifies_target else 2)

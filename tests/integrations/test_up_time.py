@@ -1,6 +1,7 @@
 """Durative actions through unified-planning, judged by its own validator."""
 
 from fractions import Fraction
+from random import Random
 
 import pytest
 from unified_planning import shortcuts as up
@@ -116,3 +117,56 @@ def test_an_effect_between_the_ends_is_refused():
     )
     with up.OneshotPlanner(name="aspplan") as engine:
         assert engine.solve(problem).status == Status.UNSUPPORTED_PROBLEM
+
+
+def chores(epsilon, *durations):
+    problem = up.Problem("chores")
+    for number, duration in enumerate(durations):
+        done = problem.add_fluent(f"done{number}", default_initial_value=False)
+        action = up.DurativeAction(f"chore{number}")
+        action.set_fixed_duration(duration)
+        action.add_effect(up.EndTiming(), done, True)
+        problem.add_action(action)
+        problem.add_goal(done)
+    problem.epsilon = epsilon
+    return problem
+
+
+def outcome(problem):
+    with up.OneshotPlanner(name="aspplan") as engine:
+        return engine.solve(problem, timeout=60)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_two_events_are_closer_than_epsilon(seed):
+    random = Random(seed)
+    epsilon = random.choice([Fraction(1, 2), Fraction(1, 3), Fraction(1, 1000)])
+    durations = [Fraction(random.randint(8, 30), random.choice([10, 3, 7])) for _ in range(4)]
+    problem = chores(epsilon, *durations)
+    problem.action("chore1").add_condition(up.StartTiming(), problem.fluent("done0"))
+    bell = problem.add_fluent("bell", default_initial_value=False)
+    problem.add_timed_effect(up.GlobalStartTiming(Fraction(random.randint(6, 30), 10)), bell, True)
+    plan = outcome(problem).plan
+    assert plan.extract_epsilon(problem) >= epsilon
+    with up.PlanValidator(name="up_time_triggered_validator") as validator:
+        assert validator.validate(problem, plan).status.name == "VALID"
+
+
+@pytest.mark.parametrize(
+    ("epsilon", "status"),
+    [
+        (Fraction(1, 1000), Status.SOLVED_SATISFICING),
+        (Fraction(1, 100), Status.UNSOLVABLE_INCOMPLETELY),
+    ],
+)
+def test_a_small_epsilon_lets_a_tight_window_be_met(epsilon, status):
+    problem = chores(epsilon, 1, 1)
+    water = problem.add_fluent("water", default_initial_value=True)
+    problem.action("chore1").add_condition(up.StartTiming(), problem.fluent("done0"))
+    problem.action("chore1").add_condition(up.EndTiming(), water)
+    problem.add_timed_effect(up.GlobalStartTiming(Fraction(2005, 1000)), water, False)
+    assert outcome(problem).status == status
+
+
+def test_an_action_shorter_than_epsilon_is_in_no_plan():
+    assert outcome(chores(Fraction(1, 2), Fraction(1, 4))).status == Status.UNSOLVABLE_INCOMPLETELY
