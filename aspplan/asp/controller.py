@@ -70,6 +70,7 @@ class Controller:
             self._action_of = {clingo.parse_term(t): at for at, t in enumerate(action_terms(task))}
         self._monitor = monitor
         self._meter = meter
+        self._has_user_rules = problem.user_program is not None
         self._overflow = problem.user_program and problem.user_program.overflow
         self._messages = messages = list[str]()
         arguments = ["--warn=none", *arguments]
@@ -101,8 +102,14 @@ class Controller:
         self._meter.work += work
 
     def ground(self, *parts: tuple[str, list[int]]) -> None:
+        symbolic = [(name, list(map(clingo.Number, at))) for name, at in parts]
         try:
-            self.control.ground([(name, list(map(clingo.Number, at))) for name, at in parts])
+            if self._has_user_rules:
+                from aspplan.asp.rules.overflow import ground_with_checks  # slow to import
+
+                ground_with_checks(self.control, symbolic)
+            else:
+                self.control.ground(symbolic)
         except RuntimeError as error:
             raise self._failure(error) from error
 

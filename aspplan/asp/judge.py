@@ -7,6 +7,7 @@ from aspplan.arrays.rows import ints
 from aspplan.asp import programs
 from aspplan.asp.controller import WeightsTooLarge
 from aspplan.asp.facts import named_term, word_facts
+from aspplan.asp.rules.overflow import ground_with_checks
 from aspplan.asp.weight_guard import WeightGuard
 from aspplan.plans.action_elimination import without_redundant
 from aspplan.solving.problem import Problem
@@ -53,7 +54,7 @@ class Judge:
         guard = WeightGuard(control)
         try:
             control.add(program)
-            control.ground()
+            ground_with_checks(control)
             result = control.solve(
                 on_model=lambda model: found.append(
                     dict(zip(model.priority, model.cost, strict=True))

@@ -19,14 +19,16 @@ if TYPE_CHECKING:  # clingo's syntax trees would slow the start of every run
     from aspplan.asp.rules.user_rules import UserRules
 
 
-def read_user_rules(pipeline: Pipeline, options: Options) -> "UserRules | None":
+def read_user_rules(
+    pipeline: Pipeline, options: Options, for_export: bool = False
+) -> "UserRules | None":
     if not options.constraints:
         return None
     from aspplan.asp.rules.user_rules import read_rules
 
     lifted = pipeline.lifted
     pipeline.monitor.begin("reading rules")
-    return read_rules(options.constraints, lifted)
+    return read_rules(options.constraints, lifted, for_export)
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,7 +40,8 @@ def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Resu
         if options.own_encoding:  # which may have needed empty steps
             horizon = result.stats["program"]["horizon"]
     try:
-        problem = Context.of(pipeline, options, read_user_rules(pipeline, options)).after_h2.problem
+        rules = read_user_rules(pipeline, options, for_export=True)
+        problem = Context.of(pipeline, options, rules).after_h2.problem
         monitor.begin("writing")
         program = export_program(problem, options, horizon)
         _warn_of_ranges(pipeline)

@@ -94,3 +94,12 @@ def number_in(term: ast.AST) -> int | None:
 
 def is_named_variable(term: ast.AST) -> bool:
     return bool(term.ast_type == ast.ASTType.Variable and term.name != "_")
+
+
+def step_terms(statement: ast.AST) -> list[ast.AST]:
+    """The terms that the body of a rule requires to be steps."""
+    body = [literal for literal in statement.body if literal.ast_type == ast.ASTType.Literal]
+    timed = (
+        atom for atom in required_atoms(body) if signature(atom) in (OCCURS, HOLDS, STEP, LAST)
+    )
+    return [atom.arguments[-1] for atom in timed]

@@ -6,10 +6,7 @@ from typing import NamedTuple
 from clingo import ast
 
 from aspplan.asp.rules.mentions import (
-    HOLDS,
-    LAST,
     OCCURS,
-    STEP,
     WORDS,
     Mention,
     comparisons,
@@ -17,6 +14,7 @@ from aspplan.asp.rules.mentions import (
     mentions,
     number_in,
     required_atoms,
+    step_terms,
 )
 from aspplan.asp.rules.parsing import signature
 from aspplan.files.clingo_text import walk
@@ -84,11 +82,7 @@ def reads_idle_actions(statements: Iterable[ast.AST]) -> bool:
 
 def orders_objects(statement: ast.AST) -> bool:
     """Whether a rule may compare names by their order, which tells any two objects apart."""
-    body = [each for each in statement.body if each.ast_type == ast.ASTType.Literal]
-    timed = (
-        each for each in required_atoms(body) if signature(each) in (OCCURS, HOLDS, STEP, LAST)
-    )
-    steps = [atom.arguments[-1] for atom in timed]
+    steps = step_terms(statement)
 
     def is_number(term: ast.AST) -> bool:
         is_computed = term.ast_type == ast.ASTType.BinaryOperation

@@ -7,6 +7,7 @@ import clingo
 from clingo import ast
 
 from aspplan.asp.facts import named_term
+from aspplan.asp.rules.overflow import IntegerChecks, ground_with_checks
 from aspplan.asp.rules.parsing import parse_rules
 from aspplan.errors import InputError
 from aspplan.files.quoting import asp_string
@@ -33,7 +34,8 @@ def broken_rule(
     """
     placed = [(source, each) for source in sources for each in parse_rules(source)]
     lines = [*_facts(task, steps, idle_actions), f"#minimize {{ 1,N : {_BROKEN}(N) }}."]
-    for number, (_, statement) in enumerate(placed):
+    checked = IntegerChecks(placed)
+    for number, statement in enumerate(checked(statement) for _, statement in placed):
         if statement.ast_type == ast.ASTType.Rule and str(statement.head) == "#false":
             lines.append(f"{_BROKEN}({number}) :- {'; '.join(map(str, statement.body))}.")
         elif statement.ast_type != ast.ASTType.Minimize:
@@ -41,7 +43,7 @@ def broken_rule(
     control, broken = clingo.Control(["--warn=none"]), list[list[int]]()
     try:
         control.add("\n".join([*dict.fromkeys(lines), f"#show {_BROKEN}/1."]))
-        control.ground()
+        ground_with_checks(control)
         control.solve(
             on_model=lambda model: broken.append(
                 [each.arguments[0].number for each in model.symbols(shown=True)]

@@ -11,18 +11,15 @@ from aspplan.asp.rules.layering import LAYER, by_layer, depending_on
 from aspplan.asp.rules.mentions import HOLDS, LAST, OCCURS, STEP, WORDS, mentions, number_in
 from aspplan.asp.rules.name_check import NameChecker
 from aspplan.asp.rules.observation import Shape, orders_objects, reads_idle_actions, shape_of
+from aspplan.asp.rules.overflow import SUM_TOO_LARGE, IntegerChecks, is_sum
 from aspplan.asp.rules.parsing import atoms_in, derived_atoms, parse_rules, signature
 from aspplan.errors import Error
-from aspplan.files.clingo_text import MAX_INTEGER, error_at, walk
+from aspplan.files.clingo_text import error_at, walk
 from aspplan.files.source import Source
 from aspplan.model.lifted import LiftedTask
 from aspplan.solving.user_program import LEVEL_SHIFT
 
 PREFIX = "user_"
-_OVERFLOW = (
-    f"the weights of a #sum in these rules add up to more than {MAX_INTEGER}, which clingo cannot "
-    "hold; divide them by a common factor"
-)
 
 
 class Sight(NamedTuple):
@@ -49,8 +46,11 @@ class UserRules:
     overflow: Error | None  # points at the first sum, if there is one
 
 
-def read_rules(sources: Sequence[Source], task: LiftedTask) -> UserRules:
-    """Parse, check and rename the rules of all files together."""
+def read_rules(sources: Sequence[Source], task: LiftedTask, for_export: bool = False) -> UserRules:
+    """Parse, check and rename the rules of all files together.
+
+    Unless they are `for_export`, they must be grounded by `ground_with_checks`.
+    """
     parsed = [(source, statement) for source in sources for statement in parse_rules(source)]
     names = NameChecker(task)
     for visit in (names.declare, names.check):
@@ -65,25 +65,27 @@ def read_rules(sources: Sequence[Source], task: LiftedTask) -> UserRules:
     parts = by_layer(rules)
     nodes = [(source, node) for source, statement in parsed for node in walk(statement)]
     spelt = frozenset(filter(None, (names.spelling(node) for _, node in nodes)))
-    sums = (error_at(source, node, _OVERFLOW) for source, node in nodes if _is_sum(node))
+    sums = (error_at(source, node, SUM_TOO_LARGE) for source, node in nodes if is_sum(node))
+    checked = IntegerChecks([] if for_export else parsed)
+
+    def text(statements: Sequence[ast.AST]) -> str:
+        return "".join(f"{_Prefixer().visit(checked(statement))}\n" for statement in statements)
+
     return UserRules(
         constants="".join(
-            f"#const {PREFIX}{name} = {rename(value)}.\n" for name, value in names.constants.items()
+            f"#const {PREFIX}{name} = {checked(rename(value))}.\n"
+            for name, value in names.constants.items()
         ),
-        bans="".join(f"{ban}\n" for rule in hard for ban in _as_ban(rule)),
-        rules=_text(rules),
-        layered=parts and f"{_text(parts[0])}#program check({LAYER}).\n{_text(parts[1])}",
-        preferences=_text(weak),
+        bans="".join(f"{ban}\n" for rule in hard for ban in _as_ban(checked(rule))),
+        rules=text(rules),
+        layered=parts and f"{text(parts[0])}#program check({LAYER}).\n{text(parts[1])}",
+        preferences=text(weak),
         sights=[each for source, rule in placed for each in _sights(source, rule, names)],
         reads_idle_actions=reads_idle_actions([*hard, *weak]),
         needs_length=_derives_until_the_end(rules),
         named=None if any(map(orders_objects, [*rules, *weak])) else spelt,
         overflow=next(sums, None),
     )
-
-
-def _text(statements: Sequence[ast.AST]) -> str:
-    return "".join(f"{_Prefixer().visit(each)}\n" for each in statements)
 
 
 def _after_objective(weak: ast.AST) -> ast.AST:
@@ -112,12 +114,6 @@ def _derives_until_the_end(rules: Sequence[ast.AST]) -> bool:
         for rule in filter(derived_atoms, rules)
         for each in mentions(rule)
     )
-
-
-def _is_sum(node: ast.AST) -> bool:
-    is_aggregate = node.ast_type in (ast.ASTType.BodyAggregate, ast.ASTType.HeadAggregate)
-    sums = (ast.AggregateFunction.Sum, ast.AggregateFunction.SumPlus)
-    return is_aggregate and node.function in sums
 
 
 class _ConstantPrefixer(ast.Transformer):

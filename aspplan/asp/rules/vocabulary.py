@@ -8,6 +8,7 @@ import numpy as np
 from aspplan.arrays.rows import Flags
 from aspplan.asp import programs
 from aspplan.asp.facts import word_facts
+from aspplan.asp.rules.overflow import ground_with_checks
 from aspplan.asp.rules.user_rules import UserRules
 from aspplan.model.formulas import atom_text
 from aspplan.model.lifted import LiftedTask
@@ -60,7 +61,7 @@ def unbanned_operators(task: Task, rules: UserRules, program: UserProgram) -> Fl
         control = clingo.Control(["--warn=none"])
         words = word_facts(program.all_actions or program.actions)
         control.add(programs.rules(["words"]) + words + rules.constants + rules.bans)
-        control.ground()
+        ground_with_checks(control)
         atoms = control.symbolic_atoms.by_signature("banned", 1)
         terms = ([word.string for word in atom.symbol.arguments[0].arguments] for atom in atoms)
         banned = {atom_text(name, arguments) for name, *arguments in terms}

@@ -1,9 +1,10 @@
 """`validate` and `explain` under the user's rules."""
 
 import json
+import re
 
 import pytest
-from helpers import COURIER, FERRY, INSTANCES, run_json, task, time_runs_out
+from helpers import COURIER, FERRY, INSTANCES, run_json, solve, task, time_runs_out
 
 import aspplan
 
@@ -75,3 +76,47 @@ def test_no_state_hides_from_the_rules_within_a_step():
     rules = ["#const n=1.", '#const n=1. :- holds(fluent("p"),_).']
     assert "any order" in aspplan.validate(text, "0: (a)\n0: (b)", constraints=rules).message
     assert "it breaks" in aspplan.validate(text, "0: (a)\n1: (b)", constraints=rules).message
+
+
+BRIDGE = task(
+    "(:action a :effect (p)) (:action b :precondition (p) :effect (q))"
+    "(:action c :precondition (q) :effect (r))",
+    "(r)",
+)
+# Each allows the plan of three actions only if its number, 3 * 10^9 or more, wraps round.
+WRAPPING = [
+    "spent(S) :- S = #sum { 1000000000, A, T : occurs(A, T) }.\n:- spent(S), S > 2000000000.",
+    "n(N) :- N = #count { A, T : occurs(A, T) }.\n:- n(N), N * 1000000000 > 2000000000.",
+    "price(1500000000).\n:- occurs(A, 3), price(P), P + P > 2000000000.",
+    "#const big = 2 ** 31.\n:- occurs(A, 3), big > 0.",
+    ":- occurs(A, T), T * 1000 * 1000 * 1000 > 2000000000.",
+]
+
+
+@pytest.mark.parametrize("rules", WRAPPING)
+def test_a_number_beyond_clingos_integers_is_an_error(rules):
+    with pytest.raises(aspplan.InputError, match=r"<constraints>:\d:\d+: .*2147483647"):
+        aspplan.validate(BRIDGE, ["(a)", "(b)", "(c)"], constraints=rules)
+    with pytest.raises(aspplan.InputError, match=r"rules.lp:\d:\d+: .*2147483647"):
+        solve(BRIDGE, rules=rules, max_steps=4)
+
+
+def test_a_large_sum_that_is_only_compared_is_judged_truly():
+    rules = ":- #sum { 1000000000, A, T : occurs(A, T) } > 2000000000."
+    assert not aspplan.validate(BRIDGE, ["(a)", "(b)", "(c)"], constraints=rules).valid
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "spent(T, S) :- step(T), S = #sum { 300000000, A, U : occurs(A, U), U <= T }.\n"
+        ":- spent(_, S), S > 900000000.",
+        "half(X) :- step(T), 2 * X = T. :- half(X), X * X > 1. :- 2 ** -1 > 0. :- (-1) ** 99 > 0.",
+    ],
+)
+def test_arithmetic_within_the_integers_is_as_clingos(rules):
+    assert len(solve(BRIDGE, rules=rules, max_steps=3).plan) == 3
+    assert aspplan.validate(BRIDGE, ["(a)", "(b)", "(c)"], constraints=rules).valid
+    assert "@" not in re.sub(
+        "%.*", "", aspplan.Planner.from_text(BRIDGE).export(3, constraints=rules)
+    )

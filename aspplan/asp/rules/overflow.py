@@ -1,0 +1,160 @@
+"""Notice arithmetic in the user's rules that outgrows clingo's 32 bits, where it would wrap round.
+
+`A * B` becomes the call `@checked("*", A, B, ...)`, and a weight of `S = #sum {...}` a call of
+`@weight`. Such rules are grounded by `ground_with_checks`.
+"""
+
+import operator
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from clingo import Control, Number, String, Symbol, SymbolType, ast
+
+from aspplan.asp.rules.mentions import number_in, step_terms
+from aspplan.errors import InputError
+from aspplan.files.clingo_text import MAX_INTEGER, check_safety, walk
+from aspplan.files.source import Source
+
+SUM_TOO_LARGE = (
+    f"the weights of a #sum in these rules add up to more than {MAX_INTEGER}, which clingo cannot "
+    "hold; divide them by a common factor"
+)
+_SIGNS = {
+    ast.BinaryOperator.Plus: "+",
+    ast.BinaryOperator.Minus: "-",
+    ast.BinaryOperator.Multiplication: "*",
+    ast.BinaryOperator.Power: "**",
+}
+_OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "**": operator.pow}
+_SMALL = 10_000  # sums of such numbers and of steps go without the check, which is slow
+
+
+def is_sum(node: ast.AST) -> bool:
+    is_aggregate = node.ast_type in (ast.ASTType.BodyAggregate, ast.ASTType.HeadAggregate)
+    sums = (ast.AggregateFunction.Sum, ast.AggregateFunction.SumPlus)
+    return is_aggregate and node.function in sums
+
+
+def ground_with_checks(
+    control: Control, parts: Sequence[tuple[str, Sequence[Symbol]]] = (("base", ()),)
+) -> None:
+    """Raises `InputError` at the first number that would wrap round."""
+    try:
+        control.ground(parts, _Checks())
+    except InputError as wrapped:
+        raise wrapped.args[0] from None  # clingo wraps what a function raises in its own type
+
+
+class _Checks:
+    """The functions that the checks call. Each ends with the file, line and column to blame."""
+
+    def __init__(self) -> None:
+        self._counted: set[tuple[Symbol, ...]] = set()
+        self._totals = Counter[tuple[Symbol, ...]]()
+
+    def checked(self, sign: Symbol, left: Symbol, right: Symbol, *place: Symbol) -> list[Symbol]:
+        if left.type != SymbolType.Number or right.type != SymbolType.Number:
+            return []  # undefined, as for clingo
+        one, other = left.number, right.number
+        if sign.string == "**" and other < 0:
+            return [Number(0)] * bool(one)
+        if sign.string == "**" and other > 32:
+            other = 32 + other % 2  # as much too large, and quick to compute
+        if abs(value := _OPERATIONS[sign.string](one, other)) > MAX_INTEGER:
+            cause = f"{left} {sign.string} {right} is beyond clingo's integers, which end at"
+            raise _error(f"{cause} {MAX_INTEGER}", *place)
+        return [Number(value)]
+
+    def weight(self, weight: Symbol, element: Symbol, instance: Symbol, *place: Symbol) -> Symbol:
+        """`instance` tells apart the ground sums of one rule."""
+        total = instance, *place
+        if weight.type == SymbolType.Number and (weight, element, *total) not in self._counted:
+            self._counted.add((weight, element, *total))
+            self._totals[total] += abs(weight.number)
+            if self._totals[total] > MAX_INTEGER:
+                raise _error(SUM_TOO_LARGE, *place)
+        return weight
+
+
+def _error(cause: str, file: Symbol, line: Symbol, column: Symbol) -> InputError:
+    return InputError(cause, file.string, line.number, column.number)
+
+
+class IntegerChecks:
+    """Puts the checks into the statements of some files, or into statements made from those."""
+
+    def __init__(self, parsed: Iterable[tuple[Source, ast.AST]]) -> None:
+        self._files = {
+            node.location: source.name
+            for source, statement in parsed
+            for node in walk(statement)
+            if node.ast_type == ast.ASTType.BinaryOperation or is_sum(node)
+        }
+
+    def __call__(self, statement: ast.AST) -> ast.AST:
+        checked = _Inserter(self._files, statement).visit(statement)
+        if checked is not statement:
+            try:
+                check_safety(Source("", str(checked)))
+            except InputError:  # an equation such as `2 * X = Y` is to be solved for X
+                return _Inserter(self._files, statement, keeps_linear=True).visit(statement)
+        return checked
+
+
+class _Inserter(ast.Transformer):
+    """Rewrites one statement."""
+
+    def __init__(
+        self, files: dict[ast.Location, str], statement: ast.AST, keeps_linear: bool = False
+    ) -> None:
+        self._files, self._keeps_linear = files, keeps_linear
+        self._steps = step_terms(statement) if "body" in statement.child_keys else []
+        self._global = _variables(statement, skip="elements")
+
+    def visit_BinaryOperation(self, node: ast.AST) -> ast.AST:
+        if self._is_small(node):
+            return node
+        node = node.update(**self.visit_children(node))
+        sign = _SIGNS.get(node.operator_type)
+        constants = [side for side in (node.left, node.right) if not _variables(side)]
+        is_shift = sign in ("+", "-") and any(map(self._is_small, constants))
+        if not sign or node.location not in self._files or is_shift:
+            return node
+        if self._keeps_linear and len(constants) == 1 and sign != "**":
+            return node
+        symbol = ast.SymbolicTerm(node.location, String(sign))
+        return self._call("checked", node.location, symbol, node.left, node.right)
+
+    def visit_BodyAggregate(self, node: ast.AST) -> ast.AST:
+        """The solver notices itself where a sum that is only compared grows too large."""
+        node = node.update(**self.visit_children(node))
+        guards = (guard.comparison for guard in (node.left_guard, node.right_guard) if guard)
+        if node.location not in self._files or ast.ComparisonOperator.Equal not in guards:
+            return node
+        at, used = node.location, {name for each in node.elements for name in _variables(each)}
+        instance = _tuple(at, [ast.Variable(at, name) for name in sorted(used & self._global)])
+        elements = []
+        for element in filter(lambda element: element.terms, node.elements):
+            weight, *rest = element.terms
+            checked = self._call("weight", at, weight, _tuple(at, rest), instance)
+            elements.append(element.update(terms=[checked, *rest]))
+        return node.update(elements=elements)
+
+    def _is_small(self, term: ast.AST) -> bool:
+        if term.ast_type == ast.ASTType.BinaryOperation:
+            is_additive = _SIGNS.get(term.operator_type) in ("+", "-")
+            return is_additive and self._is_small(term.left) and self._is_small(term.right)
+        number = number_in(term)
+        return term in self._steps if number is None else abs(number) <= _SMALL
+
+    def _call(self, name: str, at: ast.Location, *arguments: ast.AST) -> ast.AST:
+        place = String(self._files[at]), Number(at.begin.line), Number(at.begin.column)
+        return ast.Function(at, name, [*arguments, *(ast.SymbolicTerm(at, x) for x in place)], True)
+
+
+def _tuple(at: ast.Location, terms: list[ast.AST]) -> ast.AST:
+    return ast.Function(at, "", terms, False)
+
+
+def _variables(node: ast.AST, skip: str = "") -> set[str]:
+    return {part.name for part in walk(node, skip) if part.ast_type == ast.ASTType.Variable} - {"_"}
