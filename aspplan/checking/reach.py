@@ -1,6 +1,6 @@
 """A bound on what a task can reach if deletes are ignored, at a cost that suits a check."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import cache
 
@@ -8,8 +8,20 @@ from aspplan.grounding.estimates import largest_rule
 from aspplan.grounding.reachability import Reachable, find_reachable
 from aspplan.grounding.relaxation import Rule, relax
 from aspplan.model.expressions import Binding
-from aspplan.model.formulas import TRUE, Comparison, Formula, Junction, Literal, Quantified, join
-from aspplan.model.lifted import Effect, LiftedTask, Schema
+from aspplan.model.formulas import (
+    TRUE,
+    Comparison,
+    Formula,
+    Junction,
+    Literal,
+    Quantified,
+    join,
+    necessary_atoms,
+    parts_of,
+)
+from aspplan.model.lifted import DurativeSchema, Effect, LiftedTask, Schema
+from aspplan.model.matching import AtomSet
+from aspplan.model.reads import names_beneath
 from aspplan.validation.lifted_state import LiftedState
 
 _MOST_INSTANCES = 20_000  # of one rule, by its estimate
@@ -20,7 +32,9 @@ class Reach:
     """The reachable atoms and actions. Any atom of a `doubtful` predicate may be true."""
 
     def __init__(self, task: LiftedTask, reachable: Reachable, doubtful: set[str]) -> None:
-        self._task, self._reachable, self._doubtful = task, reachable, doubtful
+        self._task, self._doubtful = task, doubtful
+        self._rows = {id(origin): rows for origin, rows in reachable.bindings}
+        self._possible = AtomSet(task.objects, [*task.initial, *reachable.atoms])
         self._atoms = LiftedState(replace(task, strata=[]), [*task.initial, *reachable.atoms])
         self._relaxed = cache(self._weakened)
 
@@ -43,15 +57,39 @@ class Reach:
         """A part of a condition that can never hold."""
         return self._atoms.first_unmet(self._relaxed(condition), binding)
 
-    def instances(self) -> Iterator[tuple[Schema, Iterator[Binding]]]:
-        """The bindings of each action. The coarser bounds know none."""
-        for origin, rows in self._reachable.bindings:
-            if isinstance(origin, Schema):
-                yield origin, (self._binding(origin, row) for row in rows.tolist())
+    def start_of(self, action: DurativeSchema) -> Schema:
+        """The action that stands for the start of a durative one."""
+        return next(schema for schema in self._task.schemas if schema.form is action.start.form)
 
-    def _binding(self, schema: Schema, row: list[int]) -> Binding:
-        objects = self._task.objects.names
-        return {each.name: objects[at] for each, at in zip(schema.parameters, row, strict=True)}
+    def bindings(self, schema: Schema, terms: Collection[str]) -> Iterator[Binding]:
+        """The ways in which an action that may apply binds the variables among some terms.
+
+        A coarse bound knows no actions. It binds a single variable, by the conditions on that.
+        """
+        wanted = [parameter for parameter in schema.parameters if parameter.name in terms]
+        if (rows := self._rows.get(id(schema))) is None:
+            names = {name for name, _ in wanted}
+            known = join(
+                True, [part for part in parts_of(schema.precondition) if part.free <= names]
+            )
+            guards = [
+                atom
+                for atom in necessary_atoms(schema.precondition)
+                if atom.predicate not in self._doubtful
+            ]
+            if len(wanted) < 2:
+                found = self._possible.bindings(wanted, guards, {})
+                yield from (each for each in found if not self.unmet(known, each))
+            return
+        objects, seen = self._task.objects.names, set[tuple[str, ...]]()
+        for row in rows.tolist():
+            binding = {
+                name: objects[at] for (name, _), at in zip(schema.parameters, row, strict=True)
+            }
+            key = tuple([binding[name] for name, _ in wanted])
+            if key not in seen and not self.unmet(schema.precondition, binding):
+                seen.add(key)
+                yield binding
 
     def _weakened(self, formula: Formula) -> Formula:
         """A condition that holds among all the reachable atoms, if the given one ever does."""
@@ -88,8 +126,13 @@ def without_time(task: LiftedTask) -> LiftedTask:
                 updates.append(
                     replace(each, variables=variables + each.variables, condition=at_start)
                 )
+        fixed = [
+            part
+            for part in parts_of(action.invariant)
+            if not names_beneath(task, [part]) & task.changing_names
+        ]
         schemas += [
-            start,
+            replace(start, precondition=join(True, [start.precondition, *fixed])),
             replace(end, precondition=needs, effects=effects, updates=tuple(updates)),
         ]
     return replace(task, schemas=schemas, temporal=None)

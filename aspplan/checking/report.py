@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from aspplan.checking.actions import warn_of_actions
 from aspplan.checking.features import features_of
+from aspplan.checking.timing import warn_of_undone_conditions
 from aspplan.diagnostic import Diagnostic
 from aspplan.errors import InputError
 from aspplan.files.source import Source
@@ -84,6 +85,7 @@ def _check_definitions(found: dict[str, Form], findings: Findings) -> list[str]:
     found = definitions_in([parse(_NO_PROBLEM)], findings) | found
     written = read_definitions(*both_definitions(found), findings)
     warn_of_actions(written.task, findings)
+    warn_of_undone_conditions(written.task, findings)
     if has_problem:
         from aspplan.checking.out_of_reach import warn_of_what_is_out_of_reach  # it loads clingo
 

@@ -13,10 +13,11 @@ import numpy as np
 from aspplan.arrays.rows import Ints, Rows, distinct_rows, ints
 from aspplan.grounding.conditions import GroundConditions
 from aspplan.grounding.numbers import GroundUpdate
-from aspplan.model.expressions import ASSIGN, Atom, Binding, terms_of
+from aspplan.model.expressions import ASSIGN, Atom, Binding, FunctionTerm, functions_in, terms_of
 from aspplan.model.formulas import (
     TRUE,
     Comparison,
+    Formula,
     atom_text,
     join,
     necessary_atoms,
@@ -108,7 +109,7 @@ class Instances:
         if schema.updates:
             ((_, columns),) = _grouped(schema, bindings, [schema.updates], _terms_of_updates)
             cases, choices = self._cases(schema, bindings, columns)
-            numeric = [self._updates(schema.updates, case) for case in cases]
+            numeric = [self._updates(schema, case) for case in cases]
             self._ground.numbers.add_updates(actions, [(*own.updates,) for own in numeric], choices)
             self.pre.add(actions, [own.pre for own in numeric], choices)
             self.changes.add(actions, [own.changes for own in numeric], choices)
@@ -155,9 +156,9 @@ class Instances:
                         changes.append(known.setdefault(change, len(known)))
         return changes
 
-    def _updates(self, updates: Iterable[Update], binding: Binding) -> _NumericEffects:
+    def _updates(self, schema: Schema, binding: Binding) -> _NumericEffects:
         ground, task, found = self._ground, self._lifted, _NumericEffects([], [], [])
-        for update in updates:
+        for update in schema.updates:
             guards = necessary_atoms(update.condition)
             for each in ground.possible.bindings(update.variables, guards, binding):
                 if (condition := ground.condition(update.condition, each)) is not None:
@@ -166,11 +167,16 @@ class Instances:
                     found.updates.append(
                         GroundUpdate(condition, update.operation, variable, amount)
                     )
-                    self._mind_counters(update, each, condition, found)
+                    self._mind_counters(schema, update, each, condition, found)
         return found
 
     def _mind_counters(
-        self, update: Update, binding: Binding, condition: tuple[int, ...], found: _NumericEffects
+        self,
+        schema: Schema,
+        update: Update,
+        binding: Binding,
+        condition: tuple[int, ...],
+        found: _NumericEffects,
     ) -> None:
         """An update needs a value for each counter in its amount, and gives one to its target."""
         ground, task, target = self._ground, self._lifted, update.target.atom(binding)
@@ -179,7 +185,7 @@ class Instances:
             found.pre.extend(ground.condition(is_safe, binding) or ())
         if target[0] not in task.counters or target in task.function_values:
             return
-        if update.operation != ASSIGN:
+        if update.operation != ASSIGN and not _is_compared(update.target, schema.precondition):
             self.started_at_zero[target] = None
         if target[0] in task.read_functions:
             when, known = self.conditions, self.conditional_literals
@@ -195,6 +201,14 @@ class Instances:
         for each in self._ground.possible.bindings(effect.variables, guards, binding):
             if (condition := self._ground.condition(effect.condition, each)) is not None:
                 yield self.conditions.setdefault(condition, len(self.conditions)), each
+
+
+def _is_compared(term: FunctionTerm, precondition: Formula) -> bool:
+    """Whether a number must have a value for the precondition to hold."""
+    tests = (
+        part for part in parts_of(precondition) if isinstance(part, Comparison) and part.positive
+    )
+    return any(term._replace(default=None) in functions_in(test.left, test.right) for test in tests)
 
 
 def _variables_of(effect: Effect) -> frozenset[str]:

@@ -38,14 +38,15 @@ def any_of(*parts: Formula) -> Formula:
 
 
 class Rewriting:
-    """Puts a formula in place of each literal, and an expression in place of each function."""
+    """Puts formulas in place of literals and comparisons, and expressions in that of functions."""
 
     def __init__(
         self,
         literal: Callable[[Literal], Formula] = lambda each: each,
         term: Callable[[FunctionTerm], Expression] = lambda each: each,
+        comparison: Callable[[Comparison], Formula] = lambda each: each,
     ) -> None:
-        self._literal, self._term = literal, term
+        self._literal, self._term, self._comparison = literal, term, comparison
 
     def expression(self, expression: Expression) -> Expression:
         if isinstance(expression, Arithmetic):
@@ -58,7 +59,7 @@ class Rewriting:
             return self._literal(formula)
         if isinstance(formula, Comparison):
             left, right = self.expression(formula.left), self.expression(formula.right)
-            return Comparison(formula.relation, left, right, formula.positive)
+            return self._comparison(Comparison(formula.relation, left, right, formula.positive))
         if isinstance(formula, Junction):
             return _folded(formula.conjunctive, [self.formula(each) for each in formula.parts])
         if is_constant(body := self.formula(formula.body), formula.conjunctive):

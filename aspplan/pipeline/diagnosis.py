@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from aspplan.analysis.mutexes import Mutexes
@@ -16,6 +17,7 @@ from aspplan.explaining.possible import Possible
 from aspplan.explaining.repairs import find_repairs
 from aspplan.explanation import Explanation
 from aspplan.model.expressions import Atom
+from aspplan.model.formulas import comparisons_in
 from aspplan.model.lifted import LiftedTask
 from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
@@ -32,12 +34,16 @@ from aspplan.solving.engine import limited
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.problem import Unsolvable, check_goal_reachable
 from aspplan.solving.scheduler import attempt
-from aspplan.support.work import Work
+from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps, Task
 from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS
+from aspplan.transforms.numbers.ignoring import without_comparisons
 from aspplan.transforms.numbers.interval_relaxation import relaxed_by_intervals
+from aspplan.validation.judging import simulate_file
+from aspplan.validation.plan_reader import plan_source
 
 _ANY_PLAN = Options("fast")
+_WORK_WITHOUT_NUMBERS = 1_000 * MILLISECOND
 _MOST_CASES = 60_000  # of compiled numbers, about a second's work; beyond that, intervals must do
 
 
@@ -67,7 +73,7 @@ class Diagnosis:
         self._megabytes = request.megabytes
         self._options = replace(_ANY_PLAN, constraints=request.constraints)
         self._rules = read_user_rules(pipeline, self._options)
-        self._lifted = pipeline.lifted
+        self._lifted = self._written = pipeline.lifted  # the task that is analysed, and the user's
         self._task, self._is_exact = _whole_task(pipeline)
 
     def findings(self) -> Iterator[Explanation]:
@@ -126,6 +132,10 @@ class Diagnosis:
             return replace(found, conflict=tuple(map(task.literal_name, conflict.goals)))
 
         yield with_conflict()
+        monitor.begin("explaining", "numbers")
+        if blame := self._blame_on_numbers():
+            found = replace(found, message=f"{found.message}; {blame}")
+            yield with_conflict()
         monitor.begin("explaining", "repairs")
         for repairs in find_repairs(self._lifted, Possible(self._lifted, task), self._plan_with):
             found = replace(found, repairs=tuple(repairs))
@@ -142,6 +152,18 @@ class Diagnosis:
         )
         yield replace(with_conflict(), message="; ".join(remarks))
 
+    def _blame_on_numbers(self) -> str | None:
+        """Where only comparisons stand in the way, the first at which a plan without them fails."""
+        written, plan = self._written, None
+        if any(any(comparisons_in(formula)) for formula in self._lifted.conditions()):
+            with suppress(Unsolvable):
+                relaxed = without_comparisons(written, keeps_reads=bool(written.temporal))
+                plan = self._plan_for(relaxed, _WORK_WITHOUT_NUMBERS)
+        if plan is None:
+            return None
+        ((_, verdict),) = simulate_file(written, plan_source(plan))
+        return f"if comparisons are ignored it has a plan, which fails so: {verdict.message}"
+
     def _search(
         self, pipeline: Pipeline, budget: Work, rules: UserRules | None
     ) -> tuple[Task, Steps | None]:
@@ -153,9 +175,12 @@ class Diagnosis:
         return context.problem.task, attempt(engine, budget)
 
     def _plan_with(self, facts: list[Atom], budget: Work) -> Plan | None:
-        pipeline = Pipeline(replace(self._lifted, initial=self._lifted.initial + facts))
+        return self._plan_for(replace(self._written, initial=self._written.initial + facts), budget)
+
+    def _plan_for(self, task: LiftedTask, budget: Work) -> Plan | None:
+        """A plan for a variant of the task, unless the budget runs out. Raises `Unsolvable`."""
         try:
-            return self._first_plan(pipeline, budget, self._rules)
+            return self._first_plan(Pipeline(task), budget, self._rules)
         except UnsupportedError:  # the numbers have left it without a plan or a proof
             return None
 

@@ -8,6 +8,7 @@ from aspplan.errors import UnsupportedError
 from aspplan.explanation import DeadAction, Explanation
 from aspplan.model.expressions import Atom
 from aspplan.model.forms import room_for_nesting
+from aspplan.model.formulas import formula_text, parts_of
 from aspplan.model.lifted import LiftedTask
 from aspplan.options import Options
 from aspplan.pipeline.diagnosis import Diagnosis
@@ -26,6 +27,7 @@ from aspplan.timed_plan import TimedPlan
 from aspplan.transforms.temporal.event_task import Kind, as_written
 from aspplan.transforms.temporal.relaxation import relaxed_task, untimed_task, what_escapes
 
+_A_DURATION = "a duration that has a value, with no division by zero, and is not negative"
 _WORK_PER_ATTEMPT = 1_500 * MILLISECOND  # with a deadline moved
 
 
@@ -45,14 +47,14 @@ class _TimedDiagnosis(Diagnosis):
     """Causes and conflicts are those of the events without their times. Plans have times."""
 
     def __init__(self, pipeline: Pipeline, request: ExplainRequest) -> None:
-        self._temporal = task = pipeline.lifted
+        task = pipeline.lifted
         if request.constraints:
             task.refuse_time("--constraints")
         self._events = relaxed_task(task)
         untimed = untimed_task(self._events)
         self._is_complete = untimed is not None and not what_escapes(task)
         super().__init__(Pipeline(untimed or self._events.lifted, pipeline.monitor), request)
-        self._is_exact = False
+        self._written, self._is_exact = task, False
 
     def findings(self) -> Iterator[Explanation]:
         found = Explanation("running")
@@ -62,11 +64,11 @@ class _TimedDiagnosis(Diagnosis):
                 if each.status == "unsolvable" and not self._is_complete:
                     break
         except UnsupportedError as open_point:  # there is neither a plan nor a proof
-            deadline = missed_deadline(self._temporal, self._attempt, is_unsolvable=False)
+            deadline = missed_deadline(self._written, self._attempt, is_unsolvable=False)
             raise UnsupportedError("; ".join(filter(None, (open_point.cause, deadline)))) from None
         if found.status == "unsolvable":
             self._pipeline.monitor.begin("explaining", "deadlines")
-            deadline = missed_deadline(self._temporal, self._attempt, is_unsolvable=True)
+            deadline = missed_deadline(self._written, self._attempt, is_unsolvable=True)
             yield replace(found, message="; ".join(filter(None, (found.message, deadline))))
 
     def _in_users_words(self, found: Explanation) -> Explanation:
@@ -76,7 +78,9 @@ class _TimedDiagnosis(Diagnosis):
             role = self._events.roles.get(name)
             if role and role.kind is not Kind.TIMED:
                 own = (as_written(each) for each in blockers if ";" not in each.split()[0])
-                dead.setdefault(as_written(name), tuple(own))
+                made_up = {formula_text(part, {}) for part in parts_of(role.bounds.condition())}
+                texts = (_A_DURATION if text in made_up else text for text in own)
+                dead.setdefault(as_written(name), tuple(dict.fromkeys(texts)))
         return replace(
             found,
             message=found.message and as_written(found.message),
@@ -85,14 +89,16 @@ class _TimedDiagnosis(Diagnosis):
         )
 
     def _plan(self, rules: object) -> Plan:
-        plan = self._first_timed_plan(self._temporal, float("inf"), self._pipeline.monitor)
+        plan = self._first_timed_plan(self._written, float("inf"), self._pipeline.monitor)
         assert plan is not None
         return plan
 
     def _plan_with(self, facts: list[Atom], budget: Work) -> Plan | None:
         if any(";" in predicate for predicate, _ in facts):
             return None
-        task = replace(self._temporal, initial=self._temporal.initial + facts)
+        return super()._plan_with(facts, budget)
+
+    def _plan_for(self, task: LiftedTask, budget: Work) -> Plan | None:
         with suppress(UnsupportedError):
             return self._first_timed_plan(task, budget, Monitor())
         return None

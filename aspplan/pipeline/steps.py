@@ -280,7 +280,8 @@ class Pipeline:
             problem = replace(problem, cover=counted_on(cover, graph) if graph else cover)
         self.monitor.record(task=problem.task.sizes())
         if problem.cover:
-            self.monitor.record(graph=problem.cover.sizes())
+            is_published = options.paper and not options.own_cover  # so as `mutex` gives it
+            self.monitor.record(graph=(cover if is_published else problem.cover).sizes())
         else:
             count = len(problem.task.fluents)
             self.monitor.warn(f"mutex analysis was skipped: too large at {count} fluents")

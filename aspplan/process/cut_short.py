@@ -48,6 +48,7 @@ def explain(
         parts += filter(None, (result.message, *_findings(result, request)))
     if not result.plan and status != "interrupted":
         parts.append(progress.advice or _advice(status, progress, request, machine_megabytes))
+        parts += ["first see whether a warning names the cause"] * bool(result.warnings)
     return "; ".join(parts)
 
 

@@ -4,7 +4,20 @@ from dataclasses import replace
 from random import Random
 
 import pytest
-from helpers import COURIER, run, run_json, solve, sources, task, time_runs_out, towers, write
+from helpers import (
+    COURIER,
+    counting,
+    durative,
+    run,
+    run_json,
+    solve,
+    sources,
+    task,
+    time_runs_out,
+    timed,
+    towers,
+    write,
+)
 from hypothesis import assume, given, strategies
 from oracle import text
 from random_tasks import any_tasks, strips_tasks
@@ -220,3 +233,16 @@ def test_a_comparison_that_blocks_an_action_stands_out(more, last_need, blocked_
     functions = "(:functions (fuel) (need ?a ?b))"
     text = task(drive + more, "(at c)", "(at ?t) (road ?a ?b)", init, "a b c", functions)
     assert aspplan.Planner.from_text(text).explain().dead_actions == (("drive", blocked_by),)
+
+
+@pytest.mark.parametrize("has_time", [False, True])
+def test_a_strict_comparison_that_meets_equality_is_named(has_time):
+    need, use = "(> (x) 4)", "(decrease (x) 4) (increase (y) 1)"
+    if has_time:
+        go = durative("go", 1, f"(S {need}) (S (u ?o))", "(S (decrease (x) 4)) (E (w ?o))", "?o")
+        text = timed(go, goal="(and (w a) (w b))", init="(= (x) 8) (u a) (u b)", objects="a b")
+    else:
+        actions = {"one": (need, f"{use} (p)"), "two": (f"(p) {need}", f"{use} (q)")}
+        text = counting(actions, "(q)", "(= (x) 8) (= (y) 0)")
+    explanation = aspplan.Planner.from_text(text).explain(time_limit=60)
+    assert "(> (x) 4) does not hold: (x) is 4" in explanation.message

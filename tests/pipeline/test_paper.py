@@ -108,3 +108,12 @@ def test_the_horizons_under_rules_are_those_that_the_rules_bind():
     horizons = solve(*FERRY, rules=":- last(5).", engine="clingo").stats["horizons"]
     assert [each["horizon"] for each in horizons if each["satisfiable"]] == [6]
     assert "horizons" not in solve(*FERRY, mode="fast").stats
+
+
+def test_its_graph_has_the_size_that_mutex_gives():
+    """The fixpoint never reaches (r), so that is no vertex."""
+    actions = """(:action cross :precondition (p) :effect (and (q) (not (p))))
+        (:action join :precondition (and (p) (q)) :effect (r))"""
+    planner = aspplan.Planner.from_text(task(actions, "(q)", init="(p)"))
+    sizes = planner.solve(paper=True, keep_irrelevant=True).stats["graph"]
+    assert sizes["vertices"] == len(planner.mutex_graph(keep_irrelevant=True).vertices) == 2

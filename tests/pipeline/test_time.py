@@ -258,3 +258,32 @@ def test_a_method_that_cannot_take_time_says_so(method):
 def test_clingo_alone_gives_a_schedule():
     result = solve(robots(2, 2), mode="fast", engine="clingo")
     assert (result.stats["engine"], round(result.plan.makespan)) == ("clingo", 11)
+
+
+@pytest.mark.parametrize(
+    ("actions", "goal", "makespan"),
+    [
+        (  # any number of hoists may run at once
+            (
+                durative(
+                    "hoist", 2, "(S (not (u ?o))) (S (q)) (O (p))", "(E (u ?o)) (E (not (q)))", "?o"
+                ),
+                durative("sail", 2, "(S (p))", "(S (not (p)))"),
+            ),
+            "(and (u a) (u b) (not (p)))",
+            4.01,
+        ),
+        (  # counting takes no time, and has no end
+            (
+                durative("fill", 3, effect="(S (u ?o)) (E (decrease (x) 1))", parameters="?o"),
+                "(:action count :precondition (>= (x) 1) :effect (and (r) (increase (x) 1)))",
+            ),
+            "(and (u a) (u b) (r))",
+            3,
+        ),
+    ],
+)
+def test_mode_cost_ends_by_itself_on_a_tiny_task(actions, goal, makespan):
+    text = timed(*actions, goal=goal, init="(p) (q) (= (x) 1)", objects="a b")
+    result = solve(text, mode="cost")
+    assert result.plan.makespan == makespan and result.lower_bound <= makespan

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import NamedTuple
 
+from aspplan.checking.timing import lost_goals
 from aspplan.errors import GaveUp
 from aspplan.model.lifted import LiftedTask
 from aspplan.options import Options
@@ -16,7 +17,7 @@ from aspplan.plan import Plan
 from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Incomplete
+from aspplan.solving.problem import Incomplete, Unsolvable
 from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.transforms.temporal.event_task import EventTask, compressed_task, split_task
@@ -38,7 +39,9 @@ _ON_SPLIT = _Share(0.07, 0.03, 300 * MILLISECOND, core=0)
 _EXHAUSTIVE = _Share(0.07, 0.1, 300 * MILLISECOND, core=1)
 _WITHOUT_TIMES = _Share(0.07, 0, 300 * MILLISECOND, core=0)
 _ANY_PLAN = _Share(1, 0, 0)
+_URGENT = 3  # the weight of a prover, where nothing else seems left to find
 _WORK_PER_SPLIT_ACTION: Work = 100  # to ground its start and its end
+_PATIENCE = 300 * MILLISECOND  # without a plan, before it looks for slips in the model
 _SEARCH_MEMORY = 0.15  # of the limit, for each search over events
 # Mode `fast` ends after so much local search, or so many of its coolings in a row without gain.
 _BRIEF_EFFORT, _IDLE_COOLINGS = 1_000 * MILLISECOND, 3
@@ -58,6 +61,7 @@ class Engines:
     ) -> None:
         self._task, self._options, self._monitor = task, options, monitor
         self._megabytes, self._untimed, self._best = megabytes, untimed, best
+        self._slips: list[str] = []  # warnings of actions that cannot run
         self._compressed = Events(compressed_task(task), options, monitor, best)
         self._split = self._aside(split_task(task))
         self._local = [Improving(self._compressed), Improving(self._split)]
@@ -93,10 +97,12 @@ class Engines:
     def turns(self) -> Turns:
         """They end with a proof, or raise where no engine has anything left to try."""
         check_initial_state(self._task)
+        for lost in lost_goals(self._task):
+            raise Unsolvable(str(lost), "timed literals")
         self._monitor.is_on_users_task = False
         try:
             turns = Portfolio(self._table(), self._megabytes, self._monitor).turns(self._best)
-            yield from self._monitor.team.sharing(self._best, turns)
+            yield from self._monitor.team.sharing(self._best, self._naming_slips(turns))
         finally:
             self._monitor.is_on_users_task = True
         cause = (
@@ -107,10 +113,30 @@ class Engines:
         if not self._best.is_settled:
             raise Incomplete(f"the search has found no better plan, but {cause}")
 
+    def _naming_slips(self, turns: Turns) -> Turns:
+        """The turns of a search. Where a plan is slow to come, or none can, it warns of slips."""
+        spent = 0.0
+        try:
+            with closing(turns):
+                for work in turns:
+                    yield work
+                    if spent <= _PATIENCE < (spent := spent + work):
+                        self._look_for_slips()
+        except Unsolvable:
+            self._look_for_slips()
+            raise
+
+    def _look_for_slips(self) -> None:
+        if not self._best.plans and not self._slips:
+            from aspplan.checking.out_of_reach import reasons_for_dead_actions  # few runs need it
+
+            self._slips = reasons_for_dead_actions(self._task)
+            self._monitor.warn(*self._slips)
+
     def _table(self) -> list[Entry[Plan]]:
         compressed, split, best, row = self._compressed, self._split, self._best, self._row
         states, clingo = self._options.engine != "clingo", self._options.engine != "states"
-        first, on_split = self._any_plan(compressed), Searching(split)
+        first, on_split, exhaustive = self._any_plan(compressed), Searching(split), self._exhaustive
         refuter = WithoutTimes(
             self._task,
             self._untimed,
@@ -122,7 +148,8 @@ class Engines:
 
         def is_open() -> bool:
             """Whether the engines that never end by themselves may still find something."""
-            has_run_out = self._exhaustive.has_run_out and (on_split.has_run_out or not states)
+            is_done = on_split.has_run_out or not states or (exhaustive.is_tiny and best.plans)
+            has_run_out = exhaustive.has_run_out and is_done
             return not has_run_out or (bool(best.plans) and not self._has_stalled and states)
 
         def may_compress() -> bool:
@@ -149,9 +176,11 @@ class Engines:
             ),
             row(self._any_plan(split), _ANY_PLAN, lambda: bool(first.proof)),
             row(self._local[1], _LOCAL, lambda: split.has_sequence and is_open(), when=states),
-            row(on_split, _ON_SPLIT, when=states),
-            row(self._exhaustive, _EXHAUSTIVE),
-            row(refuter, _WITHOUT_TIMES),
+            row(on_split, _ON_SPLIT, is_open, when=states),
+            row(
+                exhaustive, _EXHAUSTIVE, is_urgent=lambda: exhaustive.is_tiny and self._has_stalled
+            ),
+            row(refuter, _WITHOUT_TIMES, is_urgent=lambda: bool(first.proof or self._slips)),
         ]
 
     def _row(
@@ -160,6 +189,7 @@ class Engines:
         share: _Share,
         is_due: Callable[[], bool] = lambda: True,
         when: bool = True,
+        is_urgent: Callable[[], bool] = lambda: False,
     ) -> Entry[Plan]:
         def weight(best: Incumbent[Plan]) -> float:
             return share.after if best.plans else share.before_a_plan
@@ -171,7 +201,7 @@ class Engines:
             when=when,
             core=share.core,
             is_due=lambda best: weight(best) > 0 and is_due(),
-            boost=lambda best: weight(best) or 1,
+            boost=lambda best: _URGENT if is_urgent() else weight(best) or 1,
         )
 
     def _any_plan(self, events: Events, mode: str = "fast") -> Compressing:

@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
+from aspplan.analysis.planning_graph import first_layers
 from aspplan.errors import UnsupportedError
+from aspplan.model.formulas import parts_of
 from aspplan.model.lifted import LiftedTask
 from aspplan.objective import Value
 from aspplan.options import Options
@@ -22,9 +24,11 @@ from aspplan.search.temporal.space import TimedSpace
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Incomplete, Unsolvable
+from aspplan.solving.problem import Incomplete, Unsolvable, check_goal_mutexes, check_goal_reachable
 from aspplan.support.numbers import in_decimals
-from aspplan.support.work import Work
+from aspplan.support.work import MILLISECOND, Work
+from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS, h2_work
+from aspplan.transforms.numbers.ignoring import without_numbers
 from aspplan.transforms.temporal.event_task import EventTask, as_written
 from aspplan.transforms.temporal.relaxation import (
     is_exactly_ordered,
@@ -34,6 +38,11 @@ from aspplan.transforms.temporal.relaxation import (
 )
 
 _MOST_COPIES = 4  # runs of one ground action at a time
+# Runs that overlap multiply the states, and a counter makes them endless. So A* gives up if its
+# bound stands still for this work, plus some times what a larger task took for single runs.
+_WORK_TO_GIVE_UP, _TIMES_THE_SINGLE_RUNS = 1_000 * MILLISECOND, 4
+_PATIENCE_WITHOUT_A_PLAN = 5  # times as much, on a tiny task; on any other it never gives up then
+_TINY = 20  # ground events, of a task whose user expects the search to end by itself
 _DECIMALS = 10**6  # of a bound
 _LARGEST = 1e8  # value; beyond it, floats no longer hold six decimals
 
@@ -54,13 +63,24 @@ class WithoutTimes:
         if what_escapes(self.task) or not (task := untimed_task(relaxed_task(self.task))):
             return
         yield self.price()
-        pipeline = Pipeline(task, self.monitor.in_background())
+        pipeline = Pipeline(task, self.monitor.in_background(), keeps_grounding=True)
         _, turns = self.untimed(pipeline, replace(self.options, mode="fast"), self.most_megabytes)
         try:
+            if plain := without_numbers(task) if task.changing_functions else task:
+                yield from _refute_by_mutexes(pipeline if plain is task else Pipeline(plain))
             with closing(turns), suppress(Incomplete, UnsupportedError):
                 yield from turns
         except Unsolvable as proof:
             raise Unsolvable(as_written(proof.message), proof.method) from None
+
+
+def _refute_by_mutexes(pipeline: Pipeline) -> Turns:
+    """Raise `Unsolvable` if a brief mutex analysis misses the goal, as after most slips."""
+    task = pipeline.task(keep_irrelevant=False)
+    check_goal_reachable(task, first_layers(task))
+    yield h2_work(task)
+    if mutexes := pipeline.mutexes_within(task, MUTEX_OPERATIONS / 10):
+        check_goal_mutexes(task, mutexes)
 
 
 class Exhaustive:
@@ -73,12 +93,12 @@ class Exhaustive:
         self, task: LiftedTask, events_of: Callable[[EventTask], Events], gives_plans: bool
     ) -> None:
         self._task, self._events_of, self._gives_plans = task, events_of, gives_plans
-        self.megabytes, self.has_run_out = 0.0, False
+        self.megabytes, self.has_run_out, self.is_tiny = 0.0, False, False
         self.obstacle = what_escapes(task)  # why it has no proof
         self._can_bound = can_be_bounded(task) and not self.obstacle
 
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
-        task = self._task
+        task, spent, idle, budget, is_cut_off = self._task, 0.0, 0.0, math.inf, False
         for copies in range(1, _MOST_COPIES + 1):
             events = self._events_of(relaxed_task(task, copies))
             space = yield from events.space(
@@ -92,14 +112,28 @@ class Exhaustive:
             search = EventSearch(
                 space, offer, partial(_target, events), events.monitor, is_greedy=False
             )
+            if copies == 1 and len(space.task.actions) <= _TINY:
+                self.is_tiny, budget = True, _WORK_TO_GIVE_UP
             for work in with_checks(search.turns(), events.scheduler):
                 self.megabytes = search.bytes / 2**20
+                bound = incumbent.lower_bound
                 self._raise_bound(incumbent, search, space)
+                spent, idle = spent + work, work + idle * (incumbent.lower_bound == bound)
                 yield work
+                without_a_plan = (
+                    _PATIENCE_WITHOUT_A_PLAN if self.is_tiny and copies > 1 else math.inf
+                )
+                if is_cut_off := idle > budget * (1 if incumbent.plans else without_a_plan):
+                    break
             self._raise_bound(incumbent, search, space)
-            if search.overlap_bound >= events.target():
+            if is_cut_off or search.overlap_bound >= events.target():
                 break
+            budget = min(budget, _WORK_TO_GIVE_UP + (1 + _TIMES_THE_SINGLE_RUNS) * spent)
         self.has_run_out = True
+        if is_cut_off:
+            endless = "many runs of one action at a time" if copies > 1 else "so many states"
+            self.obstacle = self.obstacle or endless
+            return
         is_whole = not self.obstacle and space.batches.is_exact and search.overlap_bound == math.inf
         if is_whole and not (
             incumbent.plans or search.has_met_goal or search.lower_bound < math.inf
@@ -117,10 +151,16 @@ class Exhaustive:
             return "numbers that had to be rounded"
         if search.overlap_bound < target and not search.has_met_goal:
             return f"more than {_MOST_COPIES} runs of one action at a time"
-        return (
-            "smaller gaps than --epsilon, many runs of one action at a time, constraints, and "
-            "invariants that are no plain facts or that actions must share"
+        has_invariants = self._task.temporal and any(
+            parts_of(action.invariant) for action in self._task.temporal.durative
         )
+        suspects = {
+            "smaller gaps than --epsilon": True,
+            "many runs of one action at a time": search.overlap_bound < target,
+            "trajectory constraints": self._task.constraints,
+            "invariants that are no plain facts or that actions must share": has_invariants,
+        }
+        return ", or ".join(filter(suspects.get, suspects))
 
     def _raise_bound(
         self, incumbent: Incumbent[Plan], search: EventSearch, space: TimedSpace

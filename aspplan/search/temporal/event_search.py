@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import count, cycle
@@ -92,6 +92,11 @@ class EventSearch:
         )
         self._trimmed: dict[int, tuple[Move, Move]] = {}
         self._deadlines = _deadlines_by_stage(moves)
+        self._end_costs = {
+            move.run: space.least_cost(action)
+            for action, move in enumerate(moves)
+            if move.kind is Kind.END
+        }
         self._is_timed = [each.kind is Kind.TIMED for each in moves]
         self._broken = sum(
             1 << at for at, each in enumerate(space.task.fluents) if each == f"({BROKEN.predicate})"
@@ -155,7 +160,8 @@ class EventSearch:
         )
         if move.kind is Kind.START and move.run in before.running:
             end = (before.earliest_start(move) + move.least) / TICKS
-            self.overlap_bound = min(self.overlap_bound, max(parent.bound, space.bound(end, cost)))
+            bound = space.bound(end, cost + self._owed([move.run, *before.running]))
+            self.overlap_bound = min(self.overlap_bound, max(parent.bound, bound))
             return None
         self._meter.work += 10 * len(before.rows) + 0.05 * before.size
         stage = parent.stage + self._is_timed[action]
@@ -177,6 +183,10 @@ class EventSearch:
         self.bytes += _BYTES_PER_NODE + _BYTES_PER_ENTRY * frontier.size
         return child
 
+    def _owed(self, runs: Iterable[Hashable]) -> float:
+        """What the ends of these runs will add to the metric."""
+        return sum(self._end_costs.get(run, 0) for run in runs)
+
     def _evaluate(self, nodes: list[_Node]) -> None:
         space, target = self._space, self._target()
         rows = np.array([space.stepper.row_of(each.state) for each in nodes])
@@ -195,7 +205,8 @@ class EventSearch:
         )
         for lane in np.flatnonzero(is_alive).tolist():
             node, distance = nodes[lane], int(plans.values[lane])
-            node.bound = max(node.bound, space.bound(float(ends[lane]), node.cost))
+            cost = node.cost + self._owed(node.frontier.running)
+            node.bound = max(node.bound, space.bound(float(ends[lane]), cost))
             if space.stepper.is_goal(node.state):
                 self._reach_goal(node)
             if node.bound >= target:

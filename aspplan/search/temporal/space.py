@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from aspplan.grounding.expressions import Sum
 from aspplan.model.expressions import Atom, functions_in, terms_of
 from aspplan.model.formulas import atom_text
 from aspplan.plans.earliest_times import TICKS, Move
@@ -118,6 +119,11 @@ class TimedSpace:
     def cost(self, action: int, state: State) -> float:
         """What an action adds to the metric, apart from the time that it takes."""
         return self.values.cost_in(state, action) * float(self.values.unit) if self.values else 0
+
+    def least_cost(self, action: int) -> float:
+        """What an action surely adds to the metric, in whichever state it is taken."""
+        cost = self.numeric.valuation.costs[action] if self.values else 0
+        return 0 if cost is None or isinstance(cost, Sum) else max(0, float(cost))
 
     def value(self, makespan: float, costs: float, last: State) -> float:
         """Of a plan with so many ticks, whose actions cost so much."""
