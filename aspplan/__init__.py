@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from aspplan.task import Task
     from aspplan.validation.verdict import Verdict
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Action",

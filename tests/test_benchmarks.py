@@ -108,6 +108,7 @@ def test_memory_and_bounds_are_over_all_tasks_and_sizes_over_those_that_all_solv
     ]
 
 
+@pytest.mark.val
 def test_schedules_are_compared_with_a_popf_on_the_path(tmp_path, monkeypatch):
     plan = Planner(*WARD).solve(epsilon=1).plan
     (tmp_path / "popf").write_text(f"#!/bin/sh\ncat <<END\n;;;; Solution Found\n{plan}END\n")

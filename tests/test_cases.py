@@ -38,6 +38,7 @@ def test_case(folder, expected, mode):
         assert result.optimal == (mode != "fast")
 
 
+@pytest.mark.val
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("problem", PROBLEMS, ids=lambda path: path.stem)
 def test_val_accepts_the_plan_of_each_bundled_task(problem, mode):

@@ -21,6 +21,7 @@ def ferry_makespan():
     return aspplan.Planner(*FERRY).solve().plan.makespan
 
 
+@pytest.mark.val
 def test_a_result_and_its_plan(capfd):
     host = signal.getsignal(signal.SIGINT), list(logging.root.handlers), sys.getrecursionlimit()
     result = aspplan.Planner(*COURIER).solve(validate=True)

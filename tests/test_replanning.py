@@ -99,6 +99,7 @@ def test_a_goal_that_was_out_of_reach_is_no_fluent_to_start_from():
     assert list(stuck.replace(state="(at d)", goal="(at c)").solve().plan) == ["(go d c)"]
 
 
+@pytest.mark.val
 def test_static_facts_stay_and_may_be_added():
     planner = aspplan.Planner.from_text(ROOMS)
     assert planner.states() == [{"(at a)"}]
@@ -257,6 +258,7 @@ def test_a_chain_of_changes_gives_the_task_of_new_files(random_task, seed):
         return "solved" if plan else "unsolvable"
 
 
+@pytest.mark.val
 def test_a_locked_door_and_a_new_room():
     planner = aspplan.Planner.from_text(ROOMS)
     locked = planner.replace(remove="(door b c)")

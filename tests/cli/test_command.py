@@ -58,6 +58,7 @@ def test_a_plan_is_all_that_is_printed_or_written(tmp_path):
     assert done.stdout.endswith("; step 5\n(debark van c)\n; cost = 5 (unit cost)\n")
 
 
+@pytest.mark.val
 def test_json():
     code, report = run_json("solve", COURIER[0], "--validate", COURIER[1])
     assert code == 0

@@ -164,6 +164,7 @@ def test_solve_gives_the_chain_of_causes():
     )
 
 
+@pytest.mark.val
 def test_the_command(tmp_path):
     files = write(tmp_path, domain=DOMAIN, problem=NO_BIKES)
     code, report = run_json("explain", *files)

@@ -208,6 +208,7 @@ def test_a_planner_keeps_its_reader_and_replans():
         aspplan.Planner(*FERRY, reader="other")
 
 
+@pytest.mark.val
 def test_a_problem_that_tarski_has_parsed():
     problem = PDDLReader(raise_on_error=True).read_problem(*map(str, TOLLS))
     result = aspplan.Planner.from_tarski(problem).solve("cost", validate=True)

@@ -37,6 +37,7 @@ def patrol(charge="87.3", full="100"):
       (:init (in r0) (= (charge) {charge}) {gaps}) (:goal (forall (?r) (seen ?r))))"""
 
 
+@pytest.mark.val
 def test_without_a_mode_it_runs_in_mode_fast_and_says_so(tmp_path):
     (path,) = write(tmp_path, patrol=patrol())
     code, report = run_json("solve", path, "--validate")

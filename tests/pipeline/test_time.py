@@ -22,6 +22,7 @@ CASES = sorted(path.parent for path in (ROOT / "tests/temporal_cases").glob("*/e
 METRIC = "(:metric minimize (total-time))"
 
 
+@pytest.mark.val
 @pytest.mark.parametrize("mode", ["fast", "cost"])
 @pytest.mark.parametrize("folder", CASES, ids=lambda path: path.name)
 def test_case(folder, mode):
@@ -64,6 +65,7 @@ def test_a_compressed_action_does_what_its_two_ends_do(task):
     return "compressed" if names else "split"
 
 
+@pytest.mark.val
 @given(temporal_tasks(most_parameters=1), strategies.sampled_from([0.01, 0.01, 0.00001, 0.5]))
 def test_a_task_with_a_plan_gets_one_that_val_accepts(task, epsilon):
     assume(not trips_val((0, each) for each in task.actions) and task.least_makespan())
@@ -99,6 +101,7 @@ def test_mode_fast_uses_every_robot():
     assert 33 <= plan.makespan < 33.1 and (plan.cost, len(plan)) == (plan.makespan, 18)
 
 
+@pytest.mark.val
 def test_the_bundled_task_on_the_command_line():
     code, report = run_json("solve", *WARD, "--validate")
     assert (code, report["validation"]["judge"], report["optimal"]) == (0, "VAL", False)

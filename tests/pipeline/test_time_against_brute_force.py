@@ -203,6 +203,7 @@ def test_a_chosen_duration_meets_the_conditions_on_it(bounds, condition, duratio
     assert solve(text, mode="fast").plan.makespan == pytest.approx(duration, abs=0.001)
 
 
+@pytest.mark.val
 def test_val_accepts_a_duration_that_an_effect_multiplies():
     pump = durative(
         "pump", "(/ 10 3)", "(S (q))", "(S (not (q))) (E (increase (x) (* 30000 ?duration)))"

@@ -32,6 +32,7 @@ def test_scaling_and_negative_numbers():
     assert list(plan) == ["(third)", "(third)", "(flip)"]
 
 
+@pytest.mark.val
 def test_a_number_without_a_value():
     actions = {"add": ("", "(increase (z) 1) (p)")}
     result = solve(counting(actions, "(p)"))
@@ -64,6 +65,7 @@ def test_a_counter_starts_at_its_first_change(goal, length, mode):
     assert "no value to (n b), so an effect that changes it takes it as 0" in result.warnings[0]
 
 
+@pytest.mark.val
 def test_val_is_not_trusted_on_strict_comparisons():
     """As written, it takes 0 > 0 as true."""
     for goal, is_valid in (("(> (x) 2)", False), ("(not (> (x) 2))", True)):

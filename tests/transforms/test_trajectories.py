@@ -13,6 +13,7 @@ def constrained(constraints, goal="(and)"):
     return task(SWITCHES, goal, problem=f"(:constraints {constraints})")
 
 
+@pytest.mark.val
 @pytest.mark.parametrize(
     ("constraint", "plan", "step"),
     [

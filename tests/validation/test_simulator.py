@@ -2,6 +2,7 @@
 
 from itertools import product
 
+import pytest
 from helpers import solve, sources
 from helpers import task as task_text
 from hypothesis import assume, given, strategies
@@ -15,6 +16,7 @@ from aspplan.validation.lifted_state import LiftedState
 from aspplan.validation.simulator import simulate
 
 
+@pytest.mark.val
 @given(any_tasks, strategies.randoms(use_true_random=False))
 def test_validator_agrees_with_brute_force_and_val(task, random):
     assume(task.actions)

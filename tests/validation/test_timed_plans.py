@@ -24,6 +24,7 @@ def own_verdict(text, plan):
     return simulate_file(read_task(sources(text)), *sources(plan))[0][1]
 
 
+@pytest.mark.val
 @pytest.mark.outcomes(valid=0.2, invalid=0.2)
 @given(temporal_tasks(most_parameters=2), strategies.integers(0, 999))
 def test_it_agrees_with_val_and_with_brute_force(task, seed):
@@ -45,6 +46,7 @@ def test_it_agrees_with_val_and_with_brute_force(task, seed):
     return "valid" if verdict.valid else "invalid"
 
 
+@pytest.mark.val
 @pytest.mark.parametrize("plan", CASES, ids=lambda path: path.parent.name)
 def test_val_confirms_the_plan_of_each_case(plan):
     verdict = aspplan.validate(plan.with_name("domain.pddl"), plan.with_name("problem.pddl"), plan)
@@ -86,6 +88,7 @@ def test_a_rounded_duration_stands_for_the_exact_one(written, is_valid):
     assert own_verdict(text, f"0: (fill) [{written}]").valid == is_valid
 
 
+@pytest.mark.val
 def test_late_timed_numbers_count_for_the_goal_but_not_for_the_metric():
     init, more = "(= (x) 1) (at 9 (= (x) 5))", "(:metric minimize (+ (x) (total-time)))"
     text = timed(MAKE_P, goal="(and (p) (= (x) 5))", init=init, more=more)
@@ -133,6 +136,7 @@ OUTPUTS = {
 }
 
 
+@pytest.mark.val
 @pytest.mark.parametrize("planner", OUTPUTS)
 def test_it_reads_the_plans_of_other_planners(planner):
     verdict = aspplan.validate(TWO_STEPS, OUTPUTS[planner])
@@ -159,6 +163,7 @@ def test_a_duration_may_be_off_by_its_last_digit_only(written, is_valid):
     assert aspplan.validate(text, f"0.000: (cross) [{written}]\n").valid == is_valid
 
 
+@pytest.mark.val
 def test_val_gets_a_tolerance_that_keeps_the_events_apart():
     """At its default it would take the two starts as one instant, and reject the plan for that."""
     take = durative("take", 2, "(S (> (x) 0))", "(S (decrease (x) 1))")

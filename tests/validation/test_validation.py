@@ -7,6 +7,7 @@ from aspplan.validation import val
 PLAN = ["(sail a b)", "(lower-ramp van b)", "(board van b)", "(sail b c)", "(debark van c)"]
 
 
+@pytest.mark.val
 def test_val_judges_valid_and_invalid_plans():
     assert str(aspplan.validate(*FERRY, PLAN)) == "Plan valid, judged by VAL: 5 actions, cost 5"
     verdict = aspplan.validate(*FERRY, [PLAN[0], *PLAN[2:]])
@@ -35,6 +36,7 @@ def test_actions_that_the_task_does_not_have(action, cause):
     assert cause in verdict.message
 
 
+@pytest.mark.val
 @pytest.mark.parametrize(
     ("text", "plan"),
     [
@@ -102,6 +104,7 @@ def test_the_domain_is_found_beside_the_problem(tmp_path):
         aspplan.validate(*FERRY, None)
 
 
+@pytest.mark.val
 def test_val_on_the_path_or_absent(monkeypatch, tmp_path):
     program, environment = val._command()
     monkeypatch.setattr(val.importlib.util, "find_spec", lambda name: None)
@@ -115,6 +118,7 @@ def test_val_on_the_path_or_absent(monkeypatch, tmp_path):
     assert aspplan.validate(*FERRY, PLAN).judge == "VAL"
 
 
+@pytest.mark.val
 def test_the_command(tmp_path):
     assert run("solve", *FERRY, "--plan-file", tmp_path / "plan").returncode == 0
     done = run("validate", *FERRY, tmp_path / "plan")
@@ -132,6 +136,7 @@ def judged(tmp_path, precondition, effect, init, plan=("(a)",), **more):
     return aspplan.validate(*write(tmp_path, task=text), plan)
 
 
+@pytest.mark.val
 @pytest.mark.parametrize(
     ("precondition", "effect", "init", "remark"),
     [
@@ -154,6 +159,7 @@ def test_vals_arithmetic_overturns_no_valid_plan(tmp_path, precondition, effect,
     assert "cannot read this" not in verdict.message
 
 
+@pytest.mark.val
 @pytest.mark.parametrize(
     ("metric", "effect", "ending"),
     [
@@ -240,6 +246,7 @@ def test_joined_plan_files_are_not_merged():
     assert aspplan.validate(*FERRY, plan * 2).message.startswith("all 2 plans")
 
 
+@pytest.mark.val
 @pytest.mark.parametrize(("condition", "judge"), [("(p)", "aspplan"), ("(and)", "VAL")])
 def test_val_gets_actions_that_share_a_time_as_they_are(condition, judge):
     actions = f"(:action lift :effect (p)) (:action pass :precondition {condition} :effect (q))"
@@ -248,6 +255,7 @@ def test_val_gets_actions_that_share_a_time_as_they_are(condition, judge):
     assert "ran one after the other" in verdict.message
 
 
+@pytest.mark.val
 def test_val_does_not_accept_a_cost_without_a_value():
     ride = "(:action ride :effect (and (p) (increase (total-cost) (fare))))"
     more = {"domain": "(:functions (fare))", "problem": "(:metric minimize (total-cost))"}

@@ -42,6 +42,7 @@ def test_the_whole_vocabulary(tmp_path, rules, is_obeyed):
     assert (code, report["valid"]) == (0 if is_obeyed else 1, is_obeyed)
 
 
+@pytest.mark.val
 def test_our_own_plans_under_rules_pass():
     rules = INSTANCES / "courier/rules.lp"
     plan = aspplan.Planner(*COURIER).solve("fast", constraints=rules).plan
