@@ -3,8 +3,8 @@
 import threading
 from collections import Counter
 from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, closing
-from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 from aspplan.batch.jobs import Job, Record, execute, lacked_shared_memory
@@ -65,8 +65,10 @@ def _run_here(jobs: dict[str, Job], workers: int) -> Generator[tuple[str, Record
         job = jobs[key].loaded()
         return key, job.identity() | execute(job, min(workers, len(jobs)), ended.is_set)
 
-    with ThreadPool(workers) as pool:
-        try:
-            yield from pool.imap_unordered(run, jobs)
-        finally:
-            ended.set()
+    pool = ThreadPoolExecutor(workers)
+    try:
+        for finished in as_completed([pool.submit(run, key) for key in jobs]):
+            yield finished.result()
+    finally:
+        ended.set()
+        pool.shutdown(cancel_futures=True)
