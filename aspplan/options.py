@@ -55,7 +55,7 @@ class Options:
     own_cover: Source | None = None  # as JSON
     epsilon: float = DEFAULT_EPSILON  # the gap between events that interfere
     twin_gap: Fraction = Fraction(0)  # the least time between two starts of one ground action
-    parts_all_events: bool = False  # whether any two that share no instant are `epsilon` apart
+    instant_gap: Fraction = Fraction(0)  # the least time between any two instants with events
     is_mode_omitted: bool = field(default=False, compare=False)  # then another may have to do
 
     @classmethod

@@ -32,25 +32,25 @@ def find_tasks(paths: Iterable[PathLike]) -> list[TaskFiles]:
     def is_domain(path: PathLike) -> bool:
         return not is_standard_stream(path) and kinds(Path(path)) == {"domain"}
 
+    @cache
+    def only_domain_in(folder: Path) -> Path | None:
+        domains = list(filter(is_domain, _pddl_files(folder.glob("*"))))
+        return domains[0] if len(domains) == 1 else None
+
     def domain_of(problem: Path, named: Path | None) -> Path | None:
         if "domain" in kinds(problem):
             return None
-        beside = domain_beside(problem)
-        if named and not (
-            beside and (beside in named_domains or _fits_better(beside, named, problem))
-        ):
+        own = domain_beside(problem) or only_domain_in(problem.parent)
+        if named and not (own and (own in named_domains or _fits_better(own, named, problem))):
             return named
-        nearby = (
-            [beside] if beside else list(filter(is_domain, _pddl_files(problem.parent.glob("*"))))
-        )
-        return nearby[0] if len(nearby) == 1 else None
+        return own
 
     named_domains = [Path(path) for path in paths if is_domain(path)]
     named = next(iter(named_domains), None)
     tasks: list[TaskFiles] = []
     for given in paths:
         if is_standard_stream(given):
-            tasks += _from_standard_input()
+            tasks += _from_standard_input(named)
         elif not (path := Path(given)).exists():
             raise InputError("there is no such file or folder", str(path))
         elif is_domain(path):
@@ -98,11 +98,12 @@ def _kinds(path: Path) -> set[str]:
         return set()  # its own record will say why
 
 
-def _from_standard_input() -> Iterable[TaskFiles]:
+def _from_standard_input(named: Path | None) -> Iterable[TaskFiles]:
     """One task in PDDL, a task list, or a path on each line."""
     source = Source.read("-")
-    if kinds_defined(source):
-        return [TaskFiles("-", None)]
+    if kinds := kinds_defined(source):
+        return [TaskFiles("-", None if "domain" in kinds else named)]
     if is_task_list(source):
-        return [TaskFiles(*paths) for paths in read_task_list(source, Path())]
-    return find_tasks(Path(line) for line in source.text.split("\n") if line.strip())
+        return [TaskFiles(path, domain or named) for path, domain in read_task_list(source, Path())]
+    lines = [Path(line) for line in source.text.split("\n") if line.strip()]
+    return find_tasks([named, *lines] if named else lines)

@@ -26,9 +26,12 @@ def read_task_list(source: Source, folder: Path) -> Iterator[tuple[Path, Path | 
     try:
         for row in rows:
             cells = dict(zip(names, map(str.strip, row), strict=False))
-            if not "".join(row).strip() or row[0].startswith("#"):
+            problem = cells.get("problem", "")
+            # A `#` starts a comment, unless it starts a label beside the path of a problem.
+            is_labelled = names[0] != "domain" and os.path.isfile(_path(folder, problem))
+            if not "".join(row).strip() or (row[0].startswith("#") and not is_labelled):
                 continue
-            if not (problem := cells.get("problem")):
+            if not problem:
                 raise csv.Error("the column 'problem' has no path")
             domain = cells.get("domain")
             yield _path(folder, problem), _path(folder, domain) if domain else None

@@ -19,7 +19,7 @@ PathLike = str | os.PathLike[str]
 
 # Without a list, a short Western text may be taken for Polish or Korean. Latin-1 decodes any bytes,
 # which is all that a comment in another encoding needs.
-_UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]  # in which ASCII has zero bytes
 _EIGHT_BIT = {"cp1252": "Windows-1252", "latin_1": "Latin-1"}
 # Stray byte-order marks, zero-width spaces and the end-of-file mark of DOS count as spaces. Within
 # a word they stay, for the reader to refuse: nobody can see whether they split it.
@@ -110,7 +110,7 @@ def _decode(data: bytes) -> tuple[str, str | None]:
 
     best = from_bytes(
         data.removeprefix(codecs.BOM_UTF8),
-        cp_isolation=[*_UNICODE, *_EIGHT_BIT],
+        cp_isolation=["utf_8", *_WIDE * (0 in data), *_EIGHT_BIT],
         preemptive_behaviour=False,  # a comment may speak of an "encoding"
         threshold=math.inf,  # programs look like noise to it,
         language_threshold=math.inf,  # and are in no language

@@ -164,7 +164,7 @@ class AspplanEngine(
             converted = partial(_converted, problem, translation, self._is_partial)
             if problem.epsilon is not None:
                 epsilon = max(_rounded_up(problem.epsilon), self._own_epsilon)
-                options = replace(options, epsilon=epsilon, parts_all_events=bool(problem.epsilon))
+                options = replace(options, epsilon=epsilon, instant_gap=Fraction(problem.epsilon))
             with Run(Request(translation.task, options), limits, started_at) as run:
                 for result in run.improvements():
                     if output_stream:

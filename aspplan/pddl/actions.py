@@ -137,7 +137,8 @@ class ActionReader(ConditionReader):
                 case operation if operation == ASSIGN or operation in UPDATES:
                     target, amount = expect_arguments(form, 2)
                     change = self.function_term(target, scope), self.expression(amount, scope)
-                    self.declared.changed_functions.add(change[0].function)
+                    if operation == ASSIGN:
+                        self.declared.assigned_functions.add(change[0].function)
                     self.declared.in_amounts.update(term[0] for term in functions_in(change[1]))
                     self._updates.append(
                         Update(within.variables, within.condition, str(operation), *change, form)

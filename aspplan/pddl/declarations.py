@@ -30,7 +30,8 @@ class Declarations:
         self.compared: dict[str, Node] = {}  # where a condition first reads each function
         self.in_durations: dict[str, Node] = {}  # the same for durations
         self.in_amounts: set[str] = set()  # the functions that a numeric effect reads
-        self.changed_functions: set[str] = set()
+        self.assigned_functions: set[str] = set()
+        self._forgotten_types: dict[str, Word] = {}  # each with its first use
         self.initial_values: dict[Atom, Node] = {}  # where each is given
 
     def further(self, void: Collection[Hashable] = ()) -> "Declarations":
@@ -90,7 +91,7 @@ class Declarations:
             if any(isinstance(part, Word) and part[0] == "?" for part in form):
                 for name, word in _types_in(form).items():
                     if name in unknown and name not in self._subtypes:
-                        self._subtypes[name] = set()
+                        self._subtypes[name], self._forgotten_types[name] = set(), word
                         cause = f"the type '{name}' is missing from :types, and is added to them"
                         self.warn(word, cause, "undeclared-type")
 
@@ -177,6 +178,7 @@ class Declarations:
         """Warn of an argument that can never have the type that its predicate declares."""
         is_misfit = own != expected and not self.objects.can_overlap(own, expected)
         if is_misfit and self.findings.lost_names.isdisjoint(own + expected):
+            self._refuse_forgotten((*own, *expected))
             kinds = f"of type {type_text(own)}, and so never of the expected type"
             self.warn(word, f"'{word}' is {kinds} {type_text(expected)}", "wrong-type")
 
@@ -186,9 +188,18 @@ class Declarations:
             raise Skipped
         is_misfit = word not in self.objects.of(types)
         if is_misfit and self.findings.lost_names.isdisjoint((word, *types)):
+            self._refuse_forgotten((*sorted(self._object_types[word]), *types))
             cause = f"'{word}' is not of the expected type {type_text(types)}"
             self.warn(word, cause, "wrong-type", (str(word), types))
         return str(word)
+
+    def _refuse_forgotten(self, clashing: Types) -> None:
+        """A type that `:types` lacks may belong above or below the one that it clashes with."""
+        for name in filter(self._forgotten_types.__contains__, clashing):
+            others = " or ".join(other for other in clashing if other != name)
+            cause = f"undeclared type '{name}'; it is used like {others}, so put it into :types"
+            error = malformed(self._forgotten_types[name], cause, "undeclared-type")
+            self.findings.error(error, ("type", name))
 
 
 def _types_in(items: Sequence[Node]) -> dict[str, Word]:

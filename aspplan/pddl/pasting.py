@@ -15,8 +15,10 @@ _FENCE = re.compile(
 _DEFINITIONS = re.compile(r"(?>(?:\s|;[^\n]*+)*)\(\s*(?:define|in-package)\b", re.IGNORECASE)
 _COMMENT = re.compile(r";[^\n]*")
 _DEFINE = re.compile(r"\(\s*(?:define|in-package)\b", re.IGNORECASE)
-# What a definition that has ended too soon leaves behind: a keyword, a variable or a parenthesis.
-_LEFT_OVER = re.compile(r"\A\s*\)|(?<![^\s(])[:?][a-z]|\(\s*(?:domain|problem)\b", re.IGNORECASE)
+# What a definition leaves behind if it ends too soon, and the head of a misspelt one.
+_LEFT_OVER = re.compile(
+    r"\A(?:\)|[:?][a-z])|\(\s*:[a-z]|\([^()]*\(\s*(?:domain|problem)\b", re.IGNORECASE
+)
 _PARENTHESES = re.compile(r"[()]")
 _STRETCH = 4096  # characters whose parentheses are counted at once
 _LIST = re.compile(r"[-?\w,]+")  # of ordinary names

@@ -14,6 +14,7 @@ from aspplan.model.lifted import IS_VIOLATED, TOTAL_COST, TOTAL_TIME, LiftedTask
 from aspplan.pddl.declarations import Declarations
 
 _LIKENESS = 0.6  # of two names, from 0 to 1; `dist` and `distance` have 0.67
+_LIKENESS_OF_PREFERENCES = 0.5  # as that of `p1` and `p2`
 
 
 def check_skipped_values(
@@ -22,7 +23,7 @@ def check_skipped_values(
     """Judge the terms of undeclared functions that an initial state gives a value."""
     given = {function for function, _ in values}
     read = declared.compared.keys() | declared.in_durations.keys() | declared.in_amounts
-    never_given = read - given - declared.changed_functions - {TOTAL_COST}
+    never_given = read - given - declared.assigned_functions - {TOTAL_COST}
     by_name: dict[Word, list[tuple[str, ...]]] = {}
     for name, *arguments in terms:
         assert isinstance(name, Word)
@@ -58,7 +59,7 @@ def check_preference_names(metric: Form, task: LiftedTask, declared: Declaration
     uncounted = sorted(names.difference(map(str, counted)))
     for name in () if findings.faults else counted:
         if isinstance(name, Word) and name not in names:
-            if meant := closest(name, uncounted, _LIKENESS):
+            if meant := closest(name, uncounted, _LIKENESS_OF_PREFERENCES):
                 cause = f"no preference is named '{name}'; did you mean '{meant}'?"
                 findings.error(malformed(name, cause, "undeclared-preference"))
             else:

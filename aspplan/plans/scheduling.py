@@ -32,8 +32,7 @@ class Scheduler:
 
     def __init__(self, events: EventTask, options: Options) -> None:
         self.events, self._gap = events, gap_in_ticks(options.epsilon)
-        self._twin_gap, self._parts_all = in_ticks(options.twin_gap), options.parts_all_events
-        self._epsilon = Fraction(str(options.epsilon))
+        self._twin_gap, self._instant_gap = in_ticks(options.twin_gap), options.instant_gap
         self.moves = Moves(events, self._gap)
         self._spaced = [
             Moves(events, self._gap, room, as_written=True, twin_gap=self._twin_gap)
@@ -117,8 +116,8 @@ class Scheduler:
             for timed in self._with_room(names, moves, times, spaced):
                 if not isinstance(score := timed_score(task, timed), Score):
                     continue
-                if not self._parts_all or is_spread(
-                    with_exact_durations(task, timed), self._epsilon, self._fixed_times
+                if not self._instant_gap or is_spread(
+                    with_exact_durations(task, timed), self._instant_gap, self._fixed_times
                 ):
                     return TimedPlan(timed, *score)
         return None
@@ -141,14 +140,13 @@ class Scheduler:
         most_delay = len(events) * max(self._gap, self._twin_gap)  # more, and it missed a window
         if later.lateness or later.makespan > times.makespan + most_delay:
             return
-        if not self._parts_all:
-            yield self._timed_actions(events, later)
-            return
-        fixed = sorted(map(in_ticks, self._fixed_times))
-        for gap, ends_alone in ((self._gap, False), (self._gap + 2 * GRID, True)):
+        gaps = ((self._gap, False), (self._gap + 2 * GRID, True)) if self._instant_gap else ()
+        for gap, ends_alone in gaps:
             self.work += 100 * len(events)
+            fixed = sorted(map(in_ticks, self._fixed_times))
             if apart := spread(own, later, gap, fixed, ends_alone):
                 yield self._timed_actions(events, apart)
+        yield self._timed_actions(events, later)  # its exact durations may keep a gap such as 1/3
 
     def _timed_actions(
         self, events: list[tuple[int, str, Move]], times: Times

@@ -25,7 +25,12 @@ Judged = tuple[Sequence[str | TimedAction], Verdict]  # a plan with our own verd
 def simulate_file(task: LiftedTask, plan: Source) -> list[Judged]:
     """Each plan of a file, with our own verdict."""
     if not task.temporal:
-        return [_simulated(task, steps) for steps in read_plans_by_step(plan)]
+        plans = read_plans_by_step(plan)
+        judged = [_simulated(task, steps) for steps in plans]
+        if judged[1:] and not any(verdict.valid for _, verdict in judged):
+            joined = _simulated(task, list(chain.from_iterable(plans)))  # the legs of one plan
+            return [joined] if joined[1].valid else judged
+        return judged
     verdict = simulate_timed(task, timed := read_timed_plan(plan))
     if not verdict.valid and lacks_gaps(plan.text):
         verdict = verdict._with_remark("LPG-td prints its plan without gaps; give its .SOL file")

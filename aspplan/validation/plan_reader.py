@@ -64,6 +64,7 @@ _UP_ACTION = re.compile(r"([^\s(),]+)(?:\(([^()]*)\))?")
 _UP_RESULT = re.compile(r"^status: [A-Z_]+\nengine: ", re.MULTILINE)
 # A Markdown fence, and the line with which ENHSP lets time pass.
 _NO_ACTION = re.compile(r"^[^\S\n]*(?:(?:```|~~~)[^()\n]*|[\d.]+ ?: -+waiting-+.*)$", re.MULTILINE)
+_UNTIMED = re.compile(r"^[^\S\n]*\(", re.MULTILINE)
 _JSON = re.compile(r'\s*(\{|\[\s*["\]])')
 _COMMENT = re.compile(r"^[^\S\n]*[;#].*", re.MULTILINE)
 
@@ -93,9 +94,13 @@ def _as_line(item: object) -> str:
     if isinstance(item, str) or not isinstance(item, Iterable):
         return str(item)
     parts = list(item)
-    if len(parts) in (2, 3) and isinstance(parts[0], Number):
-        start, action, duration = (*parts, None)[:3]
-        return line_of({"start": start, "action": _as_line(action), "duration": duration})
+    if parts[1:] and isinstance(parts[0], Number):
+        has_duration = len(parts) > 2 and isinstance(parts[-1], Number | None)
+        words, duration = (parts[1:-1], parts[-1]) if has_duration else (parts[1:], None)
+        action = _as_line(words if words[1:] else words[0])
+        return line_of({"start": parts[0], "action": action, "duration": duration})
+    if parts[1:] and isinstance(parts[0], str) and " " in parts[0] and isinstance(parts[1], Number):
+        raise UsageError(f"expected (start, action) or (start, action, duration), not {item!r}")
     if len(parts) == 2 and isinstance(parts[1], list | tuple) and "(" not in str(parts[0]):
         parts = [parts[0], *parts[1]]  # a name and its arguments
     if all(isinstance(part, str | int) and "(" not in str(part) for part in parts):
@@ -114,7 +119,9 @@ def read_plans(source: Source) -> list[list[str]]:
 def read_plans_by_step(source: Source) -> list[list[Step]]:
     """The same in steps. Actions share one where the file says so, as by giving them one time."""
     if is_console_output(source.text):
-        return [_in_steps(((t.start, t.action[1:-1]) for t in read_timed_plan(source)), Instant)]
+        timed = read_timed_plan(source)
+        if timed or not _UNTIMED.search(source.text):
+            return [_in_steps(((each.start, each.action[1:-1]) for each in timed), Instant)]
     source = Source(source.name, _NO_ACTION.sub(lambda line: " " * len(line[0]), source.text))
     text = _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text)
     if (answer := plan_in_answer(Source(source.name, text))) is not None:

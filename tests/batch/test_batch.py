@@ -141,10 +141,13 @@ def test_a_named_domain_serves_the_problems_after_it(tmp_path):
         ("list.tsv", "Domain \t PROBLEM\r\nd.pddl \t in/p.pddl\r\n"),
         ("list.csv", '\ufeff"problem","note","domain"\n"in/p.pddl","one, two","d.pddl"\n,,\n'),
         ("list.csv", "My tasks;\n;\nDomain;Problem\nd.pddl;in\\p.pddl\n"),
+        ("list.tsv", "id\tdomain\tproblem\n# a\tb\tc\n#1\td.pddl\tin/p.pddl"),
         ("list.txt", "domain\tproblem\n# later: q.pddl\nd.pddl\tin/p.pddl"),
     ],
 )
 def test_lists_as_spreadsheets_save_them(tmp_path, name, text):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/p.pddl").touch()
     (tmp_path / name).write_bytes(text.encode())
     assert find_tasks([tmp_path / name]) == [TaskFiles(tmp_path / "in/p.pddl", tmp_path / "d.pddl")]
 
@@ -153,3 +156,22 @@ def test_a_row_without_a_problem_is_named(tmp_path):
     (tmp_path / "list.tsv").write_text("domain\tproblem\n\nd.pddl\t\n")
     with pytest.raises(InputError, match=r"list.tsv:3: the column 'problem' has no path"):
         find_tasks([tmp_path / "list.tsv"])
+
+
+def test_each_folder_of_a_shell_pattern_keeps_its_domain(tmp_path):
+    files = []
+    for name in ("frog", "toad"):
+        (tmp_path / name).mkdir()
+        domain = f"(define (domain {name}) (:predicates (p)))"
+        problem = f"(define (problem p) (:domain {name}) (:goal (p)))"
+        files += sorted(write(tmp_path / name, **{name: domain, "p1": problem}))
+    frog, one, two, toad = files
+    assert find_tasks(files) == [TaskFiles(one, frog), TaskFiles(two, toad)]
+
+
+@pytest.mark.parametrize("piped", ["p.pddl", "problem\np.pddl", FERRY[1].read_text()])
+def test_a_named_domain_serves_standard_input(tmp_path, monkeypatch, piped):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "p.pddl").write_text(FERRY[1].read_text())
+    monkeypatch.setattr("aspplan.files.source._standard_input", piped.encode)
+    assert [each.domain for each in find_tasks([FERRY[0], "-"])] == [FERRY[0]]

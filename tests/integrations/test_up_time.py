@@ -170,3 +170,8 @@ def test_a_small_epsilon_lets_a_tight_window_be_met(epsilon, status):
 
 def test_an_action_shorter_than_epsilon_is_in_no_plan():
     assert outcome(chores(Fraction(1, 2), Fraction(1, 4))).status == Status.UNSOLVABLE_INCOMPLETELY
+
+
+def test_durations_may_equal_an_epsilon_that_is_no_decimal():
+    problem = chores(Fraction(1, 3), Fraction(1, 3), Fraction(2, 3), 1)
+    assert outcome(problem).plan.extract_epsilon(problem) == Fraction(1, 3)

@@ -35,7 +35,15 @@ def test_a_skipped_value_that_nothing_lacks_is_a_warning(spare):
 
 
 @pytest.mark.parametrize(
-    "prose", ["End of page", "(c) 2020, the lab", "1) it\u2019s done :-)", "(flick)", "Notes: none"]
+    "prose",
+    [
+        "End of page",
+        "(c) 2020, the lab",
+        "1) it\u2019s done :-)",
+        "(flick)",
+        "Notes: none",
+        "It uses :typing, ?c and the (domain ferry)",
+    ],
 )
 @pytest.mark.parametrize("place", ["after", "between", "before"])
 def test_prose_outside_the_definitions_is_skipped(prose, place):
@@ -77,3 +85,33 @@ def test_an_effect_with_another_languages_operator_points_to_assign(operator):
     text = task(f"(:action a :effect ({operator} (x) 1))", "(p)", domain="(:functions (x))")
     with pytest.raises(aspplan.InputError, match="with 'assign'"):
         solve(text)
+
+
+def test_a_forgotten_type_that_is_used_like_another_is_an_error():
+    text = """
+        (define (domain d) (:types vehicle) (:predicates (ready ?v - vehicle) (full ?t - truck))
+          (:action go :parameters (?v - vehicle) :effect (ready ?v)))
+        (define (problem p) (:domain d) (:objects t - truck) (:goal (ready t)))"""
+    with pytest.raises(aspplan.InputError, match="type 'truck'; it is used like vehicle"):
+        solve(text)
+
+
+def test_a_renamed_resource_is_an_error():
+    burn = "(:action burn :precondition (>= (fuel) 1) :effect (and (p) (decrease (fuel) 1)))"
+    with pytest.raises(aspplan.InputError, match="'gas'; did you mean 'fuel'"):
+        solve(task(burn, "(p)", init="(= (gas) 5)", domain="(:functions (fuel))"))
+
+
+def test_a_short_misspelt_preference_is_an_error():
+    metric = "(:metric minimize (+ (is-violated p1) (is-violated p3)))"
+    goal = "(and (preference p1 (p)) (preference p2 (q)))"
+    with pytest.raises(aspplan.InputError, match="'p3'; did you mean 'p2'"):
+        solve(task("(:action flick :effect (p))", goal, problem=metric), mode="cost")
+
+
+@pytest.mark.parametrize("encoding", ["shift_jis", "gbk"])
+@pytest.mark.parametrize("padding", ["", " "])
+def test_comments_in_an_asian_encoding_are_passed_over(tmp_path, encoding, padding):
+    comments = "; \u81ea\u52d5\u8a08\u753b\u554f\u984c\n" * 40
+    (tmp_path / "t.pddl").write_bytes((comments + FLICK + padding).encode(encoding))
+    assert list(aspplan.Planner(tmp_path / "t.pddl").solve().plan) == ["(flick)"]

@@ -262,3 +262,20 @@ def test_val_does_not_accept_a_cost_without_a_value():
     verdict = aspplan.validate(task(ride, "(p)", **more), ["(ride)"])
     assert (verdict.valid, verdict.judge) == (False, "aspplan")
     assert verdict.message.endswith("(VAL stops where it reads a number that has no value)")
+
+
+def test_the_legs_of_one_plan_are_judged_together():
+    legs = "\n".join([*PLAN[:2], "; cost = 2 (unit cost)", *PLAN[2:], "; cost = 3 (unit cost)"])
+    assert aspplan.validate(*FERRY, legs).cost == 5
+
+
+def test_a_comment_that_another_planner_prints_hides_no_action():
+    assert aspplan.validate(*FERRY, "\n".join([";;;; Solution Found", *PLAN])).cost == 5
+
+
+def test_a_number_may_stand_before_the_words_of_an_action():
+    plan = [(at, *action[1:-1].split()) for at, action in enumerate(PLAN)]
+    assert aspplan.validate(*FERRY, plan).cost == 5
+    assert aspplan.validate(*FERRY, [(at, name, rest) for at, name, *rest in plan]).cost == 5
+    with pytest.raises(aspplan.UsageError, match=r"expected \(start, action"):
+        aspplan.validate(*FERRY, [("sail a b", 0)])

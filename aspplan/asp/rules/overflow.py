@@ -6,7 +6,7 @@
 
 import operator
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from clingo import Control, Number, String, Symbol, SymbolType, ast
 
@@ -92,22 +92,37 @@ class IntegerChecks:
         }
 
     def __call__(self, statement: ast.AST) -> ast.AST:
-        checked = _Inserter(self._files, statement).visit(statement)
-        if checked is not statement:
-            try:
-                check_safety(Source("", str(checked)))
-            except InputError:  # an equation such as `2 * X = Y` is to be solved for X
-                return _Inserter(self._files, statement, keeps_linear=True).visit(statement)
-        return checked
+        inserter = _Inserter(self._files, statement)
+        checked = inserter.visit(statement)
+        if checked is statement or _is_safe(checked):
+            return checked
+        # An equation such as `2 * X = Y` is to be solved for X. Only such terms go unchecked.
+        spared = set(inserter.linear)
+        for location in inserter.linear:
+            if _is_safe(_Inserter(self._files, statement, spared - {location}).visit(statement)):
+                spared.discard(location)
+        return _Inserter(self._files, statement, spared).visit(statement)
+
+
+def _is_safe(statement: ast.AST) -> bool:
+    try:
+        check_safety(Source("", str(statement)))
+    except InputError:
+        return False
+    return True
 
 
 class _Inserter(ast.Transformer):
     """Rewrites one statement."""
 
     def __init__(
-        self, files: dict[ast.Location, str], statement: ast.AST, keeps_linear: bool = False
+        self,
+        files: dict[ast.Location, str],
+        statement: ast.AST,
+        spared: Collection[ast.Location] = (),
     ) -> None:
-        self._files, self._keeps_linear = files, keeps_linear
+        self._files, self._spared = files, spared
+        self.linear: list[ast.Location] = []  # the checked terms with one constant side
         self._steps = step_terms(statement) if "body" in statement.child_keys else []
         self._global = _variables(statement, skip="elements")
 
@@ -116,12 +131,16 @@ class _Inserter(ast.Transformer):
             return node
         node = node.update(**self.visit_children(node))
         sign = _SIGNS.get(node.operator_type)
-        constants = [side for side in (node.left, node.right) if not _variables(side)]
-        is_shift = sign in ("+", "-") and any(map(self._is_small, constants))
-        if not sign or node.location not in self._files or is_shift:
+        is_pattern = any(str(part) == "_" for part in walk(node))
+        if (
+            not sign
+            or is_pattern
+            or node.location not in self._files
+            or node.location in self._spared
+        ):
             return node
-        if self._keeps_linear and len(constants) == 1 and sign != "**":
-            return node
+        if sign != "**" and bool(_variables(node.left)) != bool(_variables(node.right)):
+            self.linear.append(node.location)
         symbol = ast.SymbolicTerm(node.location, String(sign))
         return self._call("checked", node.location, symbol, node.left, node.right)
 

@@ -91,6 +91,8 @@ WRAPPING = [
     "price(1500000000).\n:- occurs(A, 3), price(P), P + P > 2000000000.",
     "#const big = 2 ** 31.\n:- occurs(A, 3), big > 0.",
     ":- occurs(A, T), T * 1000 * 1000 * 1000 > 2000000000.",
+    "price(2147483000).\n:- occurs(A, 3), price(P), P + 1000 > 0.",
+    "price(1500000000).\n:- price(P), step(2 * K), P * 2 > K.",
 ]
 
 
@@ -112,6 +114,7 @@ def test_a_large_sum_that_is_only_compared_is_judged_truly():
     [
         "spent(T, S) :- step(T), S = #sum { 300000000, A, U : occurs(A, U), U <= T }.\n"
         ":- spent(_, S), S > 900000000.",
+        "n(1..3). :- n(2 * _), last(9).",
         "half(X) :- step(T), 2 * X = T. :- half(X), X * X > 1. :- 2 ** -1 > 0. :- (-1) ** 99 > 0.",
     ],
 )
