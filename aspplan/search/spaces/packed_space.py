@@ -93,7 +93,7 @@ class PackedSpace:
             np.bitwise_or.at(result, rows.row_of * self.words + (offsets >> 6), shifted)
             return result.reshape(-1, self.words)
 
-        masks = np.pad(self._masks, (0, 1))[variables.variable_of]
+        masks = np.pad(self._masks.astype(np.int64), (0, 1))[variables.variable_of]
         return ~fields(add | delete, masks), fields(add, variables.value_of)
 
     def values(self, rows: Bits, variables: Ints) -> NDArray[Any]:
