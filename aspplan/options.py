@@ -4,26 +4,30 @@ import math
 import os
 import re
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from numbers import Integral, Rational, Real
 from typing import Any
 
 from aspplan.errors import UsageError, did_you_mean
 from aspplan.files.source import PathLike, Source
+from aspplan.files.user_function import UserFunction
+from aspplan.support.clingo_arguments import ClingoArguments
 
 MODES = ("steps", "fast", "cost")
 READERS = ("default", "tarski")
 ENGINES = ("auto", "clingo", "states")
-ENCODINGS = ("forward", "aspplan", "aspplan-choice")
-COVER_SCHEMES = ("multiclique", "nested", "biclique", "clique", "naive")
+ENCODINGS = ("forward", "aspplan", "aspplan-guess", "aspplan-choice")
+COVER_SCHEMES = ("multiclique", "published", "nested", "biclique", "clique", "naive")
 MUTEX_SCHEMES = (*COVER_SCHEMES, "lazy", "none")
 DEFAULT_MUTEX = "multiclique"
 DEFAULT_EPSILON = 0.01
 RULES_MAY_FORBID = "unless the constraints allow no plan at all"  # ends the advice at a limit
 OWN = "own"  # the name of an encoding or a cover that the user has made
 
-_ENCODING_OPTIONS = {"encoding", "mutex", "coverage"}
+Scheme = str | UserFunction  # the way to cover a graph
+
+_ENCODING_OPTIONS = {"encoding", "mutex", "coverage", "clingo"}
 LEAST_EPSILON = 1e-6  # the finest time in a plan
 _OPTIONAL = {"mode", "engine", "epsilon", *_ENCODING_OPTIONS}
 _MAX_THREADS = 64  # clingo's limit
@@ -53,6 +57,8 @@ class Options:
     keep_irrelevant: bool = False
     own_encoding: Source | None = None
     own_cover: Source | None = None  # as JSON
+    own_algorithm: UserFunction | None = None  # that makes the cover
+    clingo: ClingoArguments = field(default_factory=ClingoArguments)
     epsilon: float = DEFAULT_EPSILON  # the gap between events that interfere
     twin_gap: Fraction = Fraction(0)  # the least time between two starts of one ground action
     instant_gap: Fraction = Fraction(0)  # the least time between any two instants with events
@@ -72,22 +78,38 @@ class Options:
         }
         values["is_mode_omitted"] = "mode" not in values
         if values.get("paper"):
-            values.setdefault("encoding", "aspplan")
+            values = {"encoding": "aspplan", "mutex": "published"} | values
         if values.keys() & _ENCODING_OPTIONS:
             values.setdefault("engine", "clingo")
+        if algorithm := UserFunction.given(values.get("mutex")):
+            values |= {"mutex": OWN, "own_algorithm": algorithm}
         for name, own, built_in, suffix in (
             ("encoding", "own_encoding", ENCODINGS, ".lp"),
-            ("mutex", "own_cover", MUTEX_SCHEMES, ".json"),
+            ("mutex", "own_cover", (*MUTEX_SCHEMES, OWN), ".json"),
         ):
             if source := _own_source(name, values.get(name), built_in, suffix):
                 values |= {name: OWN, own: source}
-        return cls(**values)
+        values["clingo"] = ClingoArguments.given(values.get("clingo", ()))
+        return cls(**values)._with_constants()
+
+    def _with_constants(self) -> "Options":
+        """The options with clingo's constants written into the user's programs."""
+
+        def extended(source: Source) -> Source:
+            return replace(source, text=source.text + self.clingo.overrides)
+
+        return replace(
+            self,
+            own_encoding=self.own_encoding and extended(self.own_encoding),
+            constraints=(*self.constraints[:-1], *map(extended, self.constraints[-1:])),
+        )
 
     def __post_init__(self) -> None:
         check_choice("mode", self.mode, MODES)
         check_choice("engine", self.engine, ENGINES)
         check_choice("encoding", self.encoding, [OWN] if self.own_encoding else ENCODINGS)
-        check_choice("mutex scheme", self.mutex, [OWN] if self.own_cover else MUTEX_SCHEMES)
+        has_own_cover = self.own_cover or self.own_algorithm
+        check_choice("mutex scheme", self.mutex, [OWN] if has_own_cover else MUTEX_SCHEMES)
         plain = {
             "coverage": check_coverage(self.coverage),
             "epsilon": _check_epsilon(self.epsilon),
@@ -106,8 +128,8 @@ class Options:
         self._check_combination()
 
     def _check_combination(self) -> None:
-        if self.own_cover and self.coverage != 1:
-            raise UsageError("coverage cuts short a cover that we make; yours is taken as it is")
+        if self.mutex == OWN:
+            _refuse_coverage(self.coverage)
         for feature, is_used in self._beyond_the_controller().items():
             if is_used and self.own_encoding and feature != "mode 'fast'":
                 cause = f"{self.own_encoding.name} replaces all our programs"
@@ -137,9 +159,20 @@ class Options:
         }
 
     @property
+    def scheme(self) -> Scheme:
+        """How to make the cover. A cover file takes the place of an empty one."""
+        return self.own_algorithm or ("none" if self.own_cover else self.mutex)
+
+    @property
+    def counts_from_goal(self) -> bool:
+        """Whether the controller of mode `steps` runs `paper.lp`, whose final layer is 0."""
+        return self.encoding == "aspplan"
+
+    @property
     def sources(self) -> list[Source]:
         """The user's files besides the task, which no output may overwrite."""
-        return [*self.constraints, *filter(None, (self.own_encoding, self.own_cover))]
+        own = self.own_encoding, self.own_cover, self.own_algorithm and self.own_algorithm.code
+        return [*self.constraints, *(source for source in own if isinstance(source, Source))]
 
     @property
     def needs_clingo(self) -> bool:
@@ -198,6 +231,20 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         hint = did_you_mean(str(value), choices)
         raise UsageError(f"unknown {name} '{value}' (choose from {', '.join(choices)}){hint}")
+
+
+def check_scheme(value: Any, built_in: Collection[str], coverage: object) -> Scheme:
+    """One of the schemes, or the user's function."""
+    if algorithm := UserFunction.given(value):
+        _refuse_coverage(coverage)
+        return algorithm
+    check_choice("mutex scheme", value, built_in)
+    return str(value)
+
+
+def _refuse_coverage(coverage: object) -> None:
+    if coverage != 1:
+        raise UsageError("coverage cuts short a cover that we make; yours is taken as it is")
 
 
 def check_coverage(value: object) -> float:

@@ -6,6 +6,7 @@ from threading import Event
 from typing import TYPE_CHECKING, Any, Self
 
 from aspplan.cover.model import Cover
+from aspplan.cover.own_algorithm import CoverAlgorithm
 from aspplan.errors import Error, InputError, UsageError
 from aspplan.explanation import Explanation
 from aspplan.files.source import PathLike, Source
@@ -18,6 +19,7 @@ from aspplan.options import (
     Options,
     check_choice,
     check_coverage,
+    check_scheme,
     constraint_sources,
 )
 from aspplan.pddl.definitions import read_sources
@@ -150,15 +152,15 @@ class Planner:
 
     def cover(
         self,
-        scheme: str = "multiclique",
+        scheme: str | CoverAlgorithm = "multiclique",
         *,
         coverage: float = 1.0,
         keep_irrelevant: bool = False,
         backward: bool = False,
     ) -> Cover:
         """The mutex graph's cover under a scheme."""
-        check_choice("mutex scheme", scheme, MUTEX_SCHEMES)
-        return self._pipeline.cover(scheme, check_coverage(coverage), keep_irrelevant, backward)
+        chosen = check_scheme(scheme, MUTEX_SCHEMES, coverage := check_coverage(coverage))
+        return self._pipeline.cover(chosen, coverage, keep_irrelevant, backward)
 
     def states(self, plan: PathLike | Iterable[str] = ()) -> list[frozenset[str]]:
         """The initial state and the one after each action, without static and derived atoms."""
@@ -232,9 +234,10 @@ class Planner:
         paper: bool = False,
         engine: str | None = None,
         encoding: PathLike | None = None,
-        mutex: PathLike | Cover | None = None,
+        mutex: PathLike | Cover | CoverAlgorithm | None = None,
         coverage: float | None = None,
         keep_irrelevant: bool = False,
+        clingo: str | Iterable[str] | None = None,
         time_limit: float | str | None = None,
         memory_limit: float | str | None = None,
         max_steps: int | None = None,
@@ -261,6 +264,7 @@ class Planner:
             engine=engine,
             encoding=encoding,
             mutex=_as_file(mutex),
+            clingo=clingo,
             coverage=coverage,
             max_steps=max_steps,
             threads=threads,
@@ -294,9 +298,10 @@ class Planner:
         *,
         paper: bool = False,
         encoding: PathLike | None = None,
-        mutex: PathLike | Cover | None = None,
+        mutex: PathLike | Cover | CoverAlgorithm | None = None,
         coverage: float | None = None,
         keep_irrelevant: bool = False,
+        clingo: str | Iterable[str] | None = None,
         max_steps: int | None = None,
         threads: int = 1,
         seed: int | None = None,
@@ -312,6 +317,7 @@ class Planner:
             paper=paper,
             encoding=encoding,
             mutex=_as_file(mutex),
+            clingo=clingo,
             coverage=coverage,
             keep_irrelevant=keep_irrelevant,
             max_steps=max_steps,
@@ -326,9 +332,10 @@ class Planner:
         *,
         paper: bool = False,
         encoding: PathLike | None = None,
-        mutex: PathLike | Cover | None = None,
+        mutex: PathLike | Cover | CoverAlgorithm | None = None,
         coverage: float | None = None,
         keep_irrelevant: bool = False,
+        clingo: str | Iterable[str] | None = None,
         constraints: PathLike | Iterable[PathLike] | None = None,
         time_limit: float | str | None = None,
         memory_limit: float | str | None = None,
@@ -342,6 +349,7 @@ class Planner:
             paper=paper,
             encoding=encoding,
             mutex=_as_file(mutex),
+            clingo=clingo,
             coverage=coverage,
             keep_irrelevant=keep_irrelevant,
             constraints=constraint_sources(constraints),
@@ -378,7 +386,7 @@ class Planner:
             return run.explanation()
 
 
-def _as_file(mutex: PathLike | Cover | None) -> PathLike | Source | None:
+def _as_file(mutex: object) -> object:
     """A `Cover` as its JSON, in which form it is checked, sent and stored like a user's file."""
     return Source("<cover>", as_json(mutex)) if isinstance(mutex, Cover) else mutex
 

@@ -15,8 +15,14 @@ RAN_IN_MODE_FAST = (
 IMPROVED_BRIEFLY = (
     "this mode improves a schedule only briefly; --mode cost looks for the best metric"
 )
-# Warnings on the mode, which the text of a plan shows.
-REMARKS = (RAN_IN_MODE_FAST, METRIC_IGNORED, IMPROVED_BRIEFLY)
+GRAPH_TOO_LARGE = (
+    "the planning graph with mutexes is too large, so some first layers are sooner than the paper's"
+)
+GRAPH_NEEDS_STRIPS = (
+    "the planning graph with mutexes needs a STRIPS task, so the first layers ignore deletes"
+)
+# Warnings on the method, which the text of a plan shows.
+REMARKS = (RAN_IN_MODE_FAST, METRIC_IGNORED, IMPROVED_BRIEFLY, GRAPH_TOO_LARGE, GRAPH_NEEDS_STRIPS)
 
 
 @dataclass(frozen=True, repr=False)

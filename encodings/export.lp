@@ -8,12 +8,8 @@
 % this program was exported with --constraints, it lacks the actions that cannot serve the goal in
 % time, and all but one of each set of symmetric plans, so such rules may leave too few plans.
 
-slot(1..horizon).
-layer(0..horizon).
-
-% The plan ends at the layer of the query.
-{ query(T) : layer(T) } = 1.
-:- happens(_,T), query(Last), T > Last.
+% The plan ends at the layer of the query. The planning graph allows none before soonest(T).
+{ query(T) : soonest(First), T = First..horizon } = 1.
 #minimize { T : query(T) }.
 
 occurs(A,T)     :- user_occurs(A,T).
@@ -25,3 +21,4 @@ argument(A,I,X) :- user_argument(A,I,X).
 
 % The encoding's own word for occurs/2 is happens/2, which is shown too.
 #show occurs/2.
+#show happens(A,T) : in_step(A,T).

@@ -13,13 +13,10 @@
 
 user_step(1..n).
 user_last(n).
-user_occurs(A,T)   :- happens(A,T), word(A,0,_).
-user_occurs(A,T)   :- happens(variant(A,_),T).
+user_occurs(A,T)   :- in_step(A,T), word(A,0,_).
+user_occurs(A,T)   :- in_step(variant(A,_),T).
 user_holds(F,T)    :- observed, holds(F,T), not hidden(F), T <= n.
 user_holds(F,0..n) :- observed, always(F).
 
 % The rules must see the true state, so no step may both add and delete a fluent.
 :- observed, added(F,T), deleted(F,T).
-
-% A plan has no empty step, so the steps that the rules see are the steps that are printed.
-:- user_step(T), not happens(_,T).

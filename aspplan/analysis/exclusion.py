@@ -15,26 +15,32 @@ MOST_ACTIONS = 20_000  # their matrix then takes 50 MB
 _MOST_SEEDS = 12
 
 
+def interfering_actions(task: Task, interference: Interference) -> Bits:
+    """For each action, itself and those that can falsify what it relies on, or the reverse."""
+    actions = np.arange(len(task.actions))
+    excluded = bitsets.unions(_by_literal(task, interference.breaks), interference.reads)
+    excluded |= bitsets.unions(_by_literal(task, interference.reads), interference.breaks)
+    bitsets.insert(excluded, actions, actions)
+    return excluded
+
+
+def _by_literal(task: Task, rows: Rows) -> Bits:
+    matrix = bitsets.empty(2 * len(task.fluents), len(task.actions))
+    bitsets.insert(matrix, rows.values, rows.row_of)
+    return matrix
+
+
 def exclusion_matrix(task: Task, interference: Interference, mutexes: Graph | None) -> Bits:
     """For each action, itself and those that interfere with it or never apply beside it."""
-    actions = np.arange(len(task.actions))
-
-    def by_literal(rows: Rows) -> Bits:
-        matrix = bitsets.empty(interference.literal_count, len(actions))
-        bitsets.insert(matrix, rows.values, rows.row_of)
-        return matrix
-
-    excluded = bitsets.unions(by_literal(interference.breaks), interference.reads)
-    excluded |= bitsets.unions(by_literal(interference.reads), interference.breaks)
+    actions, excluded = np.arange(len(task.actions)), interfering_actions(task, interference)
     pre = task.pre.where(task.pre.values >= 0).take(actions)
     for is_token, most in _tokens(task):
         needs = pre.where(is_token[pre.values])
         if 2 * needs.sizes.max(initial=0) > most:
             too_many = bitsets.pack(needs.sizes > most - np.arange(needs.sizes.max() + 1)[:, None])
-            excluded |= too_many[needs.sizes] & ~bitsets.unions(by_literal(needs), needs)
+            excluded |= too_many[needs.sizes] & ~bitsets.unions(_by_literal(task, needs), needs)
     if mutexes:
         excluded |= bitsets.unions(bitsets.transposed(bitsets.unions(mutexes.adjacency, pre)), pre)
-    bitsets.insert(excluded, actions, actions)
     return excluded
 
 

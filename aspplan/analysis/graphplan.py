@@ -9,16 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from aspplan.analysis import pairs
-from aspplan.analysis.exclusion import exclusion_matrix
+from aspplan.analysis.exclusion import exclusion_matrix, interfering_actions
 from aspplan.analysis.interference import Interference
+from aspplan.analysis.planning_graph import Layers
 from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
-from aspplan.arrays.rows import Flags, Ints, flags
+from aspplan.arrays.rows import Flags, Ints, Rows, flags
 from aspplan.graph import Graph
 from aspplan.task import Task
 
 _MOST_WORDS = 15 * 10**7  # to visit in each direction; about half a second
+_MOST_WORDS_AS_PUBLISHED = 10**9
 _TRANSPOSING = 8  # visits to each word
+_ADDS_AT_ONCE = 4096
 _WORDS_PER_LAYER = 100_000  # the overhead of its numpy calls
 
 
@@ -29,6 +32,13 @@ class Distances:
     fluent: Ints
     action: Ints  # its own step not counted
     whole: int
+    is_complete: bool  # false if the budget ran out, so that some may be further still
+
+    def delayed(self, layers: Layers) -> Layers:
+        """The layers in which nothing comes sooner than these distances from the start."""
+        literal = layers.literal.copy()
+        literal[: len(self.fluent)] = np.maximum(layers.fluent, self.fluent)
+        return Layers(literal, np.maximum(layers.operator, self.action))
 
 
 def firm_fluents(task: Task, mutexes: Graph) -> Flags:
@@ -58,6 +68,17 @@ def distances_from_both_ends(
     )
 
 
+def blum_and_furst_graph(task: Task, interference: Interference, mutexes: Graph) -> Distances:
+    """The distances from the start in the planning graph of Blum and Furst, and no sharper one.
+
+    As in the paper, an action that deletes what another adds keeps only that fluent from holding.
+    """
+    count = len(task.fluents)
+    allowed = pairs.pairs_unless(mutexes, np.ones(count, dtype=bool))
+    graph = _Graph(count, allowed, interfering_actions(task, interference), is_published=True)
+    return graph.distances(pairs.forward(task), pairs.pairs_among(task.initial), task.goal)
+
+
 @dataclass(frozen=True)
 class _Graph:
     """What both directions share."""
@@ -65,6 +86,7 @@ class _Graph:
     always: int  # the number of fluents, and so that of the one that is always true
     allowed: Bits  # the pairs that are not mutex for good
     excluded: Bits  # (actions, words): those that can never share a step with each
+    is_published: bool = False  # if not, a fluent may hold after a step that adds and deletes it
 
     def distances(self, operators: pairs.Operators, layer: Bits, other_end: Ints) -> Distances:
         """Grow layers until all has entered. What has not when the budget ends is still later."""
@@ -72,7 +94,8 @@ class _Graph:
         operators = operators._replace(pre=pre)
         fluent, action = np.zeros(self.always, dtype=np.int64), np.zeros(pre.count, dtype=np.int64)
         whole = words = 0
-        while words < _MOST_WORDS:
+        most_words = _MOST_WORDS_AS_PUBLISHED if self.is_published else _MOST_WORDS
+        while words < most_words:
             barred = bitsets.unions(~layer, pre)
             applies = ~flags(
                 pre.count, pre.row_of[bitsets.contains(barred, pre.row_of, pre.values)]
@@ -89,8 +112,9 @@ class _Graph:
                 break
             entries = (pre.sizes + operators.add.sizes + 3)[applies].sum()
             words += entries * self.excluded.shape[1] + _WORDS_PER_LAYER
+            words += self.is_published * _TRANSPOSING * entries * self.excluded.shape[1] // 3
             words += _TRANSPOSING * (layer.size + 3 * barred.size)
-        return Distances(fluent, action, whole)
+        return Distances(fluent, action, whole, words < most_words)
 
     def _next_layer(
         self, operators: pairs.Operators, layer: Bits, barred: Bits, applies: Flags
@@ -107,6 +131,32 @@ class _Graph:
         after = ~barred[live]
         bitsets.remove(after, delete.row_of, delete.values)
         bitsets.insert(after, add.row_of, add.values)
-        after |= bitsets.transposed(bitsets.unions(beside, adders))[live]
-        grown = layer | bitsets.unions(after, adders) & self.allowed
+        if self.is_published:
+            grown = bitsets.unions(after, adders) | _added_together(
+                operators, live, beside, len(layer)
+            )
+        else:
+            after |= bitsets.transposed(bitsets.unions(beside, adders))[live]
+            grown = bitsets.unions(after, adders)
+        grown = layer | grown & self.allowed
         return grown | bitsets.transposed(grown)
+
+
+def _added_together(operators: pairs.Operators, live: Ints, beside: Bits, rows: int) -> Bits:
+    """The pairs of fluents that two actions of one step add, and neither of them deletes."""
+    add, delete = operators.add.take(live), operators.delete.take(live)
+    deleters = np.zeros((rows, beside.shape[1]), dtype=np.uint64)
+    bitsets.insert(deleters, delete.values, live[delete.row_of])
+    adders = Rows.from_pairs(rows, add.values, live[add.row_of])
+    found = bitsets.empty(rows, rows)
+    for first in range(0, len(add.values), _ADDS_AT_ONCE):
+        actions, fluents = (
+            each[first : first + _ADDS_AT_ONCE] for each in (add.row_of, add.values)
+        )
+        # For each of these adds: the actions that spare it, and then what those add.
+        partners = beside[actions] & ~deleters[fluents]
+        others = bitsets.transposed(bitsets.unions(bitsets.transposed(partners), adders))
+        undone = delete.take(actions)
+        bitsets.remove(others, undone.row_of, undone.values)
+        found |= bitsets.unions(others, Rows.from_pairs(rows, fluents, np.arange(len(fluents))))
+    return found

@@ -45,6 +45,7 @@ class Answer:
     steps: Steps | None
     exhausted: bool  # no model, or no cheaper one, exists
     conflicts: int
+    may_get_cheaper: bool = False  # the program minimises, and the budget ended that
 
     def without_empty_steps(self) -> Steps | None:
         return None if self.steps is None else [step for step in self.steps if step]
@@ -68,7 +69,7 @@ class Controller:
         self._action_of = None
         if named:
             self._action_of = {clingo.parse_term(t): at for at, t in enumerate(action_terms(task))}
-        self._monitor = monitor
+        self._monitor, self._given = monitor, options.clingo
         self._meter = meter
         self._has_user_rules = problem.user_program is not None
         self._overflow = problem.user_program and problem.user_program.overflow
@@ -78,7 +79,9 @@ class Controller:
             arguments += [f"--parallel-mode={options.threads}"]
         if options.seed is not None:
             arguments += [f"--seed={options.seed}", "--rand-freq=0.001"]
-        self.control = clingo.Control(arguments, logger=lambda _, text: messages.append(text))
+        self.control = clingo.Control(
+            options.clingo.added_to(arguments), logger=lambda _, text: messages.append(text)
+        )
         self.control.enable_cleanup = False
         self._lazy = None
         if options.mutex == "lazy" and problem.plan_graph:
@@ -132,7 +135,8 @@ class Controller:
 
     def configure(self, section: str, **settings: str) -> None:
         for name, value in settings.items():
-            setattr(getattr(self.control.configuration, section), name, value)
+            if not self._given.sets(name.replace("_", "-")):
+                setattr(getattr(self.control.configuration, section), name, value)
 
     def retire(self, horizon: int) -> None:
         """Promise never again to ask about this horizon, the one asked last."""
@@ -162,9 +166,11 @@ class Controller:
             self._lazy.layer_count = self.horizon + 1
         self.configure("solve", solve_limit=str(min(conflicts, _MOST_CONFLICTS)))
         shown: list[Sequence[clingo.Symbol]] = []
+        has_cost = False
 
         def keep(model: clingo.Model) -> bool | None:
-            shown[:] = [model.symbols(shown=True)]
+            nonlocal has_cost
+            shown[:], has_cost = [model.symbols(shown=True)], bool(model.cost)
             return on_model(model)
 
         try:
@@ -173,22 +179,23 @@ class Controller:
             raise self._failure(error) from error
         spent = self._account()
         steps = self.steps_in(shown[0], horizon) if shown else None
-        return Answer(steps, outcome.exhausted, spent)
+        return Answer(steps, outcome.exhausted, spent, has_cost and not outcome.exhausted)
 
     def steps_in(self, symbols: Sequence[clingo.Symbol], horizon: int) -> Steps:
         """The actions of a model by step, up to the horizon.
 
-        Later layers may hold actions too, where horizons share the solver.
+        Step -1 is the last, where a program counts from the goal. Layers beyond the horizon may
+        hold actions too, where horizons share the solver.
         """
         steps: Steps = [[] for _ in range(horizon)]
         for symbol in symbols:
             if symbol.match("happens", 2) and (action := self._action(symbol)) is not None:
                 step = symbol.arguments[1]
-                if step.type == clingo.SymbolType.Number and 1 <= step.number <= horizon:
-                    steps[step.number - 1].append(action)
+                if step.type == clingo.SymbolType.Number and 1 <= abs(step.number) <= horizon:
+                    steps[step.number - (step.number > 0)].append(action)
                 elif self._own_encoding:
                     cause = f"its model has {symbol}, but the steps are 1 to {horizon}"
-                    raise InputError(cause, self._own_encoding.name)
+                    raise InputError(f"{cause}, or -{horizon} to -1", self._own_encoding.name)
         return [sorted(set(step)) for step in steps]
 
     def _action(self, happens: clingo.Symbol) -> int | None:

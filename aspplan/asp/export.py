@@ -28,14 +28,17 @@ def export_program(problem: Problem, options: Options, horizon: int) -> str:
         head = f"{_single_shot(programs.rules(['export_own']))}#const horizon = {horizon}.\n"
         if re.search(r"\bhorizon\b", options.own_encoding.text):  # the name is the user's
             head = re.sub(r"\bhorizon\b", "export_horizon", head)
-        return f"{head}\n{single_shot(options.own_encoding)}\n{Facts(problem, named=True).all()}"
+        given = Facts(problem, named=True).for_own_encoding(options.own_encoding.text)
+        return f"{head}\n{single_shot(options.own_encoding)}\n{given}"
+    first = 0
     if user := problem.user_program:  # symmetry breaking might keep just the plans that it forbids
         program = programs.forall_step(problem.task, options.encoding, Facts(problem, named=True))
     else:
-        program = steps_program(problem, options, named=True).text
+        program, first, _ = steps_program(problem, options, named=True)
+    layers = "export_from_goal" if options.counts_from_goal else "export_from_start"
     parts = [
-        _single_shot(programs.rules(["export"])),
-        f"#const horizon = {horizon}.\n",
+        _single_shot(programs.rules(["export", layers])),
+        f"#const horizon = {horizon}.\nsoonest({first}).\n",
         _single_shot(program + programs.rules(["words", "vocabulary"])),
         word_facts((user and user.all_actions) or problem.task.actions),
     ]
@@ -57,7 +60,7 @@ def _single_shot(program: str) -> str:
         nonlocal part
         statement = match[1]
         part = _PARTS.get(statement, part)
-        if statement.startswith(("#program", "#external")):
+        if statement.startswith(("#program", "#external", "#show happens/2")):
             return ""
         if part is None or statement.startswith("#"):
             return match[0]

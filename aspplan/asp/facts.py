@@ -1,5 +1,6 @@
 """Write a problem as the input facts that the encodings document."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -8,6 +9,8 @@ from aspplan.analysis.landmarks import Landmark
 from aspplan.analysis.planning_graph import NEVER
 from aspplan.analysis.symmetry import Symmetries
 from aspplan.arrays.rows import Flags, Ints, Rows
+from aspplan.errors import UnsupportedError
+from aspplan.files.clingo_text import MAX_INTEGER
 from aspplan.files.quoting import asp_string
 from aspplan.solving.problem import Problem
 from aspplan.solving.user_program import UserProgram
@@ -66,6 +69,18 @@ class Facts:
         return (
             self.task() + self.cover() + ("" if self._task.is_strips else self.exact_interference())
         )
+
+    def costs(self) -> str:
+        """`cost/2` and `costScale/1`, which only a user's encoding reads."""
+        unit = self._task.cost_unit
+        costs = [cost * unit.numerator for cost in self._task.costs]
+        if max([unit.denominator, *map(abs, costs)]) > MAX_INTEGER:
+            raise UnsupportedError(f"cost/2 cannot hold these costs: clingo ends at {MAX_INTEGER}")
+        actions = self.actions(np.arange(len(costs)))
+        return f"{facts('cost', actions, costs)}costScale({unit.denominator}).\n"
+
+    def for_own_encoding(self, text: str) -> str:
+        return self.all() + (self.costs() if re.search(r"\bcost(Scale)?\b", text) else "")
 
     def task(self) -> str:
         """The input of `task.lp`, and of `adl.lp` where the task needs it."""

@@ -4,6 +4,7 @@ import time
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from aspplan.asp import programs
@@ -111,7 +112,7 @@ class LayerByLayer(_StepsSearch):
         monitor.begin("program")
         self.program = built.text + programs.layered_rules(problem)
         arguments: tuple[str, ...] = _PAPER_TUNING
-        if not (options.paper or options.own_encoding):
+        if not (options.paper or options.own_encoding or options.counts_from_goal):
             self.program, arguments = self.program + programs.rules(["state_first"]), _TUNING
         elif options.own_encoding and "#heuristic" in options.own_encoding.text:
             arguments = (*arguments, "--heuristic=Domain")
@@ -125,6 +126,9 @@ class LayerByLayer(_StepsSearch):
         forget = "no" if self._stalls[horizon] else "lemmas,varScores"
         self._solver.configure("solver", forget_on_step=forget)
         answer = self._solver.solve(horizon, conflicts)
+        if answer.steps is not None and answer.may_get_cheaper:
+            incumbent.draft(partial(self._finish, answer.steps))
+            return self._solver, replace(answer, steps=None)
         if answer.steps is not None:
             if not self._options.own_encoding:  # whose model may be no plan
                 incumbent.draft(answer.without_empty_steps)

@@ -15,7 +15,7 @@ class LazyMutexes:
     def __init__(self, graph: Graph, terms: Sequence[clingo.Symbol]) -> None:
         self._terms = terms  # under which the program knows each vertex
         self._rivals = [bitsets.as_integer(row) for row in graph.adjacency]
-        self._literals: list[dict[int, int]] = []  # by layer and fluent
+        self._literals: dict[int, dict[int, int]] = {}  # by layer and fluent
         self._meanings: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         # By thread and layer, the fluents last seen true. Stale ones are cleared on a clash, which
         # spares a Python call for each backtrack.
@@ -23,8 +23,9 @@ class LazyMutexes:
         self.layer_count = 0
 
     def init(self, init: clingo.PropagateInit) -> None:
-        for layer in range(len(self._literals), self.layer_count):
-            self._literals.append({})
+        # A program that counts from the goal has negative layers.
+        for layer in sorted({*range(1 - self.layer_count, self.layer_count)} - {*self._literals}):
+            self._literals[layer] = {}
             for fluent, rivals in enumerate(self._rivals):
                 holds = clingo.Function("holds", [self._terms[fluent], clingo.Number(layer)])
                 if rivals and (atom := init.symbolic_atoms[holds]) is not None:

@@ -44,6 +44,7 @@ def check_encoding(source: Source) -> list[str]:
 def _unknown_predicates(source: Source, statements: list[ast.AST]) -> list[str]:
     """clingo's own remark on these would come at every layer, and for facts that a task lacks."""
     known = set(re.findall(r"#defined (\w+/\d+)", programs.rules(_DOCUMENTED)))
+    known |= {"cost/2", "costScale/1"}
     for each in statements:
         if each.ast_type == ast.ASTType.Defined:
             known.add(f"{each.name}/{each.arity}")

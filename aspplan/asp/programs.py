@@ -15,7 +15,8 @@ _FOLDER = (
 
 _FRAME = {
     "forward": ["forward"],
-    "aspplan": ["aspplan", "support_disjunctive"],
+    "aspplan": ["aspplan", "support_disjunctive"],  # where layers must count from the start
+    "aspplan-guess": ["aspplan", "support_disjunctive"],
     "aspplan-choice": ["aspplan", "support_choice"],
 }
 
@@ -41,6 +42,11 @@ def forall_step(task: Task, encoding: str, facts: Facts) -> str:
     """Rules and facts for steps whose actions execute in any order."""
     names = [*transitions(task, encoding), "action_mutex"]
     return rules(names if task.is_strips else [*names, "adl_mutex"]) + facts.all()
+
+
+def as_printed(task: Task, facts: Facts) -> str:
+    """Rules and facts with the answer sets of the paper's program. Layers count from the goal."""
+    return rules(["paper"] if task.is_strips else ["paper", "paper_adl"]) + facts.all()
 
 
 def layered_rules(problem: Problem) -> str:

@@ -8,7 +8,6 @@ import numpy as np
 from aspplan.analysis.exclusion import MOST_ACTIONS
 from aspplan.analysis.graphplan import Distances, distances_from_both_ends, firm_fluents
 from aspplan.analysis.landmarks import exclusive_landmarks
-from aspplan.analysis.planning_graph import Layers
 from aspplan.analysis.relevance import goal_distances
 from aspplan.analysis.sas_variables import find_variables
 from aspplan.analysis.symmetry import find_symmetries
@@ -35,24 +34,24 @@ class StepsProgram(NamedTuple):
 def steps_program(problem: Problem, options: Options, named: bool = False) -> StepsProgram:
     """The encoding with its facts, and with as much of what analysis has found as it may have.
 
-    The paper's pipeline and a user's encoding have only the planning graph without deletes.
-    Otherwise the paper's encodings get the later layers of Graphplan's, and ours gets all the
-    further constraints too.
+    The paper's pipeline and a user's encoding have only the first layers of the problem. Otherwise
+    the paper's encodings get later ones from both ends, and ours all the further constraints too.
     """
     task, mutexes, encoding = problem.task, problem.plan_graph, options.encoding
     by_graph = problem.first_goal_layer
     if own := options.own_encoding:  # it comes first, so that clingo's line numbers are the file's
-        return StepsProgram(f"{own.text}\n#program base.\n{Facts(problem, named).all()}", by_graph)
-    if options.paper:
-        return StepsProgram(programs.forall_step(task, encoding, Facts(problem, named)), by_graph)
+        given = Facts(problem, named).for_own_encoding(own.text)
+        return StepsProgram(f"{own.text}\n#program base.\n{given}", by_graph)
     from_goal = None
-    if mutexes and task.is_strips and len(task.actions) <= MOST_ACTIONS:
+    if not options.paper and mutexes and task.is_strips and len(task.actions) <= MOST_ACTIONS:
         from_start, from_goal = distances_from_both_ends(task, problem.interference, mutexes)
-        problem = _with_later_layers(problem, from_start)
+        problem = replace(problem, layers=from_start.delayed(problem.layers))
         by_graph = max(by_graph, from_start.whole, from_goal.whole)
     facts = Facts(problem, named)
+    if options.counts_from_goal:
+        return StepsProgram(programs.as_printed(task, facts), by_graph)
     program = programs.forall_step(task, encoding, facts)
-    if encoding != "forward":
+    if options.paper or encoding != "forward":
         return StepsProgram(program, by_graph)
     program += _invariants(problem, facts) + _lead_times(problem, facts, from_goal)
     program += _symmetry_breaking(problem, facts)
@@ -87,14 +86,6 @@ def _invariants(problem: Problem, terms: Facts) -> str:
         + facts("firm", terms.fluents(np.flatnonzero(firm_fluents(task, problem.plan_graph))))
         + facts("valueOf", terms.fluents(values.values), values.row_of)
     )
-
-
-def _with_later_layers(problem: Problem, from_start: Distances) -> Problem:
-    """The problem whose fluents and actions are grounded no sooner than they can occur."""
-    literal = problem.layers.literal.copy()
-    literal[: len(from_start.fluent)] = np.maximum(problem.layers.fluent, from_start.fluent)
-    operator = np.maximum(problem.layers.operator, from_start.action)
-    return replace(problem, layers=Layers(literal, operator))
 
 
 def _lead_times(problem: Problem, terms: Facts, from_goal: Distances | None) -> str:

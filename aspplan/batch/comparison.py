@@ -74,11 +74,16 @@ def table(results: Results) -> str:
     for label, row in rows.items():
         totals = (f"{row[name]:,}" if row["common"] else "-" for name in _OVER_COMMON)
         cells.append([label, *(f"{row[name]:,}" for name in _OVER_ALL), *totals])
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = [
-        "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])])
-        for line in cells
-    ]
     common = counted(next(iter(rows.values()))["common"], "task")
     note = f"from 'seconds' on: totals over the {common} that every setting solves"
-    return "\n".join([*lines, note, ""])
+    return f"{aligned(cells)}{note}\n"
+
+
+def aligned(cells: list[list[str]], labels: int = 1) -> str:
+    """A table whose first few columns are labels, and whose others are figures."""
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = (
+        [*map(str.ljust, line[:labels], widths), *map(str.rjust, line[labels:], widths[labels:])]
+        for line in cells
+    )
+    return "".join("  ".join(line).rstrip() + "\n" for line in lines)

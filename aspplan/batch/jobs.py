@@ -12,7 +12,7 @@ from aspplan.errors import Error
 from aspplan.files.source import Source
 from aspplan.options import READERS, Limits, Options
 from aspplan.pddl.definitions import read_sources
-from aspplan.pipeline.requests import Request, TaskText
+from aspplan.pipeline.requests import CoverRequest, MutexGraph, Request, TaskText
 from aspplan.process.confirmation import confirmed_by_val
 from aspplan.process.cut_short import Killed
 from aspplan.process.machine import default_megabytes
@@ -23,6 +23,7 @@ FORMAT_VERSION = 1
 # Any other option is stored only where it is not at its default, so that old records still match.
 _ALWAYS_STORED = ("mode", "encoding", "mutex", "coverage", "max_steps", "threads", "seed", "plans")
 CLUSTER_FAILED = "the cluster failed to run the task"
+COVERED = "covered"  # the status of a job that was only to cover
 _LOST = "lost"
 
 Record = dict[str, Any]
@@ -38,6 +39,7 @@ class Job:
     validate: bool
     sources: list[Source] | Error = field(default_factory=list)
     reader: str = field(default=READERS[0], kw_only=True)
+    covers_only: bool = field(default=False, kw_only=True)  # the mutex cover's sizes, and no plan
 
     def loaded(self) -> Self:
         """The job with its files read."""
@@ -60,6 +62,13 @@ class Job:
             options["own_encoding"] = encoding.text
         if cover := self.options.own_cover:
             options["own_cover"] = _digest([cover.text])
+        if algorithm := self.options.own_algorithm:
+            assert isinstance(algorithm.code, Source)
+            options["own_algorithm"] = f"{algorithm.name} {_digest([algorithm.code.text])}"
+        if "clingo" in options:  # as JSON gives it back
+            options["clingo"] = json.loads(json.dumps(options["clingo"]))
+        if self.covers_only:
+            options["covers_only"] = True
         if self.reader != READERS[0]:
             options["reader"] = self.reader
         return options | {
@@ -80,6 +89,18 @@ class Job:
             "digest": _digest(texts),
             "settings": self.settings(),
         }
+
+    def cover(self, sources: list[Source], is_cancelled: Callable[[], bool]) -> Result:
+        options, text = self.options, TaskText(tuple(sources), reader=self.reader)
+        graph = MutexGraph(text.under(options), options.keep_irrelevant)
+        request = CoverRequest(graph, options.scheme, options.coverage, ())
+        with Run(request, self.limits, is_cancelled=is_cancelled) as run:
+            for _ in run:
+                pass
+            result = run.result()
+        if run.product is None:
+            return result
+        return replace(result, status=COVERED, stats=result.stats | {"graph": run.product[0]})
 
     def solve(self, sources: list[Source], is_cancelled: Callable[[], bool]) -> Result:
         request = Request(
@@ -129,7 +150,7 @@ def execute(job: Job, sharers: int, is_cancelled: Callable[[], bool] = lambda: F
         return failure(job.sources)
     try:
         sharing = replace(job, limits=replace(job.limits, sharers=sharers))
-        result = sharing.solve(job.sources, is_cancelled)
+        result = (sharing.cover if job.covers_only else sharing.solve)(job.sources, is_cancelled)
     except Killed as error:
         return lost(error)
     except Exception as error:

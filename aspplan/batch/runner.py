@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from aspplan.batch.jobs import Job, Record, execute, lacked_shared_memory
+from aspplan.batch.jobs import COVERED, Job, Record, execute, lacked_shared_memory
 from aspplan.batch.journal import Journal, key_of
 from aspplan.files.source import PathLike
 from aspplan.support.extras import require
@@ -52,7 +52,8 @@ def run_jobs(
             records[key] = record
             statuses[record["status"]] += 1
             last = "/".join(Path(record["problem"]).parts[-2:])
-            done = f"{len(records)} of {len(jobs)} tasks done, {statuses['solved']} solved"
+            aim = COVERED if jobs[0].covers_only else "solved"
+            done = f"{len(records)} of {len(jobs)} tasks done, {statuses[aim]} {aim}"
             show(f"{done}; {last}: {record['status']}")
     return [records[key] for key in keys]
 

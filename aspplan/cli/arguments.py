@@ -60,10 +60,11 @@ def add_scheme(parser: argparse.ArgumentParser, schemes: Sequence[str]) -> None:
         "--mutex",
         default=DEFAULT_MUTEX,
         metavar="SCHEME",
-        choices=schemes,
-        help=f"how to encode mutexes: {', '.join(schemes)} (default: {DEFAULT_MUTEX})",
+        help=f"how to encode mutexes: {', '.join(schemes)}, or your own FILE.py:FUNCTION "
+        f"(default: {DEFAULT_MUTEX})",
     )
     _add_coverage(parser, default=1.0)
+    parser.set_defaults(schemes=schemes)
 
 
 def _add_coverage(parser: argparse.ArgumentParser, default: float | None) -> None:
@@ -93,20 +94,22 @@ def add_program(parser: argparse.ArgumentParser, schemes: Sequence[str]) -> None
     add(
         "--encoding",
         metavar="NAME",
-        help="forward (default); aspplan, the paper's program; aspplan-choice; or your own FILE.lp",
+        help="forward (default); aspplan, the paper's program; its variants aspplan-guess and "
+        "aspplan-choice; or your own FILE.lp",
     )
     add(
         "--mutex",
         metavar="SCHEME",
-        help=f"how to encode mutexes: {', '.join(schemes)}, or your own COVER.json "
-        f"(default: {DEFAULT_MUTEX})",
+        help=f"how to encode mutexes: {', '.join(schemes)}, or your own COVER.json or "
+        f"FILE.py:FUNCTION (default: {DEFAULT_MUTEX})",
     )
     _add_coverage(parser, default=None)
+    add("--clingo", metavar="ARGUMENTS", help="clingo's options and constants, quoted: '-c k=2'")
     add_keep_irrelevant(parser)
 
 
 def program_values(arguments: argparse.Namespace) -> dict[str, Any]:
-    names = ("paper", "encoding", "mutex", "coverage", "keep_irrelevant")
+    names = ("paper", "encoding", "mutex", "coverage", "clingo", "keep_irrelevant")
     return {name: getattr(arguments, name) for name in names}
 
 
@@ -153,7 +156,7 @@ def add_search(parser: argparse.ArgumentParser) -> None:
         "--engine",
         choices=ENGINES,
         help="auto: both take turns (default); clingo: logic programs alone, as with any of the "
-        "next four flags; states: the state search alone, in modes fast and cost",
+        "next five flags; states: the state search alone, in modes fast and cost",
     )
     add_program(parser, MUTEX_SCHEMES)
     add_limits(parser)

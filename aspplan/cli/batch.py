@@ -20,6 +20,7 @@ EXAMPLES = """
   aspplan batch instances --mode fast --output fast.jsonl --scheduler tcp://127.0.0.1:8786
   aspplan batch instances --encoding forward --encoding aspplan --time-limit 20
   aspplan batch instances --setting=--paper --setting="--mode fast" --time-limit 20
+  aspplan batch instances --covers-only --mutex published --mutex mine.py:cover
 
 A flag that is repeated, or several --setting, give a table that compares them.
 Run again with the same options and --output, it skips the tasks that are done.
@@ -43,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
     add("--validate", action="store_true", help="have VAL judge each plan")
+    add("--covers-only", action="store_true", help="give the sizes of mutex covers; solve nothing")
     add_settings(parser)
 
 
@@ -51,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     import psutil
 
-    from aspplan.batch import comparison, discovery, jobs, runner, summary
+    from aspplan.batch import comparison, cover_sizes, discovery, jobs, runner, summary
 
     settings: dict[str, comparison.MakeJob] = {}
     fitting_jobs = []
@@ -59,7 +61,11 @@ def run(arguments: argparse.Namespace) -> int:
         options, limits = search_options(flags, arguments.paths)
         fitting_jobs.append(default_jobs(options.threads, limits.megabytes))
         job = partial(jobs.Job, options=options, limits=limits, validate=arguments.validate)
-        settings[label] = partial(job, reader=reader_of(flags))
+        settings[label] = partial(job, reader=reader_of(flags), covers_only=arguments.covers_only)
+        if arguments.covers_only and options.own_cover:
+            raise UsageError(
+                "a cover file fits one task; give --covers-only a scheme or a function"
+            )
     prints_records = is_standard_stream(arguments.output)
     if prints_records and arguments.json:
         raise UsageError("only one of --output - and --json can have standard output")
@@ -83,11 +89,16 @@ def run(arguments: argparse.Namespace) -> int:
                 child.kill()
     show_warnings(arguments, summary.warnings(records))
     results = comparison.by_setting(settings, records)
-    if arguments.json:
+    if arguments.json and arguments.covers_only:
+        print_json({"settings": cover_sizes.totals(results), "tasks": records})
+    elif arguments.json:
         compared = {"settings": comparison.figures(results)} if len(results) > 1 else {}
         print_json({"domains": summary.by_domain(records), **compared, "tasks": records})
     elif not prints_records:
-        table = comparison.table(results) if len(results) > 1 else summary.table(records)
+        if arguments.covers_only:
+            table = cover_sizes.table(results)
+        else:
+            table = comparison.table(results) if len(results) > 1 else summary.table(records)
         remarks = (
             f"{label}: " * (len(results) > 1) + line
             for label, own in results.items()

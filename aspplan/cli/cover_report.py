@@ -9,7 +9,7 @@ from aspplan.cli.supervised import produce, report_failure
 from aspplan.errors import UsageError
 from aspplan.files.source import Source, is_standard_stream
 from aspplan.files.writing import check_output, is_stream, write_file
-from aspplan.options import check_choice, check_coverage
+from aspplan.options import check_choice, check_coverage, check_scheme
 from aspplan.pipeline.requests import CoverRequest, GraphFile, MutexGraph
 from aspplan.support.extras import require
 
@@ -29,8 +29,10 @@ def cover_and_report(
     arguments: argparse.Namespace, graph: MutexGraph | GraphFile, inputs: list[Source]
 ) -> int:
     """Write the files that were asked for, and print the sizes, unless a file is printed."""
+    coverage = check_coverage(arguments.coverage)
+    scheme = check_scheme(arguments.mutex, arguments.schemes, coverage)
     files = _files(arguments, inputs)
-    request = CoverRequest(graph, arguments.mutex, check_coverage(arguments.coverage), tuple(files))
+    request = CoverRequest(graph, scheme, coverage, tuple(files))
     product, result = produce(arguments, request, limits_of(arguments))
     if product is None:
         return report_failure(arguments, result)

@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from aspplan import __version__
+from aspplan.cli.flag_values import with_values_attached
 from aspplan.cli.output import EXIT_CODES, OutputClosed, complain, exit_code_of, print_json
 from aspplan.errors import Error, InternalError, UsageError
 
@@ -57,9 +58,7 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         volume.add_argument("-v", "--verbose", action="store_true", help="log to standard error")
         volume.add_argument("-q", "--quiet", action="store_true", help="no progress or warnings")
         command.set_defaults(run=module.run)
-    while "--setting" in argv[:-1]:  # or argparse would take its value, such as --paper, for a flag
-        at = argv.index("--setting")
-        argv = [*argv[:at], f"--setting={argv[at + 1]}", *argv[at + 2 :]]
+    argv = with_values_attached(argv)
     if argv and argv[0] in commands.choices:
         return commands.choices[argv[0]].parse_intermixed_args(argv[1:])
     return parser.parse_args(argv)

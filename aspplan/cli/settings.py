@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any, NoReturn
 
 from aspplan.cli.arguments import add_search
+from aspplan.cli.flag_values import with_values_attached
 from aspplan.errors import UsageError
 
 
@@ -54,7 +55,9 @@ def settings_of(arguments: argparse.Namespace) -> dict[str, argparse.Namespace]:
             raise UsageError(f"in --setting: {error}") from None
         flags = [f"--{name.replace('_', '-')} {value}" for name, value in chosen.items()]
         label = " ".join([*own, *flags]) or "default"
-        settings[label] = parser.parse_args(own, argparse.Namespace(**vars(arguments) | chosen))
+        settings[label] = parser.parse_args(
+            with_values_attached(own), argparse.Namespace(**vars(arguments) | chosen)
+        )
         if clash := [name for name in chosen if getattr(settings[label], name) != chosen[name]]:
             raise UsageError(f"--{clash[0].replace('_', '-')} is repeated, and also in a --setting")
     return settings

@@ -1,4 +1,4 @@
-"""Algorithm 1 of the paper: cover a graph by one multiclique at a time."""
+"""Cover a graph by one multiclique at a time, and keep count of the edges that are left."""
 
 from collections.abc import Callable, Iterator
 

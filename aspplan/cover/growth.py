@@ -1,9 +1,10 @@
-"""Algorithm 2 of the paper: grow a multiclique from a seed, scoring all candidates together."""
+"""Grow a multiclique from a seed: a quicker and more patient Algorithm 2 of the paper."""
 
 import numpy as np
 
 from aspplan.arrays import bitsets
-from aspplan.arrays.rows import Flags, Ints
+from aspplan.arrays.rows import Ints
+from aspplan.cover.default_partition import PossibleDefaults
 from aspplan.cover.greedy import Multiclique, Uncovered, partition_literals, split
 
 _UNPLACED = -1  # adjacent to every chosen vertex
@@ -11,7 +12,6 @@ _EXCLUDED = -2
 _FEW = 64  # neighbours; up to here, a quick test can spare a sparse graph the search
 _PATIENCE = 3  # additions in a row that may lower the score
 _MOST_EXCLUDED = 3  # times the vertices still in the running, before the arrays are shortened
-_POWERS = 1 << np.arange(32)
 
 
 def grow_multiclique(uncovered: Uncovered, seed: int) -> Multiclique:
@@ -56,11 +56,7 @@ class _Growth:
         # The position of each possible default, filled up to whole words with the seed's.
         self._defaults = np.zeros(64 * bitsets.words_for(len(defaults)), dtype=np.int64)
         self._defaults[: len(defaults)] = 1 + np.searchsorted(others, defaults)
-        # A column of words for each vertex, with a bit for each possible default.
-        self._adjacent, self._open = (
-            bitsets.transposed_submatrix(matrix, defaults, vertices)
-            for matrix in (uncovered.adjacency, uncovered.edges)
-        )
+        self._columns = PossibleDefaults.among(uncovered, defaults, vertices)
         self._partitions: Multiclique = []
         self._home = np.full(len(vertices), _UNPLACED)  # the one partition that each must join
         self._into_chosen = np.zeros(len(vertices), dtype=np.int64)  # uncovered edges
@@ -96,12 +92,8 @@ class _Growth:
         common = self._home.take(self._defaults) == _UNPLACED
         saved = (self._into_chosen - self._into_home).take(candidates)
         if np.count_nonzero(common):
-            saved += _count(self._open.take(candidates, axis=1) & _as_column(common))
-            # A default vertex pays for itself with one uncovered edge, and saves on each other.
-            surplus = (self._into_chosen.take(self._defaults) - 1) * common
-            powers = _POWERS[: int(surplus[surplus.argmax()]).bit_length()]
-            planes = _as_column(surplus & powers[:, None] != 0)
-            saved += powers @ _count(self._adjacent.take(candidates, axis=1) & planes)
+            into_chosen = self._into_chosen.take(self._defaults) * common
+            saved += self._columns.of(candidates).surplus(into_chosen)
         costs = self._join_cost.take(self._home.take(candidates))
         scores: Ints = self._inner_score + 2 * saved - costs
         return scores
@@ -139,14 +131,4 @@ class _Growth:
         self._vertices, self._home = self._vertices[kept], self._home[kept]
         self._into_chosen, self._into_home = self._into_chosen[kept], self._into_home[kept]
         self._into_partition = [each[kept] for each in self._into_partition]
-        self._adjacent, self._open = self._adjacent[:, kept], self._open[:, kept]
-
-
-def _as_column(flags: Flags) -> bitsets.Bits:
-    """Booleans of shape (..., 64 * words) as words of shape (..., words, 1)."""
-    return np.packbits(flags, axis=-1, bitorder="little").view(np.uint64)[..., None]
-
-
-def _count(columns: bitsets.Bits) -> Ints:
-    counts: Ints = np.add.reduce(np.bitwise_count(columns), axis=-2, dtype=np.int64)
-    return counts
+        self._columns = self._columns.of(kept)

@@ -43,13 +43,18 @@ class Cover(Summarised):
     ) -> "Cover":
         """A cover of one's own. Each multiclique is a list of partitions, each a list of vertices.
 
+        A vertex is its name, or its position where no name is a number.
+
         >>> path = [("a", "b"), ("b", "c")]
         >>> Cover.from_multicliques(path, [[["a", "c"], ["b"]]]).covered_edges
         2
         """
         graph = as_graph(graph)
-        tables = tables_of(graph.vertices, multicliques)
-        pairs = forbidden_pairs(len(graph.vertices), *tables)
+        return cls._checked(graph, *tables_of(graph.vertices, multicliques))
+
+    @classmethod
+    def _checked(cls, graph: Graph, groups: Rows, constraints: Rows) -> "Cover":
+        pairs = forbidden_pairs(len(graph.vertices), groups, constraints)
         first, second = bitsets.entries(pairs & ~graph.adjacency)
         if len(first):
             one, other = graph.vertices[first[0]], graph.vertices[second[0]]
@@ -57,7 +62,7 @@ class Cover(Summarised):
                 f"{one} and {other} are in different partitions, but no edge joins them"
             )
         covered = int(bitsets.count(pairs).sum()) // 2
-        return cls(OWN, graph.vertices, graph.edge_count, covered, *tables, graph)
+        return cls(OWN, graph.vertices, graph.edge_count, covered, groups, constraints, graph)
 
     @cached_property
     def multicliques(self) -> list[list[list[Hashable]]]:

@@ -1,6 +1,7 @@
 """From the groups and constraints of a cover to the pairs that they forbid, and back."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from numbers import Real
 from typing import TypeVar
 
 import numpy as np
@@ -44,8 +45,10 @@ def forbidden_pairs(vertices: int, groups: Rows, constraints: Rows) -> Bits:
 def tables_of(
     vertices: Sequence[Hashable], multicliques: Iterable[Iterable[Iterable[Hashable]]]
 ) -> tuple[Rows, Rows]:
-    """The groups and the constraints for multicliques whose vertices are given by name."""
+    """The groups and the constraints for multicliques whose vertices are names or positions."""
     number = {name: at for at, name in enumerate(vertices)}
+    if not any(isinstance(name, Real) for name in vertices):
+        number |= {at: at for at in range(len(vertices))}
     groups: list[list[int]] = []
 
     def vertex(name: Hashable) -> int:

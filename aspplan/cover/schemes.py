@@ -17,8 +17,11 @@ from aspplan.cover.growth import grow_multiclique
 from aspplan.cover.model import Cover
 from aspplan.cover.nesting import nested
 from aspplan.cover.network import Network
+from aspplan.cover.own_algorithm import cover_by
+from aspplan.cover.published import find_cover
 from aspplan.cover.refine import REFINING_PASSES, refine, trim
 from aspplan.graph import Graph
+from aspplan.options import Scheme
 
 _GROW = {
     "clique": grow_clique,
@@ -32,7 +35,7 @@ _SEARCH_EFFORT = 350_000
 
 def build_cover(
     graph: Graph,
-    scheme: str,
+    scheme: Scheme,
     coverage: float = 1.0,
     *,
     local_search: bool = True,
@@ -44,9 +47,11 @@ def build_cover(
 
     With `for_cnf`, a nested cover is made small as clauses rather than as a logic program.
     """
+    if not isinstance(scheme, str):
+        return cover_by(scheme, graph)
     edges = graph.edge_count
     wanted = math.ceil(Fraction(str(coverage)) * edges)
-    if scheme not in _GROW:
+    if scheme not in _GROW and scheme != "published":
         pairs = _pairs(graph.adjacency, wanted if scheme == "naive" else 0)
         return Cover(scheme, graph.vertices, edges, pairs.count, Rows.from_lists([]), pairs, graph)
     searches = local_search and scheme in ("multiclique", "nested")
@@ -54,7 +59,12 @@ def build_cover(
     leave = (edges - wanted) * 2 // 3 if searches and wanted else edges - wanted
     uncovered = Uncovered(graph.adjacency)
     multicliques: list[Multiclique] = []
-    for found in islice(cover_greedily(uncovered, _GROW[scheme], leave), most_rounds):
+    rounds = (
+        ([multiclique] for multiclique in find_cover(uncovered, leave))
+        if scheme == "published"
+        else cover_greedily(uncovered, _GROW[scheme], leave)
+    )
+    for found in islice(rounds, most_rounds):
         multicliques += found
         progress(f"{edges - uncovered.count:,} of {edges:,} edges")
     # A nested cover ends up smaller from the multicliques as they are.

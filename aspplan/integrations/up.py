@@ -51,7 +51,7 @@ _FEATURES = """
 _TOLERATED = "UNDEFINED_INITIAL_SYMBOLIC"
 _PARAMETERS = """
     mode engine encoding mutex coverage max_steps threads seed constraints time_limit memory_limit
-    epsilon partial_order
+    epsilon partial_order clingo
 """
 
 

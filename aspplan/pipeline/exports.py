@@ -10,7 +10,6 @@ from aspplan.errors import UnsupportedError
 from aspplan.graph import Graph
 from aspplan.graph_files import writers
 from aspplan.graph_files.formats import read_graph
-from aspplan.options import COVER_SCHEMES
 from aspplan.pipeline.context import Context, read_user_rules
 from aspplan.pipeline.own_parts import check_own_parts
 from aspplan.pipeline.requests import CoverRequest, ExportRequest, GraphFile
@@ -69,7 +68,7 @@ def covered(request: CoverRequest, monitor: Monitor) -> tuple[dict[str, Any], di
     cover = build_cover(
         graph, request.scheme, request.coverage, for_cnf=for_cnf, progress=monitor.show
     )
-    if request.scheme not in COVER_SCHEMES and _WRITERS.keys() & request.formats:
+    if request.scheme in ("lazy", "none") and _WRITERS.keys() & request.formats:
         monitor.warn(f"the scheme '{request.scheme}' grounds nothing, so its cover is empty")
     contents = {}
     for file_format in request.formats:

@@ -1,5 +1,7 @@
 """Check the encoding and the cover that a user gives in place of ours."""
 
+import re
+
 from aspplan.graph_files.cover_reader import read_cover
 from aspplan.options import Options
 from aspplan.pipeline.steps import Pipeline
@@ -8,6 +10,10 @@ from aspplan.transforms.own_cover import check_names, check_pairs
 
 def check_own_parts(pipeline: Pipeline, options: Options) -> None:
     """Raise `InputError` for a malformed one, or a cover that forbids more than mutexes."""
+    texts = "\n".join(source.text for source in options.sources)
+    for name, _ in options.clingo.constants:
+        if len(re.findall(rf"(?<![\w']){name}(?![\w'])", texts)) < 2:  # one is its definition
+            pipeline.monitor.warn(f"no encoding or rule of yours uses the constant '{name}'")
     if encoding := options.own_encoding:
         from aspplan.asp.own_encoding import check_encoding  # clingo's syntax trees load slowly
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from aspplan.errors import UsageError
 from aspplan.files.source import Source
-from aspplan.options import READERS, Options, check_integer
+from aspplan.options import READERS, Options, Scheme, check_integer
 from aspplan.solving.team import Seat
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ class CoverRequest:
     """One graph to cover. The product is the cover's sizes, and the content of each format."""
 
     graph: MutexGraph | GraphFile
-    scheme: str
+    scheme: Scheme
     coverage: float
     formats: tuple[str, ...]  # file endings, without the dot
 
@@ -109,3 +109,9 @@ class ValidationRequest:
 
 
 AnyRequest = Request | ExplainRequest | ExportRequest | CoverRequest | ValidationRequest
+
+
+def runs_user_code(request: AnyRequest) -> bool:
+    if isinstance(request, Request | ExportRequest):
+        return request.options.own_algorithm is not None
+    return isinstance(request, CoverRequest) and not isinstance(request.scheme, str)

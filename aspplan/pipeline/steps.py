@@ -22,7 +22,7 @@ from aspplan.grounding.grounder import Grounding, ground
 from aspplan.grounding.regrounding import regrounded
 from aspplan.model.lifted import LiftedTask
 from aspplan.objective import OBJECTIVE_OF_MODE
-from aspplan.options import Options
+from aspplan.options import Options, Scheme
 from aspplan.pipeline.reading import lifted_task, other_grounder
 from aspplan.pipeline.requests import Definition
 from aspplan.plan import Plan
@@ -116,6 +116,9 @@ class Pipeline:
         return other
 
     def _once(self, key: Hashable, phase: str, compute: Callable[[], Value]) -> Value:
+        if key is None:  # a step that may give something else next time
+            self.monitor.begin(phase)
+            return compute()
         if key not in self.computed:
             self.monitor.begin(phase)
             self.computed[key] = compute()
@@ -237,11 +240,11 @@ class Pipeline:
         return self._once(("graph", keep_irrelevant, backward), "mutexes", graph)
 
     def cover(
-        self, scheme: str, coverage: float, keep_irrelevant: bool, backward: bool = False
+        self, scheme: Scheme, coverage: float, keep_irrelevant: bool, backward: bool = False
     ) -> Cover:
         graph = self.mutex_graph(keep_irrelevant, backward)
         return self._once(
-            ("cover", scheme, coverage, keep_irrelevant, backward),
+            _key_with(scheme, "cover", coverage, keep_irrelevant, backward),
             "cover",
             lambda: build_cover(graph, scheme, coverage, progress=self.monitor.show),
         )
@@ -262,17 +265,16 @@ class Pipeline:
         problem = before = self.problem_before_h2(options, keep_irrelevant)
         check_goal_reachable(before.task, before.layers)
         keep_irrelevant |= options.keep_irrelevant
-        built_in = replace(options, mutex="none", own_cover=None) if options.own_cover else options
-        scheme, coverage = built_in.mutex, built_in.coverage
+        scheme, coverage = options.scheme, options.coverage
         if options.paper:
             cover = self.cover(scheme, coverage, keep_irrelevant)  # refuses too large a task
             mutexes = self._mutexes(before.task)
             assert mutexes
-            problem = as_published(before, mutexes)
+            problem = as_published(before, mutexes, self.monitor)
             problem = replace(problem, cover=on_fluents(cover, problem.task))
         elif mutexes := self._mutexes(before.task, MUTEX_OPERATIONS):
-            key = ("problem", _shape(before.task), keep_irrelevant, scheme, coverage)
-            prune = partial(pruned_by_mutexes, before, mutexes, built_in, self.monitor)
+            key = _key_with(scheme, "problem", _shape(before.task), keep_irrelevant, coverage)
+            prune = partial(pruned_by_mutexes, before, mutexes, options, self.monitor)
             problem = self._once(key, "pruning", lambda: prune(keep_irrelevant))
         if options.own_cover:
             cover = on_fluents(read_cover(options.own_cover), problem.task)
@@ -297,3 +299,8 @@ class Pipeline:
 def _shape(task: Task) -> Hashable:
     """Tells apart the tasks of one pipeline, which are each a part of the next larger one."""
     return len(task.fluents), len(task.owner)
+
+
+def _key_with(scheme: Scheme, *parts: Hashable) -> Hashable:
+    """The key of a step that makes a cover. A user's function may have changed, and so has none."""
+    return (scheme, *parts) if isinstance(scheme, str) else None

@@ -14,7 +14,7 @@ from typing import Any, Self
 from aspplan.errors import Error, InternalError, UnsupportedError
 from aspplan.explanation import Explanation
 from aspplan.options import Limits
-from aspplan.pipeline.requests import AnyRequest, ExplainRequest, Request
+from aspplan.pipeline.requests import AnyRequest, ExplainRequest, Request, runs_user_code
 from aspplan.plan import Plan
 from aspplan.process.cut_short import explain, status_of_exit
 from aspplan.process.machine import default_megabytes
@@ -128,8 +128,10 @@ class Run:
                 self._is_complete.set()
                 self._events.put(None)
             has_answered = not isinstance(self._outcome, InternalError | None)
+            # A user's code leaves its modules behind, which they may then edit.
+            is_reusable = has_answered and not runs_user_code(self._request)
             for worker in workers:
-                if worker is self._answerer and has_answered and self._stopped_as is None:
+                if worker is self._answerer and is_reusable and self._stopped_as is None:
                     POOL.give_back(worker)
                 else:
                     worker.end()

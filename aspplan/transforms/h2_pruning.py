@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from aspplan.analysis.dead_ends import with_dead_ends
+from aspplan.analysis.exclusion import MOST_ACTIONS
+from aspplan.analysis.graphplan import blum_and_furst_graph
 from aspplan.analysis.mutexes import Mutexes
 from aspplan.analysis.planning_graph import first_layers
 from aspplan.analysis.relevance import relevant_parts
@@ -14,6 +16,7 @@ from aspplan.cover.model import Cover
 from aspplan.cover.pairs import renumbered
 from aspplan.cover.schemes import build_cover
 from aspplan.options import Options
+from aspplan.result import GRAPH_NEEDS_STRIPS, GRAPH_TOO_LARGE
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, check_goal_mutexes, check_some_action_left
 from aspplan.support.work import Work
@@ -59,7 +62,7 @@ def pruned_by_mutexes(
     monitor.begin("cover")
     cover = build_cover(
         plan_graph,
-        options.mutex,
+        options.scheme,
         options.coverage,
         local_search=False,
         most_rounds=min(_COVER_ROUNDS, _COVER_VISITS // max(1, len(task.fluents))),
@@ -68,14 +71,24 @@ def pruned_by_mutexes(
     return Problem(task, layers, graph, cover, plan_graph=plan_graph)
 
 
-def as_published(problem: Problem, mutexes: Mutexes) -> Problem:
-    """The problem with the forward mutexes alone, and the actions that their fixpoint has applied.
+def as_published(problem: Problem, mutexes: Mutexes, monitor: Monitor) -> Problem:
+    """The problem with the forward mutexes alone, and the layers of Blum and Furst's graph.
 
-    Raises `Unsolvable` where that fixpoint misses the goal.
+    It has the actions that the mutex fixpoint applied. Raises `Unsolvable` if that misses the goal.
     """
     check_goal_mutexes(problem.task, mutexes)
     task = restrict(problem.task, np.ones_like(problem.task.initial), mutexes.applicable)
-    return Problem(task, first_layers(task), mutexes.graph, plan_graph=mutexes.graph)
+    problem = Problem(task, first_layers(task), mutexes.graph, plan_graph=mutexes.graph)
+    if not task.is_strips:
+        monitor.warn(GRAPH_NEEDS_STRIPS)
+        return problem
+    distances = None
+    if len(task.actions) <= MOST_ACTIONS:
+        monitor.begin("analysis", "planning graph")
+        distances = blum_and_furst_graph(task, problem.interference, mutexes.graph)
+    if not (distances and distances.is_complete):
+        monitor.warn(GRAPH_TOO_LARGE)
+    return replace(problem, layers=distances.delayed(problem.layers)) if distances else problem
 
 
 def on_fluents(cover: Cover, task: Task) -> Cover:

@@ -11,7 +11,7 @@ _CLINGO = re.compile(r"^(?:py)?clingo version \d|^(?:UNSATISFIABLE|UNKNOWN)$", r
 _STRING = r'"(?:\\.|[^"\\])*"'
 # A plan is `happens/2`, or else `occurs/2` alone. Namesakes are variants.
 _OCCURRENCE = re.compile(
-    rf"\b(occurs|happens)\((?:variant\()?action\(({_STRING}(?:,{_STRING})*)\)(?:,\d+\))?,(\d+)\)"
+    rf"\b(occurs|happens)\((?:variant\()?action\(({_STRING}(?:,{_STRING})*)\)(?:,\d+\))?,(-?\d+)\)"
 )
 
 

@@ -41,7 +41,7 @@ def test_the_ground_rules_so_far_are_a_program_with_the_layers_verdict(options):
 
 def test_where_the_layers_end_without_a_plan():
     assert list(aspplan.Planner.from_text(task("", "(p)")).layers()) == []
-    layers = list(aspplan.Planner(*FERRY).layers(paper=True, mutex="lazy", max_steps=4))
+    layers = list(aspplan.Planner(*COURIER).layers(paper=True, mutex="lazy", max_steps=4))
     assert (layers[-1].horizon, layers[-1].satisfiable) == (4, False)
     with pytest.raises(aspplan.UsageError, match="unknown encoding"):
         aspplan.Planner(*FERRY).layers(encoding="forwad")

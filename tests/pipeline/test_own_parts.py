@@ -12,7 +12,7 @@ from aspplan.files.source import Source
 from aspplan.options import OWN
 
 SEQUENTIAL = (INSTANCES / "ferry/sequential.lp").read_text()
-PAPER = ("task", "aspplan", "support_disjunctive", "fluent_mutex", "action_mutex")
+GUESSED = ("task", "aspplan", "support_disjunctive", "fluent_mutex", "action_mutex")
 
 
 @pytest.fixture
@@ -32,10 +32,15 @@ def test_a_sequential_encoding_finds_the_fewest_actions(random_task):
 
 
 @pytest.mark.parametrize("mutex", ["multiclique", "lazy"])
-def test_a_copy_of_the_papers_files_grounds_as_they_do(mutex):
-    text = "".join((ROOT / f"encodings/{name}.lp").read_text() for name in PAPER)
+@pytest.mark.parametrize(
+    ("built_in", "files"), [("aspplan", ["paper"]), ("aspplan-guess", GUESSED)]
+)
+def test_a_copy_of_the_papers_files_grounds_as_they_do(mutex, built_in, files):
+    text = "".join((ROOT / f"encodings/{name}.lp").read_text() for name in files)
     planner = aspplan.Planner(*COURIER)
-    ours, theirs = (planner.solve(paper=True, encoding=each, mutex=mutex) for each in (None, text))
+    ours, theirs = (
+        planner.solve(paper=True, encoding=each, mutex=mutex) for each in (built_in, text)
+    )
     assert theirs.stats["program"] == ours.stats["program"]
     assert (theirs.plan.makespan, theirs.optimal, theirs.warnings) == (5, False, ())
 

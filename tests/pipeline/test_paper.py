@@ -74,8 +74,8 @@ def test_every_horizon_is_tried_from_the_first_layer_that_has_the_goals():
 def test_it_encodes_the_cover_that_the_planner_shows(keep_irrelevant):
     planner = aspplan.Planner(*FERRY)
     graph = planner.solve(paper=True, keep_irrelevant=keep_irrelevant).stats["graph"]
-    assert graph == planner.cover(keep_irrelevant=keep_irrelevant).sizes()
-    assert not keep_irrelevant or (graph["covered_edges"], graph["literals"]) == (22, 25)
+    assert graph == planner.cover("published", keep_irrelevant=keep_irrelevant).sizes()
+    assert not keep_irrelevant or (graph["covered_edges"], graph["literals"]) == (22, 23)
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,7 @@ def test_its_proofs_and_its_step_limit():
 
 
 def test_each_horizon_is_logged_once():
-    lines = run("solve", *FERRY, "--paper", "-v").stderr.splitlines()
+    lines = run("solve", *COURIER, "--paper", "-v").stderr.splitlines()
     verdicts = [line.partition("] ")[2].split(";")[0] for line in lines if "conflicts" in line]
     assert verdicts[-2:] == ["horizon 4: unsatisfiable", "horizon 5: satisfiable"]
     assert len(verdicts) == len(set(verdicts))

@@ -47,7 +47,9 @@ class NameChecker:
             self._defined.add((statement.name, statement.arity))
         elif statement.ast_type == ast.ASTType.Definition:
             earlier = self.constants.setdefault(statement.name, statement.value)
-            if earlier != statement.value:
+            if not statement.is_default:
+                self.constants[statement.name] = statement.value
+            elif earlier != statement.value:
                 raise error_at(source, statement, f"'{statement.name}' has another value already")
         for atom in derived_atoms(statement):
             if signature(atom) in _VOCABULARY:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from aspplan.errors import UsageError
 from aspplan.model.lifted import LiftedTask
 from aspplan.objective import ANY_PLAN
-from aspplan.options import Options
+from aspplan.options import OWN, Options
 from aspplan.pipeline.steps import Pipeline
 from aspplan.pipeline.temporal.engines import Untimed
 from aspplan.pipeline.temporal.objectives import objective_of
@@ -25,7 +25,7 @@ def _checked(task: LiftedTask, options: Options) -> Options:
         "--max-steps": options.max_steps is not None,
         "--plans": options.plans > 1,
         "an encoding of your own": bool(options.own_encoding),
-        "a cover of your own": bool(options.own_cover),
+        "a cover of your own": options.mutex == OWN,
     }
     for feature in filter(others.get, others):
         task.refuse_time(feature)

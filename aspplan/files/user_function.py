@@ -1,0 +1,79 @@
+"""A Python function of the user's, in a form that can travel to another process."""
+
+import os
+import pickle
+import re
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from types import ModuleType
+from typing import Any
+
+from aspplan.errors import InputError, UsageError, did_you_mean
+from aspplan.files.source import Source
+
+_IN_FILE = re.compile(r"(.+\.py)(?::(.*))?")
+_MODULE = "aspplan_user_file"
+
+
+class UserFunction:
+    """A function, the pickle of one, or the file that defines one under a name."""
+
+    def __init__(self, name: str, code: Callable[..., Any] | bytes | Source) -> None:
+        self.name, self.code = name, code
+
+    @classmethod
+    def given(cls, value: object) -> "UserFunction | None":
+        """From a function or from `FILE.py:NAME`, which is read now. None for any other value."""
+        if callable(value):
+            return cls(getattr(value, "__name__", type(value).__name__), value)
+        text = os.fspath(value) if isinstance(value, str | os.PathLike) else ""
+        if not (found := _IN_FILE.fullmatch(text)):
+            return None
+        if not found[2]:
+            raise UsageError(f"name the function too, as in {found[1]}:cover")
+        return cls(found[2], Source.read(found[1]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if not callable(self.code):
+            return UserFunction, (self.name, self.code)
+        import cloudpickle  # pickle alone cannot send a function from a notebook
+
+        try:
+            return UserFunction, (self.name, cloudpickle.dumps(self.code))
+        except Exception as error:
+            raise UsageError(f"{self} cannot be sent to the solver's process: {error}") from None
+
+    def __str__(self) -> str:
+        return f"{self.code.name}:{self.name}" if isinstance(self.code, Source) else self.name
+
+    def __call__(self, *arguments: object) -> Any:
+        """Whatever the function raises becomes an `InputError` that names the line."""
+        path = list(sys.path)
+        try:
+            made = self._loaded()(*arguments)
+            return list(made) if isinstance(made, Iterator) else made  # which may raise only now
+        except (MemoryError, InputError):
+            raise
+        except (Exception, SystemExit) as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            own = next((frame.filename for frame in frames if frame.filename != __file__), None)
+            line = [None, *(frame.lineno for frame in frames if frame.filename == own)][-1]
+            raise InputError(
+                f"{self} failed: {type(error).__name__}: {error}", own, line
+            ) from error
+        finally:
+            sys.path[:] = path
+
+    def _loaded(self) -> Any:
+        if not isinstance(code := self.code, Source):
+            return pickle.loads(code) if isinstance(code, bytes) else code
+        sys.path.insert(0, os.path.dirname(os.path.abspath(code.name)))  # as for a script
+        module = sys.modules[_MODULE] = ModuleType(_MODULE)
+        module.__file__ = code.name
+        exec(compile(code.text, code.name, "exec"), vars(module))
+        names = [name for name, value in vars(module).items() if callable(value)]
+        if self.name not in names:
+            cause = f"there is no function '{self.name}'{did_you_mean(self.name, names)}"
+            raise InputError(cause, code.name)
+        return getattr(module, self.name)
