@@ -13,8 +13,10 @@ from benchmarks import clauses, harness
 _COVERS = (
     ("biclique", 1.0),
     ("clique", 1.0),
+    ("published", 1.0),
     ("multiclique", 1.0),
     ("nested", 1.0),
+    ("published", 0.9),
     ("multiclique", 0.9),
 )
 
@@ -37,25 +39,25 @@ def row(paper: dict[str, str], record: Record) -> list[str]:
     edges = record["stats"]["edges"]
     if edges != int(paper["edges"]):
         raise SystemExit(f"Airport {paper['instance']} has {edges} edges, not {paper['edges']}")
-    biclique, clique, multiclique, nested, partial = record["stats"]["covers"]
+    biclique, clique, *whole, published_90, multiclique_90 = record["stats"]["covers"]
 
     def against(literals: int, column: str) -> str:
         return f"{literals:,} ({literals / int(paper[column]):.2f})"
 
-    def published(column: str) -> str:
+    def printed(column: str) -> str:
         return f"{int(paper[column]):,}" if paper[column].isdigit() else "-"
 
     return [
         paper["instance"],
         f"{2 * edges:,}",
-        published("rintanen_literals"),
+        printed("rintanen_literals"),
         f"{biclique:,}",
         f"{clique:,}",
-        published("literals"),
-        against(multiclique, "literals"),
-        against(nested, "literals"),
-        published("literals_90"),
-        against(partial, "literals_90"),
+        printed("literals"),
+        *(against(literals, "literals") for literals in whole),
+        printed("literals_90"),
+        against(published_90, "literals_90"),
+        against(multiclique_90, "literals_90"),
     ]
 
 
@@ -72,10 +74,11 @@ def main() -> None:
         "`biclique`",
         "`clique`",
         "Paper",
+        "`published`",
         "`multiclique`",
         "`nested`",
     ]
-    header += ["Paper, 90%", "`multiclique`, 90%"]
+    header += ["Paper, 90%", "`published`, 90%", "`multiclique`, 90%"]
     table = harness.markdown_table(header, map(row, published, records))
     harness.publish("airport", table)
     harness.publish("clauses", clauses.table(arguments.ipc))

@@ -112,7 +112,9 @@ class LayerByLayer(_StepsSearch):
         monitor.begin("program")
         self.program = built.text + programs.layered_rules(problem)
         arguments: tuple[str, ...] = _PAPER_TUNING
-        if not (options.paper or options.own_encoding or options.counts_from_goal):
+        if options.counts_from_goal:
+            self.program, arguments = self.program + programs.rules(["paper_heuristic"]), _TUNING
+        elif not (options.paper or options.own_encoding):
             self.program, arguments = self.program + programs.rules(["state_first"]), _TUNING
         elif options.own_encoding and "#heuristic" in options.own_encoding.text:
             arguments = (*arguments, "--heuristic=Domain")
@@ -123,7 +125,9 @@ class LayerByLayer(_StepsSearch):
     def _solve(
         self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]
     ) -> tuple[Controller, Answer]:
-        forget = "no" if self._stalls[horizon] else "lemmas,varScores"
+        # What the solver has learnt about the layers near the goal holds at the next horizon too.
+        remembers = self._stalls[horizon] or self._options.counts_from_goal
+        forget = "no" if remembers else "lemmas,varScores"
         self._solver.configure("solver", forget_on_step=forget)
         answer = self._solver.solve(horizon, conflicts)
         if answer.steps is not None and answer.may_get_cheaper:

@@ -48,7 +48,7 @@ class PossibleDefaults:
     def surplus(self, into_chosen: Ints) -> Ints:
         """For each candidate, the uncovered edges of those defaults, but one for each."""
         beyond_one = np.maximum(into_chosen - 1, 0)
-        powers = _POWERS[: int(beyond_one[beyond_one.argmax()]).bit_length()]
+        powers = _POWERS[: int(beyond_one.max(initial=0)).bit_length()]
         planes = _as_column(beyond_one & powers[:, None] != 0)
         to_candidate = _count(self.uncovered & _as_column(into_chosen > 0))
         surplus: Ints = to_candidate + powers @ _count(self.adjacent & planes)

@@ -56,6 +56,7 @@ class VertexSet:
         adjacency = uncovered.adjacency
         neighbours = bitsets.members(adjacency[first_vertex])
         nearby = np.bitwise_or.reduce(adjacency[neighbours]) | adjacency[first_vertex]
+        neighbours = neighbours[uncovered.degrees[neighbours] >= 2]  # no other can be a default
         self._candidates = candidates = bitsets.members(nearby)
         self._defaults = PossibleDefaults.among(uncovered, neighbours, candidates)
         self._default_positions = np.resize(

@@ -33,7 +33,7 @@ def test_a_sequential_encoding_finds_the_fewest_actions(random_task):
 
 @pytest.mark.parametrize("mutex", ["multiclique", "lazy"])
 @pytest.mark.parametrize(
-    ("built_in", "files"), [("aspplan", ["paper"]), ("aspplan-guess", GUESSED)]
+    ("built_in", "files"), [("aspplan", ["paper", "paper_heuristic"]), ("aspplan-guess", GUESSED)]
 )
 def test_a_copy_of_the_papers_files_grounds_as_they_do(mutex, built_in, files):
     text = "".join((ROOT / f"encodings/{name}.lp").read_text() for name in files)
