@@ -7,11 +7,17 @@ from typing import Any
 from aspplan.checking.report import checked
 from aspplan.cover.graph_objects import as_graph
 from aspplan.cover.model import Cover
+from aspplan.cover.own_algorithm import CoverAlgorithm
 from aspplan.cover.schemes import build_cover
 from aspplan.diagnostic import Diagnostic
 from aspplan.errors import UsageError
 from aspplan.files.source import PathLike, Source
-from aspplan.options import COVER_SCHEMES, check_choice, check_coverage, constraint_sources
+from aspplan.options import (
+    COVER_SCHEMES,
+    check_coverage,
+    check_scheme,
+    constraint_sources,
+)
 from aspplan.pddl.definitions import kinds_defined, read_sources
 from aspplan.pipeline.judging import judged
 from aspplan.pipeline.requests import ValidationRequest
@@ -76,12 +82,13 @@ def _is_pddl(value: Any) -> bool:
     return is_file and bool(kinds_defined(Source.read(value)))
 
 
-def find_cover(graph: Any, scheme: str = "multiclique", *, coverage: float = 1.0) -> Cover:
+def find_cover(
+    graph: Any, scheme: str | CoverAlgorithm = "multiclique", *, coverage: float = 1.0
+) -> Cover:
     """Cover a graph given as edges, a boolean matrix or a networkx graph.
 
     >>> find_cover([("a", "b"), ("b", "c"), ("a", "c")]).constraints
     [[0, 1, 2]]
     """
-    check_choice("scheme", scheme, COVER_SCHEMES)
     coverage = check_coverage(coverage)
-    return build_cover(as_graph(graph), scheme, coverage)
+    return build_cover(as_graph(graph), check_scheme(scheme, COVER_SCHEMES, coverage), coverage)

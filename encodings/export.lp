@@ -21,4 +21,3 @@ argument(A,I,X) :- user_argument(A,I,X).
 
 % The encoding's own word for occurs/2 is happens/2, which is shown too.
 #show occurs/2.
-#show happens(A,T) : in_step(A,T).

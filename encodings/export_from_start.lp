@@ -1,7 +1,6 @@
 % All horizons share the layers, and those after the query stay empty.
 slot(1..horizon).
 layer(0..horizon).
-in_step(A,T) :- happens(A,T).
 :- happens(_,T), query(Last), T > Last.
 
 % A plan has no empty step, so the steps that further rules see are the steps that are printed.

@@ -13,8 +13,8 @@
 
 user_step(1..n).
 user_last(n).
-user_occurs(A,T)   :- in_step(A,T), word(A,0,_).
-user_occurs(A,T)   :- in_step(variant(A,_),T).
+user_occurs(A,T)   :- happens(A,T), word(A,0,_).
+user_occurs(A,T)   :- happens(variant(A,_),T).
 user_holds(F,T)    :- observed, holds(F,T), not hidden(F), T <= n.
 user_holds(F,0..n) :- observed, always(F).
 

@@ -112,7 +112,8 @@ class _Graph:
                 break
             entries = (pre.sizes + operators.add.sizes + 3)[applies].sum()
             words += entries * self.excluded.shape[1] + _WORDS_PER_LAYER
-            words += self.is_published * _TRANSPOSING * entries * self.excluded.shape[1] // 3
+            if self.is_published:  # about a third of the entries are adds, with a row to transpose
+                words += _TRANSPOSING * entries * self.excluded.shape[1] // 3
             words += _TRANSPOSING * (layer.size + 3 * barred.size)
         return Distances(fluent, action, whole, words < most_words)
 

@@ -7,7 +7,7 @@ import clingo
 
 from aspplan.asp.facts import action_terms, fluent_terms
 from aspplan.asp.lazy_mutexes import LazyMutexes
-from aspplan.errors import InputError, InternalError
+from aspplan.errors import InputError, InternalError, UsageError
 from aspplan.options import Options
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
@@ -79,9 +79,11 @@ class Controller:
             arguments += [f"--parallel-mode={options.threads}"]
         if options.seed is not None:
             arguments += [f"--seed={options.seed}", "--rand-freq=0.001"]
-        self.control = clingo.Control(
-            options.clingo.added_to(arguments), logger=lambda _, text: messages.append(text)
-        )
+        arguments = options.clingo.added_to(arguments)
+        try:
+            self.control = clingo.Control(arguments, logger=lambda _, text: messages.append(text))
+        except RuntimeError as error:
+            raise UsageError(f"clingo refuses the options {' '.join(arguments)}: {error}") from None
         self.control.enable_cleanup = False
         self._lazy = None
         if options.mutex == "lazy" and problem.plan_graph:

@@ -35,7 +35,9 @@ def export_program(problem: Problem, options: Options, horizon: int) -> str:
         program = programs.forall_step(problem.task, options.encoding, Facts(problem, named=True))
     else:
         program, first, _ = steps_program(problem, options, named=True)
-    layers = "export_from_goal" if options.counts_from_goal else "export_from_start"
+    layers = "export_from_start"
+    if options.counts_from_goal:  # further rules know `happens/2` with the steps as printed
+        layers, program = "export_from_goal", re.sub(r"\bhappens\(", "happensBack(", program)
     parts = [
         _single_shot(programs.rules(["export", layers])),
         f"#const horizon = {horizon}.\nsoonest({first}).\n",
@@ -60,7 +62,7 @@ def _single_shot(program: str) -> str:
         nonlocal part
         statement = match[1]
         part = _PARTS.get(statement, part)
-        if statement.startswith(("#program", "#external", "#show happens/2")):
+        if statement.startswith(("#program", "#external")):
             return ""
         if part is None or statement.startswith("#"):
             return match[0]

@@ -30,6 +30,11 @@ def check_encoding(source: Source) -> list[str]:
     for part in parts:
         if _PARAMETERS.get(part.name) != len(part.parameters):
             raise error_at(source, part, "the parts of an encoding are base, step(t) and check(t)")
+    parameters = {parameter.name for part in parts for parameter in part.parameters}
+    for statement in statements:
+        if statement.ast_type == ast.ASTType.Definition and statement.name in parameters:
+            cause = f"'{statement.name}' is the parameter of a part, and cannot be a constant too"
+            raise error_at(source, statement, cause)
     needs = {
         "the part '#program step(t).'": any(part.name == "step" for part in parts),
         "'#external query(t).' in the part check(t)": any(map(_declares_query, statements)),

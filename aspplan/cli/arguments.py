@@ -20,6 +20,15 @@ from aspplan.pddl.definitions import read_sources
 from aspplan.pipeline.requests import TaskText
 
 
+class _Joined(argparse.Action):
+    """Joins the values of a repeated flag with spaces."""
+
+    def __call__(
+        self, parser: Any, namespace: argparse.Namespace, values: Any, flag: str | None = None
+    ) -> None:
+        setattr(namespace, self.dest, f"{getattr(namespace, self.dest) or ''} {values}".strip())
+
+
 def add_task(parser: argparse.ArgumentParser, files: str = "[DOMAIN] PROBLEM") -> None:
     parser.add_argument(
         "files",
@@ -83,7 +92,9 @@ def add_keep_irrelevant(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_program(parser: argparse.ArgumentParser, schemes: Sequence[str]) -> None:
+def add_program(
+    parser: argparse.ArgumentParser, schemes: Sequence[str], compares: bool = False
+) -> None:
     """The flags that choose the logic program. Those that are not given are None."""
     add = parser.add_argument
     add(
@@ -104,7 +115,12 @@ def add_program(parser: argparse.ArgumentParser, schemes: Sequence[str]) -> None
         f"FILE.py:FUNCTION (default: {DEFAULT_MUTEX})",
     )
     _add_coverage(parser, default=None)
-    add("--clingo", metavar="ARGUMENTS", help="clingo's options and constants, quoted: '-c k=2'")
+    add(
+        "--clingo",
+        action="store" if compares else _Joined,
+        metavar="ARGUMENTS",
+        help="clingo's options and constants, quoted: '-c k=2'",
+    )
     add_keep_irrelevant(parser)
 
 
@@ -144,7 +160,8 @@ def check_one_standard_input(*kinds_of_input: list[str]) -> None:
         raise UsageError("'-' is given for two different inputs, but standard input holds only one")
 
 
-def add_search(parser: argparse.ArgumentParser) -> None:
+def add_search(parser: argparse.ArgumentParser, compares: bool = False) -> None:
+    """`compares` says that a repeated flag gives alternatives, as in `batch`."""
     add = parser.add_argument
     add(
         "--mode",
@@ -158,7 +175,7 @@ def add_search(parser: argparse.ArgumentParser) -> None:
         help="auto: both take turns (default); clingo: logic programs alone, as with any of the "
         "next five flags; states: the state search alone, in modes fast and cost",
     )
-    add_program(parser, MUTEX_SCHEMES)
+    add_program(parser, MUTEX_SCHEMES, compares)
     add_limits(parser)
     add("--max-steps", type=int, metavar="N", help="consider no plan of more steps")
     add("--threads", type=int, default=1, metavar="N", help="cores on which to run the engines")

@@ -37,8 +37,9 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
         help="search flags to compare with those of another --setting, as one quoted argument",
     )
     parser.register("action", None, _Repeatable)
+    parser.register("action", "store", _Repeatable)
     parser.set_defaults(given={})
-    add_search(parser)
+    add_search(parser, compares=True)
 
 
 def settings_of(arguments: argparse.Namespace) -> dict[str, argparse.Namespace]:

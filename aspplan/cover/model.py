@@ -50,10 +50,11 @@ class Cover(Summarised):
         2
         """
         graph = as_graph(graph)
-        return cls._checked(graph, *tables_of(graph.vertices, multicliques))
+        return cls.from_tables(graph, *tables_of(graph.vertices, multicliques))
 
     @classmethod
-    def _checked(cls, graph: Graph, groups: Rows, constraints: Rows) -> "Cover":
+    def from_tables(cls, graph: Graph, groups: Rows, constraints: Rows) -> "Cover":
+        """Raises `InputError` if they forbid a pair that is no edge."""
         pairs = forbidden_pairs(len(graph.vertices), groups, constraints)
         first, second = bitsets.entries(pairs & ~graph.adjacency)
         if len(first):

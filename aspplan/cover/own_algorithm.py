@@ -18,6 +18,6 @@ def cover_by(algorithm: UserFunction, graph: Graph) -> Cover:
             return Cover.from_multicliques(graph, made)
         if made.vertices != graph.vertices:
             return Cover.from_multicliques(graph, made.multicliques)
-        return Cover._checked(graph, made.group_table, made.constraint_table)
+        return Cover.from_tables(graph, made.group_table, made.constraint_table)
     except Error as error:
         raise InputError(f"{algorithm} gave no cover: {error}") from None

@@ -51,8 +51,7 @@ class UserFunction:
         """Whatever the function raises becomes an `InputError` that names the line."""
         path = list(sys.path)
         try:
-            made = self._loaded()(*arguments)
-            return list(made) if isinstance(made, Iterator) else made  # which may raise only now
+            return _unwound(self._loaded()(*arguments))
         except (MemoryError, InputError):
             raise
         except (Exception, SystemExit) as error:
@@ -77,3 +76,8 @@ class UserFunction:
             cause = f"there is no function '{self.name}'{did_you_mean(self.name, names)}"
             raise InputError(cause, code.name)
         return getattr(module, self.name)
+
+
+def _unwound(value: Any) -> Any:
+    """The value with lists in place of generators, whose code would otherwise run later."""
+    return list(map(_unwound, value)) if isinstance(value, Iterator | list) else value

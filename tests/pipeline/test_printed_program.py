@@ -163,3 +163,9 @@ def test_a_remark_says_where_the_graph_is_not_blum_and_fursts(monkeypatch):
     assert planner._pipeline_for(Options.given(paper=True)).monitor.result.warnings == (
         GRAPH_TOO_LARGE,
     )
+
+
+def test_a_further_rule_binds_the_steps_that_an_export_shows():
+    program = aspplan.Planner(*FERRY).export(5, paper=True)
+    assert answer_sets(program + ':- happens(action("sail","a","b"),1).') == []
+    assert len(answer_sets(program + ':- happens(action("sail","a","b"),2).')) == 1

@@ -19,7 +19,7 @@ def everything(graph):
     return [[[vertex] for vertex in graph.vertices]]
 
 def broken(graph):
-    yield 1 / 0
+    yield [(1 / 0 for vertex in graph.vertices)]
 """
 
 
@@ -52,6 +52,7 @@ def test_a_function_may_give_a_cover_and_serves_layers_too():
     planner = aspplan.Planner(*COURIER)
     assert list(planner.layers(paper=True, mutex=nested))[-1].plan.makespan == 5
     assert seen == [planner.mutex_graph().edge_count]
+    assert aspplan.find_cover([("a", "b")], nested).literals == 2
     assert planner.cover(nested).sizes() == planner.cover("nested").sizes()
 
 
@@ -127,7 +128,18 @@ def test_the_users_options_replace_ours():
 
 
 @pytest.mark.parametrize(
-    "given", ["--enum=brave", "0", "-n 3", "--supp-models", "--nonsense", "-c k", "-c k=1.p", [1]]
+    "given",
+    [
+        "--enum=brave",
+        "0",
+        "-n 3",
+        "--supp-models",
+        "--nonsense",
+        "--no-lookback",
+        "-c k",
+        "-c k=1.p",
+        [1],
+    ],
 )
 def test_arguments_that_clingo_or_a_proof_cannot_take_are_refused(given):
     with pytest.raises(aspplan.UsageError, match="clingo"):
@@ -160,3 +172,9 @@ def test_an_encoding_can_minimise_the_costs_of_actions():
         assert planner.solve(encoding=SEQUENTIAL + weigh).plan.cost == cost
     lines = planner.export(encoding=SEQUENTIAL + weigh).splitlines()
     assert {'cost(action("tram"),9).', "costScale(4)."} <= set(lines)
+
+
+def test_a_repeated_flag_adds_up_and_a_constant_cannot_replace_the_step():
+    flags = ["--encoding", INSTANCES / "ferry/sequential.lp", "--clingo=-c t=2", "--clingo=-c k=1"]
+    code, report = run_json("solve", *FERRY, *flags)
+    assert code == 31 and "'t' is the parameter of a part" in report["message"]
