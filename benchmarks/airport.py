@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from aspplan.batch.jobs import Job, Record
+from aspplan.batch.jobs import COVERED, Job, Record
 from aspplan.files.source import Source
 from aspplan.options import Limits, Options
 from aspplan.pipeline.steps import Pipeline
@@ -32,7 +32,7 @@ class CoverJob(Job):
         stages = Pipeline(sources)
         edges = stages.mutex_graph(keep_irrelevant=True).edge_count
         covers = [stages.cover(*each, keep_irrelevant=True).literals for each in _COVERS]
-        return Result("covered", stats={"edges": edges, "covers": covers})
+        return Result(COVERED, stats={"edges": edges, "covers": covers})
 
 
 def row(paper: dict[str, str], record: Record) -> list[str]:

@@ -12,7 +12,7 @@ from aspplan.errors import Error
 from aspplan.files.source import Source
 from aspplan.options import READERS, Limits, Options
 from aspplan.pddl.definitions import read_sources
-from aspplan.pipeline.requests import CoverRequest, MutexGraph, Request, TaskText
+from aspplan.pipeline.requests import AnyRequest, CoverRequest, MutexGraph, Request, TaskText
 from aspplan.process.confirmation import confirmed_by_val
 from aspplan.process.cut_short import Killed
 from aspplan.process.machine import default_megabytes
@@ -94,23 +94,23 @@ class Job:
         options, text = self.options, TaskText(tuple(sources), reader=self.reader)
         graph = MutexGraph(text.under(options), options.keep_irrelevant)
         request = CoverRequest(graph, options.scheme, options.coverage, ())
-        with Run(request, self.limits, is_cancelled=is_cancelled) as run:
-            for _ in run:
-                pass
-            result = run.result()
-        if run.product is None:
+        result, product = self._answer(request, is_cancelled)
+        if product is None:
             return result
-        return replace(result, status=COVERED, stats=result.stats | {"graph": run.product[0]})
+        return replace(result, status=COVERED, stats=result.stats | {"graph": product[0]})
 
     def solve(self, sources: list[Source], is_cancelled: Callable[[], bool]) -> Result:
         request = Request(
             TaskText(tuple(sources), reader=self.reader).under(self.options), self.options
         )
+        result, _ = self._answer(request, is_cancelled)
+        return confirmed_by_val(result, sources, None) if self.validate else result
+
+    def _answer(self, request: AnyRequest, is_cancelled: Callable[[], bool]) -> tuple[Result, Any]:
         with Run(request, self.limits, is_cancelled=is_cancelled) as run:
             for _ in run:
                 pass
-            result = run.result()
-        return confirmed_by_val(result, sources, None) if self.validate else result
+            return run.result(), run.product
 
 
 def _digest(texts: list[str]) -> str:

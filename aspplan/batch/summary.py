@@ -30,7 +30,7 @@ def table(records: list[Record]) -> str:
 
 
 def warnings(records: list[Record]) -> list[str]:
-    """Those of all tasks, each once. One that names no file gets the problem's."""
+    """The warnings of all tasks, each once. One that names no file gets the problem's."""
     texts = (
         warning if _PLACE.match(warning) else f"{record['problem']}: {warning}"
         for record in records

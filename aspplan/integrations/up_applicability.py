@@ -114,7 +114,7 @@ def _has_product(expression: Expression) -> bool:
 
 
 def _alike(one: Expression, other: Expression, quantified: Collection[str] = ()) -> Formula:
-    """That two expressions read the same once the parameters, and only those, are filled in."""
+    """The condition under which two expressions read alike, with just the parameters filled in."""
     if isinstance(one, FunctionTerm) and isinstance(other, FunctionTerm):
         pairs = zip(one.arguments, other.arguments, strict=False)
         same = [_same_term(*pair, quantified) for pair in pairs]

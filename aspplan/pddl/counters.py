@@ -28,6 +28,6 @@ def with_counters_started(task: LiftedTask) -> LiftedTask:
 
 
 def functions_with_values(task: LiftedTask) -> set[str]:
-    """Those of which the initial state, or an assignment, gives some value."""
+    """The functions to which the initial state, or an assignment, gives some value."""
     assigned = {update.target.function for update in task.updates if update.operation == ASSIGN}
     return assigned | {name for name, _ in task.function_values}

@@ -35,7 +35,7 @@ class Declarations:
         self.initial_values: dict[Atom, Node] = {}  # where each is given
 
     def further(self, void: Collection[Hashable] = ()) -> "Declarations":
-        """The same names, to read more against. What that adds is not seen here.
+        """A copy against which more text can be read, without changing the original.
 
         The warnings on the subjects `void` are left out.
         """

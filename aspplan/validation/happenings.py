@@ -231,7 +231,7 @@ class Happenings:
 
 
 def _invariant_key(run: Run) -> Hashable:
-    """The same for two runs of which the one keeps its invariant just if the other does."""
+    """A key that two runs share only if their invariants hold or fail together."""
     invariant = run.action.invariant
     sides = (side for each in comparisons_in(invariant) for side in (each.left, each.right))
     if run.action.delayed:
