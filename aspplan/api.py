@@ -19,8 +19,8 @@ from aspplan.options import (
     constraint_sources,
 )
 from aspplan.pddl.definitions import kinds_defined, read_sources
-from aspplan.pipeline.judging import judged
 from aspplan.pipeline.requests import ValidationRequest
+from aspplan.queries.judging import judged
 from aspplan.validation.judging import final_verdict
 from aspplan.validation.plan_reader import plan_source
 from aspplan.validation.verdict import Verdict

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from aspplan.errors import UsageError
 from aspplan.support.display import html_table, violations_text
 from aspplan.support.extras import require
+from aspplan.support.ground_names import head_of, words_of
 from aspplan.support.numbers import as_decimal, as_number, in_decimals
 
 if TYPE_CHECKING:
@@ -26,11 +27,11 @@ class Action(str):
 
     @property
     def name(self) -> str:
-        return self[1:-1].split()[0]
+        return head_of(self)
 
     @property
     def arguments(self) -> tuple[str, ...]:
-        return tuple(self[1:-1].split()[1:])
+        return tuple(words_of(self)[1:])
 
 
 class Plan(Sequence[Action]):

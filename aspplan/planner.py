@@ -36,7 +36,7 @@ from aspplan.pddl.situations import (
 from aspplan.pddl.written import Written
 from aspplan.pipeline.reading import for_reader, in_files, moved
 from aspplan.pipeline.requests import ExplainRequest, ExportRequest, Request, TaskText
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.plan import Action
 from aspplan.process.confirmation import confirmed_by_val
 from aspplan.process.plan_saver import PlanSaver
@@ -51,7 +51,7 @@ from aspplan.validation.simulator import applicable_actions, states_along
 from aspplan.validation.verdict import Verdict
 
 if TYPE_CHECKING:
-    from aspplan.pipeline.layers import Layer
+    from aspplan.queries.layers import Layer
 
 _PICKLE_FORMAT = 2  # the first had no objects
 
@@ -310,7 +310,7 @@ class Planner:
 
         The keywords are those of `solve`. There is no layer if analysis finds the task unsolvable.
         """
-        from aspplan.pipeline.layers import layers  # it loads clingo
+        from aspplan.queries.layers import layers  # it loads clingo
 
         options = Options.given(
             engine="clingo",

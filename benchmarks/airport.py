@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from aspplan.batch.jobs import COVERED, Job, Record
 from aspplan.files.source import Source
 from aspplan.options import Limits, Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.result import Result
 from benchmarks import clauses, harness
 

@@ -13,7 +13,7 @@ from variable_tasks import variable_tasks
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import ints
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.search.abstraction import Abstraction
 from aspplan.solving.problem import Unsolvable
 

@@ -86,7 +86,7 @@ def test_a_replan_grounds_again_only_for_what_was_out_of_reach(monkeypatch):
     rooms = aspplan.Planner.from_text(ROOMS)
     assert len(rooms.task.actions) == 2
     assert rooms.replace(state=["(at d)"]).task.actions == ("(go d c)",)
-    monkeypatch.setattr("aspplan.pipeline.steps.ground", None)
+    monkeypatch.setattr("aspplan.pipeline.stages.ground", None)
     later = planner.replace(state=planner.states(plan)[3])
     assert later.task.actions
     assert len(later.replace(goal=planner.states(plan)[4]).solve().plan) == 1

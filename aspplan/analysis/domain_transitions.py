@@ -19,7 +19,7 @@ from aspplan.support.work import Meter
 INDIFFERENT = 0  # the kind of the actions that allow any value, and keep it
 
 
-class Transitions(NamedTuple):
+class VariableTransitions(NamedTuple):
     """The transitions of one variable. Actions of one *kind* change its value in the same way."""
 
     kind_of: NDArray[Any]  # by action
@@ -38,17 +38,17 @@ class DomainTransitions:
         self.variables = variables
         self._task = variables.task
         self._meter = meter
-        self._known: dict[int, Transitions] = {}
+        self._known: dict[int, VariableTransitions] = {}
         self.bytes = 0
         self.is_usable = np.ones(len(self._task.actions), dtype=bool)
 
-    def __getitem__(self, variable: int) -> Transitions:
+    def __getitem__(self, variable: int) -> VariableTransitions:
         if variable not in self._known:
             self._known[variable] = found = self._transitions(variable)
             self.bytes += found.kind_of.nbytes + 3 * found.after.nbytes + found.changers.nbytes
         return self._known[variable]
 
-    def _transitions(self, variable: int) -> Transitions:
+    def _transitions(self, variable: int) -> VariableTransitions:
         size = int(self.variables.sizes[variable])
         masks = self._masks(variable)
         table = np.concatenate(masks, axis=1)
@@ -78,7 +78,7 @@ class DomainTransitions:
         self._meter.add(
             250, words=10 * (table.size + excluded.size), entries=5 * len(touched) + 3 * len(kind)
         )
-        return Transitions(kind_of, Rows(len(kinds), pairs.row_of, before), after, changers)
+        return VariableTransitions(kind_of, Rows(len(kinds), pairs.row_of, before), after, changers)
 
     def _masks(self, variable: int) -> list[Bits]:
         """Five sets of values for each action.

@@ -9,6 +9,7 @@ from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, Rows
 from aspplan.graph import Graph
+from aspplan.support.ground_names import head_of
 from aspplan.task import Task
 
 MOST_ACTIONS = 20_000  # their matrix then takes 50 MB
@@ -49,7 +50,7 @@ def _tokens(task: Task) -> Iterator[tuple[Flags, int]]:
 
     In the Towers of Hanoi only three things are ever clear, which no pair of fluents shows.
     """
-    names = [name[1:-1].split(" ", 1)[0] for name in task.fluents]
+    names = [head_of(name) for name in task.fluents]
     predicates, predicate_of = np.unique(names, return_inverse=True)
     consumed = (task.pre & task.delete).take(np.arange(len(task.actions)))
     for predicate in range(len(predicates)):

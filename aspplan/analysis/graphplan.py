@@ -56,7 +56,7 @@ def distances_from_both_ends(
     """From the start and from the goal, within the mutexes of the states of plans."""
     count = len(task.fluents)
     allowed = pairs.pairs_unless(mutexes, np.ones(count, dtype=bool))
-    graph = _Graph(count, allowed, exclusion_matrix(task, interference, mutexes))
+    graph = _PlanningGraph(count, allowed, exclusion_matrix(task, interference, mutexes))
     regressions = pairs.backward(task, allowed)
     # Another action of the step may delete what one adds, so that it does not hold afterwards.
     in_doubt = task.add.where(~firm_fluents(task, mutexes)[task.add.values])
@@ -75,12 +75,14 @@ def blum_and_furst_graph(task: Task, interference: Interference, mutexes: Graph)
     """
     count = len(task.fluents)
     allowed = pairs.pairs_unless(mutexes, np.ones(count, dtype=bool))
-    graph = _Graph(count, allowed, interfering_actions(task, interference), is_published=True)
+    graph = _PlanningGraph(
+        count, allowed, interfering_actions(task, interference), is_published=True
+    )
     return graph.distances(pairs.forward(task), pairs.pairs_among(task.initial), task.goal)
 
 
 @dataclass(frozen=True)
-class _Graph:
+class _PlanningGraph:
     """What both directions share."""
 
     always: int  # the number of fluents, and so that of the one that is always true

@@ -21,7 +21,7 @@ _SPARSE = 0.02  # while a smaller share of the words changes, new pairs are mirr
 _WORDS_PER_ADDER = 16  # on wider rows, a call for each further adder of a fluent beats `reduceat`
 
 
-class _Batch:
+class _OperatorBatch:
     """Operators that are applied together, with their index arrays prepared once."""
 
     def __init__(self, pre: Rows, add: Rows, delete: Rows, sure: Rows | None = None) -> None:
@@ -94,7 +94,7 @@ class PairFixpoint:
         self._allowed = allowed
         self._needed_by = self._pre.inverted(count)
         self._unreached_count = self._pre.sizes + ~is_usable
-        self._batches: list[_Batch] = []
+        self._batches: list[_OperatorBatch] = []
         self._clock = 1
         self._changed_at = np.zeros(count, dtype=np.int64)
         # For each operator, two preconditions that did not pair when it was last tried.
@@ -127,7 +127,7 @@ class PairFixpoint:
             self.applied[fresh] = True
             self._report()
             for chunk in self._chunks(fresh[self._add.sizes[fresh] > 0]):
-                self._batches.append(_Batch(*(rows.take(chunk) for rows in self._tables)))
+                self._batches.append(_OperatorBatch(*(rows.take(chunk) for rows in self._tables)))
                 self._apply(self._batches[-1])
         self._report()
         self._pair_siblings()
@@ -172,7 +172,7 @@ class PairFixpoint:
             self._obstacle[:, chunk] = first, second
         return np.concatenate(found)
 
-    def _apply(self, batch: _Batch) -> None:
+    def _apply(self, batch: _OperatorBatch) -> None:
         self._clock += 1
         batch.visited_at = self._clock
         compatible = self._compatible(batch.needs)
@@ -188,7 +188,7 @@ class PairFixpoint:
         merged = Rows.from_pairs(len(self._owner), self._owner[operators][adds.row_of], adds.values)
         for chunk in self._chunks(distinct(merged.row_of)):
             add = merged.take(chunk)
-            batch = _Batch(self._pre.take(chunk), add, add - add)
+            batch = _OperatorBatch(self._pre.take(chunk), add, add - add)
             self._pair(batch.fluents, batch.partners(bitsets.empty(len(chunk), len(self.reached))))
 
     def _pair(self, fluents: Ints, partners: Bits) -> None:

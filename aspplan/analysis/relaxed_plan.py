@@ -7,7 +7,7 @@ from aspplan.arrays.rows import Flags, Ints, flags
 from aspplan.task import Task, by_literal
 
 
-class RelaxedPlans:
+class RelaxedPlanExtractor:
     """Extracts plans from one planning graph, by the easiest first achiever of each literal."""
 
     def __init__(self, task: Task, layers: Layers) -> None:

@@ -43,7 +43,7 @@ class Symmetries:
     goal_orders: list[Ints]  # goals that some permutation of any plan first reaches in order
 
 
-class _Names:
+class _NameIndex:
     """The names of fluents or actions, split into words and indexed by their arguments."""
 
     def __init__(self, names: Sequence[str]) -> None:
@@ -144,8 +144,8 @@ class _Finder:
         self._task = task
         self._costs = task.cost_ranks if respect_costs else np.zeros(len(task.actions))
         self._is_goal = flags(len(task.fluents), task.goal)
-        self.fluents = _Names(task.fluents)
-        self.actions = _Names(task.actions)
+        self.fluents = _NameIndex(task.fluents)
+        self.actions = _NameIndex(task.actions)
         self._visits = 0
 
     def classes(self, fixed: Collection[str] = ()) -> list[list[str]]:

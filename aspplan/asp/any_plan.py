@@ -9,7 +9,7 @@ from aspplan.asp import programs
 from aspplan.asp.controller import SET_UP_PER_ENTRY, Controller, solver_megabytes
 from aspplan.asp.exists_step import chain_facts, execution_ranks
 from aspplan.asp.facts import Facts
-from aspplan.asp.horizons import HorizonSearch, Outcome
+from aspplan.asp.horizons import HorizonSearch, SolverOutcome
 from aspplan.asp.whole_plans import WholePlans
 from aspplan.options import Options
 from aspplan.plans.deordering import schedule
@@ -96,7 +96,7 @@ class AnyPlan(HorizonSearch):
     def _conflicts(self, horizon: int) -> int:
         return 200 * (1 + self._rounds // 100)  # it grows, so that every horizon is decided at last
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> SolverOutcome:
         answer = self._solver.solve(horizon, conflicts)
         if answer.steps is not None:
             steps = [sorted(step, key=self._ranks.__getitem__) for step in answer.steps]
@@ -105,10 +105,10 @@ class AnyPlan(HorizonSearch):
             else:
                 incumbent.draft(answer.without_empty_steps)
             incumbent.offer(self._finish(steps), "clingo")
-            return Outcome.DONE
+            return SolverOutcome.DONE
         if answer.exhausted:
             self._solver.retire(horizon)
-        return Outcome.EXHAUSTED if answer.exhausted else Outcome.UNDECIDED
+        return SolverOutcome.EXHAUSTED if answer.exhausted else SolverOutcome.UNDECIDED
 
 
 class AnyWholePlan(HorizonSearch):
@@ -146,9 +146,9 @@ class AnyWholePlan(HorizonSearch):
     def _conflicts(self, horizon: int) -> int:
         return 500 * (1 + self._rounds // 20)
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> SolverOutcome:
         answer = self._plans.solve(self._solvers[horizon], conflicts, drafts=incumbent)
         if answer.steps is not None:
             incumbent.offer(answer.steps, "clingo")
-            return Outcome.DONE
-        return Outcome.EXHAUSTED if answer.exhausted else Outcome.UNDECIDED
+            return SolverOutcome.DONE
+        return SolverOutcome.EXHAUSTED if answer.exhausted else SolverOutcome.UNDECIDED

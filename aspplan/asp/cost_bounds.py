@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from aspplan.asp.controller import solver_megabytes
 from aspplan.asp.cost_program import CostProgram
-from aspplan.asp.horizons import HorizonSearch, Outcome
+from aspplan.asp.horizons import HorizonSearch, SolverOutcome
 from aspplan.asp.whole_plans import WholePlans
 from aspplan.options import Options
 from aspplan.plans.action_elimination import tidied
@@ -84,7 +84,7 @@ class CheaperPlans(_Minimising):
         conflicts: int = self._FIRST_CONFLICTS * _BUDGET_GROWTH ** ((switches + 1) // 2)
         return conflicts // _DESCENT_SHARE if switches % 2 else conflicts
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> SolverOutcome:
         by_cores = self._stalls.total() % 2 == 0
         minimum = self._solver.minimise(horizon, int(incumbent.upper_bound), conflicts, by_cores)
         is_better = self._offer(incumbent, minimum.steps)
@@ -92,8 +92,8 @@ class CheaperPlans(_Minimising):
         incumbent.raise_bound(min(minimum.lower_bound, if_longer), "horizons")
         self._announce(self._next_by_factor(horizon, _HORIZON_GROWTH))
         if minimum.finished:
-            return Outcome.EXHAUSTED
-        return Outcome.PROGRESS if is_better else Outcome.UNDECIDED
+            return SolverOutcome.EXHAUSTED
+        return SolverOutcome.PROGRESS if is_better else SolverOutcome.UNDECIDED
 
     def _at_limit(self) -> None:
         raise none_cheaper_within(self._longest)
@@ -114,14 +114,14 @@ class PrefixBounds(_Minimising):
     def _conflicts(self, horizon: int) -> int:
         return int(self._FIRST_CONFLICTS * _BUDGET_GROWTH ** self._stalls.total())
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> SolverOutcome:
         minimum = self._solver.minimise(horizon, int(incumbent.upper_bound), conflicts)
         self._offer(incumbent, minimum.steps)
         incumbent.raise_bound(minimum.lower_bound, "relaxed suffix")
         if not minimum.finished:
-            return Outcome.UNDECIDED
+            return SolverOutcome.UNDECIDED
         self._announce(self._next_by_factor(horizon, _HORIZON_GROWTH))
-        return Outcome.EXHAUSTED
+        return SolverOutcome.EXHAUSTED
 
 
 class CheaperWholePlans(HorizonSearch):
@@ -149,16 +149,16 @@ class CheaperWholePlans(HorizonSearch):
             self._plans.exclude(self._earlier)
             yield
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> SolverOutcome:
         most_cost = None if incumbent.plan is None else int(incumbent.upper_bound) - 1
         answer = self._plans.solve(self._plans.solver(horizon), conflicts, most_cost)
         if answer.steps is None and not answer.exhausted:
-            return Outcome.UNDECIDED
+            return SolverOutcome.UNDECIDED
         # A model that is no cheaper shows that no action of this horizon has a cost to minimise.
         if answer.steps is not None and incumbent.offer(answer.steps, "clingo"):
-            return Outcome.PROGRESS
+            return SolverOutcome.PROGRESS
         self._raise_bound(incumbent, horizon + 1)
-        return Outcome.EXHAUSTED
+        return SolverOutcome.EXHAUSTED
 
     def _raise_bound(self, incumbent: Incumbent[Steps], steps: int) -> None:
         """Any plan that is cheaper than the best has at least so many steps."""

@@ -14,6 +14,7 @@ from aspplan.files.clingo_text import MAX_INTEGER
 from aspplan.files.quoting import asp_string
 from aspplan.solving.problem import Problem
 from aspplan.solving.user_program import UserProgram
+from aspplan.support.ground_names import words_of
 from aspplan.task import Task, by_literal, fluents_of
 
 Column = Iterable[object] | Ints
@@ -206,7 +207,7 @@ def _told_apart(terms: list[str], wrapper: str) -> list[str]:
 
 def word_facts(actions: Iterable[str]) -> str:
     """The input of `words.lp`."""
-    terms = ((named_term("action", action), action[1:-1].split()) for action in sorted(actions))
+    terms = ((named_term("action", action), words_of(action)) for action in sorted(actions))
     return "".join(
         f"word({term},{position},{asp_string(word)}).\n"
         for term, words in terms

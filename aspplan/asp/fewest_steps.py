@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from aspplan.asp import programs
 from aspplan.asp.controller import Answer, Controller
-from aspplan.asp.horizons import HorizonSearch, Outcome
+from aspplan.asp.horizons import HorizonSearch, SolverOutcome
 from aspplan.asp.steps_program import steps_program
 from aspplan.asp.whole_plans import WholePlans
 from aspplan.objective import MAKESPAN
@@ -58,7 +58,7 @@ class _StepsSearch(HorizonSearch):
     ) -> tuple[Controller, Answer]:
         """One call, with the solver that took it. A model comes as the plan to offer."""
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> SolverOutcome:
         began_at, before = time.monotonic(), self.attempts.get(horizon, Attempt(horizon))
         began_at, self._grounding_seconds = began_at - self._grounding_seconds, 0
         solver, answer = self._solve(horizon, conflicts, incumbent)
@@ -75,10 +75,10 @@ class _StepsSearch(HorizonSearch):
             self._monitor.record(horizons=[each._asdict() for each in self.attempts.values()])
         if answer.steps is not None:
             incumbent.offer(answer.steps, "clingo")
-            return Outcome.PROGRESS
+            return SolverOutcome.PROGRESS
         if answer.exhausted:
             self._prove(incumbent, horizon + 1, "horizons")
-        return Outcome.EXHAUSTED if answer.exhausted else Outcome.UNDECIDED
+        return SolverOutcome.EXHAUSTED if answer.exhausted else SolverOutcome.UNDECIDED
 
     def _prove(self, incumbent: Incumbent[Steps], steps: int, method: str) -> None:
         self._lowest = max(self._lowest, steps)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from aspplan.asp.horizons import HorizonSearch, Outcome
+from aspplan.asp.horizons import HorizonSearch, SolverOutcome
 from aspplan.asp.whole_plans import WholePlans
 from aspplan.options import Options
 from aspplan.solving.incumbent import Incumbent
@@ -37,7 +37,7 @@ class FurtherPlans(HorizonSearch):
         self._lowest = problem.first_goal_layer if problem.user_program else len(pool.plans[0])
         yield
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> SolverOutcome:
         solver = self._plans.solver(horizon)
         self._plans.exclude([*self._pool.plans, *self._found])
         answer = self._plans.solve(solver, conflicts)
@@ -46,11 +46,11 @@ class FurtherPlans(HorizonSearch):
             incumbent.offer(answer.steps, "clingo")
             self._pool.follow()
             self._pool.add(answer.steps)
-            return Outcome.PROGRESS
+            return SolverOutcome.PROGRESS
         if not answer.exhausted:
-            return Outcome.UNDECIDED
+            return SolverOutcome.UNDECIDED
         self._found.clear()
-        return Outcome.EXHAUSTED
+        return SolverOutcome.EXHAUSTED
 
     def _at_limit(self) -> None:
         """Fewer plans than were asked for are no failure."""

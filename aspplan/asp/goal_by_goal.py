@@ -13,7 +13,7 @@ from itertools import chain, count
 
 from aspplan.analysis.goal_order import goal_order
 from aspplan.analysis.planning_graph import NEVER, first_layers
-from aspplan.analysis.relaxed_plan import RelaxedPlans, actions_around
+from aspplan.analysis.relaxed_plan import RelaxedPlanExtractor, actions_around
 from aspplan.arrays.rows import ints
 from aspplan.asp.any_plan import AnyPlan
 from aspplan.asp.controller import solver_megabytes
@@ -25,8 +25,8 @@ from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.pace import Pace
+from aspplan.solving.portfolio import attempt
 from aspplan.solving.problem import Problem
-from aspplan.solving.scheduler import attempt
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps, by_literal
 
@@ -40,7 +40,7 @@ _ACTION_WEIGHT = 0.3
 
 
 @dataclass
-class _Node:
+class _ReachedState:
     """A state that a subproblem has reached, and what is left to do from it."""
 
     state: int
@@ -75,10 +75,10 @@ class GoalByGoal:
         paid: Work = 0
         yield paid  # an engine that is too large retires here
         executor = self._problem.executor
-        queue: list[tuple[float, int, _Node, Iterator[_Node | None]]] = []
+        queue: list[tuple[float, int, _ReachedState, Iterator[_ReachedState | None]]] = []
         tickets = count()
 
-        def push(node: _Node, attempts: Iterator[_Node | None]) -> None:
+        def push(node: _ReachedState, attempts: Iterator[_ReachedState | None]) -> None:
             urgency = node.distance + math.log2(1 + node.work / _FIRST_BUDGET)
             heapq.heappush(queue, (urgency, -next(tickets), node, attempts))
 
@@ -100,12 +100,14 @@ class GoalByGoal:
             yield self._work - paid
             paid = self._work
 
-    def _graph(self, state: int) -> RelaxedPlans:
+    def _graph(self, state: int) -> RelaxedPlanExtractor:
         self._work += 2 * self._scan_work
         task = self._problem.task
-        return RelaxedPlans(task, first_layers(task, self._problem.executor.flags_of(state)))
+        return RelaxedPlanExtractor(
+            task, first_layers(task, self._problem.executor.flags_of(state))
+        )
 
-    def _node(self, state: int, actions: list[int]) -> _Node | None:
+    def _node(self, state: int, actions: list[int]) -> _ReachedState | None:
         """The node of a state; None if it was seen before, or is a dead end without deletes."""
         if state in self._seen:
             return None
@@ -127,9 +129,9 @@ class GoalByGoal:
         ready[:_GOALS_COMPARED] = sorted(ready[:_GOALS_COMPARED], key=graph.size)
         distance = _GOAL_WEIGHT * (len(goals) - len(settled))
         distance += _ACTION_WEIGHT * len(graph.plan(goals))
-        return _Node(state, actions, list(settled), ready, distance)
+        return _ReachedState(state, actions, list(settled), ready, distance)
 
-    def _attempts(self, node: _Node) -> Iterator[_Node | None]:
+    def _attempts(self, node: _ReachedState) -> Iterator[_ReachedState | None]:
         """Try ever more of the nearest goals, on ever more of the task, with ever more effort."""
         reached: set[int] = set()
         for level in count():
@@ -151,7 +153,7 @@ class GoalByGoal:
                     yield self._node(state, node.actions + actions)
 
     def _solve_subproblem(
-        self, node: _Node, graph: RelaxedPlans, target: int, level: int
+        self, node: _ReachedState, graph: RelaxedPlanExtractor, target: int, level: int
     ) -> list[int] | None:
         """The actions that reach one more literal and keep the settled goals, if found soon."""
         problem, task = self._problem, self._problem.task

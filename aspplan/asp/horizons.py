@@ -20,7 +20,7 @@ from aspplan.support.work import Meter, Work
 from aspplan.task import Steps
 
 
-class Outcome(Enum):
+class SolverOutcome(Enum):
     """How one call to the solver has ended."""
 
     UNDECIDED = auto()  # the budget ran out
@@ -70,11 +70,11 @@ class HorizonSearch(ABC):
             yield from self._ground(horizons[-1])
             for horizon in horizons:
                 outcome = self._ask(horizon, self._conflicts(horizon), incumbent)
-                if outcome is Outcome.DONE:
+                if outcome is SolverOutcome.DONE:
                     return
-                if outcome is Outcome.EXHAUSTED:
+                if outcome is SolverOutcome.EXHAUSTED:
                     self._lowest = horizon + 1
-                self._stalls[horizon] += outcome is Outcome.UNDECIDED
+                self._stalls[horizon] += outcome is SolverOutcome.UNDECIDED
                 yield
             self._rounds += 1
 
@@ -94,7 +94,7 @@ class HorizonSearch(ABC):
         return self._FIRST_CONFLICTS << self._stalls[horizon]
 
     @abstractmethod
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> SolverOutcome:
         """Call the solver once, and tell the incumbent what it has found."""
 
     def _at_limit(self) -> None:

@@ -6,7 +6,7 @@ from clingo import Model
 
 from aspplan.asp.controller import WeightsTooLarge, fits_clingo
 from aspplan.asp.further_plans import most_steps
-from aspplan.asp.horizons import HorizonSearch, Outcome
+from aspplan.asp.horizons import HorizonSearch, SolverOutcome
 from aspplan.asp.judge import Judge, is_lower
 from aspplan.asp.whole_plans import WholePlans
 from aspplan.objective import COST, MAKESPAN
@@ -63,7 +63,7 @@ class PreferredPlans(HorizonSearch):
                 solver.ground(("budget", [self._problem.cost_of(self._best)]))
             yield
 
-    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> Outcome:
+    def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> SolverOutcome:
         solver, bound = self._plans.solver(horizon), self._costs
 
         def keep(model: Model) -> bool:
@@ -79,8 +79,8 @@ class PreferredPlans(HorizonSearch):
                 self._best, self._penalty = steps, penalty
             self._report(is_proven=False)
         if answer.exhausted or (answer.steps is not None and not self._costs):
-            return Outcome.EXHAUSTED
-        return Outcome.UNDECIDED if self._costs == bound else Outcome.PROGRESS
+            return SolverOutcome.EXHAUSTED
+        return SolverOutcome.UNDECIDED if self._costs == bound else SolverOutcome.PROGRESS
 
     def _at_limit(self) -> None:
         self._report(is_proven=True)

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from aspplan.asp.controller import LARGEST_WEIGHT, WeightsTooLarge
 from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.portfolio import Entry, Portfolio
 from aspplan.solving.problem import Problem
-from aspplan.solving.scheduler import Entry, Portfolio
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.reformulation import Crossing
 from aspplan.task import Steps
 from aspplan.transforms.variants import RoundedCosts
 

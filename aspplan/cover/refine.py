@@ -26,7 +26,7 @@ def refine(
     adjacency: Bits, multicliques: list[Multiclique], passes: int, progress: Callable[[str], None]
 ) -> list[Multiclique]:
     """The multicliques after some passes of local search, with no more literals than before."""
-    search = _Search(adjacency, multicliques)
+    search = _CoverSearch(adjacency, multicliques)
     vertices = list(range(len(adjacency)))
     random = Random(0)
     size = sum(map(literals, multicliques))
@@ -49,7 +49,7 @@ def trim(
     adjacency: Bits, multicliques: list[Multiclique], spare: int, progress: Callable[[str], None]
 ) -> list[Multiclique]:
     """Give up as many as `spare` edges, those first that take the most literals."""
-    search = _Search(adjacency, multicliques)
+    search = _CoverSearch(adjacency, multicliques)
     edges_per_literal = 0.5
     while spare and edges_per_literal < min(spare, len(adjacency)):
         for vertex in range(len(adjacency)):
@@ -59,7 +59,7 @@ def trim(
     return search.multicliques()
 
 
-class _Partition:
+class _Side:
     """One side of a multiclique, as a set and as a bit mask."""
 
     __slots__ = ("mask", "members")
@@ -75,14 +75,14 @@ class _Multiclique:
     __slots__ = ("first_witness", "home", "mask", "partition_count", "second_witness")
 
     def __init__(self) -> None:
-        self.home: dict[int, _Partition] = {}  # of each vertex
+        self.home: dict[int, _Side] = {}  # of each vertex
         self.partition_count = 0
         self.mask = 0
         # Members of two partitions that kept out the last vertex to ask, as they will most others.
         self.first_witness = self.second_witness = _NOBODY
 
 
-class _Search:
+class _CoverSearch:
     """The multicliques under local search, with the memberships of each vertex."""
 
     def __init__(self, adjacency: Bits, multicliques: list[Multiclique]) -> None:
@@ -91,7 +91,7 @@ class _Search:
         self._everyone = (1 << len(adjacency)) - 1
         # Dictionaries serve as ordered sets, so that every run gives the same cover.
         self._memberships: list[dict[_Multiclique, None]] = [{} for _ in adjacency]
-        self._shrunk: dict[_Partition, _Multiclique] = {}
+        self._shrunk: dict[_Side, _Multiclique] = {}
         self._all: list[_Multiclique] = []
         for multiclique in multicliques:
             self._create(multiclique)
@@ -120,7 +120,7 @@ class _Search:
         for other in bitsets.integer_members(left):
             self._create([[vertex], [other]])
 
-    def _places(self, vertex: int, wanted: set[int]) -> dict[_Multiclique, _Partition]:
+    def _places(self, vertex: int, wanted: set[int]) -> dict[_Multiclique, _Side]:
         """The multicliques with a wanted neighbour that a vertex may join, and its place in each.
 
         The members that are no neighbours must all be in the partition that the vertex joins.
@@ -138,7 +138,7 @@ class _Search:
         places = {}
         for option in filterfalse(own.__contains__, unbarred):
             if not (strangers := option.mask & others):
-                places[option] = _Partition()
+                places[option] = _Side()
                 continue
             home = option.home[last := strangers.bit_length() - 1]
             if (at_home := strangers & home.mask) != strangers:
@@ -169,7 +169,7 @@ class _Search:
                 continue
             pieces = sorted(split(self._adjacency, [sorted(partition.members)]), key=len)
             for piece in pieces[:-1]:
-                home = _Partition()
+                home = _Side()
                 for vertex in piece:
                     self._leave(vertex, multiclique)
                     self._join(vertex, multiclique, home)
@@ -185,11 +185,11 @@ class _Search:
     def _create(self, partitions: Multiclique) -> None:
         self._all.append(_Multiclique())
         for members in partitions:
-            home = _Partition()
+            home = _Side()
             for vertex in members:
                 self._join(vertex, self._all[-1], home)
 
-    def _join(self, vertex: int, multiclique: _Multiclique, home: _Partition) -> None:
+    def _join(self, vertex: int, multiclique: _Multiclique, home: _Side) -> None:
         multiclique.partition_count += not home.members
         multiclique.home[vertex] = home
         multiclique.mask ^= 1 << vertex

@@ -22,7 +22,7 @@ def rewire(
     only_pairs: bool = False,
 ) -> None:
     """One pass over the nodes, the largest first. With `only_pairs`, no constraint grows."""
-    search = _Search(adjacency, network, only_pairs)
+    search = _NetworkSearch(adjacency, network, only_pairs)
     nodes = [node for node, links in enumerate(network.above) if links]
     random.shuffle(nodes)
     nodes.sort(key=lambda node: -search.size_of(node))
@@ -45,7 +45,7 @@ def _closure(start: Iterable[int], links: list[set[int]]) -> set[int]:
     return found
 
 
-class _Search:
+class _NetworkSearch:
     """A network under local search, with the vertices inside each node as a bit mask.
 
     An option `n` is to join the group or constraint `n`; `~n` is to pair with the node `n`.

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from itertools import product
 
-from aspplan.explaining.invariants import Invariants
+from aspplan.explaining.invariants import MutexGroups
 from aspplan.model.expressions import Atom
 from aspplan.model.lifted import LiftedTask
 
@@ -23,7 +23,7 @@ class Candidates:
 
     def __init__(self, task: LiftedTask) -> None:
         self._task = task
-        self._invariants = Invariants(task)
+        self._invariants = MutexGroups(task)
         self._roles: defaultdict[str, set[_Role]] = defaultdict(set)
         for predicate, arguments in task.static_facts:
             for position, name in enumerate(arguments):

@@ -49,7 +49,7 @@ def chain_of_causes(lifted: LiftedTask, task: Task) -> str | None:
     possible = Possible(lifted, task)
     if (goal := _first_out_of_reach(lifted, possible, lifted.goal, {})) is None:
         return None
-    links, root = _Search(lifted, possible).chain(goal, (), [])
+    links, root = _ChainSearch(lifted, possible).chain(goal, (), [])
     # Numbers and constraints keep atoms out of reach in ways that a chain does not follow.
     may_mislead = root != _MISSING and (lifted.constraints or lifted.changing_functions)
     if may_mislead or not (links or root):
@@ -86,7 +86,7 @@ def _first_out_of_reach(
     return first
 
 
-class _Search:
+class _ChainSearch:
     """A search in depth for a chain that ends in a missing fact."""
 
     def __init__(self, lifted: LiftedTask, possible: Possible) -> None:

@@ -8,13 +8,14 @@ from aspplan.explaining.possible import Possible
 from aspplan.explanation import DeadAction
 from aspplan.model.formulas import formula_text, parts_of, type_text
 from aspplan.model.lifted import LiftedTask, Schema
+from aspplan.support.ground_names import head_of
 from aspplan.task import Task
 
 
 def live_schemas(task: Task, mutexes: Mutexes | None) -> set[str]:
     """The names of those that may apply. `task` is a whole ground task, with its own mutexes."""
     applies = mutexes.applicable & task.is_action if mutexes else task.is_action
-    return {task.actions[each][1:-1].split()[0] for each in np.flatnonzero(applies).tolist()}
+    return {head_of(task.actions[each]) for each in np.flatnonzero(applies).tolist()}
 
 
 def dead_actions(

@@ -16,7 +16,7 @@ _MOST_CANDIDATES = 500
 _Invariant = frozenset[tuple[str, tuple[int, ...]]]
 
 
-class Invariants:
+class MutexGroups:
     """The groups that hold in the initial state."""
 
     def __init__(self, task: LiftedTask) -> None:

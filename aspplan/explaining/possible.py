@@ -16,6 +16,7 @@ from aspplan.model.formulas import (
 )
 from aspplan.model.lifted import LiftedTask
 from aspplan.model.matching import AtomSet
+from aspplan.support.ground_names import words_of
 from aspplan.task import Task
 
 _MOST_TRIES = 20_000  # of objects for variables, before conditions get the benefit of the doubt
@@ -30,7 +31,7 @@ class Possible:
         self._number = {
             (words[0], tuple(words[1:])): number
             for number, name in enumerate(task.fluents)
-            if name.count("(") == 1 and (words := name[1:-1].split())[0] in lifted.changing
+            if name.count("(") == 1 and (words := words_of(name))[0] in lifted.changing
         }
         may_be_true = is_reached[: len(task.fluents)] & (mutexes.reachable if mutexes else True)
         true = [atom for atom, number in self._number.items() if may_be_true[number]]

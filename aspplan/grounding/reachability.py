@@ -32,7 +32,7 @@ class Reachable:
     warnings: tuple[str, ...] = ()
 
 
-class _Shape(NamedTuple):
+class _RuleShape(NamedTuple):
     """A rule with numbers for terms: first its variables, then its constants."""
 
     types: tuple[tuple[str, ...], ...]
@@ -85,7 +85,7 @@ class _Canonical:
         self.constants = {name: number for number, name in enumerate(task.objects.names)}
         self.predicates: dict[str, tuple[str, int]] = {}
         self._types: dict[tuple[str, ...], str] = {}
-        self.shapes: dict[_Shape, list[list[int]]] = {}
+        self.shapes: dict[_RuleShape, list[list[int]]] = {}
         for number, rule in enumerate(rules):
             self._add(number, rule)
         self.rules = "".join(self._rules(number, shape) for number, shape in enumerate(self.shapes))
@@ -102,7 +102,7 @@ class _Canonical:
         constants = list(slots)[len(rule.variables) :]
         row = [self.constants.setdefault(name, len(self.constants)) for name in constants]
         types = tuple(variable.types for variable in rule.variables)
-        self.shapes.setdefault(_Shape(types, len(row), body, heads), []).append([number, *row])
+        self.shapes.setdefault(_RuleShape(types, len(row), body, heads), []).append([number, *row])
 
     def _atom(self, predicate: str, slots: Sequence[int], positive: bool = True) -> str:
         if predicate == EQUALITY:
@@ -110,7 +110,7 @@ class _Canonical:
         name, _ = self.predicates.setdefault(predicate, (f"p{len(self.predicates)}", len(slots)))
         return _applied(name, slots)
 
-    def _rules(self, number: int, shape: _Shape) -> str:
+    def _rules(self, number: int, shape: _RuleShape) -> str:
         """The rules that stand for all of one shape: one for their instances, one for each head."""
         rule_slot = len(shape.types) + shape.constant_count
         body = [self._atom(f";table{number}", [rule_slot, *range(len(shape.types), rule_slot)])]

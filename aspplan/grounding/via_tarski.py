@@ -45,7 +45,7 @@ def reachable_by_tarski(
     return replace(reachable, warnings=tuple(warnings))
 
 
-class _Names:
+class _NameTranslator:
     """Takes the place of Tarski's translator, in which `a-b` and `a__b` would be one name."""
 
     def __init__(self, objects: Iterable[str]) -> None:
@@ -70,7 +70,11 @@ def _reachable(
     actions: Sequence[tuple[Schema | DerivedRule, str]],
 ) -> Reachable:
     """The last three arguments give the names that the parts of the task have in the problem."""
-    names, objects, predicates = _Names(object_names), task.objects.names, sorted(task.changing)
+    names, objects, predicates = (
+        _NameTranslator(object_names),
+        task.objects.names,
+        sorted(task.changing),
+    )
     wanted = [
         (names.normalize(predicate_names[each], "atom"), task.predicates[each])
         for each in predicates
@@ -98,7 +102,7 @@ def _reachable(
     )
 
 
-def _rules(problem: Any, names: _Names) -> list[str]:
+def _rules(problem: Any, names: _NameTranslator) -> list[str]:
     program = LogicProgram()
     compiler = ReachabilityLPCompiler(problem, program)
     compiler.tr = names

@@ -18,6 +18,7 @@ from aspplan.pipeline.requests import Request
 from aspplan.process.supervisor import Run
 from aspplan.result import Result
 from aspplan.support.extras import require
+from aspplan.support.ground_names import words_of
 from aspplan.timed_plan import TimedPlan
 from aspplan.validation.timed_simulator import with_exact_durations
 
@@ -257,7 +258,7 @@ def _converted(
     problem: Any, translation: Translation, is_partial: bool, result: Result, status: Any
 ) -> Any:
     def instance(action: str) -> Any:
-        name, *rest = action[1:-1].split()
+        name, *rest = words_of(action)
         return plans.ActionInstance(
             translation.actions[name], [translation.objects[each] for each in rest]
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Generator
 
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.support.work import Work
 from aspplan.transforms.numbers.value_sets import MOST_CASES
 

@@ -10,7 +10,7 @@ import numpy as np
 from aspplan.analysis.simplify import restrict
 from aspplan.objective import MAKESPAN
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.search.abstraction import Abstraction
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
@@ -32,7 +32,7 @@ def read_user_rules(
 
 
 @dataclass(frozen=True, eq=False)
-class Context:
+class GroundContext:
     """One problem to search, with the pipeline that it came from."""
 
     pipeline: Pipeline
@@ -47,7 +47,7 @@ class Context:
         options: Options,
         rules: "UserRules | None" = None,
         megabytes: float = math.inf,
-    ) -> "Context":
+    ) -> "GroundContext":
         """The pipeline's problem before h².
 
         Under rules it lacks the actions that they ban. It keeps those that the goal does not depend
@@ -65,27 +65,27 @@ class Context:
             pipeline = pipeline.with_task(restrict(task, np.ones_like(task.initial), operators))
         problem = pipeline.problem_before_h2(options, keep_irrelevant=bool(rules))
         problem = replace(problem, user_program=user_program, megabytes=megabytes)
-        return Context(pipeline, options, problem)
+        return GroundContext(pipeline, options, problem)
 
     @property
     def monitor(self) -> Monitor:
         return self.pipeline.monitor
 
     @cached_property
-    def after_h2(self) -> "Context":
+    def after_h2(self) -> "GroundContext":
         """The problem pruned by its mutexes, with their cover. It may raise `Unsolvable`."""
         before = self.problem
         problem = self.pipeline.problem(self.options, keep_irrelevant=bool(before.user_program))
         problem = replace(problem, user_program=before.user_program, megabytes=before.megabytes)
         return replace(self, problem=problem, is_after_h2=True)
 
-    def without_rules(self) -> "Context":
+    def without_rules(self) -> "GroundContext":
         """The problem that only the bans among the user's rules bind."""
         if not self.problem.user_program:
             return self
-        return Context.of(self.pipeline, self.options, None, self.problem.megabytes)
+        return GroundContext.of(self.pipeline, self.options, None, self.problem.megabytes)
 
-    def simplest(self) -> "Context":
+    def simplest(self) -> "GroundContext":
         """The problem without the user's rules, if they do nothing but ban actions."""
         user, problem = self.problem.user_program, self.problem
         # Beyond STRIPS, effects that only the rules could see have a say in what may share a step.

@@ -5,24 +5,24 @@ from itertools import chain
 from aspplan.errors import InternalError
 from aspplan.model.lifted import LiftedTask
 from aspplan.objective import Value
-from aspplan.pipeline.context import Context
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.context import GroundContext
+from aspplan.pipeline.stages import Pipeline
 from aspplan.plan import Plan
 from aspplan.solving.problem import Unsolvable
-from aspplan.solving.transformed import Transformed
+from aspplan.solving.reformulation import Reformulation
 from aspplan.task import Steps, Task
 from aspplan.validation.simulator import broken_at_start, scored
 from aspplan.validation.verdict import Verdict
 
 
-class Grounded(Transformed[Plan]):
+class Grounded(Reformulation[Plan]):
     """The problem that a pipeline has made of the user's task.
 
     It is sound and complete, unless numbers are kept within ranges. It then either lacks the plans
     that leave the ranges, or has further plans that are not real.
     """
 
-    def __init__(self, pipeline: Pipeline, context: Context) -> None:
+    def __init__(self, pipeline: Pipeline, context: GroundContext) -> None:
         super().__init__(context.problem)
         self._pipeline, self._options = pipeline, context.options
         self.is_sound = not pipeline.over_approximates

@@ -9,13 +9,13 @@ from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
 from aspplan.pipeline.modes.on_costs import OnCosts
 from aspplan.pipeline.modes.on_numbers import OnNumbers
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.pipeline.thresholds import OnThresholds, can_be_a_goal
 from aspplan.plan import Plan
 from aspplan.solving.engine import Turns, until_a_plan
 from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.portfolio import Entry, Portfolio
 from aspplan.solving.problem import Incomplete
-from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.support.work import MILLISECOND
 from aspplan.transforms.soft_goals import prices_of
 

@@ -15,19 +15,19 @@ from aspplan.errors import GaveUp, UnsupportedError
 from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
 from aspplan.pipeline.compilation import paid_compilation
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.grounded import Grounded
 from aspplan.pipeline.modes.on_numbers import OnNumbers
 from aspplan.pipeline.modes.search import search
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.pipeline.widening import Widening
 from aspplan.plan import Plan
 from aspplan.result import RAN_IN_MODE_FAST
 from aspplan.solving.engine import Turns, until_a_plan
 from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.portfolio import Entry, Portfolio
 from aspplan.solving.problem import Incomplete, Unsolvable, check_goal_reachable
-from aspplan.solving.scheduler import Entry, Portfolio
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.reformulation import Crossing
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.transforms.numbers.interval_relaxation import IntervalRelaxation
 
@@ -126,7 +126,7 @@ class _Values:
                 incumbent
             )
         else:
-            context = Context.of(pipeline, options, rules, self.limit).simplest()
+            context = GroundContext.of(pipeline, options, rules, self.limit).simplest()
             yield from Crossing(Grounded(pipeline, context), incumbent).turns(
                 partial(search, context)
             )

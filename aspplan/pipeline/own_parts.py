@@ -4,7 +4,7 @@ import re
 
 from aspplan.graph_files.cover_reader import read_cover
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.transforms.own_cover import check_names, check_pairs
 
 

@@ -8,13 +8,13 @@ from aspplan.model.forms import room_for_nesting
 from aspplan.model.lifted import LiftedTask
 from aspplan.objective import OBJECTIVE_OF_MODE, MetricValue, Objective
 from aspplan.options import RULES_MAY_FORBID, Options
-from aspplan.pipeline.context import Context, read_user_rules
+from aspplan.pipeline.context import GroundContext, read_user_rules
 from aspplan.pipeline.grounded import Grounded, check_initial_state
 from aspplan.pipeline.modes.search import search
 from aspplan.pipeline.own_parts import check_own_parts
 from aspplan.pipeline.reading import load_reader
 from aspplan.pipeline.requests import Request
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.pipeline.ungrounded import before_grounding
 from aspplan.plan import Plan
 from aspplan.plans.dependencies import Deorderer
@@ -23,7 +23,7 @@ from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Incomplete, Unsolvable
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.reformulation import Crossing
 
 # A proof must not wait long for its causes, so these are sought only up to a size.
 _MOST_FLUENTS_FOR_CAUSES, _MOST_NUMERIC_ACTIONS = 50_000, 5_000
@@ -75,7 +75,7 @@ def without_time(
         # 2. Ground it, and compile trajectory constraints into fluents.
         # 3. Prune what the goal does not depend on. The mutexes follow once an engine asks.
         own = pipeline if rules or options.keep_irrelevant else pipeline.without_idle_instances()
-        context = Context.of(own, options, rules, megabytes).simplest()
+        context = GroundContext.of(own, options, rules, megabytes).simplest()
         # 4. Let the engines of the mode take turns.
         # 5. Check each of their plans against the task as written.
         return Crossing(Grounded(own, context), incumbent).turns(partial(search, context))

@@ -13,7 +13,7 @@ from aspplan.model.lifted import IS_VIOLATED, TOTAL_TIME, LiftedTask
 from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
 from aspplan.pipeline.numbers import with_numbers
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.plan import Plan
 from aspplan.solving.engine import Turns, limited
 from aspplan.solving.incumbent import Incumbent

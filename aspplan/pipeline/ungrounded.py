@@ -7,7 +7,7 @@ from aspplan.grounding.relaxation import relax
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.lifted import LiftedTask
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.plan import Plan
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent

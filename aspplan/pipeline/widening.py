@@ -14,16 +14,16 @@ from typing import TYPE_CHECKING
 from aspplan.errors import GaveUp, UnsupportedError
 from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.grounded import Grounded
 from aspplan.pipeline.modes.search import search
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.plan import Plan
 from aspplan.solving.engine import Turns, limited
 from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.portfolio import Entry, Portfolio
 from aspplan.solving.problem import Incomplete, Unsolvable
-from aspplan.solving.scheduler import Entry, Portfolio
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.reformulation import Crossing
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Task
 from aspplan.transforms.numbers.value_sets import MOST_VALUES, WITHOUT_VALUES
@@ -107,7 +107,9 @@ class Widening:
         widths = (each for each in _WIDTHS if each >= first_width)
         for pipeline in filter(None, map(self.at_width, widths)):
             self._announce(pipeline)
-            context = Context.of(pipeline, self._options, self._rules, self._megabytes).simplest()
+            context = GroundContext.of(
+                pipeline, self._options, self._rules, self._megabytes
+            ).simplest()
             crossing = Crossing(Grounded(pipeline, context), incumbent)
             yield from crossing.turns(partial(search, context))
             if not (message := _searched(pipeline)):
@@ -154,7 +156,7 @@ class _AnyPlanAtWidth:
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
         if not (pipeline := self._widening.at_width(self._width)):
             return
-        context = Context.of(pipeline, self._options, None, self._most_megabytes)
+        context = GroundContext.of(pipeline, self._options, None, self._most_megabytes)
         spent: Work = 0
         for work in Crossing(Grounded(pipeline, context), incumbent).turns(
             partial(search, context)
@@ -175,7 +177,7 @@ def _bound_beyond(
 ) -> Turns:
     """Raise the bound until it meets the best plan, or until something better seems to exist."""
     pipeline = within.widened(within.width, over_approximates=True)
-    context = Context.of(pipeline, replace(options, plans=1), rules, megabytes).simplest()
+    context = GroundContext.of(pipeline, replace(options, plans=1), rules, megabytes).simplest()
     # The rules could tell a real plan from its image here, where that ends early or derives more.
     if pipeline.task().ranges or pipeline.lifted.strata:
         context = context.without_rules()

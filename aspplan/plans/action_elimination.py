@@ -23,13 +23,13 @@ def without_redundant(problem: Problem, steps: Steps) -> Steps:
     executor = problem.executor
     budget = _MOST_TESTS // (1 + len(problem.task.fluents) // _FLUENTS_PER_TEST)
     most_tests, ceiling = executor.tests + budget, executor.tests + _TESTS_CEILING
-    run = _Run(problem, steps)
+    run = _TracedPlan(problem, steps)
     while run.shorten(budget, ceiling) and executor.tests < most_tests:
-        run = _Run(problem, run.steps)
+        run = _TracedPlan(problem, run.steps)
     return [step for step in run.steps if step]
 
 
-class _Run:
+class _TracedPlan:
     """A plan with the state before each step, and without the loops that it had."""
 
     def __init__(self, problem: Problem, steps: Steps) -> None:

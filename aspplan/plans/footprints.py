@@ -11,6 +11,7 @@ from aspplan.model.expressions import ADDITIVE, Atom, Binding
 from aspplan.model.formulas import TRUE, Formula, Junction, Quantified, negated, parts_of
 from aspplan.model.lifted import Constraint, DurativeSchema, LiftedTask, Schema
 from aspplan.model.reads import Place, Reads, TooMuchToRead, signs_beneath
+from aspplan.support.ground_names import words_of
 
 # Bindings to visit under quantifiers and rules: at first, and more for each new action.
 _FIRST_BUDGET, _BUDGET_PER_ACTION = 20_000, 100
@@ -61,7 +62,7 @@ class Footprints:
             self._known[action] = TOO_LARGE
             self._reads.budget = max(0, self._reads.budget) + _BUDGET_PER_ACTION
             with suppress(TooMuchToRead):
-                self._known[action] = self._footprint(*action[1:-1].split())
+                self._known[action] = self._footprint(*words_of(action))
         return self._known[action]
 
     def _footprint(self, name: str, *arguments: str) -> Footprint:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 from aspplan.plots.lanes import lanes_of
+from aspplan.support.ground_names import words_of
 
 _TRACK = "position:relative;width:28em;height:1em"
 _BAR = "position:absolute;height:100%;min-width:2px;background:#4477aa"
@@ -11,7 +12,7 @@ _BAR = "position:absolute;height:100%;min-width:2px;background:#4477aa"
 
 def html_gantt(title: str, bars: Sequence[tuple[str, str, float, float]]) -> str:
     """A row for each action, with its text, start and end, grouped by the object that acts."""
-    lanes = lanes_of([action[1:-1].split() for action, *_ in bars])
+    lanes = lanes_of([words_of(action) for action, *_ in bars])
     percent = 100 / (max((end for *_, end in bars), default=0) or 1)
     rows, last_lane = [], None
     for lane, (_, text, start, end) in sorted(

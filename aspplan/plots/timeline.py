@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from aspplan.plots.figures import COLOURS, Picture, plain
 from aspplan.plots.lanes import lanes_of
 from aspplan.support.display import counted
+from aspplan.support.ground_names import words_of
 
 _MOST_ROWS = 100  # of full height; further ones share it
 _CHART_INCHES, _WIDEST_INCHES = 6.5, 14
@@ -45,7 +46,7 @@ def _chart(bars: list[Bar], title: str, columns: float, has_equal_bars: bool) ->
 
     `columns` says how many bars of a typical length fit side by side.
     """
-    actions = [action[1:-1].split() for action, _, _ in bars]
+    actions = [words_of(action) for action, _, _ in bars]
     lanes = lanes_of(actions)
     rows, heights = _rows(lanes, bars)
     schemas = {name: at for at, name in enumerate(dict.fromkeys(each[0] for each in actions))}

@@ -14,7 +14,7 @@ class Computed(NamedTuple):
     value: Any
 
 
-class Product(NamedTuple):
+class RequestOutput(NamedTuple):
     """What a request other than a solve has asked for. It comes before the result."""
 
     value: Any

@@ -18,7 +18,7 @@ from aspplan.pipeline.requests import AnyRequest, ExplainRequest, Request, runs_
 from aspplan.plan import Plan
 from aspplan.process.cut_short import explain, status_of_exit
 from aspplan.process.machine import default_megabytes
-from aspplan.process.messages import Computed, Product
+from aspplan.process.messages import Computed, RequestOutput
 from aspplan.process.teamwork import Teamwork, requests_for
 from aspplan.process.workers import POOL, Worker
 from aspplan.result import Result
@@ -191,7 +191,7 @@ class Run:
         self,
         worker: Worker,
         number: int,
-        event: Progress | News | Computed | Product | Result | Error,
+        event: Progress | News | Computed | RequestOutput | Result | Error,
     ) -> bytes | None:
         """Gives the answer, if the event is a question."""
         if self._outcome is not None:
@@ -205,7 +205,7 @@ class Run:
         elif isinstance(event, Computed):
             assert isinstance(self._request, Request) and self._request.computed is not None
             self._request.computed.setdefault(event.key, event.value)
-        elif isinstance(event, Product):
+        elif isinstance(event, RequestOutput):
             self.product = event.value
         else:
             self._answerer = worker

@@ -23,7 +23,7 @@ from aspplan.pipeline.requests import (
     Request,
     ValidationRequest,
 )
-from aspplan.process.messages import OUT_OF_MEMORY_EXIT, PING, Computed, Product
+from aspplan.process.messages import OUT_OF_MEMORY_EXIT, PING, Computed, RequestOutput
 from aspplan.result import Result
 from aspplan.solving.memory import MemoryWatch
 from aspplan.solving.monitor import Monitor
@@ -93,20 +93,20 @@ def _handle(
             monitor.computed = lambda key, value: None
         return answer(request, monitor)
     if isinstance(request, ExplainRequest):
-        from aspplan.pipeline.explain import diagnose
+        from aspplan.queries.explain import diagnose
 
-        return diagnose(request, monitor, lambda explanation: send(Product(explanation)))
+        return diagnose(request, monitor, lambda explanation: send(RequestOutput(explanation)))
     if isinstance(request, ValidationRequest):
-        from aspplan.pipeline.judging import judged
+        from aspplan.queries.judging import judged
 
         monitor.begin("checking")
-        send(Product(judged(request, monitor.warn)))
+        send(RequestOutput(judged(request, monitor.warn)))
         return replace(monitor.result, status="solved")
-    from aspplan.pipeline.exports import covered, exported
+    from aspplan.queries.exports import covered, exported
 
     if isinstance(request, CoverRequest):
-        send(Product(covered(request, monitor)))
+        send(RequestOutput(covered(request, monitor)))
         return replace(monitor.result, status="solved")
     program, result = exported(request, monitor)
-    send(Product(program))
+    send(RequestOutput(program))
     return result

@@ -120,7 +120,7 @@ def _surroundings() -> object:
     return folder, list(sys.path), dict(os.environ), cores()
 
 
-class _Pool:
+class _WorkerPool:
     """The idle workers of this process. A run has its worker to itself."""
 
     def __init__(self) -> None:
@@ -177,4 +177,4 @@ class _Pool:
         self._lock.release()
 
 
-POOL = _Pool()
+POOL = _WorkerPool()

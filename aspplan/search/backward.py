@@ -17,7 +17,7 @@ from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
 from aspplan.solving.race import Climb
-from aspplan.solving.transformed import Crossing, Transformed
+from aspplan.solving.reformulation import Crossing, Reformulation
 from aspplan.task import Steps
 from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS, h2_work, pruned_by_mutexes
 from aspplan.transforms.reversal import Reversal, reverse
@@ -76,7 +76,7 @@ class _FromTheGoal(AStar):
     NAME = "A* from the goal"
 
 
-class _Reversed(Transformed[Steps]):
+class _Reversed(Reformulation[Steps]):
     """The reversed problem, whose plans cost what they do when they are turned round."""
 
     def __init__(self, problem: Problem, reversal: Reversal, original: Problem) -> None:

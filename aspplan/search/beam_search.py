@@ -27,7 +27,7 @@ _OTHER_NOISE = 4  # in the same unit; it varies which actions outside the relaxe
 _FIRST_YIELD, _LEAST_YIELD = 0.7, 0.1  # new states for each edge
 
 
-class _Edges(NamedTuple):
+class _BeamEdges(NamedTuple):
     """The ways on from a beam, with an entry for each."""
 
     source: Ints  # a position in the beam
@@ -76,7 +76,9 @@ class BeamSearch(Improver):
             self._meter.add(50, entries=4 * len(keys))
         yield 0
 
-    def _edges(self, rows: Bits, weights: np.ndarray, stored: int) -> Generator[int, None, _Edges]:
+    def _edges(
+        self, rows: Bits, weights: np.ndarray, stored: int
+    ) -> Generator[int, None, _BeamEdges]:
         """The edges from all states of a beam but its dead ends."""
         successors, ff, parts = self._evaluators.successors, self._evaluators.ff, []
         for start in range(0, len(rows), _STATES_AT_ONCE):
@@ -89,7 +91,7 @@ class BeamSearch(Improver):
             self._counts.add(expanded=int(relaxed.is_alive.sum()), evaluated=len(batch))
             self._meter.add(100, words=30 * batch.rows.size, entries=4 * len(lane))
             yield stored + ff.bytes + 100 * len(lane) * len(parts)
-        return _Edges(*map(np.concatenate, zip(*parts, strict=True)))
+        return _BeamEdges(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _best(order: Ints, is_preferred: Flags, wanted: float) -> Ints:

@@ -9,7 +9,7 @@ from aspplan.search.open_list import OpenList
 from aspplan.support.work import Meter
 
 
-class Edges:
+class PendingEdges:
     """Each state's applicable actions, the preferred ones first, and else in a shuffled order.
 
     All open lists draw on the same actions, so that each is applied once.

@@ -8,7 +8,7 @@ import numpy as np
 from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Ints, ints
-from aspplan.search.edges import Edges
+from aspplan.search.edges import PendingEdges
 from aspplan.search.heuristics.evaluator import Batch, Evaluation, Evaluator
 from aspplan.search.heuristics.evaluators import Evaluators, HeuristicPair
 from aspplan.search.heuristics.novelty import Novelty
@@ -85,7 +85,7 @@ class OpenLists:
         self._counts = counts
         self._tree = tree
         self._meter = meter = evaluators.meter
-        self._edges = Edges(seed, meter)
+        self._edges = PendingEdges(seed, meter)
         self._queues: list[tuple[OpenList, bool]] = []
         words = evaluators.successors.wires.words
         self._novelty = Novelty(words, meter)

@@ -11,7 +11,7 @@ from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.reformulation import Crossing
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps
 from aspplan.transforms.variants import StepsAsCost

@@ -26,7 +26,7 @@ class Reversal(NamedTuple):
         return undone[::-1]
 
 
-class _Changes(NamedTuple):
+class _VariableChanges(NamedTuple):
     """Each entry is a way in which an action may change a variable. They are sorted by both."""
 
     action: Ints
@@ -77,7 +77,7 @@ def reverse(transitions: DomainTransitions, goal_states: Ints, most: int) -> Rev
     return Reversal(reversed_task, undoes)
 
 
-def _changes(transitions: DomainTransitions) -> _Changes:
+def _changes(transitions: DomainTransitions) -> _VariableChanges:
     parts = [np.zeros((4, 0), dtype=np.int64)]
     for variable, first in enumerate(transitions.variables.first_fact[:-1].tolist()):
         own = transitions[variable]
@@ -88,10 +88,10 @@ def _changes(transitions: DomainTransitions) -> _Changes:
         actions = own.changers.repeat(sizes)
         parts.append(np.stack((actions, np.full_like(actions, variable), before, after)))
     table = np.concatenate(parts, axis=1)
-    return _Changes(*table[:, np.argsort(table[0], kind="stable")])
+    return _VariableChanges(*table[:, np.argsort(table[0], kind="stable")])
 
 
-def _combinations(changes: _Changes, actions: int, most: int) -> tuple[Ints, Rows] | None:
+def _combinations(changes: _VariableChanges, actions: int, most: int) -> tuple[Ints, Rows] | None:
     """Each way to pick one change for each variable of an action: that action, and the entries."""
     is_first = np.diff(changes.action, prepend=-1) | np.diff(changes.variable, prepend=-1) != 0
     starts = np.flatnonzero(is_first)
@@ -112,7 +112,7 @@ def _combinations(changes: _Changes, actions: int, most: int) -> tuple[Ints, Row
     return action, Rows(len(action), own.row_of, starts[own.values] + digits)
 
 
-def _prevail_conditions(variables: SasVariables, changes: _Changes) -> Rows:
+def _prevail_conditions(variables: SasVariables, changes: _VariableChanges) -> Rows:
     """By action, the facts that it needs of the variables that it does not change."""
     pre = variables.task.pre
     changed = Rows(pre.count, changes.action, changes.variable)

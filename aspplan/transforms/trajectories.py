@@ -83,7 +83,7 @@ def watched(extension: Extension, preferences: list[GroundPreference]) -> list[C
 
 def _monitors(
     extension: Extension, start: int, constraints: list[GroundConstraint], is_hard: bool
-) -> Iterator["_Monitor"]:
+) -> Iterator["_ConstraintAutomaton"]:
     def holds(condition: Condition) -> bool:
         return condition is not None and all(
             (start >> max(each, ~each) & 1) == (each >= 0) for each in condition
@@ -95,10 +95,12 @@ def _monitors(
             wholes = [((literal,),) for literal in conditions[0]]
         for whole in wholes:
             own = GroundConstraint(kind, whole, text[:_MOST_CHARACTERS])
-            yield _Monitor(extension, own, {each: holds(each) for each in whole}, is_hard)
+            yield _ConstraintAutomaton(
+                extension, own, {each: holds(each) for each in whole}, is_hard
+            )
 
 
-class _Monitor:
+class _ConstraintAutomaton:
     """One constraint. `starts` has the value of each of its conditions in the initial state.
 
     An action that would break a hard one does not apply. Breaking any other deletes a fluent.

@@ -6,11 +6,11 @@ import numpy as np
 
 from aspplan.objective import COST, Objective, Value
 from aspplan.solving.problem import Problem
-from aspplan.solving.transformed import Transformed
+from aspplan.solving.reformulation import Reformulation
 from aspplan.task import Steps
 
 
-class Pruned(Transformed[Steps]):
+class Pruned(Reformulation[Steps]):
     """A problem without some actions that no best plan needs. The others have new numbers."""
 
     def __init__(self, problem: Problem, original: Problem) -> None:
@@ -30,7 +30,7 @@ class Pruned(Transformed[Steps]):
         return bound
 
 
-class _SamePlans(Transformed[Steps]):
+class _SamePlans(Reformulation[Steps]):
     """A problem with the actions of the original, under their numbers."""
 
     def plan_back(self, steps: Steps) -> Steps | None:

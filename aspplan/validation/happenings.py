@@ -20,13 +20,13 @@ from aspplan.model.lifted import DURATION, DurativeSchema, LiftedTask, Schema
 from aspplan.model.reads import Place, Reads
 from aspplan.support.numbers import in_decimals
 from aspplan.validation.lifted_state import LiftedState
-from aspplan.validation.outcomes import Failure, Outcome, outcome, unmet_text, values_text
+from aspplan.validation.outcomes import ActionOutcome, Failure, outcome, unmet_text, values_text
 
 START, END, INSTANT, TIMED = "the start of ", "the end of ", "", "a timed initial literal"
 
 
 @dataclass(eq=False)
-class Run:
+class ActionRun:
     """One use of a durative action."""
 
     action: DurativeSchema
@@ -44,7 +44,7 @@ class Event(NamedTuple):
     step: int | None  # its place in the plan, from 1
     schema: Schema
     binding: Binding
-    run: Run | None = None
+    run: ActionRun | None = None
 
     def __str__(self) -> str:
         return self.kind + self.name
@@ -69,7 +69,7 @@ class _Watch:
 
     key: Hashable
     places: set[Place]  # that it reads
-    starts: OrderedDict[Run, Event] = field(default_factory=OrderedDict)
+    starts: OrderedDict[ActionRun, Event] = field(default_factory=OrderedDict)
 
 
 class EventFailure(Exception):
@@ -87,13 +87,13 @@ class Happenings:
         self._task = task
         self.state = LiftedState(task, task.initial)
         self.violated: list[str] = []  # in conditions, once for each time
-        self._watch_of: dict[Run, _Watch] = {}  # for each run that has not ended
+        self._watch_of: dict[ActionRun, _Watch] = {}  # for each run that has not ended
         self._watches: dict[Hashable, _Watch] = {}
         self._watches_on = defaultdict[Place, set[_Watch]](set)
 
     def happen(self, events: list[Event]) -> None:
         """Raises `EventFailure`. A start must stand before its own end."""
-        outcomes: list[tuple[Event, Outcome]] = []
+        outcomes: list[tuple[Event, ActionOutcome]] = []
         failures = []
         for event in events:
             try:
@@ -132,7 +132,7 @@ class Happenings:
         for run, start in sorted(firsts, key=lambda first: first[1].step or 0):
             self._check_invariant(run, start)
 
-    def _watch(self, run: Run, start: Event) -> "_Watch":
+    def _watch(self, run: ActionRun, start: Event) -> "_Watch":
         action, binding, key = run.action, run.binding, _invariant_key(run)
         if key not in self._watches:
             places = self._reads[1].of([action.invariant], binding)
@@ -145,14 +145,14 @@ class Happenings:
         watch.starts[run] = start
         return watch
 
-    def _unwatch(self, run: Run) -> None:
+    def _unwatch(self, run: ActionRun) -> None:
         del (watch := self._watch_of.pop(run)).starts[run]
         if not watch.starts:
             del self._watches[watch.key]
             for place in watch.places:
                 self._watches_on[place].remove(watch)
 
-    def _outcomes(self, event: Event) -> list[Outcome]:
+    def _outcomes(self, event: Event) -> list[ActionOutcome]:
         state, run = self.state, event.run
         try:
             if run:
@@ -169,11 +169,11 @@ class Happenings:
             cause = str(failure).replace("the precondition", "the condition", bool(run))
             raise EventFailure(event, cause, failure.condition) from None
 
-    def _set_duration(self, run: Run) -> None:
+    def _set_duration(self, run: ActionRun) -> None:
         self.state.values[DURATION.atom({})] = run.duration
         self.state.change(())  # forgets what it knows of quantifiers, which may read the duration
 
-    def _check_invariant(self, run: Run, start: Event) -> None:
+    def _check_invariant(self, run: ActionRun, start: Event) -> None:
         state, action = self.state, run.action
         self._set_duration(run)
         if unmet := unmet_text(state, action.invariant, run.binding):
@@ -186,7 +186,7 @@ class Happenings:
         ]
 
     def _check_interference(
-        self, events: list[Event], outcomes: list[tuple[Event, Outcome]]
+        self, events: list[Event], outcomes: list[tuple[Event, ActionOutcome]]
     ) -> None:
         """Events may share a place only if all read it, add it, delete it, or add to it."""
         uses = defaultdict[Place, list[tuple[Event, str]]](list)
@@ -230,7 +230,7 @@ class Happenings:
         return places
 
 
-def _invariant_key(run: Run) -> Hashable:
+def _invariant_key(run: ActionRun) -> Hashable:
     """A key that two runs share only if their invariants hold or fail together."""
     invariant = run.action.invariant
     sides = (side for each in comparisons_in(invariant) for side in (each.left, each.right))
@@ -240,7 +240,7 @@ def _invariant_key(run: Run) -> Hashable:
     return id(run.action), duration, *(run.binding[name] for name in sorted(invariant.free))
 
 
-def _with_hint(failure: EventFailure, outcomes: list[tuple[Event, Outcome]]) -> EventFailure:
+def _with_hint(failure: EventFailure, outcomes: list[tuple[Event, ActionOutcome]]) -> EventFailure:
     """Say so if the missing atom comes at the same instant, as in plans printed without gaps."""
     for event, each in outcomes:
         if any(truth and atom_text(*atom) == failure.condition for atom, truth in each.changes):
@@ -249,14 +249,14 @@ def _with_hint(failure: EventFailure, outcomes: list[tuple[Event, Outcome]]) -> 
     return failure
 
 
-def _writes(each: Outcome) -> Iterator[tuple[Place, str]]:
+def _writes(each: ActionOutcome) -> Iterator[tuple[Place, str]]:
     for atom, truth in each.changes:
         yield Place(atom), "adds" if truth else "deletes"
     for atom in each.values:
         yield Place(atom, True), "changes" if atom in each.accumulated else "sets"
 
 
-def _within(bound: Comparison, run: Run, state: LiftedState) -> Fraction:
+def _within(bound: Comparison, run: ActionRun, state: LiftedState) -> Fraction:
     """The duration under one bound. One that is the bound but for rounding stands for it."""
     text, written = formula_text(bound, run.binding), run.duration
     if (limit := value_of(bound.right, run.binding, state.values)) is None:

@@ -30,7 +30,7 @@ class _Trigger(NamedTuple):
     guards: list[Literal]  # atoms that must be true for the new one to matter
 
 
-class _Stratum:
+class _RuleStratum:
     """Mutually recursive rules, with the predicates that they read."""
 
     def __init__(self, rules: list[DerivedRule]) -> None:
@@ -67,7 +67,7 @@ class LiftedState:
         self.values = dict(task.function_values if values is None else values)
         self._objects = task.objects
         self._atoms = AtomSet(task.objects, basic)
-        self._strata = [_Stratum(rules) for rules in task.strata]
+        self._strata = [_RuleStratum(rules) for rules in task.strata]
         self._stale = {head for stratum in self._strata for head in stratum.heads}
         self._derived = frozenset(self._stale)
         self._known: dict[tuple[Quantified, tuple[str, ...]], bool] = {}
@@ -147,7 +147,7 @@ class LiftedState:
             self._derive(stratum)
             self._stale -= stratum.heads
 
-    def _derive(self, stratum: _Stratum) -> None:
+    def _derive(self, stratum: _RuleStratum) -> None:
         """The least fixpoint, semi-naively: each round starts from the last one's new atoms."""
         for predicate in stratum.heads:
             self._atoms.clear(predicate)

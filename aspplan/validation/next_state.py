@@ -10,8 +10,17 @@ from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import atom_text, value_text
 from aspplan.model.lifted import DurativeSchema, LiftedTask, Schema
 from aspplan.options import DEFAULT_EPSILON
+from aspplan.support.ground_names import words_of
 from aspplan.timed_plan import TimedAction
-from aspplan.validation.happenings import END, INSTANT, START, Event, EventFailure, Happenings, Run
+from aspplan.validation.happenings import (
+    END,
+    INSTANT,
+    START,
+    ActionRun,
+    Event,
+    EventFailure,
+    Happenings,
+)
 from aspplan.validation.outcomes import Failure, bound
 from aspplan.validation.plan_reader import read_plans
 from aspplan.validation.simulator import states_along
@@ -58,11 +67,11 @@ def _instants(
 ) -> Iterator[list[Event]]:
     _, action, duration, rounding = timed
     schema = meaning if isinstance(meaning, Schema) else meaning.start
-    binding = bound(task, schema, tuple(action[1:-1].split()[1:]))
+    binding = bound(task, schema, tuple(words_of(action)[1:]))
     if isinstance(meaning, Schema):
         yield [Event(INSTANT, action, 1, schema, binding)]
         return
-    run = Run(
+    run = ActionRun(
         meaning, binding, _least(task, meaning, binding) if duration is None else duration, rounding
     )
     start, end = (

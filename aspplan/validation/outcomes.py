@@ -36,7 +36,7 @@ class Failure(Exception):
         self.condition = condition
 
 
-class Outcome(NamedTuple):
+class ActionOutcome(NamedTuple):
     """The changes of an action, deletes first, with the new values of numbers and its cost."""
 
     changes: list[tuple[Atom, bool]]
@@ -46,7 +46,9 @@ class Outcome(NamedTuple):
     accumulated: frozenset[Atom] = frozenset()  # the numbers that it only increases or decreases
 
 
-def outcome(task: LiftedTask, state: LiftedState, schema: Schema, binding: Binding) -> Outcome:
+def outcome(
+    task: LiftedTask, state: LiftedState, schema: Schema, binding: Binding
+) -> ActionOutcome:
     """Raises `Failure` where the action does not apply."""
     if unmet := unmet_text(state, schema.precondition, binding):
         values_read = values_text(state, schema.precondition, binding)
@@ -62,7 +64,9 @@ def outcome(task: LiftedTask, state: LiftedState, schema: Schema, binding: Bindi
     changes.sort(key=lambda change: change[1])
     values, accumulated = _new_values(task, state, schema, binding)
     violated = tuple(violations(schema.preferences, state, binding))
-    return Outcome(changes, values, cost if task.has_metric else Fraction(1), violated, accumulated)
+    return ActionOutcome(
+        changes, values, cost if task.has_metric else Fraction(1), violated, accumulated
+    )
 
 
 def violations(

@@ -33,6 +33,7 @@ from aspplan.model.lifted import (
     Update,
 )
 from aspplan.model.objects import Objects
+from aspplan.support.ground_names import words_of
 from aspplan.support.numbers import as_decimal, as_pddl
 
 _TIME_REQUIREMENTS = " :durative-actions :duration-inequalities :timed-initial-literals"
@@ -76,7 +77,7 @@ def plain_texts(task: LiftedTask, actions: list[str]) -> tuple[str, str, list[st
     )
     problem = f"(define (problem p) (:domain d)\n(:init {' '.join(facts)})\n(:goal {goal})"
     problem += f"\n(:constraints {atom_text('and', constraints)}))" if constraints else ")"
-    calls = (action[1:-1].split() for action in actions)
+    calls = (words_of(action) for action in actions)
     plan = [
         atom_text(writer.name("a", name), [writer.name("o", each) for each in arguments])
         for name, *arguments in calls

@@ -12,14 +12,22 @@ from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import atom_text, value_text
 from aspplan.model.lifted import IS_VIOLATED, TOTAL_COST, TOTAL_TIME, LiftedTask
 from aspplan.support.display import counted, violations_text
+from aspplan.support.ground_names import words_of
 from aspplan.support.numbers import as_decimal, as_number, in_brief
 from aspplan.validation.lifted_state import LiftedState
-from aspplan.validation.outcomes import Failure, Outcome, bound, outcome, unmet_text, values_text
+from aspplan.validation.outcomes import (
+    ActionOutcome,
+    Failure,
+    bound,
+    outcome,
+    unmet_text,
+    values_text,
+)
 from aspplan.validation.trajectory import Breach, Memory, Trajectory
 from aspplan.validation.verdict import Verdict
 
 # The outcome of the last action, and what came before it.
-_Past: TypeAlias = "tuple[Outcome, _Past] | None"
+_Past: TypeAlias = "tuple[ActionOutcome, _Past] | None"
 
 
 class _Reading(NamedTuple):
@@ -70,7 +78,7 @@ def scored(task: LiftedTask, actions: list[str]) -> Score | Verdict:
     readings = [start]
     for step, action in enumerate(actions, 1):
         try:
-            readings = _advanced(task, trajectory, readings, *action[1:-1].split())
+            readings = _advanced(task, trajectory, readings, *words_of(action))
         except Failure as failure:
             message = f"step {step}, {action}: {failure}"
             return Verdict(False, message, step=step, condition=failure.condition)
@@ -131,13 +139,13 @@ def _start(task: LiftedTask, trajectory: Trajectory) -> _Reading | Verdict:
 
 
 @room_for_nesting()
-def outcomes_along(task: LiftedTask, actions: list[str]) -> list[Outcome]:
+def outcomes_along(task: LiftedTask, actions: list[str]) -> list[ActionOutcome]:
     """What each action does, in the best reading. Goal and constraints need not be met."""
     readings = [_Reading(_initial_state(task), ())]
     free = Trajectory(replace(task, constraints=()), with_preferences=False)
     for step, action in enumerate(actions, 1):
         try:
-            readings = _advanced(task, free, readings, *action[1:-1].split())
+            readings = _advanced(task, free, readings, *words_of(action))
         except Failure as failure:
             raise InputError(f"step {step}, {action}: {failure}", "<plan>") from None
     best = min(readings, key=lambda each: (not each.state.holds(task.goal, {}), each.cost))
@@ -152,7 +160,10 @@ def states_along(task: LiftedTask, actions: list[str]) -> list[frozenset[str]]:
     """What can change, at first and after each action. Goal and constraints need not be met."""
     texts = {atom: atom_text(*atom) for atom in task.initial if atom[0] in task.changing}
     values, states = _changing(task, task.function_values), []
-    for changes, new_values, *_ in [Outcome([], {}, Fraction(0)), *outcomes_along(task, actions)]:
+    for changes, new_values, *_ in [
+        ActionOutcome([], {}, Fraction(0)),
+        *outcomes_along(task, actions),
+    ]:
         for atom, truth in changes:
             texts.pop(atom, None)
             texts |= {atom: atom_text(*atom)} if truth else {}

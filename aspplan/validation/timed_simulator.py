@@ -8,16 +8,17 @@ from aspplan.errors import UnsupportedError, did_you_mean
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.lifted import DurativeSchema, LiftedTask, Schema
 from aspplan.support.display import counted
+from aspplan.support.ground_names import head_of, words_of
 from aspplan.timed_plan import TimedAction, time_text
 from aspplan.validation.happenings import (
     END,
     INSTANT,
     START,
     TIMED,
+    ActionRun,
     Event,
     EventFailure,
     Happenings,
-    Run,
 )
 from aspplan.validation.outcomes import Failure, bound, unmet_text, values_text
 from aspplan.validation.simulator import Score, metric_value, valid
@@ -32,10 +33,7 @@ _Meaning = Schema | DurativeSchema
 def simulate_timed(task: LiftedTask, plan: Sequence[TimedAction]) -> Verdict:
     if isinstance(score := timed_score(task, plan), Verdict):
         return score
-    ends = (
-        each.start if each.action[1:-1].split()[0] in task.schemas_named else each.end
-        for each in plan
-    )
+    ends = (each.start if head_of(each.action) in task.schemas_named else each.end for each in plan)
     message = (
         f"{counted(len(plan), 'action')}, makespan {time_text(max(ends, default=Fraction(0)))}"
     )
@@ -74,7 +72,7 @@ def timed_score(task: LiftedTask, plan: Sequence[TimedAction]) -> Score | Verdic
 def meanings_of(task: LiftedTask, timed: TimedAction) -> list[_Meaning]:
     """The actions that a line of a plan may stand for."""
     assert task.temporal
-    name, *arguments = timed.action[1:-1].split()
+    name, *arguments = words_of(timed.action)
     named: list[_Meaning] = [each for each in task.temporal.durative if each.start.name == name]
     if not (named := named + task.schemas_named.get(name, [])):
         hint = did_you_mean(name, [each.name for each in task.all_schemas if each.name])
@@ -104,11 +102,11 @@ def _events(
         yield time, Event(TIMED, "", None, change, {})
     for step, (timed, meaning) in enumerate(zip(plan, reading, strict=True), 1):
         schema = meaning if isinstance(meaning, Schema) else meaning.start
-        binding = bound(task, schema, tuple(timed.action[1:-1].split()[1:]))
+        binding = bound(task, schema, tuple(words_of(timed.action)[1:]))
         if isinstance(meaning, Schema):
             yield timed.start, Event(INSTANT, timed.action, step, schema, binding)
         else:
-            run = Run(meaning, binding, timed.end - timed.start, timed.rounding)
+            run = ActionRun(meaning, binding, timed.end - timed.start, timed.rounding)
             yield timed.start, Event(START, timed.action, step, schema, binding, run)
             yield timed.end, Event(END, timed.action, step, meaning.end, binding, run)
 

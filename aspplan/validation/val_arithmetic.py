@@ -7,13 +7,14 @@ from fractions import Fraction
 from aspplan.model.expressions import Arithmetic, Expression, functions_in
 from aspplan.model.formulas import comparisons_in
 from aspplan.model.lifted import LiftedTask, Schema
+from aspplan.support.ground_names import head_of
 
 _LARGEST_INTEGER = 2**31 - 1  # a larger one wraps round as VAL reads it
 
 
 def differences_in(task: LiftedTask, actions: list[str]) -> list[str]:
     """What VAL does, in words, for each difference that this plan may meet."""
-    names = {action[1:-1].split()[0] for action in actions}
+    names = {head_of(action) for action in actions}
     schemas = [each for each in task.all_schemas if each.name in names]
     updates = [update for schema in schemas for update in schema.updates]
     comparisons = [each for condition in task.conditions() for each in comparisons_in(condition)]

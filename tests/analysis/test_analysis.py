@@ -6,7 +6,7 @@ from aspplan import Planner
 from aspplan.analysis.landmarks import exclusive_landmarks
 from aspplan.analysis.symmetry import find_symmetries
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 
 
 def test_irrelevant_fluents_are_pruned():

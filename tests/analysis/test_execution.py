@@ -3,7 +3,7 @@
 from helpers import sources, task
 
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 
 SUM = task(
     """(:action right :precondition (< (x) 300) :effect (increase (x) 1))

@@ -8,7 +8,7 @@ from variable_tasks import variable_tasks
 
 from aspplan.analysis.graphplan import distances_from_both_ends
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 
 
 def breadth_first(starts, neighbours):

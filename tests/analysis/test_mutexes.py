@@ -14,7 +14,7 @@ from random_tasks import any_tasks, strips_tasks
 from aspplan import Planner
 from aspplan.analysis import pair_fixpoint
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.solving.problem import Unsolvable
 
 

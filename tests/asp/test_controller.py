@@ -2,7 +2,7 @@ from helpers import FERRY, sources
 
 from aspplan.asp.controller import Controller
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.solving.monitor import Monitor
 from aspplan.support.work import Meter
 

@@ -8,7 +8,7 @@ from random_tasks import any_tasks
 
 from aspplan.asp.cost_program import CostProgram
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable
 from aspplan.support.work import Meter

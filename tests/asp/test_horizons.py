@@ -5,9 +5,9 @@ import pytest
 from helpers import COURIER, FERRY, solve, sources
 
 from aspplan.asp import judge
-from aspplan.asp.horizons import HorizonSearch, Outcome
+from aspplan.asp.horizons import HorizonSearch, SolverOutcome
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import StepLimit
 
@@ -27,7 +27,7 @@ class Scripted(HorizonSearch):
 
     def _ask(self, horizon, conflicts, incumbent):
         self.calls.append((horizon, conflicts))
-        return Outcome[next(self.outcomes)]
+        return SolverOutcome[next(self.outcomes)]
 
 
 def test_the_budget_doubles_while_a_horizon_is_undecided():

@@ -23,8 +23,8 @@ from oracle import text
 from random_tasks import any_tasks, strips_tasks
 
 import aspplan
-from aspplan.pipeline.explain import diagnose
 from aspplan.pipeline.requests import ExplainRequest
+from aspplan.queries.explain import diagnose
 from aspplan.solving.monitor import Monitor
 
 DOMAIN, TOWN = (path.read_text() for path in COURIER)

@@ -15,7 +15,7 @@ from aspplan.grounding import instances
 from aspplan.grounding.grounder import ground
 from aspplan.model.forms import MAX_NESTING
 from aspplan.pddl.reader import read_task
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.transforms.temporal.event_task import compressed_task
 
 FLICK = "(:action flick :effect (p))"

@@ -18,7 +18,7 @@ from aspplan.pddl.via_tarski.building import built
 from aspplan.pddl.via_tarski.printing import printed
 from aspplan.pipeline.requests import Request, TaskText
 from aspplan.pipeline.solve import answer
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.solving.monitor import Monitor
 
 CASES = sorted((ROOT / "tests/cases").glob("*/problem.pddl"))

@@ -15,8 +15,8 @@ from aspplan.asp.any_plan import AnyPlan
 from aspplan.asp.goal_by_goal import GoalByGoal
 from aspplan.options import ENCODINGS, MUTEX_SCHEMES, Options
 from aspplan.pipeline.modes import any_plan
-from aspplan.pipeline.steps import Pipeline
-from aspplan.solving.scheduler import Portfolio
+from aspplan.pipeline.stages import Pipeline
+from aspplan.solving.portfolio import Portfolio
 
 
 def assert_valid_in_any_order(task, plan):

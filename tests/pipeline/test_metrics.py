@@ -9,7 +9,7 @@ import aspplan
 from aspplan.objective import MetricValue
 from aspplan.options import MODES, Options
 from aspplan.pipeline.modes.choosing_goals import ChoosingGoals
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.solving.engine import limited
 from aspplan.solving.incumbent import Incumbent
 from aspplan.support.work import MILLISECOND

@@ -11,7 +11,7 @@ from aspplan.objective import MetricValue
 from aspplan.options import Options
 from aspplan.pipeline.modes.on_costs import OnCosts
 from aspplan.pipeline.modes.on_numbers import OnNumbers
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.pipeline.thresholds import OnThresholds, can_be_a_goal
 from aspplan.solving.engine import limited
 from aspplan.solving.incumbent import Incumbent

@@ -8,9 +8,9 @@ from helpers import COURIER, solve, sources, task, time_runs_out
 import aspplan
 from aspplan.objective import MAKESPAN
 from aspplan.options import Options
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.modes.fewest_steps import FewerActions
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.process.supervisor import Run
 from aspplan.solving.incumbent import Incumbent
 
@@ -65,7 +65,7 @@ def test_mode_steps_takes_a_detour_out_of_its_plan():
         "(at r0) (door r1 r4) " + " ".join(f"(door {a} {b})" for a, b in pairwise(rooms)),
         " ".join(rooms),
     )
-    context = Context.of(Pipeline(sources(text)), Options())
+    context = GroundContext.of(Pipeline(sources(text)), Options())
     ground = context.problem.task
     incumbent = Incumbent.on_task(ground, MAKESPAN)
     incumbent.offer([[ground.actions.index(f"(go {a} {b})")] for a, b in pairwise(rooms)], None)

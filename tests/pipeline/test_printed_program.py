@@ -15,7 +15,7 @@ from aspplan.asp.facts import action_terms, fluent_terms
 from aspplan.asp.steps_program import steps_program
 from aspplan.options import Options
 from aspplan.pipeline.requests import TaskText
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.result import GRAPH_NEEDS_STRIPS, GRAPH_TOO_LARGE
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable

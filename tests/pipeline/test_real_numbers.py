@@ -8,8 +8,8 @@ import pytest
 from helpers import counting, run, run_json, solve, sources, write
 
 import aspplan
-from aspplan.pipeline.explain import diagnose
 from aspplan.pipeline.requests import ExplainRequest
+from aspplan.queries.explain import diagnose
 from aspplan.result import RAN_IN_MODE_FAST
 from aspplan.solving.monitor import Monitor
 

@@ -10,14 +10,14 @@ from hypothesis import given
 
 from aspplan.asp.goal_by_goal import GoalByGoal
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.search import restarts
 from aspplan.search.bfws import BFWS
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.restarts import RestartingGBFS
 from aspplan.search.serialized import SerializedSearch
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.scheduler import attempt
+from aspplan.solving.portfolio import attempt
 from aspplan.support.work import MILLISECOND
 
 ENGINES = {

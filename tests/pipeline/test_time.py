@@ -13,7 +13,7 @@ from temporal_tasks import temporal_tasks, trips_val
 import aspplan
 from aspplan.options import Options
 from aspplan.pddl.reader import read_task
-from aspplan.plans.scheduling import Scheduler
+from aspplan.plans.temporal.scheduling import SequenceScheduler
 from aspplan.transforms.temporal.event_task import Kind, compressed_task
 from aspplan.validation.simulator import applicable_actions, outcomes_along
 from aspplan.validation.val import _run as run_val
@@ -156,7 +156,9 @@ def test_an_atom_that_static_facts_make_idle_parts_two_events_but_does_not_order
     events = compressed_task(
         read_task(sources(timed(check, slow, mark, mark_late, goal="(and (p) (r))", objects="a")))
     )
-    plan = Scheduler(events, Options()).plan_of(["(mark;2)", "(slow;1)", "(late;3)", "(check;0)"])
+    plan = SequenceScheduler(events, Options()).plan_of(
+        ["(mark;2)", "(slow;1)", "(late;3)", "(check;0)"]
+    )
     assert {each.action: each.start for each in plan._timed}["(check)"] == Fraction(1, 100)
 
 

@@ -5,7 +5,7 @@ from itertools import chain
 from helpers import sources, task
 
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.plans import action_elimination
 
 

@@ -11,8 +11,8 @@ from hypothesis import given, strategies
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.lazy_gbfs import LazyGBFS
 from aspplan.solving.monitor import Monitor
+from aspplan.solving.portfolio import attempt
 from aspplan.solving.problem import Unsolvable
-from aspplan.solving.scheduler import attempt
 
 names = strategies.sampled_from(["ff", "landmarks", "goals", "subgoals"])
 

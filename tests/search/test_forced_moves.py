@@ -9,14 +9,14 @@ from helpers import sources, task
 from hypothesis import given
 
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.search import search_tree
 from aspplan.search.bfws import BFWS
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.lazy_gbfs import LazyGBFS
 from aspplan.solving.monitor import Monitor
+from aspplan.solving.portfolio import attempt
 from aspplan.solving.problem import Unsolvable
-from aspplan.solving.scheduler import attempt
 
 
 @pytest.mark.outcomes(solved=0.4, unsolvable=0.1)

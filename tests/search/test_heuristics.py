@@ -12,7 +12,7 @@ from step_oracle import GroundTask, holds
 
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import ints
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.search.heuristics.evaluator import Batch
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.heuristics.novelty import Novelty

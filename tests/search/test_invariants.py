@@ -9,9 +9,9 @@ from helpers import solve, sources, task
 from hypothesis import given
 
 from aspplan.options import MODES, Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.search.abstraction import Abstraction
-from aspplan.search.invariants.changes import Changes
+from aspplan.search.invariants.changes import FactChanges
 from aspplan.search.invariants.counting import is_certificate, refute_by_counting
 from aspplan.search.invariants.parity import refute_by_parity
 from aspplan.solving.problem import Unsolvable
@@ -21,7 +21,7 @@ from aspplan.support.work import Meter
 def changes_of(problem):
     abstraction = Abstraction(problem, respect_costs=False)
     transitions = [abstraction.transitions[at] for at in range(len(abstraction.variables))]
-    return Changes(abstraction.variables, transitions)
+    return FactChanges(abstraction.variables, transitions)
 
 
 def refutes(argument, problem):

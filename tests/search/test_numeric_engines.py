@@ -15,7 +15,7 @@ from numeric_tasks import constrained_tasks, counter_tasks, resource_tasks
 from aspplan.analysis.planning_graph import first_layers
 from aspplan.objective import ANY_PLAN
 from aspplan.pipeline.grounded import check_initial_state, replayed
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.search.numeric.bfws import NumericBFWS
 from aspplan.search.numeric.engine import NumericEvaluators
 from aspplan.search.numeric.lazy_gbfs import NumericGBFS

@@ -18,8 +18,8 @@ from aspplan.search.spaces import successors
 from aspplan.search.spaces.stubborn_sets import StubbornSets
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor, SearchCounts
+from aspplan.solving.portfolio import Entry, Portfolio
 from aspplan.solving.problem import Unsolvable
-from aspplan.solving.scheduler import Entry, Portfolio
 
 
 @given(mixed_tasks.map(lambda task: task.pddl()) | strategies.just(towers(5)))

@@ -10,7 +10,7 @@ from hypothesis import given
 
 from aspplan.arrays.rows import Rows, ints
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.search.abstraction import Abstraction
 from aspplan.search.heuristics.pattern_databases import potentials
 from aspplan.support.work import Meter

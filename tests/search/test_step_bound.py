@@ -15,7 +15,7 @@ from aspplan.search.lazy_gbfs import LazyGBFS
 from aspplan.search.step_bound import StepBound
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
-from aspplan.solving.scheduler import attempt
+from aspplan.solving.portfolio import attempt
 
 
 @given(mixed_tasks)

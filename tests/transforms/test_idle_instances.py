@@ -2,7 +2,7 @@
 
 from helpers import solve, sources, task
 
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.transforms import idle_instances
 
 TEXT = task(

@@ -26,7 +26,7 @@ _AGGREGATES = (ast.ASTType.BodyAggregate, ast.ASTType.HeadAggregate)
 _BY_ORDER = (ast.AggregateFunction.Min, ast.AggregateFunction.Max)
 
 
-class Shape(NamedTuple):
+class MentionShape(NamedTuple):
     """What a mention asks of the words of an action or atom. Word 0 is the name."""
 
     fixed: list[tuple[int, str]]
@@ -38,9 +38,9 @@ class Shape(NamedTuple):
         )
 
 
-def shape_of(mention: Mention, spelling: Spelling) -> Shape:
+def shape_of(mention: Mention, spelling: Spelling) -> MentionShape:
     """The shape outside which a mention of `occurs` or `holds` cannot matter."""
-    subject, shape = mention.atom.arguments[0], Shape([], [])
+    subject, shape = mention.atom.arguments[0], MentionShape([], [])
     terms = [subject]
     if is_named_variable(subject):
         for left, operator, right in comparisons(mention.scope):

@@ -15,6 +15,7 @@ from aspplan.files.source import Source
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import atom_text
 from aspplan.model.lifted import LiftedTask
+from aspplan.support.ground_names import words_of
 from aspplan.validation.lifted_state import LiftedState
 from aspplan.validation.simulator import outcomes_along
 
@@ -67,7 +68,7 @@ def _facts(task: LiftedTask, steps: Sequence[Sequence[str]], idle: Iterable[str]
     actions = list(chain.from_iterable(steps))
     lines = [f"step(1..{len(steps)}). last({len(steps)})."]
     for action in {*actions, *idle}:
-        term, (name, *arguments) = named_term("action", action), action[1:-1].split()
+        term, (name, *arguments) = named_term("action", action), words_of(action)
         lines.append(f"action({term}). name({term},{asp_string(name)}).")
         lines += [f"argument({term},{at},{asp_string(x)})." for at, x in enumerate(arguments, 1)]
     for at, step in enumerate(steps, 1):

@@ -10,7 +10,7 @@ from clingo import ast
 from aspplan.asp.rules.layering import LAYER, by_layer, depending_on
 from aspplan.asp.rules.mentions import HOLDS, LAST, OCCURS, STEP, WORDS, mentions, number_in
 from aspplan.asp.rules.name_check import NameChecker
-from aspplan.asp.rules.observation import Shape, orders_objects, reads_idle_actions, shape_of
+from aspplan.asp.rules.observation import MentionShape, orders_objects, reads_idle_actions, shape_of
 from aspplan.asp.rules.overflow import SUM_TOO_LARGE, IntegerChecks, is_sum
 from aspplan.asp.rules.parsing import atoms_in, derived_atoms, parse_rules, signature
 from aspplan.errors import Error
@@ -26,7 +26,7 @@ class Sight(NamedTuple):
     """One mention of `occurs` or `holds`."""
 
     is_action: bool
-    shape: Shape
+    shape: MentionShape
     warning: str  # to give if nothing matches the shape
 
 
@@ -101,7 +101,7 @@ def _sights(source: Source, statement: ast.AST, names: NameChecker) -> Iterator[
             shape, is_action = shape_of(mention, names.spelling), mention.signature == OCCURS
             cause = f"no {'action that can apply' if is_action else 'atom that can hold'} fits it"
             if is_action and number_in(mention.atom.arguments[1]) == 0:
-                shape, cause = Shape([(0, "")], []), "steps count from 1"
+                shape, cause = MentionShape([(0, "")], []), "steps count from 1"
             warning = error_at(source, mention.atom, f"{mention.atom} can never match: {cause}")
             yield Sight(is_action, shape, str(warning))
 

@@ -13,6 +13,7 @@ from aspplan.asp.rules.user_rules import UserRules
 from aspplan.model.formulas import atom_text
 from aspplan.model.lifted import LiftedTask
 from aspplan.solving.user_program import UserProgram
+from aspplan.support.ground_names import words_of
 from aspplan.task import Task
 
 
@@ -51,7 +52,7 @@ def bind_rules(task: Task, lifted: LiftedTask, rules: UserRules) -> tuple[UserPr
 
 
 def _words(names: Iterable[str]) -> dict[str, list[str]]:
-    return {name: name[1:-1].split() for name in names}
+    return {name: words_of(name) for name in names}
 
 
 def unbanned_operators(task: Task, rules: UserRules, program: UserProgram) -> Flags:

@@ -26,9 +26,9 @@ def built(task: LiftedTask) -> Any:
         raise UnsupportedError(f"Tarski cannot hold this task: its {feature} are not translated")
     try:
         try:
-            return _Builder(task, is_strict=True).problem
+            return _ProblemBuilder(task, is_strict=True).problem
         except errors.SortMismatch:  # PDDL files often put an object where its type does not belong
-            return _Builder(task, is_strict=False).problem
+            return _ProblemBuilder(task, is_strict=False).problem
     except errors.TarskiError as error:
         raise UnsupportedError(f"Tarski cannot hold this task: {error}") from None
 
@@ -74,7 +74,7 @@ class _Sorts:
         return [_joined(False, [variable == self._language.get_constant(each) for each in members])]
 
 
-class _Builder:
+class _ProblemBuilder:
     """Builds `problem`. Unless it `is_strict`, predicates take any objects."""
 
     def __init__(self, task: LiftedTask, is_strict: bool) -> None:

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from contextlib import closing
 
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.solving.engine import Engine, Turns, prepaid
 from aspplan.solving.incumbent import Incumbent
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.reformulation import Crossing
 from aspplan.task import Steps
 from aspplan.transforms.h2_pruning import h2_work
 from aspplan.transforms.variants import Pruned
@@ -18,7 +18,9 @@ class AfterH2:
     So a task that another engine solves at once never waits for the mutexes.
     """
 
-    def __init__(self, context: Context, make: Callable[[Context], Engine[Steps]]) -> None:
+    def __init__(
+        self, context: GroundContext, make: Callable[[GroundContext], Engine[Steps]]
+    ) -> None:
         self._context = context
         self._make = make
         self._engine = make(context)  # tells the price and the memory to expect of the real one

@@ -5,13 +5,13 @@ from functools import cache, partial
 from aspplan.asp.any_plan import AnyPlan
 from aspplan.asp.goal_by_goal import GoalByGoal
 from aspplan.objective import ANY_PLAN
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.modes.after_h2 import AfterH2
 from aspplan.plans.action_elimination import tidied
 from aspplan.search.abstraction import Abstraction
 from aspplan.search.bfws import BFWS
 from aspplan.search.heuristics.evaluators import Evaluators
-from aspplan.search.invariants.engine import Invariants
+from aspplan.search.invariants.engine import InvariantProofs
 from aspplan.search.lazy_gbfs import LazyGBFS
 from aspplan.search.pattern_search import GreedyPatternSearch
 from aspplan.search.restarts import RestartingGBFS
@@ -20,8 +20,8 @@ from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.pace import Pace
-from aspplan.solving.scheduler import Entry, Portfolio
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.portfolio import Entry, Portfolio
+from aspplan.solving.reformulation import Crossing
 from aspplan.support.work import MILLISECOND
 from aspplan.task import Steps
 from aspplan.transforms.variants import OtherObjective
@@ -38,7 +38,7 @@ _REFUTER_HEAD_START = 133 * MILLISECOND
 _CLINGO_HEAD_START = 150 * MILLISECOND  # in mode `steps`, lets clingo settle an easy task alone
 
 
-def any_plan(context: Context) -> Portfolio[Steps]:
+def any_plan(context: GroundContext) -> Portfolio[Steps]:
     problem, options, monitor = context.problem, context.options, context.monitor
     shared, seed = (Evaluators(problem), monitor), options.seed or 0
     lazy, bfws, legs = LazyGBFS(*shared, seed), BFWS(*shared), SerializedSearch(*shared, seed)
@@ -68,7 +68,7 @@ def any_plan(context: Context) -> Portfolio[Steps]:
     return Portfolio(table, problem.megabytes, monitor)
 
 
-def _horizons(context: Context) -> AnyPlan:
+def _horizons(context: GroundContext) -> AnyPlan:
     def finish(steps: Steps) -> Steps:
         context.monitor.begin("shortening")
         return tidied(context.problem, steps, context.options.max_steps)
@@ -76,18 +76,20 @@ def _horizons(context: Context) -> AnyPlan:
     return AnyPlan(context.problem, context.options, context.monitor, finish)
 
 
-def _on_sas_variables(context: Context, monitor: Monitor, when: bool = True) -> list[Entry[Steps]]:
+def _on_sas_variables(
+    context: GroundContext, monitor: Monitor, when: bool = True
+) -> list[Entry[Steps]]:
     """The two engines that are best at proving a task unsolvable. The first also finds plans."""
     abstraction = cache(lambda each: Abstraction(each.problem, respect_costs=False))
     patterns = AfterH2(context, lambda each: GreedyPatternSearch(abstraction(each), monitor))
-    invariants = AfterH2(context, lambda each: Invariants(abstraction(each)))
+    invariants = AfterH2(context, lambda each: InvariantProofs(abstraction(each)))
     return [
         Entry(patterns, 0.8, _PROOFS_DELAY, _SEARCH_MEMORY, when=when, core=5),
         Entry(invariants, 0.2, _PROOFS_DELAY, _SEARCH_MEMORY, when=when, core=5),
     ]
 
 
-def refuter(context: Context, gives_plans: bool, when: bool = True) -> Entry[Steps]:
+def refuter(context: GroundContext, gives_plans: bool, when: bool = True) -> Entry[Steps]:
     """The row for the proofs of unsolvability, beside engines whose weights add up to 1.
 
     clingo would try ever longer horizons on a task without a plan. These searches over states can
@@ -107,7 +109,7 @@ class _Refuter:
 
     megabytes = 0.0
 
-    def __init__(self, context: Context, gives_plans: bool) -> None:
+    def __init__(self, context: GroundContext, gives_plans: bool) -> None:
         self._context = context
         self._gives_plans = gives_plans
 

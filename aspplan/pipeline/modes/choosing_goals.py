@@ -19,10 +19,10 @@ from aspplan.arrays.rows import ints
 from aspplan.grounding.expressions import Number
 from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.grounded import checked_plan
 from aspplan.pipeline.modes.search import search
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.plan import Plan
 from aspplan.solving.engine import Turns, limited
 from aspplan.solving.incumbent import Incumbent
@@ -103,7 +103,7 @@ class ChoosingGoals:
         yield (set_up := 3 * MILLISECOND + _WORK_PER_ENTRY * len(task.pre.values))
         pipeline = Pipeline(self._pipeline.lifted, self._pipeline.monitor.in_background())
         pipeline = pipeline.with_task(simplify(replace(task, goal=ints(goal))))
-        context = Context.of(pipeline, self._options, None, self._most_megabytes)
+        context = GroundContext.of(pipeline, self._options, None, self._most_megabytes)
         found = Incumbent.on_task(context.problem.task, ANY_PLAN)
         with suppress(Unsolvable):
             yield from limited(budget + _SEARCHES_PER_SET_UP * set_up, search(context, found))

@@ -4,7 +4,7 @@ from functools import partial
 
 from aspplan.asp.fewest_steps import LayerByLayer, OwnEncoding
 from aspplan.errors import InputError
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.plans.action_elimination import without_redundant
 from aspplan.plans.deordering import executes_in_any_order, schedule
 from aspplan.solving.engine import Turns
@@ -13,21 +13,21 @@ from aspplan.task import Steps
 from aspplan.validation.simulator import simulate
 
 
-def controller(context: Context, named: bool = False) -> LayerByLayer:
+def controller(context: GroundContext, named: bool = False) -> LayerByLayer:
     problem, options, monitor = context.problem, context.options, context.monitor
     if own := options.own_encoding:
         return OwnEncoding(problem, options, monitor, partial(_judged, context, own.name), True)
     return LayerByLayer(problem, options, monitor, partial(without_redundant, problem), named)
 
 
-def controller_alone(context: Context, incumbent: Incumbent[Steps]) -> Turns:
+def controller_alone(context: GroundContext, incumbent: Incumbent[Steps]) -> Turns:
     for work in controller(context).turns(incumbent):
         yield work
         if incumbent.plan is not None:
             return
 
 
-def _judged(context: Context, file: str, steps: Steps) -> Steps:
+def _judged(context: GroundContext, file: str, steps: Steps) -> Steps:
     """The model of a user's encoding as a plan. If it is none, the fault is the file's."""
     problem = context.problem
     steps = [step for step in steps if step]

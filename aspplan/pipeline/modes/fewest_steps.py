@@ -6,15 +6,15 @@ from functools import partial
 
 from aspplan.asp.fewest_steps import FewestSteps
 from aspplan.asp.goal_by_goal import GoalByGoal
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.modes.any_plan import refuter
 from aspplan.pipeline.modes.least_cost import improvers
 from aspplan.plans.action_elimination import without_redundant
 from aspplan.search.step_bound import StepBound
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
-from aspplan.solving.scheduler import Entry, Portfolio
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.portfolio import Entry, Portfolio
+from aspplan.solving.reformulation import Crossing
 from aspplan.support.work import MILLISECOND
 from aspplan.task import Steps
 from aspplan.transforms.variants import ActionsAsCost
@@ -28,7 +28,7 @@ _IMPROVERS_WEIGHT, _IMPROVERS_DELAY = 0.15, 500 * MILLISECOND
 _PROMISE_POWER, _LEAST_BOOST = 12, 0.02
 
 
-def fewest_steps(context: Context) -> Portfolio[Steps]:
+def fewest_steps(context: GroundContext) -> Portfolio[Steps]:
     problem, options, monitor = context.problem, context.options, context.monitor
     horizons = FewestSteps(problem, options, monitor, partial(without_redundant, problem))
     horizons.is_reported = not context.ignores_rules
@@ -71,7 +71,7 @@ class FewerActions:
 
     megabytes = 0.0
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: GroundContext) -> None:
         self._context = context
 
     def turns(self, incumbent: Incumbent[Steps]) -> Turns:

@@ -9,7 +9,7 @@ from aspplan.asp.cost_bounds import CheaperPlans, LandmarkBound, PrefixBounds
 from aspplan.asp.cost_program import CostProgram
 from aspplan.asp.rounded_costs import OnRoundedCosts
 from aspplan.objective import ANY_PLAN
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.modes.after_h2 import AfterH2
 from aspplan.pipeline.modes.any_plan import any_plan
 from aspplan.search.backward import BackwardAStar
@@ -19,10 +19,10 @@ from aspplan.search.neighbourhood import Neighbourhood
 from aspplan.search.pattern_search import AStar
 from aspplan.solving.engine import Engine, Turns, until_a_plan
 from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.portfolio import Entry, Portfolio
 from aspplan.solving.problem import Problem
 from aspplan.solving.race import Climb
-from aspplan.solving.scheduler import Entry, Portfolio
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.reformulation import Crossing
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps
 from aspplan.transforms.variants import OtherObjective
@@ -43,7 +43,7 @@ _A_STAR_MEMORY, _OTHER_MEMORY = 0.5, 0.1  # shares of the limit
 
 
 def least_cost(
-    context: Context, incumbent: Incumbent[Steps], further: Sequence[Entry[Steps]]
+    context: GroundContext, incumbent: Incumbent[Steps], further: Sequence[Entry[Steps]]
 ) -> Turns:
     """The first plan is that of mode `fast`. `further` are more rows for the table after it."""
     problem = context.problem
@@ -56,7 +56,7 @@ def least_cost(
     )
 
 
-def _table(context: Context, further: Sequence[Entry[Steps]]) -> list[Entry[Steps]]:
+def _table(context: GroundContext, further: Sequence[Entry[Steps]]) -> list[Entry[Steps]]:
     options, monitor = context.options, context.monitor
     program = cache(partial(CostProgram, options=options, monitor=monitor))
 
@@ -89,7 +89,7 @@ def _table(context: Context, further: Sequence[Entry[Steps]]) -> list[Entry[Step
     ]
 
 
-def _both_ways(context: Context) -> list[Entry[Steps]]:
+def _both_ways(context: GroundContext) -> list[Entry[Steps]]:
     """A* from the start and from the goal. They share one weight, by whose bound rises faster."""
     ahead, back = Climb(), Climb(_BACKWARD_WEIGHT)
     backward = AfterH2(context, lambda each: BackwardAStar(each.abstraction, each.monitor, back))
@@ -109,7 +109,7 @@ def _both_ways(context: Context) -> list[Entry[Steps]]:
 
 
 def a_star(
-    context: Context, earlier: list[Steps] | None = None, climb: Climb | None = None
+    context: GroundContext, earlier: list[Steps] | None = None, climb: Climb | None = None
 ) -> Entry[Steps]:
     """The row of A*. Where its plan may not be the answer, it gives only bounds."""
     options = context.options
@@ -123,7 +123,7 @@ def a_star(
     return Entry(engine, 1, 0, _A_STAR_MEMORY, is_complete=not options.needs_clingo, core=0)
 
 
-def improvers(context: Context) -> Portfolio[Steps]:
+def improvers(context: GroundContext) -> Portfolio[Steps]:
     """The engines that only look for cheaper plans."""
     shared = Evaluators(context.problem), context.monitor, context.options.seed or 0
     table: list[Entry[Steps]] = [
@@ -138,7 +138,7 @@ class _Improvers:
 
     megabytes = 0.0
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: GroundContext) -> None:
         self._context = context
         self._work: Work = 0
         self._gained_at: Work = 0

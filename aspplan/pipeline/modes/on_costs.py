@@ -10,18 +10,18 @@ from aspplan.errors import InternalError
 from aspplan.objective import COST, Objective, Value
 from aspplan.options import Options
 from aspplan.pipeline.compilation import paid_compilation
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.grounded import Grounded, checked_plan
 from aspplan.pipeline.modes.choosing_goals import ChoosingGoals
 from aspplan.pipeline.modes.search import search
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.plan import Plan
 from aspplan.plans.deordering import schedule
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.portfolio import Entry, Portfolio
 from aspplan.solving.problem import Incomplete
-from aspplan.solving.scheduler import Entry, Portfolio
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.reformulation import Crossing
 from aspplan.support.work import MILLISECOND
 from aspplan.task import Steps
 from aspplan.transforms.soft_goals import END, FORGO, KEEP, PAY, Prices, soft_goals, with_costs
@@ -48,7 +48,7 @@ class OnCosts:
             return
         goals = soft_goals(pipeline.unpruned(), pipeline.grounding, self._prices)
         priced = pipeline.with_task(simplify(with_costs(goals, options.engine != "clingo")))
-        context = Context.of(priced, options, None, self._most_megabytes)
+        context = GroundContext.of(priced, options, None, self._most_megabytes)
         transformed = _Priced(context, goals.prices.constant, incumbent.objective)
         choosing = ChoosingGoals(pipeline, goals, options, self._most_megabytes / 4)
         proving = _Proving(transformed, context)
@@ -69,7 +69,7 @@ class _Proving:
     """The usual engines of mode `cost`, on the compiled task."""
 
     transformed: "_Priced"
-    context: Context
+    context: GroundContext
     is_over: bool = False
     megabytes = 0.0
 
@@ -84,7 +84,7 @@ class _Priced(Grounded):
 
     objective = COST
 
-    def __init__(self, context: Context, offset: Value, objective: Objective) -> None:
+    def __init__(self, context: GroundContext, offset: Value, objective: Objective) -> None:
         super().__init__(context.pipeline, context)
         self._offset, self._value = offset, objective.value_for_user
         self._named = defaultdict[str, list[int]](list)

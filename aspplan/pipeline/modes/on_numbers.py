@@ -9,9 +9,9 @@ from aspplan.analysis.planning_graph import first_layers
 from aspplan.grounding.expressions import variables_in
 from aspplan.objective import Objective, Value
 from aspplan.options import Options
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.grounded import Grounded, checked_plan, replayed
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.plan import Plan
 from aspplan.search.numeric.bfws import NumericBFWS
 from aspplan.search.numeric.cheaper_plans import (
@@ -21,12 +21,12 @@ from aspplan.search.numeric.cheaper_plans import (
 )
 from aspplan.search.numeric.engine import NumericEvaluators
 from aspplan.search.numeric.lazy_gbfs import NumericGBFS
-from aspplan.search.numeric.values import Values
+from aspplan.search.numeric.values import PathValues
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.portfolio import Entry, Portfolio
 from aspplan.solving.problem import Problem
-from aspplan.solving.scheduler import Entry, Portfolio
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.reformulation import Crossing
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps, Task
 from aspplan.transforms.numbers.interval_relaxation import IntervalRelaxation
@@ -69,7 +69,7 @@ class OnNumbers:
             table = self._better_plans(relaxation.box if relaxation else {})
         else:
             table = self._any_plan()
-        context = Context(pipeline, self._options, self._evaluators.outline)
+        context = GroundContext(pipeline, self._options, self._evaluators.outline)
         crossing = Crossing(_Numeric(context, incumbent.objective), incumbent)
         engines = Portfolio(table, self._most_megabytes, pipeline.monitor)
         yield from crossing.turns(engines.turns)
@@ -98,7 +98,7 @@ class OnNumbers:
         ]
 
     def _better_plans(self, box: Box) -> list[Entry[Steps]]:
-        shared = self._evaluators, Values(self._evaluators.space, box), self._pipeline.monitor
+        shared = self._evaluators, PathValues(self._evaluators.space, box), self._pipeline.monitor
         by_cost, weighted = self._bounded = [
             NumericDijkstra(*shared),
             NumericWeightedAStar(*shared),
@@ -126,7 +126,7 @@ class _AsForUser(Objective):
 class _Numeric(Grounded):
     """The ground task with its numbers as they are. Its values and bounds are the user's own."""
 
-    def __init__(self, context: Context, objective: Objective) -> None:
+    def __init__(self, context: GroundContext, objective: Objective) -> None:
         super().__init__(context.pipeline, context)
         checked = partial(checked_plan, context.pipeline, context.problem.task)
         if objective.is_measured:

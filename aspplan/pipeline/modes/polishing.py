@@ -1,13 +1,13 @@
 """Mode `fast` to its end: any plan, and then a short look for a cheaper one near it."""
 
 from aspplan.objective import ANY_PLAN, COST
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.modes.any_plan import any_plan
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.neighbourhood import Neighbourhood
 from aspplan.solving.engine import Turns, limited
 from aspplan.solving.incumbent import Incumbent
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.reformulation import Crossing
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps
 from aspplan.transforms.variants import OtherObjective
@@ -16,7 +16,7 @@ from aspplan.transforms.variants import OtherObjective
 _SHARE, _MOST_WORK = 0.1, 300 * MILLISECOND
 
 
-def polished_plan(context: Context, incumbent: Incumbent[Steps]) -> Turns:
+def polished_plan(context: GroundContext, incumbent: Incumbent[Steps]) -> Turns:
     """Meanwhile the first plan is a draft, which a limit does not lose."""
     problem, monitor = context.problem, context.monitor
     if not _is_worth_it(context):
@@ -38,7 +38,7 @@ def polished_plan(context: Context, incumbent: Incumbent[Steps]) -> Turns:
     return None
 
 
-def _is_worth_it(context: Context) -> bool:
+def _is_worth_it(context: GroundContext) -> bool:
     """Not where the plan must be clingo's, or where other engines wait for it to go on."""
     task, lifted = context.problem.task, context.pipeline.lifted
     is_final = context.monitor.is_on_users_task and not task.has_counters

@@ -7,22 +7,22 @@ from aspplan.asp.controller import WeightsTooLarge, fits_clingo
 from aspplan.asp.cost_bounds import CheaperWholePlans
 from aspplan.asp.further_plans import most_steps
 from aspplan.objective import COST, Value
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.modes.least_cost import a_star
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.plan_pool import PlanPool
+from aspplan.solving.portfolio import Entry, Portfolio
 from aspplan.solving.problem import Incomplete, Unsolvable
-from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.task import Steps
 
 
-class Ranking:
+class PlanRanking:
     """An engine that settles the places of a pool one by one, from the second."""
 
     megabytes = 0.0
 
-    def __init__(self, context: Context, pool: PlanPool) -> None:
+    def __init__(self, context: GroundContext, pool: PlanPool) -> None:
         self._context = context
         self._pool = pool
         self.has_all_plans = False  # true once it is proven that there is no other

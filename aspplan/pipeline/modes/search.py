@@ -5,21 +5,21 @@ from functools import partial
 
 from aspplan.errors import InternalError
 from aspplan.objective import COST, MAKESPAN
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.modes.controller_alone import controller_alone
 from aspplan.pipeline.modes.fewest_steps import fewest_steps
 from aspplan.pipeline.modes.least_cost import least_cost
 from aspplan.pipeline.modes.polishing import polished_plan
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.portfolio import Entry
 from aspplan.solving.problem import Incomplete, StepLimit, check_goal_reachable
-from aspplan.solving.scheduler import Entry
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.reformulation import Crossing
 from aspplan.task import Steps
 from aspplan.transforms.variants import Pruned
 
 
-def search(context: Context, incumbent: Incumbent[Steps]) -> Turns:
+def search(context: GroundContext, incumbent: Incumbent[Steps]) -> Turns:
     """The turns of all engines. They end with an answer, or raise `Unsolvable` or `Incomplete`."""
     problem, user = context.problem, context.problem.user_program
     check_goal_reachable(problem.task, problem.layers)
@@ -36,7 +36,7 @@ def search(context: Context, incumbent: Incumbent[Steps]) -> Turns:
         yield from _best_plan(context, incumbent, ())
 
 
-def _starts_with_mutexes(context: Context) -> bool:
+def _starts_with_mutexes(context: GroundContext) -> bool:
     """Whether clingo will surely run on this problem, so that h² need not wait for its turn."""
     options, problem = context.options, context.problem
     clingo_leads = options.needs_clingo or problem.objective == MAKESPAN
@@ -44,7 +44,7 @@ def _starts_with_mutexes(context: Context) -> bool:
 
 
 def _best_plan(
-    context: Context, incumbent: Incumbent[Steps], further: Sequence[Entry[Steps]]
+    context: GroundContext, incumbent: Incumbent[Steps], further: Sequence[Entry[Steps]]
 ) -> Turns:
     """Run the mode's table. `further` are more rows for it, in mode `cost`."""
     objective, limit = context.problem.objective, context.options.max_steps

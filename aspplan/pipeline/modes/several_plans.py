@@ -9,15 +9,15 @@ from aspplan.asp.controller import WeightsTooLarge
 from aspplan.asp.further_plans import FurtherPlans, most_steps
 from aspplan.asp.preferences import PreferredPlans
 from aspplan.objective import COST
-from aspplan.pipeline.context import Context
-from aspplan.pipeline.modes.ranking import Ranking
+from aspplan.pipeline.context import GroundContext
+from aspplan.pipeline.modes.ranking import PlanRanking
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.runners_up import RunnersUp
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.plan_pool import PlanPool
+from aspplan.solving.portfolio import Entry, Portfolio
 from aspplan.solving.problem import Incomplete, StepLimit
-from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.support.work import MILLISECOND
 from aspplan.task import Steps
 
@@ -26,14 +26,14 @@ _RUNNERS_UP_MEMORY = 0.1  # of the limit
 
 
 def several_plans(
-    context: Context,
+    context: GroundContext,
     incumbent: Incumbent[Steps],
     best_plan: Callable[[Sequence[Entry[Steps]]], Turns],
 ) -> Turns:
     """`best_plan` runs the mode's table, with some more rows."""
     problem, options, monitor = context.problem, context.options, context.monitor
     pool, by_cost = PlanPool(problem, options.plans, incumbent), problem.objective == COST
-    ranking, open_points = Ranking(context, pool), list[str]()
+    ranking, open_points = PlanRanking(context, pool), list[str]()
 
     def further_plans() -> Entry[Steps]:
         return Entry(

@@ -16,14 +16,14 @@ from aspplan.asp.fewest_steps import FewestSteps, ShortestWholePlan
 from aspplan.asp.judge import Judge
 from aspplan.asp.rounded_costs import OnRoundedCosts
 from aspplan.objective import MAKESPAN, Value
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.modes.after_h2 import AfterH2
 from aspplan.plans.deordering import schedule
 from aspplan.solving.engine import Engine, Turns, prepaid
 from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.portfolio import Entry, Portfolio
 from aspplan.solving.problem import Problem
-from aspplan.solving.scheduler import Entry, Portfolio
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.reformulation import Crossing
 from aspplan.support.work import MILLISECOND
 from aspplan.task import Steps
 from aspplan.transforms.variants import OtherObjective, Pruned
@@ -31,11 +31,11 @@ from aspplan.transforms.variants import OtherObjective, Pruned
 _FREE_WEIGHTS = {"fast": 8, "steps": 2, "cost": 2}  # of the search without the rules, by mode
 _FREE_HEAD_START = 300 * MILLISECOND  # so that a rule that does not bind costs an easy task nothing
 
-Search = Callable[[Context, Incumbent[Steps]], Turns]
+Search = Callable[[GroundContext, Incumbent[Steps]], Turns]
 
 
 def under_rules(
-    context: Context, usual: Search, further: Sequence[Entry[Steps]]
+    context: GroundContext, usual: Search, further: Sequence[Entry[Steps]]
 ) -> Portfolio[Steps]:
     """`usual` searches a problem without rules. `further` are more rows for the table."""
     weight = _FREE_WEIGHTS[context.options.mode]
@@ -50,7 +50,7 @@ def under_rules(
 class _WithRules:
     """The mode's question, put to clingo with the rules."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: GroundContext) -> None:
         self._context = context
         self.megabytes = solver_megabytes(context.problem)
 
@@ -91,7 +91,7 @@ class _IgnoringRules:
 
     megabytes = 0.0
 
-    def __init__(self, context: Context, usual: Search) -> None:
+    def __init__(self, context: GroundContext, usual: Search) -> None:
         self._context = context
         self._usual = usual
 
@@ -107,7 +107,7 @@ class _IgnoringRules:
 class _WithoutRules(Pruned):
     """The problem without the user's rules. It is sound, as each plan is judged on its way back."""
 
-    def __init__(self, problem: Problem, ruled: Context) -> None:
+    def __init__(self, problem: Problem, ruled: GroundContext) -> None:
         super().__init__(problem, ruled.problem)
         self._ruled, self._judge = ruled, Judge(ruled.problem)
 

@@ -7,10 +7,10 @@ from functools import partial
 
 from aspplan.errors import UnsupportedError
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.pipeline.temporal.events import Events
 from aspplan.plan import Plan
-from aspplan.plans.scheduling import Scheduler
+from aspplan.plans.temporal.scheduling import SequenceScheduler
 from aspplan.search.temporal.event_search import EventSearch
 from aspplan.search.temporal.local_search import LocalSearch
 from aspplan.solving.engine import Turns
@@ -102,7 +102,7 @@ class Searching:
         self.has_run_out = True
 
 
-def with_checks(turns: Turns, scheduler: Scheduler) -> Turns:
+def with_checks(turns: Turns, scheduler: SequenceScheduler) -> Turns:
     """The same turns, each with the work of scheduling what it has offered."""
     paid = scheduler.work
     for work in turns:

@@ -14,11 +14,11 @@ from aspplan.objective import Value
 from aspplan.options import Options
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.metric import with_metric
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.pipeline.temporal.objectives import reads_state, time_weight, value_after
 from aspplan.plan import Plan
-from aspplan.plans.moves import Moves
-from aspplan.plans.scheduling import Scheduler
+from aspplan.plans.temporal.moves import Moves
+from aspplan.plans.temporal.scheduling import SequenceScheduler
 from aspplan.search.temporal.space import TimedSpace
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
@@ -50,7 +50,7 @@ class Events:
             task.lifted, monitor.in_background() if price else monitor, keeps_grounding=True
         )
         self._price = price
-        self.scheduler = Scheduler(task, options)
+        self.scheduler = SequenceScheduler(task, options)
         self.sequences: list[Sequence[str]] = []  # of other engines, for the local search
         self.has_sequence = False
 

@@ -6,7 +6,7 @@ from aspplan.errors import UsageError
 from aspplan.model.lifted import LiftedTask
 from aspplan.objective import ANY_PLAN
 from aspplan.options import OWN, Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.pipeline.temporal.engines import Untimed
 from aspplan.pipeline.temporal.objectives import objective_of
 from aspplan.pipeline.temporal.portfolio import Engines

@@ -17,8 +17,8 @@ from aspplan.plan import Plan
 from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
+from aspplan.solving.portfolio import Entry, Portfolio
 from aspplan.solving.problem import Incomplete, Unsolvable
-from aspplan.solving.scheduler import Entry, Portfolio
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.transforms.temporal.event_task import EventTask, compressed_task, split_task
 

@@ -13,12 +13,12 @@ from aspplan.model.formulas import parts_of
 from aspplan.model.lifted import LiftedTask
 from aspplan.objective import Value
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.pipeline.temporal.engines import Untimed, with_checks
 from aspplan.pipeline.temporal.events import Events
 from aspplan.pipeline.temporal.objectives import can_be_bounded
 from aspplan.plan import Plan
-from aspplan.plans.moves import Moves
+from aspplan.plans.temporal.moves import Moves
 from aspplan.search.temporal.event_search import EventSearch
 from aspplan.search.temporal.space import TimedSpace
 from aspplan.solving.engine import Turns

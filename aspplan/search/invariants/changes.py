@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from aspplan.analysis.domain_transitions import Transitions
+from aspplan.analysis.domain_transitions import VariableTransitions
 from aspplan.analysis.sas_variables import SasVariables
 from aspplan.arrays.rows import Ints, Rows, distinct, ints
 
 
-class Changes:
+class FactChanges:
     """An action has one *change* for each variable that it may alter.
 
     A change is a list of pairs of facts. Where the action is applied, one of its pairs happens.
     """
 
-    def __init__(self, variables: SasVariables, transitions: Sequence[Transitions]) -> None:
+    def __init__(self, variables: SasVariables, transitions: Sequence[VariableTransitions]) -> None:
         self.variables = variables
         self.facts = int(variables.first_fact[-1])
         self.initial = variables.first_fact[:-1] + variables.initial

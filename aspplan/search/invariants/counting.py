@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from aspplan.arrays.simplex import LEAST_PIVOT, PERTURBATION, ZERO, Floats, exchange
-from aspplan.search.invariants.changes import Changes
+from aspplan.search.invariants.changes import FactChanges
 from aspplan.solving.problem import Unsolvable
 from aspplan.support.work import Meter
 
@@ -19,7 +19,7 @@ _PIVOTS_PER_FACT = 50  # before giving up
 _DENOMINATORS = (10**2, 10**4, 10**6, 10**9)  # the largest that a weight is tried with
 
 
-def refute_by_counting(changes: Changes, meter: Meter) -> Iterator[None]:
+def refute_by_counting(changes: FactChanges, meter: Meter) -> Iterator[None]:
     """It pauses with each item."""
     simplex = _Simplex(changes, meter)
     for _ in range(_PIVOTS_PER_FACT * changes.facts):
@@ -42,7 +42,7 @@ def refute_by_counting(changes: Changes, meter: Meter) -> Iterator[None]:
         yield
 
 
-def is_certificate(changes: Changes, whole_weights: list[int]) -> bool:
+def is_certificate(changes: FactChanges, whole_weights: list[int]) -> bool:
     weights, variables = np.array(whole_weights, dtype=object), changes.variables
     at_goal = np.where(variables.may_end, weights, min(whole_weights))
     most_at_goal = np.maximum.reduceat(at_goal, variables.first_fact[:-1]).sum()
@@ -57,7 +57,7 @@ class _Simplex:
     left on facts which no goal state has. `weights` are the dual values.
     """
 
-    def __init__(self, changes: Changes, meter: Meter) -> None:
+    def __init__(self, changes: FactChanges, meter: Meter) -> None:
         self._changes = changes
         self._meter = meter
         self._penalties = (~changes.variables.may_end).astype(float)

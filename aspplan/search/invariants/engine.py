@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from aspplan.search.abstraction import Abstraction
-from aspplan.search.invariants.changes import Changes
+from aspplan.search.invariants.changes import FactChanges
 from aspplan.search.invariants.counting import refute_by_counting
 from aspplan.search.invariants.parity import refute_by_parity
 from aspplan.solving.engine import Turns, metered
@@ -14,7 +14,7 @@ from aspplan.task import Steps
 _WORK_PER_TURN = 5 * MILLISECOND
 
 
-class Invariants:
+class InvariantProofs:
     """It tries parity and then counting, and retires if neither refutes the task."""
 
     def __init__(self, abstraction: Abstraction) -> None:
@@ -36,7 +36,7 @@ class Invariants:
             transitions.append(abstraction.transitions[variable])
             self.megabytes = abstraction.transitions.bytes / 2**20
             yield
-        changes = Changes(variables, transitions)
+        changes = FactChanges(variables, transitions)
         meter.add(30 * len(variables), entries=10 * len(changes.of_action.values))
         self.megabytes += changes.facts**2 / 4 / 2**20
         meter.work += _WORK_PER_TURN  # ends the turn, so that a task too large retires here

@@ -10,7 +10,7 @@ from operator import xor
 
 import numpy as np
 
-from aspplan.search.invariants.changes import Changes
+from aspplan.search.invariants.changes import FactChanges
 from aspplan.solving.problem import Unsolvable
 from aspplan.support.work import Meter, Work
 
@@ -18,7 +18,7 @@ _WORK_PER_REDUCTION: Work = 0.15
 _VECTORS_PER_TURN = 1_000
 
 
-def refute_by_parity(changes: Changes, meter: Meter) -> Iterator[None]:
+def refute_by_parity(changes: FactChanges, meter: Meter) -> Iterator[None]:
     """Gaussian elimination on sets of facts, as integers. It pauses with each item."""
     variables, basis = changes.variables, dict[int, int]()  # by their highest facts
 
@@ -49,7 +49,7 @@ def refute_by_parity(changes: Changes, meter: Meter) -> Iterator[None]:
         raise Unsolvable(message, "parity")
 
 
-def _vectors(changes: Changes, ends: list[list[int]]) -> Iterator[int]:
+def _vectors(changes: FactChanges, ends: list[list[int]]) -> Iterator[int]:
     """One outcome of each action, and the differences to its other outcomes and among the goals."""
     for facts in ends:
         yield from (1 << one ^ 1 << other for one, other in pairwise(facts))

@@ -26,7 +26,7 @@ def has_plain_conditions(task: LiftedTask) -> bool:
     return is_plain and not (task.strata or task.constraints or task.has_numeric_state)
 
 
-class _Effect(NamedTuple):
+class _JoinedEffect(NamedTuple):
     """The atoms that an action adds and deletes, for each binding that a condition allows."""
 
     condition: Join
@@ -34,13 +34,13 @@ class _Effect(NamedTuple):
     deletes: list[Callable[[Frame], Atom]]
 
 
-class _Action(NamedTuple):
+class _JoinedSchema(NamedTuple):
     """A schema, ready for joins. Its parameters have the first slots."""
 
     schema: Schema
     frame: Frame  # with the constants filled in
     precondition: Join
-    effects: list[_Effect]
+    effects: list[_JoinedEffect]
 
 
 class Successor(NamedTuple):
@@ -92,7 +92,7 @@ class LiftedSpace:
     def _table(self, atoms: Collection[Atom]) -> np.ndarray:
         return np.array(list(atoms), dtype=np.int64).reshape(-1, self._width)
 
-    def _action(self, schema: Schema, sample: Database) -> _Action:
+    def _action(self, schema: Schema, sample: Database) -> _JoinedSchema:
         effects = [Effect((), TRUE, schema.literals), *schema.effects]
         variables = [*schema.parameters, *(each for effect in effects for each in effect.variables)]
         slots: dict[object, int] = {}
@@ -117,9 +117,9 @@ class LiftedSpace:
             wanted_slots = {slots[name] for name in wanted if name in slots}
             return Join(patterns, domains, wanted_slots, sample, self._meter)
 
-        def compiled(effect: Effect) -> _Effect:
+        def compiled(effect: Effect) -> _JoinedEffect:
             atoms = [(itemgetter(*pattern(*each).slots), each.positive) for each in effect.literals]
-            return _Effect(
+            return _JoinedEffect(
                 join(effect.variables, effect.condition, [name for name, _ in effect.variables]),
                 [atom for atom, positive in atoms if positive],
                 [atom for atom, positive in atoms if not positive],
@@ -130,7 +130,7 @@ class LiftedSpace:
         precondition = join(schema.parameters, schema.precondition, wanted)
         own_effects = list(map(compiled, effects))
         frame = [key if isinstance(key, int) else self._padding for key in slots]
-        return _Action(schema, frame, precondition, own_effects)
+        return _JoinedSchema(schema, frame, precondition, own_effects)
 
     def goals_left(self, state: State) -> int:
         """Of those that change. The validator judges the others."""

@@ -17,7 +17,7 @@ from aspplan.grounding.expressions import (
     weighted_sum,
 )
 from aspplan.search.heuristics.evaluator import Batch
-from aspplan.search.numeric.arithmetic import Arithmetic, Floats, as_float
+from aspplan.search.numeric.arithmetic import Floats, FormTable, as_float
 from aspplan.search.numeric.space import NumericSpace
 from aspplan.search.numeric.thresholds import Thresholds, inequalities_on_wires
 from aspplan.search.numeric.units import unit_of
@@ -37,7 +37,7 @@ class _Mover(NamedTuple):
     ceiling: float = np.inf  # the most that it makes of the form
 
 
-class Achievers:
+class SubgoalAchievers:
     """The numeric subgoals, each with the actions that may achieve it. None of those is missing.
 
     A subgoal is an inequality on a wire. Besides those that the task reads, there is one that
@@ -48,7 +48,7 @@ class Achievers:
     def __init__(self, space: NumericSpace, is_read: Flags) -> None:
         numeric, wires = space.numeric, space.bits.wires
         self._space, self._meter = space, space.meter
-        self._arithmetic = Arithmetic(space.units, numeric.switches, space.meter)
+        self._arithmetic = FormTable(space.units, numeric.switches, space.meter)
         self._touching = numeric.updates_of.mapped(space.targets).inverted(len(space.units))
         self._updates_of = numeric.updates_of.lists()
         self._fixed: dict[tuple[int, int], float] = {}  # by form and action

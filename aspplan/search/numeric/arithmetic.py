@@ -29,7 +29,7 @@ _EXACT_BELOW = 2.0**52  # a sum of two such whole numbers is still exact
 _CHOICE = "?"
 
 
-class _Node(NamedTuple):
+class _Operation(NamedTuple):
     """An operator on two forms. A choice takes the left one where its literal holds."""
 
     operator: str
@@ -38,7 +38,7 @@ class _Node(NamedTuple):
     literal: int = 0
 
 
-class _Level(NamedTuple):
+class _NestingLevel(NamedTuple):
     """The nodes that are nested to one depth, and then the forms that read them."""
 
     nodes: list[tuple[str, Ints]]  # for each operator, rows of column, left, right and literal
@@ -55,7 +55,7 @@ def as_float(number: Number) -> float:
         return math.inf if number > 0 else -math.inf
 
 
-class Arithmetic:
+class FormTable:
     """A table of forms. All are added before the first is evaluated on a batch."""
 
     def __init__(self, units: Units, switches: dict[int, int], meter: Meter) -> None:
@@ -66,7 +66,7 @@ class Arithmetic:
             variable: (at, Fraction(1) if unit is None else unit)
             for at, (variable, unit) in enumerate(units.items())
         }
-        self._nodes: dict[int, _Node] = {}  # by column
+        self._nodes: dict[int, _Operation] = {}  # by column
         self._numbers: dict[Form, int] = {}
         self._known: dict[tuple[Ground, Fraction], int] = {}
         self.forms: list[Form] = []
@@ -100,13 +100,15 @@ class Arithmetic:
         if isinstance(term, Product):
             sides = term.left, term.right
             left, right = (unit_of(each, self._units) or Fraction(1) for each in sides)
-            node = _Node(term.operator, self.form(term.left, left), self.form(term.right, right))
+            node = _Operation(
+                term.operator, self.form(term.left, left), self.form(term.right, right)
+            )
             scale = left * right if term.operator == "*" else left / right
         else:
             scale = unit or Fraction(1)
             literal = self._switches[~min(variables_in(term.relations[0].expression))]
             then, otherwise = self.form(term.then, scale), self.form(term.otherwise, scale)
-            node = _Node(_CHOICE, then, otherwise, literal)
+            node = _Operation(_CHOICE, then, otherwise, literal)
         self.is_exact &= unit is not None
         column = self._undefined + 1 + len(self._nodes)
         self._nodes[column] = node
@@ -118,7 +120,7 @@ class Arithmetic:
         return 1 + max(self._depths[node.left], self._depths[node.right]) if node else 0
 
     @cached_property
-    def _levels(self) -> list[_Level]:
+    def _levels(self) -> list[_NestingLevel]:
         levels, depths = [], ints(self._depths)
         for depth in range(max(self._depths, default=-1) + 1):
             nodes = dict[str, list[tuple[int, ...]]]()
@@ -132,7 +134,7 @@ class Arithmetic:
             sums = Gates(Rows(len(own), columns.row_of, np.arange(terms)), terms + 1, padding=terms)
             tables = [(operator, ints(rows).T) for operator, rows in nodes.items()]
             forms = np.flatnonzero(depths == depth)
-            levels.append(_Level(tables, forms, columns.values, weights, sums))
+            levels.append(_NestingLevel(tables, forms, columns.values, weights, sums))
         return levels
 
     @cached_property

@@ -14,7 +14,7 @@ from aspplan.search.numeric.arithmetic import Floats
 from aspplan.search.numeric.engine import NumericEvaluators, NumericSearch
 from aspplan.search.numeric.space import Children, NumericSpace
 from aspplan.search.numeric.tree import Paths
-from aspplan.search.numeric.values import Values
+from aspplan.search.numeric.values import PathValues
 from aspplan.search.open_list import OpenList
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
@@ -68,7 +68,7 @@ class _CostTree(Paths):
 class BoundedSearch(NumericSearch):
     """Visits all that may still beat the best plan. So if it ends, none does."""
 
-    def __init__(self, evaluators: NumericEvaluators, values: Values, monitor: Monitor) -> None:
+    def __init__(self, evaluators: NumericEvaluators, values: PathValues, monitor: Monitor) -> None:
         super().__init__(evaluators, monitor)
         self._values = values
         self.has_run_out = self._has_rounded = False

@@ -10,7 +10,7 @@ from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Rows, flags, ints
 from aspplan.grounding.expressions import Sum, Term, difference, weighted_sum
 from aspplan.search.heuristics.evaluator import Batch, Evaluation, Evaluator
-from aspplan.search.numeric.arithmetic import Arithmetic, as_float
+from aspplan.search.numeric.arithmetic import FormTable, as_float
 from aspplan.search.numeric.space import NumericSpace
 from aspplan.search.numeric.thresholds import Thresholds, inequalities_on_wires
 from aspplan.search.spaces.circuit import Gates
@@ -54,7 +54,7 @@ class GoalDistance(Evaluator):
         self._minima = Gates(
             Rows.from_pairs(len(self._heads), head_of, self._sums.outputs), self._sums.end
         )
-        self._arithmetic = Arithmetic(space.units, numeric.switches, space.meter)
+        self._arithmetic = FormTable(space.units, numeric.switches, space.meter)
         self._tests = Thresholds(inequalities.values(), space.units, self._arithmetic)
         self._steps = self._step_sizes(space, list(inequalities.values()))
         self._meter.work += 40 * len(inequalities) + 2 * len(numeric.updates)

@@ -7,7 +7,7 @@ import numpy as np
 
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, Ints, ints
-from aspplan.search.edges import Edges
+from aspplan.search.edges import PendingEdges
 from aspplan.search.numeric.engine import GreedyNumericSearch, NumericEvaluators
 from aspplan.search.numeric.goal_distance import RESOLUTION
 from aspplan.search.numeric.leaps import Leaps
@@ -50,7 +50,7 @@ class _Search:
         self._tree, self._counts, self._stepper = tree, counts, evaluators.stepper
         self._space, self._meter = evaluators.space, evaluators.meter
         self._heuristic = evaluators.relaxed_plans
-        self._edges = Edges(seed, self._meter)
+        self._edges = PendingEdges(seed, self._meter)
         # Each with whether it applies only the preferred actions of a state.
         self._queues = [(OpenList(self._meter), each) for each in (True, True, False)]
         self._novelty = ValueNovelty(self._space)

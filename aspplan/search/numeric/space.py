@@ -13,7 +13,7 @@ from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, Ints, Rows, flags, ints
 from aspplan.grounding.expressions import Sum, variables_in
 from aspplan.search.heuristics.evaluator import Batch
-from aspplan.search.numeric.arithmetic import Arithmetic, Floats, as_float
+from aspplan.search.numeric.arithmetic import Floats, FormTable, as_float
 from aspplan.search.numeric.thresholds import Thresholds
 from aspplan.search.numeric.units import find_units
 from aspplan.search.spaces.successors import Successors
@@ -47,12 +47,12 @@ class NumericSpace:
         self.units = units = find_units(numeric)
         self.column_of = {variable: at for at, variable in enumerate(units)}
         scales = {variable: unit or Fraction(1) for variable, unit in units.items()}
-        self.tests = Arithmetic(units, numeric.switches, meter)
+        self.tests = FormTable(units, numeric.switches, meter)
         self.thresholds = Thresholds(numeric.inequalities.values(), units, self.tests)
         self.fluents = ints(list(numeric.inequalities))
         self._others = ~self.bits.row_of(self.fluents)
         # For each update: its variable's column, and the new value as a form plus a constant.
-        self.effects = Arithmetic(units, numeric.switches, meter)
+        self.effects = FormTable(units, numeric.switches, meter)
         targets, forms, constants = [], [], []
         for variable, value in numeric.updates:
             terms = value._replace(constant=0) if isinstance(value, Sum) else 0

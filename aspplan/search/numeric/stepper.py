@@ -31,7 +31,7 @@ class _Ladder(NamedTuple):
     true: list[int]
 
 
-class _Action(NamedTuple):
+class _PreparedAction(NamedTuple):
     """What an action does, and the inequalities that this may change."""
 
     operator: Operator
@@ -47,7 +47,7 @@ class Stepper:
     def __init__(self, space: NumericSpace) -> None:
         self._space, self._meter = space, space.meter
         self._executor = Executor(space.numeric.task)
-        self._actions: dict[int, _Action] = {}
+        self._actions: dict[int, _PreparedAction] = {}
         rungs = defaultdict[int, list[tuple[float, int]]](list)
         self._readers = defaultdict[int, set[int]](set)  # the forms that read each variable
         forms, least = space.thresholds.forms.tolist(), space.thresholds.least.tolist()
@@ -104,7 +104,7 @@ class Stepper:
         self._meter.work += _WORK_PER_ACTION + _WORK_PER_FORM * forms + len(new) / 200
         return bits, new
 
-    def _action(self, action: int) -> _Action:
+    def _action(self, action: int) -> _PreparedAction:
         space = self._space
         own = space.numeric.updates_of[action]
         parts = (each[own].tolist() for each in (space.targets, space.forms, space.constants))
@@ -113,7 +113,7 @@ class Stepper:
         compared = sum(each.true[-1] for each in ladders)
         axioms, heads = self._executor.axioms_above(action, bitsets.integer_members(compared))
         operator = self._executor.operator(action)
-        self._actions[action] = _Action(
+        self._actions[action] = _PreparedAction(
             operator, [*zip(*parts, strict=True)], ladders, axioms, ~(compared | heads)
         )
         self._meter.work += _WORK_PER_NEW_ACTION + 8 * sum(map(len, axioms))

@@ -11,7 +11,7 @@ import numpy as np
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Ints, Rows, flags, ints
 from aspplan.search.heuristics.evaluator import Batch
-from aspplan.search.numeric.achievers import Achievers
+from aspplan.search.numeric.achievers import SubgoalAchievers
 from aspplan.search.numeric.arithmetic import Floats
 from aspplan.search.numeric.space import NumericSpace
 from aspplan.search.spaces.circuit import Gates
@@ -27,7 +27,7 @@ class Costs(NamedTuple):
     of_wire: np.ndarray
     via: np.ndarray  # the cost of each achiever's wire by way of that achiever
     repeats: np.ndarray  # of each numeric achiever
-    forms: Floats  # from which `Achievers.steps` reads
+    forms: Floats  # from which `SubgoalAchievers.steps` reads
 
 
 class Subgoaling:
@@ -46,7 +46,7 @@ class Subgoaling:
         is_read[[wires.true, wires.false]] = False
         makes = task.makes.mapped(wires.of_literal)
         makes = makes.where(is_read[makes.values])
-        self.numeric = numeric = Achievers(space, is_read)
+        self.numeric = numeric = SubgoalAchievers(space, is_read)
         # Operators with the same conditions share one sum, and need only their best achiever.
         kind = _first_equal_row(needs)
         numeric.keep_best(kind)

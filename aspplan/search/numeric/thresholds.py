@@ -8,7 +8,7 @@ import numpy as np
 
 from aspplan.arrays.rows import Flags, ints
 from aspplan.grounding.expressions import Sum, weighted_sum
-from aspplan.search.numeric.arithmetic import Arithmetic, as_float
+from aspplan.search.numeric.arithmetic import FormTable, as_float
 from aspplan.search.numeric.units import Unit, Units, unit_of
 from aspplan.search.spaces.lanes import Wires
 from aspplan.transforms.numbers.numeric_task import Inequality, NumericTask
@@ -25,7 +25,7 @@ class Thresholds:
     """
 
     def __init__(
-        self, inequalities: Iterable[Inequality], units: Units, arithmetic: Arithmetic
+        self, inequalities: Iterable[Inequality], units: Units, arithmetic: FormTable
     ) -> None:
         known = dict[Sum, Unit]()
         forms, least = [], []

@@ -9,7 +9,7 @@ from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import ints
 from aspplan.grounding.expressions import Ground, Sum
 from aspplan.objective import Value
-from aspplan.search.numeric.arithmetic import Arithmetic, Floats, as_float
+from aspplan.search.numeric.arithmetic import Floats, FormTable, as_float
 from aspplan.search.numeric.space import Children, NumericSpace
 from aspplan.search.numeric.stepper import State
 from aspplan.search.numeric.units import unit_of
@@ -20,7 +20,7 @@ _MOST_UNITS = 2**40  # in one cost; with more, a long path would be rounded
 _ROUNDED_UNITS = 2**24  # into which the largest cost is cut, where no unit fits
 
 
-class Values:
+class PathValues:
     """A task's valuation as floats that count in one unit, from the constant part of `final`.
 
     `box` has the intervals of the variables. From them come `least_cost`, of any action, and
@@ -38,7 +38,7 @@ class Values:
         self._is_whole = len(known) == len(units) and largest <= _MOST_UNITS * unit
         self.unit = unit if self._is_whole else largest / _ROUNDED_UNITS
         self._costs, self._final = (
-            Arithmetic(space.units, space.numeric.switches, space.meter) for _ in "cf"
+            FormTable(space.units, space.numeric.switches, space.meter) for _ in "cf"
         )
         self._final_form = self._final.form(final, self.unit)
         kind_of = ints([kinds[each] for each in costs])

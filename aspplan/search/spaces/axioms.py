@@ -13,7 +13,7 @@ from aspplan.support.work import Meter
 from aspplan.task import Task
 
 
-class _Stratum(NamedTuple):
+class _StratumCircuit(NamedTuple):
     """The axioms of one stratum as a circuit, with an output for each head."""
 
     heads: Ints
@@ -38,7 +38,7 @@ class Axioms:
             bodies = Gates(rows, wires.count, share=True)
             options = Gates(Rows.from_pairs(len(heads), head_of, bodies.outputs), bodies.end)
             is_recursive = bool(np.isin(rows.values, heads).any())
-            self._strata.append(_Stratum(heads, bodies, options, is_recursive))
+            self._strata.append(_StratumCircuit(heads, bodies, options, is_recursive))
         self._nodes = max((each.options.end for each in self._strata), default=wires.count)
 
     def completed(self, rows: Bits) -> Bits:

@@ -12,7 +12,7 @@ _READS_PER_CALL = 1_200  # reading this many nodes takes as long as starting one
 _SHARED_FROM = 20_000  # inputs; with fewer, few levels matter more than few gates
 
 
-class Level(NamedTuple):
+class GateLevel(NamedTuple):
     """Gates that are evaluated together. Gate `i` writes node `first + i`."""
 
     first: int
@@ -35,7 +35,7 @@ class Gates:
         self._padding = padding
         share = share and len(rows.values) >= _SHARED_FROM
         fan_in = 2 if share else min(_FAN_INS, key=lambda each: _reads(rows.sizes, each))
-        self.levels: list[Level] = []
+        self.levels: list[GateLevel] = []
         self.outputs = np.empty(rows.count, dtype=np.int64)
         self.end = first
         unfinished, sizes, nodes = np.arange(rows.count), rows.sizes, rows.values
@@ -66,13 +66,15 @@ class Gates:
             examples, gate = distinct_rows(inputs.T)
             inputs = inputs.take(examples, axis=1)
         results[gated] = self.end + gate
-        self.levels.append(Level(self.end, inputs))
+        self.levels.append(GateLevel(self.end, inputs))
         self.end += inputs.shape[1]
         return chunks, results
 
     def renumber(self, node_of: Ints) -> None:
         """Give every input and gate another node. The gates must stay in one run."""
-        self.levels = [Level(int(node_of[first]), node_of[inputs]) for first, inputs in self.levels]
+        self.levels = [
+            GateLevel(int(node_of[first]), node_of[inputs]) for first, inputs in self.levels
+        ]
         self.outputs = node_of[self.outputs]
 
     def evaluate(self, operation: np.ufunc, values: NDArray[Any]) -> None:

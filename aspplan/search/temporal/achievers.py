@@ -18,6 +18,7 @@ from aspplan.arrays.rows import Flags, Rows, flags, ints
 from aspplan.graph import MAX_VERTICES
 from aspplan.grounding.expressions import Sum, variables_in
 from aspplan.search.temporal.space import TimedSpace
+from aspplan.support.ground_names import head_of
 from aspplan.task import by_literal
 
 _MUTEX_OPERATIONS = 300_000_000
@@ -27,7 +28,7 @@ _MOST_REMEMBERED = 200_000  # rankings
 Ranking = list[tuple[float, int]]  # operators with their estimates, the least first
 
 
-class Achievers:
+class EventAchievers:
     """A *transit* only exchanges facts for others of their predicates, as a drive does.
 
     Such actions are found again whenever a plan needs them. All others are its *jobs*.
@@ -53,7 +54,7 @@ class Achievers:
 
     def _transits(self) -> Flags:
         task = self._task
-        names = [each[1:-1].partition(" ")[0] for each in task.fluents]
+        names = [head_of(each) for each in task.fluents]
         predicate = np.unique(names, return_inverse=True)[1] if names else ints([])
         added = (task.add - task.pre).take(np.arange(len(task.actions)))
         gains = added.mapped(predicate) - self._consumed.mapped(predicate)

@@ -7,8 +7,8 @@ from collections.abc import Generator
 from random import Random
 
 from aspplan.arrays.bitsets import integer_members
-from aspplan.search.temporal.achievers import Achievers
-from aspplan.search.temporal.repair import GOAL, Leg, Repair
+from aspplan.search.temporal.achievers import EventAchievers
+from aspplan.search.temporal.repair import GOAL, Leg, PlanRepair
 from aspplan.search.temporal.space import TimedSpace
 
 _NOISES = (0, 0.3, 2)
@@ -16,7 +16,7 @@ _POSTPONEMENTS = 2  # for each goal, on average
 
 
 def constructed(
-    space: TimedSpace, achievers: Achievers, repair: Repair, random: Random
+    space: TimedSpace, achievers: EventAchievers, repair: PlanRepair, random: Random
 ) -> Generator[None, None, list[Leg] | None]:
     """One attempt, in a random order. It pauses after each goal."""
     goals = integer_members(repair.goal.true & ~achievers.inequalities)

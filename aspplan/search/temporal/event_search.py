@@ -9,8 +9,8 @@ from itertools import count, cycle
 
 import numpy as np
 
-from aspplan.plans.earliest_times import ACTIONS_END, TICKS, Event, Move
-from aspplan.plans.frontier import Frontier
+from aspplan.plans.temporal.earliest_times import ACTIONS_END, TICKS, Move, NetworkEvent
+from aspplan.plans.temporal.network import TemporalNetwork
 from aspplan.search.numeric.elimination import without_redundant
 from aspplan.search.numeric.relaxed_plans import NumericRelaxedPlans
 from aspplan.search.numeric.stepper import State
@@ -29,13 +29,13 @@ _BYTES_PER_NODE, _BYTES_PER_ENTRY = 900, 60
 
 
 @dataclass(eq=False, slots=True)
-class _Node:
+class _EventNode:
     """A state with its network. No plan through it has a value below `bound`."""
 
-    parent: "_Node | None"
+    parent: "_EventNode | None"
     action: int
     state: State
-    frontier: Frontier
+    frontier: TemporalNetwork
     cost: float
     stage: int  # how many timed changes have happened
     bound: float
@@ -43,7 +43,7 @@ class _Node:
     is_outdone: bool = False
 
 
-_Queue = list[tuple[float, float, int, _Node, list[int]]]
+_Queue = list[tuple[float, float, int, _EventNode, list[int]]]
 
 
 class EventSearch:
@@ -65,7 +65,7 @@ class EventSearch:
         self._meter, self._is_greedy = space.meter, is_greedy
         self._counts = monitor.counts_of("greedy event search" if is_greedy else "event A*")
         self._queues: list[_Queue] = [[], []] if is_greedy else [[]]  # all actions; preferred ones
-        self._seen = defaultdict[Hashable, list[_Node]](list)
+        self._seen = defaultdict[Hashable, list[_EventNode]](list)
         self._order, self._nearest, self._stalls = count(0, -1), math.inf, 0
         self._left_out = math.inf  # the least bound of what it has not followed
         self.overlap_bound = math.inf  # the same, where an action would have overlapped itself
@@ -105,7 +105,7 @@ class EventSearch:
         widest = min(
             max(_NARROWEST, _READS_IN_CACHE // (self.times.reads + self._plans.reads)), _WIDEST
         )
-        nodes = [_Node(None, -1, space.start, Frontier.at_first(), 0, 0, -math.inf)]
+        nodes = [_EventNode(None, -1, space.start, TemporalNetwork.at_first(), 0, 0, -math.inf)]
         while nodes or any(self._queues):
             if nodes:
                 self._evaluate(nodes)
@@ -117,8 +117,8 @@ class EventSearch:
                 min(widest, _NARROWEST + self._stalls if self._is_greedy else widest)
             )
 
-    def _children(self, wanted: int) -> list[_Node]:
-        children, queues, target = list[_Node](), cycle(self._queues[::-1]), self._target()
+    def _children(self, wanted: int) -> list[_EventNode]:
+        children, queues, target = list[_EventNode](), cycle(self._queues[::-1]), self._target()
         for _ in range(20 * wanted):
             if len(children) >= wanted or not any(self._queues):
                 break
@@ -140,13 +140,13 @@ class EventSearch:
         move = self._space.move(action, state)
         if self._trimmed.get(action, (None,))[0] is not move:
             first, last = (
-                Event(each.needs, tuple(own for own in each.sets if own[0] in self._needed))
+                NetworkEvent(each.needs, tuple(own for own in each.sets if own[0] in self._needed))
                 for each in (move.first, move.last)
             )
             self._trimmed[action] = move, move._replace(first=first, last=last)
         return self._trimmed[action][1]
 
-    def _child(self, parent: _Node, action: int) -> _Node | None:
+    def _child(self, parent: _EventNode, action: int) -> _EventNode | None:
         space, before = self._space, parent.frontier
         self._counts.add(generated=1)
         self._meter.work += 12
@@ -167,7 +167,7 @@ class EventSearch:
         stage = parent.stage + self._is_timed[action]
         if (frontier := before.after(move)) is None or not frontier.meets(self._deadlines[stage]):
             return None
-        child = _Node(parent, action, state, frontier, cost, stage, parent.bound)
+        child = _EventNode(parent, action, state, frontier, cost, stage, parent.bound)
         runs = frozenset((run, each.least, each.most) for run, each in frontier.running.items())
         rivals = self._seen[state[0], np.array(state[1]).tobytes(), runs]
         for rival in rivals[: -_MOST_RIVALS - 1 : -1]:
@@ -187,7 +187,7 @@ class EventSearch:
         """What the ends of these runs will add to the metric."""
         return sum(self._end_costs.get(run, 0) for run in runs)
 
-    def _evaluate(self, nodes: list[_Node]) -> None:
+    def _evaluate(self, nodes: list[_EventNode]) -> None:
         space, target = self._space, self._target()
         rows = np.array([space.stepper.row_of(each.state) for each in nodes])
         ends = np.array([each.frontier.makespan / TICKS for each in nodes])
@@ -214,7 +214,9 @@ class EventSearch:
             elif own := actions[lanes == lane].tolist():
                 self._push(node, distance, own, plans.preferred(lane) if self._is_greedy else [])
 
-    def _push(self, node: _Node, distance: int, actions: list[int], preferred: list[int]) -> None:
+    def _push(
+        self, node: _EventNode, distance: int, actions: list[int], preferred: list[int]
+    ) -> None:
         """Actions are taken from the end of a list. A timed change waits for the others."""
         keys: tuple[float, float] = (
             (distance * (1 + node.visits / 4), node.bound)
@@ -231,7 +233,7 @@ class EventSearch:
             if own:
                 heappush(queue, (*keys, next(self._order), node, own))
 
-    def _reach_goal(self, goal: _Node) -> None:
+    def _reach_goal(self, goal: _EventNode) -> None:
         """Its value counts among the bounds, whether or not it has a valid schedule."""
         value = self._space.value(goal.frontier.makespan, goal.cost, goal.state)
         self._left_out, self.has_met_goal = min(self._left_out, value), True

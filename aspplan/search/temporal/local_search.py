@@ -6,11 +6,11 @@ from itertools import chain, count
 from random import Random
 from typing import NamedTuple
 
-from aspplan.plans.earliest_times import TICKS, Move, earliest_times
-from aspplan.search.temporal.achievers import Achievers
+from aspplan.plans.temporal.earliest_times import TICKS, Move, earliest_times
+from aspplan.search.temporal.achievers import EventAchievers
 from aspplan.search.temporal.construction import constructed
 from aspplan.search.temporal.mutations import Mutations, Plan
-from aspplan.search.temporal.repair import Repair
+from aspplan.search.temporal.repair import PlanRepair
 from aspplan.search.temporal.space import Offer, TimedSpace
 from aspplan.solving.engine import Turns, metered
 from aspplan.solving.monitor import Monitor
@@ -70,8 +70,8 @@ class LocalSearch:
             yield work
 
     def _coolings(self) -> Iterator[None]:
-        achievers = Achievers(self._space)
-        self._repair = Repair(self._space, achievers, self._random)
+        achievers = EventAchievers(self._space)
+        self._repair = PlanRepair(self._space, achievers, self._random)
         self._is_transit = achievers.is_transit
         self._mutations = Mutations(self._space, achievers, self._repair, self._random)
         self._gains = [1.0] * len(self._mutations.kinds)

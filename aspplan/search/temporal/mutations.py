@@ -4,9 +4,10 @@ from collections.abc import Callable
 from functools import cached_property
 from random import Random
 
-from aspplan.search.temporal.achievers import Achievers
-from aspplan.search.temporal.repair import GOAL, Leg, Repair
+from aspplan.search.temporal.achievers import EventAchievers
+from aspplan.search.temporal.repair import GOAL, Leg, PlanRepair
 from aspplan.search.temporal.space import TimedSpace
+from aspplan.support.ground_names import words_of
 
 _NOISES = (0, 0, 0.3, 2)
 _KEEPS_TRANSITS = 0.15  # of the repairs leave each transit in that still applies
@@ -18,7 +19,7 @@ class Mutations:
     """Each gives another plan, or None if it cannot be repaired. `pick` chooses the job."""
 
     def __init__(
-        self, space: TimedSpace, achievers: Achievers, repair: Repair, random: Random
+        self, space: TimedSpace, achievers: EventAchievers, repair: PlanRepair, random: Random
     ) -> None:
         self._space, self._achievers, self._repair, self._random = space, achievers, repair, random
         self._meter = space.meter
@@ -131,7 +132,7 @@ class Mutations:
     def exchange_objects(self, plan: Plan, at: int) -> Plan | None:
         """Let two objects of one type take each other's part, from one job on or up to another."""
         names, random = self._space.task.actions, self._random
-        if plan[at].job == GOAL or len(words := names[plan[at].job][1:-1].split()) < 2:
+        if plan[at].job == GOAL or len(words := words_of(names[plan[at].job])) < 2:
             return None
         one = random.choice(words[1:])
         other = random.choice(self._peers[one])
@@ -139,7 +140,7 @@ class Mutations:
         start = random.choice((0, at, at))
         for place in range(start, random.choice((len(plan), random.randint(at + 1, len(plan))))):
             if (job := plan[place].job) != GOAL and not exchanged.keys().isdisjoint(
-                words := names[job][1:-1].split()
+                words := words_of(names[job])
             ):
                 name = (
                     f"({' '.join([words[0], *(exchanged.get(each, each) for each in words[1:])])})"

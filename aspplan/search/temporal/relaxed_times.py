@@ -12,11 +12,12 @@ from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, Rows, flags, ints
 from aspplan.grounding.expressions import variables_in
-from aspplan.plans.earliest_times import TICKS, Move
-from aspplan.plans.frontier import Frontier
+from aspplan.plans.temporal.earliest_times import TICKS, Move
+from aspplan.plans.temporal.network import TemporalNetwork
 from aspplan.search.numeric.arithmetic import Floats
 from aspplan.search.spaces.circuit import Gates
 from aspplan.search.temporal.space import TimedSpace
+from aspplan.support.ground_names import head_of
 from aspplan.task import AXIOM, by_literal
 from aspplan.transforms.temporal.event_task import Kind
 
@@ -100,8 +101,8 @@ class RelaxedTimes:
     def _delays_of(self, makes: Rows, moves: Sequence[Move], owner: np.ndarray) -> Floats:
         """A duration lies before the end effects of a whole action, and before a run may end."""
         task, roles = self._task, self._space.moves.events.roles
-        predicates = [each[1:-1].partition(" ")[0] for each in task.fluents]
-        schemas = [*(each[1:-1].partition(" ")[0] for each in task.actions), ""]
+        predicates = [head_of(each) for each in task.fluents]
+        schemas = [*(head_of(each) for each in task.actions), ""]
         is_late = []
         early = {name: getattr(role.source, "start", None) for name, role in roles.items()}
         at_start = {name: each.changed_names for name, each in early.items() if each}
@@ -150,7 +151,7 @@ class RelaxedTimes:
         np.minimum.at(last, pre.row_of, self._deadline[pre.values])
         return first[:, None], (last * (1 + _SLACK))[:, None]
 
-    def makespans(self, rows: Bits, frontiers: Sequence[Frontier]) -> Floats:
+    def makespans(self, rows: Bits, frontiers: Sequence[TemporalNetwork]) -> Floats:
         """For each state, a time that no plan from it can beat; infinity for a dead end."""
         times, _ = self._fixpoint(rows, frontiers, self._last)
         bounds: Floats = times[self._own_goals].max(axis=0, initial=0)
@@ -158,7 +159,7 @@ class RelaxedTimes:
 
     def missed_at_first(self) -> Missed | None:
         """The deadline that most nearly alone puts the goal out of reach, if that is why it is."""
-        start = self._space.batches.start, [Frontier.at_first()]
+        start = self._space.batches.start, [TemporalNetwork.at_first()]
         starts = self._fixpoint(*start, self._last)[1][:, 0]
         late = np.flatnonzero(
             (starts < np.inf) & (starts > self._last[:, 0]) & self._task.is_action
@@ -184,7 +185,7 @@ class RelaxedTimes:
         return options[0] if options else None
 
     def _fixpoint(
-        self, rows: Bits, frontiers: Sequence[Frontier], last: Floats
+        self, rows: Bits, frontiers: Sequence[TemporalNetwork], last: Floats
     ) -> tuple[Floats, Floats]:
         """The times of the literals, and those of the operators before their deadlines bar them."""
         task, literals, count = self._task, self._literals, len(rows)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from aspplan.analysis.execution import Operator
 from aspplan.arrays.bitsets import integer_members
 from aspplan.grounding.expressions import variables_in
-from aspplan.plans.earliest_times import Move
+from aspplan.plans.temporal.earliest_times import Move
 from aspplan.search.numeric.stepper import State
-from aspplan.search.temporal.achievers import Achievers
+from aspplan.search.temporal.achievers import EventAchievers
 from aspplan.search.temporal.space import TimedSpace
 from aspplan.transforms.temporal.event_task import Kind
 
@@ -39,10 +39,10 @@ class Leg(NamedTuple):
         return self.transits if self.job == GOAL else (*self.transits, self.job)
 
 
-class Repair:
+class PlanRepair:
     """`noise` makes it prefer another achiever now and then."""
 
-    def __init__(self, space: TimedSpace, achievers: Achievers, random: Random) -> None:
+    def __init__(self, space: TimedSpace, achievers: EventAchievers, random: Random) -> None:
         self._space, self._achievers, self._random = space, achievers, random
         self._after, self._meter, self._task = space.stepper.after, space.meter, space.task
         goal = self._task.goal.tolist()

@@ -11,12 +11,13 @@ import numpy as np
 from aspplan.grounding.expressions import Sum
 from aspplan.model.expressions import Atom, functions_in, terms_of
 from aspplan.model.formulas import atom_text
-from aspplan.plans.earliest_times import TICKS, Move
-from aspplan.plans.moves import Moves
+from aspplan.plans.temporal.earliest_times import TICKS, Move
+from aspplan.plans.temporal.moves import Moves
 from aspplan.search.numeric.arithmetic import Floats
 from aspplan.search.numeric.space import NumericSpace
 from aspplan.search.numeric.stepper import State, Stepper
-from aspplan.search.numeric.values import Values
+from aspplan.search.numeric.values import PathValues
+from aspplan.support.ground_names import words_of
 from aspplan.support.work import Meter, Work
 from aspplan.transforms.numbers.intervals import Box
 from aspplan.transforms.numbers.numeric_task import NumericTask
@@ -47,7 +48,7 @@ class TimedSpace:
         self.batches = NumericSpace(numeric, self.meter)
         self.stepper = Stepper(self.batches)
         self.start = self.stepper.state_of(self.batches.start[0])
-        self.values = None if box is None else Values(self.batches, box)
+        self.values = None if box is None else PathValues(self.batches, box)
         self._offset = float(offset)
         self._fixed: dict[int, Move] = {}
         self._varying: dict[tuple[float, ...], Move] = {}
@@ -63,7 +64,7 @@ class TimedSpace:
         known, durations = dict[tuple[str, ...], float](), []
         columns = {name: self._parameters_read(name) for name in self.moves.events.roles}
         for name in self.task.actions:
-            words = name[1:-1].split()
+            words = words_of(name)
             if (key := tuple([words[at] for at in columns[words[0]]])) not in known:
                 known[key] = self.moves.least_duration(name) / TICKS
             durations.append(known[key])

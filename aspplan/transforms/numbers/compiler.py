@@ -30,7 +30,7 @@ from aspplan.task import Range, Task
 from aspplan.transforms.extension import Change, Extension, Literals
 from aspplan.transforms.numbers.out_of_range import OutOfRange, may_leave_range
 from aspplan.transforms.numbers.rounding import better_sides
-from aspplan.transforms.numbers.transitions import Transition, Transitions
+from aspplan.transforms.numbers.transitions import NumberTransitions, Transition
 from aspplan.transforms.numbers.value_fluents import ValueFluents
 from aspplan.transforms.numbers.value_sets import Budget, value_sets
 
@@ -59,7 +59,7 @@ class _Compiler:
         task, numbers, constraints, _ = self._grounding = grounding
         self._names, self._over_approximates = numbers.names, over_approximates
         self._extension, self._budget = Extension(task), budget
-        self._transitions = transitions = Transitions(task, numbers)
+        self._transitions = transitions = NumberTransitions(task, numbers)
         # What `always` says of one variable is a proven bound.
         self._limits: defaultdict[int, list[Relation]] = defaultdict(list)
         for kind, (condition, *_), _ in constraints:

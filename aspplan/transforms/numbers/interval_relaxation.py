@@ -21,7 +21,7 @@ from aspplan.support.work import Work
 from aspplan.task import Task
 from aspplan.transforms.extension import NewAction, with_actions
 from aspplan.transforms.numbers.intervals import Box, Interval, hull, may_hold, values_of
-from aspplan.transforms.numbers.transitions import Transitions
+from aspplan.transforms.numbers.transitions import NumberTransitions
 
 # An interval that grows for this many rounds jumps to where its actions' preconditions stop it.
 # One that goes on growing jumps to infinity.
@@ -41,7 +41,9 @@ class IntervalRelaxation:
 
     def __init__(self, grounding: Grounding) -> None:
         task, numbers, _, metric = grounding
-        self._transitions = transitions = Transitions(task, numbers, metric and metric.expression)
+        self._transitions = transitions = NumberTransitions(
+            task, numbers, metric and metric.expression
+        )
         self._task = _with_switches(task, list(transitions.relations))
         self._first_switch = len(task.actions)
         self._usable = np.ones(len(self._task.owner), dtype=bool)

@@ -40,7 +40,7 @@ from aspplan.transforms.extension import Change, Extension, Literals, all_of
 from aspplan.transforms.numbers.out_of_range import may_leave_range
 from aspplan.transforms.numbers.rounding import better_sides
 from aspplan.transforms.numbers.summed_costs import summed_costs
-from aspplan.transforms.numbers.transitions import Transitions
+from aspplan.transforms.numbers.transitions import NumberTransitions
 from aspplan.transforms.trajectories import watched, with_constraints
 
 # For each relation, its inequalities: the sign of the expression, and whether it must exceed 0.
@@ -64,7 +64,7 @@ class Inequality(NamedTuple):
         return value is not None and (value > 0 if self.is_strict else value >= 0)
 
 
-class Update(NamedTuple):
+class GroundUpdate(NamedTuple):
     """The new value of a variable, from the state before the action."""
 
     variable: int
@@ -94,7 +94,7 @@ class NumericTask:
     names: list[str]  # by variable
     initial: dict[int, Value]  # of the variables that matter
     inequalities: dict[int, Inequality]  # by fluent
-    updates: list[Update]
+    updates: list[GroundUpdate]
     updates_of: Rows  # by action
     switches: dict[int, int]
     better_sides: dict[int, int]  # 1 for a variable of which more is never worse, -1 for less
@@ -112,10 +112,10 @@ class NumericTask:
 @room_for_nesting()
 def numeric_task(grounding: Grounding) -> NumericTask:
     """Its valuation is the grounding's metric if it has one, and else the actions' costs."""
-    return _Builder(grounding).built()
+    return _NumericTaskBuilder(grounding).built()
 
 
-class _Builder:
+class _NumericTaskBuilder:
     """Makes the outline first, in which trajectory constraints and pruning work as on any task.
 
     There an update flips the stand-in of its variable, and an inequality is derived from itself and
@@ -124,7 +124,9 @@ class _Builder:
 
     def __init__(self, grounding: Grounding) -> None:
         task, numbers, _, metric = self._grounding = grounding
-        self._transitions = transitions = Transitions(task, numbers, metric and metric.expression)
+        self._transitions = transitions = NumberTransitions(
+            task, numbers, metric and metric.expression
+        )
         # The inequalities get the first stratum to themselves.
         self._extension = Extension(replace(task, stratum=task.stratum + task.is_derived))
         self._initial = {each: numbers.initial[each] for each in sorted(transitions.variables)}
@@ -148,9 +150,9 @@ class _Builder:
                 self._inlined[fluent] = options[0]
         for requirement, actions in transitions.requirements.items():
             extension.require(actions, self._defined(requirement), f"(defined {_SUBJECT})")
-        updates = defaultdict[Update, list[int]](list)
+        updates = defaultdict[GroundUpdate, list[int]](list)
         for (variable, value, _, _), actions in transitions.actions.items():
-            updates[Update(variable, self._switched(value))] += actions
+            updates[GroundUpdate(variable, self._switched(value))] += actions
         self._add_flips(updates)
         metric, task = self._grounding.metric, self._grounding.task
         costs: list[Ground] = list(
@@ -289,7 +291,7 @@ class _Builder:
                     actions, [Change((*self._literals(reads),), (self._paid,))]
                 )
 
-    def _add_flips(self, updates: dict[Update, list[int]]) -> None:
+    def _add_flips(self, updates: dict[GroundUpdate, list[int]]) -> None:
         by_reads = defaultdict[tuple[int, frozenset[int]], list[int]](list)
         for (variable, value), actions in updates.items():
             by_reads[variable, frozenset(variables_in(value) - {variable})] += actions
@@ -306,7 +308,7 @@ class _Builder:
         return parts_beneath(outline, outline.is_action, ints(read))
 
     def _pruned(
-        self, outline: Task, updates: dict[Update, list[int]], valuation: Valuation
+        self, outline: Task, updates: dict[GroundUpdate, list[int]], valuation: Valuation
     ) -> NumericTask:
         fluents, operators = self._relevant(outline, valuation)
         size = len(outline.fluents)

@@ -25,7 +25,7 @@ from aspplan.model.expressions import ASSIGN
 from aspplan.support.numbers import common_step
 from aspplan.task import fluents_of
 from aspplan.transforms.extension import Change, Extension, Literals
-from aspplan.transforms.numbers.transitions import Transition, Transitions
+from aspplan.transforms.numbers.transitions import NumberTransitions, Transition
 from aspplan.transforms.numbers.value_fluents import ValueFluents
 
 # Where a variable lies that has left its range: below it, anywhere, or above it.
@@ -40,7 +40,7 @@ class OutOfRange:
         extension: Extension,
         numbers: GroundNumbers,
         exact: ValueFluents,
-        transitions: Transitions,
+        transitions: NumberTransitions,
     ) -> None:
         self._extension, self._numbers, self._exact = extension, numbers, exact
         self._strides = _strides(numbers, transitions)
@@ -89,7 +89,7 @@ class OutOfRange:
         return bool(stride and (value - (self._numbers.initial[variable] or 0)) % stride)
 
 
-def _strides(numbers: GroundNumbers, transitions: Transitions) -> dict[int, Fraction]:
+def _strides(numbers: GroundNumbers, transitions: NumberTransitions) -> dict[int, Fraction]:
     """The step of each variable that moves only in multiples of one, such as 2 for +2 and -4."""
     moves, uneven = defaultdict[int, list[Number]](list), set()
     for variable, operation, amount in transitions.parts:
@@ -102,7 +102,7 @@ def _strides(numbers: GroundNumbers, transitions: Transitions) -> dict[int, Frac
     return {each: common_step(own) for each, own in moves.items() if each not in uneven}
 
 
-def may_leave_range(grounding: Grounding, transitions: Transitions) -> set[int]:
+def may_leave_range(grounding: Grounding, transitions: NumberTransitions) -> set[int]:
     """The variables that may safely pass comparisons too often, since that only allows more plans.
 
     That rules out a variable whose comparison is negated, triggers an effect or stands in a

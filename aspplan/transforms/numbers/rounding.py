@@ -9,12 +9,12 @@ from collections import defaultdict
 from fractions import Fraction
 
 from aspplan.grounding.expressions import Ground, Number, Sum, plain, single, variables_in
-from aspplan.transforms.numbers.transitions import Transitions
+from aspplan.transforms.numbers.transitions import NumberTransitions
 
 _SIGNS = {">": 1, ">=": 1, "<": -1, "<=": -1, "=": 0}
 
 
-def better_sides(transitions: Transitions, candidates: set[int]) -> dict[int, int]:
+def better_sides(transitions: NumberTransitions, candidates: set[int]) -> dict[int, int]:
     """1 for each variable of which more is always better, and -1 where less is.
 
     Only the `candidates` are considered: see `may_leave_range` for what they must satisfy.

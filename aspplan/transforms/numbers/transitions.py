@@ -34,7 +34,7 @@ class Transition(NamedTuple):
     trend: int  # 1 if it never falls, -1 if it never rises, else 0
 
 
-class _Part(NamedTuple):
+class _RelationalUpdate(NamedTuple):
     """An update whose condition has become relations."""
 
     when: tuple[Relation, ...]
@@ -42,7 +42,7 @@ class _Part(NamedTuple):
     amount: Ground
 
 
-class Transitions:
+class NumberTransitions:
     """What the actions do to the variables that matter, with those that never change filled in.
 
     A condition on other things becomes a *flag*: the variable `~k`, which is 1 just where the
@@ -86,7 +86,10 @@ class Transitions:
             by_variable[update.variable].append(update._replace(amount=amount))
         for variable, own in by_variable.items():
             reads = variables_in(*(each.amount for each in own)) | {variable}
-            parts = [_Part(self._when(when, reads), kind, amount) for when, kind, _, amount in own]
+            parts = [
+                _RelationalUpdate(self._when(when, reads), kind, amount)
+                for when, kind, _, amount in own
+            ]
             old = filled(single(variable), self._constants)
             for requirement in self._requirements(old, parts):
                 if requirement is None or isinstance(requirement, Sum):
@@ -105,7 +108,7 @@ class Transitions:
             relations.append(Relation(">", single(~self._flags.setdefault(rest, len(self._flags)))))
         return tuple(relations)
 
-    def _requirements(self, old: Ground, parts: list[_Part]) -> Iterator[Ground]:
+    def _requirements(self, old: Ground, parts: list[_RelationalUpdate]) -> Iterator[Ground]:
         """Each update that fires has a value, and the order of several is of no account."""
         for when, operation, amount in parts:
             needed = [combined("/", 1, amount) if operation == "scale-down" else amount]
@@ -165,7 +168,7 @@ def _never_set_warning(names: list[str]) -> list[str]:
     return [cause.format(name, others) for name in names[:1]]
 
 
-def _merged(old: Ground, parts: list[_Part]) -> Ground:
+def _merged(old: Ground, parts: list[_RelationalUpdate]) -> Ground:
     """The new value, where the updates that fire are all of one kind."""
     signs = {"increase": 1, "decrease": -1}
     terms = [(choice(when, by, 0), signs[kind]) for when, kind, by in parts if kind in signs]
@@ -179,7 +182,7 @@ def _merged(old: Ground, parts: list[_Part]) -> Ground:
     return value
 
 
-def _trend(parts: list[_Part]) -> int:
+def _trend(parts: list[_RelationalUpdate]) -> int:
     signs = set()
     for _, operation, amount in parts:
         if _KINDS[operation] != "+" or amount is None or isinstance(amount, Sum):

@@ -23,7 +23,7 @@ from aspplan.grounding.numbers import GroundNumbers
 from aspplan.model.expressions import ASSIGN, UPDATES
 from aspplan.support.numbers import common_step
 from aspplan.transforms.numbers.rounding import grid
-from aspplan.transforms.numbers.transitions import Transitions
+from aspplan.transforms.numbers.transitions import NumberTransitions
 
 MOST_VALUES = 4_096  # of one variable
 MOST_CASES = 500_000  # values that are put into an expression; eight effects count as one
@@ -63,7 +63,7 @@ class Budget:
 
 def value_sets(
     numbers: GroundNumbers,
-    transitions: Transitions,
+    transitions: NumberTransitions,
     width: int,
     is_allowed: Callable[[int, Number], bool],
     roundable: Collection[int],
@@ -129,7 +129,7 @@ class _Span(NamedTuple):
         return self.low - width * self.margin, self.high + width * self.margin
 
 
-def _spans(numbers: GroundNumbers, transitions: Transitions) -> dict[int, _Span]:
+def _spans(numbers: GroundNumbers, transitions: NumberTransitions) -> dict[int, _Span]:
     start: dict[int, Value] = {at: value or 0 for at, value in enumerate(numbers.initial)}
     anchors: dict[int, list[Ground]] = {each: [start[each]] for each in transitions.variables}
     steps: dict[int, list[Ground]] = {each: [] for each in anchors}

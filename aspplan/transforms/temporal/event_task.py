@@ -16,6 +16,7 @@ from aspplan.model.formulas import TRUE, Formula, Literal, literals_in, negated
 from aspplan.model.lifted import DerivedRule, DurativeSchema, LiftedTask, Schema, TimedChange
 from aspplan.model.reads import names_beneath
 from aspplan.model.rewriting import Rewriting, all_of
+from aspplan.support.ground_names import head_of
 from aspplan.transforms.temporal.compression import Compression, NotCompressible
 from aspplan.transforms.temporal.durations import (
     Bounds,
@@ -76,7 +77,7 @@ class EventTask:
 
     def event_text(self, action: str) -> str:
         """A ground action in the user's words, such as "the end of (move a b)"."""
-        kind = self.roles[action[1:-1].split()[0]].kind
+        kind = self.roles[head_of(action)].kind
         return {Kind.START: "the start of ", Kind.END: "the end of "}.get(kind, "") + as_written(
             action
         )
@@ -121,7 +122,7 @@ def compressed_task(task: LiftedTask) -> EventTask:
     for at, (source, _, bounds, is_chosen) in enumerate(all_variants):
         if at in wholes and bounds.are_static(task) and not is_chosen:
             scheduled += source.start.precondition, source.invariant, source.end.precondition
-    builder = Builder(task, frozenset(windowed_predicates(task, scheduled)))
+    builder = EventTaskBuilder(task, frozenset(windowed_predicates(task, scheduled)))
     for at, variant in enumerate(all_variants):
         if at in wholes:
             role = Role(Kind.WHOLE, variant.source, variant.bounds, is_chosen=variant.is_chosen)
@@ -133,7 +134,7 @@ def compressed_task(task: LiftedTask) -> EventTask:
 
 def split_task(task: LiftedTask) -> EventTask:
     """Each start, end and timed change is an action of its own."""
-    builder = Builder(task)
+    builder = EventTaskBuilder(task)
     for variant in variants(task):
         builder.add_split(variant)
     return builder.built()
@@ -169,7 +170,7 @@ def _compressed(
     ).start, compression.passing
 
 
-class Builder:
+class EventTaskBuilder:
     """Collects the schemas of an event task."""
 
     def __init__(self, task: LiftedTask, windowed: frozenset[str] = frozenset()) -> None:

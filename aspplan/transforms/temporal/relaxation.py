@@ -12,7 +12,13 @@ from aspplan.model.lifted import DURATION, LiftedTask, Schema
 from aspplan.model.reads import names_beneath
 from aspplan.model.rewriting import all_of, is_constant
 from aspplan.transforms.temporal.durations import Bounds
-from aspplan.transforms.temporal.event_task import Builder, EventTask, Kind, Variant, variants
+from aspplan.transforms.temporal.event_task import (
+    EventTask,
+    EventTaskBuilder,
+    Kind,
+    Variant,
+    variants,
+)
 
 _Signed = tuple[str, bool]  # a predicate, with the truth of its atoms
 
@@ -34,7 +40,7 @@ def what_escapes(task: LiftedTask) -> str | None:
 
 def relaxed_task(task: LiftedTask, copies: int = 1) -> EventTask:
     """Every plan is a sequence of it, unless more than so many runs of one action overlap."""
-    builder, all_variants = Builder(task), list(variants(task, is_relaxed=True))
+    builder, all_variants = EventTaskBuilder(task), list(variants(task, is_relaxed=True))
     for variant, kept in zip(all_variants, _kept_invariants(task, all_variants), strict=True):
         action = replace(variant.action, invariant=kept.over_all)
         may_overlap = not _gains_nothing_by_overlap(task, variant)

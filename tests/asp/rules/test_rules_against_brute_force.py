@@ -11,7 +11,7 @@ from variable_tasks import variable_task
 
 from aspplan.asp.facts import named_term
 from aspplan.pipeline.modes import under_rules
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 
 MOST_STEPS, MOST_PLANS = 3, 3_000
 

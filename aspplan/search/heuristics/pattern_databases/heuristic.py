@@ -15,8 +15,8 @@ from aspplan.analysis.domain_transitions import DomainTransitions
 from aspplan.arrays.rows import Ints, ints
 from aspplan.search.heuristics.pattern_databases.cegar import CEGAR
 from aspplan.search.heuristics.pattern_databases.lookup import MOST_PARTITIONS, Lookup
-from aspplan.search.heuristics.pattern_databases.partitioning import Partition, stolen_costs
-from aspplan.search.heuristics.pattern_databases.pool import Pool
+from aspplan.search.heuristics.pattern_databases.partitioning import CostPartition, stolen_costs
+from aspplan.search.heuristics.pattern_databases.pool import ProjectionPool
 from aspplan.search.heuristics.pattern_databases.potentials import Potentials, find_potentials
 from aspplan.search.heuristics.pattern_databases.projection import DEAD, MOST_COST, Projection
 from aspplan.support.work import MILLISECOND, Meter, Work
@@ -65,8 +65,8 @@ class PatternHeuristic:
         self._megabytes, self._most_arcs = megabytes, _ARCS_PER_MEGABYTE * megabytes
         self._meter = meter
         self._random = np.random.default_rng(seed)
-        self._pool = Pool(transitions, meter)
-        self._partitions: list[Partition] = []
+        self._pool = ProjectionPool(transitions, meter)
+        self._partitions: list[CostPartition] = []
         self._detectors: list[Projection] = []  # kept for their dead ends
         self.lookup = Lookup([], [], meter)
         self.is_opening = True  # until each goal has a pattern, and again for the potentials
@@ -148,26 +148,30 @@ class PatternHeuristic:
         thrift = 1 if is_plain else self._random.choice((0, 0.5, 1, 1))
         noise = self._random.uniform(1, 1 if is_plain else 1.3, len(parts))
         scores = own * noise / np.maximum(stolen_costs(parts, potentials.costs), 1) ** thrift
-        partition = Partition(potentials)
+        partition = CostPartition(potentials)
         order = [parts[at].projection for at in np.argsort(-scores, kind="stable")]
         partition.saturate(order, state, not is_plain and self._random.random() < 0.5)
         return self._consider(partition, order, states)
 
-    def _best_for(self, state: Ints) -> Partition:
-        partitions = self._partitions or [Partition(self._plain)]
+    def _best_for(self, state: Ints) -> CostPartition:
+        partitions = self._partitions or [CostPartition(self._plain)]
         return max(partitions, key=lambda each: each.estimates(state[:, None])[0])
 
-    def _insert(self, projection: Projection, best: Partition, states: Ints, state: Ints) -> Gain:
+    def _insert(
+        self, projection: Projection, best: CostPartition, states: Ints, state: Ints
+    ) -> Gain:
         """In the best partition for a state, put a projection before those that share its goals."""
         goals = set(projection.pattern) & set(self._transitions.variables.goals.tolist())
-        partition, displaced = Partition(best.potentials), {projection: None}
+        partition, displaced = CostPartition(best.potentials), {projection: None}
         for part in best.parts:
             if goals.intersection(part.projection.pattern) or not partition.take(part):
                 displaced[part.projection] = None
         partition.saturate(displaced, state, with_perimeter=False)
         return self._consider(partition, [projection], states)
 
-    def _consider(self, partition: Partition, fresh: Sequence[Projection], states: Ints) -> Gain:
+    def _consider(
+        self, partition: CostPartition, fresh: Sequence[Projection], states: Ints
+    ) -> Gain:
         """Keep a partition if it helps, and the projections that know new dead ends."""
         old, is_alive = self.lookup.evaluate(states[self.lookup.variables])
         dead_ends = 0.0

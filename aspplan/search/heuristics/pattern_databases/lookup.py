@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspplan.arrays.rows import Flags, Ints, distinct, ints
-from aspplan.search.heuristics.pattern_databases.partitioning import Partition
+from aspplan.search.heuristics.pattern_databases.partitioning import CostPartition
 from aspplan.search.heuristics.pattern_databases.potentials import Potentials
 from aspplan.search.heuristics.pattern_databases.projection import Projection
 from aspplan.support.work import Meter
@@ -35,7 +35,7 @@ class Lookup:
     """
 
     def __init__(
-        self, partitions: Sequence[Partition], detectors: Sequence[Projection], meter: Meter
+        self, partitions: Sequence[CostPartition], detectors: Sequence[Projection], meter: Meter
     ) -> None:
         self._meter = meter
         parts = [part for partition in partitions for part in partition.parts]

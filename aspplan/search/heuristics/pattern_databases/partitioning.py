@@ -16,7 +16,7 @@ from aspplan.search.heuristics.pattern_databases.projection import DEAD, MOST_CO
 _SMALL = 20_000  # arcs; such a projection gets a second look at the costs that are left over
 
 
-class Part(NamedTuple):
+class SaturatedPart(NamedTuple):
     """A pattern database with the costs that it has kept."""
 
     projection: Projection
@@ -24,7 +24,7 @@ class Part(NamedTuple):
     label_costs: Ints
 
     @classmethod
-    def of(cls, projection: Projection, distances: Ints) -> "Part":
+    def of(cls, projection: Projection, distances: Ints) -> "SaturatedPart":
         return cls(projection, distances, projection.saturated(distances))
 
     @property
@@ -45,15 +45,15 @@ class Part(NamedTuple):
         return np.where(numbers == DEAD, 0, self.distances[numbers])
 
 
-class Partition:
+class CostPartition:
     """Potentials and parts that add up to an admissible estimate, and the costs that they leave."""
 
     def __init__(self, potentials: Potentials) -> None:
         self.potentials = potentials
-        self.parts: list[Part] = []
+        self.parts: list[SaturatedPart] = []
         self.left = potentials.costs.copy()
 
-    def take(self, part: Part) -> bool:
+    def take(self, part: SaturatedPart) -> bool:
         """Add a part if its costs are still there."""
         left = self.left[part.actions] - part.costs
         if fits := bool((left >= 0).all()):
@@ -75,13 +75,13 @@ class Partition:
                 if len(projection.backward) < _SMALL:
                     again.append(projection)
             elif with_perimeter:
-                self.take(Part.of(projection, np.minimum(distances, distances[number])))
+                self.take(SaturatedPart.of(projection, np.minimum(distances, distances[number])))
                 again.append(projection)
             else:
-                self.take(Part.of(projection, distances))
+                self.take(SaturatedPart.of(projection, distances))
         for projection in again:
             if (distances := self._distances(projection)) is not None:
-                self.take(Part.of(projection, distances))
+                self.take(SaturatedPart.of(projection, distances))
 
     def _distances(self, projection: Projection) -> Ints | None:
         """The distances under the costs that are left; None if all are 0."""
@@ -95,7 +95,7 @@ class Partition:
         return sum((part.estimates(states) for part in self.parts), offsets)
 
 
-def stolen_costs(parts: Sequence[Part], costs: Ints) -> np.ndarray:
+def stolen_costs(parts: Sequence[SaturatedPart], costs: Ints) -> np.ndarray:
     """For parts that each had all the costs: how much each takes of what others want too."""
     wanted, owns = np.zeros_like(costs), [np.maximum(part.costs, 0) for part in parts]
     for part, own in zip(parts, owns, strict=True):

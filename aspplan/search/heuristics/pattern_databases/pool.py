@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator
 
 from aspplan.analysis.domain_transitions import DomainTransitions
-from aspplan.search.heuristics.pattern_databases.partitioning import Part
+from aspplan.search.heuristics.pattern_databases.partitioning import SaturatedPart
 from aspplan.search.heuristics.pattern_databases.potentials import Potentials
 from aspplan.search.heuristics.pattern_databases.projection import Projection, project
 from aspplan.support.work import Meter
@@ -12,14 +12,14 @@ from aspplan.support.work import Meter
 _MOST_SPARE = 200
 
 
-class Pool:
+class ProjectionPool:
     """One projection for each pattern, the oldest first."""
 
     def __init__(self, transitions: DomainTransitions, meter: Meter) -> None:
         self._transitions = transitions
         self._meter = meter
         self._projections: dict[frozenset[int], Projection] = {}
-        self._parts: dict[Projection, dict[Potentials, Part]] = {}
+        self._parts: dict[Projection, dict[Potentials, SaturatedPart]] = {}
 
     @property
     def bytes(self) -> int:
@@ -38,12 +38,12 @@ class Pool:
         assert single
         return self.add(single)
 
-    def parts(self, potentials: Potentials) -> list[Part]:
+    def parts(self, potentials: Potentials) -> list[SaturatedPart]:
         """Each projection as if it had all the costs."""
         for projection, own in self._parts.items():
             if potentials not in own:
                 distances = projection.distances(projection.label_costs(potentials.costs))
-                own[potentials] = Part.of(projection, distances)
+                own[potentials] = SaturatedPart.of(projection, distances)
         return [own[potentials] for own in self._parts.values()]
 
     def project_again(self) -> Iterator[tuple[Projection, Projection]]:

@@ -12,8 +12,8 @@ from aspplan.solving.engine import prepaid
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.pace import Pace
+from aspplan.solving.portfolio import Entry, Portfolio, attempt
 from aspplan.solving.problem import StepLimit
-from aspplan.solving.scheduler import Entry, Portfolio, attempt
 
 
 class Scripted:

@@ -7,7 +7,7 @@ from aspplan.asp.rules.plan_check import broken_rule
 from aspplan.asp.rules.user_rules import read_rules
 from aspplan.files.source import Source
 from aspplan.model.lifted import LiftedTask
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.validation.judging import Judged
 from aspplan.validation.plan_reader import read_plans_by_step
 from aspplan.validation.simulator import simulate

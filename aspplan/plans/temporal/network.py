@@ -7,7 +7,13 @@ So an event costs the same however long the plan is, and two networks are easy t
 from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
-from aspplan.plans.earliest_times import ACTIONS_END, FOREVER, Event, Move, in_window
+from aspplan.plans.temporal.earliest_times import (
+    ACTIONS_END,
+    FOREVER,
+    Move,
+    NetworkEvent,
+    in_window,
+)
 from aspplan.transforms.temporal.event_task import Kind
 
 ORIGIN = "origin"  # time 0. A path that leads back to it is a deadline.
@@ -16,14 +22,14 @@ _NO_PATH = -4 * FOREVER
 Row = dict[Hashable, int]  # the longest path to each slot, to `ORIGIN`, and to each run's start
 
 
-class Frontier(NamedTuple):
+class TemporalNetwork(NamedTuple):
     """`rows` has one for `ORIGIN` and one for each run. `running` has the start of each run."""
 
     rows: dict[Hashable, Row]
     running: dict[Hashable, Move]
 
     @classmethod
-    def at_first(cls) -> "Frontier":
+    def at_first(cls) -> "TemporalNetwork":
         return cls({ORIGIN: {ORIGIN: 0}}, {})
 
     @property
@@ -33,7 +39,7 @@ class Frontier(NamedTuple):
     def earliest_start(self, move: Move) -> int:
         return max(0, _arrival(self.earliest, move))
 
-    def after(self, move: Move) -> "Frontier | None":
+    def after(self, move: Move) -> "TemporalNetwork | None":
         """None if no times fit. A start must not be running already."""
         first, last = 0, FOREVER
         if move.windows is not None:
@@ -65,7 +71,7 @@ class Frontier(NamedTuple):
             for source, time in times.items():
                 if source != move.run:
                     _pull(rows[source], own, move.run, time - start.most)
-        after = Frontier(rows, running)
+        after = TemporalNetwork(rows, running)
         return after if after._can_end() else None
 
     def _can_end(self) -> bool:
@@ -92,7 +98,7 @@ class Frontier(NamedTuple):
         earliest = self.earliest
         return all(earliest.get(slot, 0) <= time for slot, time in deadlines.items())
 
-    def is_no_later_than(self, other: "Frontier") -> bool:
+    def is_no_later_than(self, other: "TemporalNetwork") -> bool:
         """Whether all that can follow the other, which has the same runs, can follow this too."""
         for source, row in self.rows.items():
             others = other.rows[source].get
@@ -106,7 +112,7 @@ class Frontier(NamedTuple):
         return sum(map(len, self.rows.values()))
 
 
-def _latest_of(row: Row, event: Event) -> int:
+def _latest_of(row: Row, event: NetworkEvent) -> int:
     time = _NO_PATH
     for slot in event.needs:
         if (own := row.get(slot, _NO_PATH)) > time:

@@ -8,10 +8,10 @@ from helpers import TOLLS, sources
 
 from aspplan.objective import COST
 from aspplan.options import Options
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.solving.incumbent import Incumbent, Penalty
 from aspplan.solving.problem import Incomplete, StepLimit, Unsolvable
-from aspplan.solving.transformed import Crossing
+from aspplan.solving.reformulation import Crossing
 from aspplan.transforms.variants import RoundedCosts
 
 PROBLEM = Pipeline(sources(*TOLLS)).problem(Options("cost"))

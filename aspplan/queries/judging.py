@@ -15,6 +15,6 @@ def judged(
     warn(*task.warnings)
     if not request.constraints:
         return simulate_file(task, request.plan)
-    from aspplan.pipeline.rule_check import judged_under_rules  # it loads clingo and numpy
+    from aspplan.queries.rule_check import judged_under_rules  # it loads clingo and numpy
 
     return judged_under_rules(task, request.plan, request.constraints)

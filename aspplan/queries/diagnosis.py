@@ -21,19 +21,19 @@ from aspplan.model.formulas import comparisons_in
 from aspplan.model.lifted import LiftedTask
 from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
-from aspplan.pipeline.context import Context, read_user_rules
+from aspplan.pipeline.context import GroundContext, read_user_rules
 from aspplan.pipeline.grounded import check_initial_state, checked_plan
 from aspplan.pipeline.modes.any_plan import any_plan
 from aspplan.pipeline.modes.search import search
 from aspplan.pipeline.modes.under_rules import under_rules
 from aspplan.pipeline.numbers import with_numbers
 from aspplan.pipeline.requests import ExplainRequest
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.plan import Plan
 from aspplan.solving.engine import limited
 from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.portfolio import attempt
 from aspplan.solving.problem import Unsolvable, check_goal_reachable
-from aspplan.solving.scheduler import attempt
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps, Task
 from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS
@@ -168,7 +168,7 @@ class Diagnosis:
         self, pipeline: Pipeline, budget: Work, rules: UserRules | None
     ) -> tuple[Task, Steps | None]:
         """The task searched, with a plan unless the budget ran out. Raises `Unsolvable`."""
-        context = Context.of(pipeline, _ANY_PLAN, rules, self._megabytes).simplest()
+        context = GroundContext.of(pipeline, _ANY_PLAN, rules, self._megabytes).simplest()
         check_goal_reachable(context.problem.task, context.problem.layers)
         has_rules = context.problem.user_program is not None
         engine = under_rules(context, search, ()) if has_rules else any_plan(context)

@@ -20,7 +20,7 @@ from aspplan.support.work import Work
 from aspplan.task import Steps
 
 
-class Transformed(ABC, Generic[P]):
+class Reformulation(ABC, Generic[P]):
     """A ground problem that stands for another task, whose plans are of the type `P`."""
 
     # Each plan that `plan_back` gives is a real one. Otherwise no plan crosses.
@@ -57,7 +57,7 @@ class Transformed(ABC, Generic[P]):
 class Crossing(Generic[P]):
     """Keeps the `inner` incumbent of a transformed task in step with that of the original."""
 
-    def __init__(self, transformed: Transformed[P], outer: Incumbent[P]) -> None:
+    def __init__(self, transformed: Reformulation[P], outer: Incumbent[P]) -> None:
         self._transformed, self._outer = transformed, outer
         objective = transformed.objective or outer.objective
         self.inner = Incumbent.on_task(transformed.problem.task, objective)
@@ -139,5 +139,5 @@ class Crossing(Generic[P]):
             self._outer.offer(plans[0], inner.finder)
 
 
-def _pass_draft_back(transformed: Transformed[P], outer: Incumbent[P], steps: Steps) -> None:
+def _pass_draft_back(transformed: Reformulation[P], outer: Incumbent[P], steps: Steps) -> None:
     outer.draft(lambda: transformed.plan_back(steps))

@@ -8,11 +8,11 @@ from functools import partial
 from aspplan.asp.ground_text import GroundText
 from aspplan.objective import MAKESPAN
 from aspplan.options import Options
-from aspplan.pipeline.context import Context
+from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.grounded import check_initial_state, checked_plan
 from aspplan.pipeline.modes.controller_alone import controller
 from aspplan.pipeline.own_parts import check_own_parts
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.plan import Plan
 from aspplan.plans.dependencies import Deorderer
 from aspplan.solving.incumbent import Incumbent
@@ -49,13 +49,13 @@ def layers(pipeline: Pipeline, options: Options) -> Iterator[Layer]:
     pipeline.refuse_ranges("layers()")
     try:
         check_initial_state(pipeline.lifted)
-        context = Context.of(pipeline, options).after_h2
+        context = GroundContext.of(pipeline, options).after_h2
     except Unsolvable:
         return iter(())
     return _solved_in_turn(context)
 
 
-def _solved_in_turn(context: Context) -> Iterator[Layer]:
+def _solved_in_turn(context: GroundContext) -> Iterator[Layer]:
     task, engine = context.problem.task, controller(context, named=True)
     incumbent = Incumbent.on_task(task, MAKESPAN)
     text, shown = None, -1

@@ -9,7 +9,7 @@ from collections.abc import Collection, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from aspplan.plans.earliest_times import Move, Times, earliest_times
+from aspplan.plans.temporal.earliest_times import Move, Times, earliest_times
 from aspplan.timed_plan import TimedAction
 from aspplan.transforms.temporal.event_task import Kind
 

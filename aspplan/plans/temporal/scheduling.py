@@ -8,9 +8,17 @@ from functools import cached_property
 from aspplan.model.formulas import atom_text
 from aspplan.model.lifted import DurativeSchema, TimedChange
 from aspplan.options import Options
-from aspplan.plans.earliest_times import GRID, TICKS, Event, Move, Times, earliest_times, in_ticks
-from aspplan.plans.moves import Moves
-from aspplan.plans.spreading import is_spread, spread
+from aspplan.plans.temporal.earliest_times import (
+    GRID,
+    TICKS,
+    Move,
+    NetworkEvent,
+    Times,
+    earliest_times,
+    in_ticks,
+)
+from aspplan.plans.temporal.moves import Moves
+from aspplan.plans.temporal.spreading import is_spread, spread
 from aspplan.support.work import Work
 from aspplan.timed_plan import TimedAction, TimedPlan
 from aspplan.transforms.temporal.durations import bounds_of
@@ -27,7 +35,7 @@ def gap_in_ticks(epsilon: float) -> int:
     return math.ceil(Fraction(str(epsilon)) * TICKS / GRID) * GRID
 
 
-class Scheduler:
+class SequenceScheduler:
     """Schedules the plans of one event task. `work` is the effort so far."""
 
     def __init__(self, events: EventTask, options: Options) -> None:
@@ -183,7 +191,7 @@ def _single_events(
         if move.kind is Kind.START:
             runs[move.run] = at
         if own.last.sets:
-            yield time, name, own._replace(kind=Kind.START, last=Event())
-            yield time + move.least, name, Move(Kind.END, own.last, Event(), 0, 0, None, at)
+            yield time, name, own._replace(kind=Kind.START, last=NetworkEvent())
+            yield time + move.least, name, Move(Kind.END, own.last, NetworkEvent(), 0, 0, None, at)
         else:
             yield time, name, own._replace(run=runs[move.run]) if move.kind is Kind.END else own

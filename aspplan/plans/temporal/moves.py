@@ -14,16 +14,17 @@ from aspplan.model.expressions import ADDITIVE, Atom, Binding, Values, value_of
 from aspplan.model.formulas import Formula, Literal, Quantified, parts_of
 from aspplan.model.lifted import DurativeSchema, Schema, TimedChange
 from aspplan.model.reads import Place, Reads, names_beneath
-from aspplan.plans.earliest_times import (
+from aspplan.plans.temporal.earliest_times import (
     ACTIONS_END,
     FOREVER,
     GRID,
     TICKS,
-    Event,
     Move,
+    NetworkEvent,
     Window,
     in_ticks,
 )
+from aspplan.support.ground_names import words_of
 from aspplan.transforms.temporal.durations import reads_duration
 from aspplan.transforms.temporal.event_task import EventTask, Kind, Role
 
@@ -96,7 +97,7 @@ class Moves:
 
     def role_of(self, name: str) -> tuple[Role, Binding]:
         """The role of a ground action such as `(move;3 a b)`, and its binding."""
-        schema, *arguments = name[1:-1].split()
+        schema, *arguments = words_of(name)
         parameters = self.events.lifted.schemas_named[schema][0].parameters
         return self.events.roles[schema], {
             each.name: at for each, at in zip(parameters, arguments, strict=True)
@@ -129,17 +130,17 @@ class Moves:
         if isinstance(source, TimedChange):
             time, event = in_ticks(source.time), self._event(self._uses([(source.change, {})]))
             event = event._replace(sets=event.sets[1:])  # it does not lengthen the plan
-            return Move(role.kind, event, Event(), 0, 0, ((time, time),), run)
+            return Move(role.kind, event, NetworkEvent(), 0, 0, ((time, time),), run)
         if isinstance(source, Schema):
             windows = self._windows([(source.precondition, 0, 0, self.gap)], binding)
             event = self._after_twin(self._event(self._uses([(source, binding)])), source, binding)
-            return Move(role.kind, event, Event(), 0, 0, windows, run)
+            return Move(role.kind, event, NetworkEvent(), 0, 0, windows, run)
         least, most = self._duration(role, binding, self._task.function_values)
         start, end = self._start(source, role, binding), self._end(source, role, binding)
         if role.kind is Kind.START:
-            return Move(role.kind, start, Event(), least, most, None, run, end)
+            return Move(role.kind, start, NetworkEvent(), least, most, None, run, end)
         if role.kind is Kind.END:
-            return Move(role.kind, end, Event(), 0, 0, None, run)
+            return Move(role.kind, end, NetworkEvent(), 0, 0, None, run)
         conditions = [
             (source.start.precondition, 0, 0, self.gap),
             (source.invariant, 0, least, self._room),
@@ -184,7 +185,7 @@ class Moves:
         for at, (variables, at_start, _, _) in enumerate(action.delayed):
             yield from ((at, each) for each in self._reads.firings(variables, at_start, binding))
 
-    def _start(self, action: DurativeSchema, role: Role, binding: Binding) -> Event:
+    def _start(self, action: DurativeSchema, role: Role, binding: Binding) -> NetworkEvent:
         uses = self._uses([(action.start, binding)])
         uses.reads |= self._reads.of(action.bounds, binding)
         for at, each in self._delayed(action, binding):
@@ -193,13 +194,13 @@ class Moves:
         event = self._event(uses, role.kind is Kind.START and any(self._compound_parts(action)))
         return self._after_twin(event._replace(needs=event.needs + holds), action.start, binding)
 
-    def _after_twin(self, start: Event, action: Schema, binding: Binding) -> Event:
+    def _after_twin(self, start: NetworkEvent, action: Schema, binding: Binding) -> NetworkEvent:
         if not self._twin_gap:
             return start
         slot = self._slot(Place((action.name, tuple(binding.values()))), _START)
-        return Event((*start.needs, slot), (*start.sets, (slot, self._twin_gap)))
+        return NetworkEvent((*start.needs, slot), (*start.sets, (slot, self._twin_gap)))
 
-    def _end(self, action: DurativeSchema, role: Role, binding: Binding) -> Event:
+    def _end(self, action: DurativeSchema, role: Role, binding: Binding) -> NetworkEvent:
         delayed = ((action.delayed[at].then, each) for at, each in self._delayed(action, binding))
         uses = self._uses([(action.end, binding), *delayed])
         uses.reads |= self._reads.of(action.end_bounds, binding)
@@ -235,7 +236,7 @@ class Moves:
     def _slot(self, place: Place, use: int) -> int:
         return self._slots.setdefault((place, use), self.slot_count)
 
-    def _event(self, uses: _Uses, is_guarded: bool = False) -> Event:
+    def _event(self, uses: _Uses, is_guarded: bool = False) -> NetworkEvent:
         needs, sets = list[int](), {ACTIONS_END: 0}
         for use, places in ((_READ, uses.reads), (_ADD, uses.adds), (_DELETE, uses.deletes)):
             for place in sorted(places):
@@ -254,7 +255,7 @@ class Moves:
         if is_guarded or changed & self._guarded:
             needs.append(_GUARDED)
             sets[_GUARDED] = self._room
-        return Event(tuple(needs), tuple(sets.items()))
+        return NetworkEvent(tuple(needs), tuple(sets.items()))
 
     @cached_property
     def _changes(self) -> dict[Atom, list[tuple[int, bool]]]:

@@ -11,13 +11,13 @@ from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import formula_text, parts_of
 from aspplan.model.lifted import LiftedTask
 from aspplan.options import Options
-from aspplan.pipeline.diagnosis import Diagnosis
 from aspplan.pipeline.requests import ExplainRequest
 from aspplan.pipeline.solve import without_time
-from aspplan.pipeline.steps import Pipeline
+from aspplan.pipeline.stages import Pipeline
 from aspplan.pipeline.temporal.deadlines import missed_deadline
 from aspplan.pipeline.temporal.modes import with_time
 from aspplan.plan import Plan
+from aspplan.queries.diagnosis import Diagnosis
 from aspplan.result import Result
 from aspplan.solving.engine import limited
 from aspplan.solving.monitor import Monitor

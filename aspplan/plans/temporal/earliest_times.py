@@ -19,7 +19,7 @@ ACTIONS_END = 0  # the slot with the end of the last action
 Window = tuple[int, int]  # its first and last tick
 
 
-class Event(NamedTuple):
+class NetworkEvent(NamedTuple):
     """It comes no sooner than the slots that it `needs`. It moves each of `sets` some ticks on."""
 
     needs: tuple[int, ...] = ()
@@ -30,13 +30,13 @@ class Move(NamedTuple):
     """A ground action of an event task. Its duration is from `least` to `most` ticks."""
 
     kind: Kind
-    first: Event
-    last: Event  # of a whole durative action, `least` ticks later
+    first: NetworkEvent
+    last: NetworkEvent  # of a whole durative action, `least` ticks later
     least: int
     most: int
     windows: tuple[Window, ...] | None  # for `first`; a timed change has one, of a single tick
     run: Hashable  # the same for a start and its end
-    ahead: Event = Event()  # for a start, its end
+    ahead: NetworkEvent = NetworkEvent()  # for a start, its end
 
     def lasting(self, least: int, most: int) -> "Move":
         """The two ends of an action that is shorter than the gap need only be apart."""

@@ -1,0 +1,1 @@
+"""From a sequence of events to a plan with times."""
