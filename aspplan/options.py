@@ -9,6 +9,7 @@ from fractions import Fraction
 from numbers import Integral, Rational, Real
 from typing import Any
 
+from aspplan.engine_names import checked_names
 from aspplan.errors import UsageError, did_you_mean
 from aspplan.files.source import PathLike, Source
 from aspplan.files.user_function import UserFunction
@@ -29,7 +30,7 @@ Scheme = str | UserFunction  # the way to cover a graph
 
 _ENCODING_OPTIONS = {"encoding", "mutex", "coverage", "clingo"}
 LEAST_EPSILON = 1e-6  # the finest time in a plan
-_OPTIONAL = {"mode", "engine", "epsilon", *_ENCODING_OPTIONS}
+_OPTIONAL = {"mode", "engine", "epsilon", "only", "without", *_ENCODING_OPTIONS}
 _MAX_THREADS = 64  # clingo's limit
 _SECONDS = {"": 1, "ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600}
 _MEGABYTES = {"": 1} | {
@@ -63,6 +64,8 @@ class Options:
     twin_gap: Fraction = Fraction(0)  # the least time between two starts of one ground action
     instant_gap: Fraction = Fraction(0)  # the least time between any two instants with events
     is_mode_omitted: bool = field(default=False, compare=False)  # then another may have to do
+    only: tuple[str, ...] = ()  # the names of the engines that may run; none for all
+    without: tuple[str, ...] = ()
 
     @classmethod
     def given(cls, **values: Any) -> "Options":
@@ -89,6 +92,10 @@ class Options:
         ):
             if source := _own_source(name, values.get(name), built_in, suffix):
                 values |= {name: OWN, own: source}
+        if "only" in values:
+            values["only"] = checked_names("only", values["only"])
+            if not values["only"]:
+                raise UsageError("--only needs the name of at least one engine")
         values["clingo"] = ClingoArguments.given(values.get("clingo", ()))
         return cls(**values)._with_constants()
 
@@ -110,7 +117,9 @@ class Options:
         check_choice("encoding", self.encoding, [OWN] if self.own_encoding else ENCODINGS)
         has_own_cover = self.own_cover or self.own_algorithm
         check_choice("mutex scheme", self.mutex, [OWN] if has_own_cover else MUTEX_SCHEMES)
-        plain = {
+        plain: dict[str, Any] = {
+            "only": checked_names("only", self.only),
+            "without": checked_names("without", self.without),
             "coverage": check_coverage(self.coverage),
             "epsilon": _check_epsilon(self.epsilon),
             "threads": check_integer("threads", self.threads, 1, _MAX_THREADS),
@@ -156,6 +165,7 @@ class Options:
             f"engine '{self.engine}'": self.engine != "clingo",
             "constraints": bool(self.constraints),
             "further plans": self.plans > 1,
+            "choice of engines": bool(self.only or self.without),
         }
 
     @property

@@ -45,7 +45,9 @@ class CommandJob(Job):
             yield f"--constraints={path}"
         for name, value in settings.items():
             flag = f"--{name.replace('_', '-')}"
-            if value is not None:
+            if name in ("only", "without"):
+                yield f"{flag}={','.join(value)}"
+            elif value is not None:
                 yield flag if value is True else f"{flag}={value}"
 
 
@@ -62,5 +64,5 @@ def _result(printed: Record, seconds: float) -> Result:
     plans = tuple(map(_plan, printed["plans"]))
     stats = printed["stats"]
     stats["seconds"] = stats.get("seconds", {}) | {"total": round(seconds, 3)}
-    kept = {name: printed[name] for name in ("optimal", "lower_bound", "message")}
+    kept = {name: printed[name] for name in ("optimal", "lower_bound", "upper_bound", "message")}
     return Result(printed["status"], plans, stats=stats, **kept)

@@ -1,6 +1,7 @@
 """The whole state space of a ground task by brute force, beside the product's view of it."""
 
 import math
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -23,12 +24,13 @@ mixed_tasks = any_tasks | variable_tasks | variable_tasks
 class GroundSpace(GroundTask):
     """A state is the set of its basic fluents."""
 
-    def __init__(self, text):
+    def __init__(self, text, without=()):
         try:
-            self.problem = Pipeline(sources(text)).problem(Options())
+            problem = Pipeline(sources(text)).problem(Options())
         except Unsolvable:
             assume(False)
-        super().__init__(self.problem.task)
+        self.problem = replace(problem, without=frozenset(without))
+        super().__init__(problem.task)
         self.abstraction = Abstraction(self.problem, respect_costs=True)
         self.edges = {}
         self.explore(self.initial)

@@ -27,6 +27,13 @@ class Operator(NamedTuple):
         return state & self.true == self.true and not state & self.false
 
 
+class Replay(NamedTuple):
+    """The actions that were taken from the initial state, and the state after them."""
+
+    actions: list[int]
+    state: int
+
+
 class _Keyed:
     """An index of many operators by one fluent that each needs, so that few must be tested."""
 
@@ -135,6 +142,27 @@ class Executor:
         for action in actions:
             state = self.after(state, [self.operator(action)]) or 0  # one action has one order
         return state
+
+    @cached_property
+    def _actions_named(self) -> dict[str, list[int]]:
+        numbers = defaultdict[str, list[int]](list)
+        for action, name in enumerate(self._task.actions):
+            numbers[name].append(action)
+        return numbers
+
+    def applicable(self, name: str, state: int) -> list[int]:
+        """The actions of one name that apply in a state. Compilation can give several one name."""
+        named = self._actions_named.get(name, ())
+        return [action for action in named if self.operator(action).applies(state)]
+
+    def replay(self, names: Iterable[str]) -> Replay:
+        """Run a plan by its names, and pass over those that the task lacks or that do not apply."""
+        actions, state = list[int](), self.initial
+        for name in names:
+            if applicable := self.applicable(name, state):
+                actions.append(applicable[0])
+                state = self.run(state, applicable[:1])
+        return Replay(actions, state)
 
     def trace(self, actions: Iterable[int]) -> list[int]:
         """The initial state, and the state after each of a sequence of applicable actions."""

@@ -104,7 +104,7 @@ class AnyPlan(HorizonSearch):
                 incumbent.draft(lambda: schedule(self._problem, list(chain.from_iterable(steps))))
             else:
                 incumbent.draft(answer.without_empty_steps)
-            incumbent.offer(self._finish(steps), "clingo")
+            incumbent.offer(self._finish(steps))
             return SolverOutcome.DONE
         if answer.exhausted:
             self._solver.retire(horizon)
@@ -149,6 +149,6 @@ class AnyWholePlan(HorizonSearch):
     def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> SolverOutcome:
         answer = self._plans.solve(self._solvers[horizon], conflicts, drafts=incumbent)
         if answer.steps is not None:
-            incumbent.offer(answer.steps, "clingo")
+            incumbent.offer(answer.steps)
             return SolverOutcome.DONE
         return SolverOutcome.EXHAUSTED if answer.exhausted else SolverOutcome.UNDECIDED

@@ -9,7 +9,7 @@ from aspplan.asp.horizons import HorizonSearch, SolverOutcome
 from aspplan.asp.whole_plans import WholePlans
 from aspplan.options import Options
 from aspplan.plans.action_elimination import tidied
-from aspplan.solving.engine import Turns
+from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, none_cheaper_within
@@ -23,10 +23,8 @@ _BUDGET_GROWTH = 3
 _DESCENT_SHARE = 4  # branch and bound gets one conflict for this many of the cores
 
 
-class LandmarkBound:
+class LandmarkBound(Engine[Steps]):
     """Gives the bound of LM-cut, from which both solvers start, and retires."""
-
-    megabytes = 0.0
 
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self._problem = problem
@@ -55,7 +53,7 @@ class _Minimising(HorizonSearch):
         if model is None:
             return False
         steps = tidied(self._problem, model, self._options.max_steps)
-        return self._options.allows(len(steps)) and incumbent.offer(steps, "clingo")
+        return self._options.allows(len(steps)) and incumbent.offer(steps)
 
 
 class CheaperPlans(_Minimising):
@@ -155,7 +153,7 @@ class CheaperWholePlans(HorizonSearch):
         if answer.steps is None and not answer.exhausted:
             return SolverOutcome.UNDECIDED
         # A model that is no cheaper shows that no action of this horizon has a cost to minimise.
-        if answer.steps is not None and incumbent.offer(answer.steps, "clingo"):
+        if answer.steps is not None and incumbent.offer(answer.steps):
             return SolverOutcome.PROGRESS
         self._raise_bound(incumbent, horizon + 1)
         return SolverOutcome.EXHAUSTED

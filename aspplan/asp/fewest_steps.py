@@ -74,7 +74,7 @@ class _StepsSearch(HorizonSearch):
         if self.is_reported:
             self._monitor.record(horizons=[each._asdict() for each in self.attempts.values()])
         if answer.steps is not None:
-            incumbent.offer(answer.steps, "clingo")
+            incumbent.offer(answer.steps)
             return SolverOutcome.PROGRESS
         if answer.exhausted:
             self._prove(incumbent, horizon + 1, "horizons")

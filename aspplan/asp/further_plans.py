@@ -43,7 +43,7 @@ class FurtherPlans(HorizonSearch):
         answer = self._plans.solve(solver, conflicts)
         if answer.steps is not None:
             self._found.append(answer.steps)
-            incumbent.offer(answer.steps, "clingo")
+            incumbent.offer(answer.steps)
             self._pool.follow()
             self._pool.add(answer.steps)
             return SolverOutcome.PROGRESS
@@ -54,3 +54,4 @@ class FurtherPlans(HorizonSearch):
 
     def _at_limit(self) -> None:
         """Fewer plans than were asked for are no failure."""
+        self._pool.has_all_short_plans = True

@@ -21,12 +21,13 @@ from aspplan.asp.subproblems import subproblem
 from aspplan.options import Options
 from aspplan.plans.action_elimination import without_redundant
 from aspplan.plans.offering import offer_sequence
-from aspplan.solving.engine import Turns
+from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.pace import Pace
 from aspplan.solving.portfolio import attempt
 from aspplan.solving.problem import Problem
+from aspplan.solving.reformulation import Via
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps, by_literal
 
@@ -51,13 +52,13 @@ class _ReachedState:
     work: Work = 0
 
 
-class GoalByGoal:
+class GoalByGoal(Engine[Steps]):
     """An engine for any plan that is often quick, but can fail. A turn tries one subproblem."""
 
-    def __init__(
-        self, problem: Problem, options: Options, monitor: Monitor, pace: Pace | None = None
-    ) -> None:
-        self._pace = pace or Pace()  # by the goals left
+    pace: Pace  # by the goals left
+
+    def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
+        self.pace = Pace()
         self._problem = problem
         self._options = replace(options, threads=1)
         self._monitor = monitor
@@ -87,9 +88,9 @@ class GoalByGoal:
         while queue:
             _, _, node, attempts = heapq.heappop(queue)
             if executor.is_goal(node.state):
-                offer_sequence(incumbent, self._problem, self._monitor, node.actions, "clingo")
+                offer_sequence(incumbent, self._problem, self._monitor, node.actions)
                 return
-            self._pace.note(len(self._problem.task.goal) - len(node.settled))
+            self.pace.note(len(self._problem.task.goal) - len(node.settled))
             before = self._work
             for child in attempts:
                 node.work += self._work - before
@@ -166,7 +167,7 @@ class GoalByGoal:
         self._work += 4 * self._scan_work
         if (cut := subproblem(problem, state, goal, allowed)) is None:
             return None
-        smaller, numbers = cut
+        smaller = cut.problem
         label = f"goal {len(node.settled) + 1} of {len(task.goal)}, "
         longest = round((1 + level / 2) * (len(operators) + 2))
 
@@ -175,6 +176,6 @@ class GoalByGoal:
 
         search = AnyPlan(smaller, self._options, self._monitor, needed, longest, label)
         budget = _FIRST_BUDGET * 2**level + 300 * len(smaller.task.pre.values)
-        steps = attempt(search, budget)
+        steps = attempt(Via(cut, search.turns), budget)
         self._work += search.work
-        return None if steps is None else [int(numbers[each]) for step in steps for each in step]
+        return None if steps is None else list(chain.from_iterable(steps))

@@ -6,13 +6,13 @@ turn after it, and raises the lowest horizon whenever the solver has exhausted o
 """
 
 import sys
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterator
 from enum import Enum, auto
 
 from aspplan.options import Options
-from aspplan.solving.engine import Turns
+from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, StepLimit
@@ -29,7 +29,7 @@ class SolverOutcome(Enum):
     DONE = auto()  # the engine has what it came for
 
 
-class HorizonSearch(ABC):
+class HorizonSearch(Engine[Steps]):
     """An engine that puts one question to clingo at rising horizons.
 
     Unless a subclass says otherwise, it asks about one horizon after another, and doubles the
@@ -48,7 +48,6 @@ class HorizonSearch(ABC):
         self._stalls = Counter[int]()  # by horizon, the calls that left it undecided
         self._meter = Meter()  # which its solvers charge
         self._price: Work = 0  # the work that it will have done once its next grounding is over
-        self.megabytes = 0.0
 
     @property
     def work(self) -> Work:

@@ -1,13 +1,14 @@
 """Give clingo costs that do not fit into its weights, such as 1/3 beside the square root of 2."""
 
 from collections.abc import Callable
+from contextlib import closing
+from functools import partial
 
 from aspplan.asp.controller import LARGEST_WEIGHT, WeightsTooLarge
 from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
-from aspplan.solving.portfolio import Entry, Portfolio
 from aspplan.solving.problem import Problem
-from aspplan.solving.reformulation import Crossing
+from aspplan.solving.reformulation import Via
 from aspplan.task import Steps
 from aspplan.transforms.variants import RoundedCosts
 
@@ -15,7 +16,7 @@ _ROUNDED_WEIGHT = 10**6  # leaves room for clingo to merge the weights of many a
 _SHRINKING = 1_000  # of the weights, each time that clingo still finds them too large
 
 
-class OnRoundedCosts:
+class OnRoundedCosts(Engine[Steps]):
     """Runs an engine on costs that clingo can take; where they fit, on the exact ones.
 
     It retires once the rounded costs have their optimum, which need not close the real proof.
@@ -24,7 +25,6 @@ class OnRoundedCosts:
     def __init__(self, problem: Problem, make: Callable[[Problem], Engine[Steps]]) -> None:
         self._problem = problem
         self._make = make
-        self.megabytes = 0.0
 
     def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         cap = max(self._problem.task.costs, default=0)
@@ -33,7 +33,7 @@ class OnRoundedCosts:
             rounded = RoundedCosts(self._problem, cap, divisor)
             engine = self._make(rounded.problem)
             try:
-                for work in Crossing(rounded, incumbent).turns(Portfolio([Entry(engine)]).turns):
+                for work in Via(rounded, partial(_until_settled, engine)).turns(incumbent):
                     self.megabytes = engine.megabytes
                     yield work
             except WeightsTooLarge:
@@ -47,6 +47,12 @@ class OnRoundedCosts:
             ):
                 return
             divisor = _divisor(cap)
+
+
+def _until_settled(engine: Engine[Steps], incumbent: Incumbent[Steps]) -> Turns:
+    with closing(engine.turns(incumbent)) as turns:
+        while not incumbent.is_settled and (work := next(turns, None)) is not None:
+            yield work
 
 
 def _divisor(largest: int) -> int:

@@ -11,15 +11,25 @@ from aspplan.arrays.rows import Flags, Ints
 from aspplan.cover.model import Cover
 from aspplan.cover.pairs import renumbered
 from aspplan.solving.problem import Problem
+from aspplan.solving.reformulation import GroundReformulation
+from aspplan.task import Steps
 
 
-def subproblem(
-    problem: Problem, state: Flags, goal: Ints, actions: Flags
-) -> tuple[Problem, Ints] | None:
-    """The problem of reaching a goal from a state with some of the actions; None if it cannot.
+class Subproblem(GroundReformulation[Steps]):
+    """A part of a problem, with another start and goal. A plan comes back as a way to that goal."""
 
-    With it come the original numbers of the actions that remain.
-    """
+    is_complete = False
+
+    def __init__(self, problem: Problem, original_actions: Ints) -> None:
+        super().__init__(problem)
+        self._original_actions = original_actions
+
+    def plan_back(self, plan: Steps) -> Steps:
+        return [self._original_actions[step].tolist() for step in plan]
+
+
+def subproblem(problem: Problem, state: Flags, goal: Ints, actions: Flags) -> Subproblem | None:
+    """The problem of reaching a goal from a state with some of the actions; None if it cannot."""
     task = problem.task
     layers = first_layers(task, state, actions | ~task.is_action)
     if (layers.literal[goal] == NEVER).any():
@@ -35,9 +45,8 @@ def subproblem(
         replace(task, initial=state & ~task.is_derived, goal=goal), fluents, operators
     )
     cover = problem.cover and _restricted(problem.cover, fluents)
-    return Problem(smaller, first_layers(smaller), None, cover), np.flatnonzero(
-        operators & task.is_action
-    )
+    kept_actions = np.flatnonzero(operators & task.is_action)
+    return Subproblem(Problem(smaller, first_layers(smaller), None, cover), kept_actions)
 
 
 def _restricted(cover: Cover, kept: Flags) -> Cover:

@@ -65,8 +65,8 @@ class Job:
         if algorithm := self.options.own_algorithm:
             assert isinstance(algorithm.code, Source)
             options["own_algorithm"] = f"{algorithm.name} {_digest([algorithm.code.text])}"
-        if "clingo" in options:  # as JSON gives it back
-            options["clingo"] = json.loads(json.dumps(options["clingo"]))
+        for name in options.keys() & {"clingo", "only", "without"}:  # as JSON gives them back
+            options[name] = json.loads(json.dumps(options[name]))
         if self.covers_only:
             options["covers_only"] = True
         if self.reader != READERS[0]:

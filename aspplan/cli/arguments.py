@@ -172,9 +172,12 @@ def add_search(parser: argparse.ArgumentParser, compares: bool = False) -> None:
     add(
         "--engine",
         choices=ENGINES,
-        help="auto: both take turns (default); clingo: logic programs alone, as with any of the "
-        "next five flags; states: the state search alone, in modes fast and cost",
+        help="auto: both take turns (default); clingo: logic programs alone, as with any flag from "
+        "--paper to --clingo; states: the state search alone, in modes fast and cost",
     )
+    for flag, text in (("--only", "run these engines alone"), ("--without", "leave these out")):
+        action: Any = "store" if compares else _Joined
+        add(flag, action=action, metavar="A,B", help=f"{text}, by their names in stats.engines")
     add_program(parser, MUTEX_SCHEMES, compares)
     add_limits(parser)
     add("--max-steps", type=int, metavar="N", help="consider no plan of more steps")
@@ -193,6 +196,16 @@ def add_search(parser: argparse.ArgumentParser, compares: bool = False) -> None:
 
 def search_options(arguments: argparse.Namespace, task_inputs: list[str]) -> tuple[Options, Limits]:
     limits = limits_of(arguments)
-    names = ("mode", "engine", "max_steps", "threads", "seed", "plans", "epsilon")
+    names = (
+        "mode",
+        "engine",
+        "max_steps",
+        "threads",
+        "seed",
+        "plans",
+        "epsilon",
+        "only",
+        "without",
+    )
     values = {name: getattr(arguments, name) for name in names} | program_values(arguments)
     return Options.given(**values, constraints=constraints_of(arguments, task_inputs)), limits

@@ -1,1 +1,1 @@
-"""From PDDL text to a checked result. `solve.py` shows the whole way."""
+"""From PDDL text to a checked result. Start at `solve.py`, which picks the way for each task."""

@@ -1,4 +1,4 @@
-"""The ground task as a transformation of the task as written, which is the last judge of a plan."""
+"""The ground task as a reformulation of the task as written, which is the last judge of a plan."""
 
 from itertools import chain
 
@@ -9,34 +9,36 @@ from aspplan.pipeline.context import GroundContext
 from aspplan.pipeline.stages import Pipeline
 from aspplan.plan import Plan
 from aspplan.solving.problem import Unsolvable
-from aspplan.solving.reformulation import Reformulation
+from aspplan.solving.reformulation import GroundReformulation
 from aspplan.task import Steps, Task
 from aspplan.validation.simulator import broken_at_start, scored
 from aspplan.validation.verdict import Verdict
 
 
-class Grounded(Reformulation[Plan]):
+class Grounded(GroundReformulation[Plan]):
     """The problem that a pipeline has made of the user's task.
 
     It is sound and complete, unless numbers are kept within ranges. It then either lacks the plans
     that leave the ranges, or has further plans that are not real.
     """
 
-    def __init__(self, pipeline: Pipeline, context: GroundContext) -> None:
+    def __init__(self, context: GroundContext, pipeline: Pipeline | None = None) -> None:
+        """`pipeline` has the whole ground task, where the context's lacks banned actions."""
         super().__init__(context.problem)
+        pipeline = pipeline or context.pipeline
         self._pipeline, self._options = pipeline, context.options
         self.is_sound = not pipeline.over_approximates
         self.is_complete = pipeline.over_approximates or not self.problem.task.ranges
         self.prover = "bounds beyond the ranges" if pipeline.over_approximates else None
 
-    def plan_back(self, steps: Steps) -> Plan | None:
+    def plan_back(self, plan: Steps) -> Plan | None:
         """A plan over the step limit may guide the engines, but it is no answer."""
-        if not self._options.allows(len(steps)):
+        if not self._options.allows(len(plan)):
             return None
-        plan = checked_plan(self._pipeline, self.problem.task, steps)
-        self._pipeline.found_in[plan] = self._pipeline
+        checked = checked_plan(self._pipeline, self.problem.task, plan)
+        self._pipeline.found_in[checked] = self._pipeline
         self._pipeline.monitor.searching("")
-        return plan
+        return checked
 
     def bound_back(self, bound: Value) -> Value:
         return bound * self.problem.objective.unit(self.problem.task)
@@ -51,15 +53,16 @@ class Grounded(Reformulation[Plan]):
         if not self._hears_a_team or plan in self._pipeline.found_in:
             return None
         task, executor = self.problem.task, self.problem.executor
-        numbers = {name: at for at, name in enumerate(task.actions)}
-        steps = [[numbers.get(name, -1) for name in step] for step in plan.steps]
-        state = executor.initial
-        for action in chain.from_iterable(steps):  # it may lack one, or have two of one name
-            if action < 0 or not executor.operator(action).applies(state):
-                return None
-            state = executor.run(state, [action])
+        # The problem may lack an action of the plan, or have two of one name.
+        run = executor.replay(list(plan))
+        if len(run.actions) < len(plan):
+            return None
+        actions = iter(run.actions)
+        steps = [[next(actions) for _ in step] for step in plan.steps]
         value = self.bound_back(self.problem.objective.value(task, steps))
-        is_same = executor.is_goal(state) and value == self.problem.objective.value_for_user(plan)
+        is_same = executor.is_goal(run.state) and value == self.problem.objective.value_for_user(
+            plan
+        )
         return steps if is_same else None
 
     def bound_forward(self, bound: Value) -> Value | None:

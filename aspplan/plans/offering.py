@@ -9,8 +9,8 @@ from aspplan.task import Steps
 
 
 def offer_sequence(
-    incumbent: Incumbent[Steps], problem: Problem, monitor: Monitor, actions: list[int], finder: str
+    incumbent: Incumbent[Steps], problem: Problem, monitor: Monitor, actions: list[int]
 ) -> None:
     incumbent.draft(lambda: schedule(problem, actions))
     monitor.begin("shortening")
-    incumbent.offer(tidy_sequence(problem, actions), finder)
+    incumbent.offer(tidy_sequence(problem, actions))

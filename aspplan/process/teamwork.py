@@ -88,18 +88,25 @@ class Teamwork:
         return self._with_all_counts(result)
 
     def _with_all_counts(self, result: Result) -> Result:
-        """The result with the states and the horizons that any worker has searched."""
+        """The result with the counts of all workers added up, and all their horizons."""
         if len(self._progress) < 2:
             return result
-        searches = defaultdict[str, Counter[str]](Counter)
+        all_stats = [progress.result.stats for progress in self._progress.values()]
+        stats = result.stats | {key: _added_up(all_stats, key) for key in ("searches", "engines")}
         horizons: dict[int, dict[str, Any]] = {}
-        for progress in self._progress.values():
-            for name, counts in progress.result.stats.get("searches", {}).items():
-                searches[name].update(counts)
-            for each in progress.result.stats.get("horizons", ()):
-                if each["satisfiable"] is not None or each["horizon"] not in horizons:
-                    horizons[each["horizon"]] = each
-        stats = result.stats | {"searches": {name: dict(each) for name, each in searches.items()}}
+        for worker_stats in all_stats:
+            for attempt in worker_stats.get("horizons", ()):
+                if attempt["satisfiable"] is not None or attempt["horizon"] not in horizons:
+                    horizons[attempt["horizon"]] = attempt
         if horizons:
-            stats["horizons"] = [horizons[each] for each in sorted(horizons)]
+            stats["horizons"] = [horizons[horizon] for horizon in sorted(horizons)]
         return replace(result, stats=stats)
+
+
+def _added_up(all_stats: list[dict[str, Any]], key: str) -> dict[str, dict[str, int]]:
+    """The sums over the workers of figures that are kept by name, such as `stats["engines"]`."""
+    sums = defaultdict[str, Counter[str]](Counter)
+    for stats in all_stats:
+        for name, figures in stats.get(key, {}).items():
+            sums[name].update(figures)
+    return {name: dict(figures) for name, figures in sums.items()}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from aspplan.analysis.mutexes import Mutexes
 from aspplan.arrays.rows import Ints
@@ -19,23 +20,19 @@ from aspplan.explanation import Explanation
 from aspplan.model.expressions import Atom
 from aspplan.model.formulas import comparisons_in
 from aspplan.model.lifted import LiftedTask
-from aspplan.objective import ANY_PLAN
 from aspplan.options import Options
-from aspplan.pipeline.context import GroundContext, read_user_rules
-from aspplan.pipeline.grounded import check_initial_state, checked_plan
-from aspplan.pipeline.modes.any_plan import any_plan
-from aspplan.pipeline.modes.search import search
-from aspplan.pipeline.modes.under_rules import under_rules
-from aspplan.pipeline.numbers import with_numbers
+from aspplan.pipeline.classical.search import ground_and_search, search
+from aspplan.pipeline.context import Context, read_user_rules
+from aspplan.pipeline.grounded import check_initial_state
+from aspplan.pipeline.numeric.modes import solve_with_numbers
 from aspplan.pipeline.requests import ExplainRequest
 from aspplan.pipeline.stages import Pipeline
 from aspplan.plan import Plan
-from aspplan.solving.engine import limited
-from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.engine import FunctionEngine
 from aspplan.solving.portfolio import attempt
-from aspplan.solving.problem import Unsolvable, check_goal_reachable
+from aspplan.solving.problem import Unsolvable
 from aspplan.support.work import MILLISECOND, Work
-from aspplan.task import Steps, Task
+from aspplan.task import Task
 from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS
 from aspplan.transforms.numbers.ignoring import without_comparisons
 from aspplan.transforms.numbers.interval_relaxation import relaxed_by_intervals
@@ -108,21 +105,21 @@ class Diagnosis:
     def _plan(self, rules: UserRules | None) -> Plan:
         check_initial_state(self._lifted)
         plan = self._first_plan(self._pipeline, math.inf, rules)
-        self._pipeline.monitor.update(message=None)
         assert plan is not None
         return plan
 
     def _first_plan(self, pipeline: Pipeline, budget: Work, rules: UserRules | None) -> Plan | None:
         """A plan, unless the budget runs out. Raises `Unsolvable`."""
-        if not pipeline.lifted.has_numeric_state:
-            ground, steps = self._search(pipeline, budget, rules)
-            return None if steps is None else checked_plan(pipeline, ground, steps)
-        options, incumbent = self._options if rules else _ANY_PLAN, Incumbent.for_user(ANY_PLAN)
-        for _ in limited(
-            budget, with_numbers(pipeline, options, rules, self._megabytes, incumbent)
-        ):
-            pass
-        return incumbent.plan
+        context = Context(
+            pipeline,
+            self._options if rules else _ANY_PLAN,
+            rules,
+            self._megabytes,
+            has_last_word=False,
+        )
+        if pipeline.lifted.has_numeric_state:
+            return attempt(FunctionEngine(partial(solve_with_numbers, context)), budget)
+        return attempt(ground_and_search(context), budget)
 
     def _remedies(self, found: Explanation, mutexes: Mutexes | None) -> Iterator[Explanation]:
         task, monitor = self._task, self._pipeline.monitor
@@ -164,16 +161,6 @@ class Diagnosis:
         ((_, verdict),) = simulate_file(written, plan_source(plan))
         return f"if comparisons are ignored it has a plan, which fails so: {verdict.message}"
 
-    def _search(
-        self, pipeline: Pipeline, budget: Work, rules: UserRules | None
-    ) -> tuple[Task, Steps | None]:
-        """The task searched, with a plan unless the budget ran out. Raises `Unsolvable`."""
-        context = GroundContext.of(pipeline, _ANY_PLAN, rules, self._megabytes).simplest()
-        check_goal_reachable(context.problem.task, context.problem.layers)
-        has_rules = context.problem.user_program is not None
-        engine = under_rules(context, search, ()) if has_rules else any_plan(context)
-        return context.problem.task, attempt(engine, budget)
-
     def _plan_with(self, facts: list[Atom], budget: Work) -> Plan | None:
         return self._plan_for(replace(self._written, initial=self._written.initial + facts), budget)
 
@@ -187,8 +174,12 @@ class Diagnosis:
     def _is_reachable(self, goals: Ints, budget: Work) -> bool | None:
         """None where that stays open. A task that is not exact can only show that they are not."""
         pipeline = Pipeline(self._lifted).with_task(replace(self._task, goal=goals))
+        rules = self._rules if self._is_exact else None
+        context = Context(pipeline, _ANY_PLAN, rules, self._megabytes, has_last_word=False)
+        # A plan for some of the goals would fail the check against the task as written.
+        engine = FunctionEngine(partial(search, context.ground().simplest()))
         try:
-            _, steps = self._search(pipeline, budget, self._rules if self._is_exact else None)
+            steps = attempt(engine, budget)
         except Unsolvable:
             return False
         return True if steps is not None and self._is_exact else None

@@ -11,11 +11,11 @@ from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import formula_text, parts_of
 from aspplan.model.lifted import LiftedTask
 from aspplan.options import Options
+from aspplan.pipeline.context import Context
 from aspplan.pipeline.requests import ExplainRequest
-from aspplan.pipeline.solve import without_time
 from aspplan.pipeline.stages import Pipeline
 from aspplan.pipeline.temporal.deadlines import missed_deadline
-from aspplan.pipeline.temporal.modes import with_time
+from aspplan.pipeline.temporal.modes import solve_timed, timed_incumbent
 from aspplan.plan import Plan
 from aspplan.queries.diagnosis import Diagnosis
 from aspplan.result import Result
@@ -111,9 +111,8 @@ class _TimedDiagnosis(Diagnosis):
     def _first_timed_plan(
         self, task: LiftedTask, budget: Work, monitor: Monitor
     ) -> TimedPlan | None:
-        incumbent, turns = with_time(
-            Pipeline(task, monitor), Options("fast"), self._megabytes, without_time
-        )
+        context = Context(Pipeline(task, monitor), Options("fast"), None, self._megabytes)
+        turns = solve_timed(context, incumbent := timed_incumbent(task))
         for _ in limited(budget, turns):
             if isinstance(incumbent.plan, TimedPlan):
                 return incumbent.plan

@@ -10,7 +10,7 @@ from aspplan.errors import UnsupportedError
 from aspplan.graph import Graph
 from aspplan.graph_files import writers
 from aspplan.graph_files.formats import read_graph
-from aspplan.pipeline.context import GroundContext, read_user_rules
+from aspplan.pipeline.context import Context, read_user_rules
 from aspplan.pipeline.own_parts import check_own_parts
 from aspplan.pipeline.requests import CoverRequest, ExportRequest, GraphFile
 from aspplan.pipeline.solve import solve, unsolvable
@@ -40,7 +40,7 @@ def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Resu
             horizon = result.stats["program"]["horizon"]
     try:
         rules = read_user_rules(pipeline, options, for_export=True)
-        problem = GroundContext.of(pipeline, options, rules).after_h2.problem
+        problem = Context(pipeline, options, rules).ground().after_h2.problem
         monitor.begin("writing")
         program = export_program(problem, options, horizon)
         _warn_of_ranges(pipeline)

@@ -8,9 +8,9 @@ from functools import partial
 from aspplan.asp.ground_text import GroundText
 from aspplan.objective import MAKESPAN
 from aspplan.options import Options
-from aspplan.pipeline.context import GroundContext
+from aspplan.pipeline.classical.controller_alone import controller
+from aspplan.pipeline.context import Context, GroundContext
 from aspplan.pipeline.grounded import check_initial_state, checked_plan
-from aspplan.pipeline.modes.controller_alone import controller
 from aspplan.pipeline.own_parts import check_own_parts
 from aspplan.pipeline.stages import Pipeline
 from aspplan.plan import Plan
@@ -49,7 +49,7 @@ def layers(pipeline: Pipeline, options: Options) -> Iterator[Layer]:
     pipeline.refuse_ranges("layers()")
     try:
         check_initial_state(pipeline.lifted)
-        context = GroundContext.of(pipeline, options).after_h2
+        context = Context(pipeline, options).ground().after_h2
     except Unsolvable:
         return iter(())
     return _solved_in_turn(context)

@@ -38,6 +38,8 @@ class Abstraction:
     @cached_property
     def _exchanges(self) -> list[Exchange]:
         problem = self.problem
+        if "symmetries" in problem.without:
+            return []
         return usable_exchanges(problem.task, problem.graph, self._respect_costs, self.meter)
 
     @cached_property
@@ -58,7 +60,8 @@ class Abstraction:
     def reduced_space(self) -> Space:
         """The space with symmetric states merged, and only the edges of stubborn sets."""
         task = self.problem.task
-        stubborn = StubbornSets(task, self.meter) if task.is_strips else None
+        may_prune = task.is_strips and "stubborn-sets" not in self.problem.without
+        stubborn = StubbornSets(task, self.meter) if may_prune else None
         if self._exchanges:
             return OrbitSpace(self.space, self._exchanges, self.meter, stubborn)
         return PrunedSpace(self.space, stubborn) if stubborn else self.space
@@ -67,8 +70,9 @@ class Abstraction:
     def heuristic(self) -> PatternHeuristic:
         task, megabytes = self.problem.task, _TABLES_MEMORY_SHARE * self.problem.megabytes
         costs = task.costs if self._respect_costs else [1] * len(task.actions)
+        wants_potentials = self._respect_costs and "potentials" not in self.problem.without
         return PatternHeuristic(
-            self.transitions, costs, megabytes, self.meter, self._respect_costs, self.seed
+            self.transitions, costs, megabytes, self.meter, wants_potentials, self.seed
         )
 
     def evaluator(self) -> PatternEvaluator:

@@ -12,12 +12,12 @@ from aspplan.options import Options
 from aspplan.plans.action_elimination import tidy_sequence
 from aspplan.search.abstraction import Abstraction
 from aspplan.search.pattern_search import AStar
-from aspplan.solving.engine import Turns
+from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
-from aspplan.solving.race import Climb
-from aspplan.solving.reformulation import Crossing, Reformulation
+from aspplan.solving.race import BoundHistory
+from aspplan.solving.reformulation import GroundReformulation, Via
 from aspplan.task import Steps
 from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS, h2_work, pruned_by_mutexes
 from aspplan.transforms.reversal import Reversal, reverse
@@ -27,17 +27,18 @@ _MOST_GOAL_STATES = 2_000
 _MOST_REVERSALS_PER_ACTION = 4
 
 
-class BackwardAStar:
+class BackwardAStar(Engine[Steps]):
     """An engine for the cheapest plan, once some plan is known.
 
     It retires at once unless the task is STRIPS, and has few goal states.
     """
 
-    def __init__(self, forward: Abstraction, monitor: Monitor, climb: Climb | None = None) -> None:
+    def __init__(
+        self, forward: Abstraction, monitor: Monitor, history: BoundHistory | None = None
+    ) -> None:
         self._forward = forward
         self._monitor = monitor
-        self._climb = climb
-        self.megabytes = 0.0
+        self._history = history
 
     def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         original, meter = self._forward.problem, self._forward.meter
@@ -48,11 +49,10 @@ class BackwardAStar:
         yield meter.work - resumed_at + (h2_work(reversal.task) if reversal else 0)
         if not (reversal and (problem := _after_h2(reversal))):
             return
-        problem = replace(problem, megabytes=original.megabytes)
+        problem = replace(problem, megabytes=original.megabytes, without=original.without)
         abstraction = Abstraction(problem, respect_costs=True, seed=self._forward.seed)
-        search = _FromTheGoal(abstraction, self._monitor, climb=self._climb)
-        crossing = Crossing(_Reversed(problem, reversal, original), incumbent)
-        for work in crossing.turns(search.turns):
+        search = _FromTheGoal(abstraction, self._monitor, history=self._history)
+        for work in Via(_Reversed(problem, reversal, original), search.turns).turns(incumbent):
             self.megabytes = search.megabytes
             yield work
 
@@ -76,15 +76,15 @@ class _FromTheGoal(AStar):
     NAME = "A* from the goal"
 
 
-class _Reversed(Reformulation[Steps]):
+class _Reversed(GroundReformulation[Steps]):
     """The reversed problem, whose plans cost what they do when they are turned round."""
 
     def __init__(self, problem: Problem, reversal: Reversal, original: Problem) -> None:
         super().__init__(problem)
         self._reversal, self._original = reversal, original
 
-    def plan_back(self, steps: Steps) -> Steps:
-        actions = self.problem.task.action_origins[list(chain.from_iterable(steps))]
+    def plan_back(self, plan: Steps) -> Steps:
+        actions = self.problem.task.action_origins[list(chain.from_iterable(plan))]
         return tidy_sequence(self._original, self._reversal.original_actions(actions))
 
     def value_forward(self, value: Value) -> Value:

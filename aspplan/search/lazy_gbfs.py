@@ -137,7 +137,7 @@ class OpenLists:
             wanted = preferred[live] > 0 if only_preferred else slice(None)
             queue.push(keys[wanted], states[live][wanted])
         self._leap_credit += _LEAP_SHARE * (self._meter.work - began_at)
-        if self._leap_credit > 0:
+        if self._leap_credit > 0 and "lookahead" not in self._evaluators.problem.without:
             nearest = live[np.argsort(values, kind="stable")[:_LEAPS]]
             self._leap_from(states[nearest], rows[nearest], nearest, evaluation)
 

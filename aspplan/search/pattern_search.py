@@ -12,11 +12,11 @@ from aspplan.search.heuristics.pattern_databases.heuristic import Gain
 from aspplan.search.spaces.differing_space import DifferingSpace
 from aspplan.search.spaces.orbit_space import OrbitSpace
 from aspplan.search.spaces.packed_space import Space
-from aspplan.solving.engine import Turns
+from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable
-from aspplan.solving.race import Climb
+from aspplan.solving.race import BoundHistory
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps
 
@@ -27,7 +27,7 @@ _LEAST_SHARE, _MOST_SHARE = 0.15, 0.5
 _MOST_EARNED = 0.15  # by one gain, as a share of all the work so far
 
 
-class _PatternSearch:
+class _PatternSearch(Engine[Steps]):
     """An engine that divides its turns between expanding states and improving pattern databases."""
 
     NAME: str
@@ -38,7 +38,6 @@ class _PatternSearch:
         self._problem = abstraction.problem
         self._monitor = monitor
         self._work: Work = 0
-        self.megabytes = 0.0
 
     def _rounds(self, space: Space, costs: Sequence[int], ceiling: Value) -> Iterator[BestFirst]:
         """The search, at first and after each batch and each attempt at a better heuristic."""
@@ -79,7 +78,7 @@ class AStar(_PatternSearch):
     """A complete engine for the cheapest plan. It offers the plans that `may_offer` lets through.
 
     It retires once its bound has met the cheapest plan that it knows. With `earlier` plans, it
-    looks only at those that leave out an action of each. It notes its bounds in `climb`.
+    looks only at those that leave out an action of each. It notes its bounds in `history`.
     """
 
     NAME = "A*"
@@ -91,18 +90,18 @@ class AStar(_PatternSearch):
         monitor: Monitor,
         may_offer: Callable[[Steps], bool] = lambda steps: True,
         earlier: list[Steps] | None = None,
-        climb: Climb | None = None,
+        history: BoundHistory | None = None,
     ) -> None:
         super().__init__(abstraction, monitor)
         self._may_offer = may_offer
         self._earlier = earlier
-        self._climb = climb or Climb()
+        self._history = history or BoundHistory()
 
     def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         try:
             yield from self._turns(incumbent)
         finally:
-            self._climb.withdraw()
+            self._history.withdraw()
 
     def _turns(self, incumbent: Incumbent[Steps]) -> Turns:
         abstraction, task = self._abstraction, self._problem.task
@@ -118,7 +117,7 @@ class AStar(_PatternSearch):
             if search.path is not None and search.path is not known:
                 plan = tidy_sequence(self._problem, space.plan(known := search.path))
                 if self._may_offer(plan):
-                    incumbent.offer(plan, "states")
+                    incumbent.offer(plan)
             search.ceiling = int(min(search.ceiling, incumbent.upper_bound))
             bound = max(search.least_f, search.start_estimate)
             if bound == incumbent.upper_bound == math.inf and known is None:
@@ -126,7 +125,7 @@ class AStar(_PatternSearch):
             incumbent.raise_bound(int(min(bound, search.ceiling)), "A*")
             if bound >= search.ceiling:
                 return
-            self._climb.note(int(bound), self._last_work)
+            self._history.note(int(bound), self._last_work)
             yield self._last_work
 
 
@@ -144,7 +143,7 @@ class GreedyPatternSearch(_PatternSearch):
         for search in self._rounds(space, free, math.inf):
             if search.path is not None:
                 actions = space.plan(search.path)
-                offer_sequence(incumbent, self._problem, self._monitor, actions, "states")
+                offer_sequence(incumbent, self._problem, self._monitor, actions)
                 return
             if max(search.least_f, search.start_estimate) == math.inf:
                 raise self._refutation(search, space)

@@ -53,7 +53,7 @@ class RunnersUp(Neighbourhood):
             detour = yield from self._with_detour(plan, start, end, costs)
             if problem.cost_of([detour]) < dearest and sorted(detour) != sorted(plan):
                 steps = tidy_sequence(problem, detour)
-                incumbent.offer(steps, "states")
+                incumbent.offer(steps)
                 pool.follow()
                 pool.add(steps)
             yield 0

@@ -1,6 +1,6 @@
 """What makes an engine of a heuristic search: its turns, and the way in which it offers a plan."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterator
 from random import Random
 
@@ -12,7 +12,7 @@ from aspplan.plans.offering import offer_sequence
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.search_tree import SearchTree
 from aspplan.search.spaces.successors import set_up_work
-from aspplan.solving.engine import Turns, metered
+from aspplan.solving.engine import Engine, Turns, metered
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.pace import Pace
@@ -22,7 +22,7 @@ from aspplan.task import Steps
 _WORK_PER_TEST: Work = 0.6  # of an operator, in action elimination
 
 
-class _BatchSearch(ABC):
+class _BatchSearch(Engine[Steps]):
     """An engine whose turn is one batch of states."""
 
     NAME: str  # under which `stats` has its counts
@@ -33,7 +33,6 @@ class _BatchSearch(ABC):
         self._meter = evaluators.meter
         self._monitor = monitor
         self._seed = seed
-        self.megabytes = 0.0
 
     @abstractmethod
     def _batches(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
@@ -51,11 +50,11 @@ class _BatchSearch(ABC):
 class ForwardSearch(_BatchSearch):
     """An engine for any plan. It grows a tree from the initial state until that has a goal."""
 
-    def __init__(
-        self, evaluators: Evaluators, monitor: Monitor, seed: int = 0, pace: Pace | None = None
-    ) -> None:
+    pace: Pace  # by the landmarks left
+
+    def __init__(self, evaluators: Evaluators, monitor: Monitor, seed: int = 0) -> None:
         super().__init__(evaluators, monitor, seed)
-        self.pace = pace or Pace()  # by the landmarks left
+        self.pace = Pace()
 
     @abstractmethod
     def _grow(self, tree: SearchTree) -> Iterator[int]:
@@ -71,7 +70,7 @@ class ForwardSearch(_BatchSearch):
             self._monitor.searching(f"{len(tree):,} states")
         if tree.goal is not None:
             actions = tree.path_to(tree.goal)
-            offer_sequence(incumbent, self._problem, self._monitor, actions, "states")
+            offer_sequence(incumbent, self._problem, self._monitor, actions)
 
 
 class Improver(_BatchSearch):
@@ -85,7 +84,7 @@ class Improver(_BatchSearch):
     def _offer(self, incumbent: Incumbent[Steps], actions: list[int]) -> None:
         executor = self._problem.executor
         tests = executor.tests
-        incumbent.offer(tidy_sequence(self._problem, actions), "states")
+        incumbent.offer(tidy_sequence(self._problem, actions))
         self._meter.add(200 + 20 * len(actions))
         self._meter.work += _WORK_PER_TEST * (executor.tests - tests)
 

@@ -41,6 +41,7 @@ class SearchTree(StateStore):
         self._paths = Growing(np.uint64, successors.wires.words)
         self._paths.append(path)
         self.goal = None if successors.goals_left(start)[0] else 0  # the first one met
+        self._may_skip = "forced-moves" not in evaluators.problem.without
         self._expanded = self._without_choice = self._tested = self._forced = 0
         self._has_corridors = (
             False  # it stays true, as the states that are passed over do not count
@@ -72,7 +73,7 @@ class SearchTree(StateStore):
         self._expanded += int(np.count_nonzero(choices))
         self._without_choice += int(np.count_nonzero(choices == 1))
         sample = max(self._expanded, _FORCED_SAMPLE)
-        self._has_corridors |= self._without_choice > _FORCED_SHARE * sample
+        self._has_corridors |= self._may_skip and self._without_choice > _FORCED_SHARE * sample
 
     @property
     def skips_forced(self) -> bool:

@@ -7,11 +7,11 @@ from aspplan.analysis.exclusion import MOST_ACTIONS, busiest_clique, exclusion_m
 from aspplan.arrays import bitsets
 from aspplan.search.abstraction import Abstraction
 from aspplan.search.pattern_search import AStar
-from aspplan.solving.engine import Turns
+from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
-from aspplan.solving.reformulation import Crossing
+from aspplan.solving.reformulation import Via
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps
 from aspplan.transforms.variants import StepsAsCost
@@ -21,7 +21,7 @@ _WORK_PER_ENTRY_AND_ACTION: Work = 0.0001
 _GRACE = 500 * MILLISECOND  # its first bounds say little, as its heuristic is not yet built
 
 
-class StepBound:
+class StepBound(Engine[Steps]):
     """An engine that bounds the steps by a cheapest plan. It retires once it cannot help.
 
     Where no two actions can share a step, it charges them all, and finds the fewest steps alone.
@@ -32,7 +32,6 @@ class StepBound:
         self._problem = problem
         self._monitor = monitor
         self._seed = seed
-        self.megabytes = 0.0
         self.needs_plan = False
         self.promise = 1.0  # from 0 to 1, how near it seems to closing the proof by itself
 
@@ -51,16 +50,16 @@ class StepBound:
             yield 0
             clique = busiest_clique(excluded, list(chain.from_iterable(incumbent.plan or ())))
         del excluded
-        crossing = Crossing(charged := StepsAsCost(problem, clique.tolist()), incumbent)
+        charged = StepsAsCost(problem, clique.tolist())
         abstraction = Abstraction(charged.problem, respect_costs=True, seed=self._seed)
         search = AStar(abstraction, self._monitor)
-        spent: Work = 0
-        for work in crossing.turns(search.turns):
+        via, spent = Via(charged, search.turns), 0.0
+        for work in via.turns(incumbent):
             spent += work
-            self.promise = _promise(crossing.inner, incumbent, spent)
+            self.promise = _promise(via.inner, incumbent, spent)
             self.megabytes = search.megabytes
             yield work
-            if crossing.inner.upper_bound <= incumbent.lower_bound:
+            if via.inner.upper_bound <= incumbent.lower_bound:
                 return
 
 

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
+from aspplan.engine_names import Finder
 from aspplan.objective import Objective, Value
 from aspplan.plan import Plan
 from aspplan.task import Steps, Task
@@ -21,7 +22,7 @@ class Penalty(NamedTuple):
 
 
 class Incumbent(Generic[P]):
-    """Engines offer it plans and prove it bounds. The search is over when the two meet."""
+    """The best plan and bound that the engines have given. The search is over when they meet."""
 
     def __init__(
         self, objective: Objective, value: Callable[[P], Value], floor: Value = -math.inf
@@ -32,11 +33,12 @@ class Incumbent(Generic[P]):
         self.upper_bound: Value = math.inf  # the value of the best plan
         self.lower_bound = floor  # no plan has a lower value
         self.allowance: Value = 0  # by which the bound may fall short, for the gaps in a schedule
-        self.finder: str | None = None  # the kind of engine that found the best plan
+        self.finder: Finder | None = None  # of the best plan; a portfolio fills it in
         self.prover: str | None = None  # the method that gave the bound
         self.proven_runners_up = 0  # the plans after the first that surely deserve their place
         self.penalty: Penalty | None = None
         self.on_draft: Callable[[P], None] | None = None
+        self.tie_break: Callable[[P], Any] | None = None  # of equally good plans, the least stays
 
     @staticmethod
     def on_task(task: Task, objective: Objective) -> "Incumbent[Steps]":
@@ -55,15 +57,36 @@ class Incumbent(Generic[P]):
     def is_settled(self) -> bool:
         """Whether there is a plan, and it is certain that none is better."""
         return bool(self.plans) and (
-            self.lower_bound + self.allowance >= self.upper_bound or not self.objective.is_measured
+            self.lower_bound >= self.target or not self.objective.is_measured
         )
 
-    def offer(self, plan: P, finder: str | None) -> bool:
-        """Keep a plan if it is better than the best, and say whether it was."""
+    @property
+    def target(self) -> Value:
+        """What a new plan must beat, if the gaps between its events are not counted."""
+        return self.upper_bound - self.allowance
+
+    def offer(
+        self, plan: P, finder: Finder | None = None, allowance: Callable[[], Value] | None = None
+    ) -> bool:
+        """Keep a plan if it is better than the best, and say whether it was.
+
+        `allowance` gives the part of a schedule's value that is owed to its gaps.
+        """
         is_first = not self.plans and self.upper_bound == math.inf  # even if it has no value
-        if is_better := is_first or self.value(plan) < self.upper_bound:
-            self.rank([plan], finder)
-        return is_better
+        if not (is_first or self.value(plan) < self.upper_bound):
+            if (
+                self.tie_break
+                and self.plans
+                and self.tie_break(plan) < self.tie_break(self.plans[0])
+            ):
+                self.rank([plan], finder)
+            return False
+        target = self.target
+        self.rank([plan], finder)
+        if allowance and self.upper_bound < math.inf:
+            # The target never rises, or what a search has passed over would count again.
+            self.allowance = max(allowance(), self.upper_bound - min(target, self.upper_bound))
+        return True
 
     def draft(self, plan: Callable[[], P | None]) -> None:
         """Show a first plan before it is shortened, so that a limit during that does not lose it.
@@ -76,7 +99,7 @@ class Incumbent(Generic[P]):
     def rank(
         self,
         plans: list[P],
-        finder: str | None,
+        finder: Finder | None,
         proven_runners_up: int = 0,
         penalty: Penalty | None = None,
     ) -> None:

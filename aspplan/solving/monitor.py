@@ -6,9 +6,11 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from aspplan.engine_names import Finder
 from aspplan.plan import Plan
 from aspplan.result import Result
 from aspplan.solving.memory import MemoryWatch
+from aspplan.solving.roster import Roster
 from aspplan.solving.team import Team
 from aspplan.support.numbers import as_number
 
@@ -66,9 +68,7 @@ class Monitor:
         self.team, self.memory = Team(), MemoryWatch()  # a worker process puts in its own
         self._on_progress = on_progress
         self.deorder: Callable[[Plan], Plan] = lambda plan: plan  # each plan that is passed on
-        self.is_on_users_task = (
-            True  # false while the engines work on a task that is not the user's
-        )
+        self.roster = Roster()
         self._progress = Progress()
         self._stats: dict[str, Any] = {}
         self._searches: dict[str, SearchCounts] = {}
@@ -82,6 +82,7 @@ class Monitor:
         seconds = {phase: round(spent, 3) for phase, spent in self._seconds.items()}
         searches = {name: dict(vars(counts)) for name, counts in self._searches.items()}
         stats = {"seconds": seconds, **self._stats, "searches": searches}
+        stats["engines"] = self.roster.as_stats()
         return replace(self._progress.result, stats=stats)
 
     def counts_of(self, engine: str) -> SearchCounts:
@@ -91,7 +92,7 @@ class Monitor:
     def in_background(self) -> "Monitor":
         """A monitor for a search on the side: its states count, but it shows and shares nothing."""
         other = Monitor()
-        other._searches, other.memory = self._searches, self.memory
+        other._searches, other.memory, other.roster = self._searches, self.memory, self.roster
         return other
 
     def _add_time(self) -> None:
@@ -125,6 +126,9 @@ class Monitor:
     def record(self, **stats: Any) -> None:
         self._stats |= stats
 
+    def record_finder(self, finder: Finder | None) -> None:
+        self.record(engine=finder and finder.kind, found_by=finder and finder.name)
+
     def count(self, **amounts: int) -> None:
         self._stats |= {name: self._stats.get(name, 0) + more for name, more in amounts.items()}
         if time.monotonic() - self._told_at > _SECONDS_BETWEEN_DETAILS:
@@ -137,24 +141,33 @@ class Monitor:
 
     def keep_draft(self, plan: Plan) -> None:
         self._progress = replace(self._progress, draft=self.deorder(plan))
+        if self.roster.finder:
+            self.record_finder(self.roster.finder)
         self._tell()
 
-    def report(self, incumbent: "Incumbent[Plan]") -> None:
-        """Make the result so far from the incumbent of the task as written, if that has changed."""
-        is_measured, origin = incumbent.objective.is_measured, incumbent.objective.origin
+    def report(self, incumbent: "Incumbent[Plan]", with_bounds: bool = True) -> None:
+        """Make the result so far from the incumbent of the task as written, if that has changed.
+
+        Without `with_bounds`, the result has no bound, and calls no plan optimal.
+        """
+        is_measured = with_bounds and incumbent.objective.is_measured
+        origin = incumbent.objective.origin
         bound = incumbent.lower_bound - origin if origin else incumbent.lower_bound
         is_optimal = is_measured and incumbent.is_settled and incumbent.upper_bound < math.inf
         proven = is_optimal * (1 + incumbent.proven_runners_up)
-        if (state := (incumbent.plans, bound, proven, incumbent.penalty)) == self._reported:
+        state = incumbent.plans, is_measured and bound, proven, incumbent.penalty
+        if state == self._reported:
             return
         self._reported = state
-        self.record(engine=incumbent.finder, proof=incumbent.prover if is_optimal else None)
+        self.record(proof=incumbent.prover if is_optimal else None)
         self._stats.pop("preferences", None)
         if penalty := incumbent.penalty:
             self.record(preferences={"penalty": penalty.by_level, "proven": penalty.is_proven})
         if incumbent.plans:
+            self.record_finder(incumbent.finder)
             upper = incumbent.upper_bound - origin
-            gap = float(1 - bound / upper) if 0 <= bound <= upper and 0 < upper < math.inf else None
+            has_gap = is_measured and 0 <= bound <= upper and 0 < upper < math.inf
+            gap = float(1 - bound / upper) if has_gap else None
             self._progress = replace(self._progress, draft=None, gap=gap)
         known = None if isinstance(bound, float) or not is_measured else bound
         is_negated = incumbent.objective.is_negated
@@ -168,7 +181,5 @@ class Monitor:
 
     def update(self, **fields: Any) -> None:
         """Change fields of the result."""
-        if not self.is_on_users_task:
-            fields.pop("message", None)
         self._progress = replace(self._progress, result=replace(self._progress.result, **fields))
         self._tell()

@@ -22,6 +22,7 @@ class PlanPool:
         self._listed = incumbent.plans
         self.wanted = wanted
         self.plans: list[Steps] = []
+        self.has_all_short_plans = False  # true once clingo has exhausted its horizons
         self.ranked = 1  # so many of the plans keep their places, whatever else is found
 
     @property
@@ -47,7 +48,7 @@ class PlanPool:
         """Give the first place to a plan as good as the best, that pays this penalty."""
         self._incumbent.penalty = penalty
         if plan is not self.plans[0]:
-            self._incumbent.finder = "clingo"
+            self._incumbent.finder = None  # for the portfolio to fill in
             self._known.append(plan)
             self._choose([plan])
 

@@ -1,145 +1,184 @@
 """Let engines take turns, each for its share of the work."""
 
 import math
-from collections.abc import Callable, Iterable
-from contextlib import closing, suppress
+from collections.abc import Callable, Mapping
+from contextlib import closing
 from dataclasses import dataclass
-from typing import Generic
+from typing import Generic, TypeAlias
 
 from aspplan.objective import ANY_PLAN
+from aspplan.options import Options
+from aspplan.portfolios.table import Row, Setting, Table
 from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent, P
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.pace import Pace
-from aspplan.solving.problem import StepLimit
-from aspplan.support.work import Work
-from aspplan.task import Steps
+from aspplan.solving.problem import Unsolvable
+from aspplan.support.work import MILLISECOND, Work
 
 # The further weight of the engine whose pace promises to finish first, as a factor on its own.
 _LEAD = 6
 _TURNS_BEFORE_SET_UP = 3  # an engine may spend them on naming prices
-_LEAST_TO_FREE = 0.02  # of the memory limit; a smaller engine is not worth retiring
 
 
 @dataclass(frozen=True)
-class Entry(Generic[P]):
-    """One row of a portfolio: an engine, with the terms on which it gets turns."""
+class Adaptive(Generic[P]):
+    """An engine whose terms depend on how the search goes, beyond what its row says."""
 
     engine: Engine[P]
-    weight: float = 1.0  # engines get work in this proportion; infinity goes before all others
-    delay: Work = 0  # it starts once an engine of weight 1 has done so much; below 0, a head start
-    memory: float = math.inf  # it retires on outgrowing this share of the portfolio's memory
-    when: bool = True  # if false, the row is left out
-    is_complete: bool = False  # if so, and no other such engine is left, it is never made to retire
-    reward: float = 0  # the part of its work so far that it is forgiven for finding a better plan
-    is_due: Callable[[Incumbent[P]], bool] = lambda incumbent: True  # it waits while this is false
-    boost: Callable[[Incumbent[P]], float] = lambda incumbent: 1.0  # a factor on the weight
-    most_work: Callable[[Incumbent[P]], float] = lambda incumbent: math.inf  # then it retires
-    pace: Pace | None = None  # if given, it gets more of the work while it leads the others
-    core: int | None = None  # in a team, the worker that runs it; None for all of them
+    is_due: Callable[[], bool] = lambda: True  # it waits while this is false
+    reweigh: Callable[[float], float] = lambda weight: weight  # from the row's weight to its own
 
 
-@dataclass(eq=False)
-class _Running(Generic[P]):
-    """An entry that has not retired."""
-
-    entry: Entry[P]
-    turns: Turns
-    clock: float  # its delay, plus its work divided by its weight
-    work: Work = 0
-    turns_taken: int = 0
+# The engine for each name in a table. A row is left out if it has none, or None.
+Engines: TypeAlias = Mapping[str, Engine[P] | Adaptive[P] | None]
 
 
-class Portfolio(Generic[P]):
-    """Engines that take turns, as one engine. It ends once settled, or when none of them is due.
+class Portfolio(Engine[P]):
+    """The engines of a table, as one engine. It ends once settled, or when none of them is due.
 
-    The next turn goes to the engine that is furthest behind its share, or to the first of several.
-    In a team, a worker turns to the engines of other cores only while none of its own is due.
+    The next turn goes to the engine that is furthest behind its share. In a team, a worker turns
+    to the engines of other cores only while none of its own is due.
     """
-
-    megabytes = 0.0  # it keeps each of its engines within the memory itself
 
     def __init__(
         self,
-        entries: Iterable[Entry[P]],
-        megabytes: float = math.inf,
-        monitor: Monitor | None = None,
+        table: Table,
+        engines: Engines[P],
+        options: Options,
+        monitor: Monitor,
+        memory_limit: float = math.inf,
     ) -> None:
-        self._monitor = monitor or Monitor()
-        self._entries = [entry for entry in entries if entry.when]
-        self._most_megabytes = megabytes
+        assert engines.keys() <= {row.name for row in table.rows}
+        self._table, self._engines = table, engines
+        self._setting, self._monitor, self._memory_limit = (
+            Setting.of(options),
+            monitor,
+            memory_limit,
+        )
 
     def turns(self, incumbent: Incumbent[P]) -> Turns:
-        running = [
-            _Running(each, each.engine.turns(incumbent), each.delay) for each in self._entries
-        ]
-        self._entries = []  # so that the memory of an engine is free as soon as it retires
+        running: list[_Running[P]] = []
+        running += self._started(incumbent, running)
+        self._monitor.memory.engines += running
+        self._engines = {}  # so that the memory of an engine is free as soon as it retires
         try:
-            while not incumbent.is_settled and any(
-                each.entry.is_due(incumbent) for each in running
-            ):
-                yield self._take_turn(running, incumbent)
+            while self._table.outlasts_proof or not incumbent.is_settled:
+                if (work := self._next_turn(running)) is None:
+                    return
+                yield work
         finally:
-            for each in running:
-                each.turns.close()
+            while running:
+                running[0].retire()
 
-    def _take_turn(self, running: list[_Running[P]], incumbent: Incumbent[P]) -> Work:
-        due = (each for each in running if each.entry.is_due(incumbent))
+    def _started(self, incumbent: Incumbent[P], rivals: "list[_Running[P]]") -> "list[_Running[P]]":
+        return [
+            _Running(row, engine, incumbent, rivals, self._monitor)
+            for row in self._table.rows
+            if (engine := self._engines.get(row.name))
+            and self._setting in row.when
+            and self._monitor.roster.allows(row)
+        ]
+
+    def _next_turn(self, running: "list[_Running[P]]") -> Work | None:
+        """The work of one turn, or None if no engine is due."""
+        is_ours = self._monitor.team.is_ours
+        due = (engine for engine in running if engine.is_due)
         chosen = min(
-            due, key=lambda each: (not self._monitor.team.is_ours(each.entry.core), each.clock)
+            due, key=lambda engine: (not is_ours(engine.row.core), engine.clock), default=None
         )
-        if self._frees_memory(running, chosen):
+        if chosen is None:
+            return None
+        is_setting_up = chosen.turns_taken <= _TURNS_BEFORE_SET_UP
+        if self._monitor.memory.makes_room(chosen.megabytes if is_setting_up else 0):
             return 0
-        chosen.turns_taken += 1
-        entry, best = chosen.entry, incumbent.upper_bound
-        if (work := next(chosen.turns, None)) is None:
-            running.remove(chosen)
-            return 0
-        assert work >= 0
-        chosen.work += work
-        chosen.clock += work / (entry.weight * entry.boost(incumbent) * _lead(entry, running))
-        if entry.pace:
-            entry.pace.add(work)
-        if incumbent.upper_bound < best:
-            chosen.clock *= 1 - entry.reward
-        is_too_large = entry.engine.megabytes > entry.memory * self._most_megabytes
-        if is_too_large or chosen.work >= entry.most_work(incumbent):
-            _retire(chosen, running)
+        work = chosen.take_turn()
+        if chosen in running and chosen.megabytes > chosen.row.memory * self._memory_limit:
+            chosen.retire_for_memory()
         return work
 
-    def _frees_memory(self, running: list[_Running[P]], chosen: _Running[P]) -> bool:
-        """Retire the largest engine if the process nears its limit, or would with a set-up."""
-        memory = self._monitor.memory
-        coming = chosen.entry.engine.megabytes * (chosen.turns_taken <= _TURNS_BEFORE_SET_UP)
-        if memory.is_short(coming):
-            for each in sorted(running, key=lambda each: -each.entry.engine.megabytes):
-                is_large = each.entry.engine.megabytes > _LEAST_TO_FREE * memory.megabytes
-                if is_large and _retire(each, running):
-                    memory.note_release()
-                    return True
-        return False
+
+class _Running(Generic[P]):
+    """An engine that has not retired. It stands among its `rivals`, and is watched for memory."""
+
+    def __init__(
+        self,
+        row: Row,
+        engine: Engine[P] | Adaptive[P],
+        incumbent: Incumbent[P],
+        rivals: "list[_Running[P]]",
+        monitor: Monitor,
+    ) -> None:
+        self.row, self._incumbent, self._rivals, self._monitor = row, incumbent, rivals, monitor
+        self._terms = engine if isinstance(engine, Adaptive) else Adaptive(engine)
+        self._engine = self._terms.engine
+        self._turns = self._engine.turns(incumbent)
+        self.clock = row.delay * MILLISECOND  # plus its work divided by its weight
+        self.turns_taken = 0
+
+    @property
+    def megabytes(self) -> float:
+        return self._engine.megabytes
+
+    @property
+    def _pace(self) -> Pace | None:
+        return self._engine.pace if self.row.is_paced else None
+
+    @property
+    def _weight(self) -> float:
+        with_plan = self.row.weight_with_plan
+        return with_plan if with_plan is not None and self._incumbent.plans else self.row.weight
+
+    @property
+    def is_due(self) -> bool:
+        lacks_plan = self.row.needs_plan and not self._incumbent.plans
+        return not lacks_plan and self._weight > 0 and self._terms.is_due()
+
+    def take_turn(self) -> Work:
+        roster, best = self._monitor.roster, self._incumbent.upper_bound
+        self.turns_taken += 1
+        with roster.turn_of(self.row.name, self._incumbent) as figures:
+            try:
+                work = next(self._turns, None)
+            except Unsolvable:
+                figures.bounds += 1
+                raise
+        if work is None:
+            self.retire()
+            return 0
+        assert work >= 0
+        roster.add_work(figures, work)
+        if weight := self._terms.reweigh(self._weight):
+            self.clock += work / (weight * self._lead())
+        if self._pace:
+            self._pace.add(work)
+        if self._incumbent.upper_bound < best:
+            self.clock *= 1 - self.row.reward
+        return work
+
+    def _lead(self) -> float:
+        """A factor on the weight of an engine, which falls quickly as it lags behind the leader."""
+        if not self._pace or (to_go := self._pace.work_to_go) == math.inf:
+            return 1
+        least = min(pace.work_to_go for rival in self._rivals if (pace := rival._pace))
+        return 1 + _LEAD * (least / to_go) ** 2
+
+    def retire(self) -> None:
+        self._rivals.remove(self)
+        self._monitor.memory.engines.remove(self)
+        self._turns.close()
+
+    def retire_for_memory(self) -> bool:
+        if [rival for rival in self._rivals if rival.row.is_complete] == [self]:
+            return False
+        self.retire()
+        return True
 
 
-def _retire(engine: _Running[P], running: list[_Running[P]]) -> bool:
-    """End an engine unless it is the last complete one, and say so."""
-    if may_go := [each for each in running if each.entry.is_complete] != [engine]:
-        running.remove(engine)
-        engine.turns.close()
-    return may_go
-
-
-def _lead(entry: Entry[P], running: list[_Running[P]]) -> float:
-    """A factor on the weight of an engine, which falls quickly as it lags behind the leader."""
-    if not entry.pace or (own := entry.pace.work_to_go) == math.inf:
-        return 1
-    least = min(each.entry.pace.work_to_go for each in running if each.entry.pace)
-    return 1 + _LEAD * (least / own) ** 2
-
-
-def attempt(engine: Engine[Steps], budget: Work) -> Steps | None:
-    """The first plan that one engine finds within a budget and its step limit."""
-    incumbent = Incumbent[Steps](ANY_PLAN, lambda steps: 0)
-    with closing(engine.turns(incumbent)) as turns, suppress(StepLimit):
+def attempt(engine: Engine[P], budget: Work) -> P | None:
+    """The first plan that an engine finds within a budget."""
+    incumbent = Incumbent[P](ANY_PLAN, lambda plan: 0)
+    with closing(engine.turns(incumbent)) as turns:
         while incumbent.plan is None and budget > 0:
             budget -= next(turns, math.inf)
     return incumbent.plan

@@ -62,6 +62,7 @@ class Problem:
     user_program: UserProgram | None = None
     megabytes: float = math.inf  # that the whole search may take
     plan_graph: Graph | None = None
+    without: frozenset[str] = frozenset()  # the names of techniques that the searches leave out
 
     @cached_property
     def first_goal_layer(self) -> int:

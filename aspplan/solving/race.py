@@ -9,7 +9,7 @@ _GRACE = 500 * MILLISECOND  # counts as work of both, since early bounds say lit
 _LEAST_PROMISE = 0.02
 
 
-class Climb:
+class BoundHistory:
     """The bounds that one engine has proven by itself, and the work after which it had each."""
 
     def __init__(self, weight: float = 1) -> None:
@@ -27,14 +27,14 @@ class Climb:
     def withdraw(self) -> None:
         self._bounds, self._reached_at = [], []
 
-    def share_beside(self, rival: "Climb") -> float:
+    def share_beside(self, rival: "BoundHistory") -> float:
         """Its share of the work of both. That falls quickly where it has proven less with more."""
         if not (self._bounds and rival._bounds):
             return self._weight if rival._bounds else 1
         own, other = self._weight * self._promise(rival), rival._weight * rival._promise(self)
         return own / (own + other)
 
-    def _promise(self, rival: "Climb") -> float:
+    def _promise(self, rival: "BoundHistory") -> float:
         higher = bisect_right(rival._bounds, self._bounds[-1])
         if higher == len(rival._bounds):
             return 1

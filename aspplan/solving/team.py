@@ -10,6 +10,7 @@ from collections.abc import Callable, Generator
 from contextlib import closing
 from typing import TYPE_CHECKING, NamedTuple
 
+from aspplan.engine_names import Finder
 from aspplan.plan import Plan
 from aspplan.support.work import Work
 
@@ -25,7 +26,7 @@ class BestPlan(NamedTuple):
 
     value: "Value"
     plan: Plan
-    finder: str | None
+    finder: Finder | None
     allowance: "Value"
 
 
@@ -45,7 +46,7 @@ class Seat(NamedTuple):
 
 
 class Team:
-    """The others, as one worker sees them. By default there are none."""
+    """The other workers on a task, as one worker sees them. By default there are none."""
 
     def __init__(
         self, seat: Seat | None = None, ask: Callable[[News], tuple[News, Seat]] | None = None
@@ -67,7 +68,7 @@ class Team:
     def sharing(
         self, incumbent: "Incumbent[Plan]", turns: Generator[Work, None, None]
     ) -> Generator[Work, None, None]:
-        """The same turns, between which the incumbent is kept in step with those of the others."""
+        """Pass turns on, and between them exchange plans and bounds with the other workers."""
         with closing(turns):
             for work in turns:
                 self._exchange(incumbent)
@@ -77,15 +78,12 @@ class Team:
     def _exchange(self, incumbent: "Incumbent[Plan]") -> None:
         if not self._ask:
             return
-        own = self._news_of(incumbent)
-        if own == News() and time.monotonic() - self._asked_at < _SECONDS_BETWEEN_EXCHANGES:
+        news = self._news_of(incumbent)
+        if news == News() and time.monotonic() - self._asked_at < _SECONDS_BETWEEN_EXCHANGES:
             return
-        (best, bound, prover), self.seat = self._ask(own)
+        (best, bound, prover), self.seat = self._ask(news)
         if best:
-            target = incumbent.upper_bound - incumbent.allowance
-            if incumbent.offer(best.plan, best.finder) and best.value < math.inf:
-                # The value to beat never rises, or what a search has passed over would count again.
-                incumbent.allowance = max(best.allowance, best.value - min(target, best.value))
+            incumbent.offer(best.plan, best.finder, lambda: best.allowance)
         if bound > incumbent.lower_bound:
             incumbent.raise_bound(bound, prover)
         self._value = incumbent.upper_bound if incumbent.plans else None

@@ -1,61 +1,51 @@
-"""Transformed tasks that keep a problem's fluents and actions, or some of them."""
+"""Reformulations that keep a problem's fluents and actions, or some of them."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from aspplan.objective import COST, Objective, Value
+from aspplan.objective import COST, MAKESPAN, Value
 from aspplan.solving.problem import Problem
-from aspplan.solving.reformulation import Reformulation
+from aspplan.solving.reformulation import GroundReformulation
 from aspplan.task import Steps
 
 
-class Pruned(Reformulation[Steps]):
+class Pruned(GroundReformulation[Steps]):
     """A problem without some actions that no best plan needs. The others have new numbers."""
 
     def __init__(self, problem: Problem, original: Problem) -> None:
         super().__init__(problem)
         self._numbers = np.searchsorted(original.task.action_origins, problem.task.action_origins)
 
-    def plan_back(self, steps: Steps) -> Steps | None:
-        return [self._numbers[step].tolist() for step in steps]
+    def plan_back(self, plan: Steps) -> Steps | None:
+        return [self._numbers[step].tolist() for step in plan]
 
     def plan_forward(self, plan: Steps) -> Steps | None:
         """Where a plan has an action that was pruned, it is one that the plan can spare."""
-        number_of = {original: own for own, original in enumerate(self._numbers.tolist())}
-        kept = ([number_of[each] for each in step if each in number_of] for step in plan)
+        number_of = {old: new for new, old in enumerate(self._numbers.tolist())}
+        kept = ([number_of[action] for action in step if action in number_of] for step in plan)
         return [step for step in kept if step]
 
     def bound_forward(self, bound: Value) -> Value | None:
         return bound
 
 
-class _SamePlans(Reformulation[Steps]):
+class _SamePlans(GroundReformulation[Steps]):
     """A problem with the actions of the original, under their numbers."""
 
-    def plan_back(self, steps: Steps) -> Steps | None:
-        return steps
+    def plan_back(self, plan: Steps) -> Steps | None:
+        return plan
 
     def plan_forward(self, plan: Steps) -> Steps | None:
         return plan
 
 
-class OtherObjective(_SamePlans):
-    """The same problem under another objective, as when any plan will do for a start.
+class CountingSteps(_SamePlans):
+    """The problem under the objective of fewest steps, as a way to a first plan for another one."""
 
-    Its bounds say nothing of the real objective. Without `gives_plans`, only its proofs that there
-    is no plan are of use.
-    """
+    objective = MAKESPAN
 
-    def __init__(self, problem: Problem, objective: Objective, gives_plans: bool = True) -> None:
-        super().__init__(problem)
-        self.objective = objective
-        self._gives_plans = gives_plans
-
-    def plan_back(self, steps: Steps) -> Steps | None:
-        return steps if self._gives_plans else None
-
-    def plan_forward(self, plan: Steps) -> Steps | None:
+    def plan_forward(self, plan: Steps) -> None:
         return None
 
     def bound_back(self, bound: Value) -> None:

@@ -11,12 +11,9 @@ from random_tasks import adl_tasks, any_tasks, random_task, strips_tasks
 from step_oracle import GroundTask
 from variable_tasks import variable_tasks
 
-from aspplan.asp.any_plan import AnyPlan
-from aspplan.asp.goal_by_goal import GoalByGoal
+from aspplan.errors import GaveUp
 from aspplan.options import ENCODINGS, MUTEX_SCHEMES, Options
-from aspplan.pipeline.modes import any_plan
 from aspplan.pipeline.stages import Pipeline
-from aspplan.solving.portfolio import Portfolio
 
 
 def assert_valid_in_any_order(task, plan):
@@ -62,21 +59,16 @@ def test_the_makespan_is_minimal_where_mutexes_abound(task):
         assert plan.makespan == GroundTask(relevant).fewest_steps()
 
 
-@pytest.mark.parametrize("engine", [AnyPlan, GoalByGoal])
+@pytest.mark.parametrize("engine", ["clingo-any-plan", "clingo-goal-by-goal"])
 @given(task=any_tasks)
 @example(task=random_task(545452963, adl=True))  # an action is spare only in the order of the steps
 def test_fast_plans_are_valid_and_have_no_spare_action(engine, task):
-    def favouring(table, *terms):
-        rows = (
-            replace(row, delay=-1e6) if type(getattr(row.engine, "_engine", 0)) is engine else row
-            for row in table
-        )
-        return Portfolio(rows, *terms)
-
-    with pytest.MonkeyPatch.context() as patch:
-        if task.cheapest() is not None:
-            patch.setattr(any_plan, "Portfolio", favouring)
-        actions = list(solved(task, mode="fast", engine="clingo").plan or ())
+    assume(task.cheapest() is not None)
+    try:
+        actions = list(solved(task, mode="fast", only=[engine]).plan)
+    except GaveUp:
+        assert engine == "clingo-goal-by-goal"  # which is not complete
+        assume(False)
     assert not any(task.is_plan(actions[:at] + actions[at + 1 :]) for at in range(len(actions)))
 
 

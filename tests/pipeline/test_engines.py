@@ -14,11 +14,9 @@ from helpers import (
     towers,
 )
 from hypothesis import given
-from random_tasks import any_tasks
 
 import aspplan
 from aspplan.options import ENGINES
-from aspplan.pipeline.modes import any_plan
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -32,16 +30,6 @@ def test_each_engine_agrees_with_brute_force(mode, engine, random_task):
         assert engine in ("auto", result.stats["engine"])
         assert mode == "fast" or (result.plan.cost, result.optimal) == (optimum, True)
     assert bool(result.stats["proof"]) == (mode == "cost" or optimum is None)
-
-
-@pytest.mark.parametrize("constant", ["_CLINGO_DELAY", "_BFWS_DELAY"])
-@given(random_task=any_tasks)
-def test_a_plan_is_valid_whichever_search_goes_first(constant, random_task):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(any_plan, constant, -300_000 if random_task.cheapest() is not None else 0)
-        result = solve(random_task.pddl(), mode="fast")
-    assert (result.plan is None) == (random_task.cheapest() is None)
-    assert result.plan is None or random_task.is_plan(result.plan)
 
 
 def test_an_easy_task_waits_for_no_analysis():
@@ -111,7 +99,6 @@ def test_an_engine_that_outgrows_its_memory_leaves_the_rest_to_the_other():
     assert (result.status, result.stats["engine"]) == ("solved", "clingo")
 
 
-def test_a_plan_that_clingo_finds_after_h2_has_the_actions_of_the_task_before(monkeypatch):
-    monkeypatch.setattr(any_plan, "_CLINGO_MEMORY", 1e9)
-    result = solve(*COURIER, mode="fast", threads=2, megabytes=0.01)
+def test_a_plan_that_clingo_finds_after_h2_has_the_actions_of_the_task_before():
+    result = solve(*COURIER, mode="fast", only="clingo-any-plan")
     assert result.stats["engine"] == "clingo" and result.stats["graph"]["edges"]

@@ -10,7 +10,7 @@ from hypothesis import assume, given, strategies
 
 from aspplan.objective import COST
 from aspplan.options import Options
-from aspplan.pipeline.modes import polishing
+from aspplan.pipeline.classical import polishing
 from aspplan.pipeline.stages import Pipeline
 from aspplan.plans.deordering import shuffled
 from aspplan.search.beam_search import BeamSearch

@@ -8,7 +8,8 @@ from helpers import ROOT, counting, run, run_json, solve, sources, task
 import aspplan
 from aspplan.objective import MetricValue
 from aspplan.options import MODES, Options
-from aspplan.pipeline.modes.choosing_goals import ChoosingGoals
+from aspplan.pipeline.context import Context
+from aspplan.pipeline.metric.chosen_goals import ChosenGoals
 from aspplan.pipeline.stages import Pipeline
 from aspplan.solving.engine import limited
 from aspplan.solving.incumbent import Incumbent
@@ -163,13 +164,13 @@ def test_a_small_task_with_a_division_in_its_costs_ends_without_a_claim():
     assert (result.plan.metric, result.optimal) == (3, False) and "rounded" in result.message
 
 
-def test_choosing_goals_alone_keeps_the_dearest_that_fit():
+def test_chosen_goals_alone_keeps_the_dearest_that_fit():
     pipeline = Pipeline(sources(*files_of("weighted-soft-goals"))).for_metric()
     goals = soft_goals(pipeline.unpruned(), pipeline.grounding, prices_of(pipeline.grounding))
     incumbent = Incumbent.for_user(MetricValue())
-    incumbent.offer(solve(*files_of("weighted-soft-goals"), mode="fast").plan, None)
+    incumbent.offer(solve(*files_of("weighted-soft-goals"), mode="fast").plan)
     assert incumbent.upper_bound == 13.5
-    engine = ChoosingGoals(pipeline, goals, Options("cost"), 1_000)
+    engine = ChosenGoals(Context(pipeline, Options("cost")), goals)
     for _ in limited(500 * MILLISECOND, engine.turns(incumbent)):
         pass
     assert incumbent.upper_bound == 6.5

@@ -1,6 +1,7 @@
 """Metrics and preferences on random small tasks: each engine alone, against brute force."""
 
 from contextlib import suppress
+from functools import partial
 
 import pytest
 from helpers import solve, sources
@@ -9,25 +10,27 @@ from metric_tasks import final_value_tasks, metric_tasks, preference_tasks
 
 from aspplan.objective import MetricValue
 from aspplan.options import Options
-from aspplan.pipeline.modes.on_costs import OnCosts
-from aspplan.pipeline.modes.on_numbers import OnNumbers
+from aspplan.pipeline.context import Context
+from aspplan.pipeline.metric.goals_as_costs import on_soft_goals
+from aspplan.pipeline.metric.thresholds import can_be_a_goal, on_thresholds
+from aspplan.pipeline.numeric.real_numbers import RealNumbers
 from aspplan.pipeline.stages import Pipeline
-from aspplan.pipeline.thresholds import OnThresholds, can_be_a_goal
 from aspplan.solving.engine import limited
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.problem import Incomplete
+from aspplan.solving.roster import Roster
 from aspplan.support.work import MILLISECOND
 from aspplan.transforms.soft_goals import prices_of
 
 
-def assert_right(task, engine, milliseconds):
+def assert_right(task, search, milliseconds):
     """Every plan has the figures that brute force gives it, and no bound lies beyond a plan."""
     best = task.best
     incumbent = Incumbent.for_user(MetricValue(is_negated=task.sign < 0))
-    incumbent.offer(solve(task.pddl(), mode="fast").plan, None)
+    incumbent.offer(solve(task.pddl(), mode="fast").plan)
     plans = {incumbent.plan}
     with suppress(Incomplete):
-        for _ in limited(milliseconds * MILLISECOND, engine.turns(incumbent)):
+        for _ in limited(milliseconds * MILLISECOND, search(incumbent)):
             plans.add(incumbent.plan)
             if incumbent.is_settled:
                 break
@@ -46,14 +49,13 @@ def pipeline_of(task):
     return pipeline
 
 
-@pytest.mark.parametrize("left_out", ["NumericDijkstra", "NumericWeightedAStar"])
+@pytest.mark.parametrize("name", ["numeric-dijkstra", "numeric-weighted-astar"])
 @pytest.mark.outcomes(optimal=0.4)
 @given(task=metric_tasks)
-def test_each_search_on_numbers(left_out, task):
-    engine = OnNumbers(pipeline_of(task).for_metric(), Options("cost"), 1_000)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(f"aspplan.pipeline.modes.on_numbers.{left_out}._batches", lambda *_: iter(()))
-        return assert_right(task, engine, 30)
+def test_each_search_on_numbers(name, task):
+    pipeline = pipeline_of(task).for_metric()
+    pipeline.monitor.roster = Roster(only=[name])
+    return assert_right(task, RealNumbers(Context(pipeline, Options("cost"))).turns, 30)
 
 
 @pytest.mark.parametrize("name", ["auto", "clingo"])
@@ -62,7 +64,8 @@ def test_each_search_on_numbers(left_out, task):
 def test_the_compilation_to_costs(name, task):
     pipeline = pipeline_of(task).for_metric()
     assume(prices := prices_of(pipeline.grounding))
-    return assert_right(task, OnCosts(pipeline, prices, Options("cost", engine=name), 1_000), 250)
+    context = Context(pipeline, Options("cost", engine=name))
+    return assert_right(task, partial(on_soft_goals, context, prices), 250)
 
 
 @pytest.mark.outcomes(optimal=0.3)
@@ -70,4 +73,4 @@ def test_the_compilation_to_costs(name, task):
 def test_thresholds(task):
     pipeline = pipeline_of(task)
     assert can_be_a_goal(pipeline.lifted)
-    return assert_right(task, OnThresholds(pipeline, Options("cost"), 1_000), 60)
+    return assert_right(task, partial(on_thresholds, Context(pipeline, Options("cost"))), 60)

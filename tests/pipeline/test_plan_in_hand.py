@@ -8,8 +8,8 @@ from helpers import COURIER, solve, sources, task, time_runs_out
 import aspplan
 from aspplan.objective import MAKESPAN
 from aspplan.options import Options
-from aspplan.pipeline.context import GroundContext
-from aspplan.pipeline.modes.fewest_steps import FewerActions
+from aspplan.pipeline.classical.fewest_steps import fewer_actions
+from aspplan.pipeline.context import Context
 from aspplan.pipeline.stages import Pipeline
 from aspplan.process.supervisor import Run
 from aspplan.solving.incumbent import Incumbent
@@ -65,11 +65,11 @@ def test_mode_steps_takes_a_detour_out_of_its_plan():
         "(at r0) (door r1 r4) " + " ".join(f"(door {a} {b})" for a, b in pairwise(rooms)),
         " ".join(rooms),
     )
-    context = GroundContext.of(Pipeline(sources(text)), Options())
+    context = Context(Pipeline(sources(text)), Options()).ground()
     ground = context.problem.task
     incumbent = Incumbent.on_task(ground, MAKESPAN)
     incumbent.offer([[ground.actions.index(f"(go {a} {b})")] for a, b in pairwise(rooms)], None)
-    for _ in islice(FewerActions(context).turns(incumbent), 50):
+    for _ in islice(fewer_actions(context, incumbent), 50):
         pass
     assert (incumbent.upper_bound, incumbent.lower_bound) == (3, 0)
 

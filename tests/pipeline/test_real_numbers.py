@@ -55,11 +55,10 @@ def test_what_needs_the_values_names_the_way_out(tmp_path, flags):
     assert code == 34 and "(charge)" in report["message"] and "--mode fast" in report["message"]
 
 
-def test_a_plan_beyond_all_ranges_is_not_lost_in_mode_steps(monkeypatch):
-    monkeypatch.setattr("aspplan.pipeline.widening._WIDTHS", (1,))
+def test_a_plan_beyond_all_ranges_is_not_lost_in_mode_steps():
     text = counting({"up": ("", "(increase (x) 1)")}, "(> (* (x) (x)) 4900)")
-    result = solve(text, mode="steps")
-    assert (len(result.plan), result.optimal) == (71, False) and "--mode fast" in result.message
+    result = solve(text, mode="steps", without=["ranges-4", "ranges-16", "ranges-64"])
+    assert (len(result.plan), result.optimal) == (71, False) and "given up" in result.message
 
 
 def test_the_planner_replans_and_lists_states():
@@ -130,28 +129,27 @@ def test_a_plan_that_only_rounding_allows_is_dropped():
     assert list(result.plan) == ["(one)", "(two)", "(three)"] and result.stats["dropped_plans"]
 
 
-def test_rounded_numbers_give_no_proof(monkeypatch):
-    monkeypatch.setattr("aspplan.pipeline.compilation._CASES", ())
-    with pytest.raises(aspplan.UnsupportedError, match="proves nothing"):
-        solve(counting(THIRDS, "(= (z) 0.2)", "(= (z) 1)"), mode="fast")
+def test_rounded_numbers_give_no_proof():
+    with pytest.raises(aspplan.UnsupportedError, match="no proof"):
+        solve(counting(THIRDS, "(= (z) 0.2)", "(= (z) 1)"), mode="fast", without="value-fluents")
 
 
-def test_overflow_gives_no_plan_and_no_proof(monkeypatch):
-    monkeypatch.setattr("aspplan.pipeline.compilation._CASES", ())
+def test_overflow_gives_no_plan_and_no_proof():
     actions = {"square": ("", "(assign (x) (* (x) (x)))")}
     huge = f"(* {' '.join(['1e99'] * 4)})"
-    with pytest.raises(aspplan.UnsupportedError, match="proves nothing"):
-        solve(counting(actions, f"(> (x) {huge})", "(= (x) 2)"), mode="fast")
+    with pytest.raises(aspplan.UnsupportedError, match="no proof"):
+        solve(
+            counting(actions, f"(> (x) {huge})", "(= (x) 2)"), mode="fast", without="value-fluents"
+        )
 
 
-def test_whole_numbers_beyond_a_float_give_no_proof(monkeypatch):
-    monkeypatch.setattr("aspplan.pipeline.compilation._CASES", ())
+def test_whole_numbers_beyond_a_float_give_no_proof():
     actions = {
         "grow": ("(not (p))", "(p) (assign (x) (* (x) (x)))"),
         "one": ("(p) (not (q))", "(q) (increase (x) 1)"),
     }
     text = counting(actions, f"(= (x) {10**24 + 1})", f"(= (x) {10**12})")
-    assert list(solve(text, mode="fast").plan) == ["(grow)", "(one)"]
+    assert list(solve(text, mode="fast", without="value-fluents").plan) == ["(grow)", "(one)"]
 
 
 def test_a_division_by_zero_bars_the_action_and_fails_the_comparison():
@@ -163,10 +161,11 @@ def test_a_division_by_zero_bars_the_action_and_fails_the_comparison():
     assert len(solve(counting(actions, "(> (/ 1 (x)) 0)"), mode="fast").plan) == 1
 
 
-def test_intervals_prove_what_rounded_states_cannot(monkeypatch):
-    monkeypatch.setattr("aspplan.pipeline.compilation._CASES", ())
+def test_intervals_prove_what_rounded_states_cannot():
     actions = THIRDS | {"fill": ("(< (z) 5)", "(increase (z) 1.7)")}
-    result = solve(counting(actions, "(> (z) 6.8)", "(= (z) 1)"), mode="fast")
+    result = solve(
+        counting(actions, "(> (z) 6.8)", "(= (z) 1)"), mode="fast", without="value-fluents"
+    )
     assert (result.status, result.stats["proof"]) == ("unsolvable", "intervals")
 
 

@@ -9,7 +9,7 @@ from hypothesis import given
 
 from aspplan.objective import COST
 from aspplan.options import ENGINES, MODES, Options
-from aspplan.pipeline.context import GroundContext
+from aspplan.pipeline.context import Context
 from aspplan.pipeline.stages import Pipeline
 from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.runners_up import RunnersUp
@@ -95,7 +95,7 @@ def test_a_detour_gives_a_cheap_runner_up(has_dear_one):
         for name, fare in (("bus", 2), ("taxi", 9), ("tram", 3))
     )
     text = task(trips, "(p)", problem="(:metric minimize (total-cost))")
-    context = GroundContext.of(Pipeline(sources(text)), Options("cost", plans=2))
+    context = Context(Pipeline(sources(text)), Options("cost", plans=2)).ground()
     bus, taxi, tram = (
         [[context.problem.task.actions.index(f"({each})")]] for each in ("bus", "taxi", "tram")
     )

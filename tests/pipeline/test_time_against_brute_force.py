@@ -10,32 +10,34 @@ from temporal_tasks import temporal_tasks
 import aspplan
 from aspplan.objective import MAKESPAN
 from aspplan.options import Options
-from aspplan.pddl.reader import read_task
-from aspplan.pipeline.solve import without_time
-from aspplan.pipeline.temporal.engines import Searching
-from aspplan.pipeline.temporal.events import Events
-from aspplan.pipeline.temporal.proofs import Exhaustive, WithoutTimes
+from aspplan.pipeline.context import Context
+from aspplan.pipeline.stages import Pipeline
+from aspplan.pipeline.temporal.engines import EventGBFS
+from aspplan.pipeline.temporal.events import EventContext
+from aspplan.pipeline.temporal.proofs import EventAStar, WithoutTimes
 from aspplan.solving.engine import limited
 from aspplan.solving.incumbent import Incumbent
-from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable
 from aspplan.support.work import MILLISECOND
 from aspplan.transforms.temporal.event_task import compressed_task, split_task
 
 ENGINES = {
-    "exhaustive": lambda task, events_of: Exhaustive(task, events_of, gives_plans=True),
-    "without times": lambda task, _: WithoutTimes(task, without_time, Options(), Monitor(), 500),
-    "compressed": lambda task, events_of: Searching(events_of(compressed_task(task))),
-    "split": lambda task, events_of: Searching(events_of(split_task(task))),
+    "exhaustive": lambda context, events_of: EventAStar(
+        context.lifted, events_of, gives_plans=True
+    ),
+    "without times": lambda context, _: WithoutTimes(context, lambda: 0),
+    "compressed": lambda context, events_of: EventGBFS(events_of(compressed_task(context.lifted))),
+    "split": lambda context, events_of: EventGBFS(events_of(split_task(context.lifted))),
 }
 
 
 def searched(text, name, work=150 * MILLISECOND):
     """The incumbent of one engine alone, or None if it has proven that there is no plan."""
-    task, best = read_task(sources(text)), Incumbent.for_user(MAKESPAN)
-    events_of = partial(Events, options=Options("cost"), monitor=Monitor(), incumbent=best)
+    context = Context(Pipeline(sources(text)), Options("cost"), has_last_word=False)
+    best = Incumbent.for_user(MAKESPAN)
+    events_of = partial(EventContext, context=context, incumbent=best)
     try:
-        for _ in limited(work, ENGINES[name](task, events_of).turns(best)):
+        for _ in limited(work, ENGINES[name](context, events_of).turns(best)):
             if best.is_settled:
                 break
     except Unsolvable:

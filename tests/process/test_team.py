@@ -8,6 +8,7 @@ import pytest
 from helpers import COURIER, ROOT, run_json, tour, towers
 
 import aspplan
+from aspplan.engine_names import Finder
 from aspplan.objective import COST
 from aspplan.options import Options
 from aspplan.pipeline.requests import Request
@@ -18,6 +19,8 @@ from aspplan.result import Result
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Progress
 from aspplan.solving.team import Seat, Team
+
+FINDER = Finder("bfws", "states")
 
 
 def plan_of(cost):
@@ -34,13 +37,13 @@ def members(teamwork):
 
 def test_the_plan_of_one_worker_and_the_bound_of_another_make_a_proof():
     (planner, plan_turn), (prover, proof_turn) = members(Teamwork(2))
-    planner.offer(plan_of(7), "states")
+    planner.offer(plan_of(7), FINDER)
     plan_turn()
     prover.offer(plan_of(9), "clingo")
     prover.raise_bound(7, "A*")
     assert not prover.is_settled
     proof_turn()
-    assert (prover.is_settled, prover.plan, prover.finder) == (True, plan_of(7), "states")
+    assert (prover.is_settled, prover.plan, prover.finder) == (True, plan_of(7), FINDER)
 
 
 def test_progress_has_the_best_plan_the_best_bound_and_all_counts():
@@ -52,7 +55,7 @@ def test_progress_has_the_best_plan_the_best_bound_and_all_counts():
     proof_turn()
     behind = Result("running", (plan_of(9),), lower_bound=5, stats=counts)
     teamwork.progress(1, Progress(result=behind))
-    planner.offer(plan_of(7), "states")
+    planner.offer(plan_of(7), FINDER)
     plan_turn()
     teamwork.progress(0, Progress(result=Result("running", (plan_of(7),), stats=counts)))
     shown = teamwork.progress(1, Progress(result=behind)).result

@@ -12,7 +12,6 @@ from variable_tasks import variable_tasks
 from aspplan.analysis import goal_states as listing
 from aspplan.analysis.goal_states import goal_states
 from aspplan.objective import COST
-from aspplan.pipeline.modes import least_cost
 from aspplan.search import backward
 from aspplan.search.backward import BackwardAStar
 from aspplan.solving.incumbent import Incumbent
@@ -77,9 +76,8 @@ def test_it_retires_where_the_goal_leaves_too_many_variables_open(monkeypatch, m
     assert searched_backward(GroundSpace(switches(5)))[0].upper_bound == cost
 
 
-def test_it_runs_in_mode_cost(monkeypatch):
-    monkeypatch.setattr(least_cost, "_BACKWARD_DELAY", -math.inf)
-    result = solve(towers(4), mode="cost")
+def test_it_runs_in_mode_cost():
+    result = solve(towers(4), mode="cost", only=["lazy-gbfs", "backward-astar"])
     assert (result.plan.cost, result.optimal) == (15, True)
     assert "A*" not in result.stats["searches"]
     assert result.stats["searches"]["A* from the goal"]["expanded"] > 0

@@ -15,10 +15,8 @@ from aspplan.search import best_first, pattern_search
 from aspplan.search.best_first import BestFirst
 from aspplan.search.pattern_search import AStar, GreedyPatternSearch
 from aspplan.search.spaces import successors
-from aspplan.search.spaces.stubborn_sets import StubbornSets
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor, SearchCounts
-from aspplan.solving.portfolio import Entry, Portfolio
 from aspplan.solving.problem import Unsolvable
 
 
@@ -44,7 +42,7 @@ def test_packed_states_have_the_true_successors(text):
 def outcome(space, engine, incumbent):
     """The cost of the engine's plan, which must be valid, with all the bounds that it gave."""
     try:
-        bounds = [incumbent.lower_bound for _ in Portfolio([Entry(engine)]).turns(incumbent)]
+        bounds = [incumbent.lower_bound for _ in engine.turns(incumbent)]
     except Unsolvable:
         return math.inf, []
     state = space.initial
@@ -83,13 +81,12 @@ def test_the_greedy_search_finds_a_plan_if_there_is_one(random_task, blind_work)
 
 @given(variable_tasks)
 def test_a_sorted_state_is_as_far_from_the_goal_as_the_real_one(random_task):
-    space = GroundSpace(random_task.pddl())
+    space = GroundSpace(random_task.pddl(), without=["stubborn-sets"])
     rows, abstraction = space.packed(list(space.edges)), space.abstraction
-    with mock.patch.object(StubbornSets, "is_worthwhile", False):
-        real, images = (
-            space.unpacked(each.expand(rows).rows)
-            for each in (abstraction.space, abstraction.reduced_space)
-        )
+    real, images = (
+        space.unpacked(packed.expand(rows).rows)
+        for packed in (abstraction.space, abstraction.reduced_space)
+    )
     for state in images:
         space.explore(state)
     true_costs = space.true_costs()
@@ -104,7 +101,6 @@ def searched(abstraction, batches):
     return search
 
 
-@mock.patch.object(StubbornSets, "is_worthwhile", False)
 def test_interchangeable_objects_are_only_counted():
     text = task(
         """(:action wash :parameters (?x) :precondition (dirty ?x)
@@ -116,7 +112,7 @@ def test_interchangeable_objects_are_only_counted():
         " ".join(f"(dirty o{at})" for at in range(6)),
         " ".join(f"o{at}" for at in range(6)),
     )
-    search = searched(GroundSpace(text).abstraction, 1_000)
+    search = searched(GroundSpace(text, without=["stubborn-sets"]).abstraction, 1_000)
     assert (len(search), search.ceiling) == (math.comb(6 + 2, 2), 12)
 
 

@@ -13,7 +13,7 @@ from variable_tasks import variable_tasks
 
 from aspplan.arrays.rows import ints
 from aspplan.options import Options
-from aspplan.pipeline.context import GroundContext
+from aspplan.pipeline.context import Context
 from aspplan.pipeline.stages import Pipeline
 from aspplan.search.heuristics.pattern_databases import potentials
 from aspplan.search.heuristics.pattern_databases.projection import DEAD, project
@@ -72,7 +72,7 @@ def test_the_variables_of_a_puzzle_are_its_tiles_or_its_cells():
 
 def start_estimates(seed):
     pipeline = Pipeline(sources(sliding_puzzle(3, 3, is_odd=False)))
-    abstraction = GroundContext.of(pipeline, Options(mode="cost", seed=seed)).after_h2.abstraction
+    abstraction = Context(pipeline, Options(mode="cost", seed=seed)).ground().after_h2.abstraction
     heuristic, start = abstraction.heuristic, abstraction.variables.initial[:, None]
     return [
         int(heuristic.lookup.evaluate(start[heuristic.lookup.variables])[0][0])

@@ -4,7 +4,6 @@ import pytest
 from helpers import sliding_puzzle, solve
 
 from aspplan.options import MODES
-from aspplan.search.spaces.stubborn_sets import StubbornSets
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -20,8 +19,7 @@ def test_an_odd_eight_puzzle_is_unsolvable():
 
 
 @pytest.mark.parametrize("mode", MODES)
-def test_a_small_impossible_part_refutes_a_large_task(mode, monkeypatch):
-    monkeypatch.setattr(StubbornSets, "is_worthwhile", False)  # they would leave few states
+def test_a_small_impossible_part_refutes_a_large_task(mode):
     dials = " ".join(
         f"""(:action on{at} :precondition (off{at}) :effect (and (on{at}) (not (off{at}))))
         (:action off{at} :precondition (on{at}) :effect (and (off{at}) (not (on{at}))))"""
@@ -36,5 +34,5 @@ def test_a_small_impossible_part_refutes_a_large_task(mode, monkeypatch):
         .replace("(:init", "(:init " + " ".join(f"(off{at})" for at in range(40)))
         .replace("(:goal (and", "(:goal (and " + " ".join(f"(on{at})" for at in range(40)))
     )
-    result = solve(text, mode=mode)
+    result = solve(text, mode=mode, without="stubborn-sets")  # which would leave few states
     assert (result.status, result.stats["proof"]) == ("unsolvable", "pattern databases")

@@ -2,13 +2,13 @@
 
 import pytest
 
-from aspplan.solving.race import Climb
+from aspplan.solving.race import BoundHistory
 from aspplan.support.work import MILLISECOND
 
 
 def climbed(*bounds, weight=1):
     """A second of work for each bound."""
-    climb = Climb(weight)
+    climb = BoundHistory(weight)
     for bound in bounds:
         climb.note(bound, 1_000 * MILLISECOND)
     return climb

@@ -13,7 +13,6 @@ from numeric_tasks import constrained_tasks, counter_tasks, numeric_task, resour
 import aspplan
 from aspplan.options import MODES, Options
 from aspplan.pddl.reader import read_task
-from aspplan.pipeline import widening
 from aspplan.transforms import trajectories
 from aspplan.transforms.numbers import value_sets
 from aspplan.validation.simulator import simulate
@@ -21,11 +20,11 @@ from aspplan.validation.simulator import simulate
 modes = strategies.sampled_from(MODES)
 
 
-def result_of(task, mode, seen):
-    """That of the compiled task alone; None for a refusal."""
+def result_of(task, mode, seen, **options):
+    """The result of the compiled task alone; None for a refusal."""
     with suppress(aspplan.UnsupportedError), pytest.MonkeyPatch.context() as patch:
         patch.setattr(Options, "needs_values", True)
-        return solve(task.pddl(), mode=mode, watch=lambda each: seen.append(each.result))
+        return solve(task.pddl(), mode=mode, watch=lambda each: seen.append(each.result), **options)
 
 
 def assert_right(task, mode, first_values=4):
@@ -37,8 +36,7 @@ def assert_right(task, mode, first_values=4):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(value_sets, "_MARGIN_STEPS", 1)
         patch.setattr(value_sets, "_FIRST_VALUES", first_values)
-        patch.setattr(widening, "_WIDTHS", (1, 4))
-        result = result_of(task, mode, seen)
+        result = result_of(task, mode, seen, without=("ranges-16", "ranges-64"))
     if result is None and not is_reached:
         return "refused"
     result = result or result_of(task, mode, seen)

@@ -62,7 +62,7 @@ def test_the_plan_that_chose_the_range_outlasts_a_limit_if_it_is_an_answer(
     def cut_short(*_):
         raise TimeoutError
 
-    monkeypatch.setattr("aspplan.pipeline.widening.Widening._best_plan", cut_short)
+    monkeypatch.setattr("aspplan.pipeline.numeric.widening.Widening._best_plan", cut_short)
     seen = []
     with pytest.raises(TimeoutError):
         solve(counting(UP, "(= (x) 6)"), watch=seen.append, **options)

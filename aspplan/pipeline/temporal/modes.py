@@ -1,18 +1,39 @@
 """Modes `fast` and `cost` on a temporal task."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 from aspplan.errors import UsageError
 from aspplan.model.lifted import LiftedTask
-from aspplan.objective import ANY_PLAN
 from aspplan.options import OWN, Options
-from aspplan.pipeline.stages import Pipeline
-from aspplan.pipeline.temporal.engines import Untimed
+from aspplan.pipeline.context import Context
 from aspplan.pipeline.temporal.objectives import objective_of
-from aspplan.pipeline.temporal.portfolio import Engines
+from aspplan.pipeline.temporal.portfolio import TemporalSearch
 from aspplan.plan import Plan
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
+from aspplan.timed_plan import TimedPlan
+
+
+def timed_incumbent(task: LiftedTask) -> Incumbent[Plan]:
+    """An empty incumbent under the metric, or the makespan. Both modes compare plans by that."""
+    incumbent = Incumbent.for_user(objective_of(task))
+    incumbent.tie_break = _effort
+    return incumbent
+
+
+def _effort(plan: Plan) -> tuple[Fraction, int]:
+    """How busy a schedule keeps everyone: the sum of its durations, and then its actions."""
+    assert isinstance(plan, TimedPlan)
+    return sum((action.end - action.start for action in plan._timed), Fraction(0)), len(plan)
+
+
+def solve_timed(context: Context, incumbent: Incumbent[Plan]) -> Turns:
+    """The turns of all engines. Mode `fast` runs those of mode `cost`, but ends soon."""
+    context = replace(context, options=_checked(context.lifted, context.options))
+    context.monitor.record(temporal=True)
+    search = TemporalSearch(context, incumbent)
+    return search.to_the_end() if context.options.mode == "cost" else search.briefly()
 
 
 def _checked(task: LiftedTask, options: Options) -> Options:
@@ -30,25 +51,3 @@ def _checked(task: LiftedTask, options: Options) -> Options:
     for feature in filter(others.get, others):
         task.refuse_time(feature)
     return replace(options, mode="fast") if options.mode == "steps" else options
-
-
-def with_time(
-    pipeline: Pipeline, options: Options, megabytes: float, untimed: Untimed
-) -> tuple[Incumbent[Plan], Turns]:
-    """An incumbent, and the turns that fill it. Both modes run the same engines."""
-    options, task = _checked(pipeline.lifted, options), pipeline.lifted
-    pipeline.monitor.record(temporal=True)
-    best = Incumbent.for_user(objective_of(task))
-    engines = Engines(task, options, pipeline.monitor, megabytes, untimed, best)
-    if options.mode == "cost":
-        return best, engines.turns()
-    shown = Incumbent.for_user(ANY_PLAN)  # which has no bound, and calls no plan optimal
-    return shown, _showing(engines.briefly(), best, shown)
-
-
-def _showing(turns: Turns, best: Incumbent[Plan], shown: Incumbent[Plan]) -> Turns:
-    """These turns, after each of which `shown` has the plan of `best`."""
-    for work in turns:
-        if best.plan is not None and best.plan is not shown.plan:
-            shown.rank([best.plan], best.finder)
-        yield work

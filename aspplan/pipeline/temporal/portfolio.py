@@ -1,127 +1,171 @@
-"""The engines for a temporal task, and their shares."""
+"""The engines for a temporal task, and when each of them is due."""
 
 from collections.abc import Callable
 from contextlib import closing, suppress
-from typing import NamedTuple
 
 from aspplan.checking.timing import lost_goals
 from aspplan.errors import GaveUp
-from aspplan.model.lifted import LiftedTask
-from aspplan.options import Options
+from aspplan.pipeline.context import Context
 from aspplan.pipeline.grounded import check_initial_state
-from aspplan.pipeline.temporal.engines import Compressing, Improving, Searching, Untimed
-from aspplan.pipeline.temporal.events import Events
+from aspplan.pipeline.temporal.engines import EventGBFS, LocalSearchEngine, PlanThenSchedule
+from aspplan.pipeline.temporal.events import EventContext
 from aspplan.pipeline.temporal.objectives import reads_state
-from aspplan.pipeline.temporal.proofs import Exhaustive, WithoutTimes
+from aspplan.pipeline.temporal.proofs import EventAStar, WithoutTimes
 from aspplan.plan import Plan
-from aspplan.solving.engine import Engine, Turns
+from aspplan.portfolios.temporal import SCHEDULES
+from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
-from aspplan.solving.monitor import Monitor
-from aspplan.solving.portfolio import Entry, Portfolio
+from aspplan.solving.portfolio import Adaptive, Engines
 from aspplan.solving.problem import Incomplete, Unsolvable
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.transforms.temporal.event_task import EventTask, compressed_task, split_task
 
-
-class _Share(NamedTuple):
-    """The weights of an engine beside that for any plan on the compressed task, which has 1."""
-
-    before_a_plan: float
-    after: float
-    delay: Work  # lets that one settle an easy task alone
-    core: int | None = None
-
-
-_LOCAL = _Share(0.2, 1, 100 * MILLISECOND)
-_ON_METRIC, _FEWER_STEPS = _Share(0.2, 0.2, 0), _Share(0.2, 0.2, 0)
-_GREEDY = _Share(0.4, 0.03, 200 * MILLISECOND, core=1)
-_ON_SPLIT = _Share(0.07, 0.03, 300 * MILLISECOND, core=0)
-_EXHAUSTIVE = _Share(0.07, 0.1, 300 * MILLISECOND, core=1)
-_WITHOUT_TIMES = _Share(0.07, 0, 300 * MILLISECOND, core=0)
-_ANY_PLAN = _Share(1, 0, 0)
 _URGENT = 3  # the weight of a prover, where nothing else seems left to find
 _WORK_PER_SPLIT_ACTION: Work = 100  # to ground its start and its end
 _PATIENCE = 300 * MILLISECOND  # without a plan, before it looks for slips in the model
-_SEARCH_MEMORY = 0.15  # of the limit, for each search over events
 # Mode `fast` ends after so much local search, or so many of its coolings in a row without gain.
 _BRIEF_EFFORT, _IDLE_COOLINGS = 1_000 * MILLISECOND, 3
 
 
-class Engines:
-    """All that search one temporal task."""
+class TemporalSearch:
+    """All engines on one temporal task. They search two event tasks, and share one incumbent.
 
-    def __init__(
-        self,
-        task: LiftedTask,
-        options: Options,
-        monitor: Monitor,
-        megabytes: float,
-        untimed: Untimed,
-        best: Incumbent[Plan],
-    ) -> None:
-        self._task, self._options, self._monitor = task, options, monitor
-        self._megabytes, self._untimed, self._best = megabytes, untimed, best
+    In the *compressed* task each durative action is one event. In the *split* task it has a start
+    and an end, which is far harder, but needed where actions must overlap.
+    """
+
+    def __init__(self, context: Context, best: Incumbent[Plan]) -> None:
+        self._context, self._task, self._best = context, context.lifted, best
         self._slips: list[str] = []  # warnings of actions that cannot run
-        self._compressed = Events(compressed_task(task), options, monitor, best)
-        self._split = self._aside(split_task(task))
-        self._local = [Improving(self._compressed), Improving(self._split)]
-        self._exhaustive = Exhaustive(task, self._aside, gives_plans=options.engine != "clingo")
+        self._compressed = EventContext(compressed_task(self._task), context, best)
+        self._split = self._aside(split_task(self._task))
+        self._local = {
+            "local-search": LocalSearchEngine(self._compressed),
+            "split-local-search": LocalSearchEngine(self._split),
+        }
+        self._compression = self._plan_then_schedule("compression", self._compressed, "fast")
+        self._split_gbfs = EventGBFS(self._split)
+        self._uses_states = context.options.engine != "clingo"
+        self._astar = EventAStar(self._task, self._aside, gives_plans=self._uses_states)
 
-    def _aside(self, task: EventTask) -> Events:
-        return Events(task, self._options, self._monitor, self._best, self._price_of_splitting)
+    def _aside(self, task: EventTask) -> EventContext:
+        return EventContext(task, self._context, self._best, self._price_of_splitting)
 
     def _price_of_splitting(self) -> Work:
         return _WORK_PER_SPLIT_ACTION * len(self._compressed.pipeline.grounding.task.actions)
 
+    def _plan_then_schedule(self, name: str, events: EventContext, mode: str) -> PlanThenSchedule:
+        return PlanThenSchedule(events, self._context.for_group(SCHEDULES[name]).in_mode(mode))
+
     def briefly(self) -> Turns:
         """The turns up to the first plan, and some more while they are likely to improve it."""
-        total = before = 0.0
-        with closing(self.turns()) as turns, suppress(Incomplete):
+        since_plan = local_before_plan = 0.0
+        with closing(self.to_the_end()) as turns, suppress(Incomplete):
             for work in turns:
                 yield work
-                local = sum(each.work for each in self._local)
-                total, before = (total + work, before) if self._best.plans else (0, local)
+                local = sum(engine.work for engine in self._local.values())
+                if not self._best.plans:
+                    local_before_plan = local
+                    continue
+                since_plan += work
                 effort = (
-                    total if self._options.engine == "clingo" else max(local - before, total / 3)
+                    max(local - local_before_plan, since_plan / 3)
+                    if self._uses_states
+                    else since_plan
                 )
-                if self._best.plans and (effort > _BRIEF_EFFORT or self._has_stalled):
+                if effort > _BRIEF_EFFORT or self._has_stalled:
                     break
-        for each in self._local:
-            each.finish()
+        for name, engine in self._local.items():
+            if engine.search:  # it may still hold back a plan, as checking takes time
+                with self._context.monitor.roster.turn_of(name, self._best):
+                    engine.search.offer_best()
         yield 0
 
-    @property
-    def _has_stalled(self) -> bool:
-        return any(each.idle_coolings >= _IDLE_COOLINGS for each in self._local)
-
-    def turns(self) -> Turns:
-        """They end with a proof, or raise where no engine has anything left to try."""
+    def to_the_end(self) -> Turns:
+        """The turns up to a proof. They raise where no engine has anything left to try."""
         check_initial_state(self._task)
         for lost in lost_goals(self._task):
             raise Unsolvable(str(lost), "timed literals")
-        self._monitor.is_on_users_task = False
-        try:
-            turns = Portfolio(self._table(), self._megabytes, self._monitor).turns(self._best)
-            yield from self._monitor.team.sharing(self._best, self._naming_slips(turns))
-        finally:
-            self._monitor.is_on_users_task = True
-        cause = (
-            f"the proofs do not cover {self._exhaustive.obstacle or 'what memory could not hold'}"
-        )
+        portfolio = self._context.portfolio(SCHEDULES, self._engines())
+        yield from self._naming_slips(portfolio.turns(self._best))
+        cause = f"the proofs do not cover {self._astar.obstacle or 'what memory could not hold'}"
         if not self._best.plans:
             raise GaveUp(f"the search has ended without a plan, but {cause}")
-        if not self._best.is_settled:
-            raise Incomplete(f"the search has found no better plan, but {cause}")
+        self._context.require_proof(self._best, f"the search has found no better plan, but {cause}")
+
+    def _engines(self) -> Engines[Plan]:
+        compressed, split, compression = self._compressed, self._split, self._compression
+        lacks_compression = not self._is_allowed("compression")
+
+        def may_compress() -> bool:
+            return not compression.is_refuted and self._may_find_more
+
+        def follows_compression() -> bool:
+            has_ended = lacks_compression or compression.is_over or bool(self._best.plans)
+            return has_ended and may_compress()
+
+        on_metric = self._plan_then_schedule("compression-cost", compressed, "cost")
+        refuter = WithoutTimes(
+            self._context.for_group(SCHEDULES["without-times"]), self._price_of_splitting
+        )
+        return {
+            "compression": compression,
+            "local-search": Adaptive(self._local["local-search"], may_compress),
+            "compression-cost": Adaptive(on_metric, follows_compression)
+            if reads_state(self._task)
+            else None,
+            "compression-steps": Adaptive(
+                self._plan_then_schedule("compression-steps", compressed, "steps"),
+                follows_compression,
+            ),
+            "event-gbfs": Adaptive(EventGBFS(compressed), may_compress)
+            if compressed.task.may_miss_times
+            else None,
+            "split-actions": Adaptive(
+                self._plan_then_schedule("split-actions", split, "fast"),
+                lambda: lacks_compression or compression.is_refuted,
+            ),
+            "split-local-search": Adaptive(
+                self._local["split-local-search"],
+                lambda: split.has_sequence and self._may_find_more,
+            ),
+            "split-event-gbfs": Adaptive(self._split_gbfs, lambda: self._may_find_more),
+            "event-astar": Adaptive(
+                self._astar, reweigh=_urgent_if(lambda: self._astar.is_tiny and self._has_stalled)
+            ),
+            "without-times": Adaptive(
+                refuter, reweigh=_urgent_if(lambda: compression.is_refuted or bool(self._slips))
+            ),
+        }
+
+    def _is_allowed(self, name: str) -> bool:
+        return self._context.monitor.roster.allows(SCHEDULES[name])
+
+    @property
+    def _has_stalled(self) -> bool:
+        return any(engine.idle_coolings >= _IDLE_COOLINGS for engine in self._local.values())
+
+    @property
+    def _may_find_more(self) -> bool:
+        """Whether the engines that never end by themselves should go on."""
+        has_plan, astar = bool(self._best.plans), self._astar
+        if not astar.has_run_out:
+            return True
+        if not self._uses_states:
+            return False
+        has_seen_all = self._split_gbfs.has_run_out or (astar.is_tiny and has_plan)
+        return not has_seen_all or (has_plan and not self._has_stalled)
 
     def _naming_slips(self, turns: Turns) -> Turns:
-        """The turns of a search. Where a plan is slow to come, or none can, it warns of slips."""
+        """Pass turns on. Where a plan is slow to come, or none can, warn of slips in the model."""
         spent = 0.0
         try:
             with closing(turns):
                 for work in turns:
                     yield work
-                    if spent <= _PATIENCE < (spent := spent + work):
+                    if spent <= _PATIENCE < spent + work:
                         self._look_for_slips()
+                    spent += work
         except Unsolvable:
             self._look_for_slips()
             raise
@@ -131,78 +175,8 @@ class Engines:
             from aspplan.checking.out_of_reach import reasons_for_dead_actions  # few runs need it
 
             self._slips = reasons_for_dead_actions(self._task)
-            self._monitor.warn(*self._slips)
+            self._context.monitor.warn(*self._slips)
 
-    def _table(self) -> list[Entry[Plan]]:
-        compressed, split, best, row = self._compressed, self._split, self._best, self._row
-        states, clingo = self._options.engine != "clingo", self._options.engine != "states"
-        first, on_split, exhaustive = self._any_plan(compressed), Searching(split), self._exhaustive
-        refuter = WithoutTimes(
-            self._task,
-            self._untimed,
-            self._options,
-            self._monitor,
-            self._megabytes / 4,
-            self._price_of_splitting,
-        )
 
-        def is_open() -> bool:
-            """Whether the engines that never end by themselves may still find something."""
-            is_done = on_split.has_run_out or not states or (exhaustive.is_tiny and best.plans)
-            has_run_out = exhaustive.has_run_out and is_done
-            return not has_run_out or (bool(best.plans) and not self._has_stalled and states)
-
-        def may_compress() -> bool:
-            return not first.proof and is_open()
-
-        def follows() -> bool:
-            return (first.is_over or bool(best.plans)) and may_compress()
-
-        return [
-            row(first, _ANY_PLAN),
-            row(self._local[0], _LOCAL, may_compress, when=states),
-            row(
-                self._any_plan(compressed, "cost"),
-                _ON_METRIC,
-                follows,
-                when=reads_state(self._task),
-            ),
-            row(self._any_plan(compressed, "steps"), _FEWER_STEPS, follows, when=clingo),
-            row(
-                Searching(compressed),
-                _GREEDY,
-                may_compress,
-                when=states and compressed.task.may_miss_times,
-            ),
-            row(self._any_plan(split), _ANY_PLAN, lambda: bool(first.proof)),
-            row(self._local[1], _LOCAL, lambda: split.has_sequence and is_open(), when=states),
-            row(on_split, _ON_SPLIT, is_open, when=states),
-            row(
-                exhaustive, _EXHAUSTIVE, is_urgent=lambda: exhaustive.is_tiny and self._has_stalled
-            ),
-            row(refuter, _WITHOUT_TIMES, is_urgent=lambda: bool(first.proof or self._slips)),
-        ]
-
-    def _row(
-        self,
-        engine: Engine[Plan],
-        share: _Share,
-        is_due: Callable[[], bool] = lambda: True,
-        when: bool = True,
-        is_urgent: Callable[[], bool] = lambda: False,
-    ) -> Entry[Plan]:
-        def weight(best: Incumbent[Plan]) -> float:
-            return share.after if best.plans else share.before_a_plan
-
-        return Entry(
-            engine,
-            delay=share.delay,
-            memory=_SEARCH_MEMORY,
-            when=when,
-            core=share.core,
-            is_due=lambda best: weight(best) > 0 and is_due(),
-            boost=lambda best: _URGENT if is_urgent() else weight(best) or 1,
-        )
-
-    def _any_plan(self, events: Events, mode: str = "fast") -> Compressing:
-        return Compressing(events, self._untimed, mode, self._megabytes / 4)
+def _urgent_if(is_urgent: Callable[[], bool]) -> Callable[[float], float]:
+    return lambda weight: _URGENT if is_urgent() else weight

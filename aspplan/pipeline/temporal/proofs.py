@@ -2,29 +2,27 @@
 
 import math
 from collections.abc import Callable
-from contextlib import closing, suppress
-from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
 from aspplan.analysis.planning_graph import first_layers
-from aspplan.errors import UnsupportedError
 from aspplan.model.formulas import parts_of
 from aspplan.model.lifted import LiftedTask
 from aspplan.objective import Value
-from aspplan.options import Options
+from aspplan.pipeline.context import Context
 from aspplan.pipeline.stages import Pipeline
-from aspplan.pipeline.temporal.engines import Untimed, with_checks
-from aspplan.pipeline.temporal.events import Events
+from aspplan.pipeline.temporal.engines import with_scheduling_work
+from aspplan.pipeline.temporal.events import EventContext
 from aspplan.pipeline.temporal.objectives import can_be_bounded
+from aspplan.pipeline.untimed import solve_untimed
 from aspplan.plan import Plan
 from aspplan.plans.temporal.moves import Moves
 from aspplan.search.temporal.event_search import EventSearch
 from aspplan.search.temporal.space import TimedSpace
-from aspplan.solving.engine import Turns
+from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
-from aspplan.solving.monitor import Monitor
-from aspplan.solving.problem import Incomplete, Unsolvable, check_goal_mutexes, check_goal_reachable
+from aspplan.solving.problem import Unsolvable, check_goal_mutexes, check_goal_reachable
+from aspplan.solving.reformulation import AnyPlanWillDo, Via
 from aspplan.support.numbers import in_decimals
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS, h2_work
@@ -47,31 +45,39 @@ _DECIMALS = 10**6  # of a bound
 _LARGEST = 1e8  # value; beyond it, floats no longer hold six decimals
 
 
-@dataclass
-class WithoutTimes:
+class _RelaxedEvents(AnyPlanWillDo[Plan]):
+    """Starts and ends under laxer rules, in which each real plan has a sequence.
+
+    That fails for the few constructs that `what_escapes` names. No plan comes back from here.
+    """
+
+    def __init__(self, task: LiftedTask) -> None:
+        super().__init__(gives_plans=False)
+        self.is_complete = not what_escapes(task)
+
+    def proof_back(self, proof: Unsolvable) -> Unsolvable:
+        return Unsolvable(as_written(proof.message), proof.method)
+
+
+class WithoutTimes(Engine[Plan]):
     """The engines for any plan, on the events without their times. They can only refute."""
 
-    task: LiftedTask
-    untimed: Untimed
-    options: Options
-    monitor: Monitor
-    most_megabytes: float
-    price: Callable[[], Work] = lambda: 0  # of grounding them
-    megabytes = 0.0
+    def __init__(self, context: Context, price: Callable[[], Work]) -> None:
+        """`price` gives the work of grounding the events."""
+        self._context, self._price = context, price
 
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
-        if what_escapes(self.task) or not (task := untimed_task(relaxed_task(self.task))):
-            return
-        yield self.price()
-        pipeline = Pipeline(task, self.monitor.in_background(), keeps_grounding=True)
-        _, turns = self.untimed(pipeline, replace(self.options, mode="fast"), self.most_megabytes)
-        try:
-            if plain := without_numbers(task) if task.changing_functions else task:
-                yield from _refute_by_mutexes(pipeline if plain is task else Pipeline(plain))
-            with closing(turns), suppress(Incomplete, UnsupportedError):
-                yield from turns
-        except Unsolvable as proof:
-            raise Unsolvable(as_written(proof.message), proof.method) from None
+        original = self._context.lifted
+        relaxed = _RelaxedEvents(original)
+        if relaxed.is_complete and (task := untimed_task(relaxed_task(original))):
+            yield self._price()
+            yield from Via(relaxed, partial(self._refute, task), is_optional=True).turns(incumbent)
+
+    def _refute(self, task: LiftedTask, incumbent: Incumbent[Plan]) -> Turns:
+        pipeline = Pipeline(task, self._context.monitor.in_background(), keeps_grounding=True)
+        if plain := without_numbers(task) if task.changing_functions else task:
+            yield from _refute_by_mutexes(pipeline if plain is task else Pipeline(plain))
+        yield from solve_untimed(self._context.on(pipeline).in_mode("fast"), incumbent)
 
 
 def _refute_by_mutexes(pipeline: Pipeline) -> Turns:
@@ -83,49 +89,55 @@ def _refute_by_mutexes(pipeline: Pipeline) -> Turns:
         check_goal_mutexes(task, mutexes)
 
 
-class Exhaustive:
-    """A* over the events of the relaxed task, with gaps of one tick.
+class _RelaxedTimes(_RelaxedEvents):
+    """The relaxed events with gaps of one tick, whose least value bounds that of all plans."""
+
+    def bound_back(self, bound: Value) -> Value | None:
+        return None if bound == -math.inf else bound
+
+
+class EventAStar(Engine[Plan]):
+    """A* over the relaxed events, for bounds and proofs. It schedules the sequences that it meets.
 
     Where an action overlapping itself stands in the way of a proof, it allows one more run.
     """
 
     def __init__(
-        self, task: LiftedTask, events_of: Callable[[EventTask], Events], gives_plans: bool
+        self, task: LiftedTask, events_of: Callable[[EventTask], EventContext], gives_plans: bool
     ) -> None:
         self._task, self._events_of, self._gives_plans = task, events_of, gives_plans
-        self.megabytes, self.has_run_out, self.is_tiny = 0.0, False, False
+        self.has_run_out = self.is_tiny = False
         self.obstacle = what_escapes(task)  # why it has no proof
         self._can_bound = can_be_bounded(task) and not self.obstacle
 
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
+        return Via(_RelaxedTimes(self._task), partial(self._search, incumbent)).turns(incumbent)
+
+    def _search(self, best: Incumbent[Plan], relaxed: Incumbent[Plan]) -> Turns:
+        """Give `best` the schedules, and `relaxed` the bounds, with ever more runs at a time."""
         task, spent, idle, budget, is_cut_off = self._task, 0.0, 0.0, math.inf, False
         for copies in range(1, _MOST_COPIES + 1):
             events = self._events_of(relaxed_task(task, copies))
-            space = yield from events.space(
-                Moves(events.task, int(is_exactly_ordered(task)), is_relaxed=True)
-            )
+            moves = Moves(events.task, int(is_exactly_ordered(task)), is_relaxed=True)
+            space = yield from events.space(moves)
             offer = (
-                partial(events.offer, finder="states", is_seed=False)
-                if self._gives_plans
-                else lambda names: False
+                partial(events.offer, is_seed=False) if self._gives_plans else lambda names: False
             )
             search = EventSearch(
                 space, offer, partial(_target, events), events.monitor, is_greedy=False
             )
             if copies == 1 and len(space.task.actions) <= _TINY:
                 self.is_tiny, budget = True, _WORK_TO_GIVE_UP
-            for work in with_checks(search.turns(), events.scheduler):
+            patience = _PATIENCE_WITHOUT_A_PLAN if self.is_tiny and copies > 1 else math.inf
+            for work in with_scheduling_work(search.turns(), events.scheduler):
                 self.megabytes = search.bytes / 2**20
-                bound = incumbent.lower_bound
-                self._raise_bound(incumbent, search, space)
-                spent, idle = spent + work, work + idle * (incumbent.lower_bound == bound)
+                self._raise_bound(relaxed, best.upper_bound, search, space)
+                spent += work
+                idle = work if relaxed.lower_bound > best.lower_bound else idle + work
                 yield work
-                without_a_plan = (
-                    _PATIENCE_WITHOUT_A_PLAN if self.is_tiny and copies > 1 else math.inf
-                )
-                if is_cut_off := idle > budget * (1 if incumbent.plans else without_a_plan):
+                if is_cut_off := idle > budget * (1 if best.plans else patience):
                     break
-            self._raise_bound(incumbent, search, space)
+            self._raise_bound(relaxed, best.upper_bound, search, space)
             if is_cut_off or search.overlap_bound >= events.target():
                 break
             budget = min(budget, _WORK_TO_GIVE_UP + (1 + _TIMES_THE_SINGLE_RUNS) * spent)
@@ -134,9 +146,9 @@ class Exhaustive:
             endless = "many runs of one action at a time" if copies > 1 else "so many states"
             self.obstacle = self.obstacle or endless
             return
-        is_whole = not self.obstacle and space.batches.is_exact and search.overlap_bound == math.inf
-        if is_whole and not (
-            incumbent.plans or search.has_met_goal or search.lower_bound < math.inf
+        has_seen_all = space.batches.is_exact and search.overlap_bound == math.inf
+        if has_seen_all and not (
+            best.plans or search.has_met_goal or search.lower_bound < math.inf
         ):
             raise _unsolvable(search, space)
         self.obstacle = self.obstacle or self._obstacle(search, space, events.target())
@@ -163,11 +175,11 @@ class Exhaustive:
         return ", or ".join(filter(suspects.get, suspects))
 
     def _raise_bound(
-        self, incumbent: Incumbent[Plan], search: EventSearch, space: TimedSpace
+        self, incumbent: Incumbent[Plan], best: Value, search: EventSearch, space: TimedSpace
     ) -> None:
         if self._can_bound and _is_exact(space) and abs(bound := search.lower_bound) < _LARGEST:
             rounded = Fraction(math.floor(bound * _DECIMALS + 0.25), _DECIMALS)
-            incumbent.raise_bound(min(rounded, incumbent.upper_bound), "event search")
+            incumbent.raise_bound(min(rounded, best), "event search")
 
 
 def _is_exact(space: TimedSpace) -> bool:
@@ -177,16 +189,16 @@ def _is_exact(space: TimedSpace) -> bool:
     )
 
 
-def _target(events: Events) -> float:
-    """A little less, so that a bound that floats have rounded down still meets it."""
+def _target(events: EventContext) -> float:
+    """The value to beat, less a little: a bound that floats have rounded down must meet it."""
     return float(events.target()) - 0.1 / _DECIMALS
 
 
 def _unsolvable(search: EventSearch, space: TimedSpace) -> Unsolvable:
     if not search.is_hopeless_at_first or not (missed := search.times.missed_at_first()):
         return Unsolvable("no order of events reaches the goal at times that fit", "event search")
-    deadline, earliest = (in_decimals(round(Fraction(each), 6)) for each in missed[2:])
+    deadline, earliest = (in_decimals(round(Fraction(time), 6)) for time in missed[2:])
     literal, action = space.task.literal_name(missed.literal), space.task.actions[missed.action]
     message = f"the deadline at {deadline} cannot be met: {literal} ends then, and "
     message += f"{space.moves.events.event_text(action)} needs it at {earliest} at the earliest"
-    return Unsolvable(as_written(message), "earliest times")
+    return Unsolvable(message, "earliest times")

@@ -6,7 +6,7 @@ from aspplan.search.abstraction import Abstraction
 from aspplan.search.invariants.changes import FactChanges
 from aspplan.search.invariants.counting import refute_by_counting
 from aspplan.search.invariants.parity import refute_by_parity
-from aspplan.solving.engine import Turns, metered
+from aspplan.solving.engine import Engine, Turns, metered
 from aspplan.solving.incumbent import Incumbent
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps
@@ -14,12 +14,11 @@ from aspplan.task import Steps
 _WORK_PER_TURN = 5 * MILLISECOND
 
 
-class InvariantProofs:
+class InvariantProofs(Engine[Steps]):
     """It tries parity and then counting, and retires if neither refutes the task."""
 
     def __init__(self, abstraction: Abstraction) -> None:
         self._abstraction = abstraction
-        self.megabytes = 0.0
 
     def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         yield self._abstraction.set_up_work

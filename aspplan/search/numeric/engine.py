@@ -1,6 +1,6 @@
 """What the searches with numbers share: their tables, their turns, and how they offer a plan."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from aspplan.search.numeric.space import NumericSpace
 from aspplan.search.numeric.stepper import Stepper
 from aspplan.search.numeric.tree import NumericTree, Paths
 from aspplan.search.spaces.successors import set_up_work
-from aspplan.solving.engine import Turns, metered
+from aspplan.solving.engine import Engine, Turns, metered
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem, Unsolvable
@@ -52,7 +52,7 @@ class NumericEvaluators:
         return GoalDistance(self.space)
 
 
-class NumericSearch(ABC):
+class NumericSearch(Engine[Steps]):
     """An engine whose turn is one batch of states with numbers."""
 
     NAME: str  # under which `stats` has its counts
@@ -61,7 +61,6 @@ class NumericSearch(ABC):
         self._evaluators, self._meter = evaluators, evaluators.meter
         self._monitor, self._seed = monitor, seed
         self._has_dropped_plan = False
-        self.megabytes = 0.0
 
     @abstractmethod
     def _batches(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
@@ -103,7 +102,7 @@ class NumericSearch(ABC):
                 steps
             ):
                 steps = shorter
-        incumbent.offer(steps, "states")
+        incumbent.offer(steps)
         self._monitor.searching("")
         return True
 
@@ -116,7 +115,9 @@ class GreedyNumericSearch(NumericSearch):
         """Add to the tree until nothing is left. Each item is the bytes in use beside the tree."""
 
     def _batches(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
-        tree = NumericTree(self._evaluators.space)
+        tree = NumericTree(
+            self._evaluators.space, "dominance" not in self._evaluators.outline.without
+        )
         batches, other_bytes = self._grow(tree), 0
         while other_bytes >= 0:
             while tree.goals:

@@ -55,7 +55,12 @@ class _Search:
         self._queues = [(OpenList(self._meter), each) for each in (True, True, False)]
         self._novelty = ValueNovelty(self._space)
         self._leaps = Leaps(self._space, self._stepper, self._heuristic.graph)
-        self._is_by_ends = cycle((True, False, False, True))  # so that the best state gets both
+        ways = [
+            by_ends
+            for by_ends in (True, False, False, True)
+            if ("means-ends" if by_ends else "lookahead") not in evaluators.outline.without
+        ]
+        self._is_by_ends, self._may_leap = cycle(ways), bool(ways)
         self._widest = min(max(_NARROWEST, _READS_IN_CACHE // self._heuristic.reads), _WIDEST)
         self._best = np.full(3, np.inf)  # of the two heuristics, and the goals left
         self._stalls = self.evaluated = 0
@@ -85,7 +90,7 @@ class _Search:
             return
         self._push(states[live], plans.values[live], plans.sums[live], preferred[live] > 0)
         self._leap_credit += _LEAP_SHARE * (self._meter.work - began_at)
-        if self._leap_credit > 0:
+        if self._leap_credit > 0 and self._may_leap:
             nearest = live[np.argsort(plans.values[live], kind="stable")[:_LEAPS]]
             self._leap_from(states, rows, nearest, plans)
 

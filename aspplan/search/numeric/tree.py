@@ -75,9 +75,9 @@ class Paths:
 class NumericTree(Paths):
     """A node for each state, but for dominated ones. `goals` has those not yet looked at."""
 
-    def __init__(self, space: NumericSpace) -> None:
+    def __init__(self, space: NumericSpace, prunes: bool) -> None:
         super().__init__(space.meter)
-        self._space, self._dominance = space, Dominance(space)
+        self._space, self._dominance, self._prunes = space, Dominance(space), prunes
         self._states = RowSet(space.start.size)
         self._states.add(space.start)
         self.goals: list[int] = np.flatnonzero(space.are_goals(space.start)).tolist()
@@ -92,7 +92,7 @@ class NumericTree(Paths):
     def grow(self, children: Children, parents: Ints) -> Children:
         """Store the new ones among the children of these states, and give them."""
         kept = np.flatnonzero(~self.are_void(parents[children.sources]))
-        if self._dominance:
+        if self._dominance and self._prunes:
             kept = kept[self._dominance.survivors(children.rows.take(kept, axis=0))]
         first, rows = len(self), children.rows.take(kept, axis=0)
         self.link(new := children.take(kept[self._states.add(rows)[1]]), parents)

@@ -10,7 +10,6 @@ from random_tasks import adl_tasks, random_task
 from variable_tasks import variable_task
 
 from aspplan.asp.facts import named_term
-from aspplan.pipeline.modes import under_rules
 from aspplan.pipeline.stages import Pipeline
 
 MOST_STEPS, MOST_PLANS = 3, 3_000
@@ -136,15 +135,13 @@ ruled_tasks = strategies.integers(0, 2**32).map(ruled_task)
 
 
 @pytest.mark.outcomes(some_forbidden=0.3, all_forbidden=0.1)
-@given(ruled_tasks, strategies.sampled_from([under_rules._FREE_HEAD_START, -1e12]))
-def test_every_mode_finds_the_best_plan_that_obeys_the_rules(ruled, head_start):
+@given(ruled_tasks, strategies.sampled_from([(), ("ignoring-rules",)]))
+def test_every_mode_finds_the_best_plan_that_obeys_the_rules(ruled, without):
     task, text, plans, is_binding = ruled
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(under_rules, "_FREE_HEAD_START", head_start)
-        results = [
-            solve(task.pddl(), rules=text, mode=mode, max_steps=MOST_STEPS)
-            for mode in ("fast", "steps", "cost")
-        ]
+    results = [
+        solve(task.pddl(), rules=text, mode=mode, max_steps=MOST_STEPS, without=without)
+        for mode in ("fast", "steps", "cost")
+    ]
     if not plans:
         assert {each.status for each in results} <= {"unsolvable", "step_limit"}
         return "all_forbidden"

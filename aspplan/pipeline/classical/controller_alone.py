@@ -7,7 +7,8 @@ from aspplan.errors import InputError
 from aspplan.pipeline.context import GroundContext
 from aspplan.plans.action_elimination import without_redundant
 from aspplan.plans.deordering import executes_in_any_order, schedule
-from aspplan.solving.engine import Turns
+from aspplan.portfolios.classical import CONTROLLER_ALONE
+from aspplan.solving.engine import Turns, until_a_plan
 from aspplan.solving.incumbent import Incumbent
 from aspplan.task import Steps
 from aspplan.validation.simulator import simulate
@@ -15,16 +16,17 @@ from aspplan.validation.simulator import simulate
 
 def controller(context: GroundContext, named: bool = False) -> LayerByLayer:
     problem, options, monitor = context.problem, context.options, context.monitor
-    if own := options.own_encoding:
-        return OwnEncoding(problem, options, monitor, partial(_judged, context, own.name), True)
+    if encoding := options.own_encoding:
+        return OwnEncoding(
+            problem, options, monitor, partial(_judged, context, encoding.name), True
+        )
     return LayerByLayer(problem, options, monitor, partial(without_redundant, problem), named)
 
 
 def controller_alone(context: GroundContext, incumbent: Incumbent[Steps]) -> Turns:
-    for work in controller(context).turns(incumbent):
-        yield work
-        if incumbent.plan is not None:
-            return
+    """Run up to the first plan, since a user's encoding proves nothing that would end it."""
+    portfolio = context.portfolio(CONTROLLER_ALONE, {"clingo-steps": controller(context)})
+    return until_a_plan(incumbent, portfolio.turns(incumbent))
 
 
 def _judged(context: GroundContext, file: str, steps: Steps) -> Steps:
@@ -32,7 +34,9 @@ def _judged(context: GroundContext, file: str, steps: Steps) -> Steps:
     problem = context.problem
     steps = [step for step in steps if step]
     actions = [action for step in steps for action in step]
-    verdict = simulate(context.pipeline.lifted, [problem.task.actions[each] for each in actions])
+    verdict = simulate(
+        context.pipeline.lifted, [problem.task.actions[action] for action in actions]
+    )
     if not verdict.valid:
         hint = "" if actions else "; does it show happens/2?"
         raise InputError(f"this encoding gave an invalid plan: {verdict.message}{hint}", file)

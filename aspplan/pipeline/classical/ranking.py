@@ -7,20 +7,19 @@ from aspplan.asp.controller import WeightsTooLarge, fits_clingo
 from aspplan.asp.cost_bounds import CheaperWholePlans
 from aspplan.asp.further_plans import most_steps
 from aspplan.objective import COST, Value
+from aspplan.pipeline.classical.least_cost import astar
 from aspplan.pipeline.context import GroundContext
-from aspplan.pipeline.modes.least_cost import a_star
-from aspplan.solving.engine import Turns
+from aspplan.portfolios.classical import RANKING
+from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.plan_pool import PlanPool
-from aspplan.solving.portfolio import Entry, Portfolio
+from aspplan.solving.portfolio import Portfolio
 from aspplan.solving.problem import Incomplete, Unsolvable
 from aspplan.task import Steps
 
 
-class PlanRanking:
+class PlanRanking(Engine[Steps]):
     """An engine that settles the places of a pool one by one, from the second."""
-
-    megabytes = 0.0
 
     def __init__(self, context: GroundContext, pool: PlanPool) -> None:
         self._context = context
@@ -54,7 +53,7 @@ class PlanRanking:
         ):
             while True:
                 for candidate in pool.plans[pool.ranked : pool.ranked + 1]:
-                    place.offer(candidate, None)
+                    place.offer(candidate)
                 known = place.plan
                 if (work := next(turns, None)) is None:
                     return
@@ -68,8 +67,9 @@ class PlanRanking:
         with_clingo = (has_rules or options.needs_clingo) and fits_clingo(problem)
         if has_rules:  # nothing could prove that there is no other plan
             options = replace(options, max_steps=most_steps(self._pool, options))
-        table = [
-            replace(a_star(context, earlier), when=not has_rules),
-            Entry(CheaperWholePlans(problem, options, context.monitor, earlier), when=with_clingo),
-        ]
-        return Portfolio(table, problem.megabytes)
+        whole_plans = CheaperWholePlans(problem, options, context.monitor, earlier)
+        engines = {
+            "astar": None if has_rules else astar(context, earlier),
+            "clingo-ranking": whole_plans if with_clingo else None,
+        }
+        return context.portfolio(RANKING, engines)

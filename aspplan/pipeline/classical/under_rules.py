@@ -4,7 +4,6 @@ The mode's usual engines search as if there were none: their plan may obey them,
 hold in any case. They take turns with a clingo search that has the rules.
 """
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -16,38 +15,32 @@ from aspplan.asp.fewest_steps import FewestSteps, ShortestWholePlan
 from aspplan.asp.judge import Judge
 from aspplan.asp.rounded_costs import OnRoundedCosts
 from aspplan.objective import MAKESPAN, Value
+from aspplan.pipeline.classical.after_h2 import AfterH2, after_analysis
+from aspplan.pipeline.classical.modes import search_in_mode
 from aspplan.pipeline.context import GroundContext
-from aspplan.pipeline.modes.after_h2 import AfterH2
 from aspplan.plans.deordering import schedule
-from aspplan.solving.engine import Engine, Turns, prepaid
+from aspplan.portfolios.classical import BEST_UNDER_RULES, FAST_UNDER_RULES
+from aspplan.solving.engine import Engine, FunctionEngine, Turns, prepaid, until_a_plan
 from aspplan.solving.incumbent import Incumbent
-from aspplan.solving.portfolio import Entry, Portfolio
+from aspplan.solving.portfolio import Engines, Portfolio
 from aspplan.solving.problem import Problem
-from aspplan.solving.reformulation import Crossing
-from aspplan.support.work import MILLISECOND
+from aspplan.solving.reformulation import Via
 from aspplan.task import Steps
-from aspplan.transforms.variants import OtherObjective, Pruned
-
-_FREE_WEIGHTS = {"fast": 8, "steps": 2, "cost": 2}  # of the search without the rules, by mode
-_FREE_HEAD_START = 300 * MILLISECOND  # so that a rule that does not bind costs an easy task nothing
-
-Search = Callable[[GroundContext, Incumbent[Steps]], Turns]
+from aspplan.transforms.variants import CountingSteps, Pruned
 
 
-def under_rules(
-    context: GroundContext, usual: Search, further: Sequence[Entry[Steps]]
-) -> Portfolio[Steps]:
-    """`usual` searches a problem without rules. `further` are more rows for the table."""
-    weight = _FREE_WEIGHTS[context.options.mode]
-    table = [
-        Entry(_IgnoringRules(context, usual), weight, -_FREE_HEAD_START / weight),
-        Entry(AfterH2(context, _WithRules), 1),
-        *further,
-    ]
-    return Portfolio(table)
+def under_rules(context: GroundContext, further: Engines[Steps]) -> Portfolio[Steps]:
+    """The portfolio for a problem with rules. `further` engines seek other plans meanwhile."""
+    engines: Engines[Steps] = {
+        "ignoring-rules": FunctionEngine(partial(_ignoring_rules, context)),
+        "clingo-rules": AfterH2(context, _WithRules),
+        **further,
+    }
+    table = FAST_UNDER_RULES if context.options.mode == "fast" else BEST_UNDER_RULES
+    return context.portfolio(table, engines)
 
 
-class _WithRules:
+class _WithRules(Engine[Steps]):
     """The mode's question, put to clingo with the rules."""
 
     def __init__(self, context: GroundContext) -> None:
@@ -63,20 +56,14 @@ class _WithRules:
         if problem.objective == MAKESPAN:
             return (yield from self._first_plan().turns(incumbent))
         # The engine for the first plan may count steps, which are not the objective here.
-        first = Crossing(OtherObjective(problem, MAKESPAN), incumbent)
-        for work in first.turns(self._first_plan().turns):
-            yield work
-            if incumbent.plan is not None:
-                break
+        first = Via(CountingSteps(problem), self._first_plan().turns)
+        yield from until_a_plan(incumbent, first.turns(incumbent))
         cheaper = partial(CheaperWholePlans, options=context.options, monitor=context.monitor)
         yield from OnRoundedCosts(problem, cheaper).turns(incumbent)
 
     def _first_plan(self) -> Engine[Steps]:
-        problem, options, monitor = (
-            self._context.problem,
-            self._context.options,
-            self._context.monitor,
-        )
+        context = self._context
+        problem, options, monitor = context.problem, context.options, context.monitor
         user, counts_steps = problem.user_program, problem.objective == MAKESPAN
         assert user
         if user.layered is None:
@@ -86,22 +73,12 @@ class _WithRules:
         return by_layer(problem, options, monitor, Judge(problem).shortened)
 
 
-class _IgnoringRules:
+def _ignoring_rules(context: GroundContext, incumbent: Incumbent[Steps]) -> Turns:
     """The mode's usual engines, on the problem without the rules."""
-
-    megabytes = 0.0
-
-    def __init__(self, context: GroundContext, usual: Search) -> None:
-        self._context = context
-        self._usual = usual
-
-    def turns(self, incumbent: Incumbent[Steps]) -> Turns:
-        context = self._context
-        free = replace(
-            context.without_rules(), options=replace(context.options, plans=1), ignores_rules=True
-        )
-        crossing = Crossing(_WithoutRules(free.problem, context), incumbent)
-        yield from crossing.turns(partial(self._usual, free))
+    options = replace(context.options, plans=1)
+    free = replace(context.without_rules(), options=options, ignores_rules=True)
+    search = partial(after_analysis, search_in_mode, free)
+    yield from Via(_WithoutRules(free.problem, context), search).turns(incumbent)
 
 
 class _WithoutRules(Pruned):
@@ -111,14 +88,14 @@ class _WithoutRules(Pruned):
         super().__init__(problem, ruled.problem)
         self._ruled, self._judge = ruled, Judge(ruled.problem)
 
-    def plan_back(self, steps: Steps) -> Steps | None:
+    def plan_back(self, plan: Steps) -> Steps | None:
         """The plan in its own steps, in the earliest ones, or one action at a time."""
-        layouts = [super().plan_back(steps) or []]
+        layouts = [super().plan_back(plan) or []]
         actions = list(chain.from_iterable(layouts[0]))
         for other in (schedule(self._ruled.problem, actions), [[action] for action in actions]):
             if other not in layouts and self._ruled.options.allows(len(other)):
                 layouts.append(other)
-        obeying = next((each for each in layouts if self._judge.penalty(each) is not None), None)
+        obeying = next((steps for steps in layouts if self._judge.penalty(steps) is not None), None)
         self.work = self._judge.work
         return obeying
 

@@ -1,1 +1,0 @@
-"""The modes of `solve`. Each is a table of engines with their weights."""

@@ -1,0 +1,1 @@
+"""The modes on a task with numbers in its states."""
