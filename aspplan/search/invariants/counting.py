@@ -10,26 +10,25 @@ from fractions import Fraction
 
 import numpy as np
 
-from aspplan.arrays.simplex import LEAST_PIVOT, PERTURBATION, ZERO, Floats, exchange
+from aspplan.arrays.linear_program import LinearProgram, find_prices, megabytes_to_solve
+from aspplan.arrays.rows import ints
 from aspplan.search.invariants.changes import FactChanges
 from aspplan.solving.problem import Unsolvable
-from aspplan.support.work import Meter
+from aspplan.support.work import MILLISECOND, Meter
 
-_PIVOTS_PER_FACT = 50  # before giving up
+_MOST_WORK = 300_000 * MILLISECOND  # in case the simplex method goes in circles
+_ZERO = 1e-9
 _DENOMINATORS = (10**2, 10**4, 10**6, 10**9)  # the largest that a weight is tried with
 
 
 def refute_by_counting(changes: FactChanges, meter: Meter) -> Iterator[None]:
-    """It pauses with each item."""
-    simplex = _Simplex(changes, meter)
-    for _ in range(_PIVOTS_PER_FACT * changes.facts):
-        if simplex.weights[changes.initial].sum() < ZERO or not simplex.pivot():
-            break
-        yield
-    if simplex.weights[changes.initial].sum() < ZERO:
+    """Raise `Unsolvable` if such weights exist. Each item is a pause."""
+    prices = yield from find_prices(_state_equation(changes), _MOST_WORK, meter)
+    if prices is None or prices[changes.initial].sum() < _ZERO:
         return
+    weights = prices[: changes.facts].tolist()
     for most in _DENOMINATORS:
-        fractions = [Fraction(each).limit_denominator(most) for each in simplex.weights.tolist()]
+        fractions = [Fraction(weight).limit_denominator(most) for weight in weights]
         scale = math.lcm(*(each.denominator for each in fractions))
         meter.add(
             5 * changes.facts, entries=5 * (len(changes.after) + len(changes.of_action.values))
@@ -50,55 +49,37 @@ def is_certificate(changes: FactChanges, whole_weights: list[int]) -> bool:
     return bool(is_kept and most_at_goal < weights[changes.initial].sum())
 
 
-class _Simplex:
-    """The revised simplex method, with a row for each fact and a dense inverse of the basis.
+def megabytes_for_counting(changes: FactChanges) -> float:
+    entries = 2 * len(changes.of_action.values) + 3 * len(changes.after) + changes.facts
+    columns = changes.of_action.count + len(changes.after) + changes.facts
+    return megabytes_to_solve(entries, changes.facts + changes.pairs.count + columns)
 
-    Each initial fact holds one token. Actions move tokens, and the objective is the amount that is
-    left on facts which no goal state has. `weights` are the dual values.
+
+def _state_equation(changes: FactChanges) -> LinearProgram:
+    """Each initial fact holds a token, and actions move tokens from fact to fact.
+
+    The first rows say that all a fact gets is either taken away or left on it. What is left on a
+    fact that no goal state has costs 1. A change with a choice of pairs has a further row, which
+    says that its pairs together happen as often as its actions.
     """
-
-    def __init__(self, changes: FactChanges, meter: Meter) -> None:
-        self._changes = changes
-        self._meter = meter
-        self._penalties = (~changes.variables.may_end).astype(float)
-        self._inverse = np.eye(changes.facts)
-        self._amounts = PERTURBATION * np.random.default_rng(0).uniform(0.5, 1, changes.facts)
-        self._amounts[changes.initial] += 1
-        self._lengths = np.sqrt(changes.of_action.sizes)
-        self.weights = self._penalties.copy()
-        meter.add(20, words=2 * changes.facts**2)
-
-    def pivot(self) -> bool:
-        """Bring the most promising column into the basis; False if there is none."""
-        if (entering := self._entering()) is None:
-            return False
-        column, price = entering
-        if not len(limiting := (column > LEAST_PIVOT).nonzero()[0]):
-            return False
-        row = limiting[(self._amounts[limiting] / column[limiting]).argmin()]
-        amount = self._amounts[row] / column[row]
-        self._amounts = np.maximum(self._amounts - amount * column, 0)
-        self._amounts[row] = amount
-        exchange(self._inverse, column, row, self._meter)
-        self.weights += price * self._inverse[row]
-        return True
-
-    def _entering(self) -> tuple[Floats, float] | None:
-        """The column in terms of the basis, and its reduced cost."""
-        changes, weights = self._changes, self.weights
-        slack = self._penalties - weights
-        if slack[fact := slack.argmin()] < -ZERO:
-            return self._inverse[:, fact].copy(), slack[fact]
-        rises = changes.least_rises(weights)
-        sizes = len(changes.after) + changes.pairs.count + len(changes.of_action.values)
-        self._meter.add(10, words=4 * sizes + 10 * len(rises))
-        if rises.min(initial=0) >= -ZERO:
-            return None
-        action = int((rises / self._lengths).argmin())
-        column = np.zeros(changes.facts)
-        for change in changes.of_action[action].tolist():
-            pairs = changes.pairs[change]
-            pair = pairs[(weights[changes.after[pairs]] - weights[changes.before[pairs]]).argmin()]
-            column += self._inverse[:, changes.before[pair]] - self._inverse[:, changes.after[pair]]
-            self._meter.add(8, words=10 * len(column))
-        return column, rises[action]
+    facts, has_choice = np.arange(changes.facts), changes.pairs.sizes > 1
+    row_of_change = changes.facts + has_choice.cumsum() - 1
+    fixed = changes.of_action.where(~has_choice[changes.of_action.values])
+    choosing = changes.of_action.where(has_choice[changes.of_action.values])
+    choices = changes.pairs.where(has_choice[changes.pairs.row_of])
+    # The columns are the actions, then the pairs to choose from, and then what is left on facts.
+    choice_columns = changes.of_action.count + np.arange(len(choices.values))
+    moves = changes.of_action.count + len(choice_columns)
+    pairs = np.concatenate((changes.pairs.starts[fixed.values], choices.values))
+    movers = np.concatenate((fixed.row_of, choice_columns))
+    matrix = [
+        (changes.before[pairs], movers, 1),
+        (changes.after[pairs], movers, -1),
+        (facts, moves + facts, 1),
+        (row_of_change[choosing.values], choosing.row_of, 1),
+        (row_of_change[choices.row_of], choice_columns, -1),
+    ]
+    tokens = np.zeros(changes.facts + has_choice.sum())
+    tokens[changes.initial] = 1
+    costs = ints(np.append(np.zeros(moves), ~changes.variables.may_end))
+    return LinearProgram(matrix, tokens, costs, allows_surplus=False)

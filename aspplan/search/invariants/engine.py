@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from aspplan.search.abstraction import Abstraction
 from aspplan.search.invariants.changes import FactChanges
-from aspplan.search.invariants.counting import refute_by_counting
+from aspplan.search.invariants.counting import megabytes_for_counting, refute_by_counting
 from aspplan.search.invariants.parity import refute_by_parity
 from aspplan.solving.engine import Engine, Turns, metered
 from aspplan.solving.incumbent import Incumbent
@@ -41,7 +41,7 @@ class InvariantProofs(Engine[Steps]):
         meter.work += _WORK_PER_TURN  # ends the turn, so that a task too large retires here
         yield
         yield from refute_by_parity(changes, meter)
-        self.megabytes += 8 * changes.facts**2 / 2**20
+        self.megabytes += megabytes_for_counting(changes)
         meter.work += _WORK_PER_TURN
         yield
         yield from refute_by_counting(changes, meter)

@@ -5,7 +5,6 @@ it, the smallest pattern counts it. The weights are the prices in a linear progr
 action occurs: the state equation with landmarks, after Pommerening, Röger, Helmert and Bonet.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -15,15 +14,13 @@ from numpy.typing import NDArray
 
 from aspplan.analysis.landmarks import find_landmarks
 from aspplan.analysis.sas_variables import SasVariables
+from aspplan.arrays.linear_program import LinearProgram, find_prices, megabytes_to_solve
 from aspplan.arrays.rows import Ints, Rows, distinct, flags, ints
-from aspplan.arrays.simplex import Constraints, DualSimplex
 from aspplan.search.heuristics.pattern_databases.projection import MOST_COST
 from aspplan.support.work import MILLISECOND, Meter
 
 _MOST_CONSTRAINTS = 2_500
-_BYTES_PER_PAIR = 24  # of constraints, in the simplex method
 _MOST_WORK = 1_000 * MILLISECOND
-_WORK_PER_PAUSE = 3 * MILLISECOND
 _THRIFT = 1e-4  # off each need, so that of equally good weights the smallest win
 _TOLERANCE = 0.01  # by which a price may fall short of a whole number
 _MOST_REPAIRS = 50
@@ -58,30 +55,26 @@ def find_potentials(
     needs = ints(is_goal) - task.initial
     consumes = (task.delete & task.pre).take(np.arange(len(costs)))
     is_scarce = flags(count, consumes.values) | (needs > 0)  # any other meets its need anyway
-    most = int(min(_MOST_CONSTRAINTS, math.sqrt(megabytes * 2**20 / _BYTES_PER_PAIR)))
-    if (scarce := int(is_scarce.sum())) > most:
+    if (scarce := int(is_scarce.sum())) > _MOST_CONSTRAINTS:
         return
     makes = task.by_action(task.add.where(is_scarce[task.add.values]))
-    found = find_landmarks(task, costs, meter=meter)[: most - scarce]
+    found = find_landmarks(task, costs, meter=meter)[: _MOST_CONSTRAINTS - scarce]
     landmarks = Rows.from_lists([each.actions.tolist() for each in found])
     row_of = is_scarce.cumsum() - 1
-    constraints = Constraints(
-        np.concatenate((row_of[makes.values], row_of[consumes.values], scarce + landmarks.row_of)),
-        np.concatenate((makes.row_of, consumes.row_of, landmarks.values)),
-        np.repeat((1, -1, 1), [len(each.values) for each in (makes, consumes, landmarks)]),
-        np.append(needs[is_scarce] - _THRIFT, np.ones(landmarks.count)),
-    )
-    simplex, spent = DualSimplex(constraints, costs, meter), 0.0
-    while not simplex.is_optimal:
-        yield None
-        resumed_at = meter.work
-        while meter.work < resumed_at + _WORK_PER_PAUSE and not simplex.is_optimal:
-            if not simplex.pivot():
-                return
-        if (spent := spent + meter.work - resumed_at) > _MOST_WORK:
-            return
+    matrix = [
+        (row_of[makes.values], makes.row_of, 1),
+        (row_of[consumes.values], consumes.row_of, -1),
+        (scarce + landmarks.row_of, landmarks.values, 1),
+    ]
+    row_needs = np.append(needs[is_scarce] - _THRIFT, np.ones(landmarks.count))
+    entries = sum(len(rows) for rows, _, _ in matrix)
+    if megabytes_to_solve(entries, len(row_needs) + len(costs)) > megabytes:
+        return
+    program = LinearProgram(matrix, row_needs, costs, allows_surplus=True)
+    if (prices := (yield from find_prices(program, _MOST_WORK, meter))) is None:
+        return
     weights = np.zeros(count, dtype=np.int64)
-    weights[is_scarce] = np.nan_to_num(simplex.prices[:scarce] + _TOLERANCE).clip(0, MOST_COST)
+    weights[is_scarce] = (prices[:scarce] + _TOLERANCE).clip(0, MOST_COST)
     if (moved := _moved_costs(costs, weights, makes, consumes)) is None or not weights.any():
         return
     weighty = np.flatnonzero(weights)
