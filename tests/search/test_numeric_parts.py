@@ -6,6 +6,7 @@ from random import Random
 import numpy as np
 import pytest
 from helpers import counting, sources
+from helpers import task as written
 from hypothesis import assume, given, strategies
 from numeric_tasks import constrained_tasks, counter_tasks, resource_tasks
 
@@ -111,6 +112,13 @@ def test_an_inequality_costs_the_repeats_of_its_achiever_and_the_conditions_once
     actions = {"open": ("", "(p)"), "fill": ("(p)", "(increase (x) 2)")}
     space = space_of(counting(actions, "(>= (x) 20)", init="(= (x) 7)"))
     assert goal_costs(space, space.start).tolist() == [6.5 + 1]
+
+
+def test_a_derived_fluent_that_must_become_false_makes_no_dead_end():
+    rule = "(:functions (x)) (:derived (q) (or (p) (>= (x) 1)))"
+    action = "(:action undo :parameters () :effect (and (not (p)) (decrease (x) 1)))"
+    space = space_of(written(action, "(not (q))", init="(p) (= (x) 1)", domain=rule))
+    assert goal_costs(space, space.start).tolist() == [1]
 
 
 @pytest.mark.outcomes(dropped=0.4)
