@@ -10,7 +10,7 @@ _WIDE_FRONTIER = 200  # nodes; from here, the farther ones wait, as their distan
 
 
 class Arcs:
-    """The arcs in the order of their tails. `rounds` and `visits` count what searches have done."""
+    """A graph as its arcs, sorted by tail. `rounds` and `visits` count the work of searches."""
 
     def __init__(self, sizes: Ints, heads: Ints, labels: Ints) -> None:
         self.sizes = sizes  # by node, the arcs that leave it
@@ -21,6 +21,7 @@ class Arcs:
 
     @classmethod
     def between(cls, nodes: int, tails: Ints, heads: Ints, labels: Ints) -> "Arcs":
+        # A stable sort by tail. Sorting keys that hold the positions is quicker than `argsort`.
         order = np.sort(tails << 32 | np.arange(len(tails))) & 0xFFFFFFFF
         return cls(np.bincount(tails, minlength=nodes), heads[order], labels[order])
 
@@ -59,15 +60,17 @@ class Arcs:
         distance[sources] = 0
         pending = sources  # nodes whose distance has fallen since their arcs were followed
         while len(pending):
-            own, nodes, pending = distance[pending], pending, pending[:0]
+            nodes, pending = pending, pending[:0]
+            so_far = distance[nodes]
             if len(nodes) > _WIDE_FRONTIER:
-                is_near = own <= max(own.min(), int(own.mean()))
-                own, nodes, pending = own[is_near], nodes[is_near], nodes[~is_near]
+                is_near = so_far <= max(so_far.min(), int(so_far.mean()))
+                so_far, nodes, pending = so_far[is_near], nodes[is_near], nodes[~is_near]
             arcs, sizes = self._leaving(nodes)
-            heads, through = ints(self.heads[arcs]), own.repeat(sizes)
+            heads, through = ints(self.heads[arcs]), so_far.repeat(sizes)
             through += costs.take(self.labels[arcs])
             better = (through < distance[heads]).nonzero()[0]
-            np.minimum.at(distance, heads := heads[better], through[better])
+            heads = heads[better]
+            np.minimum.at(distance, heads, through[better])
             pending = _without_repeats(np.concatenate((pending, heads)), scratch)
         return distance
 
@@ -88,6 +91,7 @@ class Arcs:
 
 
 def _without_repeats(nodes: Ints, scratch: Ints) -> Ints:
+    """Each node once, without sorting. `scratch` has a place for every node, and is overwritten."""
     scratch[nodes] = positions = np.arange(len(nodes))
     single: Ints = nodes[scratch[nodes] == positions]
     return single

@@ -8,7 +8,7 @@ from aspplan.arrays.rows import Flags, Ints, Rows
 Bits = NDArray[np.uint64]
 
 _BLOCK_WORDS = 2**15  # a working set that stays in the processor's cache
-_FEW_BITS = 10_000  # that are quicker picked one by one than moved in blocks
+_FEW_BITS = 10_000  # up to here, picking bits one by one is quicker than moving blocks
 # Shifts and masks that swap the off-diagonal quarters of 8 x 8 bits, at each of three scales.
 _QUARTERS = np.array(
     [(7, 0x00AA00AA00AA00AA), (14, 0x0000CCCC0000CCCC), (28, 0x00000000F0F0F0F0)], dtype=np.uint64
@@ -82,7 +82,7 @@ def unions(matrix: Bits, rows: Rows) -> Bits:
 
 
 def submatrix(matrix: Bits, rows: Ints, columns: Ints) -> Bits:
-    """The given rows and columns, packed anew."""
+    """The given rows and columns of a bit matrix, as a bit matrix of their own."""
     result = empty(len(rows), len(columns))
     batch = max(1, _BLOCK_WORDS // max(1, matrix.shape[1]))
     for start in range(0, len(rows), batch):
@@ -143,7 +143,7 @@ def integer_members(value: int) -> list[int]:
 
 
 def transposed_submatrix(matrix: Bits, rows: Ints, columns: Ints) -> Bits:
-    """The given rows and columns, packed so that each column becomes a column of words."""
+    """The given rows and columns of a bit matrix, in the shape (ceil(rows / 64), columns)."""
     if len(rows) * len(columns) <= _FEW_BITS:
         return np.ascontiguousarray(pack(contains(matrix, rows, columns[:, None])).T)
     words, word_of = np.unique(columns >> 6, return_inverse=True)

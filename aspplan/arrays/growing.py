@@ -31,4 +31,5 @@ class Growing:
         self.rows = self._room[:end]
 
     def cut(self, length: int) -> None:
+        """Keep only the first rows."""
         self.rows = self._room[:length]

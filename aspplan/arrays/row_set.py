@@ -17,8 +17,8 @@ _REHASHED_AT_ONCE = 2**16
 class RowSet:
     """Numbers distinct rows from 0, in the order in which they first come.
 
-    Its table of numbers is at most half full. Each row probes with a stride of its own, since a
-    batch takes as many rounds of calls as its longest run of taken slots.
+    The hash table holds these numbers, and is at most half full. Each row probes with a stride of
+    its own, since a batch takes as many rounds of calls as its longest run of taken slots.
     """
 
     def __init__(self, words: int) -> None:
@@ -38,7 +38,7 @@ class RowSet:
         return self.rows.nbytes + self._table.nbytes
 
     def add(self, rows: Bits) -> tuple[Ints, Ints]:
-        """The number of each row, and the positions of the first copies of the new ones."""
+        """Store rows. Returns the number of each, and the position of each new row's first copy."""
         known, count = len(self), len(rows)
         if 2 * (known + count) > len(self._table):
             self._rehash(1 << (3 * (known + count)).bit_length())
@@ -57,17 +57,17 @@ class RowSet:
         hashes = scrambled(self._folded(rows)).view(np.int64)
         slots, strides = hashes & mask, hashes >> 33 | 1
         # One entry for each row that has no slot yet.
-        waiting, tried, own = np.arange(len(rows)), slots, numbers.astype(np.int32)
+        waiting, tried, unplaced = np.arange(len(rows)), slots, numbers.astype(np.int32)
         while len(waiting):
             # Backwards, so that the first of equal rows is written last, and wins.
             free = (table.take(tried) == _FREE).nonzero()[0][::-1]
-            table[tried[free]] = own[free]
+            table[tried[free]] = unplaced[free]
             holders = table.take(tried)
-            others = (holders != own).nonzero()[0]
+            others = (holders != unplaced).nonzero()[0]
             if not are_distinct:
                 held = self.rows.take(holders[others], axis=0)
                 others = others[_differ(held, rows.take(waiting[others], axis=0)).nonzero()[0]]
-            waiting, own = waiting[others], own[others]
+            waiting, unplaced = waiting[others], unplaced[others]
             slots[waiting] = tried = (tried[others] + strides[waiting]) & mask
         return slots
 

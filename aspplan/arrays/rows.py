@@ -16,10 +16,10 @@ def ints(values: Any) -> Ints:
     return np.asarray(values, dtype=np.int64)
 
 
-def flags(size: int, true_at: Ints) -> Flags:
+def flags(size: int, positions: Ints) -> Flags:
     """An array of this size that is true at just these positions."""
     result = np.zeros(size, dtype=bool)
-    result[true_at] = True
+    result[positions] = True
     return result
 
 
@@ -41,7 +41,7 @@ def row_keys(table: Ints) -> Ints:
 
 
 def distinct_rows(table: Ints) -> tuple[Ints, Ints]:
-    """The position of one row of each kind, in sorted order, and the kind of every row."""
+    """For the distinct rows in sorted order, a position of each; and for every row, its rank."""
     keys = row_keys(table)
     if (size := int(keys.max(initial=0)) + 1) > 8 * len(keys):
         return np.unique(keys, return_index=True, return_inverse=True)[1:]
@@ -51,14 +51,20 @@ def distinct_rows(table: Ints) -> tuple[Ints, Ints]:
 
 
 def ranges(starts: Ints, sizes: Ints) -> Ints:
-    """The numbers from each start on, as many as its size, one range after another."""
+    """The numbers from each start on, as many as its size, one range after another.
+
+    The starts `[10, 20]` with the sizes `[2, 3]` give `[10, 11, 20, 21, 22]`.
+    """
     ends = sizes.cumsum()
     shifts: Ints = (starts - ends + sizes).repeat(sizes)
     return shifts + np.arange(len(shifts))
 
 
 class Rows:
-    """A ragged table: entry `i` puts `values[i]` into row `row_of[i]`, sorted by row."""
+    """A ragged table: entry `i` puts `values[i]` into row `row_of[i]`, sorted by row.
+
+    The rows `[[7, 8], [], [9]]` have `count` 3, `row_of` `[0, 0, 2]` and `values` `[7, 8, 9]`.
+    """
 
     def __init__(self, count: int, row_of: Ints, values: Ints) -> None:
         self.count = count
@@ -79,7 +85,7 @@ class Rows:
 
     @classmethod
     def from_parts(cls, count: int, *parts: tuple[Ints, Ints]) -> "Rows":
-        """The same from several lists of entries, each given as its rows and its values."""
+        """Sorted rows without repeats, from several lists of entries, each as (rows, values)."""
         return cls.from_pairs(count, *map(np.concatenate, zip(*parts, strict=True)))
 
     @cached_property
@@ -141,6 +147,7 @@ class Rows:
 
 
 def _keys(row_of: Ints, values: Ints) -> Ints:
+    """One number for each entry, which sorts by row and then by value. Values fit in 32 bits."""
     keys = row_of << 32
     keys += values
     keys += 2**31

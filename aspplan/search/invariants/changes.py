@@ -1,4 +1,4 @@
-"""What the actions change, as tables on all facts: the input of the arguments on invariants."""
+"""What the actions change, as tables on all facts, for the proofs by parity and by counting."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,6 +15,7 @@ class FactChanges:
     """An action has one *change* for each variable that it may alter.
 
     A change is a list of pairs of facts. Where the action is applied, one of its pairs happens.
+    Switching a lamp on without looking has the pairs (off, on) and (on, on).
     """
 
     def __init__(self, variables: SasVariables, transitions: Sequence[VariableTransitions]) -> None:
@@ -23,22 +24,24 @@ class FactChanges:
         self.initial = variables.first_fact[:-1] + variables.initial
         columns: list[list[Ints]] = [[ints([])] for _ in range(5)]
         count = 0
-        for first, own in zip(variables.first_fact.tolist(), transitions, strict=False):
-            kinds = distinct(kind_of := ints(own.kind_of[own.changers]))
-            pairs = Rows(own.before.count, own.before.row_of, np.arange(len(own.after))).take(kinds)
+        for first, moves in zip(variables.first_fact.tolist(), transitions, strict=False):
+            kind_of = ints(moves.kind_of[moves.changers])
+            kinds = distinct(kind_of)
+            by_kind = Rows(moves.before.count, moves.before.row_of, np.arange(len(moves.after)))
+            pairs = by_kind.take(kinds)
             parts = (
-                own.changers,
+                moves.changers,
                 count + kinds.searchsorted(kind_of),
                 count + pairs.row_of,
-                first + own.before.values[pairs.values],
-                first + own.after[pairs.values],
+                first + moves.before.values[pairs.values],
+                first + moves.after[pairs.values],
             )
             for column, part in zip(columns, parts, strict=True):
                 column.append(part)
             count += len(kinds)
         action, change, change_of_pair, self.before, self.after = map(np.concatenate, columns)
         table = Rows.from_pairs(len(variables.task.actions), action, change)
-        self.of_action = table.take(np.flatnonzero(table.sizes))  # those that change anything
+        self.of_action = table.take(np.flatnonzero(table.sizes))  # without idle actions
         self.pairs = Rows(count, change_of_pair, np.arange(len(change_of_pair)))
 
     def least_rises(self, weights: NDArray[Any]) -> NDArray[Any]:

@@ -1,7 +1,9 @@
 """Refute a task by counting: weights on the facts whose sum no action lowers, but a goal would.
 
-They are the dual solution of the state equation, a linear program in which each action happens some
-fraction of times, in no order. Floats find the weights; only whole numbers confirm them.
+With eight pigeons and six holes, the pigeons outside less the free holes are always 2, so the
+pigeons never all get in. The weights are the dual solution of the state equation, a linear program
+in which each action happens some fraction of times, in no order. Floats find the weights; only
+whole numbers confirm them.
 """
 
 import math
@@ -29,11 +31,11 @@ def refute_by_counting(changes: FactChanges, meter: Meter) -> Iterator[None]:
     weights = prices[: changes.facts].tolist()
     for most in _DENOMINATORS:
         fractions = [Fraction(weight).limit_denominator(most) for weight in weights]
-        scale = math.lcm(*(each.denominator for each in fractions))
+        scale = math.lcm(*(fraction.denominator for fraction in fractions))
         meter.add(
             5 * changes.facts, entries=5 * (len(changes.after) + len(changes.of_action.values))
         )
-        if is_certificate(changes, [int(each * scale) for each in fractions]):
+        if is_certificate(changes, [int(fraction * scale) for fraction in fractions]):
             message = (
                 "no action lowers a weighted count of the fluents, but the goal needs it lower"
             )
@@ -42,11 +44,12 @@ def refute_by_counting(changes: FactChanges, meter: Meter) -> Iterator[None]:
 
 
 def is_certificate(changes: FactChanges, whole_weights: list[int]) -> bool:
+    """Whether no action lowers the sum of the weights, yet every goal state has a lower one."""
     weights, variables = np.array(whole_weights, dtype=object), changes.variables
-    at_goal = np.where(variables.may_end, weights, min(whole_weights))
-    most_at_goal = np.maximum.reduceat(at_goal, variables.first_fact[:-1]).sum()
+    in_goal = np.where(variables.may_end, weights, min(whole_weights))
+    most_in_goal = np.maximum.reduceat(in_goal, variables.first_fact[:-1]).sum()
     is_kept = (changes.least_rises(weights) >= 0).all()
-    return bool(is_kept and most_at_goal < weights[changes.initial].sum())
+    return bool(is_kept and most_in_goal < weights[changes.initial].sum())
 
 
 def megabytes_for_counting(changes: FactChanges) -> float:

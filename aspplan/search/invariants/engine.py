@@ -15,7 +15,7 @@ _WORK_PER_TURN = 5 * MILLISECOND
 
 
 class InvariantProofs(Engine[Steps]):
-    """It tries parity and then counting, and retires if neither refutes the task."""
+    """An engine that tries parity and then counting, and retires if neither refutes the task."""
 
     def __init__(self, abstraction: Abstraction) -> None:
         self._abstraction = abstraction

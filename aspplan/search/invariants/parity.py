@@ -1,6 +1,7 @@
 """Refute a task by parity: a set of facts of which every state has an odd number, and no goal has.
 
-It exists unless the step from the start to a goal is a sum, modulo 2, of what the actions change.
+If lamps are only ever switched in pairs, the number that are on stays odd or even. Such a set
+exists unless the step from the start to a goal is a sum, modulo 2, of what the actions change.
 """
 
 from collections.abc import Iterator
@@ -19,7 +20,8 @@ _VECTORS_PER_TURN = 1_000
 
 
 def refute_by_parity(changes: FactChanges, meter: Meter) -> Iterator[None]:
-    """Gaussian elimination on sets of facts, as integers. It pauses with each item."""
+    """Raise `Unsolvable` if Gaussian elimination shows such a set. Each item is a pause."""
+    # A vector is a set of facts, as the bits of an integer.
     variables, basis = changes.variables, dict[int, int]()  # by their highest facts
 
     def reduced(vector: int) -> int:
@@ -29,20 +31,20 @@ def refute_by_parity(changes: FactChanges, meter: Meter) -> Iterator[None]:
         return vector
 
     ends = [
-        (first + np.flatnonzero(variables.of(at, variables.may_end))).tolist()
-        for at, first in enumerate(variables.first_fact[:-1].tolist())
+        (first + np.flatnonzero(variables.of(variable, variables.may_end))).tolist()
+        for variable, first in enumerate(variables.first_fact[:-1].tolist())
     ]
-    journey = sum(1 << facts[0] for facts in ends if facts)
-    journey ^= sum(1 << fact for fact in changes.initial.tolist())
+    to_goal = sum(1 << facts[0] for facts in ends if facts)
+    to_goal ^= sum(1 << fact for fact in changes.initial.tolist())
     for number, vector in enumerate(_vectors(changes, ends), 1):
         if vector := reduced(vector):
             basis[vector.bit_length()] = vector
         meter.add(1)
         if not number % _VECTORS_PER_TURN:
-            if not (journey := reduced(journey)):
+            if not (to_goal := reduced(to_goal)):
                 return
             yield
-    if reduced(journey):
+    if reduced(to_goal):
         message = (
             "every action keeps the parity of a set of fluents, and the goal has the other one"
         )
@@ -58,5 +60,5 @@ def _vectors(changes: FactChanges, ends: list[list[int]]) -> Iterator[int]:
         first, *others = (1 << before[pair] ^ 1 << after[pair] for pair in pairs)
         firsts.append(first)
         yield from (first ^ other for other in others)
-    for own in changes.of_action.lists():
-        yield reduce(xor, map(firsts.__getitem__, own))
+    for action_changes in changes.of_action.lists():
+        yield reduce(xor, (firsts[change] for change in action_changes))

@@ -17,17 +17,17 @@ _BYTES_PER_STATE, _BYTES_PER_ATOM = 700, 50
 def search_lifted(
     task: LiftedTask, monitor: Monitor, most_work: Work, most_bytes: float
 ) -> Generator[Work, None, list[str] | None]:
-    """A turn for each state, and then the actions of a plan, unless it gives up.
+    """Yield the work for each state, and return the actions of a plan, or None on giving up.
 
-    It passes over states that look like earlier ones, so it is incomplete. Two open lists take
-    turns. One prefers a state that adds an atom which is new among those with as many goals left.
-    The other prefers the schema that has led to the fewest of those.
+    The search skips a state whose objects have the colours of an earlier one, so it is incomplete.
+    Two open lists take turns, and both compare a state with the others that have as many goals
+    left. One prefers a state that adds a new atom. The other prefers the least used schema.
     """
     meter, paid, used_bytes = Meter(), 0.0, 0
     monitor.begin("search", "without grounding")
     space, counts = LiftedSpace(task, meter), monitor.counts_of("lifted search")
     parents: dict[State, tuple[State, Schema, Frame] | None] = {space.start: None}
-    states, expanded, looks = [space.start], set[int](), set[int]()
+    states, expanded, fingerprints = [space.start], set[int](), set[int]()
     queues: list[list[tuple[int, int, int]]] = [[(0, 0, 0)], [(0, 0, 0)]]
     atoms_seen, schemas_seen = defaultdict[int, set[Atom]](set), Counter[tuple[int, str]]()
 
@@ -47,8 +47,8 @@ def search_lifted(
             continue
         expanded.add(number)
         colours = space.colours(state := states[number])
-        if (look := sum(colours)) not in looks:
-            looks.add(look)
+        if (fingerprint := sum(colours)) not in fingerprints:
+            fingerprints.add(fingerprint)
             counts.add(expanded=1)
             for after, added, schema, arguments in space.successors(state, colours):
                 counts.add(generated=1, evaluated=after not in parents)
@@ -60,8 +60,9 @@ def search_lifted(
                 is_old = atoms_seen[left].issuperset(added)
                 atoms_seen[left].update(added)
                 schemas_seen[left, schema.name] += 1
-                for own, key in zip(queues, (is_old, schemas_seen[left, schema.name]), strict=True):
-                    heapq.heappush(own, (key, left, len(states)))
+                keys = is_old, schemas_seen[left, schema.name]
+                for open_list, key in zip(queues, keys, strict=True):
+                    heapq.heappush(open_list, (key, left, len(states)))
                 states.append(after)
                 used_bytes += _BYTES_PER_STATE + _BYTES_PER_ATOM * len(after)
                 if used_bytes > most_bytes:

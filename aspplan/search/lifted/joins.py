@@ -17,7 +17,7 @@ EQUALS = 0  # the predicate
 
 _WORK_PER_CANDIDATE: Work = 1.8
 _WORK_PER_INDEXED_ATOM: Work = 0.5
-_MOST_WORK = 50 * MILLISECOND  # for one join; it then gives the bindings that it has
+_MOST_WORK = 50 * MILLISECOND  # for one join, which then gives the bindings found so far
 _LATER = 100  # added to the fan-out of an atom that only looks for a witness, so that it comes last
 
 
@@ -78,10 +78,11 @@ class _Step(NamedTuple):
 
 
 class Join:
-    """The atoms that promise the fewest matches in a sample state come first.
+    """Finds the bindings of a conjunction of literals, such as `(at ?truck ?a) (road ?a ?b)`.
 
+    The atoms that promise the fewest matches in a sample state are joined first.
     `domains` has the objects that fit each slot to bind, and a positive literal must mention each.
-    Bindings that agree on the `wanted` slots do the same, so one of them is enough.
+    Bindings that agree on the `wanted` slots have the same effect, so one of them is enough.
     """
 
     def __init__(
@@ -97,8 +98,10 @@ class Join:
 
         def query(literal: Pattern) -> Query:
             slots = list(enumerate(literal.slots))
-            known = tuple(at for at, slot in slots if slot not in unbound)
-            allowed = tuple((at, unbound[slot]) for at, slot in slots if slot in unbound)
+            known = tuple(position for position, slot in slots if slot not in unbound)
+            allowed = tuple(
+                (position, unbound[slot]) for position, slot in slots if slot in unbound
+            )
             return Query(literal.predicate, known, allowed)
 
         def fan_out(literal: Pattern) -> float:
@@ -111,27 +114,28 @@ class Join:
             return matches + _LATER * (matches > 1 and not is_wanted)
 
         def ready() -> list[tuple[Callable[[Frame], Atom], bool]]:
-            now = [each for each in waiting if unbound.keys().isdisjoint(each.slots)]
-            waiting[:] = [each for each in waiting if each not in now]
-            return [(itemgetter(*each.slots), each.positive) for each in now]
+            now = [literal for literal in waiting if unbound.keys().isdisjoint(literal.slots)]
+            waiting[:] = [literal for literal in waiting if literal not in now]
+            return [(itemgetter(*literal.slots), literal.positive) for literal in now]
 
         self._tests, self._last_wanted = ready(), -1
         while unbound:
-            best = min((each for each in waiting if _can_bind(each)), key=fan_out)
-            own = query(best)
-            binds = [(at, best.slots[at]) for at, _ in own.allowed]
+            best = min((literal for literal in waiting if _can_bind(literal)), key=fan_out)
+            best_query = query(best)
+            binds = [(position, best.slots[position]) for position, _ in best_query.allowed]
             if len({slot for _, slot in binds}) == len(binds):  # else it is tested again, whole
                 waiting.remove(best)
             for _, slot in binds:
                 unbound.pop(slot, None)
-                self._last_wanted = len(self._steps) if slot in wanted else self._last_wanted
-            key = itemgetter(*(best.slots[at] for at in own.known))
-            self._steps.append(_Step(own, key, binds, ready()))
+                if slot in wanted:
+                    self._last_wanted = len(self._steps)
+            key = itemgetter(*(best.slots[position] for position in best_query.known))
+            self._steps.append(_Step(best_query, key, binds, ready()))
 
     def frames(
         self, frame: Frame, atoms: Database, colours: Sequence[int] | None = None
     ) -> list[Frame]:
-        """Extend a frame in each way. Of unused objects of one colour, only one is taken."""
+        """All ways to bind the open slots. Of unused objects of one colour, only one is taken."""
         frame, found, steps = frame.copy(), list[Frame](), self._steps
         limit = self._meter.work + _MOST_WORK
 
@@ -143,11 +147,14 @@ class Join:
             used = {frame[slot] for step in steps[:depth] for _, slot in step.binds}
             taken, candidates = set[object](), atoms.index(query).get(key(frame), ())
             self._meter.work += _WORK_PER_CANDIDATE * (1 + len(candidates))
-            for atom in candidates if self._meter.work < limit else ():
-                new = [atom[at] for at, _ in binds]
-                kind = tuple([~o if o in used or not colours else colours[o] for o in new])
-                for at, slot in binds:
-                    frame[slot] = atom[at]
+            if self._meter.work >= limit:
+                return False
+            for atom in candidates:
+                new = [atom[position] for position, _ in binds]
+                # An object in use counts as itself, by a negative number; any other as its colour.
+                kind = tuple([~obj if obj in used or not colours else colours[obj] for obj in new])
+                for position, slot in binds:
+                    frame[slot] = atom[position]
                 if kind not in taken and _hold(tests, frame, atoms) and extend(depth + 1):
                     taken.add(kind)
                     if depth > self._last_wanted:

@@ -20,9 +20,12 @@ _WORK_PER_COPIED_ATOM: Work = 0.04
 
 
 def has_plain_conditions(task: LiftedTask) -> bool:
-    """Whether it has only conjunctions of literals, and no numbers, axioms or constraints."""
-    formulas = [task.goal, *(each for schema in task.schemas for each in schema.conditions)]
-    is_plain = all(isinstance(part, Literal) for each in formulas for part in parts_of(each))
+    """Whether a task has only conjunctions of literals, and no numbers, axioms or constraints."""
+    formulas = [
+        task.goal,
+        *(condition for schema in task.schemas for condition in schema.conditions),
+    ]
+    is_plain = all(isinstance(part, Literal) for formula in formulas for part in parts_of(formula))
     return is_plain and not (task.strata or task.constraints or task.has_numeric_state)
 
 
@@ -53,11 +56,11 @@ class Successor(NamedTuple):
 
 
 class LiftedSpace:
-    """The task must have plain conditions."""
+    """The start, goals and successors of a task for which `has_plain_conditions` holds."""
 
     def __init__(self, task: LiftedTask, meter: Meter) -> None:
         self._task, self._meter = task, meter
-        self._objects = {name: at for at, name in enumerate(task.objects.names)}
+        self._objects = {name: number for number, name in enumerate(task.objects.names)}
         self._padding = len(self._objects)
         self._width = 1 + max(2, *task.predicates.values(), 0)
         self._predicates: dict[object, int] = {EQUALITY: EQUALS}
@@ -65,22 +68,29 @@ class LiftedSpace:
         self.start = frozenset(atom for changes, atom in atoms if changes)
         static = {atom for changes, atom in atoms if not changes}
         # Each type of a variable is a static predicate too, which binds where nothing else does.
-        effects = [each for schema in task.schemas for each in schema.effects]
-        variables = [each for schema in task.schemas for each in schema.parameters]
-        for _, types in variables + [each for effect in effects for each in effect.variables]:
+        effects = [effect for schema in task.schemas for effect in schema.effects]
+        variables = [variable for schema in task.schemas for variable in schema.parameters]
+        variables += [variable for effect in effects for variable in effect.variables]
+        for _, types in variables:
             static.update(self._atom(types, [name]) for name in task.objects.of(types))
         self._static = Database(static, meter, None)
-        goals = [(self._atom(*each[:2]), each.positive) for each in _literals(task.goal)]
-        is_static = [each.predicate not in task.changing for each in _literals(task.goal)]
+        goals = [
+            (self._atom(goal.predicate, goal.arguments), goal.positive)
+            for goal in _literals(task.goal)
+        ]
+        is_static = [goal.predicate not in task.changing for goal in _literals(task.goal)]
         self._goals = [goal for goal, fixed in zip(goals, is_static, strict=True) if not fixed]
-        marks = [(-1 - 2 * atom[0] - positive, *atom[1:]) for atom, positive in goals]
+        # Goals colour their objects too, as atoms of negative predicates: one for each sign.
+        marks = [(-1 - 2 * atom[0] - int(positive), *atom[1:]) for atom, positive in goals]
         sample = Database(self.start, meter, self._static)
         self._actions = [self._action(schema, sample) for schema in task.schemas]
         # An object that a schema names is like no other.
-        parts = [part for each in task.schemas for part in each.conditions]
-        literals = [each for part in parts for each in _literals(part)]
-        literals += [each for schema in task.schemas for each in schema.all_literals]
-        named = sorted({term for each in literals for term in each.arguments if term[0] != "?"})
+        parts = [part for schema in task.schemas for part in schema.conditions]
+        literals = [literal for part in parts for literal in _literals(part)]
+        literals += [literal for schema in task.schemas for literal in schema.all_literals]
+        named = sorted(
+            {term for literal in literals for term in literal.arguments if term[0] != "?"}
+        )
         marks += [self._atom(f";{name}", [name]) for name in named]
         self._fixed = self._table([*static, *marks])
 
@@ -94,7 +104,10 @@ class LiftedSpace:
 
     def _action(self, schema: Schema, sample: Database) -> _JoinedSchema:
         effects = [Effect((), TRUE, schema.literals), *schema.effects]
-        variables = [*schema.parameters, *(each for effect in effects for each in effect.variables)]
+        variables = [
+            *schema.parameters,
+            *(variable for effect in effects for variable in effect.variables),
+        ]
         slots: dict[object, int] = {}
         for name, _ in variables:
             slots.setdefault(name, len(slots))
@@ -103,37 +116,42 @@ class LiftedSpace:
             number = self._predicates.setdefault(predicate, len(self._predicates))
             keys = [number, *(self._objects.get(term, term) for term in terms)]
             keys += [self._padding] * (self._width - len(keys))
-            return Pattern(number, tuple(slots.setdefault(k, len(slots)) for k in keys), positive)
+            return Pattern(
+                number, tuple(slots.setdefault(key, len(slots)) for key in keys), positive
+            )
 
-        def join(own: Sequence[Variable], condition: Formula, wanted: Collection[str]) -> Join:
-            patterns = [pattern(*each) for each in _literals(condition)]
-            binding = (each for each in _literals(condition) if each.predicate != EQUALITY)
-            bound = {term for each in binding if each.positive for term in each.arguments}
-            patterns += [pattern(types, [name]) for name, types in own if name not in bound]
+        def join(to_bind: Sequence[Variable], condition: Formula, wanted: Collection[str]) -> Join:
+            patterns = [pattern(*literal) for literal in _literals(condition)]
+            binding = (literal for literal in _literals(condition) if literal.predicate != EQUALITY)
+            bound = {term for literal in binding if literal.positive for term in literal.arguments}
+            patterns += [pattern(types, [name]) for name, types in to_bind if name not in bound]
             domains = {
                 slots[name]: frozenset(map(self._objects.__getitem__, self._task.objects.of(types)))
-                for name, types in own
+                for name, types in to_bind
             }
             wanted_slots = {slots[name] for name in wanted if name in slots}
             return Join(patterns, domains, wanted_slots, sample, self._meter)
 
         def compiled(effect: Effect) -> _JoinedEffect:
-            atoms = [(itemgetter(*pattern(*each).slots), each.positive) for each in effect.literals]
+            atoms = [
+                (itemgetter(*pattern(*literal).slots), literal.positive)
+                for literal in effect.literals
+            ]
             return _JoinedEffect(
                 join(effect.variables, effect.condition, [name for name, _ in effect.variables]),
                 [atom for atom, positive in atoms if positive],
                 [atom for atom, positive in atoms if not positive],
             )
 
-        parts = [part for each in effects for part in (each.condition, *each.literals)]
+        parts = [part for effect in effects for part in (effect.condition, *effect.literals)]
         wanted = frozenset[str]().union(*(part.free for part in parts))
         precondition = join(schema.parameters, schema.precondition, wanted)
-        own_effects = list(map(compiled, effects))
+        joined_effects = list(map(compiled, effects))
         frame = [key if isinstance(key, int) else self._padding for key in slots]
-        return _JoinedSchema(schema, frame, precondition, own_effects)
+        return _JoinedSchema(schema, frame, precondition, joined_effects)
 
     def goals_left(self, state: State) -> int:
-        """Of those that change. The validator judges the others."""
+        """How many goals a state misses. Goals on static predicates are left to the validator."""
         self._meter.work += _WORK_PER_COPIED_ATOM * len(self._goals)
         return sum((atom in state) != positive for atom, positive in self._goals)
 
@@ -152,21 +170,22 @@ class LiftedSpace:
         return list(colours.tolist())
 
     def successors(self, state: State, colours: list[int]) -> Iterator[Successor]:
-        """Where objects of one colour would do alike, it gives one of the successors."""
+        """The successors of a state, but only one of any that differ in objects of one colour."""
         atoms = Database(state, self._meter, self._static)
         for schema, constants, precondition, effects in self._actions:
             for frame in precondition.frames(constants, atoms, colours):
                 added, deleted = list[Atom](), list[Atom]()
                 for condition, adds, deletes in effects:
-                    for each in condition.frames(frame, atoms):
-                        added += [atom_of(each) for atom_of in adds]
-                        deleted += [atom_of(each) for atom_of in deletes]
+                    for binding in condition.frames(frame, atoms):
+                        added += [atom_of(binding) for atom_of in adds]
+                        deleted += [atom_of(binding) for atom_of in deletes]
                 self._meter.work += _WORK_PER_SUCCESSOR + _WORK_PER_COPIED_ATOM * len(state)
                 yield Successor(state.difference(deleted).union(added), added, schema, frame)
 
     def name_of(self, schema: Schema, arguments: Frame) -> str:
         names = self._task.objects.names
-        return atom_text(schema.name, [names[at] for at in arguments[: len(schema.parameters)]])
+        objects = arguments[: len(schema.parameters)]
+        return atom_text(schema.name, [names[number] for number in objects])
 
 
 def _literals(formula: Formula) -> list[Literal]:

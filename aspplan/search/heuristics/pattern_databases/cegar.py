@@ -12,11 +12,15 @@ from aspplan.support.work import Meter
 
 _TIE_BREAKS = 16  # random amounts on each cost, which also keep free actions from going in circles
 _MOST_OVERSIZED = 3  # variables that do not fit, before the pattern counts as full
-_UNRELATED_GOAL = 0.01  # the chance of a goal that the pattern has no bearing on; 1 is the most
+_UNRELATED_GOAL = 0.01  # the weight of a goal that the pattern has no bearing on; 1 is full bearing
 
 
 class CEGAR:
-    """Runs an abstract plan on a real state, and adds a variable on which it fails."""
+    """Runs an abstract plan on a real state, and adds a variable on which the plan fails.
+
+    A plan for a parcel alone loads it at once. Really the truck is elsewhere, so the truck's place
+    joins the pattern.
+    """
 
     def __init__(
         self, transitions: DomainTransitions, random: "np.random.Generator", meter: Meter
@@ -35,7 +39,7 @@ class CEGAR:
     def grow(
         self, start: Projection, state: Ints, costs: Ints, most_arcs: float, greed: float
     ) -> Iterator[Projection]:
-        """Each projection whose plan fails only on goals, and then the last one that fits.
+        """Yield each projection whose plan fails only on goals, and then the last that fits.
 
         `greed` is the chance of adding a goal while preconditions still fail.
         """
@@ -49,9 +53,10 @@ class CEGAR:
                 flaws = self._flaws(projection, number, state, costs, is_settled)
                 if not flaws[0].any():
                     yield projection
-            failed, missed = (each * ~is_settled for each in flaws)
+            failed, missed = (np.where(is_settled, 0, weights) for weights in flaws)
             is_greedy = missed.any() and self._random.random() < greed
-            if not (chances := missed if is_greedy or not failed.any() else failed).any():
+            chances = missed if is_greedy or not failed.any() else failed
+            if not chances.any():
                 break
             variable = int(self._random.choice(len(chances), p=chances / chances.sum()))
             is_settled[variable] = True
@@ -74,26 +79,29 @@ class CEGAR:
         state, failed = state.copy(), np.zeros(len(variables))
         for label in plan:
             actions = projection.actions[label]
-            pre = self._pre.take(actions := actions[costs[actions] == costs[actions].min()])
+            actions = actions[costs[actions] == costs[actions].min()]
+            pre = self._pre.take(actions)
             needed = variable_of[pre.values]
             fails = (state[needed] != value_of[pre.values]) & ~is_settled[needed]
             counts = np.bincount(pre.row_of[fails], minlength=len(actions))
             chosen = int((counts + self._random.random(len(actions))).argmin())
             failed[needed[fails & (pre.row_of == chosen)]] += 1
             deleted, added = task.delete[actions[chosen]], task.add[actions[chosen]]
-            state[variable_of[deleted[state[variable_of[deleted]] == value_of[deleted]]]] = 0
+            was_true = state[variable_of[deleted]] == value_of[deleted]
+            state[variable_of[deleted[was_true]]] = 0
             state[variable_of[added]] = value_of[added]
             self._meter.add(30, entries=len(needed))
         self._meter.add(60, entries=len(projection.backward) / 2)
         missed = np.zeros(len(variables))
         missed[variables.goals] = self._bearing_on_goals(projection.pattern)
-        return failed, missed * ~variables.may_end[variables.first_fact[:-1] + state]
+        missed[variables.may_end[variables.first_fact[:-1] + state]] = 0
+        return failed, missed
 
     def _bearing_on_goals(self, pattern: tuple[int, ...]) -> np.ndarray:
         """For each goal variable, the share of its actions that depend on the pattern."""
         setters = self._setters
         depends = np.any(
-            [self._transitions[each].kind_of != INDIFFERENT for each in pattern], axis=0
+            [self._transitions[variable].kind_of != INDIFFERENT for variable in pattern], axis=0
         )
         counts = np.bincount(setters.row_of[depends[setters.values]], minlength=setters.count)
         self._meter.add(2 * len(pattern), words=len(pattern) * len(depends) + len(setters.values))

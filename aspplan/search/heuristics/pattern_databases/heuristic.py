@@ -1,7 +1,7 @@
 """An admissible heuristic that improves for as long as a search gives it time and states.
 
-It is the maximum over several cost partitions. A new pattern or order is kept only if it raises the
-estimates of states that the search has really met.
+The estimate is the maximum over several cost partitions. A new pattern or order is kept only if it
+raises the estimates of states that the search has really met.
 """
 
 import math
@@ -15,7 +15,11 @@ from aspplan.analysis.domain_transitions import DomainTransitions
 from aspplan.arrays.rows import Ints, ints
 from aspplan.search.heuristics.pattern_databases.cegar import CEGAR
 from aspplan.search.heuristics.pattern_databases.lookup import MOST_PARTITIONS, Lookup
-from aspplan.search.heuristics.pattern_databases.partitioning import CostPartition, stolen_costs
+from aspplan.search.heuristics.pattern_databases.partitioning import (
+    CostPartition,
+    SaturatedPart,
+    stolen_costs,
+)
 from aspplan.search.heuristics.pattern_databases.pool import ProjectionPool
 from aspplan.search.heuristics.pattern_databases.potentials import Potentials, find_potentials
 from aspplan.search.heuristics.pattern_databases.projection import DEAD, MOST_COST, Projection
@@ -29,7 +33,7 @@ _SPARE_ARCS_PER_WORK = 0.2  # in the projections that no partition uses
 _LEAST_GAIN = 0.001  # of the mean estimate; less does not pay for its lookups
 _FEWEST_DEAD_ENDS = 0.003  # as a share of the sample
 _STALE_BELOW = 0.97  # of the actions that were usable when the pool was projected
-_GREEDS = (0, 0, 0.3, 0.7)
+_GREEDS = (0, 0, 0.3, 0.7)  # chances that a pattern takes a goal before a failed precondition
 _POTENTIALS_DELAY = 150 * MILLISECOND
 _POTENTIALS_DELAY_PER_ACTION: Work = 30
 
@@ -73,13 +77,16 @@ class PatternHeuristic:
 
     @property
     def bytes(self) -> int:
-        distances = sum(part.distances.nbytes for each in self._partitions for part in each.parts)
+        distances = sum(part.distances.nbytes for part in self._parts_in_use())
         return self._transitions.bytes + self.lookup.bytes + self._pool.bytes + distances
+
+    def _parts_in_use(self) -> list[SaturatedPart]:
+        return [part for partition in self._partitions for part in partition.parts]
 
     def improvements(
         self, sample: Callable[[], Ints], effort: Callable[[], Work]
     ) -> Iterator[Gain]:
-        """Each item ends an attempt.
+        """Try to raise the estimates without end, and yield what each attempt has gained.
 
         `sample` gives states as columns of values, and `effort` all the work so far.
         """
@@ -96,15 +103,15 @@ class PatternHeuristic:
             if is_usable.sum() < _STALE_BELOW * usable:
                 usable = int(is_usable.sum())
                 for old, new in self._pool.project_again():
-                    self._detectors = [new if each is old else each for each in self._detectors]
+                    self._detectors = [new if kept is old else kept for kept in self._detectors]
                     yield Gain()
                 for potentials in self._potentials:
-                    yield self._reorder(sample(), variables.initial, potentials, is_plain=True)
+                    yield self._reorder(sample(), variables.initial, potentials, is_random=False)
             states = sample()
             state = states[:, self._random.integers(states.shape[1])]
             if attempt % 3 == 2:
                 potentials = self._potentials[attempt % len(self._potentials)]
-                yield self._reorder(states, state, potentials, is_plain=False)
+                yield self._reorder(states, state, potentials, is_random=True)
             else:
                 best = self._best_for(state)
                 largest = min(self._most_arcs, _FIRST_ARCS + _ARCS_PER_WORK * effort())
@@ -124,12 +131,12 @@ class PatternHeuristic:
         for goal in goals.tolist():
             self._pool.single(goal)
             yield Gain()
-        yield self._reorder(sample(), initial, potentials, is_plain=True)
+        yield self._reorder(sample(), initial, potentials, is_random=False)
         for goal in goals.tolist():
             grown = cegar.grow(self._pool.single(goal), initial, potentials.costs, _FIRST_ARCS, 0)
             self._pool.add(next(grown))
             yield Gain()
-        yield self._reorder(sample(), initial, potentials, is_plain=True)
+        yield self._reorder(sample(), initial, potentials, is_random=False)
 
     def _open_with_potentials(self, cegar: CEGAR, sample: Callable[[], Ints]) -> Iterator[Gain]:
         self._potentials_due, self.is_opening = math.inf, True
@@ -141,21 +148,24 @@ class PatternHeuristic:
                 yield from self._open(cegar, sample, found)
         self.is_opening = False
 
-    def _reorder(self, states: Ints, state: Ints, potentials: Potentials, is_plain: bool) -> Gain:
-        """Partition anew, first for the projections that give a state much and steal little."""
+    def _reorder(self, states: Ints, state: Ints, potentials: Potentials, is_random: bool) -> Gain:
+        """Partition the costs anew, in an order that suits one state.
+
+        First come the projections that estimate it highly, and take little that others want.
+        """
         parts = self._pool.parts(potentials)
-        own = np.array([part.estimates(state) for part in parts], dtype=float)
-        thrift = 1 if is_plain else self._random.choice((0, 0.5, 1, 1))
-        noise = self._random.uniform(1, 1 if is_plain else 1.3, len(parts))
-        scores = own * noise / np.maximum(stolen_costs(parts, potentials.costs), 1) ** thrift
+        estimates = np.array([part.estimates(state) for part in parts], dtype=float)
+        thrift = self._random.choice((0, 0.5, 1, 1)) if is_random else 1
+        noise = self._random.uniform(1, 1.3 if is_random else 1, len(parts))
+        scores = estimates * noise / np.maximum(stolen_costs(parts, potentials.costs), 1) ** thrift
         partition = CostPartition(potentials)
-        order = [parts[at].projection for at in np.argsort(-scores, kind="stable")]
-        partition.saturate(order, state, not is_plain and self._random.random() < 0.5)
+        order = [parts[index].projection for index in np.argsort(-scores, kind="stable")]
+        partition.saturate(order, state, with_perimeter=is_random and self._random.random() < 0.5)
         return self._consider(partition, order, states)
 
     def _best_for(self, state: Ints) -> CostPartition:
         partitions = self._partitions or [CostPartition(self._plain)]
-        return max(partitions, key=lambda each: each.estimates(state[:, None])[0])
+        return max(partitions, key=lambda partition: partition.estimates(state[:, None])[0])
 
     def _insert(
         self, projection: Projection, best: CostPartition, states: Ints, state: Ints
@@ -182,16 +192,18 @@ class PatternHeuristic:
                 is_alive &= ~is_dead
                 dead_ends += is_dead.mean()
         best = np.maximum(old, partition.estimates(states))[is_alive].sum()
-        if is_kept := (rise := (best - old[is_alive].sum()) / max(1, best)) > _LEAST_GAIN:
+        rise = (best - old[is_alive].sum()) / max(1, best)
+        is_kept = rise > _LEAST_GAIN
+        if is_kept:
             self._partitions.append(partition)
             self._drop_idle(states[:, is_alive])
         if is_kept or dead_ends:
             self.lookup = Lookup(self._partitions, self._detectors, self._meter)
-        return Gain(rise * is_kept, dead_ends)
+        return Gain(rise if is_kept else 0, dead_ends)
 
     def _drop_idle(self, states: Ints) -> None:
         """Drop the partitions that are best for no state, and the least useful if they are many."""
-        estimates = np.array([each.estimates(states) for each in self._partitions])
+        estimates = np.array([partition.estimates(states) for partition in self._partitions])
         while len(estimates) > 1:
             second = np.sort(estimates, axis=0)[-2]
             losses = np.maximum(estimates - second, 0).sum(axis=1)
@@ -201,7 +213,7 @@ class PatternHeuristic:
             estimates = np.delete(estimates, losses.argmin(), axis=0)
 
     def _forget(self, spare_arcs: float) -> None:
-        used = {part.projection for each in self._partitions for part in each.parts}
+        used = {part.projection for part in self._parts_in_use()}
         most_arcs = min(spare_arcs, self._most_arcs) + _FIRST_ARCS
         self._pool.forget(used.union(self._detectors), most_arcs)
 

@@ -1,7 +1,7 @@
 """Look up many cost partitions for many states at once."""
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +24,7 @@ class _Block(NamedTuple):
 
     variables: Ints  # as positions in `Lookup.variables`
     multipliers: NDArray[np.float32]  # (projections, variables)
-    tables: list[tuple[NDArray[np.int32], NDArray[Any]]]  # each with its row by index
+    tables: list[tuple[NDArray[np.int32], NDArray[Any]]]  # each after its projection's `number_of`
 
 
 class Lookup:
@@ -43,12 +43,14 @@ class Lookup:
             dict.fromkeys([*detectors, *(part.projection for part in parts)]),
             key=lambda projection: projection.pattern,
         )
-        largest = [sum(int(part.distances.max()) for part in each.parts) for each in partitions]
+        largest = [
+            sum(int(part.distances.max()) for part in partition.parts) for partition in partitions
+        ]
         self._dtype = np.min_scalar_type(max([len(projections), *largest]))
         self._columns = 1 << len(partitions).bit_length()
         tables = {
-            each: np.zeros((len(each.backward.sizes) + 1, self._columns), self._dtype)
-            for each in projections
+            projection: np.zeros((len(projection.backward.sizes) + 1, self._columns), self._dtype)
+            for projection in projections
         }
         for column, partition in enumerate(partitions, 1):
             for part in partition.parts:
@@ -58,11 +60,12 @@ class Lookup:
         self._columns_of: dict[Potentials, list[int]] = {}
         for column, partition in enumerate(partitions, 1):
             self._columns_of.setdefault(partition.potentials, []).append(column)
-        read = [each.pattern for each in projections] + [e.variables for e in self._columns_of]
-        self.variables = distinct(ints(list(chain.from_iterable(read))))
+        patterns = [projection.pattern for projection in projections]
+        weighted = [potentials.variables for potentials in self._columns_of]
+        self.variables = distinct(ints(list(chain(*patterns, *weighted))))
         self._blocks = [
-            self._block({each: tables[each] for each in projections[at : at + _BLOCK]})
-            for at in range(0, len(projections), _BLOCK)
+            self._block(dict(islice(tables.items(), start, start + _BLOCK)))
+            for start in range(0, len(projections), _BLOCK)
         ]
         self.count = len(projections)
         self.bytes = sum(table.nbytes for table in tables.values())
@@ -70,7 +73,9 @@ class Lookup:
         meter.add(6 * (len(parts) + self.count), words=self.bytes / 2, entries=entries / 4)
 
     def _block(self, tables: dict[Projection, NDArray[Any]]) -> _Block:
-        variables = distinct(ints([each for one in tables for each in one.pattern]))
+        variables = distinct(
+            ints([variable for projection in tables for variable in projection.pattern])
+        )
         multipliers = np.zeros((len(tables), len(variables)), dtype=np.float32)
         for row, projection in zip(multipliers, tables, strict=True):
             row[variables.searchsorted(projection.pattern)] = projection.multipliers
@@ -78,7 +83,10 @@ class Lookup:
         return _Block(self.variables.searchsorted(variables), multipliers, pairs)
 
     def evaluate(self, states: NDArray[Any]) -> tuple[Ints, Flags]:
-        """For each column of the values of `variables`, its estimate and whether it is alive."""
+        """Each state's estimate, and whether it may have a plan.
+
+        A state is a column, with a row for the value of each of `variables`.
+        """
         count = states.shape[1]
         sums = np.zeros((count, self._columns), self._dtype)
         for start in range(0, count, _STATES_AT_ONCE):
@@ -94,7 +102,7 @@ class Lookup:
         estimates = np.zeros(count, dtype=np.int64)
         for potentials, columns in self._columns_of.items():
             values = states[self.variables.searchsorted(potentials.variables)]
-            own = ints(by_column[columns].max(axis=0)) + potentials.offsets(values)
-            np.maximum(estimates, own, out=estimates)
+            best = ints(by_column[columns].max(axis=0)) + potentials.offsets(values)
+            np.maximum(estimates, best, out=estimates)
             self._meter.add(6, words=3 * values.size)
         return estimates, by_column[0] == 0

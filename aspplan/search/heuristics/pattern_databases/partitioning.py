@@ -33,12 +33,12 @@ class SaturatedPart(NamedTuple):
 
     @property
     def costs(self) -> Ints:
-        """Beside `actions`."""
+        """The kept cost of each of `actions`."""
         self.projection.meter.add(8, entries=len(self.actions) / 2)
         return self.label_costs[self.projection.actions.row_of]
 
     def estimates(self, states: Ints) -> Ints:
-        """For each column of values, the distance, or 0 for a dead end."""
+        """The distance of each state, given as a column of values. A dead end gets 0."""
         numbers = self.projection.numbers(states)
         if not len(self.distances):
             return np.zeros_like(numbers)
@@ -64,7 +64,7 @@ class CostPartition:
     def saturate(self, order: Iterable[Projection], state: Ints, with_perimeter: bool) -> None:
         """Add the projections that raise the estimate of a state, then small ones that raise any.
 
-        `with_perimeter` first cuts the distances off at that of the state, which leaves more.
+        `with_perimeter` first caps all distances at the state's, which leaves more of the costs.
         """
         again = []
         for projection in order:
@@ -96,12 +96,12 @@ class CostPartition:
 
 
 def stolen_costs(parts: Sequence[SaturatedPart], costs: Ints) -> np.ndarray:
-    """For parts that each had all the costs: how much each takes of what others want too."""
-    wanted, owns = np.zeros_like(costs), [np.maximum(part.costs, 0) for part in parts]
-    for part, own in zip(parts, owns, strict=True):
-        wanted[part.actions] += own
+    """How much cost each part takes that others want too. Each was saturated under all `costs`."""
+    claims = [(part.actions, np.maximum(part.costs, 0)) for part in parts]
+    wanted = np.zeros_like(costs)
+    for actions, claim in claims:
+        wanted[actions] += claim
     short = np.maximum(wanted - costs, 0)
-    pairs = zip(parts, owns, strict=True)
     return np.array(
-        [np.minimum(own, short[part.actions]).sum() for part, own in pairs], dtype=float
+        [np.minimum(claim, short[actions]).sum() for actions, claim in claims], dtype=float
     )

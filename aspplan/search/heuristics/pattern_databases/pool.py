@@ -23,14 +23,16 @@ class ProjectionPool:
 
     @property
     def bytes(self) -> int:
-        distances = (part.distances.nbytes for own in self._parts.values() for part in own.values())
-        return sum(each.bytes for each in self._parts) + sum(distances)
+        return sum(
+            projection.bytes + sum(part.distances.nbytes for part in parts.values())
+            for projection, parts in self._parts.items()
+        )
 
     def add(self, projection: Projection) -> Projection:
-        """The pool's projection on this pattern, which is the given one unless it had one."""
-        own = self._projections.setdefault(frozenset(projection.pattern), projection)
-        self._parts.setdefault(own, {})
-        return own
+        """Add a projection unless the pool has one on its pattern, and return the pool's."""
+        pooled = self._projections.setdefault(frozenset(projection.pattern), projection)
+        self._parts.setdefault(pooled, {})
+        return pooled
 
     def single(self, variable: int) -> Projection:
         known = self._projections.get(frozenset([variable]))
@@ -39,15 +41,15 @@ class ProjectionPool:
         return self.add(single)
 
     def parts(self, potentials: Potentials) -> list[SaturatedPart]:
-        """Each projection as if it had all the costs."""
-        for projection, own in self._parts.items():
-            if potentials not in own:
+        """Saturate each projection as if it had all the costs of the potentials to itself."""
+        for projection, parts in self._parts.items():
+            if potentials not in parts:
                 distances = projection.distances(projection.label_costs(potentials.costs))
-                own[potentials] = SaturatedPart.of(projection, distances)
-        return [own[potentials] for own in self._parts.values()]
+                parts[potentials] = SaturatedPart.of(projection, distances)
+        return [parts[potentials] for parts in self._parts.values()]
 
     def project_again(self) -> Iterator[tuple[Projection, Projection]]:
-        """Drop the actions that have turned out to be part of no plan. Gives each old and new."""
+        """Rebuild projections without the actions that no plan has. Yield each old and new one."""
         for old in list(self._parts):
             if not self._transitions.is_usable[old.actions.values].all():
                 self._remove(old)
@@ -55,7 +57,7 @@ class ProjectionPool:
                 yield old, self.add(new) if new else old
 
     def forget(self, used: Collection[Projection], most_arcs: float) -> None:
-        """Of those that are not in use, keep the newest and those on single variables."""
+        """Drop unused projections, but for the newest and those on single variables."""
         arcs = spare = 0
         for projection in reversed(list(self._parts)):
             if projection not in used and len(projection.pattern) > 1:

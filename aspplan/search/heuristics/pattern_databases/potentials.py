@@ -31,25 +31,25 @@ class Potentials:
     """Any plan from a state costs at least the state's offset plus the plan's sum of `costs`."""
 
     costs: Ints  # by action
-    variables: Ints  # those that have a weight
-    first_fact: Ints  # beside them
-    by_fact: Ints
-    at_goal: int
+    variables: Ints  # the variables that have a weight
+    first_fact: Ints  # of each of `variables`
+    by_fact: Ints  # the weights
+    goal_weight: int
 
     @staticmethod
     def none(costs: Ints) -> "Potentials":
         return Potentials(costs, ints([]), ints([]), ints([]), 0)
 
     def offsets(self, states: NDArray[Any]) -> Ints:
-        """For each column of the values of `variables`, the weight of the goal less its own."""
-        own: Ints = self.by_fact.take(states + self.first_fact[:, None]).sum(axis=0)
-        return self.at_goal - own
+        """The goal's weight less each state's. A state is a column of values of `variables`."""
+        weights: Ints = self.by_fact.take(states + self.first_fact[:, None]).sum(axis=0)
+        return self.goal_weight - weights
 
 
 def find_potentials(
     variables: SasVariables, costs: Ints, megabytes: float, meter: Meter
 ) -> Iterator[Potentials | None]:
-    """Each None is a pause. Last come the best for the initial state, if any weight helps."""
+    """Yield None at each pause, and last the best potentials for the initial state, if any help."""
     task, count = variables.task, len(variables.task.fluents)
     is_goal = flags(count, task.goal[task.goal >= 0]) & ~task.is_derived
     needs = ints(is_goal) - task.initial
@@ -59,7 +59,7 @@ def find_potentials(
         return
     makes = task.by_action(task.add.where(is_scarce[task.add.values]))
     found = find_landmarks(task, costs, meter=meter)[: _MOST_CONSTRAINTS - scarce]
-    landmarks = Rows.from_lists([each.actions.tolist() for each in found])
+    landmarks = Rows.from_lists([landmark.actions.tolist() for landmark in found])
     row_of = is_scarce.cumsum() - 1
     matrix = [
         (row_of[makes.values], makes.row_of, 1),
@@ -77,16 +77,21 @@ def find_potentials(
     weights[is_scarce] = (prices[:scarce] + _TOLERANCE).clip(0, MOST_COST)
     if (moved := _moved_costs(costs, weights, makes, consumes)) is None or not weights.any():
         return
-    weighty = np.flatnonzero(weights)
-    own = variables.variable_of[weighty]
+    fluents = np.flatnonzero(weights)
+    variable_of = variables.variable_of[fluents]
     by_fact = np.zeros(variables.first_fact[-1], dtype=np.int64)
-    by_fact[variables.first_fact[own] + variables.value_of[weighty]] = weights[weighty]
-    own, at_goal = distinct(own), int(weights[is_goal].sum())
-    yield Potentials(moved.clip(max=MOST_COST), own, variables.first_fact[own], by_fact, at_goal)
+    by_fact[variables.first_fact[variable_of] + variables.value_of[fluents]] = weights[fluents]
+    weighted, goal_weight = distinct(variable_of), int(weights[is_goal].sum())
+    yield Potentials(
+        moved.clip(max=MOST_COST), weighted, variables.first_fact[weighted], by_fact, goal_weight
+    )
 
 
 def _moved_costs(costs: Ints, weights: Ints, makes: Rows, consumes: Rows) -> Ints | None:
-    """The costs under the weights. It lowers those that rounding has left too high for a maker."""
+    """Each action's cost, less the weights that it makes, plus those that it consumes.
+
+    Where rounding makes a cost negative, `weights` are lowered in place. None if that fails.
+    """
 
     def sums(fluents: Rows) -> Ints:
         result = np.zeros_like(costs)

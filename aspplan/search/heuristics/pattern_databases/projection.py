@@ -26,7 +26,7 @@ class Projection:
     """The abstract states that lie on some abstract plan, and the arcs between them.
 
     A state's *index* is the sum of its values times their multipliers. A *label* stands for the
-    actions that have the same arcs. Those that change no variable of the pattern have none.
+    actions that have the same arcs. An action that changes no variable of the pattern has none.
     """
 
     pattern: tuple[int, ...]
@@ -43,7 +43,7 @@ class Projection:
         return self.number_of.nbytes + self.backward.bytes + 16 * len(self.actions.values)
 
     def numbers(self, states: NDArray[Any]) -> Ints:
-        """The abstract state of each column of values."""
+        """The number of the abstract state for each state, given as a column of values."""
         self.meter.add(5, words=2 * len(self.pattern) * states.size / len(states))
         return ints(self.number_of[self.multipliers @ states[list(self.pattern)]])
 
@@ -68,39 +68,39 @@ class Projection:
 def project(
     transitions: DomainTransitions, pattern: Sequence[int], most_arcs: float, meter: Meter
 ) -> Projection | None:
-    """The projection without the states that break a mutex; None if it takes more arcs.
+    """The projection without the states that break a mutex; None if it exceeds `most_arcs`.
 
-    The actions that it finds to be part of no plan are marked in `transitions`.
+    Actions that turn out to be part of no plan are marked in `transitions`.
     """
     variables = transitions.variables
     sizes = variables.sizes[list(pattern)].tolist()
     if math.prod(sizes) > min(_MOST_INDICES, _INDICES_PER_ARC * most_arcs):
         return None
-    actions = distinct(np.concatenate([transitions[each].changers for each in pattern]))
+    actions = distinct(np.concatenate([transitions[variable].changers for variable in pattern]))
     actions = actions[transitions.is_usable[actions]]
-    kinds = ints([transitions[each].kind_of[actions] for each in pattern])
+    kinds = ints([transitions[variable].kind_of[actions] for variable in pattern])
     examples, label_of = distinct_rows(kinds.T)
     meter.add(40 + 50 * len(pattern), entries=4 * len(actions) + kinds.size / 2)
     # The arcs are multiplied out one variable at a time, with indices on the variables so far.
     label = np.arange(len(examples))
     before = after = np.zeros_like(label)
     is_valid = may_start = may_end = np.ones(1, dtype=bool)
-    for at, (variable, kind) in enumerate(zip(pattern, kinds[:, examples], strict=True)):
-        own, multiplier = transitions[variable], len(is_valid)
-        counts = own.before.sizes[kind][label]
+    for position, (variable, kind) in enumerate(zip(pattern, kinds[:, examples], strict=True)):
+        moves, multiplier = transitions[variable], len(is_valid)
+        counts = moves.before.sizes[kind][label]
         if counts.sum() > most_arcs:
             return None
-        pairs = ranges(own.before.starts[kind][label], counts)
+        pairs = ranges(moves.before.starts[kind][label], counts)
         label = label.repeat(counts)
-        before = before.repeat(counts) + (multiplier * own.before.values)[pairs]
-        after = after.repeat(counts) + (multiplier * own.after)[pairs]
-        is_valid = _extended(variables, is_valid, pattern[:at], variable)
+        before = before.repeat(counts) + (multiplier * moves.before.values)[pairs]
+        after = after.repeat(counts) + (multiplier * moves.after)[pairs]
+        is_valid = _extended(variables, is_valid, pattern[:position], variable)
         may_start = np.outer(variables.of(variable, variables.may_start), may_start).ravel()
         may_end = np.outer(variables.of(variable, variables.may_end), may_end).ravel()
         if not is_valid.all():
             kept = (is_valid[before] & is_valid[after]).nonzero()[0]
             label, before, after = label[kept], before[kept], after[kept]
-        meter.add(15 * at, words=(4 + at) * len(is_valid), entries=1.5 * len(pairs))
+        meter.add(15 * position, words=(4 + position) * len(is_valid), entries=1.5 * len(pairs))
     valid = is_valid.nonzero()[0]
     number_of = np.full(len(is_valid), DEAD, dtype=np.int32)
     number_of[valid] = np.arange(len(valid))
