@@ -15,7 +15,7 @@ def warn_of_actions(task: LiftedTask, findings: Findings) -> None:
     for schema in task.schemas:
         _warn_of_unused([schema], set(), findings)
     for action in task.temporal.durative if task.temporal else ():
-        further = {name for each in action.further_conditions for name in each.free}
+        further = {name for condition in action.further_conditions for name in condition.free}
         _warn_of_unused([action.start, *action.at_end], further, findings)
     for schema in task.all_schemas:
         _warn_of_idle_deletes(schema, findings)
@@ -27,7 +27,7 @@ def _warn_of_unused(parts: list[Schema], used: set[str], findings: Findings) -> 
     assert first.form
     if findings.is_faulty(first.form):
         return
-    used = used.union(*(_terms(each) for each in parts))
+    used = used.union(*(_terms(part) for part in parts))
     for name, _ in first.parameters:
         if name not in used:
             cause = f"the parameter '{name}' of {first.title} is never used"
@@ -35,7 +35,9 @@ def _warn_of_unused(parts: list[Schema], used: set[str], findings: Findings) -> 
 
 
 def _terms(schema: Schema) -> Iterator[str]:
-    preferred = (each for preference in schema.preferences for each in preference.conditions)
+    preferred = (
+        condition for preference in schema.preferences for condition in preference.conditions
+    )
     for formula in (*schema.conditions, *preferred, *schema.all_literals):
         yield from formula.free
     for update in schema.updates:
@@ -43,9 +45,9 @@ def _terms(schema: Schema) -> Iterator[str]:
 
 
 def _warn_of_idle_deletes(schema: Schema, findings: Findings) -> None:
-    for literals in (schema.literals, *(each.literals for each in schema.effects)):
-        added = {each for each in (*schema.literals, *literals) if each.positive}
-        for literal in (each for each in literals if not each.positive):
+    for literals in (schema.literals, *(effect.literals for effect in schema.effects)):
+        added = {literal for literal in (*schema.literals, *literals) if literal.positive}
+        for literal in (literal for literal in literals if not literal.positive):
             if schema.form and (atom := literal._replace(positive=True)) in added:
                 place = place_of(["not", as_written(*atom[:2])], _effect_of(schema.form))
                 cause = f"{schema.title} both adds and deletes {formula_text(atom, {})}"
@@ -54,4 +56,4 @@ def _warn_of_idle_deletes(schema: Schema, findings: Findings) -> None:
 
 def _effect_of(action: Form) -> Form:
     values = (value for key, value in pairwise(action) if key == ":effect")
-    return next((each for each in values if isinstance(each, Form)), action)
+    return next((value for value in values if isinstance(value, Form)), action)

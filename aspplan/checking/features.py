@@ -10,26 +10,27 @@ from aspplan.model.lifted import TOTAL_COST, LiftedTask, Temporal
 def features_of(task: LiftedTask) -> list[str]:
     """Conditions count in negation normal form, so `imply` is a disjunction with a negation."""
     durative, timed, *_ = task.temporal or Temporal((), ())
-    updates, bounds = task.updates, [each for action in durative for each in action.bounds]
-    costs = [each for each in updates if each.target.function == TOTAL_COST]
-    conditions = [each for each in task.conditions() if each not in bounds]
+    updates, bounds = task.updates, [bound for action in durative for bound in action.bounds]
+    costs = [update for update in updates if update.target.function == TOTAL_COST]
+    conditions = [condition for condition in task.conditions() if condition not in bounds]
     is_used = {
         ":strips": True,
         ":typing": len(task.objects.subtypes) > 1,
-        ":conditional-effects": any(each.effects for each in task.all_schemas)
-        or any(each.variables or each.condition is not TRUE for each in updates)
-        or any(each.delayed for each in durative),
+        ":conditional-effects": any(schema.effects for schema in task.all_schemas)
+        or any(update.variables or update.condition is not TRUE for update in updates)
+        or any(action.delayed for action in durative),
         ":derived-predicates": task.strata,
         ":action-costs": costs,
         ":numeric-fluents": len(costs) < len(updates)
-        or any(each.operation != "increase" for each in costs)
-        or any(functions_in(*(each.right for each in bounds))),
+        or any(update.operation != "increase" for update in costs)
+        or any(functions_in(*(bound.right for bound in bounds))),
         ":durative-actions": durative,
-        ":duration-inequalities": any(each.relation != "=" for each in bounds),
-        ":timed-initial-literals": any(each.change.literals for each in timed),
-        ":timed-initial-fluents": any(each.change.updates for each in timed),
+        ":duration-inequalities": any(bound.relation != "=" for bound in bounds),
+        ":timed-initial-literals": any(event.change.literals for event in timed),
+        ":timed-initial-fluents": any(event.change.updates for event in timed),
         ":preferences": task.all_preferences,
-        ":constraints": task.constraints or any(not each.is_in_goal for each in task.preferences),
+        ":constraints": task.constraints
+        or any(not preference.is_in_goal for preference in task.preferences),
     }
     return sorted({*filter(is_used.get, is_used), *_in_conditions(conditions)})
 

@@ -66,7 +66,7 @@ def _doubtful(task: LiftedTask, findings: Findings) -> set[str]:
     for part in findings.lost_parts:
         name = part.head if isinstance(part, Form) else part
         if name[:1].isalpha() and name not in signatures:
-            fitting = (each for each, types in signatures.items() if len(types) == len(part) - 1)
+            fitting = (known for known, types in signatures.items() if len(types) == len(part) - 1)
             meant = closest(name, signatures)
             doubtful.update([meant] if meant else fitting if isinstance(part, Form) else ())
     return doubtful
@@ -74,8 +74,10 @@ def _doubtful(task: LiftedTask, findings: Findings) -> set[str]:
 
 def _warn_of_never_true(task: LiftedTask, doubtful: set[str], findings: Findings) -> set[str]:
     """It gives the predicates that it has warned of."""
-    added = (each for schema in task.schemas for each in schema.all_literals if each.positive)
-    possible = {EQUALITY, *doubtful, *task.derived, *(each[0] for each in (*task.initial, *added))}
+    added = (
+        literal for schema in task.schemas for literal in schema.all_literals if literal.positive
+    )
+    possible = {EQUALITY, *doubtful, *task.derived, *(atom[0] for atom in (*task.initial, *added))}
     never_true = set()
     for schema in task.schemas:
         for name, arguments, _ in necessary_atoms(schema.precondition):

@@ -7,9 +7,9 @@ from aspplan.model.forms import Form, Node, nodes_in
 
 def as_written(name: str, arguments: Sequence[str]) -> list[str]:
     """The words of an atom or a function term, without the numbers of reused variables."""
-    return [name, *(each.partition(";")[0] for each in arguments)]
+    return [name, *(term.partition(";")[0] for term in arguments)]
 
 
 def place_of(wanted: object, within: Form) -> Node:
     """The first node that equals a word or a list of them; else the whole."""
-    return next((each for each in nodes_in(within) if each == wanted), within)
+    return next((node for node in nodes_in(within) if node == wanted), within)

@@ -43,7 +43,7 @@ class Reach:
         """Actions find `assumed` predicates true. The larger the task, the coarser the bound."""
         met = doubtful | assumed
         rules = [
-            replace(rule, body=[each for each in rule.body if each.predicate not in met])
+            replace(rule, body=[atom for atom in rule.body if atom.predicate not in met])
             for rule in relax(task)
         ]
         if largest_rule(task, rules, _MOST_INSTANCES):
@@ -79,12 +79,13 @@ class Reach:
             ]
             if len(wanted) < 2:
                 found = self._possible.bindings(wanted, guards, {})
-                yield from (each for each in found if not self.unmet(known, each))
+                yield from (candidate for candidate in found if not self.unmet(known, candidate))
             return
         objects, seen = self._task.objects.names, set[tuple[str, ...]]()
         for row in rows.tolist():
             binding = {
-                name: objects[at] for (name, _), at in zip(schema.parameters, row, strict=True)
+                name: objects[number]
+                for (name, _), number in zip(schema.parameters, row, strict=True)
             }
             key = tuple([binding[name] for name, _ in wanted])
             if key not in seen and not self.unmet(schema.precondition, binding):
@@ -94,7 +95,7 @@ class Reach:
     def _weakened(self, formula: Formula) -> Formula:
         """A condition that holds among all the reachable atoms, if the given one ever does."""
         if isinstance(formula, Junction):
-            parts = [self._weakened(each) for each in formula.parts]
+            parts = [self._weakened(part) for part in formula.parts]
             return Junction(formula.conjunctive, tuple(parts))
         if isinstance(formula, Quantified):
             return Quantified(formula.conjunctive, formula.variable, self._weakened(formula.body))
@@ -105,8 +106,8 @@ class Reach:
 
 def _projected(rule: Rule, head: Literal) -> Rule:
     """The rule of one head, with those of its conditions that have no other variables."""
-    variables = tuple(each for each in rule.variables if each.name in head.free)
-    body = [each for each in rule.body if each.free <= head.free]
+    variables = tuple(variable for variable in rule.variables if variable.name in head.free)
+    body = [atom for atom in rule.body if atom.free <= head.free]
     return Rule(variables, body, [head], None, rule.owner)
 
 
@@ -114,7 +115,7 @@ def without_time(task: LiftedTask) -> LiftedTask:
     """A task that reaches no less: each timed change and each end of an action is an action."""
     if not task.temporal:
         return task
-    schemas = [*task.schemas, *(each.change for each in task.temporal.timed)]
+    schemas = [*task.schemas, *(timed.change for timed in task.temporal.timed)]
     for action in task.temporal.durative:
         start, end = action.start, action.end
         needs = join(True, [start.precondition, action.invariant, end.precondition, *action.bounds])
@@ -122,9 +123,9 @@ def without_time(task: LiftedTask) -> LiftedTask:
         for variables, at_start, _, then in action.delayed:
             for effect, literal in then.each_effect():
                 effects.append(Effect(variables + effect.variables, at_start, [literal]))
-            for each in then.updates:
+            for update in then.updates:
                 updates.append(
-                    replace(each, variables=variables + each.variables, condition=at_start)
+                    replace(update, variables=variables + update.variables, condition=at_start)
                 )
         fixed = [
             part

@@ -48,16 +48,18 @@ def checked(load: Callable[[], list[Source]]) -> Report:
         return Report([replace(diagnostic_of(error), code=code)], [])
     findings, features, mendings = _read(sources, mends=False)
     # A missing and a spare parenthesis may cancel out, so they are looked at after any error.
-    if findings.faults and any(mended(as_pddl_text(each)[0])[1] for each in sources):
+    if findings.faults and any(mended(as_pddl_text(source)[0])[1] for source in sources):
         findings, features, mendings = _read(sources, mends=True)
-    slips = {diagnostic_of(each.error) for _, each in mendings}
+    slips = {diagnostic_of(mending.error) for _, mending in mendings}
     diagnostics = [
-        each
-        for each in findings.diagnostics
-        if each in slips or not any(_may_follow(each, *mending) for mending in mendings)
+        diagnostic
+        for diagnostic in findings.diagnostics
+        if diagnostic in slips or not any(_may_follow(diagnostic, *mending) for mending in mendings)
     ]
-    order = {source.name: at for at, source in enumerate(sources)}
-    diagnostics.sort(key=lambda each: (order.get(each.file, 0), each.line, each.column))
+    order = {source.name: position for position, source in enumerate(sources)}
+    diagnostics.sort(
+        key=lambda diagnostic: (order.get(diagnostic.file, 0), diagnostic.line, diagnostic.column)
+    )
     return Report(diagnostics, features)
 
 
@@ -67,11 +69,11 @@ def _read(
     findings, features, files, mendings = Findings(reads_on=True), [], [], []
     with suppress(TooManyErrors), findings.skipping():
         warn_of_pasting(sources, findings)
-        for source in (as_pddl_text(each)[0] for each in sources):
-            tokens, own = mended(source) if mends else (None, [])
-            for each in own:
-                findings.error(each.error)
-                mendings.append((source, each))
+        for source in (as_pddl_text(original)[0] for original in sources):
+            tokens, in_file = mended(source) if mends else (None, [])
+            for mending in in_file:
+                findings.error(mending.error)
+                mendings.append((source, mending))
             with findings.skipping():
                 files.append(parse(source, findings, tokens))
         features = _check_definitions(definitions_in(files, findings), findings)
@@ -96,7 +98,7 @@ def _check_definitions(found: dict[str, Form], findings: Findings) -> list[str]:
 def _may_follow(diagnostic: Diagnostic, source: Source, mending: Mending) -> bool:
     """Whether it may stem from a wrong guess at where a parenthesis belongs."""
     slip, place = mending.error, (diagnostic.line or 0, diagnostic.column or 0)
-    start, end = (source.error("", each) for each in mending[1:])
+    start, end = (source.error("", offset) for offset in mending[1:])
     is_within = (start.line or 0, start.column or 0) <= place <= (end.line or 0, end.column or 0)
     if diagnostic.file != source.name or not is_within:
         return False

@@ -65,8 +65,8 @@ def _may_be_made(
     return any(
         (literal.predicate, literal.positive) == (wanted.predicate, wanted.positive)
         and all(
-            one == other or "?" in (one[0], other[0])
-            for one, other in zip(literal.arguments, wanted.arguments, strict=True)
+            term == other or "?" in (term[0], other[0])
+            for term, other in zip(literal.arguments, wanted.arguments, strict=True)
         )
         for schema in task.all_schemas
         if schema is not but_by and id(schema) not in past

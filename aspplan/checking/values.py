@@ -44,7 +44,7 @@ def warn_of_functions_without_values(task: LiftedTask, declared: Declarations) -
 
 def warn_of_goals_without_values(task: LiftedTask, section: Form, declared: Declarations) -> None:
     given = _given_at_first_only(task)
-    for part in (each for each in parts_of(task.goal) if isinstance(each, Comparison)):
+    for part in (goal for goal in parts_of(task.goal) if isinstance(goal, Comparison)):
         for term in functions_in(part.left, part.right):
             if term.function in given and term.atom({}) not in task.function_values:
                 cause = f"{expression_text(term, {})} has no value, so no comparison of it holds"
@@ -57,11 +57,11 @@ def warn_of_terms_without_values(task: LiftedTask, reach: Reach, declared: Decla
     lasting = _given_at_first_only(task)
     assigned = {update.target.function for update in task.updates if update.operation == ASSIGN}
     counters = functions_with_values(task) - lasting - assigned - {TOTAL_COST}
-    for schema in (each for each in task.schemas if _is_read_whole(each, declared.findings)):
+    for schema in (action for action in task.schemas if _is_read_whole(action, declared.findings)):
         assert schema.form
         changed = [update.target for update in schema.updates if update.target.function in counters]
         needed = [term for term in _terms_needed(schema) if term.function in lasting]
-        for term in (each for each in needed + changed if _is_expected(each, schema, task)):
+        for term in (read for read in needed + changed if _is_expected(read, schema, task)):
             if term.function not in lasting | counters:
                 continue
             for binding in reach.bindings(schema, terms_of(term)):
@@ -130,12 +130,12 @@ def _given_at_first_only(task: LiftedTask) -> set[str]:
 
 def _is_expected(term: FunctionTerm, schema: Schema, task: LiftedTask) -> bool:
     """A table of distances may have gaps on purpose, unless static facts list the roads."""
-    variables = {each for each in term.arguments if each[0] == "?"}
+    variables = {argument for argument in term.arguments if argument[0] == "?"}
     static = (
-        each for each in necessary_atoms(schema.precondition) if each.predicate not in task.changing
+        atom for atom in necessary_atoms(schema.precondition) if atom.predicate not in task.changing
     )
     is_bound = variables <= {name for name, _ in schema.parameters}
-    return is_bound and (len(variables) < 2 or any(variables <= each.free for each in static))
+    return is_bound and (len(variables) < 2 or any(variables <= atom.free for atom in static))
 
 
 def _terms_needed(schema: Schema) -> Iterator[FunctionTerm]:

@@ -24,19 +24,19 @@ def blocking_parts(lifted: LiftedTask, schema: Schema, live_in: LiveIn) -> list[
     candidates = [list(parts_of(schema.precondition))]
     found = None
     while candidates:
-        probes = [_probe(schema, f";{at}", each) for at, each in enumerate(candidates)]
+        probes = [_probe(schema, f";{number}", parts) for number, parts in enumerate(candidates)]
         signatures = {**lifted.signatures, _PROBED: []}
         live = live_in(replace(lifted, schemas=[*lifted.schemas, *probes], signatures=signatures))
-        dead = [each for at, each in enumerate(candidates) if f";{at}" not in live]
+        dead = [parts for number, parts in enumerate(candidates) if f";{number}" not in live]
         if not dead:
             break
         found = min(dead, key=len)
-        smaller: list[list[Formula]] = [[each] for each in found if isinstance(each, Comparison)]
-        smaller += [[each for each in found if each is not spared] for spared in found]
+        smaller: list[list[Formula]] = [[part] for part in found if isinstance(part, Comparison)]
+        smaller += [[part for part in found if part is not spared] for spared in found]
         candidates = [
-            each
-            for each in smaller
-            if 0 < len(each) < len(found) and _is_small(lifted, schema, each)
+            parts
+            for parts in smaller
+            if 0 < len(parts) < len(found) and _is_small(lifted, schema, parts)
         ]
     return found
 
@@ -47,7 +47,9 @@ def compares_numbers(schema: Schema) -> bool:
 
 def _probe(schema: Schema, name: str, parts: Sequence[Formula]) -> Schema:
     precondition = join(True, parts)
-    parameters = tuple(each for each in schema.parameters if each.name in precondition.free)
+    parameters = tuple(
+        parameter for parameter in schema.parameters if parameter.name in precondition.free
+    )
     return Schema(name, parameters, precondition, [Literal(_PROBED, ())], [], Fraction(0), None)
 
 

@@ -38,7 +38,10 @@ class Candidates:
             is_static = predicate not in task.changing
             usual = fitting
             if is_static:
-                usual = [self._cast(each, (predicate, at)) for at, each in enumerate(fitting)]
+                usual = [
+                    self._cast(objects, (predicate, position))
+                    for position, objects in enumerate(fitting)
+                ]
             if with_odd:
                 found |= dict.fromkeys(_atoms(predicate, fitting), ODD)
             for atom in _atoms(predicate, usual):

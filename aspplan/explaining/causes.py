@@ -34,7 +34,9 @@ class _Achiever(NamedTuple):
     def may_repeat(self, earlier: "_Achiever") -> bool:
         """Whether it may be the very action that an earlier link has named, closing a circle."""
         is_same = (self.title, self.conditions) == (earlier.title, earlier.conditions)
-        return is_same and all(earlier.binding.get(k, v) == v for k, v in self.binding.items())
+        return is_same and all(
+            earlier.binding.get(name, value) == value for name, value in self.binding.items()
+        )
 
 
 class _Chain(NamedTuple):
@@ -72,7 +74,7 @@ def _first_out_of_reach(
     if isinstance(formula, Quantified):
         each_object = lifted.objects.bindings((formula.variable,))
         cases: list[tuple[Formula, Binding]] = [
-            (formula.body, {**binding, **each}) for each in each_object
+            (formula.body, {**binding, **instance}) for instance in each_object
         ]
     else:
         cases = [(part, binding) for part in formula.parts]
@@ -101,13 +103,13 @@ class _ChainSearch:
         if not (achievers := list(self._achievers(wanted, variables))):
             return _Chain([], _MISSING)
         best = _Chain([])
-        fresh = [each for each in achievers if not any(map(each.may_repeat, path))]
+        fresh = [achiever for achiever in achievers if not any(map(achiever.may_repeat, path))]
         for achiever in fresh[: self._achievers_left] if len(path) < _MOST_LINKS else ():
             self._achievers_left = max(0, self._achievers_left - 1)
             chain = self._through(achiever, [*path, achiever])
             if chain.root:
                 return chain
-            best = max(best, chain, key=lambda each: len(each.links))
+            best = max(best, chain, key=lambda found: len(found.links))
         return best
 
     def _through(self, achiever: _Achiever, path: list[_Achiever]) -> _Chain:
@@ -115,7 +117,7 @@ class _ChainSearch:
         blockers, is_each = self._possible.blockers(conditions, variables, binding)
         if not blockers:
             return _Chain([])
-        texts = [formula_text(each, binding)[:_MOST_CHARACTERS] for each in blockers]
+        texts = [formula_text(blocker, binding)[:_MOST_CHARACTERS] for blocker in blockers]
         if not is_each:
             return _Chain([f"{title}, which needs {' and '.join(texts)}"], "never hold together")
         chains = []
@@ -129,7 +131,7 @@ class _ChainSearch:
                     blocker._replace(arguments=blocker.bound(binding)), variables, path
                 )
             chains.append(_Chain([f"{title}, which needs {text}", *rest.links], rest.root))
-        return max(chains, key=lambda each: bool(each.root))
+        return max(chains, key=lambda chain: bool(chain.root))
 
     def _achievers(self, wanted: Literal, scope: Sequence[Variable]) -> Iterator[_Achiever]:
         for title, variables, conditions, head in self._producers():
@@ -140,11 +142,11 @@ class _ChainSearch:
     def _producers(self) -> Iterator[tuple[str, Sequence[Variable], Sequence[Formula], Literal]]:
         for schema in self._lifted.schemas:
             pre, title = parts_of(schema.precondition), f"'{schema.name}'"
-            yield from ((title, schema.parameters, pre, each) for each in schema.literals)
+            yield from ((title, schema.parameters, pre, literal) for literal in schema.literals)
             for effect in schema.effects:
                 variables = schema.parameters + effect.variables
                 conditions = pre + parts_of(effect.condition)
-                yield from ((title, variables, conditions, each) for each in effect.literals)
+                yield from ((title, variables, conditions, literal) for literal in effect.literals)
         for stratum in self._lifted.strata:
             for rule in stratum:
                 yield "a rule", rule.parameters, parts_of(rule.body), rule.head
@@ -159,14 +161,14 @@ class _ChainSearch:
         """The head's variables, narrowed and bound to match; None if it cannot match."""
         objects, types, binding = self._lifted.objects.of, dict(variables), dict[str, str]()
         wanted_types = dict(scope)
-        for own, other in zip(head.arguments, wanted.arguments, strict=True):
-            ones = objects(types[own]).keys() if own in types else {own}
+        for term, other in zip(head.arguments, wanted.arguments, strict=True):
+            objects_of_term = objects(types[term]).keys() if term in types else {term}
             others = objects(wanted_types[other]).keys() if other in wanted_types else {other}
-            if ones.isdisjoint(others):
+            if objects_of_term.isdisjoint(others):
                 return None
-            if own in types and other not in wanted_types:
-                if binding.setdefault(own, other) != other:
+            if term in types and other not in wanted_types:
+                if binding.setdefault(term, other) != other:
                     return None
-            elif own in types and len(others) < len(ones):
-                types[own] = wanted_types[other]
-        return [Variable(*each) for each in types.items()], binding
+            elif term in types and len(others) < len(objects_of_term):
+                types[term] = wanted_types[other]
+        return [Variable(*declaration) for declaration in types.items()], binding

@@ -15,7 +15,7 @@ from aspplan.task import Task
 def live_schemas(task: Task, mutexes: Mutexes | None) -> set[str]:
     """The names of those that may apply. `task` is a whole ground task, with its own mutexes."""
     applies = mutexes.applicable & task.is_action if mutexes else task.is_action
-    return {head_of(task.actions[each]) for each in np.flatnonzero(applies).tolist()}
+    return {head_of(task.actions[action]) for action in np.flatnonzero(applies).tolist()}
 
 
 def dead_actions(
@@ -27,7 +27,8 @@ def dead_actions(
         return []
     possible = Possible(lifted, task, mutexes)
     return [
-        DeadAction(each.name, tuple(_blockers(lifted, possible, each, live_in))) for each in dead
+        DeadAction(schema.name, tuple(_blockers(lifted, possible, schema, live_in)))
+        for schema in dead
     ]
 
 

@@ -20,10 +20,12 @@ class MutexGroups:
     """The groups that hold in the initial state."""
 
     def __init__(self, task: LiftedTask) -> None:
-        self._invariants = [dict(each) for each in _balanced(task)]
+        self._invariants = [dict(invariant) for invariant in _balanced(task)]
         counts = Counter(group for atom in task.initial for group in self._groups(atom))
         broken = {number for (number, _), count in counts.items() if count > 1}
-        self._invariants = [each for at, each in enumerate(self._invariants) if at not in broken]
+        self._invariants = [
+            invariant for number, invariant in enumerate(self._invariants) if number not in broken
+        ]
         self._filled = {group for atom in task.initial for group in self._groups(atom)}
 
     def _groups(self, atom: Atom) -> list[tuple[int, tuple[str, ...]]]:
@@ -41,13 +43,13 @@ class MutexGroups:
 
 
 def _key(invariant: dict[str, tuple[int, ...]], literal: Literal) -> tuple[str, ...]:
-    return tuple(literal.arguments[at] for at in invariant[literal.predicate])
+    return tuple(literal.arguments[position] for position in invariant[literal.predicate])
 
 
 def _balanced(task: LiftedTask) -> Iterator[_Invariant]:
     """Start from single predicates, and add those whose deletes make up for an add."""
     waiting = [
-        frozenset({(name, tuple(at for at in range(arity) if at != counted))})
+        frozenset({(name, tuple(position for position in range(arity) if position != counted))})
         for name, arity in task.predicates.items()
         if name in task.changing - task.derived
         for counted in range(arity + 1)
@@ -56,8 +58,8 @@ def _balanced(task: LiftedTask) -> Iterator[_Invariant]:
     for candidate in waiting:
         if (wider := _refinements(task, dict(candidate))) is None:
             yield candidate
-        for each in wider or ():
-            if (larger := candidate | {each}) not in seen and len(seen) < _MOST_CANDIDATES:
+        for part in wider or ():
+            if (larger := candidate | {part}) not in seen and len(seen) < _MOST_CANDIDATES:
                 seen.add(larger)
                 waiting.append(larger)
 
@@ -67,8 +69,10 @@ def _refinements(
 ) -> list[tuple[str, tuple[int, ...]]] | None:
     """None if every add has its delete. Else the parts that could supply the first one missing."""
     for required, literals in _changes(task):
-        consumed = [each for each in literals if not each.positive and each[:2] in required]
-        spare = [_key(invariant, each) for each in consumed if each.predicate in invariant]
+        consumed = [
+            literal for literal in literals if not literal.positive and literal[:2] in required
+        ]
+        spare = [_key(invariant, literal) for literal in consumed if literal.predicate in invariant]
         for added in literals:
             if not added.positive or added.predicate not in invariant or added[:2] in required:
                 continue
@@ -92,5 +96,5 @@ def _changes(task: LiftedTask) -> Iterator[tuple[set[Atom], list[Literal]]]:
         yield required, schema.literals
         for effect in schema.effects:
             condition = {atom[:2] for atom in necessary_atoms(effect.condition)}
-            deletes = [each for each in schema.literals if not each.positive]
+            deletes = [literal for literal in schema.literals if not literal.positive]
             yield required | condition, effect.literals + deletes

@@ -47,7 +47,7 @@ class Possible:
                 return (atom in self.atoms) == formula.positive
             return atom not in self._always
         if isinstance(formula, Comparison):
-            read = {each.function for each in functions_in(formula.left, formula.right)}
+            read = {term.function for term in functions_in(formula.left, formula.right)}
             may_change = not read.isdisjoint(self._lifted.changing_functions)
             return may_change or formula.holds(binding, self._lifted.function_values)
         for part, inner in self.atoms.cases(formula, binding):
@@ -65,7 +65,7 @@ class Possible:
             return [], False
         needed = list(parts)
         for part in reversed(parts):
-            rest = [each for each in needed if each is not part]
+            rest = [other for other in needed if other is not part]
             if not self._may_all_hold(rest, variables, binding):
                 needed = rest
         return needed, False
@@ -77,7 +77,7 @@ class Possible:
         guards = [atom for part in parts for atom in necessary_atoms(part)]
         self._tries_left = _MOST_TRIES
         return self._extends(
-            parts, [each for each in variables if each.name in free], guards, binding
+            parts, [variable for variable in variables if variable.name in free], guards, binding
         )
 
     def _extends(
@@ -96,10 +96,12 @@ class Possible:
             return False
         if not unbound or self._tries_left < 0:
             return True
-        choices = {each: self.atoms.bindings([each], guards, binding) for each in unbound}
-        variable = min(unbound, key=lambda each: len(choices[each]))
-        rest = [each for each in unbound if each != variable]
-        return any(self._extends(parts, rest, guards, each) for each in choices[variable])
+        choices = {
+            variable: self.atoms.bindings([variable], guards, binding) for variable in unbound
+        }
+        variable = min(unbound, key=lambda variable: len(choices[variable]))
+        rest = [other for other in unbound if other != variable]
+        return any(self._extends(parts, rest, guards, longer) for longer in choices[variable])
 
     def _clash(self, parts: Sequence[Formula], binding: Binding) -> bool:
         """Whether two literals contradict each other, or are mutex."""
@@ -112,4 +114,6 @@ class Possible:
         adjacency = self._mutexes.graph.adjacency
         fluents = [self._number[atom] for atom in atoms[True] if atom in self._number]
         pairs = combinations(fluents, 2)
-        return any(int(adjacency[one, other >> 6]) >> (other & 63) & 1 for one, other in pairs)
+        return any(
+            int(adjacency[fluent, other >> 6]) >> (other & 63) & 1 for fluent, other in pairs
+        )

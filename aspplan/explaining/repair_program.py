@@ -38,7 +38,9 @@ class RepairProgram:
             lines += text.rules(number, rule)
         for number, (atom, oddness) in enumerate(candidates.items()):
             lines.append(f"candidate({number},{oddness}). {text.candidate(number, atom)}")
-        lines += [f"goalFact({at})." for at, atom in enumerate(candidates) if atom in goal_facts]
+        lines += [
+            f"goalFact({number})." for number, atom in enumerate(candidates) if atom in goal_facts
+        ]
         lines += text.givens(possible.atoms)
         self._control = clingo.Control(["--warn=none", f"--solve-limit={_CONFLICTS}"])
         self._control.add("\n".join(lines))
@@ -50,7 +52,9 @@ class RepairProgram:
         literals = {self._literal(names[name]): value for name, value in assumed.items()}
         if any(value and not self._literal(names[name]) for name, value in assumed.items()):
             return None
-        assumptions = [each if value else -each for each, value in literals.items() if each]
+        assumptions = [
+            literal if value else -literal for literal, value in literals.items() if literal
+        ]
         chosen: list[clingo.Symbol] = []
 
         def keep(model: clingo.Model) -> None:
@@ -114,13 +118,13 @@ class _Text:
             for variable, (_, types) in zip(variables, rule.variables, strict=True)
         ]
         static = [
-            each for each in rule.body if each.predicate in task.signatures.keys() - task.changing
+            atom for atom in rule.body if atom.predicate in task.signatures.keys() - task.changing
         ]
         if math.prod(len(task.objects.of(types)) for _, types in rule.variables) <= _FEW_BINDINGS:
             static = []
-        rest = [self.atom(each) for each in rule.body if each not in static]
+        rest = [self.atom(atom) for atom in rule.body if atom not in static]
         for added in (None, *static):
-            atoms = [self.atom(each, "new" if each == added else "old") for each in static]
+            atoms = [self.atom(atom, "new" if atom == added else "old") for atom in static]
             yield f"{instance} :- {', '.join([*atoms, *rest, *typed]) or '#true'}."
 
     def givens(self, reached: Iterable[Atom]) -> Iterator[str]:
@@ -130,7 +134,7 @@ class _Text:
             yield from (f"type{number}({self._objects[name]})." for name in members)
         yield from (f"{self.atom(Literal(*atom), 'old')}." for atom in reached)
         for name, arity in self._task.predicates.items():
-            general = Literal(name, tuple(f"?;{at}" for at in range(arity)))
+            general = Literal(name, tuple(f"?;{position}" for position in range(arity)))
             held, new = self.atom(general), self.atom(general, "new")
             yield f"{new} :- add(N), {self.atom(general, 'may', 'N')}."
             yield f"{held} :- {new}. {held} :- {self.atom(general, 'old')}."

@@ -52,12 +52,18 @@ def find_repairs(task: LiftedTask, possible: Possible, confirm: Confirm) -> Iter
     basic, initial = task.signatures.keys() - task.derived, set(task.initial)
     literals = (literal for part in parts for literal in literals_in(part))
     goal_facts = dict.fromkeys(
-        each[:2]
-        for each in literals
-        if each.positive and each.predicate in basic and not each.free and each[:2] not in initial
+        literal[:2]
+        for literal in literals
+        if literal.positive
+        and literal.predicate in basic
+        and not literal.free
+        and literal[:2] not in initial
     )
     read = {
-        each.predicate for part in task.conditions() for each in literals_in(part) if each.positive
+        literal.predicate
+        for part in task.conditions()
+        for literal in literals_in(part)
+        if literal.positive
     }
 
     @cache
@@ -74,7 +80,7 @@ def find_repairs(task: LiftedTask, possible: Possible, confirm: Confirm) -> Iter
                 last_resort = [repair]
                 yield last_resort
                 break
-            repairs = sorted([*repairs, repair], key=lambda each: len(each.add))
+            repairs = sorted([*repairs, repair], key=lambda found: len(found.add))
             yield repairs + last_resort
             if len(repairs) == _MOST_REPAIRS:
                 break

@@ -29,7 +29,11 @@ _MAX_NAME_LENGTH = 200
 
 def stratum_of(options: Iterable[tuple[int, ...]], strata: list[int]) -> int:
     """The lowest stratum for a disjunction: above that of each fluent that it negates."""
-    levels = (strata[at] if at >= 0 else strata[~at] + 1 for option in options for at in option)
+    levels = (
+        strata[literal] if literal >= 0 else strata[~literal] + 1
+        for option in options
+        for literal in option
+    )
     return max(1, *levels)
 
 

@@ -22,7 +22,7 @@ def largest_rule(task: LiftedTask, rules: list[Rule], least: float) -> tuple[str
         for name, rows in static.items()
     }
     estimates = [(rule.owner, _estimate(task, rule, tables, changing)) for rule in candidates]
-    owner, instances = max(estimates, key=lambda each: each[1])
+    owner, instances = max(estimates, key=lambda estimate: estimate[1])
     return (owner, instances) if instances >= least else None
 
 

@@ -78,7 +78,7 @@ def difference(left: Ground, right: Ground) -> Ground:
     """`left - right` without the terms that cancel, so it is right only where both are defined."""
     if not isinstance(result := weighted_sum([(left, 1), (right, -1)]), Sum):
         return result
-    terms = tuple(each for each in result.terms if each[1])
+    terms = tuple(weighted for weighted in result.terms if weighted[1])
     return Sum(result.constant, terms) if terms else result.constant
 
 
@@ -97,10 +97,10 @@ def combined(operator: str, left: Ground, right: Ground) -> Ground:
 
 def choice(relations: Iterable[Relation], then: Ground, otherwise: Ground) -> Ground:
     undecided = []
-    for each in relations:
-        if isinstance(each.expression, Sum):
-            undecided.append(each)
-        elif not each.holds_of(each.expression):
+    for relation in relations:
+        if isinstance(relation.expression, Sum):
+            undecided.append(relation)
+        elif not relation.holds_of(relation.expression):
             return otherwise
     return single(Choice(tuple(undecided), then, otherwise)) if undecided else then
 
@@ -135,7 +135,11 @@ def variables_in(*expressions: Ground) -> set[int]:
                 elif isinstance(term, Product):
                     waiting += term.left, term.right
                 else:
-                    waiting += term.then, term.otherwise, *(r.expression for r in term.relations)
+                    waiting += (
+                        term.then,
+                        term.otherwise,
+                        *(test.expression for test in term.relations),
+                    )
     return found
 
 

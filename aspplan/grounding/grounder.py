@@ -78,7 +78,7 @@ def _most_cases(task: LiftedTask, origin: Schema | DerivedRule) -> float:
     """The most bindings that one `forall` effect of one instance can have."""
     effects = origin.effects if isinstance(origin, Schema) else []
     sizes = (
-        [float(len(task.objects.of(types))) for _, types in each.variables] for each in effects
+        [float(len(task.objects.of(types))) for _, types in effect.variables] for effect in effects
     )
     return max(map(math.prod, sizes), default=1)
 
@@ -88,7 +88,9 @@ def _add_axioms(
 ) -> None:
     objects = task.objects.names
     for row in bindings.tolist():
-        binding = {name: objects[at] for (name, _), at in zip(rule.parameters, row, strict=True)}
+        binding = {
+            name: objects[number] for (name, _), number in zip(rule.parameters, row, strict=True)
+        }
         head = conditions.number[rule.head.predicate, rule.head.bound(binding)]
         for option in parts_of(rule.body, conjunctive=False):
             if (body := conditions.condition(option, binding)) is not None:

@@ -87,9 +87,9 @@ class Instances:
         for group, columns in _grouped(schema, bindings, parts, lambda part: part.free):
             formula, (cases, choices) = join(True, group), self._cases(schema, bindings, columns)
             found = [self._ground.condition(formula, case) for case in cases]
-            preconditions.append(([each or () for each in found], choices))
+            preconditions.append(([condition or () for condition in found], choices))
             if None in found:
-                kept = np.array([each is not None for each in found])[choices]
+                kept = np.array([condition is not None for condition in found])[choices]
                 bindings = bindings[kept]
                 preconditions = [(lists, chosen[kept]) for lists, chosen in preconditions]
         costs = self._costs(schema, bindings)
@@ -110,9 +110,11 @@ class Instances:
             ((_, columns),) = _grouped(schema, bindings, [schema.updates], _terms_of_updates)
             cases, choices = self._cases(schema, bindings, columns)
             numeric = [self._updates(schema, case) for case in cases]
-            self._ground.numbers.add_updates(actions, [(*own.updates,) for own in numeric], choices)
-            self.pre.add(actions, [own.pre for own in numeric], choices)
-            self.changes.add(actions, [own.changes for own in numeric], choices)
+            self._ground.numbers.add_updates(
+                actions, [(*result.updates,) for result in numeric], choices
+            )
+            self.pre.add(actions, [result.pre for result in numeric], choices)
+            self.changes.add(actions, [result.changes for result in numeric], choices)
 
     def _cases(
         self, schema: Schema, bindings: Ints, columns: list[int]
@@ -138,7 +140,7 @@ class Instances:
         """The number of each instance's cost among the amounts, or -1 where it is undefined."""
         ((_, columns),) = _grouped(schema, bindings, [schema.cost], terms_of)
         cases, choices = self._cases(schema, bindings, columns)
-        costs = (self._lifted.evaluate(schema.cost, each) for each in cases)
+        costs = (self._lifted.evaluate(schema.cost, case) for case in cases)
         numbers = [
             -1 if cost is None else self.amounts.setdefault(cost, len(self.amounts))
             for cost in costs
@@ -148,9 +150,9 @@ class Instances:
     def _changes(self, effects: list[Effect], binding: Binding) -> list[int]:
         ground, known, changes = self._ground, self.conditional_literals, []
         for effect in effects:
-            for condition, each in self._firings(effect, binding):
+            for condition, inner in self._firings(effect, binding):
                 for literal in effect.literals:
-                    fluent = ground.number.get((literal.predicate, literal.bound(each)))
+                    fluent = ground.number.get((literal.predicate, literal.bound(inner)))
                     if fluent is not None:
                         change = condition, fluent if literal.positive else ~fluent
                         changes.append(known.setdefault(change, len(known)))
@@ -160,14 +162,14 @@ class Instances:
         ground, task, found = self._ground, self._lifted, _NumericEffects([], [], [])
         for update in schema.updates:
             guards = necessary_atoms(update.condition)
-            for each in ground.possible.bindings(update.variables, guards, binding):
-                if (condition := ground.condition(update.condition, each)) is not None:
-                    variable = ground.numbers.variable(task, update.target, each)
-                    amount = ground.numbers.expression(task, update.amount, each)
+            for inner in ground.possible.bindings(update.variables, guards, binding):
+                if (condition := ground.condition(update.condition, inner)) is not None:
+                    variable = ground.numbers.variable(task, update.target, inner)
+                    amount = ground.numbers.expression(task, update.amount, inner)
                     found.updates.append(
                         GroundUpdate(condition, update.operation, variable, amount)
                     )
-                    self._mind_counters(schema, update, each, condition, found)
+                    self._mind_counters(schema, update, inner, condition, found)
         return found
 
     def _mind_counters(
@@ -198,9 +200,9 @@ class Instances:
             yield 0, binding
             return
         guards = necessary_atoms(effect.condition)
-        for each in self._ground.possible.bindings(effect.variables, guards, binding):
-            if (condition := self._ground.condition(effect.condition, each)) is not None:
-                yield self.conditions.setdefault(condition, len(self.conditions)), each
+        for inner in self._ground.possible.bindings(effect.variables, guards, binding):
+            if (condition := self._ground.condition(effect.condition, inner)) is not None:
+                yield self.conditions.setdefault(condition, len(self.conditions)), inner
 
 
 def _is_compared(term: FunctionTerm, precondition: Formula) -> bool:

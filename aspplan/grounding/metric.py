@@ -49,16 +49,16 @@ class GroundMetric(NamedTuple):
 def with_counts(task: LiftedTask) -> LiftedTask:
     """The task in which the violations and the time that its metric reads are numbers too."""
     assert task.metric
-    read = {each.atom({}) for each in functions_in(task.metric.expression)}
+    read = {term.atom({}) for term in functions_in(task.metric.expression)}
 
     def counting(schema: Schema) -> Schema:
         counts: list[tuple[tuple[Variable, ...], Formula, FunctionTerm]] = [
             ((), TRUE, FunctionTerm(TOTAL_TIME, ()))
         ]
-        for each in schema.preferences:
+        for preference in schema.preferences:
             counts += (
-                [(each.variables, each.violation, _count(each))]
-                if each.violation is not None
+                [(preference.variables, preference.violation, _count(preference))]
+                if preference.violation is not None
                 else []
             )
         updates = (
@@ -78,14 +78,14 @@ def ground_metric(task: LiftedTask, conditions: GroundConditions) -> GroundMetri
     assert task.metric
     numbers, preferences = conditions.numbers, []
     expression = numbers.expression(task, task.metric.expression, {})
-    for each in (
-        each for each in task.preferences if _count(each).atom({}) in task.function_values
+    for preference in (
+        counted for counted in task.preferences if _count(counted).atom({}) in task.function_values
     ):
-        variable = numbers.variable(task, _count(each), {})
-        for binding in conditions.possible.bindings(each.variables, each.guards, {}):
-            own = ground_constraints(task, conditions, each.constraints, binding)
-            if own := [part for part in own if not _always_holds(part)]:
-                preferences.append(GroundPreference(variable, own))
+        variable = numbers.variable(task, _count(preference), {})
+        for binding in conditions.possible.bindings(preference.variables, preference.guards, {}):
+            instances = ground_constraints(task, conditions, preference.constraints, binding)
+            if instances := [part for part in instances if not _always_holds(part)]:
+                preferences.append(GroundPreference(variable, instances))
     return GroundMetric(weighted_sum([(expression, task.metric.sign)]), preferences)
 
 
@@ -96,17 +96,17 @@ def ground_constraints(
     outer: Binding,
 ) -> list[GroundConstraint]:
     bound = (
-        (each, {**outer, **own})
-        for each in constraints
-        for own in task.objects.bindings(each.variables)
+        (constraint, {**outer, **inner})
+        for constraint in constraints
+        for inner in task.objects.bindings(constraint.variables)
     )
     return [
         GroundConstraint(
-            each.kind,
-            tuple([conditions.condition(part, binding) for part in each.conditions]),
-            each.text(binding),
+            constraint.kind,
+            tuple([conditions.condition(part, binding) for part in constraint.conditions]),
+            constraint.text(binding),
         )
-        for each, binding in bound
+        for constraint, binding in bound
     ]
 
 

@@ -50,7 +50,7 @@ class GroundNumbers:
         if isinstance(expression, Fraction):
             return plain(expression)
         if not isinstance(expression, FunctionTerm):
-            operands = [self.expression(task, each, binding) for each in expression.operands]
+            operands = [self.expression(task, operand, binding) for operand in expression.operands]
             return reduce(partial(combined, expression.operator), operands)
         if expression.function in task.changing_functions or expression.function == IS_VIOLATED:
             return single(self.variable(task, expression, binding))
@@ -66,6 +66,6 @@ class GroundNumbers:
         self, actions: Ints, lists: list[tuple[GroundUpdate, ...]], choices: Ints
     ) -> None:
         """Give each action the list that it has chosen."""
-        owners = [self.updates.setdefault(each, []) for each in lists]
+        owners = [self.updates.setdefault(updates, []) for updates in lists]
         for action, chosen in zip(actions.tolist(), choices.tolist(), strict=True):
             owners[chosen].append(action)

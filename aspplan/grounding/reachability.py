@@ -57,7 +57,7 @@ def find_reachable(task: LiftedTask, rules: list[Rule]) -> Reachable:
     names = list(canonical.constants)
     atoms: list[Atom] = []
     for predicate, table in zip(predicates, tables, strict=False):
-        rows = (tuple([names[at] for at in row]) for row in table.tolist())
+        rows = (tuple([names[number] for number in row]) for row in table.tolist())
         if predicate == _FLAG:
             atoms += [(flag[1:], ()) for (flag,) in rows if not is_auxiliary(flag[1:])]
         else:
@@ -96,7 +96,11 @@ class _Canonical:
 
         def numbered(literal: Literal) -> tuple[str, tuple[int, ...], bool]:
             name, terms = _flagged(literal)
-            return name, tuple(slots.setdefault(t, len(slots)) for t in terms), literal.positive
+            return (
+                name,
+                tuple(slots.setdefault(term, len(slots)) for term in terms),
+                literal.positive,
+            )
 
         body, heads = tuple(map(numbered, rule.body)), tuple(map(numbered, rule.heads))
         constants = list(slots)[len(rule.variables) :]

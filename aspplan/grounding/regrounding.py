@@ -22,7 +22,7 @@ def regrounded(ground: Task, old: LiftedTask, new: LiftedTask) -> Task | None:
         return None
     # A goal that is out of reach has a fluent too, but the actions that need it are missing.
     is_reached = ground.initial | flags(len(ground.fluents), ground.add.values)
-    number = {ground.fluents[at]: at for at in np.flatnonzero(is_reached).tolist()}
+    number = {ground.fluents[fluent]: fluent for fluent in np.flatnonzero(is_reached).tolist()}
     true = [atom_text(*atom) for atom in new.initial if atom[0] in new.changing]
     if not (all(map(number.__contains__, true)) and _is_plain(old.goal) and _is_plain(new.goal)):
         return None

@@ -98,10 +98,10 @@ class _Relaxation:
                 scope = free if isinstance(part, Junction) else (*free, part.variable)
                 options = part.parts if isinstance(part, Junction) else parts_of(part.body, False)
                 bodies = [self.body(option, scope) for option in options]
-                if all(each and self._is_affordable(scope, each) for each in bodies):
+                if all(atoms and self._is_affordable(scope, atoms) for atoms in bodies):
                     body.append(self._auxiliary(free))
-                    for each in bodies:
-                        self.add(scope, each, [body[-1]])
+                    for atoms in bodies:
+                        self.add(scope, atoms, [body[-1]])
         return body
 
     def _is_affordable(self, variables: tuple[Variable, ...], body: list[Literal]) -> bool:

@@ -76,15 +76,17 @@ def _reachable(
         sorted(task.changing),
     )
     wanted = [
-        (names.normalize(predicate_names[each], "atom"), task.predicates[each])
-        for each in predicates
+        (names.normalize(predicate_names[predicate], "atom"), task.predicates[predicate])
+        for predicate in predicates
     ]
-    wanted += [(names.normalize(name, "action"), len(each.parameters)) for each, name in actions]
+    wanted += [
+        (names.normalize(name, "action"), len(origin.parameters)) for origin, name in actions
+    ]
     # A first argument lets atoms without any have a table too.
     shown = [
         f"shown_{name}({','.join(['0', *variables])}) :- {name}({','.join(variables)})."
         for name, arity in wanted
-        for variables in [[f"X{at}" for at in range(arity)]]
+        for variables in [[f"X{position}" for position in range(arity)]]
     ]
     program = "\n".join([*_rules(problem, names), *shown])
     try:
@@ -92,7 +94,7 @@ def _reachable(
     except InternalError:
         raise UnsupportedError("Tarski's program for this task is faulty") from None
     atoms = [
-        (predicate, tuple([objects[at] for at in row[1:]]))
+        (predicate, tuple([objects[number] for number in row[1:]]))
         for predicate, table in zip(predicates, tables, strict=False)
         for row in table.tolist()
     ]

@@ -260,7 +260,7 @@ def _converted(
     def instance(action: str) -> Any:
         name, *rest = words_of(action)
         return plans.ActionInstance(
-            translation.actions[name], [translation.objects[each] for each in rest]
+            translation.actions[name], [translation.objects[word] for word in rest]
         )
 
     plan = None
@@ -270,14 +270,14 @@ def _converted(
         plan = plans.TimeTriggeredPlan(timed, problem.environment)
     elif result.plan and is_partial:
         instances = list(map(instance, result.plan))
-        successors: dict[Any, list[Any]] = {each: [] for each in instances}
+        successors: dict[Any, list[Any]] = {action: [] for action in instances}
         for later, earlier in zip(instances, result.plan.dependencies, strict=True):
-            for at in sorted(earlier):
-                successors[instances[at]].append(later)
+            for position in sorted(earlier):
+                successors[instances[position]].append(later)
         plan = plans.PartialOrderPlan(successors, problem.environment)
     elif result.plan:
         plan = plans.SequentialPlan(list(map(instance, result.plan)), problem.environment)
-    logs = [engines.LogMessage(engines.LogLevel.WARNING, each) for each in result.warnings]
+    logs = [engines.LogMessage(engines.LogLevel.WARNING, warning) for warning in result.warnings]
     if result.message:
         logs.append(engines.LogMessage(engines.LogLevel.INFO, result.message))
     seconds = result.stats.get("seconds", {}).get("total")

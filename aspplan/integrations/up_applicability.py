@@ -61,14 +61,16 @@ class Applicability:
 
     def assignments_agree(self, updates: Sequence[Update]) -> Iterator[Formula]:
         """For each two assignments, that they are not unconditional, to one number, and unlike."""
-        for one, other in combinations([each for each in updates if each.operation == ASSIGN], 2):
-            if one.target.function == other.target.function:
-                quantified = {name for name, _ in one.variables + other.variables}
+        for first, other in combinations(
+            [update for update in updates if update.operation == ASSIGN], 2
+        ):
+            if first.target.function == other.target.function:
+                quantified = {name for name, _ in first.variables + other.variables}
                 clash = [
-                    _alike(one.target, other.target, quantified),
-                    negated(_alike(one.amount, other.amount, quantified)),
+                    _alike(first.target, other.target, quantified),
+                    negated(_alike(first.amount, other.amount, quantified)),
                 ]
-                clash += [self._simplifies_to(True, each.condition) for each in (one, other)]
+                clash += [self._simplifies_to(True, update.condition) for update in (first, other)]
                 yield negated(join(True, clash))
 
     def _simplifies_to(self, value: bool, formula: Formula) -> Formula:
@@ -82,22 +84,22 @@ class Applicability:
         if isinstance(formula, Literal):
             return wanted if formula.predicate in self._static else FALSE
         read = functions_in(formula.left, formula.right)
-        is_static = self._static and all(each.function in self._static for each in read)
+        is_static = self._static and all(term.function in self._static for term in read)
         return join(True, [_has_value(formula), wanted]) if is_static else FALSE
 
 
 def _may_be_a_tautology(disjunction: Junction) -> bool:
     """Whether it has a quantifier, or something both plain and negated."""
     signs = {
-        (each.predicate if isinstance(each, Literal) else _functions_of(each), each.positive)
-        for each in leaves_of(disjunction)
+        (leaf.predicate if isinstance(leaf, Literal) else _functions_of(leaf), leaf.positive)
+        for leaf in leaves_of(disjunction)
     }
-    has_quantifier = any(isinstance(each, Quantified) for each in disjunction.parts)
+    has_quantifier = any(isinstance(part, Quantified) for part in disjunction.parts)
     return has_quantifier or any((name, not sign) in signs for name, sign in signs)
 
 
 def _functions_of(comparison: Comparison) -> tuple[str, ...]:
-    return tuple(each.function for each in functions_in(comparison.left, comparison.right))
+    return tuple(term.function for term in functions_in(comparison.left, comparison.right))
 
 
 def _has_value(comparison: Comparison) -> Formula:
@@ -108,27 +110,29 @@ def _has_value(comparison: Comparison) -> Formula:
 def _has_product(expression: Expression) -> bool:
     if not isinstance(expression, Arithmetic):
         return False
-    factors = [each for each in expression.operands if each == 0 or any(functions_in(each))]
+    factors = [
+        operand for operand in expression.operands if operand == 0 or any(functions_in(operand))
+    ]
     is_product = expression.operator == "*" and len(factors) > 1
     return is_product or any(map(_has_product, expression.operands))
 
 
-def _alike(one: Expression, other: Expression, quantified: Collection[str] = ()) -> Formula:
+def _alike(first: Expression, other: Expression, quantified: Collection[str] = ()) -> Formula:
     """The condition under which two expressions read alike, with just the parameters filled in."""
-    if isinstance(one, FunctionTerm) and isinstance(other, FunctionTerm):
-        pairs = zip(one.arguments, other.arguments, strict=False)
+    if isinstance(first, FunctionTerm) and isinstance(other, FunctionTerm):
+        pairs = zip(first.arguments, other.arguments, strict=False)
         same = [_same_term(*pair, quantified) for pair in pairs]
-        return all_of(*same) if one.function == other.function else FALSE
-    if isinstance(one, Arithmetic) and isinstance(other, Arithmetic):
-        if (one.operator, len(one.operands)) != (other.operator, len(other.operands)):
+        return all_of(*same) if first.function == other.function else FALSE
+    if isinstance(first, Arithmetic) and isinstance(other, Arithmetic):
+        if (first.operator, len(first.operands)) != (other.operator, len(other.operands)):
             return FALSE
-        operands = zip(one.operands, other.operands, strict=True)
+        operands = zip(first.operands, other.operands, strict=True)
         return all_of(*[_alike(*pair, quantified) for pair in operands])
-    return TRUE if one == other else FALSE
+    return TRUE if first == other else FALSE
 
 
-def _same_term(one: str, other: str, quantified: Collection[str]) -> Formula:
-    if one not in quantified and other not in quantified:
-        return Literal(EQUALITY, (one, other))
-    is_one_variable = one.partition(";")[0] == other.partition(";")[0]
-    return TRUE if is_one_variable and one in quantified and other in quantified else FALSE
+def _same_term(first: str, other: str, quantified: Collection[str]) -> Formula:
+    if first not in quantified and other not in quantified:
+        return Literal(EQUALITY, (first, other))
+    is_one_variable = first.partition(";")[0] == other.partition(";")[0]
+    return TRUE if is_one_variable and first in quantified and other in quantified else FALSE

@@ -65,10 +65,10 @@ class Expressions:
                 left, right = node.args
                 cases = [
                     [
-                        self.condition(left, scope, each),
-                        self.condition(right, scope, each == positive),
+                        self.condition(left, scope, truth),
+                        self.condition(right, scope, truth == positive),
                     ]
-                    for each in (True, False)
+                    for truth in (True, False)
                 ]
                 return join(False, [join(True, case) for case in cases])
             case "EXISTS" | "FORALL":
@@ -117,7 +117,10 @@ class Expressions:
         while waiting:
             part, is_added = waiting.pop()
             if part.is_plus() or part.is_minus():
-                signs = (is_added == (part.is_plus() or not at) for at in range(len(part.args)))
+                signs = (
+                    is_added == (part.is_plus() or not position)
+                    for position in range(len(part.args))
+                )
                 waiting += reversed(list(zip(part.args, signs, strict=True)))
             else:
                 term = self.number(part, scope)
@@ -129,7 +132,7 @@ def _is_deep(node: Any) -> bool:
     """Only a deep expression is flattened, as the library tells assignments apart by form."""
     level = [node]
     for _ in range(_DEEPEST_KEPT):
-        level = list({part for each in level for part in each.args})
+        level = list({part for parent in level for part in parent.args})
     return bool(level)
 
 

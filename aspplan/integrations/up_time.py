@@ -35,38 +35,38 @@ class TimedTranslation(Translation):
         self._doubt()
         problem, signatures = self._problem, dict(task.signatures)
         durative = [
-            self._durative(name, each)
-            for name, each in self.actions.items()
-            if hasattr(each, "duration")
+            self._durative(name, action)
+            for name, action in self.actions.items()
+            if hasattr(action, "duration")
         ]
         if not problem.self_overlapping:
             signatures |= {
-                _lock(each).predicate: [own.types for own in each.start.parameters]
-                for each in durative
+                _lock(action).predicate: [parameter.types for parameter in action.start.parameters]
+                for action in durative
             }
             durative = list(map(_one_at_a_time, durative))
         timed = [
             TimedChange(Fraction(timing.delay), self._schema("", None, ((), {}), (), effects))
             for timing, effects in problem.timed_effects.items()
         ]
-        timed.sort(key=lambda each: each.time)
+        timed.sort(key=lambda change: change.time)
         temporal = Temporal(tuple(durative), tuple(timed), parts_all_changes=True)
         return replace(task, signatures=signatures, temporal=temporal, has_metric=False)
 
     def _durative(self, name: str, action: Any) -> DurativeSchema:
         declared = self._expressions.bind(action.parameters, {})
         conditions, effects = defaultdict[int, list[Any]](list), defaultdict[int, list[Any]](list)
-        for interval, own in action.conditions.items():
+        for interval, nodes in action.conditions.items():
             first, last = _end_of(interval.lower), _end_of(interval.upper)
             is_closed = {first: not interval.is_left_open(), last: not interval.is_right_open()}
             for part in (first,) if first == last else (first, _ALL, last):
-                conditions[part] += own * is_closed.get(part, True)
-        for timing, own in action.effects.items():
-            effects[_end_of(timing)] += own
+                conditions[part] += nodes * is_closed.get(part, True)
+        for timing, changes in action.effects.items():
+            effects[_end_of(timing)] += changes
         start = self._schema(name, action, declared, conditions[_START], effects[_START])
         invariant, end = (
-            self._schema(name, None, declared, conditions[each], effects[each])
-            for each in (_ALL, _END)
+            self._schema(name, None, declared, conditions[part], effects[part])
+            for part in (_ALL, _END)
         )
         return DurativeSchema(
             start, invariant.precondition, end, self._duration(action.duration, declared[1])
@@ -74,7 +74,7 @@ class TimedTranslation(Translation):
 
     def _duration(self, interval: Any, scope: Scope) -> tuple[Comparison, ...]:
         low, high = (
-            self._expressions.number(each, scope) for each in (interval.lower, interval.upper)
+            self._expressions.number(bound, scope) for bound in (interval.lower, interval.upper)
         )
         bounds = (
             Comparison(">" if interval.is_left_open() else ">=", DURATION, low),
@@ -93,7 +93,7 @@ class TimedTranslation(Translation):
         assert self.task.temporal
         total, ends = (
             FunctionTerm(TOTAL_COST, ()),
-            {id(each.end) for each in self.task.temporal.durative},
+            {id(action.end) for action in self.task.temporal.durative},
         )
 
         def charged(schema: Schema) -> Schema:
@@ -112,7 +112,7 @@ def _end_of(timing: Any) -> int:
 
 def _lock(action: DurativeSchema) -> Literal:
     return Literal(
-        f"lock;{action.start.name}", tuple(each.name for each in action.start.parameters)
+        f"lock;{action.start.name}", tuple(parameter.name for parameter in action.start.parameters)
     )
 
 

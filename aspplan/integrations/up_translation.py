@@ -73,22 +73,24 @@ class Translation:
         if len(problem.quality_metrics) > 1:
             raise UnsupportedError("several quality metrics are not supported")
         metrics = problem.quality_metrics
-        self._metric = next((each for each in metrics if each.is_minimize_action_costs()), None)
+        self._metric = next(
+            (metric for metric in metrics if metric.is_minimize_action_costs()), None
+        )
         values = dict(self._initial_values())
         subtypes: dict[str, set[str]] = {}
-        for each in problem.user_types:
-            if each.father is not None:
-                subtypes.setdefault(type_name(each.father), set()).add(type_name(each))
+        for user_type in problem.user_types:
+            if user_type.father is not None:
+                subtypes.setdefault(type_name(user_type.father), set()).add(type_name(user_type))
         types = {name: {type_name(item.type)} for name, item in self.objects.items()}
         signatures: dict[str, list[Types]] = {
-            name: [(type_name(each.type),) for each in fluent.signature]
+            name: [(type_name(parameter.type),) for parameter in fluent.signature]
             for name, fluent in fluents.items()
         }
         booleans = {name for name, fluent in fluents.items() if fluent.type.is_bool_type()}
         constraints = [
-            each
+            constraint
             for node in problem.trajectory_constraints
-            for each in self._constraints(node, (), {})
+            for constraint in self._constraints(node, (), {})
         ]
         goal = join(True, [self._expressions.condition(goal, {}) for goal in problem.goals])
         if self._may_lack_numbers:
@@ -123,9 +125,9 @@ class Translation:
         )
         self.task = self._with_time(self.task)
         constraints += (
-            each
+            constraint
             for name in sorted(self.task.changing_functions)
-            for each in self._bounds(fluents[name])
+            for constraint in self._bounds(fluents[name])
         )
         self.task = replace(self.task, constraints=tuple(constraints))
         if metrics:
@@ -146,15 +148,18 @@ class Translation:
             expression, sign = self._expressions.number(metric.expression, {}), -1
         elif any(
             term.function in task.changing_functions
-            for term in functions_in(*(each.cost for each in task.schemas))
+            for term in functions_in(*(schema.cost for schema in task.schemas))
         ):
             expression = FunctionTerm(TOTAL_COST, ())
             charged = [
                 replace(
-                    each,
-                    updates=(*each.updates, Update((), TRUE, "increase", expression, each.cost)),
+                    schema,
+                    updates=(
+                        *schema.updates,
+                        Update((), TRUE, "increase", expression, schema.cost),
+                    ),
                 )
-                for each in task.schemas
+                for schema in task.schemas
             ]
             task = replace(task, schemas=charged)
         else:
@@ -169,8 +174,8 @@ class Translation:
                 for part in node.args:
                     yield from self._constraints(part, variables, scope)
             case "FORALL":
-                own, inner = self._expressions.bind(node.variables(), scope)
-                yield from self._constraints(node.arg(0), variables + own, inner)
+                quantified, inner = self._expressions.bind(node.variables(), scope)
+                yield from self._constraints(node.arg(0), variables + quantified, inner)
             case "BOOL_CONSTANT":
                 yield Constraint("always", variables, (self._expressions.condition(node, scope),))
             case "ALWAYS" | "SOMETIME" | "AT_MOST_ONCE" | "SOMETIME_BEFORE" | "SOMETIME_AFTER":
@@ -195,9 +200,9 @@ class Translation:
         """The defaults but false, then the explicit values, which override them."""
         for fluent, default in self._problem.fluents_defaults.items():
             if not default.is_false():
-                domains = (self._problem.objects(each.type) for each in fluent.signature)
+                domains = (self._problem.objects(parameter.type) for parameter in fluent.signature)
                 for objects in product(*domains):
-                    arguments = tuple(self._object_names[each] for each in objects)
+                    arguments = tuple(self._object_names[item] for item in objects)
                     yield (self._fluent_names[fluent], arguments), self._constant(default)
         for expression, value in self._problem.explicit_initial_values.items():
             yield self._expressions.atom(expression, {})[:2], self._constant(value)
@@ -221,7 +226,7 @@ class Translation:
         """What happens at one instant. It has the cost of the action `priced`, if that is given."""
         parameters, scope = declared
         precondition = join(
-            True, [self._expressions.condition(each, scope) for each in preconditions]
+            True, [self._expressions.condition(node, scope) for node in preconditions]
         )
         literals, effects, updates = [], list[Effect](), list[Update]()
         for effect in changes:
@@ -250,7 +255,7 @@ class Translation:
         conditions = [precondition, *further.assignments_agree(updates)]
         if self._may_lack_numbers:
             conditions.append(further.defined(precondition))
-            conditions += [self._effect_defined(each, scope, further) for each in changes]
+            conditions += [self._effect_defined(change, scope, further) for change in changes]
         precondition = join(True, conditions)
         return Schema(
             name, parameters, precondition, literals, effects, amount, None, tuple(updates)

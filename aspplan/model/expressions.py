@@ -58,7 +58,7 @@ def functions_in(*expressions: Expression) -> Iterator[FunctionTerm]:
 
 def terms_of(*expressions: Expression) -> list[str]:
     """The variables and objects in some expressions."""
-    return [term for each in functions_in(*expressions) for term in each.arguments]
+    return [term for function in functions_in(*expressions) for term in function.arguments]
 
 
 def value_of(expression: Expression, binding: Binding, values: Values) -> Fraction | None:

@@ -115,7 +115,7 @@ def negated(formula: Formula) -> Formula:
     if isinstance(formula, Comparison):
         return Comparison(formula.relation, formula.left, formula.right, not formula.positive)
     if isinstance(formula, Junction):
-        return Junction(not formula.conjunctive, tuple([negated(each) for each in formula.parts]))
+        return Junction(not formula.conjunctive, tuple([negated(part) for part in formula.parts]))
     return Quantified(not formula.conjunctive, formula.variable, negated(formula.body))
 
 
@@ -132,7 +132,7 @@ def quantify(conjunctive: bool, variables: Iterable[Variable], body: Formula) ->
         for part in parts:
             for name in part.free & neighbours.keys():
                 neighbours[name] |= part.free
-        variable = min(reversed(waiting), key=lambda each: len(neighbours[each.name]))
+        variable = min(reversed(waiting), key=lambda candidate: len(neighbours[candidate.name]))
         waiting.remove(variable)
         body = _push_in(conjunctive, variable, body)
     return body

@@ -69,7 +69,9 @@ class Constraint:
     conditions: tuple[Formula, ...]
 
     def text(self, binding: Binding) -> str:
-        return atom_text(self.kind, [formula_text(each, binding) for each in self.conditions])
+        return atom_text(
+            self.kind, [formula_text(condition, binding) for condition in self.conditions]
+        )
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ class Preference:
 
     @property
     def conditions(self) -> list[Formula]:
-        return [condition for each in self.constraints for condition in each.conditions]
+        return [condition for constraint in self.constraints for condition in constraint.conditions]
 
     @cached_property
     def guards(self) -> list[Literal]:
@@ -100,7 +102,9 @@ class Preference:
     @cached_property
     def violation(self) -> Formula | None:
         """What violates it, if it speaks of one state alone."""
-        is_plain = [(each.kind, each.variables) for each in self.constraints] == [("at end", ())]
+        is_plain = [(constraint.kind, constraint.variables) for constraint in self.constraints] == [
+            ("at end", ())
+        ]
         return negated(self.conditions[0]) if is_plain else None
 
 
@@ -128,24 +132,29 @@ class Schema:
     @property
     def all_literals(self) -> list[Literal]:
         """Those that it may make true, under any condition."""
-        return [*self.literals, *(each for effect in self.effects for each in effect.literals)]
+        return [
+            *self.literals,
+            *(literal for effect in self.effects for literal in effect.literals),
+        ]
 
     def each_effect(self) -> Iterator[tuple[Effect, Literal]]:
         """Each of those literals, with the effect that has its variables and its condition."""
         for effect in (Effect((), TRUE, self.literals), *self.effects):
-            yield from ((effect, each) for each in effect.literals)
+            yield from ((effect, literal) for literal in effect.literals)
 
     @property
     def changed_names(self) -> set[str]:
         """The predicates and functions that it may change."""
-        functions = {each.target.function for each in self.updates}
-        return functions.union(each.predicate for each in self.all_literals)
+        functions = {update.target.function for update in self.updates}
+        return functions.union(literal.predicate for literal in self.all_literals)
 
     @property
     def conditions(self) -> list[Formula]:
         """The precondition, then those of its effects."""
-        own = [each.condition for each in self.effects] + [each.condition for each in self.updates]
-        return [self.precondition, *own]
+        of_effects = [effect.condition for effect in self.effects] + [
+            update.condition for update in self.updates
+        ]
+        return [self.precondition, *of_effects]
 
 
 class DelayedEffect(NamedTuple):
@@ -174,16 +183,16 @@ class DurativeSchema:
 
     @property
     def at_end(self) -> list[Schema]:
-        return [self.end, *(each.then for each in self.delayed)]
+        return [self.end, *(effect.then for effect in self.delayed)]
 
     @property
     def further_conditions(self) -> list[Formula]:
         """Those that stand in none of its instantaneous parts."""
-        delayed = (part for each in self.delayed for part in (each.at_start, each.over_all))
+        delayed = (part for effect in self.delayed for part in (effect.at_start, effect.over_all))
         return [self.invariant, *self.bounds, *delayed]
 
     def mapped(self, change: Callable[[Schema], Schema]) -> "DurativeSchema":
-        delayed = tuple(each._replace(then=change(each.then)) for each in self.delayed)
+        delayed = tuple(effect._replace(then=change(effect.then)) for effect in self.delayed)
         return replace(self, start=change(self.start), end=change(self.end), delayed=delayed)
 
 
@@ -251,13 +260,13 @@ class LiftedTask:
     def all_schemas(self) -> list[Schema]:
         """All that can happen at an instant: actions, the ends of durative ones, timed changes."""
         durative, timed, *_ = self.temporal or Temporal((), ())
-        ends = (part for each in durative for part in (each.start, *each.at_end))
-        return [*self.schemas, *ends, *(each.change for each in timed)]
+        ends = (part for action in durative for part in (action.start, *action.at_end))
+        return [*self.schemas, *ends, *(event.change for event in timed)]
 
     def mapped(self, change: Callable[[Schema], Schema]) -> "LiftedTask":
         """The task with another schema in place of each, those of durative actions included."""
         temporal = self.temporal and self.temporal._replace(
-            durative=tuple(each.mapped(change) for each in self.temporal.durative)
+            durative=tuple(action.mapped(change) for action in self.temporal.durative)
         )
         return replace(self, schemas=list(map(change, self.schemas)), temporal=temporal)
 
@@ -273,16 +282,16 @@ class LiftedTask:
     @cached_property
     def changing(self) -> frozenset[str]:
         """The predicates that some effect or rule sets. The others are static."""
-        literals = (each for schema in self.all_schemas for each in schema.all_literals)
-        return self.derived.union(each.predicate for each in literals)
+        literals = (literal for schema in self.all_schemas for literal in schema.all_literals)
+        return self.derived.union(literal.predicate for literal in literals)
 
     @property
     def updates(self) -> list[Update]:
-        return [each for schema in self.all_schemas for each in schema.updates]
+        return [update for schema in self.all_schemas for update in schema.updates]
 
     @cached_property
     def changing_functions(self) -> frozenset[str]:
-        return frozenset(each.target.function for each in self.updates)
+        return frozenset(update.target.function for update in self.updates)
 
     @cached_property
     def changing_names(self) -> frozenset[str]:
@@ -292,23 +301,30 @@ class LiftedTask:
     def all_preferences(self) -> list[Preference]:
         return [
             *self.preferences,
-            *(each for schema in self.all_schemas for each in schema.preferences),
+            *(preference for schema in self.all_schemas for preference in schema.preferences),
         ]
 
     @property
     def watched_conditions(self) -> list[Formula]:
         """Those that a constraint or a preference follows through all states."""
-        preferred = (each for each in self.preferences if each.violation is None)
-        constraints = [*self.constraints, *(own for each in preferred for own in each.constraints)]
-        return [condition for each in constraints for condition in each.conditions]
+        preferred = (preference for preference in self.preferences if preference.violation is None)
+        constraints = [
+            *self.constraints,
+            *(constraint for preference in preferred for constraint in preference.constraints),
+        ]
+        return [condition for constraint in constraints for condition in constraint.conditions]
 
     def conditions(self) -> Iterator[Formula]:
         """Every condition, wherever it stands."""
         yield self.goal
         yield from (rule.body for stratum in self.strata for rule in stratum)
-        yield from (each for constraint in self.constraints for each in constraint.conditions)
-        yield from (each for preference in self.all_preferences for each in preference.conditions)
-        yield from (each for schema in self.all_schemas for each in schema.conditions)
+        yield from (
+            condition for constraint in self.constraints for condition in constraint.conditions
+        )
+        yield from (
+            condition for preference in self.all_preferences for condition in preference.conditions
+        )
+        yield from (condition for schema in self.all_schemas for condition in schema.conditions)
         for action in self.temporal.durative if self.temporal else ():
             yield from action.further_conditions
 
@@ -316,9 +332,13 @@ class LiftedTask:
     def read_functions(self) -> frozenset[str]:
         """Those that a condition or a numeric effect depends on. Any other is a mere tally."""
         comparisons = [
-            each for condition in self.conditions() for each in comparisons_in(condition)
+            comparison
+            for condition in self.conditions()
+            for comparison in comparisons_in(condition)
         ]
-        expressions = [side for each in comparisons for side in (each.left, each.right)]
+        expressions = [
+            side for comparison in comparisons for side in (comparison.left, comparison.right)
+        ]
         expressions += [update.amount for update in self.updates]
         return frozenset(term.function for term in functions_in(*expressions))
 
@@ -360,7 +380,7 @@ class LiftedTask:
             return "preferences"
         if self.changing_functions:
             return "numeric fluents"
-        is_numeric = any(True for each in self.conditions() for _ in comparisons_in(each))
+        is_numeric = any(True for condition in self.conditions() for _ in comparisons_in(condition))
         return "numeric comparisons" if is_numeric else None
 
     def refuse_time(self, feature: str) -> None:
@@ -382,8 +402,8 @@ class LiftedTask:
 
     @property
     def shares_names(self) -> bool:
-        starts = [each.start for each in self.temporal.durative] if self.temporal else []
-        return len({each.name for each in self.schemas + starts}) < len(self.schemas + starts)
+        starts = [action.start for action in self.temporal.durative] if self.temporal else []
+        return len({schema.name for schema in self.schemas + starts}) < len(self.schemas + starts)
 
     def evaluate(self, expression: Expression, binding: Binding) -> Fraction | None:
         """The value of an expression in the initial state; None if it is undefined."""

@@ -62,7 +62,9 @@ class AtomSet:
         """Extend the binding in every way, but for those that leave a guard without an atom."""
         found = [binding]
         for variable in variables:
-            found = [longer for each in found for longer in self._extended(variable, guards, each)]
+            found = [
+                longer for shorter in found for longer in self._extended(variable, guards, shorter)
+            ]
         return found
 
     def _extended(

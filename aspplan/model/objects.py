@@ -31,8 +31,8 @@ class Objects:
 
     def can_overlap(self, first: tuple[str, ...], second: tuple[str, ...]) -> bool:
         """Whether some object, of this problem or another, can be of both types."""
-        ones, others = self.beneath(first), self.beneath(second)
-        if "object" in ones | others or ones & others:
+        firsts, others = self.beneath(first), self.beneath(second)
+        if "object" in firsts | others or firsts & others:
             return True
         return not self.of(first).keys().isdisjoint(self.of(second))
 
@@ -40,8 +40,10 @@ class Objects:
         """The objects of any of these types, as an ordered set."""
         if types not in self._members:
             seen = self.beneath(types)
-            positions = sorted(at for name in seen for at in self._direct.get(name, ()))
-            members = self.names if "object" in seen else [self.names[at] for at in positions]
+            positions = sorted(position for name in seen for position in self._direct.get(name, ()))
+            members = (
+                self.names if "object" in seen else [self.names[position] for position in positions]
+            )
             self._members[types] = dict.fromkeys(members)
         return self._members[types]
 

@@ -63,17 +63,17 @@ class Reads:
             if self._is_derived(place := waiting.pop()):
                 waiting += (fresh := self._in_body_of(place.atom) - found)
                 found |= fresh
-        return {each for each in found if not self._is_derived(each)}
+        return {place for place in found if not self._is_derived(place)}
 
     def of_effects(self, schema: Schema, binding: Binding) -> set[Place]:
         """What the conditions of its effects read, and their amounts."""
         found = set[Place]()
         for effect in schema.effects:
-            for each in self.firings(effect.variables, effect.condition, binding):
-                found |= self.of([effect.condition], each)
+            for inner in self.firings(effect.variables, effect.condition, binding):
+                found |= self.of([effect.condition], inner)
         for update in schema.updates:
-            for each in self.firings(update.variables, update.condition, binding):
-                found |= self.of([update.condition], each) | self._numbers([update.amount], each)
+            for inner in self.firings(update.variables, update.condition, binding):
+                found |= self.of([update.condition], inner) | self._numbers([update.amount], inner)
         return found
 
     def firings(
@@ -81,18 +81,20 @@ class Reads:
     ) -> list[Binding]:
         """The extensions of a binding under which a condition may hold."""
         bindings = self._extensions(variables, necessary_atoms(condition), binding)
-        return [each for each in bindings if self._in(condition, each) is not False]
+        return [inner for inner in bindings if self._in(condition, inner) is not False]
 
     def _extensions(
         self, variables: tuple[Variable, ...], guards: list[Literal], binding: Binding
     ) -> list[Binding]:
         """The extensions of a binding, but for those under which a static guard is false."""
         changing, found = self._task.changing, [binding]
-        static = [each for each in guards if not (self._as_written or each.predicate in changing)]
+        static = [
+            guard for guard in guards if not (self._as_written or guard.predicate in changing)
+        ]
         for variable in variables:
             shorter, found = found, []
-            for each in shorter:
-                found += (longer := self._static.bindings([variable], static, each))
+            for partial in shorter:
+                found += (longer := self._static.bindings([variable], static, partial))
                 self._spend(len(longer))
         return found
 
@@ -109,15 +111,17 @@ class Reads:
             found = set[Place]()
             for rule in self._rules[atom[0]]:
                 given = dict(zip(rule.head.arguments, atom[1], strict=True))
-                others = tuple(each for each in rule.parameters if each.name not in given)
-                for each in self._extensions(others, [], given):
-                    found |= _places(self._in(rule.body, each))
+                others = tuple(
+                    parameter for parameter in rule.parameters if parameter.name not in given
+                )
+                for inner in self._extensions(others, [], given):
+                    found |= _places(self._in(rule.body, inner))
             self._in_bodies[atom] = found
         return self._in_bodies[atom]
 
     def _numbers(self, expressions: list[Expression], binding: Binding) -> set[Place]:
         changing, terms = self._task.changing_functions, functions_in(*expressions)
-        return {Place(each.atom(binding), True) for each in terms if each.function in changing}
+        return {Place(term.atom(binding), True) for term in terms if term.function in changing}
 
     def _in(self, formula: Formula, binding: Binding) -> _Found:
         if isinstance(formula, Comparison):
@@ -131,14 +135,14 @@ class Reads:
             cases = [(part, binding) for part in formula.parts]
         else:
             bindings = self._extensions((formula.variable,), formula.guards, binding)
-            cases = [(formula.body, each) for each in bindings]
+            cases = [(formula.body, inner) for inner in bindings]
         found, is_decided = set[Place](), not self._as_written
         for part, inner in cases:
-            if not isinstance(own := self._in(part, inner), bool):
-                found |= own
+            if not isinstance(read := self._in(part, inner), bool):
+                found |= read
                 is_decided = False
-            elif own != formula.conjunctive:
-                return own
+            elif read != formula.conjunctive:
+                return read
         return formula.conjunctive if is_decided else found
 
 
@@ -153,17 +157,17 @@ def names_beneath(task: LiftedTask, formulas: Iterable[Formula]) -> set[str]:
 
 def signs_beneath(task: LiftedTask, formulas: Iterable[Formula]) -> set[tuple[str, bool]]:
     """The same names, each with the truth that can help the formulas. A function has both."""
-    signs, waiting = set[tuple[str, bool]](), [(each, True) for each in formulas]
+    signs, waiting = set[tuple[str, bool]](), [(formula, True) for formula in formulas]
     while waiting:
         formula, wanted = waiting.pop()
         for leaf in leaves_of(formula):
             if isinstance(leaf, Comparison):
                 terms = functions_in(leaf.left, leaf.right)
-                signs.update((each.function, truth) for each in terms for truth in (False, True))
+                signs.update((term.function, truth) for term in terms for truth in (False, True))
             elif (sign := (leaf.predicate, leaf.positive == wanted)) not in signs:
                 signs.add(sign)
                 rules = (rule for stratum in task.strata for rule in stratum)
                 waiting += (
-                    (each.body, sign[1]) for each in rules if each.head.predicate == sign[0]
+                    (rule.body, sign[1]) for rule in rules if rule.head.predicate == sign[0]
                 )
     return signs

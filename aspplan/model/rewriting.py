@@ -23,8 +23,8 @@ def is_constant(formula: Formula, truth: bool) -> bool:
 
 
 def _folded(conjunctive: bool, parts: Iterable[Formula]) -> Formula:
-    joined = join(conjunctive, own := list(parts))
-    if any(is_constant(each, not conjunctive) for each in own):
+    joined = join(conjunctive, listed := list(parts))
+    if any(is_constant(part, not conjunctive) for part in listed):
         return FALSE if conjunctive else TRUE
     return (TRUE if conjunctive else FALSE) if is_constant(joined, conjunctive) else joined
 
@@ -42,15 +42,15 @@ class Rewriting:
 
     def __init__(
         self,
-        literal: Callable[[Literal], Formula] = lambda each: each,
-        term: Callable[[FunctionTerm], Expression] = lambda each: each,
-        comparison: Callable[[Comparison], Formula] = lambda each: each,
+        literal: Callable[[Literal], Formula] = lambda literal: literal,
+        term: Callable[[FunctionTerm], Expression] = lambda term: term,
+        comparison: Callable[[Comparison], Formula] = lambda comparison: comparison,
     ) -> None:
         self._literal, self._term, self._comparison = literal, term, comparison
 
     def expression(self, expression: Expression) -> Expression:
         if isinstance(expression, Arithmetic):
-            operands = tuple([self.expression(each) for each in expression.operands])
+            operands = tuple([self.expression(operand) for operand in expression.operands])
             return Arithmetic(expression.operator, operands)
         return self._term(expression) if isinstance(expression, FunctionTerm) else expression
 
@@ -61,7 +61,7 @@ class Rewriting:
             left, right = self.expression(formula.left), self.expression(formula.right)
             return self._comparison(Comparison(formula.relation, left, right, formula.positive))
         if isinstance(formula, Junction):
-            return _folded(formula.conjunctive, [self.formula(each) for each in formula.parts])
+            return _folded(formula.conjunctive, [self.formula(part) for part in formula.parts])
         if is_constant(body := self.formula(formula.body), formula.conjunctive):
             return body
         return Quantified(formula.conjunctive, formula.variable, body)
@@ -70,20 +70,23 @@ class Rewriting:
         """It rewrites all that the schema reads, and nothing that it changes."""
         updates = [
             replace(
-                each, condition=self.formula(each.condition), amount=self.expression(each.amount)
+                update,
+                condition=self.formula(update.condition),
+                amount=self.expression(update.amount),
             )
-            for each in schema.updates
+            for update in schema.updates
         ]
         preferences = []
-        for each in schema.preferences:
-            wanted = tuple([self.formula(part) for part in each.conditions])
-            constraints = (replace(each.constraints[0], conditions=wanted),)
-            preferences.append(replace(each, constraints=constraints))
+        for preference in schema.preferences:
+            wanted = tuple([self.formula(part) for part in preference.conditions])
+            constraints = (replace(preference.constraints[0], conditions=wanted),)
+            preferences.append(replace(preference, constraints=constraints))
         return replace(
             schema,
             precondition=self.formula(schema.precondition),
             effects=[
-                replace(each, condition=self.formula(each.condition)) for each in schema.effects
+                replace(effect, condition=self.formula(effect.condition))
+                for effect in schema.effects
             ],
             updates=tuple(updates),
             preferences=tuple(preferences),

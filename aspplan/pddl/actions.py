@@ -107,7 +107,7 @@ class ActionReader(ConditionReader):
             parameters,
             precondition,
             plain.literals,
-            [each for each in self._nested if each.literals],
+            [nested for nested in self._nested if nested.literals],
             Fraction(0),
             form,
             tuple(self._updates),

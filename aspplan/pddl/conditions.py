@@ -163,11 +163,15 @@ class ConditionReader:
                     return join(True, parts)
                 case "forall":
                     declaration, body = expect_arguments(form, 2)
-                    own, inner = self.bind(expect_form(declaration, "variables"), scope)
+                    quantified, inner = self.bind(expect_form(declaration, "variables"), scope)
                     known = len(found)
-                    hard = self.with_preferences(body, inner, found, (variables + own, excuses))
+                    hard = self.with_preferences(
+                        body, inner, found, (variables + quantified, excuses)
+                    )
                     return (
-                        TRUE if found[known:] and not parts_of(hard) else quantify(True, own, hard)
+                        TRUE
+                        if found[known:] and not parts_of(hard)
+                        else quantify(True, quantified, hard)
                     )
                 case "imply":
                     premise, conclusion = expect_arguments(form, 2)

@@ -22,9 +22,9 @@ def read_constraints(
 ) -> tuple[Constraint, ...]:
     """The constraints that must hold. Those that are only preferred are added to `preferences`."""
     return tuple(
-        each
+        constraint
         for item in items
-        for each in _constraints(ConditionReader(declared), item, (), {}, preferences)
+        for constraint in _constraints(ConditionReader(declared), item, (), {}, preferences)
     )
 
 
@@ -43,11 +43,11 @@ def _constraints(
             inside = (
                 _constraints(reader, part, variables, scope, preferences) for part in form[1:]
             )
-            return [each for own in inside for each in own]
+            return [constraint for of_part in inside for constraint in of_part]
         if kind == "forall":
             declaration, body = expect_arguments(form, 2)
-            own, inner = reader.bind(expect_form(declaration, "variables"), scope)
-            return _constraints(reader, body, variables + own, inner, preferences)
+            quantified, inner = reader.bind(expect_form(declaration, "variables"), scope)
+            return _constraints(reader, body, variables + quantified, inner, preferences)
         if kind == "preference":
             if preferences is None:
                 raise malformed(form, "a preference stands inside another")

@@ -13,7 +13,7 @@ def with_counters_started(task: LiftedTask) -> LiftedTask:
 
     The metric takes such a *counter* as 0 too. For all else it has no value until it is changed.
     """
-    counters = {each.target.function for each in task.updates if each.operation != ASSIGN}
+    counters = {update.target.function for update in task.updates if update.operation != ASSIGN}
 
     def from_zero(term: FunctionTerm) -> FunctionTerm:
         return term._replace(default=Fraction(0)) if term.function in counters else term

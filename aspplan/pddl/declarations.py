@@ -102,8 +102,8 @@ class Declarations:
                 known = self._object_types.setdefault(str(name), set())
                 types = set(self._known_types(type_names))
                 if type_names and types != set(type_names):
-                    for each in (name, *type_names):  # the undeclared type may be an object too
-                        self.findings.lose(each, declares=True)
+                    for word in (name, *type_names):  # the undeclared type may be an object too
+                        self.findings.lose(word, declares=True)
                 elif type_names and known - {"object"} and not types <= known:
                     cause = f"'{name}' is declared again with another type, and gets both"
                     self.warn(name, cause, "duplicate")
@@ -174,12 +174,12 @@ class Declarations:
         is_typed = all(name in self.objects.of(types) for name, types in pairs)
         return is_typed and len(arguments) == len(signature)
 
-    def check_variable(self, word: Word, own: Types, expected: Types) -> None:
+    def check_variable(self, word: Word, actual: Types, expected: Types) -> None:
         """Warn of an argument that can never have the type that its predicate declares."""
-        is_misfit = own != expected and not self.objects.can_overlap(own, expected)
-        if is_misfit and self.findings.lost_names.isdisjoint(own + expected):
-            self._refuse_forgotten((*own, *expected))
-            kinds = f"of type {type_text(own)}, and so never of the expected type"
+        is_misfit = actual != expected and not self.objects.can_overlap(actual, expected)
+        if is_misfit and self.findings.lost_names.isdisjoint(actual + expected):
+            self._refuse_forgotten((*actual, *expected))
+            kinds = f"of type {type_text(actual)}, and so never of the expected type"
             self.warn(word, f"'{word}' is {kinds} {type_text(expected)}", "wrong-type")
 
     def object_name(self, word: Word, types: Types) -> str:

@@ -56,12 +56,12 @@ def _domain_candidates(problem: Path) -> list[Path]:
     name = problem.name
     names = ["domain.pddl", f"{problem.stem}-domain{problem.suffix}", f"{name[:3]}-domain.pddl"]
     names += [f"{problem.stem}-domain.pddl", f"domain_{name}", f"domain-{name}"]
-    return [problem.with_name(each) for each in dict.fromkeys(names)]
+    return [problem.with_name(candidate) for candidate in dict.fromkeys(names)]
 
 
 def find_definitions(sources: list[Source]) -> tuple[Form, Form]:
     """The `(define ...)` forms of the domain and of the problem, wherever they stand."""
-    files = (parse(as_pddl_text(each)[0]) for each in dict.fromkeys(sources))
+    files = (parse(as_pddl_text(source)[0]) for source in dict.fromkeys(sources))
     return both_definitions(definitions_in(files, Findings()))
 
 

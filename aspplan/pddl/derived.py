@@ -48,7 +48,9 @@ def _read_rule(section: Form, head: Form, reader: ConditionReader) -> DerivedRul
         atom = reader.atom(head, scope)
         hidden = [variable for variable in variables if variable.name not in atom.free]
         body = quantify(False, hidden, reader.condition(values.get(":context", Form()), scope))
-        return DerivedRule(atom, tuple(each for each in variables if each not in hidden), body)
+        return DerivedRule(
+            atom, tuple(variable for variable in variables if variable not in hidden), body
+        )
     faults, (parameters, scope) = reader.findings.faults, reader.bind(head[1:], {})
     if not parameters and reader.findings.faults > faults:  # their number is then unknown
         raise Skipped
@@ -65,18 +67,25 @@ def _stratify(
     """One stratum for each set of mutually recursive predicates, after those that it uses."""
     heads = dict.fromkeys(rule.head.predicate for rule in rules)
     number = {name: position for position, name in enumerate(heads)}
-    uses = [[each for each in literals_in(rule.body) if each.predicate in number] for rule in rules]
+    uses = [
+        [literal for literal in literals_in(rule.body) if literal.predicate in number]
+        for rule in rules
+    ]
     successors: list[list[int]] = [[] for _ in number]
     for rule, used in zip(rules, uses, strict=True):
-        successors[number[rule.head.predicate]] += [number[each.predicate] for each in used]
+        successors[number[rule.head.predicate]] += [number[literal.predicate] for literal in used]
     components = strongly_connected_components(successors)
-    level = {member: at for at, component in enumerate(components) for member in component}
+    level = {
+        member: position for position, component in enumerate(components) for member in component
+    }
     strata: list[list[DerivedRule]] = [[] for _ in components]
     for rule, used, section in zip(rules, uses, sections, strict=True):
-        own = level[number[rule.head.predicate]]
-        if any(not each.positive and level[number[each.predicate]] == own for each in used):
+        stratum = level[number[rule.head.predicate]]
+        if any(
+            not literal.positive and level[number[literal.predicate]] == stratum for literal in used
+        ):
             cause = f"the derived predicate '{rule.head.predicate}' depends on its own negation"
             cause += ", so the rules cannot be stratified"
-            findings.error(malformed(section, cause, "derived-predicate"), ("stratum", own))
-        strata[own].append(rule)
+            findings.error(malformed(section, cause, "derived-predicate"), ("stratum", stratum))
+        strata[stratum].append(rule)
     return strata

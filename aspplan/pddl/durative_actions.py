@@ -37,8 +37,8 @@ class DurativeReader(ActionReader):
             bounds = self._bounds(values.get(":duration", Form()), scope, START)
         for part in _conjuncts(values.get(":condition", Form())):
             with self.findings.skipping():
-                for tag, own in conditions_by_tag(part).items():
-                    conditions[tag] += own
+                for tag, conjuncts in conditions_by_tag(part).items():
+                    conditions[tag] += conjuncts
         for part in _conjuncts(values.get(":effect", Form())):
             with self.findings.skipping(part):
                 effects += tagged_effects(part)
@@ -48,7 +48,9 @@ class DurativeReader(ActionReader):
                 parameters,
                 scope,
                 form_like(form, "and", *conditions[tag]),
-                form_like(form, "and", *(_plain(each) for each in effects if _is_at(each, tag))),
+                form_like(
+                    form, "and", *(_plain(effect) for effect in effects if _is_at(effect, tag))
+                ),
             )
             for tag in (START, END)
         )
@@ -58,14 +60,14 @@ class DurativeReader(ActionReader):
         )
         if preferences:
             raise unsupported(conditions[ALL][0], f"preferences '{ALL}'")
-        delayed = (each for each in effects if not _is_at(each, each.tag))
+        delayed = (effect for effect in effects if not _is_at(effect, effect.tag))
         return DurativeSchema(
             start,
             invariant,
             end,
-            tuple(each for tag, each in bounds if tag == START),
-            tuple(each for tag, each in bounds if tag == END),
-            tuple([self._delayed(form, parameters, scope, each) for each in delayed]),
+            tuple(bound for tag, bound in bounds if tag == START),
+            tuple(bound for tag, bound in bounds if tag == END),
+            tuple([self._delayed(form, parameters, scope, effect) for effect in delayed]),
         )
 
     def is_numeric(self, node: Node) -> bool:
@@ -79,9 +81,9 @@ class DurativeReader(ActionReader):
     def _bounds(self, node: Node, scope: Scope, tag: str) -> list[tuple[str, Comparison]]:
         form = expect_form(node, "a constraint on ?duration")
         if not form or form.head == "and":
-            return [each for part in form[1:] for each in self._bounds(part, scope, tag)]
-        if (own := tag_of(form)) in (START, END):
-            return self._bounds(form[2], scope, own)
+            return [bound for part in form[1:] for bound in self._bounds(part, scope, tag)]
+        if (inner_tag := tag_of(form)) in (START, END):
+            return self._bounds(form[2], scope, inner_tag)
         if form.head not in RELATIONS or DURATION.function not in form:
             cause = f"expected a duration such as (= ?duration 5), found {describe(form)}"
             raise malformed(form, cause)
@@ -100,17 +102,17 @@ class DurativeReader(ActionReader):
     ) -> DelayedEffect:
         variables, scopes = tuple[Variable, ...](), [scope]
         for declaration in effect.declarations:
-            own, inner = self.bind(expect_form(declaration, "variables"), scopes[-1])
-            variables += own
+            quantified, inner = self.bind(expect_form(declaration, "variables"), scopes[-1])
+            variables += quantified
             scopes.append(inner)
 
         def premise(wanted: str) -> Formula:
-            own = [(depth, each) for depth, tag, each in effect.premises if tag == wanted]
-            return join(True, [self.condition(each, scopes[depth]) for depth, each in own])
+            tagged = [(depth, node) for depth, tag, node in effect.premises if tag == wanted]
+            return join(True, [self.condition(node, scopes[depth]) for depth, node in tagged])
 
         body = effect.body
-        for _, tag, each in effect.premises:
-            body = form_like(body, "when", each, body) if tag == END else body
+        for _, tag, node in effect.premises:
+            body = form_like(body, "when", node, body) if tag == END else body
         then = self._instant(form, parameters + variables, scopes[-1], Form(), body)
         return DelayedEffect(variables, premise(START), premise(ALL), then)
 
@@ -121,14 +123,14 @@ def _conjuncts(form: Form) -> list[Node]:
 
 def _is_at(effect: TaggedEffect, tag: str) -> bool:
     """Whether it happens at this end, and reads nothing at any other time."""
-    return effect.tag == tag and all(own == tag for _, own, _ in effect.premises)
+    return effect.tag == tag and all(premise_tag == tag for _, premise_tag, _ in effect.premises)
 
 
 def _plain(effect: TaggedEffect) -> Form:
     """The effect inside its `when` and `forall` again."""
     body = effect.body
     for level in range(len(effect.declarations), -1, -1):
-        if premises := [each for depth, _, each in effect.premises if depth == level]:
+        if premises := [premise for depth, _, premise in effect.premises if depth == level]:
             body = form_like(body, "when", form_like(body, "and", *premises), body)
         if level:
             body = form_like(body, "forall", effect.declarations[level - 1], body)

@@ -90,30 +90,36 @@ class Findings:
         return _Skipping(self, part, declares)
 
     def lose(self, part: Node, declares: bool = False) -> None:
-        words = {each for each in nodes_in(part) if isinstance(each, Word)}
+        words = {node for node in nodes_in(part) if isinstance(node, Word)}
         self.lost_parts.append(part)
         self.lost_words |= words
         if declares:
             self.lost_names |= words
 
     def is_faulty(self, action: Form | None) -> bool:
-        return any(action is each for each in self.faulty_actions)
+        return any(action is faulty for faulty in self.faulty_actions)
 
     def has(self, *codes: str) -> bool:
-        return any(each.code in codes for each in (self._warnings | self._errors).values())
+        return any(
+            diagnostic.code in codes for diagnostic in (self._warnings | self._errors).values()
+        )
 
     @property
     def warnings(self) -> list[str]:
         """As a result has them."""
-        texts = [f"{each._place}: {each.message}" for each in self._warnings.values()]
+        texts = [f"{warning._place}: {warning.message}" for warning in self._warnings.values()]
         return texts + ["further warnings are left out"] * self._has_left_out
 
     @property
     def diagnostics(self) -> list[Diagnostic]:
         """An error takes the place of a warning on its subject."""
         found = [
-            replace(each, message=each.message + _places_text(self._further.get(subject, []), each))
-            for subject, each in (self._warnings | self._errors).items()
+            replace(
+                diagnostic,
+                message=diagnostic.message
+                + _places_text(self._further.get(subject, []), diagnostic),
+            )
+            for subject, diagnostic in (self._warnings | self._errors).items()
         ]
         if self._has_left_out:
             cause = "there are too many errors or warnings, and further ones are left out"
@@ -159,10 +165,10 @@ def _continues(earlier: Error | None, error: Error) -> bool:
 
 
 def _places_text(nodes: list[Node], first: Diagnostic) -> str:
-    places = [each.source.error("", each.offset) for each in nodes[:_MOST_FURTHER_PLACES]]
+    places = [node.source.error("", node.offset) for node in nodes[:_MOST_FURTHER_PLACES]]
     texts = dict.fromkeys(
-        f"line {each.line}" if each.file == first.file else f"line {each.line} of {each.file}"
-        for each in places
+        f"line {place.line}" if place.file == first.file else f"line {place.line} of {place.file}"
+        for place in places
     )
     more = f", and {len(nodes) - len(places)} more" * (len(nodes) > len(places))
     return f" (also at {', '.join(texts)}{more})" if nodes else ""

@@ -69,7 +69,7 @@ def _undeclared_function(fact: Form, declared: Declarations) -> Word | None:
     if not isinstance(name, Word) or not name[0].isalpha():
         return None
     known = declared.functions, declared.predicates, declared.objects.declared
-    return None if any(name in each for each in known) else name
+    return None if any(name in names for names in known) else name
 
 
 def _check_equality(form: Form, reader: ConditionReader) -> None:

@@ -40,8 +40,8 @@ class _MetricReader(ConditionReader):
     """Reads what only a metric may: total-time, and how often a preference is violated."""
 
     def __init__(self, declared: Declarations) -> None:
-        super().__init__(own := copy(declared))
-        own.functions = {TOTAL_TIME: [], **declared.functions}
+        super().__init__(extended := copy(declared))
+        extended.functions = {TOTAL_TIME: [], **declared.functions}
 
     def function_term(self, node: Node, scope: Scope) -> FunctionTerm:
         if not isinstance(node, Form) or node.head != IS_VIOLATED:
@@ -108,13 +108,13 @@ def with_metric(
 def _without_unread_cost(task: LiftedTask) -> LiftedTask:
     """Once the actions have their costs, total-cost is a number of the task only if it is read."""
     terms = functions_in(task.metric.expression) if task.metric else ()
-    is_in_metric = any(each.function == TOTAL_COST for each in terms)
+    is_in_metric = any(term.function == TOTAL_COST for term in terms)
     if task.temporal or TOTAL_COST in task.read_functions or (is_in_metric and not task.has_cost):
         return task
 
     def without_cost(schema: Schema) -> Schema:
-        costs = tuple(each for each in schema.updates if each.target.function == TOTAL_COST)
-        others = tuple(each for each in schema.updates if each.target.function != TOTAL_COST)
+        costs = tuple(update for update in schema.updates if update.target.function == TOTAL_COST)
+        others = tuple(update for update in schema.updates if update.target.function != TOTAL_COST)
         return replace(schema, updates=others, cost_updates=costs * is_in_metric)
 
     values = {atom: value for atom, value in task.function_values.items() if atom != _COST}
@@ -133,9 +133,9 @@ def _cost_weights(task: LiftedTask, metric: Metric) -> _Weights | None:
         return None
     weighted = {name for name, _ in weights}
     are_costs = all(
-        _is_cost(each, task.changing_functions)
-        for each in task.updates
-        if each.target.function in weighted
+        _is_cost(update, task.changing_functions)
+        for update in task.updates
+        if update.target.function in weighted
     )
     is_positive = all(weight >= 0 for atom, weight in weights.items() if atom != _ONE)
     return weights if metric.sign > 0 and is_positive and are_costs else None
@@ -152,7 +152,7 @@ def _weights_in(expression: Expression, task: LiftedTask) -> _Weights:
         if (value := task.evaluate(expression, {})) is None:
             raise _NoSumOfCosts
         return {_ONE: value}
-    total, *others = [_weights_in(each, task) for each in expression.operands]
+    total, *others = [_weights_in(operand, task) for operand in expression.operands]
     for other in others:
         if expression.operator in "+-":
             for atom, weight in other.items():

@@ -87,26 +87,26 @@ def mended(source: Source) -> tuple[list[tuple[str, int]], list[Mending]]:
     tokens, mendings = list(_tokens(source.text)), dict[int, Mending]()
     for _ in range(_MOST_MENDINGS):
         start, end, lacks_closing = _faulty_part(tokens)
-        texts = [each.text for each in tokens]
+        texts = [token.text for token in tokens]
         if end == len(tokens) and texts.count("(") == texts.count(")"):
             break
         slip, first = _slip(tokens, start, end, lacks_closing), tokens[start].offset
         last = tokens[end].offset if end < len(tokens) else len(source.text)
         mendings.setdefault(first, Mending(slip.error(source), first, last))
-        at = tokens.index(slip.token)
-        tokens[at : at + 1] = [slip.token._replace(text=each) for each in slip.mended]
-    return [(each.text, each.offset) for each in tokens], list(mendings.values())
+        position = tokens.index(slip.token)
+        tokens[position : position + 1] = [slip.token._replace(text=text) for text in slip.mended]
+    return [(token.text, token.offset) for token in tokens], list(mendings.values())
 
 
 def _slip(tokens: list[_Token], start: int, end: int, lacks_closing: bool) -> _Slip:
     open_forms: list[_Open] = []
     by_layout = None  # the first hint from indentation
-    for at, token in enumerate(tokens[:end]):
-        following = tokens[at + 1].text if at + 1 < len(tokens) else ""
-        if at >= start and token.text == "(" == following:
+    for position, token in enumerate(tokens[:end]):
+        following = tokens[position + 1].text if position + 1 < len(tokens) else ""
+        if position >= start and token.text == "(" == following:
             return _Slip("this opening parenthesis is one too many", token, ())
-        if at > start and open_forms:
-            form, before = open_forms[-1], tokens[at - 1]
+        if position > start and open_forms:
+            form, before = open_forms[-1], tokens[position - 1]
             if lacks_closing:
                 if _cannot_belong(form, before, token):
                     return by_layout or _missing(form, before)
@@ -124,8 +124,8 @@ def _slip(tokens: list[_Token], start: int, end: int, lacks_closing: bool) -> _S
         _advance(
             open_forms,
             token,
-            _head_after(tokens, at),
-            is_first=at == 0 or tokens[at - 1].text == "(",
+            _head_after(tokens, position),
+            is_first=position == 0 or tokens[position - 1].text == "(",
         )
     if lacks_closing:
         return by_layout or _missing(open_forms[-1], tokens[end - 1])
@@ -153,8 +153,8 @@ def _faulty_part(tokens: list[_Token]) -> tuple[int, int, bool]:
     The flag is true where that part leaves too many forms open.
     """
     start = depth = 0
-    for at, token in enumerate(tokens):
-        following = tokens[at + 1].text if at + 1 < len(tokens) else ""
+    for position, token in enumerate(tokens):
+        following = tokens[position + 1].text if position + 1 < len(tokens) else ""
         own_depth = None
         if token.text == "(" and following == "define":
             own_depth = 0
@@ -164,16 +164,21 @@ def _faulty_part(tokens: list[_Token]) -> tuple[int, int, bool]:
             own_depth = 2
         if own_depth is not None:
             if depth != own_depth:
-                return start, at, depth > own_depth
-            start = at
+                return start, position, depth > own_depth
+            start = position
         depth += (token.text == "(") - (token.text == ")")
         if depth < 0:
-            return start, at + 1, False
+            return start, position + 1, False
     return start, len(tokens), True
 
 
-def _head_after(tokens: list[_Token], at: int) -> str:
-    head, second, third = (*(each.text for each in tokens[at + 1 : at + 4]), "", "", "")[:3]
+def _head_after(tokens: list[_Token], position: int) -> str:
+    head, second, third = (
+        *(token.text for token in tokens[position + 1 : position + 4]),
+        "",
+        "",
+        "",
+    )[:3]
     is_time = second in ("start", "end", "all") or second[:1].isdigit()
     return _TIME_TAG if head in ("at", "over") and is_time and third == "(" else head
 

@@ -30,8 +30,8 @@ def as_pddl_text(source: Source) -> tuple[Source, tuple[tuple[str, int], ...]]:
     """The file with spaces in place of those, so that every offset stays; and a remark on each."""
     remarks = []
     for clean in (_without_fences, _without_prose, _without_commas):
-        text, own = clean(source)
-        remarks += own
+        text, new_remarks = clean(source)
+        remarks += new_remarks
         source = replace(source, text=text)
     return source, tuple(remarks)
 
@@ -50,7 +50,7 @@ def _without_fences(source: Source) -> tuple[str, list[tuple[str, int]]]:
     if "```" not in text and "~~~" not in text:
         return text, []
     fences = list(_FENCE.finditer(_COMMENT.sub(lambda comment: "." * len(comment[0]), text)))
-    starts, ends = [0, *(each.end() for each in fences)], [each.start() for each in fences]
+    starts, ends = [0, *(fence.end() for fence in fences)], [fence.start() for fence in fences]
     spans = zip(starts, [*ends, len(text)], strict=True)
     kept = [(start, end) for start, end in spans if _DEFINITIONS.match(text, start, end)]
     if not (fences and kept):

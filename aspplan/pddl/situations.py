@@ -35,7 +35,7 @@ def objects_source(earlier: Source | None, objects: Mapping[str, str]) -> Source
     if not isinstance(objects, Mapping):
         kind = type(objects).__name__
         raise UsageError(f"expected objects with their types, as in {{'cup': 'item'}}, not {kind}")
-    for name in (each for pair in objects.items() for each in pair):
+    for name in (word for pair in objects.items() for word in pair):
         if not (isinstance(name, str) and TOKEN.fullmatch(name)) or name[0] in "();-":
             raise UsageError(f"expected one word as an object or a type, not {name!r}")
     lines = [f"{name} - {kind}" for name, kind in objects.items()]
@@ -101,7 +101,7 @@ def _denies_value(fact: Form, reader: ConditionReader) -> bool:
 def with_goal(written: Written, source: Source) -> Written:
     """The task whose goal is the conjunction of the conditions in a text, preferences too."""
     reader, task = ConditionReader(written.declared.further(written.goal_warnings)), written.task
-    preferences = [each for each in task.preferences if not each.is_in_goal]
+    preferences = [preference for preference in task.preferences if not preference.is_in_goal]
     goal = join(True, [reader.with_preferences(form, {}, preferences) for form in parse(source)])
     task = replace(task, goal=goal, preferences=tuple(preferences))
     return replace(written, task=task, declared=reader.declared, goal_warnings=frozenset())

@@ -44,12 +44,14 @@ def conditions_by_tag(node: Node, outer: str | None = None) -> dict[str, list[No
         return conditions_by_tag(form[2], tag)
     if form.head == "and":
         for part in form[1:]:
-            for tag, own in conditions_by_tag(part, outer).items():
-                found[tag] += own
+            for tag, conjuncts in conditions_by_tag(part, outer).items():
+                found[tag] += conjuncts
     elif form.head == "forall":
         declaration, body = expect_arguments(form, 2)
-        for tag, own in conditions_by_tag(body, outer).items():
-            found[tag].append(form_like(form, "forall", declaration, form_like(body, "and", *own)))
+        for tag, conjuncts in conditions_by_tag(body, outer).items():
+            found[tag].append(
+                form_like(form, "forall", declaration, form_like(body, "and", *conjuncts))
+            )
     else:
         plain = _untagged(form, outer, tags := set[str]())
         if len(tags) > 1 or (tags == {ALL} and not outer and form.head != "preference"):
@@ -73,7 +75,7 @@ def _untagged(form: Form, outer: str | None, tags: set[str]) -> Form:
         return form
     first = 2 if form.head in ("exists", "forall") else 1
     parts = [
-        each if isinstance(each, Word) else _untagged(each, outer, tags) for each in form[first:]
+        part if isinstance(part, Word) else _untagged(part, outer, tags) for part in form[first:]
     ]
     return form_like(form, form.head, *form[1:first], *parts)
 
@@ -92,7 +94,7 @@ def tagged_effects(node: Node, around: TaggedEffect | None = None) -> list[Tagge
         return tagged_effects(form[2], around._replace(tag=tag))
     is_compound = any(isinstance(part, Form) for part in form)
     if form.head == "and" and (is_compound or len(form) == 1):
-        return [each for part in form[1:] for each in tagged_effects(part, around)]
+        return [effect for part in form[1:] for effect in tagged_effects(part, around)]
     if form.head == "forall" and is_compound:
         declaration, body = expect_arguments(form, 2)
         declarations = (*around.declarations, expect_form(declaration, "variables"))
@@ -100,8 +102,8 @@ def tagged_effects(node: Node, around: TaggedEffect | None = None) -> list[Tagge
     if form.head == "when" and is_compound:
         premise, body = expect_arguments(form, 2)
         by_tag, depth = conditions_by_tag(premise, around.tag or None), len(around.declarations)
-        own = ((depth, tag, each) for tag, parts in by_tag.items() for each in parts)
-        return tagged_effects(body, around._replace(premises=(*around.premises, *own)))
+        premises = ((depth, tag, conjunct) for tag, parts in by_tag.items() for conjunct in parts)
+        return tagged_effects(body, around._replace(premises=(*around.premises, *premises)))
     if not around.tag:
         cause = f"the effect {describe(form)} needs a time: put it inside '{START}' or '{END}'"
         raise malformed(form, cause, "time-tag")

@@ -32,7 +32,9 @@ def plan_in_answer(source: Source) -> list[tuple[int, str]] | None:
 def _last_witness(source: Source) -> str:
     try:
         calls = json.loads(source.text)["Call"]
-        return " ".join([each for call in calls for each in call.get("Witnesses", ())][-1]["Value"])
+        return " ".join(
+            [witness for call in calls for witness in call.get("Witnesses", ())][-1]["Value"]
+        )
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise source.error("this is clingo's output, but it holds no answer set", 0) from None
 
@@ -41,7 +43,7 @@ def _actions(atoms: str) -> list[tuple[int, str]]:
     found = _OCCURRENCE.findall(atoms)
     predicate = "happens" if any(name == "happens" for name, _, _ in found) else "occurs"
     placed = sorted((int(step), words) for name, words, step in found if name == predicate)
-    return [(at, " ".join(map(_unquoted, re.findall(_STRING, words)))) for at, words in placed]
+    return [(step, " ".join(map(_unquoted, re.findall(_STRING, words)))) for step, words in placed]
 
 
 def _unquoted(string: str) -> str:

@@ -54,7 +54,7 @@ class Event(NamedTuple):
         parts = [(self.schema, self.binding)]
         if self.run and self.kind == END:
             for effect, held in zip(self.run.action.delayed, self.run.held, strict=True):
-                parts += [(effect.then, each) for each in held]
+                parts += [(effect.then, binding) for binding in held]
         return parts
 
     def bounds(self) -> tuple[Comparison, ...]:
@@ -97,7 +97,7 @@ class Happenings:
         failures = []
         for event in events:
             try:
-                outcomes += [(event, each) for each in self._outcomes(event)]
+                outcomes += [(event, result) for result in self._outcomes(event)]
             except EventFailure as failure:
                 failures.append(failure)
         if failures:
@@ -105,18 +105,18 @@ class Happenings:
         if len(events) > 1:
             self._check_interference(events, outcomes)
         values: dict[Atom, Fraction] = {}
-        for event, each in outcomes:
-            self.violated += each.violated
-            for atom, value in each.values.items():
-                if atom in values and atom not in each.accumulated:
+        for event, result in outcomes:
+            self.violated += result.violated
+            for atom, value in result.values.items():
+                if atom in values and atom not in result.accumulated:
                     cause = f"its effects on {atom_text(*atom)} contradict each other"
                     raise EventFailure(event, cause, None)
                 earlier = values[atom] - self.state.values.get(atom, 0) if atom in values else 0
                 values[atom] = value + earlier
-        changes = [change for _, each in outcomes for change in each.changes]
+        changes = [change for _, result in outcomes for change in result.changes]
         self.state.change(sorted(changes, key=lambda change: change[1]), values)
         self._check_invariants(
-            events, {place for _, each in outcomes for place, _ in _writes(each)}
+            events, {place for _, result in outcomes for place, _ in _writes(result)}
         )
 
     def _check_invariants(self, events: list[Event], changed: set[Place]) -> None:
@@ -137,7 +137,7 @@ class Happenings:
         if key not in self._watches:
             places = self._reads[1].of([action.invariant], binding)
             for effect, held in zip(action.delayed, run.held, strict=True):
-                places.update(*(self._reads[1].of([effect.over_all], each) for each in held))
+                places.update(*(self._reads[1].of([effect.over_all], inner) for inner in held))
             self._watches[key] = _Watch(key, places)
             for place in places:
                 self._watches_on[place].add(self._watches[key])
@@ -161,8 +161,8 @@ class Happenings:
                 self._set_duration(run)
             if run and event.kind == START:
                 run.held = [
-                    state.satisfying(each.variables, each.at_start, run.binding)
-                    for each in run.action.delayed
+                    state.satisfying(effect.variables, effect.at_start, run.binding)
+                    for effect in run.action.delayed
                 ]
             return [outcome(self._task, state, *part) for part in event.parts()]
         except Failure as failure:
@@ -181,7 +181,7 @@ class Happenings:
             cause = f"the condition {unmet}, which it needs over all, does not hold{values}"
             raise EventFailure(start._replace(kind="during "), cause, unmet)
         run.held = [
-            [each for each in held if state.holds(effect.over_all, each)]
+            [binding for binding in held if state.holds(effect.over_all, binding)]
             for effect, held in zip(action.delayed, run.held, strict=True)
         ]
 
@@ -190,17 +190,17 @@ class Happenings:
     ) -> None:
         """Events may share a place only if all read it, add it, delete it, or add to it."""
         uses = defaultdict[Place, list[tuple[Event, str]]](list)
-        for event, each in outcomes:
-            for place, verb in _writes(each):
+        for event, result in outcomes:
+            for place, verb in _writes(result):
                 uses[place].append((event, verb))
         for event in events if uses else ():
             for place in uses.keys() & self._read_by(event):
                 uses[place].append((event, "reads"))
-        for place, own in uses.items():
-            for other, other_verb in own if len({verb for _, verb in own}) > 1 else ():
-                self._check_pair(place, other, other_verb, own)
-            if own[0][1] == "sets":
-                self._check_pair(place, *own[0], own)
+        for place, users in uses.items():
+            for other, other_verb in users if len({verb for _, verb in users}) > 1 else ():
+                self._check_pair(place, other, other_verb, users)
+            if users[0][1] == "sets":
+                self._check_pair(place, *users[0], users)
 
     def _check_pair(
         self, place: Place, other: Event, other_verb: str, uses: list[tuple[Event, str]]
@@ -218,22 +218,29 @@ class Happenings:
     def _read_by(self, event: Event) -> set[Place]:
         as_written, live = self._reads
         preferred = [
-            each for own in event.schema.preferences for each in own.conditions if not own.variables
+            condition
+            for preference in event.schema.preferences
+            for condition in preference.conditions
+            if not preference.variables
         ]
         conditions: list[Formula] = [event.schema.precondition, *event.bounds(), *preferred]
         places = as_written.of(conditions, event.binding)
         for schema, binding in event.parts():
             places |= live.of_effects(schema, binding)
         for effect in event.run.action.delayed if event.run and event.kind == START else ():
-            for each in live.firings(effect.variables, effect.at_start, event.binding):
-                places |= live.of([effect.at_start], each)
+            for inner in live.firings(effect.variables, effect.at_start, event.binding):
+                places |= live.of([effect.at_start], inner)
         return places
 
 
 def _invariant_key(run: ActionRun) -> Hashable:
     """A key that two runs share only if their invariants hold or fail together."""
     invariant = run.action.invariant
-    sides = (side for each in comparisons_in(invariant) for side in (each.left, each.right))
+    sides = (
+        side
+        for comparison in comparisons_in(invariant)
+        for side in (comparison.left, comparison.right)
+    )
     if run.action.delayed:
         return run
     duration = run.duration if DURATION in functions_in(*sides) else None
@@ -242,18 +249,18 @@ def _invariant_key(run: ActionRun) -> Hashable:
 
 def _with_hint(failure: EventFailure, outcomes: list[tuple[Event, ActionOutcome]]) -> EventFailure:
     """Say so if the missing atom comes at the same instant, as in plans printed without gaps."""
-    for event, each in outcomes:
-        if any(truth and atom_text(*atom) == failure.condition for atom, truth in each.changes):
+    for event, result in outcomes:
+        if any(truth and atom_text(*atom) == failure.condition for atom, truth in result.changes):
             cause = f"{failure.cause}; {event} adds it at the same instant, and the two need a gap"
             return EventFailure(failure.event, cause, failure.condition)
     return failure
 
 
-def _writes(each: ActionOutcome) -> Iterator[tuple[Place, str]]:
-    for atom, truth in each.changes:
+def _writes(result: ActionOutcome) -> Iterator[tuple[Place, str]]:
+    for atom, truth in result.changes:
         yield Place(atom), "adds" if truth else "deletes"
-    for atom in each.values:
-        yield Place(atom, True), "changes" if atom in each.accumulated else "sets"
+    for atom in result.values:
+        yield Place(atom, True), "changes" if atom in result.accumulated else "sets"
 
 
 def _within(bound: Comparison, run: ActionRun, state: LiftedState) -> Fraction:

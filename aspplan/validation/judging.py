@@ -65,8 +65,8 @@ def final_verdict(
     )
     return overall(
         [
-            own if own.judge == "clingo" else with_val(own, task, actions, deadline)
-            for actions, own in plans
+            ours if ours.judge == "clingo" else with_val(ours, task, actions, deadline)
+            for actions, ours in plans
         ]
     )
 
@@ -75,6 +75,8 @@ def overall(verdicts: list[Verdict]) -> Verdict:
     """The verdict on the first invalid plan, else on the first."""
     if len(verdicts) == 1:
         return verdicts[0]
-    at = next((at for at, verdict in enumerate(verdicts) if not verdict.valid), 0)
-    scope = f"all {len(verdicts)} plans; the first" if verdicts[at].valid else f"plan {at + 1}"
-    return replace(verdicts[at], message=f"{scope}: {verdicts[at].message}")
+    shown = next((position for position, verdict in enumerate(verdicts) if not verdict.valid), 0)
+    scope = (
+        f"all {len(verdicts)} plans; the first" if verdicts[shown].valid else f"plan {shown + 1}"
+    )
+    return replace(verdicts[shown], message=f"{scope}: {verdicts[shown].message}")

@@ -102,7 +102,7 @@ class LiftedState:
         """The extensions of a binding to these variables under which the condition holds."""
         self._derive_for(condition)
         candidates = self._atoms.bindings(variables, necessary_atoms(condition), binding)
-        return [each for each in candidates if self._holds(condition, each)]
+        return [inner for inner in candidates if self._holds(condition, inner)]
 
     def first_unmet(self, formula: Formula, binding: Binding) -> tuple[Formula, Binding] | None:
         """The first conjunct that does not hold, looked for inside `forall` too."""
@@ -180,12 +180,12 @@ class LiftedState:
                 open_parameters.append(parameter)
             elif binding[parameter.name] not in self._objects.of(parameter.types):
                 return
-        for each in self._atoms.bindings(open_parameters, guards, binding):
-            atom = (rule.head.predicate, rule.head.bound(each))
+        for full in self._atoms.bindings(open_parameters, guards, binding):
+            atom = (rule.head.predicate, rule.head.bound(full))
             if atom in fresh or atom in self._atoms:
                 continue
             # The body's own quantifiers must range freely again.
-            if self._holds(body, {name: each[name] for name, _ in rule.parameters}):
+            if self._holds(body, {name: full[name] for name, _ in rule.parameters}):
                 fresh[atom] = None
 
 

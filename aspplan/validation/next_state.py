@@ -43,9 +43,9 @@ def state_after(task: LiftedTask, action: Source) -> frozenset[str]:
         raise InputError(str(failure), action.name) from None
     except Failure as failure:
         raise InputError(f"{actions[0]}: {failure}", action.name) from None
-    atoms = (atom_text(*each) for each in state.basic_atoms() if each[0] in task.changing)
-    numbers = (each for each in state.values.items() if each[0][0] in task.changing_functions)
-    return frozenset([*atoms, *(value_text(*each) for each in numbers)])
+    atoms = (atom_text(*atom) for atom in state.basic_atoms() if atom[0] in task.changing)
+    numbers = (entry for entry in state.values.items() if entry[0][0] in task.changing_functions)
+    return frozenset([*atoms, *(value_text(*entry) for entry in numbers)])
 
 
 def _run_alone(task: LiftedTask, timed: TimedAction) -> Happenings:
@@ -84,10 +84,11 @@ def _instants(
 def _least(task: LiftedTask, action: DurativeSchema, binding: Binding) -> Fraction:
     """An action that may be as short as it likes, or only just too short, takes a gap more."""
     bounds = [
-        (each.relation, task.evaluate(each.right, binding) or Fraction(0)) for each in action.bounds
+        (limit.relation, task.evaluate(limit.right, binding) or Fraction(0))
+        for limit in action.bounds
     ]
     low = max([Fraction(0), *(value for relation, value in bounds if relation[0] != "<")])
     if (low or ("=", low) in bounds) and (">", low) not in bounds:
         return low
     highs = (value for relation, value in bounds if relation[0] == "<")
-    return low + min([Fraction(str(DEFAULT_EPSILON)), *((each - low) / 2 for each in highs)])
+    return low + min([Fraction(str(DEFAULT_EPSILON)), *((high - low) / 2 for high in highs)])

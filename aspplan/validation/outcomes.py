@@ -58,9 +58,11 @@ def outcome(
         raise Failure("the initial state gives no value to its cost")
     fired = [(literal, binding) for literal in schema.literals]
     for effect in schema.effects:
-        for each in state.satisfying(effect.variables, effect.condition, binding):
-            fired += [(literal, each) for literal in effect.literals]
-    changes = [((each.predicate, each.bound(values)), each.positive) for each, values in fired]
+        for inner in state.satisfying(effect.variables, effect.condition, binding):
+            fired += [(literal, inner) for literal in effect.literals]
+    changes = [
+        ((literal.predicate, literal.bound(values)), literal.positive) for literal, values in fired
+    ]
     changes.sort(key=lambda change: change[1])
     values, accumulated = _new_values(task, state, schema, binding)
     violated = tuple(violations(schema.preferences, state, binding))
@@ -74,10 +76,10 @@ def violations(
 ) -> list[str]:
     """A name for each violation of some preferences that speak of one state."""
     return [
-        each.name
-        for each in preferences
-        if each.violation is not None
-        for _ in state.satisfying(each.variables, each.violation, binding)
+        preference.name
+        for preference in preferences
+        if preference.violation is not None
+        for _ in state.satisfying(preference.variables, preference.violation, binding)
     ]
 
 
@@ -88,12 +90,12 @@ def _new_values(
     values: dict[Atom, Fraction] = {}
     operations: defaultdict[Atom, set[str]] = defaultdict(set)
     for update in schema.updates + schema.cost_updates:
-        for each in state.satisfying(update.variables, update.condition, binding):
-            atom, new = update.target.atom(each), update.amount
+        for inner in state.satisfying(update.variables, update.condition, binding):
+            atom, new = update.target.atom(inner), update.amount
             if update.operation != ASSIGN:
                 new = Arithmetic(UPDATES[update.operation], (values.get(atom, update.target), new))
-            if (value := value_of(new, each, state.values)) is None:
-                parts = [expression_text(part, each) for part in (update.target, update.amount)]
+            if (value := value_of(new, inner, state.values)) is None:
+                parts = [expression_text(part, inner) for part in (update.target, update.amount)]
                 effect = atom_text(update.operation, parts)[:_MAX_CONDITION_LENGTH]
                 raise Failure(f"the effect {effect} reads no value, or divides by zero", effect)
             operations[atom].add(update.operation)
@@ -102,7 +104,7 @@ def _new_values(
             if not (agrees and any(operations[atom] <= kind for kind in _COMPATIBLE)):
                 raise Failure(f"its effects on {atom_text(*atom)} contradict each other")
             values[atom] = value
-    return values, frozenset(atom for atom, own in operations.items() if own <= ADDITIVE)
+    return values, frozenset(atom for atom, used in operations.items() if used <= ADDITIVE)
 
 
 def bound(task: LiftedTask, schema: Schema, arguments: tuple[str, ...]) -> Binding:
@@ -128,18 +130,18 @@ def values_text(state: LiftedState, formula: Formula, binding: Binding) -> str:
     if not (unmet := state.first_unmet(formula, binding)):
         return ""
     formula, binding = unmet
-    ground = [each for each in comparisons_in(formula) if each.free <= binding.keys()]
-    sides = [side for each in ground[::-1] for side in (each.left, each.right)]
+    ground = [test for test in comparisons_in(formula) if test.free <= binding.keys()]
+    sides = [side for test in ground[::-1] for side in (test.left, test.right)]
     values = {
-        expression_text(each, binding)[:_MAX_CONDITION_LENGTH]: value_of(
-            each, binding, state.values
+        expression_text(expression, binding)[:_MAX_CONDITION_LENGTH]: value_of(
+            expression, binding, state.values
         )
-        for each in (*sides, *reversed(list(functions_in(*sides))))
-        if not isinstance(each, Fraction)
+        for expression in (*sides, *reversed(list(functions_in(*sides))))
+        if not isinstance(expression, Fraction)
     }
     # Under a quantifier, any value of its functions may have been compared.
-    quantified = [each for each in comparisons_in(formula) if each not in ground]
-    read = {term.function for each in quantified for term in functions_in(each.left, each.right)}
+    quantified = [test for test in comparisons_in(formula) if test not in ground]
+    read = {term.function for test in quantified for term in functions_in(test.left, test.right)}
     values |= {atom_text(*atom): value for atom, value in state.values.items() if atom[0] in read}
     parts = [
         f"{name} {'has no value' if value is None else f'is {in_brief(value)}'}"

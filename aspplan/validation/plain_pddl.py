@@ -47,15 +47,15 @@ def plain_texts(task: LiftedTask, actions: list[str]) -> tuple[str, str, list[st
     rules = [writer.rule(rule) for stratum in task.strata for rule in stratum]
     schemas = [writer.schema(schema) for schema in task.schemas]
     durative, timed, *_ = task.temporal or Temporal((), ())
-    schemas += [writer.durative(each, task.objects) for each in durative]
+    schemas += [writer.durative(action, task.objects) for action in durative]
     goal = writer.formula(task.goal)
     constraints = [
-        writer.constraint(each, binding)
-        for each in task.constraints
-        for binding in task.objects.bindings(each.variables)
+        writer.constraint(constraint, binding)
+        for constraint in task.constraints
+        for binding in task.objects.bindings(constraint.variables)
     ]
     facts = [writer.formula(Literal(*atom)) for atom in task.initial]
-    facts += [each for change in timed for each in writer.timed(change)]
+    facts += [fact for change in timed for fact in writer.timed(change)]
     facts += [
         f"(= {writer.expression(FunctionTerm(*atom))} {writer.expression(value)})"
         for atom, value in task.function_values.items()
@@ -64,7 +64,7 @@ def plain_texts(task: LiftedTask, actions: list[str]) -> tuple[str, str, list[st
     declared = [(writer.name("p", name), arity) for name, arity in task.predicates.items()]
     for types, predicate in writer.types.items():
         declared.append((predicate, 1))
-        facts += [f"({predicate} {writer.name('o', each)})" for each in task.objects.of(types)]
+        facts += [f"({predicate} {writer.name('o', member)})" for member in task.objects.of(types)]
     functions = [(writer.name("f", name), arity) for name, arity in writer.functions.items()]
     objects = " ".join(writer.name("o", name) for name in task.objects.names) or "spare"
     domain = (
@@ -79,7 +79,7 @@ def plain_texts(task: LiftedTask, actions: list[str]) -> tuple[str, str, list[st
     problem += f"\n(:constraints {atom_text('and', constraints)}))" if constraints else ")"
     calls = (words_of(action) for action in actions)
     plan = [
-        atom_text(writer.name("a", name), [writer.name("o", each) for each in arguments])
+        atom_text(writer.name("a", name), [writer.name("o", argument) for argument in arguments])
         for name, *arguments in calls
     ]
     return domain, problem, plan
@@ -87,7 +87,8 @@ def plain_texts(task: LiftedTask, actions: list[str]) -> tuple[str, str, list[st
 
 def _signatures(declared: list[tuple[str, int]]) -> str:
     return " ".join(
-        atom_text(name, [f"?v{at} - thing" for at in range(arity)]) for name, arity in declared
+        atom_text(name, [f"?v{position} - thing" for position in range(arity)])
+        for name, arity in declared
     )
 
 
@@ -113,8 +114,8 @@ class _Writer:
         )
 
     def _terms(self, terms: Iterable[str]) -> list[str]:
-        bound = (self._binding.get(each, each) for each in terms)
-        return [self.name("?v" if each[0] == "?" else "o", each) for each in bound]
+        bound = (self._binding.get(term, term) for term in terms)
+        return [self.name("?v" if term[0] == "?" else "o", term) for term in bound]
 
     def expression(self, expression: Expression) -> str:
         if isinstance(expression, Fraction):
@@ -126,12 +127,12 @@ class _Writer:
             name, terms, _ = expression
             self.functions[name] = len(terms)
             return atom_text(self.name("f", name), self._terms(terms))
-        operands = [self.expression(each) for each in expression.operands]
+        operands = [self.expression(operand) for operand in expression.operands]
         return reduce(lambda left, right: f"({expression.operator} {left} {right})", operands)
 
     def constraint(self, constraint: Constraint, binding: Binding) -> str:
         self._binding = binding
-        text = atom_text(constraint.kind, [self.formula(each) for each in constraint.conditions])
+        text = atom_text(constraint.kind, [self.formula(part) for part in constraint.conditions])
         self._binding = {}
         return text
 
@@ -156,7 +157,9 @@ class _Writer:
 
     def rule(self, rule: DerivedRule) -> str:
         """The head gets fresh variables, as an axiom's may hold constants and repeats."""
-        fresh = [Variable(f"?;{at}", ("object",)) for at in range(len(rule.head.arguments))]
+        fresh = [
+            Variable(f"?;{position}", ("object",)) for position in range(len(rule.head.arguments))
+        ]
         pairs = zip(fresh, rule.head.arguments, strict=True)
         if rule.head.arguments == tuple(name for name, _ in rule.parameters):
             head, body = rule.parameters, self._guarded(rule.parameters, rule.body)
@@ -193,17 +196,17 @@ class _Writer:
     def timed(self, timed: TimedChange) -> list[str]:
         facts = list(map(self.formula, timed.change.literals))
         facts += [
-            atom_text("=", map(self.expression, (each.target, each.amount)))
-            for each in timed.change.updates
+            atom_text("=", map(self.expression, (update.target, update.amount)))
+            for update in timed.change.updates
         ]
-        return [f"(at {as_decimal(timed.time)} {each})" for each in facts]
+        return [f"(at {as_decimal(timed.time)} {fact})" for fact in facts]
 
     def durative(self, action: DurativeSchema, objects: Objects) -> str:
         start, end = action.start, action.end
         bounds = [
-            f"({tag} ({each.relation} ?duration {self.expression(each.right)}))"
-            for tag, own in (("at start", action.start_bounds), ("at end", action.end_bounds))
-            for each in own
+            f"({tag} ({bound.relation} ?duration {self.expression(bound.right)}))"
+            for tag, tagged in (("at start", action.start_bounds), ("at end", action.end_bounds))
+            for bound in tagged
         ]
         effects = self._timed_effects("at start", start, objects, {}, "")
         effects += self._timed_effects("at end", end, objects, {}, "")
@@ -229,8 +232,8 @@ class _Writer:
         texts = []
         effects: list[Effect | Update] = [*schema.effects, *schema.updates]
         for effect in [Effect((), TRUE, schema.literals)] * bool(schema.literals) + effects:
-            for own in objects.bindings(effect.variables):
-                self._binding = {**outer, **own}
+            for inner in objects.bindings(effect.variables):
+                self._binding = {**outer, **inner}
                 parts = [effect] if isinstance(effect, Update) else effect.literals
                 for part in parts:
                     change = self._change(part) if isinstance(part, Update) else self.formula(part)

@@ -121,7 +121,7 @@ def read_plans_by_step(source: Source) -> list[list[Step]]:
     if is_console_output(source.text):
         timed = read_timed_plan(source)
         if timed or not _UNTIMED.search(source.text):
-            return [_in_steps(((each.start, each.action[1:-1]) for each in timed), Instant)]
+            return [_in_steps(((entry.start, entry.action[1:-1]) for entry in timed), Instant)]
     source = Source(source.name, _NO_ACTION.sub(lambda line: " " * len(line[0]), source.text))
     text = _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text)
     if (answer := plan_in_answer(Source(source.name, text))) is not None:
@@ -162,11 +162,11 @@ def _printed_plan(source: Source, text: str) -> list[Step] | None:
         actions = [match[1] for match in matches if match][::-1]
         if len(actions) < int(lengths[-1][1]):
             raise source.error("fewer actions stand above this line", lengths[-1].start())
-        return [[_action(each)] for each in actions]
+        return [[_action(action)] for action in actions]
     if found := _MADAGASCAR_PLAN.search(text):
         return _listed(source, *found.span(1))
     if enhsp := list(_ENHSP_PLAN.finditer(text)):
-        return _listed(source, *max(enhsp[::-1], key=lambda each: bool(each[1])).span(1))
+        return _listed(source, *max(enhsp[::-1], key=lambda match: bool(match[1])).span(1))
     for planner in (_DOWNWARD, _ENHSP, _FF, _MADAGASCAR, _UP_RESULT):
         if found := planner.search(text):
             raise source.error("this is a planner's output, but it holds no plan", found.start())
@@ -184,16 +184,16 @@ def _from_json(source: Source) -> list[list[Step]]:
     plans = []
     for entry in entries if isinstance(entries, list) else [None]:
         actions = entry.get("plan") if isinstance(entry, dict) else None
-        if not isinstance(actions, list) or not all(isinstance(each, str) for each in actions):
+        if not isinstance(actions, list) or not all(isinstance(action, str) for action in actions):
             raise source.error("this JSON holds no plan: expected a list of actions as 'plan'", 0)
         lines = Source(source.name, "\n".join(actions))
         plans.append(_listed(lines, 0, len(lines.text)))
         steps = entry.get("steps") if isinstance(entry, dict) else None
-        is_nested = isinstance(steps, list) and all(isinstance(each, list) for each in steps)
+        is_nested = isinstance(steps, list) and all(isinstance(step, list) for step in steps)
         if steps and is_nested and list(chain.from_iterable(steps)) == actions:
             flat = chain.from_iterable(plans.pop())
             plans.append(
-                [*(list(islice(flat, len(each))) for each in steps), *([each] for each in flat)]
+                [*(list(islice(flat, len(step))) for step in steps), *([action] for action in flat)]
             )
     return plans
 
@@ -210,7 +210,9 @@ def _listed(source: Source, start: int, end: int) -> list[Step]:
         found.sort(key=lambda entry: entry[0] or ())
         kind: type[Step] = list if _STEP_LABEL.search(source.text, start, end) else Instant
         return _in_steps(((time, words) for time, _, words in found), kind)
-    return _in_steps((step if marks else at, words) for at, (_, step, words) in enumerate(found))
+    return _in_steps(
+        (step if marks else position, words) for position, (_, step, words) in enumerate(found)
+    )
 
 
 def _on_line(

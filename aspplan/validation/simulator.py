@@ -58,7 +58,7 @@ def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
 
 def valid(task: LiftedTask, score: Score, message: str) -> Verdict:
     """The verdict on a valid plan, whose figures go at the end of the message."""
-    cost, metric = (None if each is None else as_number(each) for each in score[:2])
+    cost, metric = (None if figure is None else as_number(figure) for figure in score[:2])
     if score.cost is not None and (task.metric or not task.temporal):
         message += f", cost {as_decimal(score.cost)}"
     if task.metric and (score.metric != score.cost or score.cost is None):
@@ -82,18 +82,19 @@ def scored(task: LiftedTask, actions: list[str]) -> Score | Verdict:
         except Failure as failure:
             message = f"step {step}, {action}: {failure}"
             return Verdict(False, message, step=step, condition=failure.condition)
-    at_goal = [each for each in readings if each.state.holds(task.goal, {})]
-    if not (accepted := [each for each in at_goal if not trajectory.unmet(each.memory)]):
+    at_goal = [reading for reading in readings if reading.state.holds(task.goal, {})]
+    if not (accepted := [reading for reading in at_goal if not trajectory.unmet(reading.memory)]):
         what, unmet = "goal", unmet_text(readings[0].state, task.goal, {})
         if at_goal:
             what, unmet = "constraint", trajectory.unmet(at_goal[0].memory)
         message = f"after {counted(len(actions), 'action')}, the {what} {unmet} does not hold"
         message += "" if at_goal else values_text(readings[0].state, task.goal, {})
         return Verdict(False, message, condition=unmet)
-    scores = [_score(task, trajectory, each, len(actions)) for each in accepted]
+    scores = [_score(task, trajectory, reading, len(actions)) for reading in accepted]
     sign = task.metric.sign if task.metric else 1
     return min(
-        scores, key=lambda each: (each.cost or 0, each.metric is None, sign * (each.metric or 0))
+        scores,
+        key=lambda score: (score.cost or 0, score.metric is None, sign * (score.metric or 0)),
     )
 
 
@@ -148,7 +149,7 @@ def outcomes_along(task: LiftedTask, actions: list[str]) -> list[ActionOutcome]:
             readings = _advanced(task, free, readings, *words_of(action))
         except Failure as failure:
             raise InputError(f"step {step}, {action}: {failure}", "<plan>") from None
-    best = min(readings, key=lambda each: (not each.state.holds(task.goal, {}), each.cost))
+    best = min(readings, key=lambda reading: (not reading.state.holds(task.goal, {}), reading.cost))
     history, past = [], best.past
     while past:
         last, past = past
@@ -168,7 +169,7 @@ def states_along(task: LiftedTask, actions: list[str]) -> list[frozenset[str]]:
             texts.pop(atom, None)
             texts |= {atom: atom_text(*atom)} if truth else {}
         values |= _changing(task, new_values)
-        numbers = (value_text(*each) for each in values.items())
+        numbers = (value_text(*entry) for entry in values.items())
         states.append(frozenset([*texts.values(), *numbers]))
     return states
 

@@ -64,7 +64,7 @@ def read_timed_plan(source: Source) -> list[TimedAction]:
         raise source.error("this is a planner's output, but it holds no plan", console.start())
     else:
         actions = _listed(source, *plan_spans(text)[-1])
-    return sorted(actions, key=lambda each: each.start)
+    return sorted(actions, key=lambda action: action.start)
 
 
 def plan_spans(text: str) -> list[tuple[int, int]]:
@@ -111,7 +111,7 @@ def _from_json(source: Source) -> list[TimedAction]:
         cause = f"malformed JSON: {getattr(error, 'msg', 'it is nested too deeply')}"
         raise source.error(cause, getattr(error, "pos", 0)) from None
     entries = report.get("schedule") if isinstance(report, dict) else report
-    if not isinstance(entries, list) or not all(isinstance(each, dict) for each in entries):
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise source.error("this JSON holds no plan with times: expected a list as 'schedule'", 0)
     return _listed(Source(source.name, "\n".join(map(line_of, entries))))
 

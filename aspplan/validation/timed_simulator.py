@@ -33,7 +33,9 @@ _Meaning = Schema | DurativeSchema
 def simulate_timed(task: LiftedTask, plan: Sequence[TimedAction]) -> Verdict:
     if isinstance(score := timed_score(task, plan), Verdict):
         return score
-    ends = (each.start if head_of(each.action) in task.schemas_named else each.end for each in plan)
+    ends = (
+        timed.start if head_of(timed.action) in task.schemas_named else timed.end for timed in plan
+    )
     message = (
         f"{counted(len(plan), 'action')}, makespan {time_text(max(ends, default=Fraction(0)))}"
     )
@@ -44,26 +46,30 @@ def simulate_timed(task: LiftedTask, plan: Sequence[TimedAction]) -> Verdict:
 def timed_score(task: LiftedTask, plan: Sequence[TimedAction]) -> Score | Verdict:
     """The figures of a plan in the order of its starts, or the verdict that it is invalid."""
     meanings = []
-    for step, each in enumerate(plan, 1):
+    for step, timed in enumerate(plan, 1):
         try:
-            meanings.append(meanings_of(task, each))
+            meanings.append(meanings_of(task, timed))
         except Failure as failure:
             return Verdict(
-                False, f"at {time_text(each.start)}, {each.action}: {failure}", step=step
+                False, f"at {time_text(timed.start)}, {timed.action}: {failure}", step=step
             )
     # Where actions share a name, the first reading that is valid counts.
     choice, first = [0] * len(plan), None
     for _ in range(_MOST_READINGS):
-        reading = [own[at] for own, at in zip(meanings, choice, strict=True)]
+        reading = [options[chosen] for options, chosen in zip(meanings, choice, strict=True)]
         result, failed_at = _executed(task, _events(task, plan, reading))
         if isinstance(result, Score):
             return result
         first = result if first is None else first
         # No action that starts after the failure can be its cause.
         started = (
-            at for at, each in enumerate(plan) if failed_at is None or each.start <= failed_at
+            line for line, timed in enumerate(plan) if failed_at is None or timed.start <= failed_at
         )
-        if (last := max((at for at in started if meanings[at][choice[at] + 1 :]), default=-1)) < 0:
+        if (
+            last := max(
+                (line for line in started if meanings[line][choice[line] + 1 :]), default=-1
+            )
+        ) < 0:
             return first
         choice[last:] = [choice[last] + 1] + [0] * (len(plan) - last - 1)
     raise UnsupportedError("too many actions of this plan share their names; give each its own")
@@ -73,20 +79,22 @@ def meanings_of(task: LiftedTask, timed: TimedAction) -> list[_Meaning]:
     """The actions that a line of a plan may stand for."""
     assert task.temporal
     name, *arguments = words_of(timed.action)
-    named: list[_Meaning] = [each for each in task.temporal.durative if each.start.name == name]
+    named: list[_Meaning] = [
+        action for action in task.temporal.durative if action.start.name == name
+    ]
     if not (named := named + task.schemas_named.get(name, [])):
-        hint = did_you_mean(name, [each.name for each in task.all_schemas if each.name])
+        hint = did_you_mean(name, [schema.name for schema in task.all_schemas if schema.name])
         raise Failure(f"there is no action '{name}'{hint}")
     fitting, failure = [], Failure("it has no duration, as in 0.000: (move a b) [5.000]")
-    for each in named:
+    for meaning in named:
         try:
-            bound(task, each if isinstance(each, Schema) else each.start, tuple(arguments))
+            bound(task, meaning if isinstance(meaning, Schema) else meaning.start, tuple(arguments))
         except Failure as misfit:
             failure = misfit
             continue
         # Some planners give an instantaneous action a short duration, which VAL ignores too.
-        if isinstance(each, Schema) or timed.duration is not None:
-            fitting.append(each)
+        if isinstance(meaning, Schema) or timed.duration is not None:
+            fitting.append(meaning)
     if timed.start < 0 or (timed.duration or 0) < 0:
         raise Failure("its time or its duration is negative")
     if not fitting:
@@ -129,22 +137,24 @@ def _executed(
     for time, events in sorted(by_time.items(), key=lambda entry: entry[0]):
         if final_values is None and (time > makespan or not actions):
             final_values = dict(state.values)
-        at = f"at {time_text(time)}"
+        when = f"at {time_text(time)}"
         try:
             happenings.happen(events)
         except EventFailure as failure:
             step, condition = failure.step, failure.condition
-            return Verdict(False, f"{at}, {failure}", step=step, condition=condition), time
+            return Verdict(False, f"{when}, {failure}", step=step, condition=condition), time
         if isinstance(memory := trajectory.seen(memory, state), Breach):
             cause = f"the state after it breaks the constraint {memory.constraint}{memory.values}"
-            message, step = f"{at}, {events[-1]}: {cause}", events[-1].step
+            message, step = f"{when}, {events[-1]}: {cause}", events[-1].step
             return Verdict(False, message, step=step, condition=memory.constraint), time
-    at = f"at the end, at {time_text(max(by_time, default=Fraction(0)))}"
+    when = f"at the end, at {time_text(max(by_time, default=Fraction(0)))}"
     if unmet := unmet_text(state, task.goal, {}):
-        message = f"{at}, the goal {unmet} does not hold{values_text(state, task.goal, {})}"
+        message = f"{when}, the goal {unmet} does not hold{values_text(state, task.goal, {})}"
         return Verdict(False, message, condition=unmet), None
     if unmet := trajectory.unmet(memory):
-        return Verdict(False, f"{at}, the constraint {unmet} does not hold", condition=unmet), None
+        return Verdict(
+            False, f"{when}, the constraint {unmet} does not hold", condition=unmet
+        ), None
     violated = dict(
         sorted(Counter(happenings.violated + trajectory.violated(memory, state)).items())
     )
@@ -165,8 +175,8 @@ def _cost(task: LiftedTask, metric: Fraction | None, makespan: Fraction) -> Frac
 @room_for_nesting()
 def with_exact_durations(task: LiftedTask, plan: Sequence[TimedAction]) -> list[TimedAction]:
     """A valid plan whose actions have distinct names, with the durations that its own stand for."""
-    reading = [meanings_of(task, each)[0] for each in plan]
+    reading = [meanings_of(task, timed)[0] for timed in plan]
     events = list(_events(task, plan, reading))
     _executed(task, events)
     exact = {event.step: event.run.duration for _, event in events if event.run}
-    return [each._replace(duration=exact.get(step)) for step, each in enumerate(plan, 1)]
+    return [timed._replace(duration=exact.get(step)) for step, timed in enumerate(plan, 1)]

@@ -41,10 +41,14 @@ class Trajectory:
         static = AtomSet(objects, task.static_facts if preferences else ())
         self._constraints = _instances(constraints, objects, {})
         self._hard = len(self._constraints)  # so many come first; the others are only preferred
-        self._at_end = [each for each in preferences if each.violation is not None]
+        self._at_end = [
+            preference for preference in preferences if preference.violation is not None
+        ]
         self._spans = list[tuple[str, slice]]()  # for each binding of any other, its constraints
-        for preference in (each for each in preferences if each.violation is None):
-            guards = [each for each in preference.guards if each.predicate not in task.changing]
+        for preference in (
+            preference for preference in preferences if preference.violation is None
+        ):
+            guards = [guard for guard in preference.guards if guard.predicate not in task.changing]
             for binding in static.bindings(preference.variables, guards, {}):
                 first = len(self._constraints)
                 self._constraints += _instances(preference.constraints, objects, binding)
@@ -54,11 +58,11 @@ class Trajectory:
     def seen(self, memory: Memory, state: LiftedState) -> Memory | Breach:
         """The memory after one more state, or else the constraint that the state breaks."""
         after = []
-        for at, ((constraint, binding), before) in enumerate(
+        for position, ((constraint, binding), before) in enumerate(
             zip(self._constraints, memory, strict=True)
         ):
             after.append(before if before.is_broken else _next(before, constraint, binding, state))
-            if after[-1].is_broken and at < self._hard:
+            if after[-1].is_broken and position < self._hard:
                 values = values_text(state, constraint.conditions[0], binding)
                 return Breach(constraint.text(binding)[:_MOST_CHARACTERS], values)
         return tuple(after)
@@ -75,7 +79,8 @@ class Trajectory:
     def violated(self, memory: Memory, last: LiftedState) -> list[str]:
         """A name for each violation by a plan that ends here."""
         fails = [
-            _fails(each, seen) for (each, _), seen in zip(self._constraints, memory, strict=True)
+            _fails(constraint, seen)
+            for (constraint, _), seen in zip(self._constraints, memory, strict=True)
         ]
         names = [name for name, span in self._spans if any(fails[span])]
         return names + violations(self._at_end, last, {})
@@ -85,12 +90,14 @@ def _instances(
     constraints: Iterable[Constraint], objects: Objects, outer: Binding
 ) -> list[tuple[Constraint, Binding]]:
     return [
-        (each, {**outer, **own}) for each in constraints for own in objects.bindings(each.variables)
+        (constraint, {**outer, **inner})
+        for constraint in constraints
+        for inner in objects.bindings(constraint.variables)
     ]
 
 
 def _next(seen: _Seen, constraint: Constraint, binding: Binding, state: LiftedState) -> _Seen:
-    first, *rest = (state.holds(each, binding) for each in constraint.conditions)
+    first, *rest = (state.holds(condition, binding) for condition in constraint.conditions)
     if constraint.kind == "sometime-after":
         return _Seen(second_seen=(seen.second_seen or first) and not any(rest))
     is_broken = {

@@ -41,7 +41,7 @@ class _NoVerdict(Exception):
 
 
 def with_val(
-    own: Verdict,
+    ours: Verdict,
     given: list[Source] | LiftedTask,
     plan: Sequence[str | TimedAction],
     deadline: float,
@@ -54,41 +54,41 @@ def with_val(
     is on the monotonic clock.
     """
     try:
-        return _confirmed(own, given, plan, deadline)
+        return _confirmed(ours, given, plan, deadline)
     except _NoVerdict as reason:
-        return own._with_remark(str(reason))
+        return ours._with_remark(str(reason))
 
 
 def _confirmed(
-    own: Verdict,
+    ours: Verdict,
     given: list[Source] | LiftedTask,
     plan: Sequence[str | TimedAction],
     deadline: float,
 ) -> Verdict:
     read = cache(lambda: read_task(given) if isinstance(given, list) else given)
-    actions = [each if isinstance(each, str) else each.action for each in plan]
-    timed = [each for each in plan if isinstance(each, TimedAction)]
+    actions = [entry if isinstance(entry, str) else entry.action for entry in plan]
+    timed = [entry for entry in plan if isinstance(entry, TimedAction)]
     tolerance = _tolerance(read(), timed) if timed else _DEFAULT_TOLERANCE
 
     def run(texts: list[str], names: list[str]) -> bool | str:
         lines = [
-            name if isinstance(each, str) else str(each._replace(action=name))
-            for each, name in zip(plan, names, strict=True)
+            name if isinstance(entry, str) else str(entry._replace(action=name))
+            for entry, name in zip(plan, names, strict=True)
         ]
         return _run(texts, lines, ["-t", as_decimal(tolerance)], deadline)
 
-    by_val = replace(own, judge="VAL")
+    by_val = replace(ours, judge="VAL")
     if tolerance != _DEFAULT_TOLERANCE:
         by_val = by_val._with_remark(f"at the tolerance {as_decimal(tolerance)}")
     as_written = run(_as_written(given), actions) if isinstance(given, list) else None
-    if as_written == own.valid:
+    if as_written == ours.valid:
         return by_val
     if (task := read()).shares_names:
         raise _NoVerdict("VAL cannot tell apart actions that share a name")
     *texts, renamed = plain_texts(task, actions)
     if isinstance(valid := run(texts, renamed), str):
         raise _NoVerdict(f"VAL {valid}")
-    if valid == own.valid:
+    if valid == ours.valid:
         fault = _FAULTS_AS_WRITTEN.get(as_written, "misreads")
         remark = f"VAL {fault} the task as written, and judged it in plain form"
         return by_val if as_written is None else by_val._with_remark(remark)
@@ -105,7 +105,7 @@ def _confirmed(
 
 def _tolerance(task: LiftedTask, plan: list[TimedAction]) -> Fraction:
     """VAL's default, or less if it would take two times as one: those within a tenth of it."""
-    times = {time for each in plan for time in (each.start, each.end)}
+    times = {time for action in plan for time in (action.start, action.end)}
     times.update(change.time for change in (task.temporal.timed if task.temporal else ()))
     return min(
         [_DEFAULT_TOLERANCE, *(5 * (late - early) for early, late in pairwise(sorted(times)))]
@@ -118,7 +118,9 @@ def _differences_in_time(
     """What VAL does, in words, that may explain why it judges these times otherwise."""
     if plan and not task.temporal:
         yield "takes actions that share a time as simultaneous"
-    elif not is_accepted and any(each.duration and each.rounding > tolerance for each in plan):
+    elif not is_accepted and any(
+        action.duration and action.rounding > tolerance for action in plan
+    ):
         yield f"needs the tolerance {as_decimal(tolerance)} for its gaps, which forbids rounding"
 
 

@@ -15,21 +15,21 @@ _LARGEST_INTEGER = 2**31 - 1  # a larger one wraps round as VAL reads it
 def differences_in(task: LiftedTask, actions: list[str]) -> list[str]:
     """What VAL does, in words, for each difference that this plan may meet."""
     names = {head_of(action) for action in actions}
-    schemas = [each for each in task.all_schemas if each.name in names]
+    schemas = [schema for schema in task.all_schemas if schema.name in names]
     updates = [update for schema in schemas for update in schema.updates]
-    comparisons = [each for condition in task.conditions() for each in comparisons_in(condition)]
+    comparisons = [test for condition in task.conditions() for test in comparisons_in(condition)]
     amounts = [update.amount for update in updates]
-    sides = [side for each in comparisons for side in (each.left, each.right)]
+    sides = [side for test in comparisons for side in (test.left, test.right)]
     parts = list(_parts_of([*sides, *amounts, *task.function_values.values()]))
-    numbers = [each for each in parts if isinstance(each, Fraction)]
-    operators = {each.operator for each in parts if isinstance(each, Arithmetic)}
+    numbers = [part for part in parts if isinstance(part, Fraction)]
+    operators = {part.operator for part in parts if isinstance(part, Arithmetic)}
     operations = {update.operation for update in updates}
     divides = "/" in operators or "scale-down" in operations
-    has_fractions = divides or any(each.denominator > 1 for each in numbers)
+    has_fractions = divides or any(number.denominator > 1 for number in numbers)
     # Sums of whole numbers stay exact in a float, but products and repeated doubling outgrow it.
-    feeds_back = any(each.function in task.changing_functions for each in functions_in(*amounts))
+    feeds_back = any(term.function in task.changing_functions for term in functions_in(*amounts))
     may_outgrow = feeds_back or "*" in operators or "scale-up" in operations
-    is_large = any(abs(each) > _LARGEST_INTEGER for each in numbers)
+    is_large = any(abs(number) > _LARGEST_INTEGER for number in numbers)
     differences = {
         "refuses two scalings of one number in one action": any(map(_scales_twice, schemas)),
         "rounds numbers, and takes those within 0.0001 as equal": comparisons
@@ -47,6 +47,6 @@ def _parts_of(waiting: list[Expression]) -> Iterator[Expression]:
 
 
 def _scales_twice(schema: Schema) -> bool:
-    scalings = [each for each in schema.updates if each.operation.startswith("scale")]
-    times = Counter(each.target.function for each in scalings)
-    return any(each.variables or times[each.target.function] > 1 for each in scalings)
+    scalings = [update for update in schema.updates if update.operation.startswith("scale")]
+    times = Counter(update.target.function for update in scalings)
+    return any(update.variables or times[update.target.function] > 1 for update in scalings)

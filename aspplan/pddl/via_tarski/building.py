@@ -50,7 +50,7 @@ class _Sorts:
         functions = (name for name, _ in task.function_values)
         self._taken = {*task.objects.names, *task.signatures, *functions, TOTAL_COST}
         for name, types in task.objects.declared.items():
-            narrowest = min(sorted(types), key=lambda each: len(task.objects.of((each,))))
+            narrowest = min(sorted(types), key=lambda candidate: len(task.objects.of((candidate,))))
             language.constant(name, self._named(narrowest))
 
     def _named(self, name: str) -> Any:
@@ -71,7 +71,7 @@ class _Sorts:
         """What keeps a variable to these types, where its sort is wider."""
         if variable.sort.cardinality() == len(members := self._objects.of(types)):
             return []
-        return [_joined(False, [variable == self._language.get_constant(each) for each in members])]
+        return [_joined(False, [variable == self._language.get_constant(name) for name in members])]
 
 
 class _ProblemBuilder:
@@ -83,7 +83,7 @@ class _ProblemBuilder:
         self._sorts = _Sorts(task, language)
         self.problem = problem = fstrips.create_fstrips_problem(language, task.name, task.name)
         for name, signature in task.signatures.items():
-            sorts = (self._sorts.around(each if is_strict else ("object",)) for each in signature)
+            sorts = (self._sorts.around(types if is_strict else ("object",)) for types in signature)
             language.predicate(name, *sorts)
         for atom in task.initial:
             problem.init.add(self._formula(Literal(*atom), {}))
@@ -94,8 +94,8 @@ class _ProblemBuilder:
             problem.init.set(total, 0)
             problem.metric(total, fstrips.OptimizationType.MINIMIZE)
         for name in sorted(task.derived):
-            rules = (each for stratum in task.strata for each in stratum)
-            self._add_derived(name, [each for each in rules if each.head.predicate == name])
+            rules = (rule for stratum in task.strata for rule in stratum)
+            self._add_derived(name, [rule for rule in rules if rule.head.predicate == name])
         for schema in task.schemas:
             self._add_action(schema)
         problem.goal = self._formula(task.goal, {})
@@ -104,21 +104,21 @@ class _ProblemBuilder:
         self, variables: Iterable[Variable], outer: _Scope
     ) -> tuple[list[Any], list[Any], _Scope]:
         """Tarski's variables, the guards for their types, and the scope that has them."""
-        scope, own, guards = dict(outer), [], []
+        scope, declared, guards = dict(outer), [], []
         for name, types in variables:
-            word, taken = name.partition(";")[0], {each.symbol for each in scope.values()}
+            word, taken = name.partition(";")[0], {variable.symbol for variable in scope.values()}
             while word in taken:
                 word += "_"
             scope[name] = self._language.variable(word, self._sorts.around(types))
-            own.append(scope[name])
+            declared.append(scope[name])
             guards += self._sorts.guards(scope[name], types)
-        return own, guards, scope
+        return declared, guards, scope
 
     def _add_action(self, schema: Schema) -> None:
         parameters, guards, scope = self._bind(schema.parameters, {})
         precondition = _joined(True, [*guards, self._formula(schema.precondition, scope)])
-        effects = [self._change(each, scope, syntax.Tautology()) for each in schema.literals]
-        effects += [each for effect in schema.effects for each in self._effects(effect, scope)]
+        effects = [self._change(literal, scope, syntax.Tautology()) for literal in schema.literals]
+        effects += [change for effect in schema.effects for change in self._effects(effect, scope)]
         has_cost = self._task.has_metric or not isinstance(schema.cost, Fraction)
         cost = AdditiveActionCost(self._amount(schema.cost, scope)) if has_cost else None
         self.problem.action(schema.name, VariableBinding(parameters), precondition, effects, cost)
@@ -126,7 +126,7 @@ class _ProblemBuilder:
     def _effects(self, effect: Effect, outer: _Scope) -> list[Any]:
         variables, guards, scope = self._bind(effect.variables, outer)
         condition = _joined(True, [*guards, self._formula(effect.condition, scope)])
-        changes = [self._change(each, scope, condition) for each in effect.literals]
+        changes = [self._change(literal, scope, condition) for literal in effect.literals]
         return [fstrips.UniversalEffect(variables, changes)] if variables else changes
 
     def _change(self, literal: Literal, scope: _Scope, condition: Any) -> Any:
@@ -136,13 +136,15 @@ class _ProblemBuilder:
     def _add_derived(self, name: str, rules: list[DerivedRule]) -> None:
         """Tarski takes one rule for each predicate, over the predicate's own sorts."""
         sorts = self._language.get_predicate(name).sort
-        head = [self._language.variable(f"?head{at}", sort) for at, sort in enumerate(sorts)]
+        head = [
+            self._language.variable(f"?head{position}", sort) for position, sort in enumerate(sorts)
+        ]
         options = []
         for rule in rules:
-            outer = {f";{at}": variable for at, variable in enumerate(head)}
+            outer = {f";{position}": variable for position, variable in enumerate(head)}
             variables, guards, scope = self._bind(rule.parameters, outer)
             pairs = zip(head, self._terms(rule.head, scope), strict=True)
-            parts = [*guards, *(one == other for one, other in pairs)]
+            parts = [*guards, *(variable == other for variable, other in pairs)]
             body = _joined(True, [*parts, self._formula(rule.body, scope)])
             options.append(syntax.exists(*variables, body) if variables else body)
         self.problem.derived(name, head, _joined(False, options))
@@ -167,7 +169,7 @@ class _ProblemBuilder:
 
     def _terms(self, literal: Literal | FunctionTerm, scope: _Scope) -> list[Any]:
         constant = self._language.get_constant
-        return [scope[each] if each in scope else constant(each) for each in literal.arguments]
+        return [scope[term] if term in scope else constant(term) for term in literal.arguments]
 
     def _amount(self, cost: Expression, scope: _Scope) -> Any:
         language = self._language

@@ -78,19 +78,23 @@ def _parts(task: LiftedTask) -> dict[str, object]:
     def variable(declared: Variable) -> object:
         return declared.name.partition(";")[0], frozenset(task.objects.of(declared.types))
 
-    def formula(each: Formula) -> object:
-        if isinstance(each, Junction):
-            return each.conjunctive, frozenset([formula(part) for part in each.parts])
-        if isinstance(each, Quantified):
-            return each.conjunctive, variable(each.variable), formula(each.body)
-        if isinstance(each, Literal):
-            return each.predicate, each.positive, *(at.partition(";")[0] for at in each.arguments)
+    def formula(condition: Formula) -> object:
+        if isinstance(condition, Junction):
+            return condition.conjunctive, frozenset([formula(part) for part in condition.parts])
+        if isinstance(condition, Quantified):
+            return condition.conjunctive, variable(condition.variable), formula(condition.body)
+        if isinstance(condition, Literal):
+            return (
+                condition.predicate,
+                condition.positive,
+                *(term.partition(";")[0] for term in condition.arguments),
+            )
         return None
 
     parts: dict[str, object] = {
         "objects": set(task.objects.names),
         "initial state": set(task.initial),
-        "actions": [each.name for each in task.schemas],
+        "actions": [schema.name for schema in task.schemas],
     }
     for schema in task.schemas:
         effects = {

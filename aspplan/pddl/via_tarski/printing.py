@@ -58,19 +58,22 @@ class _Printer:
 
     def domain(self) -> str:
         language, problem = self._language, self._problem
-        sorts = (each for each in language.sorts if not _is_number(each) and each.name != "object")
-        types = [f"{self._type(each)} - {self._type(syntax.sorts.parent(each))}" for each in sorts]
-        objects = [f"{self._term(each)} - {self._type(each.sort)}" for each in language.constants()]
+        sorts = (sort for sort in language.sorts if not _is_number(sort) and sort.name != "object")
+        types = [f"{self._type(sort)} - {self._type(syntax.sorts.parent(sort))}" for sort in sorts]
+        objects = [
+            f"{self._term(constant)} - {self._type(constant.sort)}"
+            for constant in language.constants()
+        ]
         predicates = [
-            self._signature(each.name, each.sort)
-            for each in language.predicates
-            if not each.builtin
+            self._signature(predicate.name, predicate.sort)
+            for predicate in language.predicates
+            if not predicate.builtin
         ]
         functions = [
-            f"{self._signature(each.name, each.domain)} - "
-            + ("number" if _is_number(each.codomain) else self._type(each.codomain))
-            for each in language.functions
-            if not each.builtin and each.name != TOTAL_COST
+            f"{self._signature(function.name, function.domain)} - "
+            + ("number" if _is_number(function.codomain) else self._type(function.codomain))
+            for function in language.functions
+            if not function.builtin and function.name != TOTAL_COST
         ]
         rules = (
             f"(:derived ({self._word('symbol', name)} {self._declared(rule.parameters)})"
@@ -97,8 +100,10 @@ class _Printer:
             for fact in problem.init.as_atoms()
         )
         sections = ["(:init", *facts, ")", f"(:goal {self._formula(problem.goal)})"]
-        always = [f"(always {self._formula(each)})" for each in problem.constraints]
-        always += (each for function in self._language.functions for each in self._bounds(function))
+        always = [f"(always {self._formula(constraint)})" for constraint in problem.constraints]
+        always += (
+            bound for function in self._language.functions for bound in self._bounds(function)
+        )
         if always:
             sections.append(f"(:constraints {atom_text('and', always)})")
         if metric := problem.plan_metric:
@@ -130,14 +135,16 @@ class _Printer:
         return self._word("type", sort.name)
 
     def _signature(self, name: str, sorts: Iterable[Any]) -> str:
-        arguments = (f"?x{at} - {self._type(sort)}" for at, sort in enumerate(sorts))
+        arguments = (f"?x{position} - {self._type(sort)}" for position, sort in enumerate(sorts))
         return atom_text(self._word("symbol", name), arguments)
 
     def _declared(self, variables: Iterable[Any]) -> str:
-        return " ".join(f"{self._term(each)} - {self._type(each.sort)}" for each in variables)
+        return " ".join(
+            f"{self._term(variable)} - {self._type(variable.sort)}" for variable in variables
+        )
 
     def _action(self, action: Any) -> str:
-        effects = [self._effect(each) for each in action.effects]
+        effects = [self._effect(effect) for effect in action.effects]
         if action.cost is not None:
             amount = self._term(getattr(action.cost, "addend", action.cost))
             effects.append(f"(increase ({TOTAL_COST}) {amount})")
@@ -165,7 +172,7 @@ class _Printer:
             case fstrips.LiteralEffect():
                 return self._formula(effect.lit)
             case fstrips.UniversalEffect():
-                return atom_text("and", [self._effect(each) for each in effect.effects])
+                return atom_text("and", [self._effect(inner) for inner in effect.effects])
             case fstrips.IncreaseEffect():
                 return f"(increase {self._term(effect.lhs)} {self._term(effect.rhs)})"
             case fstrips.FunctionalEffect():
@@ -194,7 +201,7 @@ class _Printer:
 
     def _applied(self, symbol: Any, terms: Iterable[Any]) -> str:
         name = _symbol(symbol) if symbol.builtin else self._word("symbol", symbol.name)
-        return atom_text(name, [self._term(each) for each in terms])
+        return atom_text(name, [self._term(term) for term in terms])
 
     def _term(self, term: Any) -> str:
         match term:

@@ -28,15 +28,15 @@ class TidyTask:
     @room_for_nesting()
     def __init__(self, task: LiftedTask) -> None:
         self._task = task
-        self.objects = {name: f"o{at}" for at, name in enumerate(task.objects.names)}
-        self.predicates = {name: f"p{at}" for at, name in enumerate(task.predicates)}
+        self.objects = {name: f"o{number}" for number, name in enumerate(task.objects.names)}
+        self.predicates = {name: f"p{number}" for number, name in enumerate(task.predicates)}
         rules = [rule for stratum in task.strata for rule in stratum]
         origins: list[Schema | DerivedRule] = [*task.schemas, *rules]
-        self.actions = [(origin, f"a{at}") for at, origin in enumerate(origins)]
+        self.actions = [(origin, f"a{number}") for number, origin in enumerate(origins)]
         self._sorts: dict[frozenset[str], str] = {}  # any two are nested or disjoint
         self._guards: dict[frozenset[str], str] = {}  # a predicate for each other set of objects
         self._variables = 0
-        actions = [self._action(*each) for each in self.actions]
+        actions = [self._action(*action) for action in self.actions]
         self.domain = self._domain(actions)
         facts = [_TRUE, *(self._formula(Literal(*atom), {}) for atom in task.initial)]
         facts += [f"(same {name} {name})" for name in self.objects.values()]
@@ -48,11 +48,11 @@ class TidyTask:
         widest_first = sorted(self._sorts, key=len, reverse=True)
 
         def narrowest(members: frozenset[str], among: list[frozenset[str]]) -> str:
-            return next((self._sorts[each] for each in among[::-1] if members <= each), "object")
+            return next((self._sorts[wider] for wider in among[::-1] if members <= wider), "object")
 
         types = [
-            f"{self._sorts[each]} - {narrowest(each, widest_first[:at])}"
-            for at, each in enumerate(widest_first)
+            f"{self._sorts[members]} - {narrowest(members, widest_first[:position])}"
+            for position, members in enumerate(widest_first)
         ]
         objects = [
             f"{word} - {narrowest(frozenset([name]), widest_first)}"
@@ -61,7 +61,7 @@ class TidyTask:
         arities = {word: self._task.predicates[name] for name, word in self.predicates.items()}
         arities |= {"yes": 0, "no": 0, "same": 2} | dict.fromkeys(self._guards.values(), 1)
         predicates = [
-            atom_text(word, [f"?x{at} - object" for at in range(arity)])
+            atom_text(word, [f"?x{position} - object" for position in range(arity)])
             for word, arity in arities.items()
         ]
         sections = [
@@ -89,7 +89,7 @@ class TidyTask:
         """Tarski's types form a tree, and none may be empty. Any other set needs a predicate."""
         members = frozenset(self._task.objects.of(types))
         if members and members not in self._sorts and members not in self._guards:
-            overlaps = (members & each not in (frozenset(), members, each) for each in self._sorts)
+            overlaps = (members & sort not in (frozenset(), members, sort) for sort in self._sorts)
             if not any(overlaps):
                 self._sorts[members] = f"t{len(self._sorts)}"
         if members in self._sorts:
@@ -104,9 +104,11 @@ class TidyTask:
         else:
             condition, literals, effects = origin.precondition, origin.literals, origin.effects
         precondition = _joined(True, [*guards, self._formula(condition, scope)])
-        changes = [self._formula(each, scope) for each in literals]
+        changes = [self._formula(literal, scope) for literal in literals]
         changes += [
-            self._effect(effect, each, scope) for effect in effects for each in effect.literals
+            self._effect(effect, literal, scope)
+            for effect in effects
+            for literal in effect.literals
         ]
         return (
             f"(:action {name} :parameters ({parameters}) :precondition {precondition}\n"
@@ -124,7 +126,9 @@ class TidyTask:
             return _TRUE  # it is judged once Tarski has bound the variables
         if isinstance(formula, Literal):
             name = "same" if formula.predicate == EQUALITY else self.predicates[formula.predicate]
-            atom = atom_text(name, [scope.get(at) or self.objects[at] for at in formula.arguments])
+            atom = atom_text(
+                name, [scope.get(term) or self.objects[term] for term in formula.arguments]
+            )
             return atom if formula.positive else f"(not {atom})"
         if isinstance(formula, Junction):
             parts = [self._formula(part, scope) for part in formula.parts]
@@ -133,7 +137,7 @@ class TidyTask:
         variable, guards, inner = self._declared([formula.variable], scope)
         body = self._formula(formula.body, inner)
         if formula.conjunctive:
-            options = [*(f"(not {each})" for each in guards), body]
+            options = [*(f"(not {guard})" for guard in guards), body]
             return f"(forall ({variable}) {_joined(False, options)})"
         return f"(exists ({variable}) {_joined(True, [*guards, body])})"
 
