@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from aspplan.model.forms import Form, Node, nodes_in
+from aspplan.model.generated_names import written_name
 
 
 def as_written(name: str, arguments: Sequence[str]) -> list[str]:
     """The words of an atom or a function term, without the numbers of reused variables."""
-    return [name, *(term.partition(";")[0] for term in arguments)]
+    return [name, *map(written_name, arguments)]
 
 
 def place_of(wanted: object, within: Form) -> Node:

@@ -10,12 +10,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 from aspplan.model.formulas import Comparison, Formula, Literal, comparisons_in, join, parts_of
+from aspplan.model.generated_names import auxiliary_name
 from aspplan.model.lifted import LiftedTask, Schema
 
 # Gives the names of the schemas that may apply in a task.
 LiveIn = Callable[[LiftedTask], Collection[str]]
 
-_PROBED = ";probed"
+_PROBED = auxiliary_name("probed")
 _MOST_INSTANCES = 100_000  # of a probe, which may have lost the precondition that kept them few
 
 
@@ -24,10 +25,11 @@ def blocking_parts(lifted: LiftedTask, schema: Schema, live_in: LiveIn) -> list[
     candidates = [list(parts_of(schema.precondition))]
     found = None
     while candidates:
-        probes = [_probe(schema, f";{number}", parts) for number, parts in enumerate(candidates)]
+        named = {auxiliary_name(number): parts for number, parts in enumerate(candidates)}
+        probes = [_probe(schema, name, parts) for name, parts in named.items()]
         signatures = {**lifted.signatures, _PROBED: []}
         live = live_in(replace(lifted, schemas=[*lifted.schemas, *probes], signatures=signatures))
-        dead = [parts for number, parts in enumerate(candidates) if f";{number}" not in live]
+        dead = [parts for name, parts in named.items() if name not in live]
         if not dead:
             break
         found = min(dead, key=len)

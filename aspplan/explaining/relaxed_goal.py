@@ -16,12 +16,13 @@ from aspplan.model.formulas import (
     join,
     parts_of,
 )
+from aspplan.model.generated_names import auxiliary_name
 from aspplan.model.lifted import LiftedTask, Schema
 
 
 def rules_with_goals(task: LiftedTask, parts: list[Formula]) -> tuple[list[Rule], list[Literal]]:
     """The rules, and the atom of each part."""
-    atoms = [Literal(f";goal{number}", ()) for number in range(len(parts))]
+    atoms = [Literal(auxiliary_name(f"goal{number}"), ()) for number in range(len(parts))]
     schemas = [
         Schema(atom.predicate, (), part, [atom], [], Fraction(0), None)
         for atom, part in zip(atoms, parts, strict=True)

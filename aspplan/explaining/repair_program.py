@@ -10,6 +10,7 @@ from aspplan.explaining.possible import Possible
 from aspplan.grounding.relaxation import Rule
 from aspplan.model.expressions import Atom
 from aspplan.model.formulas import EQUALITY, Literal
+from aspplan.model.generated_names import fresh_variable
 from aspplan.model.lifted import LiftedTask
 
 _CONFLICTS = 20_000  # for one proposal; it may then not be the least
@@ -134,7 +135,7 @@ class _Text:
             yield from (f"type{number}({self._objects[name]})." for name in members)
         yield from (f"{self.atom(Literal(*atom), 'old')}." for atom in reached)
         for name, arity in self._task.predicates.items():
-            general = Literal(name, tuple(f"?;{position}" for position in range(arity)))
+            general = Literal(name, tuple(map(fresh_variable, range(arity))))
             held, new = self.atom(general), self.atom(general, "new")
             yield f"{new} :- add(N), {self.atom(general, 'may', 'N')}."
             yield f"{held} :- {new}. {held} :- {self.atom(general, 'old')}."

@@ -13,13 +13,14 @@ import numpy as np
 
 from aspplan.arrays.rows import Ints
 from aspplan.grounding.fact_tables import fact_tables
-from aspplan.grounding.relaxation import Rule, is_auxiliary
+from aspplan.grounding.relaxation import Rule
 from aspplan.model.expressions import Atom
 from aspplan.model.formulas import EQUALITY, Literal
+from aspplan.model.generated_names import auxiliary_name, is_auxiliary, label_of
 from aspplan.model.lifted import DerivedRule, LiftedTask, Schema
 
 # Atoms without arguments become arguments of this predicate, so that their rules can merge too.
-_FLAG = ";flag"
+_FLAG = auxiliary_name("flag")
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ def find_reachable(task: LiftedTask, rules: list[Rule]) -> Reachable:
     for predicate, table in zip(predicates, tables, strict=False):
         rows = (tuple([names[number] for number in row]) for row in table.tolist())
         if predicate == _FLAG:
-            atoms += [(flag[1:], ()) for (flag,) in rows if not is_auxiliary(flag[1:])]
+            flags = (label_of(constant) for (constant,) in rows)
+            atoms += [(flag, ()) for flag in flags if not is_auxiliary(flag)]
         else:
             atoms += [(predicate, row) for row in rows]
     bindings: dict[int, Ints] = {}
@@ -74,7 +76,7 @@ def find_reachable(task: LiftedTask, rules: list[Rule]) -> Reachable:
 
 def _flagged(literal: Literal) -> Atom:
     name, arguments, _ = literal
-    return (name, arguments) if arguments else (_FLAG, (f";{name}",))
+    return (name, arguments) if arguments else (_FLAG, (auxiliary_name(name),))
 
 
 class _Canonical:
@@ -117,10 +119,11 @@ class _Canonical:
     def _rules(self, number: int, shape: _RuleShape) -> str:
         """The rules that stand for all of one shape: one for their instances, one for each head."""
         rule_slot = len(shape.types) + shape.constant_count
-        body = [self._atom(f";table{number}", [rule_slot, *range(len(shape.types), rule_slot)])]
+        body = [self._atom(_table(number), [rule_slot, *range(len(shape.types), rule_slot)])]
         body += [self._atom(*literal) for literal in shape.body]
         for slot, types in enumerate(shape.types):
-            body.append(self._atom(self._types.setdefault(types, f";type{types}"), [slot]))
+            predicate = self._types.setdefault(types, auxiliary_name(f"type{types}"))
+            body.append(self._atom(predicate, [slot]))
         instance = _applied(f"a{number}", [rule_slot, *range(rule_slot)])
         heads = (f"{self._atom(*literal)} :- {instance}.\n" for literal in shape.heads)
         return f"{instance} :- {', '.join(body)}.\n{''.join(heads)}"
@@ -134,13 +137,18 @@ class _Canonical:
     def _fact_rows(self) -> Iterator[tuple[str, list[int]]]:
         number_of = self.constants
         for number, members in enumerate(self.shapes.values()):
-            yield from ((f";table{number}", row) for row in members)
+            yield from ((_table(number), row) for row in members)
         for types, predicate in self._types.items():
             yield from ((predicate, [number_of[name]]) for name in self._task.objects.of(types))
         for atom in self._task.initial:
             predicate, arguments = _flagged(Literal(*atom))
             if predicate in self.predicates and arguments[0] in number_of:
                 yield predicate, [number_of[name] for name in arguments]
+
+
+def _table(shape: int) -> str:
+    """The predicate that lists the rules of one shape, each with its constants."""
+    return auxiliary_name(f"table{shape}")
 
 
 def _applied(name: str, slots: Iterable[int]) -> str:

@@ -13,6 +13,7 @@ from aspplan.model.formulas import (
     Variable,
     parts_of,
 )
+from aspplan.model.generated_names import auxiliary_name
 from aspplan.model.lifted import DerivedRule, LiftedTask, Schema
 
 # Grounding a rule is quadratic in its length. Leaving atoms out of a body only relaxes it more.
@@ -32,10 +33,6 @@ class Rule:
     heads: list[Literal]
     origin: Schema | DerivedRule | None
     owner: str  # the action or derived predicate that it comes from, as messages name it
-
-
-def is_auxiliary(predicate: str) -> bool:
-    return predicate.startswith(";")  # no PDDL name can
 
 
 def relax(task: LiftedTask) -> list[Rule]:
@@ -113,7 +110,8 @@ class _Relaxation:
 
     def _auxiliary(self, variables: Iterable[Variable]) -> Literal:
         self._auxiliaries += 1
-        return Literal(f";{self._auxiliaries}", tuple(variable.name for variable in variables))
+        arguments = tuple(variable.name for variable in variables)
+        return Literal(auxiliary_name(self._auxiliaries), arguments)
 
 
 def _added(literals: list[Literal]) -> list[Literal]:

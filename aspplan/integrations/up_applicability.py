@@ -22,6 +22,7 @@ from aspplan.model.formulas import (
     negated,
     parts_of,
 )
+from aspplan.model.generated_names import written_name
 from aspplan.model.lifted import Update
 from aspplan.model.rewriting import FALSE, all_of
 
@@ -134,5 +135,5 @@ def _alike(first: Expression, other: Expression, quantified: Collection[str] = (
 def _same_term(first: str, other: str, quantified: Collection[str]) -> Formula:
     if first not in quantified and other not in quantified:
         return Literal(EQUALITY, (first, other))
-    is_one_variable = first.partition(";")[0] == other.partition(";")[0]
+    is_one_variable = written_name(first) == written_name(other)
     return TRUE if is_one_variable and first in quantified and other in quantified else FALSE

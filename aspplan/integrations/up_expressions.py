@@ -21,6 +21,7 @@ from aspplan.model.formulas import (
     join,
     quantify,
 )
+from aspplan.model.generated_names import tagged_name
 from aspplan.pddl.names import word_for
 
 _OPERATORS = {"PLUS": "+", "MINUS": "-", "TIMES": "*", "DIV": "/"}
@@ -40,7 +41,9 @@ class Expressions:
 
     def bind(self, items: Iterable[Any], outer: Scope) -> tuple[tuple[Variable, ...], Scope]:
         variables = {
-            item: Variable(f"?{word_for(item.name)};{next(self._numbers)}", (type_name(item.type),))
+            item: Variable(
+                tagged_name(f"?{word_for(item.name)}", next(self._numbers)), (type_name(item.type),)
+            )
             for item in items
         }
         scope = outer | {item: variable.name for item, variable in variables.items()}

@@ -10,6 +10,7 @@ from aspplan.integrations.up_expressions import Scope
 from aspplan.integrations.up_translation import Translation
 from aspplan.model.expressions import FunctionTerm
 from aspplan.model.formulas import TRUE, Comparison, Literal, join
+from aspplan.model.generated_names import tagged_name
 from aspplan.model.lifted import (
     DURATION,
     TOTAL_COST,
@@ -111,9 +112,9 @@ def _end_of(timing: Any) -> int:
 
 
 def _lock(action: DurativeSchema) -> Literal:
-    return Literal(
-        f"lock;{action.start.name}", tuple(parameter.name for parameter in action.start.parameters)
-    )
+    """The atom that is true while a ground action runs."""
+    arguments = tuple(parameter.name for parameter in action.start.parameters)
+    return Literal(tagged_name("lock", action.start.name), arguments)
 
 
 def _one_at_a_time(action: DurativeSchema) -> DurativeSchema:

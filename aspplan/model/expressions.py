@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
+from aspplan.model.generated_names import written_name
 from aspplan.support.numbers import as_pddl
 
 Atom = tuple[str, tuple[str, ...]]
@@ -82,7 +83,7 @@ def expression_text(expression: Expression, binding: Binding) -> str:
         name, terms = expression.atom(binding)
         if name[0] == "?":  # the duration of an action
             return name
-        words = [term.partition(";")[0] for term in terms]
+        words = [written_name(term) for term in terms]
     else:
         name = expression.operator
         words = [expression_text(operand, binding) for operand in expression.operands]

@@ -19,13 +19,14 @@ from aspplan.model.expressions import (
     terms_of,
     value_of,
 )
+from aspplan.model.generated_names import written_name
 from aspplan.support.numbers import as_pddl
 
 EQUALITY = "="
 
 
 class Variable(NamedTuple):
-    """A typed variable. `name` is unique in its action: a reused one gets `;` and a number."""
+    """A typed variable. `name` is unique in its action, so a reused name has a tag."""
 
     name: str
     types: tuple[str, ...]  # an object of any one of them fits
@@ -189,7 +190,7 @@ def value_text(atom: Atom, value: Fraction) -> str:
 def formula_text(formula: Formula, binding: Binding) -> str:
     """A formula as PDDL, with the bound variables filled in."""
     if isinstance(formula, Literal):
-        terms = (term.partition(";")[0] for term in formula.bound(binding))
+        terms = map(written_name, formula.bound(binding))
         atom = atom_text(formula.predicate, terms)
         return atom if formula.positive else f"(not {atom})"
     if isinstance(formula, Comparison):
@@ -200,7 +201,7 @@ def formula_text(formula: Formula, binding: Binding) -> str:
         parts = [formula_text(part, binding) for part in formula.parts]
         return atom_text("and" if formula.conjunctive else "or", parts)
     name, types = formula.variable
-    declaration = f"({name.partition(';')[0]} - {type_text(types)})"
+    declaration = f"({written_name(name)} - {type_text(types)})"
     keyword = "forall" if formula.conjunctive else "exists"
     return atom_text(keyword, [declaration, formula_text(formula.body, binding)])
 

@@ -29,6 +29,7 @@ from aspplan.model.formulas import (
     parts_of,
     quantify,
 )
+from aspplan.model.generated_names import tagged_name
 from aspplan.model.lifted import IS_VIOLATED, Constraint, Preference, Types
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.findings import Skipped
@@ -104,7 +105,7 @@ class ConditionReader:
                 cause = f"more variables are in scope than the nesting limit of {MAX_NESTING}"
                 raise malformed(word, cause, "limit")
             uses = self._uses[word] = self._uses.get(word, 0) + 1
-            variables[word] = Variable(str(word) if uses == 1 else f"{word};{uses}", types)
+            variables[word] = Variable(str(word) if uses == 1 else tagged_name(word, uses), types)
         self._types.update(variables.values())
         # Hidden variables stay under their unique names, to count towards the limit.
         scope = {outer[word]: outer[word] for word in variables if word in outer}

@@ -15,6 +15,7 @@ from aspplan.model.expressions import (
 )
 from aspplan.model.forms import Form, Node, malformed
 from aspplan.model.formulas import TRUE
+from aspplan.model.generated_names import auxiliary_name
 from aspplan.model.lifted import (
     DURATION,
     IS_VIOLATED,
@@ -30,8 +31,8 @@ from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.syntax import describe, expect_arguments, expect_word
 
 _COST: Atom = (TOTAL_COST, ())
-_TIME: Atom = (";time", ())
-_ONE: Atom = (";one", ())
+_TIME: Atom = (auxiliary_name("time"), ())
+_ONE: Atom = (auxiliary_name("one"), ())  # its weight is the constant part of a metric
 
 _Weights = dict[Atom, Fraction]
 
@@ -88,7 +89,8 @@ def with_metric(
             declared.warn(node, f"the initial {atom[0]} does not count towards plan cost", "metric")
     values = {_COST: Fraction(0)} | task.function_values
     for (name, terms), weight in (weights or {}).items():
-        values |= {(f";{name}", terms): weight} if terms else {}
+        if terms:  # the weight depends on the arguments, so it becomes a static function
+            values[auxiliary_name(name), terms] = weight
 
     def priced(schema: Schema) -> Schema:
         parts = list(_cost_parts(schema, weights, task.changing_functions)) or [Fraction(0)]
@@ -179,7 +181,8 @@ def _cost_parts(
         if not _is_cost(update, changing):
             continue
         if terms and name in weighted:
-            yield Arithmetic("*", (FunctionTerm(f";{name}", terms, Fraction(0)), update.amount))
+            weight_term = FunctionTerm(auxiliary_name(name), terms, Fraction(0))
+            yield Arithmetic("*", (weight_term, update.amount))
         elif name in weighted or name == TOTAL_COST:
             weight = Fraction(1) if weights is None else weights.get((name, ()), Fraction(0))
             yield update.amount if weight == 1 else Arithmetic("*", (weight, update.amount))

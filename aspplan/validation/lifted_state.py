@@ -16,10 +16,11 @@ from aspplan.model.formulas import (
     necessary_atoms,
     parts_of,
 )
+from aspplan.model.generated_names import auxiliary_name
 from aspplan.model.lifted import DerivedRule, LiftedTask
 from aspplan.model.matching import AtomSet
 
-_NUMBERS = ";numbers"  # stands among the predicates that a stratum reads
+_NUMBERS = auxiliary_name("numbers")  # stands among the predicates that a stratum reads
 
 
 class _Trigger(NamedTuple):

@@ -20,6 +20,7 @@ from aspplan.model.formulas import (
     Variable,
     atom_text,
 )
+from aspplan.model.generated_names import fresh_variable
 from aspplan.model.lifted import (
     DURATION,
     Constraint,
@@ -158,7 +159,8 @@ class _Writer:
     def rule(self, rule: DerivedRule) -> str:
         """The head gets fresh variables, as an axiom's may hold constants and repeats."""
         fresh = [
-            Variable(f"?;{position}", ("object",)) for position in range(len(rule.head.arguments))
+            Variable(fresh_variable(position), ("object",))
+            for position in range(len(rule.head.arguments))
         ]
         pairs = zip(fresh, rule.head.arguments, strict=True)
         if rule.head.arguments == tuple(name for name, _ in rule.parameters):

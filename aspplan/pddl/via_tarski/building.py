@@ -13,6 +13,7 @@ from aspplan.errors import UnsupportedError
 from aspplan.model.expressions import OPERATORS, Expression, FunctionTerm
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import EQUALITY, Comparison, Formula, Junction, Literal, Variable
+from aspplan.model.generated_names import fresh_variable, written_name
 from aspplan.model.lifted import TOTAL_COST, DerivedRule, Effect, LiftedTask, Schema, Types
 
 # Tarski's variable for each of ours that is in sight.
@@ -106,7 +107,7 @@ class _ProblemBuilder:
         """Tarski's variables, the guards for their types, and the scope that has them."""
         scope, declared, guards = dict(outer), [], []
         for name, types in variables:
-            word, taken = name.partition(";")[0], {variable.symbol for variable in scope.values()}
+            word, taken = written_name(name), {variable.symbol for variable in scope.values()}
             while word in taken:
                 word += "_"
             scope[name] = self._language.variable(word, self._sorts.around(types))
@@ -141,7 +142,7 @@ class _ProblemBuilder:
         ]
         options = []
         for rule in rules:
-            outer = {f";{position}": variable for position, variable in enumerate(head)}
+            outer = {fresh_variable(position): variable for position, variable in enumerate(head)}
             variables, guards, scope = self._bind(rule.parameters, outer)
             pairs = zip(head, self._terms(rule.head, scope), strict=True)
             parts = [*guards, *(variable == other for variable, other in pairs)]

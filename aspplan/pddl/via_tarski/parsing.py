@@ -10,6 +10,7 @@ from aspplan.errors import Error, UnsupportedError
 from aspplan.files.source import Source
 from aspplan.model.forms import Form, room_for_nesting
 from aspplan.model.formulas import Formula, Junction, Literal, Quantified, Variable
+from aspplan.model.generated_names import written_name
 from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.definitions import find_definitions
 from aspplan.pddl.reader import read_task
@@ -76,7 +77,7 @@ def _parts(task: LiftedTask) -> dict[str, object]:
     """All that decides what is reachable, in a form in which order does not count."""
 
     def variable(declared: Variable) -> object:
-        return declared.name.partition(";")[0], frozenset(task.objects.of(declared.types))
+        return written_name(declared.name), frozenset(task.objects.of(declared.types))
 
     def formula(condition: Formula) -> object:
         if isinstance(condition, Junction):
@@ -84,11 +85,7 @@ def _parts(task: LiftedTask) -> dict[str, object]:
         if isinstance(condition, Quantified):
             return condition.conjunctive, variable(condition.variable), formula(condition.body)
         if isinstance(condition, Literal):
-            return (
-                condition.predicate,
-                condition.positive,
-                *(term.partition(";")[0] for term in condition.arguments),
-            )
+            return condition.predicate, condition.positive, *map(written_name, condition.arguments)
         return None
 
     parts: dict[str, object] = {
