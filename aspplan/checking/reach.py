@@ -12,10 +12,9 @@ from aspplan.model.formulas import (
     TRUE,
     Comparison,
     Formula,
-    Junction,
     Literal,
-    Quantified,
     join,
+    map_leaves,
     necessary_atoms,
     parts_of,
 )
@@ -36,7 +35,7 @@ class Reach:
         self._rows = {id(origin): rows for origin, rows in reachable.bindings}
         self._possible = AtomSet(task.objects, [*task.initial, *reachable.atoms])
         self._atoms = LiftedState(replace(task, strata=[]), [*task.initial, *reachable.atoms])
-        self._relaxed = cache(self._weakened)
+        self._relaxed = cache(lambda condition: map_leaves(condition, self._weakened))
 
     @classmethod
     def of(cls, task: LiftedTask, doubtful: set[str], assumed: set[str]) -> "Reach":
@@ -92,16 +91,11 @@ class Reach:
                 seen.add(key)
                 yield binding
 
-    def _weakened(self, formula: Formula) -> Formula:
-        """A condition that holds among all the reachable atoms, if the given one ever does."""
-        if isinstance(formula, Junction):
-            parts = [self._weakened(part) for part in formula.parts]
-            return Junction(formula.conjunctive, tuple(parts))
-        if isinstance(formula, Quantified):
-            return Quantified(formula.conjunctive, formula.variable, self._weakened(formula.body))
-        if isinstance(formula, Comparison) or formula.predicate in self._doubtful:
+    def _weakened(self, leaf: Literal | Comparison) -> Formula:
+        """The leaf, or true where the set of all reachable atoms cannot rule it out."""
+        if isinstance(leaf, Comparison) or leaf.predicate in self._doubtful:
             return TRUE
-        return formula if formula.positive or formula.predicate not in self._task.changing else TRUE
+        return leaf if leaf.positive or leaf.predicate not in self._task.changing else TRUE
 
 
 def _projected(rule: Rule, head: Literal) -> Rule:

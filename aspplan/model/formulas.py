@@ -4,7 +4,7 @@ Code that recurses over them uses plain calls and list comprehensions. Recursion
 or a builtin runs on the C stack, whose limit Python 3.12 does not let us raise.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
@@ -110,14 +110,41 @@ def join(conjunctive: bool, parts: Iterable[Formula]) -> Formula:
     return flat[0] if len(flat) == 1 else Junction(conjunctive, tuple(flat))
 
 
+def map_leaves(
+    formula: Formula,
+    leaf: Callable[[Literal | Comparison], Formula],
+    junction: Callable[[bool, tuple[Formula, ...]], Formula] = Junction,
+    quantified: Callable[[bool, Variable, Formula], Formula] = Quantified,
+) -> Formula:
+    """A formula with `leaf` applied to its literals and comparisons.
+
+    The other two functions put the results together again. By default, the shape stays as it is.
+
+    >>> either = Junction(False, (Literal("p", ()), Literal("q", ())))
+    >>> formula_text(map_leaves(either, negated), {})
+    '(or (not (p)) (not (q)))'
+    """
+    if isinstance(formula, Junction):
+        parts = [map_leaves(part, leaf, junction, quantified) for part in formula.parts]
+        return junction(formula.conjunctive, tuple(parts))
+    if isinstance(formula, Quantified):
+        body = map_leaves(formula.body, leaf, junction, quantified)
+        return quantified(formula.conjunctive, formula.variable, body)
+    return leaf(formula)
+
+
 def negated(formula: Formula) -> Formula:
+    """The negation of a formula, pushed in to its literals and comparisons."""
     if isinstance(formula, Literal):
         return formula._replace(positive=not formula.positive)
     if isinstance(formula, Comparison):
         return Comparison(formula.relation, formula.left, formula.right, not formula.positive)
-    if isinstance(formula, Junction):
-        return Junction(not formula.conjunctive, tuple([negated(part) for part in formula.parts]))
-    return Quantified(not formula.conjunctive, formula.variable, negated(formula.body))
+    return map_leaves(
+        formula,
+        negated,
+        lambda conjunctive, parts: Junction(not conjunctive, parts),
+        lambda conjunctive, variable, body: Quantified(not conjunctive, variable, body),
+    )
 
 
 def quantify(conjunctive: bool, variables: Iterable[Variable], body: Formula) -> Formula:

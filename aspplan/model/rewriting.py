@@ -1,6 +1,6 @@
 """Replace the leaves of lifted formulas and expressions, and fold the constants that result."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from aspplan.model.expressions import Arithmetic, Expression, FunctionTerm
@@ -11,7 +11,9 @@ from aspplan.model.formulas import (
     Junction,
     Literal,
     Quantified,
+    Variable,
     join,
+    map_leaves,
 )
 from aspplan.model.lifted import Schema
 
@@ -22,11 +24,17 @@ def is_constant(formula: Formula, truth: bool) -> bool:
     return isinstance(formula, Junction) and not formula.parts and formula.conjunctive == truth
 
 
-def _folded(conjunctive: bool, parts: Iterable[Formula]) -> Formula:
-    joined = join(conjunctive, listed := list(parts))
-    if any(is_constant(part, not conjunctive) for part in listed):
+def _folded(conjunctive: bool, parts: Sequence[Formula]) -> Formula:
+    if any(is_constant(part, not conjunctive) for part in parts):
         return FALSE if conjunctive else TRUE
-    return (TRUE if conjunctive else FALSE) if is_constant(joined, conjunctive) else joined
+    if is_constant(joined := join(conjunctive, parts), conjunctive):
+        return TRUE if conjunctive else FALSE
+    return joined
+
+
+def _folded_quantifier(conjunctive: bool, variable: Variable, body: Formula) -> Formula:
+    """A `forall` of false and an `exists` of true stay, since the type may have no objects."""
+    return body if is_constant(body, conjunctive) else Quantified(conjunctive, variable, body)
 
 
 def all_of(*parts: Formula) -> Formula:
@@ -55,16 +63,13 @@ class Rewriting:
         return self._term(expression) if isinstance(expression, FunctionTerm) else expression
 
     def formula(self, formula: Formula) -> Formula:
-        if isinstance(formula, Literal):
-            return self._literal(formula)
-        if isinstance(formula, Comparison):
-            left, right = self.expression(formula.left), self.expression(formula.right)
-            return self._comparison(Comparison(formula.relation, left, right, formula.positive))
-        if isinstance(formula, Junction):
-            return _folded(formula.conjunctive, [self.formula(part) for part in formula.parts])
-        if is_constant(body := self.formula(formula.body), formula.conjunctive):
-            return body
-        return Quantified(formula.conjunctive, formula.variable, body)
+        return map_leaves(formula, self._leaf, _folded, _folded_quantifier)
+
+    def _leaf(self, leaf: Literal | Comparison) -> Formula:
+        if isinstance(leaf, Literal):
+            return self._literal(leaf)
+        left, right = self.expression(leaf.left), self.expression(leaf.right)
+        return self._comparison(Comparison(leaf.relation, left, right, leaf.positive))
 
     def schema(self, schema: Schema) -> Schema:
         """It rewrites all that the schema reads, and nothing that it changes."""

@@ -4,7 +4,6 @@ Names become numbered ASCII, types become static predicates, effects are flat, v
 and negation stands only before atoms. Costs are only read, as they need no more than a value.
 """
 
-from collections.abc import Iterable
 from fractions import Fraction
 from functools import reduce
 
@@ -14,7 +13,6 @@ from aspplan.model.formulas import (
     EQUALITY,
     TRUE,
     Comparison,
-    Formula,
     Junction,
     Literal,
     Variable,
@@ -34,6 +32,7 @@ from aspplan.model.lifted import (
     Update,
 )
 from aspplan.model.objects import Objects
+from aspplan.pddl.plain_writer import PlainWriter, Scope, VariableWords
 from aspplan.support.ground_names import words_of
 from aspplan.support.numbers import as_decimal, as_pddl
 
@@ -49,16 +48,16 @@ def plain_texts(task: LiftedTask, actions: list[str]) -> tuple[str, str, list[st
     schemas = [writer.schema(schema) for schema in task.schemas]
     durative, timed, *_ = task.temporal or Temporal((), ())
     schemas += [writer.durative(action, task.objects) for action in durative]
-    goal = writer.formula(task.goal)
+    goal = writer.formula(task.goal, {})
     constraints = [
         writer.constraint(constraint, binding)
         for constraint in task.constraints
         for binding in task.objects.bindings(constraint.variables)
     ]
-    facts = [writer.formula(Literal(*atom)) for atom in task.initial]
+    facts = [writer.formula(Literal(*atom), {}) for atom in task.initial]
     facts += [fact for change in timed for fact in writer.timed(change)]
     facts += [
-        f"(= {writer.expression(FunctionTerm(*atom))} {writer.expression(value)})"
+        f"(= {writer.expression(FunctionTerm(*atom), {})} {writer.expression(value, {})})"
         for atom, value in task.function_values.items()
         if atom[0] in writer.functions
     ]
@@ -93,32 +92,38 @@ def _signatures(declared: list[tuple[str, int]]) -> str:
     )
 
 
-class _Writer:
-    """Writes the parts of one task, and keeps the names that it has given."""
+class _Writer(PlainWriter):
+    """Writes the parts of one task for VAL, and keeps the names that it has given."""
+
+    true, false = "(not (unused))", "(unused)"
 
     def __init__(self) -> None:
         self._names: dict[tuple[str, str], str] = {}
-        self.types: dict[tuple[str, ...], str] = {}
+        self.types: dict[tuple[str, ...], str] = {}  # with the predicate that stands for each
         self.functions: dict[str, int] = {}  # with their arities
-        self._binding: Binding = {}
 
-    def name(self, kind: str, original: str) -> str:
-        return self._names.setdefault((kind, original), f"{kind}{len(self._names)}")
+    def name(self, prefix: str, original: str) -> str:
+        """A numbered name. Predicates, objects and so on have a prefix each."""
+        return self._names.setdefault((prefix, original), f"{prefix}{len(self._names)}")
 
-    def _declared(self, variables: Iterable[Variable]) -> str:
-        return " ".join(f"{self.name('?v', name)} - thing" for name, _ in variables)
+    def predicate_word(self, name: str) -> str:
+        return name if name == EQUALITY else self.name("p", name)
 
-    def _guards(self, variables: Iterable[Variable]) -> str:
-        return " ".join(
-            f"({self.types.setdefault(types, f't{len(self.types)}')} {self.name('?v', name)})"
-            for name, types in variables
-        )
+    def object_word(self, name: str) -> str:
+        return self.name("o", name)
 
-    def _terms(self, terms: Iterable[str]) -> list[str]:
-        bound = (self._binding.get(term, term) for term in terms)
-        return [self.name("?v" if term[0] == "?" else "o", term) for term in bound]
+    def variable_words(self, variable: Variable) -> VariableWords:
+        guard = self.types.setdefault(variable.types, f"t{len(self.types)}")
+        return VariableWords(self.name("?v", variable.name), "thing", guard)
 
-    def expression(self, expression: Expression) -> str:
+    def comparison(self, comparison: Comparison, scope: Scope) -> str:
+        relation, positive = comparison.relation, comparison.positive
+        if relation in _OPPOSITES:
+            relation, positive = _OPPOSITES[relation], not positive
+        atom = self._applied(relation, comparison.left, comparison.right, scope)
+        return atom if positive else f"(not {atom})"
+
+    def expression(self, expression: Expression, scope: Scope) -> str:
         if isinstance(expression, Fraction):
             text = as_pddl(expression)
             return f"{float(expression):.20f}" if text[0] == "(" else text  # VAL reads no exponent
@@ -127,122 +132,108 @@ class _Writer:
         if isinstance(expression, FunctionTerm):
             name, terms, _ = expression
             self.functions[name] = len(terms)
-            return atom_text(self.name("f", name), self._terms(terms))
-        operands = [self.expression(operand) for operand in expression.operands]
+            return atom_text(self.name("f", name), self.terms(terms, scope))
+        operands = [self.expression(operand, scope) for operand in expression.operands]
         return reduce(lambda left, right: f"({expression.operator} {left} {right})", operands)
 
-    def constraint(self, constraint: Constraint, binding: Binding) -> str:
-        self._binding = binding
-        text = atom_text(constraint.kind, [self.formula(part) for part in constraint.conditions])
-        self._binding = {}
-        return text
+    def _applied(self, head: str, left: Expression, right: Expression, scope: Scope) -> str:
+        return atom_text(head, [self.expression(left, scope), self.expression(right, scope)])
 
-    def formula(self, formula: Formula) -> str:
-        if isinstance(formula, Comparison):
-            relation = _OPPOSITES.get(formula.relation, formula.relation)
-            atom = atom_text(relation, map(self.expression, (formula.left, formula.right)))
-            return atom if formula.positive == (relation == formula.relation) else f"(not {atom})"
-        if isinstance(formula, Literal):
-            name, terms = formula.predicate, self._terms(formula.arguments)
-            atom = atom_text(name if name == EQUALITY else self.name("p", name), terms)
-            return atom if formula.positive else f"(not {atom})"
-        if isinstance(formula, Junction):
-            if not formula.parts:
-                return "(not (unused))" if formula.conjunctive else "(unused)"
-            parts = [self.formula(part) for part in formula.parts]
-            return atom_text("and" if formula.conjunctive else "or", parts)
-        declared, guard = self._declared([formula.variable]), self._guards([formula.variable])
-        if formula.conjunctive:
-            return f"(forall ({declared}) (or (not {guard}) {self.formula(formula.body)}))"
-        return f"(exists ({declared}) (and {guard} {self.formula(formula.body)}))"
+    def _with_objects(self, outer: Scope, binding: Binding) -> Scope:
+        """The scope in which some variables are written as the objects that they are bound to."""
+        return {**outer, **{name: self.object_word(value) for name, value in binding.items()}}
+
+    def constraint(self, constraint: Constraint, binding: Binding) -> str:
+        scope = self._with_objects({}, binding)
+        conditions = [self.formula(part, scope) for part in constraint.conditions]
+        return atom_text(constraint.kind, conditions)
 
     def rule(self, rule: DerivedRule) -> str:
-        """The head gets fresh variables, as an axiom's may hold constants and repeats."""
-        fresh = [
-            Variable(fresh_variable(position), ("object",))
-            for position in range(len(rule.head.arguments))
-        ]
-        pairs = zip(fresh, rule.head.arguments, strict=True)
+        """A derived rule. A head with constants or repeated variables gets fresh variables."""
+        head = parameters = self.declare(rule.parameters, {})
         if rule.head.arguments == tuple(name for name, _ in rule.parameters):
-            head, body = rule.parameters, self._guarded(rule.parameters, rule.body)
+            body = self.guarded(parameters, rule.body)
         else:
-            equal = [Literal(EQUALITY, (name, term)) for (name, _), term in pairs]
-            inner = self._guarded(rule.parameters, Junction(True, (*equal, rule.body)))
-            head, body = tuple(fresh), f"(exists ({self._declared(rule.parameters)}) {inner})"
-        return f"(:derived ({self.name('p', rule.head.predicate)} {self._declared(head)}) {body})"
+            terms = {
+                fresh_variable(number): term for number, term in enumerate(rule.head.arguments)
+            }
+            head = self.declare([Variable(name, ("object",)) for name in terms], {})
+            parameters = self.declare(rule.parameters, head.scope)
+            equalities = [Literal(EQUALITY, pair) for pair in terms.items()]
+            inner = self.guarded(parameters, Junction(True, (*equalities, rule.body)))
+            body = f"(exists ({parameters.typed_list}) {inner})"
+        return f"(:derived ({self.predicate_word(rule.head.predicate)} {head.typed_list}) {body})"
 
     def schema(self, schema: Schema) -> str:
-        effects = [*map(self.formula, schema.literals), *map(self._effect, schema.effects)]
-        effects += map(self._effect, schema.updates)
+        parameters = self.declare(schema.parameters, {})
+        scope = parameters.scope
+        effects = [self.formula(literal, scope) for literal in schema.literals]
+        conditional: list[Effect | Update] = [*schema.effects, *schema.updates]
+        for effect in conditional:
+            declared = self.declare(effect.variables, scope)
+            changes = self._changes(effect, declared.scope)
+            change = changes[0] if isinstance(effect, Update) else atom_text("and", changes)
+            effects.append(self.effect(declared, effect.condition, change))
         costs = (term for term in functions_in(schema.cost) if term.default is None)
-        effects += (f"(increase (f) {self.expression(term)})" for term in costs)
-        return (
-            f"(:action {self.name('a', schema.name)} "
-            f":parameters ({self._declared(schema.parameters)})\n"
-            f":precondition {self._guarded(schema.parameters, schema.precondition)}\n"
-            f":effect (and {' '.join(effects)}))"
-        )
+        effects += (f"(increase (f) {self.expression(term, scope)})" for term in costs)
+        precondition = self.guarded(parameters, schema.precondition)
+        return self.action(self.name("a", schema.name), parameters, precondition, effects)
 
-    def _guarded(self, variables: Iterable[Variable], condition: Formula) -> str:
-        return f"(and {self._guards(variables)} {self.formula(condition)})"
-
-    def _effect(self, effect: Effect | Update) -> str:
-        text = f"(when {self._guarded(effect.variables, effect.condition)} {self._change(effect)})"
-        return f"(forall ({self._declared(effect.variables)}) {text})" if effect.variables else text
-
-    def _change(self, effect: Effect | Update) -> str:
+    def _changes(self, effect: Effect | Update, scope: Scope) -> list[str]:
         if isinstance(effect, Effect):
-            return atom_text("and", map(self.formula, effect.literals))
-        return atom_text(effect.operation, map(self.expression, (effect.target, effect.amount)))
+            return [self.formula(literal, scope) for literal in effect.literals]
+        return [self._applied(effect.operation, effect.target, effect.amount, scope)]
 
     def timed(self, timed: TimedChange) -> list[str]:
-        facts = list(map(self.formula, timed.change.literals))
-        facts += [
-            atom_text("=", map(self.expression, (update.target, update.amount)))
-            for update in timed.change.updates
-        ]
-        return [f"(at {as_decimal(timed.time)} {fact})" for fact in facts]
+        time, change = timed
+        facts = [self.formula(literal, {}) for literal in change.literals]
+        facts += [self._applied("=", update.target, update.amount, {}) for update in change.updates]
+        return [f"(at {as_decimal(time)} {fact})" for fact in facts]
 
     def durative(self, action: DurativeSchema, objects: Objects) -> str:
         start, end = action.start, action.end
+        parameters = self.declare(start.parameters, {})
+        scope = parameters.scope
         bounds = [
-            f"({tag} ({bound.relation} ?duration {self.expression(bound.right)}))"
+            f"({tag} {self._applied(bound.relation, DURATION, bound.right, scope)})"
             for tag, tagged in (("at start", action.start_bounds), ("at end", action.end_bounds))
             for bound in tagged
         ]
-        effects = self._timed_effects("at start", start, objects, {}, "")
-        effects += self._timed_effects("at end", end, objects, {}, "")
+        effects = self._timed_effects("at start", start, objects, scope, "")
+        effects += self._timed_effects("at end", end, objects, scope, "")
         for variables, at_start, over_all, then in action.delayed:
-            for self._binding in objects.bindings(variables):
-                earlier = f"(at start {self.formula(at_start)}) (over all {self.formula(over_all)})"
-                effects += self._timed_effects("at end", then, objects, self._binding, earlier)
-        self._binding = {}
+            for binding in objects.bindings(variables):
+                inner = self._with_objects(scope, binding)
+                earlier = f"(at start {self.formula(at_start, inner)})"
+                earlier += f" (over all {self.formula(over_all, inner)})"
+                effects += self._timed_effects("at end", then, objects, inner, earlier)
         return (
             f"(:durative-action {self.name('a', start.name)} "
-            f":parameters ({self._declared(start.parameters)})\n"
+            f":parameters ({parameters.typed_list})\n"
             f":duration (and {' '.join(bounds) or '(>= ?duration 0)'})\n"
-            f":condition (and (at start {self._guarded(start.parameters, start.precondition)})\n"
-            f"(over all {self.formula(action.invariant)}) "
-            f"(at end {self.formula(end.precondition)}))\n"
+            f":condition (and (at start {self.guarded(parameters, start.precondition)})\n"
+            f"(over all {self.formula(action.invariant, scope)}) "
+            f"(at end {self.formula(end.precondition, scope)}))\n"
             f":effect (and {' '.join(effects)}))"
         )
 
     def _timed_effects(
-        self, tag: str, schema: Schema, objects: Objects, outer: Binding, earlier: str
+        self, tag: str, schema: Schema, objects: Objects, outer: Scope, earlier: str
     ) -> list[str]:
-        """Each `forall` is written out, as VAL drops the conditions inside it."""
+        """The effects of one end of an action, which also need the conditions in `earlier`.
+
+        Each `forall` is written out, as VAL drops the conditions inside it.
+        """
         texts = []
-        effects: list[Effect | Update] = [*schema.effects, *schema.updates]
-        for effect in [Effect((), TRUE, schema.literals)] * bool(schema.literals) + effects:
-            for inner in objects.bindings(effect.variables):
-                self._binding = {**outer, **inner}
-                parts = [effect] if isinstance(effect, Update) else effect.literals
-                for part in parts:
-                    change = self._change(part) if isinstance(part, Update) else self.formula(part)
+        effects: list[Effect | Update] = [Effect((), TRUE, schema.literals), *schema.effects]
+        effects += schema.updates
+        for effect in effects:
+            for binding in objects.bindings(effect.variables):
+                scope = self._with_objects(outer, binding)
+                for change in self._changes(effect, scope):
                     text = f"({tag} {change})"
                     if earlier or effect.condition is not TRUE:
-                        premise = f"(and {earlier} ({tag} {self.formula(effect.condition)}))"
+                        premise = f"(and {earlier} ({tag} {self.formula(effect.condition, scope)}))"
                         text = f"(when {premise} {text})"
                     texts.append(text)
-        self._binding = outer
         return texts

@@ -1,6 +1,7 @@
 """Execute a plan on the lifted task. Nothing here depends on grounding or pruning."""
 
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -48,12 +49,21 @@ class Score(NamedTuple):
     violated: dict[str, int]  # how often each preference is, if at all
 
 
+class Ending(NamedTuple):
+    """Where a plan has led, once all its actions have applied."""
+
+    state: LiftedState
+    memory: Memory
+    violated: Sequence[str]  # the preferences of actions, once for each violation
+    numbers: Values  # the values that the metric reads
+    total_time: Fraction
+
+
 def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
     """Judge actions in the form `(name argument ...)`, by the best reading that is valid."""
-    score = scored(task, actions)
-    return (
-        score if isinstance(score, Verdict) else valid(task, score, counted(len(actions), "action"))
-    )
+    if isinstance(score := scored(task, actions), Verdict):
+        return score
+    return valid(task, score, counted(len(actions), "action"))
 
 
 def valid(task: LiftedTask, score: Score, message: str) -> Verdict:
@@ -82,28 +92,39 @@ def scored(task: LiftedTask, actions: list[str]) -> Score | Verdict:
         except Failure as failure:
             message = f"step {step}, {action}: {failure}"
             return Verdict(False, message, step=step, condition=failure.condition)
+
     at_goal = [reading for reading in readings if reading.state.holds(task.goal, {})]
-    if not (accepted := [reading for reading in at_goal if not trajectory.unmet(reading.memory)]):
-        what, unmet = "goal", unmet_text(readings[0].state, task.goal, {})
-        if at_goal:
-            what, unmet = "constraint", trajectory.unmet(at_goal[0].memory)
-        message = f"after {counted(len(actions), 'action')}, the {what} {unmet} does not hold"
-        message += "" if at_goal else values_text(readings[0].state, task.goal, {})
-        return Verdict(False, message, condition=unmet)
-    scores = [_score(task, trajectory, reading, len(actions)) for reading in accepted]
+    when, scores, rejections = f"after {counted(len(actions), 'action')}", [], []
+    for state, memory, cost, _, violated in at_goal or readings[:1]:
+        ending = Ending(state, memory, violated, state.values, Fraction(len(actions)))
+        if isinstance(result := judge_ending(task, trajectory, ending, when), Verdict):
+            rejections.append(result)
+        else:
+            scores.append(result._replace(cost=cost if task.has_cost else None))
     sign = task.metric.sign if task.metric else 1
-    return min(
-        scores,
-        key=lambda score: (score.cost or 0, score.metric is None, sign * (score.metric or 0)),
-    )
+
+    def rank(score: Score) -> tuple[Fraction | int, bool, Fraction | int]:
+        return score.cost or 0, score.metric is None, sign * (score.metric or 0)
+
+    return min(scores, key=rank) if scores else rejections[0]
 
 
-def _score(task: LiftedTask, trajectory: Trajectory, end: _Reading, actions: int) -> Score:
-    violated = dict(
-        sorted(Counter([*end.violated, *trajectory.violated(end.memory, end.state)]).items())
-    )
-    metric = metric_value(task, end.state.values, Fraction(actions), violated)
-    return Score(end.cost if task.has_cost else None, metric, violated)
+def judge_ending(
+    task: LiftedTask, trajectory: Trajectory, ending: Ending, when: str
+) -> Score | Verdict:
+    """Check the goal and the constraints, then count violations and evaluate the metric.
+
+    The score has no cost yet. `when` opens the message of a failure, as in "after 3 actions".
+    """
+    state, memory = ending.state, ending.memory
+    if unmet := unmet_text(state, task.goal, {}):
+        message = f"{when}, the goal {unmet} does not hold{values_text(state, task.goal, {})}"
+        return Verdict(False, message, condition=unmet)
+    if unmet := trajectory.unmet(memory):
+        return Verdict(False, f"{when}, the constraint {unmet} does not hold", condition=unmet)
+    counts = Counter([*ending.violated, *trajectory.violated(memory, state)])
+    violated = dict(sorted(counts.items()))
+    return Score(None, metric_value(task, ending.numbers, ending.total_time, violated), violated)
 
 
 def metric_value(
@@ -134,8 +155,7 @@ def _start(task: LiftedTask, trajectory: Trajectory) -> _Reading | Verdict:
     """The reading before the first action, or the verdict that no plan can start here."""
     state = _initial_state(task)
     if isinstance(memory := trajectory.seen(trajectory.start, state), Breach):
-        message = f"the initial state breaks the constraint {memory.constraint}{memory.values}"
-        return Verdict(False, message, condition=memory.constraint)
+        return memory.of_initial_state()
     return _Reading(state, memory)
 
 
@@ -211,8 +231,7 @@ def _advanced(
             state = LiftedState(task, state.basic_atoms(), state.values)
         state.change(last.changes, last.values)
         if isinstance(memory := trajectory.seen(before, state), Breach):
-            cause = f"the state after it breaks the constraint {memory.constraint}{memory.values}"
-            failures.insert(0, Failure(cause, memory.constraint))
+            failures.insert(0, Failure(memory.cause(), memory.constraint))
             continue
         key, violated = None, violated + last.violated
         if len(outcomes) > 1:

@@ -1,6 +1,6 @@
 """Execute a plan with times on the lifted task, with exact numbers."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
@@ -20,8 +20,8 @@ from aspplan.validation.happenings import (
     EventFailure,
     Happenings,
 )
-from aspplan.validation.outcomes import Failure, bound, unmet_text, values_text
-from aspplan.validation.simulator import Score, metric_value, valid
+from aspplan.validation.outcomes import Failure, bound
+from aspplan.validation.simulator import Ending, Score, judge_ending, metric_value, valid
 from aspplan.validation.trajectory import Breach, Trajectory
 from aspplan.validation.verdict import Verdict
 
@@ -122,7 +122,7 @@ def _events(
 def _executed(
     task: LiftedTask, all_events: Iterable[tuple[Fraction, Event]]
 ) -> tuple[Score | Verdict, Fraction | None]:
-    """It also gives the time of a failure before the end."""
+    """The score of some events, or else the verdict, with the time of a failure before the end."""
     by_time, makespan, actions = defaultdict[Fraction, list[Event]](list), Fraction(0), 0
     for time, event in all_events:
         by_time[time].append(event)
@@ -131,8 +131,7 @@ def _executed(
     happenings, trajectory = Happenings(task), Trajectory(task)
     state, memory = happenings.state, trajectory.seen(trajectory.start, happenings.state)
     if isinstance(memory, Breach):
-        message = f"the initial state breaks the constraint {memory.constraint}{memory.values}"
-        return Verdict(False, message, condition=memory.constraint), Fraction(-1)
+        return memory.of_initial_state(), Fraction(-1)
     final_values = None  # at the end of the plan, which later timed numbers do not move
     for time, events in sorted(by_time.items(), key=lambda entry: entry[0]):
         if final_values is None and (time > makespan or not actions):
@@ -144,22 +143,14 @@ def _executed(
             step, condition = failure.step, failure.condition
             return Verdict(False, f"{when}, {failure}", step=step, condition=condition), time
         if isinstance(memory := trajectory.seen(memory, state), Breach):
-            cause = f"the state after it breaks the constraint {memory.constraint}{memory.values}"
-            message, step = f"{when}, {events[-1]}: {cause}", events[-1].step
+            message, step = f"{when}, {events[-1]}: {memory.cause()}", events[-1].step
             return Verdict(False, message, step=step, condition=memory.constraint), time
+
     when = f"at the end, at {time_text(max(by_time, default=Fraction(0)))}"
-    if unmet := unmet_text(state, task.goal, {}):
-        message = f"{when}, the goal {unmet} does not hold{values_text(state, task.goal, {})}"
-        return Verdict(False, message, condition=unmet), None
-    if unmet := trajectory.unmet(memory):
-        return Verdict(
-            False, f"{when}, the constraint {unmet} does not hold", condition=unmet
-        ), None
-    violated = dict(
-        sorted(Counter(happenings.violated + trajectory.violated(memory, state)).items())
-    )
-    metric = metric_value(task, final_values or state.values, makespan, violated)
-    return Score(_cost(task, metric, makespan), metric, violated), None
+    ending = Ending(state, memory, happenings.violated, final_values or state.values, makespan)
+    if isinstance(result := judge_ending(task, trajectory, ending, when), Verdict):
+        return result, None
+    return result._replace(cost=_cost(task, result.metric, makespan)), None
 
 
 def _cost(task: LiftedTask, metric: Fraction | None, makespan: Fraction) -> Fraction | None:

@@ -9,6 +9,7 @@ from aspplan.model.matching import AtomSet
 from aspplan.model.objects import Objects
 from aspplan.validation.lifted_state import LiftedState
 from aspplan.validation.outcomes import values_text, violations
+from aspplan.validation.verdict import Verdict
 
 
 class _Seen(NamedTuple):
@@ -30,6 +31,13 @@ class Breach(NamedTuple):
 
     constraint: str
     values: str
+
+    def cause(self, state: str = "the state after it") -> str:
+        return f"{state} breaks the constraint {self.constraint}{self.values}"
+
+    def of_initial_state(self) -> Verdict:
+        """The verdict on every plan, if it is the initial state that breaks the constraint."""
+        return Verdict(False, self.cause("the initial state"), condition=self.constraint)
 
 
 class Trajectory:

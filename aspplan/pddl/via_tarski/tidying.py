@@ -4,26 +4,24 @@ Every name is a generated one. What Tarski's grounder has no use for is left out
 and the goal. A rule of a derived predicate becomes an action that adds its head.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import (
     EQUALITY,
     Comparison,
-    Formula,
-    Junction,
     Literal,
-    Quantified,
     Variable,
     atom_text,
 )
 from aspplan.model.lifted import DerivedRule, Effect, LiftedTask, Schema, Types
+from aspplan.pddl.plain_writer import PlainWriter, Scope, VariableWords
 
-_TRUE, _FALSE = "(yes)", "(no)"  # Tarski reads no empty `and` or `or`
 
-
-class TidyTask:
+class TidyTask(PlainWriter):
     """The tidy `domain` and `problem` of a task, and the names that its parts have there."""
+
+    true, false = "(yes)", "(no)"
 
     @room_for_nesting()
     def __init__(self, task: LiftedTask) -> None:
@@ -38,11 +36,12 @@ class TidyTask:
         self._variables = 0
         actions = [self._action(*action) for action in self.actions]
         self.domain = self._domain(actions)
-        facts = [_TRUE, *(self._formula(Literal(*atom), {}) for atom in task.initial)]
+        facts = [self.true, *(self.formula(Literal(*atom), {}) for atom in task.initial)]
         facts += [f"(same {name} {name})" for name in self.objects.values()]
         for members, guard in self._guards.items():
             facts += [f"({guard} {self.objects[name]})" for name in sorted(members)]
-        self.problem = f"(define (problem p) (:domain d) (:init {' '.join(facts)}) (:goal {_TRUE}))"
+        initial = atom_text(":init", facts)
+        self.problem = f"(define (problem p) (:domain d) {initial} (:goal {self.true}))"
 
     def _domain(self, actions: list[str]) -> str:
         widest_first = sorted(self._sorts, key=len, reverse=True)
@@ -72,18 +71,21 @@ class TidyTask:
         ]
         return "\n".join(["(define (domain d)", *sections, *actions, ")"])
 
-    def _declared(
-        self, variables: Iterable[Variable], scope: dict[str, str]
-    ) -> tuple[str, list[str], dict[str, str]]:
-        """The typed list, the conditions that the types could not express, and the wider scope."""
-        scope, declared, guards = dict(scope), [], []
-        for name, types in variables:
-            self._variables += 1
-            scope[name] = word = f"?v{self._variables}"
-            sort, guard = self._sort_for(types)
-            declared.append(f"{word} - {sort}")
-            guards += [f"({guard} {word})"] if guard else []
-        return " ".join(declared), guards, scope
+    def predicate_word(self, name: str) -> str:
+        return "same" if name == EQUALITY else self.predicates[name]
+
+    def object_word(self, name: str) -> str:
+        return self.objects[name]
+
+    def variable_words(self, variable: Variable) -> VariableWords:
+        self._variables += 1
+        return VariableWords(f"?v{self._variables}", *self._sort_for(variable.types))
+
+    def comparison(self, comparison: Comparison, scope: Scope) -> str:
+        return self.true  # it is judged once Tarski has bound the variables
+
+    def junction(self, conjunctive: bool, parts: Sequence[str]) -> str:
+        return parts[0] if len(parts) == 1 else super().junction(conjunctive, parts)
 
     def _sort_for(self, types: Types) -> tuple[str, str | None]:
         """Tarski's types form a tree, and none may be empty. Any other set needs a predicate."""
@@ -98,51 +100,17 @@ class TidyTask:
         return "object" if members else "unused", guard
 
     def _action(self, origin: Schema | DerivedRule, name: str) -> str:
-        parameters, guards, scope = self._declared(origin.parameters, {})
+        parameters = self.declare(origin.parameters, {})
         if isinstance(origin, DerivedRule):
             condition, literals, effects = origin.body, [origin.head], list[Effect]()
         else:
             condition, literals, effects = origin.precondition, origin.literals, origin.effects
-        precondition = _joined(True, [*guards, self._formula(condition, scope)])
-        changes = [self._formula(literal, scope) for literal in literals]
-        changes += [
-            self._effect(effect, literal, scope)
-            for effect in effects
-            for literal in effect.literals
-        ]
-        return (
-            f"(:action {name} :parameters ({parameters}) :precondition {precondition}\n"
-            f" :effect {atom_text('and', changes or [_TRUE])})"
-        )
-
-    def _effect(self, effect: Effect, literal: Literal, outer: dict[str, str]) -> str:
-        variables, guards, scope = self._declared(effect.variables, outer)
-        condition = _joined(True, [*guards, self._formula(effect.condition, scope)])
-        text = f"(when {condition} {self._formula(literal, scope)})"
-        return f"(forall ({variables}) {text})" if variables else text
-
-    def _formula(self, formula: Formula, scope: dict[str, str]) -> str:
-        if isinstance(formula, Comparison):
-            return _TRUE  # it is judged once Tarski has bound the variables
-        if isinstance(formula, Literal):
-            name = "same" if formula.predicate == EQUALITY else self.predicates[formula.predicate]
-            atom = atom_text(
-                name, [scope.get(term) or self.objects[term] for term in formula.arguments]
-            )
-            return atom if formula.positive else f"(not {atom})"
-        if isinstance(formula, Junction):
-            parts = [self._formula(part, scope) for part in formula.parts]
-            return _joined(formula.conjunctive, parts)
-        assert isinstance(formula, Quantified)
-        variable, guards, inner = self._declared([formula.variable], scope)
-        body = self._formula(formula.body, inner)
-        if formula.conjunctive:
-            options = [*(f"(not {guard})" for guard in guards), body]
-            return f"(forall ({variable}) {_joined(False, options)})"
-        return f"(exists ({variable}) {_joined(True, [*guards, body])})"
-
-
-def _joined(conjunctive: bool, parts: Sequence[str]) -> str:
-    if len(parts) < 2:
-        return parts[0] if parts else _TRUE if conjunctive else _FALSE
-    return atom_text("and" if conjunctive else "or", parts)
+        # Sorts are given out as types are met, and those of the precondition have the first claim.
+        precondition = self.guarded(parameters, condition)
+        changes = [self.formula(literal, parameters.scope) for literal in literals]
+        for effect in effects:
+            for literal in effect.literals:
+                declared = self.declare(effect.variables, parameters.scope)
+                change = self.formula(literal, declared.scope)
+                changes.append(self.effect(declared, effect.condition, change))
+        return self.action(name, parameters, precondition, changes or [self.true])
