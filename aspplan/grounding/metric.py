@@ -10,18 +10,10 @@ from typing import NamedTuple
 
 from aspplan.grounding.conditions import Condition, GroundConditions
 from aspplan.grounding.expressions import Ground, weighted_sum
+from aspplan.model.constraints import DEMANDS, Constraint, Preference
 from aspplan.model.expressions import Binding, FunctionTerm, functions_in
 from aspplan.model.formulas import TRUE, Formula, Variable
-from aspplan.model.lifted import (
-    DEMANDS,
-    IS_VIOLATED,
-    TOTAL_TIME,
-    Constraint,
-    LiftedTask,
-    Preference,
-    Schema,
-    Update,
-)
+from aspplan.model.lifted import IS_VIOLATED, TOTAL_TIME, LiftedTask, Schema, Update
 
 
 class GroundConstraint(NamedTuple):

@@ -9,6 +9,7 @@ from typing import Any
 from aspplan.errors import UnsupportedError
 from aspplan.integrations.up_applicability import Applicability
 from aspplan.integrations.up_expressions import Expressions, Scope, type_name
+from aspplan.model.constraints import Constraint, Preference
 from aspplan.model.expressions import (
     ASSIGN,
     Arithmetic,
@@ -32,11 +33,9 @@ from aspplan.model.lifted import (
     IS_VIOLATED,
     TOTAL_COST,
     TOTAL_TIME,
-    Constraint,
     Effect,
     LiftedTask,
     Metric,
-    Preference,
     Schema,
     Types,
     Update,

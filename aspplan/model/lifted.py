@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from aspplan.errors import UnsupportedError
+from aspplan.model.constraints import Constraint, Preference
 from aspplan.model.expressions import (
     Arithmetic,
     Atom,
@@ -23,18 +24,12 @@ from aspplan.model.formulas import (
     Formula,
     Literal,
     Variable,
-    atom_text,
     comparisons_in,
-    formula_text,
-    necessary_atoms,
-    negated,
 )
 from aspplan.model.objects import Objects
 
 TOTAL_COST, TOTAL_TIME, IS_VIOLATED = "total-cost", "total-time", "is-violated"
 DURATION = FunctionTerm("?duration", ())
-# The constraints that hold if their condition always does. The others hold if it never does.
-DEMANDS = ("always", "sometime", "at end")
 
 Types = tuple[str, ...]  # an object of any one of them fits
 
@@ -58,54 +53,6 @@ class Update:
     target: FunctionTerm
     amount: Expression
     form: Form | None = None
-
-
-@dataclass(frozen=True)
-class Constraint:
-    """A trajectory constraint such as `always`, for each binding of the variables."""
-
-    kind: str
-    variables: tuple[Variable, ...]
-    conditions: tuple[Formula, ...]
-
-    def text(self, binding: Binding) -> str:
-        return atom_text(
-            self.kind, [formula_text(condition, binding) for condition in self.conditions]
-        )
-
-
-@dataclass(frozen=True)
-class Preference:
-    """Something to keep, whose name counts once for each binding under which it is not kept.
-
-    It is kept if all its constraints are. A goal's is one `at end`, and so is a precondition's,
-    which speaks of the state before each use of its action.
-    """
-
-    name: str
-    variables: tuple[Variable, ...]
-    constraints: tuple[Constraint, ...]
-    is_in_goal: bool = True  # or in a precondition; false under `:constraints`
-
-    @property
-    def conditions(self) -> list[Formula]:
-        return [condition for constraint in self.constraints for condition in constraint.conditions]
-
-    @cached_property
-    def guards(self) -> list[Literal]:
-        """Atoms that are true at some time, under each binding for which it is violated."""
-        if len(self.constraints) != 1 or self.constraints[0].variables:
-            return []
-        is_demand = self.constraints[0].kind in DEMANDS
-        return necessary_atoms(negated(self.conditions[0]) if is_demand else self.conditions[0])
-
-    @cached_property
-    def violation(self) -> Formula | None:
-        """What violates it, if it speaks of one state alone."""
-        is_plain = [(constraint.kind, constraint.variables) for constraint in self.constraints] == [
-            ("at end", ())
-        ]
-        return negated(self.conditions[0]) if is_plain else None
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,11 @@ from collections.abc import Collection, Sequence
 from fractions import Fraction
 
 from aspplan.errors import closest, did_you_mean
+from aspplan.model.constraints import Preference
 from aspplan.model.expressions import ASSIGN, UPDATES, functions_in
 from aspplan.model.forms import Form, Node, Word, malformed, unsupported
 from aspplan.model.formulas import TRUE, Literal, Variable, join
-from aspplan.model.lifted import Effect, Preference, Schema, Update
+from aspplan.model.lifted import Effect, Schema, Update
 from aspplan.pddl.conditions import ConditionReader, Scope
 from aspplan.pddl.findings import Findings, Skipped
 from aspplan.pddl.syntax import describe, expect_arguments, expect_form

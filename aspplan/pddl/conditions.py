@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NoReturn
 
 from aspplan.errors import InputError, did_you_mean
+from aspplan.model.constraints import Constraint, Preference
 from aspplan.model.expressions import (
     ASSIGN,
     OPERATORS,
@@ -30,7 +31,7 @@ from aspplan.model.formulas import (
     quantify,
 )
 from aspplan.model.generated_names import tagged_name
-from aspplan.model.lifted import IS_VIOLATED, Constraint, Preference, Types
+from aspplan.model.lifted import IS_VIOLATED, Types
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.findings import Skipped
 from aspplan.pddl.syntax import (

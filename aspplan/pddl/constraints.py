@@ -1,9 +1,9 @@
 """Check the trajectory constraints of PDDL3."""
 
 from aspplan.errors import did_you_mean
+from aspplan.model.constraints import Constraint, Preference
 from aspplan.model.forms import Node, malformed, unsupported
 from aspplan.model.formulas import Variable
-from aspplan.model.lifted import Constraint, Preference
 from aspplan.pddl.conditions import FEATURE_OF, ConditionReader, Scope, preference_parts
 from aspplan.pddl.declarations import Declarations
 from aspplan.pddl.syntax import describe, expect_arguments, expect_form

@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 
+from aspplan.model.constraints import Preference
 from aspplan.model.expressions import RELATIONS, Expression, functions_in
 from aspplan.model.forms import Form, Node, malformed, nodes_in, unsupported
 from aspplan.model.formulas import Comparison, Formula, Variable, join
-from aspplan.model.lifted import DURATION, DelayedEffect, DurativeSchema, Preference
+from aspplan.model.lifted import DURATION, DelayedEffect, DurativeSchema
 from aspplan.pddl.actions import ActionReader
 from aspplan.pddl.conditions import Scope
 from aspplan.pddl.syntax import describe, expect_arguments, expect_form, form_like

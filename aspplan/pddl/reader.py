@@ -6,14 +6,9 @@ from dataclasses import replace
 
 from aspplan.errors import InputError, did_you_mean
 from aspplan.files.source import Source
+from aspplan.model.constraints import Preference
 from aspplan.model.forms import Form, Node, malformed, room_for_nesting
-from aspplan.model.lifted import (
-    DurativeSchema,
-    LiftedTask,
-    Preference,
-    Schema,
-    Temporal,
-)
+from aspplan.model.lifted import DurativeSchema, LiftedTask, Schema, Temporal
 from aspplan.pddl.actions import ActionReader
 from aspplan.pddl.conditions import ConditionReader
 from aspplan.pddl.constraints import read_constraints

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from aspplan.errors import did_you_mean
+from aspplan.model.constraints import Preference
 from aspplan.model.expressions import (
     ADDITIVE,
     ASSIGN,
@@ -18,7 +19,7 @@ from aspplan.model.expressions import (
     value_of,
 )
 from aspplan.model.formulas import Formula, atom_text, comparisons_in, formula_text, type_text
-from aspplan.model.lifted import LiftedTask, Preference, Schema
+from aspplan.model.lifted import LiftedTask, Schema
 from aspplan.support.numbers import in_brief
 from aspplan.validation.lifted_state import LiftedState
 

@@ -7,6 +7,7 @@ and negation stands only before atoms. Costs are only read, as they need no more
 from fractions import Fraction
 from functools import reduce
 
+from aspplan.model.constraints import Constraint
 from aspplan.model.expressions import Binding, Expression, FunctionTerm, functions_in
 from aspplan.model.forms import room_for_nesting
 from aspplan.model.formulas import (
@@ -21,7 +22,6 @@ from aspplan.model.formulas import (
 from aspplan.model.generated_names import fresh_variable
 from aspplan.model.lifted import (
     DURATION,
-    Constraint,
     DerivedRule,
     DurativeSchema,
     Effect,

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from aspplan.model.constraints import Constraint
 from aspplan.model.expressions import Binding
-from aspplan.model.lifted import Constraint, LiftedTask
+from aspplan.model.lifted import LiftedTask
 from aspplan.model.matching import AtomSet
 from aspplan.model.objects import Objects
 from aspplan.validation.lifted_state import LiftedState
