@@ -7,9 +7,10 @@ from enum import IntEnum, auto
 from functools import cache, cached_property
 from typing import NamedTuple
 
+from aspplan.model.constraints import Constraint
 from aspplan.model.expressions import ADDITIVE, Atom, Binding
 from aspplan.model.formulas import TRUE, Formula, Junction, Quantified, negated, parts_of
-from aspplan.model.lifted import Constraint, DurativeSchema, LiftedTask, Schema
+from aspplan.model.lifted import DurativeSchema, LiftedTask, Schema
 from aspplan.model.reads import Place, Reads, TooMuchToRead, signs_beneath
 from aspplan.support.ground_names import words_of
 
