@@ -22,7 +22,10 @@ def warn_of_actions(task: LiftedTask, findings: Findings) -> None:
 
 
 def _warn_of_unused(parts: list[Schema], used: set[str], findings: Findings) -> None:
-    """An action with an error may use its parameters in what could not be read."""
+    """Warn of each parameter that is neither in `used` nor in any part of its action.
+
+    An action with an error is spared, as it may use a parameter in what could not be read.
+    """
     first = parts[0]
     assert first.form
     if findings.is_faulty(first.form):
@@ -45,11 +48,14 @@ def _terms(schema: Schema) -> Iterator[str]:
 
 
 def _warn_of_idle_deletes(schema: Schema, findings: Findings) -> None:
+    """Warn of an atom that is deleted and added at once, since the add wins."""
     for literals in (schema.literals, *(effect.literals for effect in schema.effects)):
         added = {literal for literal in (*schema.literals, *literals) if literal.positive}
         for literal in (literal for literal in literals if not literal.positive):
             if schema.form and (atom := literal._replace(positive=True)) in added:
-                place = place_of(["not", as_written(*atom[:2])], _effect_of(schema.form))
+                place = place_of(
+                    ["not", as_written(atom.predicate, atom.arguments)], _effect_of(schema.form)
+                )
                 cause = f"{schema.title} both adds and deletes {formula_text(atom, {})}"
                 findings.warn(place, f"{cause}, which leaves it true", "adds-and-deletes")
 

@@ -8,7 +8,10 @@ from aspplan.model.lifted import TOTAL_COST, LiftedTask, Temporal
 
 
 def features_of(task: LiftedTask) -> list[str]:
-    """Conditions count in negation normal form, so `imply` is a disjunction with a negation."""
+    """The flags, such as `:typing`, in alphabetical order.
+
+    Conditions count in negation normal form, so `imply` is a disjunction with a negation.
+    """
     durative, timed, *_ = task.temporal or Temporal((), ())
     updates, bounds = task.updates, [bound for action in durative for bound in action.bounds]
     costs = [update for update in updates if update.target.function == TOTAL_COST]

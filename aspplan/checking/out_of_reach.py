@@ -38,14 +38,16 @@ def warn_of_what_is_out_of_reach(written: Written) -> None:
     warn_of_goals_without_values(task, written.goal_section, declared)
     if findings.lost_names or findings.has("wrong-type"):  # objects or their types may be missing
         return
-    # What follows from those slips is none of its own, so their predicates count as true.
+    # The predicates that were warned of count as true, so that one slip gives one warning.
     reach = Reach.of(task, doubtful, assumed=never_true)
     _warn_of_goals(task.goal, reach, written.goal_section, findings)
     warn_of_terms_without_values(task, reach, declared)
     warn_of_impossible_durations(written.task, reach, findings)
     for lost in lost_goals(written.task):
         if lost.literal.predicate not in doubtful:
-            place = place_of(as_written(*lost.literal[:2]), written.goal_section)
+            place = place_of(
+                as_written(lost.literal.predicate, lost.literal.arguments), written.goal_section
+            )
             findings.warn(place, str(lost), "unreachable-goal")
 
 
@@ -66,14 +68,17 @@ def _doubtful(task: LiftedTask, findings: Findings) -> set[str]:
     for part in findings.lost_parts:
         name = part.head if isinstance(part, Form) else part
         if name[:1].isalpha() and name not in signatures:
-            fitting = (known for known, types in signatures.items() if len(types) == len(part) - 1)
-            meant = closest(name, signatures)
-            doubtful.update([meant] if meant else fitting if isinstance(part, Form) else ())
+            if meant := closest(name, signatures):
+                doubtful.add(meant)
+            elif isinstance(part, Form):
+                arity = len(part) - 1
+                doubtful.update(known for known, types in signatures.items() if len(types) == arity)
+
     return doubtful
 
 
 def _warn_of_never_true(task: LiftedTask, doubtful: set[str], findings: Findings) -> set[str]:
-    """It gives the predicates that it has warned of."""
+    """Warn of required predicates that nothing makes true, and return them."""
     added = (
         literal for schema in task.schemas for literal in schema.all_literals if literal.positive
     )
@@ -93,10 +98,10 @@ def _warn_of_never_true(task: LiftedTask, doubtful: set[str], findings: Findings
 
 
 def _warn_of_goals(goal: Formula, reach: Reach, section: Form, findings: Findings) -> None:
-    """Atoms of one predicate share a warning."""
+    """Warn of the goals that are out of reach. Atoms of one predicate share a warning."""
     for part in parts_of(goal):
         if unmet := reach.unmet(part, {}):
-            atom = as_written(*part[:2]) if isinstance(part, Literal) else None
+            atom = as_written(part.predicate, part.arguments) if isinstance(part, Literal) else None
             place, subject = place_of(atom, section), ("goal", atom[0]) if atom else None
             cause = f"no action can reach the goal {formula_text(*unmet)[:_MOST_CHARACTERS]}"
             findings.warn(place, cause, "unreachable-goal", subject)

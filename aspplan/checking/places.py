@@ -7,10 +7,10 @@ from aspplan.model.generated_names import written_name
 
 
 def as_written(name: str, arguments: Sequence[str]) -> list[str]:
-    """The words of an atom or a function term, without the numbers of reused variables."""
+    """The words of an atom or a function term, as they stand in the file."""
     return [name, *map(written_name, arguments)]
 
 
 def place_of(wanted: object, within: Form) -> Node:
-    """The first node that equals a word or a list of them; else the whole."""
+    """The first node in `within` that equals a word or a list of words; else `within` itself."""
     return next((node for node in nodes_in(within) if node == wanted), within)

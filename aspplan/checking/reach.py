@@ -28,7 +28,11 @@ _MOST_RULES = 200
 
 
 class Reach:
-    """The reachable atoms and actions. Any atom of a `doubtful` predicate may be true."""
+    """The atoms and actions that may be reachable.
+
+    A `doubtful` predicate is one that an error in the file may have hidden an effect on. Any atom
+    of it may be true.
+    """
 
     def __init__(self, task: LiftedTask, reachable: Reachable, doubtful: set[str]) -> None:
         self._task, self._doubtful = task, doubtful
@@ -39,7 +43,11 @@ class Reach:
 
     @classmethod
     def of(cls, task: LiftedTask, doubtful: set[str], assumed: set[str]) -> "Reach":
-        """Actions find `assumed` predicates true. The larger the task, the coarser the bound."""
+        """The reach of a task, in which actions take the `assumed` predicates as true.
+
+        The larger the task, the coarser the bound: at first each rule loses the variables that its
+        head lacks, and at last every predicate that an action adds counts as doubtful.
+        """
         met = doubtful | assumed
         rules = [
             replace(rule, body=[atom for atom in rule.body if atom.predicate not in met])
@@ -99,7 +107,7 @@ class Reach:
 
 
 def _projected(rule: Rule, head: Literal) -> Rule:
-    """The rule of one head, with those of its conditions that have no other variables."""
+    """The rule for one head, with only the conditions whose variables all stand in that head."""
     variables = tuple(variable for variable in rule.variables if variable.name in head.free)
     body = [atom for atom in rule.body if atom.free <= head.free]
     return Rule(variables, body, [head], None, rule.owner)

@@ -40,7 +40,7 @@ class Report(NamedTuple):
 
 @room_for_nesting()
 def checked(load: Callable[[], list[Source]]) -> Report:
-    """The report on some files. That one cannot be loaded is a diagnostic too."""
+    """The report on the files that `load` gives. A file that does not load is a diagnostic too."""
     try:
         sources = list(dict.fromkeys(load()))
     except InputError as error:
@@ -66,6 +66,7 @@ def checked(load: Callable[[], list[Source]]) -> Report:
 def _read(
     sources: list[Source], mends: bool
 ) -> tuple[Findings, list[str], list[tuple[Source, Mending]]]:
+    """Read and check the files. If `mends`, unbalanced parentheses are first mended by a guess."""
     findings, features, files, mendings = Findings(reads_on=True), [], [], []
     with suppress(TooManyErrors), findings.skipping():
         warn_of_pasting(sources, findings)
@@ -81,6 +82,7 @@ def _read(
 
 
 def _check_definitions(found: dict[str, Form], findings: Findings) -> list[str]:
+    """Check a domain, with its problem if there is one, and return the features in use."""
     if "domain" not in found and findings.faults:
         return []
     has_problem = "problem" in found
@@ -96,9 +98,9 @@ def _check_definitions(found: dict[str, Form], findings: Findings) -> list[str]:
 
 
 def _may_follow(diagnostic: Diagnostic, source: Source, mending: Mending) -> bool:
-    """Whether it may stem from a wrong guess at where a parenthesis belongs."""
+    """Whether a diagnostic may stem from a wrong guess at where a parenthesis belongs."""
     slip, place = mending.error, (diagnostic.line or 0, diagnostic.column or 0)
-    start, end = (source.error("", offset) for offset in mending[1:])
+    start, end = (source.error("", offset) for offset in (mending.start, mending.end))
     is_within = (start.line or 0, start.column or 0) <= place <= (end.line or 0, end.column or 0)
     if diagnostic.file != source.name or not is_within:
         return False

@@ -25,7 +25,7 @@ def warn_of_undone_conditions(task: LiftedTask, findings: Findings) -> None:
                     outcome = "so it can end only if something else restores that meanwhile"
                 cause = f"{start.title} needs {formula_text(literal, {})} {tag}"
                 cause += f", but its own start makes that false, {outcome}"
-                place = place_of(as_written(*literal[:2]), start.form)
+                place = place_of(as_written(literal.predicate, literal.arguments), start.form)
                 findings.warn(place, cause, "undone-condition")
 
 
@@ -44,7 +44,7 @@ class LostGoal(NamedTuple):
 
 
 def lost_goals(task: LiftedTask) -> Iterator[LostGoal]:
-    """Each of them proves that there is no plan."""
+    """The goals that a timed literal takes away for good. Any one proves that there is no plan."""
     last_changes = {
         literal[:2]: (literal.positive, time)
         for time, change in (task.temporal.timed if task.temporal else ())

@@ -48,12 +48,12 @@ def warn_of_goals_without_values(task: LiftedTask, section: Form, declared: Decl
         for term in functions_in(part.left, part.right):
             if term.function in given and term.atom({}) not in task.function_values:
                 cause = f"{expression_text(term, {})} has no value, so no comparison of it holds"
-                place = place_of(as_written(*term[:2]), section)
+                place = place_of(as_written(term.function, term.arguments), section)
                 warn_of_no_value(declared, place, term.function, cause)
 
 
 def warn_of_terms_without_values(task: LiftedTask, reach: Reach, declared: Declarations) -> None:
-    """A function has values, but not for the arguments of an action that could otherwise apply."""
+    """Warn where a function has values, but none for an action that could otherwise apply."""
     lasting = _given_at_first_only(task)
     assigned = {update.target.function for update in task.updates if update.operation == ASSIGN}
     counters = functions_with_values(task) - lasting - assigned - {TOTAL_COST}
@@ -69,7 +69,7 @@ def warn_of_terms_without_values(task: LiftedTask, reach: Reach, declared: Decla
                     action = _action_text(schema, binding)
                     outcome = "never applies" if term in needed else "takes it as 0"
                     cause = f"{expression_text(term, binding)} has no value, so {action} {outcome}"
-                    place = place_of(as_written(*term[:2]), schema.form)
+                    place = place_of(as_written(term.function, term.arguments), schema.form)
                     warn_of_no_value(declared, place, term.function, cause)
                     lasting, counters = lasting - {term.function}, counters - {term.function}
                     break
@@ -103,7 +103,8 @@ def _divisors(expression: Expression) -> Iterator[Expression]:
     while waiting:
         if isinstance(part := waiting.pop(), Arithmetic):
             waiting += part.operands
-            yield from part.operands[1:] if part.operator == "/" else ()
+            if part.operator == "/":
+                yield from part.operands[1:]
 
 
 def _is_read_whole(schema: Schema, findings: Findings) -> bool:
@@ -118,7 +119,10 @@ def _action_text(schema: Schema, binding: Binding) -> str:
 
 
 def _given_at_first_only(task: LiftedTask) -> set[str]:
-    """The functions with some values, of which no effect can fill a gap: each needs the old one."""
+    """The functions that have some values, and whose missing values no effect can supply.
+
+    An action that changes such a function also needs its old value.
+    """
     filled = {
         update.target.function
         for schema in task.schemas
@@ -129,7 +133,10 @@ def _given_at_first_only(task: LiftedTask) -> set[str]:
 
 
 def _is_expected(term: FunctionTerm, schema: Schema, task: LiftedTask) -> bool:
-    """A table of distances may have gaps on purpose, unless static facts list the roads."""
+    """Whether a term ought to have a value wherever its action may apply.
+
+    A table of distances may have gaps on purpose, unless static facts list the roads.
+    """
     variables = {argument for argument in term.arguments if argument[0] == "?"}
     static = (
         atom for atom in necessary_atoms(schema.precondition) if atom.predicate not in task.changing

@@ -48,6 +48,7 @@ def compares_numbers(schema: Schema) -> bool:
 
 
 def _probe(schema: Schema, name: str, parts: Sequence[Formula]) -> Schema:
+    """An action with just these preconditions, whose only effect is on an auxiliary atom."""
     precondition = join(True, parts)
     parameters = tuple(
         parameter for parameter in schema.parameters if parameter.name in precondition.free

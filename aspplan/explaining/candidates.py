@@ -17,8 +17,11 @@ _Role = tuple[str, int]  # a static predicate, and a position in it
 
 
 class Candidates:
-    """A changing fact is odd if it breaks an invariant. A static one is odd if it casts an object
-    in a role that none like it has, as where a parcel is also a truck.
+    """The facts that the initial state lacks, each rated by how odd it would look there.
+
+    A changing fact is odd if it breaks an invariant, as a second place for one truck does. A static
+    fact is odd if it casts an object in a role that no similar object has, as where a parcel is
+    also a truck.
     """
 
     def __init__(self, task: LiftedTask) -> None:
@@ -57,7 +60,7 @@ class Candidates:
         return FILLS_A_GAP if self._invariants.has_a_group(atom) else USUAL
 
     def _cast(self, objects: Collection[str], role: _Role) -> list[str]:
-        """The objects all of whose roles go with this one in some object."""
+        """The objects that suit a role: some object has it together with all of their roles."""
         models = [profile for profile in self._profiles if role in profile]
         return [
             name

@@ -24,7 +24,7 @@ _MOST_CHARACTERS = 100  # of one condition
 
 
 class _Achiever(NamedTuple):
-    """An effect or a rule, bound as far as the literal that it is to give."""
+    """An effect or a derived rule, with the variables bound that a wanted literal fixes."""
 
     title: str
     variables: list[Variable]
@@ -32,7 +32,7 @@ class _Achiever(NamedTuple):
     binding: Binding
 
     def may_repeat(self, earlier: "_Achiever") -> bool:
-        """Whether it may be the very action that an earlier link has named, closing a circle."""
+        """Whether this may be the action that an earlier link has named, which closes a circle."""
         is_same = (self.title, self.conditions) == (earlier.title, earlier.conditions)
         return is_same and all(
             earlier.binding.get(name, value) == value for name, value in self.binding.items()
@@ -40,14 +40,17 @@ class _Achiever(NamedTuple):
 
 
 class _Chain(NamedTuple):
-    """Links, each from what is wanted to what that needs, and what is said of the last."""
+    """Steps from a wanted literal to what it needs, and in `root` why the last need fails.
+
+    A link reads "'drive', which needs (road a b)". The root is empty if no cause was found.
+    """
 
     links: list[str]
     root: str = ""
 
 
 def chain_of_causes(lifted: LiftedTask, task: Task) -> str | None:
-    """One way to the first literal of the goal that is out of reach, and where that way ends."""
+    """A sentence that traces the first unreachable literal of the goal back to its cause."""
     possible = Possible(lifted, task)
     if (goal := _first_out_of_reach(lifted, possible, lifted.goal, {})) is None:
         return None
@@ -72,9 +75,9 @@ def _first_out_of_reach(
         is_atom = formula.predicate in lifted.signatures
         return formula._replace(arguments=formula.bound(binding)) if is_atom else None
     if isinstance(formula, Quantified):
-        each_object = lifted.objects.bindings((formula.variable,))
+        instances = lifted.objects.bindings((formula.variable,))
         cases: list[tuple[Formula, Binding]] = [
-            (formula.body, {**binding, **instance}) for instance in each_object
+            (formula.body, {**binding, **instance}) for instance in instances
         ]
     else:
         cases = [(part, binding) for part in formula.parts]
@@ -89,7 +92,7 @@ def _first_out_of_reach(
 
 
 class _ChainSearch:
-    """A search in depth for a chain that ends in a missing fact."""
+    """A depth-first search for a chain of causes that ends in a missing fact."""
 
     def __init__(self, lifted: LiftedTask, possible: Possible) -> None:
         self._lifted = lifted
@@ -99,12 +102,17 @@ class _ChainSearch:
     def chain(
         self, wanted: Literal, variables: Sequence[Variable], path: list[_Achiever]
     ) -> _Chain:
-        """`wanted` holds under no binding of its variables, and `path` has led to it."""
+        """The chain for a literal that holds under no binding of its variables.
+
+        `path` has the achievers that have led from the goal to this literal.
+        """
         if not (achievers := list(self._achievers(wanted, variables))):
             return _Chain([], _MISSING)
         best = _Chain([])
         fresh = [achiever for achiever in achievers if not any(map(achiever.may_repeat, path))]
-        for achiever in fresh[: self._achievers_left] if len(path) < _MOST_LINKS else ():
+        if len(path) >= _MOST_LINKS:
+            return best
+        for achiever in fresh[: self._achievers_left]:
             self._achievers_left = max(0, self._achievers_left - 1)
             chain = self._through(achiever, [*path, achiever])
             if chain.root:
@@ -113,12 +121,13 @@ class _ChainSearch:
         return best
 
     def _through(self, achiever: _Achiever, path: list[_Achiever]) -> _Chain:
+        """The chain that starts with what blocks one achiever."""
         title, variables, conditions, binding = achiever
-        blockers, is_each = self._possible.blockers(conditions, variables, binding)
+        blockers, fail_alone = self._possible.blockers(conditions, variables, binding)
         if not blockers:
             return _Chain([])
         texts = [formula_text(blocker, binding)[:_MOST_CHARACTERS] for blocker in blockers]
-        if not is_each:
+        if not fail_alone:
             return _Chain([f"{title}, which needs {' and '.join(texts)}"], "never hold together")
         chains = []
         for text, blocker in zip(texts, blockers, strict=True):
@@ -140,6 +149,7 @@ class _ChainSearch:
                 yield _Achiever(title, unified[0], conditions, unified[1])
 
     def _producers(self) -> Iterator[tuple[str, Sequence[Variable], Sequence[Formula], Literal]]:
+        """Title, variables, conditions and literal, for all that an effect or a rule gives."""
         for schema in self._lifted.schemas:
             pre, title = parts_of(schema.precondition), f"'{schema.name}'"
             yield from ((title, schema.parameters, pre, literal) for literal in schema.literals)
@@ -158,17 +168,17 @@ class _ChainSearch:
         wanted: Literal,
         scope: Sequence[Variable],
     ) -> tuple[list[Variable], Binding] | None:
-        """The head's variables, narrowed and bound to match; None if it cannot match."""
+        """The variables of `head`, narrowed and bound to match `wanted`; None if it cannot."""
         objects, types, binding = self._lifted.objects.of, dict(variables), dict[str, str]()
         wanted_types = dict(scope)
         for term, other in zip(head.arguments, wanted.arguments, strict=True):
-            objects_of_term = objects(types[term]).keys() if term in types else {term}
-            others = objects(wanted_types[other]).keys() if other in wanted_types else {other}
-            if objects_of_term.isdisjoint(others):
+            offered = objects(types[term]).keys() if term in types else {term}
+            accepted = objects(wanted_types[other]).keys() if other in wanted_types else {other}
+            if offered.isdisjoint(accepted):
                 return None
             if term in types and other not in wanted_types:
                 if binding.setdefault(term, other) != other:
                     return None
-            elif term in types and len(others) < len(objects_of_term):
+            elif term in types and len(accepted) < len(offered):
                 types[term] = wanted_types[other]
         return [Variable(*declaration) for declaration in types.items()], binding

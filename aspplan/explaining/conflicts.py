@@ -16,7 +16,10 @@ IsReachable = Callable[[Ints, Work], bool | None]
 
 
 def plain_conflict(task: Task, mutexes: Mutexes | None) -> list[int]:
-    """Of an unsolvable task: a goal that is out of reach, two that are mutex, or else all."""
+    """Goals of an unsolvable task that no plan reaches together, found without search.
+
+    This is one goal that is out of reach, or two that are mutex, or else all the goals.
+    """
     goals, literal = task.goal.tolist(), first_layers(task).literal
     if unreached := [goal for goal in goals if literal[goal] == NEVER]:
         return [unreached[0]]
@@ -31,7 +34,10 @@ def plain_conflict(task: Task, mutexes: Mutexes | None) -> list[int]:
 
 
 class Conflict:
-    """Goals that are proven unreachable together, and those of them that are proven needed."""
+    """Goals that no plan reaches together, and the search for a smaller such set.
+
+    The set is minimal once a plan is known to exist without any one of them.
+    """
 
     def __init__(self, goals: list[int], is_reachable: IsReachable) -> None:
         self.goals = goals
@@ -54,6 +60,7 @@ class Conflict:
                 size //= 2
 
     def _can_spare(self, run: list[int], budget: Work) -> bool:
+        """Try to drop some goals, and say whether the rest is still proven unreachable."""
         if not (rest := [goal for goal in self.goals if goal not in run]):
             return False
         is_reachable = self._is_reachable(ints(rest), budget)

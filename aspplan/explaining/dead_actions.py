@@ -13,7 +13,7 @@ from aspplan.task import Task
 
 
 def live_schemas(task: Task, mutexes: Mutexes | None) -> set[str]:
-    """The names of those that may apply. `task` is a whole ground task, with its own mutexes."""
+    """The names of the schemas that may apply. `task` is unpruned, and `mutexes` are its own."""
     applies = mutexes.applicable & task.is_action if mutexes else task.is_action
     return {head_of(task.actions[action]) for action in np.flatnonzero(applies).tolist()}
 
@@ -21,7 +21,10 @@ def live_schemas(task: Task, mutexes: Mutexes | None) -> set[str]:
 def dead_actions(
     lifted: LiftedTask, task: Task, mutexes: Mutexes | None, live_in: LiveIn | None = None
 ) -> list[DeadAction]:
-    """With `live_in`, which grounds a task anew, comparisons are told from the other conditions."""
+    """The schemas that can never apply, each with the conditions that block it.
+
+    With `live_in`, which grounds a task anew, it also finds which numeric comparisons are at fault.
+    """
     live = live_schemas(task, mutexes)
     if not (dead := [schema for schema in lifted.schemas if schema.name not in live]):
         return []

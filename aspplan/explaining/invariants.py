@@ -1,6 +1,7 @@
 """Groups of atoms of which at most one is true, guessed from the schemas after Helmert.
 
-They only rank repairs, so the test that no action raises a group's count is a rough one.
+The places of one truck are such a group. The groups only rank repairs, so the test that no action
+raises a group's count is a rough one.
 """
 
 from collections import Counter
@@ -17,7 +18,7 @@ _Invariant = frozenset[tuple[str, tuple[int, ...]]]
 
 
 class MutexGroups:
-    """The groups that hold in the initial state."""
+    """The groups of atoms of which the initial state, and each later one, has at most one."""
 
     def __init__(self, task: LiftedTask) -> None:
         self._invariants = [dict(invariant) for invariant in _balanced(task)]
@@ -29,6 +30,7 @@ class MutexGroups:
         self._filled = {group for atom in task.initial for group in self._groups(atom)}
 
     def _groups(self, atom: Atom) -> list[tuple[int, tuple[str, ...]]]:
+        """The groups of an atom, each as an invariant's number and the arguments that name it."""
         return [
             (number, _key(invariant, Literal(*atom)))
             for number, invariant in enumerate(self._invariants)
@@ -47,7 +49,10 @@ def _key(invariant: dict[str, tuple[int, ...]], literal: Literal) -> tuple[str, 
 
 
 def _balanced(task: LiftedTask) -> Iterator[_Invariant]:
-    """Start from single predicates, and add those whose deletes make up for an add."""
+    """The invariants under which each add comes with a delete in the same group.
+
+    The search starts from single predicates, and takes in those whose deletes make up for an add.
+    """
     waiting = [
         frozenset({(name, tuple(position for position in range(arity) if position != counted))})
         for name, arity in task.predicates.items()
@@ -67,7 +72,10 @@ def _balanced(task: LiftedTask) -> Iterator[_Invariant]:
 def _refinements(
     task: LiftedTask, invariant: dict[str, tuple[int, ...]]
 ) -> list[tuple[str, tuple[int, ...]]] | None:
-    """None if every add has its delete. Else the parts that could supply the first one missing."""
+    """The predicates that could supply the first delete that an invariant lacks.
+
+    None if it lacks none, so that every add has its delete.
+    """
     for required, literals in _changes(task):
         consumed = [
             literal for literal in literals if not literal.positive and literal[:2] in required

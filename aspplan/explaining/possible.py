@@ -23,7 +23,7 @@ _MOST_TRIES = 20_000  # of objects for variables, before conditions get the bene
 
 
 class Possible:
-    """The atoms that may be true or false in some reachable state. It errs towards "may"."""
+    """The atoms that may be true or false in some reachable state. In doubt, an atom may."""
 
     def __init__(self, lifted: LiftedTask, task: Task, mutexes: Mutexes | None = None) -> None:
         self._lifted, self._mutexes = lifted, mutexes
@@ -58,7 +58,11 @@ class Possible:
     def blockers(
         self, parts: Sequence[Formula], variables: Sequence[Variable], binding: Binding
     ) -> tuple[list[Formula], bool]:
-        """Parts that hold under no binding, and whether each fails alone; none if all may hold."""
+        """The conditions that hold under no binding, and whether each of them fails alone.
+
+        If none fails alone, these are a few that never hold together. The list is empty if all may
+        hold.
+        """
         if alone := [part for part in parts if not self._may_all_hold([part], variables, binding)]:
             return alone, True
         if self._may_all_hold(parts, variables, binding):
@@ -87,12 +91,14 @@ class Possible:
         guards: list[Literal],
         binding: Binding,
     ) -> bool:
-        """Backtracking, on the variable with the fewest objects left."""
+        """Whether the binding extends to the unbound variables so that all parts may hold.
+
+        The search backtracks, on the variable with the fewest objects left.
+        """
         self._tries_left -= 1
         decided = [part for part in parts if part.free <= binding.keys()]
-        if not all(self.may_hold(part, binding) for part in decided) or self._clash(
-            decided, binding
-        ):
+        may_each_hold = all(self.may_hold(part, binding) for part in decided)
+        if not may_each_hold or self._clash(decided, binding):
             return False
         if not unbound or self._tries_left < 0:
             return True
@@ -105,15 +111,17 @@ class Possible:
 
     def _clash(self, parts: Sequence[Formula], binding: Binding) -> bool:
         """Whether two literals contradict each other, or are mutex."""
-        atoms: tuple[set[Atom], set[Atom]] = set(), set()
+        true, false = set[Atom](), set[Atom]()
         for part in parts:
             if isinstance(part, Literal):
-                atoms[part.positive].add((part.predicate, part.bound(binding)))
-        if not self._mutexes or atoms[0] & atoms[1]:
-            return bool(atoms[0] & atoms[1])
-        adjacency = self._mutexes.graph.adjacency
-        fluents = [self._number[atom] for atom in atoms[True] if atom in self._number]
+                (true if part.positive else false).add((part.predicate, part.bound(binding)))
+        if true & false:
+            return True
+        if not self._mutexes:
+            return False
+        adjacency = self._mutexes.graph.adjacency  # a row of 64-bit words for each fluent
+        fluents = [self._number[atom] for atom in true if atom in self._number]
         pairs = combinations(fluents, 2)
         return any(
-            int(adjacency[fluent, other >> 6]) >> (other & 63) & 1 for fluent, other in pairs
+            int(adjacency[first, second // 64]) >> second % 64 & 1 for first, second in pairs
         )

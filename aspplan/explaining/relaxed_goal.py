@@ -21,7 +21,7 @@ from aspplan.model.lifted import LiftedTask, Schema
 
 
 def rules_with_goals(task: LiftedTask, parts: list[Formula]) -> tuple[list[Rule], list[Literal]]:
-    """The rules, and the atom of each part."""
+    """The rules of the relaxed task, and for each part of the goal an atom that they derive."""
     atoms = [Literal(auxiliary_name(f"goal{number}"), ()) for number in range(len(parts))]
     schemas = [
         Schema(atom.predicate, (), part, [atom], [], Fraction(0), None)

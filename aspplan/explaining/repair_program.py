@@ -20,7 +20,10 @@ _FEW_BINDINGS = 20_000
 
 
 class RepairProgram:
-    """The relaxed task with a choice of facts. Each proposal comes once."""
+    """The relaxed task as a logic program that may add facts to the initial state.
+
+    Each set of facts is proposed only once.
+    """
 
     def __init__(
         self,
@@ -48,7 +51,10 @@ class RepairProgram:
         self._control.ground()
 
     def propose(self, **assumed: bool) -> list[Atom] | None:
-        """The best facts not yet proposed, given whether they are `several`, `goal` or `odd`."""
+        """The best set of facts that was not yet proposed, or None if there is none.
+
+        A keyword demands or forbids that the set has `several` facts, a `goal`, or an `odd` fact.
+        """
         names = {"several": "atLeast(2)", "goal": "addsGoal", "odd": "addsOdd"}
         literals = {self._literal(names[name]): value for name, value in assumed.items()}
         if any(value and not self._literal(names[name]) for name, value in assumed.items()):
@@ -85,7 +91,7 @@ class RepairProgram:
 
 
 class _Text:
-    """Writes rules and facts over numbers.
+    """Writes the rules and facts of the program, with numbers for all names.
 
     A predicate `p3` holds what may become true, `old3` what may without a repair, `new3` what the
     repair adds, and `may3` what it could add.
@@ -101,11 +107,13 @@ class _Text:
         return self._objects.get(term) or f"V{self._numbers.setdefault(term, len(self._numbers))}"
 
     def atom(self, literal: Literal, kind: str = "p", before: str = "") -> str:
+        """A literal under the predicate of some kind, with any `before` as a first argument."""
         terms = list(map(self._term, literal.arguments))
         if literal.predicate == EQUALITY:
             return f"{terms[0]} {'=' if literal.positive else '!='} {terms[1]}"
         number = self._numbers.setdefault((literal.predicate,), len(self._numbers))
-        return f"{kind}{number}({','.join([before] * bool(before) + terms)})"
+        arguments = [before, *terms] if before else terms
+        return f"{kind}{number}({','.join(arguments)})"
 
     def candidate(self, number: int, atom: Atom) -> str:
         return f"{self.atom(Literal(*atom), 'may', str(number))}."

@@ -46,7 +46,7 @@ _ROUNDS = (
 
 
 def find_repairs(task: LiftedTask, possible: Possible, confirm: Confirm) -> Iterator[list[Repair]]:
-    """All repairs so far, each time that one is confirmed. Those that add a goal come last."""
+    """Yield all repairs so far whenever one is confirmed. A repair that adds a goal comes last."""
     parts, candidates = goal_parts(task, possible), Candidates(task)
     rules, goals = rules_with_goals(task, parts)
     basic, initial = task.signatures.keys() - task.derived, set(task.initial)
@@ -91,6 +91,7 @@ def find_repairs(task: LiftedTask, possible: Possible, confirm: Confirm) -> Iter
 def _confirmed(
     program: RepairProgram, assumed: dict[str, bool], confirm: Confirm, tries_left: int
 ) -> Iterator[Repair]:
+    """The proposals of one round for which a plan is found."""
     undecided, has_succeeded = list[list[Atom]](), False
     while tries_left and len(undecided) < _MOST_UNDECIDED and (facts := program.propose(**assumed)):
         tries_left -= 1

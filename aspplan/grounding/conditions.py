@@ -85,9 +85,10 @@ class GroundConditions:
         return self._expanded[key]
 
     def has_value(self, counter: Atom) -> int:
-        """The fluent that the first change of a counter makes true.
+        """The fluent that says whether a counter has a value, which its first change makes true.
 
-        The counter itself starts at 0, so its changes stay linear. What reads it needs this too.
+        A counter is a number without an initial value that effects take as 0. It is stored as 0, so
+        its changes stay linear, and whatever reads it also needs this fluent.
         """
         if counter not in self._has_value:
             self._has_value[counter] = self.new_fluent(f"(defined {atom_text(*counter)})", 0)
@@ -122,7 +123,8 @@ class GroundConditions:
         options: dict[tuple[int, ...], None] = {}
         for inner, inner_binding in cases:
             part = self.condition(inner, inner_binding)
-            if part == (None if formula.conjunctive else ()):
+            decides = part is None if formula.conjunctive else part == ()
+            if decides:
                 return part
             if part:
                 options[part] = None
@@ -133,7 +135,10 @@ class GroundConditions:
     def _any_of(
         self, options: Collection[tuple[int, ...]], formula: Formula, binding: Binding
     ) -> Condition:
-        """The disjunction of some conjunctions, which `formula` gives its name."""
+        """The disjunction of some conjunctions.
+
+        If that needs a fluent, `formula` gives its name.
+        """
         if len(options) < 2:
             return next(iter(options), None)
         key = frozenset(options)

@@ -9,7 +9,7 @@ from aspplan.model.lifted import LiftedTask
 
 
 def largest_rule(task: LiftedTask, rules: list[Rule], least: float) -> tuple[str, float] | None:
-    """The owner and the estimate of the rule with most instances, if those are at least so many."""
+    """The owner and the estimate of the rule with most instances; None if that is below `least`."""
     candidates = [rule for rule in rules if _product(_sizes(task, rule)) >= least]
     if not candidates:
         return None
@@ -37,9 +37,11 @@ def _product(sizes: dict[str, int], factor: float = 1.0) -> float:
 def _estimate(
     task: LiftedTask, rule: Rule, tables: dict[str, tuple[int, list[int]]], changing: set[str]
 ) -> float:
-    """As a database does: the product of the variables' values, times each table's density.
+    """Estimate a rule's instances as a database would estimate a join.
 
-    `tables` has the number of initial atoms of each predicate, and of objects in each position.
+    This is the product of the numbers of values of its variables, times the density of each static
+    predicate. `tables` has the number of initial atoms of each predicate, and of objects in each
+    position.
     """
     sizes, density = _sizes(task, rule), 1.0
     for predicate, arguments, _ in rule.body:

@@ -51,11 +51,12 @@ class Choice(NamedTuple):
 
 
 def plain(number: Number) -> Number:
-    """An `int` where possible, as fractions are many times slower."""
+    """The number as an `int` where possible, since fractions are many times slower."""
     return number.numerator if number.denominator == 1 else number
 
 
 def single(term: Term) -> Sum:
+    """The sum that is just this term."""
     return Sum(0, ((term, 1),))
 
 
@@ -96,6 +97,7 @@ def combined(operator: str, left: Ground, right: Ground) -> Ground:
 
 
 def choice(relations: Iterable[Relation], then: Ground, otherwise: Ground) -> Ground:
+    """The expression that is `then` if all relations hold, with the decided ones folded in."""
     undecided = []
     for relation in relations:
         if isinstance(relation.expression, Sum):

@@ -33,9 +33,10 @@ def fact_tables(program: str, signatures: list[tuple[str, int]]) -> list[Ints]:
 
 
 def _aspif(program: str) -> bytes:
-    """The ground program. Its text is several times quicker than asking clingo for each atom.
+    """The ground program in the aspif format.
 
-    It comes through a pipe, so that grounding needs no writable disk.
+    Reading that is several times quicker than asking clingo for each atom. The text comes through a
+    pipe, so that grounding needs no writable disk.
     """
     (source, sink), output, messages = os.pipe(), bytearray(), list[str]()
     reader = threading.Thread(target=_read_program, args=(source, output), daemon=True)

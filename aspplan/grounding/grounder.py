@@ -98,7 +98,7 @@ def _add_axioms(
 
 
 def _goal(task: LiftedTask, conditions: GroundConditions) -> Ints:
-    """The goal's literals. One that can never hold stays, as a fluent that nothing adds."""
+    """The literals of the goal. A part that can never hold stays, as a fluent that nothing adds."""
     goal: list[int] = []
     for part in parts_of(task.goal):
         condition = conditions.condition(part, {})
@@ -114,7 +114,10 @@ def _assembled(
     instances: Instances,
     warnings: tuple[str, ...],
 ) -> Task:
-    """The task. The changes of one action under one condition make one conditional effect."""
+    """The ground task.
+
+    The changes of one action under one condition make one conditional effect.
+    """
     goal, action_count = _goal(lifted, conditions), len(instances.names)
     # One entry for each change: the operator that makes it, its condition and its literal.
     operator, change = instances.changes.entries()
@@ -180,9 +183,11 @@ def _cost_warnings(without_cost: list[str]) -> list[str]:
 
 
 def _counter_warnings(lifted: LiftedTask, started_at_zero: Iterable[Atom]) -> list[str]:
-    """The reader has warned already of a function that has no value at all."""
+    """Warn of numbers taken as 0. The reader has warned of functions without any value."""
     given = functions_with_values(lifted)
     names = [atom_text(*counter) for counter in started_at_zero if counter[0] in given]
-    others = f" and {len(names) - 1} more" if names[1:] else ""
-    cause = "the initial state gives no value to {}{}, so an effect that changes it takes it as 0"
-    return [cause.format(name, others) for name in names[:1]]
+    if not names:
+        return []
+    others = f" and {len(names) - 1} more" if len(names) > 1 else ""
+    cause = f"the initial state gives no value to {names[0]}{others}"
+    return [f"{cause}, so an effect that changes it takes it as 0"]

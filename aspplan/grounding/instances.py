@@ -32,7 +32,7 @@ _FEW_INSTANCES = 20  # below this, sharing costs more numpy calls than it saves
 
 
 class SharedRows:
-    """A table by action, built from lists of values that many actions share."""
+    """A table with a row for each action, built from lists of values that many actions share."""
 
     def __init__(self) -> None:
         self._lists: list[Sequence[int]] = []
@@ -81,7 +81,7 @@ class Instances:
         self.started_at_zero: dict[Atom, None] = {}  # the counters that lack an initial value
 
     def add(self, schema: Schema, bindings: Ints) -> None:
-        """Add those of these instances whose static preconditions hold, and that have a cost."""
+        """Add the instances of a schema whose static preconditions hold, and that have a cost."""
         preconditions: list[tuple[list[tuple[int, ...]], Ints]] = []
         parts = parts_of(schema.precondition)
         for group, columns in _grouped(schema, bindings, parts, lambda part: part.free):
@@ -110,9 +110,8 @@ class Instances:
             ((_, columns),) = _grouped(schema, bindings, [schema.updates], _terms_of_updates)
             cases, choices = self._cases(schema, bindings, columns)
             numeric = [self._updates(schema, case) for case in cases]
-            self._ground.numbers.add_updates(
-                actions, [(*result.updates,) for result in numeric], choices
-            )
+            updates = [tuple(result.updates) for result in numeric]
+            self._ground.numbers.add_updates(actions, updates, choices)
             self.pre.add(actions, [result.pre for result in numeric], choices)
             self.changes.add(actions, [result.changes for result in numeric], choices)
 
@@ -126,9 +125,8 @@ class Instances:
             examples, choices = distinct_rows(bindings[:, columns])
             table = bindings[examples][:, columns]
         names = [schema.parameters[column].name for column in columns]
-        return [
-            dict(zip(names, row, strict=True)) for row in self._objects[table].tolist()
-        ], choices
+        rows = self._objects[table].tolist()
+        return [dict(zip(names, row, strict=True)) for row in rows], choices
 
     def _names(self, schema: Schema, bindings: Ints) -> list[str]:
         if len(bindings) < _FEW_INSTANCES or not schema.parameters:
@@ -180,7 +178,10 @@ class Instances:
         condition: tuple[int, ...],
         found: _NumericEffects,
     ) -> None:
-        """An update needs a value for each counter in its amount, and gives one to its target."""
+        """Add to `found` what an update needs and does if it meets numbers without a value.
+
+        It needs a value for each counter in its amount, and gives one to its target.
+        """
         ground, task, target = self._ground, self._lifted, update.target.atom(binding)
         for term in ground.unset_counters(binding, update.amount):
             is_safe = join(False, [negated(update.condition), Comparison("=", term, term)])

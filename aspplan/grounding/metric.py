@@ -48,11 +48,8 @@ def with_counts(task: LiftedTask) -> LiftedTask:
             ((), TRUE, FunctionTerm(TOTAL_TIME, ()))
         ]
         for preference in schema.preferences:
-            counts += (
-                [(preference.variables, preference.violation, _count(preference))]
-                if preference.violation is not None
-                else []
-            )
+            if preference.violation is not None:
+                counts.append((preference.variables, preference.violation, _count(preference)))
         updates = (
             Update(variables, condition, "increase", target, Fraction(1))
             for variables, condition, target in counts
@@ -66,18 +63,18 @@ def with_counts(task: LiftedTask) -> LiftedTask:
 
 
 def ground_metric(task: LiftedTask, conditions: GroundConditions) -> GroundMetric:
-    """`task` is one `with_counts`."""
+    """The metric of a task that `with_counts` has prepared, with the preferences that it reads."""
     assert task.metric
     numbers, preferences = conditions.numbers, []
     expression = numbers.expression(task, task.metric.expression, {})
-    for preference in (
-        counted for counted in task.preferences if _count(counted).atom({}) in task.function_values
-    ):
+    for preference in task.preferences:
+        if _count(preference).atom({}) not in task.function_values:
+            continue
         variable = numbers.variable(task, _count(preference), {})
         for binding in conditions.possible.bindings(preference.variables, preference.guards, {}):
-            instances = ground_constraints(task, conditions, preference.constraints, binding)
-            if instances := [part for part in instances if not _always_holds(part)]:
-                preferences.append(GroundPreference(variable, instances))
+            constraints = ground_constraints(task, conditions, preference.constraints, binding)
+            if at_risk := [part for part in constraints if not _always_holds(part)]:
+                preferences.append(GroundPreference(variable, at_risk))
     return GroundMetric(weighted_sum([(expression, task.metric.sign)]), preferences)
 
 
@@ -103,6 +100,7 @@ def ground_constraints(
 
 
 def _count(preference: Preference) -> FunctionTerm:
+    """The number that counts the violations of a preference."""
     return FunctionTerm(IS_VIOLATED, (preference.name,))
 
 

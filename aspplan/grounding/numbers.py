@@ -21,7 +21,10 @@ class GroundUpdate(NamedTuple):
 
 
 class GroundNumbers:
-    """The variables by number. A relation has a derived fluent, which has no axioms yet."""
+    """The numeric variables of a ground task, with the comparisons and updates of them.
+
+    Each comparison has a derived fluent, which has no axioms yet.
+    """
 
     def __init__(self, may_assign_twice: bool) -> None:
         self.may_assign_twice = may_assign_twice
@@ -39,9 +42,8 @@ class GroundNumbers:
             self._variables[atom] = len(self.names)
             self.names.append(atom_text(*atom))
             value = task.evaluate(term, binding)
-            unset = (
-                0 if term.function in task.counters else None
-            )  # see `GroundConditions.has_value`
+            # A counter is stored as 0; `GroundConditions.has_value` tells whether it is set.
+            unset = 0 if term.function in task.counters else None
             self.initial.append(unset if value is None else plain(value))
         return self._variables[atom]
 
@@ -65,7 +67,7 @@ class GroundNumbers:
     def add_updates(
         self, actions: Ints, lists: list[tuple[GroundUpdate, ...]], choices: Ints
     ) -> None:
-        """Give each action the list that it has chosen."""
+        """Give each action the list of updates at its position in `choices`."""
         owners = [self.updates.setdefault(updates, []) for updates in lists]
         for action, chosen in zip(actions.tolist(), choices.tolist(), strict=True):
             owners[chosen].append(action)

@@ -75,12 +75,13 @@ def find_reachable(task: LiftedTask, rules: list[Rule]) -> Reachable:
 
 
 def _flagged(literal: Literal) -> Atom:
+    """The atom of a literal. One without arguments becomes an argument of `_FLAG`."""
     name, arguments, _ = literal
     return (name, arguments) if arguments else (_FLAG, (auxiliary_name(name),))
 
 
 class _Canonical:
-    """The rules of the program, and its facts. Constants are numbers."""
+    """The reachability program, with one rule for each shape, and with numbers for constants."""
 
     def __init__(self, task: LiftedTask, rules: list[Rule]) -> None:
         self._task = task
@@ -117,7 +118,7 @@ class _Canonical:
         return _applied(name, slots)
 
     def _rules(self, number: int, shape: _RuleShape) -> str:
-        """The rules that stand for all of one shape: one for their instances, one for each head."""
+        """The rules for one shape: one that finds its instances, and one for each head."""
         rule_slot = len(shape.types) + shape.constant_count
         body = [self._atom(_table(number), [rule_slot, *range(len(shape.types), rule_slot)])]
         body += [self._atom(*literal) for literal in shape.body]

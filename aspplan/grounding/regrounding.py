@@ -15,7 +15,10 @@ from aspplan.task import Task
 
 
 def regrounded(ground: Task, old: LiftedTask, new: LiftedTask) -> Task | None:
-    """The grounding of `old`, not yet pruned, made over for `new`; None if it does not cover it."""
+    """The unpruned grounding of `old`, with the state and the goal of `new`.
+
+    None if `new` may need actions or fluents that the grounding lacks.
+    """
     if new.changing_functions or new.constraints or new.function_values != old.function_values:
         return None
     if new.objects is not old.objects or set(new.static_facts) != set(old.static_facts):

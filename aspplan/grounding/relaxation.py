@@ -26,7 +26,10 @@ _MAX_UNGUARDED_BINDINGS = 20_000
 
 @dataclass(frozen=True)
 class Rule:
-    """A positive rule over atoms and inequalities; `origin` is the schema or rule that it binds."""
+    """A positive rule over atoms and inequalities.
+
+    If it has an `origin`, its instances are those of that schema or derived rule.
+    """
 
     variables: tuple[Variable, ...]
     body: list[Literal]
@@ -66,7 +69,8 @@ class _Relaxation:
     ) -> None:
         lifted = [atom for atom in body if atom.free][:_MAX_BODY]
         body = lifted + [atom for atom in body if not atom.free][:_MAX_GROUND_ATOMS]
-        for start in range(0, max(len(heads), origin is not None), _MAX_HEADS):
+        least = 1 if origin else 0  # the instances of an action count even if it adds nothing
+        for start in range(0, max(len(heads), least), _MAX_HEADS):
             chunk = heads[start : start + _MAX_HEADS]
             self.rules.append(Rule(variables, body, chunk, None if start else origin, self.owner))
 
@@ -84,7 +88,7 @@ class _Relaxation:
         self.add(schema.parameters, body, heads, schema)
 
     def body(self, formula: Formula, variables: tuple[Variable, ...]) -> list[Literal]:
-        """Atoms that hold wherever the formula can."""
+        """Atoms that hold wherever the formula can. A disjunction gets an auxiliary atom."""
         body = []
         for part in parts_of(formula):
             if isinstance(part, Literal):

@@ -69,12 +69,12 @@ def _reachable(
     predicate_names: Mapping[str, str],
     actions: Sequence[tuple[Schema | DerivedRule, str]],
 ) -> Reachable:
-    """The last three arguments give the names that the parts of the task have in the problem."""
-    names, objects, predicates = (
-        _NameTranslator(object_names),
-        task.objects.names,
-        sorted(task.changing),
-    )
+    """Ground Tarski's program for a problem, and read the result back as parts of the task.
+
+    The last three arguments give the names that those parts have in the problem.
+    """
+    names = _NameTranslator(object_names)
+    objects, predicates = task.objects.names, sorted(task.changing)
     wanted = [
         (names.normalize(predicate_names[predicate], "atom"), task.predicates[predicate])
         for predicate in predicates
@@ -83,11 +83,12 @@ def _reachable(
         (names.normalize(name, "action"), len(origin.parameters)) for origin, name in actions
     ]
     # A first argument lets atoms without any have a table too.
-    shown = [
-        f"shown_{name}({','.join(['0', *variables])}) :- {name}({','.join(variables)})."
-        for name, arity in wanted
-        for variables in [[f"X{position}" for position in range(arity)]]
-    ]
+    shown = []
+    for name, arity in wanted:
+        variables = [f"X{position}" for position in range(arity)]
+        shown.append(
+            f"shown_{name}({','.join(['0', *variables])}) :- {name}({','.join(variables)})."
+        )
     program = "\n".join([*_rules(problem, names), *shown])
     try:
         tables = fact_tables(program, [(f"shown_{name}", arity + 1) for name, arity in wanted])
@@ -120,7 +121,10 @@ def _rules(problem: Any, names: _NameTranslator) -> list[str]:
 
 
 def _refuse_what_it_grounds_wrongly(task: LiftedTask) -> None:
-    """Tarski moves quantifiers to the front, which is unsound where a type has no objects."""
+    """Raise `UnsupportedError` for derived predicates, and quantifiers over empty types.
+
+    Tarski moves quantifiers to the front, which is unsound where a type has no objects.
+    """
     if task.strata:
         raise UnsupportedError("Tarski cannot ground derived predicates")
     waiting: list[Formula] = [schema.precondition for schema in task.schemas]

@@ -86,7 +86,7 @@ class AspplanEngine(
         self._mode = params.get("mode")
         rules = constraint_sources(params.pop("constraints", None))
         self._options = Options.given(**({"mode": "fast"} | params), constraints=rules)
-        self._own_epsilon = (
+        self._least_epsilon = (
             LEAST_EPSILON if params.get("epsilon") is None else self._options.epsilon
         )
         self._any_plan_will_do = _asked_for_any_plan()
@@ -153,7 +153,7 @@ class AspplanEngine(
     def _results(
         self, problem: Any, minimises: bool, timeout: float | None, output_stream: IO[str] | None
     ) -> Iterator[Any]:
-        """Each better plan, then the final result."""
+        """Yield each better plan, and then the final result."""
         started_at = time.monotonic()
         options = self._options_for(minimises)
         given = Limits.parse(None if timeout is None else max(timeout, 0.001), None).seconds
@@ -164,7 +164,7 @@ class AspplanEngine(
             translation = _translated(problem)
             converted = partial(_converted, problem, translation, self._is_partial)
             if problem.epsilon is not None:
-                epsilon = max(_rounded_up(problem.epsilon), self._own_epsilon)
+                epsilon = max(_rounded_up(problem.epsilon), self._least_epsilon)
                 options = replace(options, epsilon=epsilon, instant_gap=Fraction(problem.epsilon))
             with Run(Request(translation.task, options), limits, started_at) as run:
                 for result in run.improvements():
@@ -175,9 +175,12 @@ class AspplanEngine(
         except InputError as error:  # only the constraints are text
             raise UsageError(f"in the parameter 'constraints': {error}") from None
         except (Error, RecursionError) as error:
-            unsupported = isinstance(error, UnsupportedError | RecursionError)
-            status = _Status.UNSUPPORTED_PROBLEM if unsupported else _Status.INTERNAL_ERROR
-            status = _Status.UNSOLVABLE_INCOMPLETELY if isinstance(error, GaveUp) else status
+            if isinstance(error, GaveUp):
+                status = _Status.UNSOLVABLE_INCOMPLETELY
+            elif isinstance(error, UnsupportedError | RecursionError):
+                status = _Status.UNSUPPORTED_PROBLEM
+            else:
+                status = _Status.INTERNAL_ERROR
             logs = [engines.LogMessage(engines.LogLevel.ERROR, str(error))]
             yield engines.PlanGenerationResult(status, None, _NAME, {}, logs)
             return
@@ -194,7 +197,7 @@ class AspplanEngine(
 
 
 def _rounded_up(time: Fraction) -> float:
-    """To the six decimals of a schedule."""
+    """A time rounded up to the six decimals of a schedule."""
     return math.ceil(round(time * 10**6, 6)) / 10**6
 
 
@@ -223,7 +226,10 @@ def _check_extras(heuristic: Any = None, warm_start_plan: Any = None, **unknown:
 
 
 def _translated(problem: Any) -> Translation:
-    """An engine that is chosen by name is also given problems that it does not support."""
+    """The translation of a problem. Raises `UnsupportedError` for features that we lack.
+
+    An engine that is chosen by name is also given problems that it does not support.
+    """
     if not isinstance(problem, model.Problem):
         raise UnsupportedError(f"a {type(problem).__name__} is not supported")
     kind = problem.kind  # slow, as it is computed each time
@@ -243,11 +249,15 @@ def _translated(problem: Any) -> Translation:
 
 
 def _status(result: Result, options: Options, problem: Any, translation: Translation) -> Any:
-    """What holds for the problem as it is stated. Constraints are no part of that."""
+    """The library's status for a result.
+
+    A proof counts only if it holds for the problem as it is stated, without further constraints.
+    """
     is_as_stated = translation.is_complete and not options.constraints
     if result.plan is None:
-        is_proof = result.status != "unsolvable" or is_as_stated
-        return _STATUS.get(result.status if is_proof else "step_limit", _Status.INTERNAL_ERROR)
+        if result.status == "unsolvable" and not is_as_stated:
+            return _Status.UNSOLVABLE_INCOMPLETELY
+        return _STATUS.get(result.status, _Status.INTERNAL_ERROR)
     is_optimal = result.optimal and options.mode == "cost" and is_as_stated
     if is_optimal and problem.quality_metrics:
         return _Status.SOLVED_OPTIMALLY
@@ -257,6 +267,8 @@ def _status(result: Result, options: Options, problem: Any, translation: Transla
 def _converted(
     problem: Any, translation: Translation, is_partial: bool, result: Result, status: Any
 ) -> Any:
+    """A result as the library's `PlanGenerationResult`."""
+
     def instance(action: str) -> Any:
         name, *rest = words_of(action)
         return plans.ActionInstance(

@@ -1,8 +1,8 @@
 """When unified-planning's validator applies an action, where that is not as in PDDL.
 
-It first fills in the parameters and simplifies each condition with the fluents that never change.
-What is left of a condition fails as a whole if any part of it reads a number without a value. It
-also refuses two unconditional assignments to one number, unless they are written alike.
+The validator first fills in the parameters, and simplifies each condition with the fluents that
+never change. What is left of a condition fails as a whole if any part of it reads a number without
+a value. It also refuses two unconditional assignments to one number, unless they are written alike.
 """
 
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -28,9 +28,10 @@ from aspplan.model.rewriting import FALSE, all_of
 
 
 class Applicability:
-    """The further conditions of one action, or of the goal, which has nothing `static`.
+    """Builds the further conditions that the library's validator puts on an action or a goal.
 
-    `on_doubt` is called where one may be stricter than the validator, so that a plan may be lost.
+    `static` names the fluents that never change; for a goal there are none. `on_doubt` is called
+    where a condition may be stricter than the validator, so that a plan may be lost.
     """
 
     def __init__(
@@ -39,7 +40,7 @@ class Applicability:
         self._static, self._parameters, self._on_doubt = static, frozenset(parameters), on_doubt
 
     def defined(self, formula: Formula) -> Formula:
-        """That evaluating the simplified formula reads no missing number."""
+        """The condition under which the simplified formula reads no number without a value."""
         if isinstance(formula, Literal):
             return TRUE
         if isinstance(formula, Comparison):
@@ -61,7 +62,10 @@ class Applicability:
         return join(False, [every, self._simplifies_to(not formula.conjunctive, formula)])
 
     def assignments_agree(self, updates: Sequence[Update]) -> Iterator[Formula]:
-        """For each two assignments, that they are not unconditional, to one number, and unlike."""
+        """For each two assignments to one function, the condition that they do not clash.
+
+        They clash if both are unconditional, set the same number, and are written differently.
+        """
         for first, other in combinations(
             [update for update in updates if update.operation == ASSIGN], 2
         ):
@@ -75,7 +79,7 @@ class Applicability:
                 yield negated(join(True, clash))
 
     def _simplifies_to(self, value: bool, formula: Formula) -> Formula:
-        """That the static fluents alone give a formula this value."""
+        """The condition under which the static fluents alone give a formula this value."""
         if isinstance(formula, Junction):
             parts = [self._simplifies_to(value, part) for part in formula.parts]
             return join(value == formula.conjunctive, parts)
@@ -90,7 +94,7 @@ class Applicability:
 
 
 def _may_be_a_tautology(disjunction: Junction) -> bool:
-    """Whether it has a quantifier, or something both plain and negated."""
+    """Whether a disjunction has a quantifier, or some name both plain and negated."""
     signs = {
         (leaf.predicate if isinstance(leaf, Literal) else _functions_of(leaf), leaf.positive)
         for leaf in leaves_of(disjunction)
@@ -104,6 +108,7 @@ def _functions_of(comparison: Comparison) -> tuple[str, ...]:
 
 
 def _has_value(comparison: Comparison) -> Formula:
+    """The condition that both sides have a value: only then does their difference equal itself."""
     both = Arithmetic("-", (comparison.left, comparison.right))
     return Comparison("=", both, both)
 

@@ -64,7 +64,7 @@ class Expressions:
             case "IMPLIES":
                 premise = self.condition(node.arg(0), scope, not positive)
                 return join(not positive, [premise, self.condition(node.arg(1), scope, positive)])
-            case "IFF":
+            case "IFF":  # either side is true or false, and the other follows
                 left, right = node.args
                 cases = [
                     [
@@ -120,10 +120,8 @@ class Expressions:
         while waiting:
             part, is_added = waiting.pop()
             if part.is_plus() or part.is_minus():
-                signs = (
-                    is_added == (part.is_plus() or not position)
-                    for position in range(len(part.args))
-                )
+                later_are_added = is_added if part.is_plus() else not is_added
+                signs = [is_added] + [later_are_added] * (len(part.args) - 1)
                 waiting += reversed(list(zip(part.args, signs, strict=True)))
             else:
                 term = self.number(part, scope)
@@ -132,7 +130,10 @@ class Expressions:
 
 
 def _is_deep(node: Any) -> bool:
-    """Only a deep expression is flattened, as the library tells assignments apart by form."""
+    """Whether an expression nests so deep that it must be flattened.
+
+    Others keep their form, as the library tells assignments apart by it.
+    """
     level = [node]
     for _ in range(_DEEPEST_KEPT):
         level = list({part for parent in level for part in parent.args})
@@ -150,5 +151,5 @@ def _chained(node: Any) -> Iterator[Any]:
 
 
 def type_name(kind: Any) -> str:
-    """Never "object", which in a task is the type of everything."""
+    """The task's name for a type. No type is named "object", which would take in everything."""
     return f"type-{kind.name}"

@@ -30,7 +30,10 @@ _START, _ALL, _END = range(3)
 
 
 class TimedTranslation(Translation):
-    """The library lets more events share an instant than PDDL does, so no proof carries over."""
+    """The translation of a problem with durative actions or timed effects.
+
+    The library lets more events share an instant than PDDL does, so no proof carries over to it.
+    """
 
     def _with_time(self, task: LiftedTask) -> LiftedTask:
         self._doubt()
@@ -61,7 +64,8 @@ class TimedTranslation(Translation):
             first, last = _end_of(interval.lower), _end_of(interval.upper)
             is_closed = {first: not interval.is_left_open(), last: not interval.is_right_open()}
             for part in (first,) if first == last else (first, _ALL, last):
-                conditions[part] += nodes * is_closed.get(part, True)
+                if is_closed.get(part, True):
+                    conditions[part] += nodes
         for timing, changes in action.effects.items():
             effects[_end_of(timing)] += changes
         start = self._schema(name, action, declared, conditions[_START], effects[_START])
@@ -92,10 +96,8 @@ class TimedTranslation(Translation):
         if not (self._metric or metric.is_minimize_sequential_plan_length()):
             return super()._with_metric(metric)
         assert self.task.temporal
-        total, ends = (
-            FunctionTerm(TOTAL_COST, ()),
-            {id(action.end) for action in self.task.temporal.durative},
-        )
+        total = FunctionTerm(TOTAL_COST, ())
+        ends = {id(action.end) for action in self.task.temporal.durative}
 
         def charged(schema: Schema) -> Schema:
             amount = schema.cost if self._metric else Fraction(1)
@@ -118,10 +120,12 @@ def _lock(action: DurativeSchema) -> Literal:
 
 
 def _one_at_a_time(action: DurativeSchema) -> DurativeSchema:
-    start, end, free = action.start, action.end, _lock(action)._replace(positive=False)
-    precondition, literals = (
-        join(True, [start.precondition, free]),
-        [*start.literals, _lock(action)],
+    """The action with a lock, so that no two runs with the same arguments overlap."""
+    locked = _lock(action)
+    free = locked._replace(positive=False)
+    precondition = join(True, [action.start.precondition, free])
+    start = replace(
+        action.start, precondition=precondition, literals=[*action.start.literals, locked]
     )
-    start = replace(start, precondition=precondition, literals=literals)
-    return replace(action, start=start, end=replace(end, literals=[*end.literals, free]))
+    end = replace(action.end, literals=[*action.end.literals, free])
+    return replace(action, start=start, end=end)

@@ -120,7 +120,7 @@ class Translation:
             },
             goal=goal,
             has_metric=self._metric is not None,
-            warnings=[_CLOSED_WORLD] * kind.has_undefined_initial_symbolic(),
+            warnings=[_CLOSED_WORLD] if kind.has_undefined_initial_symbolic() else [],
         )
         self.task = self._with_time(self.task)
         constraints += (
@@ -133,7 +133,7 @@ class Translation:
             self.task = self._with_metric(metrics[0])
 
     def _with_metric(self, metric: Any) -> LiftedTask:
-        """Costs that never change are the schemas' own already."""
+        """The task under a quality metric. Costs that never change are in the schemas already."""
         task, sign = self.task, 1
         if metric.is_oversubscription():
             wishes = [self._expressions.condition(goal, {}) for goal in metric.goals]
@@ -184,7 +184,7 @@ class Translation:
                 raise UnsupportedError(f"the trajectory constraint {node} is not supported")
 
     def _bounds(self, fluent: Any) -> Iterator[Constraint]:
-        """No action may take a number out of its type."""
+        """The constraints that keep a numeric fluent within the bounds of its type."""
         variables, _ = self._expressions.bind(fluent.signature, {})
         term = FunctionTerm(self._fluent_names[fluent], tuple(name for name, _ in variables))
         for relation, bound in (("<", fluent.type.lower_bound), (">", fluent.type.upper_bound)):
@@ -193,10 +193,11 @@ class Translation:
                 yield Constraint("always", variables, (within,))
 
     def _doubt(self) -> None:
+        """Note that the task may lack plans that the library accepts."""
         self.is_complete = False
 
     def _initial_values(self) -> Iterator[tuple[Atom, Any]]:
-        """The defaults but false, then the explicit values, which override them."""
+        """The default values other than false, then the explicit values, which override them."""
         for fluent, default in self._problem.fluents_defaults.items():
             if not default.is_false():
                 domains = (self._problem.objects(parameter.type) for parameter in fluent.signature)
@@ -207,7 +208,9 @@ class Translation:
             yield self._expressions.atom(expression, {})[:2], self._constant(value)
 
     def _constant(self, node: Any) -> Any:
-        if not (node := node if node.is_constant() else node.simplify()).is_constant():
+        if not node.is_constant():
+            node = node.simplify()
+        if not node.is_constant():
             raise UnsupportedError(f"the initial value {node} is not a constant")
         return node.constant_value()
 
@@ -222,7 +225,7 @@ class Translation:
         preconditions: Iterable[Any],
         changes: Sequence[Any],
     ) -> Schema:
-        """What happens at one instant. It has the cost of the action `priced`, if that is given."""
+        """The schema of what happens at one instant, with the cost of any action `priced`."""
         parameters, scope = declared
         precondition = join(
             True, [self._expressions.condition(node, scope) for node in preconditions]
@@ -261,7 +264,11 @@ class Translation:
         )
 
     def _effect_defined(self, effect: Any, scope: Scope, further: Applicability) -> Formula:
-        """The library reads a boolean value only where the condition holds, and unsimplified."""
+        """The condition under which an effect reads no number without a value.
+
+        The library reads a boolean value only where the effect's condition holds, and does not
+        simplify it.
+        """
         variables, inner = self._expressions.bind(effect.forall, scope)
         parts = [further.defined(self._expressions.condition(effect.condition, inner))]
         if effect.fluent.type.is_bool_type():
@@ -303,7 +310,7 @@ def _with_soft_goals(
 
 
 def _named(items: Iterable[Any], reserved: Iterable[str] = ()) -> dict[str, Any]:
-    """Each item under a word of its own."""
+    """The items by distinct PDDL names, none of which is `reserved`."""
     named, taken = {}, set(reserved)
     for item in items:
         taken.add(word := word_for(item.name, taken))

@@ -34,10 +34,10 @@ class Constraint:
 
 @dataclass(frozen=True)
 class Preference:
-    """Something to keep, whose name counts once for each binding under which it is not kept.
+    """Constraints that a plan should keep. Each binding under which one fails is a violation.
 
-    It is kept if all its constraints are. A goal's is one `at end`, and so is a precondition's,
-    which speaks of the state before each use of its action.
+    A preference in a goal has the one constraint `at end`. So has one in a precondition, where it
+    speaks of the state before each use of the action.
     """
 
     name: str
@@ -51,7 +51,7 @@ class Preference:
 
     @cached_property
     def guards(self) -> list[Literal]:
-        """Atoms that are true at some time, under each binding for which it is violated."""
+        """Atoms that are true at some time, under each binding that violates the preference."""
         if len(self.constraints) != 1 or self.constraints[0].variables:
             return []
         is_demand = self.constraints[0].kind in DEMANDS
@@ -59,7 +59,7 @@ class Preference:
 
     @cached_property
     def violation(self) -> Formula | None:
-        """What violates it, if it speaks of one state alone."""
+        """The condition that violates the preference; None if it speaks of more than one state."""
         is_plain = [(constraint.kind, constraint.variables) for constraint in self.constraints] == [
             ("at end", ())
         ]

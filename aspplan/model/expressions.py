@@ -28,7 +28,7 @@ ADDITIVE = frozenset(("increase", "decrease"))  # the updates that commute
 
 
 class FunctionTerm(NamedTuple):
-    """A function with its arguments. Those that start with `?` are variables."""
+    """A function with its arguments. An argument that starts with `?` is a variable."""
 
     function: str
     arguments: tuple[str, ...]
@@ -39,7 +39,7 @@ class FunctionTerm(NamedTuple):
 
 
 class Arithmetic(NamedTuple):
-    """One of `OPERATORS`, applied to its operands from left to right."""
+    """A sum, difference, product or quotient, whose operands count from left to right."""
 
     operator: str
     operands: tuple["Expression", ...]
@@ -63,7 +63,7 @@ def terms_of(*expressions: Expression) -> list[str]:
 
 
 def value_of(expression: Expression, binding: Binding, values: Values) -> Fraction | None:
-    """None if it reads a function that has no value, or divides by zero."""
+    """The value of an expression; None if it reads a function without one, or divides by zero."""
     if isinstance(expression, Fraction):
         return expression
     if isinstance(expression, FunctionTerm):

@@ -49,7 +49,7 @@ def malformed(node: Node, cause: str, code: str = "syntax") -> Error:
 
 
 def unsupported(node: Node | None, feature: str) -> Error:
-    """`node` is None for a task that no file defines."""
+    """The error for a feature that we lack. `node` is None for a task that no file defines."""
     cause = f"{feature} are not supported"
     if node is None:
         return UnsupportedError(cause)

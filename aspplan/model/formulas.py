@@ -49,7 +49,10 @@ class Literal(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Comparison:
-    """One of `RELATIONS`, or its negation. The relation does not hold of an undefined side."""
+    """A comparison of two expressions, such as `<=`, or its negation.
+
+    No relation holds if a side has no value, so its negation then does.
+    """
 
     relation: str
     left: Expression
@@ -100,12 +103,14 @@ TRUE = Junction(True, ())
 
 
 def parts_of(formula: Formula, conjunctive: bool = True) -> tuple[Formula, ...]:
+    """The conjuncts of a formula, or its disjuncts. Any other formula is its own only part."""
     if isinstance(formula, Junction) and formula.conjunctive == conjunctive:
         return formula.parts
     return (formula,)
 
 
 def join(conjunctive: bool, parts: Iterable[Formula]) -> Formula:
+    """The conjunction or disjunction of some formulas, with nested ones of its kind flattened."""
     flat = [piece for part in parts for piece in parts_of(part, conjunctive)]
     return flat[0] if len(flat) == 1 else Junction(conjunctive, tuple(flat))
 
@@ -178,7 +183,14 @@ def _push_in(conjunctive: bool, variable: Variable, body: Formula) -> Formula:
 
 
 def necessary_atoms(formula: Formula, value: bool = True) -> list[Literal]:
-    """Atoms that are true, for some binding of inner variables, if the formula has this value."""
+    """Atoms that are true, for some binding of inner variables, if the formula has this value.
+
+    Matching takes them as *guards*: it tries only the objects for which they are true.
+
+    >>> road, closed = Literal("road", ("?x",)), Literal("closed", ("?x",), positive=False)
+    >>> necessary_atoms(join(True, [road, closed])) == [road]
+    True
+    """
     if isinstance(formula, Literal):
         return [formula] if formula.positive == value else []
     if isinstance(formula, Junction) and formula.conjunctive == value:

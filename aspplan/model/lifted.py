@@ -67,9 +67,8 @@ class Schema:
     cost: Expression  # of functions that never change
     form: Form | None  # for errors that only grounding finds
     updates: tuple[Update, ...] = ()
-    cost_updates: tuple[
-        Update, ...
-    ] = ()  # those of total-cost, where only the validator needs them
+    # The updates of total-cost, where only the validator needs them.
+    cost_updates: tuple[Update, ...] = ()
     preferences: tuple[Preference, ...] = ()
 
     @property
@@ -78,26 +77,26 @@ class Schema:
 
     @property
     def all_literals(self) -> list[Literal]:
-        """Those that it may make true, under any condition."""
+        """The literals that the action may make true, under any condition."""
         return [
             *self.literals,
             *(literal for effect in self.effects for literal in effect.literals),
         ]
 
     def each_effect(self) -> Iterator[tuple[Effect, Literal]]:
-        """Each of those literals, with the effect that has its variables and its condition."""
+        """Every literal that the action may make true, after the effect that it belongs to."""
         for effect in (Effect((), TRUE, self.literals), *self.effects):
             yield from ((effect, literal) for literal in effect.literals)
 
     @property
     def changed_names(self) -> set[str]:
-        """The predicates and functions that it may change."""
+        """The predicates and functions that the action may change."""
         functions = {update.target.function for update in self.updates}
         return functions.union(literal.predicate for literal in self.all_literals)
 
     @property
     def conditions(self) -> list[Formula]:
-        """The precondition, then those of its effects."""
+        """The precondition, and then the conditions of the effects."""
         of_effects = [effect.condition for effect in self.effects] + [
             update.condition for update in self.updates
         ]
@@ -105,7 +104,10 @@ class Schema:
 
 
 class DelayedEffect(NamedTuple):
-    """Effects at an action's end, for each binding that has met two conditions before that."""
+    """A conditional effect at an action's end, whose condition speaks of earlier times.
+
+    An example is `(when (at start (cold ?x)) (at end (cracked ?x)))`.
+    """
 
     variables: tuple[Variable, ...]
     at_start: Formula
@@ -134,7 +136,7 @@ class DurativeSchema:
 
     @property
     def further_conditions(self) -> list[Formula]:
-        """Those that stand in none of its instantaneous parts."""
+        """The conditions outside start and end: invariant, duration, and of delayed effects."""
         delayed = (part for effect in self.delayed for part in (effect.at_start, effect.over_all))
         return [self.invariant, *self.bounds, *delayed]
 
@@ -211,7 +213,7 @@ class LiftedTask:
         return [*self.schemas, *ends, *(event.change for event in timed)]
 
     def mapped(self, change: Callable[[Schema], Schema]) -> "LiftedTask":
-        """The task with another schema in place of each, those of durative actions included."""
+        """The task with `change` applied to every schema, in durative actions too."""
         temporal = self.temporal and self.temporal._replace(
             durative=tuple(action.mapped(change) for action in self.temporal.durative)
         )
@@ -253,7 +255,7 @@ class LiftedTask:
 
     @property
     def watched_conditions(self) -> list[Formula]:
-        """Those that a constraint or a preference follows through all states."""
+        """The conditions that a constraint or a preference follows through all states."""
         preferred = (preference for preference in self.preferences if preference.violation is None)
         constraints = [
             *self.constraints,
@@ -277,7 +279,7 @@ class LiftedTask:
 
     @cached_property
     def read_functions(self) -> frozenset[str]:
-        """Those that a condition or a numeric effect depends on. Any other is a mere tally."""
+        """The functions that a condition or a numeric effect reads. Any other is a mere tally."""
         comparisons = [
             comparison
             for condition in self.conditions()
@@ -302,12 +304,16 @@ class LiftedTask:
 
     @cached_property
     def may_have_negative_costs(self) -> bool:
-        """False where no cost subtracts, and all numbers in costs are at least 0."""
-        waiting = [schema.cost for schema in self.schemas] * self.has_metric
+        """Whether some cost subtracts, or has a negative number in it."""
+        if not self.has_metric:
+            return False
+        waiting = [schema.cost for schema in self.schemas]
         read = {term.function for term in functions_in(*waiting)}
         while waiting:
             if isinstance(part := waiting.pop(), Arithmetic):
-                waiting += [Fraction(-1)] if part.operator == "-" else part.operands
+                if part.operator == "-":
+                    return True
+                waiting += part.operands
             elif isinstance(part, Fraction) and part < 0:
                 return True
         return any(value < 0 for (name, _), value in self.function_values.items() if name in read)
@@ -341,7 +347,7 @@ class LiftedTask:
 
     @cached_property
     def schemas_named(self) -> dict[str, list[Schema]]:
-        """The schemas of each name. Several may share one."""
+        """The schemas by name. Several may share a name."""
         found: dict[str, list[Schema]] = {}
         for schema in self.schemas:
             found.setdefault(schema.name, []).append(schema)

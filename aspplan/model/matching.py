@@ -59,7 +59,12 @@ class AtomSet:
     def bindings(
         self, variables: Sequence[Variable], guards: list[Literal], binding: Binding
     ) -> list[Binding]:
-        """Extend the binding in every way, but for those that leave a guard without an atom."""
+        """Every extension of a binding to some variables under which each guard may be in the set.
+
+        >>> atoms = AtomSet(Objects({"a": set(), "b": set()}, {}), [("road", ("a", "b"))])
+        >>> atoms.bindings([Variable("?to", ("object",))], [Literal("road", ("a", "?to"))], {})
+        [{'?to': 'b'}]
+        """
         found = [binding]
         for variable in variables:
             found = [
@@ -87,7 +92,7 @@ class AtomSet:
                 yield {**binding, name: value}
 
     def _values(self, name: str, guard: Literal, binding: Binding) -> Collection[str]:
-        """The objects that a variable can be, if the guard is to have an atom."""
+        """The objects that a variable can stand for, if the guard is to match an atom."""
         terms = guard.bound(binding)
         known = [position for position, term in enumerate(terms) if term[0] != "?"]
         key = tuple([terms[position] for position in known])

@@ -20,7 +20,7 @@ from aspplan.model.matching import AtomSet
 
 
 class Place(NamedTuple):
-    """A part of the state. Predicates and functions have a namespace each."""
+    """A ground atom or a ground number. A predicate and a function may have the same name."""
 
     atom: Atom
     is_number: bool = False
@@ -35,7 +35,7 @@ class TooMuchToRead(Exception):
 
 
 class Reads:
-    """Finds the places that can change, beneath derived predicates too.
+    """Finds the changing atoms and numbers that a condition reads, through derived ones too.
 
     If `as_written`, every atom of a formula counts, as in the rule of PDDL 2.1 on simultaneous
     events. Otherwise the parts that static facts decide are left out. Each binding and each derived
@@ -61,12 +61,13 @@ class Reads:
         while waiting:
             self._spend(1)
             if self._is_derived(place := waiting.pop()):
-                waiting += (fresh := self._in_body_of(place.atom) - found)
+                fresh = self._in_body_of(place.atom) - found
+                waiting += fresh
                 found |= fresh
         return {place for place in found if not self._is_derived(place)}
 
     def of_effects(self, schema: Schema, binding: Binding) -> set[Place]:
-        """What the conditions of its effects read, and their amounts."""
+        """The places that an action reads in the conditions and amounts of its effects."""
         found = set[Place]()
         for effect in schema.effects:
             for inner in self.firings(effect.variables, effect.condition, binding):
@@ -86,7 +87,7 @@ class Reads:
     def _extensions(
         self, variables: tuple[Variable, ...], guards: list[Literal], binding: Binding
     ) -> list[Binding]:
-        """The extensions of a binding, but for those under which a static guard is false."""
+        """The extensions of a binding to some variables under which no static guard is false."""
         changing, found = self._task.changing, [binding]
         static = [
             guard for guard in guards if not (self._as_written or guard.predicate in changing)
@@ -94,7 +95,8 @@ class Reads:
         for variable in variables:
             shorter, found = found, []
             for partial in shorter:
-                found += (longer := self._static.bindings([variable], static, partial))
+                longer = self._static.bindings([variable], static, partial)
+                found += longer
                 self._spend(len(longer))
         return found
 
@@ -156,7 +158,10 @@ def names_beneath(task: LiftedTask, formulas: Iterable[Formula]) -> set[str]:
 
 
 def signs_beneath(task: LiftedTask, formulas: Iterable[Formula]) -> set[tuple[str, bool]]:
-    """The same names, each with the truth that can help the formulas. A function has both."""
+    """The names that some formulas depend on, each with the truth value that can help them.
+
+    `(not (locked ?d))` gives `("locked", False)`. A function comes with both values.
+    """
     signs, waiting = set[tuple[str, bool]](), [(formula, True) for formula in formulas]
     while waiting:
         formula, wanted = waiting.pop()

@@ -21,6 +21,7 @@ FALSE = Junction(False, ())
 
 
 def is_constant(formula: Formula, truth: bool) -> bool:
+    """Whether a formula is plainly this truth value: an empty `and`, or an empty `or`."""
     return isinstance(formula, Junction) and not formula.parts and formula.conjunctive == truth
 
 
@@ -46,7 +47,14 @@ def any_of(*parts: Formula) -> Formula:
 
 
 class Rewriting:
-    """Puts formulas in place of literals and comparisons, and expressions in that of functions."""
+    """Replaces the literals, comparisons and function terms in formulas, and folds constants.
+
+    >>> from aspplan.model.formulas import formula_text
+    >>> day, lit = Literal("day", ()), Literal("lit", ())
+    >>> at_night = Rewriting(literal=lambda literal: FALSE if literal == day else literal)
+    >>> formula_text(at_night.formula(any_of(day, lit)), {})
+    '(lit)'
+    """
 
     def __init__(
         self,
@@ -72,7 +80,7 @@ class Rewriting:
         return self._comparison(Comparison(leaf.relation, left, right, leaf.positive))
 
     def schema(self, schema: Schema) -> Schema:
-        """It rewrites all that the schema reads, and nothing that it changes."""
+        """The schema with all that it reads rewritten, and nothing that it changes."""
         updates = [
             replace(
                 update,

@@ -54,7 +54,7 @@ def read_keys(
 
 
 def _known_key(word: Word, allowed: Collection[str], findings: Findings) -> str:
-    """A misspelt one is an error, and stands for the one that is meant."""
+    """The keyword that a word stands for. A misspelt one is an error, but reading goes on."""
     if word in _UNSUPPORTED_KEYS:
         raise unsupported(word, _UNSUPPORTED_KEYS[word])
     if word in allowed:
@@ -68,7 +68,7 @@ def _known_key(word: Word, allowed: Collection[str], findings: Findings) -> str:
 
 
 class ActionReader(ConditionReader):
-    """Reads one action into a schema. Its cost is still among its updates."""
+    """Reads one action into a schema, in which its cost is still a numeric effect."""
 
     def schema(self, form: Form) -> Schema:
         values, parameters, scope = self._heading(form, _KEYS)
@@ -137,12 +137,14 @@ class ActionReader(ConditionReader):
                     self._effect(body, scope, self._nested[-1])
                 case operation if operation == ASSIGN or operation in UPDATES:
                     target, amount = expect_arguments(form, 2)
-                    change = self.function_term(target, scope), self.expression(amount, scope)
+                    term, value = self.function_term(target, scope), self.expression(amount, scope)
                     if operation == ASSIGN:
-                        self.declared.assigned_functions.add(change[0].function)
-                    self.declared.in_amounts.update(term[0] for term in functions_in(change[1]))
+                        self.declared.assigned_functions.add(term.function)
+                    self.declared.in_amounts.update(read.function for read in functions_in(value))
                     self._updates.append(
-                        Update(within.variables, within.condition, str(operation), *change, form)
+                        Update(
+                            within.variables, within.condition, str(operation), term, value, form
+                        )
                     )
                 case mistaken if mistaken in _NO_UPDATES and any(map(self.is_numeric, form[1:])):
                     cause = "an effect changes a number with 'assign', 'increase' or 'decrease'"

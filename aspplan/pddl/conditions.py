@@ -75,7 +75,7 @@ def preference_parts(form: Form) -> tuple[str, Node]:
 
 
 def _with_operator_apart(form: Form) -> Form:
-    """Reads `(*2 (f))` as `(* 2 (f))`."""
+    """The form with an operator parted from its number, so that `(*2 (f))` is `(* 2 (f))`."""
     if form.head[:1] not in OPERATORS or not NUMBER.fullmatch(form.head[1:]):
         return form
     return form_like(form, form.head[0], word_like(form[0], form.head[1:]), *form[1:])
@@ -91,7 +91,7 @@ class ConditionReader:
         self._types: dict[str, Types] = {}  # of each variable, by its unique name
 
     def bind(self, items: Sequence[Node], outer: Scope) -> tuple[tuple[Variable, ...], Scope]:
-        """Declare variables; gives them, and the scope in which they are in sight."""
+        """Declare variables, and return them with the scope in which they are in sight."""
         variables: dict[str, Variable] = {}
         listed, faults = [], self.findings.faults
         with self.findings.skipping():
@@ -170,11 +170,8 @@ class ConditionReader:
                     hard = self.with_preferences(
                         body, inner, found, (variables + quantified, excuses)
                     )
-                    return (
-                        TRUE
-                        if found[known:] and not parts_of(hard)
-                        else quantify(True, quantified, hard)
-                    )
+                    only_prefers = len(found) > known and not parts_of(hard)
+                    return TRUE if only_prefers else quantify(True, quantified, hard)
                 case "imply":
                     premise, conclusion = expect_arguments(form, 2)
                     excuse = self.condition(premise, scope, positive=False)
@@ -223,15 +220,16 @@ class ConditionReader:
         return Fraction(0)
 
     def function_term(self, node: Node, scope: Scope) -> FunctionTerm:
-        """A function without arguments needs no parentheses."""
+        """The checked term of a function. One without arguments needs no parentheses."""
         form = node if isinstance(node, Form) else form_of(node)
         name = expect_word(form[0] if form else form, "a function name")
         if name not in self.declared.functions:
             if name in FEATURE_OF:
                 raise unsupported(form, f"{FEATURE_OF[name]} ('{name}')")
-            hint = "; it is a predicate, and numbers are declared under :functions"
-            is_predicate = name in self.declared.predicates
-            self.declared.undeclared("function", name, self.declared.functions, hint * is_predicate)
+            hint = ""
+            if name in self.declared.predicates:
+                hint = "; it is a predicate, and numbers are declared under :functions"
+            self.declared.undeclared("function", name, self.declared.functions, hint)
             self._skip_arguments(form, scope)
         return FunctionTerm(str(name), self.terms(form, self.declared.functions[name], scope))
 
@@ -255,16 +253,16 @@ class ConditionReader:
             if name.startswith(":"):
                 cause = f"a closing parenthesis is missing before {describe(form)}"
                 raise malformed(form, cause, "parenthesis")
-            hint = "; it is a function, which a condition compares, as with '>' or '='"
+            hint = ""
+            if name in self.declared.functions:
+                hint = "; it is a function, which a condition compares, as with '>' or '='"
             known = [*self.declared.predicates, *(_KEYWORDS if nested else ())]
-            self.declared.undeclared(
-                "predicate", name, known, hint * (name in self.declared.functions)
-            )
+            self.declared.undeclared("predicate", name, known, hint)
             self._skip_arguments(form, scope)
         return Literal(str(name), self.terms(form, signature, scope), positive)
 
     def _skip_arguments(self, form: Form, scope: Scope) -> NoReturn:
-        """The variables of a faulty atom or term may have errors of their own."""
+        """Give up a faulty atom or term, after noting the errors of its variables."""
         for part in form[1:]:
             if isinstance(part, Word) and part[0] == "?":
                 self._term(part, ("object",), scope)
@@ -289,9 +287,13 @@ class ConditionReader:
         return tuple(terms)
 
     def _note_wrong_count(self, form: Form, count: int) -> None:
-        """Until one use fits the declaration, that may be at fault, so uses share an error."""
-        is_own = form.head in self.declared.rightly_used
-        subject = None if is_own else ("arguments", form.head, len(form))
+        """Note the error of a wrong number of arguments.
+
+        Until one use fits the declaration, the declaration may be at fault, so all uses share one
+        error.
+        """
+        has_fitted = form.head in self.declared.rightly_used
+        subject = None if has_fitted else ("arguments", form.head, len(form))
         if form.head not in self.findings.lost_names and not self.findings.repeats(subject, form):
             self.findings.error(wrong_count(form, count, "wrong-arity"), subject)
 
@@ -302,7 +304,7 @@ class ConditionReader:
         if word in scope:
             self.declared.check_variable(word, self._types[scope[word]], types)
             return scope[word]
-        subject = (self, word if scope else None)  # without any, all lack the one declaration
+        subject = (self, word if scope else None)  # one error if none at all is declared
         if not (self._has_lost_variables or self.findings.repeats(subject, word)):
             cause = f"undeclared variable '{word}'{did_you_mean(word, scope)}"
             self.findings.error(malformed(word, cause, "undeclared-variable"), subject)

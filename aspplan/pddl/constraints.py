@@ -20,7 +20,7 @@ _ARITIES = {
 def read_constraints(
     items: list[Node], declared: Declarations, preferences: list[Preference]
 ) -> tuple[Constraint, ...]:
-    """The constraints that must hold. Those that are only preferred are added to `preferences`."""
+    """The constraints that must hold. Any that are only preferred are added to `preferences`."""
     return tuple(
         constraint
         for item in items
@@ -35,7 +35,7 @@ def _constraints(
     scope: Scope,
     preferences: list[Preference] | None,
 ) -> list[Constraint]:
-    """`preferences` is None inside one."""
+    """The constraints in one form. `preferences` is None inside a preference."""
     with reader.findings.skipping():
         form = expect_form(node, "a constraint")
         kind = form.head

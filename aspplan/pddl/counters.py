@@ -1,4 +1,4 @@
-"""What becomes of the numbers that a task gives no value."""
+"""Counters: numbers that have no initial value, and that an effect takes as 0."""
 
 from dataclasses import replace
 from fractions import Fraction

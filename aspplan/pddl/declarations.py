@@ -28,7 +28,7 @@ class Declarations:
         self.rightly_used: set[str] = set()  # with as many arguments as they are declared with
         self.derived: set[str] = set()
         self.compared: dict[str, Node] = {}  # where a condition first reads each function
-        self.in_durations: dict[str, Node] = {}  # the same for durations
+        self.in_durations: dict[str, Node] = {}  # where a duration first reads each function
         self.in_amounts: set[str] = set()  # the functions that a numeric effect reads
         self.assigned_functions: set[str] = set()
         self._forgotten_types: dict[str, Word] = {}  # each with its first use
@@ -37,7 +37,7 @@ class Declarations:
     def further(self, void: Collection[Hashable] = ()) -> "Declarations":
         """A copy against which more text can be read, without changing the original.
 
-        The warnings on the subjects `void` are left out.
+        The copy lacks the warnings whose subjects are in `void`.
         """
         other = copy(self)
         other.compared, other.initial_values = dict(self.compared), dict(self.initial_values)
@@ -52,7 +52,10 @@ class Declarations:
         self.findings.warn(node, cause, code, subject)
 
     def undeclared(self, kind: str, name: Word, known: Iterable[str], hint: str = "") -> None:
-        """The error of a name, once, unless a faulty declaration may have been meant for it."""
+        """Note the error of an undeclared name, at its first use only.
+
+        There is no error if a faulty declaration may have been meant for the name.
+        """
         findings, subject = self.findings, (kind, str(name))
         if not findings.repeats(subject, name) and name not in findings.lost_names:
             cause = f"undeclared {kind} '{name}'{hint or did_you_mean(name, known)}"
@@ -78,13 +81,13 @@ class Declarations:
     def declare_forgotten_types(self, objects: Sequence[Node], domain: Form) -> None:
         """Declare the types that `:types` lacks, but that both objects and variables have.
 
-        Where it has a like name without any use, that is rather a misspelling, and stays an error.
+        If `:types` has a similar name that nothing uses, the type is rather misspelt, and stays an
+        error.
         """
         used = _types_in(objects).keys()
         idle = {name for name, below in self._subtypes.items() if not below} - {"object", *used}
-        if not (
-            unknown := {name for name in used - self._subtypes.keys() if not closest(name, idle)}
-        ):
+        unknown = {name for name in used - self._subtypes.keys() if not closest(name, idle)}
+        if not unknown:
             return
         forms = (node for node in nodes_in(domain) if isinstance(node, Form))
         for form in forms:
@@ -194,7 +197,11 @@ class Declarations:
         return str(word)
 
     def _refuse_forgotten(self, clashing: Types) -> None:
-        """A type that `:types` lacks may belong above or below the one that it clashes with."""
+        """Note an error for each of some clashing types that `:types` lacks.
+
+        Such a type may belong above or below the one that it clashes with, and we cannot tell
+        which.
+        """
         for name in filter(self._forgotten_types.__contains__, clashing):
             others = " or ".join(other for other in clashing if other != name)
             cause = f"undeclared type '{name}'; it is used like {others}, so put it into :types"
@@ -203,7 +210,7 @@ class Declarations:
 
 
 def _types_in(items: Sequence[Node]) -> dict[str, Word]:
-    """The types that a typed list names, each at its first place. It stops at a slip."""
+    """The types that a typed list names up to any error, each with its first word there."""
     found: dict[str, Word] = {}
     with suppress(Error):
         for _, types in _typed_list(items):

@@ -19,7 +19,7 @@ _DOMAIN_NAME = re.compile(r"\(\s*:?domain\s+([^\s()]+)", re.IGNORECASE)
 
 
 def read_sources(first: PathLike, second: PathLike | None = None) -> list[Source]:
-    """The named files; a lone problem is joined by the domain that lies beside it."""
+    """Read the named files. A lone problem is joined by the domain that lies beside it."""
     source = Source.read(first)
     if second is not None:
         same = os.fspath(first) == os.fspath(second)
@@ -38,12 +38,12 @@ def read_sources(first: PathLike, second: PathLike | None = None) -> list[Source
 
 
 def kinds_defined(source: Source) -> set[str]:
-    """Which of "domain" and "problem" a file defines, at a glance."""
+    """Which of "domain" and "problem" a file defines, found without parsing it."""
     return {kind.lower() for kind in _DEFINITION.findall(_COMMENT.sub("", source.text))}
 
 
 def domain_name_in(source: Source) -> str | None:
-    """The name that a domain has, or that a problem asks for, at a glance."""
+    """The name that a domain has, or that a problem asks for, found without parsing it."""
     found = _DOMAIN_NAME.search(_COMMENT.sub("", source.text))
     return found[1].lower() if found else None
 

@@ -64,7 +64,10 @@ def _read_rule(section: Form, head: Form, reader: ConditionReader) -> DerivedRul
 def _stratify(
     rules: list[DerivedRule], sections: list[Form], findings: Findings
 ) -> list[list[DerivedRule]]:
-    """One stratum for each set of mutually recursive predicates, after those that it uses."""
+    """Sort rules into strata: one for each set of mutually recursive predicates.
+
+    A stratum comes after all those that it uses.
+    """
     heads = dict.fromkeys(rule.head.predicate for rule in rules)
     number = {name: position for position, name in enumerate(heads)}
     uses = [

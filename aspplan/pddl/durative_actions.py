@@ -25,7 +25,7 @@ _MIRRORED = {"<": ">", "<=": ">=", "=": "=", ">=": "<=", ">": "<"}
 
 
 class DurativeReader(ActionReader):
-    """Reads one durative action. Each of its effects gets variables of its own."""
+    """Reads one durative action, as two instantaneous ones and an invariant between them."""
 
     def durative(self, form: Form) -> DurativeSchema:
         values, parameters, scope = self._heading(form, _KEYS)
@@ -80,6 +80,7 @@ class DurativeReader(ActionReader):
         return DURATION if is_duration else super().expression(node, scope)
 
     def _bounds(self, node: Node, scope: Scope, tag: str) -> list[tuple[str, Comparison]]:
+        """The bounds on `?duration` in a form, each with the end at which it is judged."""
         form = expect_form(node, "a constraint on ?duration")
         if not form or form.head == "and":
             return [bound for part in form[1:] for bound in self._bounds(part, scope, tag)]
@@ -113,7 +114,8 @@ class DurativeReader(ActionReader):
 
         body = effect.body
         for _, tag, node in effect.premises:
-            body = form_like(body, "when", node, body) if tag == END else body
+            if tag == END:
+                body = form_like(body, "when", node, body)
         then = self._instant(form, parameters + variables, scopes[-1], Form(), body)
         return DelayedEffect(variables, premise(START), premise(ALL), then)
 
@@ -123,12 +125,12 @@ def _conjuncts(form: Form) -> list[Node]:
 
 
 def _is_at(effect: TaggedEffect, tag: str) -> bool:
-    """Whether it happens at this end, and reads nothing at any other time."""
+    """Whether an effect happens at this end of its action, and reads nothing at any other time."""
     return effect.tag == tag and all(premise_tag == tag for _, premise_tag, _ in effect.premises)
 
 
 def _plain(effect: TaggedEffect) -> Form:
-    """The effect inside its `when` and `forall` again."""
+    """An effect as PDDL without time tags, inside its `when` and `forall`."""
     body = effect.body
     for level in range(len(effect.declarations), -1, -1):
         if premises := [premise for depth, _, premise in effect.premises if depth == level]:

@@ -1,4 +1,4 @@
-"""What the reader finds wrong. It stops at the first error, or notes each and reads on."""
+"""The errors and warnings of a reading, which stops at the first error or reads on past it."""
 
 from collections.abc import Collection, Hashable
 from dataclasses import replace
@@ -18,7 +18,7 @@ class Skipped(Exception):
 
 
 class TooManyErrors(Exception):
-    """Reading on would help nobody."""
+    """So many errors are noted that reading on would help nobody."""
 
 
 class Findings:
@@ -63,7 +63,7 @@ class Findings:
             raise TooManyErrors
 
     def repeats(self, subject: Hashable, node: Node) -> bool:
-        """Whether a subject has its error. If so, this place is added to that."""
+        """Whether a subject has an error already. If so, the error also names this place."""
         if is_known := subject in self._errors:
             self.faults += 1
             self._further.setdefault(subject, []).append(node)
@@ -86,10 +86,15 @@ class Findings:
         self._warnings.setdefault(subject or warning, warning)
 
     def skipping(self, part: Node | None = None, declares: bool = False) -> "_Skipping":
-        """A context that an error leaves, if the reading goes on. Then `part` is lost."""
+        """A context for reading one part. If reading goes on, an error only ends the context.
+
+        Then `part` is lost. If it `declares` names, their later uses are not reported as
+        undeclared.
+        """
         return _Skipping(self, part, declares)
 
     def lose(self, part: Node, declares: bool = False) -> None:
+        """Note that a part could not be read, so that no error is reported for its absence."""
         words = {node for node in nodes_in(part) if isinstance(node, Word)}
         self.lost_parts.append(part)
         self.lost_words |= words
@@ -106,13 +111,13 @@ class Findings:
 
     @property
     def warnings(self) -> list[str]:
-        """As a result has them."""
+        """The warnings as lines of text, for a `Result`."""
         texts = [f"{warning._place}: {warning.message}" for warning in self._warnings.values()]
-        return texts + ["further warnings are left out"] * self._has_left_out
+        return [*texts, "further warnings are left out"] if self._has_left_out else texts
 
     @property
     def diagnostics(self) -> list[Diagnostic]:
-        """An error takes the place of a warning on its subject."""
+        """All errors and warnings. An error takes the place of a warning on its subject."""
         found = [
             replace(
                 diagnostic,
@@ -170,5 +175,5 @@ def _places_text(nodes: list[Node], first: Diagnostic) -> str:
         f"line {place.line}" if place.file == first.file else f"line {place.line} of {place.file}"
         for place in places
     )
-    more = f", and {len(nodes) - len(places)} more" * (len(nodes) > len(places))
+    more = f", and {len(nodes) - len(places)} more" if len(nodes) > len(places) else ""
     return f" (also at {', '.join(texts)}{more})" if nodes else ""

@@ -21,7 +21,7 @@ def read_initial(
     truths: dict[Atom, bool] = {}
     values: dict[Atom, Fraction] = {}
     skipped: list[Form] = []  # the terms of undeclared functions
-    for form in each_fact(items, reader):
+    for form in facts_in(items, reader):
         with declared.findings.skipping(form):
             positive = reader.keyword(form) != "not"
             fact = form if positive else expect_form(expect_arguments(form, 1)[0], "an atom")
@@ -49,20 +49,21 @@ def read_initial(
     return truths, values
 
 
-def each_fact(items: list[Node], reader: ConditionReader) -> Iterator[Form]:
+def facts_in(items: list[Node], reader: ConditionReader) -> Iterator[Form]:
+    """The facts of an initial state in order, taken out of any `and`."""
     waiting = items[::-1]
     while waiting:
         if not isinstance(node := waiting.pop(), Form):
             with reader.findings.skipping(node):
                 expect_form(node, "a fact")
         elif reader.keyword(node) == "and":
-            waiting += node[:0:-1]
+            waiting += reversed(node[1:])
         elif node:
             yield node
 
 
 def _undeclared_function(fact: Form, declared: Declarations) -> Word | None:
-    """The name in `(= (name ...) 3)`, if it is nothing that the task knows."""
+    """The name in `(= (name ...) 3)`, if the task declares nothing of that name."""
     if len(fact) != 3 or (isinstance(fact[2], Word) and not NUMBER.fullmatch(fact[2])):
         return None
     name = fact[1][0] if isinstance(fact[1], Form) and fact[1] else fact[1]
@@ -73,7 +74,7 @@ def _undeclared_function(fact: Form, declared: Declarations) -> Word | None:
 
 
 def _check_equality(form: Form, reader: ConditionReader) -> None:
-    """An equality of objects, or its negation, may stand in the initial state if it is true."""
+    """Skip a true equality or inequality of objects with a warning, and refuse a false one."""
     faults, literal = reader.findings.faults, reader.condition(form, {})
     if reader.findings.faults > faults:
         raise Skipped

@@ -38,7 +38,7 @@ _Weights = dict[Atom, Fraction]
 
 
 class _MetricReader(ConditionReader):
-    """Reads what only a metric may: total-time, and how often a preference is violated."""
+    """Reads an expression that may also use `total-time` and `is-violated`, as a metric may."""
 
     def __init__(self, declared: Declarations) -> None:
         super().__init__(extended := copy(declared))
@@ -69,7 +69,10 @@ def read_metric(sections: list[Form], declared: Declarations) -> Metric | None:
 def with_metric(
     task: LiftedTask, metric: Metric | None, declared: Declarations, place: Node | None = None
 ) -> LiftedTask:
-    """The task under its metric. `place` is where that stands in a file."""
+    """The task with the action costs that a metric gives. `place` is where the metric stands.
+
+    Under `(* 2 (fuel-used))`, an action that increases `fuel-used` by 3 costs 6.
+    """
     weights = _cost_weights(task, metric) if metric else None
     if task.temporal:  # total-time is then the makespan, and the metric stays as it is written
         metric = metric and replace(metric, is_cost=weights is not None and _TIME not in weights)
@@ -84,8 +87,9 @@ def with_metric(
         declared.warn(
             place, "the constant part of the metric does not count towards plan cost", "metric"
         )
-    for atom, node in declared.initial_values.items() if not metric or metric.is_cost else ():
-        if atom in (weights or [_COST]) and task.function_values.get(atom):
+    is_cost = not metric or metric.is_cost
+    for atom, node in declared.initial_values.items():
+        if is_cost and atom in (weights or [_COST]) and task.function_values.get(atom):
             declared.warn(node, f"the initial {atom[0]} does not count towards plan cost", "metric")
     values = {_COST: Fraction(0)} | task.function_values
     for (name, terms), weight in (weights or {}).items():
@@ -108,7 +112,7 @@ def with_metric(
 
 
 def _without_unread_cost(task: LiftedTask) -> LiftedTask:
-    """Once the actions have their costs, total-cost is a number of the task only if it is read."""
+    """The task without the number total-cost, unless something other than costs reads it."""
     terms = functions_in(task.metric.expression) if task.metric else ()
     is_in_metric = any(term.function == TOTAL_COST for term in terms)
     if task.temporal or TOTAL_COST in task.read_functions or (is_in_metric and not task.has_cost):
@@ -117,7 +121,7 @@ def _without_unread_cost(task: LiftedTask) -> LiftedTask:
     def without_cost(schema: Schema) -> Schema:
         costs = tuple(update for update in schema.updates if update.target.function == TOTAL_COST)
         others = tuple(update for update in schema.updates if update.target.function != TOTAL_COST)
-        return replace(schema, updates=others, cost_updates=costs * is_in_metric)
+        return replace(schema, updates=others, cost_updates=costs if is_in_metric else ())
 
     values = {atom: value for atom, value in task.function_values.items() if atom != _COST}
     return replace(task, schemas=list(map(without_cost, task.schemas)), function_values=values)
@@ -144,6 +148,7 @@ def _cost_weights(task: LiftedTask, metric: Metric) -> _Weights | None:
 
 
 def _weights_in(expression: Expression, task: LiftedTask) -> _Weights:
+    """The weight of each changing number in a linear expression. Raises `_NoSumOfCosts`."""
     if isinstance(expression, Fraction):
         return {_ONE: expression}
     if isinstance(expression, FunctionTerm):
@@ -158,9 +163,8 @@ def _weights_in(expression: Expression, task: LiftedTask) -> _Weights:
     for other in others:
         if expression.operator in "+-":
             for atom, weight in other.items():
-                total[atom] = total.get(atom, 0) + weight * (
-                    -1 if expression.operator == "-" else 1
-                )
+                signed = -weight if expression.operator == "-" else weight
+                total[atom] = total.get(atom, 0) + signed
             continue
         if expression.operator == "*" and list(total) == [_ONE]:
             total, other = other, total
@@ -174,7 +178,11 @@ def _weights_in(expression: Expression, task: LiftedTask) -> _Weights:
 def _cost_parts(
     schema: Schema, weights: _Weights | None, changing: Collection[str]
 ) -> Iterator[Expression]:
-    """With or without a metric, an action applies only if its total-cost has a value."""
+    """The terms whose sum is the cost of an action.
+
+    What it adds to total-cost is always among them, if only with the weight 0, since an action
+    applies only if that has a value.
+    """
     weighted = {name for name, _ in weights or ()}
     for update in schema.updates:
         name, terms, _ = update.target
@@ -191,7 +199,7 @@ def _cost_parts(
 
 
 def _is_cost(update: Update, changing: Collection[str]) -> bool:
-    """Whether it adds the same each time, and nothing negative as far as the domain shows."""
+    """Whether an update always adds the same, and nothing negative as far as the domain shows."""
     return (
         update.operation == "increase"
         and not update.variables

@@ -5,7 +5,7 @@ from collections.abc import Container
 
 
 def word_for(name: str, taken: Container[str] = ()) -> str:
-    """The name in lower case, as far as that is one word and still free.
+    """A PDDL name that is like the given one, and not yet taken.
 
     >>> word_for("Main Street"), word_for("A", taken={"a"})
     ('main_street', 'a_')

@@ -47,7 +47,7 @@ class _Token(NamedTuple):
 
 @dataclass
 class _Open:
-    """A form that is being read."""
+    """A form whose closing parenthesis has not come yet."""
 
     opening: _Token
     head: str
@@ -63,13 +63,14 @@ class _Slip(NamedTuple):
     mended: tuple[str, ...]
 
     def error(self, source: Source) -> Error:
-        is_after = self.mended == (self.token.text, ")")
-        offset = self.token.offset + (len(self.token.text) - 1) * is_after
+        offset = self.token.offset
+        if self.mended == (self.token.text, ")"):  # it is missing after the token
+            offset += len(self.token.text) - 1
         return source.error(self.cause, offset, code="parenthesis")
 
 
 class Mending(NamedTuple):
-    """The error of one part of a file, and the offsets between which it may have misled us."""
+    """The error of one mended parenthesis, and the offsets between which the guess may be wrong."""
 
     error: Error
     start: int
@@ -83,7 +84,7 @@ def parenthesis_slip(source: Source) -> Error:
 
 
 def mended(source: Source) -> tuple[list[tuple[str, int]], list[Mending]]:
-    """Each token with its offset, once the slips are mended one by one, as far as that goes."""
+    """The tokens of a file with their offsets, after mending its parentheses as far as possible."""
     tokens, mendings = list(_tokens(source.text)), dict[int, Mending]()
     for _ in range(_MOST_MENDINGS):
         start, end, lacks_closing = _faulty_part(tokens)
@@ -99,6 +100,7 @@ def mended(source: Source) -> tuple[list[tuple[str, int]], list[Mending]]:
 
 
 def _slip(tokens: list[_Token], start: int, end: int, lacks_closing: bool) -> _Slip:
+    """The likeliest missing or spare parenthesis among the tokens from `start` to `end`."""
     open_forms: list[_Open] = []
     by_layout = None  # the first hint from indentation
     for position, token in enumerate(tokens[:end]):
@@ -148,42 +150,40 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 
 def _faulty_part(tokens: list[_Token]) -> tuple[int, int, bool]:
-    """The tokens from the last keyword at its own depth to the first at another, or to the end.
+    """Where the first unbalanced part starts and ends, and whether it leaves too many forms open.
 
-    The flag is true where that part leaves too many forms open.
+    The part runs from the last keyword at its proper depth to the first at another depth, or to the
+    end.
     """
     start = depth = 0
     for position, token in enumerate(tokens):
         following = tokens[position + 1].text if position + 1 < len(tokens) else ""
-        own_depth = None
+        proper_depth = None
         if token.text == "(" and following == "define":
-            own_depth = 0
+            proper_depth = 0
         elif token.text == "(" and following.startswith(":") and following not in _ACTION_KEYS:
-            own_depth = 1
+            proper_depth = 1
         elif token.text in _ACTION_KEYS:
-            own_depth = 2
-        if own_depth is not None:
-            if depth != own_depth:
-                return start, position, depth > own_depth
+            proper_depth = 2
+        if proper_depth is not None:
+            if depth != proper_depth:
+                return start, position, depth > proper_depth
             start = position
-        depth += (token.text == "(") - (token.text == ")")
+        depth += {"(": 1, ")": -1}.get(token.text, 0)
         if depth < 0:
             return start, position + 1, False
     return start, len(tokens), True
 
 
 def _head_after(tokens: list[_Token], position: int) -> str:
-    head, second, third = (
-        *(token.text for token in tokens[position + 1 : position + 4]),
-        "",
-        "",
-        "",
-    )[:3]
+    texts = [token.text for token in tokens[position + 1 : position + 4]]
+    head, second, third = texts + [""] * (3 - len(texts))
     is_time = second in ("start", "end", "all") or second[:1].isdigit()
     return _TIME_TAG if head in ("at", "over") and is_time and third == "(" else head
 
 
 def _advance(open_forms: list[_Open], token: _Token, head: str, is_first: bool) -> None:
+    """Bring the stack of open forms up to date with one more token."""
     if token.text == ")":
         del open_forms[-1:]
         return

@@ -27,7 +27,10 @@ _NUMBER_WITH_COMMA = re.compile(r"[-+]?[\d.]+(?:,[\d.]+)+")
 
 @lru_cache(maxsize=2)  # the reader asks once for the text, and once for the warnings
 def as_pddl_text(source: Source) -> tuple[Source, tuple[tuple[str, int], ...]]:
-    """The file with spaces in place of those, so that every offset stays; and a remark on each."""
+    """The file with fences, prose and commas blanked out, and remarks on that with their offsets.
+
+    Spaces take their place, so that every offset stays the same.
+    """
     remarks = []
     for clean in (_without_fences, _without_prose, _without_commas):
         text, new_remarks = clean(source)
@@ -45,7 +48,7 @@ def _blank(text: str) -> str:
 
 
 def _without_fences(source: Source) -> tuple[str, list[tuple[str, int]]]:
-    """Of the stretches between fences, only those that start with a definition are kept."""
+    """Blank out Markdown fences, and each stretch between them that starts with no definition."""
     text = source.text
     if "```" not in text and "~~~" not in text:
         return text, []
@@ -64,15 +67,17 @@ def _without_fences(source: Source) -> tuple[str, list[tuple[str, int]]]:
 
 
 def _without_prose(source: Source) -> tuple[str, list[tuple[str, int]]]:
-    """Text before, between and after complete definitions is skipped, unless it looks like PDDL."""
+    """Blank out the text around complete definitions, unless it looks like PDDL."""
     code = _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text)
     spans, done = [], 0
     while definition := _DEFINE.search(code, done):
         spans.append((done, definition.start()))
         if (done := _end_of_form(code, definition.start())) < 0:
             return source.text, []
+    if not spans:
+        return source.text, []
     text, remarks = source.text, []
-    for start, end in [*spans, (done, len(code))] if spans else ():
+    for start, end in [*spans, (done, len(code))]:
         if not (prose := code[start:end].lstrip()):
             continue
         is_unbalanced = prose.count("(") != prose.count(")")
@@ -97,7 +102,10 @@ def _end_of_form(code: str, start: int) -> int:
 
 
 def _without_commas(source: Source) -> tuple[str, list[tuple[str, int]]]:
-    """A comma is part of a name only in a file that uses such names again, as with `cell1,2`."""
+    """Blank out the commas between names, as in `(at truck, depot)`.
+
+    A comma is part of a name only in a file that uses such a name again, as with `cell1,2`.
+    """
     text = source.text
     if "," not in text or "," not in _COMMENT.sub("", text):
         return text, []

@@ -43,7 +43,10 @@ def read_task(sources: list[Source]) -> LiftedTask:
 
 @room_for_nesting()
 def read_written(sources: list[Source], objects: Source | None = None) -> Written:
-    """`objects` is a typed list that counts as one more section of the problem."""
+    """The task that some files define, before the last steps of reading.
+
+    `objects` is a typed list that counts as one more section of the problem.
+    """
     try:
         findings = Findings()
         definitions = find_definitions(sources)
@@ -72,8 +75,9 @@ def read_definitions(
     declared = _read_declarations(sections, domain, findings)
     for name in _items(sections, ":domain"):
         with findings.skipping():
-            if expect_word(name, "a domain name") != domain[1][1] != "":
-                cause = f"the problem is for domain '{name}', not '{domain[1][1]}'"
+            domain_name = domain[1][1]  # empty if its title has an error
+            if expect_word(name, "a domain name") != domain_name and domain_name != "":
+                cause = f"the problem is for domain '{name}', not '{domain_name}'"
                 declared.warn(name, cause, "other-domain")
     strata = read_strata(sections[":derived"] + sections[":axiom"], declared)
     schemas, durative = _read_actions(sections, declared)
@@ -141,7 +145,7 @@ def _read_declarations(sections: Sections, domain: Form, findings: Findings) -> 
 def _read_actions(
     sections: Sections, declared: Declarations
 ) -> tuple[list[Schema], list[DurativeSchema]]:
-    """The actions of both kinds, without those that repeat an earlier one word for word."""
+    """The instantaneous and the durative actions. A word-for-word repeat counts once."""
     instant, durative, findings = [], [], declared.findings
     forms_named: defaultdict[str, list[Form]] = defaultdict(list)
     for section in sections[":action"] + sections[":durative-action"]:
@@ -165,7 +169,7 @@ def _read_actions(
 
 
 def _goal(sections: list[Form], problem: Form, findings: Findings) -> Form:
-    """The one condition, inside an `and` that stands at the place of the section."""
+    """The condition of the `:goal` section, inside an `and` that has the section's place."""
     if not (sections or ":goal" in findings.lost_words or findings.has("unknown-section")):
         findings.error(malformed(problem, "the problem has no :goal", "missing-section"))
     if len(sections) > 1:

@@ -38,7 +38,7 @@ def sections_of(domain: Form, problem: Form, findings: Findings) -> Sections:
 
 
 def _section(node: Node, kind: str, allowed: list[str], findings: Findings) -> Form:
-    """A misspelt one is an error, and stands for the one that is meant."""
+    """A checked section. A misspelt keyword is an error, and is read as the one that was meant."""
     if not isinstance(node, Form) and node.startswith(":"):
         cause = f"'{node}' stands outside its section; check the parentheses"
         raise malformed(node, cause, "parenthesis")

@@ -10,7 +10,7 @@ from aspplan.model.forms import Form, Node, malformed, room_for_nesting
 from aspplan.model.formulas import atom_text, join, value_text
 from aspplan.model.lifted import LiftedTask
 from aspplan.pddl.conditions import ConditionReader
-from aspplan.pddl.initial_state import each_fact, read_initial
+from aspplan.pddl.initial_state import facts_in, read_initial
 from aspplan.pddl.syntax import form_like, parse
 from aspplan.pddl.tokens import TOKEN
 from aspplan.pddl.written import Written
@@ -19,7 +19,7 @@ Atoms = str | Iterable[str]
 
 
 def as_source(what: str, given: Atoms) -> Source:
-    """One text, or one for each line. A set is sorted, so that every run gets the same task."""
+    """A text, or its lines, as a source. A set is sorted, so that every run gets the same task."""
     if isinstance(given, bytes) or not isinstance(given, Iterable):
         raise UsageError(f"expected PDDL text or atoms as the {what}, not {type(given).__name__}")
     lines = [given] if isinstance(given, str) else list(given)
@@ -52,10 +52,13 @@ def with_added(written: Written, source: Source) -> Written:
 
 
 def with_removed(written: Written, source: Source) -> Written:
-    """A number is removed as `(= (fuel) 3)` if it has that value, and as `(fuel)` in any case."""
+    """The task without some initial facts and numbers.
+
+    A number is removed as `(= (fuel) 3)` if it has that value, and as `(fuel)` in any case.
+    """
     reader, facts = ConditionReader(written.declared.further()), list[Node]()
     values, task = dict(written.task.function_values), written.task
-    for fact in each_fact(parse(source), reader):
+    for fact in facts_in(parse(source), reader):
         if reader.keyword(fact) == "not":
             raise malformed(fact, "a negation cannot be removed; add its atom")
         if fact.head in task.functions and fact.head not in task.signatures:
@@ -70,11 +73,14 @@ def with_removed(written: Written, source: Source) -> Written:
 
 @room_for_nesting()
 def _with_facts(written: Written, kept: list[Atom], items: list[Node]) -> Written:
-    """Beside what an initial state may say, `(not (= (fuel) 3))` takes that value away."""
+    """The task whose initial state is the `kept` atoms, changed by some facts.
+
+    Beside what an initial state may say, `(not (= (fuel) 3))` takes that value away.
+    """
     declared = written.declared.further()
     reader = ConditionReader(declared)
     facts, lost = list[Node](), list[Node]()
-    for fact in each_fact(items, reader):
+    for fact in facts_in(items, reader):
         if _denies_value(fact, reader):
             lost.append(fact[1])
         else:
@@ -108,7 +114,7 @@ def with_goal(written: Written, source: Source) -> Written:
 
 
 def state_source(moved: Written, origin: Written) -> Source:
-    """The text from which `with_state` makes the one task of the other."""
+    """The text of a state from which `with_state` turns `origin` into `moved`."""
     task, values = moved.task, origin.task.function_values
     atoms = (atom_text(*atom) for atom in task.initial if atom[0] in task.changing)
     numbers = (
@@ -120,7 +126,7 @@ def state_source(moved: Written, origin: Written) -> Source:
 
 
 def lasting_changes(task: LiftedTask, origin: LiftedTask) -> Iterator[str]:
-    """How a task differs in what no action changes, and the values that it has lost."""
+    """Facts that say how a task differs from `origin` in static parts, or by lost values."""
     before, after = set(origin.static_facts), set(task.static_facts)
     yield from (atom_text(*atom) for atom in task.static_facts if atom not in before)
     yield from (f"(not {atom_text(*atom)})" for atom in origin.static_facts if atom not in after)

@@ -20,7 +20,7 @@ _LIKENESS_OF_PREFERENCES = 0.5  # as that of `p1` and `p2`
 def check_skipped_values(
     terms: list[Form], values: Collection[Atom], declared: Declarations
 ) -> None:
-    """Judge the terms of undeclared functions that an initial state gives a value."""
+    """Warn of each undeclared function that is given values, or refuse it if it looks misspelt."""
     given = {function for function, _ in values}
     read = declared.compared.keys() | declared.in_durations.keys() | declared.in_amounts
     never_given = read - given - declared.assigned_functions - {TOTAL_COST}
@@ -52,12 +52,14 @@ def check_skipped_values(
 
 
 def check_preference_names(metric: Form, task: LiftedTask, declared: Declarations) -> None:
-    """Judge the names in a metric's `is-violated` that no preference has."""
+    """Warn of each unknown name under `is-violated`, or refuse it if it looks misspelt."""
     forms = (node for node in nodes_in(metric) if isinstance(node, Form))
     counted = [form[1] for form in forms if form.head == IS_VIOLATED and len(form) == 2]
     names, findings = {preference.name for preference in task.all_preferences}, declared.findings
     uncounted = sorted(names.difference(map(str, counted)))
-    for name in () if findings.faults else counted:
+    if findings.faults:  # a preference may have been lost
+        return
+    for name in counted:
         if isinstance(name, Word) and name not in names:
             if meant := closest(name, uncounted, _LIKENESS_OF_PREFERENCES):
                 cause = f"no preference is named '{name}'; did you mean '{meant}'?"

@@ -50,14 +50,14 @@ def word_like(node: Node, text: str) -> Word:
 
 
 def form_like(place: Node, head: str, *parts: Node) -> Form:
-    """A new form, whose errors point to an old one."""
+    """A new form, whose errors point to the place of an existing node."""
     form = Form([word_like(place, head), *parts])
     form.offset, form.source = place.offset, place.source
     return form
 
 
 def form_of(word: Word) -> Form:
-    """The word in parentheses."""
+    """The form that has just this word in it."""
     form = Form([word])
     form.offset, form.source = word.offset, word.source
     return form
@@ -100,6 +100,7 @@ def parse(
 
 
 def _checked(token: str, source: Source, offset: int, findings: Findings) -> str:
+    """A word with unusual characters. If one is an error, the word that was probably meant."""
     with findings.skipping():
         if _UNPRINTABLE.search(token):
             cause = f"a control character stands in {token[:80]!a}"

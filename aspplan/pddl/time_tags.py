@@ -14,16 +14,19 @@ _CONNECTIVES = ("and", "or", "not", "imply", "exists", "forall", "preference")
 
 
 class TaggedEffect(NamedTuple):
-    """An effect at one end, inside some `forall` and `when`."""
+    """An effect at the start or the end of an action, with the `forall` and `when` around it."""
 
     tag: str
     declarations: tuple[Node, ...]  # of each `forall` around it, from the outside
-    premises: tuple[tuple[int, str, Node], ...]  # each with how many of those are around it
+    premises: tuple[tuple[int, str, Node], ...]  # number of `forall` around it, tag, condition
     body: Form
 
 
 def tag_of(form: Form) -> str | None:
-    """A predicate may be named `at` and an object `start`, but no atom has a list inside."""
+    """The time tag of a form, such as "at start", if it has one.
+
+    A predicate may be named `at` and an object `start`, but no atom has a list inside.
+    """
     if len(form) < 3 or not isinstance(form[1], Word) or not isinstance(form[2], Form):
         return None
     if form.head not in ("at", "over"):
@@ -36,7 +39,7 @@ def tag_of(form: Form) -> str | None:
 
 
 def conditions_by_tag(node: Node, outer: str | None = None) -> dict[str, list[Node]]:
-    """The conjuncts under each tag. `outer` is that of a part without one."""
+    """The conjuncts of a condition by their time tags. An untagged part gets the tag `outer`."""
     form, found = expect_form(node, "a condition"), defaultdict[str, list[Node]](list)
     if not form:
         return found
@@ -81,7 +84,7 @@ def _untagged(form: Form, outer: str | None, tags: set[str]) -> Form:
 
 
 def tagged_effects(node: Node, around: TaggedEffect | None = None) -> list[TaggedEffect]:
-    """Each effect on its own. The tag may stand inside or outside a `when` or a `forall`."""
+    """The single effects in a form. A tag may stand inside or outside a `when` or a `forall`."""
     form = expect_form(node, "an effect")
     around = around or TaggedEffect("", (), (), form)
     if not form:

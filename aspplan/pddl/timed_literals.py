@@ -23,7 +23,7 @@ def split_by_time(
         if not isinstance(item, Form) or len(item) < 2 or isinstance(item[-1], Word):
             plain.append(item)
         elif item.head == "and":
-            waiting += item[:0:-1]
+            waiting += reversed(item[1:])
         elif item.head == "at" and len(item) > 2:
             with findings.skipping(item):
                 if not isinstance(item[1], Word) or not NUMBER.fullmatch(item[1]):
@@ -43,15 +43,15 @@ def read_timed(
     """The changes from time 0 on. Earlier ones have happened, and go into `truths` and `values`."""
     changes = []
     for time, items in timed.items():
-        own_truths, own_values = read_initial(items, declared)
+        new_truths, new_values = read_initial(items, declared)
         if time < 0:
-            truths |= own_truths
-            values |= own_values
+            truths |= new_truths
+            values |= new_values
             continue
-        literals = [Literal(*atom, truth) for atom, truth in own_truths.items()]
+        literals = [Literal(*atom, truth) for atom, truth in new_truths.items()]
         updates = tuple(
             Update((), TRUE, ASSIGN, FunctionTerm(*atom), value)
-            for atom, value in own_values.items()
+            for atom, value in new_values.items()
         )
         changes.append(
             TimedChange(time, Schema("", (), TRUE, literals, [], Fraction(0), None, updates))

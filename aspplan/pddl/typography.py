@@ -18,7 +18,7 @@ _ODD_SPACE = re.compile(r";[^\n]*|([^\S\x00-\x7f\x85\u2028\u2029])")
 
 
 def character_name(char: str) -> str:
-    """The Unicode name and number.
+    """The Unicode name and number of a character.
 
     >>> character_name("\\xa0")
     'no-break space (U+00A0)'
@@ -40,17 +40,18 @@ def refuse_typography(word: str, source: Source, offset: int) -> None:
 
 
 def in_plain_characters(word: str) -> str:
-    """What was probably meant by a word that is refused."""
-    forms = ("'-'" if char == _LONG_VOWEL == word else _plain_form(char) for char in word)
-    chars = (
-        char if form is None or char.isascii() else form[1:-1]
-        for char, form in zip(word, forms, strict=True)
-    )
-    return "".join(char for char in chars if char.isprintable() and char not in _SELECTORS)
+    """What was probably meant by a word that has typographic characters."""
+    if word == _LONG_VOWEL:
+        return "-"
+    pieces = []
+    for char in word:
+        quoted = None if char.isascii() else _plain_form(char)
+        pieces.append(char if quoted is None else quoted[1:-1])
+    return "".join(piece for piece in pieces if piece.isprintable() and piece not in _SELECTORS)
 
 
 def _plain_form(char: str) -> str | None:
-    """What to type instead: quoted text, or nothing. None for a character that names may have."""
+    """What to type for a character: quoted text, or nothing. None if names may have it."""
     category, folded = unicodedata.category(char), unicodedata.normalize("NFKC", char)
     if char in _OTHERS or category in _CATEGORIES:
         return _OTHERS.get(char, _CATEGORIES.get(category))
@@ -61,7 +62,9 @@ def _plain_form(char: str) -> str | None:
 
 def odd_spaces(source: Source) -> list[tuple[str, int]]:
     """A remark on the first typographic space outside comments, which separates words."""
-    for match in () if source.text.isascii() else _ODD_SPACE.finditer(source.text):
+    if source.text.isascii():
+        return []
+    for match in _ODD_SPACE.finditer(source.text):
         if match[1]:
             cause = f"the {character_name(match[1])} is read as a plain space, here and below"
             return [(cause, match.start())]

@@ -32,7 +32,7 @@ class Written:
 
     @room_for_nesting()
     def finish(self, declared: Declarations) -> LiftedTask:
-        """The task to plan for. `declared` gets the warnings."""
+        """The task to plan for, with costs and counters. The warnings go to `declared`."""
         section = self.metric_section
         task = with_metric(self.task, self.task.metric, declared, section[2] if section else None)
         task = with_counters_started(task)
@@ -72,6 +72,6 @@ def _warn_of_missing_values(task: LiftedTask, declared: Declarations) -> None:
 
 
 def warn_of_no_value(declared: Declarations, place: Node, function: str, cause: str) -> None:
-    """There is one warning for a function, and none where an error may have cost it its value."""
+    """Warn once that a function lacks a value, unless an error may have cost it that value."""
     if function not in declared.findings.lost_words:
         declared.warn(place, cause, "no-value", ("value", function))

@@ -32,9 +32,8 @@ def plan_in_answer(source: Source) -> list[tuple[int, str]] | None:
 def _last_witness(source: Source) -> str:
     try:
         calls = json.loads(source.text)["Call"]
-        return " ".join(
-            [witness for call in calls for witness in call.get("Witnesses", ())][-1]["Value"]
-        )
+        witnesses = [witness for call in calls for witness in call.get("Witnesses", ())]
+        return " ".join(witnesses[-1]["Value"])
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise source.error("this is clingo's output, but it holds no answer set", 0) from None
 

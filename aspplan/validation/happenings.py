@@ -37,7 +37,7 @@ class ActionRun:
 
 
 class Event(NamedTuple):
-    """One end of a run, an instantaneous action, or the timed changes of one time."""
+    """The start or end of a durative action, an instantaneous action, or a timed change."""
 
     kind: str
     name: str  # of the action, with its arguments
@@ -50,7 +50,7 @@ class Event(NamedTuple):
         return self.kind + self.name
 
     def parts(self) -> list[tuple[Schema, Binding]]:
-        """All that has an effect."""
+        """The event's schema, and any delayed effects that are due, each with its binding."""
         parts = [(self.schema, self.binding)]
         if self.run and self.kind == END:
             for effect, held in zip(self.run.action.delayed, self.run.held, strict=True):
@@ -65,7 +65,7 @@ class Event(NamedTuple):
 
 @dataclass(eq=False)
 class _Watch:
-    """The runs that have one and the same ground invariant, which is checked once for them all."""
+    """The running actions that share one ground invariant, which is checked once for them all."""
 
     key: Hashable
     places: set[Place]  # that it reads
@@ -81,7 +81,7 @@ class EventFailure(Exception):
 
 
 class Happenings:
-    """The state of a task as time passes."""
+    """The state of a task with time, which the events of one instant after another change."""
 
     def __init__(self, task: LiftedTask) -> None:
         self._task = task
@@ -92,7 +92,10 @@ class Happenings:
         self._watches_on = defaultdict[Place, set[_Watch]](set)
 
     def happen(self, events: list[Event]) -> None:
-        """Raises `EventFailure`. A start must stand before its own end."""
+        """Apply simultaneous events, or raise `EventFailure`.
+
+        A start must stand before its own end.
+        """
         outcomes: list[tuple[Event, ActionOutcome]] = []
         failures = []
         for event in events:
@@ -120,7 +123,7 @@ class Happenings:
         )
 
     def _check_invariants(self, events: list[Event], changed: set[Place]) -> None:
-        """Check those that begin, and those that read what has changed. The others still hold."""
+        """Check the invariants that begin, or that read a changed place. The others still hold."""
         due = set[_Watch]()
         for event in events:
             if event.run and event.kind == START:
@@ -135,9 +138,9 @@ class Happenings:
     def _watch(self, run: ActionRun, start: Event) -> "_Watch":
         action, binding, key = run.action, run.binding, _invariant_key(run)
         if key not in self._watches:
-            places = self._reads[1].of([action.invariant], binding)
+            places = self._live_reads.of([action.invariant], binding)
             for effect, held in zip(action.delayed, run.held, strict=True):
-                places.update(*(self._reads[1].of([effect.over_all], inner) for inner in held))
+                places.update(*(self._live_reads.of([effect.over_all], inner) for inner in held))
             self._watches[key] = _Watch(key, places)
             for place in places:
                 self._watches_on[place].add(self._watches[key])
@@ -146,7 +149,8 @@ class Happenings:
         return watch
 
     def _unwatch(self, run: ActionRun) -> None:
-        del (watch := self._watch_of.pop(run)).starts[run]
+        watch = self._watch_of.pop(run)
+        del watch.starts[run]
         if not watch.starts:
             del self._watches[watch.key]
             for place in watch.places:
@@ -166,7 +170,9 @@ class Happenings:
                 ]
             return [outcome(self._task, state, *part) for part in event.parts()]
         except Failure as failure:
-            cause = str(failure).replace("the precondition", "the condition", bool(run))
+            cause = str(failure)
+            if run:
+                cause = cause.replace("the precondition", "the condition", 1)
             raise EventFailure(event, cause, failure.condition) from None
 
     def _set_duration(self, run: ActionRun) -> None:
@@ -188,18 +194,22 @@ class Happenings:
     def _check_interference(
         self, events: list[Event], outcomes: list[tuple[Event, ActionOutcome]]
     ) -> None:
-        """Events may share a place only if all read it, add it, delete it, or add to it."""
+        """Raise unless the events that share a place all read it, add, delete, or add to it."""
         uses = defaultdict[Place, list[tuple[Event, str]]](list)
         for event, result in outcomes:
             for place, verb in _writes(result):
                 uses[place].append((event, verb))
-        for event in events if uses else ():
+        if not uses:
+            return
+        for event in events:
             for place in uses.keys() & self._read_by(event):
                 uses[place].append((event, "reads"))
         for place, users in uses.items():
-            for other, other_verb in users if len({verb for _, verb in users}) > 1 else ():
-                self._check_pair(place, other, other_verb, users)
-            if users[0][1] == "sets":
+            verbs = {verb for _, verb in users}
+            if len(verbs) > 1:
+                for other, other_verb in users:
+                    self._check_pair(place, other, other_verb, users)
+            elif verbs == {"sets"}:
                 self._check_pair(place, *users[0], users)
 
     def _check_pair(
@@ -212,11 +222,16 @@ class Happenings:
                 raise EventFailure(event, f"{cause}; the two need a gap", text)
 
     @cached_property
-    def _reads(self) -> tuple[Reads, Reads]:
-        return Reads(self._task, as_written=True), Reads(self._task, as_written=False)
+    def _written_reads(self) -> Reads:
+        return Reads(self._task, as_written=True)
+
+    @cached_property
+    def _live_reads(self) -> Reads:
+        """Finds what a condition reads, without the parts that static facts decide."""
+        return Reads(self._task, as_written=False)
 
     def _read_by(self, event: Event) -> set[Place]:
-        as_written, live = self._reads
+        as_written, live = self._written_reads, self._live_reads
         preferred = [
             condition
             for preference in event.schema.preferences
@@ -227,7 +242,8 @@ class Happenings:
         places = as_written.of(conditions, event.binding)
         for schema, binding in event.parts():
             places |= live.of_effects(schema, binding)
-        for effect in event.run.action.delayed if event.run and event.kind == START else ():
+        delayed = event.run.action.delayed if event.run and event.kind == START else ()
+        for effect in delayed:
             for inner in live.firings(effect.variables, effect.at_start, event.binding):
                 places |= live.of([effect.at_start], inner)
         return places
@@ -248,7 +264,10 @@ def _invariant_key(run: ActionRun) -> Hashable:
 
 
 def _with_hint(failure: EventFailure, outcomes: list[tuple[Event, ActionOutcome]]) -> EventFailure:
-    """Say so if the missing atom comes at the same instant, as in plans printed without gaps."""
+    """The failure, with a hint if the missing atom is added at the same instant.
+
+    That is common in plans that are printed without gaps.
+    """
     for event, result in outcomes:
         if any(truth and atom_text(*atom) == failure.condition for atom, truth in result.changes):
             cause = f"{failure.cause}; {event} adds it at the same instant, and the two need a gap"
@@ -264,7 +283,10 @@ def _writes(result: ActionOutcome) -> Iterator[tuple[Place, str]]:
 
 
 def _within(bound: Comparison, run: ActionRun, state: LiftedState) -> Fraction:
-    """The duration under one bound. One that is the bound but for rounding stands for it."""
+    """The duration of a run if it meets a bound; else raise `Failure`.
+
+    A written duration that misses the bound only by rounding stands for it, as 0.333 does for 1/3.
+    """
     text, written = formula_text(bound, run.binding), run.duration
     if (limit := value_of(bound.right, run.binding, state.values)) is None:
         raise Failure(
@@ -275,4 +297,6 @@ def _within(bound: Comparison, run: ActionRun, state: LiftedState) -> Fraction:
     if "=" in bound.relation and limit >= 0 and abs(written - limit) < run.rounding:
         return limit
     cause = f"its duration {in_decimals(written)} breaks {text}"
-    raise Failure(cause + f", which is {in_decimals(limit)}" * (bound.right != limit), text)
+    if bound.right != limit:
+        cause += f", which is {in_decimals(limit)}"
+    raise Failure(cause, text)

@@ -27,7 +27,7 @@ def simulate_file(task: LiftedTask, plan: Source) -> list[Judged]:
     if not task.temporal:
         plans = read_plans_by_step(plan)
         judged = [_simulated(task, steps) for steps in plans]
-        if judged[1:] and not any(verdict.valid for _, verdict in judged):
+        if len(judged) > 1 and not any(verdict.valid for _, verdict in judged):
             joined = _simulated(task, list(chain.from_iterable(plans)))  # the legs of one plan
             return [joined] if joined[1].valid else judged
         return judged
@@ -38,7 +38,10 @@ def simulate_file(task: LiftedTask, plan: Source) -> list[Judged]:
 
 
 def _simulated(task: LiftedTask, steps: list[Step]) -> Judged:
-    """Actions that share a time in the file keep it, so that VAL gets the same plan."""
+    """A plan without durations, with our own verdict.
+
+    Actions that share a time in the file keep it, so that VAL gets the same plan.
+    """
     actions = list(chain.from_iterable(steps))
     verdict = simulate(task, actions)
     if not any(isinstance(step, Instant) and len(step) > 1 for step in steps):
@@ -56,7 +59,7 @@ def final_verdict(
     plans: Sequence[Judged],
     seconds: float | None = None,
 ) -> Verdict:
-    """The verdict once VAL has had its say.
+    """The verdict on some plans, once VAL has judged them too.
 
     VAL gets half a second beyond the seconds that are left.
     """

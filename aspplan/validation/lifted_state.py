@@ -60,7 +60,10 @@ def _occurrences(body: Formula, predicates: set[str]) -> Iterator[tuple[Literal,
 
 
 class LiftedState:
-    """The true atoms. A stratum is derived again only after a change to something beneath it."""
+    """The true atoms and the numbers of one state, on which conditions can be evaluated.
+
+    A stratum of derived atoms is computed again only after a change to something beneath it.
+    """
 
     def __init__(
         self, task: LiftedTask, basic: Iterable[Atom], values: Values | None = None
@@ -149,7 +152,7 @@ class LiftedState:
             self._stale -= stratum.heads
 
     def _derive(self, stratum: _RuleStratum) -> None:
-        """The least fixpoint, semi-naively: each round starts from the last one's new atoms."""
+        """Derive a stratum's atoms. Each round starts from those that the last one found new."""
         for predicate in stratum.heads:
             self._atoms.clear(predicate)
         fresh: dict[Atom, None] = {}

@@ -30,7 +30,10 @@ from aspplan.validation.timed_simulator import meanings_of
 
 @room_for_nesting()
 def state_after(task: LiftedTask, action: Source) -> frozenset[str]:
-    """What can change, after one action in the initial state. Raises where it does not apply."""
+    """The changing facts and numbers after one action in the initial state.
+
+    Raises `InputError` where the action does not apply.
+    """
     if len(actions := read_plans(action)[0]) != 1:
         raise UsageError(f"expected one action such as '(move a b)', not {len(actions)}")
     if not task.temporal:
@@ -49,7 +52,10 @@ def state_after(task: LiftedTask, action: Source) -> frozenset[str]:
 
 
 def _run_alone(task: LiftedTask, timed: TimedAction) -> Happenings:
-    """From its start to its end, with nothing between. Of namesakes, the first that can runs."""
+    """Run an action from its start to its end, with nothing between.
+
+    If several actions share the name, the first that can run does.
+    """
     failures = []
     for meaning in meanings_of(task, timed._replace(duration=timed.duration or Fraction(0))):
         happenings = Happenings(task)
@@ -65,6 +71,7 @@ def _run_alone(task: LiftedTask, timed: TimedAction) -> Happenings:
 def _instants(
     task: LiftedTask, meaning: Schema | DurativeSchema, timed: TimedAction
 ) -> Iterator[list[Event]]:
+    """The events of one action, grouped by the instants at which they happen."""
     _, action, duration, rounding = timed
     schema = meaning if isinstance(meaning, Schema) else meaning.start
     binding = bound(task, schema, tuple(words_of(action)[1:]))
@@ -82,7 +89,10 @@ def _instants(
 
 
 def _least(task: LiftedTask, action: DurativeSchema, binding: Binding) -> Fraction:
-    """An action that may be as short as it likes, or only just too short, takes a gap more."""
+    """The shortest duration that the bounds of an action allow.
+
+    If that is 0 without being fixed, or is excluded by a strict bound, a small gap is added.
+    """
     bounds = [
         (limit.relation, task.evaluate(limit.right, binding) or Fraction(0))
         for limit in action.bounds

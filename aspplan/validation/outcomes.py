@@ -50,7 +50,7 @@ class ActionOutcome(NamedTuple):
 def outcome(
     task: LiftedTask, state: LiftedState, schema: Schema, binding: Binding
 ) -> ActionOutcome:
-    """Raises `Failure` where the action does not apply."""
+    """What an action does in a state. Raises `Failure` where it does not apply."""
     if unmet := unmet_text(state, schema.precondition, binding):
         values_read = values_text(state, schema.precondition, binding)
         raise Failure(f"the precondition {unmet} does not hold{values_read}", unmet)
@@ -75,7 +75,7 @@ def outcome(
 def violations(
     preferences: Iterable[Preference], state: LiftedState, binding: Binding
 ) -> list[str]:
-    """A name for each violation of some preferences that speak of one state."""
+    """The name of a preference for each of its violations. Only those on one state count."""
     return [
         preference.name
         for preference in preferences
@@ -87,7 +87,10 @@ def violations(
 def _new_values(
     task: LiftedTask, state: LiftedState, schema: Schema, binding: Binding
 ) -> tuple[dict[Atom, Fraction], frozenset[Atom]]:
-    """Also those that are only added to. Every amount is taken from the state before the action."""
+    """The new values of the numbers that an action changes, and which it only adds to.
+
+    Every amount is taken from the state before the action.
+    """
     values: dict[Atom, Fraction] = {}
     operations: defaultdict[Atom, set[str]] = defaultdict(set)
     for update in schema.updates + schema.cost_updates:
@@ -122,6 +125,7 @@ def bound(task: LiftedTask, schema: Schema, arguments: tuple[str, ...]) -> Bindi
 
 
 def unmet_text(state: LiftedState, formula: Formula, binding: Binding) -> str | None:
+    """The first part of a condition that does not hold, as PDDL; None if all of it holds."""
     unmet = state.first_unmet(formula, binding)
     return unmet and formula_text(*unmet)[:_MAX_CONDITION_LENGTH]
 
@@ -133,19 +137,17 @@ def values_text(state: LiftedState, formula: Formula, binding: Binding) -> str:
     formula, binding = unmet
     ground = [test for test in comparisons_in(formula) if test.free <= binding.keys()]
     sides = [side for test in ground[::-1] for side in (test.left, test.right)]
-    values = {
-        expression_text(expression, binding)[:_MAX_CONDITION_LENGTH]: value_of(
-            expression, binding, state.values
-        )
-        for expression in (*sides, *reversed(list(functions_in(*sides))))
-        if not isinstance(expression, Fraction)
-    }
+    values: dict[str, Fraction | None] = {}
+    for expression in (*sides, *reversed(list(functions_in(*sides)))):
+        if not isinstance(expression, Fraction):
+            text = expression_text(expression, binding)[:_MAX_CONDITION_LENGTH]
+            values[text] = value_of(expression, binding, state.values)
     # Under a quantifier, any value of its functions may have been compared.
     quantified = [test for test in comparisons_in(formula) if test not in ground]
     read = {term.function for test in quantified for term in functions_in(test.left, test.right)}
     values |= {atom_text(*atom): value for atom, value in state.values.items() if atom[0] in read}
     parts = [
-        f"{name} {'has no value' if value is None else f'is {in_brief(value)}'}"
+        f"{name} has no value" if value is None else f"{name} is {in_brief(value)}"
         for name, value in list(values.items())[:_MOST_VALUES]
     ]
     return f": {', '.join(parts)}" if parts else ""

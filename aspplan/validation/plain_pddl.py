@@ -42,7 +42,7 @@ _OPPOSITES = {"<": ">=", ">": "<="}  # VAL takes a strict comparison of equal nu
 
 @room_for_nesting()
 def plain_texts(task: LiftedTask, actions: list[str]) -> tuple[str, str, list[str]]:
-    """The domain, the problem and the plan's actions."""
+    """The domain, the problem and the actions of a plan, in plain form for VAL."""
     writer = _Writer()
     rules = [writer.rule(rule) for stratum in task.strata for rule in stratum]
     schemas = [writer.schema(schema) for schema in task.schemas]

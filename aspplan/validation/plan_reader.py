@@ -70,7 +70,7 @@ _COMMENT = re.compile(r"^[^\S\n]*[;#].*", re.MULTILINE)
 
 
 def plan_source(plan: PathLike | Iterable[object]) -> Source:
-    """A plan as Python programs give it: its actions, the text of a plan file, or a path."""
+    """The text of a plan that a Python program gives as its actions, as text, or as a path."""
     if isinstance(plan, str) and (
         not plan or "\n" in plan or plan.lstrip().startswith(_PLAN_STARTS) or _TIMED.match(plan)
     ):
@@ -80,13 +80,17 @@ def plan_source(plan: PathLike | Iterable[object]) -> Source:
     if isinstance(plan, Plan):
         return Source.from_text("<plan>", str(plan))  # which has its steps
     if not isinstance(plan, Iterable):
-        hint = "; give its attribute 'plan'" * hasattr(plan, "plan")
+        hint = "; give its attribute 'plan'" if hasattr(plan, "plan") else ""
         raise UsageError(f"expected a plan or a file name, not {type(plan).__name__}{hint}")
     return Source.from_text("<plan>", "\n".join(map(_as_line, plan)))
 
 
 def _as_line(item: object) -> str:
-    """An action as text, a schedule's entry, its words, or `(start, action, duration)`."""
+    """One item of a plan as text for a plan file.
+
+    The item is an action as text or as words, an entry of a schedule, `(start, action, duration)`,
+    or the actions of one step.
+    """
     if isinstance(item, Mapping):
         return line_of(item)
     if isinstance(item, bytes | Number | None):
@@ -117,7 +121,10 @@ def read_plans(source: Source) -> list[list[str]]:
 
 
 def read_plans_by_step(source: Source) -> list[list[Step]]:
-    """The same in steps. Actions share one where the file says so, as by giving them one time."""
+    """The plans of a file, each as a list of steps.
+
+    Actions share a step where the file says so, as by giving them one time.
+    """
     if is_console_output(source.text):
         timed = read_timed_plan(source)
         if timed or not _UNTIMED.search(source.text):
@@ -136,7 +143,7 @@ def read_plans_by_step(source: Source) -> list[list[Step]]:
 
 
 def _in_steps(timed: Iterable[tuple[object, str]], kind: type[Step] = list) -> list[Step]:
-    """Neighbours with the same time make a step."""
+    """Group actions into steps: neighbours with the same time share one."""
     steps = groupby(timed, key=lambda entry: entry[0])
     return [kind(_action(words) for _, words in step) for _, step in steps]
 
@@ -166,7 +173,8 @@ def _printed_plan(source: Source, text: str) -> list[Step] | None:
     if found := _MADAGASCAR_PLAN.search(text):
         return _listed(source, *found.span(1))
     if enhsp := list(_ENHSP_PLAN.finditer(text)):
-        return _listed(source, *max(enhsp[::-1], key=lambda match: bool(match[1])).span(1))
+        with_actions = [match for match in enhsp if match[1]]
+        return _listed(source, *(with_actions or enhsp)[-1].span(1))
     for planner in (_DOWNWARD, _ENHSP, _FF, _MADAGASCAR, _UP_RESULT):
         if found := planner.search(text):
             raise source.error("this is a planner's output, but it holds no plan", found.start())
@@ -192,14 +200,16 @@ def _from_json(source: Source) -> list[list[Step]]:
         is_nested = isinstance(steps, list) and all(isinstance(step, list) for step in steps)
         if steps and is_nested and list(chain.from_iterable(steps)) == actions:
             flat = chain.from_iterable(plans.pop())
-            plans.append(
-                [*(list(islice(flat, len(step))) for step in steps), *([action] for action in flat)]
-            )
+            grouped = [list(islice(flat, len(step))) for step in steps]
+            plans.append(grouped + [[action] for action in flat])
     return plans
 
 
 def _listed(source: Source, start: int, end: int) -> list[Step]:
-    """The actions on these lines, by their labels where all have one, or else our step comments."""
+    """The steps on the lines between two offsets.
+
+    Labels such as `3:` give the steps if every action has one, and else our `; step` comments do.
+    """
     marks = [mark.start() for mark in _STEP_MARK.finditer(source.text, start, end)]
     found = [
         (time, bisect(marks, line.start()), words)

@@ -32,7 +32,10 @@ _Past: TypeAlias = "tuple[ActionOutcome, _Past] | None"
 
 
 class _Reading(NamedTuple):
-    """Where a plan has led so far. Actions that share a name can give it several readings."""
+    """The state to which a plan has led so far, with its cost and history.
+
+    If several actions share a name, a plan can be read in several ways, and each has a reading.
+    """
 
     state: LiftedState
     memory: Memory
@@ -68,7 +71,9 @@ def simulate(task: LiftedTask, actions: list[str]) -> Verdict:
 
 def valid(task: LiftedTask, score: Score, message: str) -> Verdict:
     """The verdict on a valid plan, whose figures go at the end of the message."""
-    cost, metric = (None if figure is None else as_number(figure) for figure in score[:2])
+    cost, metric = (
+        None if figure is None else as_number(figure) for figure in (score.cost, score.metric)
+    )
     if score.cost is not None and (task.metric or not task.temporal):
         message += f", cost {as_decimal(score.cost)}"
     if task.metric and (score.metric != score.cost or score.cost is None):
@@ -130,6 +135,7 @@ def judge_ending(
 def metric_value(
     task: LiftedTask, numbers: Values, total_time: Fraction, violated: dict[str, int]
 ) -> Fraction | None:
+    """The value of the metric at the end of a plan; None if there is none, or it is undefined."""
     if not task.metric:
         return None
     terms = functions_in(task.metric.expression)
@@ -178,16 +184,18 @@ def outcomes_along(task: LiftedTask, actions: list[str]) -> list[ActionOutcome]:
 
 
 def states_along(task: LiftedTask, actions: list[str]) -> list[frozenset[str]]:
-    """What can change, at first and after each action. Goal and constraints need not be met."""
+    """The changing facts and numbers, at first and after each action.
+
+    Goal and constraints need not be met.
+    """
     texts = {atom: atom_text(*atom) for atom in task.initial if atom[0] in task.changing}
     values, states = _changing(task, task.function_values), []
-    for changes, new_values, *_ in [
-        ActionOutcome([], {}, Fraction(0)),
-        *outcomes_along(task, actions),
-    ]:
+    no_change = ActionOutcome([], {}, Fraction(0))  # which gives the initial state
+    for changes, new_values, *_ in [no_change, *outcomes_along(task, actions)]:
         for atom, truth in changes:
             texts.pop(atom, None)
-            texts |= {atom: atom_text(*atom)} if truth else {}
+            if truth:
+                texts[atom] = atom_text(*atom)
         values |= _changing(task, new_values)
         numbers = (value_text(*entry) for entry in values.items())
         states.append(frozenset([*texts.values(), *numbers]))

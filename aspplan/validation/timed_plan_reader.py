@@ -49,7 +49,7 @@ def lacks_gaps(text: str) -> bool:
 
 
 def read_timed_plan(source: Source) -> list[TimedAction]:
-    """The plan in the order of its starts. Of several in a planner's output, it is the last."""
+    """The actions of a plan in the order of their starts. Of several plans, the last counts."""
     text = source.text
     if re.sub(r"(?m)^\s*;.*", "", text).lstrip().startswith(("{", "[")):
         actions = _from_json(source)
@@ -83,7 +83,7 @@ def _timed(start: str, words: str, duration: str | None) -> TimedAction:
 
 
 def _first_block(text: str, position: int) -> list[TimedAction]:
-    """The first lines in a row that are actions."""
+    """The actions on the first unbroken run of lines that has any, from an offset on."""
     actions = []
     for line in _LINE.finditer(text, position):
         if (match := _ACTION.fullmatch(line[1])) and match[2].strip():
@@ -104,7 +104,7 @@ def _listed(source: Source, start: int = 0, end: int = sys.maxsize) -> list[Time
 
 
 def _from_json(source: Source) -> list[TimedAction]:
-    """The object of `aspplan solve --json`, or its `schedule` alone."""
+    """The plan in the object of `aspplan solve --json`, or in its `schedule` alone."""
     try:
         report = json.loads(source.text, parse_float=Decimal)
     except (ValueError, RecursionError) as error:

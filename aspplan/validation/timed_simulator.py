@@ -65,12 +65,10 @@ def timed_score(task: LiftedTask, plan: Sequence[TimedAction]) -> Score | Verdic
         started = (
             line for line, timed in enumerate(plan) if failed_at is None or timed.start <= failed_at
         )
-        if (
-            last := max(
-                (line for line in started if meanings[line][choice[line] + 1 :]), default=-1
-            )
-        ) < 0:
+        open_lines = [line for line in started if choice[line] + 1 < len(meanings[line])]
+        if not open_lines:
             return first
+        last = open_lines[-1]
         choice[last:] = [choice[last] + 1] + [0] * (len(plan) - last - 1)
     raise UnsupportedError("too many actions of this plan share their names; give each its own")
 
@@ -82,7 +80,8 @@ def meanings_of(task: LiftedTask, timed: TimedAction) -> list[_Meaning]:
     named: list[_Meaning] = [
         action for action in task.temporal.durative if action.start.name == name
     ]
-    if not (named := named + task.schemas_named.get(name, [])):
+    named += task.schemas_named.get(name, [])
+    if not named:
         hint = did_you_mean(name, [schema.name for schema in task.all_schemas if schema.name])
         raise Failure(f"there is no action '{name}'{hint}")
     fitting, failure = [], Failure("it has no duration, as in 0.000: (move a b) [5.000]")
@@ -165,7 +164,10 @@ def _cost(task: LiftedTask, metric: Fraction | None, makespan: Fraction) -> Frac
 
 @room_for_nesting()
 def with_exact_durations(task: LiftedTask, plan: Sequence[TimedAction]) -> list[TimedAction]:
-    """A valid plan whose actions have distinct names, with the durations that its own stand for."""
+    """A plan with the exact durations that its rounded ones stand for, such as 1/3 for 0.333.
+
+    The plan must be valid, and no two actions of the task may share a name.
+    """
     reading = [meanings_of(task, timed)[0] for timed in plan]
     events = list(_events(task, plan, reading))
     _executed(task, events)

@@ -42,7 +42,11 @@ class Breach(NamedTuple):
 
 
 class Trajectory:
-    """The constraints of a task, one for each binding. The caller keeps their memory."""
+    """The constraints and preferences of a task, with an instance for each binding.
+
+    What they must know of earlier states is a `Memory`. The caller keeps that, so that one
+    trajectory can follow several readings of a plan.
+    """
 
     def __init__(self, task: LiftedTask, with_preferences: bool = True) -> None:
         objects, constraints = task.objects, task.constraints
@@ -53,7 +57,7 @@ class Trajectory:
         self._at_end = [
             preference for preference in preferences if preference.violation is not None
         ]
-        self._spans = list[tuple[str, slice]]()  # for each binding of any other, its constraints
+        self._spans = list[tuple[str, slice]]()  # the constraints of each other preference
         for preference in (
             preference for preference in preferences if preference.violation is None
         ):
@@ -86,7 +90,7 @@ class Trajectory:
         return None
 
     def violated(self, memory: Memory, last: LiftedState) -> list[str]:
-        """A name for each violation by a plan that ends here."""
+        """The name of a preference for each of its violations by a plan that ends in `last`."""
         fails = [
             _fails(constraint, seen)
             for (constraint, _), seen in zip(self._constraints, memory, strict=True)

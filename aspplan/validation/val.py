@@ -104,7 +104,10 @@ def _confirmed(
 
 
 def _tolerance(task: LiftedTask, plan: list[TimedAction]) -> Fraction:
-    """VAL's default, or less if it would take two times as one: those within a tenth of it."""
+    """The tolerance to give VAL: its default, or less if it would take two times as one.
+
+    VAL does so with times that are within a tenth of the tolerance.
+    """
     times = {time for action in plan for time in (action.start, action.end)}
     times.update(change.time for change in (task.temporal.timed if task.temporal else ()))
     return min(

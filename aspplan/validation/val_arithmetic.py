@@ -13,7 +13,7 @@ _LARGEST_INTEGER = 2**31 - 1  # a larger one wraps round as VAL reads it
 
 
 def differences_in(task: LiftedTask, actions: list[str]) -> list[str]:
-    """What VAL does, in words, for each difference that this plan may meet."""
+    """The ways in which VAL's arithmetic differs from ours that a plan may meet, in words."""
     names = {head_of(action) for action in actions}
     schemas = [schema for schema in task.all_schemas if schema.name in names]
     updates = [update for schema in schemas for update in schema.updates]
@@ -42,8 +42,10 @@ def differences_in(task: LiftedTask, actions: list[str]) -> list[str]:
 
 def _parts_of(waiting: list[Expression]) -> Iterator[Expression]:
     while waiting:
-        yield (part := waiting.pop())
-        waiting += part.operands if isinstance(part, Arithmetic) else ()
+        part = waiting.pop()
+        yield part
+        if isinstance(part, Arithmetic):
+            waiting += part.operands
 
 
 def _scales_twice(schema: Schema) -> bool:

@@ -22,7 +22,10 @@ _Scope = dict[str, Any]
 
 @room_for_nesting()
 def built(task: LiftedTask) -> Any:
-    """The problem, under the user's names. Tarski has one namespace for all but actions."""
+    """Tarski's problem for a task, under the user's names.
+
+    Tarski has one namespace for all but actions, so a type may have to be renamed.
+    """
     if feature := task.first_extension():
         raise UnsupportedError(f"Tarski cannot hold this task: its {feature} are not translated")
     try:
@@ -35,8 +38,10 @@ def built(task: LiftedTask) -> Any:
 
 
 def _joined(conjunctive: bool, parts: Sequence[Any]) -> Any:
-    if len(parts) < 2:
-        return parts[0] if parts else syntax.Tautology() if conjunctive else syntax.Contradiction()
+    if not parts:
+        return syntax.Tautology() if conjunctive else syntax.Contradiction()
+    if len(parts) == 1:
+        return parts[0]
     return (syntax.land if conjunctive else syntax.lor)(*parts, flat=True)
 
 
@@ -69,14 +74,14 @@ class _Sorts:
         return sort
 
     def guards(self, variable: Any, types: Types) -> list[Any]:
-        """What keeps a variable to these types, where its sort is wider."""
+        """The conditions that keep a variable to these types, where its sort is wider."""
         if variable.sort.cardinality() == len(members := self._objects.of(types)):
             return []
         return [_joined(False, [variable == self._language.get_constant(name) for name in members])]
 
 
 class _ProblemBuilder:
-    """Builds `problem`. Unless it `is_strict`, predicates take any objects."""
+    """Builds Tarski's `problem` for a task. Unless `is_strict`, predicates take any objects."""
 
     def __init__(self, task: LiftedTask, is_strict: bool) -> None:
         self._task = task
@@ -135,7 +140,7 @@ class _ProblemBuilder:
         return (fstrips.AddEffect if literal.positive else fstrips.DelEffect)(atom, condition)
 
     def _add_derived(self, name: str, rules: list[DerivedRule]) -> None:
-        """Tarski takes one rule for each predicate, over the predicate's own sorts."""
+        """Add the rules of one predicate as a single rule over its own sorts, as Tarski demands."""
         sorts = self._language.get_predicate(name).sort
         head = [
             self._language.variable(f"?head{position}", sort) for position, sort in enumerate(sorts)

@@ -35,7 +35,7 @@ def parsed(sources: list[Source]) -> Any:
 def check_same_task(problem: Any, task: LiftedTask, file: str) -> None:
     """Raise `UnsupportedError` unless Tarski has understood the task as our reader has.
 
-    It passes over some parts in silence. Numbers are not compared, as we never take its floats.
+    Tarski passes over some parts in silence. Numbers are not compared, as we never take its floats.
     """
     try:
         theirs = _parts(read_task(list(printed(problem))))

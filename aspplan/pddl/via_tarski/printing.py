@@ -18,7 +18,7 @@ _UNBOUNDED = ("Integer", "Real", "number")  # Tarski's own sorts, whose bounds a
 
 @room_for_nesting()
 def printed(problem: Any) -> tuple[Source, Source]:
-    """The domain and the problem, under their own names in lower case."""
+    """A problem of Tarski's as a PDDL domain and problem, with its names in lower case."""
     if not isinstance(problem, fstrips.Problem):
         raise UsageError(f"expected a tarski.fstrips.Problem, not {type(problem).__name__}")
     if problem.goal is None:
@@ -118,8 +118,9 @@ class _Printer:
         sort = function.codomain
         if function.builtin or not _is_number(sort) or sort.name in _UNBOUNDED:
             return
-        variables = self._signature(function.name, function.domain)[1:-1].partition(" ")[2]
-        term = atom_text(self._word("symbol", function.name), variables.split()[::3])
+        arguments = self._arguments(function.domain)
+        variables = " ".join(arguments.values())
+        term = atom_text(self._word("symbol", function.name), arguments)
         for relation, bound in (("<", sort.lower_bound), (">", sort.upper_bound)):
             if bound is not None:
                 yield f"(forall ({variables}) (always (not ({relation} {term} {bound}))))"
@@ -134,9 +135,13 @@ class _Printer:
             raise UnsupportedError(f"arguments of the numeric sort {sort.name} are not supported")
         return self._word("type", sort.name)
 
+    def _arguments(self, sorts: Iterable[Any]) -> dict[str, str]:
+        """A variable for each sort, with its entry in a typed list."""
+        variables = {f"?x{position}": sort for position, sort in enumerate(sorts)}
+        return {name: f"{name} - {self._type(sort)}" for name, sort in variables.items()}
+
     def _signature(self, name: str, sorts: Iterable[Any]) -> str:
-        arguments = (f"?x{position} - {self._type(sort)}" for position, sort in enumerate(sorts))
-        return atom_text(self._word("symbol", name), arguments)
+        return atom_text(self._word("symbol", name), self._arguments(sorts).values())
 
     def _declared(self, variables: Iterable[Any]) -> str:
         return " ".join(
@@ -177,8 +182,8 @@ class _Printer:
                 return f"(increase {self._term(effect.lhs)} {self._term(effect.rhs)})"
             case fstrips.FunctionalEffect():
                 target, value = self._term(effect.lhs), self._term(effect.rhs)
-                if value.startswith(own_sum := f"(+ {target} "):
-                    return f"(increase {target} {value.removeprefix(own_sum)}"
+                if value.startswith(sum_start := f"(+ {target} "):
+                    return f"(increase {target} {value.removeprefix(sum_start)}"
                 return f"(assign {target} {value})"
         raise UnsupportedError(f"effects of the kind {type(effect).__name__} are not supported")
 
@@ -190,7 +195,9 @@ class _Printer:
                 return "(or)"
             case syntax.Atom():
                 text = self._applied(formula.predicate, formula.subterms)
-                return f"(not (={text[3:]})" if text.startswith("(!= ") else text
+                if text.startswith("(!= "):
+                    return f"(not {text.replace('!=', '=', 1)})"
+                return text
             case syntax.CompoundFormula():
                 parts = [self._formula(part) for part in _flattened(formula)]
                 return atom_text(formula.connective.name.lower(), parts)

@@ -19,7 +19,7 @@ from aspplan.pddl.plain_writer import PlainWriter, Scope, VariableWords
 
 
 class TidyTask(PlainWriter):
-    """The tidy `domain` and `problem` of a task, and the names that its parts have there."""
+    """A task as a `domain` and a `problem` that Tarski reads, with the names of its parts there."""
 
     true, false = "(yes)", "(no)"
 
@@ -88,7 +88,10 @@ class TidyTask(PlainWriter):
         return parts[0] if len(parts) == 1 else super().junction(conjunctive, parts)
 
     def _sort_for(self, types: Types) -> tuple[str, str | None]:
-        """Tarski's types form a tree, and none may be empty. Any other set needs a predicate."""
+        """Tarski's sort for some types, and the predicate that narrows it if it is too wide.
+
+        Sorts form a tree, and none may be empty. Any other set of objects needs a predicate.
+        """
         members = frozenset(self._task.objects.of(types))
         if members and members not in self._sorts and members not in self._guards:
             overlaps = (members & sort not in (frozenset(), members, sort) for sort in self._sorts)
