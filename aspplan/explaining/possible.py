@@ -97,8 +97,8 @@ class Possible:
         """
         self._tries_left -= 1
         decided = [part for part in parts if part.free <= binding.keys()]
-        may_each_hold = all(self.may_hold(part, binding) for part in decided)
-        if not may_each_hold or self._clash(decided, binding):
+        may_hold_alone = all(self.may_hold(part, binding) for part in decided)
+        if not may_hold_alone or self._clash(decided, binding):
             return False
         if not unbound or self._tries_left < 0:
             return True

@@ -76,7 +76,7 @@ def weighted_sum(parts: Iterable[tuple[Ground, Number]], constant: Number = 0) -
 
 
 def difference(left: Ground, right: Ground) -> Ground:
-    """`left - right` without the terms that cancel, so it is right only where both are defined."""
+    """The difference without the terms that cancel, so right only if both sides are defined."""
     if not isinstance(result := weighted_sum([(left, 1), (right, -1)]), Sum):
         return result
     terms = tuple(weighted for weighted in result.terms if weighted[1])
