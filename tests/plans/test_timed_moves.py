@@ -1,0 +1,67 @@
+"""What the moves of an event task wait for, and which actions are compressed."""
+
+import pytest
+from helpers import durative, sources, timed
+
+from aspplan.pddl.reader import read_task
+from aspplan.plans.temporal.earliest_times import TICKS, earliest_times
+from aspplan.plans.temporal.moves import Moves
+from aspplan.transforms.temporal.event_task import Kind, compressed_task
+from aspplan.validation.simulator import applicable_actions
+
+GAP = TICKS // 100
+
+
+def events_of(*actions, goal="(p)", make_events=compressed_task, **parts):
+    return make_events(read_task(sources(timed(*actions, goal=goal, **parts))))
+
+
+def each_once(events):
+    """The events of a task without parameters, in the order in which they are written."""
+    return [f"({name})" for name in events.roles]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "start"),
+    [
+        (("", "(E (p))"), ("(S (p))", "(E (r))"), 3.01),
+        (("", "(E (p))"), ("(E (p))", "(E (r))"), 1.01),
+        (("", "(E (p))"), ("(O (p))", "(E (r))"), 3),
+        (("", "(E (p))"), ("", "(S (p))"), 0),
+        (("", "(E (p))"), ("", "(S (not (p)))"), 3.01),
+        (("(E (q))", "(E (p))"), ("(S (q))", "(S (not (q)))"), 3.01),
+        (("(O (q))", "(E (p))"), ("", "(S (not (q)))"), 3),
+        (("(O (q))", "(E (p))"), ("", "(S (q))"), 0),
+        (("", "(E (increase (x) 1))"), ("", "(S (decrease (x) 1))"), 0),
+        (("", "(E (increase (x) 1))"), ("", "(S (assign (x) 1))"), 3.01),
+        (("", "(E (assign (x) 2))"), ("", "(S (assign (x) 1))"), 3.01),
+        (("", "(E (increase (x) 1))"), ("", "(S (increase (y) (x)))"), 3.01),
+        (("", "(E (p))"), ("", "(when (S (p)) (S (r)))"), 3.01),
+    ],
+)
+def test_a_move_waits_only_for_what_it_interferes_with(first, second, start):
+    actions = durative("a", 3, *first), durative("b", 2, *second)
+    events = events_of(*actions, init="(q) (= (x) 0) (= (y) 0)")
+    times = earliest_times(list(map(Moves(events, GAP).move, each_once(events))))
+    assert times.of_moves == [0, round(start * TICKS)]
+
+
+def test_a_whole_action_waits_for_a_window_that_is_long_enough():
+    init = "(at 1 (q)) (at 3 (not (q))) (at 5 (q)) (at 10 (not (q)))"
+    events = events_of(durative("a", 3, "(O (q))", "(E (p))"), init=init)
+    (name,) = each_once(events)
+    assert Moves(events, GAP).move(name).windows == ((5 * TICKS, 7 * TICKS),)
+
+
+def test_an_action_is_split_only_if_another_needs_what_holds_while_it_runs():
+    match = durative("match", 5, effect="(S (q)) (E (not (q)))")
+    for condition, kinds in (("(O (q))", [Kind.START, Kind.END]), ("", [Kind.WHOLE])):
+        events = events_of(match, durative("mend", 2, condition, "(E (p))"))
+        assert [role.kind for role in events.roles.values()] == [*kinds, Kind.WHOLE]
+
+
+def test_compression_asks_whether_two_arguments_are_the_same():
+    hop = durative("hop", 1, "(S (w ?x)) (E (w ?y))", "(S (not (w ?x))) (E (p))", "?x ?y")
+    events = events_of(hop, init="(w a) (w b)", objects="a b")
+    arguments = {tuple(name[1:-1].split()[1:]) for name in applicable_actions(events.lifted)}
+    assert arguments == {("a", "b"), ("b", "a")}
