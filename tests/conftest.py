@@ -47,6 +47,28 @@ def pytest_collection_finish():
     gc.set_threshold(20_000)
 
 
+@pytest.fixture(autouse=True)
+def dropped_sequences():
+    """Fail a test in which the validator rejects a schedule through a fault of the planner.
+
+    The planner goes on without such a schedule, so nothing else would show the fault.
+    """
+    from aspplan.plans.temporal.scheduling import SequenceScheduler  # loads numpy, so not above
+
+    plan_of, dropped = SequenceScheduler.plan_of, []
+
+    def watched(scheduler, names):
+        before, plan = scheduler.dropped, plan_of(scheduler, names)
+        if scheduler.dropped > before:
+            dropped.append(list(names))
+        return plan
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(SequenceScheduler, "plan_of", watched)
+        yield dropped
+    assert not dropped, f"the validator has rejected the schedule of {dropped[0]}"
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
     """Fail a random test of which too few draws count.

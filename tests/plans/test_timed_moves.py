@@ -1,12 +1,14 @@
-"""What the moves of an event task wait for, and which actions are compressed."""
+"""What the moves of an event task wait for, which are compressed, and which are dropped."""
 
 import pytest
 from helpers import durative, sources, timed
+from timed_spaces import scheduler_of
 
 from aspplan.pddl.reader import read_task
 from aspplan.plans.temporal.earliest_times import TICKS, earliest_times
 from aspplan.plans.temporal.moves import Moves
 from aspplan.transforms.temporal.event_task import Kind, compressed_task
+from aspplan.transforms.temporal.relaxation import relaxed_task
 from aspplan.validation.simulator import applicable_actions
 
 GAP = TICKS // 100
@@ -65,3 +67,46 @@ def test_compression_asks_whether_two_arguments_are_the_same():
     events = events_of(hop, init="(w a) (w b)", objects="a b")
     arguments = {tuple(name[1:-1].split()[1:]) for name in applicable_actions(events.lifted)}
     assert arguments == {("a", "b"), ("b", "a")}
+
+
+def test_a_schedule_that_a_faulty_move_spoils_is_counted(monkeypatch, dropped_sequences):
+    actions = durative("a", 3, effect="(E (q))"), durative("b", 2, "(S (q))", "(E (p))")
+    scheduler = scheduler_of(events := events_of(*actions))
+    assert scheduler.plan_of(each_once(events)) and not scheduler.dropped
+    move = Moves.move
+
+    def impatient(*arguments):
+        right = move(*arguments)
+        return right._replace(first=right.first._replace(needs=()))
+
+    monkeypatch.setattr(Moves, "move", impatient)
+    assert scheduler.plan_of(each_once(events)) is None and scheduler.dropped == 1
+    assert dropped_sequences.pop() == each_once(events)
+
+
+@pytest.mark.parametrize(
+    ("action", "parts"),
+    [
+        (durative("a", 3, "(O (q))", "(E (p))"), {"init": "(q) (at 2 (not (q)))"}),
+        (
+            durative("a", 3, effect="(E (p))"),
+            {"more": "(:constraints (sometime (r)))", "make_events": relaxed_task},
+        ),
+        (
+            durative(
+                "a",
+                "(and (>= ?duration 1) (E (>= ?duration (x))))",
+                effect="(S (assign (x) 5)) (E (p))",
+            ),
+            {"init": "(= (x) 1)"},
+        ),
+        (
+            durative("a", 3, "(E (> (x) 0.3))", "(S (increase (x) 0.2)) (E (p))"),
+            {"init": "(= (x) 0.1)"},
+        ),
+    ],
+    ids=["missed window", "relaxed constraint", "bound at the end", "true only in floats"],
+)
+def test_a_sequence_that_the_design_lets_fail_is_not_counted(action, parts):
+    scheduler = scheduler_of(events := events_of(action, **parts))
+    assert scheduler.plan_of(each_once(events)) is None and not scheduler.dropped

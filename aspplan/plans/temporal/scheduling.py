@@ -23,7 +23,8 @@ from aspplan.support.work import Work
 from aspplan.timed_plan import TimedAction, TimedPlan
 from aspplan.transforms.temporal.durations import bounds_of
 from aspplan.transforms.temporal.event_task import EventTask, Kind
-from aspplan.validation.simulator import Score, outcomes_along
+from aspplan.transforms.temporal.relaxation import what_escapes
+from aspplan.validation.simulator import Score, outcomes_along, scored
 from aspplan.validation.timed_simulator import timed_score, with_exact_durations
 
 _MOST_PASSES = 30  # to add room to a schedule; where that fails, it goes without
@@ -36,7 +37,11 @@ def gap_in_ticks(epsilon: float) -> int:
 
 
 class SequenceScheduler:
-    """Schedules the plans of one event task. `work` is the effort so far."""
+    """Schedules the plans of one event task. `work` is the effort so far.
+
+    `dropped` counts the sequences whose schedules the validator has rejected for no reason that
+    the design allows. Each of those is a fault of the planner, though it gives no wrong answer.
+    """
 
     def __init__(self, events: EventTask, options: Options) -> None:
         self.events, self._gap = events, gap_in_ticks(options.epsilon)
@@ -48,6 +53,8 @@ class SequenceScheduler:
         ]
         self._gapless = Moves(events, 0)
         self.work: Work = 0
+        self.dropped = 0
+        self._rejections = 0  # of schedules, by the validator
 
     @cached_property
     def has_varying_durations(self) -> bool:
@@ -71,7 +78,7 @@ class SequenceScheduler:
         moves = self.moves_along(names)
         chosen = [at for at, each in enumerate(names) if self.moves.role_of(each)[0].is_chosen]
         chosen = [at for at in chosen if moves[at].kind is not Kind.END]
-        plan = self._checked(names, moves)
+        rejections, plan = self._rejections, self._checked(names, moves)
         for step in (GRID, -2 * GRID) * bool(chosen):  # rounding may have left an effect short
             if plan is None:
                 for at in chosen:
@@ -79,7 +86,22 @@ class SequenceScheduler:
                 plan = self._checked(names, moves)
         for at in chosen if plan else ():
             plan = self._cut_down(names, moves, at) or plan
+        if plan is None and self._rejections > rejections and not self._may_be_invalid(names):
+            self.dropped += 1
         return plan
+
+    def _may_be_invalid(self, names: Sequence[str]) -> bool:
+        """Whether a sequence may fit its times and yet be no plan, without any fault of ours.
+
+        A relaxed task lacks some invariants and all constraints. Any event task only guesses at
+        the features that `what_escapes` names. And a search rounds its numbers to floats, so that
+        a comparison may fail with exact ones, even without times.
+        """
+        events = self.events
+        if events.is_relaxed or what_escapes(events.original):
+            return True
+        has_numbers = events.lifted.has_numeric_state
+        return has_numbers and not isinstance(scored(events.lifted, list(names)), Score)
 
     def time_for_gaps(self, names: Sequence[str], plan: TimedPlan) -> Fraction:
         """How much of a plan's makespan is owed to gaps and to rounding."""
@@ -123,6 +145,7 @@ class SequenceScheduler:
             self.work += _WORK_PER_CHECKED_ACTION * len(moves)
             for timed in self._with_room(names, moves, times, spaced):
                 if not isinstance(score := timed_score(task, timed), Score):
+                    self._rejections += 1
                     continue
                 if not self._instant_gap or is_spread(
                     with_exact_durations(task, timed), self._instant_gap, self._fixed_times

@@ -63,6 +63,7 @@ class EventTask:
     lifted: LiftedTask
     roles: dict[str, Role]  # by the name of each schema
     windowed: frozenset[str] = frozenset()  # the predicates that are left to the schedule
+    is_relaxed: bool = False  # whether it leaves conditions out, so as to lose no plan
 
     @cached_property
     def has_split_actions(self) -> bool:

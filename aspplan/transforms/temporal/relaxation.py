@@ -51,7 +51,7 @@ def relaxed_task(task: LiftedTask, copies: int = 1) -> EventTask:
             kept.at_first,
         )
     events = builder.built()
-    return replace(events, lifted=replace(events.lifted, constraints=()))
+    return replace(events, lifted=replace(events.lifted, constraints=()), is_relaxed=True)
 
 
 def untimed_task(relaxed: EventTask) -> LiftedTask | None:
