@@ -9,6 +9,7 @@ import numpy as np
 
 from aspplan.arrays.rows import Flags, Ints, Rows, flags
 from aspplan.support.display import Summarised
+from aspplan.support.ground_names import head_of, words_of
 
 AXIOM = -1
 
@@ -126,6 +127,15 @@ class Task(Summarised):
         """A table of operators as one of actions: each has its own entries and its effects'."""
         rows = rows.where(~self.is_axiom[rows.row_of])
         return Rows.from_pairs(len(self.actions), self.owner[rows.row_of], rows.values)
+
+    def predicate_of(self, fluent: int) -> str:
+        return head_of(self.fluents[fluent])
+
+    def schema_of(self, action: int) -> str:
+        return head_of(self.actions[action])
+
+    def arguments_of(self, action: int) -> list[str]:
+        return words_of(self.actions[action])[1:]
 
     def literal_name(self, literal: int) -> str:
         return self.fluents[literal] if literal >= 0 else f"(not {self.fluents[~literal]})"

@@ -30,7 +30,7 @@ class Use(IntEnum):
 
 
 _READS, _SETS = (Use.NEEDS_TRUE, Use.NEEDS_FALSE), (Use.ADDS, Use.DELETES)
-_EVERYTHING = Place((";everything", ()))  # each action reads it, so one that sets it runs alone
+_EVERYTHING = Place((";everything", ()))  # all actions read it, so one that sets it runs alone
 
 
 class Footprint(NamedTuple):
@@ -41,6 +41,26 @@ class Footprint(NamedTuple):
 
 
 TOO_LARGE = Footprint(frozenset((_EVERYTHING, use) for use in _SETS), {})
+
+
+def uses_of_effects(reads: Reads, schema: Schema, binding: Binding) -> Iterator[tuple[Place, Use]]:
+    """Each place that the effects and preferences of a ground action read or write, with its use.
+
+    What they read must keep its value either way, and so is needed both true and false.
+    """
+    yield from _each(reads.of_effects(schema, binding), _READS)
+    for preference in schema.preferences:
+        for each in reads.firings(preference.variables, TRUE, binding):
+            yield from _each(reads.of(preference.conditions, each), _READS)
+    for effect, literal in schema.each_effect():
+        for each in reads.firings(effect.variables, effect.condition, binding):
+            place = Place((literal.predicate, literal.bound(each)))
+            yield place, Use.ADDS if literal.positive else Use.DELETES
+    for update in schema.updates:
+        is_additive = update.operation in ADDITIVE
+        for each in reads.firings(update.variables, update.condition, binding):
+            place = Place(update.target.atom(each), is_number=True)
+            yield from _each({place}, (Use.ADDS,) if is_additive else _SETS)
 
 
 class Footprints:
@@ -89,7 +109,7 @@ class Footprints:
     ) -> Iterator[tuple[Place, Use]]:
         if isinstance(action, Schema):
             yield from self._needs(action.precondition, binding)
-            yield from self._of_effects(action, binding)
+            yield from uses_of_effects(self._reads, action, binding)
             return
         yield from self._uses(action.start, binding)
         yield from self._uses(action.end, binding)
@@ -97,7 +117,7 @@ class Footprints:
         for variables, at_start, over_all, then in action.delayed:
             for each in self._reads.firings(variables, at_start, binding):
                 yield from _each(self._reads.of([at_start, over_all], each), _READS)
-                yield from self._of_effects(then, each)
+                yield from uses_of_effects(self._reads, then, each)
 
     def _needs(self, condition: Formula, binding: Binding) -> Iterator[tuple[Place, Use]]:
         for part in parts_of(condition):
@@ -106,23 +126,6 @@ class Footprints:
                 for truth, use in zip((True, False), _READS, strict=True):
                     if (place.atom[0], truth) in signs:
                         yield place, use
-
-    def _of_effects(self, schema: Schema, binding: Binding) -> Iterator[tuple[Place, Use]]:
-        """Their conditions must keep their values either way, and so must its preferences."""
-        reads = self._reads
-        yield from _each(reads.of_effects(schema, binding), _READS)
-        for preference in schema.preferences:
-            for each in reads.firings(preference.variables, TRUE, binding):
-                yield from _each(reads.of(preference.conditions, each), _READS)
-        for effect, literal in schema.each_effect():
-            for each in reads.firings(effect.variables, effect.condition, binding):
-                place = Place((literal.predicate, literal.bound(each)))
-                yield place, Use.ADDS if literal.positive else Use.DELETES
-        for update in schema.updates:
-            is_additive = update.operation in ADDITIVE
-            for each in reads.firings(update.variables, update.condition, binding):
-                place = Place(update.target.atom(each), is_number=True)
-                yield from _each({place}, (Use.ADDS,) if is_additive else _SETS)
 
     @cached_property
     def _watchers(self) -> defaultdict[Place, list[Place]]:

@@ -1,6 +1,6 @@
 """One whole `explain`, from the request to its findings. It runs inside the worker process."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -22,10 +22,12 @@ from aspplan.result import Result
 from aspplan.solving.engine import limited
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Unsolvable
+from aspplan.support.ground_names import head_of
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.timed_plan import TimedPlan
-from aspplan.transforms.temporal.event_task import Kind, as_written
+from aspplan.transforms.temporal.event_task import Kind
 from aspplan.transforms.temporal.relaxation import relaxed_task, untimed_task, what_escapes
+from aspplan.transforms.temporal.wording import in_users_words, mentions_bookkeeping
 
 _A_DURATION = "a duration that has a value, with no division by zero, and is not negative"
 _WORK_PER_ATTEMPT = 1_500 * MILLISECOND  # with a deadline moved
@@ -72,21 +74,30 @@ class _TimedDiagnosis(Diagnosis):
             yield replace(found, message="; ".join(filter(None, (found.message, deadline))))
 
     def _in_users_words(self, found: Explanation) -> Explanation:
+        """The findings on the event task, as findings on the task as written."""
+        events = self._events
+        message = found.message and in_users_words(events, found.message)
+        if not self._is_complete:
+            return replace(found, message=message, conflict=(), dead_actions=())
+        conflict = tuple(goal for goal in found.conflict if not mentions_bookkeeping(events, goal))
+        dead_actions = self._dead_as_written(found.dead_actions)
+        return replace(found, message=message, conflict=conflict, dead_actions=dead_actions)
+
+    def _dead_as_written(self, dead_events: Iterable[DeadAction]) -> tuple[DeadAction, ...]:
         """An action is dead if it cannot start, or else if it cannot end."""
-        dead: dict[str, tuple[str, ...]] = {}
-        for name, blockers in found.dead_actions if self._is_complete else ():
-            role = self._events.roles.get(name)
+        events, dead = self._events, dict[str, tuple[str, ...]]()
+        for name, blockers in dead_events:
+            role = events.roles.get(name)
             if role and role.kind is not Kind.TIMED:
-                own = (as_written(each) for each in blockers if ";" not in each.split()[0])
+                written = (
+                    in_users_words(events, blocker)
+                    for blocker in blockers
+                    if head_of(blocker) not in events.bookkeeping
+                )
                 made_up = {formula_text(part, {}) for part in parts_of(role.bounds.condition())}
-                texts = (_A_DURATION if text in made_up else text for text in own)
-                dead.setdefault(as_written(name), tuple(dict.fromkeys(texts)))
-        return replace(
-            found,
-            message=found.message and as_written(found.message),
-            conflict=tuple(each for each in found.conflict if ";" not in each) * self._is_complete,
-            dead_actions=tuple(DeadAction(*each) for each in dead.items()),
-        )
+                texts = (_A_DURATION if text in made_up else text for text in written)
+                dead.setdefault(role.written_name, tuple(dict.fromkeys(texts)))
+        return tuple(DeadAction(name, blockers) for name, blockers in dead.items())
 
     def _plan(self, rules: object) -> Plan:
         plan = self._first_timed_plan(self._written, float("inf"), self._pipeline.monitor)
@@ -94,7 +105,7 @@ class _TimedDiagnosis(Diagnosis):
         return plan
 
     def _plan_with(self, facts: list[Atom], budget: Work) -> Plan | None:
-        if any(";" in predicate for predicate, _ in facts):
+        if any(predicate in self._events.bookkeeping for predicate, _ in facts):
             return None
         return super()._plan_with(facts, budget)
 

@@ -104,8 +104,8 @@ def test_what_can_follow_a_network_can_follow_one_that_is_no_later():
             for move in head
         ]
         one, other = network_after(head), network_after(other_head)
-        if one and other and one != other and one.is_no_later_than(other):
-            if late := network_after(tail, other):
-                assert network_after(tail, one).makespan <= late.makespan
-                compared += 1
+        is_no_later = one and other and one != other and one.is_no_later_than(other)
+        if is_no_later and (late := network_after(tail, other)):
+            assert network_after(tail, one).makespan <= late.makespan
+            compared += 1
     assert compared >= 40

@@ -6,14 +6,14 @@ It goes by the task as written: pruning may drop a fact that still keeps two act
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from aspplan.model.expressions import ADDITIVE, Atom, Binding, Values, value_of
+from aspplan.model.expressions import Atom, Binding, Values, value_of
 from aspplan.model.formulas import Formula, Literal, Quantified, parts_of
 from aspplan.model.lifted import DurativeSchema, Schema, TimedChange
 from aspplan.model.reads import Place, Reads, names_beneath
+from aspplan.plans.footprints import Use, uses_of_effects
 from aspplan.plans.temporal.earliest_times import (
     ACTIONS_END,
     FOREVER,
@@ -36,13 +36,14 @@ _FINE_GRID = GRID // 1_000  # for a duration that an effect multiplies, as VAL t
 _CONSTRAINED, _GUARDED = ACTIONS_END + 1, ACTIONS_END + 2
 
 
-@dataclass
-class _Uses:
-    """Those of one event."""
+_AS_USE_OF_EVENT = {
+    Use.NEEDS_TRUE: _READ,
+    Use.NEEDS_FALSE: _READ,
+    Use.ADDS: _ADD,
+    Use.DELETES: _DELETE,
+}
 
-    reads: set[Place] = field(default_factory=set)
-    adds: set[Place] = field(default_factory=set)
-    deletes: set[Place] = field(default_factory=set)
+_Uses = dict[int, set[Place]]  # the places that one event reads, adds and deletes
 
 
 class Moves:
@@ -96,7 +97,7 @@ class Moves:
         return _GUARDED + 1 + len(self._slots)
 
     def role_of(self, name: str) -> tuple[Role, Binding]:
-        """The role of a ground action such as `(move;3 a b)`, and its binding."""
+        """The role of a ground action of the event task, and its binding."""
         schema, *arguments = words_of(name)
         parameters = self.events.lifted.schemas_named[schema][0].parameters
         return self.events.roles[schema], {
@@ -162,23 +163,11 @@ class Moves:
         return min(most, in_ticks(low, grid) or self.gap), most
 
     def _uses(self, parts: Iterable[tuple[Schema, Binding]]) -> _Uses:
-        uses, reads = _Uses(), self._reads
+        uses: _Uses = {_READ: set(), _ADD: set(), _DELETE: set()}
         for schema, binding in parts:
-            uses.reads |= reads.of([schema.precondition], binding) | reads.of_effects(
-                schema, binding
-            )
-            for preference in schema.preferences:
-                for each in self._task.objects.bindings(preference.variables):
-                    uses.reads |= reads.of(preference.conditions, {**binding, **each})
-            for effect, literal in schema.each_effect():
-                for each in reads.firings(effect.variables, effect.condition, binding):
-                    place = Place((literal.predicate, literal.bound(each)))
-                    (uses.adds if literal.positive else uses.deletes).add(place)
-            for update in schema.updates:
-                for each in reads.firings(update.variables, update.condition, binding):
-                    uses.adds.add(place := Place(update.target.atom(each), True))
-                    if update.operation not in ADDITIVE:
-                        uses.deletes.add(place)
+            uses[_READ] |= self._reads.of([schema.precondition], binding)
+            for place, use in uses_of_effects(self._reads, schema, binding):
+                uses[_AS_USE_OF_EVENT[use]].add(place)
         return uses
 
     def _delayed(self, action: DurativeSchema, binding: Binding) -> Iterator[tuple[int, Binding]]:
@@ -187,9 +176,9 @@ class Moves:
 
     def _start(self, action: DurativeSchema, role: Role, binding: Binding) -> NetworkEvent:
         uses = self._uses([(action.start, binding)])
-        uses.reads |= self._reads.of(action.bounds, binding)
+        uses[_READ] |= self._reads.of(action.bounds, binding)
         for at, each in self._delayed(action, binding):
-            uses.reads |= self._reads.of([action.delayed[at].at_start], each)
+            uses[_READ] |= self._reads.of([action.delayed[at].at_start], each)
         holds = tuple(self._slot(place, _HOLD) for place, _ in self._holds(action, binding))
         event = self._event(uses, role.kind is Kind.START and any(self._compound_parts(action)))
         return self._after_twin(event._replace(needs=event.needs + holds), action.start, binding)
@@ -203,7 +192,7 @@ class Moves:
     def _end(self, action: DurativeSchema, role: Role, binding: Binding) -> NetworkEvent:
         delayed = ((action.delayed[at].then, each) for at, each in self._delayed(action, binding))
         uses = self._uses([(action.end, binding), *delayed])
-        uses.reads |= self._reads.of(action.end_bounds, binding)
+        uses[_READ] |= self._reads.of(action.end_bounds, binding)
         event = self._event(uses, role.kind is Kind.END and any(self._compound_parts(action)))
         sets = {self._slot(*each): self._room for each in self._holds(action, binding)}
         return event._replace(sets=tuple((sets | dict(event.sets)).items()))
@@ -238,7 +227,7 @@ class Moves:
 
     def _event(self, uses: _Uses, is_guarded: bool = False) -> NetworkEvent:
         needs, sets = list[int](), {ACTIONS_END: 0}
-        for use, places in ((_READ, uses.reads), (_ADD, uses.adds), (_DELETE, uses.deletes)):
+        for use, places in uses.items():
             for place in sorted(places):
                 needs.append(self._slot(place, use))
                 sets |= {
@@ -248,7 +237,7 @@ class Moves:
                 }
                 if use != _READ and place.atom[0] in self._held:
                     sets[self._slot(place, _HOLD)] = self._room
-        changed = {place.atom[0] for place in uses.adds | uses.deletes}
+        changed = {place.atom[0] for place in uses[_ADD] | uses[_DELETE]}
         if changed & self._constrained:
             needs.append(_CONSTRAINED)
             sets[_CONSTRAINED] = self.gap

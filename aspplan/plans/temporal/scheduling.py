@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from aspplan.model.formulas import atom_text
-from aspplan.model.lifted import DurativeSchema, TimedChange
+from aspplan.model.lifted import DurativeSchema
 from aspplan.options import Options
 from aspplan.plans.temporal.earliest_times import (
     GRID,
@@ -190,13 +190,9 @@ class SequenceScheduler:
             if move.kind is Kind.END:
                 start, action, *_ = timed[at := started.pop(move.run)]
                 timed[at] = TimedAction(start, action, Fraction(time, TICKS) - start)
-            elif not isinstance(source := role.source, TimedChange):
-                schema = source.start if isinstance(source, DurativeSchema) else source
-                timed.append(
-                    TimedAction(
-                        Fraction(time, TICKS), atom_text(schema.name, binding.values()), None
-                    )
-                )
+            elif role.kind is not Kind.TIMED:
+                action = atom_text(role.written_name, binding.values())
+                timed.append(TimedAction(Fraction(time, TICKS), action, None))
         return sorted(timed, key=lambda action: action.start)
 
 

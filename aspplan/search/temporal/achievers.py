@@ -16,9 +16,8 @@ from aspplan.analysis.mutexes import find_mutexes
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Flags, Rows, flags, ints
 from aspplan.graph import MAX_VERTICES
-from aspplan.grounding.expressions import Sum, variables_in
+from aspplan.grounding.expressions import Sum
 from aspplan.search.temporal.space import TimedSpace
-from aspplan.support.ground_names import head_of
 from aspplan.task import by_literal
 
 _MUTEX_OPERATIONS = 300_000_000
@@ -54,12 +53,12 @@ class EventAchievers:
 
     def _transits(self) -> Flags:
         task = self._task
-        names = [head_of(each) for each in task.fluents]
+        names = list(map(task.predicate_of, range(len(task.fluents))))
         predicate = np.unique(names, return_inverse=True)[1] if names else ints([])
         added = (task.add - task.pre).take(np.arange(len(task.actions)))
         gains = added.mapped(predicate) - self._consumed.mapped(predicate)
         is_transit: Flags = (added.sizes > 0) & (gains.sizes == 0)
-        return is_transit & ~added.any(np.array([";" in each for each in names], dtype=bool))
+        return is_transit
 
     def _action_weights(self) -> list[float]:
         """About what each adds to the objective; at least a little, so that no loop is free."""
@@ -116,19 +115,13 @@ class EventAchievers:
 
     def _changing(self, literal: int) -> list[int]:
         """The actions that may move the numbers of an inequality in the wanted direction."""
-        numeric = self._space.numeric
-        expression = numeric.inequalities[max(literal, ~literal)].expression
-        weights, read = dict(expression.terms), variables_in(expression)
-        helpful = [
-            at
-            for at, ((variable, _), change) in enumerate(
-                zip(numeric.updates, numeric.changes, strict=True)
-            )
-            if variable in read
-            if isinstance(change, Sum)
-            or variable not in weights
-            or (change or 0) * weights[variable] * (literal + 0.5) > 0
-        ]
+        numeric, fluent = self._space.numeric, max(literal, ~literal)
+        weights = dict(numeric.inequalities[fluent].expression.terms)
+        direction, helpful = 1 if literal >= 0 else -1, []
+        for update in self._space.updates_beneath(fluent):
+            change, weight = numeric.changes[update], weights.get(numeric.updates[update].variable)
+            if isinstance(change, Sum) or weight is None or (change or 0) * weight * direction > 0:
+                helpful.append(update)
         self._meter.work += 0.3 * len(numeric.updates)
         return sorted(set(self._updaters.take(ints(helpful)).values.tolist()))
 

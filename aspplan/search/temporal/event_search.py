@@ -18,8 +18,8 @@ from aspplan.search.temporal.relaxed_times import RelaxedTimes
 from aspplan.search.temporal.space import Offer, TimedSpace
 from aspplan.solving.engine import Turns, metered
 from aspplan.solving.monitor import Monitor
+from aspplan.transforms.temporal.bookkeeping import Purpose
 from aspplan.transforms.temporal.event_task import Kind
-from aspplan.transforms.temporal.splitting import BROKEN
 
 _NARROWEST, _WIDEST = 4, 64  # states in a batch, which widens while there is no progress
 _READS_IN_CACHE = 400_000
@@ -98,9 +98,7 @@ class EventSearch:
             if move.kind is Kind.END
         }
         self._is_timed = [each.kind is Kind.TIMED for each in moves]
-        self._broken = sum(
-            1 << at for at, each in enumerate(space.task.fluents) if each == f"({BROKEN.predicate})"
-        )
+        self._broken = space.fluents_for(Purpose.BROKEN)
         self.times, self._plans = RelaxedTimes(space, moves), NumericRelaxedPlans(space.batches)
         widest = min(
             max(_NARROWEST, _READS_IN_CACHE // (self.times.reads + self._plans.reads)), _WIDEST

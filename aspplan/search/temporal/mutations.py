@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import cached_property
 from random import Random
 
+from aspplan.model.formulas import atom_text
 from aspplan.search.temporal.achievers import EventAchievers
 from aspplan.search.temporal.repair import GOAL, Leg, PlanRepair
 from aspplan.search.temporal.space import TimedSpace
-from aspplan.support.ground_names import words_of
 
 _NOISES = (0, 0, 0.3, 2)
 _KEEPS_TRANSITS = 0.15  # of the repairs leave each transit in that still applies
@@ -131,19 +131,19 @@ class Mutations:
 
     def exchange_objects(self, plan: Plan, at: int) -> Plan | None:
         """Let two objects of one type take each other's part, from one job on or up to another."""
-        names, random = self._space.task.actions, self._random
-        if plan[at].job == GOAL or len(words := words_of(names[plan[at].job])) < 2:
+        task, random = self._space.task, self._random
+        if plan[at].job == GOAL or not (arguments := task.arguments_of(plan[at].job)):
             return None
-        one = random.choice(words[1:])
+        one = random.choice(arguments)
         other = random.choice(self._peers[one])
         exchanged, legs = {one: other, other: one}, plan[:]
         start = random.choice((0, at, at))
         for place in range(start, random.choice((len(plan), random.randint(at + 1, len(plan))))):
-            if (job := plan[place].job) != GOAL and not exchanged.keys().isdisjoint(
-                words := words_of(names[job])
-            ):
-                name = (
-                    f"({' '.join([words[0], *(exchanged.get(each, each) for each in words[1:])])})"
+            job = plan[place].job
+            arguments = [] if job == GOAL else task.arguments_of(job)
+            if one in arguments or other in arguments:
+                name = atom_text(
+                    task.schema_of(job), [exchanged.get(old, old) for old in arguments]
                 )
                 legs[place] = Leg((), self._space.action_named.get(name, job))
         self._meter.work += 2 * len(plan)

@@ -11,14 +11,14 @@ import numpy as np
 from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, Rows, flags, ints
-from aspplan.grounding.expressions import variables_in
+from aspplan.model.lifted import DurativeSchema
 from aspplan.plans.temporal.earliest_times import TICKS, Move
 from aspplan.plans.temporal.network import TemporalNetwork
 from aspplan.search.numeric.arithmetic import Floats
 from aspplan.search.spaces.circuit import Gates
 from aspplan.search.temporal.space import TimedSpace
-from aspplan.support.ground_names import head_of
 from aspplan.task import AXIOM, by_literal
+from aspplan.transforms.temporal.bookkeeping import Purpose
 from aspplan.transforms.temporal.event_task import Kind
 
 _SLACK = 1e-9  # of a time, for the rounding of floats
@@ -69,11 +69,12 @@ class RelaxedTimes:
         is_idle = flags(literals, makes.values[self._is_timed[makes.row_of]])
         is_idle |= by_literal(task.is_derived, task.is_derived) & self._is_timed.any()
         self._own_goals = self._goals[~is_idle[self._goals]]
+        running = space.moves.events.names_for(Purpose.RUNNING)
         self._running = {
             each.run: int(fluent)
             for action, each in enumerate(moves)
             for fluent in (task.add[action] if each.kind is Kind.START else ())
-            if task.fluents[fluent].startswith("(running;")
+            if task.predicate_of(fluent) in running
         }
         self.has_deadlines = bool((self._last[~self._is_timed[:, None]] < np.inf).any())
         self.reads = (
@@ -83,12 +84,11 @@ class RelaxedTimes:
 
     def _makes(self) -> Rows:
         task, numeric = self._task, self._space.numeric
-        readers: dict[int, list[int]] = {}
-        for fluent, inequality in numeric.inequalities.items():
-            for variable in variables_in(inequality.expression):
-                readers.setdefault(variable, []).extend((fluent, ~fluent))
-        flips = Rows.from_lists([readers.get(each.variable, []) for each in numeric.updates])
-        flips = flips.take(numeric.updates_of.values)
+        by_update: list[list[int]] = [[] for _ in numeric.updates]
+        for fluent in numeric.inequalities:
+            for update in self._space.updates_beneath(fluent):
+                by_update[update] += fluent, ~fluent
+        flips = Rows.from_lists(by_update).take(numeric.updates_of.values)
         makes = Rows.from_parts(
             len(task.owner),
             (task.makes.row_of, task.makes.values),
@@ -100,36 +100,31 @@ class RelaxedTimes:
 
     def _delays_of(self, makes: Rows, moves: Sequence[Move], owner: np.ndarray) -> Floats:
         """A duration lies before the end effects of a whole action, and before a run may end."""
-        task, roles = self._task, self._space.moves.events.roles
-        predicates = [head_of(each) for each in task.fluents]
-        schemas = [*(head_of(each) for each in task.actions), ""]
-        is_late = []
-        early = {name: getattr(role.source, "start", None) for name, role in roles.items()}
-        at_start = {name: each.changed_names for name, each in early.items() if each}
-        literals = np.where(
-            makes.values < len(predicates), makes.values, self._literals + ~makes.values
-        )
-        for action, fluent in zip(owner[makes.row_of].tolist(), literals.tolist(), strict=True):
-            role, name = roles.get(schemas[action]), predicates[fluent]
-            if role is None or role.kind is not Kind.WHOLE:
-                is_late.append(role is not None and name.startswith("running;"))
+        task, events = self._task, self._space.moves.events
+        predicates = list(map(task.predicate_of, range(len(task.fluents))))
+        running, inequalities = events.names_for(Purpose.RUNNING), self._space.numeric.inequalities
+        changed_at_start, is_static = dict[str, set[str]](), dict[str, bool]()
+        for name, role in events.roles.items():
+            is_static[name] = role.bounds.are_static(events.original)
+            if isinstance(role.source, DurativeSchema):
+                changed_at_start[name] = role.source.start.changed_names
+        schemas = list(map(task.schema_of, range(len(moves))))
+
+        def delay(action: int, fluent: int) -> float:
+            if action == len(moves) or not is_static[schemas[action]]:  # the first is an axiom
+                return 0
+            if moves[action].kind is Kind.WHOLE:
+                early = changed_at_start.get(schemas[action], ())
+                is_late = fluent not in inequalities and predicates[fluent] not in early
             else:
-                is_late.append(
-                    fluent not in self._space.numeric.inequalities
-                    and name not in at_start.get(schemas[action], ())
-                )
-        is_static = {
-            name: role.bounds.are_static(self._space.moves.events.original)
-            for name, role in roles.items()
-        }
-        durations = [
-            move.least / TICKS * is_static[name] for move, name in zip(moves, schemas, strict=False)
-        ]
-        self._space.meter.work += len(is_late) + 2 * len(moves)
-        delays: Floats = np.array([*durations, 0.0])[owner[makes.row_of]] * np.array(
-            is_late, dtype=bool
-        )
-        return delays
+                is_late = predicates[fluent] in running
+            return moves[action].least / TICKS if is_late else 0
+
+        is_positive = makes.values < len(predicates)
+        fluents = np.where(is_positive, makes.values, self._literals + ~makes.values)
+        self._space.meter.work += len(fluents) + 2 * len(moves)
+        delays = map(delay, owner[makes.row_of].tolist(), fluents.tolist())
+        return np.array(list(delays), dtype=np.float64)
 
     def _deadlines(self, makes: Rows, moves: Sequence[Move], owner: np.ndarray) -> Floats:
         """By literal, when a timed change makes it false for good; else infinity."""

@@ -1,7 +1,6 @@
 """Turn a list of jobs into a plan, by means-ends analysis for whatever a job lacks."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from random import Random
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from aspplan.plans.temporal.earliest_times import Move
 from aspplan.search.numeric.stepper import State
 from aspplan.search.temporal.achievers import EventAchievers
 from aspplan.search.temporal.space import TimedSpace
+from aspplan.transforms.temporal.bookkeeping import Purpose
 from aspplan.transforms.temporal.event_task import Kind
 
 GOAL = -1  # the last job of every plan
@@ -50,6 +50,7 @@ class PlanRepair:
             sum(1 << f for f in own if f >= 0) for own in (goal, [~each for each in goal])
         )
         self.goal = Operator(true, false, 0, 0, ())
+        self._running = space.fluents_for(Purpose.RUNNING)
         self.noise = 0.0
         self._lacked: int | None = None  # the first inequality that a job could not get
         self._effort = 0
@@ -250,10 +251,3 @@ class PlanRepair:
 
     def _is_end(self, job: int) -> bool:
         return bool(self._running) and self._space.move(job, self._space.start).kind is Kind.END
-
-    @cached_property
-    def _running(self) -> int:
-        """The fluents that are true between a start and its end."""
-        return sum(
-            1 << at for at, name in enumerate(self._task.fluents) if name.startswith("(running;")
-        )

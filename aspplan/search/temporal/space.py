@@ -1,14 +1,14 @@
 """An event task as the searches with time see it: states, moves, and the value of a plan."""
 
 import math
-from collections import ChainMap
+from collections import ChainMap, defaultdict
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from aspplan.grounding.expressions import Sum
+from aspplan.grounding.expressions import Sum, variables_in
 from aspplan.model.expressions import Atom, functions_in, terms_of
 from aspplan.model.formulas import atom_text
 from aspplan.plans.temporal.earliest_times import TICKS, Move
@@ -21,6 +21,7 @@ from aspplan.support.ground_names import words_of
 from aspplan.support.work import Meter, Work
 from aspplan.transforms.numbers.intervals import Box
 from aspplan.transforms.numbers.numeric_task import NumericTask
+from aspplan.transforms.temporal.bookkeeping import Purpose
 
 _WORK_PER_NEW_MOVE: Work = 200
 _WORK_PER_DURATION: Work = 25
@@ -57,6 +58,24 @@ class TimedSpace:
     @cached_property
     def action_named(self) -> dict[str, int]:
         return {name: action for action, name in enumerate(self.task.actions)}
+
+    def fluents_for(self, purpose: Purpose) -> int:
+        """A mask of the fluents that the event task has added for a purpose."""
+        names, task = self.moves.events.names_for(purpose), self.task
+        fluents = range(len(task.fluents) if names else 0)
+        return sum(1 << fluent for fluent in fluents if task.predicate_of(fluent) in names)
+
+    def updates_beneath(self, inequality: int) -> list[int]:
+        """The updates that change a number which the inequality with this fluent reads."""
+        variables = variables_in(self.numeric.inequalities[inequality].expression)
+        return [update for variable in variables for update in self._updates_of[variable]]
+
+    @cached_property
+    def _updates_of(self) -> defaultdict[int, list[int]]:
+        updates = defaultdict[int, list[int]](list)
+        for number, update in enumerate(self.numeric.updates):
+            updates[update.variable].append(number)
+        return updates
 
     @cached_property
     def durations(self) -> Floats:

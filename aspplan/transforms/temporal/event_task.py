@@ -3,7 +3,6 @@
 Its plans are sequences of events. They become real plans once a schedule is found and checked.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -16,7 +15,12 @@ from aspplan.model.formulas import TRUE, Formula, Literal, literals_in, negated
 from aspplan.model.lifted import DerivedRule, DurativeSchema, LiftedTask, Schema, TimedChange
 from aspplan.model.reads import names_beneath
 from aspplan.model.rewriting import Rewriting, all_of
-from aspplan.support.ground_names import head_of
+from aspplan.transforms.temporal.bookkeeping import (
+    BROKEN_INVARIANT,
+    Bookkeeping,
+    Purpose,
+    generated_name,
+)
 from aspplan.transforms.temporal.compression import Compression, NotCompressible
 from aspplan.transforms.temporal.durations import (
     Bounds,
@@ -30,6 +34,7 @@ from aspplan.transforms.temporal.windows import (
     at_some_time,
     other_changes,
     static_facts,
+    window_symbol,
     windowed_predicates,
 )
 
@@ -54,6 +59,13 @@ class Role(NamedTuple):
     label: str = ""  # the same for a start and its end
     is_chosen: bool = False  # whether its duration is one of many that have other effects
 
+    @property
+    def written_name(self) -> str:
+        """The user's name of the action. A timed change has none, and is called "timed"."""
+        if isinstance(self.source, TimedChange):
+            return Purpose.TIMED.value
+        return (self.source if isinstance(self.source, Schema) else self.source.start).name
+
 
 @dataclass(frozen=True)
 class EventTask:
@@ -62,6 +74,7 @@ class EventTask:
     original: LiftedTask
     lifted: LiftedTask
     roles: dict[str, Role]  # by the name of each schema
+    bookkeeping: dict[str, Bookkeeping]  # by the name of each new predicate and function
     windowed: frozenset[str] = frozenset()  # the predicates that are left to the schedule
     is_relaxed: bool = False  # whether it leaves conditions out, so as to lose no plan
 
@@ -76,20 +89,9 @@ class EventTask:
             each.kind is not Kind.WHOLE for each in self.roles.values()
         )
 
-    def event_text(self, action: str) -> str:
-        """A ground action in the user's words, such as "the end of (move a b)"."""
-        kind = self.roles[head_of(action)].kind
-        return {Kind.START: "the start of ", Kind.END: "the end of "}.get(kind, "") + as_written(
-            action
-        )
-
-
-def as_written(text: str) -> str:
-    """A text on an event task, without the marks that make its names unique."""
-    text = re.sub(r";\d+\b", "", text)
-    text = re.sub(r"needs \((?:running|held);[^()]*\); that comes from '\S+', which ", "", text)
-    text = text.replace("(or)", "an invariant that its own start breaks")
-    return re.sub(r"\((running|held|duration|timed);", r"(\1 ", text)
+    def names_for(self, *purposes: Purpose) -> set[str]:
+        """The new predicates and functions that have one of these purposes."""
+        return {name for name, symbol in self.bookkeeping.items() if symbol.purpose in purposes}
 
 
 class Variant(NamedTuple):
@@ -178,20 +180,20 @@ class EventTaskBuilder:
         self._task, self._windowed = task, windowed
         self._schemas: list[Schema] = []
         self._roles: dict[str, Role] = {}
+        self._bookkeeping: list[Bookkeeping] = []
         self._signatures, self._goals = dict(task.signatures), [task.goal]
         self._rules: list[DerivedRule] = []
         self._initial = task.initial + static_facts(task, windowed)
         for name in sorted(windowed):
             for truth in (True, False):
-                self._signatures[at_some_time(Literal(name, (), truth)).predicate] = (
-                    task.signatures[name]
-                )
+                self._bookkeeping.append(symbol := window_symbol(name, truth))
+                self._signatures[symbol.name] = task.signatures[name]
         for each in task.schemas:
             self.add(each, Role(Kind.WHOLE, each))
         self._add_timed(other_changes(task, windowed))
 
     def add(self, schema: Schema, role: Role) -> None:
-        name = f"{schema.name or 'timed'};{len(self._roles)}"
+        name = generated_name(role.written_name, len(self._roles))
         cost: Expression = Fraction(0)
         if role.kind is not Kind.END and role.bounds.lows:
             is_known = role.bounds.are_static(self._task) and role.bounds.fixed is not None
@@ -205,10 +207,14 @@ class EventTaskBuilder:
 
     def _add_timed(self, changes: list[TimedChange]) -> None:
         """They must all happen, and in their order."""
-        stages = [Literal(f"timed;{at}", ()) for at in range(len(changes) + 1)] if changes else []
+        if not changes:
+            return
+        symbols = [Bookkeeping(Purpose.TIMED, "", (count,)) for count in range(len(changes) + 1)]
+        stages = [Literal(symbol.name, ()) for symbol in symbols]
+        self._bookkeeping += symbols
         self._signatures |= {each.predicate: [] for each in stages}
-        self._initial += [each[:2] for each in stages[:1]]
-        self._goals += stages[-1:]
+        self._initial.append((stages[0].predicate, ()))
+        self._goals.append(stages[-1])
         for timed, before, after in zip(changes, stages, stages[1:], strict=False):
             literals = [*timed.change.literals, before._replace(positive=False), after]
             self.add(
@@ -226,8 +232,8 @@ class EventTaskBuilder:
         task, earlier = self._task, list[Formula]()
         can_break = names_beneath(task, [variant.action.invariant]) & task.changing_names
         for copy in range(1, copies + 1):
-            label = f"{variant.source.start.name};{len(self._roles)}"
-            parts = split(task, variant.action, variant.bounds, label, at_first)
+            parts = split(task, variant.action, variant.bounds, len(self._roles), at_first)
+            label = parts.running.predicate
             role = Role(Kind.START, variant.source, variant.bounds, label, variant.is_chosen)
             is_free = TRUE if is_open and copy == copies else negated(parts.running)
             precondition = all_of(parts.start.precondition, *earlier, is_free)
@@ -235,12 +241,15 @@ class EventTaskBuilder:
             self.add(parts.end, role._replace(kind=Kind.END))
             self._signatures |= parts.predicates
             self._goals.append(parts.goal)
-            self._rules += [parts.rule] * bool(can_break)
+            self._bookkeeping += parts.bookkeeping
+            if can_break:
+                self._rules.append(parts.rule)
             earlier.append(parts.running)
 
     def built(self) -> EventTask:
         task, schemas = self._task, self._schemas
         if self._rules:
+            self._bookkeeping.append(BROKEN_INVARIANT)
             self._signatures[BROKEN.predicate] = []
             schemas = [
                 replace(each, precondition=all_of(each.precondition, negated(BROKEN)))
@@ -250,11 +259,12 @@ class EventTaskBuilder:
             task,
             signatures=self._signatures,
             schemas=schemas,
-            strata=task.strata + [self._rules] * bool(self._rules),
+            strata=[*task.strata, self._rules] if self._rules else task.strata,
             initial=self._initial,
             goal=all_of(*self._goals),
             has_metric=True,
             metric=None,
             temporal=None,
         )
-        return EventTask(task, lifted, self._roles, self._windowed)
+        bookkeeping = {symbol.name: symbol for symbol in self._bookkeeping}
+        return EventTask(task, lifted, self._roles, bookkeeping, self._windowed)

@@ -11,6 +11,7 @@ from aspplan.model.formulas import Formula, Literal, Quantified, parts_of
 from aspplan.model.lifted import DURATION, LiftedTask, Schema
 from aspplan.model.reads import names_beneath
 from aspplan.model.rewriting import all_of, is_constant
+from aspplan.transforms.temporal.bookkeeping import Purpose, repeatable_name
 from aspplan.transforms.temporal.durations import Bounds
 from aspplan.transforms.temporal.event_task import (
     EventTask,
@@ -59,16 +60,14 @@ def untimed_task(relaxed: EventTask) -> LiftedTask | None:
 
     There is none where a run must remember something of its start.
     """
-    schemas = list(relaxed.lifted.schemas)
+    schemas, running = list(relaxed.lifted.schemas), relaxed.names_for(Purpose.RUNNING)
+    remembered = relaxed.names_for(Purpose.HELD, Purpose.DURATION)
     for schema in relaxed.lifted.schemas:
-        role = relaxed.roles[schema.name]
-        if any(each.startswith(("held;", "duration;")) for each in schema.changed_names):
+        if schema.changed_names & remembered:
             return None
-        if role.kind is Kind.END:
-            literals = [
-                each for each in schema.literals if each.predicate != f"running;{role.label}"
-            ]
-            schemas.append(replace(schema, name=f"{schema.name};0", literals=literals))
+        if relaxed.roles[schema.name].kind is Kind.END:
+            literals = [literal for literal in schema.literals if literal.predicate not in running]
+            schemas.append(replace(schema, name=repeatable_name(schema.name), literals=literals))
     return replace(relaxed.lifted, schemas=schemas)
 
 

@@ -17,11 +17,12 @@ from aspplan.model.lifted import (
     Update,
 )
 from aspplan.model.rewriting import all_of
+from aspplan.transforms.temporal.bookkeeping import BROKEN_INVARIANT, Bookkeeping, Purpose
 from aspplan.transforms.temporal.compression import Compression, NotCompressible
 from aspplan.transforms.temporal.durations import Bounds, reads_duration, with_duration
 
 # Derived: some running action has lost its invariant. No action applies then, and no goal holds.
-BROKEN = Literal("broken;invariant", ())
+BROKEN = Literal(BROKEN_INVARIANT.name, ())
 
 
 class Split(NamedTuple):
@@ -33,17 +34,27 @@ class Split(NamedTuple):
     rule: DerivedRule  # for `BROKEN`
     goal: Formula  # that it has ended
     predicates: dict[str, list[Types]]
+    bookkeeping: list[Bookkeeping]
 
 
 def split(
-    task: LiftedTask, action: DurativeSchema, bounds: Bounds, label: str, at_first: Formula = TRUE
+    task: LiftedTask, action: DurativeSchema, bounds: Bounds, number: int, at_first: Formula = TRUE
 ) -> Split:
-    """`label` makes the new predicates unique. `at_first` must hold just after the start only."""
+    """The two ends of an action. `at_first` must hold just after the start only.
+
+    `number` makes the new predicates unique.
+    """
+    bookkeeping = list[Bookkeeping]()
+
+    def new_name(purpose: Purpose, *numbers: int) -> str:
+        bookkeeping.append(Bookkeeping(purpose, action.start.name, (number, *numbers)))
+        return bookkeeping[-1].name
+
     parameters = action.start.parameters
     arguments = tuple(each.name for each in parameters)
-    running = Literal(f"running;{label}", arguments)
+    running = Literal(new_name(Purpose.RUNNING), arguments)
     predicates = {running.predicate: [each.types for each in parameters]}
-    stored = FunctionTerm(f"duration;{label}", arguments, Fraction(0))
+    stored = FunctionTerm(new_name(Purpose.DURATION), arguments, Fraction(0))
     storing, clearing = tuple[Update, ...](), tuple[Update, ...]()
     if reads_duration(action):
         duration: Expression = bounds.fixed or Fraction(0)
@@ -64,8 +75,10 @@ def split(
         literals=[*end.literals, running._replace(positive=False)],
         updates=end.updates + clearing,
     )
-    for number, (variables, at_start, over_all, then) in enumerate(action.delayed):
-        held = Literal(f"held;{label};{number}", arguments + tuple(each.name for each in variables))
+    for index, (variables, at_start, over_all, then) in enumerate(action.delayed):
+        held = Literal(
+            new_name(Purpose.HELD, index), arguments + tuple(each.name for each in variables)
+        )
         predicates[held.predicate] = [each.types for each in parameters + variables]
         start = replace(start, effects=[*start.effects, Effect(variables, at_start, [held])])
         is_due = all_of(held, over_all)
@@ -79,6 +92,5 @@ def split(
         effects.append(Effect(variables, TRUE, [held._replace(positive=False)]))
         end = replace(end, effects=end.effects + effects, updates=(*end.updates, *updates))
     rule = DerivedRule(BROKEN, parameters, all_of(running, negated(action.invariant)))
-    return Split(
-        start, end, running, rule, quantify(True, parameters, negated(running)), predicates
-    )
+    has_ended = quantify(True, parameters, negated(running))
+    return Split(start, end, running, rule, has_ended, predicates, bookkeeping)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from aspplan.model.expressions import Atom
 from aspplan.model.formulas import Formula, Literal, literals_in, parts_of
 from aspplan.model.lifted import LiftedTask, TimedChange
+from aspplan.transforms.temporal.bookkeeping import Bookkeeping, Purpose
 
 
 def windowed_predicates(task: LiftedTask, scheduled: Iterable[Formula]) -> set[str]:
@@ -31,11 +32,14 @@ def windowed_predicates(task: LiftedTask, scheduled: Iterable[Formula]) -> set[s
     return timed.difference(*(each.changed_names for each in by_actions), +uses)
 
 
+def window_symbol(predicate: str, truth: bool) -> Bookkeeping:
+    """The static predicate that tells whether an atom of a windowed one ever has this truth."""
+    return Bookkeeping(Purpose.EVER if truth else Purpose.ALWAYS, predicate)
+
+
 def at_some_time(literal: Literal) -> Literal:
     """A static literal that holds if a windowed one ever does."""
-    return literal._replace(
-        predicate=f"{'ever' if literal.positive else 'always'};{literal.predicate}"
-    )
+    return literal._replace(predicate=window_symbol(literal.predicate, literal.positive).name)
 
 
 def static_facts(task: LiftedTask, windowed: Collection[str]) -> list[Atom]:

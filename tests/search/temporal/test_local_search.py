@@ -89,7 +89,8 @@ def test_repair_finds_the_drives_and_the_fuel_for_bare_jobs():
         space, repair, _, legs = set_up(seed)
         jobs = [leg.job for leg in legs[:-1] if "load" in space.task.actions[leg.job]]
         if plan := repair.plan([Leg((), job) for job in [*jobs, GOAL]]):
-            assert solves(space, names := names_of(space, plan))
+            names = names_of(space, plan)
+            assert solves(space, names)
             assert [leg.job for leg in plan if leg.job in jobs] == jobs
             repaired += 1
             refuelled += any("refuel" in name for name in names)
