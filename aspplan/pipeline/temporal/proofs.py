@@ -27,13 +27,14 @@ from aspplan.support.numbers import in_decimals
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.transforms.h2_pruning import MUTEX_OPERATIONS, h2_work
 from aspplan.transforms.numbers.ignoring import without_numbers
-from aspplan.transforms.temporal.event_task import EventTask, as_written
+from aspplan.transforms.temporal.event_task import EventTask
 from aspplan.transforms.temporal.relaxation import (
     is_exactly_ordered,
     relaxed_task,
     untimed_task,
     what_escapes,
 )
+from aspplan.transforms.temporal.wording import event_text, in_users_words
 
 _MOST_COPIES = 4  # runs of one ground action at a time
 # Runs that overlap multiply the states, and a counter makes them endless. So A* gives up if its
@@ -54,9 +55,10 @@ class _RelaxedEvents(AnyPlanWillDo[Plan]):
     def __init__(self, task: LiftedTask) -> None:
         super().__init__(gives_plans=False)
         self.is_complete = not what_escapes(task)
+        self.events = relaxed_task(task)  # the form that is being searched
 
     def proof_back(self, proof: Unsolvable) -> Unsolvable:
-        return Unsolvable(as_written(proof.message), proof.method)
+        return Unsolvable(in_users_words(self.events, proof.message), proof.method)
 
 
 class WithoutTimes(Engine[Plan]):
@@ -67,9 +69,8 @@ class WithoutTimes(Engine[Plan]):
         self._context, self._price = context, price
 
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
-        original = self._context.lifted
-        relaxed = _RelaxedEvents(original)
-        if relaxed.is_complete and (task := untimed_task(relaxed_task(original))):
+        relaxed = _RelaxedEvents(self._context.lifted)
+        if relaxed.is_complete and (task := untimed_task(relaxed.events)):
             yield self._price()
             yield from Via(relaxed, partial(self._refute, task), is_optional=True).turns(incumbent)
 
@@ -111,13 +112,16 @@ class EventAStar(Engine[Plan]):
         self._can_bound = can_be_bounded(task) and not self.obstacle
 
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
-        return Via(_RelaxedTimes(self._task), partial(self._search, incumbent)).turns(incumbent)
+        self._relaxed = _RelaxedTimes(self._task)
+        yield from Via(self._relaxed, partial(self._search, incumbent)).turns(incumbent)
 
     def _search(self, best: Incumbent[Plan], relaxed: Incumbent[Plan]) -> Turns:
         """Give `best` the schedules, and `relaxed` the bounds, with ever more runs at a time."""
         task, spent, idle, budget, is_cut_off = self._task, 0.0, 0.0, math.inf, False
         for copies in range(1, _MOST_COPIES + 1):
-            events = self._events_of(relaxed_task(task, copies))
+            if copies > 1:
+                self._relaxed.events = relaxed_task(task, copies)
+            events = self._events_of(self._relaxed.events)
             moves = Moves(events.task, int(is_exactly_ordered(task)), is_relaxed=True)
             space = yield from events.space(moves)
             offer = (
@@ -200,5 +204,5 @@ def _unsolvable(search: EventSearch, space: TimedSpace) -> Unsolvable:
     deadline, earliest = (in_decimals(round(Fraction(time), 6)) for time in missed[2:])
     literal, action = space.task.literal_name(missed.literal), space.task.actions[missed.action]
     message = f"the deadline at {deadline} cannot be met: {literal} ends then, and "
-    message += f"{space.moves.events.event_text(action)} needs it at {earliest} at the earliest"
+    message += f"{event_text(space.moves.events, action)} needs it at {earliest} at the earliest"
     return Unsolvable(message, "earliest times")
