@@ -54,29 +54,32 @@ class Deorderer:
         return plan
 
     def _dependencies(self, plan: Plan) -> list[frozenset[int]]:
-        """Sets of actions are the bits of an integer."""
+        """For each action, the earlier ones that it follows directly.
+
+        Sets of actions are the bits of an integer.
+        """
         ended = _ended_before(plan._timed) if isinstance(plan, TimedPlan) else [-1] * len(plan)
         users = defaultdict[Place, dict[Use, int]](dict)
         ancestors, dependencies = list[int](), []  # an action is among its own ancestors
-        for at, uses in enumerate(self._uses_along(plan)):
-            direct, above = set(), 1 << at
+        for position, uses in enumerate(self._uses_along(plan)):
+            direct, above = set(), 1 << position
             for place, use in uses:
                 earlier = 0
                 for other in _WAITS_FOR[use]:
                     earlier |= users[place].get(other, 0)
-                earlier &= ended[at]
+                earlier &= ended[position]
                 while earlier:
                     direct.add(last := earlier.bit_length() - 1)
                     above |= ancestors[last]
                     earlier &= ~ancestors[last]
             for place, use in uses:
-                users[place][use] = users[place].get(use, 0) | 1 << at
+                users[place][use] = users[place].get(use, 0) | 1 << position
             ancestors.append(above)
             dependencies.append(frozenset(direct))
         return dependencies
 
     def _uses_along(self, plan: Plan) -> Iterator[list[tuple[Place, Use]]]:
-        """Nothing needs to wait for an action that only adds what is known to be true."""
+        """The uses of each action. Nothing need wait for one that only adds a known truth."""
         known: dict[Atom, bool | None] = dict.fromkeys(self._task.initial, True)
         is_tracking = not self._task.temporal
         for action in plan:
@@ -96,17 +99,22 @@ class Deorderer:
 
 
 def _ended_before(timed: Sequence[TimedAction]) -> list[int]:
-    """For each action, those that have ended when it starts."""
-    by_end = sorted(range(len(timed)), key=lambda at: -timed[at].end)
+    """For each action, a mask of the actions that have ended when it starts."""
+    by_end = sorted(range(len(timed)), key=lambda position: -timed[position].end)
     found, ended = [], 0
-    for each in timed:
-        while by_end and timed[by_end[-1]].end <= each.start:
+    for action in timed:
+        while by_end and timed[by_end[-1]].end <= action.start:
             ended |= 1 << by_end.pop()
         found.append(ended)
     return found
 
 
 def _with_steps(dependencies: list[frozenset[int]], plan: Plan) -> list[frozenset[int]]:
+    """The dependencies, with each action also following the whole step before its own."""
     ends = accumulate((len(step) for step in plan.steps if step), initial=0)
-    steps = [range(0), *(range(*each) for each in pairwise(ends))]
-    return [dependencies[at].union(before) for before, step in pairwise(steps) for at in step]
+    steps = [range(0), *(range(*span) for span in pairwise(ends))]
+    return [
+        dependencies[position].union(before)
+        for before, step in pairwise(steps)
+        for position in step
+    ]

@@ -19,7 +19,10 @@ _FIRST_BUDGET, _BUDGET_PER_ACTION = 20_000, 100
 
 
 class Use(IntEnum):
-    """To increase or decrease a number is to add to it; to set it is to add and delete."""
+    """How an action uses a place.
+
+    To increase or decrease a number is to add to it; to set it is to add and delete.
+    """
 
     NEEDS_TRUE = auto()
     NEEDS_FALSE = auto()
@@ -48,23 +51,23 @@ def uses_of_effects(reads: Reads, schema: Schema, binding: Binding) -> Iterator[
 
     What they read must keep its value either way, and so is needed both true and false.
     """
-    yield from _each(reads.of_effects(schema, binding), _READS)
+    yield from _with_uses(reads.of_effects(schema, binding), _READS)
     for preference in schema.preferences:
-        for each in reads.firings(preference.variables, TRUE, binding):
-            yield from _each(reads.of(preference.conditions, each), _READS)
+        for firing in reads.firings(preference.variables, TRUE, binding):
+            yield from _with_uses(reads.of(preference.conditions, firing), _READS)
     for effect, literal in schema.each_effect():
-        for each in reads.firings(effect.variables, effect.condition, binding):
-            place = Place((literal.predicate, literal.bound(each)))
+        for firing in reads.firings(effect.variables, effect.condition, binding):
+            place = Place((literal.predicate, literal.bound(firing)))
             yield place, Use.ADDS if literal.positive else Use.DELETES
     for update in schema.updates:
         is_additive = update.operation in ADDITIVE
-        for each in reads.firings(update.variables, update.condition, binding):
-            place = Place(update.target.atom(each), is_number=True)
-            yield from _each({place}, (Use.ADDS,) if is_additive else _SETS)
+        for firing in reads.firings(update.variables, update.condition, binding):
+            place = Place(update.target.atom(firing), is_number=True)
+            yield from _with_uses({place}, (Use.ADDS,) if is_additive else _SETS)
 
 
 class Footprints:
-    """Those of one task's actions. One that is too large to list conflicts with every other."""
+    """The footprints of a task's actions. One too large to list conflicts with every other."""
 
     def __init__(self, task: LiftedTask) -> None:
         self._task = task
@@ -92,7 +95,10 @@ class Footprints:
         for meaning in meanings:
             if len(parameters := _first_part(meaning).parameters) != len(arguments):
                 continue
-            binding = {each.name: at for each, at in zip(parameters, arguments, strict=True)}
+            binding = {
+                parameter.name: argument
+                for parameter, argument in zip(parameters, arguments, strict=True)
+            }
             uses.update(self._uses(meaning, binding))
             if len(meanings) > 1:  # the same of them must apply in every order
                 uses.update(self._needs(negated(_first_part(meaning).precondition), binding))
@@ -101,7 +107,12 @@ class Footprints:
         # An atom that it both adds and deletes is added.
         uses -= {(Place(atom), Use.DELETES) for atom, truth in results.items() if truth}
         changed = {place for place, use in uses if use in _SETS} if self._watchers else ()
-        uses.update((each, use) for at in changed for each in self._watchers[at] for use in _SETS)
+        uses.update(
+            (watcher, use)
+            for place in changed
+            for watcher in self._watchers[place]
+            for use in _SETS
+        )
         return Footprint(frozenset(uses), results)
 
     def _uses(
@@ -115,11 +126,12 @@ class Footprints:
         yield from self._uses(action.end, binding)
         yield from self._needs(Junction(True, (action.invariant, *action.bounds)), binding)
         for variables, at_start, over_all, then in action.delayed:
-            for each in self._reads.firings(variables, at_start, binding):
-                yield from _each(self._reads.of([at_start, over_all], each), _READS)
-                yield from uses_of_effects(self._reads, then, each)
+            for firing in self._reads.firings(variables, at_start, binding):
+                yield from _with_uses(self._reads.of([at_start, over_all], firing), _READS)
+                yield from uses_of_effects(self._reads, then, firing)
 
     def _needs(self, condition: Formula, binding: Binding) -> Iterator[tuple[Place, Use]]:
+        """The places that a condition reads, each with the truth that can help the condition."""
         for part in parts_of(condition):
             signs = self._signs(part)
             for place in self._reads.of([part], binding):
@@ -129,9 +141,10 @@ class Footprints:
 
     @cached_property
     def _watchers(self) -> defaultdict[Place, list[Place]]:
-        """For each place, one more for each trajectory constraint that reads it.
+        """For each place, a made-up place for each trajectory constraint that reads it.
 
-        Actions that set the same of those keep their order, so the constraint sees the same states.
+        Actions that set the same made-up place keep their order, so the constraint sees the same
+        states.
         """
         watchers = defaultdict[Place, list[Place]](list)
         for number, (conditions, binding) in enumerate(self._watched()):
@@ -142,32 +155,39 @@ class Footprints:
     def _watched(self) -> Iterator[tuple[tuple[Formula, ...], Binding]]:
         """The conditions of each constraint, with `always` split at each `and` and `forall`."""
         task, firings = self._task, self._reads.firings
-        waiting: list[tuple[Constraint, Binding]] = [(each, {}) for each in task.constraints]
-        for preference in (each for each in task.preferences if each.violation is None):
+        waiting: list[tuple[Constraint, Binding]] = [
+            (constraint, {}) for constraint in task.constraints
+        ]
+        for preference in (
+            preference for preference in task.preferences if preference.violation is None
+        ):
             for binding in firings(preference.variables, TRUE, {}):
-                waiting += ((each, binding) for each in preference.constraints)
+                waiting += ((constraint, binding) for constraint in preference.constraints)
         while waiting:
             constraint, binding = waiting.pop()
             kind, first = constraint.kind, constraint.conditions[0]
             is_split = kind == "always"
-            for each in firings(constraint.variables, TRUE, binding) if kind != "at end" else ():
+            for firing in firings(constraint.variables, TRUE, binding) if kind != "at end" else ():
                 if is_split and isinstance(first, Junction) and first.conjunctive:
-                    waiting += ((Constraint(kind, (), (part,)), each) for part in first.parts)
+                    waiting += ((Constraint(kind, (), (part,)), firing) for part in first.parts)
                 elif is_split and isinstance(first, Quantified) and first.conjunctive:
-                    waiting.append((Constraint(kind, (first.variable,), (first.body,)), each))
+                    waiting.append((Constraint(kind, (first.variable,), (first.body,)), firing))
                 else:
-                    yield constraint.conditions, each
+                    yield constraint.conditions, firing
 
 
 def _first_part(action: Schema | DurativeSchema) -> Schema:
     return action if isinstance(action, Schema) else action.start
 
 
-def _each(places: set[Place], uses: tuple[Use, ...]) -> Iterator[tuple[Place, Use]]:
+def _with_uses(places: set[Place], uses: tuple[Use, ...]) -> Iterator[tuple[Place, Use]]:
     return ((place, use) for place in places for use in uses)
 
 
 def _results(schema: Schema, binding: Binding, uses: set[tuple[Place, Use]]) -> dict[Atom, bool]:
-    """A plain delete is sure only where no effect may add the atom."""
-    plain = (((each.predicate, each.bound(binding)), each.positive) for each in schema.literals)
+    """The atoms that an action surely leaves true or false. A delete is unsure if it may add."""
+    plain = (
+        ((literal.predicate, literal.bound(binding)), literal.positive)
+        for literal in schema.literals
+    )
     return {atom: truth for atom, truth in plain if truth or (Place(atom), Use.ADDS) not in uses}

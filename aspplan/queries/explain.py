@@ -46,7 +46,7 @@ def diagnose(
 
 
 class _TimedDiagnosis(Diagnosis):
-    """Causes and conflicts are those of the events without their times. Plans have times."""
+    """Diagnoses a temporal task. Causes and conflicts come from its events without their times."""
 
     def __init__(self, pipeline: Pipeline, request: ExplainRequest) -> None:
         task = pipeline.lifted
@@ -61,9 +61,9 @@ class _TimedDiagnosis(Diagnosis):
     def findings(self) -> Iterator[Explanation]:
         found = Explanation("running")
         try:
-            for each in super().findings():
-                yield (found := self._in_users_words(each))
-                if each.status == "unsolvable" and not self._is_complete:
+            for finding in super().findings():
+                yield (found := self._in_users_words(finding))
+                if finding.status == "unsolvable" and not self._is_complete:
                     break
         except UnsupportedError as open_point:  # there is neither a plan nor a proof
             deadline = missed_deadline(self._written, self._attempt, is_unsolvable=False)

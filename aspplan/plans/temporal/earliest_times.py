@@ -20,7 +20,11 @@ Window = tuple[int, int]  # its first and last tick
 
 
 class NetworkEvent(NamedTuple):
-    """It comes no sooner than the slots that it `needs`. It moves each of `sets` some ticks on."""
+    """An instant in a simple temporal network, which comes no sooner than the slots it `needs`.
+
+    `sets` has slots with delays. An event at tick 50 that adds a fact sets the slot for reading
+    that fact with the delay 10, say, and then no later reader comes before tick 60.
+    """
 
     needs: tuple[int, ...] = ()
     sets: tuple[tuple[int, int], ...] = ()
@@ -39,19 +43,20 @@ class Move(NamedTuple):
     ahead: NetworkEvent = NetworkEvent()  # for a start, its end
 
     def lasting(self, least: int, most: int) -> "Move":
-        """The two ends of an action that is shorter than the gap need only be apart."""
+        """This move with another duration. If that is below the gap, it still parts the ends."""
         first = self.first
         if most > 0 and any(delay > most for _, delay in first.sets):
-            own = {*self.last.needs, *self.ahead.needs}
+            needed_by_end = {*self.last.needs, *self.ahead.needs}
             sets = (
-                (slot, min(delay, most) if slot in own else delay) for slot, delay in first.sets
+                (slot, min(delay, most) if slot in needed_by_end else delay)
+                for slot, delay in first.sets
             )
             first = first._replace(sets=tuple(sets))
         return self._replace(first=first, least=least, most=most)
 
 
 class Times(NamedTuple):
-    """The time of each move. They are a schedule only if `lateness` is 0."""
+    """The time of each move. These times are a schedule only if `lateness` is 0."""
 
     of_moves: list[int]
     makespan: int
@@ -63,14 +68,15 @@ def in_ticks(time: Fraction, grid: int = GRID) -> int:
 
 
 def earliest_times(moves: Sequence[Move], floors: Sequence[int] = (), passes: int = 0) -> Times:
-    """An end that must wait pulls its start after it, and then the sequence is run again.
+    """The earliest time of each move, but none before its floor.
 
-    No move comes before its floor. Where `passes` are too few to settle that, the rest is lateness.
+    An end that must wait pulls its start after it, and then the sequence is run again. Where
+    `passes` are too few to settle that, the rest is lateness.
     """
     floors = list(floors) or [0] * len(moves)
-    passes = passes or 1 + sum(
-        len(each.windows or "1") for each in moves if each.kind is Kind.START
-    )
+    if not passes:  # a start may be pulled into each of its windows
+        starts = (move for move in moves if move.kind is Kind.START)
+        passes = 1 + sum(len(move.windows) if move.windows else 1 for move in starts)
     whole, start, end = Kind.WHOLE, Kind.START, Kind.END
     while True:
         slots, started, times = defaultdict[int, int](int), dict[Hashable, int](), list[int]()
@@ -89,10 +95,10 @@ def earliest_times(moves: Sequence[Move], floors: Sequence[int] = (), passes: in
                 if kind is start:
                     started[run] = len(times)
                 elif kind is end:
-                    own = started.pop(run)
-                    time = max(time, times[own] + moves[own].least)
-                    if (pull := time - moves[own].most - times[own]) > 0:
-                        floors[own], pulled = times[own] + pull, pulled + pull
+                    opening = started.pop(run)
+                    time = max(time, times[opening] + moves[opening].least)
+                    if (pull := time - moves[opening].most - times[opening]) > 0:
+                        floors[opening], pulled = times[opening] + pull, pulled + pull
             for slot, delay in first.sets:
                 if slots[slot] < time + delay:
                     slots[slot] = time + delay
@@ -106,7 +112,7 @@ def earliest_times(moves: Sequence[Move], floors: Sequence[int] = (), passes: in
 
 
 def in_window(time: int, windows: tuple[Window, ...]) -> tuple[int, int]:
-    """The first tick in a window from this one on; failing that, the last, and how late it is."""
+    """The first tick from `time` on that is in a window, and 0; else the last, and the lateness."""
     for first, last in windows:
         if time <= last:
             return max(time, first), 0

@@ -1,6 +1,6 @@
 """What each ground action of an event task reads and changes, and so what it must wait for.
 
-It goes by the task as written: pruning may drop a fact that still keeps two actions apart.
+The task as written decides that, since pruning may drop a fact that still keeps two actions apart.
 """
 
 import math
@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise, product
 
 from aspplan.model.expressions import Atom, Binding, Values, value_of
 from aspplan.model.formulas import Formula, Literal, Quantified, parts_of
@@ -74,20 +75,22 @@ class Moves:
         self._slots = dict[tuple[Place, int], int]()
         self._known: dict[str, Move] = {}
         sources = [(role.kind, role.source) for role in events.roles.values()]
-        durative = [(kind, each) for kind, each in sources if isinstance(each, DurativeSchema)]
+        durative = [
+            (kind, source) for kind, source in sources if isinstance(source, DurativeSchema)
+        ]
         self._read_durations = {
             role.bounds
             for role in events.roles.values()
             if isinstance(role.source, DurativeSchema) and reads_duration(role.source)
         }
-        self._held = names_beneath(task, (each.invariant for _, each in durative))
+        self._held = names_beneath(task, (action.invariant for _, action in durative))
         self._guarded = names_beneath(
             task,
             (
                 part
-                for kind, each in durative
+                for kind, action in durative
                 if kind is Kind.START
-                for part in self._compound_parts(each)
+                for part in self._compound_parts(action)
             ),
         )
         self._constrained = names_beneath(task, task.watched_conditions)
@@ -101,18 +104,19 @@ class Moves:
         schema, *arguments = words_of(name)
         parameters = self.events.lifted.schemas_named[schema][0].parameters
         return self.events.roles[schema], {
-            each.name: at for each, at in zip(parameters, arguments, strict=True)
+            parameter.name: argument
+            for parameter, argument in zip(parameters, arguments, strict=True)
         }
 
     def move(self, name: str, duration: tuple[int, int] | None = None) -> Move:
-        """Without `duration`, it has that of the initial state, or 0 if it has none there."""
+        """The move of a ground action. Its duration is by default that at the outset, or else 0."""
         if name not in self._known:
             self._known[name] = self._move(*self.role_of(name))
         move = self._known[name]
         return move.lasting(*(duration or (move.least, move.most)))
 
     def least_duration(self, name: str) -> int:
-        """That of `move`, at less expense."""
+        """The least duration of a ground action at the outset, without building its move."""
         role, binding = self.role_of(name)
         return (
             0
@@ -150,8 +154,10 @@ class Moves:
         return Move(role.kind, start, end, least, least, self._windows(conditions, binding), run)
 
     def _duration(self, role: Role, binding: Binding, values: Values) -> tuple[int, int]:
+        """The least and the most ticks that a ground action may take."""
         lows, highs = (
-            [value_of(each, binding, values) or Fraction(0) for each in own] for own in role.bounds
+            [value_of(bound, binding, values) or Fraction(0) for bound in side]
+            for side in role.bounds
         )
         low, high = max([Fraction(0), *lows]), min(highs, default=None)
         if self._is_relaxed:
@@ -171,36 +177,42 @@ class Moves:
         return uses
 
     def _delayed(self, action: DurativeSchema, binding: Binding) -> Iterator[tuple[int, Binding]]:
-        for at, (variables, at_start, _, _) in enumerate(action.delayed):
-            yield from ((at, each) for each in self._reads.firings(variables, at_start, binding))
+        """The effects at an action's end that its start may trigger, by index and binding."""
+        for index, (variables, at_start, _, _) in enumerate(action.delayed):
+            yield from (
+                (index, firing) for firing in self._reads.firings(variables, at_start, binding)
+            )
 
     def _start(self, action: DurativeSchema, role: Role, binding: Binding) -> NetworkEvent:
         uses = self._uses([(action.start, binding)])
         uses[_READ] |= self._reads.of(action.bounds, binding)
-        for at, each in self._delayed(action, binding):
-            uses[_READ] |= self._reads.of([action.delayed[at].at_start], each)
+        for index, firing in self._delayed(action, binding):
+            uses[_READ] |= self._reads.of([action.delayed[index].at_start], firing)
         holds = tuple(self._slot(place, _HOLD) for place, _ in self._holds(action, binding))
         event = self._event(uses, role.kind is Kind.START and any(self._compound_parts(action)))
         return self._after_twin(event._replace(needs=event.needs + holds), action.start, binding)
 
     def _after_twin(self, start: NetworkEvent, action: Schema, binding: Binding) -> NetworkEvent:
+        """Make a start wait `twin_gap` after the last start of the same ground action."""
         if not self._twin_gap:
             return start
         slot = self._slot(Place((action.name, tuple(binding.values()))), _START)
         return NetworkEvent((*start.needs, slot), (*start.sets, (slot, self._twin_gap)))
 
     def _end(self, action: DurativeSchema, role: Role, binding: Binding) -> NetworkEvent:
-        delayed = ((action.delayed[at].then, each) for at, each in self._delayed(action, binding))
+        delayed = (
+            (action.delayed[index].then, firing) for index, firing in self._delayed(action, binding)
+        )
         uses = self._uses([(action.end, binding), *delayed])
         uses[_READ] |= self._reads.of(action.end_bounds, binding)
         event = self._event(uses, role.kind is Kind.END and any(self._compound_parts(action)))
-        sets = {self._slot(*each): self._room for each in self._holds(action, binding)}
+        sets = {self._slot(*hold): self._room for hold in self._holds(action, binding)}
         return event._replace(sets=tuple((sets | dict(event.sets)).items()))
 
     def _compound_parts(self, action: DurativeSchema) -> Iterator[Formula]:
-        """The parts of its invariants that may stay true while what they read changes."""
+        """The parts of an action's invariants that may stay true while what they read changes."""
         task = self._task
-        for part in (*parts_of(action.invariant), *(each.over_all for each in action.delayed)):
+        for part in (*parts_of(action.invariant), *(effect.over_all for effect in action.delayed)):
             literal = part
             while isinstance(literal, Quantified) and literal.conjunctive:
                 literal = literal.body
@@ -209,31 +221,35 @@ class Moves:
                 yield part
 
     def _holds(self, action: DurativeSchema, binding: Binding) -> list[tuple[Place, int]]:
-        """The places of its invariants, each with a use that must wait for its end."""
+        """The places of an action's invariants, each with a use that must wait for its end."""
         holds = set[tuple[Place, int]]()
         parts = [(part, binding) for part in parts_of(action.invariant)]
         parts += (
-            (action.delayed[at].over_all, each) for at, each in self._delayed(action, binding)
+            (action.delayed[index].over_all, firing)
+            for index, firing in self._delayed(action, binding)
         )
-        for part, own in parts:
+        for part, part_binding in parts:
             harmful = [_ADD, _DELETE]
             if isinstance(part, Literal) and part.predicate not in self._task.derived:
                 harmful = [_DELETE if part.positive else _ADD]
-            holds.update((place, use) for place in self._reads.of([part], own) for use in harmful)
+            holds.update(
+                (place, use) for place in self._reads.of([part], part_binding) for use in harmful
+            )
         return sorted(holds)
 
     def _slot(self, place: Place, use: int) -> int:
         return self._slots.setdefault((place, use), self.slot_count)
 
     def _event(self, uses: _Uses, is_guarded: bool = False) -> NetworkEvent:
+        """An event that waits for all uses that interfere with its own, and delays later ones."""
         needs, sets = list[int](), {ACTIONS_END: 0}
         for use, places in uses.items():
             for place in sorted(places):
                 needs.append(self._slot(place, use))
                 sets |= {
-                    self._slot(place, each): self.gap
-                    for each in range(_HOLD)
-                    if each != use or (use != _READ and self._parts_all_changes)
+                    self._slot(place, other): self.gap
+                    for other in range(_HOLD)
+                    if other != use or (use != _READ and self._parts_all_changes)
                 }
                 if use != _READ and place.atom[0] in self._held:
                     sets[self._slot(place, _HOLD)] = self._room
@@ -254,12 +270,15 @@ class Moves:
         for time, change in self._task.temporal.timed:
             for literal in change.literals:
                 changes[literal[:2]].append((in_ticks(time), literal.positive))
-        return {atom: [(-FOREVER, atom in initial), *own] for atom, own in changes.items()}
+        return {atom: [(-FOREVER, atom in initial), *history] for atom, history in changes.items()}
 
     def _windows(
         self, conditions: list[tuple[Formula, int, int, int]], binding: Binding
     ) -> tuple[Window, ...] | None:
-        """The times to start at. Each condition holds from one offset to another, with a margin."""
+        """The windows in which an action may start; None if no timed literal restricts it.
+
+        Each condition must hold from one offset after the start to another, with a margin.
+        """
         allowed = None
         for formula, begin, end, margin in conditions if self.events.windowed else ():
             for part in parts_of(formula):
@@ -268,19 +287,22 @@ class Moves:
                 if changes := self._changes.get((part.predicate, part.bound(binding))):
                     if begin != end:  # an invariant does not mind a literal that changes nothing
                         changes = [
-                            each
-                            for at, each in enumerate(changes)
-                            if not at or each[1] != changes[at - 1][1]
+                            index
+                            for change, index in enumerate(changes)
+                            if not change or index[1] != changes[change - 1][1]
                         ]
-                    spans = zip(changes, [*changes[1:], (FOREVER, False)], strict=True)
-                    own = [
-                        (a + margin - begin, b - margin - end)
-                        for (a, truth), (b, _) in spans
+                    spans = pairwise([*changes, (FOREVER, False)])
+                    fitting = [
+                        (since + margin - begin, until - margin - end)
+                        for (since, truth), (until, _) in spans
                         if truth == part.positive
                     ]
-                    both = (
-                        (max(a, c), min(b, d)) for a, b in allowed or [(0, FOREVER)] for c, d in own
-                    )
-                    if not (allowed := tuple(each for each in both if each[0] <= each[1])):
+                    if not (allowed := _intersection(allowed or [(0, FOREVER)], fitting)):
                         return ()
         return allowed
+
+
+def _intersection(some: Iterable[Window], others: Iterable[Window]) -> tuple[Window, ...]:
+    pairs = product(some, others)
+    overlaps = ((max(one[0], other[0]), min(one[1], other[1])) for one, other in pairs)
+    return tuple((first, last) for first, last in overlaps if first <= last)

@@ -59,7 +59,7 @@ class SequenceScheduler:
     @cached_property
     def has_varying_durations(self) -> bool:
         roles = self.events.roles.values()
-        return not all(each.bounds.are_static(self.events.original) for each in roles)
+        return not all(role.bounds.are_static(self.events.original) for role in roles)
 
     def moves_along(self, names: Sequence[str]) -> list[Move]:
         """The moves of a plan, each with the duration that it has there."""
@@ -74,18 +74,22 @@ class SequenceScheduler:
         return moves
 
     def plan_of(self, names: Sequence[str]) -> TimedPlan | None:
-        """None if no times fit the sequence, or the validator rejects those that we find."""
+        """A sequence of events with times; None if none fit, or the validator rejects them."""
         moves = self.moves_along(names)
-        chosen = [at for at, each in enumerate(names) if self.moves.role_of(each)[0].is_chosen]
-        chosen = [at for at in chosen if moves[at].kind is not Kind.END]
+        chosen = [
+            position
+            for position, name in enumerate(names)
+            if self.moves.role_of(name)[0].is_chosen and moves[position].kind is not Kind.END
+        ]
         rejections, plan = self._rejections, self._checked(names, moves)
-        for step in (GRID, -2 * GRID) * bool(chosen):  # rounding may have left an effect short
-            if plan is None:
-                for at in chosen:
-                    moves[at] = _lasting(moves[at], max(0, moves[at].least + step))
+        for step in (GRID, -2 * GRID):  # rounding may have left an effect short
+            if chosen and plan is None:
+                for position in chosen:
+                    move = moves[position]
+                    moves[position] = _lasting(move, max(0, move.least + step))
                 plan = self._checked(names, moves)
-        for at in chosen if plan else ():
-            plan = self._cut_down(names, moves, at) or plan
+        for position in chosen if plan else ():
+            plan = self._cut_down(names, moves, position) or plan
         if plan is None and self._rejections > rejections and not self._may_be_invalid(names):
             self.dropped += 1
         return plan
@@ -113,23 +117,24 @@ class SequenceScheduler:
         gaps = min(in_ticks(plan._span) - earliest_times(moves).makespan, 2 * len(plan) * self._gap)
         return Fraction(max(0, gaps) + GRID * len(plan), TICKS)
 
-    def _cut_down(self, names: Sequence[str], moves: list[Move], at: int) -> TimedPlan | None:
+    def _cut_down(self, names: Sequence[str], moves: list[Move], position: int) -> TimedPlan | None:
         """Bisect for the shortest duration of one move that keeps the plan valid, and no worse."""
-        role, binding = self.moves.role_of(names[at])
+        role, binding = self.moves.role_of(names[position])
         assert isinstance(role.source, DurativeSchema)
         lows = (
-            self.events.original.evaluate(each, binding)
-            for each in bounds_of(role.source, False).lows
+            self.events.original.evaluate(low, binding)
+            for low in bounds_of(role.source, False).lows
         )
         too_short = math.ceil(max([Fraction(0), *filter(None, lows)]) * TICKS / _DURATION_STEP) - 1
-        enough, best = -(-moves[at].least // _DURATION_STEP), self._checked(names, moves)
+        enough = math.ceil(Fraction(moves[position].least, _DURATION_STEP))
+        best = self._checked(names, moves)
         while best and enough - too_short > 1:
-            middle, before = (too_short + enough) // 2, moves[at]
-            moves[at] = _lasting(before, middle * _DURATION_STEP)
+            middle, before = (too_short + enough) // 2, moves[position]
+            moves[position] = _lasting(before, middle * _DURATION_STEP)
             if (plan := self._checked(names, moves)) and self._loss(plan) <= self._loss(best):
                 best, enough = plan, middle
             else:
-                moves[at], too_short = before, middle
+                moves[position], too_short = before, middle
         return best
 
     def _loss(self, plan: TimedPlan) -> Fraction:
@@ -137,6 +142,7 @@ class SequenceScheduler:
         return metric.sign * (plan._metric or Fraction(0)) if metric else plan._span
 
     def _checked(self, names: Sequence[str], moves: list[Move]) -> TimedPlan | None:
+        """The first schedule of these moves that the validator accepts, if there is one."""
         self.work += 20 * len(moves)
         if (times := earliest_times(moves)).lateness:
             return None
@@ -165,9 +171,9 @@ class SequenceScheduler:
 
         With room, an action also starts a gap after what its invariant needs, as executives expect.
         """
-        events = sorted(_single_events(names, moves, times, spaced), key=lambda each: each[0])
-        floors, own = [each[0] for each in events], [each[2] for each in events]
-        later = earliest_times(own, floors, _MOST_PASSES)
+        events = sorted(_single_events(names, moves, times, spaced), key=lambda event: event[0])
+        floors, singles = [time for time, _, _ in events], [move for _, _, move in events]
+        later = earliest_times(singles, floors, _MOST_PASSES)
         most_delay = len(events) * max(self._gap, self._twin_gap)  # more, and it missed a window
         if later.lateness or later.makespan > times.makespan + most_delay:
             return
@@ -175,7 +181,7 @@ class SequenceScheduler:
         for gap, ends_alone in gaps:
             self.work += 100 * len(events)
             fixed = sorted(map(in_ticks, self._fixed_times))
-            if apart := spread(own, later, gap, fixed, ends_alone):
+            if apart := spread(singles, later, gap, fixed, ends_alone):
                 yield self._timed_actions(events, apart)
         yield self._timed_actions(events, later)  # its exact durations may keep a gap such as 1/3
 
@@ -188,8 +194,9 @@ class SequenceScheduler:
             if move.kind is Kind.START:
                 started[move.run] = len(timed)
             if move.kind is Kind.END:
-                start, action, *_ = timed[at := started.pop(move.run)]
-                timed[at] = TimedAction(start, action, Fraction(time, TICKS) - start)
+                position = started.pop(move.run)
+                start, action, *_ = timed[position]
+                timed[position] = TimedAction(start, action, Fraction(time, TICKS) - start)
             elif role.kind is not Kind.TIMED:
                 action = atom_text(role.written_name, binding.values())
                 timed.append(TimedAction(Fraction(time, TICKS), action, None))
@@ -205,12 +212,15 @@ def _single_events(
 ) -> Iterator[tuple[int, str, Move]]:
     """Each move at its time, with a start and an end for each whole durative action."""
     runs = {}
-    for at, (name, move, time) in enumerate(zip(names, moves, times.of_moves, strict=True)):
-        own = spaced.move(name, (move.least, move.most))._replace(run=at)
+    for position, (name, move, time) in enumerate(zip(names, moves, times.of_moves, strict=True)):
+        single = spaced.move(name, (move.least, move.most))._replace(run=position)
         if move.kind is Kind.START:
-            runs[move.run] = at
-        if own.last.sets:
-            yield time, name, own._replace(kind=Kind.START, last=NetworkEvent())
-            yield time + move.least, name, Move(Kind.END, own.last, NetworkEvent(), 0, 0, None, at)
+            runs[move.run] = position
+        if single.last.sets:
+            yield time, name, single._replace(kind=Kind.START, last=NetworkEvent())
+            end = Move(Kind.END, single.last, NetworkEvent(), 0, 0, None, position)
+            yield time + move.least, name, end
+        elif move.kind is Kind.END:
+            yield time, name, single._replace(run=runs[move.run])
         else:
-            yield time, name, own._replace(run=runs[move.run]) if move.kind is Kind.END else own
+            yield time, name, single

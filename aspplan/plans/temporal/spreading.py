@@ -26,13 +26,15 @@ def spread(
     """
     for _ in range(_MOST_SWEEPS):
         floors, last, is_shared = list(times.of_moves), 0, True
-        for at in sorted(range(len(events)), key=floors.__getitem__):
-            if events[at].kind is Kind.TIMED:
+        for position in sorted(range(len(events)), key=floors.__getitem__):
+            if events[position].kind is Kind.TIMED:
                 continue
-            may_share = not (ends_alone and events[at].kind is Kind.END)
-            joins = floors[at] <= last and is_shared and may_share
-            floors[at] = last if joins else _clear_of(fixed, max(floors[at], last + gap), gap)
-            last, is_shared = floors[at], may_share
+            may_share = not (ends_alone and events[position].kind is Kind.END)
+            joins = floors[position] <= last and is_shared and may_share
+            floors[position] = (
+                last if joins else _clear_of(fixed, max(floors[position], last + gap), gap)
+            )
+            last, is_shared = floors[position], may_share
         if floors == times.of_moves:
             return times
         if (times := earliest_times(events, floors, _MOST_PASSES)).lateness:

@@ -28,9 +28,9 @@ Ranking = list[tuple[float, int]]  # operators with their estimates, the least f
 
 
 class EventAchievers:
-    """A *transit* only exchanges facts for others of their predicates, as a drive does.
+    """Knows the achievers of each literal, and which actions are transits.
 
-    Such actions are found again whenever a plan needs them. All others are its *jobs*.
+    A transit, such as a drive, is found again whenever a plan needs it; see repair.py.
     """
 
     def __init__(self, space: TimedSpace) -> None:
@@ -52,6 +52,7 @@ class EventAchievers:
         self._meter.add(100, entries=10 * len(task.pre.values))
 
     def _transits(self) -> Flags:
+        """By action, whether it adds facts, and only of predicates of which it consumes one."""
         task = self._task
         names = list(map(task.predicate_of, range(len(task.fluents))))
         predicate = np.unique(names, return_inverse=True)[1] if names else ints([])
@@ -61,7 +62,7 @@ class EventAchievers:
         return is_transit
 
     def _action_weights(self) -> list[float]:
-        """About what each adds to the objective; at least a little, so that no loop is free."""
+        """About what each action adds to the objective; never 0, so that no loop is free."""
         space = self._space
         weights = space.durations * max(float(space.time_weight), 1e-3)
         if space.values:
@@ -74,11 +75,12 @@ class EventAchievers:
         without_numbers = replace(task, pre=task.pre.where(~is_numeric[task.pre.values]))
         is_small = len(task.fluents) <= MAX_VERTICES
         mutexes = find_mutexes(without_numbers, _MUTEX_OPERATIONS) if is_small else None
-        self._meter.work += (mutexes.operations if mutexes else _MUTEX_OPERATIONS * is_small) / 300
+        if is_small:
+            self._meter.work += (mutexes.operations if mutexes else _MUTEX_OPERATIONS) / 300
         return mutexes.graph.adjacency if mutexes else None
 
     def mutex_with(self, fluent: int) -> int:
-        """A mask of fluents; of all, where the task is too large to tell."""
+        """A mask of the fluents that are mutex with one; of all, if the task is too large."""
         return -1 if self._mutexes is None else bitsets.as_integer(self._mutexes[fluent])
 
     def of(self, literal: int) -> list[tuple[int, Operator]]:
@@ -91,14 +93,15 @@ class EventAchievers:
                 if is_numeric
                 else task.made_by[literal % (2 * len(task.fluents))].tolist()
             ):
-                own, owner = self._operator(number), int(task.owner[number])
+                operator, owner = self._operator(number), int(task.owner[number])
                 if task.is_effect[number]:
                     action = self._operator(number := owner)
-                    own = action._replace(
-                        true=action.true | own.true, false=action.false | own.false
+                    operator = action._replace(
+                        true=action.true | operator.true, false=action.false | operator.false
                     )
-                if not (own.true >> literal if literal >= 0 else own.false >> ~literal) & 1:
-                    found.append((number, own))
+                needed = operator.true if literal >= 0 else operator.false
+                if not needed >> max(literal, ~literal) & 1:
+                    found.append((number, operator))
             self._meter.work += 20 + 12 * len(found)
             self._of[literal] = found
         return self._of[literal]
@@ -107,7 +110,7 @@ class EventAchievers:
         """What one of the achievers of a literal needs, its effect's condition included."""
         if not self._has_effects:
             return self._operator(achiever)
-        return next(own for at, own in self.of(literal) if at == achiever)
+        return next(number for operator, number in self.of(literal) if operator == achiever)
 
     @cached_property
     def _updaters(self) -> Rows:
@@ -126,12 +129,12 @@ class EventAchievers:
         return sorted(set(self._updaters.take(ints(helpful)).values.tolist()))
 
     def estimate(self, fluent: int, bits: int) -> float:
-        """What it takes to make a false fluent true."""
+        """About how much it adds to the objective to make a false fluent true."""
         mask, distances = self._chains.get(fluent) or self._chains_to(fluent)
         if not (sources := bits & mask):
             return distances[-1]
-        if sources & (sources - 1):
-            return min(distances[each] for each in bitsets.integer_members(sources))
+        if sources.bit_count() > 1:
+            return min(distances[source] for source in bitsets.integer_members(sources))
         return distances[sources.bit_length() - 1]
 
     def missing(self, operator: Operator, bits: int) -> float:
@@ -143,16 +146,17 @@ class EventAchievers:
         return total + 3 * self.typical * (operator.false & bits & ~self.inequalities).bit_count()
 
     def _chains_to(self, target: int) -> tuple[int, dict[int, float]]:
-        """Dijkstra's search backward. Under -1 stands the estimate where no source is true."""
+        """A mask of the facts from which a chain leads to a target, and the weight of each chain.
+
+        Dijkstra's search finds them backward. Under -1 stands the estimate where none is true.
+        """
         rivals, distances = self.mutex_with(target) & ~self.inequalities, dict[int, float]()
         waiting, mask, penalty = [(0.0, target, False)], 0, 2 * self.typical
         while waiting:
             distance, fluent, has_side_condition = heappop(waiting)
             if fluent not in distances:
-                distances[fluent], mask = (
-                    distance + penalty * has_side_condition,
-                    mask | 1 << fluent,
-                )
+                distances[fluent] = distance + penalty if has_side_condition else distance
+                mask |= 1 << fluent
                 self._meter.work += 3 + 0.3 * len(steps := self._steps(fluent))
                 for source, weight, needs_more in steps:
                     if source not in distances and rivals >> source & 1:
@@ -177,7 +181,7 @@ class EventAchievers:
                 weight = self._weights[action] + 4 * self.typical * (not self.is_transit[action])
                 best[source] = min(best[source], (weight, more))
             self._meter.work += 30 + len(actions)
-            self._steps_into[fluent] = [(source, *own) for source, own in best.items()]
+            self._steps_into[fluent] = [(source, *step) for source, step in best.items()]
         return self._steps_into[fluent]
 
     @cached_property
@@ -194,10 +198,14 @@ class EventAchievers:
             options, false, weights = self.of(literal), ~bits & ~self.inequalities, self._weights
             self._meter.work += 4 + 0.25 * len(options) + 2 * min(len(options), _MOST_ESTIMATED)
             if len(options) > _MOST_ESTIMATED:
-                options = sorted(options, key=lambda each: (each[1].true & false).bit_count())
+                options = sorted(options, key=lambda option: (option[1].true & false).bit_count())
             ranking = sorted(
-                (self.missing(own, bits) + (weights[at] if at < len(weights) else 0), at)
-                for at, own in options[:_MOST_ESTIMATED]
+                (
+                    self.missing(number, bits)
+                    + (weights[operator] if operator < len(weights) else 0),
+                    operator,
+                )
+                for operator, number in options[:_MOST_ESTIMATED]
             )[:_MOST_RANKED]
             if len(self._rankings) > _MOST_REMEMBERED:
                 self._rankings.clear()
@@ -207,8 +215,8 @@ class EventAchievers:
     def _relevant_to(self, literal: int) -> int:
         """The fluents that a ranking depends on."""
         true = false = 0
-        for _, own in self.of(literal):
-            true, false = true | own.true, false | own.false
+        for _, operator in self.of(literal):
+            true, false = true | operator.true, false | operator.false
         if (true := true & ~self.inequalities).bit_count() > 4 * _MOST_ESTIMATED:
             return -1
         for fluent in bitsets.integer_members(true):

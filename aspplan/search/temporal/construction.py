@@ -1,6 +1,6 @@
 """A first plan for the local search: reach one goal after another by means-ends analysis.
 
-It suits many loosely coupled jobs, as for a robot that must charge now and then.
+This suits many loosely coupled jobs, as for a robot that must charge now and then.
 """
 
 from collections.abc import Generator
@@ -18,7 +18,7 @@ _POSTPONEMENTS = 2  # for each goal, on average
 def constructed(
     space: TimedSpace, achievers: EventAchievers, repair: PlanRepair, random: Random
 ) -> Generator[None, None, list[Leg] | None]:
-    """One attempt, in a random order. It pauses after each goal."""
+    """Try to reach the goals in a random order, and return the legs. It yields after each goal."""
     goals = integer_members(repair.goal.true & ~achievers.inequalities)
     waiting, legs = random.sample(goals, len(goals)), list[Leg]()
     for _ in range((1 + _POSTPONEMENTS) * len(goals)):
@@ -28,12 +28,19 @@ def constructed(
         if bits >> goal & 1:
             continue
         repair.noise = random.choice(_NOISES)
-        jobs = (each for _, each in achievers.ranked(goal, bits) if each < len(space.task.actions))
-        longer = next(
-            filter(None, (repair.plan([*legs, Leg((), each)], True, each) for each in jobs)), None
+        jobs = (
+            achiever
+            for _, achiever in achievers.ranked(goal, bits)
+            if achiever < len(space.task.actions)
         )
-        legs, waiting = longer or legs, waiting if longer else [goal, *waiting]
+        plans = (
+            repair.plan([*legs, Leg((), job)], keeps_transits=True, pinned=job) for job in jobs
+        )
+        if longer := next(filter(None, plans), None):
+            legs = longer
+        else:
+            waiting.insert(0, goal)
         space.meter.work += 20
         yield None
     space.meter.work += 100
-    return repair.plan([*legs, Leg((), GOAL)], True)
+    return repair.plan([*legs, Leg((), GOAL)], keeps_transits=True)

@@ -30,12 +30,12 @@ _BYTES_PER_NODE, _BYTES_PER_ENTRY = 900, 60
 
 @dataclass(eq=False, slots=True)
 class _EventNode:
-    """A state with its network. No plan through it has a value below `bound`."""
+    """A state with its simple temporal network. No plan through it has a value below `bound`."""
 
     parent: "_EventNode | None"
     action: int
     state: State
-    frontier: TemporalNetwork
+    network: TemporalNetwork
     cost: float
     stage: int  # how many timed changes have happened
     bound: float
@@ -47,10 +47,10 @@ _Queue = list[tuple[float, float, int, _EventNode, list[int]]]
 
 
 class EventSearch:
-    """Greedy, it goes by relaxed plans. Otherwise it goes by its bounds, to raise the least.
+    """Best-first search over events: greedy by relaxed plans, or else A* on its lower bounds.
 
-    It keeps only the states that may lead below `target()`, and that no other outdoes: one with
-    the same facts, no more cost, and no later network.
+    It keeps only the states that may lead below `target()`, and that no other outdoes: one with the
+    same facts, no more cost, and no later network.
     """
 
     def __init__(
@@ -68,13 +68,15 @@ class EventSearch:
         self._seen = defaultdict[Hashable, list[_EventNode]](list)
         self._order, self._nearest, self._stalls = count(0, -1), math.inf, 0
         self._left_out = math.inf  # the least bound of what it has not followed
-        self.overlap_bound = math.inf  # the same, where an action would have overlapped itself
+        self.overlap_bound = (
+            math.inf
+        )  # the least bound where an action would have overlapped itself
         self.bytes = 0
         self.has_begun = self.has_met_goal = self.is_hopeless_at_first = False
 
     @property
     def lower_bound(self) -> float:
-        """Between turns, and unless it is greedy: no sequence that fits any times is better."""
+        """No sequence that fits any times is better. This holds for A* only, between turns."""
         queued = (queue[0][0] for queue in self._queues if queue)
         return min([self._left_out, self.overlap_bound, *queued]) if self.has_begun else -math.inf
 
@@ -88,7 +90,7 @@ class EventSearch:
             if not (action + 1) % _MOVES_PER_TURN:
                 yield None
         self._needed = {ACTIONS_END}.union(
-            *(each.first.needs + each.last.needs + each.ahead.needs for each in moves)
+            *(move.first.needs + move.last.needs + move.ahead.needs for move in moves)
         )
         self._trimmed: dict[int, tuple[Move, Move]] = {}
         self._deadlines = _deadlines_by_stage(moves)
@@ -97,7 +99,7 @@ class EventSearch:
             for action, move in enumerate(moves)
             if move.kind is Kind.END
         }
-        self._is_timed = [each.kind is Kind.TIMED for each in moves]
+        self._is_timed = [move.kind is Kind.TIMED for move in moves]
         self._broken = space.fluents_for(Purpose.BROKEN)
         self.times, self._plans = RelaxedTimes(space, moves), NumericRelaxedPlans(space.batches)
         widest = min(
@@ -131,31 +133,33 @@ class EventSearch:
                 children.append(child)
             if not actions:
                 heappop(queue)
-        return [each for each in children if not each.is_outdone]
+        return [node for node in children if not node.is_outdone]
 
     def _move(self, action: int, state: State) -> Move:
-        """Without the slots that nothing needs, which would only tell equal networks apart."""
+        """A move without the slots that nothing needs, which would tell equal networks apart."""
         move = self._space.move(action, state)
-        if self._trimmed.get(action, (None,))[0] is not move:
+        if action not in self._trimmed or self._trimmed[action][0] is not move:
             first, last = (
-                NetworkEvent(each.needs, tuple(own for own in each.sets if own[0] in self._needed))
-                for each in (move.first, move.last)
+                NetworkEvent(
+                    event.needs,
+                    tuple(setting for setting in event.sets if setting[0] in self._needed),
+                )
+                for event in (move.first, move.last)
             )
             self._trimmed[action] = move, move._replace(first=first, last=last)
         return self._trimmed[action][1]
 
     def _child(self, parent: _EventNode, action: int) -> _EventNode | None:
-        space, before = self._space, parent.frontier
+        """The node after an action; None if no times fit, or another node outdoes it."""
+        space, before = self._space, parent.network
         self._counts.add(generated=1)
         self._meter.work += 12
         if (state := space.stepper.after(parent.state, action)) is None:
             self._left_out = min(self._left_out, parent.bound)  # a number has overflowed
         if state is None or state[0] & self._broken:
             return None
-        move, cost = (
-            self._move(action, parent.state),
-            parent.cost + space.cost(action, parent.state),
-        )
+        move = self._move(action, parent.state)
+        cost = parent.cost + space.cost(action, parent.state)
         if move.kind is Kind.START and move.run in before.running:
             end = (before.earliest_start(move) + move.least) / TICKS
             bound = space.bound(end, cost + self._owed([move.run, *before.running]))
@@ -163,22 +167,20 @@ class EventSearch:
             return None
         self._meter.work += 10 * len(before.rows) + 0.05 * before.size
         stage = parent.stage + self._is_timed[action]
-        if (frontier := before.after(move)) is None or not frontier.meets(self._deadlines[stage]):
+        if (network := before.after(move)) is None or not network.meets(self._deadlines[stage]):
             return None
-        child = _EventNode(parent, action, state, frontier, cost, stage, parent.bound)
-        runs = frozenset((run, each.least, each.most) for run, each in frontier.running.items())
+        child = _EventNode(parent, action, state, network, cost, stage, parent.bound)
+        runs = frozenset((run, start.least, start.most) for run, start in network.running.items())
         rivals = self._seen[state[0], np.array(state[1]).tobytes(), runs]
-        for rival in rivals[: -_MOST_RIVALS - 1 : -1]:
+        for rival in reversed(rivals[-_MOST_RIVALS:]):
             self._meter.work += 3
-            if rival.cost <= cost and rival.frontier.is_no_later_than(frontier):
+            if rival.cost <= cost and rival.network.is_no_later_than(network):
                 return None
-            if cost <= rival.cost and frontier.is_no_later_than(rival.frontier):
+            if cost <= rival.cost and network.is_no_later_than(rival.network):
                 rival.is_outdone = True
-        child.visits, rivals[:] = (
-            len(rivals),
-            [*(each for each in rivals if not each.is_outdone), child],
-        )
-        self.bytes += _BYTES_PER_NODE + _BYTES_PER_ENTRY * frontier.size
+        child.visits = len(rivals)
+        rivals[:] = [*(node for node in rivals if not node.is_outdone), child]
+        self.bytes += _BYTES_PER_NODE + _BYTES_PER_ENTRY * network.size
         return child
 
     def _owed(self, runs: Iterable[Hashable]) -> float:
@@ -187,35 +189,35 @@ class EventSearch:
 
     def _evaluate(self, nodes: list[_EventNode]) -> None:
         space, target = self._space, self._target()
-        rows = np.array([space.stepper.row_of(each.state) for each in nodes])
-        ends = np.array([each.frontier.makespan / TICKS for each in nodes])
+        rows = np.array([space.stepper.row_of(node.state) for node in nodes])
+        ends = np.array([node.network.makespan / TICKS for node in nodes])
         if not self._is_greedy or target < math.inf or self.times.has_deadlines:
-            ends = np.maximum(ends, self.times.makespans(rows, [each.frontier for each in nodes]))
+            ends = np.maximum(ends, self.times.makespans(rows, [node.network for node in nodes]))
         plans = self._plans.evaluate(batch := space.batches.batch(rows))
         is_alive = plans.is_alive & (ends < np.inf)
         lanes, actions = space.batches.applicable(batch, is_alive)
         self._counts.add(expanded=int(is_alive.sum()), evaluated=len(nodes))
         self._meter.work += 100 + 25 * len(nodes) + 0.2 * len(actions)
         nearest = plans.values[is_alive].min(initial=np.iinfo(np.int64).max)
-        self._nearest, self._stalls = (
-            min(self._nearest, nearest),
-            0 if nearest < self._nearest else self._stalls + 1,
-        )
+        self._stalls = 0 if nearest < self._nearest else self._stalls + 1
+        self._nearest = min(self._nearest, nearest)
         for lane in np.flatnonzero(is_alive).tolist():
             node, distance = nodes[lane], int(plans.values[lane])
-            cost = node.cost + self._owed(node.frontier.running)
+            cost = node.cost + self._owed(node.network.running)
             node.bound = max(node.bound, space.bound(float(ends[lane]), cost))
             if space.stepper.is_goal(node.state):
                 self._reach_goal(node)
             if node.bound >= target:
                 self._left_out = min(self._left_out, node.bound)
-            elif own := actions[lanes == lane].tolist():
-                self._push(node, distance, own, plans.preferred(lane) if self._is_greedy else [])
+            elif applicable := actions[lanes == lane].tolist():
+                self._push(
+                    node, distance, applicable, plans.preferred(lane) if self._is_greedy else []
+                )
 
     def _push(
         self, node: _EventNode, distance: int, actions: list[int], preferred: list[int]
     ) -> None:
-        """Actions are taken from the end of a list. A timed change waits for the others."""
+        """Queue the actions of a node, to be taken from the end. Timed changes come last."""
         keys: tuple[float, float] = (
             (distance * (1 + node.visits / 4), node.bound)
             if self._is_greedy
@@ -223,17 +225,17 @@ class EventSearch:
         )
         applicable = set(actions)
         wanted = sorted(
-            (each for each in preferred if each in applicable), key=self._is_timed.__getitem__
+            (action for action in preferred if action in applicable), key=self._is_timed.__getitem__
         )
-        for queue, own in zip(
+        for queue, queued in zip(
             self._queues, (list(applicable.difference(wanted)), wanted[::-1]), strict=False
         ):
-            if own:
-                heappush(queue, (*keys, next(self._order), node, own))
+            if queued:
+                heappush(queue, (*keys, next(self._order), node, queued))
 
     def _reach_goal(self, goal: _EventNode) -> None:
-        """Its value counts among the bounds, whether or not it has a valid schedule."""
-        value = self._space.value(goal.frontier.makespan, goal.cost, goal.state)
+        """Offer the sequence to a goal. Its value is among the bounds even without a schedule."""
+        value = self._space.value(goal.network.makespan, goal.cost, goal.state)
         self._left_out, self.has_met_goal = min(self._left_out, value), True
         if value < (target := self._target()) or target == math.inf:
             space, actions, node = self._space, list[int](), goal
@@ -241,8 +243,8 @@ class EventSearch:
                 actions.insert(0, node.action)
                 node = node.parent
             needed = without_redundant(space.stepper, space.start, actions)
-            for each in (needed, actions)[: 1 + (len(needed) < len(actions))]:
-                self._offer([space.task.actions[action] for action in each])
+            for sequence in [needed, actions] if len(needed) < len(actions) else [needed]:
+                self._offer([space.task.actions[action] for action in sequence])
 
 
 def _deadlines_by_stage(moves: list[Move]) -> list[dict[int, int]]:

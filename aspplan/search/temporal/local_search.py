@@ -1,4 +1,7 @@
-"""Simulated annealing on the jobs of a plan, for a better schedule. It proves nothing."""
+"""Simulated annealing on the jobs of a plan, for a better schedule. It proves nothing.
+
+Jobs, transits and legs are explained in repair.py.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -43,7 +46,10 @@ class _Scored(NamedTuple):
 
 
 class LocalSearch:
-    """`seeds` gives the sequences that other engines have found since it was last asked."""
+    """Cools again and again from the best plan so far, and offers the better ones that it finds.
+
+    `seeds` gives the sequences that other engines have found since it was last called.
+    """
 
     NAME = "local search"
 
@@ -94,10 +100,10 @@ class LocalSearch:
             yield None
 
     def _take_seeds(self) -> bool:
-        """Say whether one of them is the best plan now."""
+        """Score the new plans of other engines, and say whether one of them is now the best."""
         best, named = self._best, self._space.action_named
         for names in self._seeds():
-            actions = [named[each] for each in names if each in named]
+            actions = [named[name] for name in names if name in named]
             for order in (self._transits_last(actions), actions):
                 legs = self._repair.legs_of(order)
                 if legs and self._space.stepper.is_goal(legs[-1].after):
@@ -106,9 +112,9 @@ class LocalSearch:
         return self._best is not best
 
     def _transits_last(self, actions: list[int]) -> list[int]:
-        """The same plan, with each transit as close as it can be to what it is for."""
+        """Reorder a plan so that each transit is as close as it can be to what it is for."""
         order, space = list[int](), self._space
-        uses = {each: _slots_of(space.move(each, space.start)) for each in actions}
+        uses = {action: _slots_of(space.move(action, space.start)) for action in actions}
         for action in reversed(actions):
             place, (needs, sets) = len(order), uses[action]
             while self._is_transit[action] and place:
@@ -121,6 +127,7 @@ class LocalSearch:
         return order[::-1]
 
     def _cooling(self, current: _Scored, trials: int, heat: float) -> Iterator[None]:
+        """One run of annealing, from `heat` down. Mutations that have paid are drawn more often."""
         random, weight = self._random, float(self._space.time_weight)
         scale = max(weight * current.makespan, abs(current.value - weight * current.makespan), 1e-3)
         per_time = scale / max(current.makespan, 1e-3)
@@ -128,9 +135,9 @@ class LocalSearch:
         for_goals = guide * random.choice(_GOAL_WEIGHTS)
         for_work = guide * random.choice(_WORK_WEIGHTS) * current.makespan / max(current.busy, 1e-3)
 
-        def energy(each: _Scored) -> float:
-            guides = for_goals * each.goal_time + for_work * each.busy
-            return each.value + guides + _LATENESS_WEIGHT * per_time * each.lateness
+        def energy(plan: _Scored) -> float:
+            guides = for_goals * plan.goal_time + for_work * plan.busy
+            return plan.value + guides + _LATENESS_WEIGHT * per_time * plan.lateness
 
         for trial in range(trials):
             if not trial % _TRIALS_PER_TURN:
@@ -149,11 +156,13 @@ class LocalSearch:
                 rise = energy(other) - energy(current)
                 self._note(other)
                 if rise < temperature * random.expovariate(1):
-                    current, gain = other, 1 if rise < 0 else 0.2 * (rise > 0)
+                    current = other
+                    if rise:
+                        gain = 1 if rise < 0 else 0.2
             self._gains[kind] += 0.01 * (gain + 0.02 - self._gains[kind] * 0.1)
 
     def _pick(self, plan: _Scored) -> int:
-        """The place of a job. Those that end late are drawn more often."""
+        """The place of a random job in a plan. Jobs that end late are drawn more often."""
         places = [
             self._random.randrange(max(1, len(plan.legs) - 1))
             for _ in range(self._random.choice((1, 1, 3)))
@@ -161,40 +170,46 @@ class LocalSearch:
         return max(places, key=plan.ends.__getitem__)
 
     def _scored(self, legs: Plan) -> _Scored:
-        moves = list(chain.from_iterable(each.moves for each in legs))
+        moves = list(chain.from_iterable(leg.moves for leg in legs))
         times = earliest_times(moves)
-        goals, operator, at = self._repair.goal.true, self._repair.operator, len(moves)
+        goals, operator, position = self._repair.goal.true, self._repair.operator, len(moves)
         ends, squares = [], []
         for leg in reversed(legs):
-            end = (times.of_moves[at - 1] + moves[at - 1].least) / TICKS if at else 0.0
+            end = (
+                (times.of_moves[position - 1] + moves[position - 1].least) / TICKS
+                if position
+                else 0.0
+            )
             ends.append(end)
-            at -= len(leg.moves)
+            position -= len(leg.moves)
             if reached := operator(leg.job).add & goals:
                 goals ^= reached
                 squares += [end * end] * reached.bit_count()
-        self._meter.work += 20 + _WORK_PER_MOVE * len(moves) * (
-            1 + 2 * self._space.moves.events.has_split_actions
-        )
+        passes = 3 if self._space.moves.events.has_split_actions else 1
+        self._meter.work += 20 + _WORK_PER_MOVE * len(moves) * passes
         return _Scored(
             legs,
-            self._space.value(times.makespan, sum(each.cost for each in legs), legs[-1].after),
+            self._space.value(times.makespan, sum(leg.cost for leg in legs), legs[-1].after),
             times.makespan / TICKS,
             times.lateness / TICKS,
             ends[::-1],
-            sum(each.least for each in moves) / TICKS,
+            sum(move.least for move in moves) / TICKS,
             math.sqrt(sum(squares) / max(1, self._repair.goal.true.bit_count())),
         )
 
     def _note(self, plan: _Scored, is_offered: bool = False) -> None:
+        """Keep a plan if it is the best so far, and let it wait to be offered if it is on time."""
         if self._best is None or plan.rank < self._best.rank:
             self._best = plan
         if not plan.lateness and plan.rank < self._offered and not is_offered:
-            self._waiting = min(self._waiting or plan, plan, key=lambda each: each.rank)
+            self._waiting = min(self._waiting or plan, plan, key=lambda scored: scored.rank)
 
     def offer_best(self) -> None:
         """Have the best plan checked, unless it has been. Checking each would take too long."""
         if plan := self._waiting:
-            names = [self._space.task.actions[each] for leg in plan.legs for each in leg.actions]
+            names = [
+                self._space.task.actions[action] for leg in plan.legs for action in leg.actions
+            ]
             if self._offer(names):
                 self._offered = plan.rank
             self._waiting = None
@@ -202,7 +217,6 @@ class LocalSearch:
 
 
 def _slots_of(move: Move) -> tuple[set[int], set[int]]:
-    """Those that it needs, and those that it sets."""
-    return {*move.first.needs, *move.last.needs}, {
-        slot for slot, _ in move.first.sets + move.last.sets
-    }
+    """The slots that a move needs, and those that it sets."""
+    sets = {slot for slot, _ in move.first.sets + move.last.sets}
+    return {*move.first.needs, *move.last.needs}, sets

@@ -1,4 +1,7 @@
-"""Random changes to the jobs of a plan: move one, drop one, or have it done in another way."""
+"""Random changes to the jobs of a plan: move one, drop one, or have it done in another way.
+
+Jobs, transits and legs are explained in repair.py.
+"""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -16,7 +19,11 @@ Plan = list[Leg]
 
 
 class Mutations:
-    """Each gives another plan, or None if it cannot be repaired. `pick` chooses the job."""
+    """The neighbourhood of the local search.
+
+    Each of `kinds` takes a plan and the place of a chosen job in it. It gives the changed plan, or
+    None if that cannot be repaired.
+    """
 
     def __init__(
         self, space: TimedSpace, achievers: EventAchievers, repair: PlanRepair, random: Random
@@ -34,20 +41,20 @@ class Mutations:
         ]
         self._analysed: tuple[Plan, set[int]] = [], set()
 
-    def mutated(self, kind: int, plan: Plan, at: int) -> Plan | None:
+    def mutated(self, kind: int, plan: Plan, chosen: int) -> Plan | None:
         self._repair.noise = self._random.choice(_NOISES)
-        return self.kinds[kind](plan, at)
+        return self.kinds[kind](plan, chosen)
 
     def _repaired(self, legs: Plan, pinned: int = GOAL) -> Plan | None:
         return self._repair.plan(legs, self._random.random() < _KEEPS_TRANSITS, pinned)
 
-    def shift(self, plan: Plan, at: int) -> Plan | None:
+    def shift(self, plan: Plan, chosen: int) -> Plan | None:
         """Take a job to another place, mostly between those that it depends on."""
-        leg, rest = plan[at], plan[:at] + plan[at + 1 :]
-        own, low, high = self._repair.operator(leg.job), at, at
+        leg, rest = plan[chosen], plan[:chosen] + plan[chosen + 1 :]
+        operator, low, high = self._repair.operator(leg.job), chosen, chosen
         purpose = self._repair.purpose(leg.job)
         if self._random.random() < 0.9:
-            while low and not self._is_linked(rest[low - 1].job, own.true):
+            while low and not self._is_linked(rest[low - 1].job, operator.true):
                 low -= 1
             while high < len(rest) - 1 and not (
                 purpose is not None and self._repair.operator(rest[high].job).true >> purpose & 1
@@ -55,71 +62,77 @@ class Mutations:
                 high += 1
         else:
             low, high = 0, len(rest) - 1
-        place = self._place(rest, leg.job, low, high, 0, avoided=at)
+        place = self._place(rest, leg.job, low, high, 0, avoided=chosen)
         return self._repaired([*rest[:place], Leg((), leg.job), *rest[place:]])
 
     def _is_linked(self, earlier: int, needed: int) -> bool:
+        """Whether the purpose of an earlier job is in a mask of needed facts."""
         purpose = self._repair.purpose(earlier)
         return purpose is not None and bool(needed >> purpose & 1)
 
-    def drop(self, plan: Plan, at: int) -> Plan | None:
-        removed = self._serving(plan, {at})
-        return self._repaired([each for place, each in enumerate(plan) if place not in removed])
+    def drop(self, plan: Plan, chosen: int) -> Plan | None:
+        """Take a job out, together with the jobs that only serve it."""
+        removed = self._serving(plan, {chosen})
+        return self._repaired([leg for place, leg in enumerate(plan) if place not in removed])
 
-    def reroute(self, plan: Plan, at: int) -> Plan | None:
+    def reroute(self, plan: Plan, chosen: int) -> Plan | None:
         """Find the transits of a few legs anew."""
         self._repair.noise = self._random.choice(_NOISES[1:])
-        end = at + self._random.choice((1, 2, 4, len(plan)))
+        end = chosen + self._random.choice((1, 2, 4, len(plan)))
         return self._repaired(
-            [*plan[:at], *(Leg((), each.job) for each in plan[at:end]), *plan[end:]]
+            [*plan[:chosen], *(Leg((), leg.job) for leg in plan[chosen:end]), *plan[end:]]
         )
 
-    def reinsert(self, plan: Plan, at: int) -> Plan | None:
+    def reinsert(self, plan: Plan, chosen: int) -> Plan | None:
         """Take a job to other places, together with those that only serve it."""
-        removed = self._serving(plan, {at})
-        rest = [each for place, each in enumerate(plan) if place not in removed]
-        limit = self._limit(plan, at, removed)
+        removed = self._serving(plan, {chosen})
+        rest = [leg for place, leg in enumerate(plan) if place not in removed]
+        limit = self._limit(plan, chosen, removed)
         return self._repaired(
-            self._inserted(rest, [plan[each].job for each in sorted(removed)], limit)
+            self._inserted(rest, [plan[place].job for place in sorted(removed)], limit)
         )
 
-    def reassign(self, plan: Plan, at: int) -> Plan | None:
-        return self._reassigned(plan, [at])
+    def reassign(self, plan: Plan, chosen: int) -> Plan | None:
+        """Reach the purpose of a job by another achiever, such as another truck."""
+        return self._reassigned(plan, [chosen])
 
-    def reassign_several(self, plan: Plan, at: int) -> Plan | None:
+    def reassign_several(self, plan: Plan, chosen: int) -> Plan | None:
+        """Reassign a job, and with it a few random jobs that reach goals."""
         goals = self._repair.goal.true
         final = [
-            place for place, each in enumerate(plan) if self._repair.operator(each.job).add & goals
+            place for place, leg in enumerate(plan) if self._repair.operator(leg.job).add & goals
         ]
         others = self._random.sample(final, min(len(final), self._random.choice((1, 1, 2, 3))))
-        return self._reassigned(plan, list(dict.fromkeys([at, *others])))
+        return self._reassigned(plan, list(dict.fromkeys([chosen, *others])))
 
     def _reassigned(self, plan: Plan, places: list[int]) -> Plan | None:
         """Reach the purposes of some jobs by random achievers, and find all that those need."""
         repair, random = self._repair, self._random
         removed = self._serving(plan, set(places))
-        legs, pinned = [each for place, each in enumerate(plan) if place not in removed], GOAL
-        is_final = {at: self._limit(plan, at, removed) == len(legs) - 1 for at in places}
-        for at in places:
-            if (purpose := repair.purpose(plan[at].job)) is None:
+        legs, pinned = [leg for place, leg in enumerate(plan) if place not in removed], GOAL
+        is_final = {
+            chosen: self._limit(plan, chosen, removed) == len(legs) - 1 for chosen in places
+        }
+        for chosen in places:
+            if (purpose := repair.purpose(plan[chosen].job)) is None:
                 continue
             limit = (
                 len(legs) - 1
-                if is_final[at]
-                else min(len(legs) - 1, self._limit(plan, at, removed))
+                if is_final[chosen]
+                else min(len(legs) - 1, self._limit(plan, chosen, removed))
             )
             if (head := repair.plan(legs[:limit])) is None:
                 return None
             state = random.choice(head[len(head) // 2 :]).after if head else self._space.start
             options = [
-                each
-                for each in self._achievers.of(purpose)
-                if each[0] < len(self._space.task.actions)
+                option
+                for option in self._achievers.of(purpose)
+                if option[0] < len(self._space.task.actions)
             ]
             if not options:
                 continue
-            drawn = random.choices(options, k=random.choice((1, 1, 2, 4, len(options[:40]))))
-            pinned = min(drawn, key=lambda each: self._achievers.missing(each[1], state[0]))[0]
+            drawn = random.choices(options, k=random.choice((1, 1, 2, 4, min(len(options), 40))))
+            pinned = min(drawn, key=lambda option: self._achievers.missing(option[1], state[0]))[0]
             trail = repair.way_to(state, pinned) or [(pinned, state)]
             jobs = [
                 action
@@ -129,16 +142,17 @@ class Mutations:
             legs = self._inserted(head + legs[limit:], jobs, len(head))
         return self._repaired(legs, pinned)
 
-    def exchange_objects(self, plan: Plan, at: int) -> Plan | None:
+    def exchange_objects(self, plan: Plan, chosen: int) -> Plan | None:
         """Let two objects of one type take each other's part, from one job on or up to another."""
         task, random = self._space.task, self._random
-        if plan[at].job == GOAL or not (arguments := task.arguments_of(plan[at].job)):
+        if plan[chosen].job == GOAL or not (arguments := task.arguments_of(plan[chosen].job)):
             return None
         one = random.choice(arguments)
         other = random.choice(self._peers[one])
         exchanged, legs = {one: other, other: one}, plan[:]
-        start = random.choice((0, at, at))
-        for place in range(start, random.choice((len(plan), random.randint(at + 1, len(plan))))):
+        start = random.choice((0, chosen, chosen))
+        end = random.choice((len(plan), random.randint(chosen + 1, len(plan))))
+        for place in range(start, end):
             job = plan[place].job
             arguments = [] if job == GOAL else task.arguments_of(job)
             if one in arguments or other in arguments:
@@ -151,27 +165,29 @@ class Mutations:
 
     @cached_property
     def _peers(self) -> dict[str, list[str]]:
-        """For each object, those of its types."""
+        """For each object, all objects that have the same types."""
         by_types: dict[frozenset[str], list[str]] = {}
         for name, types in self._space.moves.events.lifted.objects.declared.items():
             by_types.setdefault(frozenset(types), []).append(name)
-        return {name: own for own in by_types.values() for name in own}
+        return {name: peers for peers in by_types.values() for name in peers}
 
-    def _limit(self, plan: Plan, at: int, removed: set[int]) -> int:
+    def _limit(self, plan: Plan, chosen: int, removed: set[int]) -> int:
         """The last place among the remaining legs before one that needs the purpose of a job."""
-        purpose = self._repair.purpose(plan[at].job)
-        later = (place for place in range(at + 1, len(plan)) if place not in removed)
+        purpose = self._repair.purpose(plan[chosen].job)
+        later = (place for place in range(chosen + 1, len(plan)) if place not in removed)
         needing = (
             place
             for place in later
             if purpose is not None
-            and any(self._repair.operator(each).true >> purpose & 1 for each in plan[place].actions)
+            and any(
+                self._repair.operator(action).true >> purpose & 1 for action in plan[place].actions
+            )
         )
         first = next(needing, len(plan) - 1)
-        return first - sum(each < first for each in removed)
+        return first - sum(place < first for place in removed)
 
     def _inserted(self, legs: Plan, jobs: list[int], limit: int) -> Plan:
-        """Each job goes after the one before it, to a place where little is missing."""
+        """The legs with more jobs, in their order, each at a place where little is missing."""
         low, supplied, legs = 0, 0, legs[:]
         for job in jobs:
             place = self._place(legs, job, low, limit, supplied)
@@ -184,18 +200,20 @@ class Mutations:
     def _place(
         self, legs: Plan, job: int, low: int, high: int, supplied: int, avoided: int = -1
     ) -> int:
-        random, own = self._random, self._repair.operator(job)
-        own = own._replace(true=own.true & ~supplied)
-        places = [each for each in range(low, high + 1) if each != avoided] or [low]
+        """Of a few random places from `low` to `high`, the one where a job lacks least."""
+        random, operator = self._random, self._repair.operator(job)
+        operator = operator._replace(true=operator.true & ~supplied)
+        places = [place for place in range(low, high + 1) if place != avoided] or [low]
         places = random.sample(places, min(len(places), random.choice((1, 3, 8, 30))))
         self._meter.work += 10 + 2 * len(places)
         start, missing = self._space.start, self._achievers.missing
         return min(
-            places, key=lambda each: missing(own, (legs[each - 1].after if each else start)[0])
+            places,
+            key=lambda place: missing(operator, (legs[place - 1].after if place else start)[0]),
         )
 
     def _serving(self, plan: Plan, places: set[int]) -> set[int]:
-        """These places, and those of the jobs that have no use without them."""
+        """The given places, and those of the jobs that have no use without the jobs there."""
         if self._analysed[0] is not plan:
             self._analysed = plan, self._useless(plan, set())
         return (self._useless(plan, places) - self._analysed[1] | places) - {len(plan) - 1}
@@ -212,7 +230,7 @@ class Mutations:
                 useless.add(place)
                 continue
             for action in reversed(leg.actions):
-                own = repair.operator(action)
-                needed = needed & ~own.add | own.true
+                operator = repair.operator(action)
+                needed = needed & ~operator.add | operator.true
         self._meter.work += 1.5 * len(plan)
         return useless

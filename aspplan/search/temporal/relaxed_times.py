@@ -1,6 +1,7 @@
 """The earliest time of each fact if nothing is ever deleted, for many states at once.
 
-It bounds the makespan, and finds the states from which a deadline cannot be met.
+This temporal relaxed planning graph bounds the makespan, and finds the states from which a deadline
+cannot be met.
 """
 
 from collections.abc import Sequence
@@ -34,10 +35,10 @@ class Missed(NamedTuple):
 
 
 class RelaxedTimes:
-    """One round is a circuit: the latest condition of each operator, then the earliest achiever.
+    """Computes relaxed times in rounds, until none gets earlier.
 
-    Its inputs are the literals, the slots of the network, and the time 0. A comparison may
-    change with any action that updates one of its numbers.
+    A round is a circuit: the latest condition of each operator, then the earliest achiever of each
+    literal. Its inputs are the literals, the slots of a simple temporal network, and the time 0.
     """
 
     def __init__(self, space: TimedSpace, moves: Sequence[Move]) -> None:
@@ -45,18 +46,18 @@ class RelaxedTimes:
         self._literals = literals = 2 * len(task.fluents)
         self._zero = zero = literals + space.moves.slot_count
         owner = np.where(task.owner == AXIOM, len(moves), task.owner)  # by operator
-        own = task.pre | task.pre.take(np.where(task.is_effect, task.owner, np.arange(len(owner))))
-        self._pre = own = Rows(own.count, own.row_of, own.values % max(1, literals))
-        slots = Rows.from_lists([*(each.first.needs for each in moves), ()]).take(owner)
+        pre = task.pre | task.pre.take(np.where(task.is_effect, task.owner, np.arange(len(owner))))
+        self._pre = pre = Rows(pre.count, pre.row_of, pre.values % max(1, literals))
+        slots = Rows.from_lists([*(move.first.needs for move in moves), ()]).take(owner)
         everyone = np.arange(len(owner))
         needs = Rows.from_parts(
             len(owner),
-            (own.row_of, own.values),
+            (pre.row_of, pre.values),
             (slots.row_of, literals + slots.values),
             (everyone, np.full(len(owner), zero)),
         )
         self._latest_condition = Gates(needs, zero + 1, share=True)
-        self._is_timed = np.array([*(each.kind is Kind.TIMED for each in moves), False])[owner]
+        self._is_timed = np.array([*(move.kind is Kind.TIMED for move in moves), False])[owner]
         makes = self._makes()
         self._achiever, self._made = makes.row_of, np.unique(makes.values)
         self._delays = self._delays_of(makes, moves, owner)[:, None]
@@ -68,12 +69,12 @@ class RelaxedTimes:
         # A goal that a timed change may reach need not lengthen the plan.
         is_idle = flags(literals, makes.values[self._is_timed[makes.row_of]])
         is_idle |= by_literal(task.is_derived, task.is_derived) & self._is_timed.any()
-        self._own_goals = self._goals[~is_idle[self._goals]]
+        self._lengthening_goals = self._goals[~is_idle[self._goals]]
         running = space.moves.events.names_for(Purpose.RUNNING)
         self._running = {
-            each.run: int(fluent)
-            for action, each in enumerate(moves)
-            for fluent in (task.add[action] if each.kind is Kind.START else ())
+            move.run: int(fluent)
+            for action, move in enumerate(moves)
+            for fluent in (task.add[action] if move.kind is Kind.START else ())
             if task.predicate_of(fluent) in running
         }
         self.has_deadlines = bool((self._last[~self._is_timed[:, None]] < np.inf).any())
@@ -83,6 +84,10 @@ class RelaxedTimes:
         space.meter.add(300, entries=12 * self.reads)
 
     def _makes(self) -> Rows:
+        """By operator, the needed literals that it may make true.
+
+        A comparison may change either way with any action that updates one of its numbers.
+        """
         task, numeric = self._task, self._space.numeric
         by_update: list[list[int]] = [[] for _ in numeric.updates]
         for fluent in numeric.inequalities:
@@ -99,7 +104,11 @@ class RelaxedTimes:
         return makes.where(flags(self._literals, needed)[makes.values])
 
     def _delays_of(self, makes: Rows, moves: Sequence[Move], owner: np.ndarray) -> Floats:
-        """A duration lies before the end effects of a whole action, and before a run may end."""
+        """For each entry of `makes`, the time from the operator to its literal.
+
+        An action's duration lies before the end effects of a whole action, and before the fact that
+        lets a started one end. A duration that depends on the state counts as 0.
+        """
         task, events = self._task, self._space.moves.events
         predicates = list(map(task.predicate_of, range(len(task.fluents))))
         running, inequalities = events.names_for(Purpose.RUNNING), self._space.numeric.inequalities
@@ -111,7 +120,8 @@ class RelaxedTimes:
         schemas = list(map(task.schema_of, range(len(moves))))
 
         def delay(action: int, fluent: int) -> float:
-            if action == len(moves) or not is_static[schemas[action]]:  # the first is an axiom
+            is_axiom = action == len(moves)
+            if is_axiom or not is_static[schemas[action]]:
                 return 0
             if moves[action].kind is Kind.WHOLE:
                 early = changed_at_start.get(schemas[action], ())
@@ -140,20 +150,23 @@ class RelaxedTimes:
 
     def _limits(self, moves: Sequence[Move], owner: np.ndarray) -> tuple[Floats, Floats]:
         """By operator, the first and the last time at which it can be."""
-        spans = [(0, np.inf) if each.windows is None else _span(each) for each in moves]
+        spans = [(0, np.inf) if move.windows is None else _span(move) for move in moves]
         first, last = np.array([*spans, (0, np.inf)], dtype=np.float64)[owner].T
         pre = self._pre.where(~self._is_timed[self._pre.row_of])
         np.minimum.at(last, pre.row_of, self._deadline[pre.values])
         return first[:, None], (last * (1 + _SLACK))[:, None]
 
-    def makespans(self, rows: Bits, frontiers: Sequence[TemporalNetwork]) -> Floats:
+    def makespans(self, rows: Bits, networks: Sequence[TemporalNetwork]) -> Floats:
         """For each state, a time that no plan from it can beat; infinity for a dead end."""
-        times, _ = self._fixpoint(rows, frontiers, self._last)
-        bounds: Floats = times[self._own_goals].max(axis=0, initial=0)
+        times, _ = self._fixpoint(rows, networks, self._last)
+        bounds: Floats = times[self._lengthening_goals].max(axis=0, initial=0)
         return np.where(times[self._goals].max(axis=0, initial=0) < np.inf, bounds, np.inf)
 
     def missed_at_first(self) -> Missed | None:
-        """The deadline that most nearly alone puts the goal out of reach, if that is why it is."""
+        """A deadline that puts the goal out of reach from the initial state, if there is one.
+
+        If it can, it names one without which the goal would be in reach.
+        """
         start = self._space.batches.start, [TemporalNetwork.at_first()]
         starts = self._fixpoint(*start, self._last)[1][:, 0]
         late = np.flatnonzero(
@@ -162,25 +175,27 @@ class RelaxedTimes:
         options = []
         for action in late.tolist():
             literal = int(min(self._pre[action], key=self._deadline.__getitem__, default=0))
-            literal -= self._literals * (literal >= len(self._task.fluents))
+            if literal >= len(self._task.fluents):
+                literal -= self._literals
             options.append(
                 Missed(action, literal, float(self._deadline[literal]), float(starts[action]))
             )
         options = sorted(
-            (each for each in options if each.deadline < np.inf), key=lambda each: each.earliest
+            (option for option in options if option.deadline < np.inf),
+            key=lambda option: option.earliest,
         )
-        for each in {each.literal: each for each in options[::-1]}.values():
+        for missed in {option.literal: option for option in options[::-1]}.values():
             last = np.where(
-                self._pre.any(flags(self._literals, ints([each.literal])))[:, None],
+                self._pre.any(flags(self._literals, ints([missed.literal])))[:, None],
                 np.inf,
                 self._last,
             )
             if (self._fixpoint(*start, last)[0][self._goals] < np.inf).all():
-                return each
+                return missed
         return options[0] if options else None
 
     def _fixpoint(
-        self, rows: Bits, frontiers: Sequence[TemporalNetwork], last: Floats
+        self, rows: Bits, networks: Sequence[TemporalNetwork], last: Floats
     ) -> tuple[Floats, Floats]:
         """The times of the literals, and those of the operators before their deadlines bar them."""
         task, literals, count = self._task, self._literals, len(rows)
@@ -188,13 +203,11 @@ class RelaxedTimes:
         nodes = np.zeros((self._latest_condition.end, count))
         times = nodes[:literals]
         times[:] = np.where(by_literal(is_true, ~is_true | task.is_derived[:, None]), 0, np.inf)
-        for lane, frontier in enumerate(frontiers):
-            slots = [each for each in frontier.earliest if isinstance(each, int)]
-            nodes[literals + ints(slots), lane] = [
-                frontier.earliest[each] / TICKS for each in slots
-            ]
-            for run in frontier.running.keys() & self._running.keys():
-                times[self._running[run], lane] = frontier.end_of(run) / TICKS
+        for lane, network in enumerate(networks):
+            slots = [slot for slot in network.earliest if isinstance(slot, int)]
+            nodes[literals + ints(slots), lane] = [network.earliest[slot] / TICKS for slot in slots]
+            for run in network.running.keys() & self._running.keys():
+                times[self._running[run], lane] = network.end_of(run) / TICKS
             self._space.meter.work += 8 + 0.25 * len(slots)
         arrivals = np.empty((self._earliest_achiever.end, count))
         while True:
@@ -215,4 +228,5 @@ class RelaxedTimes:
 
 
 def _span(move: Move) -> tuple[float, float]:
+    """From the first window of a move to its last, in units of time; empty if it has none."""
     return (move.windows[0][0] / TICKS, move.windows[-1][1] / TICKS) if move.windows else (0, -1)

@@ -1,4 +1,14 @@
-"""Turn a list of jobs into a plan, by means-ends analysis for whatever a job lacks."""
+"""Turn a list of jobs into a plan, by means-ends analysis for whatever a job lacks.
+
+A *transit* is an action that only exchanges facts for others of the same predicates, as a drive
+exchanges one place of a truck for another. Every other action is a *job*, such as loading a parcel.
+A *leg* is a job with the transits before it: drive, drive, load.
+
+LPG keeps a plan as a linear action graph, and mends one unsupported precondition in each step of
+its local search. Here a step changes only the jobs, and then all unsupported preconditions are
+mended at once. So the transits are what LPG would insert as supporting actions, and a leg is a run
+of its levels.
+"""
 
 from collections.abc import Iterable, Sequence
 from random import Random
@@ -40,15 +50,14 @@ class Leg(NamedTuple):
 
 
 class PlanRepair:
-    """`noise` makes it prefer another achiever now and then."""
+    """Completes lists of legs to plans. With `noise`, it takes a worse achiever now and then."""
 
     def __init__(self, space: TimedSpace, achievers: EventAchievers, random: Random) -> None:
         self._space, self._achievers, self._random = space, achievers, random
         self._after, self._meter, self._task = space.stepper.after, space.meter, space.task
         goal = self._task.goal.tolist()
-        true, false = (
-            sum(1 << f for f in own if f >= 0) for own in (goal, [~each for each in goal])
-        )
+        true = sum(1 << literal for literal in goal if literal >= 0)
+        false = sum(1 << ~literal for literal in goal if literal < 0)
         self.goal = Operator(true, false, 0, 0, ())
         self._running = space.fluents_for(Purpose.RUNNING)
         self.noise = 0.0
@@ -61,7 +70,7 @@ class PlanRepair:
         return self.goal if job == GOAL else self._space.stepper.operator(job)
 
     def legs_of(self, actions: Iterable[int]) -> list[Leg] | None:
-        """Those of a plan as it is."""
+        """Cut a sequence of actions into legs, without any repair. None if it does not execute."""
         trail = self._followed(self._space.start, actions)
         return None if trail is None else self._legs(self._space.start, trail, GOAL)
 
@@ -94,25 +103,32 @@ class PlanRepair:
     def _topped_up(
         self, done: list[Leg], waiting: list[Leg], inequality: int, earlier: int
     ) -> tuple[list[Leg], list[Leg]] | None:
-        """Go back by so many legs that have changed its numbers, and put a helpful job there."""
+        """Put in a job that helps an inequality, such as refuelling; give the new done and waiting.
+
+        The job goes before the `earlier`-th last leg that has changed one of the inequality's
+        numbers, or for 0, after all legs that are done.
+        """
         space = self._space
         read = variables_in(space.numeric.inequalities[max(inequality, ~inequality)].expression)
-        columns = [space.batches.column_of[each] for each in read if each >= 0]
+        columns = [space.batches.column_of[variable] for variable in read if variable >= 0]
         places = [len(done)] + [
-            at
-            for at, leg in reversed(list(enumerate(done)))
-            if leg.before and any(leg.before[1][each] != leg.after[1][each] for each in columns)
+            place
+            for place, leg in reversed(list(enumerate(done)))
+            if leg.before
+            and any(leg.before[1][column] != leg.after[1][column] for column in columns)
         ]
         self._meter.work += 10 + len(done)
         if earlier >= min(len(places), _TOP_UPS):
             return None
-        at = places[earlier]
-        ranking = self._achievers.ranked(inequality, (done[at - 1].after if at else space.start)[0])
-        return (
-            (done[:at], [*waiting, *done[at:][::-1], Leg((), ranking[0][1])]) if ranking else None
-        )
+        place = places[earlier]
+        bits, _ = done[place - 1].after if place else space.start
+        if not (ranking := self._achievers.ranked(inequality, bits)):
+            return None
+        _, helpful = ranking[0]
+        return done[:place], [*waiting, *reversed(done[place:]), Leg((), helpful)]
 
     def _followed(self, state: State, actions: Iterable[int]) -> Trail | None:
+        """The actions, each with the state after it; None if one does not apply."""
         trail = []
         for action in actions:
             if (after := self._after(state, action)) is None:
@@ -121,6 +137,7 @@ class PlanRepair:
         return trail
 
     def _trail(self, state: State, leg: Leg, keeps_transits: bool, is_pinned: bool) -> Trail | None:
+        """Actions that do the job of a leg, or serve its purpose, from a changed state."""
         job, operator = leg.job, self.operator(leg.job)
         is_ready = operator.applies(state[0])
         if leg.transits and (keeps_transits or not is_ready):
@@ -129,22 +146,24 @@ class PlanRepair:
                 return trail
         if job != GOAL and not is_ready and not is_pinned:
             purpose = self.purpose(job)
-            if self._is_end(job) or (purpose is not None and state[0] >> purpose & 1):
-                return self._closing(state, job) if self._is_end(job) else []
-            for sibling, own in (
+            if self._is_end(job):
+                return self._closing(state, job)
+            if purpose is not None and state[0] >> purpose & 1:
+                return []
+            for sibling, needs in (
                 [] if purpose is None else self._achievers.of(purpose)[:_MOST_SIBLINGS]
             ):
-                if own.applies(state[0]) and sibling < len(self._task.actions):
+                if needs.applies(state[0]) and sibling < len(self._task.actions):
                     return self._followed(state, [sibling])
         return self.way_to(state, job)
 
     def way_to(self, state: State, job: int) -> Trail | None:
         """Actions that end with the job, and with the end of all that they have started for it."""
-        self._effort, self._lacked = _EFFORT * (1 + 3 * (job == GOAL)), None
+        self._effort, self._lacked = 4 * _EFFORT if job == GOAL else _EFFORT, None
         return self._with_conditions(state, job, self.operator(job), ())
 
     def _closing(self, state: State, end: int) -> Trail | None:
-        """An end goes with its start."""
+        """The way to the end of an action; no actions at all if its start has been taken out."""
         return (
             self.way_to(state, end) if self.operator(end).delete & self._running & state[0] else []
         )
@@ -152,6 +171,7 @@ class PlanRepair:
     def _with_conditions(
         self, state: State, action: int, needs: Operator, goals: tuple[int, ...]
     ) -> Trail | None:
+        """Actions that supply `needs`, and then the action. `goals` are pursued further up."""
         trail, before = Trail(), state[0]
         for _ in range(_ROUNDS + (needs.true | needs.false).bit_count()):
             if (literal := self._next_lacking(needs, state[0])) is None:
@@ -172,19 +192,25 @@ class PlanRepair:
         return trail
 
     def _next_lacking(self, needs: Operator, bits: int) -> int | None:
-        """First what is likely to disturb the rest; last the numbers, which the rest may use up."""
+        """The condition to supply next, or None if all hold.
+
+        First comes what is likely to disturb the rest, and last the numbers, which the rest may use
+        up.
+        """
         true, false = needs.true & ~bits, needs.false & bits
-        if not false and not true & (true - 1):
+        if not false and true.bit_count() <= 1:
             return true.bit_length() - 1 if true else None
-        lacking = [*integer_members(true), *(~each for each in integer_members(false))]
+        lacking = [*integer_members(true), *(~fluent for fluent in integer_members(false))]
         return max(lacking, key=self._depth)
 
     def _depth(self, literal: int) -> float:
+        """How early a literal should be supplied: the more its achievers need, the earlier."""
         if literal not in self._depths:
             achievers, fluent = self._achievers, max(literal, ~literal)
             sizes = [
-                (own.true & ~achievers.inequalities).bit_count() + 10 * (not self._is_transit(at))
-                for at, own in achievers.of(literal)
+                (achiever.true & ~achievers.inequalities).bit_count()
+                + 10 * (not self._is_transit(needs))
+                for needs, achiever in achievers.of(literal)
             ]
             is_last = achievers.is_inequality[fluent] or self._running >> fluent & 1
             self._depths[literal] = (
@@ -196,34 +222,38 @@ class PlanRepair:
         return operator < len(self._task.actions) and self._achievers.is_transit[operator]
 
     def _making(self, state: State, literal: int, goals: tuple[int, ...]) -> Trail | None:
+        """Actions that make a literal true, by one of its most promising achievers."""
         ranking = self._achievers.ranked(literal, state[0])
         if is_number := self._achievers.is_inequality[max(literal, ~literal)]:
             # On the way to something else, no detour is made for a number.
             operator = self._space.stepper.operator
             ranking = [
-                each for each in ranking if not goals[1:] or operator(each[1]).applies(state[0])
+                option
+                for option in ranking
+                if len(goals) == 1 or operator(option[1]).applies(state[0])
             ]
-        if self.noise and ranking[1:]:
+        if self.noise and len(ranking) > 1:
             noisy = (
-                (value * (1 + self.noise * self._random.random()), at) for value, at in ranking
+                (value * (1 + self.noise * self._random.random()), achiever)
+                for value, achiever in ranking
             )
             ranking = sorted(noisy)
         for _, action in ranking[:_TRIES]:
-            if (effort := self._effort - 1) < 0:
+            if self._effort < 1:
                 break
-            self._effort = effort
+            self._effort -= 1
             self._meter.work += 7
             needs = self._achievers.needs(literal, action)
             if (trail := self._with_conditions(state, action, needs, goals)) is not None:
                 return trail
-            if self._lacked is not None and goals[1:]:  # another way would hardly need less
+            if self._lacked is not None and len(goals) > 1:  # other ways hardly need less
                 break
         if is_number and self._lacked is None:
             self._lacked = literal
         return None
 
     def _legs(self, state: State, trail: Trail, job: int) -> list[Leg]:
-        """Each leg ends at an action that is no transit, or that is the job."""
+        """Cut a trail into legs. Each ends at an action that is no transit, or that is the job."""
         space, is_transit, legs = self._space, self._achievers.is_transit, []
         before, transits, moves, cost = state, list[int](), list[Move](), 0.0
         for action, after in trail:
@@ -242,10 +272,12 @@ class PlanRepair:
     def purpose(self, job: int) -> int | None:
         """The fact that a job is most likely there for: a goal, or else the rarest that it adds."""
         if job not in self._purposes:
-            own, sizes = self.operator(job), self._task.made_by.sizes
-            added = integer_members(own.add & ~own.true & ~self._running)
+            operator, sizes = self.operator(job), self._task.made_by.sizes
+            added = integer_members(operator.add & ~operator.true & ~self._running)
             self._purposes[job] = min(
-                added, key=lambda each: (not self.goal.true >> each & 1, sizes[each]), default=None
+                added,
+                key=lambda fluent: (not self.goal.true >> fluent & 1, sizes[fluent]),
+                default=None,
             )
         return self._purposes[job]
 

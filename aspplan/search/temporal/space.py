@@ -31,9 +31,10 @@ Offer = Callable[[Sequence[str]], bool]
 
 
 class TimedSpace:
-    """A plan is worth `time_weight` times its makespan, plus `offset`.
+    """The states of a ground event task, with the move and the cost of each action.
 
-    If `box` has the intervals of its numbers, the task's valuation is added as the metric's rest.
+    A plan is worth `time_weight` times its makespan, plus `offset`. If `box` has the intervals of
+    the numbers, the task's valuation is added as the rest of the metric.
     """
 
     def __init__(
@@ -79,12 +80,12 @@ class TimedSpace:
 
     @cached_property
     def durations(self) -> Floats:
-        """By action, in units of time; one that depends on the state is that at the outset."""
+        """Each action's duration in units of time. One that varies has its initial value."""
         known, durations = dict[tuple[str, ...], float](), []
         columns = {name: self._parameters_read(name) for name in self.moves.events.roles}
         for name in self.task.actions:
             words = words_of(name)
-            if (key := tuple([words[at] for at in columns[words[0]]])) not in known:
+            if (key := tuple([words[position] for position in columns[words[0]]])) not in known:
                 known[key] = self.moves.least_duration(name) / TICKS
             durations.append(known[key])
         self.meter.work += 2 * len(durations) + _WORK_PER_DURATION * len(known)
@@ -95,10 +96,17 @@ class TimedSpace:
         events = self.moves.events
         terms = set(terms_of(*events.roles[schema].bounds.lows, *events.roles[schema].bounds.highs))
         parameters = events.lifted.schemas_named[schema][0].parameters
-        return [0, *(at for at, each in enumerate(parameters, 1) if each.name in terms)]
+        return [
+            0,
+            *(
+                position
+                for position, parameter in enumerate(parameters, 1)
+                if parameter.name in terms
+            ),
+        ]
 
     def move(self, action: int, state: State) -> Move:
-        """With the duration that it has in the state before it."""
+        """The move of an action, with the duration that it has in the state before it."""
         if (move := self._fixed.get(action)) is not None:
             return move
         name = self.task.actions[action]
@@ -125,16 +133,16 @@ class TimedSpace:
     def _numbers_read(self, name: str) -> list[tuple[Atom, int]]:
         """The numbers of the state on which the duration of an action depends."""
         role, binding = self.moves.role_of(name)
-        atoms = (each.atom(binding) for each in functions_in(*role.bounds.lows, *role.bounds.highs))
+        atoms = (term.atom(binding) for term in functions_in(*role.bounds.lows, *role.bounds.highs))
         return [
-            (each, self._variables[text])
-            for each in atoms
-            if (text := atom_text(*each)) in self._variables
+            (atom, self._variables[text])
+            for atom in atoms
+            if (text := atom_text(*atom)) in self._variables
         ]
 
     @cached_property
     def _variables(self) -> dict[str, int]:
-        return {self.numeric.names[each]: each for each in self.batches.column_of}
+        return {self.numeric.names[variable]: variable for variable in self.batches.column_of}
 
     def cost(self, action: int, state: State) -> float:
         """What an action adds to the metric, apart from the time that it takes."""
@@ -146,14 +154,14 @@ class TimedSpace:
         return 0 if cost is None or isinstance(cost, Sum) else max(0, float(cost))
 
     def value(self, makespan: float, costs: float, last: State) -> float:
-        """Of a plan with so many ticks, whose actions cost so much."""
+        """A plan's value, from its makespan in ticks, its actions' costs, and its last state."""
         value = float(self.time_weight) * makespan / TICKS + costs + self._offset
         if values := self.values:
             value += float(values.origin) + values.final_in(last) * float(values.unit)
         return math.inf if math.isnan(value) else value
 
     def bound(self, time: float, costs: float) -> float:
-        """On the value of any plan that lasts at least so long, and has paid so much already."""
+        """A lower bound on the value of any plan that lasts so long and has paid so much."""
         if self.time_weight < 0:
             return -math.inf
         bound = float(self.time_weight) * time + costs + self._offset

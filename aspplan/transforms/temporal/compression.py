@@ -35,7 +35,10 @@ class NotCompressible(Exception):
 
 
 class Compression:
-    """The two ends of one durative action. `after_start` raises `NotCompressible`."""
+    """Joins the two ends of one durative action, or raises `NotCompressible`.
+
+    `after_start` rewrites a condition on the state after the start into one on the state before.
+    """
 
     def __init__(self, task: LiftedTask, action: DurativeSchema) -> None:
         self._task, self._action, self._start = task, action, action.start
@@ -50,66 +53,70 @@ class Compression:
         for variables, at_start, over_all, then in action.delayed:
             held, then = all_of(at_start, after.formula(over_all)), after.schema(then)
             effects += [
-                Effect(variables, all_of(held, e.condition), [one]) for e, one in then.each_effect()
+                Effect(variables, all_of(held, effect.condition), [literal])
+                for effect, literal in then.each_effect()
             ]
             updates += [
-                replace(each, variables=variables, condition=all_of(held, each.condition))
-                for each in then.updates
+                replace(update, variables=variables, condition=all_of(held, update.condition))
+                for update in then.updates
             ]
         effects = [*self._lasting_effects(effects), *effects]
         precondition = all_of(start.precondition, after.formula(action.invariant), end.precondition)
         if is_constant(precondition, False):  # another action must come between its ends
             raise NotCompressible
-        is_plain = [not each.variables and is_constant(each.condition, True) for each in effects]
+        literals, conditional = list[Literal](), list[Effect]()
+        for effect in effects:
+            if effect.variables or not is_constant(effect.condition, True):
+                conditional.append(effect)
+            else:
+                literals += effect.literals
         return replace(
             start,
             precondition=precondition,
-            literals=[
-                one
-                for each, plain in zip(effects, is_plain, strict=True)
-                if plain
-                for one in each.literals
-            ],
-            effects=[each for each, plain in zip(effects, is_plain, strict=True) if not plain],
+            literals=literals,
+            effects=conditional,
             updates=tuple(self._joined(updates)),
             preferences=start.preferences + end.preferences,
         )
 
     def _lasting_effects(self, at_end: list[Effect]) -> Iterator[Effect]:
-        """An action's adds win over its deletes, so the start's must yield to those of the end."""
+        """The effects of the start, but for the adds that the end undoes.
+
+        Within one action an add wins over a delete, so those would outlast the end.
+        """
         for effect, literal in self._start.each_effect():
-            undone = any_of(
-                *(
-                    quantify(False, each.variables, when) if each.variables else when
-                    for each in at_end
-                    for other in each.literals
-                    if (other.predicate, other.positive)
-                    == (literal.predicate, not literal.positive)
-                    if not is_constant(
-                        same := self._same(literal.arguments, other.arguments), False
-                    )
-                    for when in [all_of(each.condition, same)]
-                )
-            )
+            undone = any_of(*self._undoing(literal, at_end))
             if is_constant(undone, True):
                 self.passing.add((literal.predicate, literal.positive))
             condition = all_of(effect.condition, negated(undone) if literal.positive else TRUE)
             if not is_constant(condition, False):
                 yield Effect(effect.variables, condition, [literal])
 
+    def _undoing(self, literal: Literal, at_end: list[Effect]) -> Iterator[Formula]:
+        """For each effect of the end that may undo a literal, the condition under which it does."""
+        for effect in at_end:
+            for other in effect.literals:
+                if other.predicate != literal.predicate or other.positive == literal.positive:
+                    continue
+                same = self._same(literal.arguments, other.arguments)
+                if not is_constant(same, False):
+                    when = all_of(effect.condition, same)
+                    yield quantify(False, effect.variables, when) if effect.variables else when
+
     def _joined(self, at_end: list[Update]) -> list[Update]:
         """The updates of both ends. Two of one number become one, unless they add up anyway."""
         at_start, later = list(self._start.updates), []
         for update in at_end:
             earlier = self._updates_of(update.target)
-            if not earlier or {update.operation, *(each.operation for each in earlier)} <= ADDITIVE:
+            operations = {other.operation for other in (update, *earlier)}
+            if not earlier or operations <= ADDITIVE:
                 later.append(update)
                 continue
-            rivals = [each for each in at_end if each.target.function == update.target.function]
-            if update.variables or not is_constant(update.condition, True) or rivals[1:]:
+            rivals = [other for other in at_end if other.target.function == update.target.function]
+            if update.variables or not is_constant(update.condition, True) or len(rivals) > 1:
                 raise NotCompressible
             old = self._number_after_start(update.target)
-            at_start = [each for each in at_start if each not in earlier]
+            at_start = [other for other in at_start if other not in earlier]
             later.append(replace(update, operation=ASSIGN, amount=_applied(update, old)))
         return at_start + later
 
@@ -140,20 +147,20 @@ class Compression:
         return is_true if literal.positive else negated(is_true)
 
     def _updates_of(self, term: FunctionTerm) -> list[Update]:
-        """Those of the start that may change a number."""
+        """The updates of the start that may change a number."""
         return [
-            each
-            for each in self._start.updates
-            if each.target.function == term.function
-            if not is_constant(self._same(each.target.arguments, term.arguments), False)
+            update
+            for update in self._start.updates
+            if update.target.function == term.function
+            if not is_constant(self._same(update.target.arguments, term.arguments), False)
         ]
 
     def _number_after_start(self, term: FunctionTerm) -> Expression:
         value: Expression = term
-        for each in self._updates_of(term):
-            if each.target.arguments != term.arguments or not is_constant(each.condition, True):
+        for update in self._updates_of(term):
+            if update.target.arguments != term.arguments or not is_constant(update.condition, True):
                 raise NotCompressible
-            value = _applied(each, value)
+            value = _applied(update, value)
         return value
 
 
@@ -167,13 +174,12 @@ def _variable_types(action: DurativeSchema) -> dict[str, Types]:
     schemas, types = [action.start, *action.at_end], dict[str, Types]()
     waiting = [*action.further_conditions]
     for schema in schemas:
-        waiting += [
-            *schema.conditions,
-            *(c for each in schema.preferences for c in each.conditions),
-        ]
+        waiting += schema.conditions
+        for preference in schema.preferences:
+            waiting += preference.conditions
         types |= schema.parameters
         for parts in (schema.effects, schema.updates, schema.preferences):
-            types.update(variable for each in parts for variable in each.variables)
+            types.update(variable for owner in parts for variable in owner.variables)
     while waiting:
         if isinstance(part := waiting.pop(), Quantified):
             types[part.variable.name] = part.variable.types

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import product
+from itertools import permutations, product
 from typing import NamedTuple
 
 from aspplan.model.expressions import Arithmetic, Expression, FunctionTerm, functions_in, terms_of
@@ -24,42 +24,52 @@ class Bounds(NamedTuple):
 
     @property
     def fixed(self) -> Expression | None:
-        return next((each for each in self.lows if each in self.highs), None)
+        return next((low for low in self.lows if low in self.highs), None)
 
     def are_static(self, task: LiftedTask) -> bool:
         terms = functions_in(*self.lows, *self.highs)
-        return all(each.function not in task.changing_functions for each in terms)
+        return all(term.function not in task.changing_functions for term in terms)
 
     def condition(self) -> Formula:
-        """That each has a value, and some duration lies between them."""
+        """The condition that each bound has a value, and some duration lies between them."""
         pairs = product(self.highs, (_ZERO, *self.lows))
         ordered = [Comparison(">=", high, low) for high, low in pairs if high != low]
-        unbounded = [] if self.highs else [Comparison(">=", each, each) for each in self.lows]
+        unbounded = [] if self.highs else [Comparison(">=", low, low) for low in self.lows]
         return all_of(*ordered, *unbounded)
 
 
 def bounds_of(action: DurativeSchema, is_relaxed: bool) -> Bounds:
-    """A bound on the state at the end is taken in that at the start, and so may prove wrong."""
+    """The bounds on an action's duration. Unless relaxed, a strict one is moved by a margin.
+
+    A bound on the state at the end is taken in the state at the start, and so may prove wrong.
+    """
     lows, highs = list[Expression](), list[Expression]()
-    for each in action.bounds:
-        bound = each.right
-        if "=" not in each.relation and not is_relaxed:
-            bound = Arithmetic("+" if each.relation == ">" else "-", (bound, _MARGIN))
-        lows += [bound] * (each.relation[0] != "<")
-        highs += [bound] * (each.relation[0] != ">")
+    for comparison in action.bounds:
+        bound = comparison.right
+        if "=" not in comparison.relation and not is_relaxed:
+            bound = Arithmetic("+" if comparison.relation == ">" else "-", (bound, _MARGIN))
+        if comparison.relation[0] != "<":
+            lows.append(bound)
+        if comparison.relation[0] != ">":
+            highs.append(bound)
     return Bounds(tuple(lows), tuple(highs))
 
 
 def reads_duration(action: DurativeSchema) -> bool:
-    """Whether a condition or an effect does."""
+    """Whether a condition or an effect of an action reads `?duration`."""
     schemas = action.start, *action.at_end
-    formulas = [each for each in action.further_conditions if each not in action.bounds]
-    formulas += (each for schema in schemas for each in schema.conditions)
-    formulas += (c for schema in schemas for each in schema.preferences for c in each.conditions)
+    formulas = [formula for formula in action.further_conditions if formula not in action.bounds]
+    for schema in schemas:
+        formulas += schema.conditions
+        for preference in schema.preferences:
+            formulas += preference.conditions
     sides = [
-        side for each in formulas for own in comparisons_in(each) for side in (own.left, own.right)
+        side
+        for formula in formulas
+        for comparison in comparisons_in(formula)
+        for side in (comparison.left, comparison.right)
     ]
-    amounts = [each.amount for schema in schemas for each in schema.updates]
+    amounts = [update.amount for schema in schemas for update in schema.updates]
     return DURATION in functions_in(*sides, *amounts)
 
 
@@ -69,8 +79,10 @@ def with_duration(
     """The action with expressions in place of `?duration`."""
     first, rest = _putting(at_start), _putting(later)
     delayed = tuple(
-        each._replace(at_start=first.formula(each.at_start), over_all=rest.formula(each.over_all))
-        for each in action.mapped(rest.schema).delayed
+        effect._replace(
+            at_start=first.formula(effect.at_start), over_all=rest.formula(effect.over_all)
+        )
+        for effect in action.mapped(rest.schema).delayed
     )
     return replace(
         action,
@@ -82,13 +94,14 @@ def with_duration(
 
 
 def _putting(duration: Expression) -> Rewriting:
-    return Rewriting(term=lambda each: duration if each == DURATION else each)
+    return Rewriting(term=lambda term: duration if term == DURATION else term)
 
 
 def choices(task: LiftedTask, action: DurativeSchema, bounds: Bounds) -> list[Expression]:
     """The durations to try where the planner chooses one, and that has a say in what happens.
 
-    They are the bounds, their middle, and those after which a number just meets a comparison.
+    The choices are the bounds, their middle, and those after which a number just meets a
+    comparison.
     """
     low = bounds.lows[0] if bounds.lows else _ZERO
     high = bounds.highs[0] if bounds.highs else Arithmetic("+", (low, Fraction(2)))
@@ -99,25 +112,34 @@ def choices(task: LiftedTask, action: DurativeSchema, bounds: Bounds) -> list[Ex
 
 def _compared_with(action: DurativeSchema) -> Iterator[Expression]:
     """The durations that just meet a condition of the action on `?duration` itself."""
-    parameters = {each.name for each in action.start.parameters}
+    parameters = {parameter.name for parameter in action.start.parameters}
     conditions = (*action.start.conditions, action.invariant, *action.end.conditions)
-    for each in (own for formula in conditions for own in comparisons_in(formula)):
-        for side, other in ((each.left, each.right), (each.right, each.left)):
-            if side == DURATION and each.free <= parameters and DURATION not in functions_in(other):
-                is_strict = ("=" in each.relation) != each.positive
+    for comparison in (found for formula in conditions for found in comparisons_in(formula)):
+        for side, other in permutations((comparison.left, comparison.right)):
+            if (
+                side == DURATION
+                and comparison.free <= parameters
+                and DURATION not in functions_in(other)
+            ):
+                is_strict = ("=" in comparison.relation) != comparison.positive
                 steps = (_MARGIN, -_MARGIN) if is_strict else (_ZERO,)
                 yield from (Arithmetic("+", (other, step)) for step in steps)
 
 
 def _aims(task: LiftedTask, action: DurativeSchema) -> Iterator[Expression]:
-    parameters = {each.name for each in action.start.parameters}
-    comparisons = [each for formula in task.conditions() for each in comparisons_in(formula)]
-    for update in (each for schema in (action.start, action.end) for each in schema.updates):
+    """The durations after which an effect brings a number just to what some condition asks."""
+    parameters = {parameter.name for parameter in action.start.parameters}
+    comparisons = [
+        comparison for formula in task.conditions() for comparison in comparisons_in(formula)
+    ]
+    for update in (update for schema in (action.start, action.end) for update in schema.updates):
         if update.variables or DURATION not in functions_in(update.amount):
             continue
-        at_zero, at_one = (_putting(each).expression(update.amount) for each in (_ZERO, _ONE))
-        for each in comparisons:
-            for side, aim in ((each.left, each.right), (each.right, each.left)):
+        at_zero, at_one = (
+            _putting(duration).expression(update.amount) for duration in (_ZERO, _ONE)
+        )
+        for comparison in comparisons:
+            for side, aim in permutations((comparison.left, comparison.right)):
                 if not isinstance(side, FunctionTerm) or side.function != update.target.function:
                     continue
                 # The comparison's variables stand for the same objects as those of the update.
@@ -135,5 +157,5 @@ def _aims(task: LiftedTask, action: DurativeSchema) -> Iterator[Expression]:
 
 def _renamed(expression: Expression, names: dict[str, str]) -> Expression:
     variables = {old: new for old, new in names.items() if old[0] == "?"}
-    renaming = Rewriting(term=lambda each: each._replace(arguments=each.atom(variables)[1]))
+    renaming = Rewriting(term=lambda term: term._replace(arguments=term.atom(variables)[1]))
     return renaming.expression(expression)

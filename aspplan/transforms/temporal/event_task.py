@@ -1,6 +1,7 @@
 """A task without time whose actions are the events of a temporal one.
 
-Its plans are sequences of events. They become real plans once a schedule is found and checked.
+The plans of such an *event task* are sequences of events. They become real plans once a schedule is
+found and checked.
 """
 
 from collections.abc import Iterator
@@ -69,7 +70,10 @@ class Role(NamedTuple):
 
 @dataclass(frozen=True)
 class EventTask:
-    """`lifted` has no metric. An action costs its duration, where that is known beforehand."""
+    """The task without time, `lifted`, and how it stands for the temporal task, `original`.
+
+    `lifted` has no metric. An action costs its duration, where that is known beforehand.
+    """
 
     original: LiftedTask
     lifted: LiftedTask
@@ -80,13 +84,13 @@ class EventTask:
 
     @cached_property
     def has_split_actions(self) -> bool:
-        return any(each.kind is Kind.START for each in self.roles.values())
+        return any(role.kind is Kind.START for role in self.roles.values())
 
     @property
     def may_miss_times(self) -> bool:
         """Whether a sequence can fail to have a schedule."""
         return bool(self.windowed) or any(
-            each.kind is not Kind.WHOLE for each in self.roles.values()
+            role.kind is not Kind.WHOLE for role in self.roles.values()
         )
 
     def names_for(self, *purposes: Purpose) -> set[str]:
@@ -104,39 +108,44 @@ class Variant(NamedTuple):
 
 
 def variants(task: LiftedTask, is_relaxed: bool = False) -> Iterator[Variant]:
+    """Each durative action once, or once for each duration to try if the choice matters."""
     assert task.temporal
     for action in task.temporal.durative:
         bounds = bounds_of(action, is_relaxed)
         is_chosen = bounds.fixed is None and reads_duration(action)
-        for own in (
-            [Bounds((e,), (e,)) for e in choices(task, action, bounds)] if is_chosen else [bounds]
+        for tried in (
+            [Bounds((duration,), (duration,)) for duration in choices(task, action, bounds)]
+            if is_chosen
+            else [bounds]
         ):
-            within = Bounds(bounds.lows + own.lows, bounds.highs + own.highs) if is_chosen else own
+            within = (
+                Bounds(bounds.lows + tried.lows, bounds.highs + tried.highs) if is_chosen else tried
+            )
             precondition = all_of(action.start.precondition, within.condition())
             start = replace(action.start, precondition=precondition)
-            yield Variant(action, replace(action, start=start), own, is_chosen)
+            yield Variant(action, replace(action, start=start), tried, is_chosen)
 
 
 def compressed_task(task: LiftedTask) -> EventTask:
-    """Each durative action is one action, unless others may have to happen while it runs."""
+    """The event task with one action for each durative one, unless others must come within it."""
     all_variants = list(variants(task))
     wholes = _compressible(task, all_variants)
-    scheduled = [each.precondition for each in task.schemas]
-    for at, (source, _, bounds, is_chosen) in enumerate(all_variants):
-        if at in wholes and bounds.are_static(task) and not is_chosen:
+    scheduled = [schema.precondition for schema in task.schemas]
+    for index, (source, _, bounds, is_chosen) in enumerate(all_variants):
+        if index in wholes and bounds.are_static(task) and not is_chosen:
             scheduled += source.start.precondition, source.invariant, source.end.precondition
     builder = EventTaskBuilder(task, frozenset(windowed_predicates(task, scheduled)))
-    for at, variant in enumerate(all_variants):
-        if at in wholes:
+    for index, variant in enumerate(all_variants):
+        if index in wholes:
             role = Role(Kind.WHOLE, variant.source, variant.bounds, is_chosen=variant.is_chosen)
-            builder.add(wholes[at], role)
+            builder.add(wholes[index], role)
         else:
             builder.add_split(variant)
     return builder.built()
 
 
 def split_task(task: LiftedTask) -> EventTask:
-    """Each start, end and timed change is an action of its own."""
+    """The event task in which each start, end and timed change is an action of its own."""
     builder = EventTaskBuilder(task)
     for variant in variants(task):
         builder.add_split(variant)
@@ -147,18 +156,22 @@ def _compressible(task: LiftedTask, all_variants: list[Variant]) -> dict[int, Sc
     """The whole actions by position, but for those whose state between the ends has a use."""
     watched = names_beneath(task, task.watched_conditions)
     conditions = [rule.body for stratum in task.strata for rule in stratum]
-    conditions += (each for schema in task.schemas for each in schema.conditions)
+    conditions += (condition for schema in task.schemas for condition in schema.conditions)
     wholes = {}
-    for at, (_, action, bounds, _) in enumerate(all_variants):
+    for index, (_, action, bounds, _) in enumerate(all_variants):
         try:
             if watched & action.start.changed_names:
                 raise NotCompressible
-            wholes[at] = _compressed(task, action, bounds)
-            conditions += wholes[at][0].conditions
+            wholes[index] = _compressed(task, action, bounds)
+            conditions += wholes[index][0].conditions
         except NotCompressible:
             conditions += (*action.start.conditions, action.invariant, *action.end.conditions)
-    needed = {(each.predicate, each.positive) for own in conditions for each in literals_in(own)}
-    return {at: whole for at, (whole, passing) in wholes.items() if not passing & needed}
+    needed = {
+        (literal.predicate, literal.positive)
+        for condition in conditions
+        for literal in literals_in(condition)
+    }
+    return {index: whole for index, (whole, passing) in wholes.items() if not passing & needed}
 
 
 def _compressed(
@@ -188,8 +201,8 @@ class EventTaskBuilder:
             for truth in (True, False):
                 self._bookkeeping.append(symbol := window_symbol(name, truth))
                 self._signatures[symbol.name] = task.signatures[name]
-        for each in task.schemas:
-            self.add(each, Role(Kind.WHOLE, each))
+        for schema in task.schemas:
+            self.add(schema, Role(Kind.WHOLE, schema))
         self._add_timed(other_changes(task, windowed))
 
     def add(self, schema: Schema, role: Role) -> None:
@@ -199,20 +212,22 @@ class EventTaskBuilder:
             is_known = role.bounds.are_static(self._task) and role.bounds.fixed is not None
             cost = role.bounds.lows[0] if is_known else Fraction(1)
         windows = Rewriting(
-            lambda each: at_some_time(each) if each.predicate in self._windowed else each
+            lambda literal: (
+                at_some_time(literal) if literal.predicate in self._windowed else literal
+            )
         )
         precondition = windows.formula(schema.precondition)
         self._schemas.append(replace(schema, name=name, cost=cost, precondition=precondition))
         self._roles[name] = role
 
     def _add_timed(self, changes: list[TimedChange]) -> None:
-        """They must all happen, and in their order."""
+        """Add an action for each timed change. A plan must take them all, in their order."""
         if not changes:
             return
         symbols = [Bookkeeping(Purpose.TIMED, "", (count,)) for count in range(len(changes) + 1)]
         stages = [Literal(symbol.name, ()) for symbol in symbols]
         self._bookkeeping += symbols
-        self._signatures |= {each.predicate: [] for each in stages}
+        self._signatures |= {stage.predicate: [] for stage in stages}
         self._initial.append((stages[0].predicate, ()))
         self._goals.append(stages[-1])
         for timed, before, after in zip(changes, stages, stages[1:], strict=False):
@@ -225,7 +240,7 @@ class EventTaskBuilder:
     def add_split(
         self, variant: Variant, copies: int = 1, is_open: bool = False, at_first: Formula = TRUE
     ) -> None:
-        """So many runs of one ground action may overlap.
+        """Add a start and an end, `copies` times, so that so many runs of an action may overlap.
 
         If `is_open`, the last may start again while it runs, which a search must then notice.
         """
@@ -252,8 +267,8 @@ class EventTaskBuilder:
             self._bookkeeping.append(BROKEN_INVARIANT)
             self._signatures[BROKEN.predicate] = []
             schemas = [
-                replace(each, precondition=all_of(each.precondition, negated(BROKEN)))
-                for each in schemas
+                replace(schema, precondition=all_of(schema.precondition, negated(BROKEN)))
+                for schema in schemas
             ]
         lifted = replace(
             task,

@@ -1,6 +1,6 @@
 """Event tasks that lose no plan, and so can give proofs. docs/proofs.md has the argument.
 
-They leave out whatever the events of one instant might not keep if they came one by one.
+Such a task leaves out whatever the events of one instant might not keep if they came one by one.
 """
 
 from dataclasses import replace
@@ -25,7 +25,7 @@ _Signed = tuple[str, bool]  # a predicate, with the truth of its atoms
 
 
 def what_escapes(task: LiftedTask) -> str | None:
-    """A feature for which no event task has every plan."""
+    """The name of a feature of this task for which no event task has every plan, if it has one."""
     assert task.temporal
     if any((10**6 * time).denominator > 1 for time, _ in task.temporal.timed):
         return "timed literals with more than six decimals"
@@ -34,13 +34,13 @@ def what_escapes(task: LiftedTask) -> str | None:
             return "durations that the planner chooses, and that effects or conditions read"
         if names_beneath(task, source.end_bounds) & task.changing_names:
             return "bounds on a duration that are judged at its end"
-        if not all(is_constant(each.over_all, True) for each in source.delayed):
+        if not all(is_constant(effect.over_all, True) for effect in source.delayed):
             return "effects with a condition over all"
     return None
 
 
 def relaxed_task(task: LiftedTask, copies: int = 1) -> EventTask:
-    """Every plan is a sequence of it, unless more than so many runs of one action overlap."""
+    """An event task that has every plan in which at most `copies` runs of one action overlap."""
     builder, all_variants = EventTaskBuilder(task), list(variants(task, is_relaxed=True))
     for variant, kept in zip(all_variants, _kept_invariants(task, all_variants), strict=True):
         action = replace(variant.action, invariant=kept.over_all)
@@ -56,7 +56,7 @@ def relaxed_task(task: LiftedTask, copies: int = 1) -> EventTask:
 
 
 def untimed_task(relaxed: EventTask) -> LiftedTask | None:
-    """It has a plan if the temporal task does: an action that runs may end any number of times.
+    """A task that has a plan if the temporal one does: a run may end any number of times.
 
     There is none where a run must remember something of its start.
     """
@@ -73,21 +73,23 @@ def untimed_task(relaxed: EventTask) -> LiftedTask | None:
 
 def is_exactly_ordered(task: LiftedTask) -> bool:
     """Whether two events need a gap wherever the one may change what the other may read."""
-    conditions = (each for schema in task.all_schemas for each in schema.conditions[1:])
+    conditions = (condition for schema in task.all_schemas for condition in schema.conditions[1:])
     is_conditional = names_beneath(task, conditions) & task.changing_names
-    has_delayed = task.temporal and any(each.delayed for each in task.temporal.durative)
+    has_delayed = task.temporal and any(action.delayed for action in task.temporal.durative)
     return not (is_conditional or has_delayed or task.watched_conditions or task.all_preferences)
 
 
 def _gains_nothing_by_overlap(task: LiftedTask, variant: Variant) -> bool:
-    """Whether its later run would only repeat effects that nothing ever undoes."""
+    """Whether a second run of an action would only repeat effects that nothing ever undoes."""
     action, bounds = variant.action, variant.bounds
-    made = {_signed(each) for schema in task.all_schemas for each in schema.all_literals}
+    made = {_signed(literal) for schema in task.all_schemas for literal in schema.all_literals}
     ends = action.start, action.end
-    if action.delayed or any(each.effects or each.updates or each.preferences for each in ends):
+    if action.delayed or any(end.effects or end.updates or end.preferences for end in ends):
         return False
     is_undone = any(
-        (each.predicate, not each.positive) in made for end in ends for each in end.literals
+        (literal.predicate, not literal.positive) in made
+        for end in ends
+        for literal in end.literals
     )
     return bounds.fixed is not None and bounds.are_static(task) and not is_undone
 
@@ -100,46 +102,56 @@ class _Kept(NamedTuple):
 
 
 def _kept_invariants(task: LiftedTask, all_variants: list[Variant]) -> list[_Kept]:
-    """Starts that supply each other's invariants have no order, nor have ends that break them."""
-    actions = [each.action for each in all_variants]
+    """For each action, the parts of its invariant that some order of events surely keeps.
+
+    Two starts at one instant may supply each other's invariants, and two ends may break each
+    other's. No order of such events would do, so those parts are left out.
+    """
+    actions = [variant.action for variant in all_variants]
     needs = [
         [
             (part, literal)
-            for part in parts_of(each.action.invariant)
+            for part in parts_of(variant.action.invariant)
             if (literal := _plain(task, part))
         ]
-        if _takes_time(task, each.bounds)
+        if _takes_time(task, variant.bounds)
         else []
-        for each in all_variants
+        for variant in all_variants
     ]
 
-    def suppliers(at: int, literal: Literal) -> set[int]:
-        is_own = literal.positive and literal in actions[at].start.literals
+    def suppliers(needer: int, literal: Literal) -> set[int]:
+        is_own = literal.positive and literal in actions[needer].start.literals
         makers = (
-            other for other, each in enumerate(actions) if _makes([each.start], _signed(literal))
+            other
+            for other, action in enumerate(actions)
+            if _makes([action.start], _signed(literal))
         )
         return set() if is_own else set(makers)
 
-    def breakers(at: int, literal: Literal) -> set[int]:
+    def breakers(needer: int, literal: Literal) -> set[int]:
         undone = literal.predicate, not literal.positive
-        return {other for other, each in enumerate(actions) if _makes(each.at_end, undone)}
+        return {other for other, action in enumerate(actions) if _makes(action.at_end, undone)}
 
     in_order = []
     for others in (suppliers, breakers):
         edges = [
-            {other for _, literal in own for other in others(at, literal)}
-            for at, own in enumerate(needs)
+            {other for _, literal in needer for other in others(needed, literal)}
+            for needed, needer in enumerate(needs)
         ]
         in_order.append(
             [
-                [part for part, literal in own if at not in _reached(edges, others(at, literal))]
-                for at, own in enumerate(needs)
+                [
+                    part
+                    for part, literal in needer
+                    if needed not in _reached(edges, others(needed, literal))
+                ]
+                for needed, needer in enumerate(needs)
             ]
         )
     return [
         _Kept(
             all_of(*at_first),
-            all_of(*(each for each in at_first if each in at_last), *_static_parts(task, variant)),
+            all_of(*(part for part in at_first if part in at_last), *_static_parts(task, variant)),
         )
         for variant, at_first, at_last in zip(all_variants, *in_order, strict=True)
     ]
@@ -148,7 +160,7 @@ def _kept_invariants(task: LiftedTask, all_variants: list[Variant]) -> list[_Kep
 def _static_parts(task: LiftedTask, variant: Variant) -> list[Formula]:
     parts = parts_of(variant.action.invariant) if _takes_time(task, variant.bounds) else ()
     changing = task.changing_names | {DURATION.function}
-    return [each for each in parts if not names_beneath(task, [each]) & changing]
+    return [part for part in parts if not names_beneath(task, [part]) & changing]
 
 
 def _plain(task: LiftedTask, part: Formula) -> Literal | None:
@@ -164,7 +176,7 @@ def _signed(literal: Literal) -> _Signed:
 
 
 def _makes(schemas: list[Schema], signed: _Signed) -> bool:
-    return any(_signed(each) == signed for schema in schemas for each in schema.all_literals)
+    return any(_signed(literal) == signed for schema in schemas for literal in schema.all_literals)
 
 
 def _reached(edges: list[set[int]], sources: set[int]) -> set[int]:
@@ -176,19 +188,19 @@ def _reached(edges: list[set[int]], sources: set[int]) -> set[int]:
 
 
 def _takes_time(task: LiftedTask, bounds: Bounds) -> bool:
-    """Whether its duration is surely above 0. If not, its invariant may have no time to hold."""
-    return any(_is_positive(task, each) for each in bounds.lows)
+    """Whether a duration is surely above 0. If not, an invariant may have no time to hold."""
+    return any(_is_positive(task, low) for low in bounds.lows)
 
 
 def _is_positive(task: LiftedTask, expression: Expression) -> bool:
     if isinstance(expression, Arithmetic):
-        signs = [_is_positive(task, each) for each in expression.operands]
+        signs = [_is_positive(task, operand) for operand in expression.operands]
         return expression.operator != "-" and all(signs)
     if isinstance(expression, FunctionTerm):
         values = (
             value for atom, value in task.function_values.items() if atom[0] == expression.function
         )
         return expression.function not in task.changing_functions and all(
-            each > 0 for each in values
+            value > 0 for value in values
         )
     return expression > 0

@@ -51,9 +51,9 @@ def split(
         return bookkeeping[-1].name
 
     parameters = action.start.parameters
-    arguments = tuple(each.name for each in parameters)
+    arguments = tuple(parameter.name for parameter in parameters)
     running = Literal(new_name(Purpose.RUNNING), arguments)
-    predicates = {running.predicate: [each.types for each in parameters]}
+    predicates = {running.predicate: [parameter.types for parameter in parameters]}
     stored = FunctionTerm(new_name(Purpose.DURATION), arguments, Fraction(0))
     storing, clearing = tuple[Update, ...](), tuple[Update, ...]()
     if reads_duration(action):
@@ -77,17 +77,19 @@ def split(
     )
     for index, (variables, at_start, over_all, then) in enumerate(action.delayed):
         held = Literal(
-            new_name(Purpose.HELD, index), arguments + tuple(each.name for each in variables)
+            new_name(Purpose.HELD, index),
+            arguments + tuple(variable.name for variable in variables),
         )
-        predicates[held.predicate] = [each.types for each in parameters + variables]
+        predicates[held.predicate] = [variable.types for variable in parameters + variables]
         start = replace(start, effects=[*start.effects, Effect(variables, at_start, [held])])
         is_due = all_of(held, over_all)
         effects = [
-            Effect(variables, all_of(is_due, e.condition), [one]) for e, one in then.each_effect()
+            Effect(variables, all_of(is_due, effect.condition), [literal])
+            for effect, literal in then.each_effect()
         ]
         updates = [
-            replace(each, variables=variables, condition=all_of(is_due, each.condition))
-            for each in then.updates
+            replace(update, variables=variables, condition=all_of(is_due, update.condition))
+            for update in then.updates
         ]
         effects.append(Effect(variables, TRUE, [held._replace(positive=False)]))
         end = replace(end, effects=end.effects + effects, updates=(*end.updates, *updates))

@@ -14,22 +14,27 @@ from aspplan.transforms.temporal.bookkeeping import Bookkeeping, Purpose
 
 
 def windowed_predicates(task: LiftedTask, scheduled: Iterable[Formula]) -> set[str]:
-    """Those that are read only as plain conjuncts of the conditions `scheduled`."""
+    """The predicates that only timed literals change, and only conjuncts of `scheduled` read."""
     assert task.temporal
-    changes = [each.change for each in task.temporal.timed]
-    timed = {each.predicate for change in changes for each in change.literals}
+    changes = [timed_change.change for timed_change in task.temporal.timed]
+    timed = {literal.predicate for change in changes for literal in change.literals}
     timed -= {
-        one.predicate for change in changes for each in change.effects for one in each.literals
+        literal.predicate
+        for change in changes
+        for effect in change.effects
+        for literal in effect.literals
     }
-    by_actions = (each for each in task.all_schemas if each.name)
-    uses = Counter(each.predicate for formula in task.conditions() for each in literals_in(formula))
-    uses.subtract(
-        each.predicate
-        for formula in scheduled
-        for each in parts_of(formula)
-        if isinstance(each, Literal)
+    by_actions = (schema for schema in task.all_schemas if schema.name)
+    uses = Counter(
+        literal.predicate for formula in task.conditions() for literal in literals_in(formula)
     )
-    return timed.difference(*(each.changed_names for each in by_actions), +uses)
+    uses.subtract(
+        part.predicate
+        for formula in scheduled
+        for part in parts_of(formula)
+        if isinstance(part, Literal)
+    )
+    return timed.difference(*(schema.changed_names for schema in by_actions), +uses)
 
 
 def window_symbol(predicate: str, truth: bool) -> Bookkeeping:
@@ -45,15 +50,17 @@ def at_some_time(literal: Literal) -> Literal:
 def static_facts(task: LiftedTask, windowed: Collection[str]) -> list[Atom]:
     """The true atoms of the predicates that `at_some_time` gives."""
     assert task.temporal
-    literals = [each for _, change in task.temporal.timed for each in change.literals]
+    literals = [literal for _, change in task.temporal.timed for literal in change.literals]
     initial = [Literal(*atom) for atom in task.initial]
-    ever = [each for each in initial + literals if each.positive]
+    ever = [literal for literal in initial + literals if literal.positive]
     always = [
-        each for each in (one._replace(positive=False) for one in initial) if each not in literals
+        negation
+        for negation in (fact._replace(positive=False) for fact in initial)
+        if negation not in literals
     ]
     return list(
         dict.fromkeys(
-            at_some_time(each)[:2] for each in ever + always if each.predicate in windowed
+            at_some_time(literal)[:2] for literal in ever + always if literal.predicate in windowed
         )
     )
 
@@ -63,7 +70,7 @@ def other_changes(task: LiftedTask, windowed: Collection[str]) -> list[TimedChan
     assert task.temporal
     kept = []
     for time, change in task.temporal.timed:
-        literals = [each for each in change.literals if each.predicate not in windowed]
+        literals = [literal for literal in change.literals if literal.predicate not in windowed]
         if literals or change.updates or change.effects:
             kept.append(TimedChange(time, replace(change, literals=literals)))
     return kept
