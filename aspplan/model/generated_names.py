@@ -46,3 +46,8 @@ def is_auxiliary(name: str) -> bool:
 def label_of(auxiliary: str) -> str:
     """The label from which an auxiliary name was made."""
     return auxiliary.removeprefix(_MARK)
+
+
+def auxiliary_atom(label: str, *arguments: int) -> str:
+    """The ground name of a fluent or action that a compilation adds to the user's task."""
+    return f"({' '.join((auxiliary_name(label), *map(str, arguments)))})"

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from aspplan.model.constraints import Constraint
 from aspplan.model.expressions import ADDITIVE, Atom, Binding
 from aspplan.model.formulas import TRUE, Formula, Junction, Quantified, negated, parts_of
+from aspplan.model.generated_names import auxiliary_name
 from aspplan.model.lifted import DurativeSchema, LiftedTask, Schema
 from aspplan.model.reads import Place, Reads, TooMuchToRead, signs_beneath
 from aspplan.support.ground_names import words_of
@@ -33,7 +34,9 @@ class Use(IntEnum):
 
 
 _READS, _SETS = (Use.NEEDS_TRUE, Use.NEEDS_FALSE), (Use.ADDS, Use.DELETES)
-_EVERYTHING = Place((";everything", ()))  # all actions read it, so one that sets it runs alone
+_EVERYTHING = Place(
+    (auxiliary_name("everything"), ())
+)  # all actions read it, so one that sets it runs alone
 
 
 class Footprint(NamedTuple):
@@ -149,7 +152,7 @@ class Footprints:
         watchers = defaultdict[Place, list[Place]](list)
         for number, (conditions, binding) in enumerate(self._watched()):
             for place in self._reads.of(conditions, binding):
-                watchers[place].append(Place((";constraint", (str(number),))))
+                watchers[place].append(Place((auxiliary_name("constraint"), (str(number),))))
         return watchers
 
     def _watched(self) -> Iterator[tuple[tuple[Formula, ...], Binding]]:

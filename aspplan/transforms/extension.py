@@ -23,7 +23,7 @@ class Change(NamedTuple):
 
 
 class NewAction(NamedTuple):
-    """An action that the task as written lacks. Its name starts with "(;", as no real one can."""
+    """An action that the task as written lacks. Its name comes from `auxiliary_atom`."""
 
     name: str
     cost: int

@@ -12,13 +12,19 @@ from typing import NamedTuple
 
 from aspplan.grounding.expressions import Number, Sum
 from aspplan.grounding.grounder import Grounding
+from aspplan.model.generated_names import auxiliary_atom
 from aspplan.support.numbers import common_step
 from aspplan.task import Task
 from aspplan.transforms.extension import Change, Extension, Literals, NewAction, with_actions
 from aspplan.transforms.trajectories import watched
 
 _SIGNS = {"increase": 1, "decrease": -1}
-END, KEEP, FORGO, PAY = "(;end)", "(;keep)", "(;forgo)", "(;pay)"
+END, KEEP, FORGO, PAY = (
+    auxiliary_atom("end"),
+    auxiliary_atom("keep"),
+    auxiliary_atom("forgo"),
+    auxiliary_atom("pay"),
+)
 
 
 class Prices(NamedTuple):
@@ -102,7 +108,7 @@ def with_costs(goals: SoftGoals, in_order: bool) -> Task:
     for (condition, price), actions in prices.conditional.items():
         when = condition if price > 0 else extension.negation(condition, "(cost)")
         if when is not None and actions:
-            debt = extension.fluent(f"(;owes {len(new)})")
+            debt = extension.fluent(auxiliary_atom("owes", len(new)))
             extension.add_effects(actions, [Change(when, (debt,))])
             extension.require(actions, (~debt,), "")
             extension.goal.append(~debt)
@@ -120,13 +126,16 @@ def _settling(
     extension: Extension, rewards: dict[Literals, int], in_order: bool
 ) -> list[NewAction]:
     """The actions at the end of a plan, and the goals that call for them."""
-    is_running, turn = extension.fluent("(;running)", True), extension.fluent("(;turn 0)")
+    is_running, turn = (
+        extension.fluent(auxiliary_atom("running"), True),
+        extension.fluent(auxiliary_atom("turn", 0)),
+    )
     extension.require(range(len(extension.task.actions)), (is_running,), "")
     new = [NewAction(END, 0, (is_running, *extension.goal), (~is_running, turn))]
     # The dearest come first, so that a search sees early what a plan will cost.
     for at, (condition, cost) in enumerate(Counter(rewards).most_common(), 1):
-        extension.goal.append(settled := extension.fluent(f"(;settled {at})"))
-        following = extension.fluent(f"(;turn {at})") if in_order else turn
+        extension.goal.append(settled := extension.fluent(auxiliary_atom("settled", at)))
+        following = extension.fluent(auxiliary_atom("turn", at)) if in_order else turn
         literals = (settled, ~turn, following) if in_order else (settled,)
         new += (
             NewAction(KEEP, 0, (turn, *condition), literals),

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 
 from aspplan.model.expressions import Expression, FunctionTerm
 from aspplan.model.formulas import TRUE
+from aspplan.model.generated_names import auxiliary_name
 from aspplan.model.lifted import TOTAL_TIME, LiftedTask, Metric, Schema, Update
 from aspplan.model.rewriting import Rewriting
 from aspplan.objective import Value
@@ -25,7 +26,7 @@ from aspplan.timed_plan import TimedPlan
 from aspplan.transforms.numbers.interval_relaxation import IntervalRelaxation
 from aspplan.transforms.temporal.event_task import EventTask, Kind
 
-_BUSY = FunctionTerm("busy;time", ())  # the sum of all durations
+_BUSY = FunctionTerm(auxiliary_name("busy"), ())  # the sum of all durations
 _WORK_PER_ACTION: Work = 40  # to ground a task, or to make its numeric form
 
 
@@ -53,7 +54,9 @@ class EventContext:
     def scheduled(self, names: Sequence[str], is_seed: bool = True) -> TimedPlan | None:
         """The checked schedule of a sequence, if any. A seed also goes to the local search."""
         self.monitor.begin("checking")
-        plan = self.scheduler.plan_of(names)
+        dropped, plan = self.scheduler.dropped, self.scheduler.plan_of(names)
+        if self.scheduler.dropped > dropped:
+            self.monitor.count(dropped_plans=1)
         if is_seed:
             self._sequences.append(names)
             self.has_sequence = True

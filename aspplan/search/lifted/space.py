@@ -8,6 +8,7 @@ import numpy as np
 
 from aspplan.arrays.row_set import scrambled
 from aspplan.model.formulas import EQUALITY, TRUE, Formula, Literal, Variable, atom_text, parts_of
+from aspplan.model.generated_names import auxiliary_name
 from aspplan.model.lifted import Effect, LiftedTask, Schema
 from aspplan.search.lifted.joins import EQUALS, Atom, Database, Frame, Join, Pattern
 from aspplan.support.work import Meter, Work
@@ -91,7 +92,7 @@ class LiftedSpace:
         named = sorted(
             {term for literal in literals for term in literal.arguments if term[0] != "?"}
         )
-        marks += [self._atom(f";{name}", [name]) for name in named]
+        marks += [self._atom(auxiliary_name(name), [name]) for name in named]
         self._fixed = self._table([*static, *marks])
 
     def _atom(self, predicate: object, arguments: Sequence[str]) -> Atom:

@@ -79,7 +79,9 @@ class LocalSearch:
         achievers = EventAchievers(self._space)
         self._repair = PlanRepair(self._space, achievers, self._random)
         self._is_transit = achievers.is_transit
-        self._mutations = Mutations(self._space, achievers, self._repair, self._random)
+        self._mutations = Mutations(
+            self._space, achievers, self._repair, self._random, self._monitor.roster.without
+        )
         self._gains = [1.0] * len(self._mutations.kinds)
         self._counts = self._monitor.counts_of(self.NAME)
         while not self._take_seeds() and self._best is None:

@@ -3,7 +3,7 @@
 Jobs, transits and legs are explained in repair.py.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property
 from random import Random
 
@@ -26,19 +26,27 @@ class Mutations:
     """
 
     def __init__(
-        self, space: TimedSpace, achievers: EventAchievers, repair: PlanRepair, random: Random
+        self,
+        space: TimedSpace,
+        achievers: EventAchievers,
+        repair: PlanRepair,
+        random: Random,
+        without: Collection[str] = (),
     ) -> None:
+        """`without` has the names of moves to leave out."""
         self._space, self._achievers, self._repair, self._random = space, achievers, repair, random
         self._meter = space.meter
-        self.kinds: list[Callable[[Plan, int], Plan | None]] = [
-            self.shift,
-            self.reinsert,
-            self.reassign,
-            self.reassign_several,
-            self.drop,
-            self.reroute,
-            self.exchange_objects,
-        ]
+        moves: dict[str, Callable[[Plan, int], Plan | None]] = {
+            "move-shift": self.shift,
+            "move-reinsert": self.reinsert,
+            "move-reassign": self.reassign,
+            "move-reassign-several": self.reassign_several,
+            "move-drop": self.drop,
+            "move-reroute": self.reroute,
+            "move-exchange-objects": self.exchange_objects,
+        }
+        self.kinds = [move for name, move in moves.items() if name not in without]
+        self.kinds = self.kinds or [lambda plan, chosen: None]
         self._analysed: tuple[Plan, set[int]] = [], set()
 
     def mutated(self, kind: int, plan: Plan, chosen: int) -> Plan | None:

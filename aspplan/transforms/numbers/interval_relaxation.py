@@ -17,6 +17,7 @@ from aspplan.analysis.simplify import restrict, simplify
 from aspplan.arrays.rows import Flags, flags, ints
 from aspplan.grounding.expressions import Ground, variables_in
 from aspplan.grounding.grounder import Grounding
+from aspplan.model.generated_names import auxiliary_atom
 from aspplan.support.work import Work
 from aspplan.task import Task
 from aspplan.transforms.extension import NewAction, with_actions
@@ -118,5 +119,7 @@ class IntervalRelaxation:
 def _with_switches(task: Task, fluents: list[int]) -> Task:
     """The task with an action that sets each of these fluents, and then one that clears each."""
     literals = [*fluents, *(~each for each in fluents)]
-    task = with_actions(task, [NewAction("(;switch)", 0, (), (each,)) for each in literals])
+    task = with_actions(
+        task, [NewAction(auxiliary_atom("switch"), 0, (), (each,)) for each in literals]
+    )
     return replace(task, stratum=task.stratum * ~flags(len(task.fluents), ints(fluents)))

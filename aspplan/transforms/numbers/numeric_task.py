@@ -35,6 +35,7 @@ from aspplan.grounding.expressions import (
 from aspplan.grounding.grounder import Grounding
 from aspplan.grounding.metric import GroundConstraint, GroundMetric
 from aspplan.model.forms import room_for_nesting
+from aspplan.model.generated_names import auxiliary_atom
 from aspplan.task import Task, by_literal
 from aspplan.transforms.extension import Change, Extension, Literals, all_of
 from aspplan.transforms.numbers.out_of_range import may_leave_range
@@ -137,7 +138,7 @@ class _NumericTaskBuilder:
         self._true_at_first: list[int] = []
         self._switches: dict[int, int] = {}  # the number of each literal's
         self._literal_of: list[int] = []  # by switch
-        self._paid = self._extension.fluent("(;paid)")  # the stand-in for the costs
+        self._paid = self._extension.fluent(auxiliary_atom("paid"))  # the stand-in for the costs
         self._conjunctions: dict[Literals, int] = {}
         self._inlined: dict[int, Literals] = {}
 

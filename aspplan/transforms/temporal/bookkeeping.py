@@ -5,7 +5,10 @@ What a new name is for stands in `EventTask.bookkeeping`. Nothing reads that fro
 """
 
 from enum import Enum
+from functools import reduce
 from typing import NamedTuple
+
+from aspplan.model.generated_names import tagged_name
 
 
 class Purpose(Enum):
@@ -45,9 +48,9 @@ class Bookkeeping(NamedTuple):
 BROKEN_INVARIANT = Bookkeeping(Purpose.BROKEN, "invariant")
 
 
-def generated_name(*parts: str | int) -> str:
-    """A name that no user can have chosen, since a semicolon starts a comment in PDDL."""
-    return ";".join(map(str, parts))
+def generated_name(name: str, *tags: str | int) -> str:
+    """A name that no user can have chosen, and that is distinct for each series of tags."""
+    return reduce(tagged_name, tags, name)
 
 
 def repeatable_name(end: str) -> str:
