@@ -15,7 +15,7 @@ from aspplan.arrays import bitsets
 from aspplan.arrays.rows import ints
 from aspplan.options import Options
 from aspplan.pipeline.stages import Pipeline
-from aspplan.search.abstraction import Abstraction
+from aspplan.search.packed.abstraction import Abstraction
 from aspplan.solving.problem import Unsolvable
 
 mixed_tasks = any_tasks | variable_tasks | variable_tasks

@@ -13,7 +13,7 @@ from aspplan.objective import MAKESPAN
 from aspplan.options import Options
 from aspplan.pipeline.stages import Pipeline
 from aspplan.portfolios.table import Row, Table
-from aspplan.search.abstraction import Abstraction
+from aspplan.search.packed.abstraction import Abstraction
 from aspplan.solving.incumbent import Incumbent, P
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.portfolio import Engines, Portfolio

@@ -5,7 +5,6 @@ import math
 from aspplan.portfolios import classical
 from aspplan.portfolios.table import Row, Setting, Table
 
-# Repeats in one edge make trades that pay, but overshoot where counters must line up.
 GREEDY_SEARCHES = Table(
     "Within `real-numbers`, for the first plan",
     Row("numeric-gbfs", 1, memory=0.3, is_complete=True, core=0),

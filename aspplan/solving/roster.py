@@ -80,7 +80,7 @@ class Roster:
             if incumbent.plans is not plans:
                 credited.plans += 1
                 incumbent.finder = incumbent.finder or self.finder
-            credited.bounds += incumbent.lower_bound > bound
+            credited.bounds += incumbent.objective.is_measured and incumbent.lower_bound > bound
             self._running.pop()
 
     def add_work(self, figures: EngineFigures, work: Work) -> None:

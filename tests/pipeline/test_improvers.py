@@ -13,15 +13,15 @@ from aspplan.options import Options
 from aspplan.pipeline.classical import polishing
 from aspplan.pipeline.stages import Pipeline
 from aspplan.plans.deordering import shuffled
-from aspplan.search.beam_search import BeamSearch
-from aspplan.search.heuristics.evaluators import Evaluators
-from aspplan.search.neighbourhood import Neighbourhood
+from aspplan.search.classical.beam_search import BeamSearch
+from aspplan.search.classical.model import ClassicalModel
+from aspplan.search.classical.neighbourhood import Neighbourhood
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 
 IMPROVERS = {
-    "neighbourhood": lambda problem: Neighbourhood(Evaluators(problem), Monitor()),
-    "beam": lambda problem: BeamSearch(Evaluators(problem), Monitor()),
+    "neighbourhood": lambda problem: Neighbourhood(ClassicalModel(problem), Monitor()),
+    "beam": lambda problem: BeamSearch(ClassicalModel(problem), Monitor()),
 }
 
 

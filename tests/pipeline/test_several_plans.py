@@ -11,8 +11,8 @@ from aspplan.objective import COST
 from aspplan.options import ENGINES, MODES, Options
 from aspplan.pipeline.context import Context
 from aspplan.pipeline.stages import Pipeline
-from aspplan.search.heuristics.evaluators import Evaluators
-from aspplan.search.runners_up import RunnersUp
+from aspplan.search.classical.model import ClassicalModel
+from aspplan.search.classical.runners_up import RunnersUp
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.plan_pool import PlanPool
 
@@ -105,7 +105,7 @@ def test_a_detour_gives_a_cheap_runner_up(has_dear_one):
     pool.follow()
     if has_dear_one:
         pool.add(taxi)
-    engine = RunnersUp(Evaluators(context.problem), context.monitor, 0, pool)
+    engine = RunnersUp(ClassicalModel(context.problem), context.monitor, 0, pool)
     for _ in islice(engine.turns(incumbent), 100):
         pass
     assert incumbent.plans == [bus, tram]

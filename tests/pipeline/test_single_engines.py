@@ -11,19 +11,19 @@ from hypothesis import given
 from aspplan.asp.goal_by_goal import GoalByGoal
 from aspplan.options import Options
 from aspplan.pipeline.stages import Pipeline
-from aspplan.search import restarts
-from aspplan.search.bfws import BFWS
-from aspplan.search.heuristics.evaluators import Evaluators
-from aspplan.search.restarts import RestartingGBFS
-from aspplan.search.serialized import SerializedSearch
+from aspplan.search.classical import restarts
+from aspplan.search.classical.bfws import BFWS
+from aspplan.search.classical.model import ClassicalModel
+from aspplan.search.classical.restarts import RestartingGBFS
+from aspplan.search.classical.serialized import SerializedSearch
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.portfolio import attempt
 from aspplan.support.work import MILLISECOND
 
 ENGINES = {
-    "BFWS": lambda problem: BFWS(Evaluators(problem), Monitor()),
-    "serialized": lambda problem: SerializedSearch(Evaluators(problem), Monitor()),
-    "restarts": lambda problem: RestartingGBFS(Evaluators(problem), Monitor()),
+    "BFWS": lambda problem: BFWS(ClassicalModel(problem), Monitor()),
+    "serialized": lambda problem: SerializedSearch(ClassicalModel(problem), Monitor()),
+    "restarts": lambda problem: RestartingGBFS(ClassicalModel(problem), Monitor()),
     "goal by goal": lambda problem: GoalByGoal(problem, Options(), Monitor()),
 }
 

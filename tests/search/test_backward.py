@@ -12,8 +12,8 @@ from variable_tasks import variable_tasks
 from aspplan.analysis import goal_states as listing
 from aspplan.analysis.goal_states import goal_states
 from aspplan.objective import COST
-from aspplan.search import backward
-from aspplan.search.backward import BackwardAStar
+from aspplan.search.packed import backward
+from aspplan.search.packed.backward import BackwardAStar
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.support.work import Meter

@@ -10,10 +10,10 @@ from hypothesis import given
 
 from aspplan.options import Options
 from aspplan.pipeline.stages import Pipeline
-from aspplan.search import search_tree
-from aspplan.search.bfws import BFWS
-from aspplan.search.heuristics.evaluators import Evaluators
-from aspplan.search.lazy_gbfs import LazyGBFS
+from aspplan.search.classical import tree
+from aspplan.search.classical.bfws import BFWS
+from aspplan.search.classical.lazy_gbfs import LazyGBFS
+from aspplan.search.classical.model import ClassicalModel
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.portfolio import attempt
 from aspplan.solving.problem import Unsolvable
@@ -24,9 +24,9 @@ from aspplan.solving.problem import Unsolvable
 def test_the_search_stays_sound_and_complete(random_task):
     problem = Pipeline(sources(random_task.pddl())).problem_before_h2(Options())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search_tree, "_FORCED_SHARE", -1)
+        patch.setattr(tree, "_FORCED_SHARE", -1)
         try:
-            steps = attempt(LazyGBFS(Evaluators(problem), Monitor()), math.inf)
+            steps = attempt(LazyGBFS(ClassicalModel(problem), Monitor()), math.inf)
         except Unsolvable:
             assert random_task.cheapest() is None
             return "unsolvable"
@@ -44,5 +44,5 @@ def test_a_long_corridor_takes_few_expansions():
         " ".join(f"c{at}" for at in range(600)),
     )
     problem, monitor = Pipeline(sources(text)).problem_before_h2(Options()), Monitor()
-    assert len(attempt(BFWS(Evaluators(problem), monitor), math.inf)) == 500
+    assert len(attempt(BFWS(ClassicalModel(problem), monitor), math.inf)) == 500
     assert monitor.counts_of("BFWS").expanded < 70

@@ -13,10 +13,10 @@ from step_oracle import GroundTask, holds
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import ints
 from aspplan.pipeline.stages import Pipeline
+from aspplan.search.classical.model import ClassicalModel
+from aspplan.search.frame.open_list import OpenList
 from aspplan.search.heuristics.evaluator import Batch
-from aspplan.search.heuristics.evaluators import Evaluators
 from aspplan.search.heuristics.novelty import Novelty
-from aspplan.search.open_list import OpenList
 from aspplan.search.spaces import circuit
 from aspplan.solving.problem import Problem
 from aspplan.support.work import Meter
@@ -43,7 +43,7 @@ class Plain(GroundTask):
         with pytest.MonkeyPatch.context() as patch:
             for name, value in constants.items():
                 patch.setattr(circuit, name, value)
-            self.evaluators = Evaluators(Problem(task, None, None, None))
+            self.evaluators = ClassicalModel(Problem(task, None, None, None))
             self.ff = self.evaluators.ff
         self.owners = task.owner.tolist()
         self.needs = [

@@ -10,10 +10,10 @@ from hypothesis import given
 
 from aspplan.options import MODES, Options
 from aspplan.pipeline.stages import Pipeline
-from aspplan.search.abstraction import Abstraction
 from aspplan.search.invariants.changes import FactChanges
 from aspplan.search.invariants.counting import is_certificate, refute_by_counting
 from aspplan.search.invariants.parity import refute_by_parity
+from aspplan.search.packed.abstraction import Abstraction
 from aspplan.solving.problem import Unsolvable
 from aspplan.support.work import Meter
 

@@ -17,8 +17,8 @@ from aspplan.objective import ANY_PLAN
 from aspplan.pipeline.grounded import check_initial_state, replayed
 from aspplan.pipeline.stages import Pipeline
 from aspplan.search.numeric.bfws import NumericBFWS
-from aspplan.search.numeric.engine import NumericEvaluators
 from aspplan.search.numeric.lazy_gbfs import NumericGBFS
+from aspplan.search.numeric.model import NumericModel
 from aspplan.solving.engine import limited
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.problem import Problem, Unsolvable, check_goal_reachable
@@ -31,7 +31,7 @@ tasks = counter_tasks | constrained_tasks | resource_tasks
 def evaluators_of(pipeline):
     numeric = pipeline.numeric_task()
     outline = Problem(numeric.outline, first_layers(numeric.outline))
-    return NumericEvaluators(numeric, outline, partial(replayed, pipeline, numeric.task))
+    return NumericModel(numeric, outline, partial(replayed, pipeline, numeric.task))
 
 
 def run(engine, pipeline, incumbent, work):
@@ -54,7 +54,15 @@ def assert_valid_in_any_order(task, steps):
             assert task.end_of(chain(*steps[:at], order, *steps[at + 1 :])) is not None
 
 
-@pytest.mark.parametrize("engine", [NumericGBFS, NumericBFWS])
+ENGINES = {
+    "gbfs": NumericGBFS,
+    "bfws": NumericBFWS,
+    "gbfs by goal distance": partial(NumericGBFS, heuristics=lambda model: (model.goal_distance,)),
+    "bfws by relaxed plans": partial(NumericBFWS, heuristics=lambda model: (model.relaxed_plans,)),
+}
+
+
+@pytest.mark.parametrize("engine", ENGINES.values(), ids=ENGINES)
 @pytest.mark.outcomes(solved=0.3, unsolvable=0.1)
 @given(task=tasks)
 def test_a_search_for_any_plan(engine, task):
@@ -95,12 +103,12 @@ def test_every_edge_is_real_and_one_state_at_a_time_agrees(task, seed):
         children = space.children(row, *space.applicable(space.batch(row)), repeat=True)
         if not space.is_exact:
             return "rounded"
-        listed = {names[action] for action in children.actions}
+        listed = {names[action] for action in children.moves}
         assert listed == {name for name in names if task.after(state, name) is not None}
         if not listed:
             break
         at = random.randrange(len(children.rows))
-        single, action = stepper.state_of(row[0]), int(children.actions[at])
+        single, action = stepper.state_of(row[0]), int(children.moves[at])
         for _ in range(children.times[at]):
             state, single = task.after(state, names[action]), stepper.after(single, action)
         row, most_times = children.rows[at : at + 1], max(most_times, children.times[at])

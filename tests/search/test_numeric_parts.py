@@ -15,7 +15,7 @@ from aspplan.pipeline.stages import Pipeline
 from aspplan.search.numeric.balances import Balances
 from aspplan.search.numeric.dominance import Dominance
 from aspplan.search.numeric.goal_distance import RESOLUTION, GoalDistance
-from aspplan.search.numeric.leaps import Leaps
+from aspplan.search.numeric.lookahead import NumericLookahead
 from aspplan.search.numeric.space import NumericSpace
 from aspplan.search.numeric.stepper import Stepper
 from aspplan.search.numeric.subgoaling import Subgoaling
@@ -42,7 +42,7 @@ def random_space(task):
 def successors(space, row):
     """The next row, by action."""
     children = space.children(row[None], *space.applicable(space.batch(row[None])))
-    return dict(zip(children.actions.tolist(), children.rows, strict=True))
+    return dict(zip(children.moves.tolist(), children.rows, strict=True))
 
 
 def first_states(task, space, count=16):
@@ -158,10 +158,10 @@ def test_a_state_that_is_richer_in_one_resource_and_poorer_in_another_is_kept():
 
 def leaps_of(space):
     stepper = Stepper(space)
-    return stepper, Leaps(space, stepper, Subgoaling(space))
+    return stepper, NumericLookahead(space, stepper, Subgoaling(space))
 
 
-@pytest.mark.parametrize("way", [Leaps.in_order, Leaps.by_means_and_ends])
+@pytest.mark.parametrize("way", [NumericLookahead.in_order, NumericLookahead.by_means_and_ends])
 @pytest.mark.outcomes(moved=0.4)
 @given(task=tasks, seed=strategies.integers(0, 2**32))
 def test_a_leap_executes_and_ends_where_it_says(way, task, seed):
@@ -202,12 +202,12 @@ WALK = counting(
 
 
 def test_a_leap_in_order_comes_back_to_an_action_that_did_not_apply():
-    actions = last_leap(space_of(WALK), Leaps.in_order, dig=1, drink=1, east=3)
+    actions = last_leap(space_of(WALK), NumericLookahead.in_order, dig=1, drink=1, east=3)
     assert actions == ["east", "east", "east", "dig"]
 
 
 def test_a_leap_by_means_and_ends_goes_to_the_nearest_end_first():
-    actions = last_leap(space_of(WALK), Leaps.by_means_and_ends, dig=1, drink=1)
+    actions = last_leap(space_of(WALK), NumericLookahead.by_means_and_ends, dig=1, drink=1)
     assert actions == ["west", "drink", "east", "east", "east", "east", "dig"]
 
 

@@ -11,9 +11,9 @@ from hypothesis import given, strategies
 from variable_tasks import variable_tasks
 
 from aspplan.objective import ANY_PLAN, COST
-from aspplan.search import best_first, pattern_search
-from aspplan.search.best_first import BestFirst
-from aspplan.search.pattern_search import AStar, GreedyPatternSearch
+from aspplan.search.packed import astar, best_first
+from aspplan.search.packed.astar import AStar, GreedyPatternSearch
+from aspplan.search.packed.best_first import BestFirst
 from aspplan.search.spaces import successors
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor, SearchCounts
@@ -61,7 +61,7 @@ def test_a_star_agrees_with_brute_force_whenever_its_heuristic_comes_in(
 ):
     space = GroundSpace(random_task.pddl())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pattern_search, "_BLIND_WORK", blind_work)
+        patch.setattr(astar, "_BLIND_WORK", blind_work)
         patch.setattr(best_first, "_FEWEST_EDGES", edges)
         patch.setattr(best_first, "_EDGES_AT_WORST", 8)
         engine = AStar(space.abstraction, Monitor(), may_offer=lambda steps: True)
@@ -73,7 +73,7 @@ def test_a_star_agrees_with_brute_force_whenever_its_heuristic_comes_in(
 def test_the_greedy_search_finds_a_plan_if_there_is_one(random_task, blind_work):
     space = GroundSpace(random_task.pddl())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pattern_search, "_BLIND_WORK", blind_work)
+        patch.setattr(astar, "_BLIND_WORK", blind_work)
         engine = GreedyPatternSearch(space.abstraction, Monitor())
         cost, _ = outcome(space, engine, Incumbent.on_task(space.problem.task, ANY_PLAN))
     assert (cost == math.inf) == (space.true_costs()[space.initial] == math.inf)
@@ -95,7 +95,14 @@ def test_a_sorted_state_is_as_far_from_the_goal_as_the_real_one(random_task):
 
 def searched(abstraction, batches):
     costs = abstraction.problem.task.costs
-    search = BestFirst(abstraction, abstraction.reduced_space, costs, math.inf, SearchCounts())
+    search = BestFirst(
+        abstraction,
+        abstraction.reduced_space,
+        abstraction.evaluator(),
+        costs,
+        math.inf,
+        SearchCounts(),
+    )
     for _ in islice(iter(lambda: search.least_f < search.ceiling, False), batches):
         search.step()
     return search

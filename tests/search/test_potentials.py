@@ -11,8 +11,8 @@ from hypothesis import given
 from aspplan.arrays.rows import Rows, ints
 from aspplan.options import Options
 from aspplan.pipeline.stages import Pipeline
-from aspplan.search.abstraction import Abstraction
 from aspplan.search.heuristics.pattern_databases import potentials
+from aspplan.search.packed.abstraction import Abstraction
 from aspplan.support.work import Meter
 
 

@@ -10,9 +10,9 @@ from hypothesis import assume, given
 from aspplan.analysis.exclusion import busiest_clique, exclusion_matrix
 from aspplan.arrays import bitsets
 from aspplan.objective import MAKESPAN
-from aspplan.search.heuristics.evaluators import Evaluators
-from aspplan.search.lazy_gbfs import LazyGBFS
-from aspplan.search.step_bound import StepBound
+from aspplan.search.classical.lazy_gbfs import LazyGBFS
+from aspplan.search.classical.model import ClassicalModel
+from aspplan.search.packed.step_bound import StepBound
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.portfolio import attempt
@@ -41,7 +41,7 @@ def test_the_bound_never_exceeds_the_fewest_steps(random_task):
     assume(random_task.cheapest(unit=True))
     space = GroundSpace(random_task.pddl())
     incumbent = Incumbent.on_task(space.problem.task, MAKESPAN)
-    incumbent.offer(attempt(LazyGBFS(Evaluators(space.problem), Monitor()), math.inf), None)
+    incumbent.offer(attempt(LazyGBFS(ClassicalModel(space.problem), Monitor()), math.inf), None)
     for _ in StepBound(space.problem, Monitor()).turns(incumbent):
         pass
     assert incumbent.lower_bound <= space.fewest_steps() <= incumbent.upper_bound
@@ -57,7 +57,7 @@ def promises(task, known_bound):
 
 def test_its_promise_falls_while_another_engine_has_proven_more(monkeypatch):
     assert set(promises(towers(4), known_bound=14)) == {1}
-    monkeypatch.setattr("aspplan.search.step_bound._GRACE", 0)
+    monkeypatch.setattr("aspplan.search.packed.step_bound._GRACE", 0)
     behind = promises(towers(4), known_bound=14)
     assert min(behind) < 0.5
     assert behind[-1] == 1

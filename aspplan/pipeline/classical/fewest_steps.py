@@ -10,7 +10,7 @@ from aspplan.pipeline.classical.improvers import improvers
 from aspplan.pipeline.context import GroundContext
 from aspplan.plans.action_elimination import without_redundant
 from aspplan.portfolios.classical import FEWEST_STEPS
-from aspplan.search.step_bound import StepBound
+from aspplan.search.packed.step_bound import StepBound
 from aspplan.solving.engine import Engine, FunctionEngine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.portfolio import Adaptive, Engines

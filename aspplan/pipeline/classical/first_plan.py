@@ -8,14 +8,14 @@ from aspplan.pipeline.classical.after_h2 import AfterH2
 from aspplan.pipeline.context import GroundContext
 from aspplan.plans.action_elimination import tidied
 from aspplan.portfolios.classical import FIRST_PLAN, REFUTATION
-from aspplan.search.abstraction import Abstraction
-from aspplan.search.bfws import BFWS
-from aspplan.search.heuristics.evaluators import Evaluators
+from aspplan.search.classical.bfws import BFWS
+from aspplan.search.classical.lazy_gbfs import LazyGBFS
+from aspplan.search.classical.model import ClassicalModel
+from aspplan.search.classical.restarts import RestartingGBFS
+from aspplan.search.classical.serialized import SerializedSearch
 from aspplan.search.invariants.engine import InvariantProofs
-from aspplan.search.lazy_gbfs import LazyGBFS
-from aspplan.search.pattern_search import GreedyPatternSearch
-from aspplan.search.restarts import RestartingGBFS
-from aspplan.search.serialized import SerializedSearch
+from aspplan.search.packed.abstraction import Abstraction
+from aspplan.search.packed.astar import GreedyPatternSearch
 from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
@@ -26,12 +26,12 @@ from aspplan.task import Steps
 
 def any_plan(context: GroundContext) -> Portfolio[Steps]:
     options, monitor, seed = context.options, context.monitor, context.seed
-    evaluators = Evaluators(context.problem)
+    model = ClassicalModel(context.problem)
     engines: dict[str, Engine[Steps]] = {
-        "lazy-gbfs": LazyGBFS(evaluators, monitor, seed),
-        "bfws": BFWS(evaluators, monitor),
+        "lazy-gbfs": LazyGBFS(model, monitor, seed),
+        "bfws": BFWS(model, monitor),
         "restarting-gbfs": AfterH2(
-            context, lambda pruned: RestartingGBFS(Evaluators(pruned.problem), monitor, seed)
+            context, lambda pruned: RestartingGBFS(ClassicalModel(pruned.problem), monitor, seed)
         ),
         **_on_sas_variables(context, monitor),
         "clingo-any-plan": AfterH2(context, _any_horizon),
@@ -39,7 +39,7 @@ def any_plan(context: GroundContext) -> Portfolio[Steps]:
     }
     # A relaxed plan through the values of a counter is too long to cut subproblems from.
     if not context.problem.task.has_counters:
-        engines["serialized-search"] = SerializedSearch(evaluators, monitor, seed)
+        engines["serialized-search"] = SerializedSearch(model, monitor, seed)
     if not context.problem.task.has_counters or options.needs_clingo:
         engines["clingo-goal-by-goal"] = AfterH2(
             context, lambda pruned: GoalByGoal(pruned.problem, options, monitor)
@@ -76,7 +76,7 @@ def refutation(context: GroundContext, gives_plans: bool) -> Engine[Steps]:
     def search(incumbent: Incumbent[Steps]) -> Turns:
         monitor = context.monitor.in_background()  # or it would hide the progress of clingo
         engines = {
-            "lazy-gbfs": LazyGBFS(Evaluators(context.problem), monitor),
+            "lazy-gbfs": LazyGBFS(ClassicalModel(context.problem), monitor),
             **_on_sas_variables(context, monitor),
         }
         return Portfolio(REFUTATION, engines, context.options, monitor, context.megabytes).turns(

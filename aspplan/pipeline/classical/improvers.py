@@ -2,9 +2,9 @@
 
 from aspplan.pipeline.context import GroundContext
 from aspplan.portfolios.classical import IMPROVERS
-from aspplan.search.beam_search import BeamSearch
-from aspplan.search.heuristics.evaluators import Evaluators
-from aspplan.search.neighbourhood import Neighbourhood
+from aspplan.search.classical.beam_search import BeamSearch
+from aspplan.search.classical.model import ClassicalModel
+from aspplan.search.classical.neighbourhood import Neighbourhood
 from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.portfolio import Portfolio
@@ -20,7 +20,7 @@ _PATIENCE = 300 * MILLISECOND
 
 
 def improvers(context: GroundContext) -> Portfolio[Steps]:
-    shared = Evaluators(context.problem), context.monitor, context.seed
+    shared = ClassicalModel(context.problem), context.monitor, context.seed
     engines = {"neighbourhood-search": Neighbourhood(*shared), "beam-search": BeamSearch(*shared)}
     return context.portfolio(IMPROVERS, engines)
 

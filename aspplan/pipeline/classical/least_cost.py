@@ -11,8 +11,8 @@ from aspplan.pipeline.classical.first_plan import any_plan
 from aspplan.pipeline.classical.improvers import ImproversBesideProofs
 from aspplan.pipeline.context import GroundContext
 from aspplan.portfolios.classical import LEAST_COST
-from aspplan.search.backward import BackwardAStar
-from aspplan.search.pattern_search import AStar
+from aspplan.search.packed.astar import AStar
+from aspplan.search.packed.backward import BackwardAStar
 from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.portfolio import Adaptive, Engines

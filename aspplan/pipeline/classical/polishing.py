@@ -4,8 +4,8 @@ from aspplan.objective import COST
 from aspplan.pipeline.classical.first_plan import any_plan
 from aspplan.pipeline.context import GroundContext
 from aspplan.portfolios.classical import POLISHING
-from aspplan.search.heuristics.evaluators import Evaluators
-from aspplan.search.neighbourhood import Neighbourhood
+from aspplan.search.classical.model import ClassicalModel
+from aspplan.search.classical.neighbourhood import Neighbourhood
 from aspplan.solving.engine import Turns, limited
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.reformulation import first_plan
@@ -29,7 +29,7 @@ def polished_plan(context: GroundContext, incumbent: Incumbent[Steps]) -> Turns:
             return None
     finder = cheapest.finder  # which keeps the credit
     incumbent.draft(lambda: cheapest.plan)
-    search = Neighbourhood(Evaluators(context.problem), context.monitor, context.seed)
+    search = Neighbourhood(ClassicalModel(context.problem), context.monitor, context.seed)
     polishing = context.portfolio(POLISHING, {"polishing": search})
     yield from limited(min(_SHARE * spent, _MOST_WORK), polishing.turns(cheapest))
     if cheapest.plan is not None:

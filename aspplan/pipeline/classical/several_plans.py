@@ -11,8 +11,8 @@ from aspplan.objective import COST
 from aspplan.pipeline.classical.ranking import PlanRanking
 from aspplan.pipeline.context import GroundContext
 from aspplan.portfolios.classical import PREFERENCES, SEVERAL_PLANS
-from aspplan.search.heuristics.evaluators import Evaluators
-from aspplan.search.runners_up import RunnersUp
+from aspplan.search.classical.model import ClassicalModel
+from aspplan.search.classical.runners_up import RunnersUp
 from aspplan.solving.engine import Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.plan_pool import PlanPool
@@ -30,7 +30,7 @@ def several_plans(
     problem, options, monitor = context.problem, context.options, context.monitor
     pool, by_cost = PlanPool(problem, options.plans, incumbent), problem.objective == COST
     ranking, open_points = PlanRanking(context, pool), list[str]()
-    runners_up = RunnersUp(Evaluators(problem), monitor, context.seed, pool)
+    runners_up = RunnersUp(ClassicalModel(problem), monitor, context.seed, pool)
 
     def further_engines() -> Engines[Steps]:
         engines = {

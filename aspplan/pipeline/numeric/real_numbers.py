@@ -12,14 +12,14 @@ from aspplan.pipeline.context import Context, GroundContext
 from aspplan.pipeline.grounded import Grounded, checked_plan, replayed
 from aspplan.plan import Plan
 from aspplan.portfolios.numeric import BOUNDED_SEARCHES, GREEDY_SEARCHES
-from aspplan.search.numeric.bfws import NumericBFWS
+from aspplan.search.numeric.bfws import NumericBFWS, NumericBFWSWithoutRepeats
 from aspplan.search.numeric.cheaper_plans import (
     BoundedSearch,
     NumericDijkstra,
     NumericWeightedAStar,
 )
-from aspplan.search.numeric.engine import NumericEvaluators
 from aspplan.search.numeric.lazy_gbfs import NumericGBFS
+from aspplan.search.numeric.model import NumericModel
 from aspplan.search.numeric.values import PathValues
 from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
@@ -47,12 +47,12 @@ class RealNumbers(Engine[Plan]):
         return any(search.has_run_out for search in self._bounded.values())
 
     @cached_property
-    def _evaluators(self) -> NumericEvaluators:
+    def _model(self) -> NumericModel:
         numeric, monitor = self._pipeline.numeric_task(), self._context.monitor
         monitor.record(task=numeric.sizes())
         layers = first_layers(numeric.outline)
         outline = Problem(numeric.outline, layers, without=monitor.roster.without)
-        return NumericEvaluators(numeric, outline, partial(replayed, self._pipeline, numeric.task))
+        return NumericModel(numeric, outline, partial(replayed, self._pipeline, numeric.task))
 
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
         if incumbent.objective.is_measured:
@@ -65,25 +65,25 @@ class RealNumbers(Engine[Plan]):
             portfolio = self._better_plans(box)
         else:
             portfolio = self._any_plan()
-        context = self._context.with_problem(self._evaluators.outline)
+        context = self._context.with_problem(self._model.problem)
         yield from Via(_WithNumbers(context, incumbent.objective), portfolio.turns).turns(incumbent)
 
     @property
     def _value_reads_numbers(self) -> bool:
-        costs, final = self._evaluators.numeric.valuation
+        costs, final = self._model.numeric.valuation
         return max(variables_in(*set(costs), final), default=-1) >= 0
 
     def _any_plan(self) -> Portfolio[Steps]:
-        evaluators, monitor = self._evaluators, self._context.monitor
+        model, monitor = self._model, self._context.monitor
         engines = {
-            "numeric-gbfs": NumericGBFS(evaluators, monitor, self._context.seed),
-            "numeric-bfws": NumericBFWS(evaluators, monitor, repeats=True),
-            "numeric-bfws-single": NumericBFWS(evaluators, monitor, repeats=False),
+            "numeric-gbfs": NumericGBFS(model, monitor, self._context.seed),
+            "numeric-bfws": NumericBFWS(model, monitor),
+            "numeric-bfws-single": NumericBFWSWithoutRepeats(model, monitor),
         }
         return self._context.portfolio(GREEDY_SEARCHES, engines)
 
     def _better_plans(self, box: Box) -> Portfolio[Steps]:
-        shared = self._evaluators, PathValues(self._evaluators.space, box), self._context.monitor
+        shared = self._model, PathValues(self._model.space, box), self._context.monitor
         self._bounded = {
             "numeric-dijkstra": NumericDijkstra(*shared),
             "numeric-weighted-astar": NumericWeightedAStar(*shared),

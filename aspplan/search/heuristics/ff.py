@@ -6,8 +6,9 @@ import numpy as np
 
 from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
-from aspplan.arrays.rows import Flags, Ints, Rows, distinct_rows, ranges
+from aspplan.arrays.rows import Flags, Ints, Rows, distinct_rows, ints, ranges
 from aspplan.search.heuristics.evaluator import Batch, Evaluation, Evaluator
+from aspplan.search.heuristics.relaxed_graph import RelaxedGraph
 from aspplan.search.spaces.circuit import Gates
 from aspplan.search.spaces.lanes import Wires
 from aspplan.support.work import Meter
@@ -64,18 +65,15 @@ class FFHeuristic(Evaluator):
         self._meter = meter
         self._action_count = len(task.actions)
         self._has_counters = task.has_counters
-        self.goal = wires.of_literal[task.goal]
-        self._free = wires.of_literal[~wires.negated[task.is_derived[wires.negated]]]
-        pre = task.pre
-        if task.is_effect.any():
-            pre = pre | pre.take(np.where(task.is_effect, task.owner, np.arange(pre.count)))
+        graph = RelaxedGraph(task, wires)
+        self.goal, self._free, pre = graph.goal, graph.free, graph.conditions
         readers = np.bincount(wires.of_literal[pre.values], minlength=wires.count)
         # With the common conditions first, many operators start with the same gates.
         self.needs = wires.conditions(pre, np.argsort(np.argsort(-readers, kind="stable")))
         self._ands = Gates(self.needs, wires.count, share=True)
         readers[self.goal] += 1
         readers[wires.false] = 0
-        made, self._operator = self._achievers(task, readers > 0, seed)
+        made, self._operator = self._achievers(task, graph.makes(readers > 0), seed)
         self._owner = np.where(task.owner == AXIOM, len(task.actions), task.owner)
         self._node_of = self._ands.outputs[self._operator]  # by achiever
         self._compile_ors(Rows(wires.count, made, np.arange(len(made))))
@@ -88,13 +86,11 @@ class FFHeuristic(Evaluator):
     def bytes(self) -> int:
         return sum(layer.nbytes for layer in self._layers) + 24 * self.reads
 
-    def _achievers(self, task: Task, is_read: Flags, seed: int | None) -> tuple[Ints, Ints]:
+    def _achievers(self, task: Task, makes: Rows, seed: int | None) -> tuple[Ints, Ints]:
         """The wire and the operator of each achiever, by wire and then the most wanted first.
 
         Of those that make one wire under one condition, only the first is kept.
         """
-        makes = task.makes.mapped(self._wires.of_literal)
-        makes = makes.where(is_read[makes.values])
         costs = np.append(task.cost_ranks, 0)[task.owner]
         ranking = np.lexsort((self.needs.sizes, costs))
         if seed is not None:
@@ -157,6 +153,8 @@ class FFHeuristic(Evaluator):
     def evaluate(self, batch: Batch) -> RelaxedPlans:
         """Grow the graph of each state up to the goal, and extract its relaxed plan."""
         lanes, count = batch.lanes(self._wires), len(batch)
+        if not count:
+            return RelaxedPlans(ints([]), np.zeros(0, dtype=bool), ints([]), lanes[:0])
         size, width = lanes.shape
         layers = [self._layer(0, width)]
         layers[0][:size] = lanes

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from aspplan.search.abstraction import Abstraction
 from aspplan.search.invariants.changes import FactChanges
 from aspplan.search.invariants.counting import megabytes_for_counting, refute_by_counting
 from aspplan.search.invariants.parity import refute_by_parity
+from aspplan.search.packed.abstraction import Abstraction
 from aspplan.solving.engine import Engine, Turns, metered
 from aspplan.solving.incumbent import Incumbent
 from aspplan.support.work import MILLISECOND, Work

@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -10,12 +11,15 @@ from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.growing import Growing
 from aspplan.arrays.row_set import RowSet
 from aspplan.arrays.rows import Ints, ints
+from aspplan.search.frame.engine import BatchSearch, Heuristics
+from aspplan.search.frame.model import Children
+from aspplan.search.frame.open_list import OpenList
+from aspplan.search.frame.store import Paths
+from aspplan.search.heuristics.evaluator import Evaluator
 from aspplan.search.numeric.arithmetic import Floats
-from aspplan.search.numeric.engine import NumericEvaluators, NumericSearch
-from aspplan.search.numeric.space import Children, NumericSpace
-from aspplan.search.numeric.tree import Paths
+from aspplan.search.numeric.model import NumericModel
+from aspplan.search.numeric.space import NumericSpace
 from aspplan.search.numeric.values import PathValues
-from aspplan.search.open_list import OpenList
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Incomplete
@@ -23,6 +27,7 @@ from aspplan.task import Steps
 
 _EXACT_BELOW = 2**52  # of the cost of a path. Keys count from its negative, so as to be positive.
 _MOST_CHILDREN = 4_096  # in one batch
+_READS_IN_CACHE = 300_000  # of numbers in one sweep; a batch that reads more is no quicker
 _FIRST_WEIGHT, _WEIGHT_DECAY = 4, 0.7  # of the heuristic; each better plan lowers it towards 1
 _SURCHARGE = 0.1  # of the mean cost, or else free actions would give no sense of progress
 
@@ -46,7 +51,7 @@ class _CostTree(Paths):
         return self._states.rows.take(self.state.rows[nodes], axis=0)
 
     def current(self, nodes: Ints) -> Ints:
-        """Those that no cheaper path has outdone."""
+        """The nodes among these that no cheaper path has outdone."""
         is_least = self.g.rows[nodes] <= self._least.rows[self.state.rows[nodes]]
         return ints(nodes[is_least & ~self.are_void(nodes)])
 
@@ -58,20 +63,27 @@ class _CostTree(Paths):
         first = order[np.diff(states[order], prepend=-1) > 0]
         first = first[g[first] < self._least.rows[states[first]]]
         self._least.rows[states[first]] = g[first]
-        self.link(children.take(first), parents)
+        _, sources, moves, times, _ = children.take(first)
+        self.link(parents[sources], moves, times)
         self.state.append(states[first])
         self.g.append(g[first])
         self._meter.add(150, words=10 * children.rows.size, entries=14 * len(g))
         return ints(first)
 
 
-class BoundedSearch(NumericSearch):
-    """Visits all that may still beat the best plan. So if it ends, none does."""
+class BoundedSearch(BatchSearch[NumericModel]):
+    """A search of all paths that may still beat the best plan. So if it ends, none does."""
 
-    def __init__(self, evaluators: NumericEvaluators, values: PathValues, monitor: Monitor) -> None:
-        super().__init__(evaluators, monitor)
+    def __init__(
+        self,
+        model: NumericModel,
+        values: PathValues,
+        monitor: Monitor,
+        heuristics: Heuristics[NumericModel] | None = None,
+    ) -> None:
+        super().__init__(model, monitor, heuristics=heuristics)
         self._values = values
-        self.has_run_out = self._has_rounded = False
+        self.has_run_out = self._has_doubts = False
 
     @abstractmethod
     def _batch_size(self) -> int: ...
@@ -85,11 +97,12 @@ class BoundedSearch(NumericSearch):
 
     @property
     def _can_prove(self) -> bool:
-        return super()._can_prove and self._values.is_exact and not self._has_rounded
+        return self._model.is_exact and self._values.is_exact and not self._has_doubts
 
     def _search(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
         """One search from the initial state. Each item is the number of bytes in use."""
-        values, tree = self._values, _CostTree(self._evaluators.space)
+        self._monitor.searching("")
+        values, tree = self._values, _CostTree(self._model.space)
         self._queue = queue = OpenList(self._meter)
         queue.push(ints([_EXACT_BELOW]), nodes := ints([0]))
         self._offer_best(incumbent, tree, nodes)
@@ -102,7 +115,7 @@ class BoundedSearch(NumericSearch):
             g = tree.g.rows[nodes[children.sources]] + values.costs(rows, children)
             is_held = np.abs(g) < _EXACT_BELOW
             is_hopeless = g + values.least_ahead >= values.in_units(incumbent.upper_bound)
-            self._has_rounded |= not (is_held | is_hopeless).all()
+            self._has_doubts |= not (is_held | is_hopeless).all()
             kept = np.flatnonzero(is_held & ~is_hopeless)
             kept = kept[tree.grow(children.take(kept), nodes, g[kept])]
             keys = self._keys(children.rows.take(kept, axis=0), g[kept], estimates[kept])
@@ -116,13 +129,17 @@ class BoundedSearch(NumericSearch):
             incumbent.raise_bound(incumbent.upper_bound, "exhaustive search")
 
     def _offer_best(self, incumbent: Incumbent[Steps], tree: _CostTree, nodes: Ints) -> None:
-        goals = nodes[self._evaluators.space.are_goals(tree.rows(nodes))]
+        goals = nodes[self._model.space.are_goals(tree.rows(nodes))]
         self._meter.add(12)
         totals = tree.g.rows[goals] + self._values.finals(tree.rows(goals)) if len(goals) else goals
-        for at in np.argsort(totals).tolist():
-            if not totals[at] < self._values.in_units(incumbent.upper_bound):
+        for position in np.argsort(totals).tolist():
+            if not totals[position] < self._values.in_units(incumbent.upper_bound):
                 return
-            if self._offer(incumbent, tree, goal := int(goals[at])):
+            is_valid = self._model.offer(
+                incumbent, self._monitor, tree, goal := int(goals[position])
+            )
+            self._has_doubts |= tree.has_dropped_plan
+            if is_valid:
                 passed = tree.state.rows[[0, *(node for node, _ in tree.moves_to(goal))]].tolist()
                 if len(set(passed)) < len(passed) and self._can_prove:
                     raise Incomplete("the metric has no best value: a loop improves it each time")
@@ -130,16 +147,16 @@ class BoundedSearch(NumericSearch):
 
 
 class NumericDijkstra(BoundedSearch):
-    """Goes by cost alone, which gives a lower bound. If costs may be negative, it goes by age."""
+    """Uniform-cost search, which gives a lower bound. If costs may be negative, it goes by age."""
 
     NAME = "numeric uniform-cost search"
     _branching = 10.0
 
     def _batch_size(self) -> int:
-        return 1 + int(min(_MOST_CHILDREN, self._evaluators.space.most_children) / self._branching)
+        return 1 + int(min(_MOST_CHILDREN, self._model.space.most_children) / self._branching)
 
     def _expand(self, rows: Bits) -> tuple[Children, Floats]:
-        space = self._evaluators.space
+        space = self._model.space
         children = space.children(rows, *space.applicable(space.batch(rows)))
         self._branching = max(1.0, (self._branching + len(children.rows) / len(rows)) / 2)
         return children, np.zeros(len(children.rows))
@@ -159,29 +176,32 @@ class NumericDijkstra(BoundedSearch):
 
 
 class NumericWeightedAStar(BoundedSearch):
-    """Goes by value plus a multiple of the relaxed plan's cost. Each better plan restarts it."""
+    """Weighted A*, by default under the relaxed plans. Each better plan restarts it."""
 
     NAME = "numeric weighted A*"
     _weight = float(_FIRST_WEIGHT)
 
+    def _usual_heuristics(self) -> tuple[Evaluator, ...]:
+        return (self._model.relaxed_plans,)
+
+    @cached_property
+    def _heuristic(self) -> Evaluator:
+        return self._heuristics()[0]
+
     def _batch_size(self) -> int:
-        return min(max(12, 300_000 // self._evaluators.relaxed_plans.reads), 64)
+        return min(max(12, _READS_IN_CACHE // self._heuristic.reads), 64)
 
     def _expand(self, rows: Bits) -> tuple[Children, Floats]:
         """A child inherits its parent's relaxed plan, less the action if that is part of it."""
-        space, batch, costs = (
-            self._evaluators.space,
-            self._evaluators.space.batch(rows),
-            self._costs,
-        )
-        plans = self._evaluators.relaxed_plans.evaluate(batch)
+        space, costs = self._model.space, self._costs
+        evaluation = self._heuristic.evaluate(batch := space.batch(rows))
         self._counts.add(evaluated=len(rows))
-        edges = space.applicable(batch, plans.is_alive)
+        edges = space.applicable(batch, evaluation.is_alive)
         children = space.children(rows, *edges, repeat=self._values.are_fixed)
-        state, action, repeats = plans.entries[:3]
-        ahead = np.bincount(state, repeats * costs[action], len(rows))[children.sources]
-        done = plans.repeats_of(children.sources, children.actions).clip(max=children.times)
-        return children, ahead - done * costs[children.actions]
+        ahead = evaluation.costs(costs)[children.sources]
+        assert children.times is not None
+        done = evaluation.repeats_of(children.sources, children.moves).clip(max=children.times)
+        return children, ahead - done * costs[children.moves]
 
     def _keys(self, rows: Bits, g: Floats, estimates: Floats) -> Floats:
         return g + np.nan_to_num(self._values.finals(rows)) + self._weight * estimates

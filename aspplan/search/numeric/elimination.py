@@ -12,11 +12,12 @@ def without_redundant(stepper: Stepper, start: State, actions: list[int]) -> lis
     for _ in range(_PASSES):
         before, window = len(actions), max(_SMALLEST_WINDOW, _MOST_STEPS // (1 + len(actions)))
         actions, states = _shortest_prefix(stepper, start, actions)
-        at = 0
-        while at < len(actions):
+        position = 0
+        while position < len(actions):
             # Of a run of one action, the first stands for all.
-            is_repeat = at and actions[at - 1] == actions[at]
-            at += is_repeat or not _drop(stepper, actions, states, at, window)
+            is_repeat = position > 0 and actions[position - 1] == actions[position]
+            if is_repeat or not _drop(stepper, actions, states, position, window):
+                position += 1
         if len(actions) == before or len(actions) > window:
             break
     return actions
@@ -37,18 +38,24 @@ def _shortest_prefix(
     return list(actions), states + states[-1:] * (len(actions) + 1 - len(states))
 
 
-def _drop(stepper: Stepper, actions: list[int], states: list[State], at: int, window: int) -> bool:
+def _drop(
+    stepper: Stepper,
+    actions: list[int],
+    states: list[State],
+    position: int,
+    window: int,
+) -> bool:
     """Change the plan and its states in place, if it can do without the action at one position."""
-    state, kept, passed = states[at], list[int](), list[State]()
-    for later in range(at, min(len(actions), at + window)):
-        is_wanted = later > at and state != states[later + 1]
-        if is_wanted and (after := stepper.after(state, actions[later])):
+    state, kept, passed = states[position], list[int](), list[State]()
+    for later in range(position, min(len(actions), position + window)):
+        is_wanted = later > position and state != states[later + 1]
+        if is_wanted and (after := stepper.after(state, actions[later])) is not None:
             kept.append(actions[later])
             passed.append(state := after)
         if state == states[later + 1]:
-            actions[at : later + 1], states[at + 1 : later + 2] = kept, passed
+            actions[position : later + 1], states[position + 1 : later + 2] = kept, passed
             return True
         if stepper.is_goal(state):
-            actions[at:], states[at + 1 :] = kept, passed
+            actions[position:], states[position + 1 :] = kept, passed
             return True
     return False

@@ -53,6 +53,14 @@ class NumericPlans(Evaluation):
     sums: Ints
     entries: Entries  # by state and action
 
+    @property
+    def tie_breaks(self) -> Ints:
+        return self.sums
+
+    def costs(self, by_action: np.ndarray) -> np.ndarray:
+        states, actions, repeats = self.entries[:3]
+        return np.bincount(states, repeats * by_action[actions], len(self.values))
+
     def plan(self, state: int, only_ends: bool = False) -> dict[int, int]:
         """How often each action is needed, in the order in which they can start."""
         own = self.entries.take(slice(*np.searchsorted(self.entries.state, (state, state + 1))))

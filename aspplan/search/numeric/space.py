@@ -4,7 +4,7 @@ A state is one row of words: first its bits, then each variable as a float that 
 """
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, Ints, Rows, flags, ints
 from aspplan.grounding.expressions import Sum, variables_in
+from aspplan.search.frame.model import Children
 from aspplan.search.heuristics.evaluator import Batch
 from aspplan.search.numeric.arithmetic import Floats, FormTable, as_float
 from aspplan.search.numeric.thresholds import Thresholds
@@ -23,18 +24,6 @@ from aspplan.transforms.numbers.numeric_task import NumericTask
 
 _MOST_REPEATS = 2_000  # of an action in one edge
 _WORDS_IN_CACHE = 1_000_000
-
-
-class Children(NamedTuple):
-    """Successor states. Each comes from the row `sources`, by an action taken so many times."""
-
-    rows: Bits
-    sources: Ints
-    actions: Ints
-    times: Ints
-
-    def take(self, positions: Ints) -> "Children":
-        return Children._make(each.take(positions, axis=0) for each in self)
 
 
 class NumericSpace:
@@ -113,7 +102,8 @@ class NumericSpace:
         numbers[edge, self.targets[update]] = new
         self.meter.add(40, words=3 * numbers.size, entries=len(new))
         after, forms = self._completed(bits, numbers)
-        children = Children(after, sources, actions, np.ones(len(actions), np.int64))
+        once = after, sources, actions, np.ones(len(actions), np.int64)
+        children = Children(*once)
         if repeat and len(edge := np.flatnonzero(self._repeats.is_repeatable[actions])):
             before = self.tests.evaluate(parents.numbers, parents.rows).take(sources[edge], axis=1)
             at, times = self._repeats.times(actions[edge], before, forms.take(edge, axis=1))
@@ -122,7 +112,8 @@ class NumericSpace:
                 far = old + times[:, None] * (numbers.take(edge, axis=0) - old)
                 further = self._completed(bits.take(edge, axis=0), far)[0]
                 more = further, sources[edge], actions[edge], times
-                children = Children._make(map(np.concatenate, zip(more, children, strict=True)))
+                columns: list[Any] = [np.concatenate(pair) for pair in zip(more, once, strict=True)]
+                children = Children(*columns)
         if not self.is_exact and (overflows := np.isinf(self.numbers(children.rows))).any():
             self._has_overflowed = True
             children = children.take(np.flatnonzero(~overflows.any(axis=1)))

@@ -11,6 +11,7 @@ import numpy as np
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Ints, Rows, flags, ints
 from aspplan.search.heuristics.evaluator import Batch
+from aspplan.search.heuristics.relaxed_graph import RelaxedGraph
 from aspplan.search.numeric.achievers import SubgoalAchievers
 from aspplan.search.numeric.arithmetic import Floats
 from aspplan.search.numeric.space import NumericSpace
@@ -36,16 +37,12 @@ class Subgoaling:
     def __init__(self, space: NumericSpace) -> None:
         task, wires = space.numeric.task, space.bits.wires
         self._wires, self._meter = wires, space.meter
-        self.goal = wires.of_literal[task.goal]
-        self._free = wires.of_literal[~wires.negated[task.is_derived[wires.negated]]]
-        pre = task.pre
-        if task.is_effect.any():
-            pre = pre | pre.take(np.where(task.is_effect, task.owner, np.arange(pre.count)))
+        graph = RelaxedGraph(task, wires)
+        self.goal, self._free, pre = graph.goal, graph.free, graph.conditions
         self.needs = needs = wires.conditions(pre, np.arange(wires.count))  # by operator
         is_read = flags(wires.count, np.append(needs.values, self.goal))
         is_read[[wires.true, wires.false]] = False
-        makes = task.makes.mapped(wires.of_literal)
-        makes = makes.where(is_read[makes.values])
+        makes = graph.makes(is_read)
         self.numeric = numeric = SubgoalAchievers(space, is_read)
         # Operators with the same conditions share one sum, and need only their best achiever.
         kind = _first_equal_row(needs)

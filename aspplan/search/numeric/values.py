@@ -9,8 +9,9 @@ from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import ints
 from aspplan.grounding.expressions import Ground, Sum
 from aspplan.objective import Value
+from aspplan.search.frame.model import Children
 from aspplan.search.numeric.arithmetic import Floats, FormTable, as_float
-from aspplan.search.numeric.space import Children, NumericSpace
+from aspplan.search.numeric.space import NumericSpace
 from aspplan.search.numeric.stepper import State
 from aspplan.search.numeric.units import unit_of
 from aspplan.support.numbers import common_step
@@ -86,11 +87,12 @@ class PathValues:
     @np.errstate(all="ignore")
     def costs(self, parents: Bits, children: Children) -> Floats:
         """Of the edge into each child. It may repeat its action only if all costs are fixed."""
-        costs: Floats = self._fixed[children.actions] * children.times
+        assert children.times is not None
+        costs: Floats = self._fixed[children.moves] * children.times
         if not self.are_fixed:
             batch, varying = self._space.batch(parents), np.flatnonzero(np.isnan(costs))
             forms = self._costs.evaluate(batch.numbers, batch.rows)
-            costs[varying] = forms[self._form[children.actions[varying]], children.sources[varying]]
+            costs[varying] = forms[self._form[children.moves[varying]], children.sources[varying]]
         return costs
 
     @np.errstate(all="ignore")

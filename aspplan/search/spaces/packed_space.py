@@ -43,7 +43,7 @@ class PackedSpace:
 
     def __init__(self, variables: SasVariables, successors: Successors, meter: Meter) -> None:
         self._task = task = variables.task
-        self._successors = successors
+        self._successors, self.wires = successors, successors.wires
         self._meter = meter
         widths = ints([(size - 1).bit_length() for size in variables.sizes.tolist()])
         self._offsets = offsets = _first_fit(widths)
@@ -106,9 +106,15 @@ class PackedSpace:
         return values
 
     def fluent_lanes(self, rows: Bits) -> Bits:
-        """The shape is (fluents, width). Derived fluents are false."""
+        """The states as lanes of the shape (fluents, width), with all derived fluents false."""
         bits, used = bitsets.transposed(rows), bitsets.pack(np.ones((1, len(rows)), dtype=bool))
         return self._run(self._decoder, np.bitwise_and, (bits, bits ^ used, used, used ^ used))
+
+    def unpacked(self, rows: Bits) -> Bits:
+        """The states with a bit for each fluent, derived ones too. Rows may have further words."""
+        lanes = self.wires.completed(self.fluent_lanes(rows[:, : self.words]), len(rows))
+        lanes = self._successors.axioms.derived(lanes)
+        return bitsets.transposed(lanes[: max(1, self.wires.fluents)])[: len(rows)]
 
     def packed(self, lanes: Bits, count: int) -> Bits:
         """The rows of so many states, from lanes that begin with the fluents."""
@@ -150,7 +156,7 @@ class PackedSpace:
 
 
 class PrunedSpace:
-    """The same states, with only the edges of their stubborn sets."""
+    """A packed space with only the edges of each state's stubborn set."""
 
     def __init__(self, space: PackedSpace, stubborn: StubbornSets) -> None:
         self._space, self._stubborn, self.start = space, stubborn, space.start

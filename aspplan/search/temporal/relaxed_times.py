@@ -15,6 +15,7 @@ from aspplan.arrays.rows import Flags, Rows, flags, ints
 from aspplan.model.lifted import DurativeSchema
 from aspplan.plans.temporal.earliest_times import TICKS, Move
 from aspplan.plans.temporal.network import TemporalNetwork
+from aspplan.search.heuristics.relaxed_graph import conditions_of
 from aspplan.search.numeric.arithmetic import Floats
 from aspplan.search.spaces.circuit import Gates
 from aspplan.search.temporal.space import TimedSpace
@@ -46,7 +47,7 @@ class RelaxedTimes:
         self._literals = literals = 2 * len(task.fluents)
         self._zero = zero = literals + space.moves.slot_count
         owner = np.where(task.owner == AXIOM, len(moves), task.owner)  # by operator
-        pre = task.pre | task.pre.take(np.where(task.is_effect, task.owner, np.arange(len(owner))))
+        pre = conditions_of(task)
         self._pre = pre = Rows(pre.count, pre.row_of, pre.values % max(1, literals))
         slots = Rows.from_lists([*(move.first.needs for move in moves), ()]).take(owner)
         everyone = np.arange(len(owner))

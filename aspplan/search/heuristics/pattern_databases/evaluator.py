@@ -1,19 +1,24 @@
-"""The pattern databases as an evaluator of packed states."""
+"""The pattern databases as an evaluator."""
 
 from aspplan.search.heuristics.evaluator import Batch, Evaluation, Evaluator
-from aspplan.search.heuristics.pattern_databases.lookup import Lookup
+from aspplan.search.heuristics.packed_batch import packed_rows
+from aspplan.search.heuristics.pattern_databases.heuristic import PatternHeuristic
 from aspplan.search.spaces.packed_space import PackedSpace
 
 
 class PatternEvaluator(Evaluator):
-    """Looks states up in the databases as they stood at one time."""
+    """Looks states up in the databases as they now stand."""
 
     is_admissible = True
 
-    def __init__(self, space: PackedSpace, lookup: Lookup) -> None:
-        self._space = space
-        self.lookup = lookup
+    def __init__(self, space: PackedSpace, heuristic: PatternHeuristic) -> None:
+        self._space, self._heuristic, self.unit = space, heuristic, heuristic.unit
+
+    @property
+    def version(self) -> object:
+        return self._heuristic.lookup
 
     def evaluate(self, batch: Batch) -> Evaluation:
-        values = self._space.values(batch.rows, self.lookup.variables)
-        return Evaluation(*self.lookup.evaluate(values))
+        lookup = self._heuristic.lookup
+        values = self._space.values(packed_rows(batch, self._space), lookup.variables)
+        return Evaluation(*lookup.evaluate(values))

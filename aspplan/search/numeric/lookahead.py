@@ -17,7 +17,7 @@ _MOST_TRIES, _MOST_ENDS = 30, 64  # ends to try for the next one, and to reach i
 Leap = tuple[State, list[int]]  # where some actions lead, and those actions
 
 
-class Leaps:
+class NumericLookahead:
     """A plan is given as the repeats of each action, and is used up."""
 
     def __init__(self, space: NumericSpace, stepper: Stepper, graph: Subgoaling) -> None:

@@ -13,7 +13,7 @@ _WORK_PER_TEST: Work = 0.25
 _WORK_PER_ACTION: Work = 1.5
 
 
-class Leap(NamedTuple):
+class Lookahead(NamedTuple):
     """A sequence of actions that applies."""
 
     actions: list[int]
@@ -21,7 +21,7 @@ class Leap(NamedTuple):
     passed: Bits  # the fluents that were true at any time on the way
 
 
-def leap(executor: Executor, row: Bits, plan: list[int], meter: Meter) -> Leap:
+def look_ahead(executor: Executor, row: Bits, plan: list[int], meter: Meter) -> Lookahead:
     """Take each action of a relaxed plan as soon as it really applies."""
     known, tests = executor.operators_built, executor.tests
     state = passed = bitsets.as_integer(row)
@@ -43,7 +43,7 @@ def leap(executor: Executor, row: Bits, plan: list[int], meter: Meter) -> Leap:
     meter.add(15)
     meter.work += _WORK_PER_NEW_OPERATOR * (executor.operators_built - known)
     meter.work += _WORK_PER_TEST * (executor.tests - tests) + _WORK_PER_ACTION * len(taken)
-    return Leap(
+    return Lookahead(
         taken, bitsets.from_integer(state, len(row)), bitsets.from_integer(passed, len(row))
     )
 

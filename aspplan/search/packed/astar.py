@@ -1,14 +1,17 @@
-"""The engines that search under pattern databases, and improve them as they go."""
+"""A* and greedy search on packed states. They improve their pattern databases as they go."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 
 from aspplan.objective import Value
 from aspplan.plans.action_elimination import tidy_sequence
 from aspplan.plans.offering import offer_sequence
-from aspplan.search.abstraction import Abstraction
-from aspplan.search.best_first import BestFirst
+from aspplan.search.classical.model import ClassicalModel
+from aspplan.search.heuristics.evaluator import Evaluator
 from aspplan.search.heuristics.pattern_databases.heuristic import Gain
+from aspplan.search.packed.abstraction import Abstraction
+from aspplan.search.packed.best_first import BestFirst
 from aspplan.search.spaces.differing_space import DifferingSpace
 from aspplan.search.spaces.orbit_space import OrbitSpace
 from aspplan.search.spaces.packed_space import Space
@@ -27,25 +30,40 @@ _LEAST_SHARE, _MOST_SHARE = 0.15, 0.5
 _MOST_EARNED = 0.15  # by one gain, as a share of all the work so far
 
 
-class _PatternSearch(Engine[Steps]):
-    """An engine that divides its turns between expanding states and improving pattern databases."""
+class _PackedSearch(Engine[Steps]):
+    """An engine that divides its turns between expanding states and improving pattern databases.
 
-    NAME: str
+    Given a `heuristic`, it uses that instead, and only expands states.
+    """
+
+    NAME: str  # under which `stats.searches` has its counts
     _EARNINGS: Gain  # a gain of 1% earns the heuristic so many percent of all the work so far
 
-    def __init__(self, abstraction: Abstraction, monitor: Monitor) -> None:
-        self._abstraction = abstraction
-        self._problem = abstraction.problem
-        self._monitor = monitor
+    def __init__(
+        self,
+        abstraction: Abstraction,
+        monitor: Monitor,
+        heuristic: Callable[[ClassicalModel], Evaluator] | None = None,
+    ) -> None:
+        self._abstraction, self._problem = abstraction, abstraction.problem
+        self._monitor, self._heuristic = monitor, heuristic
         self._work: Work = 0
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        if self._heuristic is None:
+            return self._abstraction.evaluator()
+        return self._heuristic(ClassicalModel(self._problem, self._abstraction.meter))
 
     def _rounds(self, space: Space, costs: Sequence[int], ceiling: Value) -> Iterator[BestFirst]:
         """The search, at first and after each batch and each attempt at a better heuristic."""
         meter, heuristic = self._abstraction.meter, self._abstraction.heuristic
         counts = self._monitor.counts_of(self.NAME)
-        resumed_at, search = meter.work, BestFirst(self._abstraction, space, costs, ceiling, counts)
+        resumed_at = meter.work
+        search = BestFirst(self._abstraction, space, self._evaluator, costs, ceiling, counts)
         attempts = heuristic.improvements(search.sample, lambda: self._work)
-        improving, earned, table_bytes = 0.0, 0.0, 0
+        # The work that has gone into the databases, and what their gains have earned them.
+        improving, earned, table_bytes = math.inf if self._heuristic else 0.0, 0.0, 0
         while True:
             self._last_work = meter.work - resumed_at
             self._work += self._last_work
@@ -74,7 +92,7 @@ class _PatternSearch(Engine[Steps]):
         return Unsolvable(message, "exhaustive search")
 
 
-class AStar(_PatternSearch):
+class AStar(_PackedSearch):
     """A complete engine for the cheapest plan. It offers the plans that `may_offer` lets through.
 
     It retires once its bound has met the cheapest plan that it knows. With `earlier` plans, it
@@ -91,8 +109,9 @@ class AStar(_PatternSearch):
         may_offer: Callable[[Steps], bool] = lambda steps: True,
         earlier: list[Steps] | None = None,
         history: BoundHistory | None = None,
+        heuristic: Callable[[ClassicalModel], Evaluator] | None = None,
     ) -> None:
-        super().__init__(abstraction, monitor)
+        super().__init__(abstraction, monitor, heuristic)
         self._may_offer = may_offer
         self._earlier = earlier
         self._history = history or BoundHistory()
@@ -108,6 +127,9 @@ class AStar(_PatternSearch):
         yield abstraction.set_up_work
         self._monitor.searching("")
         space = abstraction.reduced_space
+        assert self._evaluator.is_admissible, (
+            "A* proves bounds, which needs an admissible heuristic"
+        )
         if self._earlier:
             space = DifferingSpace(
                 abstraction.space, len(task.actions), self._earlier, abstraction.meter
@@ -129,7 +151,7 @@ class AStar(_PatternSearch):
             yield self._last_work
 
 
-class GreedyPatternSearch(_PatternSearch):
+class GreedyPatternSearch(_PackedSearch):
     """A complete engine for any plan, and the quickest to visit all states where there is none."""
 
     NAME = "greedy pattern search"

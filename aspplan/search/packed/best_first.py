@@ -1,4 +1,4 @@
-"""Best-first search on packed states under the pattern databases, a whole batch at a time."""
+"""Best-first search on packed states, a whole batch at a time."""
 
 import math
 from collections.abc import Sequence
@@ -11,11 +11,12 @@ from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.growing import Growing
 from aspplan.arrays.rows import Flags, Ints, distinct, ints
 from aspplan.objective import Value
-from aspplan.search.abstraction import Abstraction
-from aspplan.search.heuristics.evaluator import Batch
-from aspplan.search.open_list import OpenList
+from aspplan.search.frame.open_list import OpenList
+from aspplan.search.frame.store import StateStore
+from aspplan.search.heuristics.evaluator import Evaluator
+from aspplan.search.heuristics.packed_batch import PackedBatch
+from aspplan.search.packed.abstraction import Abstraction
 from aspplan.search.spaces.packed_space import Space
-from aspplan.search.spaces.store import StateStore
 from aspplan.solving.monitor import SearchCounts
 
 Costs = NDArray[Any]  # whole numbers: 64-bit ones where they fit, else Python's
@@ -41,12 +42,13 @@ class BestFirst:
         self,
         abstraction: Abstraction,
         space: Space,
+        evaluator: Evaluator,
         costs: Sequence[int],
         ceiling: Value,
         counts: SearchCounts,
     ) -> None:
         self._abstraction = abstraction
-        self._heuristic = abstraction.heuristic
+        self._evaluator, self._evaluated_by = evaluator, evaluator.version
         self._meter = abstraction.meter
         self._space = space
         self._counts = counts
@@ -59,7 +61,7 @@ class BestFirst:
         self._unreached = self.ceiling if any(costs) else 1
         # For an open state, the version of the heuristic that it was last queued under.
         self._version_of = Growing(np.uint8)
-        self._version, self._evaluator = 1, abstraction.evaluator()
+        self._version = 1
         self._start_estimate: float = 0
         self._topped_up_to = _TOPPED_UP_TO if any(costs) else 1
         self._open = OpenList(self._meter)
@@ -81,8 +83,7 @@ class BestFirst:
 
     @property
     def least_f(self) -> float:
-        """No plan costs less than this, or than the ceiling."""
-        assert self._evaluator.is_admissible
+        """Under an admissible heuristic, no plan costs less than both this and the ceiling."""
         return self._open.least // _TIES if self._open else math.inf
 
     @property
@@ -92,8 +93,8 @@ class BestFirst:
 
     def _catch_up(self) -> None:
         """Notice a newer heuristic."""
-        if self._evaluator.lookup is not self._heuristic.lookup:
-            self._version, self._evaluator = self._version % 255 + 1, self._abstraction.evaluator()
+        if self._evaluator.version is not self._evaluated_by:
+            self._version, self._evaluated_by = self._version % 255 + 1, self._evaluator.version
             estimates, is_alive = self._estimates(self._space.start)
             self._start_estimate = int(estimates[0]) if is_alive[0] else math.inf
 
@@ -126,7 +127,7 @@ class BestFirst:
         self._reach(after, g[sources] + self._costs[actions], states[sources], actions)
 
     def _next_batch(self) -> tuple[Ints, Bits]:
-        """Open states from the front. Those that a newer heuristic puts back return there."""
+        """The open states of least f. One whose f a newer heuristic has raised is queued again."""
         edges = min(max(_FEWEST_EDGES, self._edges / _BATCHES_SO_FAR), _MOST_EDGES)
         most = math.ceil(edges / self._branching)
         keys, states = self._open.pop(most, below=(self._open.least // _TIES + 1) * _TIES)
@@ -151,7 +152,7 @@ class BestFirst:
         edges = (g < known[states]).nonzero()[0]
         np.minimum.at(known, states[edges], g[edges].astype(known.dtype))
         edges = edges[g[edges] == known[states[edges]]]
-        edges = edges[self._store.link(states[edges], parents[edges], actions[edges])]
+        edges = edges[self._store.relink(states[edges], parents[edges], actions[edges])]
         self._meter.add(30, entries=len(states) / 2 + 2 * len(edges))
         self._queue(states[edges], rows.take(edges, axis=0))
 
@@ -170,7 +171,8 @@ class BestFirst:
         return is_due
 
     def _estimates(self, rows: Bits) -> tuple[Costs, Flags]:
-        evaluation, unit = self._evaluator.evaluate(Batch(rows)), self._heuristic.unit
+        evaluation = self._evaluator.evaluate(PackedBatch(rows, self._abstraction.space))
+        unit = self._evaluator.unit
         self._counts.add(evaluated=len(rows))
         h = np.minimum(evaluation.values, min(self.ceiling // unit, _MOST_H)).astype(self._dtype)
         return h * min(unit, self.ceiling), evaluation.is_alive

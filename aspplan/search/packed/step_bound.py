@@ -5,8 +5,8 @@ from itertools import chain
 
 from aspplan.analysis.exclusion import MOST_ACTIONS, busiest_clique, exclusion_matrix
 from aspplan.arrays import bitsets
-from aspplan.search.abstraction import Abstraction
-from aspplan.search.pattern_search import AStar
+from aspplan.search.packed.abstraction import Abstraction
+from aspplan.search.packed.astar import AStar
 from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor

@@ -5,7 +5,7 @@ import numpy as np
 from aspplan.arrays.growing import Growing
 from aspplan.arrays.row_set import scrambled
 from aspplan.arrays.rows import Flags, Ints, ints, ranges
-from aspplan.search.open_list import OpenList
+from aspplan.search.frame.open_list import OpenList
 from aspplan.support.work import Meter
 
 
@@ -21,7 +21,11 @@ class PendingEdges:
         self._actions = Growing(np.int32)
         # For each state, positions in `_actions`: the next one, and the ends of the preferred ones
         # and of all.
-        self._next, self._preferred_end, self._end = (Growing(np.int64) for _ in range(3))
+        self._next, self._preferred_end, self._end = (
+            Growing(np.int64),
+            Growing(np.int64),
+            Growing(np.int64),
+        )
 
     @property
     def bytes(self) -> int:

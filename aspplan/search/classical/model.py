@@ -1,30 +1,42 @@
-"""The heuristics of one problem, which all searches on it share."""
+"""A ground task without numbers as the searches take it, with its heuristics."""
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from aspplan.arrays import bitsets
 from aspplan.arrays.rows import Ints, distinct
+from aspplan.plans.offering import offer_sequence
+from aspplan.search.classical.tree import ClassicalTree
+from aspplan.search.frame.model import StateModel
+from aspplan.search.frame.store import Paths
 from aspplan.search.heuristics.counting import GoalCount, SubgoalCount
-from aspplan.search.heuristics.evaluator import Batch, Evaluator
+from aspplan.search.heuristics.evaluator import Batch
 from aspplan.search.heuristics.ff import FFHeuristic
 from aspplan.search.heuristics.landmark_count import LandmarkCount
 from aspplan.search.spaces.successors import Successors
+from aspplan.solving.incumbent import Incumbent
+from aspplan.solving.monitor import Monitor
 from aspplan.solving.problem import Problem
 from aspplan.support.work import Meter
+from aspplan.task import Steps
 
 
-class Evaluators:
-    """The successor generator and the heuristics of a problem, with the meter that all charge.
+class ClassicalModel(StateModel):
+    """The successor generator and the heuristics of a problem. A new heuristic gets a property."""
 
-    Each is built when a search first needs it, and that search pays for it.
-    """
+    def __init__(self, problem: Problem, meter: Meter | None = None) -> None:
+        super().__init__(problem, problem.task, meter)
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.meter = Meter()
+    def new_tree(self, root: Batch | None = None) -> ClassicalTree:
+        """A tree from the initial state, or from the one state of a batch."""
+        skips_forced = "forced-moves" not in self.problem.without
+        root = Batch(self.successors.start) if root is None else root
+        return ClassicalTree(self.successors, root, self.meter, skips_forced)
+
+    def offer(self, incumbent: Incumbent[Steps], monitor: Monitor, paths: Paths, goal: int) -> bool:
+        offer_sequence(incumbent, self.problem, monitor, paths.path_to(goal))
+        return True
 
     @cached_property
     def successors(self) -> Successors:
@@ -55,7 +67,3 @@ class Evaluators:
         added = task.add.take(np.concatenate((plan, task.effects_of.take(plan).values))).values
         fluents = distinct(np.concatenate((added, task.goal[task.goal >= 0])))
         return fluents[~bitsets.unpack(successors.start[0])[fluents]]
-
-
-# Picks the two heuristics of a search, such as `lambda each: (each.ff, each.landmarks)`.
-HeuristicPair = Callable[[Evaluators], tuple[Evaluator, Evaluator]]

@@ -76,5 +76,4 @@ class Abstraction:
         )
 
     def evaluator(self) -> PatternEvaluator:
-        """The heuristic as it now stands. Its values count in multiples of `heuristic.unit`."""
-        return PatternEvaluator(self.space, self.heuristic.lookup)
+        return PatternEvaluator(self.space, self.heuristic)

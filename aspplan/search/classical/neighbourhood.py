@@ -18,7 +18,7 @@ from aspplan.arrays.row_set import RowSet
 from aspplan.arrays.rows import Flags, Ints, ints
 from aspplan.objective import Value
 from aspplan.plans.deordering import WORK_PER_ACTION, shuffled
-from aspplan.search.search_engine import Improver
+from aspplan.search.classical.improver import Improver
 from aspplan.solving.incumbent import Incumbent
 from aspplan.task import Steps
 
@@ -77,7 +77,7 @@ class Neighbourhood(Improver):
         self, plan: list[int], start: int, end: int, costs: Ints
     ) -> Generator[int, None, list[int]]:
         """The cheapest plan that leaves this one at `start`, and stays near it up to `end`."""
-        executor, successors = self._problem.executor, self._evaluators.successors
+        executor, successors = self._problem.executor, self._model.successors
         trace, relied_on = executor.trace(plan), executor.relied_on(plan)
         states = RowSet(words := successors.wires.words)
         numbers, _ = states.add(
@@ -114,7 +114,7 @@ class Neighbourhood(Improver):
         self, states: RowSet, arcs: list[tuple[Ints, Ints, Ints]], allowed: Flags
     ) -> Iterator[int]:
         """Add states and the arcs to them, breadth first."""
-        successors = self._evaluators.successors
+        successors = self._model.successors
         expanded, edges, branching = 0, 0.0, 50.0
         while expanded < len(states) and edges < self._most_edges:
             wanted = min(_BATCH_WORDS / successors.wires.words, self._most_edges - edges)

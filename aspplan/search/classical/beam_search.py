@@ -1,6 +1,7 @@
 """Beam search under the cost of the relaxed plan, again and again with a wider beam."""
 
 from collections.abc import Generator, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +9,9 @@ import numpy as np
 from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Flags, Ints, ints
-from aspplan.search.heuristics.evaluator import Batch
-from aspplan.search.search_engine import Improver
-from aspplan.search.spaces.store import StateStore
+from aspplan.search.classical.improver import Improver
+from aspplan.search.frame.store import StateStore
+from aspplan.search.heuristics.evaluator import Batch, Evaluator
 from aspplan.solving.incumbent import Incumbent
 from aspplan.task import Steps
 
@@ -37,9 +38,16 @@ class _BeamEdges(NamedTuple):
 
 
 class BeamSearch(Improver):
-    """It keeps only the best states of each depth, so all its effort goes evenly along the plan."""
+    """A search that keeps only the best states of each depth, and so works evenly along a plan."""
 
     NAME = "beam search"
+
+    def _usual_heuristics(self) -> tuple[Evaluator, ...]:
+        return (self._model.ff,)
+
+    @cached_property
+    def _heuristic(self) -> Evaluator:
+        return self._heuristics()[0]
 
     def _batches(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
         width = float(_FIRST_WIDTH)
@@ -48,7 +56,7 @@ class BeamSearch(Improver):
             width *= _GROWTH
 
     def _beam(self, incumbent: Incumbent[Steps], width: int) -> Iterator[int]:
-        successors = self._evaluators.successors
+        successors = self._model.successors
         costs = self._relative_costs(incumbent.upper_bound)
         length = sum(map(len, incumbent.plan or ()))
         greed, surcharge = self._random.choice(_GREEDS), self._random.choice(_SURCHARGES)
@@ -80,17 +88,17 @@ class BeamSearch(Improver):
         self, rows: Bits, weights: np.ndarray, stored: int
     ) -> Generator[int, None, _BeamEdges]:
         """The edges from all states of a beam but its dead ends."""
-        successors, ff, parts = self._evaluators.successors, self._evaluators.ff, []
+        successors, heuristic, parts = self._model.successors, self._heuristic, []
         for start in range(0, len(rows), _STATES_AT_ONCE):
             batch = Batch(rows[start : start + _STATES_AT_ONCE])
-            relaxed = ff.evaluate(batch)
+            relaxed = heuristic.evaluate(batch)
             lanes = batch.lanes(successors.wires) & bitsets.pack(relaxed.is_alive)
             lane, action = successors.applicable(lanes)
             h = relaxed.costs(weights)[lane]
             parts.append((start + lane, action, relaxed.prefers(lane, action), h))
             self._counts.add(expanded=int(relaxed.is_alive.sum()), evaluated=len(batch))
             self._meter.add(100, words=30 * batch.rows.size, entries=4 * len(lane))
-            yield stored + ff.bytes + 100 * len(lane) * len(parts)
+            yield stored + heuristic.bytes + 100 * len(lane) * len(parts)
         return _BeamEdges(*map(np.concatenate, zip(*parts, strict=True)))
 
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import chain
 
 from aspplan.plans.action_elimination import tidy_sequence
-from aspplan.search.heuristics.evaluators import Evaluators
-from aspplan.search.neighbourhood import Neighbourhood
+from aspplan.search.classical.model import ClassicalModel
+from aspplan.search.classical.neighbourhood import Neighbourhood
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor
 from aspplan.solving.plan_pool import PlanPool
@@ -21,8 +21,8 @@ class RunnersUp(Neighbourhood):
 
     NAME = "search for runners-up"
 
-    def __init__(self, evaluators: Evaluators, monitor: Monitor, seed: int, pool: PlanPool) -> None:
-        super().__init__(evaluators, monitor, seed)
+    def __init__(self, model: ClassicalModel, monitor: Monitor, seed: int, pool: PlanPool) -> None:
+        super().__init__(model, monitor, seed)
         self._pool = pool
 
     def open_places(self) -> list[int]:

@@ -10,8 +10,8 @@ from aspplan.graph import MAX_VERTICES
 from aspplan.objective import Value
 from aspplan.options import Options
 from aspplan.plans.action_elimination import tidy_sequence
-from aspplan.search.abstraction import Abstraction
-from aspplan.search.pattern_search import AStar
+from aspplan.search.packed.abstraction import Abstraction
+from aspplan.search.packed.astar import AStar
 from aspplan.solving.engine import Engine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.monitor import Monitor

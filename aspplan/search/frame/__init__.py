@@ -1,0 +1,1 @@
+"""The search algorithms, for any kind of state and any heuristic."""
