@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint test-install bench bench-schemes bench-airport bench-rules \
+.PHONY: run test lint manual test-install bench bench-schemes bench-airport bench-rules \
 	bench-replanning bench-readers bench-repairs
 
 run: $(VENV)/.base
@@ -16,6 +16,9 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+manual: $(VENV)/.base
+	$(BIN)/python -m benchmarks.manual
 
 test-install: $(VENV)/.dev
 	sh .ci/test-install $(abspath $(BIN))/python

@@ -1,4 +1,4 @@
-"""A classical planner on answer set programming.
+"""A PDDL planner for classical, numeric and temporal tasks.
 
 Only the names in `__all__` are public. They load on first use, so that the command starts quickly.
 """

@@ -51,7 +51,8 @@ _FEATURES = """
 # What PDDL files often bring, and the library warns of: facts that are false for want of a value.
 _TOLERATED = "UNDEFINED_INITIAL_SYMBOLIC"
 _PARAMETERS = """
-    mode engine encoding mutex coverage max_steps threads seed constraints time_limit memory_limit
+    mode engine only without encoding mutex coverage max_steps threads seed constraints
+    time_limit memory_limit
     epsilon partial_order clingo
 """
 

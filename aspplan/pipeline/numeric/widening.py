@@ -24,7 +24,7 @@ from aspplan.solving.problem import Incomplete, Unsolvable
 from aspplan.solving.reformulation import AnyPlanWillDo, Via
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Task
-from aspplan.transforms.numbers.value_sets import MOST_VALUES, WITHOUT_VALUES
+from aspplan.transforms.numbers.value_sets import MOST_VALUES, WITHOUT_VALUES, WORK_PER_CASE
 
 # The budget for refuting the over-approximation: so many times the work that refuted the other.
 _PROOF_WORK_FACTOR, _LEAST_PROOF_WORK = 4, 300 * MILLISECOND
@@ -79,6 +79,8 @@ class Widening(Engine[Plan]):
         """Look for any plan at one width, and failing that, for a proof beyond it."""
         if not (pipeline := self._at_width(width)):
             return
+        if pipeline is not self._first:  # whose compilation was paid for beforehand
+            yield WORK_PER_CASE * pipeline.task().compiled_cases
         spent: Work = 0
         for work in ground_and_search(context.on(pipeline)).turns(incumbent):
             spent += work

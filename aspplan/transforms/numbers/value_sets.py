@@ -22,11 +22,13 @@ from aspplan.grounding.expressions import (
 from aspplan.grounding.numbers import GroundNumbers
 from aspplan.model.expressions import ASSIGN, UPDATES
 from aspplan.support.numbers import common_step
+from aspplan.support.work import Work
 from aspplan.transforms.numbers.rounding import grid
 from aspplan.transforms.numbers.transitions import NumberTransitions
 
 MOST_VALUES = 4_096  # of one variable
 MOST_CASES = 500_000  # values that are put into an expression; eight effects count as one
+WORK_PER_CASE: Work = 8  # to compile one of those
 # At width 1. A range reaches so many of its finest steps beyond the numbers that the task names.
 _MARGIN_STEPS = 64
 _FIRST_VALUES = 1_024
