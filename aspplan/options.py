@@ -86,12 +86,12 @@ class Options:
             values.setdefault("engine", "clingo")
         if algorithm := UserFunction.given(values.get("mutex")):
             values |= {"mutex": OWN, "own_algorithm": algorithm}
-        for name, own, built_in, suffix in (
+        for name, source_field, built_in, suffix in (
             ("encoding", "own_encoding", ENCODINGS, ".lp"),
             ("mutex", "own_cover", (*MUTEX_SCHEMES, OWN), ".json"),
         ):
             if source := _own_source(name, values.get(name), built_in, suffix):
-                values |= {name: OWN, own: source}
+                values |= {name: OWN, source_field: source}
         if "only" in values:
             values["only"] = checked_names("only", values["only"])
             if not values["only"]:
@@ -181,8 +181,8 @@ class Options:
     @property
     def sources(self) -> list[Source]:
         """The user's files besides the task, which no output may overwrite."""
-        own = self.own_encoding, self.own_cover, self.own_algorithm and self.own_algorithm.code
-        return [*self.constraints, *(source for source in own if isinstance(source, Source))]
+        given = self.own_encoding, self.own_cover, self.own_algorithm and self.own_algorithm.code
+        return [*self.constraints, *(source for source in given if isinstance(source, Source))]
 
     @property
     def needs_clingo(self) -> bool:

@@ -104,8 +104,8 @@ def _judged(pipeline: Pipeline, task: Task, steps: Steps) -> Plan | Verdict:
             lifted.shares_names and (score.cost or 0) < cost
         ):
             raise _failed_check(f"it costs {score.cost}, not {cost}")
-        own_cost = cost if lifted.has_cost else None
-        pipeline.checked[names, cost] = Plan(names, own_cost, task.has_metric, *score[1:])
+        stated_cost = cost if lifted.has_cost else None
+        pipeline.checked[names, cost] = Plan(names, stated_cost, task.has_metric, *score[1:])
     return pipeline.checked[names, cost]
 
 

@@ -31,8 +31,11 @@ class BoundHistory:
         """Its share of the work of both. That falls quickly where it has proven less with more."""
         if not (self._bounds and rival._bounds):
             return self._weight if rival._bounds else 1
-        own, other = self._weight * self._promise(rival), rival._weight * rival._promise(self)
-        return own / (own + other)
+        claim, rival_claim = (
+            self._weight * self._promise(rival),
+            rival._weight * rival._promise(self),
+        )
+        return claim / (claim + rival_claim)
 
     def _promise(self, rival: "BoundHistory") -> float:
         higher = bisect_right(rival._bounds, self._bounds[-1])

@@ -25,13 +25,17 @@ def missed_deadline(task: LiftedTask, attempt: Attempt, is_unsolvable: bool) -> 
     assert task.temporal
     timed = task.temporal.timed
     needed = {
-        (each.predicate, each.positive) for own in task.conditions() for each in literals_in(own)
+        (literal.predicate, literal.positive)
+        for condition in task.conditions()
+        for literal in literals_in(condition)
     }
     harmful = [
-        each
-        for each in timed
-        if each.change.updates
-        or any((own.predicate, not own.positive) in needed for own in each.change.literals)
+        event
+        for event in timed
+        if event.change.updates
+        or any(
+            (literal.predicate, not literal.positive) in needed for literal in event.change.literals
+        )
     ]
     for deadline in harmful[:_MOST_CANDIDATES]:
         if (plan := attempt(_moved(task, deadline, timed[-1].time + _NEVER))) is None:
@@ -45,8 +49,10 @@ def missed_deadline(task: LiftedTask, attempt: Attempt, is_unsolvable: bool) -> 
                 enough = min(middle, _earliest_for(task, deadline, plan) or middle)
             else:
                 too_early = middle
-        numbers = (expression_text(each.target, {}) for each in deadline.change.updates)
-        what = " ".join([*(formula_text(each, {}) for each in deadline.change.literals), *numbers])
+        numbers = (expression_text(update.target, {}) for update in deadline.change.updates)
+        what = " ".join(
+            [*(formula_text(literal, {}) for literal in deadline.change.literals), *numbers]
+        )
         verdict = "cannot be met" if is_unsolvable else "was met by no plan that was found"
         return (
             f"the deadline {what} at {in_decimals(deadline.time)} {verdict}; the earliest "
@@ -57,13 +63,13 @@ def missed_deadline(task: LiftedTask, attempt: Attempt, is_unsolvable: bool) -> 
 
 def _earliest_for(task: LiftedTask, deadline: TimedChange, plan: TimedPlan) -> Fraction | None:
     """The first time after an event of a plan at which the deadline leaves that plan valid."""
-    events = sorted({time + _GAP for each in plan._timed for time in (each.start, each.end)})
-    later = (each for each in events if each > deadline.time)
+    events = sorted({time + _GAP for action in plan._timed for time in (action.start, action.end)})
+    later = (time for time in events if time > deadline.time)
     return next(
         (
-            each
-            for each in later
-            if isinstance(timed_score(_moved(task, deadline, each), plan._timed), Score)
+            time
+            for time in later
+            if isinstance(timed_score(_moved(task, deadline, time), plan._timed), Score)
         ),
         None,
     )
@@ -71,8 +77,8 @@ def _earliest_for(task: LiftedTask, deadline: TimedChange, plan: TimedPlan) -> F
 
 def _moved(task: LiftedTask, deadline: TimedChange, time: Fraction) -> LiftedTask:
     assert task.temporal
-    others = [each for each in task.temporal.timed if each is not deadline]
-    while any(each.time == time for each in others):
+    others = [event for event in task.temporal.timed if event is not deadline]
+    while any(event.time == time for event in others):
         time += _GAP
-    timed = sorted([*others, deadline._replace(time=time)], key=lambda each: each.time)
+    timed = sorted([*others, deadline._replace(time=time)], key=lambda event: event.time)
     return replace(task, temporal=task.temporal._replace(timed=tuple(timed)))

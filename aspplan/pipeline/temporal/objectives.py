@@ -38,10 +38,11 @@ def can_be_bounded(task: LiftedTask) -> bool:
     assert task.temporal
     if not task.metric:
         return True
-    read = {each.function for each in functions_in(task.metric.expression)}
+    read = {term.function for term in functions_in(task.metric.expression)}
     is_timed = any(read & change.changed_names for _, change in task.temporal.timed)
     sees_instants = IS_VIOLATED in read and not all(
-        each.violation and each in task.preferences for each in task.all_preferences
+        preference.violation and preference in task.preferences
+        for preference in task.all_preferences
     )
     is_linear = value_after(task, 0) is not None and _is_linear_in_time(
         task, task.metric.expression
@@ -51,7 +52,7 @@ def can_be_bounded(task: LiftedTask) -> bool:
 
 def _reads_state(task: LiftedTask, expression: Expression) -> bool:
     changing = task.changing_functions | {IS_VIOLATED}
-    return any(each.function in changing for each in functions_in(expression))
+    return any(term.function in changing for term in functions_in(expression))
 
 
 def _reads_time(expression: Expression) -> bool:
@@ -63,7 +64,9 @@ def _is_linear_in_time(task: LiftedTask, expression: Expression) -> bool:
         return True
     operands = expression.operands
     if expression.operator in "*/":
-        varying = [each for each in operands if _reads_time(each) or _reads_state(task, each)]
+        varying = [
+            operand for operand in operands if _reads_time(operand) or _reads_state(task, operand)
+        ]
         if varying[1:] or (expression.operator == "/" and not _reads_time(operands[0])):
             return False
-    return False not in [_is_linear_in_time(task, each) for each in operands]
+    return False not in [_is_linear_in_time(task, operand) for operand in operands]

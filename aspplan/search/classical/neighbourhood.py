@@ -81,7 +81,7 @@ class Neighbourhood(Improver):
         trace, relied_on = executor.trace(plan), executor.relied_on(plan)
         states = RowSet(words := successors.wires.words)
         numbers, _ = states.add(
-            np.array([bitsets.from_integer(each, words) for each in trace[start : end + 1]])
+            np.array([bitsets.from_integer(state, words) for state in trace[start : end + 1]])
         )
         arcs = [(numbers[:-1], numbers[1:], ints(plan[start:end]))]
         yield from self._explore(states, arcs, self._allowed(trace[start : end + 1]))
@@ -133,7 +133,7 @@ class Neighbourhood(Improver):
     def _agreeing(self, lanes: Bits, count: int, state: int, fluents: int) -> Ints:
         """The states in these lanes that agree with one state on some fluents."""
         flags_of = self._problem.executor.flags_of
-        true, false = (lanes[flags_of(fluents & each).nonzero()[0]] for each in (state, ~state))
+        true, false = (lanes[flags_of(fluents & values).nonzero()[0]] for values in (state, ~state))
         self._meter.add(30, words=2 * (true.size + false.size) + count / 4)
         agree = np.bitwise_and.reduce(true, axis=0) & ~np.bitwise_or.reduce(false, axis=0)
         return bitsets.unpack(agree, count).nonzero()[0]

@@ -203,7 +203,7 @@ class FFHeuristic(Evaluator):
         keys, stride = self._owner[operator], self._action_count + 1
         if self._has_counters:  # an action then counts once for each layer that needs it
             keys = keys + stride * np.arange(len(chosen)).repeat(
-                [len(at[0]) for at in chosen[::-1]]
+                [len(layer[0]) for layer in chosen[::-1]]
             )
         keys, first, owner = np.unique(keys, return_index=True, return_inverse=True)
         owners = keys % stride

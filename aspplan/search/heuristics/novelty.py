@@ -79,11 +79,13 @@ class _Unions:
         # One entry for each word with bits that no earlier batch had, sorted by its cell.
         known = self._unions.rows.take(numbers.reshape(keys.shape), axis=0)
         fresh = np.bitwise_and(np.invert(known, out=known), rows, out=known).ravel()
-        at = (fresh != 0).nonzero()[0]
-        row, word = np.divmod(at, words)
+        fresh_words = (fresh != 0).nonzero()[0]
+        row, word = np.divmod(fresh_words, words)
         cell = numbers[row] * words + word
-        order = np.argsort(cell * len(at) + np.arange(len(at)))  # quicker than a stable sort
-        row, cell, bits = row[order], cell[order], fresh[at[order]]
+        order = np.argsort(
+            cell * len(fresh_words) + np.arange(len(fresh_words))
+        )  # quicker than a stable sort
+        row, cell, bits = row[order], cell[order], fresh[fresh_words[order]]
         # A prefix OR within each cell, by doubling.
         so_far, reach = bits.copy(), 1
         while (same := cell[reach:] == cell[:-reach]).any():
@@ -91,5 +93,5 @@ class _Unions:
             reach *= 2
         np.bitwise_or.at(unions, cell, bits)
         bits[1:] &= ~(so_far[:-1] * (cell[1:] == cell[:-1]))
-        self._meter.add(120, words=4 * len(fresh), entries=1.5 * keys.size + 3 * len(at))
+        self._meter.add(120, words=4 * len(fresh), entries=1.5 * keys.size + 3 * len(fresh_words))
         return flags(keys.size, row[bits != 0]).reshape(keys.shape)

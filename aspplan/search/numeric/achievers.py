@@ -57,7 +57,7 @@ class SubgoalAchievers:
         self._first_further = wires.count
         wanted = inequalities_on_wires(numeric, wires, is_read)
         tables = [self._table(wanted, 0, adds_subgoals=True)]
-        further = {wire: each for each, wire in self._further.items()}
+        further = {wire: inequality for inequality, wire in self._further.items()}
         tables.append(self._table(further, len(wanted), adds_subgoals=False))
         self.wire_count = wires.count + len(further)
         self.wires = ints([*wanted, *further])  # by subgoal
@@ -70,14 +70,14 @@ class SubgoalAchievers:
     def fixed_steps(self, subgoals: Ints, actions: Ints) -> Floats:
         """How far each action lowers the subgoal beside it, if that is fixed: 0 or less."""
         keys = zip(self.forms[subgoals].tolist(), actions.tolist(), strict=True)
-        return np.array([self._fixed.get(each, 0) for each in keys], dtype=np.float64)
+        return np.array([self._fixed.get(key, 0) for key in keys], dtype=np.float64)
 
     def keep_best(self, kind_of_action: Ints) -> None:
         """Of achievers with a fixed step that are alike in all else, keep that with the largest."""
-        own = (1 + np.arange(len(self.action))) * self._is_varying
-        keys = self.subgoal, kind_of_action[self.action], self.enabler, own
+        varying_id = (1 + np.arange(len(self.action))) * self._is_varying
+        keys = self.subgoal, kind_of_action[self.action], self.enabler, varying_id
         order = np.lexsort((-self.step, *keys[::-1]))
-        kept = order[np.any([np.diff(each[order], prepend=-1) != 0 for each in keys], axis=0)]
+        kept = order[np.any([np.diff(key[order], prepend=-1) != 0 for key in keys], axis=0)]
         self.subgoal, self.action = self.subgoal[kept], self.action[kept]
         self.enabler, self.step = self.enabler[kept], self.step[kept]
         self._step_form = self._step_form[kept]
@@ -92,15 +92,18 @@ class SubgoalAchievers:
         """The subgoals' forms and thresholds; and for each achiever, its subgoal and its mover."""
         tests = Thresholds(subgoals.values(), self._space.units, self._arithmetic)
         _, examples, kind = np.unique(tests.forms, return_index=True, return_inverse=True)
-        listed = [each.expression._replace(constant=0) for each in subgoals.values()]
-        parts = [self._movers(listed[at], tests.scales[at], adds_subgoals) for at in examples]
+        listed = [inequality.expression._replace(constant=0) for inequality in subgoals.values()]
+        parts = [
+            self._movers(listed[example], tests.scales[example], adds_subgoals)
+            for example in examples
+        ]
         for form, part in zip(tests.forms[examples].tolist(), parts, strict=True):
             self._fixed |= {
                 (form, int(action)): step for action, step in part[part[:, 1] < 0, :2].tolist()
             }
-        parts = [each[each[:, 1] > 0] for each in parts]
+        parts = [part[part[:, 1] > 0] for part in parts]
         movers = np.concatenate([np.empty((0, len(_Mover._fields))), *parts])
-        owners = np.arange(len(parts)).repeat(ints([len(each) for each in parts]))
+        owners = np.arange(len(parts)).repeat(ints([len(part) for part in parts]))
         pairs = Rows(len(parts), owners, np.arange(len(movers))).take(kind)
         pairs = pairs.where(movers[pairs.values, 4] >= tests.least[pairs.row_of])
         self._meter.add(60 * len(parts), entries=3 * len(pairs.values))
@@ -110,23 +113,29 @@ class SubgoalAchievers:
     def _movers(self, terms: Sum, scale: Fraction, adds_subgoals: bool) -> Floats:
         """A row for each `_Mover` of one form."""
         space, numeric, reads = self._space, self._space.numeric, variables_in(terms)
-        touching = self._touching.take(ints([space.column_of[each] for each in reads])).values
+        touching = self._touching.take(
+            ints([space.column_of[variable] for variable in reads])
+        ).values
         alike = dict[tuple[int, ...], list[int]]()
         for action in sorted(set(touching.tolist())):
-            own = (at for at in self._updates_of[action] if numeric.updates[at].variable in reads)
-            alike.setdefault(tuple(own), []).append(action)
+            relevant = (
+                update
+                for update in self._updates_of[action]
+                if numeric.updates[update].variable in reads
+            )
+            alike.setdefault(tuple(relevant), []).append(action)
         self._meter.work += 2 * len(touching) + 3 * len(alike)
         rows, weights = list[tuple[float, ...]](), dict(terms.terms)
         is_linear = all(isinstance(term, int) for term in weights)
         for updates, actions in alike.items():
             # The terms that an action leaves alone have no say in its step, if they are linear.
-            changed = [weights.get(numeric.updates[each].variable) for each in updates]
+            changed = [weights.get(numeric.updates[update].variable) for update in updates]
             is_partial = is_linear and len(changed) < len(weights)
             key = updates, scale.as_integer_ratio(), tuple(changed) if is_partial else terms
             if key not in self._known_ways:
                 self._known_ways[key] = list(self._ways(terms, scale, updates, adds_subgoals))
                 self._meter.work += 25
-            rows += [(action, *each[1:]) for each in self._known_ways[key] for action in actions]
+            rows += [(action, *way[1:]) for way in self._known_ways[key] for action in actions]
         return np.array(rows, dtype=np.float64).reshape(-1, len(_Mover._fields))
 
     def _ways(
@@ -134,12 +143,16 @@ class SubgoalAchievers:
     ) -> Iterator[_Mover]:
         """How some updates together may raise a form."""
         numeric = self._space.numeric
-        new = dict(numeric.updates[each] for each in updates)
+        new = dict(numeric.updates[update] for update in updates)
         is_linear = all(isinstance(term, int) for term, _ in terms.terms)
-        changes = {numeric.updates[each].variable: numeric.changes[each] for each in updates}
+        changes = {numeric.updates[update].variable: numeric.changes[update] for update in updates}
         step: Ground
         if is_linear:
-            step = weighted_sum((changes[at], by) for at, by in terms.terms if at in changes)
+            step = weighted_sum(
+                (changes[variable], weight)
+                for variable, weight in terms.terms
+                if variable in changes
+            )
             if not isinstance(step, Sum):
                 yield from [_Mover(0, as_float(step / scale))] if step else ()
                 return
@@ -149,7 +162,7 @@ class SubgoalAchievers:
                 yield _Mover(0, np.inf, ceiling=as_float(after / scale))
             return
         step = difference(after, terms)
-        is_defined = is_linear and all(numeric.initial[each] is not None for each in new)
+        is_defined = is_linear and all(numeric.initial[variable] is not None for variable in new)
         if is_defined and (cases := _conditional_steps(step)) is not None:
             for switch, size in cases:
                 wires = self._space.bits.wires
@@ -204,4 +217,4 @@ def _conditional_steps(step: Ground) -> list[tuple[int | None, Fraction]] | None
             return None
         switch = min(variables_in(term.relations[0].expression))
         parts.append((switch, Fraction(weight * (term.then or 0))))
-    return [each for each in parts if each[1] > 0]
+    return [part for part in parts if part[1] > 0]

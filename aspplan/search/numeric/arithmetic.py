@@ -63,8 +63,8 @@ class FormTable:
         self._one, self._undefined = len(units), len(units) + 1
         # For each term, its column and what 1 stands for there.
         self._columns: dict[Term, tuple[int, Fraction]] = {
-            variable: (at, Fraction(1) if unit is None else unit)
-            for at, (variable, unit) in enumerate(units.items())
+            variable: (column, Fraction(1) if unit is None else unit)
+            for column, (variable, unit) in enumerate(units.items())
         }
         self._nodes: dict[int, _Operation] = {}  # by column
         self._numbers: dict[Form, int] = {}
@@ -81,8 +81,8 @@ class FormTable:
         if isinstance(expression, Sum):
             constant = expression.constant
             for term, weight in expression.terms:
-                column, own_scale = self._columns.get(term) or self._add_node(term)
-                terms.append((column, as_float(weight * own_scale / scale)))
+                column, term_scale = self._columns.get(term) or self._add_node(term)
+                terms.append((column, as_float(weight * term_scale / scale)))
         if constant is None:
             terms.append((self._undefined, 1))
         elif (constant or not terms) and not isinstance(constant, Sum):
@@ -99,7 +99,7 @@ class FormTable:
         unit = unit_of_term(term, self._units)
         if isinstance(term, Product):
             sides = term.left, term.right
-            left, right = (unit_of(each, self._units) or Fraction(1) for each in sides)
+            left, right = (unit_of(side, self._units) or Fraction(1) for side in sides)
             node = _Operation(
                 term.operator, self.form(term.left, left), self.form(term.right, right)
             )
@@ -127,11 +127,13 @@ class FormTable:
             for column, node in self._nodes.items():
                 if self._depth(column) == depth:
                     nodes.setdefault(node.operator, []).append((column, *node[1:]))
-            own = [self.forms[each] for each in np.flatnonzero(depths == depth)]
-            columns = Rows.from_lists([[column for column, _ in form] for form in own])
-            weights = np.array([[weight] for form in own for _, weight in form])
+            level_forms = [self.forms[number] for number in np.flatnonzero(depths == depth)]
+            columns = Rows.from_lists([[column for column, _ in form] for form in level_forms])
+            weights = np.array([[weight] for form in level_forms for _, weight in form])
             terms = len(weights)
-            sums = Gates(Rows(len(own), columns.row_of, np.arange(terms)), terms + 1, padding=terms)
+            sums = Gates(
+                Rows(len(level_forms), columns.row_of, np.arange(terms)), terms + 1, padding=terms
+            )
             tables = [(operator, ints(rows).T) for operator, rows in nodes.items()]
             forms = np.flatnonzero(depths == depth)
             levels.append(_NestingLevel(tables, forms, columns.values, weights, sums))

@@ -19,9 +19,11 @@ class Dominance:
     def __init__(self, space: NumericSpace) -> None:
         numeric, self._space = space.numeric, space
         sides = {
-            at: by for at, by in numeric.better_sides.items() if numeric.initial[at] is not None
+            variable: sign
+            for variable, sign in numeric.better_sides.items()
+            if numeric.initial[variable] is not None
         }
-        self._columns = ints([space.column_of[each] for each in sides])
+        self._columns = ints([space.column_of[variable] for variable in sides])
         self._signs = np.array(list(sides.values()), dtype=np.float64)
         others = np.setdiff1d(np.arange(len(space.units)), self._columns)
         self._others = np.concatenate((np.arange(space.words), space.words + others))
@@ -50,6 +52,6 @@ class Dominance:
         order = kept[np.argsort(resources[kept].sum(axis=1), kind="stable")]
         order = order[resources[order].sum(axis=1) >= best[numbers[order]].sum(axis=1)]
         best[numbers[order]] = resources[order]
-        rivals, own = best[numbers[kept]], resources[kept]
+        rivals, amounts = best[numbers[kept]], resources[kept]
         self._space.meter.add(130, words=8 * keys.size + 10 * resources.size, entries=9 * len(rows))
-        return ints(kept[(own > rivals).any(axis=1) | (own == rivals).all(axis=1)])
+        return ints(kept[(amounts > rivals).any(axis=1) | (amounts == rivals).all(axis=1)])

@@ -42,15 +42,15 @@ class GoalDistance(Evaluator):
             beneath = bodies.values[is_read[heads][bodies.row_of]]
             self._rounds += not is_read[beneath].all()
             is_read[beneath] = True
-        own = np.flatnonzero(is_read[heads])
-        self._heads, head_of = np.unique(heads[own], return_inverse=True)
+        read_axioms = np.flatnonzero(is_read[heads])
+        self._heads, head_of = np.unique(heads[read_axioms], return_inverse=True)
         inequalities = inequalities_on_wires(numeric, wires, is_read)
-        stated = [inequalities[each] for each in goal.tolist() if each in inequalities]
+        stated = [inequalities[wire] for wire in goal.tolist() if wire in inequalities]
         inequalities |= dict(enumerate(_implied(stated), wires.count))
         self._numeric = ints(list(inequalities))
         self._goal = np.concatenate((goal, self._numeric[self._numeric >= wires.count]))
         self._size = wires.count + len(self._goal) - len(goal)
-        self._sums = Gates(bodies.take(own), self._size, padding=wires.true)
+        self._sums = Gates(bodies.take(read_axioms), self._size, padding=wires.true)
         self._minima = Gates(
             Rows.from_pairs(len(self._heads), head_of, self._sums.outputs), self._sums.end
         )
@@ -98,7 +98,7 @@ class GoalDistance(Evaluator):
 def _implied(stated: list[Inequality]) -> Iterator[Inequality]:
     """Sums of chains of inequalities on two terms, in which all terms between the ends cancel."""
     links = defaultdict[tuple[Term, bool], list[Sum]](list)  # by term and the sign of its weight
-    known = {frozenset(each.expression.terms) for each in stated}
+    known = {frozenset(inequality.expression.terms) for inequality in stated}
     chains = [expression for expression, _ in stated if len(expression.terms) == 2]
     for expression in chains:
         for term, weight in expression.terms:

@@ -24,7 +24,7 @@ class NumericLookahead:
         self._space, self._stepper, self._graph = space, stepper, graph
         tests = zip(space.thresholds.forms.tolist(), space.thresholds.least.tolist(), strict=True)
         self._tests = dict(zip(space.fluents.tolist(), tests, strict=True))  # by fluent
-        self._compared = sum(1 << each for each in self._tests)
+        self._compared = sum(1 << fluent for fluent in self._tests)
         self._needs, self._helpers = cache(self._numeric_preconditions), cache(self._best_achievers)
 
     def in_order(self, state: State, plan: dict[int, int]) -> Iterator[Leap]:
@@ -47,9 +47,9 @@ class NumericLookahead:
         """
         taken = list[int]()
         for reached in range(1, _MOST_ENDS + 1):
-            if (leap := self._to_nearest_end(state, ends)) is None:
+            if (lookahead := self._to_nearest_end(state, ends)) is None:
                 break
-            state, taken = leap[0], taken + leap[1]
+            state, taken = lookahead[0], taken + lookahead[1]
             if reached.bit_count() == 1:
                 yield state, taken
         yield state, taken
@@ -62,7 +62,7 @@ class NumericLookahead:
             if repeats and self._stepper.may_apply(action, with_numbers_met, state[0])
         ]
         self._space.meter.work += len(ends) / 2
-        for action in sorted(ready, key=lambda each: self._gap(state, each))[:_MOST_TRIES]:
+        for action in sorted(ready, key=lambda end: self._gap(state, end))[:_MOST_TRIES]:
             if way := self._approach(state, action):
                 after, done = self._repeated(way[0], action, ends[action])
                 if done:
@@ -75,9 +75,13 @@ class NumericLookahead:
         gap, taken = self._gap(state, action), list[int]()
         while gap > 0:
             unmet = (fluent for fluent, _, _ in self._needs(action) if not state[0] >> fluent & 1)
-            helpers = dict.fromkeys(each for fluent in unmet for each in self._helpers(fluent))
+            helpers = dict.fromkeys(helper for fluent in unmet for helper in self._helpers(fluent))
             tried = ((helper, self._stepper.after(state, helper)) for helper in helpers)
-            options = [(self._gap(each, action), helper, each) for helper, each in tried if each]
+            options = [
+                (self._gap(reached, action), helper, reached)
+                for helper, reached in tried
+                if reached
+            ]
             if not options or min(options)[0] >= gap or len(taken) > _MOST_REPEATS:
                 return None
             narrower, helper, _ = min(options)
@@ -106,16 +110,18 @@ class NumericLookahead:
         (bits, numbers), needs, value = state, self._needs(action), self._space.tests.value
         self._space.meter.work += 1 + len(needs)
         gap = sum(
-            least - value(form, numbers, bits) for at, form, least in needs if not bits >> at & 1
+            least - value(form, numbers, bits)
+            for fluent, form, least in needs
+            if not bits >> fluent & 1
         )
         return gap if gap < 1e300 else 1e300  # also where it is undefined
 
     def _numeric_preconditions(self, action: int) -> list[tuple[int, int, float]]:
         """Each one's fluent, form and threshold."""
         pre = self._space.numeric.task.pre[action].tolist()
-        return [(each, *self._tests[each]) for each in pre if each in self._tests]
+        return [(fluent, *self._tests[fluent]) for fluent in pre if fluent in self._tests]
 
     def _best_achievers(self, fluent: int) -> list[int]:
-        own, numeric = self._graph.achievers[fluent] - self._graph.plain, self._graph.numeric
-        largest_first = own[np.argsort(-numeric.step[own], kind="stable")]
+        achievers, numeric = self._graph.achievers[fluent] - self._graph.plain, self._graph.numeric
+        largest_first = achievers[np.argsort(-numeric.step[achievers], kind="stable")]
         return list(numeric.action[largest_first[:_MOST_HELPERS]].tolist())

@@ -20,7 +20,9 @@ class ValueNovelty:
     def __init__(self, space: NumericSpace) -> None:
         self._words, self._meter = space.words, space.meter
         self._bits = Novelty(space.words, space.meter)
-        self._sides = np.array([space.numeric.better_sides.get(each, 0) for each in space.units])
+        self._sides = np.array(
+            [space.numeric.better_sides.get(variable, 0) for variable in space.units]
+        )
         # A place is a hash of a partition and a variable.
         self._values = RowSet(1)  # of each place and value, hashed together
         self._places, self._records = RowSet(1), Growing(np.float64)
@@ -43,8 +45,10 @@ class ValueNovelty:
         if len(plain := np.flatnonzero(sides == 0)):
             is_new[plain[self._values.add((places ^ values)[plain, None])[1]]] = True
             self._meter.add(90)
-        if len(own := np.flatnonzero(sides)):
-            is_new[own] = self._are_records(places[own], values[own].view(np.float64) * sides[own])
+        if len(resources := np.flatnonzero(sides)):
+            is_new[resources] = self._are_records(
+                places[resources], values[resources].view(np.float64) * sides[resources]
+            )
         novelty[state[is_new]] = np.minimum(novelty[state[is_new]], 2)
         self._meter.add(35, words=2 * rows.size, entries=7 * len(state))
         return ints(novelty)

@@ -27,7 +27,7 @@ class Entries(NamedTuple):
     is_end: Flags  # false where it only brings about a numeric precondition of another action
 
     def take(self, positions: Ints | slice) -> "Entries":
-        return Entries._make(each[positions] for each in self)
+        return Entries._make(column[positions] for column in self)
 
     def joined(self, other: "Entries", combine: np.ufunc) -> "Entries":
         """One entry for each state and action, in that order, whose repeats are combined."""
@@ -63,10 +63,12 @@ class NumericPlans(Evaluation):
 
     def plan(self, state: int, only_ends: bool = False) -> dict[int, int]:
         """How often each action is needed, in the order in which they can start."""
-        own = self.entries.take(slice(*np.searchsorted(self.entries.state, (state, state + 1))))
-        order = np.argsort(own.start, kind="stable")
-        own = own.take(order[own.is_end[order]] if only_ends else order)
-        return dict(zip(own.action.tolist(), ints(np.ceil(own.repeats)).tolist(), strict=True))
+        entries = self.entries.take(slice(*np.searchsorted(self.entries.state, (state, state + 1))))
+        order = np.argsort(entries.start, kind="stable")
+        entries = entries.take(order[entries.is_end[order]] if only_ends else order)
+        return dict(
+            zip(entries.action.tolist(), ints(np.ceil(entries.repeats)).tolist(), strict=True)
+        )
 
     def preferred(self, state: int) -> list[int]:
         return list(self.plan(state))
@@ -76,10 +78,10 @@ class NumericPlans(Evaluation):
 
     def repeats_of(self, states: Ints, actions: Ints) -> np.ndarray:
         """How often each action stands in the plan of the state beside it."""
-        if not len(own := self.entries.state << 32 | self.entries.action):
+        if not len(keys := self.entries.state << 32 | self.entries.action):
             return np.zeros(len(states))
-        found = np.searchsorted(own, wanted := states << 32 | actions) % len(own)
-        return np.where(own[found] == wanted, self.entries.repeats[found], 0)
+        found = np.searchsorted(keys, wanted := states << 32 | actions) % len(keys)
+        return np.where(keys[found] == wanted, self.entries.repeats[found], 0)
 
 
 class NumericRelaxedPlans(Evaluator):
@@ -106,12 +108,12 @@ class NumericRelaxedPlans(Evaluator):
         is_open, is_stranded = is_false.copy(), np.zeros(count, dtype=bool)
         goals = (graph.goal[:, None] * count + np.flatnonzero(is_alive)).ravel()
         plans = self._supporting(goals, is_open, costs)
-        for at in range(_REPAIRS):
+        for repair_round in range(_REPAIRS):
             balance, achiever, repairs = self._repairs(batch, plans, costs)
             if not len(achiever):
                 break
             needed = self._conditions(achiever, repairs.state, count)
-            if at == 0:  # does the way to a refill take more than there is, of just that?
+            if repair_round == 0:  # does the way to a refill take more than there is, of just that?
                 ways = self._supporting(needed, is_false, costs)
                 is_short = self._balances.shortages(batch, *ways[:3]) > 0
                 is_short &= self._balances.is_resource[:, None]
@@ -121,7 +123,7 @@ class NumericRelaxedPlans(Evaluator):
             self._meter.add(70, entries=8 * len(plans.state))
         sizes = np.bincount(plans.state, plans.repeats, count) + _STRANDED * is_stranded
         values, sums = (
-            ints(RESOLUTION * np.minimum(each, MOST_COST) + 0.5) for each in (sizes, sums)
+            ints(RESOLUTION * np.minimum(estimate, MOST_COST) + 0.5) for estimate in (sizes, sums)
         )
         self._meter.add(30, words=4 * is_open.size)
         return NumericPlans(values, is_alive, sums, plans)

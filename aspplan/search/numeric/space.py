@@ -34,7 +34,7 @@ class NumericSpace:
         self.bits = Successors(numeric.task, meter)
         self.words = self.bits.wires.words
         self.units = units = find_units(numeric)
-        self.column_of = {variable: at for at, variable in enumerate(units)}
+        self.column_of = {variable: column for column, variable in enumerate(units)}
         scales = {variable: unit or Fraction(1) for variable, unit in units.items()}
         self.tests = FormTable(units, numeric.switches, meter)
         self.thresholds = Thresholds(numeric.inequalities.values(), units, self.tests)
@@ -106,8 +106,8 @@ class NumericSpace:
         children = Children(*once)
         if repeat and len(edge := np.flatnonzero(self._repeats.is_repeatable[actions])):
             before = self.tests.evaluate(parents.numbers, parents.rows).take(sources[edge], axis=1)
-            at, times = self._repeats.times(actions[edge], before, forms.take(edge, axis=1))
-            if len(edge := edge[at]):
+            positions, times = self._repeats.times(actions[edge], before, forms.take(edge, axis=1))
+            if len(edge := edge[positions]):
                 old = self.numbers(rows).take(sources[edge], axis=0)
                 far = old + times[:, None] * (numbers.take(edge, axis=0) - old)
                 further = self._completed(bits.take(edge, axis=0), far)[0]
@@ -149,16 +149,16 @@ class _Repeats:
         pre, inequality_of = task.pre.take(actions), np.full(size, -1)
         inequality_of[space.fluents] = np.arange(len(space.fluents))
         is_linear = [
-            all(isinstance(term, int) for term, _ in each.expression.terms)
-            for each in numeric.inequalities.values()
+            all(isinstance(term, int) for term, _ in inequality.expression.terms)
+            for inequality in numeric.inequalities.values()
         ]
         is_curved = flags(size, space.fluents[~np.array(is_linear, dtype=bool)]) | task.is_derived
-        reads = Rows.from_lists([sorted(variables_in(each)) for each in numeric.changes])
+        reads = Rows.from_lists([sorted(variables_in(change)) for change in numeric.changes])
         # A switch has a negative number. Like a variable that the action changes, it may flip.
         is_switched = flags(reads.count, reads.row_of[reads.values < 0])
         own_reads = reads.take(numeric.updates_of.values)
         read = Rows(len(actions), numeric.updates_of.row_of[own_reads.row_of], own_reads.values)
-        written = numeric.updates_of.mapped(ints([each.variable for each in numeric.updates]))
+        written = numeric.updates_of.mapped(ints([update.variable for update in numeric.updates]))
         self.is_repeatable = (
             (numeric.updates_of.sizes > 0)
             & ~numeric.updates_of.any(is_switched)
@@ -179,9 +179,12 @@ class _Repeats:
         forms, least = self._thresholds.forms, self._thresholds.least
         steps = after - before
         pre = self._pre.take(actions)
-        own = fluents_of(pre.values)
-        step, start = steps[forms[own], pre.row_of], before[forms[own], pre.row_of]
-        ratio = (least[own] - start) / step
+        inequalities = fluents_of(pre.values)
+        step, start = (
+            steps[forms[inequalities], pre.row_of],
+            before[forms[inequalities], pre.row_of],
+        )
+        ratio = (least[inequalities] - start) / step
         lasts = np.where(pre.values >= 0, np.floor(ratio) + 1, np.ceil(ratio))
         most = np.full(len(actions), np.inf)
         runs_out = np.where(pre.values >= 0, step < 0, step > 0)
@@ -190,6 +193,6 @@ class _Repeats:
         first_gain = np.ceil(np.where(needed > 0, needed, np.inf).min(axis=0, initial=np.inf))
         near = np.where(first_gain < most, np.minimum(first_gain, _MOST_REPEATS), 0)
         times = np.concatenate((near, np.where(most <= _MOST_REPEATS, most, 0)))
-        self._meter.add(50, words=8 * needed.size + 3 * steps.size, entries=2 * len(own))
+        self._meter.add(50, words=8 * needed.size + 3 * steps.size, entries=2 * len(inequalities))
         wanted = np.flatnonzero(times > 1)
         return wanted % len(actions), ints(times[wanted])

@@ -51,13 +51,13 @@ class Stepper:
         rungs = defaultdict[int, list[tuple[float, int]]](list)
         self._readers = defaultdict[int, set[int]](set)  # the forms that read each variable
         forms, least = space.thresholds.forms.tolist(), space.thresholds.least.tolist()
-        for at, (fluent, inequality) in enumerate(space.numeric.inequalities.items()):
-            for variable in () if forms[at] in rungs else variables_in(inequality.expression):
-                self._readers[variable].add(forms[at])
-            rungs[forms[at]].append((least[at], 1 << fluent))
+        for number, (fluent, inequality) in enumerate(space.numeric.inequalities.items()):
+            for variable in () if forms[number] in rungs else variables_in(inequality.expression):
+                self._readers[variable].add(forms[number])
+            rungs[forms[number]].append((least[number], 1 << fluent))
         self._ladders = {}
-        for form, own in rungs.items():
-            thresholds, bits = zip(*sorted(own), strict=True)
+        for form, form_rungs in rungs.items():
+            thresholds, bits = zip(*sorted(form_rungs), strict=True)
             self._ladders[form] = _Ladder(form, [*thresholds], [*accumulate(bits, or_, initial=0)])
         self._meter.work += 3 * len(forms)
 
@@ -106,11 +106,13 @@ class Stepper:
 
     def _action(self, action: int) -> _PreparedAction:
         space = self._space
-        own = space.numeric.updates_of[action]
-        parts = (each[own].tolist() for each in (space.targets, space.forms, space.constants))
-        readers = (self._readers[space.numeric.updates[each].variable] for each in own.tolist())
+        updates = space.numeric.updates_of[action]
+        parts = (table[updates].tolist() for table in (space.targets, space.forms, space.constants))
+        readers = (
+            self._readers[space.numeric.updates[update].variable] for update in updates.tolist()
+        )
         ladders = [self._ladders[form] for form in sorted(set[int]().union(*readers))]
-        compared = sum(each.true[-1] for each in ladders)
+        compared = sum(ladder.true[-1] for ladder in ladders)
         axioms, heads = self._executor.axioms_above(action, bitsets.integer_members(compared))
         operator = self._executor.operator(action)
         self._actions[action] = _PreparedAction(

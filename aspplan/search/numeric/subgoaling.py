@@ -55,9 +55,9 @@ class Subgoaling:
         self.operator = np.concatenate((makes.row_of[first], numeric.action))
         self.enabler = np.concatenate((np.full(self.plain, wires.true), numeric.enabler))
         self._enabled = np.flatnonzero(self.enabler != wires.true)
-        used, at = np.unique(kind[self.operator], return_inverse=True)
+        used, kind_position = np.unique(kind[self.operator], return_inverse=True)
         self._sums = Gates(needs.take(used), numeric.wire_count, padding=wires.true)
-        self._sum_of = self._sums.outputs[at]
+        self._sum_of = self._sums.outputs[kind_position]
         count = len(self.made)
         self.achievers = Rows.from_pairs(numeric.wire_count, self.made, np.arange(count))
         self._achieved = np.flatnonzero(self.achievers.sizes)
@@ -100,4 +100,4 @@ class Subgoaling:
 
 def _first_equal_row(rows: Rows) -> Ints:
     first = dict[tuple[int, ...], int]()
-    return ints([first.setdefault(tuple(row), at) for at, row in enumerate(rows.lists())])
+    return ints([first.setdefault(tuple(row), number) for number, row in enumerate(rows.lists())])

@@ -31,11 +31,12 @@ def find_units(task: NumericTask) -> Units:
         for read in variables_in(value):
             readers[read].append((variable, value))
     largest = {
-        variable: max(abs(Fraction(each)) for each in own) for variable, own in constants.items()
+        variable: max(abs(Fraction(constant)) for constant in values)
+        for variable, values in constants.items()
     }
     units: Units = dict.fromkeys(constants, Fraction(0))
     waiting: list[tuple[int, Ground]] = list(varying)
-    waiting += [(variable, common_step(own)) for variable, own in constants.items()]
+    waiting += [(variable, common_step(values)) for variable, values in constants.items()]
     while waiting:
         variable, source = waiting.pop()
         if finer := _common([units[variable], unit_of(source, units)]):
@@ -68,5 +69,5 @@ def unit_of_term(term: Term, units: Units) -> Unit:
 
 
 def _common(units: list[Unit]) -> Unit:
-    known = [each for each in units if each is not None]
+    known = [unit for unit in units if unit is not None]
     return common_step(known) if len(known) == len(units) else None

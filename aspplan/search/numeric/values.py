@@ -32,9 +32,9 @@ class PathValues:
         self._space, (costs, final) = space, space.numeric.valuation
         self.origin = final.constant if isinstance(final, Sum) else final or 0
         final = final._replace(constant=0) if isinstance(final, Sum) else final and 0
-        kinds = {cost: at for at, cost in enumerate(dict.fromkeys(costs))}
-        units = [unit_of(each, space.units) for each in (*kinds, final)]
-        known = [each for each in units if each is not None]
+        kinds = {cost: kind for kind, cost in enumerate(dict.fromkeys(costs))}
+        units = [unit_of(expression, space.units) for expression in (*kinds, final)]
+        known = [unit for unit in units if unit is not None]
         unit, largest = common_step(known) or Fraction(1), max([Fraction(0), *known]) or Fraction(1)
         self._is_whole = len(known) == len(units) and largest <= _MOST_UNITS * unit
         self.unit = unit if self._is_whole else largest / _ROUNDED_UNITS
@@ -42,16 +42,16 @@ class PathValues:
             FormTable(space.units, space.numeric.switches, space.meter) for _ in "cf"
         )
         self._final_form = self._final.form(final, self.unit)
-        kind_of = ints([kinds[each] for each in costs])
+        kind_of = ints([kinds[cost] for cost in costs])
         fixed = [
-            np.nan if isinstance(each, Sum) else as_float((each or 0) / self.unit) for each in kinds
+            np.nan if isinstance(cost, Sum) else as_float((cost or 0) / self.unit) for cost in kinds
         ]
         forms = [
-            self._costs.form(each, self.unit) if isinstance(each, Sum) else 0 for each in kinds
+            self._costs.form(cost, self.unit) if isinstance(cost, Sum) else 0 for cost in kinds
         ]
         self._fixed, self._form = np.array(fixed, dtype=np.float64)[kind_of], ints(forms)[kind_of]
         self.are_fixed = not self._costs.forms
-        self.least_cost = min((self._least(each, box) for each in kinds), default=0)
+        self.least_cost = min((self._least(cost, box) for cost in kinds), default=0)
         least_final = self._least(final, box)
         is_bounded = self.least_cost >= 0 or least_final == math.inf
         self.least_ahead = least_final if is_bounded else -math.inf

@@ -32,14 +32,14 @@ class Axioms:
         axioms = np.flatnonzero(task.is_axiom)
         all_heads = task.add.take(axioms).values
         for level in distinct(task.stratum[all_heads]).tolist():
-            own = task.stratum[all_heads] == level
-            heads, head_of = np.unique(all_heads[own], return_inverse=True)
-            rows = wires.conditions(task.pre.take(axioms[own]), np.arange(wires.count))
+            in_stratum = task.stratum[all_heads] == level
+            heads, head_of = np.unique(all_heads[in_stratum], return_inverse=True)
+            rows = wires.conditions(task.pre.take(axioms[in_stratum]), np.arange(wires.count))
             bodies = Gates(rows, wires.count, share=True)
             options = Gates(Rows.from_pairs(len(heads), head_of, bodies.outputs), bodies.end)
             is_recursive = bool(np.isin(rows.values, heads).any())
             self._strata.append(_StratumCircuit(heads, bodies, options, is_recursive))
-        self._nodes = max((each.options.end for each in self._strata), default=wires.count)
+        self._nodes = max((stratum.options.end for stratum in self._strata), default=wires.count)
 
     def completed(self, rows: Bits) -> Bits:
         """States whose derived fluents are all false, with those that follow made true."""

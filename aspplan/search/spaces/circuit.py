@@ -34,7 +34,7 @@ class Gates:
         """
         self._padding = padding
         share = share and len(rows.values) >= _SHARED_FROM
-        fan_in = 2 if share else min(_FAN_INS, key=lambda each: _reads(rows.sizes, each))
+        fan_in = 2 if share else min(_FAN_INS, key=lambda choice: _reads(rows.sizes, choice))
         self.levels: list[GateLevel] = []
         self.outputs = np.empty(rows.count, dtype=np.int64)
         self.end = first

@@ -40,7 +40,9 @@ class DifferingSpace:
             return bitsets.row_of(bits, words)
 
         self._plans = list(map(tally, plans))
-        self._masks = np.array([tally({}), *(tally({each: most[each]}) for each in sorted(most))])
+        self._masks = np.array(
+            [tally({}), *(tally({action: most[action]}) for action in sorted(most))]
+        )
         self._mask_of = (self._bits > 0).cumsum() * (self._bits > 0)
         self.start = np.concatenate((space.start, self._masks[:1]), axis=1)
 

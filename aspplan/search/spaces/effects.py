@@ -40,12 +40,12 @@ class Effects:
 
     def fired(self, rows: Bits, actions: Ints) -> tuple[Ints, Ints]:
         """Each position in the batch, with each effect of its action that fires in its row."""
-        at, effects = self._candidates(rows, actions)
+        positions, effects = self._candidates(rows, actions)
         needs = self._rest.take(effects)
-        is_true = bitsets.contains(rows, at[needs.row_of], fluents_of(needs.values))
+        is_true = bitsets.contains(rows, positions[needs.row_of], fluents_of(needs.values))
         fires = ~flags(len(effects), needs.row_of[is_true != (needs.values >= 0)])
         self._meter.add(35, entries=len(effects) + 1.5 * len(is_true))
-        return at[fires], effects[fires]
+        return positions[fires], effects[fires]
 
     def _candidates(self, rows: Bits, actions: Ints) -> tuple[Ints, Ints]:
         groups, unkeyed = self._groups_of.take(actions), self._unkeyed.take(actions)

@@ -66,8 +66,14 @@ class OrbitSpace:
         self._space, self._stubborn = space, stubborn
         self._exchanges = exchanges
         self._meter = meter
-        lower = [np.flatnonzero(each.fluents > np.arange(len(each.fluents))) for each in exchanges]
-        self._pairs = [(own, each.fluents[own]) for own, each in zip(lower, exchanges, strict=True)]
+        lower = [
+            np.flatnonzero(exchange.fluents > np.arange(len(exchange.fluents)))
+            for exchange in exchanges
+        ]
+        self._pairs = [
+            (fluents, exchange.fluents[fluents])
+            for fluents, exchange in zip(lower, exchanges, strict=True)
+        ]
         self.start = self._sorted(space.start)[0]
 
     def expand(self, rows: Bits, most_edges: float = math.inf) -> Expansion:

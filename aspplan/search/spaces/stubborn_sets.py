@@ -34,9 +34,11 @@ class StubbornSets:
         goals = (np.full(len(task.goal), len(actions)), rank[task.goal])
         self._pre = pre = Rows.from_parts(len(actions) + 1, entries, goals).mapped(np.argsort(rank))
         position = np.arange(len(pre.values)) - pre.starts[pre.row_of]
-        self._columns = [np.flatnonzero(position == at) for at in range(pre.sizes.max(initial=0))]
+        self._columns = [
+            np.flatnonzero(position == place) for place in range(pre.sizes.max(initial=0))
+        ]
         tables = task.add, task.pre, task.delete
-        marks = [(each.row_of, each.values + at * count) for at, each in enumerate(tables)]
+        marks = [(table.row_of, table.values + kind * count) for kind, table in enumerate(tables)]
         never = (actions, np.full(len(actions), 3 * count))
         self._members = Gates(Rows.from_parts(len(actions), *marks, never), 3 * count + 1, True)
         # The inputs are the chosen conditions of members, the members that apply, and false.
@@ -58,7 +60,9 @@ class StubbornSets:
     def keeps(self, lanes: Bits, states: Ints, actions: Ints) -> Flags:
         """Whether each action is in the set of the state beside it, which is no goal state."""
         width = max(1, _MOST_WORDS // self._marks.end)
-        parts = [self._sets(lanes[:, at : at + width]) for at in range(0, lanes.shape[1], width)]
+        parts = [
+            self._sets(lanes[:, word : word + width]) for word in range(0, lanes.shape[1], width)
+        ]
         kept = bitsets.contains(np.concatenate(parts, axis=1), actions, states)
         self._edges, self._kept = self._edges + len(kept), self._kept + int(kept.sum())
         return kept

@@ -45,7 +45,7 @@ class Successors:
         first, last = pre.starts[:-1], pre.starts[1:] - 1
         self._keyed_by = Rows.from_pairs(wires.count, pre.values[first], np.arange(pre.count))
         columns = range(1, min(_COLUMNS + 1, int(pre.sizes.max(initial=0))))
-        self._columns = [pre.values[np.minimum(first + at, last)] for at in columns]
+        self._columns = [pre.values[np.minimum(first + offset, last)] for offset in columns]
         self._rest = pre.where(np.arange(len(pre.values)) > first[pre.row_of] + _COLUMNS)
         self._meter.add(300, entries=5 * len(task.pre.values))
         return rank
@@ -114,11 +114,14 @@ class Successors:
     def before_axioms(self, rows: Bits, actions: Ints) -> Bits:
         """The same with all derived fluents false. An add beats a delete."""
         task, result = self._task, rows & self._basic
-        at, operators = np.arange(len(actions)), actions
+        positions, operators = np.arange(len(actions)), actions
         if self._effects:
-            fired_at, fired = self._effects.fired(rows, actions)
-            at, operators = np.concatenate((at, fired_at)), np.concatenate((actions, fired))
-        flat, offsets = result.ravel(), at * rows.shape[1]
+            fired_in, fired = self._effects.fired(rows, actions)
+            positions, operators = (
+                np.concatenate((positions, fired_in)),
+                np.concatenate((actions, fired)),
+            )
+        flat, offsets = result.ravel(), positions * rows.shape[1]
         delete, add = task.delete.take(operators), task.add.take(operators)
         words = offsets[delete.row_of] + (delete.values >> 6)
         np.bitwise_and.at(flat, words, ~bitsets.bit(delete.values))
