@@ -71,8 +71,8 @@ class Options:
     def given(cls, **values: Any) -> "Options":
         """The options from a user's values, of which None leaves one at its default.
 
-        Who chooses how the task is encoded means clingo, unless they choose the engine too.
-        An encoding or a scheme may be a file of their own, which is read now.
+        Any option about the encoding selects the engine `clingo`, unless an engine is given too. An
+        encoding or a mutex scheme may be the user's own file, which is read now.
         """
         values = {
             name: value
@@ -159,7 +159,7 @@ class Options:
                 raise UsageError(f"the engine 'states' cannot do {feature}; use 'auto' or 'clingo'")
 
     def _beyond_the_controller(self) -> dict[str, bool]:
-        """The features that take more than one program, solved at one horizon after another."""
+        """For each feature that one program solved at rising horizons lacks, whether it is used."""
         return {
             f"mode '{self.mode}'": self.mode != "steps",
             f"engine '{self.engine}'": self.engine != "clingo",

@@ -18,7 +18,7 @@ Steps = list[list[int]]
 
 
 class Range(NamedTuple):
-    """The values that have fluents, of a number that could go beyond them."""
+    """The values that were compiled into fluents for a number that could go beyond them."""
 
     name: str
     size: int
@@ -154,9 +154,14 @@ class Task(Summarised):
 
 
 def fluents_of(literals: Ints) -> Ints:
+    """The fluent of each literal, which is `f` for both `f` and its negation `~f`."""
     return np.maximum(literals, ~literals)
 
 
 def by_literal(when_true: Flags, when_false: Flags) -> Flags:
-    """One array to index by literal, from two to index by fluent."""
+    """One array to index by literal, from two to index by fluent.
+
+    >>> by_literal(np.array([True, False]), np.array([False, True]))[[0, ~0, ~1]].tolist()
+    [True, False, True]
+    """
     return np.concatenate((when_true, when_false[::-1]))

@@ -1,4 +1,4 @@
-"""The ground task as a reformulation of the task as written, which is the last judge of a plan."""
+"""The ground task as a reformulation of the written task, against which every plan is checked."""
 
 from itertools import chain
 
@@ -16,14 +16,14 @@ from aspplan.validation.verdict import Verdict
 
 
 class Grounded(GroundReformulation[Plan]):
-    """The problem that a pipeline has made of the user's task.
+    """The ground problem that a pipeline has made of the user's task.
 
-    It is sound and complete, unless numbers are kept within ranges. It then either lacks the plans
-    that leave the ranges, or has further plans that are not real.
+    The problem has just the task's plans, unless numbers are kept within ranges. Then it either
+    lacks the plans that leave the ranges, or has further plans that are not real.
     """
 
     def __init__(self, context: GroundContext, pipeline: Pipeline | None = None) -> None:
-        """`pipeline` has the whole ground task, where the context's lacks banned actions."""
+        """Give `pipeline` for the whole ground task if the context's task lacks banned actions."""
         super().__init__(context.problem)
         pipeline = pipeline or context.pipeline
         self._pipeline, self._options = pipeline, context.options
@@ -32,7 +32,7 @@ class Grounded(GroundReformulation[Plan]):
         self.prover = "bounds beyond the ranges" if pipeline.over_approximates else None
 
     def plan_back(self, plan: Steps) -> Plan | None:
-        """A plan over the step limit may guide the engines, but it is no answer."""
+        """The checked plan; None if it is over the step limit, and so may only guide engines."""
         if not self._options.allows(len(plan)):
             return None
         checked = checked_plan(self._pipeline, self.problem.task, plan)

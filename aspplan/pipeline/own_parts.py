@@ -9,7 +9,7 @@ from aspplan.transforms.own_cover import check_names, check_pairs
 
 
 def check_own_parts(pipeline: Pipeline, options: Options) -> None:
-    """Raise `InputError` for a malformed one, or a cover that forbids more than mutexes."""
+    """Raise `InputError` for a malformed encoding or cover, or a cover that forbids non-mutexes."""
     texts = "\n".join(source.text for source in options.sources)
     for name, _ in options.clingo.constants:
         if len(re.findall(rf"(?<![\w']){name}(?![\w'])", texts)) < 2:  # one is its definition

@@ -16,7 +16,7 @@ from aspplan.solving.monitor import Monitor
 
 
 def lifted_task(definition: Definition) -> LiftedTask:
-    """Our reader reads the files in any case, since it is the one that names each error's place."""
+    """The lifted task of a definition. Our reader always parses it, to name each error's place."""
     if isinstance(definition, LiftedTask):
         return definition
     text = TaskText(tuple(definition)) if isinstance(definition, list) else definition
@@ -24,7 +24,7 @@ def lifted_task(definition: Definition) -> LiftedTask:
 
 
 def for_reader(task: LiftedTask, text: TaskText) -> LiftedTask:
-    """The same task, unless the reader that is asked for cannot take it."""
+    """Return `task`, or raise `UnsupportedError` if the chosen reader cannot ground it."""
     if text.reader == "tarski" and (
         task.temporal or task.changing_functions or task.constraints or task.all_preferences
     ):
@@ -53,7 +53,7 @@ def other_grounder(
 
 
 def in_files(text: TaskText) -> Written:
-    """The task of the files, with the further objects."""
+    """The task as its files state it, with any objects that were given beside them."""
     return _read(text.sources, text.objects)
 
 
@@ -63,6 +63,6 @@ def _read(sources: tuple[Source, ...], objects: Source | None) -> Written:
 
 
 def moved(written: Written, text: TaskText) -> Written:
-    """The task of the files, with the state and the goal that are given beside them."""
+    """A task with its initial state and its goal replaced, where `text` gives others."""
     written = written if text.state is None else with_state(written, text.state)
     return written if text.goal is None else with_goal(written, text.goal)

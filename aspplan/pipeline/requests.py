@@ -29,7 +29,7 @@ class TaskText:
         return not (self.state or self.goal or self.objects)
 
     def under(self, options: Options) -> "TaskText":
-        """The paper's pipeline reads with Tarski, whatever the reader."""
+        """This text with the reader that the options call for: the paper's pipeline uses Tarski."""
         return replace(self, reader="tarski") if options.paper else self
 
 

@@ -9,7 +9,17 @@ _FURTHEST = 40  # times its work so far; a forecast beyond that is no sign of su
 
 
 class Pace:
-    """The search notes how much is left to do, such as goals, and the scheduler adds its work."""
+    """Forecasts the work that a search still needs, from its progress in the later half so far.
+
+    The search notes how much is left to do, such as goals, and the portfolio adds the work done.
+
+    >>> pace = Pace()
+    >>> pace.note(left=9)
+    >>> pace.add(work=100)
+    >>> pace.note(left=4)
+    >>> pace.work_to_go
+    50.0
+    """
 
     def __init__(self) -> None:
         self._work: Work = 0  # since the first note, so that set-up does not count
@@ -26,7 +36,7 @@ class Pace:
 
     @property
     def work_to_go(self) -> Work:
-        """Infinite once the later half of its work has gained nothing, which bounds the waste."""
+        """The forecast; infinite once the later half of the work so far has gained nothing."""
         if not self._work:
             return math.inf
         half = self._work / 2

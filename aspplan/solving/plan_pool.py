@@ -31,8 +31,8 @@ class PlanPool:
 
     @property
     def proven(self) -> int:
-        """So many of the plans are proven to deserve their places."""
-        return self._incumbent.is_settled * (1 + self._incumbent.proven_runners_up)
+        """How many of the first plans are proven to deserve their places."""
+        return 1 + self._incumbent.proven_runners_up if self._incumbent.is_settled else 0
 
     def follow(self) -> None:
         """Take in the incumbent's plan, if an engine has given it a better one."""
@@ -53,14 +53,18 @@ class PlanPool:
             self._choose([plan])
 
     def rank(self, plan: Steps, is_proven: bool) -> None:
-        """Give a plan the next place for good, unless it reads like an earlier one."""
+        """Give a plan the next place for good, unless it has all the actions of an earlier one."""
         self._choose([*self.plans[: self.ranked], plan])
         if self.plans[self.ranked : self.ranked + 1] == [plan]:
-            self._incumbent.proven_runners_up += is_proven and self.proven == self.ranked
+            if is_proven and self.proven == self.ranked:
+                self._incumbent.proven_runners_up += 1
             self.ranked += 1
 
     def _choose(self, first: list[Steps]) -> None:
-        """Fill the places after these. A place without a proof is reported with the cheapest."""
+        """Put the plans `first` in front, fill up with other known plans, and report the list.
+
+        In mode `cost` the reported list is sorted by cost, even where a place was given for good.
+        """
         incumbent, cost_of = self._incumbent, self._problem.cost_of
         if self._cheapest_first:
             self._known.sort(key=cost_of)

@@ -34,7 +34,7 @@ class Incomplete(Exception):
 
 
 class StepLimit(Incomplete):
-    """It is proven that no plan fits into the most steps that the search may use."""
+    """A proof that no plan fits into the most steps that the search may use."""
 
     @classmethod
     def at(cls, max_steps: int) -> "StepLimit":
@@ -127,6 +127,6 @@ def check_some_action_left(task: Task, on_plans: Mutexes) -> None:
 
 def _check_reached(task: Task, unreached: Ints, method: str) -> None:
     if names := [task.literal_name(goal) for goal in unreached.tolist()]:
-        more = f" and {len(names) - _MAX_GOALS_NAMED} more" if names[_MAX_GOALS_NAMED:] else ""
+        more = f" and {len(names) - _MAX_GOALS_NAMED} more" if len(names) > _MAX_GOALS_NAMED else ""
         listed = ", ".join(names[:_MAX_GOALS_NAMED]) + more
         raise Unsolvable(f"no sequence of actions reaches the goal {listed}", method)

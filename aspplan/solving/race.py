@@ -1,4 +1,4 @@
-"""A race between two engines that raise the same bound, of which the better one will do."""
+"""Divide the work between two engines that raise the same lower bound, favouring the leader."""
 
 from bisect import bisect_right
 
@@ -28,7 +28,14 @@ class BoundHistory:
         self._bounds, self._reached_at = [], []
 
     def share_beside(self, rival: "BoundHistory") -> float:
-        """Its share of the work of both. That falls quickly where it has proven less with more."""
+        """This engine's share of the work of both. It falls if the rival proved more with less.
+
+        >>> slow, quick = BoundHistory(), BoundHistory()
+        >>> slow.note(bound=5, work=1_500 * MILLISECOND)
+        >>> quick.note(bound=8, work=500 * MILLISECOND)
+        >>> round(slow.share_beside(quick), 2)
+        0.11
+        """
         if not (self._bounds and rival._bounds):
             return self._weight if rival._bounds else 1
         claim, rival_claim = (

@@ -15,7 +15,7 @@ class UserProgram:
     """
 
     rules: str  # to ground once the plan's length is settled
-    layered: str | None  # the same, to ground a layer at a time; None if some rule looks ahead
+    layered: str | None  # the rules, to ground a layer at a time; None if one looks ahead
     preferences: str  # weak constraints
     has_only_bans: bool  # whether nothing is left of the rules once the banned actions are gone
     actions: frozenset[str]  # whose occurrences the rules can see

@@ -67,6 +67,6 @@ def _is_linear_in_time(task: LiftedTask, expression: Expression) -> bool:
         varying = [
             operand for operand in operands if _reads_time(operand) or _reads_state(task, operand)
         ]
-        if varying[1:] or (expression.operator == "/" and not _reads_time(operands[0])):
+        if len(varying) > 1 or (expression.operator == "/" and not _reads_time(operands[0])):
             return False
-    return False not in [_is_linear_in_time(task, operand) for operand in operands]
+    return all(_is_linear_in_time(task, operand) for operand in operands)

@@ -29,7 +29,7 @@ _FIRST_YIELD, _LEAST_YIELD = 0.7, 0.1  # new states for each edge
 
 
 class _BeamEdges(NamedTuple):
-    """The ways on from a beam, with an entry for each."""
+    """The edges that leave the states of a beam, as arrays with one entry per edge."""
 
     source: Ints  # a position in the beam
     action: Ints

@@ -12,11 +12,12 @@ from aspplan.search.heuristics.novelty import NOT_NOVEL, Novelty
 
 
 class BFWS(WidthSearch[ClassicalModel, ClassicalTree]):
-    """An incomplete search that needs no relaxed plans, and so sees many times as many states.
+    """Best-first width search: incomplete, but quick per state, as it needs no relaxed plans.
 
-    One open list goes by the first heuristic, and by novelty among the states of equal value. The
-    other uses the second heuristic too. By default these count the landmarks and the subgoals still
-    to reach: the latter tell apart the states on a long way from one landmark to the next.
+    One open list goes by novelty among the states of equal value under the first heuristic, and
+    then by that value. The other uses the second heuristic too. By default the two count the
+    landmarks and the subgoals still to reach. Subgoals tell apart the states on a long way from one
+    landmark to the next.
     """
 
     NAME, FEWEST_STATES = "BFWS", 2

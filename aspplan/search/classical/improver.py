@@ -1,4 +1,4 @@
-"""What the searches for cheaper plans share."""
+"""The base class of the classical searches that improve on a known plan."""
 
 from functools import cached_property
 from random import Random

@@ -24,7 +24,7 @@ _STATES_PER_WORD = 1_500  # evaluated so far: a search that has come far loses l
 
 
 class LazyGBFS(GreedySearch[ClassicalModel, ClassicalTree]):
-    """A complete engine for any plan. It takes two heuristics: by default, FF and landmarks."""
+    """Lazy greedy best-first search under two heuristics, by default FF and landmarks. Complete."""
 
     NAME, IS_COMPLETE = "lazy GBFS", True
 
@@ -45,7 +45,11 @@ class LazyGBFS(GreedySearch[ClassicalModel, ClassicalTree]):
 
 
 class ClassicalOpenLists(LazyOpenLists[ClassicalTree]):
-    """Five open lists, by two heuristics, the goals left, and novelty under each of those."""
+    """The five open lists of the classical lazy search.
+
+    Three apply only preferred actions, and go by the first heuristic, by the second, and by novelty
+    and goals left. Two apply all actions, and go by novelty under either heuristic.
+    """
 
     FULL_ENOUGH, LOOKAHEAD_SHARE, CALLS_PER_BATCH = 0.75, 0.2, 100
 

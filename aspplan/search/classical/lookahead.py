@@ -14,7 +14,7 @@ _WORK_PER_ACTION: Work = 1.5
 
 
 class Lookahead(NamedTuple):
-    """A sequence of actions that applies."""
+    """The actions of a relaxed plan that really applied in a row, and where they led."""
 
     actions: list[int]
     end: Bits  # the state after them
@@ -51,7 +51,10 @@ def look_ahead(executor: Executor, row: Bits, plan: list[int], meter: Meter) -> 
 def part_for_one_goal(
     executor: Executor, row: Bits, plan: list[int], rank: float, meter: Meter
 ) -> list[int]:
-    """The actions of a relaxed plan that serve one goal: at `rank` 0 its first, near 1 its last."""
+    """The actions of a relaxed plan that serve one goal.
+
+    `rank` picks the goal: 0 for the first that the plan reaches, and nearly 1 for the last.
+    """
     known, reached = executor.operators_built, bitsets.as_integer(row)
     links, goals = [], []  # each action with the fluents that it is first to add, and its needs
     for action in plan:

@@ -1,7 +1,8 @@
 """Look for a cheaper way near one stretch of a plan.
 
-It extends the plan neighbourhood graph search of Nakhost and Müller: what the stretch leaves alone
-is frozen, and a detour may end in any state from which the rest of the plan still works.
+This extends the plan neighbourhood graph search of Nakhost and Müller: fluents that hold all
+through the stretch are frozen, and a detour may end in any state from which the rest of the plan
+still works.
 """
 
 from collections.abc import Generator, Iterator
@@ -33,7 +34,10 @@ _TIE_BREAKS = 2**10  # of `COST_STEPS`, at random, so that it drifts among equal
 
 
 class Neighbourhood(Improver):
-    """Each round shuffles the plan, and searches breadth first from all the states of a stretch."""
+    """Plan neighbourhood search, which replaces a stretch of the best plan by a cheaper detour.
+
+    Each round reorders the plan, picks a stretch, and searches breadth first from all its states.
+    """
 
     NAME = "neighbourhood search"
     COST_STEPS = 2**32  # into which the cost to beat is cut
@@ -76,7 +80,7 @@ class Neighbourhood(Improver):
     def _with_detour(
         self, plan: list[int], start: int, end: int, costs: Ints
     ) -> Generator[int, None, list[int]]:
-        """The cheapest plan that leaves this one at `start`, and stays near it up to `end`."""
+        """The cheapest plan found that follows `plan` to `start`, and rejoins it after a detour."""
         executor, successors = self._problem.executor, self._model.successors
         trace, relied_on = executor.trace(plan), executor.relied_on(plan)
         states = RowSet(words := successors.wires.words)
@@ -104,7 +108,10 @@ class Neighbourhood(Improver):
         return plan[:start] + graph.path_back(distances, costs, state)[::-1] + plan[place:]
 
     def _allowed(self, trace: list[int]) -> Flags:
-        """The actions that delete none of the fluents which hold all along, but for a few."""
+        """Flag the actions that delete no frozen fluent.
+
+        The fluents that hold all through `trace` are frozen, except for a random share.
+        """
         task, random = self._problem.task, self._generator()
         frozen = self._problem.executor.flags_of(reduce(and_, trace))
         self._meter.add(30, words=3 * len(task.delete.values))
@@ -131,9 +138,10 @@ class Neighbourhood(Improver):
         self._most_edges *= _GROWTH if expanded < len(states) else 1
 
     def _agreeing(self, lanes: Bits, count: int, state: int, fluents: int) -> Ints:
-        """The states in these lanes that agree with one state on some fluents."""
+        """The numbers of the states in `lanes` that agree with `state` on the bit set `fluents`."""
         flags_of = self._problem.executor.flags_of
-        true, false = (lanes[flags_of(fluents & values).nonzero()[0]] for values in (state, ~state))
+        true = lanes[flags_of(fluents & state).nonzero()[0]]
+        false = lanes[flags_of(fluents & ~state).nonzero()[0]]
         self._meter.add(30, words=2 * (true.size + false.size) + count / 4)
         agree = np.bitwise_and.reduce(true, axis=0) & ~np.bitwise_or.reduce(false, axis=0)
         return bitsets.unpack(agree, count).nonzero()[0]

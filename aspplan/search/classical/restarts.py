@@ -27,7 +27,10 @@ _FROM_THE_START, _LEAST_KEPT = 0.15, 0.5
 
 
 class RestartingGBFS(GreedySearch[ClassicalModel, ClassicalTree]):
-    """An incomplete search whose runs each have a tree of their own. It takes two heuristics."""
+    """Lazy greedy search under two heuristics, restarted with a fresh tree at each stall.
+
+    The search is incomplete: it never proves that there is no plan.
+    """
 
     NAME = "restarting GBFS"
 
@@ -39,7 +42,9 @@ class RestartingGBFS(GreedySearch[ClassicalModel, ClassicalTree]):
         (first, second), patience = self._heuristics(), _FIRST_PATIENCE
         best, best_way = math.inf, list[int]()
         while True:
-            kept = random.uniform(_LEAST_KEPT, 1) * (random.random() > _FROM_THE_START)
+            kept = random.uniform(_LEAST_KEPT, 1)
+            if random.random() <= _FROM_THE_START:
+                kept = 0
             way, seed = best_way[: round(kept * len(best_way))], int(random.integers(2**31))
             run = self._tree_after(way)
             search = ClassicalOpenLists(model, (first, second), run, seed, self._counts)

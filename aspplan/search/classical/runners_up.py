@@ -17,7 +17,11 @@ from aspplan.task import Steps
 
 
 class RunnersUp(Neighbourhood):
-    """Each round bans an action of every plan before one place, and looks for a way around them."""
+    """A neighbourhood search for the second, third and later plans of a ranking by cost.
+
+    Each round picks a place in the ranking, bans one action of every plan ranked before it, and
+    looks for a detour around the banned actions.
+    """
 
     NAME = "search for runners-up"
 

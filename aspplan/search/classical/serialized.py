@@ -22,13 +22,14 @@ from aspplan.search.heuristics.evaluator import Batch, Evaluator
 from aspplan.search.heuristics.novelty import Novelty
 from aspplan.support.work import Work
 
-_FIRST_SUCCESSORS = 50_000  # of a leg; each further leg from the same root gets so many more
-_LANDMARKS_PER_DOUBLING = 1.5  # a root falls back by so many whenever its tries have doubled
-_LEG_PER_PLAN = 2  # a leg that advances goes on until it has taken so many times a relaxed plan
+_FIRST_SUCCESSORS = 50_000  # of a subsearch; each retry from its root gets this many more
+_LANDMARKS_PER_DOUBLING = 1.5  # added to a root's rank whenever its tries have doubled
+# A subsearch that has advanced goes on until it has done the work of this many relaxed plans.
+_PLANS_PER_SUBSEARCH = 2
 
 
 class _Root(NamedTuple):
-    """A state from which legs start. The most urgent one sorts first, and then the newest."""
+    """A state from which subsearches start. The most urgent sorts first, and then the newest."""
 
     urgency: float
     negated_state: int
@@ -40,10 +41,11 @@ class _Root(NamedTuple):
 class SerializedSearch(GreedySearch[ClassicalModel, ClassicalTree]):
     """An incomplete search for tasks with many goals that hardly interact, after SIW and BFWS(f5).
 
-    Each *leg* is a width search from a root, led by the relaxed plan for one near goal. Its best
-    state becomes a new root. Effort falls back on the earlier roots as it mounts.
+    Each *subsearch* is a short width search from a root state, led by the relaxed plan for one near
+    goal. Its best state becomes a new root. The more often a root has been tried, the more effort
+    goes back to earlier roots.
 
-    Of its two heuristics, the first gives the relaxed plans, and the second counts the landmarks.
+    Of the two heuristics, the first gives the relaxed plans, and the second counts the landmarks.
     """
 
     NAME = "serialized search"
@@ -52,13 +54,13 @@ class SerializedSearch(GreedySearch[ClassicalModel, ClassicalTree]):
         return self._model.ff, self._model.landmarks
 
     def _grow(self, tree: ClassicalTree) -> Iterator[int]:
-        """The tree has only the roots, each a whole leg from its parent."""
+        """Add only roots to the tree, each joined to its parent by the path of a subsearch."""
         model, start = self._model, ints([0])
         self._guide, self._progress = self._heuristics()
         self._random = np.random.default_rng(self._seed)
         landmarks, began_at = int(self._landmarks(tree, start)[0]), self._meter.work
         plan = self._guide.evaluate(Batch(tree.rows(start))).preferred(0)
-        least_work = _LEG_PER_PLAN * (self._meter.work - began_at)
+        least_work = _PLANS_PER_SUBSEARCH * (self._meter.work - began_at)
         roots = [_Root(landmarks, 0, landmarks, 0, plan)]
         while True:
             root = roots[0]
@@ -66,25 +68,25 @@ class SerializedSearch(GreedySearch[ClassicalModel, ClassicalTree]):
             urgency = root.landmarks + _LANDMARKS_PER_DOUBLING * math.log2(root.tries + 2)
             heapq.heapreplace(roots, root._replace(urgency=urgency, tries=root.tries + 1))
             state = ints([-root.negated_state])
-            leg = model.new_tree(tree.batch(state))
-            if len(ends := (yield from self._leg(leg, root, least_work))):
-                for new in self._best_of(ends, leg, tree, state):
+            subtree = model.new_tree(tree.batch(state))
+            if len(ends := (yield from self._subsearch(subtree, root, least_work))):
+                for new in self._best_of(ends, subtree, tree, state):
                     heapq.heappush(roots, new)
-            yield leg.bytes
+            yield subtree.bytes
 
     def _landmarks(self, tree: ClassicalTree, states: Ints) -> Ints:
         return self._progress.evaluate(tree.batch(states)).values
 
     def _best_of(
-        self, ends: Ints, leg: ClassicalTree, tree: ClassicalTree, parent: Ints
+        self, ends: Ints, subtree: ClassicalTree, tree: ClassicalTree, parent: Ints
     ) -> list[_Root]:
-        """Put into the tree the new end with the shortest relaxed plan, if any has one."""
-        plans = self._guide.evaluate(Batch(leg.rows(ends)))
+        """Make a root of the new end state with the shortest relaxed plan. Gives one or none."""
+        plans = self._guide.evaluate(Batch(subtree.rows(ends)))
         order = np.lexsort((self._random.random(len(ends)), plans.values))
         for position in order[plans.is_alive[order]].tolist():
             end = ends[position : position + 1]
-            if tree.graft(int(parent[0]), leg.path_to(int(end[0])), leg.batch(end)):
-                left = int(self._landmarks(leg, end)[0])
+            if tree.graft(int(parent[0]), subtree.path_to(int(end[0])), subtree.batch(end)):
+                left = int(self._landmarks(subtree, end)[0])
                 return [_Root(left, 1 - len(tree), left, 0, plans.preferred(position))]
         return []
 
@@ -98,12 +100,14 @@ class SerializedSearch(GreedySearch[ClassicalModel, ClassicalTree]):
         made = np.intersect1d(task.add.take(operators).values, needed)
         return self._model.successors.row_of(made) & ~row
 
-    def _leg(self, leg: ClassicalTree, root: _Root, least_work: Work) -> Generator[int, None, Ints]:
+    def _subsearch(
+        self, subtree: ClassicalTree, root: _Root, least_work: Work
+    ) -> Generator[int, None, Ints]:
         """Search until some states have fewer landmarks left than the root, and give those."""
         successors, meter, began_at = self._model.successors, self._meter, self._meter.work
-        subgoals = self._subgoals(leg.rows(ints([0]))[0], root.plan)
+        subgoals = self._subgoals(subtree.rows(ints([0]))[0], root.plan)
         words = np.flatnonzero(subgoals)
-        missed = Growing(np.uint64, len(words))  # by state, the subgoals that its leg has not met
+        missed = Growing(np.uint64, len(words))  # by state, the subgoals not met on its path
         missed.append(subgoals[None, words])
         queue, seen = OpenList(meter), Novelty(successors.wires.words, meter)
         queue.push(ints([0]), ints([0]))
@@ -111,22 +115,22 @@ class SerializedSearch(GreedySearch[ClassicalModel, ClassicalTree]):
         sizer, best, ends = BatchSizer(fewest=128, more_per_stall=64), root.landmarks, list[int]()
         while queue and budget > 0 and not (ends and meter.work - began_at > least_work):
             keys, states = queue.pop(max(2, int(sizer.states)))
-            parents, actions, rest = leg.expand(states, 2 * MOST_SUCCESSORS)
+            parents, actions, rest = subtree.expand(states, 2 * MOST_SUCCESSORS)
             if (expanded := len(states) - len(rest)) < len(states):
                 queue.put_back(keys[expanded:], rest)
             sizer.note_branching(expanded, len(actions))
             # From here, one row for each successor.
-            rows = successors.after(before := leg.rows(parents), actions)
-            batch = Batch(rows, leg.paths(parents) | rows)
+            rows = successors.after(before := subtree.rows(parents), actions)
+            batch = Batch(rows, subtree.paths(parents) | rows)
             left = self._progress.evaluate(batch).values
             unmet = bitsets.count(now_missed := missed.rows[parents] & ~rows[:, words])
             self._counts.add(expanded=expanded, evaluated=len(rows), generated=len(rows))
             (novelty,) = seen.of(rows, before, sort_key(left, unmet))
             kept = np.flatnonzero((novelty <= width) | (left == 0))
-            new = kept[leg.grow(Children(rows[kept], kept, actions[kept]), parents)]
-            if leg.goals:
-                return ints(leg.goals[:1])
-            numbers = np.arange(len(leg) - len(new), len(leg))
+            new = kept[subtree.grow(Children(rows[kept], kept, actions[kept]), parents)]
+            if subtree.goals:
+                return ints(subtree.goals[:1])
+            numbers = np.arange(len(subtree) - len(new), len(subtree))
             missed.append(now_missed[new])
             queue.push(sort_key(novelty[new], left[new], unmet[new]), numbers)
             budget, lowest = budget - len(rows) - 1, left[new].min(initial=best)
@@ -136,5 +140,5 @@ class SerializedSearch(GreedySearch[ClassicalModel, ClassicalTree]):
             if best < root.landmarks:
                 ends += numbers[left[new] == best].tolist()
             meter.add(130, words=20 * rows.size, entries=8 * len(rows))
-            yield leg.bytes + seen.bytes
+            yield subtree.bytes + seen.bytes
         return ints(ends[:64])

@@ -23,7 +23,7 @@ _AND_FORCED = 2**30  # in a move: its action, and then those that were forced
 
 
 class ClassicalTree(SearchTree):
-    """A tree that keeps the fluents that were ever true on the way to a state, for landmarks."""
+    """A search tree that also keeps the fluents ever true on each state's path, for landmarks."""
 
     def __init__(self, successors: Successors, root: Batch, meter: Meter, may_skip: bool) -> None:
         """`root` is a batch of one. `may_skip` lets it pass over states without a choice."""
@@ -52,7 +52,10 @@ class ClassicalTree(SearchTree):
         return sources, actions
 
     def expand(self, states: Ints, most_edges: int) -> tuple[Ints, Ints, Ints]:
-        """The parent and action of each edge, the first state's first, and the states left over."""
+        """The edges from the first states, as parents and actions, and the states left over.
+
+        Edges are sorted by state, and stop at about `most_edges`.
+        """
         lanes = self._successors.wires.lanes(self.rows(states))
         sources, actions, count = self._successors.first_applicable(lanes, most_edges)
         self._note_choices(sources)
@@ -81,7 +84,10 @@ class ClassicalTree(SearchTree):
         return Children(rows, sources, actions + _AND_FORCED, passed=passed)
 
     def _forced_moves(self, rows: Bits) -> Iterator[tuple[Ints, Ints]]:
-        """Change each row by its only action, up to a goal. Gives each round's rows and actions."""
+        """Advance each row in place while it is no goal state and just one action applies.
+
+        Each round yields the positions of the rows that moved, and their actions.
+        """
         successors, moved = self._successors, np.arange(len(rows))
         for _ in range(_MOST_FORCED):
             if not len(moved := moved[successors.goals_left(rows[moved]) > 0]):

@@ -1,4 +1,4 @@
-"""What makes an engine of a heuristic search: its turns, its counts, and its end."""
+"""The base classes that run a heuristic search as an engine, one batch of states per turn."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
@@ -22,7 +22,7 @@ Heuristics = Callable[[Model], tuple[Evaluator, ...]]
 
 
 class BatchSearch(Engine[Steps], Generic[Model]):
-    """An engine whose turn is one batch of states. `heuristics` replace its usual ones."""
+    """An engine whose turn is one batch of states. `heuristics`, if given, replace the defaults."""
 
     NAME: str  # under which `stats.searches` has its counts
 
@@ -46,7 +46,7 @@ class BatchSearch(Engine[Steps], Generic[Model]):
 
     @abstractmethod
     def _batches(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
-        """Search. Each item ends a batch, and is the number of bytes in use."""
+        """Run the search, and yield the number of bytes in use after each batch."""
 
     def turns(self, incumbent: Incumbent[Steps]) -> Turns:
         yield set_up_work(self._model.task)
@@ -58,7 +58,7 @@ class BatchSearch(Engine[Steps], Generic[Model]):
 
 
 class GreedySearch(BatchSearch[Model], Generic[Model, Tree]):
-    """An engine for any plan. It grows a tree from the initial state until that has a goal."""
+    """An engine for any plan, which grows a tree from the initial state until it holds a goal."""
 
     pace: Pace
     IS_COMPLETE = False  # whether it prunes nothing but dead ends, so that its end is a proof
@@ -75,7 +75,7 @@ class GreedySearch(BatchSearch[Model], Generic[Model, Tree]):
 
     @abstractmethod
     def _grow(self, tree: Tree) -> Iterator[int]:
-        """Add to the tree. Each item ends a batch, and is the bytes in use beside the tree."""
+        """Add states to the tree. After each batch, yield the bytes in use apart from the tree."""
 
     def _batches(self, incumbent: Incumbent[Steps]) -> Iterator[int]:
         model = self._model

@@ -29,10 +29,11 @@ class Ranking(NamedTuple):
 
 
 class LazyOpenLists(ABC, Generic[Tree]):
-    """The open lists of one search. The tree's first `evaluated` states are done; the rest wait.
+    """The open lists of one lazy search, and the loop that evaluates states and draws edges.
 
-    The heuristic gives the preferred actions and the dead ends. Nothing else is pruned. A subclass
-    says how states are ranked, how large a batch is, and how to look ahead.
+    The tree's first `evaluated` states are done, and the rest wait. The heuristic gives the
+    preferred actions and the dead ends; nothing else is pruned. A subclass says how states are
+    ranked, how large a batch is, and how to look ahead.
     """
 
     FULL_ENOUGH: float  # of a batch; topping it up costs as many calls as filling it
@@ -64,17 +65,17 @@ class LazyOpenLists(ABC, Generic[Tree]):
     @property
     @abstractmethod
     def _batch_size(self) -> int:
-        """A wide batch is quicker for each state, but a narrow one goes deeper in the same time."""
+        """The states per batch. A wide batch is quicker per state, but a narrow one goes deeper."""
 
     @abstractmethod
     def _rankings(
         self, states: Ints, batch: Batch, evaluation: Evaluation, live: Ints
     ) -> list[Ranking]:
-        """The keys of the `live` states of a batch in each open list. It calls `_note_progress`."""
+        """For each open list, the keys of the `live` states. Must call `_note_progress`."""
 
     @abstractmethod
     def _look_ahead(self, states: Ints, evaluation: Evaluation, nearest: Ints) -> Children | None:
-        """Where the preferred actions lead from some states of a batch; None not to try."""
+        """The states that preferred actions lead to from the `nearest` states, or None to skip."""
 
     def step(self) -> None:
         """Evaluate a batch, and draw the states of the next."""

@@ -15,7 +15,7 @@ from aspplan.task import Steps, Task
 
 
 class Children(NamedTuple):
-    """Successor states. Each comes by a move from the position `sources` of a batch."""
+    """Successor states: `rows[i]` follows by `moves[i]` from state `sources[i]` of a batch."""
 
     rows: Bits
     sources: Ints
@@ -30,7 +30,7 @@ class Children(NamedTuple):
 
 
 class SearchTree(StateStore, ABC):
-    """The states that a greedy search has met. It also knows how to go on from them."""
+    """The states that a greedy search has met, with the methods that generate their successors."""
 
     goals: list[int]  # the goal states whose plans have not been offered
 
@@ -39,21 +39,21 @@ class SearchTree(StateStore, ABC):
 
     @abstractmethod
     def applicable(self, batch: Batch, among: Flags) -> tuple[Ints, Ints]:
-        """Each flagged state of a batch, by its position, with each action that applies in it."""
+        """Pairs of a position in the batch and an action that applies, for the states `among`."""
 
     @abstractmethod
     def children(self, rows: Bits, actions: Ints) -> Children:
-        """The state after each action, from the row beside it."""
+        """For each `i`, the state that `actions[i]` leads to from `rows[i]`."""
 
     @abstractmethod
     def grow(self, children: Children, parents: Ints) -> Ints:
-        """Store those that are new among the children of these states, and give their positions."""
+        """Store the children that are new states, and give their positions in `children`."""
 
 
 class StateModel(ABC):
-    """One task as the searches take it. All searches on it share its tables and its meter.
+    """A task prepared for search. All searches on one model share its tables and work meter.
 
-    Each table is built when a search first needs it, and that search pays for it.
+    Each table is built when a search first needs it, and that search is charged the work.
     """
 
     pauses_after_set_up = False  # where that is costly enough to take a turn of its own

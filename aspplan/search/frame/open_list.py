@@ -12,7 +12,14 @@ from aspplan.support.work import Meter
 
 
 class OpenList:
-    """A bucket of states for each key. The lowest key comes first, and in it the oldest state."""
+    """A bucket of states for each key. The lowest key comes first, and in it the oldest state.
+
+    >>> queue = OpenList(Meter())
+    >>> queue.push(keys=ints([5, 2, 5]), states=ints([10, 11, 12]))
+    >>> keys, states = queue.pop(2)
+    >>> keys.tolist(), states.tolist()
+    ([2, 5], [11, 10])
+    """
 
     def __init__(self, meter: Meter) -> None:
         self._buckets: dict[int, deque[Ints]] = {}
@@ -38,7 +45,7 @@ class OpenList:
         self._meter.add(15 + len(starts) / 2, entries=2 * len(keys))
 
     def pop(self, most: int, below: float = math.inf) -> tuple[Ints, Ints]:
-        """The keys and the first states, up to so many, whose keys are below a limit."""
+        """Remove up to `most` states whose keys are under `below`. Gives keys and states."""
         keys, parts = [], []
         while most and self._keys and self._keys[0] < below:
             bucket = self._buckets[key := self._keys[0]]

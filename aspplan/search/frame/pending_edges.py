@@ -10,9 +10,9 @@ from aspplan.support.work import Meter
 
 
 class PendingEdges:
-    """Each state's applicable actions, the preferred ones first, and else in a shuffled order.
+    """The actions not yet applied in each state: the preferred ones first, otherwise shuffled.
 
-    All open lists draw on the same actions, so that each is applied once.
+    All open lists draw on this one store, so that no action is applied twice in a state.
     """
 
     def __init__(self, seed: int, meter: Meter) -> None:
@@ -34,9 +34,9 @@ class PendingEdges:
     def append(
         self, count: int, state: Ints, action: Ints, is_preferred: Flags
     ) -> tuple[Ints, Ints]:
-        """Take in the next `count` states, numbered from 0 in `state`.
+        """Store the applicable actions of the next `count` states, numbered from 0 in `state`.
 
-        Gives how many actions each has, and how many preferred ones.
+        Gives each state's number of actions, and its number of preferred actions.
         """
         noise = scrambled((action + ((state + len(self._next)) << 24)).view(np.uint64) ^ self._seed)
         place = (2 * state + ~is_preferred) << 8 | (noise >> np.uint64(56)).view(np.int64)
@@ -51,9 +51,9 @@ class PendingEdges:
         return sizes, preferred
 
     def take(self, queue: OpenList, most: int, only_preferred: bool) -> tuple[Ints, Ints]:
-        """Up to so many states and actions from the front of an open list.
+        """Up to `most` pairs of a state and an action, from the front of an open list.
 
-        A state leaves the list once it has no action left for it.
+        A state leaves the list once it has no action left that this list may apply.
         """
         keys, states = queue.pop(most)
         starts = self._next.rows[states]

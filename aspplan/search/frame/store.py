@@ -82,7 +82,7 @@ class Paths:
         return [move] if move >= 0 else self._sequences[~move]
 
     def cut_off(self, node: int, sound_actions: int) -> None:
-        """Give up all that follows the move in which the path to a node first goes wrong."""
+        """Mark a subtree void, as only the first `sound_actions` on the path to `node` apply."""
         if self._is_void is None:
             self._is_void = Growing(bool)
             self._is_void.append(np.zeros(len(self), dtype=bool))
@@ -97,7 +97,7 @@ class Paths:
 
 
 class StateStore(Paths):
-    """A node for each state, from 0 for the initial one. States are equal if all bits are."""
+    """A tree with one node per distinct state. Node 0 is the initial state."""
 
     def __init__(self, initial: Bits, meter: Meter) -> None:
         super().__init__(meter)
@@ -128,7 +128,10 @@ class StateStore(Paths):
         return numbers
 
     def relink(self, states: Ints, parents: Ints, moves: Ints) -> Ints:
-        """Give states new parents. It takes one entry for each state, and gives their places."""
+        """Give states new parents and moves, and return the positions of the entries used.
+
+        Where a state is listed several times, only one of its entries is used.
+        """
         self._moves.rows[states] = places = np.arange(len(states))
         places = np.flatnonzero(self._moves.rows[states] == places)
         self._parents.rows[states[places]] = parents[places]

@@ -16,7 +16,7 @@ MOST_SUCCESSORS = 4_096  # in one batch
 
 
 class BatchSizer:
-    """Says how many states to expand at once: few while there is progress, which goes deeper."""
+    """Chooses how many states to expand at once: few during progress, and more as it stalls."""
 
     def __init__(self, fewest: int, more_per_stall: int, most: int = MOST_SUCCESSORS) -> None:
         """The three limits count successors."""
@@ -48,7 +48,10 @@ class WidthStep(NamedTuple):
 
 
 class WidthSearch(GreedySearch[Model, Tree]):
-    """Draws states from two open lists alike. A subclass expands them and ranks their children."""
+    """A best-first width search that draws equally from two open lists.
+
+    A subclass expands the states, and ranks their children by novelty and a heuristic.
+    """
 
     FEWEST_STATES: int  # that are drawn from a list
 

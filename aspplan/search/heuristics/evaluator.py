@@ -22,7 +22,7 @@ _NO_NUMBERS = np.empty((0, 0))
 
 
 class Batch:
-    """Some states. Whatever a search stores, an evaluator gets a row of bits for each state.
+    """States to evaluate together, each as a row of bits, however the search stores them.
 
     Bit `f` of a row in `rows` says whether fluent `f` is true; `bitsets.unpack` gives booleans.
     Where states have numbers, `numbers` has the shape (variables, states).
@@ -77,15 +77,18 @@ class Evaluation:
         return []
 
     def prefers(self, states: Ints, actions: Ints) -> Flags:
-        """Whether each action is preferred in the state beside it."""
+        """Whether `actions[i]` is preferred in `states[i]`."""
         return np.zeros(len(actions), dtype=bool)
 
     def plan(self, state: int, only_ends: bool = False) -> dict[int, int]:
-        """How often to take each preferred action; `only_ends` omits mere moves of a number."""
+        """How often to take each preferred action.
+
+        `only_ends` omits the actions that only bring about another's numeric precondition.
+        """
         return dict.fromkeys(self.preferred(state), 1)
 
     def repeats_of(self, states: Ints, actions: Ints) -> np.ndarray:
-        """How often each action stands in the `plan` of the state beside it."""
+        """How often `actions[i]` occurs in the `plan` of `states[i]`."""
         return self.prefers(states, actions).astype(float)
 
     def costs(self, by_action: np.ndarray) -> np.ndarray:
@@ -102,12 +105,12 @@ class Evaluator(ABC):
 
     @property
     def version(self) -> object:
-        """Another object whenever the heuristic has improved, so that A* evaluates states again."""
+        """A token that changes whenever the heuristic improves, so that A* evaluates again."""
         return None
 
     @property
     def bytes(self) -> int:
-        """The memory that its tables take, where that is worth counting."""
+        """The memory that the heuristic's tables take, where that is worth counting."""
         return 0
 
     @abstractmethod

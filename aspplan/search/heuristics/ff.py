@@ -60,7 +60,7 @@ class FFHeuristic(Evaluator):
     """
 
     def __init__(self, task: Task, wires: Wires, meter: Meter, seed: int | None = None) -> None:
-        """Of achievers in one layer it takes the cheapest, or with a seed, one by lot."""
+        """Among achievers in one layer the cheapest is chosen, or with a `seed`, a random one."""
         self._wires = wires
         self._meter = meter
         self._action_count = len(task.actions)

@@ -1,4 +1,4 @@
-"""Novelty: whether a state has a fluent, or a pair of fluents, that none like it had before."""
+"""Novelty: whether a state has a fluent, or a pair of fluents, that no comparable state had."""
 
 import numpy as np
 
@@ -32,9 +32,11 @@ class Novelty:
         return self._partners.bytes
 
     def of(self, rows: Bits, before: Bits, *partitionings: Ints) -> Ints:
-        """1, 2 or NOT_NOVEL, in the shape (partitionings, states). The first is judged first.
+        """The novelty of each state under each partitioning, in the shape (partitionings, states).
 
-        `before` has the parent of each state. Several partitionings cost few more calls than one.
+        That is 1 for a new fluent, 2 for a new pair, and else NOT_NOVEL. States are judged in
+        order. `before` has the parent of each state. Several partitionings cost few more calls than
+        one.
         """
         state, fluent = bitsets.entries(rows & ~before)
         pairs, ways = len(state), len(partitionings)

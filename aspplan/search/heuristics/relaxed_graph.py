@@ -1,4 +1,4 @@
-"""The graph that the heuristics without deletes all sweep over, each in its own way."""
+"""The delete relaxation of a task, as the graph that FF and the numeric heuristics share."""
 
 import numpy as np
 

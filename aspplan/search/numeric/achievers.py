@@ -38,11 +38,12 @@ class _Mover(NamedTuple):
 
 
 class SubgoalAchievers:
-    """The numeric subgoals, each with the actions that may achieve it. None of those is missing.
+    """The numeric subgoals of a task, each with all the actions that may help to achieve it.
 
-    A subgoal is an inequality on a wire. Besides those that the task reads, there is one that
-    each varying step be positive: a boat gets nowhere before it has some speed. These have wires
-    of their own, after the task's.
+    A subgoal is an inequality, such as `fuel >= 20`, and has a wire: a number among the literals.
+    An achiever's *step* is how much it raises the left side. Where a step varies, "the step is
+    positive" is a further subgoal: a boat gets nowhere before it has some speed. The wires of these
+    further subgoals come after the task's.
     """
 
     def __init__(self, space: NumericSpace, is_read: Flags) -> None:
@@ -68,12 +69,12 @@ class SubgoalAchievers:
         self.step, self._step_form = movers[:, 1], ints(movers[:, 2])
 
     def fixed_steps(self, subgoals: Ints, actions: Ints) -> Floats:
-        """How far each action lowers the subgoal beside it, if that is fixed: 0 or less."""
+        """The fixed step by which `actions[i]` lowers `subgoals[i]`, as a negative number, or 0."""
         keys = zip(self.forms[subgoals].tolist(), actions.tolist(), strict=True)
         return np.array([self._fixed.get(key, 0) for key in keys], dtype=np.float64)
 
     def keep_best(self, kind_of_action: Ints) -> None:
-        """Of achievers with a fixed step that are alike in all else, keep that with the largest."""
+        """Of achievers that differ only in their fixed step, keep the one with the largest step."""
         varying_id = (1 + np.arange(len(self.action))) * self._is_varying
         keys = self.subgoal, kind_of_action[self.action], self.enabler, varying_id
         order = np.lexsort((-self.step, *keys[::-1]))
@@ -154,7 +155,8 @@ class SubgoalAchievers:
                 if variable in changes
             )
             if not isinstance(step, Sum):
-                yield from [_Mover(0, as_float(step / scale))] if step else ()
+                if step:
+                    yield _Mover(0, as_float(step / scale))
                 return
         after = filled(terms, new)
         if not isinstance(after, Sum):
@@ -189,7 +191,7 @@ class SubgoalAchievers:
 
     @np.errstate(all="ignore")
     def steps(self, achievers: Ints, states: Ints, forms: Floats) -> Floats:
-        """What each achiever does for its subgoal in the state beside it."""
+        """How much `achievers[i]` raises its subgoal in `states[i]`."""
         real = forms[self._step_form[achievers], states]
         return np.where(
             (self._step_form[achievers] != _CONSTANT) & (real > 0), real, self.step[achievers]

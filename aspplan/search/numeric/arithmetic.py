@@ -56,7 +56,10 @@ def as_float(number: Number) -> float:
 
 
 class FormTable:
-    """A table of forms. All are added before the first is evaluated on a batch."""
+    """Numbered forms (weighted sums), to evaluate in a whole batch of states or in one state.
+
+    All forms must be added before the first batch is evaluated.
+    """
 
     def __init__(self, units: Units, switches: dict[int, int], meter: Meter) -> None:
         self._units, self._switches, self._meter = units, switches, meter
@@ -141,7 +144,7 @@ class FormTable:
 
     @cached_property
     def _largest_exact(self) -> float:
-        """While no column exceeds this, no partial sum is rounded."""
+        """The largest value of a column with which no partial sum is rounded."""
         sizes = (sum(abs(weight) for _, weight in form) for form in self.forms)
         return _EXACT_BELOW / max([1, *sizes])
 
@@ -183,7 +186,9 @@ class FormTable:
             holds = (bits >> max(literal, ~literal) & 1) == (literal >= 0)
             return self.value(left if holds else right, numbers, bits)
         first, second = self.value(left, numbers, bits), self.value(right, numbers, bits)
-        return first * second if operator == "*" else first / second if second else math.nan
+        if operator == "*":
+            return first * second
+        return first / second if second else math.nan
 
 
 def _combined(operator: str, left: Floats, right: Floats, literals: Ints, rows: Bits) -> Floats:

@@ -14,10 +14,11 @@ from aspplan.search.numeric.tree import NumericTree
 
 
 class NumericBFWS(WidthSearch[NumericModel, NumericTree]):
-    """A complete engine for any plan. It takes one heuristic: by default, the goal distance.
+    """Best-first width search with numbers, by default under the goal distance. Complete.
 
-    One open list goes by novelty among the states of equal value. The other goes by novelty since
-    the path last set a record, which finds a gain that takes a loss first: buying in order to sell.
+    One open list goes by novelty among the states of equal heuristic value. The other goes by
+    novelty among the states whose paths have the same least value. That finds a gain that takes a
+    loss first, such as buying in order to sell.
     """
 
     NAME, IS_COMPLETE, FEWEST_STATES = "numeric BFWS", True, 1

@@ -72,7 +72,10 @@ class _CostTree(Paths):
 
 
 class BoundedSearch(BatchSearch[NumericModel]):
-    """A search of all paths that may still beat the best plan. So if it ends, none does."""
+    """A search of all paths that may still beat the best plan.
+
+    If it runs out of paths, and no number was rounded, the best plan is proven optimal.
+    """
 
     def __init__(
         self,
@@ -147,7 +150,7 @@ class BoundedSearch(BatchSearch[NumericModel]):
 
 
 class NumericDijkstra(BoundedSearch):
-    """Uniform-cost search, which gives a lower bound. If costs may be negative, it goes by age."""
+    """Uniform-cost search, which gives a lower bound. Breadth first if costs may be negative."""
 
     NAME = "numeric uniform-cost search"
     _branching = 10.0
@@ -192,7 +195,7 @@ class NumericWeightedAStar(BoundedSearch):
         return min(max(12, _READS_IN_CACHE // self._heuristic.reads), 64)
 
     def _expand(self, rows: Bits) -> tuple[Children, Floats]:
-        """A child inherits its parent's relaxed plan, less the action if that is part of it."""
+        """The children, each estimated by its parent's relaxed plan less the action taken."""
         space, costs = self._model.space, self._costs
         evaluation = self._heuristic.evaluate(batch := space.batch(rows))
         self._counts.add(evaluated=len(rows))

@@ -10,10 +10,11 @@ from aspplan.search.numeric.space import NumericSpace
 
 
 class Dominance:
-    """A *resource* is a variable of which more is never worse, or less never is.
+    """Prunes states that differ from an earlier one only in having worse resources.
 
-    Whatever plan leads on from a state also does from one with better resources. For each state
-    of all else, the table keeps the resources of one that was let through.
+    A *resource* is a variable of which more is never worse, or less never is. A truck at the depot
+    with 3 litres can do nothing that it could not do there with 5. For each combination of fluents
+    and other variables, a table keeps the resources of one state that was let through.
     """
 
     def __init__(self, space: NumericSpace) -> None:

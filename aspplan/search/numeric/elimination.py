@@ -8,7 +8,11 @@ _PASSES = 3
 
 
 def without_redundant(stepper: Stepper, start: State, actions: list[int]) -> list[int]:
-    """Drop each action with all that then no longer applies, or that only made up for it."""
+    """The plan without the actions that it can spare.
+
+    Each action in turn is dropped on trial, together with the later ones that then no longer apply
+    or that only undid it.
+    """
     for _ in range(_PASSES):
         before, window = len(actions), max(_SMALLEST_WINDOW, _MOST_STEPS // (1 + len(actions)))
         actions, states = _shortest_prefix(stepper, start, actions)

@@ -24,10 +24,11 @@ _ROUNDS = 3  # through the axioms; a derived goal that lies deeper counts 1
 
 
 class GoalDistance(Evaluator):
-    """A missing fact counts 1, and an inequality the largest steps that would close its gap.
+    """Sums over the goals: 1 for a missing fact, and for an inequality the steps to close its gap.
 
-    A derived fact counts as its nearest option. Inequalities that follow from the goals count too:
-    with `a < b` and `b < c` alone, no move of `b` would help where `c` lies below `a`.
+    If the largest step of `x` is 2, then `x >= 10` is about 3 steps away at `x = 4`. A derived fact
+    counts as its nearest option. Inequalities that follow from the goals count too: with `a < b`
+    and `b < c` alone, no move of `b` would help where `c` lies below `a`.
     """
 
     def __init__(self, space: NumericSpace) -> None:

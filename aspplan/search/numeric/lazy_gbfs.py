@@ -26,7 +26,7 @@ _LOOKAHEADS = ("means-ends", "lookahead", "lookahead", "means-ends")
 
 
 class NumericGBFS(GreedySearch[NumericModel, NumericTree]):
-    """A complete engine for any plan. It takes one heuristic: by default, the relaxed plans."""
+    """Lazy greedy best-first search with numbers, by default under the relaxed plans. Complete."""
 
     NAME, IS_COMPLETE = "numeric GBFS", True
 
@@ -42,7 +42,11 @@ class NumericGBFS(GreedySearch[NumericModel, NumericTree]):
 
 
 class _NumericOpenLists(LazyOpenLists[NumericTree]):
-    """Three open lists, by the heuristic, the goals left, and novelty under both."""
+    """The three open lists of the numeric lazy search.
+
+    Two apply only preferred actions, and go by the heuristic, and by novelty and goals left. The
+    third applies all actions, and goes by novelty and the heuristic.
+    """
 
     FULL_ENOUGH, LOOKAHEAD_SHARE, CALLS_PER_BATCH, BATCHES_AT_ONCE = 0.6, 0.6, 120, 2
 

@@ -1,4 +1,4 @@
-"""Leap ahead from a state by running its relaxed plan, in one of two ways."""
+"""Look ahead from a state with numbers by running its relaxed plan, in one of two ways."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -12,13 +12,18 @@ from aspplan.search.numeric.subgoaling import Subgoaling
 _PASSES = 4  # over the actions that have not applied yet
 _MOST_REPEATS = 500  # of one action, and of the helpers on the way to it
 _MOST_HELPERS = 8  # that are tried for one inequality
-_MOST_TRIES, _MOST_ENDS = 30, 64  # ends to try for the next one, and to reach in one leap
+_MOST_TRIES, _MOST_ENDS = 30, 64  # ends to try for the next one, and to reach in one lookahead
 
-Leap = tuple[State, list[int]]  # where some actions lead, and those actions
+LookaheadPath = tuple[State, list[int]]  # where some actions lead, and those actions
 
 
 class NumericLookahead:
-    """A plan is given as the repeats of each action, and is used up."""
+    """Runs as much of a relaxed plan as really applies, to reach a far state in one move.
+
+    A plan maps each action to its number of repeats, which is counted down in place. An *end* is an
+    action that the goals need. A *helper* only moves numbers towards an end's preconditions, as `go
+    east` does for `dig` where that needs `x >= 3`.
+    """
 
     def __init__(self, space: NumericSpace, stepper: Stepper, graph: Subgoaling) -> None:
         self._space, self._stepper, self._graph = space, stepper, graph
@@ -27,7 +32,7 @@ class NumericLookahead:
         self._compared = sum(1 << fluent for fluent in self._tests)
         self._needs, self._helpers = cache(self._numeric_preconditions), cache(self._best_achievers)
 
-    def in_order(self, state: State, plan: dict[int, int]) -> Iterator[Leap]:
+    def in_order(self, state: State, plan: dict[int, int]) -> Iterator[LookaheadPath]:
         """Take each action as soon as it really applies, as Vidal's YAHSP does."""
         taken = list[int]()
         for _ in range(_PASSES):
@@ -40,21 +45,23 @@ class NumericLookahead:
                 break
         yield state, taken
 
-    def by_means_and_ends(self, state: State, ends: dict[int, int]) -> Iterator[Leap]:
-        """Go to the action whose numbers are nearest, take it, and so on. It stops on the way too.
+    def by_means_and_ends(self, state: State, ends: dict[int, int]) -> Iterator[LookaheadPath]:
+        """Approach the end whose numeric preconditions are nearest, take it, and so on.
 
-        A relaxed plan for two places has moves both east and west, which in order would cancel.
+        Yields the lookahead after 1, 2, 4, ... ends, and after the last. This helps where a relaxed
+        plan for two places has moves both east and west, which in order would cancel.
         """
         taken = list[int]()
         for reached in range(1, _MOST_ENDS + 1):
             if (lookahead := self._to_nearest_end(state, ends)) is None:
                 break
-            state, taken = lookahead[0], taken + lookahead[1]
+            state, actions = lookahead
+            taken = taken + actions  # a new list, as the old one may have been yielded
             if reached.bit_count() == 1:
                 yield state, taken
         yield state, taken
 
-    def _to_nearest_end(self, state: State, ends: dict[int, int]) -> Leap | None:
+    def _to_nearest_end(self, state: State, ends: dict[int, int]) -> LookaheadPath | None:
         with_numbers_met = state[0] | self._compared
         ready = [
             action
@@ -70,7 +77,7 @@ class NumericLookahead:
                     return after, way[1] + [action] * done
         return None
 
-    def _approach(self, state: State, action: int) -> Leap | None:
+    def _approach(self, state: State, action: int) -> LookaheadPath | None:
         """Close the gaps in an action's numeric preconditions, by the steepest descent."""
         gap, taken = self._gap(state, action), list[int]()
         while gap > 0:
@@ -117,7 +124,7 @@ class NumericLookahead:
         return gap if gap < 1e300 else 1e300  # also where it is undefined
 
     def _numeric_preconditions(self, action: int) -> list[tuple[int, int, float]]:
-        """Each one's fluent, form and threshold."""
+        """The fluent, form and threshold of each numeric precondition of an action."""
         pre = self._space.numeric.task.pre[action].tolist()
         return [(fluent, *self._tests[fluent]) for fluent in pre if fluent in self._tests]
 

@@ -30,7 +30,7 @@ ExactReplay = Callable[[Steps], int | None]
 class NumericModel(StateModel):
     """The successor generator and the heuristics of a task with numbers.
 
-    Its states hold floats, so each plan is replayed exactly before it is offered.
+    States hold floats, so each plan is replayed in exact arithmetic before it is offered.
     """
 
     pauses_after_set_up = True

@@ -1,4 +1,4 @@
-"""Novelty for states with numbers: a value that none like the state had is as new as a fluent."""
+"""Novelty for states with numbers: a variable's new value counts much as a new fluent does."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from aspplan.search.numeric.space import NumericSpace
 class ValueNovelty:
     """Judges states against the earlier ones of their partition, after Chen and Thiébaux.
 
-    Of a resource such as cash, only a better value than ever is new: nearly every value would be.
+    For a resource such as cash, nearly every value would be new, so only a record value counts.
     """
 
     def __init__(self, space: NumericSpace) -> None:

@@ -18,7 +18,7 @@ _STRANDED = 1_000  # actions, added for a state that seems unable to reach its n
 
 
 class Entries(NamedTuple):
-    """Actions of the relaxed plans of some states."""
+    """The actions in the relaxed plans of some states, as arrays with an entry per pair."""
 
     state: Ints
     action: Ints
@@ -77,7 +77,7 @@ class NumericPlans(Evaluation):
         return self.repeats_of(states, actions) > 0
 
     def repeats_of(self, states: Ints, actions: Ints) -> np.ndarray:
-        """How often each action stands in the plan of the state beside it."""
+        """How often `actions[i]` occurs in the relaxed plan of `states[i]`."""
         if not len(keys := self.entries.state << 32 | self.entries.action):
             return np.zeros(len(states))
         found = np.searchsorted(keys, wanted := states << 32 | actions) % len(keys)
@@ -85,9 +85,10 @@ class NumericPlans(Evaluation):
 
 
 class NumericRelaxedPlans(Evaluator):
-    """Follows the cheapest achievers back from the goals, and then repairs the plan's balances.
+    """The relaxed plan heuristic with numbers.
 
-    An action counts with the most repeats that any subgoal asks of it. A repair adds to those.
+    A plan follows the cheapest achievers back from the goals, and takes an action as often as any
+    one subgoal asks for it. *Repairs* then add actions that refill what the plan uses up.
     """
 
     def __init__(self, space: NumericSpace) -> None:
@@ -113,7 +114,7 @@ class NumericRelaxedPlans(Evaluator):
             if not len(achiever):
                 break
             needed = self._conditions(achiever, repairs.state, count)
-            if repair_round == 0:  # does the way to a refill take more than there is, of just that?
+            if repair_round == 0:  # does reaching a refill use up the very resource it refills?
                 ways = self._supporting(needed, is_false, costs)
                 is_short = self._balances.shortages(batch, *ways[:3]) > 0
                 is_short &= self._balances.is_resource[:, None]
@@ -144,7 +145,10 @@ class NumericRelaxedPlans(Evaluator):
         return balance, achiever, Entries(state, self._action[achiever], repeats, start, state >= 0)
 
     def _supporting(self, cells: Ints, is_open: Flags, costs: Costs) -> Entries:
-        """The actions that achieve these cells, and their conditions in turn. It closes them."""
+        """The actions that achieve these cells, and in turn their conditions.
+
+        A cell is a wire in a state. Each cell that gets an achiever is cleared in `is_open`.
+        """
         count, plain, chosen = costs.via.shape[1], self.graph.plain, [(ints([]), ints([]))]
         while len(cells := distinct(cells[is_open[cells]])):
             is_open[cells] = False
@@ -162,7 +166,7 @@ class NumericRelaxedPlans(Evaluator):
         return entries.joined(_NONE, np.maximum)
 
     def _cheapest(self, wires: Ints, states: Ints, costs: Costs) -> Ints:
-        """The achiever of each wire in the state beside it."""
+        """The cheapest achiever of `wires[i]` in `states[i]`."""
         options = self.graph.achievers.take(wires)
         prices = costs.via.ravel()[options.values * costs.via.shape[1] + states[options.row_of]]
         least = np.minimum.reduceat(prices, options.starts[:-1])

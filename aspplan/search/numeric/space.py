@@ -66,7 +66,7 @@ class NumericSpace:
 
     @property
     def most_children(self) -> int:
-        """A batch with more of them is no quicker for each."""
+        """The number of children beyond which a larger batch is no quicker per child."""
         return 1 + _WORDS_IN_CACHE // (self.start.size + len(self.fluents) + len(self.tests.forms))
 
     def numbers(self, rows: Bits) -> Floats:
@@ -81,13 +81,13 @@ class NumericSpace:
         return np.equal(self.bits.goals_left(rows[:, : self.words]), 0)
 
     def applicable(self, batch: Batch, among: Flags | None = None) -> tuple[Ints, Ints]:
-        """Each state, by its position, with each action that applies in it."""
+        """All pairs of a position in the batch and an action that applies in that state."""
         lanes = batch.lanes(self.bits.wires)
         return self.bits.applicable(lanes if among is None else lanes & bitsets.pack(among))
 
     @np.errstate(all="ignore")
     def children(self, rows: Bits, sources: Ints, actions: Ints, repeat: bool = False) -> Children:
-        """The states after each action in the row `sources` beside it.
+        """For each `i`, the state that `actions[i]` leads to from `rows[sources[i]]`.
 
         With `repeat`, an action may have further children, in which it was taken several times.
         These come first, so that they are the ones that count as novel.
@@ -137,9 +137,11 @@ class NumericSpace:
 
 
 class _Repeats:
-    """How often to take an action in one edge, where it changes the numbers alike each time.
+    """Chooses how often to take an action in one edge, if it changes the numbers alike each time.
 
-    Its preconditions are linear, so if they hold the first and the last time, they hold between.
+    An action that adds 2 to `x = 0` is worth taking 5 times if something needs `x >= 10`. Only
+    actions with linear preconditions repeat: if those hold the first and the last time, they hold
+    in between.
     """
 
     def __init__(self, space: NumericSpace) -> None:

@@ -24,7 +24,10 @@ State = tuple[int, list[float]]  # an integer with the bits, and the numbers
 
 
 class _Ladder(NamedTuple):
-    """The inequalities of one form. Where it has reached `i` of the thresholds, `true[i]` hold."""
+    """The inequalities on one form, such as `x >= 1` and `x >= 5`, by rising threshold.
+
+    Where the form has reached `i` thresholds, the fluents in the bit set `true[i]` hold.
+    """
 
     form: int
     thresholds: list[float]
@@ -42,7 +45,7 @@ class _PreparedAction(NamedTuple):
 
 
 class Stepper:
-    """Has the arithmetic of the space, and so the same doubts where that is not exact."""
+    """Applies one action to one state, in the same floating-point arithmetic as `NumericSpace`."""
 
     def __init__(self, space: NumericSpace) -> None:
         self._space, self._meter = space, space.meter
@@ -70,7 +73,7 @@ class Stepper:
         return np.concatenate((bitsets.from_integer(state[0], self._space.words), numbers))
 
     def may_apply(self, action: int, true: int, not_false: int) -> bool:
-        """Whether an action needs only these fluents to be true, and none of those to be false."""
+        """Whether an action needs only fluents of `true`, and negates none of `not_false`."""
         operator = self._executor.operator(action)
         return not (operator.true & ~true or operator.false & not_false)
 
@@ -83,9 +86,8 @@ class Stepper:
     def after(self, state: State, action: int) -> State | None:
         """The next state; None if the action does not apply, or makes a number overflow."""
         bits, old = state
-        operator, updates, ladders, axioms, untouched = self._actions.get(action) or self._action(
-            action
-        )
+        prepared = self._actions.get(action) or self._action(action)
+        operator, updates, ladders, axioms, untouched = prepared
         if not operator.applies(bits):
             self._meter.work += _WORK_PER_FORM
             return None

@@ -32,7 +32,11 @@ class Costs(NamedTuple):
 
 
 class Subgoaling:
-    """The graph of wires and their achievers. The first `plain` achievers are those of facts."""
+    """The graph of subgoals and their achievers, with the additive costs of a batch of states.
+
+    A subgoal is a fact or an inequality, and is numbered as a *wire*. The first `plain` achievers
+    are those of facts, and the rest are those of inequalities.
+    """
 
     def __init__(self, space: NumericSpace) -> None:
         task, wires = space.numeric.task, space.bits.wires

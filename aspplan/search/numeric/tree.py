@@ -11,7 +11,7 @@ from aspplan.search.numeric.space import NumericSpace
 
 
 class NumericTree(SearchTree):
-    """A node for each state with numbers. If it `prunes`, none for a dominated state."""
+    """A search tree of states with numbers. With `prunes`, dominated states are left out."""
 
     def __init__(self, space: NumericSpace, prunes: bool) -> None:
         super().__init__(space.start, space.meter)

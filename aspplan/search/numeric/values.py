@@ -1,4 +1,4 @@
-"""What paths and plans are worth, for many at once."""
+"""The cost of paths and the metric value of plans, computed for many at once."""
 
 import math
 from fractions import Fraction
@@ -22,25 +22,31 @@ _ROUNDED_UNITS = 2**24  # into which the largest cost is cut, where no unit fits
 
 
 class PathValues:
-    """A task's valuation as floats that count in one unit, from the constant part of `final`.
+    """A task's metric as a cost per action plus a `final` term that reads the last state.
 
-    `box` has the intervals of the variables. From them come `least_cost`, of any action, and
-    `least_ahead`, of all that a plan adds from any state on. Either may be minus infinity.
+    Values are floats that count in `unit` from `origin`, the constant part of `final`. With the
+    costs 0.5 and 1.25 the unit is 0.25, and they count as 2 and 5.
+
+    `box` has the intervals of the variables. From them come two lower bounds: `least_cost` on any
+    action, and `least_ahead` on all that a plan adds from any state on. Either may be minus
+    infinity.
     """
 
     def __init__(self, space: NumericSpace, box: Box) -> None:
         self._space, (costs, final) = space, space.numeric.valuation
         self.origin = final.constant if isinstance(final, Sum) else final or 0
-        final = final._replace(constant=0) if isinstance(final, Sum) else final and 0
+        if isinstance(final, Sum):
+            final = final._replace(constant=0)
+        elif final:  # a constant, which `origin` now holds
+            final = 0
         kinds = {cost: kind for kind, cost in enumerate(dict.fromkeys(costs))}
         units = [unit_of(expression, space.units) for expression in (*kinds, final)]
         known = [unit for unit in units if unit is not None]
         unit, largest = common_step(known) or Fraction(1), max([Fraction(0), *known]) or Fraction(1)
         self._is_whole = len(known) == len(units) and largest <= _MOST_UNITS * unit
         self.unit = unit if self._is_whole else largest / _ROUNDED_UNITS
-        self._costs, self._final = (
-            FormTable(space.units, space.numeric.switches, space.meter) for _ in "cf"
-        )
+        self._costs = FormTable(space.units, space.numeric.switches, space.meter)
+        self._final = FormTable(space.units, space.numeric.switches, space.meter)
         self._final_form = self._final.form(final, self.unit)
         kind_of = ints([kinds[cost] for cost in costs])
         fixed = [
@@ -62,18 +68,17 @@ class PathValues:
             return math.inf
         if isinstance(values.low, float):
             return values.low
-        return as_float(math.ceil(values.low / self.unit) - (not self._is_whole and values.low < 0))
+        rounding_margin = 1 if not self._is_whole and values.low < 0 else 0
+        return as_float(math.ceil(values.low / self.unit) - rounding_margin)
 
     @property
     def is_exact(self) -> bool:
         return bool(self._is_whole and self._costs.is_exact and self._final.is_exact)
 
     def in_units(self, value: Value) -> float:
-        return (
-            value
-            if isinstance(value, float)
-            else as_float(math.ceil((value - self.origin) / self.unit))
-        )
+        if isinstance(value, float):
+            return value
+        return as_float(math.ceil((value - self.origin) / self.unit))
 
     def for_user(self, units: float) -> Value:
         return self.origin + int(units) * self.unit if math.isfinite(units) else units
@@ -86,7 +91,7 @@ class PathValues:
 
     @np.errstate(all="ignore")
     def costs(self, parents: Bits, children: Children) -> Floats:
-        """Of the edge into each child. It may repeat its action only if all costs are fixed."""
+        """The cost of the edge into each child. Edges may repeat actions only if `are_fixed`."""
         assert children.times is not None
         costs: Floats = self._fixed[children.moves] * children.times
         if not self.are_fixed:
@@ -103,7 +108,7 @@ class PathValues:
         return finals
 
     def cost_in(self, state: State, action: int) -> float:
-        """`costs` for one state."""
+        """The cost of one action in one state."""
         if math.isnan(fixed := float(self._fixed[action])):
             return self._costs.value(int(self._form[action]), state[1], state[0])
         return fixed

@@ -1,4 +1,4 @@
-"""A* and greedy search on packed states. They improve their pattern databases as they go."""
+"""A* and greedy search on packed states, which improve their pattern databases as they go."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -56,7 +56,7 @@ class _PackedSearch(Engine[Steps]):
         return self._heuristic(ClassicalModel(self._problem, self._abstraction.meter))
 
     def _rounds(self, space: Space, costs: Sequence[int], ceiling: Value) -> Iterator[BestFirst]:
-        """The search, at first and after each batch and each attempt at a better heuristic."""
+        """Yield the search at first, and after each batch or attempt at a better heuristic."""
         meter, heuristic = self._abstraction.meter, self._abstraction.heuristic
         counts = self._monitor.counts_of(self.NAME)
         resumed_at = meter.work
@@ -87,16 +87,17 @@ class _PackedSearch(Engine[Steps]):
             message = "the goal is out of reach even when only some of the variables count"
             return Unsolvable(message, "pattern databases")
         kind = "state up to a dead end" if search.has_pruned else "reachable state"
-        remark = ", symmetric ones as one" * isinstance(space, OrbitSpace)
+        remark = ", symmetric ones as one" if isinstance(space, OrbitSpace) else ""
         message = f"no {kind} meets all the goals ({len(search):,} visited{remark})"
         return Unsolvable(message, "exhaustive search")
 
 
 class AStar(_PackedSearch):
-    """A complete engine for the cheapest plan. It offers the plans that `may_offer` lets through.
+    """A*, a complete engine for the cheapest plan.
 
-    It retires once its bound has met the cheapest plan that it knows. With `earlier` plans, it
-    looks only at those that leave out an action of each. It notes its bounds in `history`.
+    The engine offers the plans that `may_offer` accepts, records its lower bounds in `history`, and
+    retires once its bound meets the cheapest plan known. Given `earlier` plans, it looks only for
+    plans that leave out an action of every one of them.
     """
 
     NAME = "A*"

@@ -28,9 +28,9 @@ _MOST_REVERSALS_PER_ACTION = 4
 
 
 class BackwardAStar(Engine[Steps]):
-    """An engine for the cheapest plan, once some plan is known.
+    """A* from the goal, an engine for the cheapest plan once some plan is known.
 
-    It retires at once unless the task is STRIPS, and has few goal states.
+    The engine retires at once unless the task is STRIPS and has few goal states.
     """
 
     def __init__(

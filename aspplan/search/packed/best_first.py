@@ -92,14 +92,14 @@ class BestFirst:
         return self._start_estimate
 
     def _catch_up(self) -> None:
-        """Notice a newer heuristic."""
+        """If the heuristic has improved, count a new version and evaluate the start again."""
         if self._evaluator.version is not self._evaluated_by:
             self._version, self._evaluated_by = self._version % 255 + 1, self._evaluator.version
             estimates, is_alive = self._estimates(self._space.start)
             self._start_estimate = int(estimates[0]) if is_alive[0] else math.inf
 
     def sample(self) -> Ints:
-        """Some states as columns of the values of all variables. The first is the start."""
+        """A sample of states, in the shape (variables, states). The first is the initial state."""
         choices = (self._random.integers(len(self), size=_SAMPLES), self._expanded)
         rows = self._store.rows(distinct(np.concatenate(([0], *choices))))
         return ints(
@@ -157,7 +157,7 @@ class BestFirst:
         self._queue(states[edges], rows.take(edges, axis=0))
 
     def _queue(self, states: Ints, rows: Bits, due: int = -1) -> Flags:
-        """Evaluate and queue states, but for those of at most the f that is due, which it flags."""
+        """Evaluate states and queue them. Those with f up to `due` are flagged instead."""
         h, is_alive = self._estimates(rows)
         self.has_pruned |= not is_alive.all()
         f = self._g.rows[states].astype(self._dtype) + h

@@ -1,4 +1,8 @@
-"""A bound on the steps from A*: it charges 1 for each of some actions that never share a step."""
+"""A lower bound on the number of parallel steps, from A*.
+
+If no two actions of a set can share a step, a plan has at least as many steps as it takes actions
+of that set. So A* charges 1 for those actions and 0 for the rest.
+"""
 
 import math
 from itertools import chain
@@ -22,10 +26,10 @@ _GRACE = 500 * MILLISECOND  # its first bounds say little, as its heuristic is n
 
 
 class StepBound(Engine[Steps]):
-    """An engine that bounds the steps by a cheapest plan. It retires once it cannot help.
+    """An engine that bounds the steps by the cost of a cheapest plan, as long as that can help.
 
-    Where no two actions can share a step, it charges them all, and finds the fewest steps alone.
-    Elsewhere it waits for a first plan, and charges a set of actions that this plan takes often.
+    Where no two actions can share a step, all are charged, and A* finds the fewest steps alone.
+    Elsewhere the engine waits for a first plan, and charges actions that this plan takes often.
     """
 
     def __init__(self, problem: Problem, monitor: Monitor, seed: int = 0) -> None:
@@ -64,10 +68,10 @@ class StepBound(Engine[Steps]):
 
 
 def _promise(charged: Incumbent[Steps], steps: Incumbent[Steps], spent: Work) -> float:
-    """The lesser of two ratios, each of the search on `charged` costs to that for the steps.
+    """From 0 to 1, how likely the search on `charged` costs is to prove the fewest steps.
 
-    Its bound can never pass its own cheapest plan, so that of the plans says how far it can get.
-    That of the bounds says whether it keeps up with the other engines.
+    This is the lesser of two ratios to the search for `steps`. The ratio of the best plans says how
+    far the bound can ever get. The ratio of the lower bounds says whether it keeps up.
     """
     ratios = [1.0]
     if steps.plan is not None and charged.upper_bound < math.inf:

@@ -23,7 +23,7 @@ class _StratumCircuit(NamedTuple):
 
 
 class Axioms:
-    """The least fixpoint of each stratum in turn, on lanes."""
+    """Evaluates a task's axioms in many states at once, stratum by stratum up to the fixpoint."""
 
     def __init__(self, task: Task, wires: Wires, meter: Meter) -> None:
         self._wires = wires
@@ -50,7 +50,7 @@ class Axioms:
         return bitsets.transposed(lanes[: self._wires.fluents])[: len(rows)]
 
     def derived(self, lanes: Bits) -> Bits:
-        """The same on lanes."""
+        """The lanes of states whose derived fluents are all false, with the axioms applied."""
         if not self._strata:
             return lanes
         wires = self._wires

@@ -1,4 +1,9 @@
-"""Many ANDs or ORs over lanes, or sums or minima of numbers, as a few calls on wide tables."""
+"""Many ANDs, ORs, sums or minima, evaluated for many states in a few numpy calls.
+
+With AND and OR this is *bit-sliced* evaluation. An input (a *wire*) holds one bit per state (a
+*lane*), so a *gate* that combines two words acts on 64 states at once. With sums and minima, an
+input holds one number per state instead. Inputs and gates are both called *nodes*.
+"""
 
 from typing import Any, NamedTuple
 
@@ -23,6 +28,15 @@ class Gates:
     """A tree of gates for each row of inputs. `outputs` has the node of each row's result.
 
     Inputs are nodes below `first`, and the gates are the nodes from `first` to below `end`.
+
+    Here `a and b` and `a and b and c` are evaluated in four states, with a bit for each state:
+
+    >>> gates = Gates(Rows.from_lists([[0, 1], [0, 1, 2]]), first=3)
+    >>> values = np.zeros((gates.end, 1), dtype=np.uint64)
+    >>> values[:3, 0] = 0b1111, 0b0110, 0b0011
+    >>> gates.evaluate(np.bitwise_and, values)
+    >>> [f"{word:04b}" for word in values[gates.outputs, 0]]
+    ['0110', '0010']
     """
 
     def __init__(

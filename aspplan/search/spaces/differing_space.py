@@ -17,10 +17,11 @@ from aspplan.task import Steps
 
 
 class DifferingSpace:
-    """A row is a packed state and then a *tally* of the path to it.
+    """A state space in which no path takes all the actions of an earlier plan.
 
-    The tally has a bit for each time that an earlier plan takes an action. A path ends where it has
-    set all the bits of one plan.
+    A row is a packed state followed by a *tally* of its path. The tally has a bit for each time
+    that an earlier plan takes an action. After the plan `a, a, b`, a path may take `a` twice or `a`
+    and `b` once each, but is cut off when it has taken `a` twice and `b` too.
     """
 
     def __init__(

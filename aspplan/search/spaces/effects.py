@@ -1,7 +1,8 @@
 """Find the conditional effects that fire, without testing all those of an action.
 
-An effect's *key* is the least likely fluent that it needs. An action that counts has an effect for
-each value, and one AND of words finds the true key among 64 of them.
+An effect's *key* is the least likely fluent that it needs, and only effects with a true key are
+tested. An action that raises a counter has an effect for each value of the counter, and one AND of
+words finds the true key among 64 of them.
 """
 
 import numpy as np
@@ -39,7 +40,7 @@ class Effects:
         meter.add(60, entries=5 * len(needs.values))
 
     def fired(self, rows: Bits, actions: Ints) -> tuple[Ints, Ints]:
-        """Each position in the batch, with each effect of its action that fires in its row."""
+        """Pairs of a position `i` and an effect of `actions[i]` that fires in `rows[i]`."""
         positions, effects = self._candidates(rows, actions)
         needs = self._rest.take(effects)
         is_true = bitsets.contains(rows, positions[needs.row_of], fluents_of(needs.values))

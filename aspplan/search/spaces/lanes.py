@@ -1,8 +1,14 @@
-"""States in two layouts: a row of bits for each state, or a lane of bits through each literal.
+"""Two layouts of a batch of states: a row of bits per state, or bit-sliced.
 
-*Rows* have shape (states, words), with a bit for each fluent. *Lanes* have shape (wires, width),
-with a bit for each of 64 * width states. A *wire* is a literal that something reads, or a constant.
-One operation on a wire's words then acts on all those states at once.
+*Rows* have the shape (states, words), with a bit for each fluent. *Lanes* are their transpose, for
+*bit-sliced* evaluation, and have the shape (wires, width). A *wire* is a literal that something
+reads, or a constant. A *lane* is one bit position in every wire, and holds one state. So a *gate*,
+such as the AND of two wires, tests a condition in 64 states per word:
+
+>>> rows = bitsets.pack(np.array([[True, True], [False, True], [True, False]]))  # three states
+>>> lanes = bitsets.transposed(rows)
+>>> bitsets.unpack(lanes[0] & lanes[1], 3).tolist()  # where do both fluents hold?
+[True, False, False]
 """
 
 import numpy as np
@@ -34,7 +40,7 @@ class Wires:
         return self.completed(bitsets.transposed(rows)[: self.fluents], len(rows))
 
     def completed(self, columns: Bits, count: int) -> Bits:
-        """All the lanes of so many states, from those of their fluents."""
+        """The lanes of `count` states: their fluents' `columns`, the negations, true and false."""
         used = bitsets.pack(np.ones((1, count), dtype=bool))
         return np.concatenate((columns, columns[self.negated] ^ used, used, used ^ used))
 

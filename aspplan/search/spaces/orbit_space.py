@@ -24,8 +24,12 @@ _WORK_PER_NAME: Work = 4
 def usable_exchanges(
     task: Task, graph: Graph | None, respect_costs: bool, meter: Meter
 ) -> list[Exchange]:
-    """Those that also keep the mutexes, so that these hold in the image of a reachable state."""
-    meter.work += _WORK_PER_NAME * (len(task.actions) + len(task.fluents)) * task.is_strips
+    """The exchanges of two objects that map both the task and its mutexes onto themselves.
+
+    The mutexes then also hold in the image of a reachable state.
+    """
+    if task.is_strips:
+        meter.work += _WORK_PER_NAME * (len(task.actions) + len(task.fluents))
     usable: list[Exchange] = []
     for exchanges in exchanges_of_neighbours(task, respect_costs):
         for exchange in exchanges[: _MOST_EXCHANGES - len(usable)]:
@@ -54,7 +58,11 @@ def orbits(exchanges: list[Exchange], fluents: int) -> Ints:
 
 
 class OrbitSpace:
-    """Each successor has its objects bubble-sorted, which makes most symmetric states equal."""
+    """A state space that merges most symmetric states, by bubble-sorting interchangeable objects.
+
+    If two balls are alike, "ball 2 is held" is stored as "ball 1 is held". `plan` undoes these
+    exchanges, so that the actions name the right objects.
+    """
 
     def __init__(
         self,

@@ -117,7 +117,7 @@ class PackedSpace:
         return bitsets.transposed(lanes[: max(1, self.wires.fluents)])[: len(rows)]
 
     def packed(self, lanes: Bits, count: int) -> Bits:
-        """The rows of so many states, from lanes that begin with the fluents."""
+        """The packed rows of `count` states, from lanes that begin with the fluents."""
         inputs = (lanes[: len(self._task.fluents)], np.zeros((1, lanes.shape[1]), dtype=np.uint64))
         return bitsets.transposed(self._run(self._encoder, np.bitwise_or, inputs))[:count]
 
@@ -169,13 +169,18 @@ class PrunedSpace:
 
 
 def _first_fit(widths: Ints) -> Ints:
-    """The first bit of each field. Wide fields are placed first, and narrow ones fill the gaps."""
+    """The first bit of each field. Wide fields are placed first, and narrow ones fill the gaps.
+
+    >>> _first_fit(ints([2, 20, 20])).tolist()  # no field crosses a multiple of 32
+    [20, 0, 32]
+    """
     offsets, filled = np.zeros_like(widths), list[int]()
     half, last_width = 0, 0
     for field in np.argsort(-widths, kind="stable").tolist():
         if not (width := int(widths[field])):
             break
-        half, last_width = half if width == last_width else 0, width
+        if width != last_width:  # a narrower field may fit into an earlier gap
+            half, last_width = 0, width
         while half < len(filled) and filled[half] + width > _HALF_WORD:
             half += 1
         if half == len(filled):

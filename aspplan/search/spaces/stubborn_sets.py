@@ -18,10 +18,10 @@ _MOST_WORDS = 2**20  # of one table; more states than fit are taken in parts
 
 
 class StubbornSets:
-    """Grows the sets of many states at once, in lanes.
+    """Computes the stubborn sets of many states at once, with one bit per state.
 
-    A fluent can be marked in three ways, each of which brings some actions into the set: those that
-    add it, those that need it, and those that delete it.
+    A set grows by marking fluents. A fluent can be marked in three ways, which bring into the set
+    the actions that add it, those that need it, or those that delete it.
     """
 
     def __init__(self, task: Task, meter: Meter) -> None:
@@ -58,7 +58,7 @@ class StubbornSets:
         return self._edges < _TRIAL_EDGES or self._kept < (1 - _LEAST_PRUNED) * self._edges
 
     def keeps(self, lanes: Bits, states: Ints, actions: Ints) -> Flags:
-        """Whether each action is in the set of the state beside it, which is no goal state."""
+        """Whether `actions[i]` is in the stubborn set of `states[i]`, which is no goal state."""
         width = max(1, _MOST_WORDS // self._marks.end)
         parts = [
             self._sets(lanes[:, word : word + width]) for word in range(0, lanes.shape[1], width)

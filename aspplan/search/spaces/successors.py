@@ -59,13 +59,14 @@ class Successors:
         return left if self._can_reach_goal else left + 1
 
     def applicable(self, lanes: Bits) -> tuple[Ints, Ints]:
-        """Each state, by its lane, with each action that applies in it."""
+        """All pairs of a state, given by its lane, and an action that applies in it."""
         return self._edges(*self._candidates(lanes))
 
     def first_applicable(self, lanes: Bits, most_edges: float) -> tuple[Ints, Ints, int]:
-        """The same for as many of the first states as have up to so many edges, and their number.
+        """The applicable actions of the first states only, up to `most_edges` in all.
 
-        That is at least one. A search cannot foresee it, as a state may have thousands of actions.
+        Gives each edge's state and action, and the number of states covered, which is at least one.
+        A search cannot choose that number beforehand, as a state may have thousands of actions.
         """
         word, action, holds = self._candidates(lanes)
         sizes, count = np.bitwise_count(holds), 64 * lanes.shape[1]
@@ -108,11 +109,11 @@ class Successors:
         return word, action, holds
 
     def after(self, rows: Bits, actions: Ints) -> Bits:
-        """The state after each action, from the row beside it."""
+        """For each `i`, the state that `actions[i]` leads to from `rows[i]`."""
         return self.axioms.completed(self.before_axioms(rows, actions))
 
     def before_axioms(self, rows: Bits, actions: Ints) -> Bits:
-        """The same with all derived fluents false. An add beats a delete."""
+        """The state after each action, with all derived fluents false. An add beats a delete."""
         task, result = self._task, rows & self._basic
         positions, operators = np.arange(len(actions)), actions
         if self._effects:
