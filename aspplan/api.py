@@ -50,7 +50,8 @@ def validate(
 def check(domain: PathLike, problem: PathLike | None = None) -> list[Diagnostic]:
     """Every independent error and warning, in file order. Each argument is a path or PDDL text.
 
-    >>> [each.code for each in check("(define (domain d) (:action a :effect (and (p) (q))))")]
+    >>> domain = "(define (domain d) (:action a :effect (and (p) (q))))"
+    >>> [diagnostic.code for diagnostic in check(domain)]
     ['undeclared-predicate', 'undeclared-predicate']
     """
     return checked(lambda: _sources(domain, problem)).diagnostics
@@ -58,12 +59,12 @@ def check(domain: PathLike, problem: PathLike | None = None) -> list[Diagnostic]
 
 def _sources(domain: Any, problem: Any) -> list[Source]:
     given = {"<domain>": domain, "<problem>": problem}
-    given = {name: each for name, each in given.items() if each is not None} or given
+    given = {name: argument for name, argument in given.items() if argument is not None} or given
     if not any(map(_is_pddl_text, given.values())):
         return read_sources(*given.values())
     return [
-        Source.from_text(name, each) if _is_pddl_text(each) else Source.read(each)
-        for name, each in given.items()
+        Source.from_text(name, argument) if _is_pddl_text(argument) else Source.read(argument)
+        for name, argument in given.items()
     ]
 
 
@@ -75,7 +76,10 @@ def _is_pddl_text(value: object) -> bool:
 
 
 def _is_pddl(value: Any) -> bool:
-    """Tells `validate(domain, problem, None)` from `validate(problem, plan)`."""
+    """Whether a value is the text or the path of a PDDL definition, and so is no plan.
+
+    This tells `validate(domain, problem, None)` from `validate(problem, plan)`.
+    """
     if _is_pddl_text(value):
         return bool(kinds_defined(Source.from_text("<problem>", value)))
     is_file = isinstance(value, str | os.PathLike) and os.path.isfile(value)

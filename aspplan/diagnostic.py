@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """`severity` is "error" or "warning", and `code` a stable word for the kind of slip.
+    """An error or a warning about a PDDL file, with its place.
 
-    `line` and `column` count from 1. They are None for a file that cannot be read.
+    `severity` is "error" or "warning", and `code` a stable word for the kind of slip. `line` and
+    `column` count from 1, and are None for a file that cannot be read.
 
     >>> print(Diagnostic("error", "undeclared-type", "d.pddl", 3, 14, "undeclared type 'car'"))
     d.pddl:3:14: error: undeclared type 'car' [undeclared-type]

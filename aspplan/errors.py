@@ -59,7 +59,7 @@ class InternalError(Error):
 
 
 def closest(name: str, known: Iterable[str], likeness: float = 0.75) -> str | None:
-    """The known name of which this one may be a misspelling."""
+    """The known name that `name` may be a misspelling of, or None."""
     import difflib  # every command imports this module, and few runs need a suggestion
 
     return next(iter(difflib.get_close_matches(name[:200], list(known), 1, likeness)), None)

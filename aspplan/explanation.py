@@ -24,10 +24,10 @@ class Repair(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Explanation(Summarised):
-    """What `aspplan explain` reports. `str(explanation)` is its text.
+    """Why a task has no plan, as `aspplan explain` reports it. `str(explanation)` is the text.
 
-    `status` is as for a `Result`. `conflict` holds goals that are proven unreachable together.
-    `repairs` come with the fewest facts first, and last where they add a goal.
+    `status` says how the search ended, such as "unsolvable". `conflict` holds goals that are proven
+    unreachable together. `repairs` with fewer facts come first, and those that add a goal last.
     """
 
     status: str
@@ -61,7 +61,9 @@ class Explanation(Summarised):
     def _sections(self) -> list[tuple[str, list[tuple[str, str]]]]:
         """The titles that have rows, each row as a subject and what is said of it."""
         goals = (
-            "Goals that cannot be reached together" if self.conflict[1:] else "Goal out of reach"
+            "Goals that cannot be reached together"
+            if len(self.conflict) > 1
+            else "Goal out of reach"
         )
         dead = [(name, f"needs {' and '.join(blockers)}") for name, blockers in self.dead_actions]
         repairs = [(" ".join(facts), _plan_in_brief(plan)) for facts, plan in self.repairs]

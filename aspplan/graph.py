@@ -58,6 +58,7 @@ class Graph(Summarised):
         return graph_view(Drawing(title, self.vertices, order, (first[once], second[once])))
 
     def induced(self, kept: Ints) -> "Graph":
+        """The subgraph on the vertices at the positions `kept`."""
         names = tuple(self.vertices[vertex] for vertex in kept.tolist())
         return Graph(names, bitsets.submatrix(self.adjacency, kept, kept))
 

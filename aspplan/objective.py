@@ -16,7 +16,8 @@ Value = int | Fraction | float
 class Objective:
     """The objective under which all plans are equally good. Its subclasses tell plans apart.
 
-    Engines count in whole numbers on a ground task. One of those is worth `unit` to the user.
+    `value` measures a plan of a ground task in whole numbers, as the engines do, and 1 there is
+    worth `unit` to the user. `value_for_user` measures a finished plan in the user's units.
     """
 
     is_measured: ClassVar[bool] = False  # if not, no plan is called optimal, and no bound is given

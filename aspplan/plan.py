@@ -76,7 +76,7 @@ class Plan(Sequence[Action]):
     def cost(self) -> int | float | None:
         """The sum of the actions' costs; without a metric, their number, or with time the makespan.
 
-        It is None where the problem has a metric that is no such sum.
+        The cost is None where the problem has a metric that is no such sum.
         """
         return None if self._cost is None else as_number(self._cost)
 
@@ -102,22 +102,23 @@ class Plan(Sequence[Action]):
         return self._dependencies
 
     def _all_before(self, index: int) -> frozenset[int]:
-        """What keeps an action in its place, where nothing is known of the task."""
+        """The actions that one must wait for if nothing is known of the task: the one before it."""
         return frozenset([index - 1] if index else [])
 
     def ready(self, done: Iterable[int] = ()) -> frozenset[int]:
         """The indices of the actions that are not done, and whose dependencies all are."""
         if isinstance(done, str) or not isinstance(done, Iterable):
             raise UsageError(f"expected the indices of the actions that are done, not {done!r}")
-        for each in (finished := set(done)):
-            if each not in range(len(self)):
-                raise UsageError(f"{each!r} is no index of this plan of {len(self)} actions")
-        waiting = (at for at in range(len(self)) if at not in finished)
-        return frozenset(at for at in waiting if self.dependencies[at] <= finished)
+        finished = set(done)
+        for index in finished:
+            if index not in range(len(self)):
+                raise UsageError(f"{index!r} is no index of this plan of {len(self)} actions")
+        waiting = (index for index in range(len(self)) if index not in finished)
+        return frozenset(index for index in waiting if self.dependencies[index] <= finished)
 
     @property
     def _value_text(self) -> str:
-        """The cost, or else the metric, under its name."""
+        """The cost, or else the metric, as text such as "cost 3"."""
         if self._cost is not None:
             return f"cost {as_decimal(self._cost)}"
         return f"metric {'undefined' if self._metric is None else in_decimals(self._metric)}"

@@ -103,7 +103,7 @@ class Planner:
         return planner
 
     def _begin(self, text: TaskText, origin: Written | None = None) -> None:
-        """`origin` is the task of the files and the further objects, where that is already read."""
+        """Read and check the task. `origin` is its files and further objects, if already read."""
         check_choice("reader", text.reader, READERS)
         self._text, self._origin = text, origin or in_files(text)
         self._written = moved(self._origin, text)
@@ -112,7 +112,7 @@ class Planner:
         self._pipelines = {text.reader: self._pipeline}
 
     def _pipeline_for(self, options: Options) -> Pipeline:
-        """Each reader has a pipeline of its own, since each has its own grounder."""
+        """The pipeline for the options' reader. Each reader has one, as their grounders differ."""
         text = self._text.under(options)
         return self._pipelines.setdefault(text.reader, Pipeline(text, computed={}))
 
@@ -172,7 +172,7 @@ class Planner:
         return list(map(Action, applicable_actions(self._in_state(state).finished)))
 
     def apply(self, state: Atoms | None, action: str | Mapping[str, Any]) -> frozenset[str]:
-        """The state after an action. It raises `InputError` where the action does not apply.
+        """The state after an action. Raises `InputError` where the action does not apply.
 
         A durative action runs alone, for its least duration or that of its schedule entry.
         """
@@ -280,7 +280,10 @@ class Planner:
         limits = Limits.parse(time_limit, memory_limit)
         saver = PlanSaver(plan_file, [*self._text.sources, *options.sources], options.plans)
         request = Request(self._text.under(options), options, self._pipeline_for(options).computed)
-        with notebook_line() as show, Run(request, limits, is_cancelled=_test_of(cancel)) as run:
+        with (
+            notebook_line() as show,
+            Run(request, limits, is_cancelled=_cancel_test(cancel)) as run,
+        ):
             try:
                 for result in run.improvements(saver.follow, show):
                     if on_plan:
@@ -377,11 +380,14 @@ class Planner:
     ) -> Explanation:
         """Say why there is no plan, and which initial facts would give one.
 
-        A limit, Ctrl-C or `cancel` ends it with what it has found until then.
+        A limit, Ctrl-C or `cancel` ends the search with what it has found until then.
         """
         limits = Limits.parse(time_limit, memory_limit)
         request = ExplainRequest(self._text, constraints=constraint_sources(constraints))
-        with notebook_line() as show, Run(request, limits, is_cancelled=_test_of(cancel)) as run:
+        with (
+            notebook_line() as show,
+            Run(request, limits, is_cancelled=_cancel_test(cancel)) as run,
+        ):
             try:
                 for progress in run:
                     show(progress)
@@ -391,11 +397,12 @@ class Planner:
 
 
 def _as_file(mutex: object) -> object:
-    """A `Cover` as its JSON, in which form it is checked, sent and stored like a user's file."""
+    """A `Cover` as a JSON file, to be checked, sent and stored like a user's; else the value."""
     return Source("<cover>", as_json(mutex)) if isinstance(mutex, Cover) else mutex
 
 
-def _test_of(cancel: Event | None) -> Callable[[], bool]:
+def _cancel_test(cancel: Event | None) -> Callable[[], bool]:
+    """A function that tells whether the event is set."""
     if cancel is not None and not callable(getattr(cancel, "is_set", None)):
         raise UsageError(f"expected a threading.Event to cancel with, not {type(cancel).__name__}")
     return (lambda: False) if cancel is None else cancel.is_set

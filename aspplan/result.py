@@ -58,7 +58,7 @@ class Result(Summarised):
         return "" if self.lower_bound is None else f"lower bound {self.lower_bound}"
 
     def noting_ignored_metric(self) -> "Result":
-        """The result of a mode other than `cost`, for a user who may expect the metric to count."""
+        """The result with a warning that only mode `cost` optimises the metric, if there is one."""
         if not (self.plan and (self.plan.metric is not None or self.plan.cost is None)):
             return self
         remark = METRIC_IGNORED if self.plan.schedule is None else IMPROVED_BRIEFLY
@@ -104,7 +104,9 @@ def _plan_fields(plan: Plan | None) -> dict[str, Any]:
         )
     actions, steps = list(map(str, plan)), [list(map(str, step)) for step in plan.steps]
     figures = {"makespan": plan.makespan, "cost": plan.cost, "metric": plan.metric}
-    schedule = plan.schedule and [each | {"action": str(each["action"])} for each in plan.schedule]
+    schedule = plan.schedule and [
+        entry | {"action": str(entry["action"])} for entry in plan.schedule
+    ]
     dependencies = list(map(sorted, plan.dependencies))
     more = {"violated": plan.violated, "schedule": schedule, "dependencies": dependencies}
     return {"plan": actions, "steps": steps, **figures, **more}

@@ -42,7 +42,7 @@ def time_text(time: Fraction) -> str:
 
 
 class ScheduleEntry(dict[str, Any]):
-    """`action`, `start` and `duration`, as keys and as attributes."""
+    """One action of a schedule: `action`, `start` and `duration`, as keys and as attributes."""
 
     def __getattr__(self, name: str) -> Any:
         if name not in self:
@@ -51,7 +51,7 @@ class ScheduleEntry(dict[str, Any]):
 
 
 class TimedPlan(Plan):
-    """The actions in the order of their starts. A step has those that start together."""
+    """A plan whose actions have times, sorted by start. A step has those that start together."""
 
     def __init__(
         self,
@@ -60,14 +60,14 @@ class TimedPlan(Plan):
         metric: Fraction | None = None,
         violated: Mapping[str, int] | None = None,
     ) -> None:
-        self._timed = sorted(timed, key=lambda each: each.start)
-        together = groupby(self._timed, key=lambda each: each.start)
-        steps = [[each.action for each in step] for _, step in together]
+        self._timed = sorted(timed, key=lambda entry: entry.start)
+        together = groupby(self._timed, key=lambda entry: entry.start)
+        steps = [[entry.action for entry in step] for _, step in together]
         super().__init__(steps, cost, metric is not None, metric, violated)
 
     @property
     def _span(self) -> Fraction:
-        return max((each.end for each in self._timed), default=Fraction(0))
+        return max((timed.end for timed in self._timed), default=Fraction(0))
 
     @property
     def schedule(self) -> list[dict[str, Any]]:
@@ -81,8 +81,11 @@ class TimedPlan(Plan):
         ]
 
     def _all_before(self, index: int) -> frozenset[int]:
+        """The earlier actions that have ended when this one starts."""
         return frozenset(
-            at for at in range(index) if self._timed[at].end <= self._timed[index].start
+            earlier
+            for earlier in range(index)
+            if self._timed[earlier].end <= self._timed[index].start
         )
 
     @property
@@ -99,7 +102,7 @@ class TimedPlan(Plan):
         require("matplotlib", "plot")
         from aspplan.plots.timeline import gantt_chart
 
-        bars = [(each.action, float(each.start), float(each.end)) for each in self._timed]
+        bars = [(timed.action, float(timed.start), float(timed.end)) for timed in self._timed]
         return gantt_chart(bars, f"{counted(len(self), 'action')}, {self._figures_text}")
 
     def __eq__(self, other: object) -> bool:
@@ -123,6 +126,7 @@ class TimedPlan(Plan):
         from aspplan.plots.html_gantt import html_gantt
 
         bars = [
-            (each.action, str(each), float(each.start), float(each.end)) for each in self._timed
+            (timed.action, str(timed), float(timed.start), float(timed.end))
+            for timed in self._timed
         ]
         return html_gantt(self._title(), bars)

@@ -16,7 +16,7 @@ _WORK_PER_CANDIDATE: Work = 0.5
 
 
 def partition_into_cliques(task: Task, graph: Graph | None, meter: Meter) -> list[list[int]]:
-    """Each basic fluent in one clique. Cliques with a goal choose first, then the larger ones."""
+    """Cliques that hold each basic fluent once. Those with a goal choose first, then the larger."""
     basic = np.flatnonzero(~task.is_derived).tolist()
     if graph is None:
         return [[fluent] for fluent in basic]
@@ -63,13 +63,18 @@ class _Grower:
         meter.add(30 + len(task.fluents), entries=3 * len(added))
 
     def clique(self, seed: int, taken: int = 0) -> int:
+        """A clique around the seed, as a bit mask, with no fluent of the mask `taken`."""
         clique, candidates, linked = 1 << seed, self._rivals(seed) & ~taken, self._swaps(seed)
         while options := bitsets.integer_members(candidates & linked):
             self._meter.work += self._work_per_candidate * (4 + len(options))
-            options.sort(key=lambda each: (-(self._rivals(each) & candidates).bit_count(), each))
+            options.sort(key=lambda option: (-self._kept_by(option, candidates), option))
             for fluent in options:
                 if candidates >> fluent & 1:
                     clique |= 1 << fluent
                     candidates &= self._rivals(fluent)
                     linked |= self._swaps(fluent)
         return clique
+
+    def _kept_by(self, fluent: int, candidates: int) -> int:
+        """How many of the candidates remain if the fluent joins the clique."""
+        return (self._rivals(fluent) & candidates).bit_count()

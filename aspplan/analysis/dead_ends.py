@@ -37,7 +37,10 @@ def with_dead_ends(
 
 
 def _with_none_values(variables: SasVariables) -> Task:
-    """The task with one more fluent for each variable that may be empty, and changes for sure."""
+    """The task with a fluent "none" for each variable that may be empty.
+
+    A variable that a conditional effect changes gets no such fluent.
+    """
     task, variable_of = variables.task, variables.variable_of
     changed = task.add | task.delete
     by_effects = changed.values[task.is_effect[changed.row_of]]
@@ -46,9 +49,10 @@ def _with_none_values(variables: SasVariables) -> Task:
     none_of = len(task.fluents) + is_chosen.cumsum() - 1  # by variable
 
     def nones(rows: Rows) -> Rows:
-        own = rows.where(task.is_action[rows.row_of]).mapped(variable_of)
-        own = own.where(is_chosen[own.values])
-        return Rows.from_pairs(own.count, own.row_of, none_of[own.values])
+        """By operator, the fluent "none" of each variable that an action's row touches."""
+        touched = rows.where(task.is_action[rows.row_of]).mapped(variable_of)
+        touched = touched.where(is_chosen[touched.values])
+        return Rows.from_pairs(touched.count, touched.row_of, none_of[touched.values])
 
     # Any other delete meets a false fluent, or comes with an add to its variable.
     is_alone = variables.fluents.sizes[variable_of[task.delete.values]] == 1

@@ -1,7 +1,7 @@
 """What each action can do to one variable: the domain transition graph.
 
-It may allow more than really happens, never less: a condition on a derived fluent counts as met,
-and a conditional effect may fire or not.
+The graph may allow more than really happens, never less: a condition on a derived fluent counts as
+met, and a conditional effect may fire or not.
 """
 
 from typing import Any, NamedTuple
@@ -81,32 +81,32 @@ class DomainTransitions:
         return VariableTransitions(kind_of, Rows(len(kinds), pairs.row_of, before), after, changers)
 
     def _masks(self, variable: int) -> list[Bits]:
-        """Five sets of values for each action.
+        """Five sets of the variable's values for each action.
 
-        They are those that cannot hold before it, and those that it surely adds, may add, surely
-        deletes and may delete.
+        In order: the values that cannot hold before the action, and the values that it surely adds,
+        may add, surely deletes and may delete.
         """
         task, variables = self._task, self.variables
-        own, graph = variables.fluents[variable], variables.graph
+        fluents, graph = variables.fluents[variable], variables.graph
         has_none = int(variables.has_none[variable])
-        is_value = np.eye(len(own), len(own) + has_none, has_none, dtype=bool)
-        rivals = own[:0]
+        is_value = np.eye(len(fluents), len(fluents) + has_none, has_none, dtype=bool)
+        rivals = fluents[:0]
         if graph:
-            rivals = bitsets.members(np.bitwise_or.reduce(graph.adjacency[own], axis=0))
+            rivals = bitsets.members(np.bitwise_or.reduce(graph.adjacency[fluents], axis=0))
         is_rival = variables.rivals(variable, rivals).T
-        may_delete = self._union(task.made_by, ~own, is_value, with_effects=True)
+        may_delete = self._union(task.made_by, ~fluents, is_value, with_effects=True)
         excluded = (
             self._union(task.needed_by, rivals, is_rival)
-            | self._union(task.needed_by, own, ~is_value)
-            | self._union(task.needed_by, ~own, is_value)
+            | self._union(task.needed_by, fluents, ~is_value)
+            | self._union(task.needed_by, ~fluents, is_value)
             # A value that stays must not be mutex with what the action adds.
             | self._union(task.made_by, rivals, is_rival) & ~may_delete
         )
         return [
             excluded,
-            self._union(task.made_by, own, is_value),
-            self._union(task.made_by, own, is_value, with_effects=True),
-            self._union(task.made_by, ~own, is_value),
+            self._union(task.made_by, fluents, is_value),
+            self._union(task.made_by, fluents, is_value, with_effects=True),
+            self._union(task.made_by, ~fluents, is_value),
             may_delete,
         ]
 

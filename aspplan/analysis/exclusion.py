@@ -17,7 +17,10 @@ _MOST_SEEDS = 12
 
 
 def interfering_actions(task: Task, interference: Interference) -> Bits:
-    """For each action, itself and those that can falsify what it relies on, or the reverse."""
+    """A bit matrix of the actions that interfere: one can falsify what the other relies on.
+
+    Every action counts as interfering with itself.
+    """
     actions = np.arange(len(task.actions))
     excluded = bitsets.unions(_by_literal(task, interference.breaks), interference.reads)
     excluded |= bitsets.unions(_by_literal(task, interference.reads), interference.breaks)
@@ -26,13 +29,17 @@ def interfering_actions(task: Task, interference: Interference) -> Bits:
 
 
 def _by_literal(task: Task, rows: Rows) -> Bits:
+    """For each literal, a bitset of the actions whose row lists it."""
     matrix = bitsets.empty(2 * len(task.fluents), len(task.actions))
     bitsets.insert(matrix, rows.values, rows.row_of)
     return matrix
 
 
 def exclusion_matrix(task: Task, interference: Interference, mutexes: Graph | None) -> Bits:
-    """For each action, itself and those that interfere with it or never apply beside it."""
+    """A bit matrix of the actions that never share a step, by interference or by preconditions.
+
+    Every action counts as excluding itself.
+    """
     actions, excluded = np.arange(len(task.actions)), interfering_actions(task, interference)
     pre = task.pre.where(task.pre.values >= 0).take(actions)
     for is_token, most in _tokens(task):
@@ -46,7 +53,7 @@ def exclusion_matrix(task: Task, interference: Interference, mutexes: Graph | No
 
 
 def _tokens(task: Task) -> Iterator[tuple[Flags, int]]:
-    """The fluents of each predicate whose count no action raises, with that count at first.
+    """The fluents of each predicate whose count of true atoms never rises, and the initial count.
 
     In the Towers of Hanoi only three things are ever clear, which no pair of fluents shows.
     """
@@ -63,7 +70,10 @@ def _tokens(task: Task) -> Iterator[tuple[Flags, int]]:
 
 
 def busiest_clique(excluded: Bits, plan: list[int]) -> Flags:
-    """A greedy clique that a plan takes often. Each try grows from an action not yet in one."""
+    """A set of actions that all exclude each other, and that the plan takes often.
+
+    Each try grows a clique greedily, from an action of the plan that is in no clique yet.
+    """
     order = np.argsort(-bitsets.count(excluded), kind="stable").tolist()
     cliques, seeds = [np.zeros(len(order), dtype=bool)], set(plan)
     for seed in (action for action in order if action in seeds):

@@ -46,9 +46,11 @@ class _Keyed:
         self.adds = _mask(task.add.take(operators).values.tolist())
 
     def candidates(self, state: int) -> list[int]:
+        """The operators that may apply in a state: those whose key holds, and those with no key."""
         return self._always + self.filed_under(state)
 
     def filed_under(self, fluents: int) -> list[int]:
+        """The operators whose key is in a bit mask of fluents."""
         found, keys = [], fluents & self._keys
         while keys:
             found += self._by_key[key := keys.bit_length() - 1]
@@ -61,7 +63,10 @@ def _mask(fluents: Iterable[int]) -> int:
 
 
 def _masks(literals: list[int]) -> tuple[int, int]:
-    return _mask(f for f in literals if f >= 0), _mask(~f for f in literals if f < 0)
+    """Bit masks of the fluents that the literals need to be true, and to be false."""
+    return _mask(literal for literal in literals if literal >= 0), _mask(
+        ~literal for literal in literals if literal < 0
+    )
 
 
 class Executor:
@@ -115,7 +120,7 @@ class Executor:
     def before_axioms(
         self, state: int, step: Sequence[Operator], all_exact: bool = False
     ) -> int | None:
-        """As `after`, but the derived fluents keep the values that they had."""
+        """The state after a step, with the old derived values; None if the order matters."""
         added = deleted = 0
         for _, _, add, delete, effects, keyed in step:
             if keyed:
@@ -134,8 +139,10 @@ class Executor:
     def may_add(self, actions: Iterable[int]) -> int:
         """The fluents that these actions add under any condition."""
         operators = list(map(self.operator, actions))
-        adds = [part.add for each in operators for part in (each, *each.effects)]
-        return reduce(or_, [*adds, *(each.keyed.adds for each in operators if each.keyed)], 0)
+        adds = [part.add for operator in operators for part in (operator, *operator.effects)]
+        return reduce(
+            or_, [*adds, *(operator.keyed.adds for operator in operators if operator.keyed)], 0
+        )
 
     def run(self, state: int, actions: Iterable[int]) -> int:
         """The state after a sequence of applicable actions."""
@@ -179,13 +186,14 @@ class Executor:
         needed = [self._goal.true]
         for operator in map(self.operator, reversed(plan)):
             needed.append(needed[-1] & ~operator.add | operator.true)
-        return [(each | self._exact) & ~self._derived for each in reversed(needed)]
+        return [(fluents | self._exact) & ~self._derived for fluents in reversed(needed)]
 
     @cached_property
     def _keys(self) -> Ints:
-        """For each operator, the last basic fluent that it needs; values come last.
+        """For each operator, the fluent under which an index files it.
 
-        Failing that it is the last derived one, or -1.
+        The key is the last basic fluent that the operator needs, since fluents for numeric values
+        come last. Failing that, it is the last derived one, or -1.
         """
         task = self._task
         keys, positive = np.full(len(task.owner), -1), task.pre.where(task.pre.values >= 0)
@@ -206,9 +214,9 @@ class Executor:
         return [list(map(self.operator, stratum.tolist())) for stratum in strata]
 
     def axioms_above(self, action: int, further: list[int]) -> tuple[list[list[Operator]], int]:
-        """The axioms, by stratum, of all that an action or some further fluents may change.
+        """The axioms that an action or the `further` fluents can affect, and a mask of their heads.
 
-        It also gives the mask of their heads.
+        The axioms come as one list for each stratum.
         """
         task, heads = self._task, set[int]()
         if not self._derived:
@@ -217,7 +225,7 @@ class Executor:
         fresh = {*fluents_of(made).tolist(), *further}
         while fresh:
             readers = task.needed_by.take(
-                ints([*fresh, *(len(task.fluents) * 2 + ~each for each in fresh)])
+                ints([*fresh, *(len(task.fluents) * 2 + ~fluent for fluent in fresh)])
             ).values
             fresh = set(task.add.take(readers[task.is_axiom[readers]]).values.tolist()) - heads
             heads |= fresh

@@ -9,7 +9,7 @@ from aspplan.task import Task
 
 
 def goal_order(task: Task, mutexes: Graph | None) -> list[tuple[int, list[int]]]:
-    """Each goal with those that cannot be achieved while it holds; these come first in the list.
+    """Each goal, with the goals that cannot be achieved while it holds and so are listed earlier.
 
     Goals that wait for each other in a circle are not ordered among themselves.
     """
@@ -26,5 +26,7 @@ def goal_order(task: Task, mutexes: Graph | None) -> list[tuple[int, list[int]]]
     for component in strongly_connected_components(earlier):
         circle = set(component)
         for member in component:
-            order.append((goals[member], [goals[at] for at in earlier[member] if at not in circle]))
+            order.append(
+                (goals[member], [goals[other] for other in earlier[member] if other not in circle])
+            )
     return order

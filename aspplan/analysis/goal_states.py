@@ -11,26 +11,27 @@ _MOST_UNFIXED = 100  # variables, each of which is compared with all the others
 
 
 def goal_states(variables: SasVariables, most: int, meter: Meter) -> Ints | None:
-    """Values of the shape (states, variables), or None if they are too many.
+    """The possible goal states as values of shape (states, variables); None if they are too many.
 
-    Each reachable goal state is among them. Those that break a mutex are mostly left out.
+    Every reachable goal state is listed. States that break a mutex are mostly left out.
     """
     options = [
-        np.flatnonzero(variables.of(each, variables.may_end)) for each in range(len(variables))
+        np.flatnonzero(variables.of(variable, variables.may_end))
+        for variable in range(len(variables))
     ]
     meter.add(4 * len(variables))
-    unfixed = [each for each, values in enumerate(options) if len(values) != 1]
+    unfixed = [variable for variable, values in enumerate(options) if len(values) != 1]
     if len(unfixed) > _MOST_UNFIXED:
         return None
     chosen = np.zeros((1, 0), dtype=np.int64)
-    for at, variable in enumerate(unfixed):
+    for position, variable in enumerate(unfixed):
         values = options[variable]
         if len(chosen) * len(values) > _CHECKED_PER_KEPT * most:
             return None
         is_free = np.ones((len(chosen), len(values)), dtype=bool)
-        for other, column in zip(unfixed[:at], chosen.T, strict=True):
+        for other, column in zip(unfixed[:position], chosen.T, strict=True):
             is_free &= ~_mutexes(variables, other, variable)[:, values][column]
-        meter.add(12 * (at + 1), entries=at * is_free.size / 4)
+        meter.add(12 * (position + 1), entries=position * is_free.size / 4)
         kept, value = is_free.nonzero()
         if len(kept) > most:
             return None

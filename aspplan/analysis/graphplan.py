@@ -35,7 +35,7 @@ class Distances:
     is_complete: bool  # false if the budget ran out, so that some may be further still
 
     def delayed(self, layers: Layers) -> Layers:
-        """The layers in which nothing comes sooner than these distances from the start."""
+        """The layers, with no fluent or action sooner than its distance from the start."""
         literal = layers.literal.copy()
         literal[: len(self.fluent)] = np.maximum(layers.fluent, self.fluent)
         return Layers(literal, np.maximum(layers.operator, self.action))
@@ -53,7 +53,7 @@ def firm_fluents(task: Task, mutexes: Graph) -> Flags:
 def distances_from_both_ends(
     task: Task, interference: Interference, mutexes: Graph
 ) -> tuple[Distances, Distances]:
-    """From the start and from the goal, within the mutexes of the states of plans."""
+    """The distances from the start and from the goal, given the mutexes that hold on all plans."""
     count = len(task.fluents)
     allowed = pairs.pairs_unless(mutexes, np.ones(count, dtype=bool))
     graph = _PlanningGraph(count, allowed, exclusion_matrix(task, interference, mutexes))
@@ -83,15 +83,18 @@ def blum_and_furst_graph(task: Task, interference: Interference, mutexes: Graph)
 
 @dataclass(frozen=True)
 class _PlanningGraph:
-    """What both directions share."""
+    """A planning graph with mutexes, which can grow forward from the start or back from the goal."""
 
     always: int  # the number of fluents, and so that of the one that is always true
     allowed: Bits  # the pairs that are not mutex for good
-    excluded: Bits  # (actions, words): those that can never share a step with each
+    excluded: Bits  # (actions, words): the pairs that can never share a step
     is_published: bool = False  # if not, a fluent may hold after a step that adds and deletes it
 
     def distances(self, operators: pairs.Operators, layer: Bits, other_end: Ints) -> Distances:
-        """Grow layers until all has entered. What has not when the budget ends is still later."""
+        """Grow layers until every fluent and action has entered, or the budget ends.
+
+        Whatever has not entered by then gets the distance of the next layer.
+        """
         pre = pairs.filled(operators.pre, self.always)
         operators = operators._replace(pre=pre)
         fluent, action = np.zeros(self.always, dtype=np.int64), np.zeros(pre.count, dtype=np.int64)
@@ -122,11 +125,14 @@ class _PlanningGraph:
     def _next_layer(
         self, operators: pairs.Operators, layer: Bits, barred: Bits, applies: Flags
     ) -> Bits:
-        """`barred` is (actions, words): the fluents that fail to pair with some precondition."""
+        """The pairs of fluents that may hold one step after `layer`.
+
+        `barred` is (actions, words): the fluents that fail to pair with some precondition.
+        """
         live = np.flatnonzero(applies)
         pre, add, delete = (rows.take(live) for rows in operators[:3])
         adders = add.inverted(len(layer))
-        # (live actions, words): the actions that may share a step with each.
+        # (live actions, words): for each live action, those that may share its step.
         beside = bitsets.unions(bitsets.transposed(barred), pre)
         beside |= self.excluded[live]
         np.invert(beside, out=beside)
@@ -154,7 +160,7 @@ def _added_together(operators: pairs.Operators, live: Ints, beside: Bits, rows: 
     found = bitsets.empty(rows, rows)
     for first in range(0, len(add.values), _ADDS_AT_ONCE):
         actions, fluents = (
-            each[first : first + _ADDS_AT_ONCE] for each in (add.row_of, add.values)
+            column[first : first + _ADDS_AT_ONCE] for column in (add.row_of, add.values)
         )
         # For each of these adds: the actions that spare it, and then what those add.
         partners = beside[actions] & ~deleters[fluents]

@@ -29,7 +29,7 @@ def find_landmarks(
 ) -> list[Landmark]:
     """Landmarks whose shares add up to a lower bound on the cost of every plan.
 
-    They are the better of LM-cut alone and LM-cut after the achievers of necessary fluents.
+    LM-cut runs alone, and again after the achievers of necessary fluents; the better run counts.
     Stopping at the limit on visits loses landmarks, but those found stay true.
     """
     relaxed = _Relaxed(task)
@@ -54,7 +54,7 @@ def find_landmarks(
 class _Relaxed:
     """The task without deletes, effect conditions, and negative or derived conditions.
 
-    It has two more fluents, one always true and one for the goal, and an action that adds the last.
+    Two fluents are added, one always true and one for the goal, with an action that adds the goal.
     """
 
     def __init__(self, task: Task) -> None:
@@ -88,7 +88,10 @@ class _Relaxed:
         return sorted((adders[fluent] for fluent in necessary[1:]), key=len, reverse=True)
 
     def cut(self, costs: Ints) -> Ints:
-        """The actions that lead into the zone from which the goal is free; none if all is free."""
+        """The next LM-cut: the actions that lead into the zone from which the goal costs nothing.
+
+        The cut is empty once the goal costs nothing from the start, or if it is out of reach.
+        """
         value, needed = self._max_costs(costs)
         if not 0 < value[self._goal] < _UNREACHED:
             return ints([])
@@ -115,6 +118,7 @@ class _Relaxed:
             value = lower
 
     def _closure(self, start: Flags, source: Ints, target: Ints) -> Flags:
+        """All that the edges from `source` to `target` lead to from the start."""
         reached = start.copy()
         while len(fresh := target[reached[source] & ~reached[target]]):
             self.visits += len(source) + _VISITS_PER_CALL
@@ -157,7 +161,7 @@ def ruled_out_by_all(task: Task, mutexes: Graph, actions: Ints) -> Flags:
 
 
 def exclusive_parts(task: Task, mutexes: Graph | None, actions: Ints) -> list[int]:
-    """A part, from 1, for each action, such that no two actions of a part can share a step."""
+    """Split actions into parts within which no two can share a step; parts count from 1."""
     if mutexes is None:
         return list(range(1, len(actions) + 1))
     ruled_out: list[int] = []  # by every action of each part
@@ -165,7 +169,9 @@ def exclusive_parts(task: Task, mutexes: Graph | None, actions: Ints) -> list[in
     for action in actions.tolist():
         needs = sum(1 << fluent for fluent in task.pre[action].tolist() if fluent >= 0)
         rules_out = bitsets.as_integer(_ruled_out(task, mutexes, action))
-        part = next((at for at, common in enumerate(ruled_out) if common & needs), len(ruled_out))
+        part = next(
+            (index for index, common in enumerate(ruled_out) if common & needs), len(ruled_out)
+        )
         if part == len(ruled_out):
             ruled_out.append(rules_out)
         ruled_out[part] &= rules_out

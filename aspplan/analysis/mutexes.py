@@ -79,7 +79,8 @@ def mutexes_on_plans(
             break
         operations += fixpoint.operations
         is_usable[: len(usable)] = fixpoint.applied
-        is_settled, pairs = np.array_equal(pairs, fixpoint.together), fixpoint.together
+        is_settled = np.array_equal(pairs, fixpoint.together)
+        pairs = fixpoint.together
         if not hold_together(pairs, initial if is_backward else goal):
             is_usable[:] = False
             break

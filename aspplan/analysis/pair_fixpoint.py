@@ -41,7 +41,10 @@ class _OperatorBatch:
     def _further_adders(self) -> list[tuple[Ints, Ints]]:
         """The added fluents that have a second adder, and that adder; then the third, and so on."""
         having = [np.flatnonzero(self._counts > rank) for rank in range(1, self._most_adders)]
-        return [(at, self._adders[self._starts[at] + rank]) for rank, at in enumerate(having, 1)]
+        return [
+            (positions, self._adders[self._starts[positions] + rank])
+            for rank, positions in enumerate(having, 1)
+        ]
 
     def partners(self, compatible: Bits) -> Bits:
         """What each added fluent pairs with: (added fluents, words).
@@ -53,8 +56,8 @@ class _OperatorBatch:
         if (self._most_adders - 1) * _WORDS_PER_ADDER > compatible.shape[1]:
             return np.bitwise_or.reduceat(compatible[self._adders], self._starts, axis=0)
         rows = compatible.take(self._adders[self._starts], axis=0)
-        for at, adders in self._further_adders:
-            rows[at] |= compatible.take(adders, axis=0)
+        for positions, adders in self._further_adders:
+            rows[positions] |= compatible.take(adders, axis=0)
         return rows
 
 
@@ -66,7 +69,10 @@ def _padded(rows: Rows) -> Ints:
 
 
 class PairFixpoint:
-    """`together` begins as the pairs to start from, and gains none that `allowed` lacks.
+    """Grows the matrix `together`, of the pairs of fluents reached so far, to its fixpoint.
+
+    `together` begins as the pairs to start from, and gains no pair that `allowed` lacks. `always`
+    is the number of the fluent that is always true.
 
     Operators are revisited in the order in which they first applied, so one sweep carries a pair
     along a whole chain of actions. Rows are updated at once; the columns follow at the end of the
@@ -164,11 +170,11 @@ class PairFixpoint:
         candidates = candidates[bitsets.contains(self.together, *self._obstacle[:, candidates])]
         found = [candidates[:0]]
         for chunk in self._chunks(candidates):
-            needs, each = _padded(self._pre.take(chunk)), np.arange(len(chunk))
-            met = bitsets.contains(self._compatible(needs), each, needs)
+            needs, columns = _padded(self._pre.take(chunk)), np.arange(len(chunk))
+            met = bitsets.contains(self._compatible(needs), columns, needs)
             found.append(chunk[met.all(axis=0)])
-            second = needs[met.argmin(axis=0), each]
-            first = needs[bitsets.contains(self.together, needs, second).argmin(axis=0), each]
+            second = needs[met.argmin(axis=0), columns]
+            first = needs[bitsets.contains(self.together, needs, second).argmin(axis=0), columns]
             self._obstacle[:, chunk] = first, second
         return np.concatenate(found)
 
@@ -236,8 +242,8 @@ class PairFixpoint:
         if not self._gains:
             return ints([])
         rows, words, bits = map(np.concatenate, zip(*self._gains, strict=True))
-        at, place = bitsets.positions(bits)
-        first, second = 64 * words[at] + place, rows[at]
+        gain, place = bitsets.positions(bits)
+        first, second = 64 * words[gain] + place, rows[gain]
         is_new = ~bitsets.contains(self.together, first, second)
         bitsets.insert(self.together, first[is_new], second[is_new])
         self.operations += 100 * len(first) + _OPERATIONS_PER_CALL

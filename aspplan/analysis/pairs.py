@@ -15,7 +15,7 @@ from aspplan.task import Task
 
 
 class Operators(NamedTuple):
-    """Tables with a row for each operator, whichever way in time it leads."""
+    """The conditions and changes of operators, which may lead forward or backward in time."""
 
     pre: Rows
     add: Rows
@@ -40,12 +40,13 @@ def pairs_unless(mutexes: Graph, true: Flags) -> Bits:
 
 
 def pairs_beside(fluents: Ints, pairs: Bits, always: int) -> Bits:
-    """Those of the pairs that a state may hold together with all these fluents."""
+    """The part of `pairs` that a state may hold together with all the given fluents."""
     beside = np.bitwise_and.reduce(pairs[np.append(fluents, always)], axis=0)
     return pairs_among(bitsets.unpack(beside, always)) & pairs
 
 
 def hold_together(pairs: Bits, fluents: Ints) -> bool:
+    """Whether every two of the fluents are among the pairs."""
     return not (bitsets.row_of(fluents, pairs.shape[1]) & ~pairs[fluents]).any()
 
 
@@ -62,7 +63,7 @@ def basic(task: Task, conditions: Rows) -> Rows:
 
 
 def forward(task: Task) -> Operators:
-    """The operators. Each effect has the conditions and changes of its action too."""
+    """The task's operators, forward in time. An effect has its action's conditions and changes."""
     owner = np.where(task.is_axiom, np.arange(len(task.owner)), task.owner)
     pre, add, delete = basic(task, task.pre), task.add, task.delete
     if task.is_effect.any():

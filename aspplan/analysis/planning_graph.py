@@ -26,7 +26,10 @@ class Layers:
 
 
 def first_layers(task: Task, state: Flags | None = None, usable: Flags | None = None) -> Layers:
-    """Grow the graph from a state with the usable operators. Derived fluents can be false."""
+    """The planning graph from a state, by default the initial one, with the usable operators.
+
+    Every derived fluent counts as able to be false from the start.
+    """
     state = task.initial if state is None else state
     literal = np.full(2 * len(task.fluents), NEVER)
     operator = np.full(len(task.owner), NEVER)

@@ -44,7 +44,7 @@ class RelaxedPlanExtractor:
         operators: dict[int, None] = {}
         for literal in waiting:
             operators[self.achiever(literal)] = None
-            fresh = [each for each in self.conditions(literal) if each not in seen]
+            fresh = [condition for condition in self.conditions(literal) if condition not in seen]
             seen.update(fresh)
             waiting += fresh
         return list(operators)
@@ -56,9 +56,10 @@ class RelaxedPlanExtractor:
         return self._sizes[literal]
 
     def waypoint(self, goal: int, reach: int) -> int:
-        """The goal if its plan is within reach, else the furthest such literal on the way to it.
+        """The goal, or a literal on the way to it, whose relaxed plan is no longer than `reach`.
 
-        The way leads through conditions that all achievers share, where there are any.
+        The way leads back from the goal, preferring conditions that all achievers share. If it ends
+        before any plan is that short, its last literal is given.
         """
         task, passed = self._task, [goal]
         while self.size(passed[-1]) > reach:
@@ -68,10 +69,15 @@ class RelaxedPlanExtractor:
             )
             literals, counts = np.unique(forward.values, return_counts=True)
             shared = literals[counts == forward.count].tolist()
-            options = [each for each in self.conditions(passed[-1]) if each not in passed]
+            options = [
+                condition for condition in self.conditions(passed[-1]) if condition not in passed
+            ]
             if not options:
                 break
-            passed.append(max(options, key=lambda each: self.size(each) * (1 + (each in shared))))
+            weights = {
+                option: self.size(option) * (2 if option in shared else 1) for option in options
+            }
+            passed.append(max(options, key=weights.__getitem__))
         return passed[-1]
 
 

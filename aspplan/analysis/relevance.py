@@ -11,7 +11,10 @@ from aspplan.task import Task
 
 @dataclass(frozen=True)
 class GoalDistances:
-    """The fewest steps that must follow for something to serve the goal; NEVER if it cannot."""
+    """For each literal and operator, the fewest steps that must follow for it to serve the goal.
+
+    The distance is NEVER for one that cannot serve the goal.
+    """
 
     literal: Ints
     operator: Ints

@@ -39,7 +39,7 @@ class SasVariables:
 
     @cached_property
     def first_fact(self) -> Ints:
-        """By variable, and then the number of all facts."""
+        """The number of each variable's first fact, and at the end the count of all facts."""
         return np.concatenate(([0], self.sizes.cumsum()))
 
     @cached_property
@@ -48,14 +48,14 @@ class SasVariables:
 
     @cached_property
     def value_of(self) -> Ints:
-        """By fluent."""
+        """For each fluent, the value of its variable that it stands for."""
         value = np.zeros(len(self.task.fluents), dtype=np.int64)
         value[self.fluents.values] = ranges(self.has_none.astype(np.int64), self.fluents.sizes)
         return value
 
     @cached_property
     def initial(self) -> Ints:
-        """The value of each variable."""
+        """The value of each variable in the initial state."""
         true, values = np.flatnonzero(self.task.initial), np.zeros(len(self), dtype=np.int64)
         values[self.variable_of[true]] = self.value_of[true]
         return values
@@ -85,19 +85,23 @@ class SasVariables:
         return self._facts(~excluded, ~self.fluents.any(flags(count, goal[goal >= 0])))
 
     def _facts(self, by_fluent: Flags, none_by_variable: Flags) -> Flags:
+        """Flags by fact, from flags for the fluents and for each variable's value "none"."""
         facts, fluents = none_by_variable.repeat(self.sizes), self.fluents.values
         facts[self.first_fact[self.fluents.row_of] + self.value_of[fluents]] = by_fluent[fluents]
         return facts
 
     def of(self, variable: int, by_fact: Flags) -> Flags:
+        """The part of an array over all facts that belongs to one variable."""
         return by_fact[self.first_fact[variable] : self.first_fact[variable + 1]]
 
     def rivals(self, variable: int, fluents: Ints) -> Flags:
         """Whether each value is mutex with each of these fluents: (values, fluents)."""
         result = np.zeros((self.sizes[variable], len(fluents)), dtype=bool)
         if self.graph:
-            own = self.fluents[variable]
-            result[-len(own) :] = bitsets.contains(self.graph.adjacency, own[:, None], fluents)
+            members = self.fluents[variable]
+            result[-len(members) :] = bitsets.contains(
+                self.graph.adjacency, members[:, None], fluents
+            )
         return result
 
 
@@ -107,10 +111,10 @@ def find_variables(task: Task, graph: Graph | None, orbit: Ints, meter: Meter) -
     deletes = _effective_deletes(task, graph)
     while True:
         variable_of = _variable_of(task, cliques)
-        own = deletes.mapped(variable_of)
-        owned = Rows(0, task.owner[own.row_of], own.values)
+        deleted = deletes.mapped(variable_of)
+        deleted_by_owner = Rows(0, task.owner[deleted.row_of], deleted.values)
         adds = task.add.where(~task.is_axiom[task.add.row_of]).mapped(variable_of)
-        emptying = deletes.where(~own.shared_with(adds) & ~owned.shared_with(adds))
+        emptying = deletes.where(~deleted.shared_with(adds) & ~deleted_by_owner.shared_with(adds))
         meter.add(100, entries=3 * (len(task.add.values) + len(task.pre.values)))
         # A delete that may or may not meet the true value needs a variable of its own.
         unsure = emptying.values[~emptying.shared_with(task.pre) & task.is_action[emptying.row_of]]
@@ -133,7 +137,7 @@ def _variable_of(task: Task, cliques: Rows) -> Ints:
 
 
 def _effective_deletes(task: Task, graph: Graph | None) -> Rows:
-    """The deletes, but for those of a fluent that is mutex with a condition, and so false."""
+    """The deletes, except those of a fluent that a precondition shows to be false already."""
     if graph is None:
         return task.delete
     doubtful = np.flatnonzero(~task.delete.shared_with(task.pre))

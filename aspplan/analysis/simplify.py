@@ -12,7 +12,7 @@ from aspplan.task import AXIOM, Task, by_literal, fluents_of
 
 def simplify(task: Task) -> Task:
     """Keep what is reachable and can change, and compile plain negations away."""
-    task = _settle_own_conflicts(task)
+    task = _without_overridden_deletes(task)
     layers = first_layers(task, usable=~_is_contradictory(task))
     reachable = layers.literal < NEVER
     varying = (reachable & reachable[::-1])[: len(task.fluents)]
@@ -59,7 +59,7 @@ def _is_contradictory(task: Task) -> Flags:
     return (task.pre.where(task.pre.values < 0).negated() & task.pre).sizes > 0
 
 
-def _settle_own_conflicts(task: Task) -> Task:
+def _without_overridden_deletes(task: Task) -> Task:
     """The task without the deletes that an add of the same action overrides.
 
     Afterwards only a conditional delete can meet an add of its own action.
@@ -109,7 +109,7 @@ def _with_complements(task: Task) -> Task:
     pre = np.where(in_action, positive(task.pre.values), task.pre.values)
     return replace(
         task,
-        fluents=task.fluents + tuple(task.literal_name(~each) for each in originals.tolist()),
+        fluents=task.fluents + tuple(task.literal_name(~fluent) for fluent in originals.tolist()),
         initial=np.concatenate((task.initial, ~task.initial[originals])),
         goal=positive(task.goal),
         pre=Rows.from_pairs(task.pre.count, task.pre.row_of, pre),

@@ -1,6 +1,7 @@
 """Pairs of objects whose exchange maps the actions and the goal of a task onto themselves.
 
-Names only suggest an exchange. It is accepted after a check of the task's own tables.
+Two balls that must both reach the same room are such a pair. Names only suggest an exchange, which
+is accepted after a check of the task's tables.
 """
 
 import re
@@ -80,12 +81,14 @@ def find_symmetries(task: Task, respect_costs: bool, fixed: Collection[str] = ()
     swaps = []
     goal_orders = []
     classes = finder.classes(fixed)
-    exchanges = [[finder.fluent_exchange(each[0], other) for other in each[1:]] for each in classes]
+    exchanges = [
+        [finder.fluent_exchange(members[0], other) for other in members[1:]] for members in classes
+    ]
     moved_by = sum(
-        np.any(np.not_equal(each, np.arange(len(task.fluents))), axis=0) for each in exchanges
+        np.any(np.not_equal(images, np.arange(len(task.fluents))), axis=0) for images in exchanges
     )
     for members, images in zip(classes, exchanges, strict=True):
-        if (goals := _own_goals(task, images, np.equal(moved_by, 1))) is not None:
+        if (goals := _goal_of_each_member(task, images, np.equal(moved_by, 1))) is not None:
             goal_orders.append(goals)
             continue
         numbered = list(enumerate(members, len(objects)))
@@ -93,8 +96,8 @@ def find_symmetries(task: Task, respect_costs: bool, fixed: Collection[str] = ()
         pairs = (
             combinations(numbered, 2) if len(members) <= _ALL_PAIRS_UP_TO else pairwise(numbered)
         )
-        for (first, one), (second, other) in pairs:
-            image = finder.fluent_exchange(one, other)
+        for (first, first_name), (second, second_name) in pairs:
+            image = finder.fluent_exchange(first_name, second_name)
             moved = np.flatnonzero(image > np.arange(len(image)))
             swaps.append(Swap(first, second, moved, image[moved]))
     mentions = Rows.from_lists([finder.actions.mentioning[name] for name in objects])
@@ -126,8 +129,13 @@ def _can_be_checked(task: Task) -> bool:
     return task.is_strips and len(task.pre.values) <= _MOST_VISITS
 
 
-def _own_goals(task: Task, exchanges: list[Ints], moved_by_one_class: Flags) -> Ints | None:
-    """One goal for each member of a class that starts alike, which no other exchange moves."""
+def _goal_of_each_member(
+    task: Task, exchanges: list[Ints], moved_by_one_class: Flags
+) -> Ints | None:
+    """One goal for each object of a class, or None if there are no such goals.
+
+    The objects must be alike in the initial state, and no other class may move their goals.
+    """
     if any((task.initial[image] != task.initial).any() for image in exchanges):
         return None
     for goal in task.goal[moved_by_one_class[task.goal] & ~task.initial[task.goal]].tolist():
@@ -196,7 +204,7 @@ class _Finder:
         affected = distinct(np.concatenate([renamed, *(rows.values for rows in touching)]))
         self._visits += 200 + 2 * len(affected)
         for table in (task.pre, task.add, task.delete):
-            own, images = table.take(affected).mapped(fluents), table.take(actions[affected])
-            if len(own.values) != len(images.values) or not own.shared_with(images).all():
+            mapped, images = table.take(affected).mapped(fluents), table.take(actions[affected])
+            if len(mapped.values) != len(images.values) or not mapped.shared_with(images).all():
                 return False
         return True

@@ -25,7 +25,7 @@ _MOST_TRIES = 3  # of one job, whose workers may die of it
 def run_on_cluster(
     jobs: dict[str, Job], address: str, warn: Callable[[str], None]
 ) -> Generator[tuple[str, Record], None, None]:
-    """Each job's key and record, once, as it finishes. Closing this stops the solvers."""
+    """Yield each job's key and record as it finishes. Closing the generator stops the solvers."""
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -38,7 +38,7 @@ def run_on_cluster(
 
 
 class _Sent(NamedTuple):
-    """A job that is on a worker."""
+    """A job that has been sent to a worker, with the future of its record."""
 
     key: str
     identity: Record
@@ -79,17 +79,21 @@ class _Dispatcher:
             time.sleep(_POLL_SECONDS)
 
     def _call_the_roll(self) -> None:
-        """Learn which workers there are, and ask each new one for its aspplan."""
+        """Learn which workers there are, and ask each new one for its version of aspplan."""
         client = self._client
         present = client.nthreads()  # `scheduler_info` may answer from a cache that lacks workers
         new = [address for address in present if address not in self._faults]
-        replies: Any = new and client.run(
-            pkgutil.resolve_name, "aspplan:__version__", workers=new, on_error="return"
-        )
+        replies: Any = {}
+        if new:
+            replies = client.run(
+                pkgutil.resolve_name, "aspplan:__version__", workers=new, on_error="return"
+            )
         for address in new:
             if address in replies and not isinstance(replies[address], OSError):  # else it is gone
                 self._faults[address] = _fault(address, replies[address])
-        self._workers = {each: present[each] for each in present if self._faults.get(each) == ""}
+        self._workers = {
+            address: present[address] for address in present if self._faults.get(address) == ""
+        }
         for fault in filter(None, map(self._faults.get, present)):
             if not (self._workers and self._tries):
                 raise UsageError(fault)
@@ -136,7 +140,7 @@ def _fault(address: str, reply: object) -> str:
 
 
 class _Call(NamedTuple):
-    """Runs a job where it is unpickled."""
+    """A job packed so that unpickling it runs it, and gives its record."""
 
     job: Job
     sharers: int
@@ -146,7 +150,10 @@ class _Call(NamedTuple):
 
 
 def _execute_on_worker(job: Job, sharers: int) -> Record:
-    """Dask cannot stop a running task, but marks it once no client wants it any more."""
+    """Run a job on a Dask worker, and stop once the job is cancelled.
+
+    Dask cannot stop a running task, but marks it once no client wants it any more.
+    """
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
     return execute(job, sharers, is_cancelled=lambda: task.state == "cancelled")

@@ -16,17 +16,21 @@ _OVER_COMMON = ("seconds", "steps", "cost", "ground_rules", "mutex_literals")
 
 
 def jobs_of(settings: Mapping[str, MakeJob], tasks: Sequence[TaskFiles]) -> list[Job]:
-    """The settings alternate task by task, so that a noisy minute hits them all alike."""
+    """A job for each task under each setting.
+
+    The settings alternate task by task, so that a noisy minute hits them all alike.
+    """
     return [make(task) for task in tasks for make in settings.values()]
 
 
 def by_setting(settings: Mapping[str, MakeJob], records: list[Record]) -> Results:
-    """The records of `jobs_of`, sorted back."""
-    return {label: records[at :: len(settings)] for at, label in enumerate(settings)}
+    """The records of each setting, from records in the order in which `jobs_of` lists the jobs."""
+    return {label: records[position :: len(settings)] for position, label in enumerate(settings)}
 
 
 def figures(
-    results: Results, is_solved: Callable[[Record], bool] = lambda each: each["status"] == "solved"
+    results: Results,
+    is_solved: Callable[[Record], bool] = lambda record: record["status"] == "solved",
 ) -> dict[str, dict[str, Any]]:
     """For each setting its counts, and its totals on the `common` tasks, which every one solves."""
     common = [row for row in zip(*results.values(), strict=True) if all(map(is_solved, row))]
@@ -38,14 +42,14 @@ def figures(
 
 def _counts(records: list[Record], is_solved: Callable[[Record], bool]) -> dict[str, Any]:
     solved = list(filter(is_solved, records))
-    megabytes = list(filter(None, (each["stats"].get("peak_memory_mb") for each in records)))
+    megabytes = list(filter(None, (record["stats"].get("peak_memory_mb") for record in records)))
     return {
         "tasks": len(records),
         "solved": len(solved),
-        "optimal": sum(each["optimal"] for each in solved),
-        "unsolvable": sum(each["status"] == "unsolvable" for each in records),
-        "errors": sum(each["status"] == "error" for each in records),
-        "lower_bounds": sum(each["lower_bound"] or 0 for each in records),
+        "optimal": sum(record["optimal"] for record in solved),
+        "unsolvable": sum(record["status"] == "unsolvable" for record in records),
+        "errors": sum(record["status"] == "error" for record in records),
+        "lower_bounds": sum(record["lower_bound"] or 0 for record in records),
         "mean_memory_mb": round(geometric_mean(megabytes)) if megabytes else 0,
         "most_memory_mb": round(max(megabytes, default=0)),
     }
@@ -53,15 +57,15 @@ def _counts(records: list[Record], is_solved: Callable[[Record], bool]) -> dict[
 
 def _totals(records: list[Record]) -> dict[str, Any]:
     def total(section: str, name: str) -> Any:
-        return round(sum(each["stats"].get(section, {}).get(name, 0) for each in records), 2)
+        return round(sum(record["stats"].get(section, {}).get(name, 0) for record in records), 2)
 
     # A worker's start is left out, as only the first setting would pay for it.
-    phases = {phase for each in records for phase in each["stats"]["seconds"]} - {"total"}
+    phases = {phase for record in records for phase in record["stats"]["seconds"]} - {"total"}
     return {
         "common": len(records),
-        "seconds": round(sum(total("seconds", each) for each in phases - {"starting"}), 2),
-        "steps": round(sum(each["makespan"] for each in records), 6),
-        "cost": round(sum(each["cost"] or 0 for each in records), 6),
+        "seconds": round(sum(total("seconds", phase) for phase in phases - {"starting"}), 2),
+        "steps": round(sum(record["makespan"] for record in records), 6),
+        "cost": round(sum(record["cost"] or 0 for record in records), 6),
         "ground_rules": total("program", "rules"),
         "mutex_literals": total("graph", "literals"),
         "phase_seconds": {phase: total("seconds", phase) for phase in sorted(phases)},
@@ -69,6 +73,7 @@ def _totals(records: list[Record]) -> dict[str, Any]:
 
 
 def table(results: Results) -> str:
+    """The figures as text, with a row for each setting."""
     rows, names = figures(results), (*_OVER_ALL, *_OVER_COMMON)
     cells = [["setting", *(name.replace("_", " ") for name in names)]]
     for label, row in rows.items():

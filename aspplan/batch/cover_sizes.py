@@ -22,8 +22,10 @@ def totals(results: Results) -> dict[str, dict[str, Any]]:
 
 def _sums(records: list[Record]) -> dict[str, Any]:
     stats = [record["stats"] for record in records]
-    sizes = {name: sum(own["graph"][name] for own in stats) for name in _SIZES}
-    return sizes | {"seconds": round(sum(own["seconds"].get("cover", 0) for own in stats), 2)}
+    sizes = {name: sum(task_stats["graph"][name] for task_stats in stats) for name in _SIZES}
+    return sizes | {
+        "seconds": round(sum(task_stats["seconds"].get("cover", 0) for task_stats in stats), 2)
+    }
 
 
 def table(results: Results) -> str:
@@ -34,10 +36,10 @@ def table(results: Results) -> str:
     for row in zip(*results.values(), strict=True):
         for label, record in zip(results, row, strict=True):
             is_covered = record["status"] == COVERED
-            own = (
+            sizes = (
                 figures(_sums([record])) if is_covered else [record["status"], *[""] * len(_SIZES)]
             )
-            cells.append(["/".join(Path(record["problem"]).parts[-2:]), label, *own])
+            cells.append(["/".join(Path(record["problem"]).parts[-2:]), label, *sizes])
     for label, sums in totals(results).items():
         cells.append([f"total of {counted(sums['common'], 'task')}", label, *figures(sums)])
     return aligned(cells, labels=2)

@@ -23,7 +23,7 @@ class TaskFiles:
 
 
 def find_tasks(paths: Iterable[PathLike]) -> list[TaskFiles]:
-    """Each task once. A file that is no domain counts as a problem, so that none is passed over.
+    """The tasks in the paths, each once. Any file that is no domain counts as a problem.
 
     A domain that is named serves the paths after it; the first also serves those before it.
     """
@@ -40,10 +40,10 @@ def find_tasks(paths: Iterable[PathLike]) -> list[TaskFiles]:
     def domain_of(problem: Path, named: Path | None) -> Path | None:
         if "domain" in kinds(problem):
             return None
-        own = domain_beside(problem) or only_domain_in(problem.parent)
-        if named and not (own and (own in named_domains or _fits_better(own, named, problem))):
-            return named
-        return own
+        beside = domain_beside(problem) or only_domain_in(problem.parent)
+        if not (named and beside):
+            return named or beside
+        return beside if beside in named_domains or _fits_better(beside, named, problem) else named
 
     named_domains = [Path(path) for path in paths if is_domain(path)]
     named = next(iter(named_domains), None)
@@ -68,21 +68,20 @@ def find_tasks(paths: Iterable[PathLike]) -> list[TaskFiles]:
             )
     if not tasks:
         raise InputError("no problem files were found among the given paths")
-    return list(
-        {
-            (Path(task.problem).resolve(), task.domain and task.domain.resolve()): task
-            for task in tasks
-        }.values()
-    )
+    by_real_paths = {
+        (Path(task.problem).resolve(), task.domain and task.domain.resolve()): task
+        for task in tasks
+    }
+    return list(by_real_paths.values())
 
 
 def _fits_better(beside: Path, named: Path, problem: Path) -> bool:
     """Whether a problem asks for the domain beside it by name, and not for the named one."""
     with suppress(Error):
-        wanted, own, other = (
+        wanted, name_beside, name_given = (
             domain_name_in(Source.read(path)) for path in (problem, beside, named)
         )
-        return own == wanted != other
+        return name_beside == wanted != name_given
     return False
 
 
@@ -92,6 +91,7 @@ def _pddl_files(paths: Iterable[Path]) -> list[Path]:
 
 
 def _kinds(path: Path) -> set[str]:
+    """Which of "domain" and "problem" a file defines."""
     try:
         return kinds_defined(Source.read(path))
     except Error:
@@ -99,7 +99,7 @@ def _kinds(path: Path) -> set[str]:
 
 
 def _from_standard_input(named: Path | None) -> Iterable[TaskFiles]:
-    """One task in PDDL, a task list, or a path on each line."""
+    """The tasks on standard input: one task in PDDL, a task list, or a path on each line."""
     source = Source.read("-")
     if kinds := kinds_defined(source):
         return [TaskFiles("-", None if "domain" in kinds else named)]

@@ -118,6 +118,7 @@ def _digest(texts: list[str]) -> str:
 
 
 def failure(cause: object) -> Record:
+    """The outcome of a job that ended in an error."""
     return Result("error", message=str(cause)).as_dict()
 
 
@@ -128,14 +129,17 @@ def lost(cause: object) -> Record:
 
 def is_lost(record: Record) -> bool:
     """Whether a record says nothing of its task, which must then run again."""
-    from_outside = {_LOST, "signal"} & record.get("stats", {}).keys() or record.get(
-        "status"
-    ) == "interrupted"
-    return bool(from_outside) or (record.get("message") or "").startswith(CLUSTER_FAILED)
+    stats = record.get("stats", {})
+    if _LOST in stats or "signal" in stats or record.get("status") == "interrupted":
+        return True
+    return (record.get("message") or "").startswith(CLUSTER_FAILED)
 
 
 def lacked_shared_memory(record: Record, sharers: int = 1) -> bool:
-    """Whether a job ran out of a default limit that was below its part among so many jobs here."""
+    """Whether a job ran out of memory, and would get more as one of `sharers` jobs at a time.
+
+    A job for which the user has set a memory limit never gets more.
+    """
     if record["status"] != "memout" or record["settings"]["memory_limit"] is not None:
         return False
     return bool(record["stats"].get("peak_memory_mb", 0) < default_megabytes() / sharers)

@@ -15,7 +15,7 @@ _IDENTITY = ("problem", "digest", "settings")
 
 
 def key_of(record: Record) -> str:
-    """What tells the job of one record from another."""
+    """A text that identifies the job of a record: its problem, digest and settings."""
     return json.dumps([record[name] for name in _IDENTITY], sort_keys=True)
 
 
@@ -98,7 +98,7 @@ class Journal:
 
 
 def _is_from_before_engines(record: Record) -> bool:
-    """Such a record is one of clingo's, and also stands for flags that now select that engine."""
+    """Whether a record names no engine. Clingo made it, so it also serves for `--engine clingo`."""
     return "engine" not in record["settings"] and "engine" not in record.get("stats", {})
 
 

@@ -21,17 +21,16 @@ def run_jobs(
     show: Callable[[str], None] = lambda text: None,
     warn: Callable[[str], None] = lambda text: None,
 ) -> list[Record]:
-    """One record for each job, in their order."""
+    """Run the jobs that the file `output` has no record of, and give all records in job order."""
     if scheduler:
         require("distributed", "dask")
     with Journal(output) as journal, ExitStack() as stack:
         # Files are read again when their job starts, so that few are in memory at a time.
         keys = [key_of(job.loaded().identity()) for job in jobs]
         records = {key: journal.records[key] for key in keys if key in journal.records}
-        unsettled = len(set(keys) - records.keys()) + sum(
-            map(lacked_shared_memory, records.values())
-        )
-        sharers = max(1, min(workers, unsettled))
+        not_run = len(set(keys) - records.keys())
+        short_of_memory = sum(map(lacked_shared_memory, records.values()))
+        sharers = max(1, min(workers, not_run + short_of_memory))
         if not scheduler:  # a task gets another try where it now has more memory
             records = {
                 key: record

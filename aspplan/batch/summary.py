@@ -30,7 +30,7 @@ def table(records: list[Record]) -> str:
 
 
 def warnings(records: list[Record]) -> list[str]:
-    """The warnings of all tasks, each once. One that names no file gets the problem's."""
+    """The warnings of all tasks, each once. Any that names no file gets its problem's name."""
     texts = (
         warning if _PLACE.match(warning) else f"{record['problem']}: {warning}"
         for record in records
@@ -42,7 +42,9 @@ def warnings(records: list[Record]) -> list[str]:
 def remarks(records: list[Record]) -> str:
     """A line for each error, and for the tasks that another run may still solve."""
     errors = (record for record in records if record["status"] == "error")
-    lines = [f"error in {each['problem']}: {each['message'].splitlines()[0]}" for each in errors]
+    lines = [
+        f"error in {record['problem']}: {record['message'].splitlines()[0]}" for record in errors
+    ]
     if short := sum(map(lacked_shared_memory, records)):
         lines.append(f"{short} ran out of the memory that the jobs share; fewer --jobs retry them")
     if lost := sum(map(is_lost, records)):

@@ -21,8 +21,8 @@ def read_task_list(source: Source, folder: Path) -> Iterator[tuple[Path, Path | 
     lines = source.text.split("\n")
     if (heading := _heading(lines)) is None:
         raise InputError(_NO_HEADING, source.name, 1)
-    at, separator, names = heading
-    rows = csv.reader(lines[at + 1 :], delimiter=separator, skipinitialspace=True)
+    line_index, separator, names = heading
+    rows = csv.reader(lines[line_index + 1 :], delimiter=separator, skipinitialspace=True)
     try:
         for row in rows:
             cells = dict(zip(names, map(str.strip, row), strict=False))
@@ -36,19 +36,19 @@ def read_task_list(source: Source, folder: Path) -> Iterator[tuple[Path, Path | 
             domain = cells.get("domain")
             yield _path(folder, problem), _path(folder, domain) if domain else None
     except csv.Error as error:
-        raise InputError(str(error), source.name, at + 1 + rows.line_num) from None
+        raise InputError(str(error), source.name, line_index + 1 + rows.line_num) from None
 
 
 def _heading(lines: list[str]) -> tuple[int, str, list[str]] | None:
-    """The line with the headings, its separator and its names. A title may stand above it."""
-    for at, line in enumerate(lines):
+    """The index, separator and names of the line of headings. A title may stand above it."""
+    for line_index, line in enumerate(lines):
         for separator in _SEPARATORS:
             names = [cell.strip().strip('"').strip().lower() for cell in line.split(separator)]
             if "problem" in names:
-                return at, separator, names
+                return line_index, separator, names
     return None
 
 
 def _path(folder: Path, cell: str) -> Path:
-    """A list that was made on Windows has backslashes."""
+    """The path that a cell names. Backslashes, as from Windows, may stand for slashes."""
     return folder / (cell if os.path.exists(folder / cell) else cell.replace("\\", "/"))

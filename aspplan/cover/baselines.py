@@ -7,7 +7,11 @@ from aspplan.cover.greedy import Multiclique, Uncovered
 
 
 def grow_clique(uncovered: Uncovered, seed: int) -> Multiclique:
-    """Add the common neighbour with the most uncovered edges into the clique, while one has any."""
+    """A clique around the seed, as a multiclique with one vertex in each partition.
+
+    Each round adds the common neighbour with the most uncovered edges into the clique, if any has
+    one.
+    """
     clique = [seed]
     candidates = bitsets.members(uncovered.adjacency[seed])
     gains = np.zeros(len(candidates), dtype=np.int64)
@@ -23,9 +27,10 @@ def grow_clique(uncovered: Uncovered, seed: int) -> Multiclique:
 
 
 def grow_biclique(uncovered: Uncovered, seed: int) -> Multiclique:
-    """Add to the first side the vertex that keeps most of the second, while that saves clauses.
+    """A biclique with the seed on its first side and neighbours of the seed on its second.
 
-    As in Rintanen's method, covered edges are gone from the graph.
+    The vertex that keeps most of the second side joins the first, while that saves clauses. As in
+    Rintanen's method, covered edges are gone from the graph.
     """
     first, second = [seed], uncovered.edges[seed]
     words = second.nonzero()[0]

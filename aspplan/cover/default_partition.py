@@ -14,10 +14,14 @@ _POWERS = 1 << np.arange(32)
 
 @dataclass(frozen=True)
 class PossibleDefaults:
-    """A column of words for each candidate, with a bit for each vertex that may be a default.
+    """The edges between the candidates for a multiclique and the vertices that may be defaults.
 
-    A default is adjacent to all chosen vertices, by at least two uncovered edges. The methods take
-    those edges as `into_chosen`: a count for each bit, which is 0 where some edge is missing.
+    A *default* is a vertex that is adjacent to all chosen vertices, by at least two uncovered
+    edges. The defaults together form the multiclique's last partition.
+
+    Each matrix has a column of words for each candidate, with a bit for each possible default. The
+    methods take `into_chosen`: for each bit, the count of uncovered edges to the chosen vertices,
+    or 0 where some edge is missing.
     """
 
     adjacent: Bits
@@ -32,7 +36,7 @@ class PossibleDefaults:
 
     @property
     def room(self) -> int:
-        """The bits of a column."""
+        """The number of bits in a column."""
         return 64 * len(self.adjacent)
 
     def of(self, candidates: Ints) -> "PossibleDefaults":
@@ -41,12 +45,12 @@ class PossibleDefaults:
         )
 
     def count(self, into_chosen: Ints) -> Ints:
-        """For each candidate, the defaults once it is chosen too."""
+        """For each candidate, the number of defaults if it is chosen too."""
         enough, one_short = _as_column(into_chosen > 1), _as_column(into_chosen == 1)
         return _count(self.adjacent & enough | self.uncovered & one_short)
 
     def surplus(self, into_chosen: Ints) -> Ints:
-        """For each candidate, the uncovered edges of those defaults, but one for each."""
+        """For each candidate if chosen, the defaults' uncovered edges, less one per default."""
         beyond_one = np.maximum(into_chosen - 1, 0)
         powers = _POWERS[: int(beyond_one.max(initial=0)).bit_length()]
         planes = _as_column(beyond_one & powers[:, None] != 0)

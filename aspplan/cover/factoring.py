@@ -32,19 +32,26 @@ def factor(network: Network, progress: Callable[[str], None]) -> None:
 
 
 def factor_constraints(network: Network) -> None:
-    """Let a group stand for nodes that meet in several constraints, with one of their own."""
+    """Replace nodes that meet in several constraints by one group, where that costs no more.
+
+    A new constraint keeps the members of the group apart.
+    """
     for node in range(len(network.below)):
-        own = [
-            each
-            for each in network.above[node]
-            if network.is_constraint[each] and not network.is_pair(each)
+        constraints = [
+            parent
+            for parent in network.above[node]
+            if network.is_constraint[parent] and not network.is_pair(parent)
         ]
-        if len(own) < 2:
+        if len(constraints) < 2:
             continue
-        shared = Counter(chain.from_iterable(network.below[each] for each in own))
+        shared = Counter(
+            chain.from_iterable(network.below[constraint] for constraint in constraints)
+        )
         del shared[node]
         options = (
-            _grouping(network, own, twin) for twin, count in shared.most_common(_TWINS) if count > 1
+            _grouping(network, constraints, twin)
+            for twin, count in shared.most_common(_TWINS)
+            if count > 1
         )
         saving, members, links = max(options, default=(-1, [], []))
         if saving >= 0:
@@ -55,17 +62,20 @@ def factor_constraints(network: Network) -> None:
 def _grouping(
     network: Network, constraints: list[int], twin: int
 ) -> tuple[int, list[int], list[int]]:
-    """The literals saved, the members and the links of a group for the constraints with a twin."""
-    links = [each for each in constraints if twin in network.below[each]]
-    members = sorted(set.intersection(*(network.below[each] for each in links)))
-    parents = set.intersection(*(network.above[each] for each in members))
-    groups = sorted(each for each in parents if not network.is_constraint[each])
+    """A group of what all constraints with `twin` share: literals saved, members and links."""
+    links = [constraint for constraint in constraints if twin in network.below[constraint]]
+    members = sorted(set.intersection(*(network.below[link] for link in links)))
+    parents = set.intersection(*(network.above[member] for member in members))
+    groups = sorted(parent for parent in parents if not network.is_constraint[parent])
     saving = (len(members) - 1) * (len(links) + 2 * len(groups)) - 3 * len(members)
     return saving, members, links + groups
 
 
 def _holders(network: Network, node: int) -> dict[int, set[int]]:
-    """For each link of a node, all nodes that have it: `g` for a group, `~n` for a partner."""
+    """For each link of a node, all nodes that have that link.
+
+    The link `g` is membership in the group `g`, and `~n` is a constraint with the node `n` alone.
+    """
     holders = {}
     for parent in network.above[node]:
         if not network.is_constraint[parent]:

@@ -18,6 +18,11 @@ def partition_literals(size: int) -> int:
 
 
 def literals(multiclique: Multiclique) -> int:
+    """The size of a multiclique in a logic program.
+
+    >>> literals([[0], [1, 2]])
+    6
+    """
     return sum(partition_literals(len(partition)) for partition in multiclique)
 
 
@@ -55,10 +60,10 @@ class Uncovered:
     def across(self, multiclique: Multiclique) -> tuple[Ints, Bits]:
         """The multiclique's vertices, and for each the uncovered edges that it would cover."""
         vertices = ints([vertex for partition in multiclique for vertex in partition])
-        part = np.repeat(np.arange(len(multiclique)), [len(each) for each in multiclique])
-        own = np.zeros((len(multiclique), self.edges.shape[1]), dtype=np.uint64)
-        bitsets.insert(own, part, vertices)
-        return vertices, self.edges[vertices] & (np.bitwise_or.reduce(own) ^ own)[part]
+        part = np.repeat(np.arange(len(multiclique)), [len(partition) for partition in multiclique])
+        members = np.zeros((len(multiclique), self.edges.shape[1]), dtype=np.uint64)
+        bitsets.insert(members, part, vertices)
+        return vertices, self.edges[vertices] & (np.bitwise_or.reduce(members) ^ members)[part]
 
     def remove(self, vertices: Ints, edges: Bits) -> None:
         counts = bitsets.count(edges)

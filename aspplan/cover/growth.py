@@ -15,6 +15,7 @@ _MOST_EXCLUDED = 3  # times the vertices still in the running, before the arrays
 
 
 def grow_multiclique(uncovered: Uncovered, seed: int) -> Multiclique:
+    """A multiclique around the seed that saves many literals; the seed alone if none can pay."""
     neighbours = bitsets.members(uncovered.edges[seed])
     if (uncovered.degrees[neighbours] == len(neighbours)).all():
         # Clique components are common in planning, and need no search.
@@ -39,7 +40,7 @@ def _is_in_thin_part(adjacency: bitsets.Bits, seed: int) -> bool:
 
 
 class _Growth:
-    """The chosen vertices, their partitions, and the score of every vertex that could join.
+    """A multiclique as it grows: the chosen vertices, and the score of each that could join.
 
     The default partition holds the vertices that are adjacent to all chosen ones, by at least two
     uncovered edges. Everything happens within the seed's neighbourhood and what uncovered edges
@@ -58,7 +59,7 @@ class _Growth:
         self._defaults[: len(defaults)] = 1 + np.searchsorted(others, defaults)
         self._columns = PossibleDefaults.among(uncovered, defaults, vertices)
         self._partitions: Multiclique = []
-        self._home = np.full(len(vertices), _UNPLACED)  # the one partition that each must join
+        self._home = np.full(len(vertices), _UNPLACED)  # the partition that a vertex must join
         self._into_chosen = np.zeros(len(vertices), dtype=np.int64)  # uncovered edges
         self._into_home = np.zeros_like(self._into_chosen)  # those that lead into its home
         self._into_partition: list[Ints] = []
@@ -84,7 +85,9 @@ class _Growth:
                 default = self._vertices[(self._home == _UNPLACED) & (self._into_chosen > 1)]
             if len(self._vertices) > _FEW:
                 self._drop_excluded()
-        chosen = [each[:size] for each, size in zip(self._partitions, sizes, strict=False)]
+        chosen = [
+            partition[:size] for partition, size in zip(self._partitions, sizes, strict=False)
+        ]
         return [*chosen, default.tolist()] if len(default) else chosen
 
     def _scores(self, candidates: Ints) -> Ints:
@@ -130,5 +133,5 @@ class _Growth:
         kept = is_kept.nonzero()[0]
         self._vertices, self._home = self._vertices[kept], self._home[kept]
         self._into_chosen, self._into_home = self._into_chosen[kept], self._into_home[kept]
-        self._into_partition = [each[kept] for each in self._into_partition]
+        self._into_partition = [counts[kept] for counts in self._into_partition]
         self._columns = self._columns.of(kept)

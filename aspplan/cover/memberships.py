@@ -12,14 +12,22 @@ _NOISE = 0.3
 
 
 def critical_vertices(sets: Sequence[int]) -> set[int]:
-    """The lowest and highest of what each set alone covers: a replacement must cover them."""
+    """The lowest and the highest vertex that each set alone covers. Sets are bit masks.
+
+    Whatever replaces a set must cover these, so the search for other sets starts from them.
+
+    >>> sorted(critical_vertices([0b01111, 0b11000]))
+    [0, 2, 4]
+    """
     once = twice = 0
     for covers in sets:
         twice |= once & covers
         once |= covers
     once ^= twice
-    alone = [own for covers in sets if (own := covers & once)]
-    return {end.bit_length() - 1 for own in alone for end in (own, own & -own)}
+    alone = [only_here for covers in sets if (only_here := covers & once)]
+    return {
+        end.bit_length() - 1 for only_here in alone for end in (only_here, only_here & -only_here)
+    }
 
 
 class SetCover(Generic[Option]):
@@ -45,11 +53,11 @@ class SetCover(Generic[Option]):
         if not others and len(chosen) == len(current):
             return self._pruned(chosen)[1:]
         tries = (chosen, others + chosen, current)
-        _, kept, left = min(map(self._pruned, tries), key=lambda each: each[0])
+        _, kept, left = min(map(self._pruned, tries), key=lambda outcome: outcome[0])
         return kept, left
 
     def _greedy(self, random: Random) -> list[Option]:
-        """Options by most new elements for their cost, while one pays."""
+        """Choose the option with the most new elements for its cost, for as long as one pays."""
         remaining = self._needed
         queue = []
         for position, (option, covers) in enumerate(self._sets.items()):
@@ -70,7 +78,10 @@ class SetCover(Generic[Option]):
         return chosen
 
     def _pruned(self, options: Sequence[Option]) -> tuple[int, list[Option], int]:
-        """Drop, front to back, the options that do not pay: the cost, the rest and the gap."""
+        """Drop the options that do not pay, front to back.
+
+        The result is the total cost, the options kept, and the elements left uncovered.
+        """
         after = [0]
         for option in reversed(options[1:]):
             after.append(after[-1] | self._sets[option])

@@ -1,4 +1,4 @@
-"""The one type that every scheme produces."""
+"""The cover of a graph: the type that every scheme produces."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -41,7 +41,7 @@ class Cover(Summarised):
     def from_multicliques(
         cls, graph: Any, multicliques: Iterable[Iterable[Iterable[Hashable]]]
     ) -> "Cover":
-        """A cover of one's own. Each multiclique is a list of partitions, each a list of vertices.
+        """A user's cover. Each multiclique is a list of partitions, each a list of vertices.
 
         A vertex is its name, or its position where no name is a number.
 
@@ -54,13 +54,13 @@ class Cover(Summarised):
 
     @classmethod
     def from_tables(cls, graph: Graph, groups: Rows, constraints: Rows) -> "Cover":
-        """Raises `InputError` if they forbid a pair that is no edge."""
+        """A cover from its groups and constraints. Forbidding a non-edge raises `InputError`."""
         pairs = forbidden_pairs(len(graph.vertices), groups, constraints)
         first, second = bitsets.entries(pairs & ~graph.adjacency)
         if len(first):
-            one, other = graph.vertices[first[0]], graph.vertices[second[0]]
+            vertex, other = graph.vertices[first[0]], graph.vertices[second[0]]
             raise InputError(
-                f"{one} and {other} are in different partitions, but no edge joins them"
+                f"{vertex} and {other} are in different partitions, but no edge joins them"
             )
         covered = int(bitsets.count(pairs).sum()) // 2
         return cls(OWN, graph.vertices, graph.edge_count, covered, groups, constraints, graph)
@@ -68,16 +68,22 @@ class Cover(Summarised):
     @cached_property
     def multicliques(self) -> list[list[list[Hashable]]]:
         """Each constraint as its partitions, each with the names of its vertices."""
-        return [[[self.vertices[at] for at in part] for part in each] for each in self.partitions]
+        return [
+            [[self.vertices[vertex] for vertex in part] for part in multiclique]
+            for multiclique in self.partitions
+        ]
 
     @cached_property
     def partitions(self) -> list[list[list[int]]]:
-        """The same, with the positions of the vertices."""
+        """Each constraint as its partitions, each with the positions of its vertices."""
         inside = inside_of(len(self.vertices), self.groups)
         return [[inside[member] for member in constraint] for constraint in self.constraints]
 
     def edges_left(self, multiclique: int | None = None) -> tuple[Ints, Ints]:
-        """The ends of the edges that the cover leaves out, or one multiclique in its partitions."""
+        """The two ends of each edge that the cover leaves out.
+
+        Given the number of a multiclique, the edges are those within its partitions.
+        """
         if self.graph is None or (multiclique is None and self.covered_edges == self.edges):
             return ints([]), ints([])
         left = self.graph.adjacency

@@ -55,7 +55,7 @@ def _bicliques(adjacency: Bits, progress: Progress) -> list[Multiclique]:
 
 
 class _Descent:
-    """Passes from one start: each node re-picks its links, then shared ones are grouped."""
+    """Local search from one cover. Each pass picks new links for all nodes, then groups them."""
 
     def __init__(
         self, adjacency: Bits, start: list[Multiclique], only_pairs: bool, progress: Progress

@@ -5,7 +5,15 @@ from aspplan.cover.greedy import Multiclique
 
 
 class Network:
-    """A cover as a graph of nodes: first the vertices, then groups and constraints as made."""
+    """A cover as a graph of nodes: first the vertices, then groups and constraints as made.
+
+    `below` has the members of each node, and `above` the groups and constraints that it is in. A
+    *pair* is a constraint with two members.
+
+    >>> network = Network(3, [[[0], [1, 2]]])  # makes the group 3 and the constraint 4
+    >>> network.below[3:], network.partners(0)
+    ([{1, 2}, {0, 3}], {3})
+    """
 
     def __init__(self, vertex_count: int, multicliques: list[Multiclique]) -> None:
         self.vertex_count = vertex_count
@@ -13,7 +21,10 @@ class Network:
         self.above: list[set[int]] = [set() for _ in range(vertex_count)]
         self.is_constraint = [False] * vertex_count
         for multiclique in multicliques:
-            items = [each[0] if len(each) == 1 else self.create(each) for each in multiclique]
+            items = [
+                partition[0] if len(partition) == 1 else self.create(partition)
+                for partition in multiclique
+            ]
             self.create(items, constraint=True)
 
     @property
@@ -42,14 +53,16 @@ class Network:
         return self.is_constraint[node] and len(self.below[node]) == 2
 
     def partner(self, member: int, pair: int) -> int:
+        """The other member of a pair."""
         return sum(self.below[pair]) - member
 
     def partners(self, member: int) -> set[int]:
+        """The nodes that share a pair with this one."""
         below, is_constraint = self.below, self.is_constraint
         pairs = [
-            below[each]
-            for each in self.above[member]
-            if is_constraint[each] and len(below[each]) == 2
+            below[parent]
+            for parent in self.above[member]
+            if is_constraint[parent] and len(below[parent]) == 2
         ]
         return set[int]().union(*pairs) - {member}
 
@@ -60,7 +73,9 @@ class Network:
         number = {group: self.vertex_count + position for position, group in enumerate(groups)}
 
         def table(nodes: list[int]) -> Rows:
-            rows = (sorted(number.get(each, each) for each in self.below[node]) for node in nodes)
+            rows = (
+                sorted(number.get(member, member) for member in self.below[node]) for node in nodes
+            )
             return Rows.from_lists([row for row in rows if row])
 
         return table(groups), table(constraints)

@@ -11,7 +11,10 @@ CoverAlgorithm = Callable[[Graph], Cover | Iterable[Iterable[Iterable[Hashable]]
 
 
 def cover_by(algorithm: UserFunction, graph: Graph) -> Cover:
-    """Raises `InputError` for a cover that forbids a pair without an edge, and would lose plans."""
+    """The cover that a user's function makes of a graph.
+
+    Raises `InputError` if the cover forbids a pair without an edge, which would lose plans.
+    """
     made = algorithm(Graph(graph.vertices, graph.adjacency.copy()))
     try:
         if not isinstance(made, Cover):

@@ -15,7 +15,11 @@ Item = TypeVar("Item")
 
 
 def inside_of(vertices: int, groups: Sequence[Sequence[int]]) -> list[list[int]]:
-    """For each vertex and then each group, the vertices that it stands for."""
+    """For each vertex and then each group, the vertices that it stands for.
+
+    >>> inside_of(3, [[0, 1], [3, 2]])  # the second group holds the first
+    [[0], [1], [2], [0, 1], [0, 1, 2]]
+    """
     inside = [[vertex] for vertex in range(vertices)]
     for group in groups:
         inside.append(list(dict.fromkeys(vertex for member in group for vertex in inside[member])))
@@ -23,7 +27,10 @@ def inside_of(vertices: int, groups: Sequence[Sequence[int]]) -> list[list[int]]
 
 
 def forbidden_pairs(vertices: int, groups: Rows, constraints: Rows) -> Bits:
-    """The pairs as a matrix. A vertex in two members of one constraint pairs with itself."""
+    """A bit matrix of the pairs of vertices that the constraints forbid.
+
+    A vertex in two members of one constraint pairs with itself.
+    """
     inside = inside_of(vertices, groups.lists())
     masks = [sum(1 << vertex for vertex in members) for members in inside]
     rivals = [0] * len(inside)
@@ -46,9 +53,9 @@ def tables_of(
     vertices: Sequence[Hashable], multicliques: Iterable[Iterable[Iterable[Hashable]]]
 ) -> tuple[Rows, Rows]:
     """The groups and the constraints for multicliques whose vertices are names or positions."""
-    number = {name: at for at, name in enumerate(vertices)}
+    number = {name: position for position, name in enumerate(vertices)}
     if not any(isinstance(name, Real) for name in vertices):
-        number |= {at: at for at in range(len(vertices))}
+        number |= {position: position for position in range(len(vertices))}
     groups: list[list[int]] = []
 
     def vertex(name: Hashable) -> int:
@@ -59,11 +66,17 @@ def tables_of(
 
     def members(partitions: Iterable[Iterable[Hashable]]) -> Iterable[int]:
         for partition in _listed(partitions, "a multiclique as a list of partitions"):
-            own = list(dict.fromkeys(map(vertex, _listed(partition, "a partition as a list"))))
-            groups.extend([own] if own[1:] else [])
-            yield from [len(vertices) + len(groups) - 1] if own[1:] else own
+            inside = list(dict.fromkeys(map(vertex, _listed(partition, "a partition as a list"))))
+            if len(inside) > 1:
+                groups.append(inside)
+                yield len(vertices) + len(groups) - 1
+            else:
+                yield from inside
 
-    constraints = [list(members(each)) for each in _listed(multicliques, "a list of multicliques")]
+    constraints = [
+        list(members(multiclique))
+        for multiclique in _listed(multicliques, "a list of multicliques")
+    ]
     return Rows.from_lists(groups), Rows.from_lists(constraints)
 
 
@@ -74,7 +87,7 @@ def _listed(items: Iterable[Item], expected: str) -> Iterable[Item]:
 
 
 def renumbered(groups: Rows, constraints: Rows, number: Ints, vertices: int) -> tuple[Rows, Rows]:
-    """The same tables on other vertices. `number` has the new number of each, or -1 to drop it.
+    """A cover's tables on other vertices. `number` has each vertex's new number, or -1 to drop it.
 
     A group that is left empty goes, and so does a constraint with fewer than two members.
     """

@@ -16,7 +16,7 @@ from aspplan.cover.greedy import Multiclique, Uncovered, split
 
 
 def find_cover(uncovered: Uncovered, leave: int = 0) -> Iterator[Multiclique]:
-    """Algorithm 1. It stops once no more than `leave` edges are uncovered."""
+    """The paper's Algorithm 1: yield multicliques until at most `leave` edges are uncovered."""
     while uncovered.count > leave:
         multiclique = next_multiclique(uncovered)
         uncovered.remove(*edges_covered_by(uncovered, multiclique))
@@ -36,7 +36,10 @@ def count_uncovered_incident_edges(uncovered: Uncovered) -> Ints:
 
 
 def next_multiclique(uncovered: Uncovered) -> Multiclique:
-    """Add the vertex with the best score, the first of equals, while that improves the score."""
+    """The paper's Algorithm 2: grow one multiclique from the vertex with most uncovered edges.
+
+    The vertex with the best score joins, the first of equals, while that improves the score.
+    """
     vertex_set = VertexSet(uncovered, int(count_uncovered_incident_edges(uncovered).argmax()))
     score = -1  # of one vertex alone
     while (scores := vertex_set.score()).max() > score:

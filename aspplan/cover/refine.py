@@ -42,7 +42,7 @@ def refine(
         if size >= (1 - _LEAST_GAIN) * before and size > _SMALL:
             break
     # Splitting a partition can cost a literal that no later move wins back.
-    return min(search.multicliques(), multicliques, key=lambda each: sum(map(literals, each)))
+    return min(search.multicliques(), multicliques, key=lambda cover: sum(map(literals, cover)))
 
 
 def trim(
@@ -60,7 +60,7 @@ def trim(
 
 
 class _Side:
-    """One side of a multiclique, as a set and as a bit mask."""
+    """One partition of a multiclique, as a set of vertices and as a bit mask."""
 
     __slots__ = ("mask", "members")
 
@@ -97,14 +97,18 @@ class _CoverSearch:
             self._create(multiclique)
 
     def multicliques(self) -> list[Multiclique]:
-        partitions = (dict.fromkeys(each.home.values()) for each in self._all if each.home)
-        return [[sorted(partition.members) for partition in each] for each in partitions]
+        partitions = (
+            dict.fromkeys(multiclique.home.values())
+            for multiclique in self._all
+            if multiclique.home
+        )
+        return [[sorted(partition.members) for partition in sides] for sides in partitions]
 
     def replace_memberships(self, vertex: int, random: Random) -> None:
         """Move a vertex into the cheapest set of multicliques that covers its edges."""
         current = list(self._memberships[vertex])
-        sets = {each: each.mask ^ each.home[vertex].mask for each in current}
-        costs = {each: self._literals_of(vertex, each) for each in current}
+        sets = {option: option.mask ^ option.home[vertex].mask for option in current}
+        costs = {option: self._literals_of(vertex, option) for option in current}
         places = self._places(vertex, critical_vertices(list(sets.values())))
         for option, home in places.items():
             size = len(home.members)
@@ -128,15 +132,15 @@ class _CoverSearch:
         nearby: dict[_Multiclique, None] = {}
         for other in wanted:
             nearby |= self._memberships[other]
-        own, others = self._memberships[vertex], self._everyone ^ self._neighbours[vertex]
+        joined, others = self._memberships[vertex], self._everyone ^ self._neighbours[vertex]
         is_stranger = bitsets.unpack(~self._adjacency[vertex]).tobytes() + bytes([False])
         unbarred = [
-            each
-            for each in nearby
-            if not (is_stranger[each.first_witness] and is_stranger[each.second_witness])
+            option
+            for option in nearby
+            if not (is_stranger[option.first_witness] and is_stranger[option.second_witness])
         ]
         places = {}
-        for option in filterfalse(own.__contains__, unbarred):
+        for option in filterfalse(joined.__contains__, unbarred):
             if not (strangers := option.mask & others):
                 places[option] = _Side()
                 continue
@@ -150,15 +154,20 @@ class _CoverSearch:
 
     def drop_memberships(self, vertex: int, edges_per_literal: float, spare: int) -> int:
         """Leave the multicliques that cover too little for their cost; gives the edges lost."""
-        sets = {each: each.mask ^ each.home[vertex].mask for each in self._memberships[vertex]}
+        sets = {
+            multiclique: multiclique.mask ^ multiclique.home[vertex].mask
+            for multiclique in self._memberships[vertex]
+        }
         lost = 0
         for multiclique in list(sets):
-            others = reduce(or_, (sets[each] for each in sets if each is not multiclique), 0)
-            own = (sets[multiclique] & ~others).bit_count()
-            if own <= min(spare - lost, edges_per_literal * self._literals_of(vertex, multiclique)):
+            others = reduce(or_, (sets[other] for other in sets if other is not multiclique), 0)
+            covered_only_here = (sets[multiclique] & ~others).bit_count()
+            if covered_only_here <= min(
+                spare - lost, edges_per_literal * self._literals_of(vertex, multiclique)
+            ):
                 self._leave(vertex, multiclique)
                 del sets[multiclique]
-                lost += own
+                lost += covered_only_here
         return lost
 
     def split_partitions(self) -> None:
@@ -176,7 +185,7 @@ class _CoverSearch:
             self._shrunk.pop(partition, None)
 
     def _literals_of(self, vertex: int, multiclique: _Multiclique) -> int:
-        """What is saved if the vertex leaves."""
+        """The literals that are saved if the vertex leaves the multiclique."""
         size = len(multiclique.home[vertex].members)
         if size == 1 and multiclique.partition_count == 2:
             return 1 + partition_literals(len(multiclique.home) - 1)

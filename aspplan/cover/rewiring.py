@@ -70,7 +70,10 @@ class _NetworkSearch:
         return self._inside[node].bit_count()
 
     def replace_links(self, node: int, random: Random) -> None:
-        """Give a node the cheapest links that exclude all that it alone must, and then members."""
+        """Give a node the cheapest links that exclude the vertices which no other link does.
+
+        If the node is a group, it then gets the fewest members that will do.
+        """
         network = self._network
         current = sorted(network.above[node])
         if not (current and self._inside[node]):
@@ -86,9 +89,8 @@ class _NetworkSearch:
         allowed = reduce(and_, (self._neighbours[vertex] for vertex in vertices))
         critical = sorted(critical_vertices(list(sets.values())))
         critical = random.sample(critical, min(len(critical), _MOST_CRITICAL))
-        for option, (covers, cost) in self._options(
-            critical, self._everyone ^ allowed, family
-        ).items():
+        options = self._options(critical, self._everyone ^ allowed, family)
+        for option, (covers, cost) in options.items():
             if option not in sets:
                 sets[option], costs[option] = covers & needed, cost
         kept, left = SetCover(needed, sets, costs).improve(current, random)
@@ -98,8 +100,8 @@ class _NetworkSearch:
         if len(network.below[node]) > 1 and needed:
             reliant = (
                 vertex
-                for vertex, own in zip(vertices, anyway, strict=True)
-                if needed & own != needed
+                for vertex, excluded in zip(vertices, anyway, strict=True)
+                if needed & excluded != needed
             )
             self._replace_members(node, sum(1 << vertex for vertex in reliant), random)
 
@@ -111,14 +113,14 @@ class _NetworkSearch:
         # A subgroup that lies within this one excludes nothing new by joining it.
         outside, seen = self._everyone ^ inside[group], _closure([group], network.above) | {group}
         fresh = critical_vertices(list(sets.values()))
-        while fresh := set[int]().union(*[network.above[each] for each in fresh]) - seen:
+        while fresh := set[int]().union(*[network.above[node] for node in fresh]) - seen:
             seen |= fresh
             fresh = {
-                each
-                for each in fresh
-                if not (network.is_constraint[each] or inside[each] & outside)
+                node
+                for node in fresh
+                if not (network.is_constraint[node] or inside[node] & outside)
             }
-            sets |= {each: inside[each] & needed for each in sorted(fresh)}
+            sets |= {node: inside[node] & needed for node in sorted(fresh)}
         kept, left = SetCover(needed, sets, dict.fromkeys(sets, 2)).improve(current, random)
         kept += bitsets.integer_members(left)
         if changed := network.below[group].symmetric_difference(kept):
@@ -133,6 +135,7 @@ class _NetworkSearch:
         return self._excluded(parent)
 
     def _excluded(self, node: int) -> int:
+        """A bit mask of the vertices that a node's links keep from holding together with it."""
         excluded = self._known_exclusions.get(node)
         if excluded is None:
             excluded = 0
@@ -142,7 +145,11 @@ class _NetworkSearch:
         return excluded
 
     def _excluded_within(self, member: int, family: set[int], known: dict[int, int]) -> int:
-        """What a member of a family excludes, given that for the family's head in `known`."""
+        """The vertices that a node excludes without the links of one group above it.
+
+        `family` is that group with all nodes below it. `known` caches the answers, and starts with
+        0 for the group.
+        """
         if member not in known:
             excluded = 0
             for parent in self._network.above[member]:
@@ -180,7 +187,7 @@ class _NetworkSearch:
     def _harmless_groups(
         self, fresh: set[int], forbidden: int, family: set[int]
     ) -> Iterator[tuple[int, int]]:
-        """The groups at or below these nodes that exclude nothing forbidden, with what they do.
+        """The groups at or below `fresh` that exclude no forbidden vertex, and what each excludes.
 
         A group excludes no less than those above it, so the way down ends at the first clash.
         """
@@ -189,7 +196,7 @@ class _NetworkSearch:
         rules_out = flags + bytes([True, False])  # at `_NO_GROUP` and `_UNKNOWN`
         while fresh := fresh - seen:
             seen |= fresh
-            groups, fresh = [each for each in fresh if not rules_out[witness[each]]], set()
+            groups, fresh = [node for node in fresh if not rules_out[witness[node]]], set()
             for group in groups:
                 if clash := (excluded := self._excluded(group)) & forbidden:
                     witness[group] = clash.bit_length() - 1
@@ -205,7 +212,9 @@ class _NetworkSearch:
         inside = {*groups, *_closure(groups, network.above)}
         sides = joined + [parent for group in inside for parent in network.above[group]]
         constraints = [side for side in sides if network.is_constraint[side]]
-        return len(set(constraints)) < len(constraints) or any(~each in inside for each in options)
+        return len(set(constraints)) < len(constraints) or any(
+            ~option in inside for option in options
+        )
 
     def _relink(self, node: int, options: list[int]) -> None:
         network = self._network

@@ -89,6 +89,7 @@ def build_cover(
 
 
 def _pairs(adjacency: Bits, most: int) -> Rows:
+    """The first `most` edges, each as a constraint on its two ends."""
     found = [np.zeros((0, 2), dtype=np.int64)]
     for vertex, row in enumerate(adjacency if most else ()):
         neighbours = bitsets.members(row)

@@ -39,7 +39,11 @@ def refuse_unsafe_text(source: Source, purpose: str, has_parts: bool = False) ->
 
 
 def _refuse_suspects(source: Source, purpose: str) -> None:
-    """Only clingo's lexer knows what is a string or a comment, so it gets each suspect masked."""
+    """Refuse text that is dangerous to clingo, unless it stands in a string or a comment.
+
+    Only clingo's lexer knows what is a string or a comment. So each suspect is masked by a
+    character that the lexer refuses anywhere else.
+    """
     causes: dict[int, str] = {}
 
     def masked(found: re.Match[str]) -> str:
@@ -73,7 +77,9 @@ def statements_of(source: Source) -> list["AST"]:
     statements: list[AST] = []
     messages: list[str] = []
     try:
-        ast.parse_string(source.text, statements.append, logger=lambda _, m: messages.append(m))
+        ast.parse_string(
+            source.text, statements.append, logger=lambda _, text: messages.append(text)
+        )
     except RuntimeError:
         raise clingo_error(source, messages) from None
     return statements
@@ -97,8 +103,8 @@ def walk(node: "AST", skip: str = "") -> Iterator["AST"]:
     yield node
     for key in node.child_keys:
         child = None if key == skip else getattr(node, key)
-        for each in [child] if isinstance(child, type(node)) else child or ():
-            yield from walk(each, skip)
+        for subtree in [child] if isinstance(child, type(node)) else child or ():
+            yield from walk(subtree, skip)
 
 
 def clingo_error(source: Source, messages: list[str]) -> Error:

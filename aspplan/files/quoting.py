@@ -1,4 +1,4 @@
-"""Keep names data when they are written into a logic program."""
+"""Quote names, so that a logic program reads them as data and never as code."""
 
 
 def asp_string(text: str) -> str:

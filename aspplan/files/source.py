@@ -62,9 +62,8 @@ class Source:
             raise InputError(f"the file size is over the limit of {MAX_FILE_BYTES >> 20} MB", name)
         text, guessed = (content, None) if isinstance(content, str) else _decode(content)
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-        for char in (
-            "\v" if guessed else _RARE_LINE_ENDS
-        ):  # a guessed U+0085 may be half a character
+        # In a guessed encoding, U+0085 may be half a character.
+        for char in "\v" if guessed else _RARE_LINE_ENDS:
             text = text.replace(char, "\n")
         text = text.removeprefix("\ufeff").rstrip("\0")
         if any(char in text for char in _INVISIBLE):
@@ -91,13 +90,13 @@ class Source:
 
 
 def is_standard_stream(path: object) -> bool:
-    """Whether a path is `-`. A `Path` never is, as it cannot tell that from `./-`."""
+    """Whether a path is the string `-`. A `Path` never is, as it cannot tell `-` from `./-`."""
     return path == "-"
 
 
 @cache
 def _standard_input() -> bytes:
-    """All of it. It can be read only once, but a batch asks for each file twice."""
+    """The bytes of standard input, kept because a batch asks for each file twice."""
     try:
         return sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
     except (OSError, AttributeError, ValueError) as error:
@@ -108,9 +107,10 @@ def _decode(data: bytes) -> tuple[str, str | None]:
     """The text, and the name of its encoding unless that is Unicode."""
     from charset_normalizer import from_bytes  # the worker gets text, and need not load it
 
+    wide = _WIDE if b"\0" in data else []
     best = from_bytes(
         data.removeprefix(codecs.BOM_UTF8),
-        cp_isolation=["utf_8", *_WIDE * (0 in data), *_EIGHT_BIT],
+        cp_isolation=["utf_8", *wide, *_EIGHT_BIT],
         preemptive_behaviour=False,  # a comment may speak of an "encoding"
         threshold=math.inf,  # programs look like noise to it,
         language_threshold=math.inf,  # and are in no language

@@ -17,14 +17,14 @@ _MODULE = "aspplan_user_file"
 
 
 class UserFunction:
-    """A function, the pickle of one, or the file that defines one under a name."""
+    """A user's function, held as a callable, as its pickle, or as the file that defines it."""
 
     def __init__(self, name: str, code: Callable[..., Any] | bytes | Source) -> None:
         self.name, self.code = name, code
 
     @classmethod
     def given(cls, value: object) -> "UserFunction | None":
-        """From a function or from `FILE.py:NAME`, which is read now. None for any other value."""
+        """The function for a callable or for `FILE.py:NAME`, which is read now; else None."""
         if callable(value):
             return cls(getattr(value, "__name__", type(value).__name__), value)
         text = os.fspath(value) if isinstance(value, str | os.PathLike) else ""
@@ -48,7 +48,7 @@ class UserFunction:
         return f"{self.code.name}:{self.name}" if isinstance(self.code, Source) else self.name
 
     def __call__(self, *arguments: object) -> Any:
-        """Whatever the function raises becomes an `InputError` that names the line."""
+        """Call the function. Whatever it raises becomes an `InputError` that names the line."""
         path = list(sys.path)
         try:
             return _unwound(self._loaded()(*arguments))
@@ -56,10 +56,13 @@ class UserFunction:
             raise
         except (Exception, SystemExit) as error:
             frames = traceback.extract_tb(error.__traceback__)
-            own = next((frame.filename for frame in frames if frame.filename != __file__), None)
-            line = [None, *(frame.lineno for frame in frames if frame.filename == own)][-1]
+            user_file = next(
+                (frame.filename for frame in frames if frame.filename != __file__), None
+            )
+            lines = [frame.lineno for frame in frames if frame.filename == user_file]
+            line = lines[-1] if lines else None
             raise InputError(
-                f"{self} failed: {type(error).__name__}: {error}", own, line
+                f"{self} failed: {type(error).__name__}: {error}", user_file, line
             ) from error
         finally:
             sys.path[:] = path

@@ -1,4 +1,4 @@
-"""Write output files: whole where that is possible, and never in place of what the path is."""
+"""Write output files: atomically where possible, and never replacing a link, pipe or device."""
 
 import contextlib
 import errno
@@ -14,8 +14,8 @@ from aspplan.files.source import PathLike, Source, is_standard_stream
 
 
 def is_stream(path: PathLike) -> bool:
-    """Whether a path is `-`, a device, a pipe, or our own output: written to, but never again."""
-    if _own_descriptor(path):
+    """Whether a path is `-`, a device, a pipe or our own output, which cannot be rewritten."""
+    if _standard_descriptor(path):
         return True
     return os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
 
@@ -30,7 +30,7 @@ def is_input(path: PathLike, inputs: Iterable[Source]) -> bool:
 
 def check_output(path: PathLike | None, inputs: Iterable[Source]) -> None:
     """Refuse, before any work, a path that is an input or cannot be written. It changes no file."""
-    if path is None or _own_descriptor(path):
+    if path is None or _standard_descriptor(path):
         return
     if is_input(path, inputs):
         raise UsageError("this is an input file, and will not be overwritten", os.fspath(path))
@@ -59,14 +59,14 @@ def write_file(path: PathLike, content: str | bytes) -> None:
 
 def open_stream(path: PathLike) -> BinaryIO:
     """A path, opened to write through it."""
-    descriptor = _own_descriptor(path)
+    descriptor = _standard_descriptor(path)
     if descriptor and sys.stdout:
         sys.stdout.flush()
     return open(descriptor or path, "wb", closefd=not descriptor)
 
 
 def discard(path: PathLike) -> None:
-    """Remove a file. One that must stay where it is, as a link must, is emptied."""
+    """Remove a file, or empty it if it must stay where it is, as a link must."""
     with _failing_as_input_error(path):
         if os.path.isfile(path) and _is_replaceable(path):
             os.remove(path)
@@ -75,13 +75,13 @@ def discard(path: PathLike) -> None:
 
 
 def release_reader(path: PathLike) -> None:
-    """Give the end of the file to whoever waits at a pipe, without waiting for one."""
+    """Signal end of file to any process that waits to read a named pipe. This never blocks."""
     with contextlib.suppress(OSError):
         if stat.S_ISFIFO(os.stat(path).st_mode):
             os.close(os.open(path, os.O_WRONLY | os.O_NONBLOCK))
 
 
-def _own_descriptor(path: PathLike) -> int | None:
+def _standard_descriptor(path: PathLike) -> int | None:
     """1 or 2 where the path is standard output or error. Opening that anew would truncate it."""
     if is_standard_stream(path):
         return 1

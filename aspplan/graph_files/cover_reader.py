@@ -12,7 +12,7 @@ from aspplan.options import OWN
 
 
 def read_cover(source: Source) -> Cover:
-    """The cover, with no edges counted: the file does not hold its graph."""
+    """The cover in a JSON file. Its counts of edges are 0, since the file holds no graph."""
     try:
         content = json.loads(source.text)
     except (ValueError, RecursionError) as error:
@@ -27,7 +27,7 @@ def read_cover(source: Source) -> Cover:
     if content.get("format", FORMAT_VERSION) != FORMAT_VERSION:
         raise fault("format", f"format {content['format']} needs a newer aspplan")
     vertices = content["vertices"]
-    if not isinstance(vertices, list) or not all(isinstance(each, str) for each in vertices):
+    if not isinstance(vertices, list) or not all(isinstance(name, str) for name in vertices):
         raise fault("vertices", "'vertices' must be a list of names")
     tables, known = [], len(vertices)
     for key in ("groups", "constraints"):
@@ -37,9 +37,10 @@ def read_cover(source: Source) -> Cover:
             if not _are_indices(row, known):
                 cause = f"{key}[{position}] must list different indices from 0 to {known - 1}"
                 raise fault(key, f"{cause}, which stand for the vertices and the earlier groups")
-            known += key == "groups"
+            if key == "groups":
+                known += 1
         tables.append(Rows.from_lists(rows))
-    names = tuple(" ".join(each.lower().split()) for each in vertices)
+    names = tuple(" ".join(name.lower().split()) for name in vertices)
     if len(set(names)) < len(names):
         raise InputError("'vertices' has a name twice", source.name)
     return Cover(OWN, names, 0, 0, tables[0], tables[1])
@@ -48,6 +49,6 @@ def read_cover(source: Source) -> Cover:
 def _are_indices(row: Any, count: int) -> bool:
     return (
         isinstance(row, list)
-        and all(type(each) is int and 0 <= each < count for each in row)
+        and all(type(index) is int and 0 <= index < count for index in row)
         and len(set(row)) == len(row)
     )

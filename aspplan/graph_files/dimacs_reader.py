@@ -36,14 +36,18 @@ def read_dimacs(collector: EdgeCollector) -> None:
         if ends:
             collector.edge(str(ends[0]), str(ends[1]), offset)
     # Some writers count each edge in both directions.
-    if header and edges < header[2] != 2 * edges:
+    if header and edges < header[2] and header[2] != 2 * edges:
         cause = f"{header[2]} edges are announced, but the file has {edges}; is it cut off?"
         raise source.error(cause, header[0])
 
 
 def _ends(source: Source, words: list[str], offset: int) -> list[int]:
     """The two vertices of an edge or an arc, which may have a weight."""
-    fields = words if words[0].isdigit() else words[1:] if words[0] in ("e", "a") else []
+    fields = []
+    if words[0] in ("e", "a"):
+        fields = words[1:]
+    elif words[0].isdigit():
+        fields = words
     if len(fields) < 2 or not all(map(_WEIGHT.fullmatch, fields[2:])) or len(fields) > 3:
         raise source.error("expected an edge such as 'e 1 2'", offset)
     return [_number(source, field, offset) for field in fields[:2]]

@@ -11,7 +11,11 @@ _MOST_DOUBTS = 10
 
 
 class EdgeCollector:
-    """Takes vertices and edges by name. An offset says where in the file each stands."""
+    """Builds a graph from the vertices and edges that a reader finds, by name.
+
+    An `offset` is a place in the file's text, for messages. A *doubt* is a warning that the file
+    could mean something else.
+    """
 
     def __init__(self, source: Source, progress: Callable[[str], None]) -> None:
         self.source = source

@@ -21,10 +21,10 @@ def read_facts(collector: EdgeCollector) -> None:
     source = collector.source
     by_signature: defaultdict[tuple[str, int], list[list[str]]] = defaultdict(list)
     for atom in sorted(_atoms(collector)):
-        name = "-" * atom.negative + atom.name
+        name = f"-{atom.name}" if atom.negative else atom.name
         by_signature[name, len(atom.arguments)].append(list(map(_name, atom.arguments)))
-    wide = [each for each in by_signature if each[1] > 1 and each[0][0] != "-"]
-    chosen = [each for each in wide if each[0] in _EDGE_NAMES] or wide
+    wide = [(name, arity) for name, arity in by_signature if arity > 1 and name[0] != "-"]
+    chosen = [(name, arity) for name, arity in wide if name in _EDGE_NAMES] or wide
     if len(chosen) > 1:
         names = " and ".join(f"{name}/{arity}" for name, arity in chosen)
         cause = f"{names} could each be the edges; name just one of them 'edge'"

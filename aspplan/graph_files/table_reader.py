@@ -58,6 +58,13 @@ def _is_truth(field: str) -> bool:
     return field.lower() in ("true", "false")
 
 
+def _marks_an_edge(cell: str) -> bool:
+    """Whether a cell of a matrix says "true", or has a number other than 0."""
+    if _is_truth(cell):
+        return cell.lower() == "true"
+    return bool(cell) and float(cell.replace(",", ".")) != 0
+
+
 def _read_matrix(collector: EdgeCollector, rows: list[Row]) -> None:
     names = rows[0].fields[1:]
     for name in names:
@@ -68,18 +75,21 @@ def _read_matrix(collector: EdgeCollector, rows: list[Row]) -> None:
                 f"expected {len(names)} numbers, one for each vertex", offset
             )
         for other, cell in zip(names, cells, strict=False):
-            if cell.lower() == "true" if _is_truth(cell) else float(cell.replace(",", ".") or 0):
+            if _marks_an_edge(cell):
                 collector.edge(vertex, other, offset)
 
 
 def _read_edge_list(collector: EdgeCollector, table: Table, has_header: bool | None) -> None:
     rows, ends, width = table.rows, None, None
-    for at, row in enumerate(rows[: _LINES_ABOVE_HEADINGS * (has_header is not False)]):
-        if (ends := _named_ends(row.fields)) and all(len(each.fields) < 2 for each in rows[:at]):
-            rows, width = rows[at + 1 :], len(row.fields)
+    may_be_headings = [] if has_header is False else rows[:_LINES_ABOVE_HEADINGS]
+    for position, row in enumerate(may_be_headings):
+        if (ends := _named_ends(row.fields)) and all(
+            len(above.fields) < 2 for above in rows[:position]
+        ):
+            rows, width = rows[position + 1 :], len(row.fields)
             headings = {row.fields[end] for end in ends}
-            if has_header is None and any(headings.intersection(each.fields) for each in rows):
-                if not at and width == 2:  # the words are vertices
+            if has_header is None and any(headings.intersection(below.fields) for below in rows):
+                if position == 0 and width == 2:  # the words are vertices
                     rows = table.rows
                 collector.doubt(
                     f"this row could be headings or an edge; {_HEADER_ADVICE}", row.offset
@@ -96,7 +106,8 @@ def _read_edge_list(collector: EdgeCollector, table: Table, has_header: bool | N
     names = {fields[end] for _, fields in rows for end in ends if end < len(fields)}
     # pandas writes a column of whole numbers with a gap in it as 2.0, and the other one as 2.
     whole = {name: name[:-2] for name in names if name.endswith(".0") and name[:-2] in names}
-    for name in sorted(whole)[:1]:
+    if whole:
+        name = min(whole)
         collector.doubt(f"'{name}' is read as '{whole[name]}'", collector.source.text.find(name))
     for offset, fields in sorted(rows + _marked_edges(collector, table, names, width)):
         while (
@@ -114,15 +125,18 @@ def _read_edge_list(collector: EdgeCollector, table: Table, has_header: bool | N
 def _named_ends(fields: list[str]) -> tuple[int, int] | None:
     """The columns of the two ends, where a row has familiar headings for them."""
     plain = [re.sub(r"[\W_]", "", field.lower()) for field in fields]
-    plain = [re.sub(r"(?<=\w\w)(node|vertex)?(id|name)?$", "", each, count=1) for each in plain]
+    plain = [
+        re.sub(r"(?<=\w\w)(node|vertex)?(id|name)?$", "", heading, count=1) for heading in plain
+    ]
     for first, second in map(str.split, _END_HEADINGS):
         if first in plain and second in plain:
-            return min(ends := (plain.index(first), plain.index(second))), max(ends)
+            ends = plain.index(first), plain.index(second)
+            return min(ends), max(ends)
     return (0, 1) if plain[:2] in _WEAK_HEADINGS else None
 
 
 def _starts_with_headings(collector: EdgeCollector, rows: list[Row]) -> bool:
-    """Whether the first row is unlike the others. If that is not clear, it is an edge, in doubt."""
+    """Whether the first row is clearly unlike the others. An unclear case gets a warning."""
     (offset, first), rest = rows[0], rows[1:]
     if not rest or len(first) < 2:
         return False
@@ -154,7 +168,10 @@ def _is_numeric(rows: list[Row], column: int) -> bool:
 def _unnamed_ends(
     collector: EdgeCollector, first: Row, rows: list[Row], has_header: bool
 ) -> tuple[int, int]:
-    """The first two columns, after any index. Without headings, the others must be weights."""
+    """The columns of the two ends where no heading names them: the first two after any index.
+
+    In a table without headings, the other columns must be weights.
+    """
     offset, fields = first
     if len(fields) <= 2:
         return 0, 1
@@ -165,10 +182,12 @@ def _unnamed_ends(
         cause = f"expected two vertex names and perhaps weights, found {len(fields)} names"
         raise collector.source.error(f"{cause}; {remedy}", offset)
     counts = Counter(
-        each[column] for _, each in rows for column in (start, start + 1) if column < len(each)
+        cells[column] for _, cells in rows for column in (start, start + 1) if column < len(cells)
     )
-    others = [each[column] for _, each in rows for column in extra if column < len(each)]
-    is_index = len(rows) > 2 and all(each[start] == str(at) for at, (_, each) in enumerate(rows))
+    others = [cells[column] for _, cells in rows for column in extra if column < len(cells)]
+    is_index = len(rows) > 2 and all(
+        cells[start] == str(position) for position, (_, cells) in enumerate(rows)
+    )
     if extra and (is_index or 2 * sum(name in counts for name in others) > len(others)):
         cause = f"columns {start + 1} and {start + 2} are read as the ends, but others could be"
         collector.doubt(f"{cause}; {remedy}", offset)
@@ -176,7 +195,7 @@ def _unnamed_ends(
 
 
 def _marked_edges(collector: EdgeCollector, table: Table, names: set[str], width: int) -> list[Row]:
-    """The lines such as `#1,a` that are edges of a name with that mark, rather than comments."""
+    """The lines such as `#1,a` that look like comments, but are edges of a vertex such as `#1`."""
     edges, first_offset = [], table.rows[0].offset if table.rows else -1
     for row in table.marked:
         offset, fields = row
@@ -195,5 +214,6 @@ def _marked_edges(collector: EdgeCollector, table: Table, names: set[str], width
                 f"this line is read as {reading}; quote such a name, or put a space after the mark"
             )
             collector.doubt(cause, offset)
-            edges += [row] * (not is_switched_off)
+            if not is_switched_off:
+                edges.append(row)
     return edges

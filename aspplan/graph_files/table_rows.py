@@ -33,7 +33,7 @@ class Row(NamedTuple):
 
 
 class Table(NamedTuple):
-    """The rows, and apart from them the comment lines that have the form of a row."""
+    """A text table split into fields. `marked` has comments such as `#1,a` that may be rows."""
 
     separator: str
     rows: list[Row]
@@ -64,7 +64,7 @@ def split_table(collector: EdgeCollector) -> Table:
             rows.append(Row(offset, fields))
         if len(rows) % _ROWS_PER_REPORT == 0:
             collector.progress(f"{len(rows):,} of {len(lines):,} rows")
-    glued = (each for each in comments if re.match(r"\s*(#|%|//)[^\s#%/]", each[1]))
+    glued = ((offset, text) for offset, text in comments if re.match(r"\s*(#|%|//)[^\s#%/]", text))
     marked = [
         Row(offset, _fields(None, offset, _cleaned(text), separator)) for offset, text in glued
     ]
@@ -83,7 +83,7 @@ def _cleaned(text: str) -> str:
 
 
 def _fields(source: Source | None, offset: int, text: str, separator: str) -> list[str]:
-    """Without a source, broken quoting gives no fields rather than an error."""
+    """The fields of one line. Broken quoting is an error, or without a source gives no fields."""
     if separator == " ":
         text = text.replace("\t", " ").strip()
     if '"' not in text:
@@ -111,18 +111,16 @@ def _separator(collector: EdgeCollector, lines: list[tuple[int, str]]) -> str:
         separator: [_fields(None, offset, text, separator) for offset, text in sample]
         for separator in _SEPARATORS
     }
-    split = {each: sum(len(fields) > 1 for fields in table) for each, table in tables.items()}
+    split = {mark: sum(len(fields) > 1 for fields in table) for mark, table in tables.items()}
     *marks, _ = _SEPARATORS
-    best = max(marks, key=lambda each: (split[each], _regularity(tables[each])))
+    fit = {mark: (split[mark], _regularity(tables[mark])) for mark in marks}
+    best = max(marks, key=fit.__getitem__)
     if split[" "] > split[best] and (best == "\t" or 2 * split[best] <= split[" "]):
         return " "
     if best == "\t" and any(_is_padded(fields) for fields in tables[best]):
         return " "
     for other in marks:
-        alike = (split[other], _regularity(tables[other])) == (
-            split[best],
-            _regularity(tables[best]),
-        )
+        alike = fit[other] == fit[best]
         if other != best and split[best] and alike and "\t" not in (best, other):
             cause = f"{_SEPARATORS[best]} are read as separators, and {_SEPARATORS[other]} as part"
             collector.doubt(f"{cause} of the names; quote the names to settle it", sample[0][0])

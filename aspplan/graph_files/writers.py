@@ -77,4 +77,6 @@ def as_dimacs(graph: Graph) -> str:
 
 
 def _name_comments(named: Cover | Graph) -> list[str]:
-    return [f"c {at} {' '.join(str(name).split())}" for at, name in enumerate(named.vertices, 1)]
+    return [
+        f"c {number} {' '.join(str(name).split())}" for number, name in enumerate(named.vertices, 1)
+    ]

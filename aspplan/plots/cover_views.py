@@ -7,12 +7,18 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from aspplan.plots.figures import Picture
-from aspplan.plots.graph_views import Drawing, Edges, Multiclique, draw_graph
+from aspplan.plots.graph_views import (
+    Drawing,
+    Edges,
+    Multiclique,
+    draw_graph,
+    edges_between_partitions,
+)
 from aspplan.support.display import counted
 
 
 class CoverData(NamedTuple):
-    """What is drawn of a cover. The fields mean what the attributes of `Cover` do."""
+    """The plain data of a cover that pictures need: its vertices, tables and sizes."""
 
     scheme: str
     vertices: tuple[Hashable, ...]
@@ -30,9 +36,14 @@ class CoverData(NamedTuple):
 
 def whole_cover(cover: CoverData, uncovered: Edges) -> Drawing:
     # In order of first use, the vertices of a multiclique lie side by side.
-    used = (vertex for each in cover.partitions for partition in each for vertex in partition)
+    used = (
+        vertex
+        for multiclique in cover.partitions
+        for partition in multiclique
+        for vertex in partition
+    )
     order = list(dict.fromkeys([*used, *range(len(cover.vertices))]))
-    share = f"{cover.covered_edges:,} of " * (cover.covered_edges < cover.edges)
+    share = f"{cover.covered_edges:,} of " if cover.covered_edges < cover.edges else ""
     constraints = counted(len(cover.constraints), "constraint")
     title = f"{share}{counted(cover.edges, 'edge')} in {constraints} ({cover.scheme})"
     return Drawing(title, cover.vertices, order, uncovered, "not covered", cover.partitions)
@@ -41,7 +52,7 @@ def whole_cover(cover: CoverData, uncovered: Edges) -> Drawing:
 def one_multiclique(cover: CoverData, number: int, within_partitions: Edges) -> Drawing:
     partitions = cover.partitions[number]
     order = [vertex for partition in partitions for vertex in partition]
-    edges = (len(order) ** 2 - sum(len(each) ** 2 for each in partitions)) // 2
+    edges = edges_between_partitions(partitions)
     title = f"multiclique {number}: {counted(edges, 'edge')} between {len(partitions)} partitions"
     rest_label = "an edge that it leaves to others"
     return Drawing(

@@ -9,7 +9,7 @@ Colour = tuple[float, float, float, float]
 
 # The strong hues first, then their pale twins. The greys are left out, as they mean "the rest".
 COLOURS: list[Colour] = [
-    colormaps["tab20"](at) for at in (*range(0, 20, 2), *range(1, 20, 2)) if at // 2 != 7
+    colormaps["tab20"](index) for index in (*range(0, 20, 2), *range(1, 20, 2)) if index // 2 != 7
 ]
 
 

@@ -25,7 +25,7 @@ _REST, _PARTITION = "0.25", "0.88"  # greys
 
 
 class Drawing(NamedTuple):
-    """What to draw. The vertices that `order` leaves out are not shown."""
+    """A graph to draw, with its multicliques. Vertices that `order` leaves out are not shown."""
 
     title: str
     names: Sequence[Hashable]
@@ -40,6 +40,16 @@ class Drawing(NamedTuple):
         return COLOURS[(self.first_colour + multiclique) % len(COLOURS)]
 
 
+def edges_between_partitions(multiclique: Multiclique) -> int:
+    """The number of edges that a multiclique covers.
+
+    >>> edges_between_partitions([[0], [1, 2], [3, 4]])
+    8
+    """
+    sizes = list(map(len, multiclique))
+    return (sum(sizes) ** 2 - sum(size**2 for size in sizes)) // 2
+
+
 def graph_view(drawing: Drawing) -> Picture:
     picture = Picture(7.5, 7.5)
     draw_graph(picture.add_subplot(), drawing)
@@ -47,8 +57,7 @@ def graph_view(drawing: Drawing) -> Picture:
 
 
 def draw_graph(axes: Axes, drawing: Drawing) -> None:
-    sizes = [list(map(len, each)) for each in drawing.multicliques]
-    lines = len(drawing.rest[0]) + sum(sum(each) ** 2 - np.dot(each, each) for each in sizes) // 2
+    lines = len(drawing.rest[0]) + sum(map(edges_between_partitions, drawing.multicliques))
     is_network = len(drawing.order) <= _MOST_NETWORK_VERTICES and lines <= _MOST_NETWORK_EDGES
     (_draw_network if is_network else _draw_matrix)(axes, drawing)
     axes.set_title(drawing.title)
@@ -104,10 +113,10 @@ def _draw_matrix(axes: Axes, drawing: Drawing) -> None:
     for number, multiclique in reversed(list(enumerate(drawing.multicliques))):
         earlier: set[int] = set()
         for partition in multiclique:
-            own = set(pixel[partition].tolist())
-            rows, columns = np.ix_(list(own), list(earlier))
+            pixels = set(pixel[partition].tolist())
+            rows, columns = np.ix_(list(pixels), list(earlier))
             image[rows, columns] = image[columns, rows] = drawing.colour(number)
-            earlier |= own
+            earlier |= pixels
     first, second = pixel[drawing.rest[0]], pixel[drawing.rest[1]]
     image[first, second] = image[second, first] = to_rgba(_REST)
     for start, length in _partition_spans(drawing):
@@ -120,7 +129,8 @@ def _draw_matrix(axes: Axes, drawing: Drawing) -> None:
         axes.set_yticks(middles, labels, fontsize=points)
         axes.tick_params(length=0)
     else:
-        axes.set_xlabel("vertices" + ", by constraint and partition" * bool(drawing.multicliques))
+        ordering = ", by constraint and partition" if drawing.multicliques else ""
+        axes.set_xlabel(f"vertices{ordering}")
 
 
 def _partition_spans(drawing: Drawing) -> list[tuple[int, int]]:

@@ -19,8 +19,9 @@ def html_gantt(title: str, bars: Sequence[tuple[str, str, float, float]]) -> str
         zip(lanes, bars, strict=True), key=lambda row: row[0]
     ):
         place = f"left:{start * percent:.2f}%;width:{(end - start) * percent:.2f}%"
+        heading = "" if lane == last_lane else escape(lane)
         rows.append(
-            f"<tr><th>{escape(lane) * (lane != last_lane)}</th>"
+            f"<tr><th>{heading}</th>"
             f'<td><div style="{_TRACK}"><div style="{_BAR};{place}"></div></div></td>'
             f'<td style="text-align:left">{escape(text)}</td></tr>'
         )

@@ -11,6 +11,9 @@ def lanes_of(actions: Sequence[Sequence[str]]) -> list[str]:
     Places and the like are told by standing on two sides of one schema, as in `(drive t a b)` and
     `(drive t b c)`. Of the other arguments, the one with the fewest different objects acts, as a
     few trucks carry many parcels. An action with no such argument is filed under its own name.
+
+    >>> lanes_of([["drive", "truck", "a", "b"], ["drive", "truck", "b", "c"], ["wait"]])
+    ['truck', 'truck', 'wait']
     """
     columns = defaultdict[tuple[str, int], list[set[str]]](list)  # by schema, then by argument
     for name, *arguments in actions:
@@ -19,15 +22,22 @@ def lanes_of(actions: Sequence[Sequence[str]]) -> list[str]:
         for objects, argument in zip(seen, arguments, strict=True):
             objects.add(argument)
     places = set[str]().union(
-        *(a | b for seen in columns.values() for a, b in combinations(seen, 2) if a & b)
+        *(
+            first | second
+            for seen in columns.values()
+            for first, second in combinations(seen, 2)
+            if first & second
+        )
     )
     if all(objects & places for seen in columns.values() for objects in seen):
-        places = set()  # as in a tower of blocks, where each is moved and is a place too
+        places = set()  # as in a tower of blocks, where each block is moved and is a place too
 
     def actor(seen: list[set[str]]) -> int:
-        """Its position among the words of an action, where the name is at 0."""
+        """The position of the acting object among an action's words, where the name is at 0."""
         ranks = [
-            (len(each) if places else 0, at) for at, each in enumerate(seen, 1) if not each & places
+            (len(objects) if places else 0, position)
+            for position, objects in enumerate(seen, 1)
+            if not objects & places
         ]
         return min(ranks, default=(0, 0))[1]
 

@@ -23,7 +23,9 @@ Bar = tuple[str, float, float]  # an action, with its start and its end
 
 
 def timeline(steps: list[list[str]], value: str) -> Picture:
-    bars = [(each, time - 0.47, time + 0.47) for time, step in enumerate(steps, 1) for each in step]
+    bars = [
+        (action, time - 0.47, time + 0.47) for time, step in enumerate(steps, 1) for action in step
+    ]
     title = f"{counted(len(bars), 'action')} in {counted(len(steps), 'step')}, {value}"
     last = max(1, len(steps))
     picture = _chart(bars, title, last, has_equal_bars=True)
@@ -33,7 +35,7 @@ def timeline(steps: list[list[str]], value: str) -> Picture:
 
 
 def gantt_chart(bars: list[Bar], title: str) -> Picture:
-    """The bars come in the order of their starts. An instantaneous action is a thin line."""
+    """A Gantt chart of bars that are sorted by start. An instantaneous action is a thin line."""
     end = max((end for _, _, end in bars), default=0) or 1
     durations = sorted(end - start for _, start, end in bars if end > start) or [end]
     picture = _chart(bars, title, end / durations[len(durations) // 2], has_equal_bars=False)
@@ -49,10 +51,12 @@ def _chart(bars: list[Bar], title: str, columns: float, has_equal_bars: bool) ->
     actions = [words_of(action) for action, _, _ in bars]
     lanes = lanes_of(actions)
     rows, heights = _rows(lanes, bars)
-    schemas = {name: at for at, name in enumerate(dict.fromkeys(each[0] for each in actions))}
-    colours = [COLOURS[schemas[each[0]] % len(COLOURS)] for each in actions]
+    schemas = {
+        name: index for index, name in enumerate(dict.fromkeys(words[0] for words in actions))
+    }
+    colours = [COLOURS[schemas[words[0]] % len(COLOURS)] for words in actions]
     texts = [
-        plain(" ".join(word for at, word in enumerate(words) if not at or word != lane), 30)
+        plain(" ".join(word for index, word in enumerate(words) if index == 0 or word != lane), 30)
         for words, lane in zip(actions, lanes, strict=True)
     ]
     total = max(1, sum(heights.values()))
@@ -66,7 +70,7 @@ def _chart(bars: list[Bar], title: str, columns: float, has_equal_bars: bool) ->
         for (_, start, end), text in zip(bars, texts, strict=True)
     ]
     keyed = [] if all(fit) or len(schemas) > len(COLOURS) else list(schemas)
-    margin = 0.5 + _INCHES_PER_CHARACTER * max((len(plain(each)) for each in heights), default=0)
+    margin = 0.5 + _INCHES_PER_CHARACTER * max((len(plain(lane)) for lane in heights), default=0)
     picture = Picture(
         margin + inches,
         1.2 + _INCHES_PER_ROW * (min(total, _MOST_ROWS) + ceil(len(keyed) / _LEGEND_COLUMNS)),
@@ -103,9 +107,13 @@ def _rows(lanes: list[str], bars: list[Bar]) -> tuple[list[int], dict[str, int]]
     """The row of each action, and the rows of each lane: as many as its actions at one time."""
     free_from, offsets = defaultdict[str, list[float]](list), []
     for lane, (_, start, end) in zip(lanes, bars, strict=True):
-        own = free_from[lane]
-        offsets.append(next((at for at, time in enumerate(own) if time <= start), len(own)))
-        own[offsets[-1] : offsets[-1] + 1] = [end]
+        ends = free_from[lane]
+        offset = next((row for row, time in enumerate(ends) if time <= start), len(ends))
+        if offset == len(ends):
+            ends.append(end)
+        else:
+            ends[offset] = end
+        offsets.append(offset)
     heights = {lane: len(free_from[lane]) for lane in sorted(free_from)}
     tops = dict(zip(heights, accumulate(heights.values(), initial=0), strict=False))
     return [tops[lane] + offset for lane, offset in zip(lanes, offsets, strict=True)], heights

@@ -22,14 +22,14 @@ _DEFINITION = re.compile(r"\s*(_*[a-z][\w']*)\s*=(.+)", re.ASCII)
 
 @dataclass(frozen=True)
 class ClingoArguments:
-    """What would follow `clingo` on a command line."""
+    """A user's options and constants for clingo, as they would follow `clingo` in a command."""
 
     options: tuple[str, ...] = ()
     constants: tuple[tuple[str, str], ...] = ()  # each name with its value
 
     @classmethod
     def given(cls, value: Any) -> "ClingoArguments":
-        """From a list of arguments, or one text. Raises `UsageError` unless clingo takes them."""
+        """Read a list of arguments, or one text. Raises `UsageError` unless clingo takes them."""
         options, constants, words = [], {}, iter(_words(value))
         for word in words:
             if constant := _CONSTANT.fullmatch(word):
@@ -51,19 +51,23 @@ class ClingoArguments:
             cause = " ".join(re.sub(r"^In context '.*?': ", "", str(error)).split())
             raise UsageError(f"clingo refuses its options: {cause}") from None
         models = trial.configuration.solve.models  # type: ignore[union-attr]
-        refused = [*filter(self.sets, _REFUSED.split()), *["models"] * (models != "-1")]
+        refused = list(filter(self.sets, _REFUSED.split()))
+        if models != "-1":
+            refused.append("models")
         if refused:
             raise UsageError(f"clingo's option --{refused[0]} would change what the search proves")
 
     def sets(self, option: str) -> bool:
         """Whether the user gives the option of this long name, which clingo lets them cut short."""
-        return any(map(option.startswith, filter(None, map(_name_of, self.options))))
+        return any(name and option.startswith(name) for name in map(_name_of, self.options))
 
     def added_to(self, ours: Iterable[str]) -> list[str]:
         """The user's options, with those of ours that they do not replace."""
         replaced = _SET_BY_CONFIGURATION if self.sets("configuration") else ()
         names = {option: _name_of(option) for option in ours}
-        kept = (ours for ours, name in names.items() if not (self.sets(name) or name in replaced))
+        kept = (
+            option for option, name in names.items() if not (self.sets(name) or name in replaced)
+        )
         return [*kept, *self.options]
 
     @property

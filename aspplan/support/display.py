@@ -25,7 +25,7 @@ def counted(count: int, noun: str) -> str:
     >>> counted(1, "step"), counted(1200, "step")
     ('1 step', '1,200 steps')
     """
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def html_table(title: str, rows: Iterable[tuple[object, object]]) -> str:
@@ -42,4 +42,6 @@ def violations_text(violated: Mapping[str, int]) -> str:
     >>> violations_text({"tidy": 3, "view": 1})
     'tidy (3 times), view'
     """
-    return ", ".join(name + f" ({count} times)" * (count > 1) for name, count in violated.items())
+    return ", ".join(
+        f"{name} ({count} times)" if count > 1 else name for name, count in violated.items()
+    )

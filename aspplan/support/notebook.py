@@ -25,10 +25,8 @@ def notebook_line() -> Iterator[Callable[[object], None]]:
     def show(status: object) -> None:
         nonlocal due_at, line
         if (seconds := time.monotonic() - started_at) >= due_at:
-            due_at, content = (
-                seconds + _SECONDS_BETWEEN,
-                {"text/plain": f"{seconds:.0f} s: {status}"},
-            )
+            due_at = seconds + _SECONDS_BETWEEN
+            content = {"text/plain": f"{seconds:.0f} s: {status}"}
             if line is None:
                 line = ipython.display.display(content, raw=True, display_id=True)
             else:

@@ -16,7 +16,7 @@ def _digits(whole: int) -> str:
 
 
 def as_decimal(value: Fraction) -> str:
-    """Every digit of a sum of decimal numbers."""
+    """A number with all its decimal digits, or as a float if they have no end."""
     if value < 0:
         return f"-{as_decimal(-value)}"
     places = value.denominator.bit_length()
@@ -33,7 +33,8 @@ def in_decimals(value: Fraction) -> str:
     ('-2.5', '0.3333333333333333')
     """
     text = in_brief(value)
-    return repr(float(value)) if text[0] in "(a" and abs(value) < 10**300 else text
+    is_decimal = not text.startswith(("(/", "about"))
+    return repr(float(value)) if not is_decimal and abs(value) < 10**300 else text
 
 
 def as_pddl(value: Fraction | int) -> str:
@@ -56,8 +57,8 @@ def common_step(numbers: Collection[Fraction | int]) -> Fraction:
     Fraction(3, 2)
     """
     return Fraction(
-        math.gcd(*(each.numerator for each in numbers)),
-        math.lcm(*(each.denominator for each in numbers)),
+        math.gcd(*(number.numerator for number in numbers)),
+        math.lcm(*(number.denominator for number in numbers)),
     )
 
 
@@ -70,8 +71,7 @@ def in_brief(value: Fraction) -> str:
     if max(value.numerator.bit_length(), value.denominator.bit_length()) <= 200:
         return as_pddl(value)
     power = math.log10(abs(value.numerator)) - math.log10(value.denominator)
-    return (
-        f"about {float(value):.15g}"
-        if abs(power) < 300
-        else f"about {'-' * (value < 0)}10^{power:.0f}"
-    )
+    if abs(power) < 300:
+        return f"about {float(value):.15g}"
+    sign = "-" if value < 0 else ""
+    return f"about {sign}10^{power:.0f}"
