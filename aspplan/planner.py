@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from aspplan.cover.model import Cover
 from aspplan.cover.own_algorithm import CoverAlgorithm
-from aspplan.errors import Error, InputError, UsageError
+from aspplan.errors import Error, UsageError
 from aspplan.explanation import Explanation
 from aspplan.files.source import PathLike, Source
 from aspplan.graph import Graph
@@ -37,6 +37,7 @@ from aspplan.pddl.written import Written
 from aspplan.pipeline.reading import for_reader, in_files, moved
 from aspplan.pipeline.requests import ExplainRequest, ExportRequest, Request, TaskText
 from aspplan.pipeline.stages import Pipeline
+from aspplan.pipeline.stored_text import as_stored, from_stored
 from aspplan.plan import Action
 from aspplan.process.confirmation import confirmed_by_val
 from aspplan.process.plan_saver import PlanSaver
@@ -52,8 +53,6 @@ from aspplan.validation.verdict import Verdict
 
 if TYPE_CHECKING:
     from aspplan.queries.layers import Layer
-
-_PICKLE_FORMAT = 2  # the first had no objects
 
 
 class Planner:
@@ -117,26 +116,10 @@ class Planner:
         return self._pipelines.setdefault(text.reader, Pipeline(text, computed={}))
 
     def __getstate__(self) -> dict[str, Any]:
-        """Plain text alone, so that every later version can load it."""
-        text = self._text
-        return {
-            "format": _PICKLE_FORMAT,
-            "files": [(source.name, source.text) for source in text.sources],
-            "reader": text.reader,
-            "state": text.state and text.state.text,
-            "goal": text.goal and text.goal.text,
-            "objects": text.objects and text.objects.text,
-        }
+        return as_stored(self._text)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        if stored["format"] > _PICKLE_FORMAT:
-            raise InputError("this planner was pickled by a later version of aspplan")
-        sources = tuple(Source(*each) for each in stored["files"])
-        state, goal, objects = (
-            None if stored.get(key) is None else as_source(key, stored[key])
-            for key in ("state", "goal", "objects")
-        )
-        self._begin(TaskText(sources, state, goal, stored["reader"], objects))
+        self._begin(from_stored(stored))
 
     def __repr__(self) -> str:
         return f"<Planner for {self._written.task.name}>"
