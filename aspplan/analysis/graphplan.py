@@ -83,7 +83,7 @@ def blum_and_furst_graph(task: Task, interference: Interference, mutexes: Graph)
 
 @dataclass(frozen=True)
 class _PlanningGraph:
-    """A planning graph with mutexes, which can grow forward from the start or back from the goal."""
+    """A planning graph with mutexes, which grows forward from the start or back from the goal."""
 
     always: int  # the number of fluents, and so that of the one that is always true
     allowed: Bits  # the pairs that are not mutex for good

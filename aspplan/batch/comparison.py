@@ -6,7 +6,7 @@ from typing import Any
 
 from aspplan.batch.discovery import TaskFiles
 from aspplan.batch.jobs import Job, Record
-from aspplan.support.display import counted
+from aspplan.support.display import counted, text_table
 
 MakeJob = Callable[[TaskFiles], Job]
 Results = dict[str, list[Record]]  # for each setting, a record for each task
@@ -81,14 +81,4 @@ def table(results: Results) -> str:
         cells.append([label, *(f"{row[name]:,}" for name in _OVER_ALL), *totals])
     common = counted(next(iter(rows.values()))["common"], "task")
     note = f"from 'seconds' on: totals over the {common} that every setting solves"
-    return f"{aligned(cells)}{note}\n"
-
-
-def aligned(cells: list[list[str]], labels: int = 1) -> str:
-    """A table whose first few columns are labels, and whose others are figures."""
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = (
-        [*map(str.ljust, line[:labels], widths), *map(str.rjust, line[labels:], widths[labels:])]
-        for line in cells
-    )
-    return "".join("  ".join(line).rstrip() + "\n" for line in lines)
+    return f"{text_table(cells)}{note}\n"

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from aspplan.batch.comparison import Results, aligned
+from aspplan.batch.comparison import Results
 from aspplan.batch.jobs import COVERED, Record
-from aspplan.support.display import counted
+from aspplan.support.display import counted, text_table
 
 _SIZES = ("vertices", "edges", "covered_edges", "rules", "literals")
 
@@ -42,4 +42,4 @@ def table(results: Results) -> str:
             cells.append(["/".join(Path(record["problem"]).parts[-2:]), label, *sizes])
     for label, sums in totals(results).items():
         cells.append([f"total of {counted(sums['common'], 'task')}", label, *figures(sums)])
-    return aligned(cells, labels=2)
+    return text_table(cells, labels=2)

@@ -3,6 +3,7 @@
 import re
 
 from aspplan.batch.jobs import Record, is_lost, lacked_shared_memory
+from aspplan.support.display import text_table
 
 _COLUMNS = ("tasks", "solved", "optimal", "unsolvable", "step_limit", "timeout", "memout", "error")
 _PLACE = re.compile(r".*?:\d+:\d+: ")
@@ -22,11 +23,10 @@ def table(records: list[Record]) -> str:
     """The counts by domain as text."""
     counts = by_domain(records)
     totals = {name: sum(row[name] for row in counts.values()) for name in _COLUMNS}
-    width = max(map(len, ["domain", *counts]))
-    lines = [f"{'domain':<{width}}  {'  '.join(_COLUMNS)}"]
+    cells = [["domain", *_COLUMNS]]
     for domain, row in [*counts.items(), ("total", totals)]:
-        lines.append(f"{domain:<{width}}" + "".join(f"  {row[name]:>{len(name)}}" for name in row))
-    return "\n".join(lines) + "\n"
+        cells.append([domain, *map(str, row.values())])
+    return text_table(cells)
 
 
 def warnings(records: list[Record]) -> list[str]:

@@ -1,6 +1,7 @@
 """Cover a graph by one multiclique at a time, and keep count of the edges that are left."""
 
 from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,11 +11,20 @@ from aspplan.arrays.rows import Ints, ints
 
 # Disjoint sets of vertices, with every edge present between any two of them.
 Multiclique = list[list[int]]
+Size = TypeVar("Size", int, Ints)
 
 
-def partition_literals(size: int) -> int:
-    """The literals of a partition: a singleton stands in the constraint, others need rules."""
-    return size if size < 2 else 2 * size + 1
+def partition_literals(size: Size) -> Size:
+    """The literals of a partition with so many vertices, or of each size in an array.
+
+    A single vertex stands in the constraint itself. Several need a group: a rule of two literals
+    for each vertex, and one literal in the constraint.
+
+    >>> partition_literals(1), partition_literals(3), partition_literals(ints([0, 2])).tolist()
+    (1, 7, [0, 5])
+    """
+    is_group = size > 1
+    return size + is_group * (size + 1)
 
 
 def literals(multiclique: Multiclique) -> int:

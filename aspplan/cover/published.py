@@ -12,7 +12,7 @@ from aspplan.arrays import bitsets
 from aspplan.arrays.bitsets import Bits
 from aspplan.arrays.rows import Ints, ints
 from aspplan.cover.default_partition import PossibleDefaults
-from aspplan.cover.greedy import Multiclique, Uncovered, split
+from aspplan.cover.greedy import Multiclique, Uncovered, partition_literals, split
 
 
 def find_cover(uncovered: Uncovered, leave: int = 0) -> Iterator[Multiclique]:
@@ -105,10 +105,10 @@ class VertexSet:
 
     def score(self) -> Ints:
         """For each candidate, twice the newly covered edges less the literals, with it added."""
-        merges, costs = self._merges, _complexity_cost(self._sizes)
+        merges, costs = self._merges, partition_literals(self._sizes)
         newly_covered = self._into_chosen - (self._edges * merges).sum(axis=0)
         merged_size, merged_cost = (np.array([self._sizes, costs], float) @ merges).astype(np.int64)
-        complexity_cost = costs.sum() - merged_cost + _complexity_cost(merged_size + 1)
+        complexity_cost = costs.sum() - merged_cost + partition_literals(merged_size + 1)
         scores: Ints = int(self._between.sum()) + 2 * newly_covered - complexity_cost
         scores += self._score_of_defaults()
         scores[self._positions] = -1
@@ -123,8 +123,4 @@ class VertexSet:
     def _score_of_defaults(self) -> Ints:
         into_chosen = self._into_chosen.take(self._default_positions) * self._is_common
         count = self._defaults.count(into_chosen)
-        return 2 * (self._defaults.surplus(into_chosen) + count) - _complexity_cost(count)
-
-
-def _complexity_cost(sizes: Ints) -> Ints:
-    return np.where(sizes < 2, sizes, 2 * sizes + 1)
+        return 2 * (self._defaults.surplus(into_chosen) + count) - partition_literals(count)

@@ -1,8 +1,9 @@
 """Build the cover of a graph under each scheme."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -23,11 +24,18 @@ from aspplan.cover.refine import REFINING_PASSES, refine, trim
 from aspplan.graph import Graph
 from aspplan.options import Scheme
 
-_GROW = {
-    "clique": grow_clique,
-    "biclique": grow_biclique,
-    "multiclique": grow_multiclique,
-    "nested": grow_multiclique,
+
+def _published_rounds(uncovered: Uncovered, leave: int) -> Iterator[list[Multiclique]]:
+    return ([multiclique] for multiclique in find_cover(uncovered, leave))
+
+
+# How each scheme covers all but `leave` edges, yielding the multicliques of one round at a time.
+_ROUNDS: dict[str, Callable[..., Iterator[list[Multiclique]]]] = {
+    "clique": partial(cover_greedily, grow=grow_clique),
+    "biclique": partial(cover_greedily, grow=grow_biclique),
+    "multiclique": partial(cover_greedily, grow=grow_multiclique),
+    "nested": partial(cover_greedily, grow=grow_multiclique),
+    "published": _published_rounds,
 }
 # Local search stops early once it has visited about this many literals.
 _SEARCH_EFFORT = 350_000
@@ -51,7 +59,7 @@ def build_cover(
         return cover_by(scheme, graph)
     edges = graph.edge_count
     wanted = math.ceil(Fraction(str(coverage)) * edges)
-    if scheme not in _GROW and scheme != "published":
+    if scheme not in _ROUNDS:
         pairs = _pairs(graph.adjacency, wanted if scheme == "naive" else 0)
         return Cover(scheme, graph.vertices, edges, pairs.count, Rows.from_lists([]), pairs, graph)
     searches = local_search and scheme in ("multiclique", "nested")
@@ -59,11 +67,7 @@ def build_cover(
     leave = (edges - wanted) * 2 // 3 if searches and wanted else edges - wanted
     uncovered = Uncovered(graph.adjacency)
     multicliques: list[Multiclique] = []
-    rounds = (
-        ([multiclique] for multiclique in find_cover(uncovered, leave))
-        if scheme == "published"
-        else cover_greedily(uncovered, _GROW[scheme], leave)
-    )
+    rounds = _ROUNDS[scheme](uncovered, leave=leave)
     for found in islice(rounds, most_rounds):
         multicliques += found
         progress(f"{edges - uncovered.count:,} of {edges:,} edges")

@@ -28,6 +28,21 @@ def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def text_table(cells: list[list[str]], labels: int = 1) -> str:
+    """Rows of cells in aligned columns: the first `labels` to the left, the others to the right.
+
+    >>> print(text_table([["domain", "tasks"], ["gripper", "20"]]), end="")
+    domain   tasks
+    gripper     20
+    """
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = (
+        [*map(str.ljust, line[:labels], widths), *map(str.rjust, line[labels:], widths[labels:])]
+        for line in cells
+    )
+    return "".join("  ".join(line).rstrip() + "\n" for line in lines)
+
+
 def html_table(title: str, rows: Iterable[tuple[object, object]]) -> str:
     body = "".join(
         f'<tr><th>{escape(str(key))}</th><td style="text-align:left">{escape(str(value))}</td></tr>'
