@@ -63,7 +63,7 @@ def test_stages_are_computed_once():
 def test_each_improvement_reaches_the_callback(tmp_path):
     seen = []
     result = aspplan.Planner(*TOLLS).solve("cost", on_plan=seen.append, plan_file=tmp_path / "plan")
-    assert [each.plan.cost for each in seen] == [9.5, 0.8]
+    assert [improvement.plan.cost for improvement in seen] == [9.5, 0.8]
     assert (tmp_path / "plan").read_text() == str(result.plan)
 
 

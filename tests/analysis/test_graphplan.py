@@ -33,7 +33,7 @@ def test_no_distance_exceeds_the_true_one(random_task):
     steps = {}
     since = breadth_first([space.initial], lambda s: steps.setdefault(s, space.successors(s)))
     until = breadth_first(
-        filter(space.is_goal, since), lambda s: [each for each in steps if s in steps[each]]
+        filter(space.is_goal, since), lambda s: [before for before in steps if s in steps[before]]
     )
     assume(until)
     from_start, from_goal = timing(space.problem)
@@ -92,4 +92,6 @@ def test_an_add_that_its_own_step_deletes_need_not_hold_afterwards():
         predicates="(a) (b) (p) (q) (x) (y)",
         init="(a) (b)",
     )
-    assert [each.whole for each in timing(Pipeline(sources(text)).problem(Options()))] == [1, 1]
+    assert [
+        distances.whole for distances in timing(Pipeline(sources(text)).problem(Options()))
+    ] == [1, 1]

@@ -54,7 +54,7 @@ def named_edges(graph):
 
 
 @pytest.mark.parametrize("tuning", [(0, 16), (1000, 0)], ids=["as narrow", "as wide and sparse"])
-@given(strips_tasks.map(lambda each: each.pddl()) | strategies.just(towers(9)))
+@given(strips_tasks.map(lambda drawn: drawn.pddl()) | strategies.just(towers(9)))
 def test_mutexes_are_exactly_the_fixpoint(tuning, text):
     planner = Planner.from_text(text)
     with patch.multiple(pair_fixpoint, _SPARSE=tuning[0], _WORDS_PER_ADDER=tuning[1]):
@@ -101,7 +101,7 @@ def test_a_pair_that_holds_only_in_dead_ends():
         init="(before) (wax)",
     )
     planner = Planner.from_text(text)
-    backward, forward = (named_edges(planner.mutex_graph(backward=each)) for each in (True, False))
+    backward, forward = (named_edges(planner.mutex_graph(backward=flag)) for flag in (True, False))
     assert [set(pair) for pair in backward - forward] == [{"(behind)", "(wax)"}]
     assert solve(text, engine="clingo").stats["graph"]["edges"] == len(backward)
 

@@ -42,7 +42,7 @@ def test_each_task_has_its_own_outcome(tmp_path):
     )
     code, report = run_json("batch", tmp_path, "--time-limit", 5)
     assert code == 0
-    assert [each["status"] for each in report["tasks"]] == [
+    assert [record["status"] for record in report["tasks"]] == [
         "error",
         "solved",
         "unsolvable",
@@ -58,7 +58,7 @@ def test_a_crash_costs_only_its_task(tmp_path):
     (worker,) = wait_until(psutil.Process(process.pid).children)
     worker.send_signal(signal.SIGUSR1)
     report = json.loads(process.communicate(timeout=60)[0])
-    assert [each["status"] for each in report["tasks"]] == ["error", "solved"]
+    assert [record["status"] for record in report["tasks"]] == ["error", "solved"]
 
 
 def test_a_second_run_does_only_what_is_missing(tmp_path):
@@ -71,11 +71,11 @@ def test_a_second_run_does_only_what_is_missing(tmp_path):
     output.write_text(whole[:-40])  # as after a kill in mid-write
     run("batch", tmp_path, "--output", output)
     assert output.read_text().splitlines()[:2] == whole.splitlines()[:2]
-    assert sorted(each["makespan"] for each in records(output)) == [1, 3, 7]
+    assert sorted(record["makespan"] for record in records(output)) == [1, 3, 7]
     paths[0].write_text(towers(4))
     run("batch", tmp_path, "--output", output)
     run("batch", paths[1], "--output", output, "--mode", "fast")
-    assert [each["makespan"] for each in records(output)[3:]] == [15, 3]
+    assert [record["makespan"] for record in records(output)[3:]] == [15, 3]
 
 
 def test_a_foreign_file_is_left_alone(tmp_path):
@@ -94,7 +94,7 @@ def test_a_task_lost_to_a_signal_runs_again(tmp_path, number):
     assert "1 lost" in process.communicate(timeout=60)[0]
     assert records(tmp_path / "out") == []
     assert "1 lost" not in run(*arguments).stdout
-    assert [each["status"] for each in records(tmp_path / "out")] == ["timeout"]
+    assert [record["status"] for record in records(tmp_path / "out")] == ["timeout"]
 
 
 def test_a_task_that_ends_in_an_error_is_not_counted_as_optimal():
@@ -174,4 +174,4 @@ def test_a_named_domain_serves_standard_input(tmp_path, monkeypatch, piped):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "p.pddl").write_text(FERRY[1].read_text())
     monkeypatch.setattr("aspplan.files.source._standard_input", piped.encode)
-    assert [each.domain for each in find_tasks([FERRY[0], "-"])] == [FERRY[0]]
+    assert [task.domain for task in find_tasks([FERRY[0], "-"])] == [FERRY[0]]

@@ -89,8 +89,8 @@ def test_every_task_is_reported_once_although_a_worker_dies(tmp_path, cluster):
     first.kill()
     cluster.worker()
     assert batch.wait(timeout=100) == 0
-    assert Counter(each["problem"] for each in records(output)) == Counter(map(str, paths))
-    assert {each["makespan"] for each in records(output)} == {7}
+    assert Counter(record["problem"] for record in records(output)) == Counter(map(str, paths))
+    assert {record["makespan"] for record in records(output)} == {7}
 
 
 @pytest.mark.parametrize(

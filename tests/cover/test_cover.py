@@ -74,7 +74,10 @@ def test_every_scheme_covers_exactly_the_edges(matrix):
         assert cover.literals <= 2 * cover.edges == 2 * cover.covered_edges
         if scheme != "nested":  # a plain list: each group holds vertices, and is used once
             used = [
-                member for each in cover.constraints for member in each if member >= len(matrix)
+                member
+                for constraint in cover.constraints
+                for member in constraint
+                if member >= len(matrix)
             ]
             assert sorted(used) == list(range(len(matrix), len(matrix) + len(cover.groups)))
 
@@ -91,7 +94,9 @@ def test_partial_coverage(matrix, scheme, coverage):
 def test_program_and_cnf_admit_exactly_the_independent_sets(matrix, scheme):
     subsets = (np.flatnonzero(chosen) for chosen in product((0, 1), repeat=len(matrix)))
     independent = {
-        frozenset(map(str, each)) for each in subsets if not matrix[np.ix_(each, each)].any()
+        frozenset(map(str, subset))
+        for subset in subsets
+        if not matrix[np.ix_(subset, subset)].any()
     }
     cover = aspplan.find_cover(matrix, scheme)
     assert answer_sets(writers.as_program(cover)) == independent
@@ -101,7 +106,10 @@ def test_program_and_cnf_admit_exactly_the_independent_sets(matrix, scheme):
     assert int(header[3]) == len(clauses)
     program = f"{{ x(1..{header[2]}) }}. v(V-1) :- x(V), V <= {len(matrix)}. #show v/1."
     for clause in clauses:
-        body = (f"x({each[1:]})" if each[0] == "-" else f"not x({each})" for each in clause[:-1])
+        body = (
+            f"x({literal[1:]})" if literal[0] == "-" else f"not x({literal})"
+            for literal in clause[:-1]
+        )
         program += f":- {', '.join(body)}."
     assert answer_sets(program) == independent
 
@@ -120,14 +128,16 @@ def test_unit_propagation_on_a_nested_cnf_excludes_exactly_the_neighbours(matrix
     implies.add_nodes_from(range(1, len(matrix) + 1))
     for vertex, row in enumerate(matrix, 1):
         forced = {
-            each for each in networkx.descendants(implies, vertex) if abs(each) <= len(matrix)
+            implied
+            for implied in networkx.descendants(implies, vertex)
+            if abs(implied) <= len(matrix)
         }
         assert forced == set((~np.flatnonzero(row)).tolist())
 
 
 def test_a_cover_for_cnf_has_fewer_clauses():
     graph = as_graph([pair for pair in combinations(range(100), 2) if pair[1] - pair[0] > 4])
-    plain, fitted = (build_cover(graph, "nested", for_cnf=each) for each in (False, True))
+    plain, fitted = (build_cover(graph, "nested", for_cnf=for_cnf) for for_cnf in (False, True))
     assert len(clauses_of(fitted)) < len(clauses_of(plain))
 
 
@@ -155,7 +165,7 @@ def test_nesting_pays_on_a_band_graph():
 
 @given(matrices(40))
 def test_a_small_nested_cover_is_no_larger_than_the_multicliques(matrix):
-    nested, plain = (aspplan.find_cover(matrix, each) for each in ("nested", "multiclique"))
+    nested, plain = (aspplan.find_cover(matrix, scheme) for scheme in ("nested", "multiclique"))
     assert nested.literals <= plain.literals
 
 

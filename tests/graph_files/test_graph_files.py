@@ -139,7 +139,9 @@ def test_names_keep_their_marks(content, edges):
 def test_an_ambiguous_file_draws_a_warning(content, count, line, doubt):
     edges, doubts = read(content)
     assert len(edges) == count
-    assert [each for each in doubts if each.startswith(f"graph:{line}:") and doubt in each]
+    assert [
+        warning for warning in doubts if warning.startswith(f"graph:{line}:") and doubt in warning
+    ]
 
 
 def test_the_user_settles_the_header():

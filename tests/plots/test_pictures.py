@@ -75,7 +75,7 @@ def test_one_step_has_one_tick_and_each_object_that_acts_a_lane():
 def test_a_partial_cover_shows_the_edges_that_it_leaves_out(size):
     path = [("x", "y"), ("y", "z")]
     cover = aspplan.Cover.from_multicliques(
-        [*combinations(range(size), 2), *path], [[[each] for each in range(size)]]
+        [*combinations(range(size), 2), *path], [[[vertex] for vertex in range(size)]]
     )
     axes = cover.plot().axes[0]
     if size == 5:
