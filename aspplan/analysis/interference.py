@@ -28,13 +28,33 @@ class Interference:
         )
 
     def contended(self) -> "Interference":
-        """Only the literals that are both read and broken."""
+        """The table with only the literals that some action reads and some action breaks."""
         read, broken = (
             np.bincount(rows.values, minlength=self.literal_count) > 0
             for rows in (self.reads, self.breaks)
         )
         reads, breaks = self.reads.where(broken[self.reads.values]), self.breaks
         return Interference(reads, breaks.where(read[breaks.values]), self.literal_count)
+
+    def occurs_within(self, step: list[int]) -> bool:
+        """Whether some action of a step can falsify a literal that another one reads.
+
+        The step lists no action twice. Here action 0 reads literal 0, and all others break it:
+
+        >>> table = Interference(Rows.from_lists([[0], [], []]), Rows.from_lists([[], [0], [0]]), 2)
+        >>> table.occurs_within([0, 1]), table.occurs_within([1, 2])
+        (True, False)
+        """
+        if len(step) < 2:
+            return False
+        read, broken = set[int](), set[int]()
+        for action in step:
+            reads, breaks = self.reads[action].tolist(), self.breaks[action].tolist()
+            if not (read.isdisjoint(breaks) and broken.isdisjoint(reads)):
+                return True
+            read.update(reads)
+            broken.update(breaks)
+        return False
 
 
 def find_interference(task: Task) -> Interference:
@@ -73,4 +93,4 @@ def _literals_beneath(task: Task) -> Rows:
         )
         for member in component:
             beneath[member] = found
-    return Rows.from_lists([sorted(each) for each in beneath])
+    return Rows.from_lists([sorted(literals) for literals in beneath])

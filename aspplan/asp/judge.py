@@ -3,18 +3,17 @@
 import clingo
 import numpy as np
 
-from aspplan.arrays.rows import ints
 from aspplan.asp import programs
 from aspplan.asp.controller import WeightsTooLarge
 from aspplan.asp.facts import named_term, word_facts
 from aspplan.asp.rules.overflow import ground_with_checks
 from aspplan.asp.weight_guard import WeightGuard
-from aspplan.plans.action_elimination import without_redundant
+from aspplan.plans.action_elimination import without_action, without_redundant
 from aspplan.solving.problem import Problem
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Steps
 
-Penalty = dict[int, int]  # the sum of the weak constraints on each level
+PenaltyByLevel = dict[int, int]  # the sum of the weak constraints on each level
 
 _WORK_PER_CHARACTER: Work = 0.4
 _WORK_PER_CONFLICT: Work = 20
@@ -22,9 +21,14 @@ _CONFLICTS = 100_000  # for one plan; only rules that guess atoms of their own h
 _MOST_TRIALS = 200  # of shorter plans, for one plan
 
 
-def is_lower(penalty: Penalty, other: Penalty) -> bool:
+def is_lower(penalty: PenaltyByLevel, other: PenaltyByLevel) -> bool:
+    """Whether a penalty is below another. A higher level outweighs all lower ones.
+
+    >>> is_lower({2: 0, 1: 9}, {2: 1})
+    True
+    """
     levels = sorted(penalty.keys() | other.keys(), reverse=True)
-    return [penalty.get(each, 0) for each in levels] < [other.get(each, 0) for each in levels]
+    return [penalty.get(level, 0) for level in levels] < [other.get(level, 0) for level in levels]
 
 
 def _filled(steps: Steps) -> Steps:
@@ -32,25 +36,30 @@ def _filled(steps: Steps) -> Steps:
 
 
 class Judge:
-    """The rules of one problem. Preferences count only if asked for."""
+    """Says whether finished plans obey the user's rules, and shortens those that do.
+
+    The weak constraints give a plan a penalty only `with_preferences`.
+    """
 
     def __init__(self, problem: Problem, with_preferences: bool = False) -> None:
         assert problem.user_program
         self._problem = problem
         self._user = user = problem.user_program
-        self._program = programs.rules(["words"]) + user.rules + user.preferences * with_preferences
+        self._program = programs.rules(["words"]) + user.rules
+        if with_preferences:
+            self._program += user.preferences
         self._seen = np.array([name in user.fluents for name in problem.task.fluents], dtype=bool)
         self.work: Work = 0
         self.has_given_up = False  # whether some verdict fell short for lack of conflicts
 
-    def penalty(self, steps: Steps) -> Penalty | None:
+    def penalty(self, steps: Steps) -> PenaltyByLevel | None:
         """The least that a plan pays; None unless it is seen to obey the rules in these steps."""
         if (states := self._states(steps)) is None:
             return None
         program = self._program + self._facts(steps, states)
         self.work += 2 * MILLISECOND + _WORK_PER_CHARACTER * len(program)
         control = clingo.Control(["--warn=none", f"--solve-limit={_CONFLICTS}"])
-        found: list[Penalty] = []
+        found: list[PenaltyByLevel] = []
         guard = WeightGuard(control)
         try:
             control.add(program)
@@ -77,79 +86,62 @@ class Judge:
             return steps
 
         def is_as_good(other: Steps) -> bool:
-            own = self.penalty(_filled(other))
-            return own is not None and not is_lower(penalty, own)
+            other_penalty = self.penalty(_filled(other))
+            return other_penalty is not None and not is_lower(penalty, other_penalty)
 
         bare = without_redundant(self._problem, steps)
         if bare == steps or is_as_good(bare):
             return bare
-        occurrences = [(at, action) for at, step in enumerate(steps) for action in step]
+        occurrences = [(position, action) for position, step in enumerate(steps) for action in step]
         trials = 0
         # From the end, so that an action goes before the one that a rule demands for it.
         for position, action in reversed(occurrences):
-            other = self._without(steps, position, action) if action in steps[position] else None
-            if other is None:
+            if action not in steps[position]:
+                continue
+            if (other := without_action(self._problem, steps, position, action)) is None:
                 continue
             if is_as_good(other):
                 steps = other
-            if (trials := trials + 1) == _MOST_TRIALS:
+            trials += 1
+            if trials == _MOST_TRIALS:
                 break
         return _filled(steps)
 
-    def _without(self, steps: Steps, position: int, action: int) -> Steps | None:
-        """The plan without an action and all that then fails to apply, if it reaches the goal."""
-        executor, kept = self._problem.executor, list[list[int]]()
-        state: int | None = executor.initial
-        for at, step in enumerate(steps):
-            if state is None:
-                return None
-            own = (each for each in step if (at, each) != (position, action))
-            kept.append([each for each in own if executor.operator(each).applies(state)])
-            state = executor.after(state, list(map(executor.operator, kept[-1])))
-        return kept if state is not None and executor.is_goal(state) else None
-
     def _states(self, steps: Steps) -> list[int] | None:
-        """The state at first and after each step. A plan from a smaller task may not have these."""
+        """The state at first and after each step; None if some step does not execute.
+
+        That can happen to a plan that was found for a smaller task.
+        """
         executor = self._problem.executor
         states = [executor.initial]
         for step in steps:
             operators = list(map(executor.operator, step))
             state = executor.after(states[-1], operators, all_exact=self._user.uses_holds)
-            if state is None or (len(step) > 1 and self._interferes(step)):
+            if state is None or self._problem.interference.occurs_within(step):
                 return None
             states.append(state)
         return states
 
-    def _interferes(self, step: list[int]) -> bool:
-        interference = self._problem.interference
-        reads, breaks = (
-            rows.take(ints(step)).lists() for rows in (interference.reads, interference.breaks)
-        )
-        read, broken = set[int](), set[int]()
-        for own_reads, own_breaks in zip(reads, breaks, strict=True):
-            if not (read.isdisjoint(own_breaks) and broken.isdisjoint(own_reads)):
-                return True
-            read.update(own_reads)
-            broken.update(own_breaks)
-        return False
-
     def _facts(self, steps: Steps, states: list[int]) -> str:
-        """The vocabulary, as far as the rules can see it."""
+        """The facts that describe a plan and its states, as far as the rules can see them."""
         task, user = self._problem.task, self._user
-        taken = ((task.actions[each], at) for at, step in enumerate(steps, 1) for each in step)
-        seen = [(name, at) for name, at in taken if name in user.actions]
+        taken = (
+            (task.actions[action], time) for time, step in enumerate(steps, 1) for action in step
+        )
+        seen = [(name, time) for name, time in taken if name in user.actions]
         parts = [
             f"user_step(1..{len(steps)}). user_last({len(steps)}).\n",
             word_facts(user.all_actions or {name for name, _ in seen}),
-            *(f"user_occurs({named_term('action', name)},{at}).\n" for name, at in seen),
+            *(f"user_occurs({named_term('action', name)},{time}).\n" for name, time in seen),
             *(
                 f"user_holds({named_term('fluent', atom)},0..{len(steps)}).\n"
                 for atom in user.always
             ),
         ]
-        for at, state in enumerate(states if user.fluents else ()):
+        for time, state in enumerate(states if user.fluents else ()):
             true = (self._problem.executor.flags_of(state) & self._seen).nonzero()[0].tolist()
             parts += [
-                f"user_holds({named_term('fluent', task.fluents[each])},{at}).\n" for each in true
+                f"user_holds({named_term('fluent', task.fluents[fluent])},{time}).\n"
+                for fluent in true
             ]
         return "".join(parts)

@@ -2,6 +2,7 @@
 
 from itertools import chain
 
+from aspplan.analysis.execution import Executor
 from aspplan.plans.deordering import schedule
 from aspplan.solving.problem import Problem
 from aspplan.task import Steps
@@ -29,6 +30,31 @@ def without_redundant(problem: Problem, steps: Steps) -> Steps:
     return [step for step in run.steps if step]
 
 
+def without_action(problem: Problem, steps: Steps, position: int, action: int) -> Steps | None:
+    """The plan without one action of the step at `position`, and all that then fails to apply.
+
+    None if the rest misses the goal. Steps that become empty stay, so positions keep their meaning.
+    """
+    executor = problem.executor
+    state, kept = executor.initial, list[list[int]]()
+    for current, step in enumerate(steps):
+        kept.append(_still_applying(executor, state, step, action if current == position else None))
+        after = executor.after(state, list(map(executor.operator, kept[-1])))
+        if after is None:
+            return None
+        state = after
+    return kept if executor.is_goal(state) else None
+
+
+def _still_applying(
+    executor: Executor, state: int, step: list[int], dropped: int | None
+) -> list[int]:
+    """The actions of a step that apply in a state, but for the dropped one."""
+    return [
+        action for action in step if action != dropped and executor.operator(action).applies(state)
+    ]
+
+
 class _TracedPlan:
     """A plan with the state before each step, and without the loops that it had."""
 
@@ -43,7 +69,8 @@ class _TracedPlan:
             state = executor.after(self._states[-1], list(map(executor.operator, step))) or 0
             if state in position_of:
                 while self._states[-1] != state:
-                    del position_of[self._states.pop()], self.steps[-1]
+                    del position_of[self._states.pop()]
+                    self.steps.pop()
             else:
                 position_of[state] = len(self._states)
                 self._states.append(state)
@@ -62,31 +89,38 @@ class _TracedPlan:
         for position in range(len(self.steps)):
             if self._executor.tests >= ceiling:
                 break
-            for action in sorted(self.steps[position], key=lambda each: -self._costs[each]):
+            for action in sorted(self.steps[position], key=lambda action: -self._costs[action]):
                 shortened |= self._drop(position, action, window)
         return shortened
 
     def _drop(self, position: int, action: int, window: int) -> bool:
+        """Drop an action with all that then fails to apply, and say whether that worked.
+
+        It works if, within `window` steps, the plan rejoins its old states or ends in the goal.
+        """
         executor, steps = self._executor, self.steps
         state = self._states[position]
         kept: Steps = []
         states: list[int] = []
-        for at in range(position, min(position + window, len(steps))):
-            if len(step := steps[at]) == 1:  # by far the commonest, and so kept apart
+        for current in range(position, min(position + window, len(steps))):
+            if len(step := steps[current]) == 1:  # by far the commonest, and so kept apart
                 operator = executor.operator(step[0])
-                applied = [operator] if at > position and operator.applies(state) else []
+                applied = [operator] if current > position and operator.applies(state) else []
                 kept.append(step if applied else [])
             else:
-                candidates = (each for each in step if at > position or each != action)
-                kept.append([each for each in candidates if executor.operator(each).applies(state)])
+                dropped = action if current == position else None
+                kept.append(_still_applying(executor, state, step, dropped))
                 applied = list(map(executor.operator, kept[-1]))
             executor.tests += 1
             after = executor.after(state, applied) if applied else state
-            if after is None or self._last_chances[at + 1] & ~after:
+            if after is None or self._last_chances[current + 1] & ~after:
                 return False
             states.append(state := after)
-            if state == self._states[at + 1] or (at + 1 == len(steps) and executor.is_goal(state)):
-                steps[position : at + 1], self._states[position + 1 : at + 2] = kept, states
+            if state == self._states[current + 1] or (
+                current + 1 == len(steps) and executor.is_goal(state)
+            ):
+                steps[position : current + 1] = kept
+                self._states[position + 1 : current + 2] = states
                 return True
         return False
 
@@ -106,11 +140,14 @@ def tidy_sequence(problem: Problem, actions: list[int]) -> Steps:
 
 
 def _needed(problem: Problem, actions: list[int]) -> list[int]:
-    return list(chain.from_iterable(without_redundant(problem, [[each] for each in actions])))
+    return list(chain.from_iterable(without_redundant(problem, [[action] for action in actions])))
 
 
 def tidied(problem: Problem, steps: Steps, max_steps: int | None) -> Steps:
-    """A model as a plan to report. Under a step limit it keeps its steps, so as to gain none."""
+    """A solver's steps as a plan to report, without the actions that it can spare.
+
+    Under a step limit the actions stay in their steps, as a new schedule might be longer.
+    """
     if max_steps is None:
         return tidy_sequence(problem, list(chain.from_iterable(steps)))
     return without_redundant(problem, steps)

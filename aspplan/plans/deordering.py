@@ -41,13 +41,9 @@ def executes_in_any_order(problem: Problem, steps: Steps) -> bool:
     state: int | None = executor.initial
     for step in steps:
         operators = list(map(executor.operator, step))
-        readers = defaultdict[int, set[int]](set)
-        for action in step:
-            for literal in interference.reads[action].tolist():
-                readers[literal].add(action)
-        if any(readers[each] - {a} for a in step for each in interference.breaks[a].tolist()):
+        if interference.occurs_within(step):
             return False
-        if state is None or not all(each.applies(state) for each in operators):
+        if state is None or not all(operator.applies(state) for operator in operators):
             return False
         state = executor.after(state, operators)
     return state is not None and executor.is_goal(state)
@@ -58,22 +54,30 @@ def shuffled(problem: Problem, steps: Steps, random: Random) -> list[int]:
     actions = list(chain.from_iterable(steps))
     earlier = _predecessors(problem, actions)
     followed = set(chain.from_iterable(earlier))
-    last = [at for at in range(len(actions)) if at not in followed]
+    last = [position for position in range(len(actions)) if position not in followed]
     # Depth first from the end: an action is placed once all that must precede it are.
-    stack, order, seen = [(at, False) for at in random.sample(last, len(last))], [], set()
+    stack = [(position, False) for position in random.sample(last, len(last))]
+    order, seen = [], set()
     while stack:
-        at, is_ready = stack.pop()
+        position, is_ready = stack.pop()
         if is_ready:
-            order.append(actions[at])
-        elif at not in seen:
-            seen.add(at)
-            stack.append((at, True))
-            stack += [(each, False) for each in random.sample(earlier[at], len(earlier[at]))]
+            order.append(actions[position])
+        elif position not in seen:
+            seen.add(position)
+            stack.append((position, True))
+            stack += [
+                (predecessor, False)
+                for predecessor in random.sample(earlier[position], len(earlier[position]))
+            ]
     return order
 
 
 def _predecessors(problem: Problem, actions: list[int]) -> list[list[int]]:
-    """For each position, the last ones that change what it touches, or read what it changes."""
+    """For each position in a sequence, the positions that must come before it.
+
+    These are the last actions to change a fluent that it touches, and those that have since read a
+    fluent that it changes.
+    """
     interference = problem.interference
     negation = interference.literal_count - 1
     all_reads = interference.reads.take(ints(actions)).lists()
@@ -81,13 +85,15 @@ def _predecessors(problem: Problem, actions: list[int]) -> list[list[int]]:
     changed_at: dict[int, int] = {}  # by fluent
     read_since: defaultdict[int, list[int]] = defaultdict(list)
     predecessors = []
-    for at, literals in enumerate(zip(all_reads, all_breaks, strict=True)):
-        reads, changes = ({min(each, negation - each) for each in part} for part in literals)
+    for position, literals in enumerate(zip(all_reads, all_breaks, strict=True)):
+        reads, changes = (
+            {min(literal, negation - literal) for literal in part} for part in literals
+        )
         earlier = {changed_at[fluent] for fluent in reads | changes if fluent in changed_at}
         for fluent in changes:
             earlier.update(read_since.pop(fluent, ()))
-            changed_at[fluent] = at
+            changed_at[fluent] = position
         for fluent in reads - changes:
-            read_since[fluent].append(at)
+            read_since[fluent].append(position)
         predecessors.append(sorted(earlier))
     return predecessors
