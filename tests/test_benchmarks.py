@@ -114,7 +114,7 @@ def test_schedules_are_compared_with_a_popf_on_the_path(tmp_path, monkeypatch):
     (tmp_path / "popf").write_text(f"#!/bin/sh\ncat <<END\n;;;; Solution Found\n{plan}END\n")
     (tmp_path / "popf").chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
-    (peer,) = (each for each in contenders(60) if each.label == "POPF -n")
+    (peer,) = (contender for contender in contenders(60) if contender.label == "POPF -n")
     jobs = {"ours": harness.ours(Options("fast"), 60), "peer": peer.make_job}
     results = {
         label: [execute(make(TaskFiles(*WARD[::-1])).loaded(), sharers=1)]
@@ -130,7 +130,9 @@ def test_a_scorpion_on_the_path_gets_times_that_fit_the_limit(tmp_path, monkeypa
     (tmp_path / "scorpion").touch(0o755)
     monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
     any_plan, cheapest = (
-        each.make_job(ONE_CAR) for each in contenders(18) if each.label.startswith("Scorpion")
+        contender.make_job(ONE_CAR)
+        for contender in contenders(18)
+        if contender.label.startswith("Scorpion")
     )
     assert "nolan" in any_plan.command and not any_plan.proves_optimality
     assert "sys_scp(max_time=1.0, max_time_per_restart=0.1)" in cheapest.command[-1]

@@ -71,7 +71,9 @@ def test_json():
 @pytest.mark.parametrize("mode", MODES)
 def test_two_runs_agree(mode):
     environments = (os.environ | {"PYTHONHASHSEED": seed} for seed in "12")
-    first, second = (run("solve", *COURIER, "--mode", mode, env=each) for each in environments)
+    first, second = (
+        run("solve", *COURIER, "--mode", mode, env=environment) for environment in environments
+    )
     assert first.stdout == second.stdout
     assert aspplan.validate(*COURIER, first.stdout).valid
 

@@ -22,4 +22,7 @@ def test_mutex_writes_a_graph_that_cover_reads(tmp_path):
 def test_an_empty_cover_is_written_with_a_warning(tmp_path):
     for name, count in (("c.cnf", 1), ("g.col", 0)):
         code, report = run_json("mutex", *FERRY, "--mutex", "lazy", "--output", tmp_path / name)
-        assert (code, ["is empty" in each for each in report["warnings"]]) == (0, [True] * count)
+        assert (code, ["is empty" in warning for warning in report["warnings"]]) == (
+            0,
+            [True] * count,
+        )

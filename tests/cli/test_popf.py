@@ -70,7 +70,7 @@ def test_better_plans_follow_until_it_is_terminated(tmp_path):
             output += process.stdout.readline()
         process.send_signal(signal.SIGTERM)
         plans = as_rosplan_reads(output := output + process.stdout.read())
-    first, last = (aspplan.validate(files[0], each).cost for each in (plans[0], plans[-1]))
+    first, last = (aspplan.validate(files[0], plan).cost for plan in (plans[0], plans[-1]))
     assert process.returncode == 0 and last < first
     assert re.findall(r"^; Cost: (\d+)$", output, re.MULTILINE)[0] == str(first)
     assert aspplan.validate(files[0], output).cost == last

@@ -18,18 +18,20 @@ def corridor(rooms):
         (:action off :parameters (?r) :precondition (lit ?r) :effect (not (lit ?r)))""",
         goal=f"(and (at r{rooms}) (forall (?r) (not (lit ?r))))",
         predicates="(at ?r) (door ?a ?b) (lit ?r)",
-        objects=" ".join(f"r{at}" for at in range(rooms + 1)),
+        objects=" ".join(f"r{room}" for room in range(rooms + 1)),
         init="(at r0) "
-        + " ".join(f"(door r{at} r{at + 1}) (door r{at + 1} r{at})" for at in range(rooms)),
+        + " ".join(
+            f"(door r{room} r{room + 1}) (door r{room + 1} r{room})" for room in range(rooms)
+        ),
     )
     problem = Pipeline(sources(text)).problem(Options())
-    number = {name: at for at, name in enumerate(problem.task.actions)}
-    there = [f"(go r{at} r{at + 1})" for at in range(rooms)]
-    back = [f"(go r{at + 1} r{at})" for at in range(rooms)]
+    number = {name: action for action, name in enumerate(problem.task.actions)}
+    there = [f"(go r{room} r{room + 1})" for room in range(rooms)]
+    back = [f"(go r{room + 1} r{room})" for room in range(rooms)]
     walk = [
         name
-        for at, (ahead, behind) in enumerate(zip(there, back, strict=True))
-        for name in (ahead, behind, f"(on r{at})", ahead, f"(off r{at})")
+        for room, (ahead, behind) in enumerate(zip(there, back, strict=True))
+        for name in (ahead, behind, f"(on r{room})", ahead, f"(off r{room})")
     ]
     return problem, [number[name] for name in walk], [number[name] for name in there]
 

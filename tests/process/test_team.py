@@ -30,7 +30,7 @@ def plan_of(cost):
 def members(teamwork):
     """For each worker, its incumbent and a call that takes a turn."""
     for number in teamwork.present:
-        team = Team(Seat(number, 2), lambda news, at=number: teamwork.exchange(at, news))
+        team = Team(Seat(number, 2), lambda news, worker=number: teamwork.exchange(worker, news))
         incumbent = Incumbent.for_user(COST)
         yield incumbent, team.sharing(incumbent, (0 for _ in range(9))).__next__
 
@@ -70,8 +70,8 @@ def test_progress_has_the_best_plan_the_best_bound_and_all_counts():
 )
 def test_clingo_gets_the_threads_where_it_does_the_work(options, threads):
     requests = requests_for(Request([], Options(threads=3, **options), megabytes=600))
-    assert [each.options.threads for each in requests] == threads
-    assert sum(each.megabytes for each in requests) == 600
+    assert [request.options.threads for request in requests] == threads
+    assert sum(request.megabytes for request in requests) == 600
 
 
 @pytest.mark.parametrize(

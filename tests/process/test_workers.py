@@ -25,8 +25,8 @@ def cold_start():
 
 def running():
     children = psutil.Process().children()
-    alive = (each for each in children if each.status() != psutil.STATUS_ZOMBIE)
-    return {each.pid for each in alive if "aspplan.process.worker" in " ".join(each.cmdline())}
+    alive = (child for child in children if child.status() != psutil.STATUS_ZOMBIE)
+    return {child.pid for child in alive if "aspplan.process.worker" in " ".join(child.cmdline())}
 
 
 def makespan(files=FERRY, **options):
@@ -55,8 +55,8 @@ def test_a_warm_worker_gives_the_plans_of_a_new_one():
         return aspplan.Planner(problem).solve(mode).plan
 
     runs = list(zip(PROBLEMS, ["steps", "fast", "cost"] * 2, strict=False))
-    cold = [workers.POOL.clear() or plan(*each) for each in runs]
-    assert [plan(*each) for each in reversed(runs)] == cold[::-1]
+    cold = [workers.POOL.clear() or plan(*run) for run in runs]
+    assert [plan(*run) for run in reversed(runs)] == cold[::-1]
 
 
 def test_a_worker_is_replaced_after_a_limit():
@@ -92,8 +92,10 @@ def test_a_worker_does_not_outlive_the_environment_that_it_inherited(monkeypatch
 def test_threads_get_their_own_answers_and_leave_few_workers():
     heights = [1, 2, 3, 4] * 3
     with ThreadPoolExecutor(cores() + 1) as threads:
-        results = threads.map(lambda each: aspplan.Planner.from_text(towers(each)).solve(), heights)
-        assert [len(each.plan) for each in results] == [2**each - 1 for each in heights]
+        results = threads.map(
+            lambda height: aspplan.Planner.from_text(towers(height)).solve(), heights
+        )
+        assert [len(result.plan) for result in results] == [2**height - 1 for height in heights]
     assert 0 < len(running()) <= cores()
 
 

@@ -24,7 +24,9 @@ def result_of(task, mode, seen, **options):
     """The result of the compiled task alone; None for a refusal."""
     with suppress(aspplan.UnsupportedError), pytest.MonkeyPatch.context() as patch:
         patch.setattr(Options, "needs_values", True)
-        return solve(task.pddl(), mode=mode, watch=lambda each: seen.append(each.result), **options)
+        return solve(
+            task.pddl(), mode=mode, watch=lambda progress: seen.append(progress.result), **options
+        )
 
 
 def assert_right(task, mode, first_values=4):
@@ -46,12 +48,12 @@ def assert_right(task, mode, first_values=4):
         return "unsolvable"
     plan = result.plan
     assert least < math.inf and task.end_of(plan) is not None
-    for at, step in enumerate(plan.steps):
+    for position, step in enumerate(plan.steps):
         for order in islice(permutations(step), 6):
-            steps = [*plan.steps[:at], order, *plan.steps[at + 1 :]]
+            steps = [*plan.steps[:position], order, *plan.steps[position + 1 :]]
             assert task.end_of(chain.from_iterable(steps)) is not None
     if is_reached:
-        assert max(each.lower_bound or 0 for each in (*seen, result)) <= least
+        assert max(report.lower_bound or 0 for report in (*seen, result)) <= least
     if is_reached and result.optimal:
         assert plan.cost == least if mode == "cost" else plan.makespan <= least
     assert result.optimal or mode == "fast" or "beyond" in result.message

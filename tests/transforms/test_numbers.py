@@ -86,11 +86,11 @@ def test_only_actions_on_different_numbers_share_a_step():
 
 def test_size_is_the_sum_over_an_action_and_over_a_long_sum():
     names = [f"o{number}" for number in range(12)]
-    each = "(forall (?o) (when (< (n ?o) 9) (increase (n ?o) 1)))"
+    increase_all = "(forall (?o) (when (< (n ?o) 9) (increase (n ?o) 1)))"
     goal = f"(= (+ {' '.join(f'(n {name})' for name in names)}) 36)"
     init = " ".join(f"(= (n {name}) 0)" for name in names)
     planner = aspplan.Planner.from_text(
-        counting({"all": ("", each)}, goal, init, "", " ".join(names))
+        counting({"all": ("", increase_all)}, goal, init, "", " ".join(names))
     )
     assert planner.task.sizes()["conditional_effects"] == 12 * 9
     assert planner.task.sizes()["axioms"] < 10_000
@@ -148,7 +148,7 @@ def test_states_carry_their_numbers():
     later = pickle.loads(pickle.dumps(planner.replace(state=states[2])))
     assert later.states() == [states[2]] and plan[2] in later.applicable()
     assert later.solve("cost").plan.cost < plan.cost
-    flat = {each for each in states[0] if "charge" not in each} | {"(= (charge) 0)"}
+    flat = {atom for atom in states[0] if "charge" not in atom} | {"(= (charge) 0)"}
     assert planner.applicable(flat) == ["(recharge barn)"]
 
 

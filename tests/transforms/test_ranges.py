@@ -42,8 +42,8 @@ def test_a_cheaper_plan_beyond_the_range_is_found():
     text = counting(actions, "(p)", problem="(:metric minimize (total-cost))")
     result = solve(text, mode="cost", watch=lambda progress: seen.append(progress.result))
     assert (result.plan.cost, result.optimal) == (71, True)
-    assert max(each.lower_bound or 0 for each in seen) == 71
-    assert not any(each.optimal and each.plan.cost != 71 for each in seen)
+    assert max(report.lower_bound or 0 for report in seen) == 71
+    assert not any(report.optimal and report.plan.cost != 71 for report in seen)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,8 @@ def test_bans_count_beyond_the_range(mode):
 def test_a_battery_with_too_many_values_is_rounded(mode):
     uses = ("0.1013", "0.3301", "0.7717", "1.3003", "2.9009")
     actions = {
-        f"idle{at}": (f"(>= (x) {use})", f"(decrease (x) {use})") for at, use in enumerate(uses)
+        f"idle{number}": (f"(>= (x) {use})", f"(decrease (x) {use})")
+        for number, use in enumerate(uses)
     }
     for before, after in ("", "(q)"), ("(q)", "(r)"), ("(r)", "(p)"):
         actions[f"to-{after[1]}"] = (f"{before} (>= (x) 30.07)", f"{after} (decrease (x) 30.07)")

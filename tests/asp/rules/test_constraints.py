@@ -12,7 +12,11 @@ from aspplan.pddl.reader import read_task
 
 
 def step_of(plan, prefix):
-    return next(at for at, step in enumerate(plan.steps) if any(a.startswith(prefix) for a in step))
+    return next(
+        position
+        for position, step in enumerate(plan.steps)
+        if any(action.startswith(prefix) for action in step)
+    )
 
 
 @pytest.mark.parametrize("mode", ["steps", "fast"])

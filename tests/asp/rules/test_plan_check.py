@@ -13,7 +13,9 @@ ONE_AT_A_TIME = "% first\n:- occurs(A,T), occurs(B,T),\n   A < B."
 
 def test_the_steps_of_a_file_are_those_that_the_rules_see():
     result = aspplan.Planner(*COURIER).solve()
-    timed = "\n".join(f"{at}: {each}" for at, step in enumerate(result.plan.steps) for each in step)
+    timed = "\n".join(
+        f"{time}: {action}" for time, step in enumerate(result.plan.steps) for action in step
+    )
     for plan in (result.plan, json.dumps(result.as_dict()), timed):
         verdict = aspplan.validate(*COURIER, plan, constraints=ONE_AT_A_TIME)
         assert (verdict.valid, verdict.judge) == (False, "clingo")
@@ -54,9 +56,9 @@ def test_explain_names_the_ban_that_leaves_no_plan():
     assert (found.status, found.conflict) == ("unsolvable", ("(car-at van c)",))
     assert "plan of length 5, which breaks <constraints>:1" in found.message
     assert not any(
-        each.name == "sail" and each.arguments[1] == "c"
+        action.name == "sail" and action.arguments[1] == "c"
         for _, plan in found.repairs
-        for each in plan
+        for action in plan
     )
 
 

@@ -17,10 +17,10 @@ MOST_STEPS, MOST_PLANS = 3, 3_000
 
 def times(steps, name):
     return [
-        at
-        for at, step in enumerate(steps, 1)
-        for each in step
-        if each.split()[0].strip("()") == name
+        time
+        for time, step in enumerate(steps, 1)
+        for action in step
+        if action.split()[0].strip("()") == name
     ]
 
 
@@ -50,8 +50,8 @@ RULES = {
     ":- step(T), 2 <= { occurs(A,T) }.": lambda steps, true: all(len(step) < 2 for step in steps),
     ":- occurs(A,T), occurs(B,U), argument(A,1,X), argument(B,1,X), T < U.": lambda steps, true: (
         all(
-            first_arguments(one).isdisjoint(first_arguments(other))
-            for one, other in combinations(steps, 2)
+            first_arguments(first).isdisjoint(first_arguments(second))
+            for first, second in combinations(steps, 2)
         )
     ),
     ":- last(T), T < 2.": lambda steps, true: len(steps) > 1,
@@ -70,10 +70,10 @@ def all_plans(ground, forbids_conflicts):
         list(map(set, rows.lists())) for rows in (ground.pre, ground.add, ground.delete)
     )
 
-    def clash(one, other):
-        return delete[one] & (pre[other] | add[other] if forbids_conflicts else pre[other])
+    def clash(first, second):
+        return delete[first] & (pre[second] | add[second] if forbids_conflicts else pre[second])
 
-    paths = [([], [{at for at, true in enumerate(ground.initial) if true}])]
+    paths = [([], [{fluent for fluent, true in enumerate(ground.initial) if true}])]
     for steps, states in paths:
         options = [[]]
         for action in range(len(pre)) if len(steps) < MOST_STEPS else ():
@@ -97,18 +97,18 @@ def short_plans(task, rules):
 
     None where brute force cannot tell, or where no plan has an action.
     """
-    if not {"act0", "act1"} <= {each[0] for each in task.schemas}:
+    if not {"act0", "act1"} <= {schema[0] for schema in task.schemas}:
         return None
     if not 0 < (task.cheapest(unit=True) or 0) <= 2 * MOST_STEPS:
         return None
     ground = Pipeline(sources(task.pddl())).task()
-    atoms = [at for at, name in enumerate(ground.fluents) if not name.startswith("(not")]
+    atoms = [fluent for fluent, name in enumerate(ground.fluents) if not name.startswith("(not")]
     if not (ground.is_strips and atoms):
         return None
     if not (plans := all_plans(ground, any("holds" in rule for rule in rules))):
         return None
     return ground.fluents[atoms[0]], [
-        (steps, {at for at, state in enumerate(states) if atoms[0] in state})
+        (steps, {time for time, state in enumerate(states) if atoms[0] in state})
         for steps, states in plans
     ]
 
@@ -143,9 +143,9 @@ def test_every_mode_finds_the_best_plan_that_obeys_the_rules(ruled, without):
         for mode in ("fast", "steps", "cost")
     ]
     if not plans:
-        assert {each.status for each in results} <= {"unsolvable", "step_limit"}
+        assert {result.status for result in results} <= {"unsolvable", "step_limit"}
         return "all_forbidden"
-    assert all(list(map(set, each.plan.steps)) in plans for each in results)
+    assert all(list(map(set, result.plan.steps)) in plans for result in results)
     _, shortest, cheapest = results
     assert shortest.plan.makespan == min(map(len, plans))
     assert (
