@@ -31,7 +31,7 @@ class CoverJob(Job):
     def solve(self, sources: list[Source], is_cancelled: Callable[[], bool]) -> Result:
         stages = Pipeline(sources)
         edges = stages.mutex_graph(keep_irrelevant=True).edge_count
-        covers = [stages.cover(*each, keep_irrelevant=True).literals for each in _COVERS]
+        covers = [stages.cover(*setting, keep_irrelevant=True).literals for setting in _COVERS]
         return Result(COVERED, stats={"edges": edges, "covers": covers})
 
 

@@ -35,7 +35,7 @@ def _row(ipc: Path, instance: str, sbva: str | None) -> Sequence[str]:
     files = [as_cnf(build_cover(graph, scheme, for_cnf=True)) for scheme in _SCHEMES]
     if sbva:
         files.append(_added_variables(sbva, files[0]))
-    return [instance, *(f"{literals_in(each):,}" for each in files)]
+    return [instance, *(f"{literals_in(cnf):,}" for cnf in files)]
 
 
 def table(ipc: Path) -> str:

@@ -41,7 +41,7 @@ class Comparison:
         """The seconds of each task on which a planner met the goal."""
         solved = filter(is_solved, self.results[label])
         return sorted(
-            seconds_of(each) for each in solved if each["optimal"] or self.goal not in PROVEN
+            seconds_of(record) for record in solved if record["optimal"] or self.goal not in PROVEN
         )
 
     def both_solved(self, label: str, peer: str) -> list[tuple[Record, Record]]:
@@ -51,15 +51,18 @@ class Comparison:
     def ratio(self, label: str, peer: str, measure: Callable[[Record], float]) -> str:
         """The geometric mean over the tasks that both solve, but for those that measure 0."""
         ratios = [
-            measure(own) / measure(other)
-            for own, other in self.both_solved(label, peer)
-            if measure(own) and measure(other)
+            measure(record) / measure(peer_record)
+            for record, peer_record in self.both_solved(label, peer)
+            if measure(record) and measure(peer_record)
         ]
         return f"{geometric_mean(ratios):.2f}" if ratios else "-"
 
     def costs_beside(self, label: str, peer: str) -> str:
         """A sentence on whose plans are cheaper."""
-        gaps = [_cost(own) - _cost(other) for own, other in self.both_solved(label, peer)]
+        gaps = [
+            _cost(record) - _cost(peer_record)
+            for record, peer_record in self.both_solved(label, peer)
+        ]
         return (
             f"On the {len(gaps)} tasks that both solve, `{label}` has the cheaper plan on "
             f"{sum(gap < 0 for gap in gaps)} and the dearer one on {sum(gap > 0 for gap in gaps)}. "
@@ -68,11 +71,14 @@ class Comparison:
 
     def metrics_beside(self, label: str, peer: str) -> str:
         """A sentence on whose schedules are better. Within a hundredth, only their gaps differ."""
-        ratios = [own["metric"] / other["metric"] for own, other in self.both_solved(label, peer)]
+        ratios = [
+            record["metric"] / peer_record["metric"]
+            for record, peer_record in self.both_solved(label, peer)
+        ]
         return (
             f"On the {len(ratios)} tasks that both solve, `{label}` has the better metric on "
-            f"{sum(each < 0.99 for each in ratios)} and the worse one on "
-            f"{sum(each > 1.01 for each in ratios)}. Its values are "
+            f"{sum(ratio < 0.99 for ratio in ratios)} and the worse one on "
+            f"{sum(ratio > 1.01 for ratio in ratios)}. Its values are "
             f"{self.ratio(label, peer, itemgetter('metric'))} times those of {peer}.\n"
         )
 
@@ -89,7 +95,7 @@ class Comparison:
                 f"`{label}`" if " -" in label else label,
                 len(self.times(label)),
                 *(self.ratio(label, LAMA, measure) for measure in measures.values()),
-                sum(each["status"] == "error" for each in records),
+                sum(record["status"] == "error" for record in records),
             )
             for label, records in self.results.items()
         ]

@@ -21,7 +21,7 @@ _COMPETITION_SECONDS = 1800  # the limit for which Scorpion's alias sets its tim
 
 
 class Contender(NamedTuple):
-    """A row of a table."""
+    """A planner in one configuration, with the goal that it is judged by: a row of a table."""
 
     label: str
     goal: str
@@ -77,9 +77,12 @@ def _scorpion(seconds: int) -> list[Contender]:
 
 
 def _scorpion_search(seconds: int) -> str:
-    """Its alias `scorpion`, which as it stands would spend a short limit on abstractions alone."""
+    """The search of Scorpion's alias `scorpion`, with its times scaled to our limit.
+
+    As it stands, the alias would spend a short limit on abstractions alone.
+    """
     build, restart, orders = (
-        round(each * seconds / _COMPETITION_SECONDS, 2) for each in (100, 10, 1000)
+        round(limit * seconds / _COMPETITION_SECONDS, 2) for limit in (100, 10, 1000)
     )
     projections = f"projections(sys_scp(max_time={build}, max_time_per_restart={restart}))"
     heuristic = (

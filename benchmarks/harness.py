@@ -70,7 +70,7 @@ def measure(
 
 
 def is_solved(record: Record) -> bool:
-    """Only a plan that VAL itself accepts counts."""
+    """Whether a record has a plan that VAL itself accepts."""
     verdict = record["validation"]
     return bool(record["status"] == "solved" and verdict["valid"] and verdict["judge"] == "VAL")
 

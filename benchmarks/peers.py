@@ -49,7 +49,7 @@ def symk() -> list[str] | None:
 
 
 def scorpion() -> list[str] | None:
-    """Its container image, or a link to its `fast-downward.py`."""
+    """The command for Scorpion: its container image, or a link to its `fast-downward.py`."""
     program = shutil.which("scorpion") or shutil.which("scorpion.sif")
     return [program] if program else None
 
@@ -84,7 +84,10 @@ def popf() -> list[str] | None:
 
 
 def best_timed_plan(folder: Path, task: LiftedTask) -> TimedPlan | None:
-    """The last valid one. LPG-td numbers its files, and a limit may have cut the last one off."""
+    """The last valid schedule that a planner has written into a folder.
+
+    LPG-td numbers its files, and a limit may have cut the last one off.
+    """
     numbered = sorted(folder.glob(f"{PLAN}_*.SOL"), key=lambda path: (len(path.name), path.name))
     for path in reversed(numbered or list(folder.glob(PLAN))):
         with contextlib.suppress(InputError):
@@ -162,10 +165,13 @@ class PeerJob(Job):
 
 
 def _resident_megabytes(pid: int) -> float:
-    """What our own limit counts. Madagascar reserves gigabytes of address space beyond it."""
+    """The resident memory of a process and its children, which is what our own limit counts.
+
+    A limit on address space would be unfair, as Madagascar reserves gigabytes that it never uses.
+    """
     try:
         process = psutil.Process(pid)
         family = [process, *process.children(recursive=True)]
-        return sum(each.memory_info().rss for each in family) / 2**20
+        return sum(member.memory_info().rss for member in family) / 2**20
     except psutil.NoSuchProcess:
         return 0

@@ -30,7 +30,9 @@ _LONG_LIMIT, _SAMPLE_STRIDE = 300, 5
 
 def compare(goal: str, task_list: str, arguments: Namespace) -> Comparison:
     jobs = {
-        each.label: each.make_job for each in contenders(arguments.seconds) if each.goal == goal
+        contender.label: contender.make_job
+        for contender in contenders(arguments.seconds)
+        if contender.goal == goal
     }
     folders = {NUMERIC: arguments.numeric, TEMPORAL: arguments.temporal}
     tasks = harness.listed(task_list, folders.get(goal, arguments.ipc))
@@ -51,7 +53,7 @@ def method(comparisons: Iterable[Comparison], arguments: Namespace) -> str:
 
 
 def report(part: str, comparisons: Mapping[str, Comparison], arguments: Namespace) -> str:
-    """The method and the tables. It also draws the picture that they link to."""
+    """The text on the method and the tables. Also draws the picture that the text links to."""
     draw_cactus(comparisons, arguments.seconds, harness.DOCS / f"{part}.png")
     tables = (comparison.table(title) for title, comparison in comparisons.items())
     picture = f"![Tasks solved against time]({part}.png)\n"
@@ -67,9 +69,9 @@ def any_plan(arguments: Namespace) -> str:
 def _on_large_tasks(arguments: Namespace, stride: int) -> Comparison:
     labels = OUR_ANY_PLAN, LAMA, NOLAN
     jobs = {
-        each.label: each.make_job
-        for each in contenders(arguments.seconds)
-        if each.goal == ANY_PLAN and each.label in labels
+        contender.label: contender.make_job
+        for contender in contenders(arguments.seconds)
+        if contender.goal == ANY_PLAN and contender.label in labels
     }
     tasks = harness.listed("large", arguments.ipc)[::stride]
     return Comparison(ANY_PLAN, harness.measure("planners", jobs, tasks, arguments.jobs))
@@ -97,7 +99,7 @@ def cheapest(arguments: Namespace) -> str:
     if LM_CUT not in results:
         return text
     pairs = zip(results[OUR_CHEAPEST], results[LM_CUT], strict=True)
-    count = sum(is_solved(own) and not is_solved(other) for own, other in pairs)
+    count = sum(is_solved(ours) and not is_solved(theirs) for ours, theirs in pairs)
     return f"{text}\nMode `cost` returns a plan on {count} tasks where LM-cut has none.\n"
 
 
@@ -115,7 +117,7 @@ def numeric(arguments: Namespace) -> str:
     if ENHSP not in comparison.results:
         return text
     time, length = (
-        comparison.ratio(OUR_ANY_PLAN, ENHSP, each) for each in (seconds_of, actions_of)
+        comparison.ratio(OUR_ANY_PLAN, ENHSP, measure) for measure in (seconds_of, actions_of)
     )
     both = len(comparison.both_solved(OUR_ANY_PLAN, ENHSP))
     figures = f"{time} times ENHSP's time, and its plans have {length} times as many actions"
@@ -126,7 +128,7 @@ def temporal(arguments: Namespace) -> str:
     comparison = compare(TEMPORAL, "temporal", arguments)
     parts = [method([comparison], arguments), comparison.table("Temporal tasks")]
     peers = (label for label in comparison.results if label != OUR_CHEAPEST)
-    return "\n".join([*parts, *(comparison.metrics_beside(OUR_CHEAPEST, each) for each in peers)])
+    return "\n".join([*parts, *(comparison.metrics_beside(OUR_CHEAPEST, peer) for peer in peers)])
 
 
 _PARTS = {

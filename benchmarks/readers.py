@@ -30,32 +30,39 @@ class GroundingJob(Job):
 
 
 def _row(reader: str, records: list[Record], both: list[bool]) -> list[object]:
-    shared = [each["stats"]["seconds"] for each, kept in zip(records, both, strict=True) if kept]
+    shared = [
+        record["stats"]["seconds"] for record, kept in zip(records, both, strict=True) if kept
+    ]
     return [
         f"`{reader}`",
-        sum(each["status"] == "ground" for each in records),
-        sum(each["status"] == "error" for each in records),
-        *(f"{geometric_mean(each[phase] + 0.001 for each in shared):.3f}" for phase in _PHASES),
+        sum(record["status"] == "ground" for record in records),
+        sum(record["status"] == "error" for record in records),
+        *(
+            f"{geometric_mean(seconds[phase] + 0.001 for seconds in shared):.3f}"
+            for phase in _PHASES
+        ),
     ]
 
 
 def main() -> None:
     arguments = harness.argument_parser(__doc__).parse_args()
-    tasks = [each for name in ("suite", "modern") for each in harness.listed(name, arguments.ipc)]
+    tasks = [task for name in ("suite", "modern") for task in harness.listed(name, arguments.ipc)]
     limits = Limits(arguments.seconds, harness.MEGABYTES)
 
     def jobs(reader: str) -> MakeJob:
         return lambda task: GroundingJob(task, Options("fast"), limits, False, reader=reader)
 
     results = harness.measure(
-        "readers", {each: jobs(each) for each in READERS}, tasks, arguments.jobs
+        "readers", {reader: jobs(reader) for reader in READERS}, tasks, arguments.jobs
     )
     both = [
-        all(each["status"] == "ground" for each in row)
+        all(record["status"] == "ground" for record in row)
         for row in zip(*results.values(), strict=True)
     ]
     header = ("Reader", f"Ground of {len(tasks)}", "Refused", "Reading s", "Grounding s")
-    table = harness.markdown_table(header, (_row(*each, both) for each in results.items()))
+    table = harness.markdown_table(
+        header, (_row(*reader_records, both) for reader_records in results.items())
+    )
     method = (
         f"{arguments.seconds} s for each task, {arguments.jobs} at a time ({harness.machine()}). "
         f"Times are geometric means over the {sum(both)} tasks that both ground.\n\n"

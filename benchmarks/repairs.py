@@ -24,7 +24,7 @@ _SECONDS_TO_BREAK = 1  # for the proof that a fact was needed
 def _broken(task: LiftedTask, seed: int) -> tuple[Atom, LiftedTask] | None:
     """The first fact, in a random order, without which the task is proven unsolvable."""
     for fact in Random(seed).sample(task.initial, len(task.initial)):
-        broken = replace(task, initial=[each for each in task.initial if each != fact])
+        broken = replace(task, initial=[other for other in task.initial if other != fact])
         with Run(Request(broken, Options("fast")), Limits(_SECONDS_TO_BREAK)) as run:
             if run.result().status == "unsolvable":
                 return fact, broken
@@ -40,14 +40,16 @@ def _row(files: TaskFiles, seconds: int, seed: int) -> list[str] | None:
     with Run(ExplainRequest(broken), Limits(seconds, harness.MEGABYTES)) as run:
         explanation = run.explanation()
     repair = "-"
-    if single := next((each for each in explanation.repairs if len(each.add) == 1), None):
+    if single := next(
+        (candidate for candidate in explanation.repairs if len(candidate.add) == 1), None
+    ):
         name, *arguments = single.add[0][1:-1].split()
         repaired = replace(broken, initial=[*broken.initial, (name, tuple(arguments))])
         actions = list(map(str, single.plan))
         verdict = final_verdict(repaired, [(actions, simulate(repaired, actions))])
         if verdict.valid and verdict.judge == "VAL":
             is_goal = Literal(name, tuple(arguments)) in parts_of(task.goal)
-            repair = f"`{single.add[0]}`{', a goal' * is_goal}"
+            repair = f"`{single.add[0]}`, a goal" if is_goal else f"`{single.add[0]}`"
     path, total = Path(files.problem), explanation.stats["seconds"]["total"]
     return [f"{path.parent.name}/{path.stem}", f"`{atom_text(*deleted)}`", repair, f"{total:.1f}"]
 
@@ -59,7 +61,7 @@ def main() -> None:
     arguments = parser.parse_args()
     tasks = harness.listed("suite", arguments.ipc)[arguments.size :: 3]
     with ThreadPool(arguments.jobs) as pool:
-        found = pool.map(lambda each: _row(each, arguments.seconds, arguments.seed), tasks, 1)
+        found = pool.map(lambda files: _row(files, arguments.seconds, arguments.seed), tasks, 1)
     rows = [row for row in found if row]
     repaired = [row for row in rows if row[2] != "-"]
     text = (

@@ -42,15 +42,15 @@ def _calls(problem: Path) -> Iterator[tuple[str, Callable[[], object]]]:
     yield "`validate(rest, state)`", partial(planner.validate, plan[1:], along[1])
     states = cycle(along[:-1])
     for mode in ("fast", "steps", "cost"):
-        yield f'`solve("{mode}")` again', partial(lambda each: planner.solve(each).plan, mode)
+        yield f'`solve("{mode}")` again', partial(lambda mode: planner.solve(mode).plan, mode)
         yield (
             f'`replace(state=…).solve("{mode}")`',
-            partial(lambda each: planner.replace(state=next(states)).solve(each).plan, mode),
+            partial(lambda mode: planner.replace(state=next(states)).solve(mode).plan, mode),
         )
     parsed = PDDLReader().parse_problem(str(domain), str(problem))
     for name in ("aspplan", "fast-downward"):
         engine = shortcuts.OneshotPlanner(name=name)
-        yield f"unified-planning, {name}", partial(lambda each: each.solve(parsed).plan, engine)
+        yield f"unified-planning, {name}", partial(lambda engine: engine.solve(parsed).plan, engine)
     command = [shutil.which("aspplan", path=Path(sys.executable).parent) or "aspplan", "solve"]
     yield "the command `aspplan solve`", lambda: subprocess.check_output([*command, problem])
 

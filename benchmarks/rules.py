@@ -36,7 +36,7 @@ def row(name: str, ipc: Path, seconds: int, jobs: int) -> list[str]:
     meaning = rules.text.splitlines()[0].removeprefix("% ")
     return [
         f"{_PROBLEMS[name].removesuffix('.pddl')}: {meaning}",
-        *(_cell(each[0]) for each in results.values()),
+        *(_cell(records[0]) for records in results.values()),
     ]
 
 

@@ -29,11 +29,13 @@ _ARGUMENTS = ["--heuristic=Domain"]
 
 
 class AnyPlan(HorizonSearch):
-    """A complete engine for any plan. All its horizons share one solver.
+    """A complete engine for any plan, which asks one solver about several horizons in turn.
 
-    Under `--max-steps` or rules, steps mean what they do in a plan; else they are exists-steps.
-    `finish` turns a model, its actions in an order that executes, into the plan to offer.
-    `longest` is a limit on those exists-steps.
+    Under `--max-steps` or the user's rules, the actions of a step must execute in any order.
+    Otherwise one order is enough, which makes an *exists-step*, and fewer steps are needed.
+
+    `finish` turns a model, its actions in an order that executes, into the plan to offer. `longest`
+    is a limit on the number of exists-steps.
     """
 
     def __init__(
@@ -75,9 +77,9 @@ class AnyPlan(HorizonSearch):
         self._lowest = problem.first_goal_layer
 
     def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
-        """A longer horizon joins once the open ones have had the work that its rules will take."""
+        """The open horizons. A longer one joins once they have had the work of grounding it."""
         solver, newest = self._solver, self._open[-1] if self._open else -1
-        self._open = [each for each in self._open if each >= self._lowest]
+        self._open = [horizon for horizon in self._open if horizon >= self._lowest]
         following = self._next_by_factor(newest, _GROWTH)
         rules = solver.rules * following / max(1, solver.horizon)
         searched = solver.search_work - self._searched_before
@@ -112,7 +114,11 @@ class AnyPlan(HorizonSearch):
 
 
 class AnyWholePlan(HorizonSearch):
-    """The same under rules that look ahead, for which each horizon needs a solver of its own."""
+    """An engine for any plan under user's rules that look at later steps.
+
+    Such rules cannot be grounded a layer at a time, so each horizon has a solver to itself. A few
+    solvers take turns.
+    """
 
     def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         problem, options = self._problem, self._options
@@ -124,18 +130,19 @@ class AnyWholePlan(HorizonSearch):
         yield
 
     def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
-        """A longer horizon joins once the newest has had as much search as grounding."""
+        """The open horizons. One more joins once the newest has had as much search as grounding."""
         newest = max(self._solvers, default=-1)
-        kept = [each for each in self._solvers if each >= self._lowest]
+        kept = [horizon for horizon in self._solvers if horizon >= self._lowest]
         following, is_due = self._next_by_factor(newest, _GROWTH), True
         if kept:
             solver = self._solvers[newest]
             is_due = 2 * solver.search_work > solver.work and solver.rules < _MOST_RULES_EACH
-        if not (is_due and following > newest):
-            following = newest
+        if is_due and following > newest:
+            # Make room for the new solver. The shortest horizon stays, so that it is decided.
+            del kept[1 : 2 - _MOST_SOLVERS]
         else:
-            del kept[1 : 2 - _MOST_SOLVERS]  # the shortest stays, so that it is decided
-        self._solvers = {each: self._solvers[each] for each in kept}
+            following = newest
+        self._solvers = {horizon: self._solvers[horizon] for horizon in kept}
         return sorted({*kept, following})
 
     def _ground(self, horizon: int) -> Iterator[None]:

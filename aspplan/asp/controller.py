@@ -64,11 +64,13 @@ class Controller:
         arguments: Sequence[str] = (),
         named: bool = False,
     ) -> None:
-        """`named` says that the program has fluents and actions as terms, rather than numbers."""
+        """Ground layer 0. A `named` program has fluents and actions as terms, not as numbers."""
         self._own_encoding, task = options.own_encoding, problem.task
         self._action_of = None
         if named:
-            self._action_of = {clingo.parse_term(t): at for at, t in enumerate(action_terms(task))}
+            self._action_of = {
+                clingo.parse_term(term): action for action, term in enumerate(action_terms(task))
+            }
         self._monitor, self._given = monitor, options.clingo
         self._meter = meter
         self._has_user_rules = problem.user_program is not None
@@ -107,7 +109,7 @@ class Controller:
         self._meter.work += work
 
     def ground(self, *parts: tuple[str, list[int]]) -> None:
-        symbolic = [(name, list(map(clingo.Number, at))) for name, at in parts]
+        symbolic = [(name, list(map(clingo.Number, parameters))) for name, parameters in parts]
         try:
             if self._has_user_rules:
                 from aspplan.asp.rules.overflow import ground_with_checks  # slow to import
@@ -119,7 +121,7 @@ class Controller:
             raise self._failure(error) from error
 
     def _failure(self, error: RuntimeError) -> Exception:
-        """What an error of clingo's means."""
+        """The exception to raise for an error of clingo's: the user's fault, or a bug."""
         if self._own_encoding:
             cause = " ".join([str(error), *self._messages[:1]])
             return InputError(f"clingo failed: {' '.join(cause.split())}", self._own_encoding.name)
@@ -194,14 +196,15 @@ class Controller:
             if symbol.match("happens", 2) and (action := self._action(symbol)) is not None:
                 step = symbol.arguments[1]
                 if step.type == clingo.SymbolType.Number and 1 <= abs(step.number) <= horizon:
-                    steps[step.number - (step.number > 0)].append(action)
+                    position = step.number - 1 if step.number > 0 else step.number
+                    steps[position].append(action)
                 elif self._own_encoding:
                     cause = f"its model has {symbol}, but the steps are 1 to {horizon}"
                     raise InputError(f"{cause}, or -{horizon} to -1", self._own_encoding.name)
         return [sorted(set(step)) for step in steps]
 
     def _action(self, happens: clingo.Symbol) -> int | None:
-        """None for anything but an action of the task, such as a preserving one."""
+        """The action in a `happens` atom; None if the task lacks it, as with a no-op."""
         term = happens.arguments[0]
         if self._action_of is not None:
             return self._action_of.get(term)

@@ -24,7 +24,7 @@ _DESCENT_SHARE = 4  # branch and bound gets one conflict for this many of the co
 
 
 class LandmarkBound(Engine[Steps]):
-    """Gives the bound of LM-cut, from which both solvers start, and retires."""
+    """An engine that raises the lower bound on cost to that of LM-cut, and then retires."""
 
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
         self._problem = problem
@@ -37,7 +37,7 @@ class LandmarkBound(Engine[Steps]):
 
 
 class _Minimising(HorizonSearch):
-    """An engine on the cost program, whose horizon grows by a factor."""
+    """The base of engines that minimise cost with clingo, at horizons that grow by a factor."""
 
     def __init__(self, program: CostProgram) -> None:
         super().__init__(program.problem, program.options, program.monitor)
@@ -57,7 +57,7 @@ class _Minimising(HorizonSearch):
 
 
 class CheaperPlans(_Minimising):
-    """Looks for plans cheaper than the best, starting from the horizon of that one.
+    """An engine that looks for plans cheaper than the best, starting at the length of the best.
 
     It minimises by unsatisfiable cores, and by branch and bound, in turn whenever one stalls.
     """
@@ -98,7 +98,11 @@ class CheaperPlans(_Minimising):
 
 
 class PrefixBounds(_Minimising):
-    """Raises the lower bound: it minimises over some real steps followed by a relaxed plan."""
+    """An engine that raises the lower bound on cost.
+
+    It minimises over some real steps, the *prefix*, followed by a plan that ignores deletes. Every
+    real plan has that form, so none is cheaper than the minimum.
+    """
 
     def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         self._longest = sys.maxsize  # its bounds speak of plans of any length
@@ -159,7 +163,7 @@ class CheaperWholePlans(HorizonSearch):
         return SolverOutcome.EXHAUSTED
 
     def _raise_bound(self, incumbent: Incumbent[Steps], steps: int) -> None:
-        """Any plan that is cheaper than the best has at least so many steps."""
+        """Raise the bound on cost, given that any cheaper plan has at least so many steps."""
         bound = min(incumbent.upper_bound, steps * self._cheapest_step)
         incumbent.raise_bound(int(bound), "horizons")
 

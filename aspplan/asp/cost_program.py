@@ -33,7 +33,7 @@ class Minimum:
 
 
 class CostProgram:
-    """The text that both solvers for cost share, written when the first one starts."""
+    """The logic program that minimises cost. It is written once, for all solvers made from it."""
 
     def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
         self.problem = problem
@@ -60,7 +60,9 @@ class CostProgram:
         shares = ints([landmark.cost for landmark in landmarks])
         residual = ints(task.costs)
         np.subtract.at(residual, members.values, shares[members.row_of])
-        parts_of = [exclusive_parts(task, problem.graph, each.actions) for each in landmarks]
+        parts_of = [
+            exclusive_parts(task, problem.graph, landmark.actions) for landmark in landmarks
+        ]
         positions = Rows.from_lists(parts_of).values
         parts = [
             programs.forall_step(task, "forward", problem_facts),

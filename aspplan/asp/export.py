@@ -1,4 +1,4 @@
-"""One self-contained logic program for stock clingo.
+"""Write a problem as one self-contained logic program for stock clingo.
 
 It is single-shot, since not every clingo has the incremental mode built in.
 """
@@ -47,10 +47,10 @@ def export_program(problem: Problem, options: Options, horizon: int) -> str:
     if user:
         terms = fluent_terms(problem.task) if user.uses_holds else []
         parts.append(
-            "".join(f"hidden({each}).\n" for each in terms if not each.startswith("fluent("))
+            "".join(f"hidden({term}).\n" for term in terms if not term.startswith("fluent("))
         )
         parts.append(f"{always_facts(user)}\n% The constraints.\n{user.rules}{user.preferences}")
-    ranges = (f"% This program keeps {each}.\n" for each in problem.task.ranges)
+    ranges = (f"% This program keeps {number_range}.\n" for number_range in problem.task.ranges)
     return "".join(ranges) + "\n".join(parts)
 
 

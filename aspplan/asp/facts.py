@@ -21,9 +21,14 @@ Column = Iterable[object] | Ints
 
 
 def facts(name: str, *columns: Column) -> str:
-    """One fact for each row of the columns."""
+    """One fact for each row of the columns.
+
+    >>> print(facts("add", [0, 1], [7, 8]), end="")
+    add(0,7).
+    add(1,8).
+    """
     template = f"{name}({','.join(['{}'] * len(columns))}).\n"
-    lists = (each.tolist() if isinstance(each, np.ndarray) else each for each in columns)
+    lists = (column.tolist() if isinstance(column, np.ndarray) else column for column in columns)
     return "".join(map(template.format, *lists))
 
 
@@ -81,6 +86,7 @@ class Facts:
         return f"{facts('cost', actions, costs)}costScale({unit.denominator}).\n"
 
     def for_own_encoding(self, text: str) -> str:
+        """The facts for a user's encoding with this text. Costs come only if it names them."""
         return self.all() + (self.costs() if re.search(r"\bcost(Scale)?\b", text) else "")
 
     def task(self) -> str:
@@ -104,10 +110,8 @@ class Facts:
     def _beyond_strips(self) -> str:
         task = self._task
         true, false = task.pre.where(task.pre.values >= 0), task.pre.where(task.pre.values < 0)
-        effects, axioms = (
-            np.flatnonzero(task.is_effect),
-            task.add.where(task.is_axiom[task.add.row_of]),
-        )
+        effects = np.flatnonzero(task.is_effect)
+        axioms = task.add.where(task.is_axiom[task.add.row_of])
         parts = [
             facts("goalFalse", self.fluents(~task.goal[task.goal < 0])),
             facts("exact", self.fluents(np.flatnonzero(task.needs_exact_value & ~task.is_derived))),
@@ -200,8 +204,8 @@ def _told_apart(terms: list[str], wrapper: str) -> list[str]:
     """Each term that repeats an earlier one becomes `wrapper(term,position)`."""
     first: dict[str, int] = {}
     return [
-        term if first.setdefault(term, at) == at else f"{wrapper}({term},{at})"
-        for at, term in enumerate(terms)
+        term if first.setdefault(term, position) == position else f"{wrapper}({term},{position})"
+        for position, term in enumerate(terms)
     ]
 
 
@@ -216,8 +220,9 @@ def word_facts(actions: Iterable[str]) -> str:
 
 
 def always_facts(user: UserProgram) -> str:
+    """The atoms that the user's rules see and that hold in every state."""
     always = facts("always", [named_term("fluent", atom) for atom in user.always])
-    return always + "observed.\n" * user.uses_holds
+    return f"{always}observed.\n" if user.uses_holds else always
 
 
 def observed_facts(task: Task, user: UserProgram) -> str:
@@ -227,6 +232,8 @@ def observed_facts(task: Task, user: UserProgram) -> str:
         ("seenAction", "action", task.actions, user.actions),
         ("seenFluent", "fluent", task.fluents, user.fluents),
     ):
-        numbers = [at for at, name in enumerate(names) if name in seen]
-        parts.append(facts(predicate, numbers, [named_term(kind, names[at]) for at in numbers]))
+        numbers = [number for number, name in enumerate(names) if name in seen]
+        parts.append(
+            facts(predicate, numbers, [named_term(kind, names[number]) for number in numbers])
+        )
     return "".join(parts)

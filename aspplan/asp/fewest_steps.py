@@ -46,7 +46,7 @@ class _StepsSearch(HorizonSearch):
         super().__init__(problem, options, monitor)
         self.attempts: dict[int, Attempt] = {}  # by horizon, in the order of their first calls
         self._grounding_seconds = 0.0  # spent for the next call, in turns of their own
-        self.is_reported = problem.objective == MAKESPAN  # whether `stats` gets them
+        self.is_reported = problem.objective == MAKESPAN  # whether the attempts go into `stats`
 
     def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
         self._lowest = max(self._lowest, int(incumbent.lower_bound))  # other engines raise it too
@@ -56,7 +56,7 @@ class _StepsSearch(HorizonSearch):
     def _solve(
         self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]
     ) -> tuple[Controller, Answer]:
-        """One call, with the solver that took it. A model comes as the plan to offer."""
+        """Call a solver once. Gives that solver, and its answer with any plan ready to offer."""
 
     def _ask(self, horizon: int, conflicts: int, incumbent: Incumbent[Steps]) -> SolverOutcome:
         began_at, before = time.monotonic(), self.attempts.get(horizon, Attempt(horizon))
@@ -72,7 +72,7 @@ class _StepsSearch(HorizonSearch):
             round(before.seconds + time.monotonic() - began_at, 3),
         )
         if self.is_reported:
-            self._monitor.record(horizons=[each._asdict() for each in self.attempts.values()])
+            self._monitor.record(horizons=[attempt._asdict() for attempt in self.attempts.values()])
         if answer.steps is not None:
             incumbent.offer(answer.steps)
             return SolverOutcome.PROGRESS
@@ -88,7 +88,8 @@ class _StepsSearch(HorizonSearch):
 class LayerByLayer(_StepsSearch):
     """The paper's controller: one solver, which gains a layer whenever a horizon has no plan.
 
-    `finish` turns a model into the plan to offer. `named` is as for `Facts`.
+    `finish` turns a model into the plan to offer. With `named`, the program has fluents and actions
+    as terms with their names, rather than as numbers.
     """
 
     def __init__(
@@ -143,7 +144,10 @@ class LayerByLayer(_StepsSearch):
 
 
 class OwnEncoding(LayerByLayer):
-    """The controller on a user's encoding, which may lack plans, and so proves nothing."""
+    """An engine that raises the horizon of a user's encoding until it has a plan.
+
+    The encoding may lack some plans of the task, so a horizon that fails proves no bound.
+    """
 
     def _prove(self, incumbent: Incumbent[Steps], steps: int, method: str) -> None:
         self._lowest = max(self._lowest, steps)
@@ -155,7 +159,11 @@ class OwnEncoding(LayerByLayer):
 
 
 class FewestSteps(LayerByLayer):
-    """The same beside other engines. Among long horizons it skips some, and comes back down."""
+    """An engine for the fewest steps on one growing solver, made to take turns with others.
+
+    It starts from the lower bound that any engine has proven. Among long horizons it skips some,
+    and comes back down once it has a plan.
+    """
 
     @property
     def struggles_at_landmark_bound(self) -> bool:
@@ -165,10 +173,8 @@ class FewestSteps(LayerByLayer):
     def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
         (lowest,) = super()._horizons(incumbent)
         longest = int(min(self._longest, incumbent.upper_bound - 1))
-        horizon, (number, workers) = (
-            next_horizon(self._built.first_horizon, lowest, longest),
-            self._monitor.team.seat,
-        )
+        horizon = next_horizon(self._built.first_horizon, lowest, longest)
+        number, workers = self._monitor.team.seat
         # In a team, each worker takes its own horizons: one may find a plan while another refutes.
         return [min(horizon + (number - horizon) % workers, longest)]
 
@@ -196,7 +202,10 @@ def next_horizon(first: int, lower_bound: int, longest: int) -> int:
 
 
 class ShortestWholePlan(_StepsSearch):
-    """The fewest steps under rules that look ahead, for which each horizon needs its own solver."""
+    """An engine for the fewest steps under user's rules that look at later steps.
+
+    Such rules cannot be grounded a layer at a time, so each horizon gets a new solver.
+    """
 
     def _set_up(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         problem, options = self._problem, self._options

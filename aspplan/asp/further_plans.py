@@ -20,7 +20,10 @@ def most_steps(pool: PlanPool, options: Options) -> int:
 
 
 class FurtherPlans(HorizonSearch):
-    """An engine that fills a pool, which has a first plan. It retires after its longest horizon."""
+    """An engine that adds different plans to a pool which already has a first one.
+
+    It retires once its longest horizon has no further plan.
+    """
 
     def __init__(
         self, problem: Problem, options: Options, monitor: Monitor, pool: PlanPool

@@ -53,7 +53,10 @@ class _ReachedState:
 
 
 class GoalByGoal(Engine[Steps]):
-    """An engine for any plan that is often quick, but can fail. A turn tries one subproblem."""
+    """An engine that reaches the goals one at a time. It is often quick, but can fail.
+
+    Each turn gives clingo one subproblem: reach one more goal, and keep those reached so far.
+    """
 
     pace: Pace  # by the goals left
 
@@ -69,7 +72,7 @@ class GoalByGoal(Engine[Steps]):
 
     @cached_property
     def _order(self) -> list[tuple[int, list[int]]]:
-        """Each goal, with those to reach before it."""
+        """Each goal, with the goals to reach before it."""
         return goal_order(self._problem.task, self._problem.graph)
 
     def turns(self, incumbent: Incumbent[Steps]) -> Turns:
@@ -92,7 +95,7 @@ class GoalByGoal(Engine[Steps]):
                 return
             self.pace.note(len(self._problem.task.goal) - len(node.settled))
             before = self._work
-            for child in attempts:
+            for child in attempts:  # just the next attempt; a node without one is dropped
                 node.work += self._work - before
                 push(node, attempts)
                 if child:
@@ -121,7 +124,7 @@ class GoalByGoal(Engine[Steps]):
         settled: dict[int, None] = {}
         ready = []
         for goal, earlier in self._order:
-            if all(each in settled for each in earlier):
+            if all(earlier_goal in settled for earlier_goal in earlier):
                 if holds[goal]:
                     settled[goal] = None
                 else:
@@ -172,7 +175,7 @@ class GoalByGoal(Engine[Steps]):
         longest = round((1 + level / 2) * (len(operators) + 2))
 
         def needed(steps: Steps) -> Steps:
-            return without_redundant(smaller, [[each] for each in chain.from_iterable(steps)])
+            return without_redundant(smaller, [[action] for action in chain.from_iterable(steps)])
 
         search = AnyPlan(smaller, self._options, self._monitor, needed, longest, label)
         budget = _FIRST_BUDGET * 2**level + 300 * len(smaller.task.pre.values)

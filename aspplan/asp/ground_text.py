@@ -6,7 +6,10 @@ import clingo
 
 
 class GroundText:
-    """Grounds a program once more, when asked. Watching the solver's grounder would slow it."""
+    """Gives the ground rules of a program as text, by grounding it once more when asked.
+
+    Watching the grounder of the real solver instead would slow every search.
+    """
 
     def __init__(self, program: str) -> None:
         self._program = program
@@ -21,9 +24,11 @@ class GroundText:
             self._control.register_observer(self._recorder)  # type: ignore[arg-type]
             self._control.add("base", [], self._program)
         for layer in range(len(self._layers), last + 1):
-            at = [clingo.Number(layer)]
-            self._control.ground([("step", at) if layer else ("base", []), ("check", at)])
-            names = {each.literal: str(each.symbol) for each in self._control.symbolic_atoms}
+            parameters = [clingo.Number(layer)]
+            self._control.ground(
+                [("step", parameters) if layer else ("base", []), ("check", parameters)]
+            )
+            names = {atom.literal: str(atom.symbol) for atom in self._control.symbolic_atoms}
             self._layers.append(f"% layer {layer}\n{self._recorder.take_text(names)}")
         return "".join(self._layers[first : last + 1])
 
@@ -40,9 +45,14 @@ class _Recorder:
     def weight_rule(
         self, choice: bool, head: Sequence[int], lower_bound: int, body: Sequence[tuple[int, int]]
     ) -> None:
-        terms = "; ".join(f"{weight},{at} : {{}}" for at, (_, weight) in enumerate(body))
+        terms = "; ".join(
+            f"{weight},{position} : {{}}" for position, (_, weight) in enumerate(body)
+        )
         self._add(
-            choice, head, f"{lower_bound} <= #sum {{{{ {terms} }}}}", [each for each, _ in body]
+            choice,
+            head,
+            f"{lower_bound} <= #sum {{{{ {terms} }}}}",
+            [literal for literal, _ in body],
         )
 
     def minimize(self, priority: int, literals: Sequence[tuple[int, int]]) -> None:
@@ -74,7 +84,8 @@ class _Recorder:
         """The statements since the last call. An atom that the grounder made up is `aux(N)`."""
 
         def text(literal: int) -> str:
-            return "not " * (literal < 0) + names.get(abs(literal), f"aux({abs(literal)})")
+            name = names.get(abs(literal), f"aux({abs(literal)})")
+            return f"not {name}" if literal < 0 else name
 
         statements, self._statements = self._statements, []
         return "".join(f"{form.format(*map(text, literals))}\n" for form, literals in statements)

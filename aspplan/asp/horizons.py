@@ -46,12 +46,12 @@ class HorizonSearch(Engine[Steps]):
         self._longest = sys.maxsize if options.max_steps is None else options.max_steps
         self._rounds = 0
         self._stalls = Counter[int]()  # by horizon, the calls that left it undecided
-        self._meter = Meter()  # which its solvers charge
+        self._meter = Meter()  # the engine's solvers charge their work to it
         self._price: Work = 0  # the work that it will have done once its next grounding is over
 
     @property
     def work(self) -> Work:
-        """All its work so far. Grounding is paid in advance, so the others may finish first."""
+        """The engine's work so far. Grounding is paid in advance, so others may finish first."""
         return max(self._meter.work, self._price)
 
     def turns(self, incumbent: Incumbent[Steps]) -> Turns:
@@ -63,7 +63,7 @@ class HorizonSearch(Engine[Steps]):
     def _calls(self, incumbent: Incumbent[Steps]) -> Iterator[None]:
         yield from self._set_up(incumbent)
         while True:
-            horizons = [min(each, self._longest) for each in self._horizons(incumbent)]
+            horizons = [min(horizon, self._longest) for horizon in self._horizons(incumbent)]
             if self._lowest > self._longest:
                 return self._at_limit()
             yield from self._ground(horizons[-1])
@@ -73,7 +73,8 @@ class HorizonSearch(Engine[Steps]):
                     return
                 if outcome is SolverOutcome.EXHAUSTED:
                     self._lowest = horizon + 1
-                self._stalls[horizon] += outcome is SolverOutcome.UNDECIDED
+                if outcome is SolverOutcome.UNDECIDED:
+                    self._stalls[horizon] += 1
                 yield
             self._rounds += 1
 

@@ -26,7 +26,7 @@ def check_encoding(source: Source) -> list[str]:
     refuse_unsafe_text(source, "an encoding", has_parts=True)
     check_safety(source)
     statements = statements_of(source)
-    parts = [each for each in statements if each.ast_type == ast.ASTType.Program]
+    parts = [statement for statement in statements if statement.ast_type == ast.ASTType.Program]
     for part in parts:
         if _PARAMETERS.get(part.name) != len(part.parameters):
             raise error_at(source, part, "the parts of an encoding are base, step(t) and check(t)")
@@ -38,27 +38,36 @@ def check_encoding(source: Source) -> list[str]:
     needs = {
         "the part '#program step(t).'": any(part.name == "step" for part in parts),
         "'#external query(t).' in the part check(t)": any(map(_declares_query, statements)),
-        "the predicate happens/2": any(_is_happens(node) for s in statements for node in walk(s)),
+        "the predicate happens/2": any(
+            _is_happens(node) for statement in statements for node in walk(statement)
+        ),
     }
     for need, is_met in needs.items():
         if not is_met:
             raise source.error(f"an encoding must have {need}", 0)
-    return _unknown_predicates(source, [part for each in statements for part in each.unpool()])
+    return _unknown_predicates(
+        source, [part for statement in statements for part in statement.unpool()]
+    )
 
 
 def _unknown_predicates(source: Source, statements: list[ast.AST]) -> list[str]:
-    """clingo's own remark on these would come at every layer, and for facts that a task lacks."""
+    """A warning for each predicate that is read, but that no rule or fact can give.
+
+    clingo's own remark would come at every layer, and for facts that just this task lacks.
+    """
     known = set(re.findall(r"#defined (\w+/\d+)", programs.rules(_DOCUMENTED)))
     known |= {"cost/2", "costScale/1"}
-    for each in statements:
-        if each.ast_type == ast.ASTType.Defined:
-            known.add(f"{each.name}/{each.arity}")
-        is_external = each.ast_type == ast.ASTType.External
+    for statement in statements:
+        if statement.ast_type == ast.ASTType.Defined:
+            known.add(f"{statement.name}/{statement.arity}")
+        is_external = statement.ast_type == ast.ASTType.External
         known.update(
-            map(_signature, atoms_in(each, "body") if is_external else derived_atoms(each))
+            map(
+                _signature, atoms_in(statement, "body") if is_external else derived_atoms(statement)
+            )
         )
     warnings: dict[str, str] = {}
-    for atom in (atom for each in statements for atom in atoms_in(each)):
+    for atom in (atom for statement in statements for atom in atoms_in(statement)):
         if (name := _signature(atom)) not in known:
             cause = f"no rule or fact gives {name}{did_you_mean(name, known)}"
             warnings.setdefault(name, str(error_at(source, atom, cause)).partition("\n")[0])

@@ -20,9 +20,10 @@ from aspplan.task import Steps
 
 
 class PreferredPlans(HorizonSearch):
-    """An engine that gives the first place of a pool to ever more preferred plans.
+    """An engine that replaces the first plan of a pool by ones that pay ever less penalty.
 
-    In mode `cost` none is dearer than the first. In the other modes none has more steps.
+    The penalty is that of the user's weak constraints. In mode `cost` no such plan is dearer than
+    the first. In the other modes none has more steps.
     """
 
     def __init__(
@@ -51,7 +52,7 @@ class PreferredPlans(HorizonSearch):
         )
 
     def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
-        """One solver takes all lengths at once, unless the rules must know the length."""
+        """The longest horizon, which takes in all others, unless the rules must know the length."""
         assert self._problem.user_program
         return [self._lowest if self._problem.user_program.needs_length else self._longest]
 
@@ -89,5 +90,5 @@ class PreferredPlans(HorizonSearch):
         if self._judge.has_given_up:
             raise Incomplete("the preferences were not minimised: one plan takes too long to judge")
         levels = sorted(filter(self._penalty.__getitem__, self._penalty), reverse=True)
-        penalty = {str(each + LEVEL_SHIFT): self._penalty[each] for each in levels}
+        penalty = {str(level + LEVEL_SHIFT): self._penalty[level] for level in levels}
         self._pool.prefer(self._best, Penalty(penalty, is_proven))

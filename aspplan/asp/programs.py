@@ -63,5 +63,5 @@ def whole_rules(problem: Problem, with_preferences: bool) -> str:
     if not (user := problem.user_program):
         return ""
     program = rules(["words", "observed", "observed_whole"]) + observed_facts(problem.task, user)
-    text = user.rules + user.preferences * with_preferences
+    text = user.rules + user.preferences if with_preferences else user.rules
     return f"{program}#program user(_m,_n).\n{text}#program base.\n"

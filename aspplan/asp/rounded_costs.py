@@ -41,10 +41,10 @@ class OnRoundedCosts(Engine[Steps]):
                 continue
             # An action that costs more than the best plan is of no use, however much more. With the
             # costs cut off there, the others may need less rounding.
-            if (
-                incumbent.upper_bound >= cap
-                or _divisor(cap := int(incumbent.upper_bound)) >= divisor
-            ):
+            if incumbent.upper_bound >= cap:
+                return
+            cap = int(incumbent.upper_bound)
+            if _divisor(cap) >= divisor:
                 return
             divisor = _divisor(cap)
 

@@ -39,9 +39,11 @@ def steps_program(problem: Problem, options: Options, named: bool = False) -> St
     """
     task, mutexes, encoding = problem.task, problem.plan_graph, options.encoding
     by_graph = problem.first_goal_layer
-    if own := options.own_encoding:  # it comes first, so that clingo's line numbers are the file's
-        given = Facts(problem, named).for_own_encoding(own.text)
-        return StepsProgram(f"{own.text}\n#program base.\n{given}", by_graph)
+    if (
+        source := options.own_encoding
+    ):  # it comes first, so that clingo's line numbers are the file's
+        given = Facts(problem, named).for_own_encoding(source.text)
+        return StepsProgram(f"{source.text}\n#program base.\n{given}", by_graph)
     from_goal = None
     if not options.paper and mutexes and task.is_strips and len(task.actions) <= MOST_ACTIONS:
         from_start, from_goal = distances_from_both_ends(task, problem.interference, mutexes)

@@ -24,9 +24,10 @@ _SHORTENING_CONFLICTS = 2_000
 
 
 class WholePlans:
-    """The program for whole plans, and the questions that it answers.
+    """Makes solvers for plans of one length, under rules that judge a plan as a whole.
 
-    The default `program` breaks no symmetry, as the plans that this keeps may be earlier ones.
+    The default `program` breaks no symmetry: of several symmetric plans, it might keep just one
+    that was found earlier and is now excluded.
     """
 
     def __init__(
@@ -55,7 +56,7 @@ class WholePlans:
         return self._newest is not None and self._newest.horizon == horizon
 
     def solver(self, horizon: int, fewest: int | None = None) -> Controller:
-        """The solver for plans of this many steps; under rules, of at least the `fewest`.
+        """The solver for plans of `horizon` steps; under rules, of `fewest` steps up to that.
 
         It is a new one, unless the last call asked for the same horizon.
         """
@@ -103,7 +104,7 @@ class WholePlans:
     ) -> Answer:
         """Look for a plan within the cost, and take the spare actions out of it.
 
-        `drafts` is shown the plan before that.
+        The incumbent `drafts` gets the plan as a draft first, in case a limit ends the shortening.
         """
         mode = "ignore" if most_cost is None else f"enum,{most_cost}"
         controller.configure("solve", opt_mode=mode)

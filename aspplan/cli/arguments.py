@@ -161,7 +161,10 @@ def check_one_standard_input(*kinds_of_input: list[str]) -> None:
 
 
 def add_search(parser: argparse.ArgumentParser, compares: bool = False) -> None:
-    """`compares` says that a repeated flag gives alternatives, as in `batch`."""
+    """Add the flags that steer a search.
+
+    `compares` says that a repeated flag gives alternatives, as in `batch`.
+    """
     add = parser.add_argument
     add(
         "--mode",

@@ -100,9 +100,9 @@ def run(arguments: argparse.Namespace) -> int:
         else:
             table = comparison.table(results) if len(results) > 1 else summary.table(records)
         remarks = (
-            f"{label}: " * (len(results) > 1) + line
-            for label, own in results.items()
-            for line in summary.remarks(own).splitlines(keepends=True)
+            f"{label}: {line}" if len(results) > 1 else line
+            for label, setting_records in results.items()
+            for line in summary.remarks(setting_records).splitlines(keepends=True)
         )
         print_result(table + "".join(remarks))
     return 0

@@ -24,18 +24,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     diagnostics, features = checked(lambda: task_sources(arguments.files))
-    errors = [each for each in diagnostics if each.severity == "error"]
+    errors = [diagnostic for diagnostic in diagnostics if diagnostic.severity == "error"]
     if arguments.json:
         listed = list(map(asdict, diagnostics))
         print_json(
             {"status": "error" if errors else "ok", "diagnostics": listed, "features": features}
         )
     else:
-        print_result("".join(f"{each}\n" for each in (errors if arguments.quiet else diagnostics)))
+        print_result(
+            "".join(
+                f"{diagnostic}\n" for diagnostic in (errors if arguments.quiet else diagnostics)
+            )
+        )
         if is_watched(arguments):
             warnings = counted(len(diagnostics) - len(errors), "warning")
             complain(f"{counted(len(errors), 'error')}, {warnings}")
     if not errors:
         return 0
-    is_malformed = any(each.code != UnsupportedError._code for each in errors)
+    is_malformed = any(error.code != UnsupportedError._code for error in errors)
     return exit_code_of(InputError("") if is_malformed else UnsupportedError(""))

@@ -68,9 +68,9 @@ def _files(arguments: argparse.Namespace, inputs: list[Source]) -> dict[str, str
 
 
 def _format_of(path: str, formats: tuple[str, ...]) -> str:
-    """By the ending. A stream without one gets the first format."""
+    """The format that a path's ending names. A stream without one gets the first format."""
     ending = os.path.splitext(path)[1].lower()
     if not ending and is_stream(path):
         return formats[0]
-    check_choice("file ending", ending, [f".{each}" for each in formats])
+    check_choice("file ending", ending, [f".{file_format}" for file_format in formats])
     return ending[1:]

@@ -6,7 +6,13 @@ _TAKE_FLAGS = ("--setting", "--clingo")
 
 
 def with_values_attached(words: Sequence[str]) -> list[str]:
-    """The words with `=` between those flags and their values, which argparse would not accept."""
+    """The command line with `=` after `--setting` and `--clingo`.
+
+    Otherwise argparse would take a value that begins with a dash for the next flag.
+
+    >>> with_values_attached(["--setting", "--paper", "task.pddl"])
+    ['--setting=--paper', 'task.pddl']
+    """
     joined = list[str]()
     for word in words:
         is_value = bool(joined) and joined[-1] in _TAKE_FLAGS

@@ -105,5 +105,5 @@ def _run(argv: list[str]) -> int:
 
         print_json(Result(status, message=message).as_dict() | place)
     else:
-        complain(f"{'error: ' * (status == 'error')}{message}")
+        complain(f"error: {message}" if status == "error" else message)
     return code

@@ -23,7 +23,7 @@ _BUG_EXIT_CODE = 32
 
 
 class OutputClosed(BaseException):
-    """Standard output takes nothing more."""
+    """Standard output can no longer be written to, as when its pipe was closed."""
 
 
 def exit_code_of(error: Error) -> int:

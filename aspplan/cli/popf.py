@@ -1,4 +1,4 @@
-"""`aspplan-popf`: answer as the programs expect that call the planner POPF."""
+"""`aspplan-popf`: take the flags and print the output of the planner POPF, to stand in for it."""
 
 import argparse
 import re
@@ -84,9 +84,9 @@ def _parse(argv: list[str], started_at: float) -> argparse.Namespace:
 def _run(arguments: argparse.Namespace) -> int:
     sources = read_sources(*arguments.files)
     _, problem = find_definitions(sources)
-    if all(each[:1] == [":domain"] for each in problem[2:]):  # PlanSys2 so checks a domain
+    if all(section[:1] == [":domain"] for section in problem[2:]):  # PlanSys2 so checks a domain
         empty = Source.from_text(problem.source.name, "(define (problem void) (:goal (and)))")
-        read_task([each for each in sources if each.name != empty.name] + [empty])
+        read_task([source for source in sources if source.name != empty.name] + [empty])
         print_result(_block(TimedPlan(()), arguments))
         return 0
     # These load more slowly, and the check of a domain has only a second.
@@ -98,7 +98,8 @@ def _run(arguments: argparse.Namespace) -> int:
 
     def show(result: Result) -> None:
         if result.plan is not None and [result.plan] != printed[-1:]:
-            print_result("\n" * bool(printed) + _block(result.plan, arguments))
+            separator = "\n" if printed else ""
+            print_result(separator + _block(result.plan, arguments))
             printed.append(result.plan)
 
     is_anytime = arguments.options.mode == "cost"
@@ -115,9 +116,9 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _block(plan: Plan, arguments: argparse.Namespace) -> str:
-    """In a plan without time, each action comes one gap after the last."""
+    """A plan as POPF prints it. In a plan without time, the actions are one gap apart."""
     gap = max(Fraction(str(arguments.options.epsilon)), _BETWEEN_TWINS)
-    in_a_row = (TimedAction(at * gap, action, None) for at, action in enumerate(plan))
+    in_a_row = (TimedAction(position * gap, action, None) for position, action in enumerate(plan))
     lines = [";;;; Solution Found", f"; Time {time.monotonic() - arguments.started_at:.2f}"]
     value = plan._cost if plan._metric is None else plan._metric
     if arguments.options.mode == "cost" and value is not None:
@@ -129,7 +130,11 @@ def _block(plan: Plan, arguments: argparse.Namespace) -> str:
 
 
 def _no_plan(cause: str, code: int) -> int:
-    """The cause may quote the user's file, which must not pass for a marker."""
+    """Print why there is no plan, and give back the exit code.
+
+    The cause may quote the user's file, so words by which callers spot a plan are put in lower
+    case.
+    """
     lines = (f"; {line}" for line in f"No plan: {cause}".splitlines())
     print_result(
         "".join(_MARKERS.sub(lambda found: found[0].lower(), line) + "\n" for line in lines)

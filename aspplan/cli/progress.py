@@ -11,11 +11,13 @@ from aspplan.solving.monitor import Progress
 
 def decided_horizons(progress: Progress) -> Iterator[str]:
     """A line with the figures of each horizon that clingo has decided so far."""
-    for each in progress.result.stats.get("horizons", ()):
-        if each["satisfiable"] is not None:
-            verdict = "satisfiable" if each["satisfiable"] else "unsatisfiable"
-            sizes = ", ".join(f"{each[name]:,} {name}" for name in ("atoms", "rules", "conflicts"))
-            yield f"horizon {each['horizon']}: {verdict}; {sizes}, {each['seconds']:.2f} s"
+    for attempt in progress.result.stats.get("horizons", ()):
+        if attempt["satisfiable"] is not None:
+            verdict = "satisfiable" if attempt["satisfiable"] else "unsatisfiable"
+            sizes = ", ".join(
+                f"{attempt[name]:,} {name}" for name in ("atoms", "rules", "conflicts")
+            )
+            yield f"horizon {attempt['horizon']}: {verdict}; {sizes}, {attempt['seconds']:.2f} s"
 
 
 @contextmanager

@@ -29,7 +29,7 @@ class _SettingParser(argparse.ArgumentParser):
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
-    """The search flags, of which each that takes a value may be repeated. Call this last."""
+    """Add `--setting`, and the search flags, which may now be repeated. Call this last."""
     parser.add_argument(
         "--setting",
         action="append",
@@ -51,13 +51,13 @@ def settings_of(arguments: argparse.Namespace) -> dict[str, argparse.Namespace]:
     for text, *values in product(arguments.setting or [""], *repeated.values()):
         chosen = dict(zip(repeated, values, strict=True))
         try:
-            own = shlex.split(text)
+            words = shlex.split(text)
         except ValueError as error:
             raise UsageError(f"in --setting: {error}") from None
         flags = [f"--{name.replace('_', '-')} {value}" for name, value in chosen.items()]
-        label = " ".join([*own, *flags]) or "default"
+        label = " ".join([*words, *flags]) or "default"
         settings[label] = parser.parse_args(
-            with_values_attached(own), argparse.Namespace(**vars(arguments) | chosen)
+            with_values_attached(words), argparse.Namespace(**vars(arguments) | chosen)
         )
         if clash := [name for name in chosen if getattr(settings[label], name) != chosen[name]]:
             raise UsageError(f"--{clash[0].replace('_', '-')} is repeated, and also in a --setting")

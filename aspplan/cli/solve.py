@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _report(arguments: argparse.Namespace, result: Result, failure: Error | None) -> None:
-    show_warnings(arguments, (each for each in result.warnings if each not in REMARKS))
+    show_warnings(arguments, (warning for warning in result.warnings if warning not in REMARKS))
     if arguments.json:
         failed = {"status": "error", "message": str(failure)} if failure else {}
         print_json(result.as_dict() | failed)
@@ -78,7 +78,7 @@ def _remarks(result: Result) -> str:
     remarks = [] if result.verdict is None else [str(result.verdict)]
     if 1 < result.proven_plans == len(result.plans):
         remarks.append(f"these {result.proven_plans} plans are proven to be the cheapest")
-    remarks += [each for each in REMARKS if each in result.warnings]
+    remarks += [remark for remark in REMARKS if remark in result.warnings]
     if preferences := result.stats.get("preferences"):
         levels = (f"{paid} at level {level}" for level, paid in preferences["penalty"].items())
         proof = "the least" if preferences["proven"] else "not proven the least"

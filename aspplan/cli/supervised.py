@@ -45,11 +45,11 @@ def supervised(
                         if line not in logged:
                             logged.add(line)
                             show(line)
-                    has_hint = progress.result.plan and isinstance(request, Request)
-                    hint = "\nCtrl-C stops, and keeps this plan" * bool(
-                        has_hint and not arguments.verbose
-                    )
-                    show(f"{progress}{hint}")
+                    has_plan = progress.result.plan and isinstance(request, Request)
+                    if has_plan and not arguments.verbose:
+                        show(f"{progress}\nCtrl-C stops, and keeps this plan")
+                    else:
+                        show(str(progress))
                     follow(progress)
             yield run
         finally:

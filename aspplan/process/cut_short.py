@@ -40,7 +40,10 @@ def status_of_exit(code: int, complaint: str) -> str:
 def explain(
     status: str, progress: Progress, request: AnyRequest, machine_megabytes: float | None
 ) -> str:
-    """`machine_megabytes` is the limit that was reached, if it was the default one."""
+    """The message of a run that was cut short: the cause, what was found, and what can help.
+
+    `machine_megabytes` is the memory limit that was reached, if it was the default one.
+    """
     detail = f" ({progress.detail})" if progress.detail else ""
     parts = [f"{_CAUSES[status]} in the phase '{progress.phase}'{detail}"]
     result = progress.result
@@ -48,7 +51,8 @@ def explain(
         parts += filter(None, (result.message, *_findings(result, request)))
     if not result.plan and status != "interrupted":
         parts.append(progress.advice or _advice(status, progress, request, machine_megabytes))
-        parts += ["first see whether a warning names the cause"] * bool(result.warnings)
+        if result.warnings:
+            parts.append("first see whether a warning names the cause")
     return "; ".join(parts)
 
 

@@ -70,18 +70,22 @@ class PlanSaver:
     def _save(self, plans: Sequence[Plan]) -> None:
         if self._path is None or (self._written == list(plans) and not self.failure):
             return
-        written = [] if self.failure else self._written or []
+        written = self._written if self._written and not self.failure else []
         self.failure = None
         for number, plan in enumerate(plans, 1):
             if written[number - 1 : number] != [plan]:
                 with self._noting_failure():
-                    writing.write_file(self._path + f".{number}" * (number > 1), str(plan))
+                    path = self._path if number == 1 else f"{self._path}.{number}"
+                    writing.write_file(path, str(plan))
         with self._noting_failure():
             self._discard_beyond(len(plans))
         self._written = list(plans)
 
     def _discard_beyond(self, kept: int) -> None:
-        """Numbered files go only if they hold a plan that we wrote: the user never named them."""
+        """Remove the plan files after the first `kept` ones.
+
+        A numbered file goes only if it holds a plan that we wrote, as the user never named it.
+        """
         assert self._path
         if not kept:
             writing.discard(self._path)

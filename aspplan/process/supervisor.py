@@ -32,8 +32,9 @@ _SECONDS_TO_EXIT = 5  # for a worker whose events have broken off
 class Run:
     """The workers on one request. Iterate over it for progress, then ask for `result()`.
 
-    It is a context manager. Threads of its own take them, enforce the limits and release them.
-    So limits hold while the caller is busy, and Ctrl-C, which hits the main thread, leaks nothing.
+    Use it as a context manager. Background threads take the workers, enforce the limits and release
+    the workers. So limits hold while the caller is busy, and Ctrl-C, which hits the main thread,
+    leaks nothing.
     """
 
     def __init__(
@@ -141,8 +142,8 @@ class Run:
         watcher = threading.Thread(target=self._watch, args=(workers,), daemon=True)
         watcher.start()
         try:
-            talks = [partial(self._talk, workers, *each) for each in enumerate(messages)]
-            others = [threading.Thread(target=each, daemon=True) for each in talks[1:]]
+            talks = [partial(self._talk, workers, *numbered) for numbered in enumerate(messages)]
+            others = [threading.Thread(target=talk, daemon=True) for talk in talks[1:]]
             for thread in others:
                 thread.start()
             talks[0]()
@@ -183,7 +184,8 @@ class Run:
         """Leave the engines of a worker to the others, if there are any, and say so."""
         with self._is_receiving:
             present = self._teamwork.present
-            if can_go := number in present and len(present) > 1:
+            can_go = number in present and len(present) > 1
+            if can_go:
                 present.remove(number)
             return can_go
 
@@ -193,7 +195,7 @@ class Run:
         number: int,
         event: Progress | News | Computed | RequestOutput | Result | Error,
     ) -> bytes | None:
-        """Gives the answer, if the event is a question."""
+        """Take in one event of a worker. Gives the pickled reply, if the worker waits for one."""
         if self._outcome is not None:
             return None
         if isinstance(event, News):
@@ -221,7 +223,10 @@ class Run:
         """
         while True:
             has_ended = self._has_ended.is_set()
-            sizes = {at: workers[at].sample_megabytes() for at in list(self._teamwork.present)}
+            sizes = {
+                number: workers[number].sample_megabytes()
+                for number in list(self._teamwork.present)
+            }
             for worker in workers:
                 worker.listen()
             largest = max(sizes, key=sizes.__getitem__)
@@ -289,7 +294,8 @@ class Run:
         status, result = self._stopped_as or status_of_exit(*self._exit), self._so_far()
         at_default = self._stopped_as == "memout" and self._limits.megabytes is None
         progress = replace(self._progress, result=result)
-        message = explain(status, progress, self._request, self._megabytes * at_default)
+        default_limit = self._megabytes if at_default else None
+        message = explain(status, progress, self._request, default_limit)
         return replace(result, status="solved" if result.plan else status, message=message)
 
     def _despite(self, failure: Error) -> Result:

@@ -14,7 +14,10 @@ _MOST_WORKERS = 8  # each grounds the task anew, and further ones would only rep
 
 
 def requests_for(request: AnyRequest) -> list[AnyRequest]:
-    """One for each worker. Where clingo does most of the work, it gets the threads instead."""
+    """A request for each worker of a team.
+
+    Where clingo does most of the work, there is one worker, and clingo gets the threads.
+    """
     if not isinstance(request, Request):
         return [request]
     options = request.options
@@ -64,7 +67,7 @@ class Teamwork:
             self._planner is None or (self._has_best(worker) and not self._has_best(self._planner))
         ):
             self._planner = worker
-        drafters = (at for at, each in self._progress.items() if each.draft)
+        drafters = (number for number, report in self._progress.items() if report.draft)
         first = min(self._progress.keys() & self.present, default=worker)
         shown = self._progress[next(drafters, first) if self._planner is None else self._planner]
         result = self._with_all_counts(shown.result)

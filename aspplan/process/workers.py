@@ -36,31 +36,34 @@ class Worker:
     """
 
     def __init__(self, will_solve: bool = False) -> None:
-        script = _BOOTSTRAP.format(preload="import aspplan.pipeline.solve" * will_solve)
+        script = _BOOTSTRAP.format(preload="import aspplan.pipeline.solve" if will_solve else "")
         self.surroundings = _surroundings()
         self.megabytes = 0.0  # resident, after its last request
         self._complaint = b""
-        (its_requests, requests), (events, its_events) = _pipe(), _pipe()
+        (child_requests, requests), (events, child_events) = _pipe(), _pipe()
         self.requests, self.events = open(requests, "wb"), open(events, "rb")  # noqa: SIM115
-        numbers = os.getpid(), its_requests, its_events
+        numbers = os.getpid(), child_requests, child_events
         try:
             self.process = subprocess.Popen(
                 [sys.executable, "-P", "-c", script, *map(str, (*numbers, *sys.path))],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
-                pass_fds=(its_requests, its_events),
+                pass_fds=(child_requests, child_events),
                 env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
             )
         finally:
-            os.close(its_requests)
-            os.close(its_events)
+            os.close(child_requests)
+            os.close(child_events)
         assert self.process.stdout
         self._printed = self.process.stdout
         os.set_blocking(self._printed.fileno(), False)
 
     def responds(self) -> bool:
-        """Whether it would take a request. A killed process looks alive until its threads end."""
+        """Whether the worker would take a request.
+
+        It is pinged, because a killed process looks alive until its threads end.
+        """
         if not self.megabytes:  # it may still be starting
             return self.process.poll() is None
         answers = select.poll()
@@ -72,7 +75,7 @@ class Worker:
         return bool(answers.poll(_PING_MILLISECONDS)) and self.events.read(1) == PING
 
     def sample_megabytes(self) -> float:
-        """Its resident memory now, or when it last ran."""
+        """The worker's resident memory now, or when it last ran."""
         import psutil  # slow to import, so only once the worker is under way
 
         with contextlib.suppress(psutil.Error):

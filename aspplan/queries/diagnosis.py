@@ -63,7 +63,11 @@ def _live_schemas(lifted: LiftedTask) -> set[str]:
 
 
 class Diagnosis:
-    """The questions about one task, each put to the planner of mode `fast`."""
+    """Finds out why a task has no plan, by solving it and variants of it in mode `fast`.
+
+    `findings` gives ever fuller explanations: dead actions, the verdict, repairs and the goals that
+    are in conflict.
+    """
 
     def __init__(self, pipeline: Pipeline, request: ExplainRequest) -> None:
         self._pipeline = pipeline
@@ -141,12 +145,10 @@ class Diagnosis:
         for _ in conflict.shrink():
             yield with_conflict()
         remarks = [found.message or ""]
-        remarks += [] if found.repairs else ["no repair by adding facts was found"]
-        remarks += (
-            []
-            if conflict.is_minimal or len(conflict.goals) < 2
-            else ["fewer goals may be in conflict"]
-        )
+        if not found.repairs:
+            remarks.append("no repair by adding facts was found")
+        if not conflict.is_minimal and len(conflict.goals) > 1:
+            remarks.append("fewer goals may be in conflict")
         yield replace(with_conflict(), message="; ".join(remarks))
 
     def _blame_on_numbers(self) -> str | None:
@@ -172,7 +174,10 @@ class Diagnosis:
             return None
 
     def _is_reachable(self, goals: Ints, budget: Work) -> bool | None:
-        """None where that stays open. A task that is not exact can only show that they are not."""
+        """Whether some plan reaches these goals; None if that stays open within the budget.
+
+        A task that only approximates the real one can show no more than that they are out of reach.
+        """
         pipeline = Pipeline(self._lifted).with_task(replace(self._task, goal=goals))
         rules = self._rules if self._is_exact else None
         context = Context(pipeline, _ANY_PLAN, rules, self._megabytes, has_last_word=False)

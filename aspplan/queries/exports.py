@@ -23,12 +23,9 @@ _WRITERS = {"json": writers.as_json, "lp": writers.as_program, "cnf": writers.as
 
 
 def exported(request: ExportRequest, monitor: Monitor) -> tuple[str | None, Result]:
-    """The program, unless the task proves unsolvable."""
-    pipeline, options, horizon = (
-        Pipeline(request.definition, monitor),
-        request.options,
-        request.horizon,
-    )
+    """The logic program to export, or None if the task proves unsolvable, and the result."""
+    pipeline = Pipeline(request.definition, monitor)
+    options, horizon = request.options, request.horizon
     pipeline.lifted.refuse_time("export")
     if horizon is not None:
         check_own_parts(pipeline, options)

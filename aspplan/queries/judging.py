@@ -1,4 +1,4 @@
-"""Answer a request to validate a plan file, short of VAL's say."""
+"""Answer a request to validate a plan file, by our own validator. VAL is asked elsewhere."""
 
 from collections.abc import Callable
 

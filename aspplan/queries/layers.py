@@ -1,4 +1,4 @@
-"""The controller by hand: one horizon at a time, each open to inspection."""
+"""Solve one horizon at a time, so that the user can inspect each of them."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -43,7 +43,7 @@ class Layer(Summarised):
 
 
 def layers(pipeline: Pipeline, options: Options) -> Iterator[Layer]:
-    """Each horizon up to the first with a plan. None, if analysis finds it unsolvable."""
+    """Each horizon up to the first with a plan; none if analysis proves the task unsolvable."""
     pipeline.lifted.refuse_time("layers()")
     check_own_parts(pipeline, options)
     pipeline.refuse_ranges("layers()")

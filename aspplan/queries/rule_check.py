@@ -36,14 +36,15 @@ def judged_under_rules(
 
 
 def _failures_in_other_orders(task: LiftedTask, steps: list[list[str]]) -> Iterator[Verdict]:
-    """The rules see no state within a step, so its actions must not depend on their order.
+    """A verdict for each other order of the actions within steps in which the plan fails.
 
-    Each action gets to go first, and each two go in both orders.
+    The rules see no state within a step, so its actions must not depend on their order. Each action
+    gets to go first, and each two go in both orders.
     """
     widest = max(map(len, steps), default=0)
     for turn in range(min(widest, _MOST_ROTATIONS) if widest > 1 else 0):
         turned = (step[turn % len(step) :] + step[: turn % len(step)] for step in steps if step)
-        verdict = simulate(task, [each for step in turned for each in reversed(step)])
+        verdict = simulate(task, [action for step in turned for action in reversed(step)])
         if not verdict.valid:
             cause = (
                 f"actions that share a step must execute in any order, but then {verdict.message}"

@@ -7,7 +7,10 @@ from aspplan.transforms.trajectories import with_constraints
 
 
 def compiled(grounding: Grounding, width: int, over_approximates: bool, most_cases: float) -> Task:
-    """Numbers come first, as a constraint may read them."""
+    """The ground task with its numbers and trajectory constraints compiled into fluents.
+
+    Numbers come first, as a constraint may read them.
+    """
     task, excuse = grounding.task, None
     if grounding.numbers:
         task, excuse = with_numbers(grounding, width, over_approximates, most_cases)

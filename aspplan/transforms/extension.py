@@ -35,10 +35,8 @@ def with_actions(task: Task, new: Sequence[NewAction]) -> Task:
     """The task with further actions after its own."""
     actions, count = len(task.actions), len(task.owner) + len(new)
     moved = np.arange(len(task.owner)) + len(new) * ~task.is_action
-    pre, makes = (
-        Rows.from_lists([each.pre for each in new]),
-        Rows.from_lists([each.literals for each in new]),
-    )
+    pre = Rows.from_lists([action.pre for action in new])
+    makes = Rows.from_lists([action.literals for action in new])
 
     def table(old: Rows, more: Rows) -> Rows:
         parts = (moved[old.row_of], old.values), (actions + more.row_of, more.values)
@@ -46,26 +44,34 @@ def with_actions(task: Task, new: Sequence[NewAction]) -> Task:
 
     return replace(
         task,
-        actions=task.actions + tuple(each.name for each in new),
+        actions=task.actions + tuple(action.name for action in new),
         pre=table(task.pre, pre),
         add=table(task.add, makes.where(makes.values >= 0)),
         delete=table(task.delete, makes.where(makes.values < 0).negated()),
         owner=np.concatenate((np.arange(actions + len(new)), task.owner[actions:])),
-        costs=task.costs + tuple(each.cost for each in new),
+        costs=task.costs + tuple(action.cost for action in new),
     )
 
 
 def all_of(*conditions: Condition) -> Condition:
+    """The conjunction of conditions. A condition is a tuple of literals, or None for false.
+
+    >>> all_of((1, 2), (2, 3)), all_of((1,), (~1,))
+    ((1, 2, 3), None)
+    """
     literals: dict[int, None] = {}
     for condition in conditions:
         if condition is None:
             return None
         literals.update(dict.fromkeys(condition))
-    return None if any(~each in literals for each in literals) else tuple(literals)
+    return None if any(~literal in literals for literal in literals) else tuple(literals)
 
 
 class Extension:
-    """What is added to one task. `built` gives the sum."""
+    """Collects fluents, conditions, effects and axioms to add to a task.
+
+    The task itself stays as it is. `built` gives a new one with all the additions.
+    """
 
     def __init__(self, task: Task) -> None:
         self.task = task
@@ -77,7 +83,7 @@ class Extension:
         self._disjunctions: dict[frozenset[Literals], int] = {}
         self._requirements = SharedRows()
         self._changes: list[Change] = []
-        self._uses = SharedRows()  # the positions in `_changes` of each action's
+        self._uses = SharedRows()  # by action, the positions of its effects in `_changes`
         self._copies: list[tuple[int, Change]] = []
 
     def fluent(self, name: str, is_true: bool = False, stratum: int = 0) -> int:
@@ -88,7 +94,7 @@ class Extension:
 
     def any_of(self, options: Iterable[Condition], subject: str) -> Condition:
         """A disjunction, as a derived fluent unless it is trivial. `subject` is for its name."""
-        distinct = list(dict.fromkeys(each for each in options if each is not None))
+        distinct = list(dict.fromkeys(option for option in options if option is not None))
         if () in distinct:
             return ()
         if len(distinct) < 2:
@@ -102,13 +108,16 @@ class Extension:
     def conjunction(self, literals: Literals, subject: str) -> int:
         """A new derived fluent that holds where all the literals do."""
         name = f"(case {len(self._names)} of {subject})"
-        self.define(
-            head := self.fluent(name, stratum=stratum_of([literals], self._strata)), [literals]
-        )
+        head = self.fluent(name, stratum=stratum_of([literals], self._strata))
+        self.define(head, [literals])
         return head
 
     def negation(self, condition: Condition, subject: str) -> Condition:
-        return () if condition is None else self.any_of([(~each,) for each in condition], subject)
+        return (
+            ()
+            if condition is None
+            else self.any_of([(~literal,) for literal in condition], subject)
+        )
 
     def define(self, head: int, options: Iterable[Literals]) -> None:
         self._axioms += [Change(option, (head,)) for option in options]
@@ -127,7 +136,7 @@ class Extension:
         self._uses.add(ints(actions), [positions], np.zeros(len(actions), np.int64))
 
     def add_copy(self, action: int, change: Change) -> None:
-        """A further action, with the precondition that this one came with and just one effect."""
+        """Add an action with the original precondition of `action`, and just one effect."""
         self._copies.append((action, change))
 
     def built(self, inlined: Mapping[int, Literals] | None = None) -> Task:
@@ -139,7 +148,7 @@ class Extension:
         actions, copies = len(task.actions), len(originals)
         moved = np.arange(len(task.owner)) + copies * ~task.is_action
         owners, used = self._uses.entries()
-        is_effect = Rows.from_lists([each.condition for each in self._changes]).sizes[used] > 0
+        is_effect = Rows.from_lists([change.condition for change in self._changes]).sizes[used] > 0
         first_axiom = len(moved) + copies + int(is_effect.sum())
         count = first_axiom + len(self._axioms)
         effect_rows = np.where(is_effect, len(moved) + copies + is_effect.cumsum() - 1, owners)
@@ -147,9 +156,8 @@ class Extension:
         new_rows = np.concatenate((effect_rows, copy_rows, np.arange(first_axiom, count)))
         new = [*self._changes, *(change for _, change in self._copies), *self._axioms]
         which = np.concatenate((used, np.arange(len(self._changes), len(new))))
-        conditions, makes = (
-            Rows.from_lists([each[at] for each in new]).take(which) for at in (0, 1)
-        )
+        conditions = Rows.from_lists([change.condition for change in new]).take(which)
+        makes = Rows.from_lists([change.literals for change in new]).take(which)
 
         table = partial(Rows.from_parts, count)
 
@@ -164,13 +172,13 @@ class Extension:
         )
         size, inlined = len(self._names), inlined or {}
         stands_for = Rows.from_lists(
-            [inlined.get(each, (each,)) for each in (*range(size), *range(-size, 0))]
+            [inlined.get(literal, (literal,)) for literal in (*range(size), *range(-size, 0))]
         )
         new_owners = (owners[is_effect], np.full(len(self._axioms), AXIOM))
         return replace(
             task,
             fluents=tuple(self._names),
-            actions=task.actions + tuple(task.actions[each] for each in originals),
+            actions=task.actions + tuple(task.actions[action] for action in originals),
             initial=np.array(self._initial, dtype=bool),
             goal=ints(list(dict.fromkeys(stands_for.take(ints(self.goal)).values.tolist()))),
             pre=table(placed(stands_for.take(pre.values), pre.row_of)),
@@ -181,5 +189,5 @@ class Extension:
             ),
             owner=np.concatenate((np.arange(actions + copies), task.owner[actions:], *new_owners)),
             stratum=ints(self._strata),
-            costs=task.costs + tuple(task.costs[each] for each in originals),
+            costs=task.costs + tuple(task.costs[action] for action in originals),
         )

@@ -56,7 +56,7 @@ def pruned_by_mutexes(
             fluents, operators = relevant_parts(task)
             task = restrict(task, fluents, operators)
             graph, plan_graph = (
-                each.induced(np.flatnonzero(fluents)) for each in (graph, plan_graph)
+                whole.induced(np.flatnonzero(fluents)) for whole in (graph, plan_graph)
             )
         layers = first_layers(task)
     monitor.begin("cover")
@@ -92,8 +92,10 @@ def as_published(problem: Problem, mutexes: Mutexes, monitor: Monitor) -> Proble
 
 
 def on_fluents(cover: Cover, task: Task) -> Cover:
-    """A cover whose vertices name fluents, as one on the fluents of a task. Other vertices go."""
-    number_of = {name: at for at, name in enumerate(task.fluents) if not task.is_derived[at]}
+    """A cover whose vertices are names, renumbered to a task's fluents. Other vertices go."""
+    number_of = {
+        name: fluent for fluent, name in enumerate(task.fluents) if not task.is_derived[fluent]
+    }
     number = ints([number_of.get(str(name), -1) for name in cover.vertices])
     tables = renumbered(cover.group_table, cover.constraint_table, number, len(task.fluents))
     return replace(

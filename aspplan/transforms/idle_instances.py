@@ -16,7 +16,7 @@ def without_idle_instances(task: LiftedTask) -> LiftedTask | None:
     """
     if task.has_numeric_state or task.may_have_negative_costs:
         return None
-    schemas = [_narrowed(task, each) for each in task.schemas]
+    schemas = [_narrowed(task, schema) for schema in task.schemas]
     is_same = all(new is old for new, old in zip(schemas, task.schemas, strict=True))
     return None if is_same else replace(task, schemas=schemas)
 
@@ -25,14 +25,14 @@ def _narrowed(task: LiftedTask, schema: Schema) -> Schema:
     bindings = math.prod(len(task.objects.of(types)) for _, types in schema.parameters)
     if schema.literals or not schema.effects or bindings < _MANY_BINDINGS:
         return schema
-    first, *others = (necessary_atoms(each.condition) for each in schema.effects)
+    first, *others = (necessary_atoms(effect.condition) for effect in schema.effects)
     parameters = {name for name, _ in schema.parameters}
     shared = [
         atom
         for atom in first
         if atom.predicate not in task.changing
         and atom.free <= parameters
-        and all(atom in each for each in others)
+        and all(atom in atoms for atoms in others)
     ]
     precondition = join(True, [schema.precondition, *shared])
     return replace(schema, precondition=precondition) if shared else schema

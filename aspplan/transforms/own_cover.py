@@ -27,7 +27,7 @@ def check_pairs(cover: Cover, graphs: Iterable[Graph], file: str) -> None:
     """
     first, second = bitsets.entries(_pairs(cover))
     for graph in graphs if len(first) else ():
-        number_of = {name: at for at, name in enumerate(graph.vertices)}
+        number_of = {name: vertex for vertex, name in enumerate(graph.vertices)}
         number = ints([number_of.get(name, -1) for name in cover.vertices])
         inside = np.flatnonzero((number[first] >= 0) & (number[second] >= 0))
         edges = inside[

@@ -15,7 +15,10 @@ from aspplan.task import Task
 
 
 class Reversal(NamedTuple):
-    """The reversed task. Its first actions are the reversals, and the others pick a goal state."""
+    """A task that runs from the goal back to the initial state.
+
+    Its first actions each undo an original action, and the others pick a goal state.
+    """
 
     task: Task
     undoes: Ints  # by reversal, the original action
@@ -27,7 +30,7 @@ class Reversal(NamedTuple):
 
 
 class _VariableChanges(NamedTuple):
-    """Each entry is a way in which an action may change a variable. They are sorted by both."""
+    """A table of the ways in which actions may change variables, sorted by action and variable."""
 
     action: Ints
     variable: Ints
@@ -70,7 +73,7 @@ def reverse(transitions: DomainTransitions, goal_states: Ints, most: int) -> Rev
         delete=table(after.where(moves), (picks, unpicked)),
         owner=np.arange(count),
         stratum=np.zeros(len(initial), dtype=np.int64),
-        costs=tuple(task.costs[each] for each in undoes.tolist()) + (0,) * len(picks),
+        costs=tuple(task.costs[action] for action in undoes.tolist()) + (0,) * len(picks),
         cost_unit=task.cost_unit,
         has_metric=task.has_metric,
     )
@@ -80,12 +83,12 @@ def reverse(transitions: DomainTransitions, goal_states: Ints, most: int) -> Rev
 def _changes(transitions: DomainTransitions) -> _VariableChanges:
     parts = [np.zeros((4, 0), dtype=np.int64)]
     for variable, first in enumerate(transitions.variables.first_fact[:-1].tolist()):
-        own = transitions[variable]
-        kinds = own.kind_of[own.changers]
-        sizes = own.before.sizes[kinds]
-        pairs = ranges(own.before.starts[kinds], sizes)
-        before, after = first + own.before.values[pairs], first + own.after[pairs]
-        actions = own.changers.repeat(sizes)
+        graph = transitions[variable]
+        kinds = graph.kind_of[graph.changers]
+        sizes = graph.before.sizes[kinds]
+        pairs = ranges(graph.before.starts[kinds], sizes)
+        before, after = first + graph.before.values[pairs], first + graph.after[pairs]
+        actions = graph.changers.repeat(sizes)
         parts.append(np.stack((actions, np.full_like(actions, variable), before, after)))
     table = np.concatenate(parts, axis=1)
     return _VariableChanges(*table[:, np.argsort(table[0], kind="stable")])
@@ -107,9 +110,11 @@ def _combinations(changes: _VariableChanges, actions: int, most: int) -> tuple[I
         if counts.sum() > most:
             return None
     action, number = np.arange(actions).repeat(counts), ranges(np.zeros_like(counts), counts)
-    own = groups.take(action)
-    digits = number[own.row_of] // strides[own.values] % sizes[own.values]
-    return action, Rows(len(action), own.row_of, starts[own.values] + digits)
+    action_groups = groups.take(action)
+    digits = (
+        number[action_groups.row_of] // strides[action_groups.values] % sizes[action_groups.values]
+    )
+    return action, Rows(len(action), action_groups.row_of, starts[action_groups.values] + digits)
 
 
 def _prevail_conditions(variables: SasVariables, changes: _VariableChanges) -> Rows:

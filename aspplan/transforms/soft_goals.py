@@ -19,12 +19,10 @@ from aspplan.transforms.extension import Change, Extension, Literals, NewAction,
 from aspplan.transforms.trajectories import watched
 
 _SIGNS = {"increase": 1, "decrease": -1}
-END, KEEP, FORGO, PAY = (
-    auxiliary_atom("end"),
-    auxiliary_atom("keep"),
-    auxiliary_atom("forgo"),
-    auxiliary_atom("pay"),
-)
+END = auxiliary_atom("end")
+KEEP = auxiliary_atom("keep")
+FORGO = auxiliary_atom("forgo")
+PAY = auxiliary_atom("pay")
 
 
 class Prices(NamedTuple):
@@ -45,7 +43,10 @@ class SoftGoals(NamedTuple):
 
 
 def prices_of(grounding: Grounding) -> Prices | None:
-    """None unless the metric is linear, and each action adds fixed amounts, 0 or more in all."""
+    """The metric as prices of actions, conditions and preferences.
+
+    None unless the metric is linear, and each action adds fixed amounts, 0 or more in all.
+    """
     task, numbers, _, metric = grounding
     assert metric
     if metric.expression is None:
@@ -68,19 +69,22 @@ def prices_of(grounding: Grounding) -> Prices | None:
                     return None
                 prices[condition] += weights[variable] * _SIGNS[operation] * amount
         # A rebate under a condition is a lower price, and a surcharge where the condition fails.
-        least = prices.pop((), 0) + sum(min(0, each) for each in prices.values())
+        least = prices.pop((), 0) + sum(min(0, price) for price in prices.values())
         if least < 0 and actions:
             return None
         for action in actions:
             of_action[action] = least
         for condition, price in prices.items():
-            conditional[condition, price] += actions * bool(price)
-    of_preference = [weights.get(each.variable, 0) for each in metric.preferences]
+            conditional[condition, price] += actions if price else []
+    of_preference = [weights.get(preference.variable, 0) for preference in metric.preferences]
     return Prices(constant, of_action, conditional, of_preference)
 
 
 def soft_goals(task: Task, grounding: Grounding, prices: Prices) -> SoftGoals:
-    """`task` is the grounding's with its numbers and constraints compiled, but not yet pruned."""
+    """The task with a weighted condition on the last state for each preference.
+
+    `task` is the grounding's with its numbers and constraints compiled, but not yet pruned.
+    """
     assert grounding.metric
     extension, offset = Extension(task), prices.constant
     rewards = defaultdict[Literals, Number](int)
@@ -97,7 +101,7 @@ def soft_goals(task: Task, grounding: Grounding, prices: Prices) -> SoftGoals:
 
 
 def with_costs(goals: SoftGoals, in_order: bool) -> Task:
-    """The task whose cheapest plans are the best. Their value is their cost plus the constant.
+    """The task whose cheapest plans are best under the metric, which is their cost plus a constant.
 
     A search over states needs the goals settled `in_order`, or it would try every order.
     """
@@ -115,9 +119,11 @@ def with_costs(goals: SoftGoals, in_order: bool) -> Task:
             new.append(NewAction(PAY, abs(int(price / unit)), (debt,), (~debt,)))
     if rewards:
         new += _settling(
-            extension, {each: int(by / unit) for each, by in rewards.items()}, in_order
+            extension,
+            {condition: int(reward / unit) for condition, reward in rewards.items()},
+            in_order,
         )
-    costs = tuple(int(each / unit) for each in prices.of_action)
+    costs = tuple(int(price / unit) for price in prices.of_action)
     priced = replace(extension.built(), costs=costs, cost_unit=unit, has_metric=True)
     return with_actions(priced, new)
 
@@ -126,16 +132,14 @@ def _settling(
     extension: Extension, rewards: dict[Literals, int], in_order: bool
 ) -> list[NewAction]:
     """The actions at the end of a plan, and the goals that call for them."""
-    is_running, turn = (
-        extension.fluent(auxiliary_atom("running"), True),
-        extension.fluent(auxiliary_atom("turn", 0)),
-    )
+    is_running = extension.fluent(auxiliary_atom("running"), True)
+    turn = extension.fluent(auxiliary_atom("turn", 0))
     extension.require(range(len(extension.task.actions)), (is_running,), "")
     new = [NewAction(END, 0, (is_running, *extension.goal), (~is_running, turn))]
     # The dearest come first, so that a search sees early what a plan will cost.
-    for at, (condition, cost) in enumerate(Counter(rewards).most_common(), 1):
-        extension.goal.append(settled := extension.fluent(auxiliary_atom("settled", at)))
-        following = extension.fluent(auxiliary_atom("turn", at)) if in_order else turn
+    for number, (condition, cost) in enumerate(Counter(rewards).most_common(), 1):
+        extension.goal.append(settled := extension.fluent(auxiliary_atom("settled", number)))
+        following = extension.fluent(auxiliary_atom("turn", number)) if in_order else turn
         literals = (settled, ~turn, following) if in_order else (settled,)
         new += (
             NewAction(KEEP, 0, (turn, *condition), literals),

@@ -30,16 +30,17 @@ class _View(Protocol):
 
 
 class _Lagging:
-    """Where regression is too costly, each action judges the change of the one before it.
+    """A view of a constraint's conditions that is one action late, where regression is too costly.
 
-    A fluent holds the value that a condition had then, and the goal judges the last change.
+    Each action judges the change that the action before it made. A fluent holds the value that a
+    condition had before that change, and the goal judges the last change.
     """
 
     def __init__(self, extension: Extension, starts: Mapping[Condition, bool], name: str) -> None:
         self._extension, self._name = extension, name
         self._earlier = {
-            condition: extension.fluent(f"(earlier {at} {name})", is_true)
-            for at, (condition, is_true) in enumerate(starts.items())
+            condition: extension.fluent(f"(earlier {number} {name})", is_true)
+            for number, (condition, is_true) in enumerate(starts.items())
         }
 
     def may_raise(self, condition: Condition, value: bool = True) -> bool:
@@ -53,7 +54,7 @@ class _Lagging:
 
     def catching_up(self, condition: Condition) -> list[Change]:
         cases = (
-            (self.after(condition, each), self.before(condition, each)) for each in (True, False)
+            (self.after(condition, value), self.before(condition, value)) for value in (True, False)
         )
         return [Change(when, then) for when, then in cases if when is not None and then]
 
@@ -77,7 +78,9 @@ def watched(extension: Extension, preferences: list[GroundPreference]) -> list[C
     start, conditions = Executor(extension.task).initial, []
     for preference in preferences:
         monitors = _monitors(extension, start, preference.constraints, is_hard=False)
-        conditions.append(all_of(*(None if each.is_broken else each.watch() for each in monitors)))
+        conditions.append(
+            all_of(*(None if monitor.is_broken else monitor.watch() for monitor in monitors))
+        )
     return conditions
 
 
@@ -86,7 +89,7 @@ def _monitors(
 ) -> Iterator["_ConstraintAutomaton"]:
     def holds(condition: Condition) -> bool:
         return condition is not None and all(
-            (start >> max(each, ~each) & 1) == (each >= 0) for each in condition
+            (start >> max(literal, ~literal) & 1) == (literal >= 0) for literal in condition
         )
 
     for kind, conditions, text in constraints:
@@ -94,16 +97,18 @@ def _monitors(
         if kind == "always" and conditions[0]:
             wholes = [((literal,),) for literal in conditions[0]]
         for whole in wholes:
-            own = GroundConstraint(kind, whole, text[:_MOST_CHARACTERS])
+            constraint = GroundConstraint(kind, whole, text[:_MOST_CHARACTERS])
             yield _ConstraintAutomaton(
-                extension, own, {each: holds(each) for each in whole}, is_hard
+                extension, constraint, {condition: holds(condition) for condition in whole}, is_hard
             )
 
 
 class _ConstraintAutomaton:
-    """One constraint. `starts` has the value of each of its conditions in the initial state.
+    """Tracks one trajectory constraint along a plan, by adding conditions and effects to actions.
 
-    An action that would break a hard one does not apply. Breaking any other deletes a fluent.
+    `(sometime p)`, for example, gets a fluent that is set when `p` becomes true, and that the goal
+    needs. An action that would break a hard constraint does not apply. Breaking a preference
+    deletes a fluent. `starts` has the value of each condition in the initial state.
     """
 
     def __init__(
@@ -141,7 +146,7 @@ class _ConstraintAutomaton:
                 self._watch(actions, Regression(extension, cone, touch, self.name))
             return (self._fine,) if is_demand else self._kept
         view = _Lagging(extension, self._starts, self.name)
-        actions = [action for own in touches.values() for action in own]
+        actions = [action for alike in touches.values() for action in alike]
         self._watch(actions, view)
         for condition in self._starts if self._kind == "at-most-once" else ():
             extension.add_effects(actions, view.catching_up(condition))
@@ -153,8 +158,10 @@ class _ConstraintAutomaton:
             extension.require(actions, requirement, self.name)
         elif requirement != ():
             self._kept = self._kept or (extension.fluent(f"(kept {self.name})", True),)
-            failures = [()] if requirement is None else [(~each,) for each in requirement]
-            extension.add_effects(actions, [Change(each, (~self._kept[0],)) for each in failures])
+            failures = [()] if requirement is None else [(~literal,) for literal in requirement]
+            extension.add_effects(
+                actions, [Change(failure, (~self._kept[0],)) for failure in failures]
+            )
         cases = zip(self._changes(view), (self._fine, ~self._fine), strict=True)
         changes = [Change(condition, (made,)) for condition, made in cases if condition is not None]
         self._extension.add_effects(actions, changes)
@@ -168,7 +175,7 @@ class _ConstraintAutomaton:
         return ()
 
     def _changes(self, view: _View) -> tuple[Condition, Condition]:
-        """Where the fluent becomes true, and where it becomes false."""
+        """The conditions under which the constraint's fluent `met` becomes true, and false."""
         first, second = self._first, self._second
         if self._kind == "always":
             return None, None

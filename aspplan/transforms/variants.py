@@ -21,7 +21,7 @@ class Pruned(GroundReformulation[Steps]):
         return [self._numbers[step].tolist() for step in plan]
 
     def plan_forward(self, plan: Steps) -> Steps | None:
-        """Where a plan has an action that was pruned, it is one that the plan can spare."""
+        """The plan in the new numbers. Any pruned action is left out, as plans can spare it."""
         number_of = {old: new for new, old in enumerate(self._numbers.tolist())}
         kept = ([number_of[action] for action in step if action in number_of] for step in plan)
         return [step for step in kept if step]
@@ -31,7 +31,7 @@ class Pruned(GroundReformulation[Steps]):
 
 
 class _SamePlans(GroundReformulation[Steps]):
-    """A problem with the actions of the original, under their numbers."""
+    """The base of reformulations that keep all actions and their numbers, so plans carry over."""
 
     def plan_back(self, plan: Steps) -> Steps | None:
         return plan

@@ -3,6 +3,9 @@
 A plan that breaks such rules does so in a prefix, however it goes on. A *timed* atom has its step
 as the last argument. One that a body requires is an *anchor*: the plan is at least so long. A timed
 atom up to an anchor may be read in any way. Later ones may only raise a count.
+
+So `:- occurs(A,T), not holds(F,T-1).` can be grounded by layer, with the anchor `occurs(A,T)`.
+With `T+1` in place of `T-1`, the rule looks ahead.
 """
 
 from collections.abc import Iterator, Sequence
@@ -45,28 +48,37 @@ def by_layer(rules: Sequence[ast.AST]) -> tuple[list[ast.AST], list[ast.AST]] | 
 
 
 def depending_on(start: set[Signature], rules: Sequence[ast.AST]) -> set[Signature]:
-    """These predicates, and all that the rules derive from them."""
-    found, count = set(start), 0
-    while count < (count := len(found)):
+    """The predicates of `start`, and all that the rules derive from them."""
+    found = set(start)
+    while True:
+        count_before = len(found)
         for rule in rules:
             if any(signature(atom) in found for atom in atoms_in(rule)):
                 found.update(map(signature, derived_atoms(rule)))
-    return found
+        if len(found) == count_before:
+            return found
 
 
 def _variants(rule: ast.AST, timed: set[Signature]) -> list[ast.AST] | None:
-    """Rules whose instances at each layer are those of this one that the layer completes."""
-    reads = [each for each in mentions(rule) if each.signature in timed]
-    if any(each.signature == LAST or not each.atom.arguments for each in reads):
+    """Copies of a rule to ground at each layer; None if the rule looks ahead.
+
+    At each layer they give the instances of the rule whose latest step is that layer.
+    """
+    reads = [mention for mention in mentions(rule) if mention.signature in timed]
+    if any(mention.signature == LAST or not mention.atom.arguments for mention in reads):
         return None
-    symbols = (each.symbol for each in walk(rule) if each.ast_type == ast.ASTType.SymbolicAtom)
-    if any(each.ast_type == ast.ASTType.UnaryOperation for each in symbols):  # classical negation
+    symbols = (node.symbol for node in walk(rule) if node.ast_type == ast.ASTType.SymbolicAtom)
+    if any(
+        symbol.ast_type == ast.ASTType.UnaryOperation for symbol in symbols
+    ):  # classical negation
         return None
-    anchors = [each.atom for each in reads if each.is_positive and each.within is None]
+    anchors = [mention.atom for mention in reads if mention.is_positive and mention.within is None]
     if str(rule.head) != "#false":
         return _as_definition(rule, reads, anchors)
     times = [atom.arguments[-1] for atom in anchors]
-    unsettled = [each for each in reads if each.atom not in anchors and not _is_by(each, times)]
+    unsettled = [
+        mention for mention in reads if mention.atom not in anchors and not _is_by(mention, times)
+    ]
     if not unsettled and anchors:
         return [_at_layer(rule, atom) for atom in anchors]
     return [rule] if all(map(_only_raises_a_count, unsettled)) else None
@@ -83,17 +95,17 @@ def _as_definition(
         return None
     time = atoms[0].arguments[-1]
     anchor = next((atom for atom in anchors if atom.arguments[-1] == time), None)
-    if anchor is None or not all(_is_by(each, [time]) for each in reads):
+    if anchor is None or not all(_is_by(mention, [time]) for mention in reads):
         return None
     return [_at_layer(rule, anchor)]
 
 
 def _is_by(mention: Mention, times: Sequence[ast.AST]) -> bool:
-    """Whether an atom's step is surely no later than one of these."""
-    own = mention.atom.arguments[-1]
-    return any(
-        _is_at_most(each, time) for each in _upper_bounds(own, mention) for time in times
-    ) or (number_in(own) == 0)
+    """Whether an atom's step is surely no later than one of the given times."""
+    step = mention.atom.arguments[-1]
+    if number_in(step) == 0:
+        return True
+    return any(_is_at_most(bound, time) for bound in _upper_bounds(step, mention) for time in times)
 
 
 def _upper_bounds(time: ast.AST, mention: Mention) -> Iterator[ast.AST]:
@@ -106,12 +118,13 @@ def _upper_bounds(time: ast.AST, mention: Mention) -> Iterator[ast.AST]:
 
 
 def _is_at_most(first: ast.AST, second: ast.AST) -> bool:
-    one, other = _linear(first), _linear(second)
-    return one is not None and other is not None and one[0] == other[0] and one[1] <= other[1]
+    """Whether two terms have the same variable, and the first adds no more to it."""
+    left, right = _linear(first), _linear(second)
+    return left is not None and right is not None and left[0] == right[0] and left[1] <= right[1]
 
 
 def _linear(term: ast.AST) -> tuple[str, int] | None:
-    """A term as a variable, or "", plus a number."""
+    """A term as a variable plus a number: `T-1` is ("T", -1), and `3` is ("", 3)."""
     if is_named_variable(term):
         return term.name, 0
     if (number := number_in(term)) is not None:

@@ -29,19 +29,23 @@ class Mention(NamedTuple):
 
 def mentions(statement: ast.AST) -> Iterator[Mention]:
     """The atoms that a rule or a weak constraint reads."""
-    body = [each for each in statement.body if each.ast_type == ast.ASTType.Literal]
+    body = [literal for literal in statement.body if literal.ast_type == ast.ASTType.Literal]
     for literal in statement.body:
         if _is_atom(literal):
             yield _mention(literal, body, None)
-        for own, condition in _elements(literal):
-            for each in filter(_is_atom, [*own, *condition]):
-                yield _mention(each, [*body, *condition], literal)
+        for literals, condition in _elements(literal):
+            for inner in filter(_is_atom, [*literals, *condition]):
+                yield _mention(inner, [*body, *condition], literal)
     if statement.ast_type == ast.ASTType.Rule:
         head = statement.head
-        for own, condition in [([head], []), *_elements(head)]:
-            negated = [each for each in own if _is_atom(each) and each.sign != ast.Sign.NoSign]
-            for each in filter(_is_atom, [*negated, *condition]):
-                yield _mention(each, [*body, *condition], head)
+        for literals, condition in [([head], []), *_elements(head)]:
+            negated = [
+                literal
+                for literal in literals
+                if _is_atom(literal) and literal.sign != ast.Sign.NoSign
+            ]
+            for inner in filter(_is_atom, [*negated, *condition]):
+                yield _mention(inner, [*body, *condition], head)
 
 
 def _mention(literal: ast.AST, scope: Sequence[ast.AST], within: ast.AST | None) -> Mention:
@@ -69,9 +73,13 @@ def _elements(node: ast.AST) -> Iterator[tuple[list[ast.AST], list[ast.AST]]]:
 
 def required_atoms(scope: Sequence[ast.AST]) -> list[ast.AST]:
     """The atoms that these literals need to be true."""
-    positive = (each for each in scope if _is_atom(each) and each.sign == ast.Sign.NoSign)
+    positive = (
+        literal for literal in scope if _is_atom(literal) and literal.sign == ast.Sign.NoSign
+    )
     return [
-        each.atom.symbol for each in positive if each.atom.symbol.ast_type == ast.ASTType.Function
+        literal.atom.symbol
+        for literal in positive
+        if literal.atom.symbol.ast_type == ast.ASTType.Function
     ]
 
 

@@ -26,7 +26,7 @@ _VOCABULARY = {
 class NameChecker:
     """Checks rules against the vocabulary and the task's names.
 
-    Show it every statement with `declare`, then `check` each.
+    Call `declare` on all statements first, and then `check` on all of them.
     """
 
     def __init__(self, task: LiftedTask) -> None:
@@ -75,7 +75,9 @@ class NameChecker:
     def _check_atom(self, source: Source, atom: ast.AST) -> None:
         if signature(atom) not in self._defined:
             name = "{}/{}".format(*signature(atom))
-            hint = did_you_mean(name, [f"{each}/{arity}" for each, arity in sorted(self._defined)])
+            hint = did_you_mean(
+                name, [f"{predicate}/{arity}" for predicate, arity in sorted(self._defined)]
+            )
             raise error_at(source, atom, f"nothing derives {name}{hint}")
         if not (kind := _VOCABULARY.get(signature(atom))):
             return

@@ -27,19 +27,29 @@ _BY_ORDER = (ast.AggregateFunction.Min, ast.AggregateFunction.Max)
 
 
 class MentionShape(NamedTuple):
-    """What a mention asks of the words of an action or atom. Word 0 is the name."""
+    """The pattern that an action or atom must fit for a rule to see it. Word 0 is the name.
+
+    `fixed` has positions with their words, and `equal` has pairs of positions with the same word.
+    This is the shape of `action("move",X,X)`:
+
+    >>> shape = MentionShape(fixed=[(0, "move")], equal=[(1, 2)])
+    >>> shape.matches(["move", "a", "a"]), shape.matches(["move", "a", "b"])
+    (True, False)
+    """
 
     fixed: list[tuple[int, str]]
     equal: list[tuple[int, int]]
 
     def matches(self, words: Sequence[str]) -> bool:
-        return all(at < len(words) and words[at] == word for at, word in self.fixed) and all(
-            other < len(words) and words[at] == words[other] for at, other in self.equal
+        return all(
+            position < len(words) and words[position] == word for position, word in self.fixed
+        ) and all(
+            other < len(words) and words[position] == words[other] for position, other in self.equal
         )
 
 
 def shape_of(mention: Mention, spelling: Spelling) -> MentionShape:
-    """The shape outside which a mention of `occurs` or `holds` cannot matter."""
+    """The pattern of the actions or atoms that a mention of `occurs` or `holds` can match."""
     subject, shape = mention.atom.arguments[0], MentionShape([], [])
     terms = [subject]
     if is_named_variable(subject):
@@ -48,33 +58,33 @@ def shape_of(mention: Mention, spelling: Spelling) -> MentionShape:
                 terms += [left, right]
         for atom in required_atoms(mention.scope):
             if signature(atom) in WORDS and atom.arguments[0] == subject:
-                at = number_in(atom.arguments[1]) if atom.name == "argument" else 0
+                position = number_in(atom.arguments[1]) if atom.name == "argument" else 0
                 if (
-                    at is not None
-                    and at >= 0
+                    position is not None
+                    and position >= 0
                     and (word := spelling(atom.arguments[-1])) is not None
                 ):
-                    shape.fixed.append((at, word))
+                    shape.fixed.append((position, word))
     for term in terms:
         parts = list(term.arguments) if term.ast_type == ast.ASTType.Function else []
-        for at, part in enumerate(parts):
+        for position, part in enumerate(parts):
             if (word := spelling(part)) is not None:
-                shape.fixed.append((at, word))
-            elif is_named_variable(part) and parts.index(part) < at:
-                shape.equal.append((parts.index(part), at))
+                shape.fixed.append((position, word))
+            elif is_named_variable(part) and parts.index(part) < position:
+                shape.equal.append((parts.index(part), position))
     return shape
 
 
 def reads_idle_actions(statements: Iterable[ast.AST]) -> bool:
     """Whether some rule asks about an action that need not occur."""
-    for mention in (each for statement in statements for each in mentions(statement)):
+    for mention in (mention for statement in statements for mention in mentions(statement)):
         if mention.signature in WORDS:
             subject = mention.atom.arguments[0]
             occurring = (
-                each for each in required_atoms(mention.scope) if signature(each) == OCCURS
+                atom for atom in required_atoms(mention.scope) if signature(atom) == OCCURS
             )
             if not (
-                is_named_variable(subject) and subject in [each.arguments[0] for each in occurring]
+                is_named_variable(subject) and subject in [atom.arguments[0] for atom in occurring]
             ):
                 return True
     return False

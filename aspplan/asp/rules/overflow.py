@@ -38,7 +38,7 @@ def is_sum(node: ast.AST) -> bool:
 def ground_with_checks(
     control: Control, parts: Sequence[tuple[str, Sequence[Symbol]]] = (("base", ()),)
 ) -> None:
-    """Raises `InputError` at the first number that would wrap round."""
+    """Ground these parts. Raises `InputError` at the first number that would wrap round."""
     try:
         control.ground(parts, _Checks())
     except InputError as wrapped:
@@ -46,7 +46,10 @@ def ground_with_checks(
 
 
 class _Checks:
-    """The functions that the checks call. Each ends with the file, line and column to blame."""
+    """The functions that clingo calls as it grounds, to check the user's arithmetic.
+
+    The last three arguments of each are the file, line and column to blame.
+    """
 
     def __init__(self) -> None:
         self._counted: set[tuple[Symbol, ...]] = set()
@@ -55,18 +58,21 @@ class _Checks:
     def checked(self, sign: Symbol, left: Symbol, right: Symbol, *place: Symbol) -> list[Symbol]:
         if left.type != SymbolType.Number or right.type != SymbolType.Number:
             return []  # undefined, as for clingo
-        one, other = left.number, right.number
-        if sign.string == "**" and other < 0:
-            return [Number(0)] * bool(one)
-        if sign.string == "**" and other > 32:
-            other = 32 + other % 2  # as much too large, and quick to compute
-        if abs(value := _OPERATIONS[sign.string](one, other)) > MAX_INTEGER:
+        first, second = left.number, right.number
+        if sign.string == "**" and second < 0:
+            return [Number(0)] if first else []
+        if sign.string == "**" and second > 32:
+            second = 32 + second % 2  # overflows just as surely, and is quick to compute
+        if abs(value := _OPERATIONS[sign.string](first, second)) > MAX_INTEGER:
             cause = f"{left} {sign.string} {right} is beyond clingo's integers, which end at"
             raise _error(f"{cause} {MAX_INTEGER}", *place)
         return [Number(value)]
 
     def weight(self, weight: Symbol, element: Symbol, instance: Symbol, *place: Symbol) -> Symbol:
-        """`instance` tells apart the ground sums of one rule."""
+        """Give a weight back, and raise once the weights of its sum add up to too much.
+
+        `instance` tells apart the ground sums of one rule.
+        """
         total = instance, *place
         if weight.type == SymbolType.Number and (weight, element, *total) not in self._counted:
             self._counted.add((weight, element, *total))
@@ -81,7 +87,10 @@ def _error(cause: str, file: Symbol, line: Symbol, column: Symbol) -> InputError
 
 
 class IntegerChecks:
-    """Puts the checks into the statements of some files, or into statements made from those."""
+    """Rewrites statements of the user's rules so that their arithmetic is checked for overflow.
+
+    It takes the statements that were parsed, or statements made from those.
+    """
 
     def __init__(self, parsed: Iterable[tuple[Source, ast.AST]]) -> None:
         self._files = {
@@ -113,7 +122,7 @@ def _is_safe(statement: ast.AST) -> bool:
 
 
 class _Inserter(ast.Transformer):
-    """Rewrites one statement."""
+    """Replaces the arithmetic of one statement by calls that check it for overflow."""
 
     def __init__(
         self,
@@ -145,17 +154,23 @@ class _Inserter(ast.Transformer):
         return self._call("checked", node.location, symbol, node.left, node.right)
 
     def visit_BodyAggregate(self, node: ast.AST) -> ast.AST:
-        """The solver notices itself where a sum that is only compared grows too large."""
+        """Check the weights of a sum that is assigned, as in `S = #sum {...}`.
+
+        Where a sum is only compared, the solver itself notices that it grows too large.
+        """
         node = node.update(**self.visit_children(node))
         guards = (guard.comparison for guard in (node.left_guard, node.right_guard) if guard)
         if node.location not in self._files or ast.ComparisonOperator.Equal not in guards:
             return node
-        at, used = node.location, {name for each in node.elements for name in _variables(each)}
-        instance = _tuple(at, [ast.Variable(at, name) for name in sorted(used & self._global)])
+        location = node.location
+        used = {name for element in node.elements for name in _variables(element)}
+        instance = _tuple(
+            location, [ast.Variable(location, name) for name in sorted(used & self._global)]
+        )
         elements = []
         for element in filter(lambda element: element.terms, node.elements):
             weight, *rest = element.terms
-            checked = self._call("weight", at, weight, _tuple(at, rest), instance)
+            checked = self._call("weight", location, weight, _tuple(location, rest), instance)
             elements.append(element.update(terms=[checked, *rest]))
         return node.update(elements=elements)
 
@@ -166,13 +181,22 @@ class _Inserter(ast.Transformer):
         number = number_in(term)
         return term in self._steps if number is None else abs(number) <= _SMALL
 
-    def _call(self, name: str, at: ast.Location, *arguments: ast.AST) -> ast.AST:
-        place = String(self._files[at]), Number(at.begin.line), Number(at.begin.column)
-        return ast.Function(at, name, [*arguments, *(ast.SymbolicTerm(at, x) for x in place)], True)
+    def _call(self, name: str, location: ast.Location, *arguments: ast.AST) -> ast.AST:
+        place = (
+            String(self._files[location]),
+            Number(location.begin.line),
+            Number(location.begin.column),
+        )
+        return ast.Function(
+            location,
+            name,
+            [*arguments, *(ast.SymbolicTerm(location, symbol) for symbol in place)],
+            True,
+        )
 
 
-def _tuple(at: ast.Location, terms: list[ast.AST]) -> ast.AST:
-    return ast.Function(at, "", terms, False)
+def _tuple(location: ast.Location, terms: list[ast.AST]) -> ast.AST:
+    return ast.Function(location, "", terms, False)
 
 
 def _variables(node: ast.AST, skip: str = "") -> set[str]:

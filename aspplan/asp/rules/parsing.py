@@ -27,9 +27,9 @@ def parse_rules(source: Source) -> list[ast.AST]:
     check_safety(source)
     statements = [
         part
-        for each in statements_of(source)
-        if each.ast_type not in _IGNORED
-        for part in each.unpool()
+        for statement in statements_of(source)
+        if statement.ast_type not in _IGNORED
+        for part in statement.unpool()
     ]
     for statement in statements:
         if statement.ast_type not in _SUPPORTED:
@@ -42,10 +42,11 @@ def parse_rules(source: Source) -> list[ast.AST]:
 
 def atoms_in(node: ast.AST, skip: str = "") -> list[ast.AST]:
     symbols = [
-        each.symbol for each in walk(node, skip) if each.ast_type == ast.ASTType.SymbolicAtom
+        part.symbol for part in walk(node, skip) if part.ast_type == ast.ASTType.SymbolicAtom
     ]
     return [
-        each.argument if each.ast_type == ast.ASTType.UnaryOperation else each for each in symbols
+        symbol.argument if symbol.ast_type == ast.ASTType.UnaryOperation else symbol
+        for symbol in symbols
     ]
 
 

@@ -33,7 +33,7 @@ def broken_rule(
 
     `idle_actions` are further actions of the task, for rules that ask about those.
     """
-    placed = [(source, each) for source in sources for each in parse_rules(source)]
+    placed = [(source, statement) for source in sources for statement in parse_rules(source)]
     lines = [*_facts(task, steps, idle_actions), f"#minimize {{ 1,N : {_BROKEN}(N) }}."]
     checked = IntegerChecks(placed)
     for number, statement in enumerate(checked(statement) for _, statement in placed):
@@ -47,13 +47,13 @@ def broken_rule(
         ground_with_checks(control)
         control.solve(
             on_model=lambda model: broken.append(
-                [each.arguments[0].number for each in model.symbols(shown=True)]
+                [symbol.arguments[0].number for symbol in model.symbols(shown=True)]
             )
         )
     except RuntimeError as error:
         raise InputError(f"clingo failed on these rules: {error}", sources[0].name) from None
     if not broken:
-        return f"{', '.join(each.name for each in sources)}, which then have no answer set"
+        return f"{', '.join(source.name for source in sources)}, which then have no answer set"
     if not broken[-1]:
         return None
     source, statement = placed[min(broken[-1])]
@@ -64,15 +64,18 @@ def broken_rule(
 
 @room_for_nesting()
 def _facts(task: LiftedTask, steps: Sequence[Sequence[str]], idle: Iterable[str]) -> list[str]:
-    """The vocabulary of the rules."""
+    """The facts that describe a plan to the rules: its steps, actions and states."""
     actions = list(chain.from_iterable(steps))
     lines = [f"step(1..{len(steps)}). last({len(steps)})."]
     for action in {*actions, *idle}:
         term, (name, *arguments) = named_term("action", action), words_of(action)
         lines.append(f"action({term}). name({term},{asp_string(name)}).")
-        lines += [f"argument({term},{at},{asp_string(x)})." for at, x in enumerate(arguments, 1)]
-    for at, step in enumerate(steps, 1):
-        lines += [f"occurs({named_term('action', each)},{at})." for each in step]
+        lines += [
+            f"argument({term},{position},{asp_string(argument)})."
+            for position, argument in enumerate(arguments, 1)
+        ]
+    for time, step in enumerate(steps, 1):
+        lines += [f"occurs({named_term('action', action)},{time})." for action in step]
     return lines + list(_holds(task, steps, actions))
 
 
@@ -82,8 +85,8 @@ def _holds(task: LiftedTask, steps: Sequence[Sequence[str]], actions: list[str])
     yield from (
         f"holds({named_term('fluent', atom_text(*atom))},0..{len(steps)})." for atom in static
     )
-    for at, step in enumerate([(), *steps]):
+    for time, step in enumerate([(), *steps]):
         for outcome in islice(outcomes, len(step)):
             state.change(outcome.changes, outcome.values)
         for atom in state.all_atoms() - static:
-            yield f"holds({named_term('fluent', atom_text(*atom))},{at})."
+            yield f"holds({named_term('fluent', atom_text(*atom))},{time})."

@@ -23,7 +23,7 @@ PREFIX = "user_"
 
 
 class Sight(NamedTuple):
-    """One mention of `occurs` or `holds`."""
+    """One place where a rule reads `occurs` or `holds`, with the pattern that it can match."""
 
     is_action: bool
     shape: MentionShape
@@ -36,8 +36,8 @@ class UserRules:
 
     constants: str
     bans: str  # rules for `banned(A)`: A may never occur
-    rules: str  # all others
-    layered: str | None  # the same in the parts `base` and `check`, unless some rule looks ahead
+    rules: str  # all hard rules but the bans
+    layered: str | None  # `rules` in the parts `base` and `check`; None if some rule looks ahead
     preferences: str
     sights: list[Sight]
     reads_idle_actions: bool
@@ -58,9 +58,13 @@ def read_rules(sources: Sequence[Source], task: LiftedTask, for_export: bool = F
             visit(source, statement)
     rename = _ConstantPrefixer(set(names.constants)).visit
     kinds = (ast.ASTType.Rule, ast.ASTType.Minimize)
-    placed = [(source, each) for source, each in parsed if each.ast_type in kinds]
-    weak = [_after_objective(rename(each)) for _, each in placed if each.ast_type == kinds[1]]
-    hard = [rename(each) for _, each in placed if each.ast_type == kinds[0]]
+    placed = [(source, statement) for source, statement in parsed if statement.ast_type in kinds]
+    weak = [
+        _after_objective(rename(statement))
+        for _, statement in placed
+        if statement.ast_type == kinds[1]
+    ]
+    hard = [rename(statement) for _, statement in placed if statement.ast_type == kinds[0]]
     rules = [rule for rule in hard if not _as_ban(rule)]
     parts = by_layer(rules)
     nodes = [(source, node) for source, statement in parsed for node in walk(statement)]
@@ -80,7 +84,7 @@ def read_rules(sources: Sequence[Source], task: LiftedTask, for_export: bool = F
         rules=text(rules),
         layered=parts and f"{text(parts[0])}#program check({LAYER}).\n{text(parts[1])}",
         preferences=text(weak),
-        sights=[each for source, rule in placed for each in _sights(source, rule, names)],
+        sights=[sight for source, rule in placed for sight in _sights(source, rule, names)],
         reads_idle_actions=reads_idle_actions([*hard, *weak]),
         needs_length=_derives_until_the_end(rules),
         named=None if any(map(orders_objects, [*rules, *weak])) else spelt,
@@ -110,9 +114,9 @@ def _derives_until_the_end(rules: Sequence[ast.AST]) -> bool:
     """Whether some rule may derive atoms from the plan not ending, as a recursion on steps does."""
     by_length = depending_on({STEP, LAST}, rules)
     return any(
-        each.signature in by_length and not (each.is_positive and each.within is None)
+        mention.signature in by_length and not (mention.is_positive and mention.within is None)
         for rule in filter(derived_atoms, rules)
-        for each in mentions(rule)
+        for mention in mentions(rule)
     )
 
 
@@ -141,10 +145,10 @@ class _Prefixer(ast.Transformer):
 
 def _as_ban(rule: ast.AST) -> list[str]:
     """Recognise a constraint that forbids actions by their names alone, at whatever step."""
-    literals = [each for each in rule.body if each.ast_type == ast.ASTType.Literal]
+    literals = [literal for literal in rule.body if literal.ast_type == ast.ASTType.Literal]
     if str(rule.head) != "#false" or len(literals) < len(rule.body):
         return []
-    timed = [each for each in literals if not _is_timeless(each)]
+    timed = [literal for literal in literals if not _is_timeless(literal)]
     if (
         len(timed) != 1
         or not str(timed[0]).startswith("occurs(")
@@ -153,13 +157,13 @@ def _as_ban(rule: ast.AST) -> list[str]:
     ):
         return []
     action, time = timed[0].atom.symbol.arguments
-    variables = [each.name for each in walk(rule) if each.ast_type == ast.ASTType.Variable]
+    variables = [node.name for node in walk(rule) if node.ast_type == ast.ASTType.Variable]
     if time.ast_type != ast.ASTType.Variable or (
         time.name != "_" and variables.count(time.name) > 1
     ):
         return []
     banned = "Banned" + "'" * len(str(rule))  # longer than any variable of the rule
-    rest = "".join(f"; {_Prefixer().visit(each)}" for each in literals if each != timed[0])
+    rest = "".join(f"; {_Prefixer().visit(literal)}" for literal in literals if literal != timed[0])
     return [f"banned({banned}) :- {PREFIX}action({banned}); {banned} = {action}{rest}."]
 
 

@@ -27,7 +27,9 @@ def bind_rules(task: Task, lifted: LiftedTask, rules: UserRules) -> tuple[UserPr
     seen: dict[bool, set[str]] = {True: set(), False: set()}
     warnings = []
     for is_action, shape, warning in rules.sights:
-        matching = [name for name, own in words[is_action].items() if shape.matches(own)]
+        matching = [
+            name for name, name_words in words[is_action].items() if shape.matches(name_words)
+        ]
         seen[is_action].update(matching)
         warnings += [] if matching else [warning]
     always, told_apart = sorted(seen[False] & static), None
@@ -56,7 +58,7 @@ def _words(names: Iterable[str]) -> dict[str, list[str]]:
 
 
 def unbanned_operators(task: Task, rules: UserRules, program: UserProgram) -> Flags:
-    """All but the actions that the rules ban outright."""
+    """A flag for each operator, which is false for the actions that the rules ban outright."""
     operators = np.ones(len(task.owner), dtype=bool)
     if rules.bans:
         control = clingo.Control(["--warn=none"])

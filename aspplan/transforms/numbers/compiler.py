@@ -36,7 +36,10 @@ from aspplan.transforms.numbers.value_sets import Budget, value_sets
 
 
 class Numbered(NamedTuple):
-    """A task with its numbers. `excuse` holds where leaving a range counts as a plan."""
+    """A task whose numbers have become fluents.
+
+    `excuse` is the condition that a number has left its range, where that counts as a plan.
+    """
 
     task: Task
     excuse: Condition
@@ -45,13 +48,20 @@ class Numbered(NamedTuple):
 def with_numbers(
     grounding: Grounding, width: int, over_approximates: bool, most_cases: float
 ) -> Numbered:
-    """Raises `UnsupportedError`. `width` is a factor on the margins and sizes of the ranges."""
+    """The task with a fluent for each value of each number. Raises `UnsupportedError`.
+
+    `width` is a factor on the margins and sizes of the ranges.
+    """
     budget = Budget(grounding.numbers.names, most_cases)
     return _Compiler(grounding, width, over_approximates, budget).compiled()
 
 
 class _Compiler:
-    """One compilation."""
+    """Compiles the numbers of one ground task into fluents, effects and axioms.
+
+    A counter from 0 to 2 gets the fluents `(= c 0)`, `(= c 1)` and `(= c 2)`. An increase by 1
+    becomes two conditional effects, from 0 to 1 and from 1 to 2.
+    """
 
     def __init__(
         self, grounding: Grounding, width: int, over_approximates: bool, budget: Budget
@@ -83,7 +93,10 @@ class _Compiler:
         self._left_range: int | None = None
 
     def _expect_effects(self, values: dict[int, list[Value]]) -> None:
-        """A transition that reads just its own variable has an effect for each old value."""
+        """Refuse early if the effects are sure to exceed the budget.
+
+        A transition that reads just its own variable has an effect for each old value.
+        """
         cases = 0
         for (variable, value, guarded, _), actions in self._transitions.actions.items():
             if variables_in(value) == variables_in(guarded) == {variable}:
@@ -129,10 +142,12 @@ class _Compiler:
         extension, fluents = self._extension, self._fluents.of[variable]
         name = self._names[variable]
         is_overwritten = isinstance(value, Sum) and variable not in variables_in(value)
-        olds = {None: ()} if is_overwritten else {old: (at,) for old, at in fluents.items()}
+        olds = {None: ()} if is_overwritten else {old: (fluent,) for old, fluent in fluents.items()}
         cases = self._fluents.cases(guarded, name, variable)
         self._budget.spend(len(cases) * len(olds) * (1 + len(actions) // 8), variable)
-        changes = [Change((), tuple(~each for each in fluents.values()))] * is_overwritten
+        changes = []
+        if is_overwritten:
+            changes.append(Change((), tuple(~fluent for fluent in fluents.values())))
         leaving, forbidden = list[Condition](), list[Condition]()
         for rest, options in cases.items():
             given = extension.any_of(options, name) or ()
@@ -148,7 +163,7 @@ class _Compiler:
                     leaving.append(condition)
                 else:
                     made = self._out_of_range.fluent(variable, new) if made is None else made
-                    changes.append(Change(condition, (made, *(~each for each in has_old))))
+                    changes.append(Change(condition, (made, *(~literal for literal in has_old))))
         extension.add_effects(actions, changes)
         self._keep_within(variable, actions, leaving, forbidden)
 

@@ -31,6 +31,7 @@ _WORK_PER_EXPRESSION: Work = 20
 
 
 def relaxed_by_intervals(grounding: Grounding) -> Task:
+    """A task without numbers that has a plan for each real one, computed in one go."""
     relaxation = IntervalRelaxation(grounding)
     for _ in relaxation.rounds():
         pass
@@ -38,7 +39,10 @@ def relaxed_by_intervals(grounding: Grounding) -> Task:
 
 
 class IntervalRelaxation:
-    """The same in steps, for an engine: run `rounds` to their end, then take the `task`."""
+    """Finds an interval for each variable, and so a task without numbers that loses no plan.
+
+    The work comes in pieces, to suit an engine: run `rounds` to the end, then take `task`.
+    """
 
     def __init__(self, grounding: Grounding) -> None:
         task, numbers, _, metric = grounding
@@ -49,8 +53,11 @@ class IntervalRelaxation:
         self._first_switch = len(task.actions)
         self._usable = np.ones(len(self._task.owner), dtype=bool)
         self._usable[len(task.actions) :][: len(transitions.relations)] = False
-        initial = {each: numbers.initial[each] for each in transitions.variables}
-        self._box = {at: None if by is None else Interval(by, by) for at, by in initial.items()}
+        initial = {variable: numbers.initial[variable] for variable in transitions.variables}
+        self._box = {
+            variable: None if value is None else Interval(value, value)
+            for variable, value in initial.items()
+        }
         self._may_lack_value = {variable for variable, value in initial.items() if value is None}
         self._values = defaultdict[int, list[Ground]](list)  # that reachable actions assign
         self._readers = defaultdict[int, set[int]](set)
@@ -70,7 +77,9 @@ class IntervalRelaxation:
         while True:
             yield _WORK_PER_EXPRESSION * len(self._transitions.relations) + self._allow()
             is_reached: Flags = first_layers(self._task, usable=self._usable).operator < NEVER
-            fresh = [each for each, actions in waiting.items() if is_reached[actions].any()]
+            fresh = [
+                transition for transition, actions in waiting.items() if is_reached[actions].any()
+            ]
             if not fresh:
                 return
             for transition in fresh:
@@ -78,32 +87,42 @@ class IntervalRelaxation:
                 self._values[transition.variable].append(transition.guarded)
                 for source in variables_in(transition.guarded):
                     self._readers[source].add(transition.variable)
-            stale = {each.variable for each in fresh}
+            stale = {transition.variable for transition in fresh}
             while stale:
-                yield 2 * _WORK_PER_EXPRESSION * sum(len(self._values[each]) for each in stale)
-                grown = [each for each in sorted(stale) if self._grow(each)]
-                stale = set[int]().union(*(self._readers[each] for each in grown))
+                yield (
+                    2
+                    * _WORK_PER_EXPRESSION
+                    * sum(len(self._values[variable]) for variable in stale)
+                )
+                grown = [variable for variable in sorted(stale) if self._grow(variable)]
+                stale = set[int]().union(*(self._readers[variable] for variable in grown))
 
     def _allow(self) -> Work:
-        for at, relation in enumerate(self._transitions.relations.values(), self._first_switch):
-            if not self._usable[at]:
-                self._usable[at] = may_hold(relation, self._box, self._may_lack_value)
+        for switch, relation in enumerate(self._transitions.relations.values(), self._first_switch):
+            if not self._usable[switch]:
+                self._usable[switch] = may_hold(relation, self._box, self._may_lack_value)
         return 1_000 + len(self._task.pre.values) / 5
 
     def _grow(self, variable: int) -> bool:
         old, box = self._box[variable], self._box
-        reached = {each: values_of(each, box) for each in self._values[variable]}
+        reached = {value: values_of(value, box) for value in self._values[variable]}
         if (new := hull([old, *reached.values()])) == old:
             return False
         self._growths[variable] += 1
         if old and new and self._growths[variable] > _ROUNDS_BEFORE_JUMP:
-            falling = [each for each, own in reached.items() if own and own.low < old.low]
-            rising = [each for each, own in reached.items() if own and own.high > old.high]
+            falling = [
+                value for value, interval in reached.items() if interval and interval.low < old.low
+            ]
+            rising = [
+                value
+                for value, interval in reached.items()
+                if interval and interval.high > old.high
+            ]
             lowest = self._after_jump(variable, falling, new._replace(low=-math.inf))
             highest = self._after_jump(variable, rising, new._replace(high=math.inf))
             new = Interval(
-                min([new.low, *(each.low for each in lowest)]),
-                max([new.high, *(each.high for each in highest)]),
+                min([new.low, *(interval.low for interval in lowest)]),
+                max([new.high, *(interval.high for interval in highest)]),
             )
         box[variable] = new
         return True
@@ -113,13 +132,13 @@ class IntervalRelaxation:
         if self._growths[variable] > _MOST_ROUNDS:
             return [endless for _ in values]
         box = ChainMap[int, Interval | None]({variable: endless}, self._box)
-        return [own for each in values if (own := values_of(each, box))]
+        return [interval for value in values if (interval := values_of(value, box))]
 
 
 def _with_switches(task: Task, fluents: list[int]) -> Task:
     """The task with an action that sets each of these fluents, and then one that clears each."""
-    literals = [*fluents, *(~each for each in fluents)]
+    literals = [*fluents, *(~fluent for fluent in fluents)]
     task = with_actions(
-        task, [NewAction(auxiliary_atom("switch"), 0, (), (each,)) for each in literals]
+        task, [NewAction(auxiliary_atom("switch"), 0, (), (literal,)) for literal in literals]
     )
     return replace(task, stratum=task.stratum * ~flags(len(task.fluents), ints(fluents)))

@@ -35,7 +35,12 @@ _OPPOSITES = {"<": ">=", "<=": ">", ">=": "<", ">": "<=", "=": "!="}
 
 
 def hull(intervals: Iterable[Interval | None]) -> Interval | None:
-    known = [each for each in intervals if each]
+    """The smallest interval that holds all the given ones.
+
+    >>> hull([Interval(0, 1), None, Interval(4, 5)])
+    Interval(low=0, high=5)
+    """
+    known = [interval for interval in intervals if interval]
     return Interval(min(low for low, _ in known), max(high for _, high in known)) if known else None
 
 
@@ -54,12 +59,15 @@ def values_of(expression: Ground, box: Box) -> Interval | None:
 
 
 def may_hold(relation: Relation, box: Box, may_lack_value: set[int]) -> bool:
-    """A negated relation holds wherever its expression is undefined."""
+    """Whether some values in the box may satisfy a relation.
+
+    A negated relation holds wherever its expression is undefined.
+    """
     name, expression, positive = relation
     if (values := values_of(expression, box)) is None:
         return not positive
     is_linear = not isinstance(expression, Sum) or all(
-        isinstance(t, int) for t, _ in expression.terms
+        isinstance(term, int) for term, _ in expression.terms
     )
     if not (positive or (is_linear and may_lack_value.isdisjoint(variables_in(expression)))):
         return True
@@ -85,38 +93,42 @@ def _values_of_term(term: Term, box: Box) -> Interval | None:
             if right.low <= 0 <= right.high:
                 return _ANY
             right = Interval(_inverse(right.high), _inverse(right.low))
-        corners = [_times(one, other) for one in left for other in right]
+        corners = [_times(left_end, right_end) for left_end in left for right_end in right]
         return Interval(min(corners), max(corners))
     then = None
-    if all(may_hold(each, box, set()) for each in term.relations if each.positive):
+    if all(may_hold(relation, box, set()) for relation in term.relations if relation.positive):
         then = values_of(term.then, _narrowed(box, term.relations, variables_in(term.then)))
     return hull((then, values_of(term.otherwise, box)))
 
 
 def _narrowed(box: Box, relations: Iterable[Relation], variables: set[int]) -> Box:
     """The box of these variables, cut by each relation that is linear in just one of them."""
-    narrow = {each: box.get(each, _FLAG) for each in variables}
+    narrow = {variable: box.get(variable, _FLAG) for variable in variables}
     for name, expression, positive in relations:
         if (root := root_of(expression)) is None or not isinstance(expression, Sum):
             continue
         ((variable, weight),), name = expression.terms, name if positive else _OPPOSITES[name]
-        if isinstance(variable, int) and name != "!=" and (own := narrow.get(variable)):
+        if isinstance(variable, int) and name != "!=" and (interval := narrow.get(variable)):
             is_floor = (name[0] == ">") == (weight > 0)
-            low = max(own.low, root) if is_floor or name == "=" else own.low
-            high = min(own.high, root) if not is_floor or name == "=" else own.high
+            low = max(interval.low, root) if is_floor or name == "=" else interval.low
+            high = min(interval.high, root) if not is_floor or name == "=" else interval.high
             narrow[variable] = Interval(low, high) if low <= high else None
     return narrow
 
 
 # Python would turn a huge exact number into a float before it meets an infinity, and fail.
-def _plus(one: Bound, other: Bound) -> Bound:
-    return one if isinstance(one, float) else other if isinstance(other, float) else one + other
+def _plus(left: Bound, right: Bound) -> Bound:
+    if isinstance(left, float):
+        return left
+    return right if isinstance(right, float) else left + right
 
 
-def _times(one: Bound, other: Bound) -> Bound:
-    if not (isinstance(one, float) or isinstance(other, float)):
-        return one * other
-    return 0 if not (one and other) else math.inf if (one > 0) == (other > 0) else -math.inf
+def _times(left: Bound, right: Bound) -> Bound:
+    if not (isinstance(left, float) or isinstance(right, float)):
+        return left * right
+    if left == 0 or right == 0:
+        return 0
+    return math.inf if (left > 0) == (right > 0) else -math.inf
 
 
 def _inverse(bound: Bound) -> Bound:

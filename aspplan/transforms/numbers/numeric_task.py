@@ -112,15 +112,19 @@ class NumericTask:
 
 @room_for_nesting()
 def numeric_task(grounding: Grounding) -> NumericTask:
-    """Its valuation is the grounding's metric if it has one, and else the actions' costs."""
+    """The task with its numbers kept as variables.
+
+    Plans are valued by the grounding's metric if it has one, and else by the actions' costs.
+    """
     return _NumericTaskBuilder(grounding).built()
 
 
 class _NumericTaskBuilder:
-    """Makes the outline first, in which trajectory constraints and pruning work as on any task.
+    """Builds a `NumericTask` by way of its *outline*, a task with a stand-in fluent per variable.
 
-    There an update flips the stand-in of its variable, and an inequality is derived from itself and
-    the stand-ins of its variables. So no analysis can tell what an action makes of an inequality.
+    Trajectory constraints and pruning work on the outline as on any task. There an update flips the
+    stand-in of its variable, and an inequality is derived from itself and the stand-ins of its
+    variables. So no analysis can tell what an action makes of an inequality.
     """
 
     def __init__(self, grounding: Grounding) -> None:
@@ -130,13 +134,15 @@ class _NumericTaskBuilder:
         )
         # The inequalities get the first stratum to themselves.
         self._extension = Extension(replace(task, stratum=task.stratum + task.is_derived))
-        self._initial = {each: numbers.initial[each] for each in sorted(transitions.variables)}
+        self._initial = {
+            variable: numbers.initial[variable] for variable in sorted(transitions.variables)
+        }
         self._stand_ins = {
-            each: self._extension.fluent(numbers.names[each]) for each in self._initial
+            variable: self._extension.fluent(numbers.names[variable]) for variable in self._initial
         }
         self._fluents: dict[Inequality, int] = {}
         self._true_at_first: list[int] = []
-        self._switches: dict[int, int] = {}  # the number of each literal's
+        self._switches: dict[int, int] = {}  # by literal, the number of its switch
         self._literal_of: list[int] = []  # by switch
         self._paid = self._extension.fluent(auxiliary_atom("paid"))  # the stand-in for the costs
         self._conjunctions: dict[Literals, int] = {}
@@ -157,7 +163,7 @@ class _NumericTaskBuilder:
         self._add_flips(updates)
         metric, task = self._grounding.metric, self._grounding.task
         costs: list[Ground] = list(
-            map(cache(lambda each: plain(each * task.cost_unit)), task.costs)
+            map(cache(lambda cost: plain(cost * task.cost_unit)), task.costs)
         )
         if metric:
             costs, summed = summed_costs(
@@ -179,34 +185,41 @@ class _NumericTaskBuilder:
         """The metric at the end, less what the actions' costs have added to it."""
         initial = self._grounding.numbers.initial
         counts: dict[int, list[Ground]] = {
-            each: [single(each) if each in self._initial.keys() - summed else initial[each]]
-            for each in variables_in(metric.expression)
+            variable: [
+                single(variable) if variable in self._initial.keys() - summed else initial[variable]
+            ]
+            for variable in variables_in(metric.expression)
         }
         counted = [
-            each._replace(constraints=self._inline_all(each.constraints))
-            for each in metric.preferences
-            if each.variable in counts
+            preference._replace(constraints=self._inline_all(preference.constraints))
+            for preference in metric.preferences
+            if preference.variable in counts
         ]
         for preference, kept in zip(counted, watched(self._extension, counted), strict=True):
             counts[preference.variable].append(self._switch(kept, 0, 1))
-        values = {each: weighted_sum((part, 1) for part in own) for each, own in counts.items()}
+        values = {
+            variable: weighted_sum((part, 1) for part in parts)
+            for variable, parts in counts.items()
+        }
         return filled(metric.expression, values)
 
     def _inline_all(self, constraints: list[GroundConstraint]) -> list[GroundConstraint]:
         return [
-            each._replace(conditions=tuple(map(self._inline, each.conditions)))
-            for each in constraints
+            constraint._replace(conditions=tuple(map(self._inline, constraint.conditions)))
+            for constraint in constraints
         ]
 
     def _inline(self, condition: Condition) -> Condition:
         if condition is None:
             return None
-        return all_of(*(self._inlined.get(each, (each,)) for each in condition))
+        return all_of(*(self._inlined.get(literal, (literal,)) for literal in condition))
 
     def _fluent(self, inequality: Inequality, name: str) -> int:
         if inequality not in self._fluents:
             self._fluents[inequality] = fluent = self._extension.fluent(name, stratum=1)
-            beneath = [self._stand_ins[each] for each in variables_in(inequality.expression)]
+            beneath = [
+                self._stand_ins[variable] for variable in variables_in(inequality.expression)
+            ]
             self._extension.define(fluent, [(fluent, *beneath)])
             value = filled(inequality.expression, self._initial)
             assert not isinstance(value, Sum)
@@ -216,9 +229,9 @@ class _NumericTaskBuilder:
         return self._fluents[inequality]
 
     def _options(self, relation: Relation, name: str) -> list[Literals]:
-        """The conjunctions of which one must hold."""
+        """A relation as conjunctions of literals, of which one must hold."""
         if not isinstance(expression := relation.expression, Sum):
-            return [()] * relation.holds_of(expression)
+            return [()] if relation.holds_of(expression) else []
         if isinstance(term := expression.terms[0][0], int) and term < 0:
             return [self._transitions.flags[~term]]
         fluents = []
@@ -226,11 +239,13 @@ class _NumericTaskBuilder:
             signed = expression if sign > 0 else weighted_sum([(expression, -1)])
             assert isinstance(signed, Sum)
             fluents.append(self._fluent(Inequality(signed, is_strict), name))
-        return [tuple(fluents)] if relation.positive else [(~each,) for each in fluents]
+        return [tuple(fluents)] if relation.positive else [(~fluent,) for fluent in fluents]
 
     def _all_hold(self, relations: tuple[Relation, ...]) -> Condition:
         any_of = self._extension.any_of
-        return all_of(*(any_of(self._options(each, _SUBJECT), _SUBJECT) for each in relations))
+        return all_of(
+            *(any_of(self._options(relation, _SUBJECT), _SUBJECT) for relation in relations)
+        )
 
     def _defined(self, expression: Ground) -> Condition:
         """The condition under which an expression has a value."""
@@ -251,7 +266,9 @@ class _NumericTaskBuilder:
 
     def _switched(self, expression: Ground) -> Ground:
         """The expression with a switch in place of the relations of each choice."""
-        if not isinstance(expression, Sum) or all(isinstance(t, int) for t, _ in expression.terms):
+        if not isinstance(expression, Sum) or all(
+            isinstance(term, int) for term, _ in expression.terms
+        ):
             return expression
         parts = [(self._term_switched(term), weight) for term, weight in expression.terms]
         return weighted_sum(parts, expression.constant)
@@ -268,7 +285,7 @@ class _NumericTaskBuilder:
     def _switch(self, condition: Condition, then: Ground, otherwise: Ground) -> Ground:
         if not condition:
             return otherwise if condition is None else then
-        if condition[1:] and condition not in self._conjunctions:
+        if len(condition) > 1 and condition not in self._conjunctions:
             self._conjunctions[condition] = self._extension.conjunction(condition, _SUBJECT)
         literal = self._conjunctions.get(condition, condition[0])
         if literal not in self._switches:
@@ -279,10 +296,13 @@ class _NumericTaskBuilder:
 
     def _literals(self, variables: Iterable[int]) -> list[int]:
         """The stand-in of each variable, or the literal of each switch."""
-        return sorted(self._stand_ins[at] if at >= 0 else self._literal_of[~at] for at in variables)
+        return sorted(
+            self._stand_ins[variable] if variable >= 0 else self._literal_of[~variable]
+            for variable in variables
+        )
 
     def _add_reads(self, costs: list[Ground]) -> None:
-        """An action must keep its place among those that change what its cost depends on."""
+        """Let each action read the variables in its cost, so that it keeps its place in a plan."""
         readers = defaultdict[frozenset[int], list[int]](list)
         for action, cost in enumerate(costs):
             readers[frozenset(variables_in(cost))].append(action)
@@ -297,12 +317,15 @@ class _NumericTaskBuilder:
         for (variable, value), actions in updates.items():
             by_reads[variable, frozenset(variables_in(value) - {variable})] += actions
         for (variable, reads), actions in by_reads.items():
-            own, sources = self._stand_ins[variable], self._literals(reads)
-            flips = [Change((own,), (~own,)), Change((~own, *sources), (own,))]
+            stand_in, sources = self._stand_ins[variable], self._literals(reads)
+            flips = [Change((stand_in,), (~stand_in,)), Change((~stand_in, *sources), (stand_in,))]
             self._extension.add_effects(actions, flips)
 
     def _relevant(self, outline: Task, valuation: Valuation) -> tuple[Flags, Flags]:
-        """Under a metric or a negative cost, any action may be worth taking for its own sake."""
+        """The fluents and operators to keep.
+
+        Under a metric or a negative cost, any action may be worth taking for its own sake.
+        """
         if not self._grounding.metric and min(outline.costs, default=0) >= 0:
             return relevant_parts(outline)
         read = [*outline.goal, self._paid, *self._literals(variables_in(valuation.final))]
@@ -325,9 +348,13 @@ class _NumericTaskBuilder:
         kept = fluents & ~is_stand_in
         position = np.cumsum(kept) - 1
         new_literal = np.concatenate((position, ~position[::-1])).tolist()
-        initial = {at: value for at, value in self._initial.items() if fluents[self._stand_ins[at]]}
+        initial = {
+            variable: value
+            for variable, value in self._initial.items()
+            if fluents[self._stand_ins[variable]]
+        }
         owners = Rows.from_lists(
-            [own * (each.variable in initial) for each, own in updates.items()]
+            [actions if update.variable in initial else [] for update, actions in updates.items()]
         )
         by_action = owners.inverted(len(outline.actions))
         by_action = by_action.take(np.flatnonzero(operators[: len(outline.actions)]))
@@ -339,10 +366,16 @@ class _NumericTaskBuilder:
             outline=restrict(outline, fluents, operators),
             names=self._grounding.numbers.names,
             initial=initial,
-            inequalities={new_literal[at]: each for each, at in self._fluents.items() if kept[at]},
-            updates=[listed[each] for each in used.tolist()],
+            inequalities={
+                new_literal[fluent]: inequality
+                for inequality, fluent in self._fluents.items()
+                if kept[fluent]
+            },
+            updates=[listed[update] for update in used.tolist()],
             updates_of=Rows(by_action.count, by_action.row_of, renumbered),
-            switches={at: new_literal[literal] for literal, at in self._switches.items()},
-            better_sides={at: side for at, side in sides.items() if at in initial},
+            switches={switch: new_literal[literal] for literal, switch in self._switches.items()},
+            better_sides={
+                variable: side for variable, side in sides.items() if variable in initial
+            },
             valuation=valuation._replace(costs=list(compress(valuation.costs, operators))),
         )

@@ -33,7 +33,10 @@ _SIDES = {-1: "below-range", 0: "unknown", 1: "above-range"}
 
 
 class OutOfRange:
-    """A fluent for each side of each variable that needs one."""
+    """The fluents that say that a variable lies below its range, above it, or anywhere.
+
+    A variable gets them only once some action can take it out of its range.
+    """
 
     def __init__(
         self,
@@ -52,7 +55,9 @@ class OutOfRange:
             for side, word in _SIDES.items():
                 sides[side] = self._extension.fluent(f"({word} {self._numbers.names[variable]})")
         low, high = self._exact.bounds(variable)
-        return sides[(value > high) - (value < low)]
+        if value > high:
+            return sides[1]
+        return sides[-1] if value < low else sides[0]
 
     def changes(self, transition: Transition) -> list[Change]:
         """What a transition does while its variable is out of range."""
@@ -60,8 +65,8 @@ class OutOfRange:
         sides, fluents, changes = self._sides[variable], self._exact.of[variable], []
         for side, fluent in sides.items():
             if variable in variables_in(value):
-                moves = side not in (0, trend)
-                changes += [Change((fluent,), (sides[0], ~fluent))] * moves
+                if side not in (0, trend):  # it may move back towards its range
+                    changes.append(Change((fluent,), (sides[0], ~fluent)))
             elif isinstance(value, Sum):  # an add of the same action wins
                 changes.append(Change((fluent,), (~fluent,)))
             elif value is not None:
@@ -96,10 +101,13 @@ def _strides(numbers: GroundNumbers, transitions: NumberTransitions) -> dict[int
         if isinstance(amount, Sum) or operation.startswith("scale"):
             uneven.add(variable)
         elif amount is not None:
-            moves[variable].append(
-                amount - (numbers.initial[variable] or 0) * (operation == ASSIGN)
-            )
-    return {each: common_step(own) for each, own in moves.items() if each not in uneven}
+            start = numbers.initial[variable] or 0
+            moves[variable].append(amount - start if operation == ASSIGN else amount)
+    return {
+        variable: common_step(amounts)
+        for variable, amounts in moves.items()
+        if variable not in uneven
+    }
 
 
 def may_leave_range(grounding: Grounding, transitions: NumberTransitions) -> set[int]:
@@ -112,14 +120,21 @@ def may_leave_range(grounding: Grounding, transitions: NumberTransitions) -> set
     literals = np.concatenate((task.pre.values, task.goal))
     found = {*fluents_of(task.pre.values[task.is_effect[task.pre.row_of]]).tolist()}
     found.update((~literals[literals < 0]).tolist())
-    conditions = [each for _, own, _ in grounding.constraints for each in own if each]
-    found.update(max(each, ~each) for part in conditions + transitions.flags for each in part)
+    conditions = [
+        condition for _, parts, _ in grounding.constraints for condition in parts if condition
+    ]
+    found.update(
+        max(literal, ~literal) for part in conditions + transitions.flags for literal in part
+    )
     fresh = found
     while fresh:
         axioms = task.made_by.take(np.fromiter(fresh, np.int64)).values
         bodies = task.pre.take(axioms[task.is_axiom[axioms]]).values
-        found |= (fresh := {*fluents_of(bodies).tolist()} - found)
-    relations = (each for fluent, each in transitions.relations.items() if fluent in found)
-    sources = (variables_in(each.value) - {each.variable} for each in transitions.actions)
-    compared = variables_in(*(each.expression for each in relations))
+        fresh = {*fluents_of(bodies).tolist()} - found
+        found |= fresh
+    relations = (relation for fluent, relation in transitions.relations.items() if fluent in found)
+    sources = (
+        variables_in(transition.value) - {transition.variable} for transition in transitions.actions
+    )
+    compared = variables_in(*(relation.expression for relation in relations))
     return transitions.variables.difference(compared, *sources)

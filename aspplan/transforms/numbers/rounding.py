@@ -28,12 +28,12 @@ def better_sides(transitions: NumberTransitions, candidates: set[int]) -> dict[i
     for variable, value, _, _ in transitions.actions:
         if variable in variables_in(value) and _slope(value, variable) != 1:
             unfit.add(variable)
-    one_sided = {variable: min(own) for variable, own in sides.items() if own in ({1}, {-1})}
+    one_sided = {variable: min(signs) for variable, signs in sides.items() if signs in ({1}, {-1})}
     return {variable: side for variable, side in one_sided.items() if variable not in unfit}
 
 
 def _slope(expression: Ground, variable: int) -> int:
-    """1 if it rises with the variable, -1 if it falls, and 0 if it is not linear in it."""
+    """1 if an expression rises with a variable, -1 if it falls, and 0 if it is not linear in it."""
     assert isinstance(expression, Sum)
     others = (single(term) for term, _ in expression.terms if term != variable)
     if variable in variables_in(*others):
@@ -54,4 +54,7 @@ def grid(low: Number, high: Number, most: int) -> list[Number]:
     while 10 * step < least_step:
         step *= 10
     step *= next(factor for factor in (1, 2, 5, 10) if factor * step >= least_step)
-    return [plain(step * at) for at in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    return [
+        plain(step * multiple)
+        for multiple in range(math.ceil(low / step), math.floor(high / step) + 1)
+    ]

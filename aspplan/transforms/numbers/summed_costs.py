@@ -21,7 +21,7 @@ def summed_costs(
     initial: Mapping[int, Value],
     actions: int,
 ) -> tuple[list[Ground], set[int]]:
-    """What each action adds to the metric through such variables, and those variables.
+    """What each action adds to the metric through variables that only add up, and those variables.
 
     One qualifies if the metric is linear in it, and no change to it depends on its own value.
     `updates` has each variable and new value, with its actions.
@@ -34,13 +34,15 @@ def summed_costs(
         if isinstance(term, int) and term not in nested and initial.get(term) is not None
     }
     changes = [
-        (at, difference(new, single(at)), own) for (at, new), own in updates if at in weights
+        (variable, difference(new, single(variable)), updaters)
+        for (variable, new), updaters in updates
+        if variable in weights
     ]
     for variable, change, _ in changes:
         if variable in variables_in(change):
             weights.pop(variable, None)
     parts = defaultdict[int, list[tuple[Ground, Number]]](list)
-    for variable, change, own in changes:
-        for action in own if variable in weights else ():
+    for variable, change, updaters in changes:
+        for action in updaters if variable in weights else ():
             parts[action].append((change, weights[variable]))
     return [weighted_sum(parts[action]) for action in range(actions)], set(weights)

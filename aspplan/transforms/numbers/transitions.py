@@ -30,7 +30,7 @@ class Transition(NamedTuple):
 
     variable: int
     value: Ground
-    guarded: Ground  # the same, and undefined where a precondition on its variables fails
+    guarded: Ground  # `value`, but undefined where a precondition on its variables fails
     trend: int  # 1 if it never falls, -1 if it never rises, else 0
 
 
@@ -53,29 +53,35 @@ class NumberTransitions:
         """The variables in `wanted` matter even if no condition reads them."""
         self._initial = initial = numbers.initial
         self._may_assign_twice = numbers.may_assign_twice
-        updates = [each for listed in numbers.updates for each in listed]
+        updates = [update for listed in numbers.updates for update in listed]
         changed = {
-            each.variable
-            for each in updates
-            if each.operation == ASSIGN or initial[each.variable] is not None
+            update.variable
+            for update in updates
+            if update.operation == ASSIGN or initial[update.variable] is not None
         }
-        self._constants = {at: value for at, value in enumerate(initial) if at not in changed}
+        self._constants = {
+            variable: value for variable, value in enumerate(initial) if variable not in changed
+        }
         self.relations = {
             fluent: relation._replace(expression=filled(relation.expression, self._constants))
             for relation, fluent in numbers.relations.items()
         }
-        self._reads = {at: variables_in(each.expression) for at, each in self.relations.items()}
+        self._reads = {
+            fluent: variables_in(relation.expression) for fluent, relation in self.relations.items()
+        }
         self._flags: dict[Literals, int] = {}
         self.parts: list[tuple[int, str, Ground]] = []  # each variable, operation and amount
         # Each with its actions. These apply only where their requirements are defined.
         self.requirements: defaultdict[Ground, list[int]] = defaultdict(list)
         self.actions: defaultdict[Transition, list[int]] = defaultdict(list)
-        never_set = {each.variable: None for each in updates if each.variable not in changed}
-        self.warnings = _never_set_warning([numbers.names[each] for each in never_set])
+        never_set = {update.variable: None for update in updates if update.variable not in changed}
+        self.warnings = _never_set_warning([numbers.names[variable] for variable in never_set])
         for listed, actions in numbers.updates.items():
             self._add(task, listed, actions)
         self.variables = self._relevant(variables_in(wanted) - self._constants.keys())
-        for transition in [each for each in self.actions if each.variable not in self.variables]:
+        for transition in [
+            transition for transition in self.actions if transition.variable not in self.variables
+        ]:
             del self.actions[transition]
         self.flags = list(self._flags)
 
@@ -84,43 +90,53 @@ class NumberTransitions:
         for update in updates:
             amount = filled(update.amount, self._constants)
             by_variable[update.variable].append(update._replace(amount=amount))
-        for variable, own in by_variable.items():
-            reads = variables_in(*(each.amount for each in own)) | {variable}
+        for variable, variable_updates in by_variable.items():
+            reads = variables_in(*(update.amount for update in variable_updates)) | {variable}
             parts = [
                 _RelationalUpdate(self._when(when, reads), kind, amount)
-                for when, kind, _, amount in own
+                for when, kind, _, amount in variable_updates
             ]
             old = filled(single(variable), self._constants)
             for requirement in self._requirements(old, parts):
                 if requirement is None or isinstance(requirement, Sum):
                     self.requirements[requirement] += actions
             if variable not in self._constants:
-                self.parts += [(variable, each.operation, each.amount) for each in parts]
+                self.parts += [(variable, part.operation, part.amount) for part in parts]
                 self._guard(
                     task, Transition(variable, _merged(old, parts), None, _trend(parts)), actions
                 )
 
     def _when(self, condition: Literals, reads: set[int]) -> tuple[Relation, ...]:
-        """A relation on other variables goes into the flag, or their values would multiply."""
-        own = [each for each in condition if each in self._reads and self._reads[each] <= reads]
-        relations = [self.relations[each] for each in own]
-        if rest := tuple(each for each in condition if each not in own):
+        """An update's condition as relations on the variables in `reads`, and a flag for the rest.
+
+        A relation on other variables goes into the flag, or their values would multiply.
+        """
+        compared = [
+            literal
+            for literal in condition
+            if literal in self._reads and self._reads[literal] <= reads
+        ]
+        relations = [self.relations[literal] for literal in compared]
+        if rest := tuple(literal for literal in condition if literal not in compared):
             relations.append(Relation(">", single(~self._flags.setdefault(rest, len(self._flags)))))
         return tuple(relations)
 
     def _requirements(self, old: Ground, parts: list[_RelationalUpdate]) -> Iterator[Ground]:
-        """Each update that fires has a value, and the order of several is of no account."""
+        """Expressions that must be defined for an action with these updates to apply.
+
+        Each update that fires must have a value, and the order of several must not matter.
+        """
         for when, operation, amount in parts:
             needed = [combined("/", 1, amount) if operation == "scale-down" else amount]
             needed += [] if operation == ASSIGN else [old]
-            yield from (choice(when, risk, 0) for each in needed for risk in self._risks(each))
-        for one, other in combinations(parts, 2):
-            if _KINDS[one.operation] != _KINDS[other.operation]:
-                yield choice(one.when + other.when, None, 0)
-            elif one.operation == ASSIGN:
-                agree = Relation("=", combined("-", one.amount, other.amount))
+            yield from (choice(when, risk, 0) for value in needed for risk in self._risks(value))
+        for first, second in combinations(parts, 2):
+            if _KINDS[first.operation] != _KINDS[second.operation]:
+                yield choice(first.when + second.when, None, 0)
+            elif first.operation == ASSIGN:
+                agree = Relation("=", combined("-", first.amount, second.amount))
                 yield choice(
-                    one.when + other.when,
+                    first.when + second.when,
                     choice([agree], 0, None) if self._may_assign_twice else None,
                     0,
                 )
@@ -142,13 +158,13 @@ class NumberTransitions:
         reads = variables_in(transition.value) or {transition.variable}
         by_guards: defaultdict[Literals, list[int]] = defaultdict(list)
         for action in actions:
-            relations = (each for each in task.pre[action].tolist() if each in self._reads)
-            by_guards[tuple(each for each in relations if self._reads[each] <= reads)].append(
-                action
-            )
-        for guards, own in by_guards.items():
-            guarded = choice([self.relations[each] for each in guards], transition.value, None)
-            self.actions[transition._replace(guarded=guarded)] += own
+            relations = (literal for literal in task.pre[action].tolist() if literal in self._reads)
+            by_guards[
+                tuple(literal for literal in relations if self._reads[literal] <= reads)
+            ].append(action)
+        for guards, guarded_actions in by_guards.items():
+            guarded = choice([self.relations[guard] for guard in guards], transition.value, None)
+            self.actions[transition._replace(guarded=guarded)] += guarded_actions
 
     def _relevant(self, wanted: set[int]) -> set[int]:
         """The variables that a condition reads, and those that flow into these."""
@@ -157,21 +173,26 @@ class NumberTransitions:
             sources[transition.variable] |= variables_in(transition.value)
         found = variables_in(*self.requirements).union(wanted, *self._reads.values())
         fresh = found
-        while fresh := set[int]().union(*(sources[each] for each in fresh)) - found:
+        while fresh := set[int]().union(*(sources[variable] for variable in fresh)) - found:
             found |= fresh
         return {variable for variable in found if variable >= 0}
 
 
 def _never_set_warning(names: list[str]) -> list[str]:
-    others = f" and {len(names) - 1} more" if names[1:] else ""
-    cause = "the initial state gives no value to {}{}, so no action that would change it applies"
-    return [cause.format(name, others) for name in names[:1]]
+    if not names:
+        return []
+    subject = names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1} more"
+    return [
+        f"the initial state gives no value to {subject}, so no action that would change it applies"
+    ]
 
 
 def _merged(old: Ground, parts: list[_RelationalUpdate]) -> Ground:
     """The new value, where the updates that fire are all of one kind."""
     signs = {"increase": 1, "decrease": -1}
-    terms = [(choice(when, by, 0), signs[kind]) for when, kind, by in parts if kind in signs]
+    terms = [
+        (choice(when, amount, 0), signs[kind]) for when, kind, amount in parts if kind in signs
+    ]
     value = weighted_sum([(old, 1), *terms])
     for when, operation, amount in parts:
         if _KINDS[operation] == "*":

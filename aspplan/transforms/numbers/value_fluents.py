@@ -30,7 +30,7 @@ _BLOCK = 32  # so many neighbouring values get a derived fluent, which wide comp
 
 
 class ValueFluents:
-    """The fluents of the variables: `of[variable][value]`."""
+    """A fluent for each value of each numeric variable, found as `of[variable][value]`."""
 
     def __init__(
         self,
@@ -50,9 +50,9 @@ class ValueFluents:
                 value: extension.fluent(
                     self._name(variable, value), value == numbers.initial[variable]
                 )
-                for value in own
+                for value in variable_values
             }
-            for variable, own in values.items()
+            for variable, variable_values in values.items()
         }
         self._sets: dict[tuple[int, tuple[int, ...]], Condition] = {}
 
@@ -62,15 +62,17 @@ class ValueFluents:
 
     def bounds(self, variable: int) -> tuple[Number, Number]:
         """The least and the greatest value that has a fluent."""
-        values = [each for each in self.values[variable][:2] if each is not None] or [0]
+        values = [value for value in self.values[variable][:2] if value is not None] or [0]
         return values[0], self.values[variable][-1] or 0
 
     def rounded(self, variable: int, value: Number, side: int) -> Number | None:
-        """The next value on this side that has a fluent, if there is one on either side."""
+        """The nearest value with a fluent, above (`side` 1) or below (-1); None out of range."""
         values = cast(list[Number], self.values[variable])
         first = int(values[0] is None)
         above = bisect_left(values, value, first)
-        return values[above - (side < 0)] if first < above < len(values) else None
+        if not first < above < len(values):
+            return None
+        return values[above - 1] if side < 0 else values[above]
 
     def cases(
         self, expression: Ground, subject: str, kept: int | None = None
@@ -88,8 +90,8 @@ class ValueFluents:
                     continue
                 positions = self._split(rest, variable)
                 so_far = self._extension.any_of(ways, subject) if positions else None
-                for result, own in positions.items():
-                    option = all_of(so_far, self._among(variable, tuple(own), subject))
+                for result, matching in positions.items():
+                    option = all_of(so_far, self._among(variable, tuple(matching), subject))
                     if option is not None:
                         following[result].append(option)
             options = following
@@ -99,7 +101,7 @@ class ValueFluents:
         """The options under which an expression has a value."""
         variables = variables_in(expression)
         if len(variables) != 1 or (variable := min(variables)) < 0:
-            return [each for ways in self.cases(expression, subject).values() for each in ways]
+            return [option for ways in self.cases(expression, subject).values() for option in ways]
         return self._options(variable, chain(*self._split(expression, variable).values()))
 
     def _split(self, expression: Ground, variable: int) -> dict[Ground, list[int]]:
@@ -133,13 +135,13 @@ class ValueFluents:
         values, fluents, positions = self.values[variable], self.of[variable], sorted(positions)
         if len(positions) == len(values):
             return [()]
-        sizes, options = Counter(each // _BLOCK for each in positions), list[Condition]()
+        sizes, options = Counter(position // _BLOCK for position in positions), list[Condition]()
         for position in positions:
             if len(positions) == _BLOCK or sizes[position // _BLOCK] < _BLOCK:
                 options.append((fluents[values[position]],))
             elif position % _BLOCK == 0:
                 options.append(self._among(variable, tuple(range(position, position + _BLOCK)), ""))
-        return [each for each in options if each is not None]
+        return [option for option in options if option is not None]
 
 
 def _threshold(expression: Ground) -> Number | None:

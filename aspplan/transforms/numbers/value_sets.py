@@ -78,9 +78,11 @@ def value_sets(
     """
     spans, most = _spans(numbers, transitions), min(_FIRST_VALUES * width, MOST_VALUES)
     ranges = {variable: span.widened(width) for variable, span in spans.items()}
-    found = {each: {numbers.initial[each]: None} for each in transitions.variables}  # in order
-    queue = deque((each, numbers.initial[each]) for each in sorted(found))
-    used = {each: list[Value]() for each in found}
+    found = {
+        variable: {numbers.initial[variable]: None} for variable in transitions.variables
+    }  # in order
+    queue = deque((variable, numbers.initial[variable]) for variable in sorted(found))
+    used = {variable: list[Value]() for variable in found}
     # A new value that still has variables waits for each value of the first of them.
     waiting: defaultdict[int, dict[tuple[int, Sum], None]] = defaultdict(dict)
 
@@ -110,7 +112,7 @@ def value_sets(
             if len(found[target]) < most:
                 arrive(target, filled(expression, {variable: value}))
     share = min(_FIRST_VALUES * width // 4, MOST_VALUES // 2)
-    for variable in (each for each in roundable if len(found[each]) == most):
+    for variable in (variable for variable in roundable if len(found[variable]) == most):
         points = [*_numbers(found[variable]), spans[variable].low, spans[variable].high]
         evenly = grid(min(points), max(points), share)
         found[variable] = dict.fromkeys([*islice(found[variable], share), *evenly])
@@ -121,7 +123,10 @@ def value_sets(
 
 
 class _Span(NamedTuple):
-    """Around the start of a variable, and all that it is assigned or compared with."""
+    """An interval around a variable's initial value, and all it is assigned or compared with.
+
+    The variable's range reaches some multiple of `margin` beyond it.
+    """
 
     low: Number
     high: Number
@@ -132,13 +137,17 @@ class _Span(NamedTuple):
 
 
 def _spans(numbers: GroundNumbers, transitions: NumberTransitions) -> dict[int, _Span]:
-    start: dict[int, Value] = {at: value or 0 for at, value in enumerate(numbers.initial)}
-    anchors: dict[int, list[Ground]] = {each: [start[each]] for each in transitions.variables}
-    steps: dict[int, list[Ground]] = {each: [] for each in anchors}
+    start: dict[int, Value] = {
+        variable: value or 0 for variable, value in enumerate(numbers.initial)
+    }
+    anchors: dict[int, list[Ground]] = {
+        variable: [start[variable]] for variable in transitions.variables
+    }
+    steps: dict[int, list[Ground]] = {variable: [] for variable in anchors}
     for relation in transitions.relations.values():
         reads = variables_in(relation.expression)
         for variable in reads:
-            others = {each: start[each] for each in reads if each != variable}
+            others = {other: start[other] for other in reads if other != variable}
             anchors[variable].append(root_of(filled(relation.expression, others)))
     for variable, operation, amount in transitions.parts:
         if variable in anchors:
@@ -149,11 +158,11 @@ def _spans(numbers: GroundNumbers, transitions: NumberTransitions) -> dict[int, 
             anchors[variable].append(first)
     spans = {}
     for variable, points in anchors.items():
-        sizes = [abs(Fraction(each)) for each in _numbers(steps[variable]) if each] or [Fraction(1)]
+        sizes = [abs(Fraction(step)) for step in _numbers(steps[variable]) if step] or [Fraction(1)]
         margin = plain(max(_MARGIN_STEPS * common_step(sizes), *sizes))
         spans[variable] = _Span(min(_numbers(points)), max(_numbers(points)), margin)
     return spans
 
 
 def _numbers(expressions: Iterable[Ground]) -> list[Number]:
-    return [each for each in expressions if isinstance(each, int | Fraction)]
+    return [expression for expression in expressions if isinstance(expression, int | Fraction)]
