@@ -55,8 +55,8 @@ def test_an_exception_in_the_worker_keeps_the_checked_plan(tmp_path):
     hook = """
 from aspplan.solving.monitor import Monitor
 report = Monitor.report
-def failing(monitor, incumbent):
-    report(monitor, incumbent)
+def failing(monitor, incumbent, *rest):
+    report(monitor, incumbent, *rest)
     assert not incumbent.plans, "planted"
 Monitor.report = failing
 """
