@@ -28,7 +28,8 @@ BENCH_FLAGS = $(IPC) $(if $(LIMIT),--seconds $(LIMIT))
 
 bench: $(VENV)/.bench
 	$(NEEDS_IPC)$(BIN)/python -m benchmarks.planners $(BENCH_FLAGS) $(if $(PART),--part $(PART)) \
-		$(if $(NUMERIC),--numeric $(NUMERIC)) $(if $(TEMPORAL),--temporal $(TEMPORAL))
+		$(if $(NUMERIC),--numeric $(NUMERIC)) $(if $(TEMPORAL),--temporal $(TEMPORAL)) \
+		$(if $(LISTS),--lists $(LISTS))
 
 bench-schemes: $(VENV)/.bench
 	$(NEEDS_IPC)$(BIN)/python -m benchmarks.schemes $(BENCH_FLAGS)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from aspplan.batch.discovery import TaskFiles
 from aspplan.batch.jobs import Record
 from aspplan.batch.task_list import read_task_list
-from aspplan.engine_names import ENGINE_NAMES, TECHNIQUES
+from aspplan.engine_names import ENGINE_NAMES, GROUPS, TECHNIQUES
 from aspplan.files.source import Source
 from aspplan.options import Options
 from benchmarks import harness
@@ -144,19 +144,36 @@ def ablation(lists: list[list[Trial]], arguments: Namespace) -> str:
 
 
 def prices(records: Iterable[Record]) -> str:
-    """For each engine, the microseconds of CPU that a unit of its work took. They should be 1."""
+    """For each search, the CPU time that a unit of its work took, against the mean of all."""
     runs = defaultdict[str, list[tuple[float, float]]](list)
     for record in records:
         for name, figures in record["stats"].get("engines", {}).items():
-            if figures["seconds"] >= _LEAST_SECONDS_FOR_PRICE:
+            if (
+                name not in GROUPS
+                and figures["work"]
+                and figures["seconds"] >= _LEAST_SECONDS_FOR_PRICE
+            ):
                 runs[name].append((figures["seconds"], figures["work"] / 10**6))
-    rows = []
-    for name in filter(runs.__contains__, ENGINE_NAMES):
-        seconds, work = map(sum, zip(*runs[name], strict=True))
-        ratio = f"{seconds / work:.2f}" if work else "-"
-        rows.append((f"`{name}`", len(runs[name]), f"{seconds:.1f}", f"{work:.1f}", ratio))
-    header = "Engine", "Runs", "CPU seconds", "Work, in millions", "Microseconds for a unit"
-    return harness.markdown_table(header, rows)
+    totals = {
+        name: tuple(map(sum, zip(*runs[name], strict=True)))
+        for name in ENGINE_NAMES
+        if name in runs
+    }
+    all_seconds, all_work = map(sum, zip(*totals.values(), strict=True))
+    mean = all_seconds / all_work
+    rows = [
+        (
+            f"`{name}`",
+            len(runs[name]),
+            f"{seconds:.1f}",
+            f"{work:.1f}",
+            f"{seconds / work / mean:.2f}",
+        )
+        for name, (seconds, work) in totals.items()
+    ]
+    header = "Engine", "Runs", "CPU seconds", "Work, in millions", "Time for a unit / mean"
+    table = harness.markdown_table(header, rows)
+    return f"In the mean, a unit of work took {mean:.2f} microseconds.\n\n{table}"
 
 
 def _task_lists(arguments: Namespace) -> Iterable[tuple[str, list[TaskFiles]]]:
@@ -169,18 +186,11 @@ def _task_lists(arguments: Namespace) -> Iterable[tuple[str, list[TaskFiles]]]:
         yield mode, harness.existing([TaskFiles(*row) for row in rows])
 
 
-def main() -> None:
-    parser = harness.argument_parser(__doc__)
-    parser.add_argument(
-        "--lists", nargs="*", default=[], metavar="MODE=FILE", help="task lists, as for `batch`"
-    )
-    arguments = parser.parse_args()
+def report(arguments: Namespace) -> str:
     lists = [_trials(mode, tasks, arguments) for mode, tasks in _task_lists(arguments)]
     records = [trial.record for trials in lists for trial in trials]
-    method = f"{len(records)} runs of {arguments.seconds} s ({harness.machine()}).\n\n"
-    harness.publish("prices", prices(records))
-    harness.publish("ablation", method + ablation(lists, arguments))
-
-
-if __name__ == "__main__":
-    main()
+    method = (
+        f"{len(records)} runs with all engines; {arguments.seconds} s and "
+        f"{harness.MEGABYTES} MB for each, {arguments.jobs} at a time ({harness.machine()}).\n"
+    )
+    return "\n".join((method, ablation(lists, arguments), prices(records)))

@@ -82,14 +82,16 @@ def machine() -> str:
     return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
 
 
-def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---", *["--:"] * (len(header) - 1)], *rows]
+def markdown_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], align: str = "--:"
+) -> str:
+    """A table whose columns after the first have this alignment; by default, for numbers."""
+    lines = [header, ["---", *[align] * (len(header) - 1)], *rows]
     return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
 
 
-def publish(section: str, text: str) -> None:
-    """Replace the marked section of the benchmarks page."""
-    page = DOCS / "benchmarks.md"
+def publish(section: str, text: str, page: Path = DOCS / "benchmarks.md") -> None:
+    """Replace the marked section of a page of the manual."""
     start, end = f"<!-- {section} -->\n", f"<!-- end {section} -->"
     before, _, rest = page.read_text().partition(start)
     page.write_text(before + start + text + rest[rest.index(end) :])

@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from benchmarks import harness
+from benchmarks import engines, harness
 from benchmarks.comparison import Comparison, actions_of, draw_cactus, seconds_of
 from benchmarks.contenders import (
     ANY_PLAN,
@@ -140,6 +140,7 @@ _PARTS = {
     "anytime": anytime,
     "numeric": numeric,
     "temporal": temporal,
+    "engines": engines.report,
 }
 
 
@@ -150,6 +151,9 @@ def main() -> None:
         "--numeric", type=Path, help="a checkout of ipc2023-numeric/ipc2023-dataset"
     )
     parser.add_argument("--temporal", type=Path, help="a checkout of potassco/pddl-instances")
+    parser.add_argument(
+        "--lists", nargs="*", default=[], metavar="MODE=FILE", help="tasks for the engines"
+    )
     arguments = parser.parse_args()
     for part in [arguments.part] if arguments.part else _PARTS:
         if part == "numeric" and not arguments.numeric:

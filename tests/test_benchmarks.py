@@ -1,5 +1,6 @@
 import os
 import sys
+from argparse import Namespace
 
 import pytest
 from helpers import INSTANCES, WARD
@@ -10,7 +11,7 @@ from aspplan.batch.jobs import execute
 from aspplan.files.source import Source
 from aspplan.options import Limits, Options
 from aspplan.process.workers import POOL
-from benchmarks import harness, schemes
+from benchmarks import engines, harness, schemes
 from benchmarks.clauses import literals_in
 from benchmarks.comparison import Comparison
 from benchmarks.contenders import ANYTIME, TEMPORAL, contenders
@@ -136,3 +137,15 @@ def test_a_scorpion_on_the_path_gets_times_that_fit_the_limit(tmp_path, monkeypa
     )
     assert "nolan" in any_plan.command and not any_plan.proves_optimality
     assert "sys_scp(max_time=1.0, max_time_per_restart=0.1)" in cheapest.command[-1]
+
+
+def test_an_engine_is_left_out_only_where_it_gave_a_plan_or_a_bound(tmp_path, monkeypatch):
+    (tmp_path / "tasks.tsv").write_text(f"domain\tproblem\n{ONE_CAR.domain}\t{ONE_CAR.problem}\n")
+    monkeypatch.setattr(harness, "HERE", tmp_path)
+    monkeypatch.setattr(engines, "TECHNIQUES", {})
+    monkeypatch.setattr(engines, "_LEAST_SECONDS_FOR_PRICE", 0)
+    arguments = Namespace(lists=[f"fast={tmp_path / 'tasks.tsv'}"], seconds=60, jobs=1)
+    report = engines.report(arguments)
+    assert "| `lazy-gbfs` | 1 | 1 | 0 : 0 | 0 : 0 |" in report
+    assert "| `polishing` | 0 | 0 | 0 : 0 | 0 : 0 | - |" in report
+    assert "| `lazy-gbfs` | 1 |" in report.partition("microseconds")[2]

@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 from helpers import INSTANCES, ROOT
 
+from benchmarks import manual
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These need a benchmark folder, a cluster or the network.
 NOT_RUN = re.compile(r"^(make|pip|git|dask) |--scheduler|dask_jobqueue|from lab", re.MULTILINE)
@@ -46,3 +48,9 @@ def test_links():
     ]
     assert links
     assert [target for page, target in links if not (page.parent / target).exists()] == []
+
+
+def test_the_manual_has_the_tables_that_the_planner_runs():
+    page = manual.PAGE.read_text()
+    for section, text in manual.sections().items():
+        assert f"<!-- {section} -->\n{text}<!-- end {section} -->" in page, "run `make manual`"

@@ -76,7 +76,7 @@ def find_symmetries(task: Task, respect_costs: bool, fixed: Collection[str] = ()
     """
     if not _can_be_checked(task):
         return Symmetries([], Rows.from_lists([]), [])
-    finder = _Finder(task, respect_costs)
+    finder = _SymmetryFinder(task, respect_costs)
     objects: list[str] = []
     swaps = []
     goal_orders = []
@@ -115,7 +115,7 @@ def exchanges_of_neighbours(task: Task, respect_costs: bool) -> list[list[Exchan
     """For each class of interchangeable objects, the exchange of each member with the next."""
     if not _can_be_checked(task):
         return []
-    finder = _Finder(task, respect_costs)
+    finder = _SymmetryFinder(task, respect_costs)
     return [
         [
             Exchange(finder.fluent_exchange(*pair), partial(finder.action_exchange, *pair))
@@ -145,7 +145,7 @@ def _goal_of_each_member(
     return None
 
 
-class _Finder:
+class _SymmetryFinder:
     """Sorts the objects of a task into classes of interchangeable ones."""
 
     def __init__(self, task: Task, respect_costs: bool) -> None:

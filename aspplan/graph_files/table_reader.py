@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from aspplan.graph_files.edge_collector import EdgeCollector
-from aspplan.graph_files.table_rows import NUMBER, Row, Table, split_table
+from aspplan.graph_files.table_rows import NUMBER, TextRow, TextTable, split_table
 
 # The headings of the two ends, once letter case, spaces and a closing "id" or "node" are gone.
 _END_HEADINGS = (
@@ -31,7 +31,7 @@ def read_table(collector: EdgeCollector, has_header: bool | None) -> None:
         _read_edge_list(collector, table, has_header)
 
 
-def _read_adjacency_list(collector: EdgeCollector, rows: list[Row]) -> None:
+def _read_adjacency_list(collector: EdgeCollector, rows: list[TextRow]) -> None:
     if found := re.search(r"^[^#].*\}$|^\(.*, ", collector.source.text, re.MULTILINE):
         cause = "an adjacency list with attributes or tuples is not read; save an edge list as CSV"
         raise collector.source.error(cause, found.start())
@@ -41,7 +41,7 @@ def _read_adjacency_list(collector: EdgeCollector, rows: list[Row]) -> None:
             collector.edge(vertex, neighbour, offset)
 
 
-def _is_matrix(rows: list[Row]) -> bool:
+def _is_matrix(rows: list[TextRow]) -> bool:
     """Whether the first row, after an empty corner, has the names that start the other rows."""
     if len(rows) < 2 or rows[0].fields != ["", *(row.fields[0] for row in rows[1:])]:
         return False
@@ -65,7 +65,7 @@ def _marks_an_edge(cell: str) -> bool:
     return bool(cell) and float(cell.replace(",", ".")) != 0
 
 
-def _read_matrix(collector: EdgeCollector, rows: list[Row]) -> None:
+def _read_matrix(collector: EdgeCollector, rows: list[TextRow]) -> None:
     names = rows[0].fields[1:]
     for name in names:
         collector.vertex(name, rows[0].offset)
@@ -79,7 +79,7 @@ def _read_matrix(collector: EdgeCollector, rows: list[Row]) -> None:
                 collector.edge(vertex, other, offset)
 
 
-def _read_edge_list(collector: EdgeCollector, table: Table, has_header: bool | None) -> None:
+def _read_edge_list(collector: EdgeCollector, table: TextTable, has_header: bool | None) -> None:
     rows, ends, width = table.rows, None, None
     may_be_headings = [] if has_header is False else rows[:_LINES_ABOVE_HEADINGS]
     for position, row in enumerate(may_be_headings):
@@ -135,7 +135,7 @@ def _named_ends(fields: list[str]) -> tuple[int, int] | None:
     return (0, 1) if plain[:2] in _WEAK_HEADINGS else None
 
 
-def _starts_with_headings(collector: EdgeCollector, rows: list[Row]) -> bool:
+def _starts_with_headings(collector: EdgeCollector, rows: list[TextRow]) -> bool:
     """Whether the first row is clearly unlike the others. An unclear case gets a warning."""
     (offset, first), rest = rows[0], rows[1:]
     if not rest or len(first) < 2:
@@ -161,12 +161,12 @@ def _has_number(fields: Sequence[str]) -> bool:
     return any(map(NUMBER.fullmatch, fields))
 
 
-def _is_numeric(rows: list[Row], column: int) -> bool:
+def _is_numeric(rows: list[TextRow], column: int) -> bool:
     return all(column < len(fields) and NUMBER.fullmatch(fields[column]) for _, fields in rows)
 
 
 def _unnamed_ends(
-    collector: EdgeCollector, first: Row, rows: list[Row], has_header: bool
+    collector: EdgeCollector, first: TextRow, rows: list[TextRow], has_header: bool
 ) -> tuple[int, int]:
     """The columns of the two ends where no heading names them: the first two after any index.
 
@@ -194,7 +194,9 @@ def _unnamed_ends(
     return start, start + 1
 
 
-def _marked_edges(collector: EdgeCollector, table: Table, names: set[str], width: int) -> list[Row]:
+def _marked_edges(
+    collector: EdgeCollector, table: TextTable, names: set[str], width: int
+) -> list[TextRow]:
     """The lines such as `#1,a` that look like comments, but are edges of a vertex such as `#1`."""
     edges, first_offset = [], table.rows[0].offset if table.rows else -1
     for row in table.marked:

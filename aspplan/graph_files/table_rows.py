@@ -25,26 +25,26 @@ _SINGLE_QUOTED = re.compile(r"'([^']*)'")
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     """The fields of one line, without empty ones at its end."""
 
     offset: int
     fields: list[str]
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     """A text table split into fields. `marked` has comments such as `#1,a` that may be rows."""
 
     separator: str
-    rows: list[Row]
-    marked: list[Row]
+    rows: list[TextRow]
+    marked: list[TextRow]
 
     @property
     def separator_name(self) -> str:
         return _SEPARATORS[self.separator]
 
 
-def split_table(collector: EdgeCollector) -> Table:
+def split_table(collector: EdgeCollector) -> TextTable:
     source = collector.source
     lines: list[tuple[int, str]] = []  # each with its offset
     comments: list[tuple[int, str]] = []
@@ -61,14 +61,14 @@ def split_table(collector: EdgeCollector) -> Table:
                 "the end of this line is read as a comment; quote it if it is not", offset
             )
         if fields := _fields(source, offset, _cleaned(text), separator):
-            rows.append(Row(offset, fields))
+            rows.append(TextRow(offset, fields))
         if len(rows) % _ROWS_PER_REPORT == 0:
             collector.progress(f"{len(rows):,} of {len(lines):,} rows")
     glued = ((offset, text) for offset, text in comments if re.match(r"\s*(#|%|//)[^\s#%/]", text))
     marked = [
-        Row(offset, _fields(None, offset, _cleaned(text), separator)) for offset, text in glued
+        TextRow(offset, _fields(None, offset, _cleaned(text), separator)) for offset, text in glued
     ]
-    return Table(separator, rows, marked)
+    return TextTable(separator, rows, marked)
 
 
 def _cleaned(text: str) -> str:

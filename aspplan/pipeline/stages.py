@@ -1,4 +1,4 @@
-"""The steps from PDDL text to a problem that is ready for search, each computed once."""
+"""The stages from PDDL text to a problem that is ready for search, each computed once."""
 
 import math
 from collections.abc import Callable, Hashable
@@ -48,7 +48,7 @@ _HOPELESS_INSTANCES = 10**9  # of one action; no higher limit would ground them
 
 
 class Pipeline:
-    """The steps of one task. `computed` holds the results of finished ones, and can be pickled.
+    """The stages of one task. `computed` holds the results of finished ones, and can be pickled.
 
     A caller that passes `computed` means to keep them, and so gets each new one from the monitor.
     """
@@ -71,13 +71,13 @@ class Pipeline:
         self.checked: dict[Hashable, Plan] = {}  # the plans that the validator has passed
 
     def _copy(self, monitor: Monitor) -> "Pipeline":
-        """A pipeline for the same lifted task, none of whose later steps has run."""
+        """A pipeline for the same lifted task, none of whose later stages has run."""
         other = Pipeline(self.definition, monitor)
         other.lifted, other.found_in, other.checked = self.lifted, self.found_in, self.checked
         return other
 
     def widened(self, width: int, over_approximates: bool = False) -> "Pipeline":
-        """The same task with other ranges. The progress of an over-approximation is not shown."""
+        """A pipeline with other ranges. The progress of an over-approximation is not shown."""
         if (width, over_approximates) == (self.width, self.over_approximates):
             return self
         other = self._copy(self.monitor.in_background() if over_approximates else self.monitor)
@@ -116,7 +116,7 @@ class Pipeline:
         return other
 
     def _once(self, key: Hashable, phase: str, compute: Callable[[], Value]) -> Value:
-        if key is None:  # a step that may give something else next time
+        if key is None:  # a stage that may give something else next time
             self.monitor.begin(phase)
             return compute()
         if key not in self.computed:
@@ -302,5 +302,5 @@ def _shape(task: Task) -> Hashable:
 
 
 def _key_with(scheme: Scheme, *parts: Hashable) -> Hashable:
-    """The key of a step that makes a cover. A user's function may have changed, and so has none."""
+    """The key of a stage that makes a cover. A user's function may change, and so has none."""
     return (scheme, *parts) if isinstance(scheme, str) else None

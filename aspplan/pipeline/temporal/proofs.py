@@ -90,7 +90,7 @@ def _refute_by_mutexes(pipeline: Pipeline) -> Turns:
         check_goal_mutexes(task, mutexes)
 
 
-class _RelaxedTimes(_RelaxedEvents):
+class _RelaxedSchedules(_RelaxedEvents):
     """The relaxed events with gaps of one tick, whose least value bounds that of all plans."""
 
     def bound_back(self, bound: Value) -> Value | None:
@@ -112,7 +112,7 @@ class EventAStar(Engine[Plan]):
         self._can_bound = can_be_bounded(task) and not self.obstacle
 
     def turns(self, incumbent: Incumbent[Plan]) -> Turns:
-        self._relaxed = _RelaxedTimes(self._task)
+        self._relaxed = _RelaxedSchedules(self._task)
         yield from Via(self._relaxed, partial(self._search, incumbent)).turns(incumbent)
 
     def _search(self, best: Incumbent[Plan], relaxed: Incumbent[Plan]) -> Turns:

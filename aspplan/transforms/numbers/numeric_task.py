@@ -65,7 +65,7 @@ class Inequality(NamedTuple):
         return value is not None and (value > 0 if self.is_strict else value >= 0)
 
 
-class GroundUpdate(NamedTuple):
+class Assignment(NamedTuple):
     """The new value of a variable, from the state before the action."""
 
     variable: int
@@ -95,7 +95,7 @@ class NumericTask:
     names: list[str]  # by variable
     initial: dict[int, Value]  # of the variables that matter
     inequalities: dict[int, Inequality]  # by fluent
-    updates: list[GroundUpdate]
+    updates: list[Assignment]
     updates_of: Rows  # by action
     switches: dict[int, int]
     better_sides: dict[int, int]  # 1 for a variable of which more is never worse, -1 for less
@@ -157,9 +157,9 @@ class _NumericTaskBuilder:
                 self._inlined[fluent] = options[0]
         for requirement, actions in transitions.requirements.items():
             extension.require(actions, self._defined(requirement), f"(defined {_SUBJECT})")
-        updates = defaultdict[GroundUpdate, list[int]](list)
+        updates = defaultdict[Assignment, list[int]](list)
         for (variable, value, _, _), actions in transitions.actions.items():
-            updates[GroundUpdate(variable, self._switched(value))] += actions
+            updates[Assignment(variable, self._switched(value))] += actions
         self._add_flips(updates)
         metric, task = self._grounding.metric, self._grounding.task
         costs: list[Ground] = list(
@@ -312,7 +312,7 @@ class _NumericTaskBuilder:
                     actions, [Change((*self._literals(reads),), (self._paid,))]
                 )
 
-    def _add_flips(self, updates: dict[GroundUpdate, list[int]]) -> None:
+    def _add_flips(self, updates: dict[Assignment, list[int]]) -> None:
         by_reads = defaultdict[tuple[int, frozenset[int]], list[int]](list)
         for (variable, value), actions in updates.items():
             by_reads[variable, frozenset(variables_in(value) - {variable})] += actions
@@ -332,7 +332,7 @@ class _NumericTaskBuilder:
         return parts_beneath(outline, outline.is_action, ints(read))
 
     def _pruned(
-        self, outline: Task, updates: dict[GroundUpdate, list[int]], valuation: Valuation
+        self, outline: Task, updates: dict[Assignment, list[int]], valuation: Valuation
     ) -> NumericTask:
         fluents, operators = self._relevant(outline, valuation)
         size = len(outline.fluents)
