@@ -114,9 +114,7 @@ class Widening(Engine[Plan]):
                 return
         if incumbent.plan is None:
             raise self._exhausted()
-        self._context.require_proof(
-            incumbent, f"{_searched(self._widest)}; a better plan may lie beyond"
-        )
+        raise Incomplete(f"{_searched(self._widest)}; a better plan may lie beyond")
 
     def _announce(self, pipeline: Pipeline) -> None:
         pipeline.monitor.record(range_width=pipeline.width)
