@@ -46,9 +46,11 @@ class GroundSpace(GroundTask):
         full, found = self.with_derived(state), {}
         for action in self.actions:
             if holds(self.pre[action], full):
-                fired = [at for at in self.parts[action] if holds(self.pre[at], full)]
-                kept = state.difference(*(self.delete[at] for at in fired))
-                found[action] = kept.union(*(self.add[at] for at in fired))
+                fired = [
+                    operator for operator in self.parts[action] if holds(self.pre[operator], full)
+                ]
+                kept = state.difference(*(self.delete[operator] for operator in fired))
+                found[action] = kept.union(*(self.add[operator] for operator in fired))
         return found
 
     def is_goal(self, state):

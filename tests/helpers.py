@@ -89,7 +89,9 @@ def towers(discs):
     """A plan needs 2 ** discs - 1 steps, which is out of reach from about 12 discs."""
     names = [f"d{size}" for size in range(discs)]
     fits = (
-        f"(fits {d} {base})" for at, d in enumerate(names) for base in [*names[at + 1 :], *"abc"]
+        f"(fits {d} {base})"
+        for position, d in enumerate(names)
+        for base in [*names[position + 1 :], *"abc"]
     )
 
     def stack(peg):

@@ -77,48 +77,49 @@ class MetricTask(NumericTask):
 
     def _preferred_by(self, schema):
         return [
-            ("preference", name, c) for name, own, c in self.soft_preconditions if own == schema
+            ("preference", name, c) for name, owner, c in self.soft_preconditions if owner == schema
         ]
 
     def _watchers(self):
-        plain = {each.name: getattr(self, each.name) for each in fields(NumericTask)}
-        lists = [self.constraints, *((each,) for _, each in self.soft_constraints)]
-        return [NumericTask(**plain | {"constraints": each}) for each in lists]
+        plain = {member.name: getattr(self, member.name) for member in fields(NumericTask)}
+        lists = [self.constraints, *((constraint,) for _, constraint in self.soft_constraints)]
+        return [NumericTask(**plain | {"constraints": constraints}) for constraints in lists]
 
     def start(self):
         self.watchers = self._watchers()
-        return Node(self.init, tuple(each.observed((), self.init) for each in self.watchers))
+        return Node(self.init, tuple(watcher.observed((), self.init) for watcher in self.watchers))
 
     def child(self, node, name):
         if (after := self.after(node.state, name)) is None:
             return None
         _, _, binding, _ = self.actions[name]
         schema, full = name[1:-1].split()[0], self.closed(node.state)
-        price = next(each[4] for each in self.schemas if each[0] == schema)
+        price = next(declared[4] for declared in self.schemas if declared[0] == schema)
         failed = [n for _, n, c in self._preferred_by(schema) if not self.holds(c, full, binding)]
         traces = (
-            each.observed(own, after) for each, own in zip(self.watchers, node.traces, strict=True)
+            watcher.observed(traces, after)
+            for watcher, traces in zip(self.watchers, node.traces, strict=True)
         )
         violated = tuple(sorted((*node.violated, *failed)))
         return Node(after, tuple(traces), node.cost + price, node.length + 1, violated)
 
     def score(self, node):
         """The metric and the violations of a plan that ends here; None if it is no plan."""
-        if not (self.is_goal(node.state) and all(keeps(*each) for each in node.traces[0])):
+        if not (self.is_goal(node.state) and all(keeps(*trace) for trace in node.traces[0])):
             return None
         violated, full = Counter(node.violated), self.closed(node.state)
         for name, xs, body in self.soft_goals:
             violated[name] += sum(
-                not self.holds(body, full, each) for each in self.bindings(xs, {})
+                not self.holds(body, full, case) for case in self.bindings(xs, {})
             )
         for (name, _), traces in zip(self.soft_constraints, node.traces[1:], strict=True):
-            violated[name] += not all(keeps(*each) for each in traces)
+            violated[name] += not all(keeps(*trace) for trace in traces)
         counts = {("total-cost",): node.cost, ("total-time",): node.length}
         counts |= {("is-violated", name): violated[name] for name in "uvw"}
         for term in terms_in(self.metric):  # a counter without a value counts as 0
             if term[0] in self.counters and self.value(term, node.state, {}) is None:
                 counts.setdefault(term, 0)
-        values = node.state | {("value", term, Fraction(each)) for term, each in counts.items()}
+        values = node.state | {("value", term, Fraction(count)) for term, count in counts.items()}
         return self.value(self.metric, values, {}), dict(+violated)
 
     def score_of(self, plan):
@@ -167,7 +168,7 @@ def metric_task(seed, has_preferences, reads_numbers):
     ]
     name, scope, *_ = random.choice(task.schemas)
     soft_preconditions = [("w", name, generator.condition(scope))] * (random.random() < 0.3)
-    terms = [weighted(("is-violated", each), each != "w") for each in "uvw"] * has_preferences
+    terms = [weighted(("is-violated", name), name != "w") for name in "uvw"] * has_preferences
     tally = random.choice(("total-cost", "total-time")) if has_preferences else "total-cost"
     terms += [weighted((tally,), may_be_negative=False)] * (random.random() < 0.7)
     if reads_numbers:
@@ -178,7 +179,7 @@ def metric_task(seed, has_preferences, reads_numbers):
         metric = ("+", metric, term)
     sign = random.choice((1, 1, -1))
     metric = metric if sign > 0 else ("-", "10", metric)
-    plain = {each.name: getattr(task, each.name) for each in fields(NumericTask)}
+    plain = {member.name: getattr(task, member.name) for member in fields(NumericTask)}
     soft = (soft_goals, soft_constraints, soft_preconditions) if has_preferences else ((), (), ())
     return MetricTask(
         *plain.values(), *map(tuple, soft), ("+", "0", metric) if sign > 0 else metric, sign

@@ -31,15 +31,15 @@ class Answer(NamedTuple):
 
 def keeps(kind, truths):
     """By the definitions of PDDL3, on the conditions' values in each state."""
-    first, second = [each[0] for each in truths], [each[-1] for each in truths]
-    moments = [at for at, value in enumerate(first) if value]
+    first, second = [truth[0] for truth in truths], [truth[-1] for truth in truths]
+    moments = [moment for moment, value in enumerate(first) if value]
     return {
         "always": all(first),
         "sometime": any(first),
         "at end": first[-1],
         "at-most-once": sum(value for value, _ in groupby(first)) <= 1,
-        "sometime-before": all(any(second[:at]) for at in moments),
-        "sometime-after": all(any(second[at:]) for at in moments),
+        "sometime-before": all(any(second[:moment]) for moment in moments),
+        "sometime-after": all(any(second[moment:]) for moment in moments),
     }[kind]
 
 
@@ -48,7 +48,7 @@ class NumericTask(RandomTask):
     constraints: tuple = ()  # (kind, variables, conditions)
 
     def pddl(self):
-        values = [each for each in self.init if each[0] == "value"]
+        values = [fact for fact in self.init if fact[0] == "value"]
         plain = RandomTask(
             self.objects,
             self.predicates,
@@ -76,7 +76,7 @@ class NumericTask(RandomTask):
             return Fraction(expression)
         if expression[0] not in _OPERATORS:
             term = bound(expression, binding)
-            return next((each[2] for each in state if each[:2] == ("value", term)), None)
+            return next((fact[2] for fact in state if fact[:2] == ("value", term)), None)
         left, right = (self.value(part, state, binding) for part in expression[1:])
         is_undefined = None in (left, right) or (expression[0], right) == ("/", 0)
         return None if is_undefined else _OPERATORS[expression[0]](left, right)
@@ -90,10 +90,10 @@ class NumericTask(RandomTask):
     def fired(self, effect, state, binding):
         match effect:
             case ("and", *parts):
-                return [each for part in parts for each in self.fired(part, state, binding)]
+                return [change for part in parts for change in self.fired(part, state, binding)]
             case ("forall", variables, body):
                 cases = self.bindings(variables, binding)
-                return [each for case in cases for each in self.fired(body, state, case)]
+                return [change for case in cases for change in self.fired(body, state, case)]
             case ("when", condition, body):
                 return self.fired(body, state, binding) * self.holds(condition, state, binding)
         return [(effect, binding)]
@@ -133,13 +133,13 @@ class NumericTask(RandomTask):
         """Each constraint's trace with one more state. Repeats of a value are of no account."""
         full, longer = self.closed(state), []
         cases = [
-            (kind, parts, each)
+            (kind, parts, case)
             for kind, xs, parts in self.constraints
-            for each in self.bindings(xs, {})
+            for case in self.bindings(xs, {})
         ]
-        for at, (kind, parts, binding) in enumerate(cases):
+        for position, (kind, parts, binding) in enumerate(cases):
             truths = tuple(self.holds(part, full, binding) for part in parts)
-            trace = traces[at][1] if traces else ()
+            trace = traces[position][1] if traces else ()
             longer.append((kind, trace if trace[-1:] == (truths,) else (*trace, truths)))
         return tuple(longer)
 
@@ -150,7 +150,7 @@ class NumericTask(RandomTask):
             if (state := self.after(state, name)) is None:
                 return None
             traces = self.observed(traces, state)
-        return state if self.is_goal(state) and all(keeps(*each) for each in traces) else None
+        return state if self.is_goal(state) and all(keeps(*trace) for trace in traces) else None
 
     def answer(self, unit=False):
         """Dijkstra's algorithm, as far as a few hundred nodes go."""
@@ -164,7 +164,7 @@ class NumericTask(RandomTask):
             )
             if is_lost or (state, traces) in done:
                 continue
-            is_plan = self.is_goal(state) and all(keeps(*each) for each in traces)
+            is_plan = self.is_goal(state) and all(keeps(*trace) for trace in traces)
             if is_plan or len(done) == _MOST_NODES or any(map(is_huge, state)):
                 return Answer(float(cost), is_plan)
             done.add((state, traces))
@@ -241,7 +241,9 @@ class Generator:
         scope = ("?x",)[: random.random() < 0.3]
         pre = [self.condition(scope) for _ in range(random.choice((0, 0, 1, 1, 2)))]
         effects = [self.effect(scope) for _ in range(random.randint(1, 3))]
-        for kind, term, *_ in (each for each in effects if each[0] in ("increase", "decrease")):
+        for kind, term, *_ in (
+            effect for effect in effects if effect[0] in ("increase", "decrease")
+        ):
             guard = ("<", term, "4") if kind == "increase" else (">", term, "-1")
             pre += [guard] * (random.random() < 0.6)
         return name, scope, ("and", *pre), ("and", *effects), random.choice((1, 1, 2, 3))
@@ -316,14 +318,14 @@ def resource_task(seed):
             term = (random.choice("+-*"), term, random.choice(list(sides)))
         return (side + random.choice(("", "=")), term, number(5))
 
-    def schema(at):
+    def schema(index):
         kinds = ("increase", "decrease") * 4 + ("assign", "scale-up", "scale-down")
         effects = [(random.choice(kinds), term, number()) for term in sides]
         effects = random.sample(effects, random.randint(1, 2))
         effects += random.sample(atoms + [("not", atom) for atom in atoms], random.randint(0, 2))
         pre = [comparison() for _ in range(random.randint(0, 2))]
         pre += random.sample(atoms, random.randint(0, 1))
-        return f"act{at}", (), ("and", *pre), ("and", *effects), random.randint(1, 3)
+        return f"act{index}", (), ("and", *pre), ("and", *effects), random.randint(1, 3)
 
     atoms = [("p",), ("q",), ("r", "a")]
     init = frozenset(("value", term, Fraction(number(5))) for term in sides)

@@ -37,7 +37,7 @@ class RandomTask:
 
     def pddl(self):
         declared = " ".join(
-            text((name, *(f"{each} - object" for each in VARIABLES[:n])))
+            text((name, *(f"{variable} - object" for variable in VARIABLES[:n])))
             for name, n in self.predicates.items()
         )
         rules = [
@@ -76,7 +76,7 @@ class RandomTask:
 
     def bindings(self, variables, binding):
         values = product(*(self.objects_of[self.types[name]] for name in variables))
-        return [binding | dict(zip(variables, each, strict=True)) for each in values]
+        return [binding | dict(zip(variables, objects, strict=True)) for objects in values]
 
     def holds(self, formula, state, binding):
         if formula[0] in self.predicates:
@@ -92,7 +92,7 @@ class RandomTask:
                 return self.holds(("or", ("not", premise), conclusion), state, binding)
             case ("forall" | "exists" as kind, variables, body):
                 cases = (
-                    self.holds(body, state, each) for each in self.bindings(variables, binding)
+                    self.holds(body, state, case) for case in self.bindings(variables, binding)
                 )
                 return all(cases) if kind == "forall" else any(cases)
             case ("=", left, right):
@@ -115,10 +115,12 @@ class RandomTask:
         """The (atom, value) pairs of an effect, or of a conjunction of literals."""
         match effect:
             case ("and", *parts):
-                return {each for part in parts for each in self.literals(part, state, binding)}
+                return {
+                    literal for part in parts for literal in self.literals(part, state, binding)
+                }
             case ("forall", variables, body):
                 cases = self.bindings(variables, binding)
-                return {each for case in cases for each in self.literals(body, state, case)}
+                return {literal for case in cases for literal in self.literals(body, state, case)}
             case ("when", condition, body):
                 applies = self.holds(condition, state, binding)
                 return self.literals(body, state, binding) if applies else set()
@@ -144,9 +146,9 @@ class RandomTask:
         """For each action, the atoms at the top of its precondition: a quick first test."""
         return {
             name: {
-                bound(each, binding)
-                for each in pre[1:]
-                if pre[0] == "and" and each[0] in self.predicates
+                bound(conjunct, binding)
+                for conjunct in pre[1:]
+                if pre[0] == "and" and conjunct[0] in self.predicates
             }
             for name, (pre, _, binding, _) in self.actions.items()
         }
@@ -208,11 +210,11 @@ class RandomTask:
         """The least cost of a plan that leaves out an action of each of these, or None."""
         # A multiset of actions is the set of each action with each count up to its own.
         plans = [
-            {(name, plan[:at].count(name)) for at, name in enumerate(plan)}
+            {(name, plan[:position].count(name)) for position, name in enumerate(plan)}
             for plan in map(list, plans)
         ]
         uses = {
-            name: sorted({own for plan in plans for own in plan if own[0] == name})
+            name: sorted({use for plan in plans for use in plan if use[0] == name})
             for name in self.actions
         }
         tickets, done = count(), {}
@@ -225,7 +227,7 @@ class RandomTask:
                 if self.is_goal(state):
                     return float(cost)
                 for name, successor in self.successors(state).items():
-                    more = [each for each in uses[name] if each not in taken][:1]
+                    more = [use for use in uses[name] if use not in taken][:1]
                     after = cost + self.actions[name][3]
                     heapq.heappush(queue, (after, next(tickets), successor, taken.union(more)))
         return None

@@ -91,7 +91,9 @@ class _Generator:
         pre = [self.condition(scope) for _ in range(random.randint(0, 2))]
         effects = [self.effect(scope) for _ in range(random.randint(1, 2))]
         effects += [
-            ("not", each) for each in pre if each[0] in self.basic and random.random() < 0.7
+            ("not", condition)
+            for condition in pre
+            if condition[0] in self.basic and random.random() < 0.7
         ]
         return name, scope, ("and", *pre), ("and", *effects), random.choice(self.costs)
 
@@ -115,7 +117,9 @@ class _Generator:
         distant = [init]
         for state in distant:
             distant += [
-                each for each in dict.fromkeys(task.graph[state].values()) if each not in distant
+                successor
+                for successor in dict.fromkeys(task.graph[state].values())
+                if successor not in distant
             ]
         target = set(random.choice(distant[-3:]))
         if random.random() < 0.25:
@@ -141,7 +145,7 @@ def tangled_task(seed):
 
     def literals(least, most, negative=negative):
         chosen = random.choices(atoms, k=random.randint(least, most))
-        return ("and", *(("not", each) if random.random() < negative else each for each in chosen))
+        return ("and", *(("not", fact) if random.random() < negative else fact for fact in chosen))
 
     def schema(number):
         effects = [("when", literals(0, 1), literals(1, 1)) for _ in range(random.randint(0, 2))]
@@ -149,7 +153,7 @@ def tangled_task(seed):
         return f"act{number}", (), literals(0, 2, negative / 2), effect, random.randint(0, 3)
 
     schemas = list(map(schema, range(random.randint(2, 4))))
-    init = frozenset(each for each in atoms if random.random() < 0.2)
+    init = frozenset(fact for fact in atoms if random.random() < 0.2)
     predicates, goal = {name: 0 for (name,) in atoms}, literals(2, 5, negative / 2)
     return RandomTask(("a",), predicates, [], schemas, init, goal, True, {"a": "object"})
 

@@ -15,39 +15,51 @@ class GroundTask:
         )
         owners, self.stratum = task.owner.tolist(), task.stratum.tolist()
         self.actions = range(len(task.actions))
-        self.axioms = [at for at, owner in enumerate(owners) if owner < 0]
-        self.parts = [[at for at, owner in enumerate(owners) if owner == a] for a in self.actions]
-        self.initial = frozenset(at for at, true in enumerate(task.initial) if true)
+        self.axioms = [operator for operator, owner in enumerate(owners) if owner < 0]
+        self.parts = [
+            [operator for operator, owner in enumerate(owners) if owner == a] for a in self.actions
+        ]
+        self.initial = frozenset(fluent for fluent, true in enumerate(task.initial) if true)
         self.goal = task.goal.tolist()
         others = range(len(task.actions), len(owners))
         mentioned = [
-            each for at in others for each in self.pre[at] | self.add[at] | self.delete[at]
+            literal
+            for operator in others
+            for literal in self.pre[operator] | self.add[operator] | self.delete[operator]
         ]
-        negated = [each for pre in (*self.pre, self.goal) for each in pre if each < 0]
-        self.exact = {max(each, ~each) for each in mentioned + negated}
+        negated = [literal for pre in (*self.pre, self.goal) for literal in pre if literal < 0]
+        self.exact = {max(literal, ~literal) for literal in mentioned + negated}
         self.relies_on = [self._relies_on(action) for action in self.actions]
         self.falsifies = [
-            {each for at in parts for each in [*self.delete[at], *(~f for f in self.add[at])]}
+            {
+                change
+                for operator in parts
+                for change in [*self.delete[operator], *(~f for f in self.add[operator])]
+            }
             for parts in self.parts
         ]
 
     def _relies_on(self, action):
-        conditions = [each for at in self.parts[action][1:] for each in self.pre[at]]
-        found = list({*self.pre[action], *conditions, *(~each for each in conditions)})
+        conditions = [
+            literal for operator in self.parts[action][1:] for literal in self.pre[operator]
+        ]
+        found = list({*self.pre[action], *conditions, *(~literal for literal in conditions)})
         for literal in found:
             for axiom in self.axioms:
                 if max(literal, ~literal) in self.add[axiom]:
-                    found += {each if literal >= 0 else ~each for each in self.pre[axiom]} - {
+                    found += {needed if literal >= 0 else ~needed for needed in self.pre[axiom]} - {
                         *found
                     }
         return set(found)
 
     def with_derived(self, state):
         for level in sorted(set(self.stratum)):
-            rules = [at for at in self.axioms if self.stratum[min(self.add[at])] == level]
+            rules = [axiom for axiom in self.axioms if self.stratum[min(self.add[axiom])] == level]
             size = -1
             while size < (size := len(state)):
-                state = state.union(*(self.add[at] for at in rules if holds(self.pre[at], state)))
+                state = state.union(
+                    *(self.add[axiom] for axiom in rules if holds(self.pre[axiom], state))
+                )
         return state
 
     def successors(self, state):
@@ -56,9 +68,9 @@ class GroundTask:
         for action in self.actions:
             if not holds(self.pre[action], full):
                 continue
-            fired = [at for at in self.parts[action] if holds(self.pre[at], full)]
-            add = frozenset().union(*(self.add[at] for at in fired))
-            delete = frozenset().union(*(self.delete[at] for at in fired)) - add
+            fired = [operator for operator in self.parts[action] if holds(self.pre[operator], full)]
+            add = frozenset().union(*(self.add[operator] for operator in fired))
+            delete = frozenset().union(*(self.delete[operator] for operator in fired)) - add
             if add <= state and not delete & state:
                 continue
             needs, harms = self.relies_on[action], self.falsifies[action]
@@ -88,5 +100,5 @@ def holds(literals, state):
 
 @lru_cache(maxsize=100_000)
 def _by_sign(literals):
-    true = frozenset(each for each in literals if each >= 0)
-    return true, frozenset(~each for each in literals - true)
+    true = frozenset(literal for literal in literals if literal >= 0)
+    return true, frozenset(~literal for literal in literals - true)

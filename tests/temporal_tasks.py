@@ -32,7 +32,7 @@ class Action(NamedTuple):
 
 def _bound(part, names):
     if isinstance(part, tuple):
-        return tuple(_bound(each, names) for each in part)
+        return tuple(_bound(element, names) for element in part)
     return (
         " ".join(names.get(word, word) for word in part.split()) if isinstance(part, str) else part
     )
@@ -67,28 +67,28 @@ def _happened(state, events):
     """The state after simultaneous events, each its conditions and effects; None if they fail."""
     uses, fired = [], []
     for conditions, effects in events:
-        if not all(_holds(each, state) for each in conditions):
+        if not all(_holds(condition, state) for condition in conditions):
             return None
         read = [*conditions, *(when for when, _ in effects if when)]
-        own = {(atom, "reads") for each in read for atom in _reads(each)}
+        used = {(atom, "reads") for condition in read for atom in _reads(condition)}
         for when, change in effects:
             if not when or _holds(when, state):
                 fired.append(change)
-                own.add(
+                used.add(
                     ("x", abs(_UPDATES[change[0]]))
                     if change[0] in _UPDATES
                     else (change[0], str(change[1]))
                 )
         for other in uses:
             if any(
-                a == b and (one != two or one == 0) for (a, one), (b, two) in product(own, other)
+                a == b and (one != two or one == 0) for (a, one), (b, two) in product(used, other)
             ):
                 return None
-        uses.append(own)
-    literals = [each for each in fired if each[0] not in _UPDATES]
+        uses.append(used)
+    literals = [change for change in fired if change[0] not in _UPDATES]
     atoms = state[0] - {atom for atom, _ in literals} | {atom for atom, truth in literals if truth}
     number = state[1]
-    for kind, amount in (each for each in fired if each[0] in _UPDATES):
+    for kind, amount in (change for change in fired if change[0] in _UPDATES):
         number = amount if kind == "assign" else number + _UPDATES[kind] * amount
     return frozenset(atoms), number
 
@@ -113,7 +113,9 @@ class TemporalTask:
 
     @property
     def has_conditional_effects(self):
-        return any(when for each in self.schemas for own in each.effects for when, _ in own)
+        return any(
+            when for schema in self.schemas for effects in schema.effects for when, _ in effects
+        )
 
     def domain(self):
         flags = ":adl :fluents :durative-actions :timed-initial-literals"
@@ -122,16 +124,16 @@ class TemporalTask:
         for name, parameters, duration, conditions, effects in self.schemas:
             tags = ("(at start {})", "(over all {})", "(at end {})") if duration else ("{}",) * 3
             condition = [
-                tag.format(_text(each))
-                for tag, own in zip(tags, conditions, strict=True)
-                for each in own
+                tag.format(_text(condition))
+                for tag, required in zip(tags, conditions, strict=True)
+                for condition in required
             ]
             effect = [
                 f"(when {tag.format(_text(when))} {tag.format(_text(change))})"
                 if when
                 else tag.format(_text(change))
-                for tag, own in zip(tags[::2], effects, strict=True)
-                for when, change in own
+                for tag, changes in zip(tags[::2], effects, strict=True)
+                for when, change in changes
             ]
             head = f"(:{'durative-' * bool(duration)}action {name}"
             head += f" :parameters ({' '.join(parameters)})"
@@ -143,7 +145,11 @@ class TemporalTask:
 
     def problem(self):
         facts = [f"({atom})" for atom in sorted(self.initial[0])] + [f"(= (x) {self.initial[1]})"]
-        facts += [f"(at {time} {_text(each)})" for time, own in self.timed.items() for each in own]
+        facts += [
+            f"(at {time} {_text(literal)})"
+            for time, literals in self.timed.items()
+            for literal in literals
+        ]
         goal = " ".join(map(_text, self.goal))
         return f"(define (problem t) (:domain d) (:init {' '.join(facts)}) (:goal (and {goal})))"
 
@@ -152,18 +158,25 @@ class TemporalTask:
 
     def _tick(self, time, state, running, starting):
         """The state and the running actions after one instant, each with the time it has left."""
-        events = [((), [(None, each) for each in self.timed[time]])] if time in self.timed else []
-        events += [(each.conditions[2], each.effects[1]) for each, left in running if not left]
-        events += [(each.conditions[0], each.effects[0]) for each in starting]
-        running = [(each, left) for each, left in running if left]
-        running += [(each, each.duration) for each in starting if each.duration]
+        events = (
+            [((), [(None, literal) for literal in self.timed[time]])] if time in self.timed else []
+        )
+        events += [
+            (action.conditions[2], action.effects[1]) for action, left in running if not left
+        ]
+        events += [(action.conditions[0], action.effects[0]) for action in starting]
+        running = [(action, left) for action, left in running if left]
+        running += [(action, action.duration) for action in starting if action.duration]
         if (state := _happened(state, events)) is None:
             return None
-        if not all(_holds(own, state) for each, _ in running for own in each.conditions[1]):
+        if not all(
+            _holds(invariant, state) for action, _ in running for invariant in action.conditions[1]
+        ):
             return None
         return state, tuple(
             sorted(
-                ((each, left - 1) for each, left in running), key=lambda run: (run[0].call, run[1])
+                ((action, left - 1) for action, left in running),
+                key=lambda run: (run[0].call, run[1]),
             )
         )
 
@@ -171,21 +184,23 @@ class TemporalTask:
         """The last state of a list of times with actions, or None if it does not execute."""
         node = self.initial, ()
         for time in range(
-            1 + max([0, *self.timed, *(at + (each.duration or 0) for at, each in plan)])
+            1 + max([0, *self.timed, *(start + (action.duration or 0) for start, action in plan)])
         ):
-            if (node := self._tick(time, *node, [each for at, each in plan if at == time])) is None:
+            if (
+                node := self._tick(time, *node, [action for start, action in plan if start == time])
+            ) is None:
                 return None
         return node[0]
 
     def is_plan(self, plan):
         end = self.end_of(plan)
-        return end is not None and all(_holds(each, end) for each in self.goal)
+        return end is not None and all(_holds(goal, end) for goal in self.goal)
 
     def _ends_well(self, time, node):
         """Whether the goal holds after the timed literals from this time on."""
         for later in range(time, 1 + max([0, *self.timed])):
             node = self._tick(later, *node, ())
-        return all(_holds(each, node[0]) for each in self.goal)
+        return all(_holds(goal, node[0]) for goal in self.goal)
 
     def least_makespan(self):
         """Of the plans on whole times that it finds, with a few actions at once; else None."""
@@ -196,9 +211,9 @@ class TemporalTask:
             following = []
             for state, running in layer:
                 ready = [
-                    each
-                    for each in actions
-                    if all(_holds(own, state) for own in each.conditions[0])
+                    action
+                    for action in actions
+                    if all(_holds(condition, state) for condition in action.conditions[0])
                 ]
                 for size in range(1 + min(2, _MOST_RUNNING - len(running))):
                     for starting in combinations_with_replacement(ready, size):
@@ -225,14 +240,16 @@ class TemporalTask:
 
 def trips_val(plan):
     """VAL's test for interference goes wrong, either way, where an event changes an atom twice."""
-    atoms = ([each[0] for _, each in own] for _, action in plan for own in action.effects)
-    return any(len(set(own)) < len(own) for own in atoms)
+    atoms = (
+        [change[0] for _, change in effects] for _, action in plan for effects in action.effects
+    )
+    return any(len(set(changed)) < len(changed) for changed in atoms)
 
 
 def plan_text(plan):
     lines = (
-        f"{at}: {each.call}" + f" [{each.duration}]" * bool(each.duration)
-        for at, each in sorted(plan, key=lambda each: each[0])
+        f"{start}: {action.call}" + f" [{action.duration}]" * bool(action.duration)
+        for start, action in sorted(plan, key=lambda entry: entry[0])
     )
     return "\n".join([*lines, ""])
 
@@ -243,7 +260,7 @@ def _task(seed, most_parameters):
 
     def literal(terms, positive=0.7):
         return random.choice(
-            ["p", "q", "r", *(f"u {each}" for each in terms)]
+            ["p", "q", "r", *(f"u {term}" for term in terms)]
         ), random.random() < positive
 
     def condition(terms):
@@ -256,10 +273,11 @@ def _task(seed, most_parameters):
         )
 
     def effects(terms, count):
-        own = [literal(terms, 0.6) for _ in range(count)]
-        own += [(random.choice(list(_UPDATES)), 1)] * (has_number and random.random() < 0.5)
+        changes = [literal(terms, 0.6) for _ in range(count)]
+        changes += [(random.choice(list(_UPDATES)), 1)] * (has_number and random.random() < 0.5)
         return tuple(
-            (condition(terms) if has_adl and random.random() < 0.3 else None, each) for each in own
+            (condition(terms) if has_adl and random.random() < 0.3 else None, change)
+            for change in changes
         )
 
     schemas = []
@@ -268,11 +286,11 @@ def _task(seed, most_parameters):
         terms = parameters * 2 or ("a",)
         duration = random.choice((3, 3, 6) if not number else (3, 3, 6, None))
         counts = [
-            random.choice(each)
-            for each in ((0, 1, 1), (0, 0, 1), (0, 0, 0, 1), (0, 1, 2), (1, 1, 2))
+            random.choice(choices)
+            for choices in ((0, 1, 1), (0, 0, 1), (0, 0, 0, 1), (0, 1, 2), (1, 1, 2))
         ]
         counts = counts if duration else [counts[0], 0, 0, counts[4], 0]
-        conditions = tuple(tuple(condition(terms) for _ in range(each)) for each in counts[:3])
+        conditions = tuple(tuple(condition(terms) for _ in range(count)) for count in counts[:3])
         both = effects(terms, counts[3]), effects(terms, counts[4]) if duration else ()
         schemas.append(Action(f"act{number}", parameters, duration, conditions, both))
     atoms = ["p", "q", "r", "u a", "u b"]

@@ -97,14 +97,16 @@ def test_parameters(path):
     parameters = inspect.signature(target).parameters
     by_position, _, by_keyword = SIGNATURES[path].partition("*")
     positional = [
-        name for name, each in parameters.items() if each.kind == each.POSITIONAL_OR_KEYWORD
+        name
+        for name, parameter in parameters.items()
+        if parameter.kind == parameter.POSITIONAL_OR_KEYWORD
     ]
     assert positional[: len(by_position.split())] == by_position.split()
     assert lacking(by_keyword, parameters) == []
     required = [
         name
-        for name, each in parameters.items()
-        if each.default is each.empty and each.kind != each.VAR_KEYWORD
+        for name, parameter in parameters.items()
+        if parameter.default is parameter.empty and parameter.kind != parameter.VAR_KEYWORD
     ]
     assert lacking(" ".join(required), SIGNATURES[path].split()) == []
 
@@ -188,10 +190,12 @@ def test_every_outcome_has_its_code_and_one_object(tmp_path, text, arguments, st
 
 def keys_within(value, path=""):
     if isinstance(value, list):
-        return {key for each in value for key in keys_within(each, path)}
+        return {key for element in value for key in keys_within(element, path)}
     if not isinstance(value, dict) or path.endswith("seconds"):  # phases come and go
         return {path}
-    return {key for name, each in value.items() for key in keys_within(each, f"{path}/{name}")}
+    return {
+        key for name, element in value.items() for key in keys_within(element, f"{path}/{name}")
+    }
 
 
 def test_a_stored_results_file_is_resumed_and_new_records_have_its_keys(tmp_path):
@@ -204,7 +208,9 @@ def test_a_stored_results_file_is_resumed_and_new_records_have_its_keys(tmp_path
     batches = [[INSTANCES / "ferry"], courier]
 
     def records(*more):
-        return [each for batch in batches for each in run_json("batch", *batch, *more)[1]["tasks"]]
+        return [
+            record for batch in batches for record in run_json("batch", *batch, *more)[1]["tasks"]
+        ]
 
     old = list(map(json.loads, stored.splitlines()))
     assert records("--output", output) == old

@@ -72,7 +72,7 @@ def test_replacing_gives_the_task_of_new_files(random_task, seed):
         planner = planner.replace(state=texts(changing(planner, state)))
         random_task = replace(random_task, init=frozenset(state))
         if atoms and random.random() < 0.5:
-            goal = [("not", each) if random.random() < 0.2 else each for each in atoms[::3]]
+            goal = [("not", atom) if random.random() < 0.2 else atom for atom in atoms[::3]]
             planner = planner.replace(goal=list(map(text, goal)))
             random_task = replace(random_task, goal=("and", *goal))
         assert tables(planner.task) == tables(aspplan.Planner.from_text(random_task.pddl()).task)
@@ -222,7 +222,7 @@ def changed_at_random(random_task, random):
     if isinstance(random_task, NumericTask):
         term = random.choice([("f",), ("g",), ("fixed",), ("h", random.choice(names))])
         add.add(("value", term, Fraction(random.randrange(8), 2)))
-        init = {each for each in init if each[:2] != ("value", term)}
+        init = {fact for fact in init if fact[:2] != ("value", term)}
     changed = replace(
         random_task, objects=names, types=random_task.types | objects, init=frozenset(init | add)
     )
@@ -234,8 +234,12 @@ def summary(planner):
     """All that the engines and the validator go by."""
     lifted = planner._pipeline.lifted
     schemas = [
-        (each.name, each.cost, [update.target for update in each.updates + each.cost_updates])
-        for each in lifted.schemas
+        (
+            schema.name,
+            schema.cost,
+            [update.target for update in schema.updates + schema.cost_updates],
+        )
+        for schema in lifted.schemas
     ]
     names = lifted.objects.declared, set(lifted.initial), lifted.function_values
     return names, schemas, lifted.metric, lifted.has_metric, planner.applicable()
@@ -303,5 +307,5 @@ def test_a_number_can_lose_its_value(remove, applies):
     without = planner.replace(remove=remove)
     result = without.solve()
     assert bool(result.plan) == applies
-    assert any("'x' never has a value" in each for each in result.warnings) != applies
+    assert any("'x' never has a value" in warning for warning in result.warnings) != applies
     assert without.replace(add="(= (x) 0.5)").solve().warnings == ()

@@ -29,7 +29,7 @@ def variable_task(seed):
         pre, effects = [], []
         for variable in random.sample(range(len(shapes)), random.randint(1, min(3, len(shapes)))):
             old, new = (
-                atom(variable, each) for each in random.sample(range(shapes[variable][1]), 2)
+                atom(variable, held) for held in random.sample(range(shapes[variable][1]), 2)
             )
             kind = random.choice(["move"] * 8 + ["read"] * 3 * bool(effects) + ["empty", "wipe"])
             pre += [old] * (kind != "wipe")
@@ -47,7 +47,7 @@ def variable_task(seed):
             if random.random() < share:
                 names = objects[: len(objects) if shapes[variable][0] else 1]
                 values = [common if are_alike else random.randrange(size) for _ in names]
-                atoms |= {atom(variable, *each) for each in zip(values, names, strict=True)}
+                atoms |= {atom(variable, *pair) for pair in zip(values, names, strict=True)}
         return atoms
 
     predicates = {

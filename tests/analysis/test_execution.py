@@ -19,6 +19,8 @@ def test_only_the_axioms_of_the_present_values_are_tested():
     executor, names = problem.executor, list(problem.task.actions)
     walk = [names.index("(right)"), names.index("(up)")] * 60
     before = executor.tests
-    goals = [at for at, state in enumerate(executor.trace(walk)) if executor.is_goal(state)]
+    goals = [
+        position for position, state in enumerate(executor.trace(walk)) if executor.is_goal(state)
+    ]
     assert goals == list(range(50, 71))
     assert (executor.tests - before) / len(walk) < problem.task.is_axiom.sum() / 10

@@ -18,5 +18,5 @@ def test_rows_are_numbered_as_a_dictionary_would(monkeypatch, words, count, coll
         expected = [numbers.setdefault(tuple(row), len(numbers)) for row in batch.tolist()]
         found, new = rows.add(batch)
         assert found.tolist() == expected
-        assert new.tolist() == [expected.index(each) for each in range(known, len(numbers))]
+        assert new.tolist() == [expected.index(number) for number in range(known, len(numbers))]
     assert list(map(tuple, rows.rows.tolist())) == list(numbers)

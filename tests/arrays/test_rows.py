@@ -8,10 +8,10 @@ from aspplan.arrays.rows import distinct_rows, ints, ranges, row_keys
 def test_rows_sort_and_group_as_tuples_do(columns, most):
     table = np.random.default_rng(0).integers(most, size=(60, columns)).repeat(2, axis=0)
     rows = list(map(tuple, table.tolist()))
-    assert [rows[at] for at in np.argsort(row_keys(table))] == sorted(rows)
+    assert [rows[position] for position in np.argsort(row_keys(table))] == sorted(rows)
     examples, kinds = distinct_rows(table)
-    assert [rows[at] for at in examples] == sorted(set(rows))
-    assert [rows[at] for at in examples[kinds]] == rows
+    assert [rows[position] for position in examples] == sorted(set(rows))
+    assert [rows[position] for position in examples[kinds]] == rows
 
 
 def test_ranges():

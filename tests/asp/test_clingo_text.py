@@ -22,7 +22,7 @@ from aspplan.files.source import Source
         ("#script (python)\npass\n#end.", 1, "#script"),
     ],
 )
-def test_it_is_refused_at_its_place(text, column, words):
+def test_unsafe_text_is_refused_at_its_place(text, column, words):
     with pytest.raises(InputError, match=words) as caught:
         refuse_unsafe_text(Source("r.lp", text), "rules")
     assert caught.value.column == column
@@ -37,5 +37,5 @@ def test_it_is_refused_at_its_place(text, column, words):
         ":~ a. [1 @level]\n#program base.",
     ],
 )
-def test_it_passes(text):
+def test_safe_text_passes(text):
     assert refuse_unsafe_text(Source("r.lp", text), "rules") is None

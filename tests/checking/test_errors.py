@@ -11,38 +11,42 @@ import aspplan
 from aspplan.pddl.tokens import TOKEN
 
 CASES = sorted((ROOT / "tests").glob("*cases/*/problem.pddl"))
-TEXTS = [(each.with_name("domain.pddl").read_text(), each.read_text()) for each in ALL_PROBLEMS]
+TEXTS = [(path.with_name("domain.pddl").read_text(), path.read_text()) for path in ALL_PROBLEMS]
 seeds = strategies.integers(0, 2**32)
 
 
 def found(*texts):
-    return [(each.code, each.line) for each in aspplan.check(*texts)]
+    return [(diagnostic.code, diagnostic.line) for diagnostic in aspplan.check(*texts)]
 
 
 def edited(files, *edits):
-    texts = [each.read_text() for each in files]
+    texts = [path.read_text() for path in files]
     for old, new in edits:
-        at = 0 if old in texts[0] else 1
-        assert old in texts[at]
-        texts[at] = texts[at].replace(old, new, 1)
+        part = 0 if old in texts[0] else 1
+        assert old in texts[part]
+        texts[part] = texts[part].replace(old, new, 1)
     return texts
 
 
 @pytest.mark.parametrize("problem", ALL_PROBLEMS, ids=lambda path: path.stem)
 def test_the_bundled_tasks(problem):
     gaps = ["(dose barn) has no value, so (spray barn) never applies"] * (problem.stem == "orchard")
-    assert [each.message for each in aspplan.check(problem)] == gaps
+    assert [diagnostic.message for diagnostic in aspplan.check(problem)] == gaps
     assert aspplan.check(problem.with_name("domain.pddl")) == []
 
 
-def test_it_has_an_error_where_solve_has_one_and_at_the_same_place():
+def test_check_has_an_error_where_solve_has_one_and_at_the_same_place():
     refused = 0
     for problem in CASES:
-        errors = [each for each in aspplan.check(problem) if each.severity == "error"]
+        errors = [
+            diagnostic for diagnostic in aspplan.check(problem) if diagnostic.severity == "error"
+        ]
         try:
             aspplan.Planner(problem)
         except aspplan.Error as error:
-            assert [(each.line, each.message) for each in errors] == [(error.line, error.cause)]
+            assert [(diagnostic.line, diagnostic.message) for diagnostic in errors] == [
+                (error.line, error.cause)
+            ]
             refused += 1
         else:
             assert errors == []
@@ -127,7 +131,7 @@ def test_a_missing_and_a_spare_parenthesis_hide_nothing_between_them():
     ],
 )
 def test_parentheses_that_are_missing_close_together_do_not_excuse_each_other(text):
-    assert "error" in {each.severity for each in aspplan.check(text)}
+    assert "error" in {diagnostic.severity for diagnostic in aspplan.check(text)}
 
 
 def test_a_missing_parenthesis_hides_no_name_on_its_line():
@@ -152,14 +156,14 @@ def test_an_undeclared_type_has_its_places_in_both_files():
 
 def test_a_problem_without_a_domain(tmp_path):
     (problem,) = write(tmp_path, problem=COURIER[1].read_text())
-    assert [each for each, _ in found(problem) + found(problem.read_text())] == [
+    assert [code for code, _ in found(problem) + found(problem.read_text())] == [
         "missing-definition"
     ] * 2
 
 
 def test_two_errors_in_one_atom():
-    assert [each for each, _ in found(task("", "(p ?y)"))] == ["wrong-arity", "undeclared-variable"]
-    assert [each for each, _ in found(task("", "(u x ?y)", "(u ?a ?b)"))] == [
+    assert [code for code, _ in found(task("", "(p ?y)"))] == ["wrong-arity", "undeclared-variable"]
+    assert [code for code, _ in found(task("", "(u x ?y)", "(u ?a ?b)"))] == [
         "undeclared-object",
         "undeclared-variable",
     ]
@@ -169,10 +173,12 @@ def test_two_errors_in_one_atom():
 @given(strategies.sampled_from(TEXTS), seeds)
 def test_three_slips_give_three_errors_on_their_lines(texts, seed):
     domain, random = texts[0].split("\n"), Random(seed)
-    first = next(at for at, line in enumerate(domain) if "action " in line and "(:" in line)
+    first = next(index for index, line in enumerate(domain) if "action " in line and "(:" in line)
     declared = "|".join(re.findall(r"\(([a-z][-\w]*) \?", "\n".join(domain[1:first])))
-    uses = {at: re.search(rf"\(({declared}) (\?[^()]*)\)", line) for at, line in enumerate(domain)}
-    lines = [at for at, use in uses.items() if at > first and use and " - " not in use[0]]
+    uses = {
+        index: re.search(rf"\(({declared}) (\?[^()]*)\)", line) for index, line in enumerate(domain)
+    }
+    lines = [index for index, use in uses.items() if index > first and use and " - " not in use[0]]
     if len(lines) < 3:
         return "too small"
     slips = {
@@ -181,16 +187,18 @@ def test_three_slips_give_three_errors_on_their_lines(texts, seed):
         "wrong-arity": "({0} {1} {1})",
     }
     chosen = dict(zip(random.sample(lines, 3), slips, strict=True))
-    for at, code in chosen.items():
-        name, arguments = uses[at].groups()
+    for index, code in chosen.items():
+        name, arguments = uses[index].groups()
         arguments = arguments[1:] if code == "undeclared-variable" else arguments
-        domain[at] = domain[at].replace(uses[at][0], slips[code].format(name, arguments), 1)
+        domain[index] = domain[index].replace(
+            uses[index][0], slips[code].format(name, arguments), 1
+        )
     codes = [
-        (code.replace("function", "predicate"), at)
-        for code, at in found("\n".join(domain), texts[1])
+        (code.replace("function", "predicate"), line_number)
+        for code, line_number in found("\n".join(domain), texts[1])
         if code != "no-value"
     ]
-    assert codes == [(code, at + 1) for at, code in sorted(chosen.items())]
+    assert codes == [(code, index + 1) for index, code in sorted(chosen.items())]
     return "planted"
 
 
@@ -198,12 +206,14 @@ def test_three_slips_give_three_errors_on_their_lines(texts, seed):
 @given(strategies.sampled_from(TEXTS), seeds)
 def test_any_garbled_file_has_an_error_just_if_solve_has_one(texts, seed):
     random = Random(seed)
-    tokens = [each for each in TOKEN.findall("\n".join(texts)) if each[0] != ";"]
+    tokens = [token for token in TOKEN.findall("\n".join(texts)) if token[0] != ";"]
     for _ in range(random.randrange(1, 8)):
-        at = random.randrange(len(tokens))
-        tokens[at : at + random.randrange(2)] = random.sample(tokens, random.randrange(2))
+        position = random.randrange(len(tokens))
+        tokens[position : position + random.randrange(2)] = random.sample(
+            tokens, random.randrange(2)
+        )
     text = "\n".join(tokens)
-    has_error = any(each.severity == "error" for each in aspplan.check(text))
+    has_error = any(diagnostic.severity == "error" for diagnostic in aspplan.check(text))
     try:
         aspplan.Planner.from_text(text)
     except aspplan.Error:
@@ -213,7 +223,9 @@ def test_any_garbled_file_has_an_error_just_if_solve_has_one(texts, seed):
 
 
 def test_a_flood_of_errors_is_cut_off():
-    diagnostics = aspplan.check(task("", "()", init="\n".join(f"(p{at})" for at in range(900))))
+    diagnostics = aspplan.check(
+        task("", "()", init="\n".join(f"(p{number})" for number in range(900)))
+    )
     assert (len(diagnostics), diagnostics[-1].code) == (501, "too-many")
 
 

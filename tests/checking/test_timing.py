@@ -10,7 +10,9 @@ DRIVE = "(S (u ?o)) (S (>= (n ?o) 1))", "(S (decrease (n ?o) 1)) (E (w ?o))", "?
 CHARGE = durative("charge", 1, "(S (< (n ?o) 9))", "(E (assign (n ?o) 9))", "?o")
 # A counter and doors that open and close keep a search from running out of states.
 BUSY = durative("tick", 1, "(S (< (x) 1000000)) (S (s))", "(E (increase (x) 1))")
-DOORS = " ".join(f"(at {10 * at} (s)) (at {10 * at + 5} (not (s)))" for at in range(1, 9))
+DOORS = " ".join(
+    f"(at {10 * opening} (s)) (at {10 * opening + 5} (not (s)))" for opening in range(1, 9)
+)
 
 
 def fleet(*actions, goal, init="(= (n a) 1) (= (n b) 1)"):
@@ -64,7 +66,7 @@ def test_check_names_the_slip(monkeypatch, slip, is_large):
     if is_large:
         monkeypatch.setattr(reach, "_MOST_RULES", 0)
     text, cause = SLIPS[slip]
-    assert [cause in each.message for each in aspplan.check(text)] == [True]
+    assert [cause in diagnostic.message for diagnostic in aspplan.check(text)] == [True]
 
 
 @pytest.mark.parametrize("slip", SLIPS)

@@ -21,7 +21,7 @@ def roads(goal="(at c)", init="(road a b) (road b c)", condition="", effect=""):
 
 
 def codes(text):
-    return [each.code for each in aspplan.check(text)]
+    return [warning.code for warning in aspplan.check(text)]
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,9 @@ def test_what_only_looks_like_a_slip(text):
 
 def test_a_warning_points_at_its_place():
     text = roads("(and (at b)\n (at c))", "(road a b)", effect="(at ?a)")
-    places = [text.split("\n")[each.line - 1][each.column - 1 :] for each in aspplan.check(text)]
+    places = [
+        text.split("\n")[warning.line - 1][warning.column - 1 :] for warning in aspplan.check(text)
+    ]
     assert places[0].startswith("(not (at ?a))")
     assert places[1].startswith("(at c)")
 
@@ -94,9 +96,9 @@ def test_an_error_hides_no_warning_that_is_independent_of_it():
 
 
 def test_swapped_arguments_do_not_also_put_the_goal_out_of_reach():
-    domain, problem = (each.read_text() for each in COURIER)
+    domain, problem = (path.read_text() for path in COURIER)
     found = aspplan.check(domain, problem.replace("(at keys market)", "(at market keys)"))
-    assert [each.code for each in found] == ["wrong-type"] * 2
+    assert [warning.code for warning in found] == ["wrong-type"] * 2
 
 
 def test_a_domain_alone_may_leave_its_facts_and_values_to_a_problem():
@@ -120,9 +122,9 @@ def test_no_goal_that_brute_force_reaches_is_called_unreachable(most, random_tas
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(reach, "_MOST_INSTANCES", most)
         found = aspplan.check(random_task.pddl())
-    assert all(each.severity == "warning" for each in found)
+    assert all(warning.severity == "warning" for warning in found)
     if random_task.cheapest() is not None:
-        assert all(each.code != "unreachable-goal" for each in found)
+        assert all(warning.code != "unreachable-goal" for warning in found)
         return "solvable"
 
 
@@ -137,11 +139,11 @@ def test_no_goal_that_brute_force_reaches_is_called_unreachable(most, random_tas
         (roads(effect="(when (p) (increase (fuel) 2))"), "conditional-effects numeric-fluents"),
         (roads("(preference (p))"), "preferences"),
         (
-            "".join(each.read_text() for each in WARD),
+            "".join(path.read_text() for path in WARD),
             "durative-actions numeric-fluents timed-initial-literals typing",
         ),
     ],
 )
 def test_features_are_those_in_use(text, features):
-    expected = sorted(f":{each}" for each in ["strips", *features.split()])
+    expected = sorted(f":{feature}" for feature in ["strips", *features.split()])
     assert checked(lambda: sources(text)).features == expected

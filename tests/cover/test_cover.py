@@ -144,7 +144,7 @@ def test_a_cover_for_cnf_has_fewer_clauses():
 def test_a_vertex_never_joins_two_sides_of_a_constraint():
     sides = [range(6), range(6, 12)]
     graph = as_graph([*product(*sides), *((12, vertex) for vertex in range(12))])
-    position = {name: at for at, name in enumerate(graph.vertices)}
+    position = {name: index for index, name in enumerate(graph.vertices)}
     multiclique = [[position[vertex] for vertex in side] for side in sides]
     stars = [[[position[12]], [position[vertex]]] for vertex in range(12)]
     for seed in range(20):

@@ -41,7 +41,7 @@ def printed_cover(graph):
 
 @pytest.mark.outcomes(grouped=0.5)
 @given(strategies.integers(0, 2**32))
-def test_it_picks_the_multicliques_of_the_printed_algorithm(seed):
+def test_the_published_cover_picks_the_multicliques_of_the_printed_algorithm(seed):
     random = np.random.default_rng(seed)
     size = random.integers(6, 17)
     matrix = np.triu(random.random((size, size)) < random.choice((0.2, 0.5, 0.8, 0.9)), 1)

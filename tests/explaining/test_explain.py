@@ -48,7 +48,7 @@ def explain(*texts):
 
 def with_facts(random_task, facts):
     return replace(
-        random_task, init=random_task.init | {tuple(each[1:-1].split()) for each in facts}
+        random_task, init=random_task.init | {tuple(fact[1:-1].split()) for fact in facts}
     )
 
 
@@ -57,8 +57,8 @@ def test_every_claim_holds_by_brute_force(random_task):
     found = explain(random_task.pddl())
     assert (found.status == "unsolvable") == (random_task.cheapest() is None)
     taken = {name[1:-1].split()[0] for moves in random_task.graph.values() for name in moves}
-    assert taken.isdisjoint(each.action for each in found.dead_actions)
-    assert all(each.blocked_by for each in found.dead_actions)
+    assert taken.isdisjoint(dead.action for dead in found.dead_actions)
+    assert all(dead.blocked_by for dead in found.dead_actions)
     assert bool(found.conflict) == (found.status == "unsolvable")
     for facts, plan in found.repairs:
         assert with_facts(random_task, facts).is_plan(list(plan))
@@ -71,7 +71,7 @@ def test_no_goal_of_a_conflict_is_spare(random_task):
     conflict = [goals[name] for name in explain(random_task.pddl()).conflict]
     assert replace(random_task, goal=("and", *conflict)).cheapest() is None
     for goal in conflict:
-        rest = [each for each in conflict if each != goal]
+        rest = [member for member in conflict if member != goal]
         assert replace(random_task, goal=("and", *rest)).cheapest() is not None
 
 
@@ -81,8 +81,8 @@ def test_a_deleted_fact_has_a_repair_of_one_fact(random_task, seed):
     facts = sorted(random_task.init)
     Random(seed).shuffle(facts)
     tasks = (replace(random_task, init=random_task.init - {fact}) for fact in facts)
-    assume(broken := next((each for each in tasks if each.cheapest() is None), None))
-    assert min(len(each.add) for each in explain(broken.pddl()).repairs) == 1
+    assume(broken := next((variant for variant in tasks if variant.cheapest() is None), None))
+    assert min(len(repair.add) for repair in explain(broken.pddl()).repairs) == 1
 
 
 def test_a_missing_bike():
@@ -94,25 +94,25 @@ def test_a_missing_bike():
         "deliver": ("(on ?p ?b)", "(at ?b ?here)"),
     }
     assert len(found.repairs) == 3
-    assert {each.add[0].split()[1] for each in found.repairs} <= {"red", "blue"}
+    assert {repair.add[0].split()[1] for repair in found.repairs} <= {"red", "blue"}
 
 
 def test_a_repair_that_keeps_the_invariants_comes_first():
     """A second place for the bike would do too."""
     cut_off = TOWN.replace("(street market school)", "").replace("(street harbour school)", "")
     found = explain(DOMAIN, cut_off.replace("(at blue school)", "(at blue depot)"))
-    assert {each.add[0].split()[0] for each in found.repairs} == {"(street"}
+    assert {repair.add[0].split()[0] for repair in found.repairs} == {"(street"}
 
 
 def test_a_shortage_that_ignoring_deletes_cannot_see():
     found = explain(CHAIRS)
     assert found.conflict == ("(seated g1)", "(seated g2)", "(seated g3)")
-    assert [each.add[0].split()[0] for each in found.repairs] == ["(free"] * 3
+    assert [repair.add[0].split()[0] for repair in found.repairs] == ["(free"] * 3
 
 
 def test_two_missing_facts_come_before_the_goal_itself():
     found = explain(task("(:action a :precondition (and (p) (q)) :effect (r))", "(r)"))
-    assert [each.add for each in found.repairs] == [("(p)", "(q)"), ("(r)",)]
+    assert [repair.add for repair in found.repairs] == [("(p)", "(q)"), ("(r)",)]
 
 
 def test_a_universal_goal():
@@ -125,7 +125,7 @@ def test_a_universal_goal():
             objects="a b c",
         )
     )
-    assert [each.add for each in found.repairs] == [("(able b)",)]
+    assert [repair.add for repair in found.repairs] == [("(able b)",)]
 
 
 def test_no_added_fact_mends_a_negative_goal():

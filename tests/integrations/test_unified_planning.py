@@ -50,7 +50,7 @@ from aspplan.solving.monitor import Monitor
 register()
 EXAMPLES = get_example_problems()
 SUPPORTED = sorted(
-    name for name, each in EXAMPLES.items() if AspplanEngine.supports(each.problem.kind)
+    name for name, example in EXAMPLES.items() if AspplanEngine.supports(example.problem.kind)
 )
 
 
@@ -180,8 +180,8 @@ def test_names_that_pddl_would_confuse():
     pack = InstantaneousAction("Pack it", x=thing)
     pack.add_effect(packed(pack.x), Not(packed(pack.x)))
     problem.add_action(pack)
-    each = Variable("x", thing)
-    problem.add_goal(Forall(Iff(packed(each), Equals(each, each)), each))
+    variable = Variable("x", thing)
+    problem.add_goal(Forall(Iff(packed(variable), Equals(variable, variable)), variable))
     plan = solved(problem).plan
     assert (len(plan.actions), judged(problem, plan).status.name) == (4, "VALID")
 
@@ -344,4 +344,4 @@ def test_a_partial_order_plan_has_several_orders_and_all_are_valid():
     orders = list(islice(plan.all_sequential_plans(), 10))
     assert len(orders) == 10
     with PlanValidator(name="sequential_plan_validator") as validator:
-        assert all(validator.validate(problem, each).status.name == "VALID" for each in orders)
+        assert all(validator.validate(problem, order).status.name == "VALID" for order in orders)

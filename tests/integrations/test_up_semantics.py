@@ -103,12 +103,12 @@ def test_no_proof_is_claimed_where_the_validator_may_not_read_a_missing_number(k
 
 def test_long_chains_and_initial_expressions():
     problem = up.Problem("long")
-    weights = [problem.add_fluent(f"w{at}", up.RealType()) for at in range(700)]
+    weights = [problem.add_fluent(f"w{number}", up.RealType()) for number in range(700)]
     for weight in weights:
         problem.set_initial_value(weight, up.Div(1, 2))
     problem.add_goal(up.Equals(sum(weights[2:]) - (weights[0] - 2 * weights[1]), 349.5))
     problem.add_goal(up.GT(reduce(up.Times, weights[:600]), 0))
-    problem.add_goal(reduce(up.And, (up.GT(each, 0) for each in weights)))
+    problem.add_goal(reduce(up.And, (up.GT(weight, 0) for weight in weights)))
     assert solved(problem).status == Status.SOLVED_SATISFICING
 
 

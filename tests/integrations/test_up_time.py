@@ -86,9 +86,9 @@ VARIANTS = {
 
 
 @pytest.mark.parametrize(
-    "changes", VARIANTS, ids=lambda own: "-".join(each.__name__ for each in own)
+    "changes", VARIANTS, ids=lambda changes: "-".join(change.__name__ for change in changes)
 )
-def test_its_validator_accepts_the_plan(changes):
+def test_the_validator_of_unified_planning_accepts_the_plan(changes):
     problem = workshop(*changes)
     with up.OneshotPlanner(name="aspplan", params={"mode": "fast"}) as engine:
         result = engine.solve(problem)
@@ -101,12 +101,12 @@ def test_its_validator_accepts_the_plan(changes):
 
 def test_each_feature_of_time_that_is_declared_is_tested():
     declared = {
-        each
-        for each in _FEATURES.split()
-        if any(word in each for word in ("TIME", "DURATION", "OVERLAP", "MAKESPAN"))
+        feature
+        for feature in _FEATURES.split()
+        if any(word in feature for word in ("TIME", "DURATION", "OVERLAP", "MAKESPAN"))
     }
     assert declared and declared <= {
-        each for own in VARIANTS for each in workshop(*own).kind.features
+        feature for changes in VARIANTS for feature in workshop(*changes).kind.features
     }
 
 

@@ -22,7 +22,7 @@ def as_problem(task):
     problem, numbers = up.Problem("random"), count()
     objects = {name: problem.add_object(name, types[task.types[name]]) for name in task.objects}
     for name, arity in task.predicates.items():
-        signature = {f"x{at}": types["object"] for at in range(arity)}
+        signature = {f"x{position}": types["object"] for position in range(arity)}
         problem.add_fluent(name, default_initial_value=False, **signature)
 
     def bind(names):
@@ -54,14 +54,14 @@ def as_problem(task):
             case _:
                 atom = effect[1] if effect[0] == "not" else effect
                 # The library forgets a variable that an effect does not mention.
-                uses = [up.Equals(each, each) for each in variables]
+                uses = [up.Equals(variable, variable) for variable in variables]
                 condition = up.And(*conditions, *uses)
                 action.add_effect(expression(atom, scope), atom is effect, condition, variables)
 
     costs = {}
     for name, names, precondition, effect, cost in task.schemas:
         action = up.InstantaneousAction(
-            name, **{each[1:]: types[task.types[each]] for each in names}
+            name, **{parameter[1:]: types[task.types[parameter]] for parameter in names}
         )
         scope = objects | dict(zip(names, action.parameters, strict=True))
         action.add_precondition(expression(precondition, scope))

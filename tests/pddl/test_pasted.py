@@ -87,11 +87,11 @@ DOMAIN = """\
 @pytest.mark.parametrize("times", [0, 2], ids=["missing", "doubled"])
 def test_a_slipped_parenthesis_is_reported_on_its_line(parenthesis, times):
     wrong = []
-    for at in (at for at, char in enumerate(DOMAIN) if char == parenthesis):
+    for offset in (offset for offset, char in enumerate(DOMAIN) if char == parenthesis):
         with pytest.raises(aspplan.InputError, match="parenthesis") as caught:
-            solve(DOMAIN[:at] + parenthesis * times + DOMAIN[at + 1 :])
-        if caught.value.line != DOMAIN.count("\n", 0, at) + 1:
-            wrong.append((DOMAIN[at - 15 : at + 15], str(caught.value)))
+            solve(DOMAIN[:offset] + parenthesis * times + DOMAIN[offset + 1 :])
+        if caught.value.line != DOMAIN.count("\n", 0, offset) + 1:
+            wrong.append((DOMAIN[offset - 15 : offset + 15], str(caught.value)))
     assert wrong == []
 
 
@@ -218,7 +218,7 @@ def test_the_nesting_limits_need_no_room_on_the_c_stack():
 def test_what_comes_along_is_skipped_with_one_warning(text, warning):
     result = solve(text)
     assert sorted(result.plan) == ["(light attic)", "(light porch)"]
-    assert [warning in each for each in result.warnings] == [True]
+    assert [warning in message for message in result.warnings] == [True]
 
 
 def test_a_comma_within_a_name_that_is_used_again_stays():

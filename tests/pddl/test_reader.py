@@ -281,15 +281,17 @@ def test_a_mutated_file_gives_a_task_or_an_error(problem):
     for _ in range(300):
         mutant = list(tokens)
         for _ in range(random.randint(1, 2)):
-            at = random.randrange(len(mutant))
-            if mutant[at] == "(" and random.random() < 0.8:  # replace a whole form
-                end, depth = at + 1, 1
+            position = random.randrange(len(mutant))
+            if mutant[position] == "(" and random.random() < 0.8:  # replace a whole form
+                end, depth = position + 1, 1
                 while depth and end < len(mutant):
                     depth += {"(": 1, ")": -1}.get(mutant[end], 0)
                     end += 1
             else:
-                end = at + random.randint(0, 1)
-            mutant[at:end] = random.choice(([], [random.choice(tokens)], [random.choice(extras)]))
+                end = position + random.randint(0, 1)
+            mutant[position:end] = random.choice(
+                ([], [random.choice(tokens)], [random.choice(extras)])
+            )
         try:
             task = read_task(sources(" ".join(mutant)))
             outcomes.add(

@@ -25,7 +25,7 @@ def test_a_skipped_value_that_a_declared_function_lacks_is_an_error(values, name
     cause = rf"function '{name}'; did you mean 'fare'\? \(fare tram\) has no value"
     with pytest.raises(aspplan.InputError, match=cause):
         solve(trip(values), mode="cost")
-    assert [each.severity for each in aspplan.check(trip(values))] == ["error"]
+    assert [diagnostic.severity for diagnostic in aspplan.check(trip(values))] == ["error"]
 
 
 @pytest.mark.parametrize("spare", ["(= (fair tram) 9)", "(= (fair) 9)", "(= (total-time) 0)"])

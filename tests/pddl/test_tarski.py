@@ -32,8 +32,8 @@ def by_names(ground):
         return [sorted(map(ground.literal_name, row)) for row in rows.lists()]
 
     owners = [
-        (ground.actions[each], ground.costs[each] * ground.cost_unit) if each >= 0 else ()
-        for each in ground.owner.tolist()
+        (ground.actions[action], ground.costs[action] * ground.cost_unit) if action >= 0 else ()
+        for action in ground.owner.tolist()
     ]
     operators = zip(owners, *map(named, (ground.pre, ground.add, ground.delete)), strict=True)
     true = [name for name, truth in zip(ground.fluents, ground.initial, strict=True) if truth]
@@ -47,15 +47,15 @@ def cheapest(definition):
 
 def assert_both_readers_agree(files):
     """Gives whether Tarski got the files as they are."""
-    own, theirs = (TaskText(tuple(files), reader=each) for each in ("default", "tarski"))
+    ours, theirs = (TaskText(tuple(files), reader=reader) for reader in ("default", "tarski"))
     other = Pipeline(theirs).task()
-    ground = Pipeline(own).task()
+    ground = Pipeline(ours).task()
     assert sorted(other.actions) == sorted(ground.actions)
     # Each grounder folds other atoms into a disjunction, a conditional effect or a hopeless goal.
     is_hopeless = (first_layers(ground).literal[ground.goal] == NEVER).any()
     if other.is_action.all() and ground.is_action.all() and not is_hopeless:
         assert by_names(other) == by_names(ground)
-    return not any("tidy form" in each for each in other.warnings)
+    return not any("tidy form" in warning for warning in other.warnings)
 
 
 def test_both_readers_agree_on_the_bundled_tasks_and_the_cases():
@@ -89,9 +89,9 @@ def flat(effect, around=()):
     """Effects of the same kinds, nested only as Tarski reads them: `forall`, `when`, literal."""
     match effect:
         case ("and", *parts):
-            return [each for part in parts for each in flat(part, around)]
+            return [leaf for part in parts for leaf in flat(part, around)]
         case ("forall" | "when" as kind, head, body) if not {kind, "when"} & {*around}:
-            return [(kind, head, each) for each in flat(body, (*around, kind))]
+            return [(kind, head, leaf) for leaf in flat(body, (*around, kind))]
         case ("forall" | "when", _, _):
             return []
     return [effect]
@@ -218,20 +218,20 @@ def test_a_problem_that_tarski_has_parsed():
 def test_a_problem_that_is_built_by_hand():
     language = fstrips.language("trip", ["equality", "arithmetic"])
     town = language.sort("Town")
-    at = language.predicate("At", town)
+    located = language.predicate("At", town)
     home, hill, sea = (language.constant(name, town) for name in ("My Home", "Hill", "hill"))
     problem = fstrips.create_fstrips_problem(language)
     here, there = language.variable("X", town), language.variable("x", town)
-    effects = [fstrips.DelEffect(at(here)), fstrips.AddEffect(at(there))]
-    can_walk = at(here) & (here != there) & ((here == hill) | (there == hill))
-    for name, condition, cost in (("Walk", can_walk, 1), ("Fly", at(here), 5)):
+    effects = [fstrips.DelEffect(located(here)), fstrips.AddEffect(located(there))]
+    can_walk = located(here) & (here != there) & ((here == hill) | (there == hill))
+    for name, condition, cost in (("Walk", can_walk, 1), ("Fly", located(here), 5)):
         amount = AdditiveActionCost(language.constant(cost, language.Integer))
         problem.action(name, [here, there], condition, effects, amount)
-    problem.init.add(at, home)
-    problem.goal = syntax.land(*[at(sea)] * 1_000)
+    problem.init.add(located, home)
+    problem.goal = syntax.land(*[located(sea)] * 1_000)
     plan = aspplan.Planner.from_tarski(problem).solve("cost").plan
     assert (list(plan), plan.cost) == (["(walk my_home hill)", "(walk hill hill_)"], 2)
-    problem.constraints.append(~at(hill))
+    problem.constraints.append(~located(hill))
     assert list(aspplan.Planner.from_tarski(problem).solve().plan) == ["(fly my_home hill_)"]
     with pytest.raises(aspplan.UsageError):
         aspplan.Planner.from_tarski("domain.pddl")

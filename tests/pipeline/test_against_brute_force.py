@@ -69,7 +69,10 @@ def test_fast_plans_are_valid_and_have_no_spare_action(engine, task):
     except GaveUp:
         assert engine == "clingo-goal-by-goal"  # which is not complete
         assume(False)
-    assert not any(task.is_plan(actions[:at] + actions[at + 1 :]) for at in range(len(actions)))
+    assert not any(
+        task.is_plan(actions[:position] + actions[position + 1 :])
+        for position in range(len(actions))
+    )
 
 
 @given(any_tasks)
@@ -79,8 +82,8 @@ def test_cost_is_minimal_and_no_bound_exceeds_it(task):
     if result.plan:
         assert result.optimal
         assert result.plan.cost == result.lower_bound == task.cheapest()
-        assert max(each.lower_bound or 0 for each in seen) <= task.cheapest()
-        costs = [each.plan.cost for each in seen if each.plan]
+        assert max(progress.lower_bound or 0 for progress in seen) <= task.cheapest()
+        costs = [progress.plan.cost for progress in seen if progress.plan]
         assert costs == sorted(costs, reverse=True)
 
 
@@ -106,14 +109,14 @@ def test_a_step_limit_gives_the_cheapest_plan_within_it(task, spare):
 @given(any_tasks)
 def test_further_plans_differ_in_their_actions(task):
     plans = [Counter(plan) for plan in solved(task, plans=3).plans]
-    assert not any(earlier <= later for at, later in enumerate(plans) for earlier in plans[:at])
+    assert not any(earlier <= later for rank, later in enumerate(plans) for earlier in plans[:rank])
 
 
 @given(any_tasks, strategies.sampled_from(["steps", "cost"]))
 def test_banning_a_schema_equals_removing_it(task, mode):
     rules = 'busy :- occurs(A,_), name(A,"act0"). :- occurs(A,T), name(A,"act1").'
     pddl = task.pddl()
-    smaller = replace(task, schemas=[each for each in task.schemas if each[0] != "act1"])
+    smaller = replace(task, schemas=[schema for schema in task.schemas if schema[0] != "act1"])
     result = solve(pddl, rules=rules, mode=mode, max_steps=12)
     assert (result.plan is None) == (smaller.cheapest() is None)
     if result.plan:

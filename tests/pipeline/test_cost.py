@@ -14,8 +14,8 @@ import aspplan
 
 def priced(*costs):
     actions = " ".join(
-        f"(:action a{at} :effect (and (p) (increase (total-cost) {cost})))"
-        for at, cost in enumerate(costs)
+        f"(:action a{number} :effect (and (p) (increase (total-cost) {cost})))"
+        for number, cost in enumerate(costs)
     )
     return task(actions, "(p)", problem="(:metric minimize (total-cost))")
 
@@ -60,8 +60,8 @@ def test_large_costs_are_never_wrapped():
 @given(any_tasks, strategies.randoms(use_true_random=False))
 def test_costs_that_differ_only_in_the_twentieth_digit(random_task, random):
     schemas = [
-        (*each[:4], each[4] + Decimal(random.randrange(3)).scaleb(-20))
-        for each in random_task.schemas
+        (*schema[:4], schema[4] + Decimal(random.randrange(3)).scaleb(-20))
+        for schema in random_task.schemas
     ]
     exact = replace(random_task, schemas=schemas, has_metric=True)
     result = solve(exact.pddl().replace("E-", "e-"), mode="cost")
@@ -87,7 +87,7 @@ def test_one_huge_cost_does_not_blur_the_others():
 def test_the_first_plan_comes_with_the_bound_of_the_planning_graph():
     seen = []
     solve(towers(3), mode="cost", watch=seen.append)
-    first = next(each.result for each in seen if each.result.plan)
+    first = next(progress.result for progress in seen if progress.result.plan)
     assert 3 <= first.lower_bound < 7
 
 
@@ -118,8 +118,8 @@ def test_the_search_ends_where_only_a_star_knows_the_cheapest_plan_and_may_not_g
         solve(priced(*costs), mode="cost", engine="clingo")
         for costs in permutations([10**30 + 1, 10**30 + 2])
     ]
-    assert all(each.optimal == (each.plan.cost == 10**30 + 1) for each in results)
-    assert any("too many digits" in (each.message or "") for each in results)
+    assert all(answer.optimal == (answer.plan.cost == 10**30 + 1) for answer in results)
+    assert any("too many digits" in (answer.message or "") for answer in results)
 
 
 @pytest.mark.parametrize("base", [2**53, 10**19, 2**64, 10**40])
@@ -133,7 +133,7 @@ def test_objects_whose_huge_costs_differ_by_one_are_told_apart(base, cheaper, en
         " :effect (and (q) (increase (total-cost) 1)))",
         "(q)",
         "(p) (q) (on ?x)",
-        "(p) " + " ".join(f"(= (fare {each}) {base + (each != cheaper)})" for each in "ab"),
+        "(p) " + " ".join(f"(= (fare {name}) {base + (name != cheaper)})" for name in "ab"),
         "a b",
         "(:functions (fare ?x))",
         "(:metric minimize (total-cost))",

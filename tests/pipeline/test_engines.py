@@ -68,13 +68,13 @@ def test_what_the_states_cannot_do_alone_is_refused(more):
 def test_a_batch_tells_the_engines_apart(tmp_path):
     for flags in ("", "--mutex multiclique", "--engine clingo", "--engine states", ""):
         run("batch", FERRY[1], "--mode", "fast", "--output", tmp_path / "out", *flags.split())
-    engines = [each["stats"]["engine"] for each in records(tmp_path / "out")]
+    engines = [record["stats"]["engine"] for record in records(tmp_path / "out")]
     assert engines == ["states", "clingo", "states"]
 
 
 def switches(count):
     """The goal needs two marks that exclude each other. A greedy search sees only the switches."""
-    names = [f"s{at}" for at in range(count)]
+    names = [f"s{number}" for number in range(count)]
     return task(
         """(:action on :parameters (?s) :effect (and (on ?s) (not (off ?s))))
         (:action off :parameters (?s) :effect (and (off ?s) (not (on ?s))))

@@ -32,7 +32,7 @@ def roundabout_plan(space, random):
     state, steps = space.initial, []
     while not space.is_goal(state):
         options = [
-            each for each in space.edges[state].items() if true_costs[each[1]] < float("inf")
+            edge for edge in space.edges[state].items() if true_costs[edge[1]] < float("inf")
         ]
         action, state = random.choice(options)
         steps.append([action])
@@ -73,7 +73,7 @@ def test_a_tour_in_alphabetical_order_gets_cheaper(name):
     problem = Pipeline(sources(tour(14))).problem(Options())
     incumbent = Incumbent.on_task(problem.task, COST)
     incumbent.offer(
-        [[problem.task.actions.index(f"(go t{at} t{at + 1})")] for at in range(13)], None
+        [[problem.task.actions.index(f"(go t{town} t{town + 1})")] for town in range(13)], None
     )
     first = incumbent.upper_bound
     turns = islice(IMPROVERS[name](problem).turns(incumbent), 400)

@@ -19,7 +19,7 @@ def test_the_layers_are_the_horizons_of_a_solve(options):
     layers, result = list(planner.layers(**options)), planner.solve(**options)
     figures = ("horizon", "satisfiable", "rules")
     assert [[getattr(layer, name) for name in figures] for layer in layers] == [
-        [each[name] for name in figures] for each in result.stats["horizons"]
+        [horizon[name] for name in figures] for horizon in result.stats["horizons"]
     ]
     assert [layer.plan is not None for layer in layers] == [False] * (len(layers) - 1) + [True]
     assert layers[-1].plan.makespan == 5 and aspplan.validate(*FERRY, layers[-1].plan).valid

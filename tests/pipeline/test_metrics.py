@@ -24,7 +24,7 @@ def files_of(name):
 
 
 @pytest.mark.parametrize("mode", ["fast", "cost"])
-@pytest.mark.parametrize("name", sorted(each.name for each in CASES.iterdir()))
+@pytest.mark.parametrize("name", sorted(folder.name for folder in CASES.iterdir()))
 def test_case(name, mode):
     expected = json.loads((CASES / name / "expected.json").read_text())
     result = solve(*files_of(name), mode=mode)
@@ -41,7 +41,7 @@ def test_the_report_under_maximize(tmp_path):
     files = files_of("net-benefit-empty-plan")
     _, report = run_json("solve", *files, "--mode", "cost")
     keys = "plan", "metric", "cost", "violated", "optimal", "lower_bound", "upper_bound"
-    assert [report[each] for each in keys] == [[], 8, None, {"pears": 1, "plums": 1}, True, None, 8]
+    assert [report[key] for key in keys] == [[], 8, None, {"pears": 1, "plums": 1}, True, None, 8]
     text = run("solve", *files, "--mode", "cost", "--plan-file", tmp_path / "plan").stdout
     assert text == "; violated: pears, plums\n; metric = 8\n" == (tmp_path / "plan").read_text()
     assert (
@@ -78,7 +78,9 @@ def test_a_negative_cost_in_the_problem_is_earned():
         problem="(:metric minimize (total-cost))",
     )
     seen = []
-    result = solve(text, mode="cost", watch=lambda each: seen.append(each.result.lower_bound))
+    result = solve(
+        text, mode="cost", watch=lambda progress: seen.append(progress.result.lower_bound)
+    )
     assert (result.plan.cost, result.optimal, set(seen)) == (-4, True, {None, -4})
     assert str(result.plan).endswith("; cost = -4 (general cost)\n")
     assert solve(text, mode="steps").plan.cost == 1
@@ -144,7 +146,7 @@ def test_a_metric_with_thousands_of_digits_loses_no_plan():
     assert plan.metric == pytest.approx(0.9999 ** (2**14)) and f"; metric = {plan.metric}" in str(
         plan
     )
-    assert any(len(each) > 60_000 for each in aspplan.Planner.from_text(text).states(plan)[-1])
+    assert any(len(fact) > 60_000 for fact in aspplan.Planner.from_text(text).states(plan)[-1])
 
 
 def test_a_number_that_is_only_assigned_has_no_value_before():

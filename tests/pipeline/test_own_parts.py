@@ -24,8 +24,8 @@ def mine(tmp_path):
 @given(strips_tasks)
 def test_a_sequential_encoding_finds_the_fewest_actions(random_task):
     assume(random_task.cheapest() is not None)
-    own = {"encoding": OWN, "own_encoding": Source("mine.lp", SEQUENTIAL), "engine": "clingo"}
-    result = solve(random_task.pddl(), **own)
+    options = {"encoding": OWN, "own_encoding": Source("mine.lp", SEQUENTIAL), "engine": "clingo"}
+    result = solve(random_task.pddl(), **options)
     assert random_task.is_plan(result.plan)
     assert result.plan.makespan == len(result.plan) == random_task.cheapest(unit=True)
     assert result.optimal == (len(result.plan) == 0)
@@ -39,7 +39,7 @@ def test_a_copy_of_the_papers_files_grounds_as_they_do(mutex, built_in, files):
     text = "".join((ROOT / f"encodings/{name}.lp").read_text() for name in files)
     planner = aspplan.Planner(*COURIER)
     ours, theirs = (
-        planner.solve(paper=True, encoding=each, mutex=mutex) for each in (built_in, text)
+        planner.solve(paper=True, encoding=encoding, mutex=mutex) for encoding in (built_in, text)
     )
     assert theirs.stats["program"] == ours.stats["program"]
     assert (theirs.plan.makespan, theirs.optimal, theirs.warnings) == (5, False, ())

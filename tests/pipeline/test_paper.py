@@ -20,7 +20,7 @@ def as_published(*texts, **values):
 
 
 @given(strips_tasks, strategies.sampled_from(ENCODINGS), strategies.booleans())
-def test_it_finds_the_fewest_steps(random_task, encoding, keep_irrelevant):
+def test_the_published_method_finds_the_fewest_steps(random_task, encoding, keep_irrelevant):
     assume(random_task.cheapest() is not None)
     result = as_published(random_task.pddl(), encoding=encoding, keep_irrelevant=keep_irrelevant)
     assert random_task.is_plan(result.plan) and result.optimal
@@ -28,7 +28,7 @@ def test_it_finds_the_fewest_steps(random_task, encoding, keep_irrelevant):
 
 
 @given(adl_tasks)
-def test_it_agrees_with_the_default_beyond_strips(random_task):
+def test_the_published_method_agrees_with_the_default_beyond_strips(random_task):
     assume(random_task.cheapest() is not None)
     plan = as_published(random_task.pddl()).plan
     assert random_task.is_plan(plan)
@@ -52,26 +52,29 @@ def test_nothing_but_the_published_steps_runs(monkeypatch):
 
 def test_every_horizon_is_tried_from_the_first_layer_that_has_the_goals():
     """Without deletes, a corridor of 25 rooms and a way back take 25 steps; really they take 49."""
-    rooms = [f"r{at}" for at in range(25)]
+    rooms = [f"r{number}" for number in range(25)]
     text = task(
         """(:action go :parameters (?a ?b) :precondition (and (at ?a) (door ?a ?b))
             :effect (and (at ?b) (not (at ?a))))
         (:action take :parameters () :precondition (at r24) :effect (got))""",
         "(and (got) (at r0))",
         "(at ?r) (door ?a ?b) (got)",
-        "(at r0) " + " ".join(f"(door r{at} r{at + 1}) (door r{at + 1} r{at})" for at in range(24)),
+        "(at r0) "
+        + " ".join(
+            f"(door r{number} r{number + 1}) (door r{number + 1} r{number})" for number in range(24)
+        ),
         domain=f"(:constants {' '.join(rooms)})",
     )
     horizons = as_published(text).stats["horizons"]
-    assert [(each["horizon"], each["satisfiable"]) for each in horizons] == [
+    assert [(horizon["horizon"], horizon["satisfiable"]) for horizon in horizons] == [
         (horizon, horizon == 49) for horizon in range(25, 50)
     ]
-    rules = [each["rules"] for each in horizons]
+    rules = [horizon["rules"] for horizon in horizons]
     assert rules == sorted(set(rules))
 
 
 @pytest.mark.parametrize("keep_irrelevant", [False, True])
-def test_it_encodes_the_cover_that_the_planner_shows(keep_irrelevant):
+def test_the_published_method_encodes_the_cover_that_the_planner_shows(keep_irrelevant):
     planner = aspplan.Planner(*FERRY)
     graph = planner.solve(paper=True, keep_irrelevant=keep_irrelevant).stats["graph"]
     assert graph == planner.cover("published", keep_irrelevant=keep_irrelevant).sizes()
@@ -91,7 +94,7 @@ def test_numbers_and_another_reader_are_refused():
     assert run_json("solve", *FERRY, "--paper", "--reader", "default")[0] == 36
 
 
-def test_its_proofs_and_its_step_limit():
+def test_the_proofs_and_the_step_limit_of_the_published_method():
     assert as_published(task("", "(p)")).status == "unsolvable"
     result = as_published(towers(3), max_steps=6)
     assert (result.status, result.lower_bound) == ("step_limit", 7)
@@ -106,11 +109,11 @@ def test_each_horizon_is_logged_once():
 
 def test_the_horizons_under_rules_are_those_that_the_rules_bind():
     horizons = solve(*FERRY, rules=":- last(5).", engine="clingo").stats["horizons"]
-    assert [each["horizon"] for each in horizons if each["satisfiable"]] == [6]
+    assert [horizon["horizon"] for horizon in horizons if horizon["satisfiable"]] == [6]
     assert "horizons" not in solve(*FERRY, mode="fast").stats
 
 
-def test_its_graph_has_the_size_that_mutex_gives():
+def test_the_graph_of_the_published_method_has_the_size_that_mutex_gives():
     """The fixpoint never reaches (r), so that is no vertex."""
     actions = """(:action cross :precondition (p) :effect (and (q) (not (p))))
         (:action join :precondition (and (p) (q)) :effect (r))"""

@@ -14,13 +14,13 @@ from aspplan.pipeline.stages import Pipeline
 from aspplan.process.supervisor import Run
 from aspplan.solving.incumbent import Incumbent
 
-PARCELS = [f"p{at}" for at in range(20)]
+PARCELS = [f"p{number}" for number in range(20)]
 BUSY_TOWN = f"""(define (problem busy) (:domain courier)
     (:objects red - bike {" ".join(PARCELS)} - parcel
-     {" ".join(f"s{at}" for at in range(20))} - place)
-    (:init (at red s0) {" ".join(f"(at p{at} s{at})" for at in range(20))}
-     {" ".join(f"(street s{at} s{(at + hop) % 20})" for at in range(20) for hop in (1, 3, 19))})
-    (:goal (and {" ".join(f"(at p{at} s{(7 * at + 5) % 20})" for at in range(20))})))"""
+     {" ".join(f"s{place}" for place in range(20))} - place)
+    (:init (at red s0) {" ".join(f"(at p{number} s{number})" for number in range(20))}
+     {" ".join(f"(street s{n} s{(n + hop) % 20})" for n in range(20) for hop in (1, 3, 19))})
+    (:goal (and {" ".join(f"(at p{number} s{(7 * number + 5) % 20})" for number in range(20))})))"""
 LOOKS_AHEAD = ':- occurs(action("ride","red",_,_),T), not step(T+1). :- not step(7).'
 
 
@@ -37,7 +37,9 @@ LOOKS_AHEAD = ':- occurs(action("ride","red",_,_),T), not step(T+1). :- not step
 def test_a_checked_plan_is_in_hand_before_shortening(options):
     seen = []
     solve(*COURIER, watch=seen.append, **options)
-    waiting = [each for each in seen if each.phase == "shortening" and not each.result.plan]
+    waiting = [
+        progress for progress in seen if progress.phase == "shortening" and not progress.result.plan
+    ]
     assert aspplan.validate(*COURIER, waiting[-1].draft).valid
 
 
@@ -56,7 +58,7 @@ def test_a_run_that_ends_while_shortening_gives_that_plan(monkeypatch):
 
 
 def test_mode_steps_takes_a_detour_out_of_its_plan():
-    rooms = [f"r{at}" for at in range(6)]
+    rooms = [f"r{number}" for number in range(6)]
     text = task(
         "(:action go :parameters (?a ?b) :precondition (and (at ?a) (door ?a ?b))"
         " :effect (and (at ?b) (not (at ?a))))",

@@ -129,7 +129,7 @@ def test_the_answer_sets_are_those_of_the_printed_rules(seed):
     first = next(layer for layer in count() if graph.goals <= graph.fluents(layer))
     assert built.first_horizon == first
     for name, layer in zip(action_terms(problem.task), problem.layers.operator, strict=True):
-        assert layer == next(at for at in count() if name in graph.valid(graph.pairs(at)))
+        assert layer == next(depth for depth in count() if name in graph.valid(graph.pairs(depth)))
     solver = Controller(problem, built.text, options, Monitor(), Meter(), ["0"], named=True)
     exported = aspplan.Planner.from_text(text).export(first + 2, paper=True)
     sizes = []

@@ -18,12 +18,12 @@ ROOMS = 20
 
 def patrol(charge="87.3", full="100"):
     """A robot visits rooms along a corridor, and charges at its start. All gaps differ."""
-    rooms = [f"r{at}" for at in range(ROOMS)]
+    rooms = [f"r{number}" for number in range(ROOMS)]
     gaps = " ".join(
-        f"(= (gap {one} {other}) {abs(at - to) * 2.03 + (at * 31 + to * 17) % 97 / 1009:.6f})"
-        for at, one in enumerate(rooms)
+        f"(= (gap {one} {other}) {abs(row - to) * 2.03 + (row * 31 + to * 17) % 97 / 1009:.6f})"
+        for row, one in enumerate(rooms)
         for to, other in enumerate(rooms)
-        if at != to
+        if row != to
     )
     return f"""
     (define (domain ward) (:constants r0) (:predicates (in ?r) (seen ?r))

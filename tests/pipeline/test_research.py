@@ -102,7 +102,7 @@ def test_batch_gives_the_sizes_of_covers_without_solving(mine):
         sum(planner.cover(scheme).literals for planner in planners)
         for scheme in ("published", "naive")
     ]
-    assert {(each["status"], each["plan"]) for each in report["tasks"]} == {("covered", None)}
+    assert {(record["status"], record["plan"]) for record in report["tasks"]} == {("covered", None)}
     mine.write_text(ALGORITHMS + "\n# edited")
     assert "total of 2 tasks" in run("batch", FERRY[1], COURIER[1], *flags).stdout
     assert len(records(output)) == 6
@@ -113,9 +113,11 @@ def test_clingos_options_reach_the_solver_and_batch_compares_them():
     report = run_json(
         "batch", COURIER[1], "--encoding", "aspplan-choice", "--mutex", "none", *flags
     )[1]
-    assert [(each["makespan"], each["optimal"]) for each in report["tasks"]] == [(5, True)] * 2
-    assert len({each["stats"]["conflicts"] for each in report["tasks"]}) == 2
-    assert len({json.dumps(each["settings"]) for each in report["tasks"]}) == 2
+    assert [(record["makespan"], record["optimal"]) for record in report["tasks"]] == [
+        (5, True)
+    ] * 2
+    assert len({record["stats"]["conflicts"] for record in report["tasks"]}) == 2
+    assert len({json.dumps(record["settings"]) for record in report["tasks"]}) == 2
 
 
 def test_the_users_options_replace_ours():

@@ -45,7 +45,9 @@ def test_each_plan_is_the_cheapest_that_differs_from_those_before(engine, random
     result = solve(random_task.pddl(), mode="cost", plans=3, engine=engine)
     assert all(map(random_task.is_plan, result.plans))
     costs = [*(plan.cost for plan in result.plans), None][:3]
-    assert costs == [random_task.cheapest_apart_from(result.plans[:at]) for at in range(len(costs))]
+    assert costs == [
+        random_task.cheapest_apart_from(result.plans[:rank]) for rank in range(len(costs))
+    ]
     assert result.proven_plans == len(result.plans)
 
 
@@ -66,7 +68,7 @@ def test_plans_as_cheap_as_the_first_are_not_skipped(tmp_path):
     assert done.stdout.startswith("; these 2 plans are proven to be the cheapest\n")
 
 
-def test_it_is_proven_that_there_are_no_more_plans():
+def test_a_search_for_more_plans_than_exist_proves_them_all():
     result = solve(THREE_WAYS, mode="cost", plans=9)
     assert ([plan.cost for plan in result.plans], result.proven_plans) == ([1, 1, 5], 3)
     assert (
@@ -97,7 +99,7 @@ def test_a_detour_gives_a_cheap_runner_up(has_dear_one):
     text = task(trips, "(p)", problem="(:metric minimize (total-cost))")
     context = Context(Pipeline(sources(text)), Options("cost", plans=2)).ground()
     bus, taxi, tram = (
-        [[context.problem.task.actions.index(f"({each})")]] for each in ("bus", "taxi", "tram")
+        [[context.problem.task.actions.index(f"({way})")]] for way in ("bus", "taxi", "tram")
     )
     incumbent = Incumbent.on_task(context.problem.task, COST)
     pool = PlanPool(context.problem, 2, incumbent)

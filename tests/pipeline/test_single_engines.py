@@ -31,11 +31,13 @@ ENGINES = {
 @pytest.mark.outcomes(solved=0.9)
 @pytest.mark.parametrize("name", ENGINES)
 @given(random_task=mixed_tasks.filter(lambda task: task.cheapest(unit=True)))
-def test_it_solves_nearly_every_small_task_with_a_valid_plan(name, random_task):
+def test_an_engine_solves_nearly_every_small_task_with_a_valid_plan(name, random_task):
     problem = GroundSpace(random_task.pddl()).problem
     if (steps := attempt(ENGINES[name](problem), 500 * MILLISECOND)) is None:
         return "missed"
-    assert random_task.is_plan(problem.task.actions[each] for each in chain.from_iterable(steps))
+    assert random_task.is_plan(
+        problem.task.actions[action] for action in chain.from_iterable(steps)
+    )
     return "solved"
 
 
@@ -43,7 +45,7 @@ def test_it_solves_nearly_every_small_task_with_a_valid_plan(name, random_task):
 @pytest.mark.parametrize(
     ("text", "fewest"), [(tour(14), 13), (towers(3), 7)], ids=["tour", "towers"]
 )
-def test_it_reaches_many_goals_and_goals_that_get_in_each_others_way(name, text, fewest):
+def test_an_engine_reaches_many_goals_and_goals_that_conflict(name, text, fewest):
     problem = Pipeline(sources(text)).problem(Options())
     actions = list(chain.from_iterable(attempt(ENGINES[name](problem), math.inf)))
     assert len(actions) >= fewest

@@ -53,7 +53,7 @@ def test_a_compressed_action_does_what_its_two_ends_do(task):
         if role.kind is Kind.WHOLE and hasattr(role.source, "start")
     }
     applicable = applicable_actions(events.lifted)
-    for action in (each for each in task.actions if each.name in names):
+    for action in (candidate for candidate in task.actions if candidate.name in names):
         name, end = action._replace(name=names[action.name]).call, task.end_of([(0, action)])
         assert (name in applicable) == (end is not None)
         if end:
@@ -68,7 +68,7 @@ def test_a_compressed_action_does_what_its_two_ends_do(task):
 @pytest.mark.val
 @given(temporal_tasks(most_parameters=1), strategies.sampled_from([0.01, 0.01, 0.00001, 0.5]))
 def test_a_task_with_a_plan_gets_one_that_val_accepts(task, epsilon):
-    assume(not trips_val((0, each) for each in task.actions) and task.least_makespan())
+    assume(not trips_val((0, action) for action in task.actions) and task.least_makespan())
     plan = solve(task.pddl(), mode="fast", epsilon=epsilon).plan
     texts, options = [task.domain(), task.problem()], ["-t", f"{epsilon:f}"] * (epsilon != 0.01)
     assert run_val(texts, str(plan).splitlines(), options, time.monotonic() + 60) is True
@@ -76,8 +76,8 @@ def test_a_task_with_a_plan_gets_one_that_val_accepts(task, epsilon):
 
 def robots(count, jobs):
     """Each job is at a place of its own, one unit from any other, and takes 10."""
-    places = [f"l{each}" for each in range(jobs)]
-    names = [f"r{each}" for each in range(count)]
+    places = [f"l{number}" for number in range(jobs)]
+    names = [f"r{number}" for number in range(count)]
     go = durative(
         "go",
         1,
@@ -86,10 +86,10 @@ def robots(count, jobs):
         "?r ?a ?b",
     )
     work = durative("work", 10, "(O (near ?r ?a)) (S (>= (n ?r) 1))", "(E (w ?a))", "?r ?a")
-    init = [f"(u {each})" for each in places] + [
-        f"(near {each} home) (= (n {each}) 1)" for each in names
+    init = [f"(u {place})" for place in places] + [
+        f"(near {name} home) (= (n {name}) 1)" for name in names
     ]
-    goal = f"(and {' '.join(f'(w {each})' for each in places)})"
+    goal = f"(and {' '.join(f'(w {place})' for place in places)})"
     return timed(
         go, work, goal=goal, init=" ".join(init), objects=" ".join(["home", *names, *places])
     )
@@ -97,7 +97,7 @@ def robots(count, jobs):
 
 def test_mode_fast_uses_every_robot():
     plan = solve(robots(3, 9), mode="fast").plan
-    assert {each.arguments[0] for each in plan} == {"r0", "r1", "r2"}
+    assert {action.arguments[0] for action in plan} == {"r0", "r1", "r2"}
     assert 33 <= plan.makespan < 33.1 and (plan.cost, len(plan)) == (plan.makespan, 18)
 
 
@@ -107,12 +107,12 @@ def test_the_bundled_task_on_the_command_line():
     assert (code, report["validation"]["judge"], report["optimal"]) == (0, "VAL", False)
     schedule = report["schedule"]
     assert (
-        [each["action"] for each in schedule]
+        [entry["action"] for entry in schedule]
         == report["plan"]
-        == [each for step in report["steps"] for each in step]
+        == [action for step in report["steps"] for action in step]
     )
-    assert [each["start"] for each in schedule] == sorted(each["start"] for each in schedule)
-    end = max(each["start"] + each["duration"] for each in schedule)
+    assert [entry["start"] for entry in schedule] == sorted(entry["start"] for entry in schedule)
+    end = max(entry["start"] + entry["duration"] for entry in schedule)
     assert report["makespan"] == report["metric"] == pytest.approx(end) and report["cost"] is None
     lines = run("solve", *WARD).stdout.splitlines()
     assert "--mode cost" in lines[0] and lines[-1].startswith("; makespan = ")
@@ -122,13 +122,13 @@ def test_the_bundled_task_on_the_command_line():
 def test_a_plan_in_python():
     planner = pickle.loads(pickle.dumps(aspplan.Planner(*WARD)))
     plan = planner.replace(goal="(lies tea east)").solve(epsilon=0.25, validate=True).plan
-    assert [each.start for each in plan.schedule] == [0, 4.25, 10.5]
+    assert [entry.start for entry in plan.schedule] == [0, 4.25, 10.5]
     assert plan.schedule[1] == {"action": "(drive red kitchen east)", "start": 4.25, "duration": 6}
     assert repr(plan) == "<Plan: 3 actions, makespan 16.5>"
     assert "left:25.76%;width:36.36%" in (html := plan._repr_html_())
     assert "4.250: (drive red kitchen east) [6.000]" in html and html.count("<th>red</th>") == 1
     (axes,) = plan.plot().axes
-    assert [(each.get_x(), each.get_width()) for each in axes.patches] == [
+    assert [(bar.get_x(), bar.get_width()) for bar in axes.patches] == [
         (0, 4),
         (4.25, 6),
         (10.5, 6),
@@ -159,7 +159,7 @@ def test_an_atom_that_static_facts_make_idle_parts_two_events_but_does_not_order
     plan = SequenceScheduler(events, Options()).plan_of(
         ["(mark;2)", "(slow;1)", "(late;3)", "(check;0)"]
     )
-    assert {each.action: each.start for each in plan._timed}["(check)"] == Fraction(1, 100)
+    assert {entry.action: entry.start for entry in plan._timed}["(check)"] == Fraction(1, 100)
 
 
 def test_derived_predicates_constraints_and_preferences_go_with_time():
@@ -212,7 +212,7 @@ def test_the_bound_is_one_on_the_cost(metric, cost, value, end):
 
 
 def test_a_robot_that_must_charge_in_time_gets_a_plan():
-    places = [f"l{each}" for each in range(12)]
+    places = [f"l{number}" for number in range(12)]
     links = " ".join(
         f"(near {a} {b}) (near {b} {a})"
         for a, b in zip(["home", *places[:5], "home", *places[6:11]], places, strict=True)
@@ -226,7 +226,7 @@ def test_a_robot_that_must_charge_in_time_gets_a_plan():
     )
     look = durative("look", 1, "(O (u ?a))", "(E (w ?a))", "?a")
     charge = durative("charge", "(- 14 (x))", "(O (u home))", "(E (assign (x) 14))")
-    goal = f"(and {' '.join(f'(w {each})' for each in places)})"
+    goal = f"(and {' '.join(f'(w {place})' for place in places)})"
     text = timed(
         go,
         look,

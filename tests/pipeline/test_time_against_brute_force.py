@@ -104,7 +104,7 @@ def test_an_invariant_has_no_time_to_hold_in_an_action_without_duration():
 def test_an_action_that_is_shorter_than_the_gap_still_has_two_ends():
     quick = durative("quick", 0.002, "(S (q))", "(S (not (q))) (E (q)) (E (increase (x) 1))")
     plan = solve(timed(quick, goal="(>= (x) 2)", init="(q) (= (x) 0)"), mode="fast").plan
-    assert [each.start for each in plan.schedule] == [0, 0.012]
+    assert [entry.start for entry in plan.schedule] == [0, 0.012]
 
 
 def test_a_window_that_only_smaller_gaps_fit_is_not_called_impossible():
@@ -177,7 +177,7 @@ def test_explain_names_dead_actions_and_repairs_with_time():
     explanation = aspplan.Planner.from_text(timed(*actions, goal="(p)")).explain()
     assert dict(explanation.dead_actions) == {"a": ("(q)",), "b": ("(r)",)}
     assert explanation.conflict == ("(p)",) and ";" not in explanation.message.replace("; ", "")
-    assert {each.add: each.plan.makespan for each in explanation.repairs}[("(q)",)] == 2
+    assert {repair.add: repair.plan.makespan for repair in explanation.repairs}[("(q)",)] == 2
 
 
 @pytest.mark.parametrize("mode", ["fast", "cost"])

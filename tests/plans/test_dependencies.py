@@ -21,17 +21,17 @@ seeds = strategies.integers(0, 2**32)
 
 
 def deordered(text, actions):
-    plan = aspplan.Plan([[each] for each in actions], Fraction(0), False)
+    plan = aspplan.Plan([[action] for action in actions], Fraction(0), False)
     return Deorderer(read_task(sources(text)))(plan)
 
 
 def random_order(plan, random):
-    """It prefers late actions, which takes it far from the plan's own order."""
+    """A random order that the dependencies allow. Favours late actions, to differ from the plan."""
     done = []
     while ready := sorted(plan.ready(done)):
         done.append(random.choice([*ready, ready[-1], ready[-1]]))
     assert len(done) == len(plan)
-    return [plan[at] for at in done]
+    return [plan[position] for position in done]
 
 
 def check_orders_of_a_walk(text, start, child, names, summary, seed):
@@ -52,45 +52,49 @@ def check_orders_of_a_walk(text, start, child, names, summary, seed):
 
 @pytest.mark.outcomes(reordered=0.3)
 @given(any_tasks, seeds)
-def test_each_order_reaches_the_same_state_with_conditional_effects_and_axioms(each, seed):
+def test_each_order_reaches_the_same_state_with_conditional_effects_and_axioms(random_task, seed):
     def child(node, name):
-        return (each.graph[node[0]][name],) if name in each.graph[node[0]] else None
+        return (random_task.graph[node[0]][name],) if name in random_task.graph[node[0]] else None
 
-    start, names = (next(iter(each.graph)),), sorted(each.actions)
-    return check_orders_of_a_walk(each.pddl(), start, child, names, lambda node: node, seed)
+    start, names = (next(iter(random_task.graph)),), sorted(random_task.actions)
+    return check_orders_of_a_walk(random_task.pddl(), start, child, names, lambda node: node, seed)
 
 
 @pytest.mark.outcomes(reordered=0.2)
 @given(counter_tasks | resource_tasks | constrained_tasks, seeds)
-def test_each_order_reaches_the_same_numbers_and_keeps_the_same_constraints(each, seed):
+def test_each_order_reaches_the_same_numbers_and_keeps_the_same_constraints(random_task, seed):
     def child(node, name):
-        state = each.after(node[0], name)
-        return None if state is None else (state, each.observed(node[1], state))
+        state = random_task.after(node[0], name)
+        return None if state is None else (state, random_task.observed(node[1], state))
 
     def summary(node):
         return node[0], [keeps(*trace) for trace in node[1]]
 
-    start = each.init, each.observed((), each.init)
-    return check_orders_of_a_walk(each.pddl(), start, child, sorted(each.actions), summary, seed)
+    start = random_task.init, random_task.observed((), random_task.init)
+    return check_orders_of_a_walk(
+        random_task.pddl(), start, child, sorted(random_task.actions), summary, seed
+    )
 
 
 @pytest.mark.outcomes(reordered=0.2)
 @given(preference_tasks, seeds)
-def test_each_order_violates_the_same_preferences(each, seed):
+def test_each_order_violates_the_same_preferences(random_task, seed):
     def summary(node):
-        kept = [all(keeps(*trace) for trace in own) for own in node.traces]
+        kept = [all(keeps(*trace) for trace in traces) for traces in node.traces]
         return node.state, node.cost, node.violated, kept
 
-    names = sorted(each.actions)
-    return check_orders_of_a_walk(each.pddl(), each.start(), each.child, names, summary, seed)
+    names = sorted(random_task.actions)
+    return check_orders_of_a_walk(
+        random_task.pddl(), random_task.start(), random_task.child, names, summary, seed
+    )
 
 
 @pytest.mark.outcomes(solved=0.3)
 @given(any_tasks, seeds)
-def test_each_order_of_a_found_plan_is_a_plan(each, seed):
-    if plan := solve(each.pddl(), mode="fast").plan:
+def test_each_order_of_a_found_plan_is_a_plan(random_task, seed):
+    if plan := solve(random_task.pddl(), mode="fast").plan:
         assert plan._dependencies is not None
-        assert each.is_plan(random_order(plan, Random(seed)))
+        assert random_task.is_plan(random_order(plan, Random(seed)))
         return "solved"
 
 
@@ -186,15 +190,18 @@ def test_with_time_an_action_waits_for_those_that_must_end_first():
         durative("finish", 1, "(S (q))", "(E (r))"),
     )
     plan = solve(timed(*actions, goal="(and (r) (s))"), mode="fast").plan
-    waits = {plan[at]: {plan[each] for each in own} for at, own in enumerate(plan.dependencies)}
+    waits = {
+        plan[position]: {plan[earlier] for earlier in awaited}
+        for position, awaited in enumerate(plan.dependencies)
+    }
     assert waits == {"(burn)": set(), "(mend)": set(), "(other)": set(), "(finish)": {"(mend)"}}
 
 
 def test_a_schedule_without_required_overlap_can_run_one_action_at_a_time():
     plan = solve(*WARD, mode="fast").plan
-    durations = {each.action: each.duration for each in plan.schedule}
+    durations = {entry.action: entry.duration for entry in plan.schedule}
     assert len(plan.ready()) > 1
     for seed in range(5):
         order = enumerate(random_order(plan, Random(seed)))
-        lines = [f"{100 * at}: {each} [{durations[each]}]" for at, each in order]
+        lines = [f"{100 * position}: {action} [{durations[action]}]" for position, action in order]
         assert aspplan.validate(*WARD, lines)

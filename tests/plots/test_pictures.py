@@ -17,7 +17,7 @@ def test_the_timeline_has_a_bar_for_each_action_at_its_step():
     plan = aspplan.Planner(*COURIER).solve().plan
     bars = plan.plot().axes[0].patches
     assert [round(bar.get_center()[0]) for bar in bars] == [
-        at for at, step in enumerate(plan.steps, 1) for _ in step
+        number for number, step in enumerate(plan.steps, 1) for _ in step
     ]
     assert len({tuple(bar.get_center()) for bar in bars}) == len(plan)
 
@@ -62,8 +62,9 @@ def test_one_step_has_one_tick_and_each_object_that_acts_a_lane():
     assert [tick for tick in axes.get_xticks() if 0.5 <= tick <= 1.5] == [1]
     assert axes.get_position().width > 0.5
     trips = [
-        [f"(drive t{truck} c{at} c{at + 1})" for truck in range(70)] + [f"(load p{at} t0 c{at})"]
-        for at in range(3)
+        [f"(drive t{truck} c{city} c{city + 1})" for truck in range(70)]
+        + [f"(load p{city} t0 c{city})"]
+        for city in range(3)
     ]
     assert {label.get_text() for label in axes_of(trips).get_yticklabels()} == {
         f"t{truck}" for truck in range(70)

@@ -30,8 +30,8 @@ def switches(count):
             :effect (and (off ?x) (not (on ?x))))""",
         goal="(forall (?x) (tried ?x))",
         predicates="(on ?x) (off ?x) (tried ?x)",
-        init=" ".join(f"(off s{at})" for at in range(count)),
-        objects=" ".join(f"s{at}" for at in range(count)),
+        init=" ".join(f"(off s{number})" for number in range(count)),
+        objects=" ".join(f"s{number}" for number in range(count)),
     )
 
 
@@ -52,31 +52,33 @@ def test_every_reachable_goal_state_is_listed(random_task):
 
 
 @given(strips_tasks)
-def test_it_finds_a_valid_plan_of_the_least_cost(random_task):
+def test_backward_search_finds_a_valid_plan_of_the_least_cost(random_task):
     space = GroundSpace(random_task.pddl())
     least = space.true_costs()[space.initial]
     assume(space.problem.task.is_strips and least < math.inf and not space.is_goal(space.initial))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(backward, "_MOST_REVERSALS_PER_ACTION", 100)
         incumbent, bounds = searched_backward(space)
-    names = [space.problem.task.actions[each] for each in chain.from_iterable(incumbent.plan)]
+    names = [space.problem.task.actions[action] for action in chain.from_iterable(incumbent.plan)]
     assert random_task.is_plan(names)
     assert incumbent.upper_bound == least == max(bounds)
 
 
 @pytest.mark.parametrize(("most", "cost"), [(2_000, 5), (31, math.inf)])
-def test_it_retires_where_the_goal_states_are_too_many(monkeypatch, most, cost):
+def test_backward_search_retires_where_the_goal_states_are_too_many(monkeypatch, most, cost):
     monkeypatch.setattr(backward, "_MOST_GOAL_STATES", most)
     assert searched_backward(GroundSpace(switches(5)))[0].upper_bound == cost
 
 
 @pytest.mark.parametrize(("most", "cost"), [(5, 5), (4, math.inf)])
-def test_it_retires_where_the_goal_leaves_too_many_variables_open(monkeypatch, most, cost):
+def test_backward_search_retires_where_the_goal_leaves_too_many_variables_open(
+    monkeypatch, most, cost
+):
     monkeypatch.setattr(listing, "_MOST_UNFIXED", most)
     assert searched_backward(GroundSpace(switches(5)))[0].upper_bound == cost
 
 
-def test_it_runs_in_mode_cost():
+def test_backward_search_runs_in_mode_cost():
     result = solve(towers(4), mode="cost", only=["lazy-gbfs", "backward-astar"])
     assert (result.plan.cost, result.optimal) == (15, True)
     assert "A*" not in result.stats["searches"]

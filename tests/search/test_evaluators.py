@@ -44,7 +44,7 @@ class CheapestAction(Evaluator):
 
 
 def pattern_databases(model):
-    """They are built on packed states, and must read the states of any search all the same."""
+    """Pattern databases are built on packed states, yet must read the states of any search."""
     abstraction = Abstraction(model.problem, respect_costs=False)
     initial = abstraction.variables.initial[:, None]
     for _ in islice(abstraction.heuristic.improvements(lambda: initial, lambda: 10**5), 40):

@@ -30,7 +30,9 @@ def test_the_search_stays_sound_and_complete(random_task):
         except Unsolvable:
             assert random_task.cheapest() is None
             return "unsolvable"
-    assert random_task.is_plan(problem.task.actions[each] for each in chain.from_iterable(steps))
+    assert random_task.is_plan(
+        problem.task.actions[action] for action in chain.from_iterable(steps)
+    )
     return "solved"
 
 
@@ -40,8 +42,8 @@ def test_a_long_corridor_takes_few_expansions():
             :effect (and (not (at ?a)) (at ?b)))""",
         "(at c500)",
         "(at ?a) (next ?a ?b)",
-        "(at c0) " + " ".join(f"(next c{at} c{(at + 1) % 600})" for at in range(600)),
-        " ".join(f"c{at}" for at in range(600)),
+        "(at c0) " + " ".join(f"(next c{cell} c{(cell + 1) % 600})" for cell in range(600)),
+        " ".join(f"c{cell}" for cell in range(600)),
     )
     problem, monitor = Pipeline(sources(text)).problem_before_h2(Options()), Monitor()
     assert len(attempt(BFWS(ClassicalModel(problem), monitor), math.inf)) == 500

@@ -60,22 +60,24 @@ class Plain(GroundTask):
         self.states = list(self.paths)
 
     def rows(self, states):
-        return np.array([self.evaluators.successors.row_of(ints(list(each))) for each in states])
+        return np.array([self.evaluators.successors.row_of(ints(list(state))) for state in states])
 
     def moves(self, state):
         found = {}
         for action in self.actions:
             if holds(self.pre[action], state):
-                fired = [at for at in self.parts[action] if holds(self.pre[at], state)]
-                kept = {each for each in state if not self.stratum[each]}
-                kept = kept.difference(*(self.delete[at] for at in fired))
+                fired = [
+                    operator for operator in self.parts[action] if holds(self.pre[operator], state)
+                ]
+                kept = {fluent for fluent in state if not self.stratum[fluent]}
+                kept = kept.difference(*(self.delete[operator] for operator in fired))
                 found[action] = self.with_derived(
-                    frozenset(kept).union(*(self.add[at] for at in fired))
+                    frozenset(kept).union(*(self.add[operator] for operator in fired))
                 )
         return found
 
     def makes(self, operator):
-        return self.add[operator] | {~each for each in self.delete[operator]}
+        return self.add[operator] | {~fluent for fluent in self.delete[operator]}
 
     def layers(self, state, without=None):
         """The first layer of each literal. A derived fluent can be false from layer 1."""
@@ -98,10 +100,10 @@ class Plain(GroundTask):
         for literal in (subgoals := list(self.goal)):
             if layer_of[literal] and not (literal < 0 and self.stratum[~literal]):
                 *_, operator = min(
-                    (costs[self.owners[at]], max(1, len(needs)), at)
-                    for at, needs in enumerate(self.needs)
-                    if literal in self.makes(at)
-                    and all(layer_of.get(each, np.inf) < layer_of[literal] for each in needs)
+                    (costs[self.owners[operator]], max(1, len(needs)), operator)
+                    for operator, needs in enumerate(self.needs)
+                    if literal in self.makes(operator)
+                    and all(layer_of.get(need, np.inf) < layer_of[literal] for need in needs)
                 )
                 plan.add(self.owners[operator])
                 subgoals += self.needs[operator] - set(subgoals)
@@ -121,7 +123,9 @@ def test_successors_and_goals(text, constants):
         for s, a, row in zip(state, action, after, strict=True)
     ]
     assert sorted(found) == [
-        (at, *move) for at, each in enumerate(plain.states) for move in plain.moves(each).items()
+        (position, *move)
+        for position, state in enumerate(plain.states)
+        for move in plain.moves(state).items()
     ]
     assert (successors.goals_left(rows) == 0).tolist() == [
         holds(plain.goal, s) for s in plain.states
@@ -133,15 +137,15 @@ def test_ff_heuristic_relaxed_plans_and_dead_ends(text, constants):
     plain = Plain(text, constants)
     for states in (plain.states, plain.states[:3]):  # the second reuses the first one's arrays
         estimates = plain.ff.evaluate(Batch(plain.rows(states)))
-        for at, state in enumerate(states):
+        for position, state in enumerate(states):
             plan = plain.relaxed_plan(state)
-            assert estimates.is_alive[at] == (plan is not None)
-            assert (set(estimates.preferred(at)), estimates.values[at]) == (
+            assert estimates.is_alive[position] == (plan is not None)
+            assert (set(estimates.preferred(position)), estimates.values[position]) == (
                 plan or set(),
                 len(plan or ()),
             )
             actions = ints(plain.actions)
-            assert set(actions[estimates.prefers(np.full(len(actions), at), actions)]) == (
+            assert set(actions[estimates.prefers(np.full(len(actions), position), actions)]) == (
                 plan or set()
             )
 
@@ -151,22 +155,22 @@ def test_ff_heuristic_relaxed_plans_and_dead_ends(text, constants):
 def test_landmark_count(text, constants):
     plain = Plain(text, constants)
     assume(plain.relaxed_plan(plain.start) is not None)
-    goals, before = {each for each in plain.goal if each >= 0}, {}
+    goals, before = {literal for literal in plain.goal if literal >= 0}, {}
     for fluent in range(len(plain.stratum)):
         reached = plain.layers(plain.start, without=fluent).keys()
         is_candidate = fluent in goals or not plain.stratum[fluent]
         if is_candidate and fluent not in plain.start and not reached >= set(plain.goal):
             first = [
                 needs
-                for at, needs in enumerate(plain.needs)
-                if fluent in plain.add[at] and needs <= reached
+                for operator, needs in enumerate(plain.needs)
+                if fluent in plain.add[operator] and needs <= reached
             ]
-            before[fluent] = {each for each in frozenset.intersection(*first) if each >= 0}
+            before[fluent] = {literal for literal in frozenset.intersection(*first) if literal >= 0}
     landmarks = goals.union(before, *before.values())
     expected = []
     for state, path in plain.paths.items():
-        due = goals.union(*(before.get(each, ()) for each in landmarks - path))
-        harmful = {~each for each in plain.goal if each < 0} & state
+        due = goals.union(*(before.get(landmark, ()) for landmark in landmarks - path))
+        harmful = {~literal for literal in plain.goal if literal < 0} & state
         expected.append(len((landmarks - path) | (due & path - state) | harmful))
     batch = Batch(plain.rows(plain.states), plain.rows(plain.paths.values()))
     assert plain.evaluators.landmarks.evaluate(batch).values.tolist() == expected
@@ -181,7 +185,7 @@ def test_novelty(seed, words_at_once):
         true[..., fluents] = random.random((2, size, len(fluents))) < 0.4
         partitions, expected = random.integers(3, size=size), []
         for now, before, partition in zip(*true, partitions, strict=True):
-            singles = {(partition, each) for each in np.flatnonzero(now)}
+            singles = {(partition, fluent) for fluent in np.flatnonzero(now)}
             pairs = {
                 (partition, a, b)
                 for a in np.flatnonzero(now & ~before)

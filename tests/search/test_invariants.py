@@ -20,7 +20,9 @@ from aspplan.support.work import Meter
 
 def changes_of(problem):
     abstraction = Abstraction(problem, respect_costs=False)
-    transitions = [abstraction.transitions[at] for at in range(len(abstraction.variables))]
+    transitions = [
+        abstraction.transitions[variable] for variable in range(len(abstraction.variables))
+    ]
     return FactChanges(abstraction.variables, transitions)
 
 
@@ -47,19 +49,19 @@ def lamps(count):
              :effect (and (not ({a} ?a)) (not ({b} ?b)) ({x} ?a) ({y} ?b)))"""
         for (a, x), (b, y) in product([("on", "off"), ("off", "on")], repeat=2)
     )
-    init = " ".join(f"(off l{at}) (next l{at} l{at + 1})" for at in range(count - 1))
+    init = " ".join(f"(off l{lamp}) (next l{lamp} l{lamp + 1})" for lamp in range(count - 1))
     return task(
         actions,
         "(forall (?l) (on ?l))",
         "(on ?l) (off ?l) (next ?a ?b)",
         f"{init} (off l{count - 1})",
-        " ".join(f"l{at}" for at in range(count)),
+        " ".join(f"l{lamp}" for lamp in range(count)),
     )
 
 
 def pigeons(count, holes):
     """Each pigeon fits into all holes but one, so that no two are interchangeable."""
-    birds, places = [f"p{at}" for at in range(count)], [f"h{at}" for at in range(holes)]
+    birds, places = [f"p{bird}" for bird in range(count)], [f"h{hole}" for hole in range(holes)]
     fits = (f"(fits {p} {h})" for p, h in product(birds, places) if p[1:] != h[1:])
     return task(
         """(:action enter :parameters (?p ?h) :precondition (and (out ?p) (free ?h) (fits ?p ?h))

@@ -13,40 +13,40 @@ from aspplan.support.work import Meter
 
 def relay(links):
     """One action passes a token along a chain of eight, and so may have 60 ** 8 instances."""
-    chain = " ".join(f"(next ?x{at} ?x{at + 1})" for at in range(7))
+    chain = " ".join(f"(next ?x{number} ?x{number + 1})" for number in range(7))
     return task(
-        f"""(:action pass :parameters ({" ".join(f"?x{at}" for at in range(8))})
+        f"""(:action pass :parameters ({" ".join(f"?x{number}" for number in range(8))})
             :precondition (and (has ?x0) {chain}) :effect (and (not (has ?x0)) (has ?x7)))
         (:action link :parameters (?a ?b) :precondition (and (has ?a) (p))
             :effect (and (next ?a ?b) (not (p))))""",
         f"(has o{links})",
         "(has ?a) (next ?a ?b) (p)",
-        "(has o0) " + " ".join(f"(next o{at} o{at + 1})" for at in range(39)),
-        " ".join(f"o{at}" for at in range(60)),
+        "(has o0) " + " ".join(f"(next o{number} o{number + 1})" for number in range(39)),
+        " ".join(f"o{number}" for number in range(60)),
     )
 
 
 @pytest.mark.outcomes(compared=0.9)
-@given(any_tasks.filter(lambda each: has_plain_conditions(read_task(sources(each.pddl())))))
-def test_it_has_the_true_successors(random_task):
+@given(any_tasks.filter(lambda drawn: has_plain_conditions(read_task(sources(drawn.pddl())))))
+def test_the_lifted_space_has_the_true_successors(random_task):
     lifted = read_task(sources(random_task.pddl()))
     space, distinct = LiftedSpace(lifted, Meter()), list(range(len(lifted.objects.names) + 1))
     pairs = [(space.start, random_task.init)]
     for state, atoms in pairs:
-        own = {
-            space.name_of(each.schema, each.arguments): each.state
-            for each in space.successors(state, distinct)
+        found = {
+            space.name_of(child.schema, child.arguments): child.state
+            for child in space.successors(state, distinct)
         }
         expected = random_task.successors(atoms)
-        assert {expected[name] for name in own} == set(expected.values())
-        assert len(set(own.values())) == len(set(expected.values()))
-        pairs += {(own[name], expected[name]) for name in own} - set(pairs)
+        assert {expected[name] for name in found} == set(expected.values())
+        assert len(set(found.values())) == len(set(expected.values()))
+        pairs += {(found[name], expected[name]) for name in found} - set(pairs)
     return "compared"
 
 
 @pytest.mark.outcomes(found=0.8)
-@given(any_tasks.filter(lambda each: has_plain_conditions(read_task(sources(each.pddl())))))
-def test_its_plans_are_valid_and_the_usual_engines_go_on(random_task):
+@given(any_tasks.filter(lambda drawn: has_plain_conditions(read_task(sources(drawn.pddl())))))
+def test_lifted_plans_are_valid_and_the_usual_engines_go_on(random_task):
     assume(cheapest := random_task.cheapest())
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(ungrounded, "_excess_digits", lambda lifted: 1)

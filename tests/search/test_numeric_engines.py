@@ -49,9 +49,9 @@ def run(engine, pipeline, incumbent, work):
 
 def assert_valid_in_any_order(task, steps):
     assert task.end_of(chain.from_iterable(steps)) is not None
-    for at, step in enumerate(steps):
+    for position, step in enumerate(steps):
         for order in islice(permutations(step), 1, 6):
-            assert task.end_of(chain(*steps[:at], order, *steps[at + 1 :])) is not None
+            assert task.end_of(chain(*steps[:position], order, *steps[position + 1 :])) is not None
 
 
 ENGINES = {
@@ -107,11 +107,11 @@ def test_every_edge_is_real_and_one_state_at_a_time_agrees(task, seed):
         assert listed == {name for name in names if task.after(state, name) is not None}
         if not listed:
             break
-        at = random.randrange(len(children.rows))
-        single, action = stepper.state_of(row[0]), int(children.moves[at])
-        for _ in range(children.times[at]):
+        child = random.randrange(len(children.rows))
+        single, action = stepper.state_of(row[0]), int(children.moves[child])
+        for _ in range(children.times[child]):
             state, single = task.after(state, names[action]), stepper.after(single, action)
-        row, most_times = children.rows[at : at + 1], max(most_times, children.times[at])
+        row, most_times = children.rows[child : child + 1], max(most_times, children.times[child])
         assert np.array_equal(stepper.row_of(single), row[0])
         assert space.are_goals(row)[0] == task.is_goal(state)
     return "repeated" if most_times > 1 else "plain"

@@ -156,7 +156,7 @@ def test_a_state_that_is_richer_in_one_resource_and_poorer_in_another_is_kept():
     assert survivors((3, 3), (3, 2), (0, 4), (4, 0)) == [2, 3]
 
 
-def leaps_of(space):
+def lookahead_of(space):
     stepper = Stepper(space)
     return stepper, NumericLookahead(space, stepper, Subgoaling(space))
 
@@ -164,11 +164,11 @@ def leaps_of(space):
 @pytest.mark.parametrize("way", [NumericLookahead.in_order, NumericLookahead.by_means_and_ends])
 @pytest.mark.outcomes(moved=0.4)
 @given(task=tasks, seed=strategies.integers(0, 2**32))
-def test_a_leap_executes_and_ends_where_it_says(way, task, seed):
+def test_a_lookahead_executes_and_ends_where_it_says(way, task, seed):
     space, random = random_space(task), Random(seed)
-    (stepper, leaps), names = leaps_of(space), space.numeric.task.actions
+    (stepper, lookahead), names = lookahead_of(space), space.numeric.task.actions
     plan = {action: random.randint(0, 3) for action in range(len(names))}
-    for end, actions in way(leaps, stepper.state_of(space.start[0]), plan):
+    for end, actions in way(lookahead, stepper.state_of(space.start[0]), plan):
         row, state = space.start[0], task.init
         for action in actions:
             row = successors(space, row)[action]
@@ -183,10 +183,10 @@ def number_of(space, name):
     return space.numeric.task.actions.index(f"({name})")
 
 
-def last_leap(space, way, **repeats):
-    stepper, leaps = leaps_of(space)
+def last_lookahead(space, way, **repeats):
+    stepper, lookahead = lookahead_of(space)
     plan = {number_of(space, name): times for name, times in repeats.items()}
-    *_, (_, actions) = way(leaps, stepper.state_of(space.start[0]), plan)
+    *_, (_, actions) = way(lookahead, stepper.state_of(space.start[0]), plan)
     return [space.numeric.task.actions[action].strip("()") for action in actions]
 
 
@@ -201,13 +201,13 @@ WALK = counting(
 )
 
 
-def test_a_leap_in_order_comes_back_to_an_action_that_did_not_apply():
-    actions = last_leap(space_of(WALK), NumericLookahead.in_order, dig=1, drink=1, east=3)
+def test_a_lookahead_in_order_comes_back_to_an_action_that_did_not_apply():
+    actions = last_lookahead(space_of(WALK), NumericLookahead.in_order, dig=1, drink=1, east=3)
     assert actions == ["east", "east", "east", "dig"]
 
 
-def test_a_leap_by_means_and_ends_goes_to_the_nearest_end_first():
-    actions = last_leap(space_of(WALK), NumericLookahead.by_means_and_ends, dig=1, drink=1)
+def test_a_lookahead_by_means_and_ends_goes_to_the_nearest_end_first():
+    actions = last_lookahead(space_of(WALK), NumericLookahead.by_means_and_ends, dig=1, drink=1)
     assert actions == ["west", "drink", "east", "east", "east", "east", "dig"]
 
 

@@ -32,10 +32,10 @@ def test_packed_states_have_the_true_successors(text):
         is_goal, sources, actions, after = space.abstraction.space.expand(rows)
     assert is_goal.tolist() == list(map(space.is_goal, states))
     assert sorted(zip(sources.tolist(), actions.tolist(), space.unpacked(after), strict=True)) == [
-        (at, action, successor)
-        for at, state in enumerate(states)
+        (position, action, successor)
+        for position, state in enumerate(states)
         for action, successor in space.edges[state].items()
-        if not is_goal[at]
+        if not is_goal[position]
     ]
 
 
@@ -116,8 +116,8 @@ def test_interchangeable_objects_are_only_counted():
             :effect (and (clean ?x) (not (wet ?x))))""",
         "(forall (?x) (clean ?x))",
         "(dirty ?x) (wet ?x) (clean ?x)",
-        " ".join(f"(dirty o{at})" for at in range(6)),
-        " ".join(f"o{at}" for at in range(6)),
+        " ".join(f"(dirty o{number})" for number in range(6)),
+        " ".join(f"o{number}" for number in range(6)),
     )
     search = searched(GroundSpace(text, without=["stubborn-sets"]).abstraction, 1_000)
     assert (len(search), search.ceiling) == (math.comb(6 + 2, 2), 12)

@@ -59,8 +59,8 @@ def kitchen(guests):
             :effect (and (not (plated ?d)) (fed ?g)))""",
         goal="(forall (?g) (imply (guest ?g) (fed ?g)))",
         predicates="(raw ?d) (cooked ?d) (plated ?d) (guest ?g) (fed ?g)",
-        init=" ".join(f"(raw d{at}) (guest g{at})" for at in range(guests)),
-        objects=" ".join(f"d{at} g{at}" for at in range(guests)),
+        init=" ".join(f"(raw d{number}) (guest g{number})" for number in range(guests)),
+        objects=" ".join(f"d{number} g{number}" for number in range(guests)),
     )
 
 

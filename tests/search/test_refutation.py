@@ -21,18 +21,19 @@ def test_an_odd_eight_puzzle_is_unsolvable():
 @pytest.mark.parametrize("mode", MODES)
 def test_a_small_impossible_part_refutes_a_large_task(mode):
     dials = " ".join(
-        f"""(:action on{at} :precondition (off{at}) :effect (and (on{at}) (not (off{at}))))
-        (:action off{at} :precondition (on{at}) :effect (and (off{at}) (not (on{at}))))"""
-        for at in range(40)
+        f"""(:action on{n} :precondition (off{n}) :effect (and (on{n}) (not (off{n}))))
+        (:action off{n} :precondition (on{n}) :effect (and (off{n}) (not (on{n}))))"""
+        for n in range(40)
     )
     text = (
         sliding_puzzle(2, 3, is_odd=True)
         .replace(
-            "(:predicates", "(:predicates " + " ".join(f"(on{at}) (off{at})" for at in range(40))
+            "(:predicates",
+            "(:predicates " + " ".join(f"(on{dial}) (off{dial})" for dial in range(40)),
         )
         .replace("(:action", f"{dials} (:action")
-        .replace("(:init", "(:init " + " ".join(f"(off{at})" for at in range(40)))
-        .replace("(:goal (and", "(:goal (and " + " ".join(f"(on{at})" for at in range(40)))
+        .replace("(:init", "(:init " + " ".join(f"(off{dial})" for dial in range(40)))
+        .replace("(:goal (and", "(:goal (and " + " ".join(f"(on{dial})" for dial in range(40)))
     )
     result = solve(text, mode=mode, without="stubborn-sets")  # which would leave few states
     assert (result.status, result.stats["proof"]) == ("unsolvable", "pattern databases")

@@ -55,7 +55,7 @@ def promises(task, known_bound):
     return [engine.promise for _ in engine.turns(incumbent)]
 
 
-def test_its_promise_falls_while_another_engine_has_proven_more(monkeypatch):
+def test_the_promise_of_the_step_bound_falls_while_another_engine_has_proven_more(monkeypatch):
     assert set(promises(towers(4), known_bound=14)) == {1}
     monkeypatch.setattr("aspplan.search.packed.step_bound._GRACE", 0)
     behind = promises(towers(4), known_bound=14)

@@ -19,8 +19,8 @@ def costs_to_goal(space, edges):
     costs = space.problem.task.costs
     for _ in edges:
         before = dict(best)
-        for state, own in edges.items():
-            for action, after in own.items():
+        for state, moves in edges.items():
+            for action, after in moves.items():
                 best[state] = min(best[state], (best[after][0] + costs[action], best[after][1] + 1))
         if best == before:
             break

@@ -28,10 +28,10 @@ def test_validator_agrees_with_brute_force_and_val(task, random):
     if task.cheapest() and random.random() < 0.5:
         actions = list(solve(task.pddl(), mode="fast").plan)
     files = sources(task.pddl())
-    own = simulate(read_task(files), actions)
-    assert own.valid == task.is_plan(actions)
-    verdict = final_verdict(files, [(actions, own)])
-    assert (verdict.judge, verdict.valid) == ("VAL", own.valid)
+    simulated = simulate(read_task(files), actions)
+    assert simulated.valid == task.is_plan(actions)
+    verdict = final_verdict(files, [(actions, simulated)])
+    assert (verdict.judge, verdict.valid) == ("VAL", simulated.valid)
 
 
 @given(adl_tasks, strategies.randoms(use_true_random=False))
@@ -43,9 +43,9 @@ def test_derived_atoms_follow_every_change(task, random):
     ]
     state, before = LiftedState(read_task(sources(task.pddl())), []), frozenset()
     for after in random.choices(list(task.graph), k=4):
-        state.change(((each[0], each[1:]), each in after) for each in sorted(before ^ after))
+        state.change(((atom[0], atom[1:]), atom in after) for atom in sorted(before ^ after))
         asked, before = random.sample(atoms, len(atoms) // 2), after
-        derived = {each for each in asked if state.holds(Literal(each[0], each[1:]), {})}
+        derived = {atom for atom in asked if state.holds(Literal(atom[0], atom[1:]), {})}
         assert derived == task.closed(after).intersection(asked)
 
 
@@ -56,10 +56,12 @@ def test_a_closure_takes_work_linear_in_its_size_and_a_static_one_is_derived_onc
         (:action visit :parameters (?x) :precondition (path n0 ?x) :effect (seen ?x))""",
         goal="(seen n1)",
         predicates="(edge ?a ?b) (path ?a ?b) (seen ?x)",
-        objects=" ".join(f"n{at}" for at in range(count)),
-        init=" ".join(f"(edge n{at} n{at + 1})" for at in range(count - 1)),
+        objects=" ".join(f"n{node}" for node in range(count)),
+        init=" ".join(f"(edge n{node} n{node + 1})" for node in range(count - 1)),
     )
     contains = AtomSet.__contains__
     monkeypatch.setattr(AtomSet, "__contains__", lambda *both: tests.append(1) or contains(*both))
-    assert simulate(read_task(sources(text)), [f"(visit n{at})" for at in range(1, count)]).valid
+    assert simulate(
+        read_task(sources(text)), [f"(visit n{node})" for node in range(1, count)]
+    ).valid
     assert len(tests) < 6 * count * (count - 1) / 2

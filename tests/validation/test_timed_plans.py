@@ -27,7 +27,7 @@ def own_verdict(text, plan):
 @pytest.mark.val
 @pytest.mark.outcomes(valid=0.2, invalid=0.2)
 @given(temporal_tasks(most_parameters=2), strategies.integers(0, 999))
-def test_it_agrees_with_val_and_with_brute_force(task, seed):
+def test_the_timed_simulator_agrees_with_val_and_with_brute_force(task, seed):
     random = Random(seed)
     plan = task.random_plan(random)
     if random.random() < 0.6:
@@ -138,7 +138,7 @@ OUTPUTS = {
 
 @pytest.mark.val
 @pytest.mark.parametrize("planner", OUTPUTS)
-def test_it_reads_the_plans_of_other_planners(planner):
+def test_validate_reads_the_plans_of_other_planners(planner):
     verdict = aspplan.validate(TWO_STEPS, OUTPUTS[planner])
     assert (verdict.valid, verdict.judge, verdict.message[:9]) == (True, "VAL", "2 actions")
 
@@ -204,5 +204,5 @@ def test_overlapping_actions_do_not_multiply_the_checks(monkeypatch, invariant):
     planner = aspplan.Planner.from_text(
         timed(age, goal="(w c0)", init=init, objects=" ".join(casks))
     )
-    assert planner.validate([(at, ("age", cask), 900) for at, cask in enumerate(casks)]).valid
+    assert planner.validate([(start, ("age", cask), 900) for start, cask in enumerate(casks)]).valid
     assert len(checks) == len(casks)

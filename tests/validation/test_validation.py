@@ -198,7 +198,7 @@ def test_a_missing_plan_is_bad_usage():
 
 def test_the_last_plan_in_enhsps_output_is_judged():
     def found(actions):
-        lines = "".join(f"{at}.0: {action}\n" for at, action in enumerate(actions))
+        lines = "".join(f"{time}.0: {action}\n" for time, action in enumerate(actions))
         return f"h(I):2.5\n g(n)= 1.0 h(n)=1.8\n\nFound Plan:\n{lines}\nPlan-Length:5\n"
 
     head = "Domain parsed\nProblem parsed\nGrounding..\n|F|:1\n"
@@ -274,8 +274,8 @@ def test_a_comment_that_another_planner_prints_hides_no_action():
 
 
 def test_a_number_may_stand_before_the_words_of_an_action():
-    plan = [(at, *action[1:-1].split()) for at, action in enumerate(PLAN)]
+    plan = [(time, *action[1:-1].split()) for time, action in enumerate(PLAN)]
     assert aspplan.validate(*FERRY, plan).cost == 5
-    assert aspplan.validate(*FERRY, [(at, name, rest) for at, name, *rest in plan]).cost == 5
+    assert aspplan.validate(*FERRY, [(time, name, rest) for time, name, *rest in plan]).cost == 5
     with pytest.raises(aspplan.UsageError, match=r"expected \(start, action"):
         aspplan.validate(*FERRY, [("sail a b", 0)])
