@@ -35,7 +35,7 @@ STATE_SEARCHES = {
 }
 
 CLINGO_SEARCHES = {
-    "clingo-steps": "the controller: one horizon after another, for the fewest steps",
+    "clingo-steps": "one horizon after another, for the fewest steps",
     "clingo-any-plan": "any plan, at several horizons in turn",
     "clingo-goal-by-goal": "a small subproblem for one goal at a time",
     "clingo-landmarks": "the bound of LM-cut, from which clingo's searches for cost start",
@@ -52,7 +52,7 @@ GROUPS = {
     "refutation": "searches over states beside clingo, which can prove that there is no plan",
     "improvers": "the searches that only look for cheaper plans",
     "fewer-actions": "the improvers, with each action at cost 1",
-    "ranking": "one place after another among several cheapest plans",
+    "ranking": "the second cheapest plan, then the third, and so on",
     "ignoring-rules": "the mode's engines without the user's rules, which then judge each plan",
     "real-numbers": "the searches that keep numbers in their states",
     "value-fluents": "the mode's engines, with a fluent for each value of a number",

@@ -34,7 +34,7 @@ from aspplan.pddl.situations import (
     with_state,
 )
 from aspplan.pddl.written import Written
-from aspplan.pipeline.reading import for_reader, in_files, moved
+from aspplan.pipeline.reading import read_files, supported_by_reader, with_given_state_and_goal
 from aspplan.pipeline.requests import ExplainRequest, ExportRequest, Request, TaskText
 from aspplan.pipeline.stages import Pipeline
 from aspplan.pipeline.stored_text import as_stored, from_stored
@@ -104,10 +104,10 @@ class Planner:
     def _begin(self, text: TaskText, origin: Written | None = None) -> None:
         """Read and check the task. `origin` is its files and further objects, if already read."""
         check_choice("reader", text.reader, READERS)
-        self._text, self._origin = text, origin or in_files(text)
-        self._written = moved(self._origin, text)
+        self._text, self._origin = text, origin or read_files(text)
+        self._written = with_given_state_and_goal(self._origin, text)
         self._pipeline = Pipeline(text, computed={})
-        self._pipeline.lifted = for_reader(self._written.finished, text)
+        self._pipeline.lifted = supported_by_reader(self._written.finished, text)
         self._pipelines = {text.reader: self._pipeline}
 
     def _pipeline_for(self, options: Options) -> Pipeline:
@@ -194,7 +194,7 @@ class Planner:
         text, origin, written = self._text, self._origin, self._written
         if objects is not None:
             text = dataclasses.replace(text, objects=objects_source(text.objects, objects))
-            written = moved(origin := in_files(text), text)
+            written = with_given_state_and_goal(origin := read_files(text), text)
         changes = (
             (with_state, "state", state),
             (with_removed, "remove", remove),

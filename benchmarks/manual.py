@@ -12,13 +12,13 @@ PAGE = harness.DOCS / "engines.md"
 
 _SETTINGS = {
     Setting.ANY: "",
-    Setting.AUTO: "`auto`, no limit",
-    Setting.AUTO_WITH_LIMIT: "`auto`, limit",
-    Setting.CLINGO: "`clingo`, no limit",
-    Setting.CLINGO_WITH_LIMIT: "`clingo`, limit",
-    Setting.AUTO_WITH_LIMIT | Setting.CLINGO_WITH_LIMIT: "limit",
-    Setting.STATES_MAY_PLAN: "not `clingo`, no limit",
-    Setting.CLINGO_MUST_PLAN: "`clingo`, or limit",
+    Setting.AUTO: "`auto`, no `--max-steps`",
+    Setting.AUTO_WITH_LIMIT: "`auto`, `--max-steps`",
+    Setting.CLINGO: "`clingo`, no `--max-steps`",
+    Setting.CLINGO_WITH_LIMIT: "`clingo`, `--max-steps`",
+    Setting.AUTO_WITH_LIMIT | Setting.CLINGO_WITH_LIMIT: "`--max-steps`",
+    Setting.STATES_MAY_PLAN: "not `clingo`, no `--max-steps`",
+    Setting.CLINGO_MUST_PLAN: "`clingo`, or `--max-steps`",
     Setting.NOT_CLINGO: "not `clingo`",
     Setting.NOT_STATES: "not `states`",
 }

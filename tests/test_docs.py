@@ -40,14 +40,22 @@ def test_examples_run(tmp_path, page, language):
     assert done.returncode == 0, done.stderr
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_links():
     links = [
-        (page, target)
+        (page.parent / path if path else page, anchor)
         for page in PAGES
-        for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text())
+        for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text())
     ]
-    assert links
-    assert [target for page, target in links if not (page.parent / target).exists()] == []
+    assert len(links) > 100
+    assert [target for target, _ in links if not target.exists()] == []
+    assert [
+        (target, anchor) for target, anchor in links if anchor and anchor not in anchors(target)
+    ] == []
 
 
 def test_the_manual_has_the_tables_that_the_planner_runs():

@@ -1,4 +1,4 @@
-"""The one loop over horizons, which every clingo engine runs.
+"""The one loop over horizons, which every engine that calls clingo runs.
 
 A *horizon* is the number of steps that a plan may have. An engine says which horizons to ask about
 and puts its question to the solver. The driver here gives each call a budget of conflicts, ends a

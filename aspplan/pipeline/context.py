@@ -47,7 +47,7 @@ class Context:
     megabytes: float = math.inf
     # False where other engines go on from its plans, or search beside it. It then spends nothing on
     # polishing a plan, and leaves no message in the result.
-    has_last_word: bool = True
+    gives_final_plan: bool = True
 
     @property
     def monitor(self) -> Monitor:
@@ -73,7 +73,7 @@ class Context:
 
     def for_group(self, row: Row) -> "Context":
         """The context of the engines within a group, which has a share of the memory."""
-        return replace(self, megabytes=self.megabytes * row.memory, has_last_word=False)
+        return replace(self, megabytes=self.megabytes * row.memory, gives_final_plan=False)
 
     def portfolio(self, table: Table, engines: Engines[P]) -> Portfolio[P]:
         return Portfolio(table, engines, self.options, self.monitor, self.megabytes)
@@ -109,7 +109,7 @@ class Context:
             self.options,
             None,  # the problem has them in its `user_program`
             self.megabytes,
-            self.has_last_word,
+            self.gives_final_plan,
             problem=problem,
         )
 
@@ -126,7 +126,7 @@ class GroundContext(Context):
     def after_h2(self) -> "GroundContext":
         """The problem pruned by its mutexes, with their cover. It may raise `Unsolvable`."""
         user_program = self.problem.user_program
-        problem = self.pipeline.problem(self.options, keep_irrelevant=bool(user_program))
+        problem = self.pipeline.problem_after_h2(self.options, keep_irrelevant=bool(user_program))
         pruned = self.with_problem(replace(problem, user_program=user_program))
         return replace(pruned, is_after_h2=True, ignores_rules=self.ignores_rules)
 
@@ -134,7 +134,7 @@ class GroundContext(Context):
         """The problem that only the bans among the user's rules bind."""
         return self.ground() if self.problem.user_program else self
 
-    def simplest(self) -> "GroundContext":
+    def without_ban_only_rules(self) -> "GroundContext":
         """The problem without the user's rules, if they do nothing but ban actions."""
         user, problem = self.problem.user_program, self.problem
         # Beyond STRIPS, effects that only the rules could see have a say in what may share a step.

@@ -94,7 +94,7 @@ def replayed(pipeline: Pipeline, task: Task, steps: Steps) -> int | None:
 def _judged(pipeline: Pipeline, task: Task, steps: Steps) -> Plan | Verdict:
     names = tuple(tuple(task.actions[action] for action in step) for step in steps)
     cost = task.cost_unit * sum(task.costs[action] for step in steps for action in step)
-    if (names, cost) not in pipeline.checked:  # as a draft has been
+    if (names, cost) not in pipeline.checked:  # a draft may have been checked already
         pipeline.monitor.begin("checking")
         lifted = pipeline.lifted
         if isinstance(score := scored(lifted, list(chain.from_iterable(names))), Verdict):

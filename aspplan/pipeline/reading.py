@@ -20,10 +20,10 @@ def lifted_task(definition: Definition) -> LiftedTask:
     if isinstance(definition, LiftedTask):
         return definition
     text = TaskText(tuple(definition)) if isinstance(definition, list) else definition
-    return for_reader(moved(in_files(text), text).finished, text)
+    return supported_by_reader(with_given_state_and_goal(read_files(text), text).finished, text)
 
 
-def for_reader(task: LiftedTask, text: TaskText) -> LiftedTask:
+def supported_by_reader(task: LiftedTask, text: TaskText) -> LiftedTask:
     """Return `task`, or raise `UnsupportedError` if the chosen reader cannot ground it."""
     if text.reader == "tarski" and (
         task.temporal or task.changing_functions or task.constraints or task.all_preferences
@@ -52,7 +52,7 @@ def other_grounder(
     return partial(reachable_by_tarski, sources=sources, begin=monitor.begin)
 
 
-def in_files(text: TaskText) -> Written:
+def read_files(text: TaskText) -> Written:
     """The task as its files state it, with any objects that were given beside them."""
     return _read(text.sources, text.objects)
 
@@ -62,7 +62,7 @@ def _read(sources: tuple[Source, ...], objects: Source | None) -> Written:
     return read_written(list(sources), objects)
 
 
-def moved(written: Written, text: TaskText) -> Written:
+def with_given_state_and_goal(written: Written, text: TaskText) -> Written:
     """A task with its initial state and its goal replaced, where `text` gives others."""
     written = written if text.state is None else with_state(written, text.state)
     return written if text.goal is None else with_goal(written, text.goal)

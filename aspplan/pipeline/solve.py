@@ -73,6 +73,7 @@ def _search(
 
 
 def answer(request: Request, monitor: Monitor) -> Result:
+    """The worker's entry point for a request to solve."""
     load_reader(request.definition)
     pipeline = Pipeline(request.definition, monitor, request.computed)
     return solve(pipeline, request.options, request.megabytes)

@@ -260,7 +260,7 @@ class Pipeline:
         )
         return Problem(task, layers, objective=objective)
 
-    def problem(self, options: Options, keep_irrelevant: bool = False) -> Problem:
+    def problem_after_h2(self, options: Options, keep_irrelevant: bool = False) -> Problem:
         """The problem after h², ready for clingo. Raises `Unsolvable` where analysis proves it."""
         problem = before = self.problem_before_h2(options, keep_irrelevant)
         check_goal_reachable(before.task, before.layers)

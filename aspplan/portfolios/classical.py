@@ -31,7 +31,7 @@ _refutation_first = partial(_refutation, delay=-133)
 _states = partial(_search, when=Setting.STATES_MAY_PLAN)
 _clingo_beside = partial(Row, delay=111, memory=0.4, when=Setting.AUTO, core=2)
 
-# Lazy GBFS goes first: it needs no mutexes, and finds the cheapest plans.
+# Lazy GBFS goes first: it needs no mutexes, and its plans tend to be cheaper than the others'.
 FIRST_PLAN = Table(
     "The first plan, in modes `fast` and `cost`",
     _states("lazy-gbfs", 1.2, is_paced=True, is_complete=True, core=0),

@@ -119,7 +119,7 @@ class Diagnosis:
             self._options if rules else _ANY_PLAN,
             rules,
             self._megabytes,
-            has_last_word=False,
+            gives_final_plan=False,
         )
         if pipeline.lifted.has_numeric_state:
             return attempt(FunctionEngine(partial(solve_with_numbers, context)), budget)
@@ -180,9 +180,9 @@ class Diagnosis:
         """
         pipeline = Pipeline(self._lifted).with_task(replace(self._task, goal=goals))
         rules = self._rules if self._is_exact else None
-        context = Context(pipeline, _ANY_PLAN, rules, self._megabytes, has_last_word=False)
+        context = Context(pipeline, _ANY_PLAN, rules, self._megabytes, gives_final_plan=False)
         # A plan for some of the goals would fail the check against the task as written.
-        engine = FunctionEngine(partial(search, context.ground().simplest()))
+        engine = FunctionEngine(partial(search, context.ground().without_ban_only_rules()))
         try:
             steps = attempt(engine, budget)
         except Unsolvable:

@@ -46,7 +46,7 @@ def porter(boxes, hands):
 
 
 def test_symmetries_are_found_and_keep_the_optimum():
-    problem = Pipeline(sources(porter(5, ["left", "right"]))).problem(Options())
+    problem = Pipeline(sources(porter(5, ["left", "right"]))).problem_after_h2(Options())
     symmetries = find_symmetries(problem.task, respect_costs=True)
     assert [len(goals) for goals in symmetries.goal_orders] == [5]
     assert len(symmetries.swaps) == 1
@@ -56,7 +56,7 @@ def test_symmetries_are_found_and_keep_the_optimum():
 
 def test_landmarks_count_only_what_cannot_share_a_step():
     def bound(*texts):
-        problem = Pipeline(sources(*texts)).problem(Options())
+        problem = Pipeline(sources(*texts)).problem_after_h2(Options())
         return len(exclusive_landmarks(problem.task, problem.graph))
 
     assert 6 <= bound(porter(6, ["only"])) <= 23

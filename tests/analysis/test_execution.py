@@ -15,7 +15,7 @@ SUM = task(
 
 
 def test_only_the_axioms_of_the_present_values_are_tested():
-    problem = Pipeline(sources(SUM)).problem(Options())
+    problem = Pipeline(sources(SUM)).problem_after_h2(Options())
     executor, names = problem.executor, list(problem.task.actions)
     walk = [names.index("(right)"), names.index("(up)")] * 60
     before = executor.tests

@@ -59,7 +59,7 @@ def test_two_errands_for_one_hand_take_two_steps_each():
         predicates="(free) (has-p) (has-q) (p) (q) (r)",
         init="(free)",
     )
-    problem = Pipeline(sources(text)).problem(Options())
+    problem = Pipeline(sources(text)).problem_after_h2(Options())
     from_start, _ = timing(problem)
     assert problem.first_goal_layer == 3
     assert from_start.whole == 5
@@ -74,7 +74,7 @@ def test_a_detour_is_farther_from_the_goal():
         goal="(r)",
         init="(p)",
     )
-    problem = Pipeline(sources(text)).problem(Options())
+    problem = Pipeline(sources(text)).problem_after_h2(Options())
     _, from_goal = timing(problem)
     fluents = dict(zip(problem.task.fluents, from_goal.fluent, strict=True))
     actions = dict(zip(problem.task.actions, from_goal.action, strict=True))
@@ -93,5 +93,5 @@ def test_an_add_that_its_own_step_deletes_need_not_hold_afterwards():
         init="(a) (b)",
     )
     assert [
-        distances.whole for distances in timing(Pipeline(sources(text)).problem(Options()))
+        distances.whole for distances in timing(Pipeline(sources(text)).problem_after_h2(Options()))
     ] == [1, 1]

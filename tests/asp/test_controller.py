@@ -8,7 +8,7 @@ from aspplan.support.work import Meter
 
 
 def test_threads_and_seed_reach_clingo():
-    problem = Pipeline(sources(*FERRY)).problem(Options())
+    problem = Pipeline(sources(*FERRY)).problem_after_h2(Options())
     controller = Controller(problem, "", Options(threads=3, seed=7), Monitor(), Meter())
     configuration = controller.control.configuration
     assert (configuration.solve.parallel_mode, configuration.solver.seed) == ("3,compete", "7")

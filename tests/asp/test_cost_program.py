@@ -17,7 +17,7 @@ from aspplan.support.work import Meter
 @given(any_tasks, strategies.booleans())
 def test_the_relaxed_suffix_bounds_every_plan_and_finally_meets_the_optimum(task, by_cores):
     try:
-        problem = Pipeline(sources(task.pddl())).problem(Options())
+        problem = Pipeline(sources(task.pddl())).problem_after_h2(Options())
         bounds = CostProgram(problem, Options(), Monitor()).solver(with_suffix=True, meter=Meter())
     except Unsolvable:
         assert task.cheapest() is None

@@ -17,7 +17,7 @@ PIGEONS = "1 { in(P, 1..7) } 1 :- P = 1..8, last(5). :- in(P, H), in(Q, H), P < 
 
 class Scripted(HorizonSearch):
     def __init__(self, outcomes, max_steps):
-        problem = Pipeline(sources(*FERRY)).problem(Options())
+        problem = Pipeline(sources(*FERRY)).problem_after_h2(Options())
         super().__init__(problem, Options(max_steps=max_steps), Monitor())
         self.outcomes, self.calls = iter(outcomes.split()), []
 

@@ -26,7 +26,7 @@ class GroundSpace(GroundTask):
 
     def __init__(self, text, without=()):
         try:
-            problem = Pipeline(sources(text)).problem(Options())
+            problem = Pipeline(sources(text)).problem_after_h2(Options())
         except Unsolvable:
             assume(False)
         self.problem = replace(problem, without=frozenset(without))

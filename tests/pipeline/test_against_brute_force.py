@@ -44,7 +44,7 @@ def test_strips_makespan_is_minimal(task, encoding, mutex):
 @given(adl_tasks, strategies.sampled_from(ENCODINGS), strategies.sampled_from(MUTEX_SCHEMES))
 def test_adl_makespan_is_minimal(task, encoding, mutex):
     if plan := solved(task).plan:
-        pruned = Pipeline(sources(task.pddl())).problem(Options()).task
+        pruned = Pipeline(sources(task.pddl())).problem_after_h2(Options()).task
         assert plan.makespan == GroundTask(pruned).fewest_steps() <= task.cheapest(unit=True)
         assert (
             solved(task, encoding=encoding, mutex=mutex, engine="clingo").plan.makespan

@@ -122,7 +122,7 @@ def answer_sets(program):
 def test_the_answer_sets_are_those_of_the_printed_rules(seed):
     text, options = random_strips(seed), Options.given(paper=True)
     try:
-        problem = Pipeline(TaskText(tuple(sources(text))).under(options)).problem(options)
+        problem = Pipeline(TaskText(tuple(sources(text))).under(options)).problem_after_h2(options)
     except Unsolvable:
         assume(False)
     graph, built = PlanningGraph(problem.task), steps_program(problem, options, named=True)

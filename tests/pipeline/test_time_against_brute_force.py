@@ -33,7 +33,7 @@ ENGINES = {
 
 def searched(text, name, work=150 * MILLISECOND):
     """The incumbent of one engine alone, or None if it has proven that there is no plan."""
-    context = Context(Pipeline(sources(text)), Options("cost"), has_last_word=False)
+    context = Context(Pipeline(sources(text)), Options("cost"), gives_final_plan=False)
     best = Incumbent.for_user(MAKESPAN)
     events_of = partial(EventContext, context=context, incumbent=best)
     try:

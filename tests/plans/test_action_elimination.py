@@ -24,7 +24,7 @@ def corridor(rooms):
             f"(door r{room} r{room + 1}) (door r{room + 1} r{room})" for room in range(rooms)
         ),
     )
-    problem = Pipeline(sources(text)).problem(Options())
+    problem = Pipeline(sources(text)).problem_after_h2(Options())
     number = {name: action for action, name in enumerate(problem.task.actions)}
     there = [f"(go r{room} r{room + 1})" for room in range(rooms)]
     back = [f"(go r{room + 1} r{room})" for room in range(rooms)]

@@ -85,7 +85,7 @@ def test_lazy_gbfs_is_complete_under_any_two_heuristics(random_task, first, seco
     "files", [FERRY, COURIER, (towers(3),)], ids=["ferry", "courier", "towers"]
 )
 def test_lazy_gbfs_under_pattern_databases_refutes_no_solvable_task(files):
-    problem = Pipeline(sources(*files)).problem(Options())
+    problem = Pipeline(sources(*files)).problem_after_h2(Options())
     search = LazyGBFS(ClassicalModel(problem), Monitor(), heuristics=by_names("patterns", "goals"))
     assert problem.executor.is_goal(problem.executor.trace(chain(*attempt(search, math.inf)))[-1])
 
@@ -105,7 +105,7 @@ def test_the_incomplete_searches_take_any_two_heuristics(engine, random_task, fi
 
 
 def test_beam_search_takes_a_heuristic_without_relaxed_plans():
-    problem = Pipeline(sources(tour(8))).problem(Options())
+    problem = Pipeline(sources(tour(8))).problem_after_h2(Options())
     incumbent = Incumbent.on_task(problem.task, COST)
     incumbent.offer(
         [[problem.task.actions.index(f"(go t{town} t{town + 1})")] for town in range(7)]

@@ -70,7 +70,7 @@ def test_every_improved_plan_is_valid(name, task, seed):
 
 @pytest.mark.parametrize("name", IMPROVERS)
 def test_a_tour_in_alphabetical_order_gets_cheaper(name):
-    problem = Pipeline(sources(tour(14))).problem(Options())
+    problem = Pipeline(sources(tour(14))).problem_after_h2(Options())
     incumbent = Incumbent.on_task(problem.task, COST)
     incumbent.offer(
         [[problem.task.actions.index(f"(go t{town} t{town + 1})")] for town in range(13)], None

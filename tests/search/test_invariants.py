@@ -86,13 +86,13 @@ def pigeons(count, holes):
     ids=["odd lamps", "even lamps", "crowded", "room for all"],
 )
 def test_what_each_argument_sees(text, by_parity, by_counting):
-    problem = Pipeline(sources(text)).problem(Options())
+    problem = Pipeline(sources(text)).problem_after_h2(Options())
     assert refutes(refute_by_parity, problem) == by_parity
     assert refutes(refute_by_counting, problem) == by_counting
 
 
 def test_weights_that_an_action_lowers_prove_nothing():
-    changes = changes_of(Pipeline(sources(lamps(4))).problem(Options()))
+    changes = changes_of(Pipeline(sources(lamps(4))).problem_after_h2(Options()))
     assert not is_certificate(changes, (~changes.variables.may_end).astype(int).tolist())
 
 

@@ -66,7 +66,9 @@ def kitchen(guests):
 
 @pytest.mark.parametrize(("effort", "is_exact"), [(0, False), (10**6, True)])
 def test_with_them_small_patterns_count_the_whole_chain_of_supply(effort, is_exact):
-    abstraction = Abstraction(Pipeline(sources(kitchen(16))).problem(Options()), respect_costs=True)
+    abstraction = Abstraction(
+        Pipeline(sources(kitchen(16))).problem_after_h2(Options()), respect_costs=True
+    )
     heuristic, start = abstraction.heuristic, abstraction.variables.initial[:, None]
     list(islice(heuristic.improvements(lambda: start, lambda: effort), 80))
     estimates, _ = heuristic.lookup.evaluate(start[heuristic.lookup.variables])
@@ -74,7 +76,9 @@ def test_with_them_small_patterns_count_the_whole_chain_of_supply(effort, is_exa
 
 
 def test_a_program_over_its_work_or_memory_is_given_up(monkeypatch):
-    abstraction = Abstraction(Pipeline(sources(kitchen(4))).problem(Options()), respect_costs=True)
+    abstraction = Abstraction(
+        Pipeline(sources(kitchen(4))).problem_after_h2(Options()), respect_costs=True
+    )
     assert found_for(abstraction)
     assert not found_for(abstraction, megabytes=0.001)
     monkeypatch.setattr(potentials, "_MOST_WORK", 0)

@@ -46,7 +46,7 @@ def test_an_engine_solves_nearly_every_small_task_with_a_valid_plan(name, random
     ("text", "fewest"), [(tour(14), 13), (towers(3), 7)], ids=["tour", "towers"]
 )
 def test_an_engine_reaches_many_goals_and_goals_that_conflict(name, text, fewest):
-    problem = Pipeline(sources(text)).problem(Options())
+    problem = Pipeline(sources(text)).problem_after_h2(Options())
     actions = list(chain.from_iterable(attempt(ENGINES[name](problem), math.inf)))
     assert len(actions) >= fewest
     assert problem.executor.is_goal(problem.executor.trace(actions)[-1])
@@ -58,7 +58,7 @@ def test_a_restart_keeps_a_valid_part_of_the_way(monkeypatch):
     monkeypatch.setattr(
         RestartingGBFS, "_tree_after", lambda self, way: runs.append(way) or tree_after(self, way)
     )
-    problem = Pipeline(sources(towers(5))).problem(Options())
+    problem = Pipeline(sources(towers(5))).problem_after_h2(Options())
     state = problem.executor.initial
     for action in chain.from_iterable(attempt(ENGINES["restarts"](problem), math.inf)):
         assert problem.executor.operator(action).applies(state)

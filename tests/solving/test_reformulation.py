@@ -15,7 +15,7 @@ from aspplan.solving.problem import Incomplete, StepLimit, Unsolvable
 from aspplan.solving.reformulation import AnyPlanWillDo, Via
 from aspplan.transforms.variants import RoundedCosts
 
-PROBLEM = Pipeline(sources(*TOLLS)).problem(Options("cost"))
+PROBLEM = Pipeline(sources(*TOLLS)).problem_after_h2(Options("cost"))
 DEAR = PROBLEM.task.costs.index(95)
 CHEAP = PROBLEM.task.costs.index(1)
 KINDS = list(product([True, False], repeat=2))

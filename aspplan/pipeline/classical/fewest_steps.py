@@ -5,7 +5,7 @@ from functools import partial
 
 from aspplan.asp.fewest_steps import FewestSteps
 from aspplan.asp.goal_by_goal import GoalByGoal
-from aspplan.pipeline.classical.first_plan import refutation
+from aspplan.pipeline.classical.any_plan import refutation
 from aspplan.pipeline.classical.improvers import improvers
 from aspplan.pipeline.context import GroundContext
 from aspplan.plans.action_elimination import without_redundant

@@ -7,7 +7,7 @@ from aspplan.asp.cost_bounds import CheaperPlans, LandmarkBound, PrefixBounds
 from aspplan.asp.cost_program import CostProgram
 from aspplan.asp.rounded_costs import OnRoundedCosts
 from aspplan.pipeline.classical.after_h2 import AfterH2
-from aspplan.pipeline.classical.first_plan import any_plan
+from aspplan.pipeline.classical.any_plan import any_plan
 from aspplan.pipeline.classical.improvers import ImproversBesideProofs
 from aspplan.pipeline.context import GroundContext
 from aspplan.portfolios.classical import LEAST_COST

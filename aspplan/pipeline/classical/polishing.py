@@ -1,7 +1,7 @@
 """Mode `fast` to its end: any plan, and then a short look for a cheaper one near it."""
 
 from aspplan.objective import COST
-from aspplan.pipeline.classical.first_plan import any_plan
+from aspplan.pipeline.classical.any_plan import any_plan
 from aspplan.pipeline.context import GroundContext
 from aspplan.portfolios.classical import POLISHING
 from aspplan.search.classical.model import ClassicalModel
@@ -40,6 +40,6 @@ def polished_plan(context: GroundContext, incumbent: Incumbent[Steps]) -> Turns:
 def _is_worth_polishing(context: GroundContext) -> bool:
     """False where the plan must be clingo's, or where other engines wait for it to go on."""
     task = context.problem.task
-    is_final = context.has_last_word and not task.has_counters
+    is_final = context.gives_final_plan and not task.has_counters
     has_plain_costs = context.lifted.has_cost and min(task.costs, default=0) >= 0
     return is_final and has_plain_costs and not context.options.needs_clingo

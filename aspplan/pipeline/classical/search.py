@@ -21,7 +21,7 @@ _OUT_OF_MEMORY = "the engines that could prove it have outgrown the memory"
 
 def ground_and_search(context: Context) -> Via[Steps, Plan]:
     """Ground a task now, and give the engine that searches it and checks each of its plans."""
-    ground = context.ground().simplest()
+    ground = context.ground().without_ban_only_rules()
     return Via(Grounded(ground, context.pipeline), partial(search, ground))
 
 

@@ -75,7 +75,7 @@ def _fewer_steps(context: Context, incumbent: Incumbent[Plan]) -> Turns:
             raise
         if not is_mode_omitted:
             context.require_proof(incumbent, str(refusal))
-        elif context.has_last_word:
+        elif context.gives_final_plan:
             context.monitor.update(message=None)
             context.monitor.warn(RAN_IN_MODE_FAST)
 

@@ -121,7 +121,7 @@ class Widening(Engine[Plan]):
         self._say(_searched(pipeline))
 
     def _say(self, message: str | None) -> None:
-        if self._context.has_last_word:  # or another engine searches beyond the ranges
+        if self._context.gives_final_plan:  # or another engine searches beyond the ranges
             self._context.monitor.update(message=message)
 
     def _exhausted(self) -> GaveUp:
@@ -158,7 +158,7 @@ def _bound_beyond(within: Context, incumbent: Incumbent[Plan]) -> Turns:
     """Raise the bound until it meets the best plan, or until something better seems to exist."""
     pipeline = within.pipeline.widened(within.pipeline.width, over_approximates=True)
     options = replace(within.options, plans=1)
-    context = replace(within.on(pipeline), options=options).ground().simplest()
+    context = replace(within.on(pipeline), options=options).ground().without_ban_only_rules()
     # The rules could tell a real plan from its image here, where that ends early or derives more.
     if pipeline.task().ranges or pipeline.lifted.strata:
         context = context.without_rules()

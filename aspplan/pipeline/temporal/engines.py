@@ -60,7 +60,7 @@ class PlanThenSchedule(Engine[Plan]):
         events = self._events
         yield events.price()
         is_cost = self._context.options.mode == "cost"
-        context = self._context.on(events.by_durations() if is_cost else events.pipeline)
+        context = self._context.on(events.costing_durations() if is_cost else events.pipeline)
         search = partial(solve_untimed, context)
         self._via = Via(_Sequenced(events, context), search, is_optional=True)
         yield from with_scheduling_work(self._via.turns(incumbent), events.scheduler)

@@ -33,7 +33,8 @@ _WORK_PER_ACTION: Work = 40  # to ground a task, or to make its numeric form
 class EventContext:
     """An event task, with what turns its sequences of events into checked schedules.
 
-    One with a `price` is a task on the side, whose progress is not shown.
+    `price` gives the work of grounding a task that is searched only in the background. The progress
+    of such a task is not shown.
     """
 
     def __init__(
@@ -86,7 +87,7 @@ class EventContext:
         sequences, self._sequences = self._sequences, []
         return sequences
 
-    def valued(self, time: Expression, as_costs: bool) -> LiftedTask:
+    def under_metric(self, time: Expression, as_costs: bool) -> LiftedTask:
         """The event task under the metric, with an expression in place of the makespan."""
         original, roles = self.task.original, self.task.roles
         metric = original.metric or Metric(FunctionTerm(TOTAL_TIME, ()))
@@ -106,15 +107,15 @@ class EventContext:
             return with_metric(task, replace(metric, is_cost=True), Declarations())
         return replace(task, metric=metric)
 
-    def by_durations(self) -> Pipeline:
+    def costing_durations(self) -> Pipeline:
         """The task under the metric, in which the sum of all durations stands for the makespan."""
-        return Pipeline(self.valued(_BUSY, as_costs=True), self.monitor)
+        return Pipeline(self.under_metric(_BUSY, as_costs=True), self.monitor)
 
     @cached_property
     def _for_search(self) -> Pipeline:
         if not reads_state(self.task.original):
             return self.pipeline
-        return Pipeline(self.valued(Fraction(0), as_costs=False), self.monitor).for_metric()
+        return Pipeline(self.under_metric(Fraction(0), as_costs=False), self.monitor).for_metric()
 
     def space(self, moves: Moves) -> Generator[Work, None, TimedSpace]:
         """Turns that end with the task as the searches with time take it."""

@@ -25,6 +25,7 @@ _WORK_PER_SPLIT_ACTION: Work = 100  # to ground its start and its end
 _PATIENCE = 300 * MILLISECOND  # without a plan, before it looks for slips in the model
 # Mode `fast` ends after so much local search, or so many of its coolings in a row without gain.
 _BRIEF_EFFORT, _IDLE_COOLINGS = 1_000 * MILLISECOND, 3
+_LEAST_LOCAL_SHARE = 1 / 3  # of all work counts as such, so that it ends if that gets few turns
 
 
 class TemporalSearch:
@@ -38,7 +39,7 @@ class TemporalSearch:
         self._context, self._task, self._best = context, context.lifted, best
         self._slips: list[str] = []  # warnings of actions that cannot run
         self._compressed = EventContext(compressed_task(self._task), context, best)
-        self._split = self._aside(split_task(self._task))
+        self._split = self._background_events(split_task(self._task))
         self._local = {
             "local-search": LocalSearchEngine(self._compressed),
             "split-local-search": LocalSearchEngine(self._split),
@@ -46,9 +47,9 @@ class TemporalSearch:
         self._compression = self._plan_then_schedule("compression", self._compressed, "fast")
         self._split_gbfs = EventGBFS(self._split)
         self._uses_states = context.options.engine != "clingo"
-        self._astar = EventAStar(self._task, self._aside, gives_plans=self._uses_states)
+        self._astar = EventAStar(self._task, self._background_events, gives_plans=self._uses_states)
 
-    def _aside(self, task: EventTask) -> EventContext:
+    def _background_events(self, task: EventTask) -> EventContext:
         return EventContext(task, self._context, self._best, self._price_of_splitting)
 
     def _price_of_splitting(self) -> Work:
@@ -69,7 +70,7 @@ class TemporalSearch:
                     continue
                 since_plan += work
                 effort = (
-                    max(local - local_before_plan, since_plan / 3)
+                    max(local - local_before_plan, _LEAST_LOCAL_SHARE * since_plan)
                     if self._uses_states
                     else since_plan
                 )
@@ -147,7 +148,11 @@ class TemporalSearch:
 
     @property
     def _may_find_more(self) -> bool:
-        """Whether the engines that never end by themselves should go on."""
+        """Whether the engines that never end by themselves should go on.
+
+        They do until event A* has run out. From then on they do only while the greedy search over
+        split events has states left, or while the local search still gains.
+        """
         has_plan, astar = bool(self._best.plans), self._astar
         if not astar.has_run_out:
             return True

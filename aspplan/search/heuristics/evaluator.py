@@ -1,6 +1,7 @@
 """The interface of a heuristic: it evaluates a whole batch of states in one call.
 
-Every search takes any evaluator, and A* any admissible one. A new one needs only `evaluate`:
+Each heuristic search takes any evaluator, and A* any admissible one.
+A new one needs only `evaluate`:
 
 >>> class Blind(Evaluator):
 ...     is_admissible = True
@@ -60,7 +61,7 @@ class Evaluation:
     Only the two fields are needed. A heuristic that has a relaxed plan overrides the methods too.
     """
 
-    values: Ints  # the estimated distance to the goal; never negative
+    values: Ints  # the estimated distance to the goal, as whole numbers from 0
     is_alive: Flags  # false only for a dead end: a state from which surely no plan leads on
 
     @classmethod

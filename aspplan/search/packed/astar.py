@@ -75,7 +75,7 @@ class _PackedSearch(Engine[Steps]):
                 search.step()
             elif (gain := next(attempts, None)) is None:
                 improving = math.inf
-            elif heuristic.is_opening:
+            elif heuristic.is_opening:  # the first databases are built whatever they gain
                 earned = improving = improving + meter.work - resumed_at
             else:
                 improving += meter.work - resumed_at

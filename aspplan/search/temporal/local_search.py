@@ -12,7 +12,7 @@ from typing import NamedTuple
 from aspplan.plans.temporal.earliest_times import TICKS, Move, earliest_times
 from aspplan.search.temporal.achievers import EventAchievers
 from aspplan.search.temporal.construction import constructed
-from aspplan.search.temporal.mutations import Mutations, Plan
+from aspplan.search.temporal.mutations import Legs, Mutations
 from aspplan.search.temporal.repair import PlanRepair
 from aspplan.search.temporal.space import Offer, TimedSpace
 from aspplan.solving.engine import Turns, metered
@@ -32,7 +32,7 @@ _WORK_BETWEEN_OFFERS: Work = 5_000  # for each action; about ten times that of c
 class _Scored(NamedTuple):
     """A plan with its schedule. The last two figures guide the search where the value is flat."""
 
-    legs: Plan
+    legs: Legs
     value: float
     makespan: float
     lateness: float
@@ -171,7 +171,7 @@ class LocalSearch:
         ]
         return max(places, key=plan.ends.__getitem__)
 
-    def _scored(self, legs: Plan) -> _Scored:
+    def _scored(self, legs: Legs) -> _Scored:
         moves = list(chain.from_iterable(leg.moves for leg in legs))
         times = earliest_times(moves)
         goals, operator, position = self._repair.goal.true, self._repair.operator, len(moves)

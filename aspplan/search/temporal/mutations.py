@@ -15,7 +15,7 @@ from aspplan.search.temporal.space import TimedSpace
 _NOISES = (0, 0, 0.3, 2)
 _KEEPS_TRANSITS = 0.15  # of the repairs leave each transit in that still applies
 
-Plan = list[Leg]
+Legs = list[Leg]
 
 
 class Mutations:
@@ -36,7 +36,7 @@ class Mutations:
         """`without` has the names of moves to leave out."""
         self._space, self._achievers, self._repair, self._random = space, achievers, repair, random
         self._meter = space.meter
-        moves: dict[str, Callable[[Plan, int], Plan | None]] = {
+        moves: dict[str, Callable[[Legs, int], Legs | None]] = {
             "move-shift": self.shift,
             "move-reinsert": self.reinsert,
             "move-reassign": self.reassign,
@@ -47,16 +47,16 @@ class Mutations:
         }
         self.kinds = [move for name, move in moves.items() if name not in without]
         self.kinds = self.kinds or [lambda plan, chosen: None]
-        self._analysed: tuple[Plan, set[int]] = [], set()
+        self._analysed: tuple[Legs, set[int]] = [], set()
 
-    def mutated(self, kind: int, plan: Plan, chosen: int) -> Plan | None:
+    def mutated(self, kind: int, plan: Legs, chosen: int) -> Legs | None:
         self._repair.noise = self._random.choice(_NOISES)
         return self.kinds[kind](plan, chosen)
 
-    def _repaired(self, legs: Plan, pinned: int = GOAL) -> Plan | None:
+    def _repaired(self, legs: Legs, pinned: int = GOAL) -> Legs | None:
         return self._repair.plan(legs, self._random.random() < _KEEPS_TRANSITS, pinned)
 
-    def shift(self, plan: Plan, chosen: int) -> Plan | None:
+    def shift(self, plan: Legs, chosen: int) -> Legs | None:
         """Take a job to another place, mostly between those that it depends on."""
         leg, rest = plan[chosen], plan[:chosen] + plan[chosen + 1 :]
         operator, low, high = self._repair.operator(leg.job), chosen, chosen
@@ -78,12 +78,12 @@ class Mutations:
         purpose = self._repair.purpose(earlier)
         return purpose is not None and bool(needed >> purpose & 1)
 
-    def drop(self, plan: Plan, chosen: int) -> Plan | None:
+    def drop(self, plan: Legs, chosen: int) -> Legs | None:
         """Take a job out, together with the jobs that only serve it."""
         removed = self._serving(plan, {chosen})
         return self._repaired([leg for place, leg in enumerate(plan) if place not in removed])
 
-    def reroute(self, plan: Plan, chosen: int) -> Plan | None:
+    def reroute(self, plan: Legs, chosen: int) -> Legs | None:
         """Find the transits of a few legs anew."""
         self._repair.noise = self._random.choice(_NOISES[1:])
         end = chosen + self._random.choice((1, 2, 4, len(plan)))
@@ -91,7 +91,7 @@ class Mutations:
             [*plan[:chosen], *(Leg((), leg.job) for leg in plan[chosen:end]), *plan[end:]]
         )
 
-    def reinsert(self, plan: Plan, chosen: int) -> Plan | None:
+    def reinsert(self, plan: Legs, chosen: int) -> Legs | None:
         """Take a job to other places, together with those that only serve it."""
         removed = self._serving(plan, {chosen})
         rest = [leg for place, leg in enumerate(plan) if place not in removed]
@@ -100,11 +100,11 @@ class Mutations:
             self._inserted(rest, [plan[place].job for place in sorted(removed)], limit)
         )
 
-    def reassign(self, plan: Plan, chosen: int) -> Plan | None:
+    def reassign(self, plan: Legs, chosen: int) -> Legs | None:
         """Reach the purpose of a job by another achiever, such as another truck."""
         return self._reassigned(plan, [chosen])
 
-    def reassign_several(self, plan: Plan, chosen: int) -> Plan | None:
+    def reassign_several(self, plan: Legs, chosen: int) -> Legs | None:
         """Reassign a job, and with it a few random jobs that reach goals."""
         goals = self._repair.goal.true
         final = [
@@ -113,7 +113,7 @@ class Mutations:
         others = self._random.sample(final, min(len(final), self._random.choice((1, 1, 2, 3))))
         return self._reassigned(plan, list(dict.fromkeys([chosen, *others])))
 
-    def _reassigned(self, plan: Plan, places: list[int]) -> Plan | None:
+    def _reassigned(self, plan: Legs, places: list[int]) -> Legs | None:
         """Reach the purposes of some jobs by random achievers, and find all that those need."""
         repair, random = self._repair, self._random
         removed = self._serving(plan, set(places))
@@ -150,7 +150,7 @@ class Mutations:
             legs = self._inserted(head + legs[limit:], jobs, len(head))
         return self._repaired(legs, pinned)
 
-    def exchange_objects(self, plan: Plan, chosen: int) -> Plan | None:
+    def exchange_objects(self, plan: Legs, chosen: int) -> Legs | None:
         """Let two objects of one type take each other's part, from one job on or up to another."""
         task, random = self._space.task, self._random
         if plan[chosen].job == GOAL or not (arguments := task.arguments_of(plan[chosen].job)):
@@ -179,7 +179,7 @@ class Mutations:
             by_types.setdefault(frozenset(types), []).append(name)
         return {name: peers for peers in by_types.values() for name in peers}
 
-    def _limit(self, plan: Plan, chosen: int, removed: set[int]) -> int:
+    def _limit(self, plan: Legs, chosen: int, removed: set[int]) -> int:
         """The last place among the remaining legs before one that needs the purpose of a job."""
         purpose = self._repair.purpose(plan[chosen].job)
         later = (place for place in range(chosen + 1, len(plan)) if place not in removed)
@@ -194,7 +194,7 @@ class Mutations:
         first = next(needing, len(plan) - 1)
         return first - sum(place < first for place in removed)
 
-    def _inserted(self, legs: Plan, jobs: list[int], limit: int) -> Plan:
+    def _inserted(self, legs: Legs, jobs: list[int], limit: int) -> Legs:
         """The legs with more jobs, in their order, each at a place where little is missing."""
         low, supplied, legs = 0, 0, legs[:]
         for job in jobs:
@@ -206,7 +206,7 @@ class Mutations:
         return legs
 
     def _place(
-        self, legs: Plan, job: int, low: int, high: int, supplied: int, avoided: int = -1
+        self, legs: Legs, job: int, low: int, high: int, supplied: int, avoided: int = -1
     ) -> int:
         """Of a few random places from `low` to `high`, the one where a job lacks least."""
         random, operator = self._random, self._repair.operator(job)
@@ -220,13 +220,13 @@ class Mutations:
             key=lambda place: missing(operator, (legs[place - 1].after if place else start)[0]),
         )
 
-    def _serving(self, plan: Plan, places: set[int]) -> set[int]:
+    def _serving(self, plan: Legs, places: set[int]) -> set[int]:
         """The given places, and those of the jobs that have no use without the jobs there."""
         if self._analysed[0] is not plan:
             self._analysed = plan, self._useless(plan, set())
         return (self._useless(plan, places) - self._analysed[1] | places) - {len(plan) - 1}
 
-    def _useless(self, plan: Plan, removed: set[int]) -> set[int]:
+    def _useless(self, plan: Legs, removed: set[int]) -> set[int]:
         """The places of the jobs that add nothing that a later action needs."""
         repair, useless = self._repair, set()
         needed = repair.goal.true
