@@ -23,7 +23,6 @@ STATE_SEARCHES = {
     "runners-up": "detours that differ from all earlier plans",
     "numeric-gbfs": "lazy GBFS under relaxed plans with numbers",
     "numeric-bfws": "width search with numbers, whose edges may repeat an action",
-    "numeric-bfws-single": "width search with numbers, with one action in each edge",
     "numeric-dijkstra": "uniform-cost search with numbers",
     "numeric-weighted-astar": "weighted A* with numbers, which restarts at each better plan",
     "intervals": "a proof that some goal is beyond the intervals that the numbers can reach",

@@ -56,7 +56,7 @@ def _plan(printed: Record) -> Plan:
         None if printed[key] is None else Fraction(str(printed[key])) for key in ("cost", "metric")
     )
     if printed["schedule"] is None:
-        return Plan(printed["steps"], cost, True)
+        return Plan(printed["steps"], cost, True, metric)
     return TimedPlan(read_timed_plan(Source("<plan>", json.dumps(printed))), cost, metric)
 
 

@@ -26,7 +26,7 @@ _ENGINES_USING = {
     "lookahead": {"lazy-gbfs", "restarting-gbfs", "numeric-gbfs"},
     "means-ends": {"numeric-gbfs"},
     "forced-moves": {"lazy-gbfs", "restarting-gbfs", "bfws"},
-    "dominance": {"numeric-gbfs", "numeric-bfws", "numeric-bfws-single"},
+    "dominance": {"numeric-gbfs", "numeric-bfws"},
     "stubborn-sets": _ASTARS,
     "symmetries": _ASTARS,
     "potentials": _ASTARS - {"pattern-gbfs"},

@@ -165,11 +165,6 @@ class FewestSteps(LayerByLayer):
     and comes back down once it has a plan.
     """
 
-    @property
-    def struggles_at_landmark_bound(self) -> bool:
-        """Whether landmarks gave the first horizon, and some call has since run out of budget."""
-        return self._stalls.total() > 0 and self._built.by_landmarks > self._built.by_graph
-
     def _horizons(self, incumbent: Incumbent[Steps]) -> list[int]:
         (lowest,) = super()._horizons(incumbent)
         longest = int(min(self._longest, incumbent.upper_bound - 1))
@@ -179,7 +174,7 @@ class FewestSteps(LayerByLayer):
         return [min(horizon + (number - horizon) % workers, longest)]
 
     def _ground(self, horizon: int) -> Iterator[None]:
-        """A turn for each layer, so that a greedy search can find its plan meanwhile."""
+        """A turn for each layer, so that the other engines need not wait for them all."""
         while self._solver.horizon < horizon:
             began_at = time.monotonic()
             self._solver.extend(self._solver.horizon + 1)

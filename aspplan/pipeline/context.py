@@ -22,8 +22,6 @@ from aspplan.solving.problem import Incomplete, Problem
 if TYPE_CHECKING:  # clingo's syntax trees would slow the start of every run
     from aspplan.asp.rules.user_rules import UserRules
 
-NO_ENGINE_LEFT = "every engine that --only and --without allow on this task has given up"
-
 
 def read_user_rules(
     pipeline: Pipeline, options: Options, for_export: bool = False
@@ -81,7 +79,8 @@ class Context:
     def require_proof(self, incumbent: Incumbent[Any], cause: str) -> None:
         """Once all engines have retired: raise `Incomplete` if the best plan is not proven so."""
         if incumbent.plans and not incumbent.is_settled:
-            raise Incomplete(NO_ENGINE_LEFT if self.monitor.roster.is_restricted else cause)
+            roster = self.monitor.roster
+            raise Incomplete(roster.no_engine_left if roster.is_restricted else cause)
 
     def ground(self) -> "GroundContext":
         """The ground problem, before h².

@@ -6,7 +6,7 @@ from dataclasses import replace
 from aspplan.errors import GaveUp
 from aspplan.model.forms import room_for_nesting
 from aspplan.options import RULES_MAY_FORBID, Options
-from aspplan.pipeline.context import NO_ENGINE_LEFT, Context, read_user_rules
+from aspplan.pipeline.context import Context, read_user_rules
 from aspplan.pipeline.reading import load_reader
 from aspplan.pipeline.requests import Request
 from aspplan.pipeline.stages import Pipeline
@@ -27,7 +27,7 @@ _MOST_FLUENTS_FOR_CAUSES, _MOST_NUMERIC_ACTIONS = 50_000, 5_000
 def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> Result:
     """Read a task, let its engines take turns, and report what they find as they find it."""
     monitor = pipeline.monitor
-    monitor.roster = Roster(options.only, options.without)
+    monitor.roster = roster = Roster(options.only, options.without)
     monitor.record_finder(None)
     monitor.record(proof=None, **({"horizons": []} if options.mode == "steps" else {}))
     lifted = pipeline.lifted
@@ -45,14 +45,14 @@ def solve(pipeline: Pipeline, options: Options, megabytes: float = math.inf) -> 
         message = f"{open_point}, {RULES_MAY_FORBID}" if blames_rules else str(open_point)
         monitor.update(message=message)
     except GaveUp:
-        if monitor.roster.is_restricted:  # the usual cause assumes that every engine has tried
-            raise GaveUp(f"there is no plan so far, and no proof: {NO_ENGINE_LEFT}") from None
+        if roster.is_restricted:  # the usual cause assumes that every engine has tried
+            raise GaveUp(f"there is no plan and no proof: {roster.no_engine_left}") from None
         raise
     else:
         if not incumbent.plans:
-            raise GaveUp(f"there is no plan so far, and no proof: {NO_ENGINE_LEFT}")
-        if monitor.roster.is_restricted and with_bounds and not incumbent.is_settled:
-            monitor.update(message=NO_ENGINE_LEFT)
+            raise GaveUp(f"there is no plan and no proof: {roster.no_engine_left}")
+        if roster.is_restricted and with_bounds and not incumbent.is_settled:
+            monitor.update(message=roster.no_engine_left)
     monitor.report(incumbent, with_bounds)
     return replace(monitor.result, status="solved" if incumbent.plans else "step_limit")
 

@@ -40,6 +40,7 @@ FIRST_PLAN = Table(
     _states("serialized-search", 0.3, is_paced=True, delay=300, core=4),
     _states("pattern-gbfs", 0.8, delay=50, core=5),
     _states("invariants", 0.2, delay=50, core=5),
+    # It seldom finds the plan, but keeps the portfolio complete once lazy GBFS outgrows memory.
     _clingo_beside("clingo-any-plan", 0.45, is_complete=True),
     _clingo_beside("clingo-goal-by-goal", 0.45, is_paced=True),
     Row("clingo-any-plan", 1 / 3, when=Setting.CLINGO_MUST_PLAN, is_complete=True),
@@ -61,7 +62,6 @@ _improvers = partial(Row, needs_plan=True, core=1, within=(IMPROVERS,))
 FEWEST_STEPS = Table(
     "Mode `steps`",
     Row("clingo-steps", is_complete=True),
-    Row("clingo-goal-by-goal", math.inf, core=1),
     _refutation(1, delay=150, when=Setting.AUTO),
     _refutation_first(1, when=Setting.AUTO_WITH_LIMIT),
     _refutation(0.15, when=Setting.CLINGO),
@@ -77,7 +77,6 @@ _ASTAR = (
 )
 _runners_up = partial(Row, "runners-up", delay=200, memory=0.1, when=Setting.STATES_MAY_PLAN)
 _FURTHER_PLANS = Row("clingo-further-plans", when=Setting.NOT_STATES)
-_clingo_for_cost = partial(Row, delay=167, memory=0.1, when=Setting.AUTO, needs_plan=True, core=3)
 _clingo_alone = partial(Row, when=Setting.CLINGO_MUST_PLAN, needs_plan=True)
 
 LEAST_COST = Table(
@@ -93,9 +92,6 @@ LEAST_COST = Table(
     ),
     _FURTHER_PLANS,
     _runners_up(0.5),
-    _clingo_for_cost("clingo-landmarks", 0.03),
-    _clingo_for_cost("clingo-cheaper-plans", 0.03),
-    _clingo_for_cost("clingo-prefix-bounds", 0.03),
     _clingo_alone("clingo-landmarks", math.inf),
     _clingo_alone("clingo-cheaper-plans", 3, is_complete=True),
     _clingo_alone("clingo-prefix-bounds", 3),

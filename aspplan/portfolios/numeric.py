@@ -9,7 +9,6 @@ GREEDY_SEARCHES = Table(
     "Within `real-numbers`, for the first plan",
     Row("numeric-gbfs", 1, memory=0.3, is_complete=True, core=0),
     Row("numeric-bfws", 0.6, delay=30, memory=0.3, core=1),
-    Row("numeric-bfws-single", 0.4, delay=300, memory=0.3, core=3),
 )
 
 BOUNDED_SEARCHES = Table(

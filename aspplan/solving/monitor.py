@@ -17,7 +17,7 @@ from aspplan.support.numbers import as_number
 if TYPE_CHECKING:  # the supervisor imports this module, and need not wait for numpy
     from aspplan.solving.incumbent import Incumbent
 
-_SECONDS_BETWEEN_DETAILS = 0.1
+_SECONDS_BETWEEN_DETAILS, _SECONDS_BETWEEN_STATS = 0.1, 0.25
 
 
 @dataclass(frozen=True)
@@ -157,6 +157,8 @@ class Monitor:
         proven = is_optimal * (1 + incumbent.proven_runners_up)
         state = incumbent.plans, is_measured and bound, proven, incumbent.penalty
         if state == self._reported:
+            if time.monotonic() - self._told_at > _SECONDS_BETWEEN_STATS:
+                self._tell()  # or a limit would end the run with the stats of long ago
             return
         self._reported = state
         self.record(proof=incumbent.prover if is_optimal else None)

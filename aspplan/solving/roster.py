@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from aspplan.engine_names import CLINGO_SEARCHES, Finder
+from aspplan.engine_names import CLINGO_SEARCHES, GROUPS, Finder
 from aspplan.support.work import Work
 
 if TYPE_CHECKING:  # the supervisor imports this module, and need not wait for numpy
@@ -37,10 +37,18 @@ class Roster:
         self._figures: dict[str, EngineFigures] = {}
         self._running: list[tuple[str, EngineFigures]] = []  # the groups, then the engine in them
         self._counted_until = 0.0
+        self._has_searched = False
 
     @property
     def is_restricted(self) -> bool:
         return bool(self.only or self.without)
+
+    @property
+    def no_engine_left(self) -> str:
+        """Why a run under `only` or `without` has ended short of its answer."""
+        if self._has_searched:
+            return "every engine that --only and --without allow on this task has given up"
+        return "no engine that --only and --without allow can start on this task in this mode"
 
     @property
     def _is_in_named_group(self) -> bool:
@@ -72,12 +80,13 @@ class Roster:
         else:
             timed = credited = self._figures.setdefault(name, EngineFigures(name))
         self._running.append((name, timed))
-        plans, bound = incumbent.plans, incumbent.lower_bound
+        self._has_searched |= name not in GROUPS
+        best, bound = incumbent.plan, incumbent.lower_bound
         try:
             yield credited
         finally:
             self._count_time()
-            if incumbent.plans is not plans:
+            if incumbent.plan is not best:
                 credited.plans += 1
                 incumbent.finder = incumbent.finder or self.finder
             credited.bounds += incumbent.objective.is_measured and incumbent.lower_bound > bound

@@ -5,7 +5,19 @@ from contextlib import contextmanager
 
 import pytest
 from ground_space import mixed_tasks
-from helpers import COURIER, FERRY, INSTANCES, TOLLS, WARD, records, run, run_json, solve, towers
+from helpers import (
+    COURIER,
+    FERRY,
+    INSTANCES,
+    TOLLS,
+    WARD,
+    counting,
+    records,
+    run,
+    run_json,
+    solve,
+    towers,
+)
 from hypothesis import given, strategies
 from numeric_tasks import counter_tasks
 from temporal_tasks import temporal_tasks
@@ -154,6 +166,44 @@ def test_engines_that_give_up_end_as_an_incomplete_search():
     assert (result.status, result.optimal) == ("solved", False) and "given up" in result.message
     code, report = run_json("solve", *FERRY, "--mode", "fast", "--only", "invariants")
     assert code == 34 and "given up" in report["message"]
+
+
+def test_an_engine_of_another_mode_is_not_said_to_have_given_up():
+    with pytest.raises(GaveUp, match="can start on this task in this mode"):
+        solve(*COURIER, mode="fast", only="astar")
+
+
+def test_ranges_do_not_widen_where_no_chosen_engine_can_use_them():
+    result = solve(
+        counting({"up": ("", "(increase (x) 1)")}, "(> (x) 5)"), mode="steps", only="bfws"
+    )
+    assert (result.stats["range_width"], result.optimal) == (1, False)
+    assert "given up" in result.message
+
+
+def test_stats_follow_engines_that_gain_nothing(monkeypatch):
+    monkeypatch.setattr("aspplan.solving.monitor._SECONDS_BETWEEN_STATS", 0)
+    text = "".join(file.read_text() for file in TOLLS)
+    engines = results(text, mode="cost", only=["lazy-gbfs", "beam-search"])[-1].stats["engines"]
+    assert engines["beam-search"]["work"] > 30 * MILLISECOND
+
+
+def test_the_runners_up_go_on_where_nothing_can_rank_the_plans():
+    text = "".join(file.read_text() for file in TOLLS)
+    with work_limit(1_500), pytest.raises(_OutOfWork):
+        solve(
+            text,
+            mode="cost",
+            engine="states",
+            plans=3,
+            only=["lazy-gbfs", "runners-up", "ranking"],
+            without="astar",
+        )
+
+
+def test_only_a_new_best_plan_counts_for_an_engine():
+    engines = solve(*COURIER, mode="fast", plans=3).stats["engines"]
+    assert (engines["lazy-gbfs"]["plans"], engines["clingo-further-plans"]["plans"]) == (1, 0)
 
 
 def test_further_plans_are_not_said_to_be_missing_where_nothing_looked_for_them():

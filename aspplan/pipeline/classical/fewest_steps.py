@@ -1,25 +1,21 @@
 """Mode `steps`: plans of ever fewer parallel steps, and then a proof."""
 
-from contextlib import closing
 from functools import partial
 
 from aspplan.asp.fewest_steps import FewestSteps
-from aspplan.asp.goal_by_goal import GoalByGoal
 from aspplan.pipeline.classical.any_plan import refutation
 from aspplan.pipeline.classical.improvers import improvers
 from aspplan.pipeline.context import GroundContext
 from aspplan.plans.action_elimination import without_redundant
 from aspplan.portfolios.classical import FEWEST_STEPS
 from aspplan.search.packed.step_bound import StepBound
-from aspplan.solving.engine import Engine, FunctionEngine, Turns
+from aspplan.solving.engine import FunctionEngine, Turns
 from aspplan.solving.incumbent import Incumbent
 from aspplan.solving.portfolio import Adaptive, Engines
 from aspplan.solving.reformulation import Via
-from aspplan.support.work import MILLISECOND
 from aspplan.task import Steps
 from aspplan.transforms.variants import ActionsAsCost
 
-_GREEDY_WORK_PER_STEP = 30 * MILLISECOND
 # A* keeps its full weight only where its bound keeps up with clingo's, and may well reach the best
 # plan. At nine tenths of either, the power leaves it about a quarter.
 _PROMISE_POWER, _LEAST_PART = 12, 0.02
@@ -32,11 +28,6 @@ def fewest_steps(context: GroundContext, incumbent: Incumbent[Steps]) -> Turns:
     astar = StepBound(problem, monitor, context.seed)
     engines: Engines[Steps] = {
         "clingo-steps": horizons,
-        # Where landmarks set the bound, a greedy plan may meet it while the solver struggles.
-        "clingo-goal-by-goal": Adaptive(
-            _BrieflyForTheBound(GoalByGoal(problem, options, monitor)),
-            is_due=lambda: horizons.struggles_at_landmark_bound,
-        ),
         "refutation": refutation(context, gives_plans=options.engine == "auto"),
         "fewer-actions": FunctionEngine(partial(fewer_actions, context)),
         "astar-steps": Adaptive(
@@ -46,23 +37,6 @@ def fewest_steps(context: GroundContext, incumbent: Incumbent[Steps]) -> Turns:
         ),
     }
     return context.portfolio(FEWEST_STEPS, engines).turns(incumbent)
-
-
-class _BrieflyForTheBound(Engine[Steps]):
-    """Runs an engine until it has had some work for each step of the lower bound."""
-
-    def __init__(self, engine: Engine[Steps]) -> None:
-        self._engine, self.megabytes = engine, engine.megabytes
-
-    def turns(self, incumbent: Incumbent[Steps]) -> Turns:
-        spent = 0.0
-        with closing(self._engine.turns(incumbent)) as turns:
-            for work in turns:
-                spent += work
-                is_over = spent >= _GREEDY_WORK_PER_STEP * float(incumbent.lower_bound)
-                yield work
-                if is_over:
-                    return
 
 
 def fewer_actions(context: GroundContext, incumbent: Incumbent[Steps]) -> Turns:

@@ -37,6 +37,10 @@ class PlanRanking(Engine[Steps]):
                 yield from self._settle(place, earlier)
             except Unsolvable:
                 self.has_all_plans = True
+            if self._context.monitor.roster.is_restricted and not (
+                place.is_settled or self.has_all_plans
+            ):
+                return  # its engines were left out, so others may still better this place
             if place.plan is None:
                 break
             pool.rank(place.plan, place.is_settled)

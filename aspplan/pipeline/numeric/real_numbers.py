@@ -12,7 +12,7 @@ from aspplan.pipeline.context import Context, GroundContext
 from aspplan.pipeline.grounded import Grounded, checked_plan, replayed
 from aspplan.plan import Plan
 from aspplan.portfolios.numeric import BOUNDED_SEARCHES, GREEDY_SEARCHES
-from aspplan.search.numeric.bfws import NumericBFWS, NumericBFWSWithoutRepeats
+from aspplan.search.numeric.bfws import NumericBFWS
 from aspplan.search.numeric.cheaper_plans import (
     BoundedSearch,
     NumericDijkstra,
@@ -78,7 +78,6 @@ class RealNumbers(Engine[Plan]):
         engines = {
             "numeric-gbfs": NumericGBFS(model, monitor, self._context.seed),
             "numeric-bfws": NumericBFWS(model, monitor),
-            "numeric-bfws-single": NumericBFWSWithoutRepeats(model, monitor),
         }
         return self._context.portfolio(GREEDY_SEARCHES, engines)
 

@@ -20,7 +20,7 @@ from aspplan.plan import Plan
 from aspplan.portfolios.numeric import RANGES, WIDTHS
 from aspplan.solving.engine import Engine, FunctionEngine, Turns, limited
 from aspplan.solving.incumbent import Incumbent
-from aspplan.solving.problem import Incomplete, Unsolvable
+from aspplan.solving.problem import Incomplete, StepLimit, Unsolvable
 from aspplan.solving.reformulation import AnyPlanWillDo, Via
 from aspplan.support.work import MILLISECOND, Work
 from aspplan.task import Task
@@ -102,6 +102,11 @@ class Widening(Engine[Plan]):
             yield from within.turns(incumbent)
             if not (message := _searched(pipeline)):
                 return  # every value has a fluent by now
+            is_decided = within.inner.is_settled or isinstance(
+                within.withheld, Unsolvable | StepLimit
+            )
+            if context.monitor.roster.is_restricted and not is_decided:
+                return  # the chosen engines would do no better within wider ranges
             if not incumbent.is_settled:
                 pipeline.monitor.begin("search", "beyond the ranges")
                 yield from _bound_beyond(context, incumbent)

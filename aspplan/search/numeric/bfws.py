@@ -19,10 +19,10 @@ class NumericBFWS(WidthSearch[NumericModel, NumericTree]):
     One open list goes by novelty among the states of equal heuristic value. The other goes by
     novelty among the states whose paths have the same least value. That finds a gain that takes a
     loss first, such as buying in order to sell.
+    An edge may take its action many times.
     """
 
     NAME, IS_COMPLETE, FEWEST_STATES = "numeric BFWS", True, 1
-    REPEATS = True  # whether an edge may take its action many times
 
     def _usual_heuristics(self) -> tuple[Evaluator, ...]:
         return (self._model.goal_distance,)
@@ -40,7 +40,7 @@ class NumericBFWS(WidthSearch[NumericModel, NumericTree]):
 
     def _expand(self, tree: NumericTree, states: Ints) -> WidthStep:
         space, parents = self._model.space, tree.rows(states)
-        children = space.children(parents, *space.applicable(space.batch(parents)), self.REPEATS)
+        children = space.children(parents, *space.applicable(space.batch(parents)), repeat=True)
         step = WidthStep(len(children.rows), left_over=states[:0])
         # From here, one row for each new state.
         rows, sources, *_ = children.take(tree.grow(children, states))
@@ -55,9 +55,3 @@ class NumericBFWS(WidthSearch[NumericModel, NumericTree]):
         since_record = self._since_record.of(rows, before, records)
         keys = sort_key(among_equal, values), sort_key(since_record, records, values)
         return step._replace(keys=keys, least_value=int(values.min()))
-
-
-class NumericBFWSWithoutRepeats(NumericBFWS):
-    """Numeric BFWS with one action to an edge: repeats overshoot where counters must line up."""
-
-    REPEATS = False
