@@ -79,12 +79,9 @@ TECHNIQUES = {
     "stubborn-sets": "in A*, try independent actions in one order only",
     "symmetries": "in A*, merge states that differ only in interchangeable objects",
     "potentials": "in A*, start the pattern databases from the solution of a linear program",
-    "move-shift": "in local search, take an action to another place",
-    "move-reinsert": "in local search, take some actions out and put them back",
+    "move-reinsert": "in local search, take an action, and those that serve it, to other places",
     "move-reassign": "in local search, reach a fact by another action",
-    "move-reassign-several": "in local search, do so for several facts at once",
     "move-drop": "in local search, leave out an action",
-    "move-reroute": "in local search, find another way to an action",
     "move-exchange-objects": "in local search, let two objects change roles",
 }
 

@@ -1,5 +1,6 @@
 """What each engine earns: the same tasks without it, and its counted work against its CPU time."""
 
+import math
 import re
 from argparse import Namespace
 from collections import defaultdict
@@ -18,7 +19,7 @@ from benchmarks import harness
 from benchmarks.comparison import seconds_of
 
 # The reruns of one list. Without an engine each may take the whole limit, so they are few.
-_MOST_TASKS_FOR_ENGINE, _MOST_LIMITS_FOR_TECHNIQUE = 6, 8
+_MOST_TASKS_FOR_ENGINE, _MOST_LIMITS_FOR_TECHNIQUE = 4, 5
 _LEAST_SECONDS = 0.5  # a shorter run is mostly start-up, and counts as this long
 _LEAST_SECONDS_FOR_PRICE = 0.05  # of one engine in one run
 _ASTARS = {"astar", "backward-astar", "astar-steps", "pattern-gbfs"}
@@ -34,10 +35,9 @@ _ENGINES_USING = {
 
 
 class Trial(NamedTuple):
-    """A task in a mode, with its record under the default engines."""
+    """A task with its record under the default engines."""
 
     task: TaskFiles
-    mode: str
     record: Record
 
     @property
@@ -47,17 +47,20 @@ class Trial(NamedTuple):
         return {name for name, figures in engines.items() if figures["plans"] or figures["bounds"]}
 
 
+class TaskList(NamedTuple):
+    """Tasks to solve in one mode, each within so many seconds."""
+
+    mode: str
+    seconds: int
+    tasks: list[TaskFiles]
+
+    def records(self, workers: int, without: tuple[str, ...] = ()) -> list[Record]:
+        jobs = {"": harness.ours(Options(self.mode, without=without), self.seconds)}
+        return harness.measure("engines", jobs, self.tasks, workers)[""]
+
+
+Baseline = tuple[TaskList, list[Trial]]
 Pair = tuple[Record, Record]  # of one task: with all engines, and without one
-
-
-def _records(tasks: list[TaskFiles], options: Options, arguments: Namespace) -> list[Record]:
-    jobs = {"": harness.ours(options, arguments.seconds)}
-    return harness.measure("engines", jobs, tasks, arguments.jobs)[""]
-
-
-def _trials(mode: str, tasks: list[TaskFiles], arguments: Namespace) -> list[Trial]:
-    records = _records(tasks, Options(mode), arguments)
-    return [Trial(task, mode, record) for task, record in zip(tasks, records, strict=True)]
 
 
 def _spread(trials: list[Trial], most: int) -> list[Trial]:
@@ -92,6 +95,8 @@ def _value(record: Record) -> float:
         return float(record["makespan"])
     if record["cost"] is not None:
         return float(record["cost"])
+    if record["metric"] is None:
+        return math.inf
     is_maximised = re.search(r"\(:metric\s+maximize", Source.read(record["problem"]).text, re.I)
     return -float(record["metric"]) if is_maximised else float(record["metric"])
 
@@ -116,30 +121,21 @@ def ablation_row(name: str, contributions: int, pairs: Sequence[Pair]) -> list[o
     ]
 
 
-def ablation(lists: list[list[Trial]], arguments: Namespace) -> str:
-    trials = [trial for trials in lists for trial in trials]
-    has_run = {name for trial in trials for name in trial.record["stats"].get("engines", ())}
+def ablation(baselines: list[Baseline], workers: int) -> str:
+    all_trials = [trial for _, trials in baselines for trial in trials]
+    has_run = {name for trial in all_trials for name in trial.record["stats"].get("engines", ())}
     rows = []
     for name in [*(name for name in ENGINE_NAMES if name in has_run), *TECHNIQUES]:
         pairs: list[Pair] = []
-        for reruns in filter(
-            None, (reruns_for(name, trials, arguments.seconds) for trials in lists)
-        ):
-            options = Options(reruns[0].mode, without=(name,))
-            records = _records([trial.task for trial in reruns], options, arguments)
-            pairs += zip((trial.record for trial in reruns), records, strict=True)
+        for task_list, trials in baselines:
+            if reruns := reruns_for(name, trials, task_list.seconds):
+                again = task_list._replace(tasks=[trial.task for trial in reruns])
+                records = again.records(workers, without=(name,))
+                pairs += zip((trial.record for trial in reruns), records, strict=True)
         users = _ENGINES_USING.get(name, {name})
-        rows.append(
-            ablation_row(name, sum(bool(users & trial.contributors) for trial in trials), pairs)
-        )
-    header = (
-        "Without",
-        "Gave a plan or bound on",
-        "Run again",
-        "Lost : won",
-        "Plans worse : better",
-        "Time",
-    )
+        contributions = sum(bool(users & trial.contributors) for trial in all_trials)
+        rows.append(ablation_row(name, contributions, pairs))
+    header = "Without", "Had a part in", "Run again", "Lost : won", "Plans worse : better", "Time"
     return harness.markdown_table(header, rows)
 
 
@@ -176,21 +172,27 @@ def prices(records: Iterable[Record]) -> str:
     return f"In the mean, a unit of work took {mean:.2f} microseconds.\n\n{table}"
 
 
-def _task_lists(arguments: Namespace) -> Iterable[tuple[str, list[TaskFiles]]]:
+def _task_lists(arguments: Namespace) -> Iterable[TaskList]:
+    """The lists that are given as `MODE=FILE` or `MODE:SECONDS=FILE`; by default, our own."""
     if not arguments.lists:
         for mode, name in (("fast", "modern"), ("steps", "suite"), ("cost", "suite")):
-            yield mode, harness.listed(name, arguments.ipc)
+            yield TaskList(mode, arguments.seconds, harness.listed(name, arguments.ipc))
     for given in arguments.lists:
-        mode, _, path = given.partition("=")
+        setting, _, path = given.partition("=")
+        mode, _, seconds = setting.partition(":")
         rows = read_task_list(Source.read(path), Path(path).parent)
-        yield mode, harness.existing([TaskFiles(*row) for row in rows])
+        tasks = harness.existing([TaskFiles(*row) for row in rows])
+        yield TaskList(mode, int(seconds or arguments.seconds), tasks)
 
 
 def report(arguments: Namespace) -> str:
-    lists = [_trials(mode, tasks, arguments) for mode, tasks in _task_lists(arguments)]
-    records = [trial.record for trials in lists for trial in trials]
+    baselines = [
+        (task_list, list(map(Trial, task_list.tasks, task_list.records(arguments.jobs))))
+        for task_list in _task_lists(arguments)
+    ]
+    records = [trial.record for _, trials in baselines for trial in trials]
     method = (
-        f"{len(records)} runs with all engines; {arguments.seconds} s and "
-        f"{harness.MEGABYTES} MB for each, {arguments.jobs} at a time ({harness.machine()}).\n"
+        f"{len(records)} tasks, {harness.MEGABYTES} MB for each, {arguments.jobs} at a time "
+        f"({harness.machine()}).\n"
     )
-    return "\n".join((method, ablation(lists, arguments), prices(records)))
+    return "\n".join((method, ablation(baselines, arguments.jobs), prices(records)))

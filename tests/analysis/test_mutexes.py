@@ -79,7 +79,7 @@ def test_backward_mutexes_spare_every_state_and_action_of_a_plan(random_task):
         assert {name for name in true if name in atoms} <= set(graph.vertices)
         assert not [pair for pair in named_edges(graph) if true.issuperset(pair)]
     try:
-        kept = stages.problem(Options(), keep_irrelevant=True).task.actions
+        kept = stages.problem_after_h2(Options(), keep_irrelevant=True).task.actions
     except Unsolvable:
         assert not alive
         return
@@ -116,7 +116,7 @@ def test_an_action_that_uses_up_what_the_goal_needs_is_pruned():
     )
     stages = Pipeline(sources(text))
     assert len(stages.task(keep_irrelevant=False).actions) == 3
-    assert set(stages.problem(Options()).task.actions) == {"(careful)", "(finish)"}
+    assert set(stages.problem_after_h2(Options()).task.actions) == {"(careful)", "(finish)"}
 
 
 def test_a_precondition_that_the_action_adds_again_held_before_it():

@@ -43,7 +43,7 @@ def test_nothing_but_the_published_steps_runs(monkeypatch):
         (grounder, "find_reachable"),
         (dead_ends, "mutexes_on_plans"),
         (graphplan, "exclusion_matrix"),
-        (symmetry, "_Finder"),
+        (symmetry, "_SymmetryFinder"),
     ):
         monkeypatch.setattr(owner, name, never)
     result = as_published(*COURIER)

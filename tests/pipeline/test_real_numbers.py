@@ -58,7 +58,7 @@ def test_what_needs_the_values_names_the_way_out(tmp_path, flags):
 def test_a_plan_beyond_all_ranges_is_not_lost_in_mode_steps():
     text = counting({"up": ("", "(increase (x) 1)")}, "(> (* (x) (x)) 4900)")
     result = solve(text, mode="steps", without=["ranges-4", "ranges-16", "ranges-64"])
-    assert (len(result.plan), result.optimal) == (71, False) and "given up" in result.message
+    assert (len(result.plan), result.optimal) == (71, False) and "beyond" in result.message
 
 
 def test_the_planner_replans_and_lists_states():

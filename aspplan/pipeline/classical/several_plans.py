@@ -62,6 +62,7 @@ def several_plans(
             open_points.append("the preferences were not minimised: their engine was left out")
     if pool.wanted > 1:
         never_settled = Incumbent[Steps](COST, problem.cost_of, floor=-math.inf)
+        never_settled.must_beat(-math.inf)  # the pool takes their plans, and none is a new best
         engines = {**further_engines(), "ranking": ranking if by_cost else None}
         yield from context.portfolio(SEVERAL_PLANS, engines).turns(never_settled)
     if open_points := [*open_points, *_shortfalls(context, pool, ranking.has_all_plans)]:

@@ -37,12 +37,9 @@ class Mutations:
         self._space, self._achievers, self._repair, self._random = space, achievers, repair, random
         self._meter = space.meter
         moves: dict[str, Callable[[Legs, int], Legs | None]] = {
-            "move-shift": self.shift,
             "move-reinsert": self.reinsert,
             "move-reassign": self.reassign,
-            "move-reassign-several": self.reassign_several,
             "move-drop": self.drop,
-            "move-reroute": self.reroute,
             "move-exchange-objects": self.exchange_objects,
         }
         self.kinds = [move for name, move in moves.items() if name not in without]
@@ -56,44 +53,14 @@ class Mutations:
     def _repaired(self, legs: Legs, pinned: int = GOAL) -> Legs | None:
         return self._repair.plan(legs, self._random.random() < _KEEPS_TRANSITS, pinned)
 
-    def shift(self, plan: Legs, chosen: int) -> Legs | None:
-        """Take a job to another place, mostly between those that it depends on."""
-        leg, rest = plan[chosen], plan[:chosen] + plan[chosen + 1 :]
-        operator, low, high = self._repair.operator(leg.job), chosen, chosen
-        purpose = self._repair.purpose(leg.job)
-        if self._random.random() < 0.9:
-            while low and not self._is_linked(rest[low - 1].job, operator.true):
-                low -= 1
-            while high < len(rest) - 1 and not (
-                purpose is not None and self._repair.operator(rest[high].job).true >> purpose & 1
-            ):
-                high += 1
-        else:
-            low, high = 0, len(rest) - 1
-        place = self._place(rest, leg.job, low, high, 0, avoided=chosen)
-        return self._repaired([*rest[:place], Leg((), leg.job), *rest[place:]])
-
-    def _is_linked(self, earlier: int, needed: int) -> bool:
-        """Whether the purpose of an earlier job is in a mask of needed facts."""
-        purpose = self._repair.purpose(earlier)
-        return purpose is not None and bool(needed >> purpose & 1)
-
     def drop(self, plan: Legs, chosen: int) -> Legs | None:
         """Take a job out, together with the jobs that only serve it."""
-        removed = self._serving(plan, {chosen})
+        removed = self._serving(plan, chosen)
         return self._repaired([leg for place, leg in enumerate(plan) if place not in removed])
-
-    def reroute(self, plan: Legs, chosen: int) -> Legs | None:
-        """Find the transits of a few legs anew."""
-        self._repair.noise = self._random.choice(_NOISES[1:])
-        end = chosen + self._random.choice((1, 2, 4, len(plan)))
-        return self._repaired(
-            [*plan[:chosen], *(Leg((), leg.job) for leg in plan[chosen:end]), *plan[end:]]
-        )
 
     def reinsert(self, plan: Legs, chosen: int) -> Legs | None:
         """Take a job to other places, together with those that only serve it."""
-        removed = self._serving(plan, {chosen})
+        removed = self._serving(plan, chosen)
         rest = [leg for place, leg in enumerate(plan) if place not in removed]
         limit = self._limit(plan, chosen, removed)
         return self._repaired(
@@ -102,53 +69,25 @@ class Mutations:
 
     def reassign(self, plan: Legs, chosen: int) -> Legs | None:
         """Reach the purpose of a job by another achiever, such as another truck."""
-        return self._reassigned(plan, [chosen])
-
-    def reassign_several(self, plan: Legs, chosen: int) -> Legs | None:
-        """Reassign a job, and with it a few random jobs that reach goals."""
-        goals = self._repair.goal.true
-        final = [
-            place for place, leg in enumerate(plan) if self._repair.operator(leg.job).add & goals
-        ]
-        others = self._random.sample(final, min(len(final), self._random.choice((1, 1, 2, 3))))
-        return self._reassigned(plan, list(dict.fromkeys([chosen, *others])))
-
-    def _reassigned(self, plan: Legs, places: list[int]) -> Legs | None:
-        """Reach the purposes of some jobs by random achievers, and find all that those need."""
         repair, random = self._repair, self._random
-        removed = self._serving(plan, set(places))
-        legs, pinned = [leg for place, leg in enumerate(plan) if place not in removed], GOAL
-        is_final = {
-            chosen: self._limit(plan, chosen, removed) == len(legs) - 1 for chosen in places
-        }
-        for chosen in places:
-            if (purpose := repair.purpose(plan[chosen].job)) is None:
-                continue
-            limit = (
-                len(legs) - 1
-                if is_final[chosen]
-                else min(len(legs) - 1, self._limit(plan, chosen, removed))
-            )
-            if (head := repair.plan(legs[:limit])) is None:
-                return None
-            state = random.choice(head[len(head) // 2 :]).after if head else self._space.start
-            options = [
-                option
-                for option in self._achievers.of(purpose)
-                if option[0] < len(self._space.task.actions)
-            ]
-            if not options:
-                continue
-            drawn = random.choices(options, k=random.choice((1, 1, 2, 4, min(len(options), 40))))
-            pinned = min(drawn, key=lambda option: self._achievers.missing(option[1], state[0]))[0]
-            trail = repair.way_to(state, pinned) or [(pinned, state)]
-            jobs = [
-                action
-                for action, _ in trail
-                if action == pinned or not self._achievers.is_transit[action]
-            ]
-            legs = self._inserted(head + legs[limit:], jobs, len(head))
-        return self._repaired(legs, pinned)
+        removed = self._serving(plan, chosen)
+        legs = [leg for place, leg in enumerate(plan) if place not in removed]
+        if (purpose := repair.purpose(plan[chosen].job)) is None:
+            return self._repaired(legs)
+        limit = self._limit(plan, chosen, removed)
+        if (head := repair.plan(legs[:limit])) is None:
+            return None
+        state = random.choice(head[len(head) // 2 :]).after if head else self._space.start
+        actions = len(self._space.task.actions)
+        options = [option for option in self._achievers.of(purpose) if option[0] < actions]
+        if not options:
+            return self._repaired(legs)
+        drawn = random.choices(options, k=random.choice((1, 1, 2, 4, min(len(options), 40))))
+        achiever = min(drawn, key=lambda option: self._achievers.missing(option[1], state[0]))[0]
+        trail = repair.way_to(state, achiever) or [(achiever, state)]
+        is_transit = self._achievers.is_transit
+        jobs = [action for action, _ in trail if action == achiever or not is_transit[action]]
+        return self._repaired(self._inserted(head + legs[limit:], jobs, len(head)), achiever)
 
     def exchange_objects(self, plan: Legs, chosen: int) -> Legs | None:
         """Let two objects of one type take each other's part, from one job on or up to another."""
@@ -205,13 +144,11 @@ class Mutations:
             low, limit, supplied = place + 1, limit + 1, supplied | self._repair.operator(job).add
         return legs
 
-    def _place(
-        self, legs: Legs, job: int, low: int, high: int, supplied: int, avoided: int = -1
-    ) -> int:
+    def _place(self, legs: Legs, job: int, low: int, high: int, supplied: int) -> int:
         """Of a few random places from `low` to `high`, the one where a job lacks least."""
         random, operator = self._random, self._repair.operator(job)
         operator = operator._replace(true=operator.true & ~supplied)
-        places = [place for place in range(low, high + 1) if place != avoided] or [low]
+        places = list(range(low, high + 1)) or [low]
         places = random.sample(places, min(len(places), random.choice((1, 3, 8, 30))))
         self._meter.work += 10 + 2 * len(places)
         start, missing = self._space.start, self._achievers.missing
@@ -220,11 +157,11 @@ class Mutations:
             key=lambda place: missing(operator, (legs[place - 1].after if place else start)[0]),
         )
 
-    def _serving(self, plan: Legs, places: set[int]) -> set[int]:
-        """The given places, and those of the jobs that have no use without the jobs there."""
+    def _serving(self, plan: Legs, chosen: int) -> set[int]:
+        """The place of a job, and those of the jobs that have no use without it."""
         if self._analysed[0] is not plan:
             self._analysed = plan, self._useless(plan, set())
-        return (self._useless(plan, places) - self._analysed[1] | places) - {len(plan) - 1}
+        return (self._useless(plan, {chosen}) - self._analysed[1] | {chosen}) - {len(plan) - 1}
 
     def _useless(self, plan: Legs, removed: set[int]) -> set[int]:
         """The places of the jobs that add nothing that a later action needs."""

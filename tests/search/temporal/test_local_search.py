@@ -16,21 +16,17 @@ from aspplan.solving.monitor import Monitor
 from aspplan.transforms.temporal.event_task import compressed_task, split_task
 
 # The least share of tries in which each mutation must give another plan, on the compressed task
-# and on the split one. A split task has no transits, and so nothing to reroute.
+# and on the split one.
 SHARES = {
-    "shift": (0.7, 0.12),
     "reinsert": (0.6, 0.15),
     "reassign": (0.65, 0.12),
-    "reassign_several": (0.7, 0.03),
     "drop": (0.4, 0.08),
-    "reroute": (0.25, None),
     "exchange_objects": (0.45, 0.1),
 }
 CASES = [
     (name, make_events, share)
     for name, shares in SHARES.items()
     for make_events, share in zip((compressed_task, split_task), shares, strict=True)
-    if share
 ]
 
 
