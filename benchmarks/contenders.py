@@ -42,7 +42,6 @@ def _ours(seconds: int) -> list[Contender]:
             ("aspplan --mode fast --engine states", ANY_PLAN, Options("fast", engine="states")),
             ("aspplan --mode fast --engine clingo", ANY_PLAN, Options("fast", engine="clingo")),
             ("aspplan --mode steps", FEWEST_STEPS, Options("steps")),
-            ("aspplan --mode steps --engine clingo", FEWEST_STEPS, Options(engine="clingo")),
             ("aspplan --paper", FEWEST_STEPS, Options.given(paper=True)),
             (OUR_CHEAPEST, CHEAPEST, Options("cost")),
             (OUR_CHEAPEST, ANYTIME, Options("cost")),

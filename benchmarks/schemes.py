@@ -1,4 +1,4 @@
-"""Does a smaller grounding solve faster? Schemes, encodings and threads under clingo alone."""
+"""Does a smaller grounding solve faster? Schemes and encodings under clingo alone."""
 
 from aspplan.batch.comparison import Results, figures
 from aspplan.options import ENCODINGS, MUTEX_SCHEMES, Options
@@ -6,7 +6,6 @@ from benchmarks import harness
 from benchmarks.harness import is_solved
 
 _AIRPORT_INSTANCES = ("20", "21", "22", "23", "36", "37", "39", "50")
-_THREAD_SAMPLE = slice(1, None, 3)  # the middle task of each domain
 _COLUMNS = {
     "solved": "Solved",
     "lower_bounds": "Bounds",
@@ -47,11 +46,6 @@ def main() -> None:
     }
     airports = [harness.airport(arguments.ipc, instance) for instance in _AIRPORT_INSTANCES]
     on_airport = harness.measure("airport-schemes", schemes, airports, jobs)
-    threads = {
-        f"--threads {count}": harness.ours(Options(engine="clingo", threads=count), seconds)
-        for count in (1, 2)
-    }
-    by_threads = harness.measure("threads", threads, tasks[_THREAD_SAMPLE], workers=1)
     text = (
         f"The suite, {len(tasks)} tasks, {seconds} s each, {jobs} at a time "
         f"({harness.machine()}):\n\n"
@@ -60,8 +54,6 @@ def main() -> None:
         f"{table('Scheme', on_airport)}"
         f"Encodings, in the same run as the schemes on the suite:\n\n"
         f"{table('Encoding', by_encoding)}"
-        f"Threads, on the middle task of each domain, {seconds} s each, one task at a time:\n\n"
-        f"{table('Flag', by_threads)}"
     )
     harness.publish("schemes", text)
 
